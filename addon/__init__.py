@@ -1,0 +1,7 @@
+"""The Blender side of Texloom."""
+
+
+def register() -> None: ...
+
+
+def unregister() -> None: ...

@@ -1,0 +1,48 @@
+"""The public API. Everything else in the package may change between releases."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias, overload
+
+from .errors import Cancelled, TexloomError, TexloomWarning
+from .files.reading import open_input, open_picture, read
+from .files.writing import write
+from .material import Array, Material
+from .progress import Listener, Progress
+from .tools import TOOLS
+
+__all__ = [
+    "Cancelled",
+    "Material",
+    "TexloomError",
+    "TexloomWarning",
+    "grow",
+    "read",
+    "write",
+]
+
+Source: TypeAlias = Material | Array | Mapping[str, Array] | str | os.PathLike[str]
+Sources: TypeAlias = Source | Sequence[Source]
+
+
+@overload
+def grow(*samples: Sources, count: None = None, progress: Listener | None = None, **options: Any) -> Material: ...
+@overload
+def grow(*samples: Sources, count: int, progress: Listener | None = None, **options: Any) -> list[Material]: ...
+def grow(*samples: Sources, count: int | None = None, progress: Listener | None = None, **options: Any) -> Any:
+    """Grow one or more samples to any size, with no seam and no visible repeat.
+
+    A sample is a material, an array or a path. With `count`, the result is a list, made from consecutive seeds.
+    The options are those of `texloom grow --help`.
+    """
+    return _call("grow", {"source": samples}, options, count, progress)
+
+
+def _call(
+    name: str, sources: Mapping[str, Any], given: Mapping[str, Any], count: int | None, listener: Listener | None
+) -> Material | list[Material]:
+    tool = TOOLS[name]
+    options = tool.options.gather({**given, "count": count}, open_picture)
+    inputs = {wanted.name: open_input(wanted, sources.get(wanted.name)) for wanted in tool.inputs}
+    results = list(tool.run(inputs, options, Progress(listener)))
+    return results[0] if count is None else results

@@ -1,0 +1,177 @@
+"""The `texloom` command. Each tool's flags and help are built from its declaration."""
+
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import __version__
+from .errors import TexloomError, TexloomWarning
+from .files.reading import NORMALS, open_input, open_picture, read
+from .files.writing import check_destination, write_result
+from .kinds import Choice, Kind, Number, Several, Switch, Whole, as_number
+from .material import Material
+from .options import Declaration
+from .progress import SILENT, Progress
+from .tool import Tool
+from .tools import TOOLS
+
+_OUTPUT_HELP = "An image file, or a folder for NAME_color.png, NAME_normal.png and so on."
+
+
+class ToolCommand(click.Command):
+    def __init__(self, tool: Tool) -> None:
+        self.tool = tool
+        inputs = [
+            click.Argument(
+                [wanted.name],
+                nargs=-1 if wanted.several else 1,
+                required=not wanted.optional,
+                metavar=wanted.label.upper().replace(" ", "_") + "..." * wanted.several,
+            )
+            for wanted in tool.inputs
+        ]
+        flags = [_flag(name, declared) for name, declared in tool.options.declarations().items()]
+        examples = (f"\b\n{why}:\n  texloom {tool.name} {line}" for why, line in tool.examples.items())
+        super().__init__(
+            tool.name,
+            callback=partial(_run, tool),
+            params=[
+                *inputs,
+                click.Option(["-o", "--output"], required=True, metavar="OUT", help=_OUTPUT_HELP),
+                *flags,
+                _normals_flag(),
+                click.Option(["-q", "--quiet"], is_flag=True, help="Print only warnings and errors."),
+            ],
+            help=f"{tool.summary}.\n\nEach input is an image, a folder of PBR maps, or a vendor's zip.",
+            short_help=tool.summary,
+            epilog="\n\n".join(["Examples:", *examples]),
+        )
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Let a list of numbers follow its flag, as in `--weights 1 2 1`. Click wants the flag before each."""
+        lists = {
+            _flag_name(name)
+            for name, declared in self.tool.options.declarations().items()
+            if isinstance(declared.kind, Several) and isinstance(declared.kind.each, Number | Whole)
+        }
+        spelled: list[str] = []
+        for word in args:
+            if len(spelled) > 1 and spelled[-2] in lists and as_number(word) is not None:
+                spelled.append(spelled[-2])
+            spelled.append(word)
+        return super().parse_args(ctx, spelled)
+
+
+def _flag_name(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _flag(name: str, declared: Declaration) -> click.Option:
+    kind, flag = declared.kind, _flag_name(name)
+    text = f"{declared.help}."
+    if isinstance(kind, Choice):
+        text += "".join(f" {choice}: {meaning}." for choice, meaning in kind.choices.items())
+    if shown := declared.shown_default:
+        text += f" [default: {shown}]"
+    if isinstance(kind, Switch):
+        return click.Option([f"{flag}/--no-{flag[2:]}", name], default=declared.default, help=text)
+    return click.Option([flag, name], multiple=isinstance(kind, Several), metavar=_metavar(kind), help=text)
+
+
+def _metavar(kind: Kind) -> str:
+    if isinstance(kind, Several):
+        return _metavar(kind.each)
+    if isinstance(kind, Number):
+        return f"{kind.low:g}..{kind.high:g}"
+    if isinstance(kind, Choice):
+        return "|".join(kind.choices)
+    return {"Whole": "N", "Size": "W[xH]", "Picture": "IMAGE"}.get(type(kind).__name__, type(kind).__name__.upper())
+
+
+def _normals_flag() -> click.Option:
+    text = "Which way green points in the inputs' normal maps. By default, their names or data tell."
+    return click.Option(["--normals"], default="auto", metavar=_metavar(NORMALS), help=text)
+
+
+def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> None:
+    read_files: list[Path] = []
+
+    def open_noted(source: str, data: bool) -> Material:
+        picture = open_picture(source, data)
+        read_files.extend(picture.files.values())
+        return picture
+
+    def say(lines: Sequence[str]) -> None:
+        for line in () if quiet else lines:
+            _print_above_bar(line)
+
+    sources = {wanted: given.pop(wanted.name) for wanted in tool.inputs}
+    options = tool.options.gather({name: value for name, value in given.items() if value != ()}, open_noted)
+    inputs = {wanted.name: open_input(wanted, source, normals) for wanted, source in sources.items()}
+    materials = [material for group in inputs.values() for material in group]
+    read_files.extend(file for material in materials for file in material.files.values())
+    check_destination(Path(output), read_files)
+    with _progress_bar(hidden=quiet) as progress:
+        for index, result in enumerate(tool.run(inputs, options, progress)):
+            tag = f"_{index + 1:0{len(str(options.count))}}" if options.count > 1 else ""
+            written = write_result(result, Path(output), tag, read_files)
+            if index == 0:
+                say([f"Read {note}" for material in materials if len(material.files) > 1 for note in material.notes])
+                say(result.notes)
+            say([f"Wrote {file}" for file in written])
+
+
+@contextmanager
+def _progress_bar(hidden: bool) -> Iterator[Progress]:
+    if hidden or not sys.stderr.isatty():
+        yield SILENT
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=100, leave=False, bar_format="{desc:<24} {bar} {percentage:3.0f}% {elapsed}") as bar:
+
+        def show(done: float, step: str) -> None:
+            if step != bar.desc:
+                bar.set_description_str(step)
+            bar.update(100 * done - bar.n)
+
+        yield Progress(show)
+
+
+def _print_above_bar(line: str, err: bool = False) -> None:
+    click.echo(("\r\x1b[K" if sys.stderr.isatty() else ""), nl=False, err=True)
+    click.echo(line, err=err)
+
+
+@click.group(commands=[ToolCommand(tool) for tool in TOOLS.values()], context_settings={"max_content_width": 110})
+@click.version_option(__version__)
+def texloom() -> None:
+    """Make new textures and PBR materials from examples. Start with: texloom grow --help"""
+
+
+@texloom.command(params=[_normals_flag()])
+@click.argument("source")
+def maps(source: str, normals: str) -> None:
+    """Show which file is taken for which role."""
+    material = read(source, normals=normals)
+    click.echo(f"{material.name}, {material.size[0]}x{material.size[1]} px")
+    for note in material.notes:
+        click.echo(f"  {note}")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", TexloomWarning)
+        warnings.showwarning = lambda message, *_, **__: _print_above_bar(f"Warning: {message}", err=True)
+        try:
+            texloom.main(arguments, prog_name="texloom")
+        except (TexloomError, MemoryError) as error:
+            known = isinstance(error, TexloomError)
+            click.echo(f"Error: {error if known else 'The memory ran out. Choose a smaller size.'}", err=True)
+            sys.exit(2)

@@ -1,0 +1,62 @@
+"""A vendor's zip, read as it was downloaded."""
+
+import shutil
+import tempfile
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+from typing import Self
+
+from ..errors import TexloomError
+from .decoding import Decoded, decode
+from .naming import Part, image_files, sets_of_maps
+
+MAX_ENTRIES = 2_000
+MAX_BYTES = 32 * 2**30  # Eight 16K float maps fit.
+_FAULTS = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
+
+
+class Archive:
+    """Entries are unpacked one at a time under a name of our own, so none can write outside the scratch folder."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            self._zip = zipfile.ZipFile(path)
+        except _FAULTS as error:
+            raise self._damaged(error) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._zip.close()
+
+    @property
+    def sets(self) -> dict[str, list[Part]]:
+        entries = self._zip.infolist()
+        if len(entries) > MAX_ENTRIES or sum(entry.file_size for entry in entries) > MAX_BYTES:
+            raise TexloomError(
+                f"'{self._path}' holds more than {MAX_ENTRIES} files or {MAX_BYTES >> 30} GB. "
+                "Unpack the maps that you need, and pick their folder."
+            )
+        files = image_files(entry.filename for entry in entries if not entry.is_dir())
+        if not files:
+            raise TexloomError(f"'{self._path}' holds no images. Pick a zip of maps.")
+        return {name or self._path.stem: parts for name, parts in sets_of_maps(files).items()}
+
+    def decode(self, entry: str) -> Decoded:
+        with tempfile.TemporaryDirectory(prefix="texloom-") as folder:
+            copy = Path(folder, "entry" + PurePosixPath(entry).suffix)
+            try:
+                with self._zip.open(entry) as packed, copy.open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+            except (KeyError, *_FAULTS) as error:
+                raise self._damaged(error) from None
+            try:
+                return decode(str(copy))
+            except TexloomError as error:
+                raise TexloomError(str(error).replace(str(copy), f"{self._path}/{entry}")) from None
+
+    def _damaged(self, error: Exception) -> TexloomError:
+        return TexloomError(f"Cannot unpack '{self._path}': {error}. Download it again, or unpack it yourself.")

@@ -1,0 +1,103 @@
+"""Putting a material together from decoded images, whether they came from a folder or from a node tree."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import TexloomError
+from ..imaging.normals import is_directx, looks_like_normals
+from ..imaging.resample import resized
+from ..material import COLOUR_ROLES, Array, Depth, Material
+from ..srgb import from_linear
+from .decoding import Decoded, in_srgb
+from .naming import Part, lone_part
+
+Decoder = Callable[[str], Decoded]
+
+
+def assembled(parts: Sequence[Part], name: str, decode: Decoder) -> Material:
+    """The material, at the size of its largest map. Its notes say which file was taken for which role."""
+    images = {file: decode(file) for file in dict.fromkeys(part.file for part in parts)}
+    maps: dict[str, Array] = {}
+    depths: dict[str, Depth] = {}
+    notes = []
+    for part in parts:
+        image = images[part.file]
+        if part.role == "color" and part.channel is None and _has_transparency(image.pixels):
+            maps.setdefault("alpha", _scaled(image.pixels[..., -1:]))
+            depths.setdefault("alpha", image.depth)
+        maps[part.role], depths[part.role] = _values(part, image), image.depth
+        remark = ""
+        if part.role == "normal":
+            maps["normal"], remark = _opengl_normals(maps["normal"], part)
+        notes.append(f"{part.role}: {part.describe()}{remark}")
+    shape = max((values.shape[:2] for values in maps.values()), key=np.prod)
+    maps = {role: _fitted(values, shape, depths[role]) for role, values in maps.items()}
+    return Material(maps, depths, name, notes=notes, files={part.role: Path(part.file) for part in parts})
+
+
+def lone_image(file: str, name: str, decode: Decoder, data: bool = False, normals: str = "auto") -> Material:
+    """One image as a material. It is colour, unless both its name and its pixels say that it is a data map."""
+    image = decode(file)
+    if data:
+        return Material(
+            _scaled(image.pixels), dict.fromkeys(("color", "alpha"), image.depth), name, files={"color": Path(file)}
+        )
+    part = lone_part(name + ".png")
+    if part.role == "normal":
+        agrees = looks_like_normals(_scaled(image.pixels[::4, ::4]))
+    else:
+        agrees = part.role in ("height", "roughness", "metallic", "ao") and _is_grey(image.pixels) and not part.invert
+    part = replace(part, file=file) if agrees else Part("color", file)
+    return assembled([part if normals == "auto" else replace(part, normals=normals)], name, lambda _: image)
+
+
+def _values(part: Part, image: Decoded) -> Array:
+    pixels, is_colour = image.pixels, part.role in COLOUR_ROLES
+    colours = 1 if pixels.shape[2] < 3 else 3
+    if part.channel == 3:
+        values = _scaled(pixels[..., -1:]) if pixels.shape[2] > colours else np.ones_like(pixels[..., :1], np.float32)
+    elif part.channel is not None:
+        values = _scaled(pixels[..., min(part.channel, colours - 1), None])
+    elif is_colour and image.profile and pixels.dtype.kind == "u":
+        values = _scaled(in_srgb(image, part.file))
+    else:
+        values = _scaled(pixels[..., : 1 if not is_colour and part.role != "normal" and _is_grey(pixels) else colours])
+    if is_colour and pixels.dtype.kind == "f":
+        with np.errstate(invalid="ignore"):
+            values = from_linear(values)
+    return 1 - values if part.invert else values
+
+
+def _opengl_normals(values: Array, part: Part) -> tuple[Array, str]:
+    if values.shape[2] < 3:
+        raise TexloomError(f"'{part.file}' is grey, so it is no normal map. If it is a height map, name it so.")
+    flipped = is_directx(values) if part.normals == "auto" else part.normals == "directx"
+    if flipped:
+        values = values * np.array([1, -1, 1], np.float32) + np.array([0, 1, 0], np.float32)
+    return values, f" ({'DirectX' if flipped else 'OpenGL'}, judged by its data)" if part.normals == "auto" else ""
+
+
+def _fitted(values: Array, shape: tuple[int, ...], depth: Depth) -> Array:
+    if values.shape[:2] == shape:
+        return values
+    values = resized(values, shape, sharp=True)
+    return values if depth == 32 else values.clip(0, 1)
+
+
+def _scaled(pixels: Array) -> Array:
+    if pixels.dtype.kind == "f":
+        return pixels
+    return np.divide(pixels, np.float32(np.iinfo(pixels.dtype).max), dtype=np.float32)
+
+
+def _has_transparency(pixels: Array) -> bool:
+    return pixels.shape[2] in (2, 4)
+
+
+def _is_grey(pixels: Array) -> bool:
+    return pixels.shape[2] < 3 or bool(
+        (pixels[..., 0] == pixels[..., 1]).all() and (pixels[..., 0] == pixels[..., 2]).all()
+    )

@@ -1,0 +1,159 @@
+"""Decoding one image file, by its content, to upright pixels with straight alpha."""
+
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import TexloomError, warn
+from ..limits import MAX_SIDE, require_memory
+from ..material import Array, Depth
+
+_FORMATS = ("png", "jpeg", "tiff", "targa", "bmp", "webp", "openexr", "hdr")
+_FORMAT_NAMES = "PNG, JPEG, TIFF, TGA, BMP, WebP, EXR or HDR"
+
+
+@dataclass(frozen=True)
+class Decoded:
+    pixels: Array
+    """`(height, width, 1 to 4)` as uint8, uint16 or float32. Float colour is linear."""
+    depth: Depth
+    profile: bytes = b""
+    """An embedded ICC profile, not yet applied: it is for colour maps only."""
+
+
+def decode(file: str) -> Decoded:
+    source = _opened(Path(file))
+    try:
+        spec = source.spec()
+        if max(spec.width, spec.height) > MAX_SIDE:
+            raise TexloomError(
+                f"'{file}' is {spec.width}x{spec.height} px, beyond the limit of {MAX_SIDE} px a side. "
+                "Crop it or scale it down."
+            )
+        channels = min(spec.nchannels, 4)
+        require_memory(spec.width * spec.height * channels * 12, f"Reading '{file}'", "Scale it down.")
+        depth: Depth = {"uint8": 8, "uint16": 16}.get(str(spec.format), 32)  # type: ignore[assignment]
+        pixels = source.read_image(0, 0, 0, channels, "float" if depth == 32 else str(spec.format))
+        # A cut-off JPEG still gives pixels, with only a complaint left behind.
+        if (complaint := source.geterror()) or pixels is None:
+            raise _damaged(file, complaint)
+        pixels = _displayed(pixels.reshape(spec.height, spec.width, channels), spec)
+        if channels in (2, 4) and _is_premultiplied(source.format_name(), spec):
+            pixels = _straightened(pixels)
+        profile = spec.getattribute("ICCProfile")
+        upright = _upright(pixels, spec.get_int_attribute("Orientation", 1))
+        return Decoded(upright, depth, b"" if profile is None else np.asarray(profile, np.uint8).tobytes())
+    finally:
+        source.close()
+
+
+def in_srgb(image: Decoded, file: str) -> Array:
+    """The colour channels of an 8- or 16-bit image, converted from its embedded profile."""
+    from PIL import Image, ImageCms
+
+    colour = image.pixels[..., : 1 if image.pixels.shape[2] < 3 else 3]
+    grey, steps = colour.shape[2] == 1, np.arange(0, 256, 1 if colour.shape[2] == 1 else 5, dtype=np.uint8)
+    lattice = steps[None] if grey else np.stack(np.meshgrid(steps, steps, steps, indexing="ij"), 3).reshape(1, -1, 3)
+    try:
+        profile = ImageCms.ImageCmsProfile(io.BytesIO(image.profile))
+        if profile.profile.xcolor_space.strip() == "CMYK":  # The decoder has made it RGB already.
+            return colour
+        convert = ImageCms.buildTransform(profile, ImageCms.createProfile("sRGB"), "L" if grey else "RGB", "RGB")
+    except (OSError, ImageCms.PyCMSError):
+        warn(f"The colour profile in '{file}' cannot be used, so it was read as sRGB.")
+        return colour
+    shifts = np.asarray(convert.apply(Image.fromarray(lattice)), np.float32)[0] - lattice.reshape(lattice.shape[1], -1)
+    if np.abs(shifts).max() <= 2:  # one of the many profiles that are sRGB
+        return colour
+    if image.depth == 8:
+        return np.asarray(convert.apply(Image.fromarray(colour.squeeze(2) if grey else colour)))[..., : colour.shape[2]]
+    return _shifted(colour, shifts.reshape(*[len(steps)] * colour.shape[2], 3) / 255)
+
+
+def _shifted(colour: Array, shifts: Array) -> Array:
+    """Pillow converts 8 bits only. Adding its interpolated shifts keeps the levels of a 16-bit image."""
+    from scipy.ndimage import map_coordinates
+
+    values = colour / np.float32(65535)
+    places = np.moveaxis(values, 2, 0) * (len(shifts) - 1)
+    moved = [values[..., c] + map_coordinates(shifts[..., c], places, order=1) for c in range(colour.shape[2])]
+    return np.rint(np.stack(moved, axis=2).clip(0, 1) * 65535).astype(np.uint16)
+
+
+def _opened(path: Path) -> Any:
+    import OpenImageIO
+
+    try:
+        with path.open("rb") as stream:
+            start = stream.read(12)
+    except FileNotFoundError:
+        raise TexloomError(f"'{path}' does not exist. Check the path.") from None
+    except (OSError, ValueError) as error:
+        raise TexloomError(f"Cannot open '{path}': {error}. Check the path and its permissions.") from None
+    if not start:
+        raise TexloomError(f"'{path}' is empty. Save or download it again.")
+    config = OpenImageIO.ImageSpec()
+    config["oiio:UnassociatedAlpha"] = 1
+    kind = _format_of(start)
+    source = OpenImageIO.ImageInput.open(str(path), config) if kind or _could_be_targa(start) else None
+    complaint = OpenImageIO.geterror()
+    if source is None and kind:
+        raise _damaged(str(path), complaint)
+    if source is None or source.format_name() not in _FORMATS:
+        raise TexloomError(f"'{path}' is not an image that Texloom reads. Save it as {_FORMAT_NAMES}.")
+    return source
+
+
+def _format_of(start: bytes) -> str:
+    signatures = {
+        b"\x89PNG": "png",
+        b"\xff\xd8": "jpeg",
+        b"II": "tiff",
+        b"MM": "tiff",
+        b"BM": "bmp",
+        b"RIFF": "webp",
+        b"v/1\x01": "openexr",
+        b"#?": "hdr",
+    }
+    return next((kind for signature, kind in signatures.items() if start.startswith(signature)), "")
+
+
+def _could_be_targa(start: bytes) -> bool:
+    """TGA has no signature, only a palette flag and an image type."""
+    return len(start) > 2 and start[1] < 2 and start[2] in (1, 2, 3, 9, 10, 11)
+
+
+def _damaged(file: str, complaint: str) -> TexloomError:
+    detail = f" ({complaint.strip().splitlines()[0][:120]})" if complaint.strip() else ""
+    return TexloomError(f"'{file}' is damaged or cut off{detail}. Save or download it again.")
+
+
+def _displayed(pixels: Array, spec: Any) -> Array:
+    """The part of an EXR's data window that lies in its display window. Where there is no data, none is made up."""
+    top, left = spec.full_y - spec.y, spec.full_x - spec.x
+    shown = pixels[max(top, 0) : max(top + spec.full_height, 0), max(left, 0) : max(left + spec.full_width, 0)]
+    return shown if shown.size else pixels
+
+
+def _is_premultiplied(kind: str, spec: Any) -> bool:
+    stored_straight = spec.get_int_attribute("oiio:UnassociatedAlpha", 0)
+    return kind in ("openexr", "tiff") and spec.alpha_channel >= 0 and not stored_straight
+
+
+def _straightened(pixels: Array) -> Array:
+    top = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
+    alpha = pixels[..., -1:] / np.float32(top)
+    with np.errstate(all="ignore"):
+        colour = np.where(alpha > 0, pixels[..., :-1] / alpha, pixels[..., :-1])
+    pixels[..., :-1] = colour if top == 1 else np.rint(colour).clip(0, top)
+    return pixels
+
+
+def _upright(pixels: Array, orientation: int) -> Array:
+    """Undo an EXIF orientation, 1 to 8."""
+    if orientation in (5, 6, 7, 8):
+        pixels = pixels.swapaxes(0, 1)
+    return pixels[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]

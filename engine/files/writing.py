@@ -1,0 +1,127 @@
+"""Writing a material as an image or a folder of maps, whole or not at all."""
+
+import os
+import re
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import TexloomError
+from ..imaging.parallel import each
+from ..material import Array, Material, main_role
+from .encoding import encode, holds_alpha, stored_depth
+from .naming import IMAGE_SUFFIXES
+
+_UNWRITABLE_IMAGES = (".gif", ".psd", ".dds", ".avif", ".heic", ".jxl", ".ktx", ".ktx2", ".pdf", ".svg")
+
+
+def write(material: Material | Mapping[str, Array] | Array, path: str | os.PathLike[str]) -> list[Path]:
+    """Write a material, and return the files written.
+
+    A path with an image suffix gets the colour map, and any other maps go beside it as `STEM_normal.png` and so on.
+    Any other path is a folder, which gets `NAME_color.png`, `NAME_normal.png` and so on, with `.exr` for float maps.
+    """
+    return write_result(material if isinstance(material, Material) else Material(material), Path(path))
+
+
+def write_result(material: Material, path: Path, tag: str = "", protected: Iterable[Path] = ()) -> list[Path]:
+    """`write`, with a `tag` after the name, and refusing to replace any `protected` file."""
+    check_destination(path, protected := list(protected))
+    targets = _targets(material, path, tag)
+    for target in targets.values():
+        check_destination(target, protected)
+    folder = next(iter(targets.values())).parent
+    try:
+        with staged(folder) as scratch:
+            apart = "alpha" in targets
+            each(
+                lambda role: encode(
+                    material, role, _takes_alpha(material, role) and not apart, scratch / targets[role].name
+                ),
+                targets,
+            )
+    except OSError as error:
+        reason = error.strerror or error
+        raise TexloomError(f"Cannot write to '{folder}': {reason}. Free some space, or pick another place.") from None
+    return list(targets.values())
+
+
+def check_destination(path: Path, protected: Iterable[Path] = ()) -> None:
+    """Refuse what is sure to fail or to do harm, before any work is done."""
+    if path.suffix.lower() in _UNWRITABLE_IMAGES:
+        raise TexloomError(f"Texloom does not write {path.suffix} files. Use one of {', '.join(IMAGE_SUFFIXES)}.")
+    try:
+        existing = _nearest_existing(path)
+        is_input = existing == path and any(file.exists() and path.samefile(file) for file in protected)
+    except (OSError, ValueError) as error:
+        raise TexloomError(f"Cannot write to '{path}': {error}. Pick another place.") from None
+    if is_input:
+        raise TexloomError(f"'{path}' is one of the inputs, and would be overwritten. Pick another name or folder.")
+    if existing == path and _is_image(path):
+        if path.is_dir():
+            raise TexloomError(f"'{path}' is a folder, but is named like an image. Pick another name.")
+    elif not existing.is_dir():
+        raise TexloomError(f"'{existing}' is a file, so it cannot be the output folder. Pick another name.")
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """A hidden scratch folder, whose files move into `folder` once all of them are written."""
+    scratch = Path(tempfile.mkdtemp(prefix=".texloom-", dir=_nearest_existing(folder)))
+    try:
+        (fresh := scratch / "files").mkdir()
+        yield fresh
+        with _uninterrupted():
+            if folder.is_dir():
+                for file in sorted(fresh.iterdir()):
+                    file.replace(folder / file.name)
+            else:
+                folder.parent.mkdir(parents=True, exist_ok=True)
+                fresh.rename(folder)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back for the moment that a set takes to move into place."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
+        yield
+        return
+    held: list[int] = []
+    usual = signal.signal(signal.SIGINT, lambda number, _: held.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if held:
+        signal.raise_signal(signal.SIGINT)
+
+
+def _targets(material: Material, path: Path, tag: str) -> dict[str, Path]:
+    """The file for each role. Alpha has none where it travels in the colour's file."""
+    is_file = _is_image(path)
+    shares_file = "color" in material and (not is_file or holds_alpha(path.suffix))
+    roles = [role for role in material if role != "alpha" or not shares_file]
+    if is_file:
+        endings = {role: "" if role == main_role(material) else f"_{role}" for role in roles}
+        return {role: path.with_name(f"{path.stem}{tag}{ending}{path.suffix}") for role, ending in endings.items()}
+    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", material.name).strip(". ")[:120] or "texture"
+    floats = {role: stored_depth(material, role, _takes_alpha(material, role)) == 32 for role in roles}
+    return {role: path / f"{name}{tag}_{role}{'.exr' if floats[role] else '.png'}" for role in roles}
+
+
+def _takes_alpha(material: Material, role: str) -> bool:
+    return role == "color" and "alpha" in material
+
+
+def _is_image(path: Path) -> bool:
+    return path.suffix.lower() in IMAGE_SUFFIXES
+
+
+def _nearest_existing(path: Path) -> Path:
+    return next(place for place in (path, *path.parents, Path()) if place.exists())

@@ -1,0 +1,1 @@
+"""Image-processing parts that the tools share."""

@@ -1,0 +1,64 @@
+"""The histogram transform of Heitz and Neyret 2018: to a standard Gaussian for each principal component, and back."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..material import Array
+from .components import principal_axes, thinned
+from .parallel import by_rows
+from .resample import blurred, like
+
+REACH = 4.5
+"""Tables run from minus to plus this many standard deviations."""
+_ENTRIES = 2048
+_ENOUGH_PIXELS = 2**18
+
+
+@dataclass(frozen=True)
+class Gaussianised:
+    values: Array
+    """`(height, width, components)`, each standard normal over the usable pixels."""
+    tables: Array
+    """`(components, entries)`: the component's value at evenly spaced Gaussian values."""
+    axes: Array
+    mean: Array
+    """A pixel is `mean + axes @ components`."""
+
+
+def gaussianise(values: Array, usable: Array) -> Gaussianised:
+    picked = thinned(np.flatnonzero(usable), _ENOUGH_PIXELS)
+    channels = values.shape[2]
+    mean, axes, variances = principal_axes(values.reshape(-1, channels)[picked])
+    components = like(cv2.transform(values - mean, axes.T), values)
+    keys = _untied(components, np.sqrt(variances))
+    levels = np.linspace(-REACH, REACH, _ENTRIES)
+    tables, steps = (_quantiles(each.reshape(-1, channels)[picked], levels) for each in (components, keys))
+
+    def transform(top: int, bottom: int) -> None:
+        for c in range(channels):
+            keys[top:bottom, :, c] = np.interp(keys[top:bottom, :, c], steps[c], levels)
+
+    by_rows(transform, values.shape)
+    return Gaussianised(keys, tables, np.ascontiguousarray(axes), mean)
+
+
+def _untied(components: Array, spreads: Array) -> Array:
+    """Equal values ranked by their surroundings, and then by chance.
+
+    A mask or a flat area is one large tie. Left so, it is far from Gaussian, and blending would change its share.
+    """
+    keys = np.random.default_rng(0).random(components.shape, np.float32)
+    keys *= spreads * np.float32(2e-5)
+    keys += blurred(components, 2) * np.float32(1e-3)
+    keys += components
+    return keys
+
+
+def _quantiles(points: Array, levels: Array) -> Array:
+    """Each column's value where its rank, as (rank + 0.5) / N, equals the Gaussian's at each level."""
+    density = np.exp(-0.5 * levels**2)
+    ranks = (np.cumsum(density) - density / 2) / density.sum() * len(points) - 0.5
+    ordered = np.sort(np.ascontiguousarray(points.T), axis=1)
+    return np.array([np.interp(ranks, np.arange(len(points)), column) for column in ordered], np.float32)

@@ -1,0 +1,75 @@
+"""Sharing work between threads.
+
+Work is split the same way whatever the number of threads, and tasks write to separate places, so results never
+depend on timing. Plain threads over GIL-free kernels compile faster than numba's parallel loops, behave the same on
+every platform, and can be cancelled between tasks.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from typing import Any, TypeVar
+
+import numba
+
+from ..progress import SILENT, Progress
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+_STRIP_PIXELS = 2**17
+_state = threading.local()
+
+
+def thread_count() -> int:
+    """The usable cores, unless `TEXLOOM_THREADS` or `NUMBA_NUM_THREADS` says otherwise."""
+    chosen = os.environ.get("TEXLOOM_THREADS", "")
+    return max(1, int(chosen)) if chosen.isdecimal() else int(numba.config.NUMBA_NUM_THREADS)
+
+
+def each(task: Callable[[Item], Outcome], items: Iterable[Item], progress: Progress = SILENT) -> list[Outcome]:
+    """`task` of every item, in order. The calling thread works too, and is the only one that reports progress."""
+    todo = list(items)
+    outcomes: list[Any] = [None] * len(todo)
+    pending = list(range(len(todo)))[::-1]
+
+    def work(reporter: Progress) -> None:
+        was_busy, _state.busy = getattr(_state, "busy", False), True
+        try:
+            while (index := _next(pending)) is not None:
+                outcomes[index] = task(todo[index])
+                reporter.report((index + 1) / len(todo))
+        finally:
+            pending.clear()
+            _state.busy = was_busy
+
+    others = 0 if getattr(_state, "busy", False) else thread_count() - 1
+    helpers = [_pool(others, os.getpid()).submit(work, SILENT) for _ in range(min(others, len(todo) - 1))]
+    try:
+        work(progress)
+    finally:
+        wait(helpers)
+    for helper in helpers:
+        helper.result()
+    return outcomes
+
+
+def by_rows(task: Callable[[int, int], Outcome], shape: tuple[int, ...], progress: Progress = SILENT) -> list[Outcome]:
+    """`task(top, bottom)` for strips that cover an image of this shape, each small enough to stay in the cache."""
+    rows = max(1, _STRIP_PIXELS // shape[1])
+    return each(lambda top: task(top, min(top + rows, shape[0])), range(0, shape[0], rows), progress)
+
+
+def _next(pending: list[int]) -> int | None:
+    try:
+        return pending.pop()
+    except IndexError:
+        return None
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Keyed by process too, because a forked child inherits the pool but not its threads."""
+    return ThreadPoolExecutor(threads, thread_name_prefix="texloom")

@@ -1,0 +1,25 @@
+"""Seeded randomness. Each use draws from a stream of its own, so adding one never shifts another."""
+
+import math
+import zlib
+
+import numpy as np
+
+from ..material import Array
+from ..options import Wrap
+from .resample import resized
+
+
+def stream(seed: int, purpose: str, *indices: int) -> np.random.Generator:
+    return np.random.default_rng([seed, zlib.crc32(purpose.encode()), *indices])
+
+
+def smooth_noise(shape: tuple[int, int], wavelength: float, random: np.random.Generator, octaves: int = 3) -> Array:
+    """Fractal noise of about unit variance, which tiles in both directions at any size."""
+    tiling: Wrap = (True, True)
+    noise: Array = np.zeros((1, 1), np.float32)
+    for octave in range(octaves):
+        cells = tuple(min(n, max(2, math.ceil(n * 2**octave / wavelength))) for n in shape)
+        layer = (random.standard_normal(cells) * 0.87 * 0.5**octave).astype(np.float32)
+        noise = resized(noise, cells, tiling, sharp=True) + layer
+    return resized(noise, shape, tiling, sharp=True)

@@ -1,0 +1,95 @@
+"""Resizing, blurring and padding that keep the channel axis and know about wrapping."""
+
+import math
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ..material import Array, Material, with_maps
+from ..options import Wrap
+
+NO_WRAP: Wrap = (False, False)
+
+
+def like(result: Array, source: Array) -> Array:
+    """Put back the channel axis that OpenCV drops from one-channel images."""
+    return result.reshape(*result.shape[:2], *source.shape[2:])
+
+
+def padded(image: Array, margin: int | tuple[int, int], wrap: Wrap) -> Array:
+    """The image with a margin that wraps around where it tiles, and mirrors elsewhere."""
+    down, across = (margin, margin) if isinstance(margin, int) else margin
+    vertical, horizontal = (cv2.BORDER_WRAP if wraps else cv2.BORDER_REFLECT_101 for wraps in wrap)
+    if vertical == horizontal:
+        return like(cv2.copyMakeBorder(image, down, down, across, across, vertical), image)
+    taller = cv2.copyMakeBorder(image, down, down, 0, 0, vertical)
+    return like(cv2.copyMakeBorder(taller, 0, 0, across, across, horizontal), image)
+
+
+def window(image: Array, top: int, left: int, shape: tuple[int, ...], wrap: Wrap) -> Array:
+    """A rectangle that may reach past the edges, where it wraps or repeats the edge. A view, if it lies inside."""
+    for axis, start in enumerate((top, left)):
+        if start >= 0 and start + shape[axis] <= image.shape[axis]:
+            image = image[(slice(None),) * axis + (slice(start, start + shape[axis]),)]
+        else:
+            mode: Any = "wrap" if wrap[axis] else "clip"
+            image = image.take(np.arange(start, start + shape[axis]), axis, mode=mode)
+    return image
+
+
+def blurred(image: Array, sigma: float, wrap: Wrap = NO_WRAP) -> Array:
+    """A Gaussian blur, whose cost does not grow with `sigma`: a wide one is done on a smaller copy."""
+    height, width = image.shape[:2]
+    if sigma > 8:
+        small = resized(image, (math.ceil(height * 4 / sigma), math.ceil(width * 4 / sigma)))
+        down, across = (sigma * n / full for n, full in zip(small.shape[:2], (height, width), strict=True))
+        return resized(_gaussian(small, down, across, wrap), (height, width), wrap)
+    return _gaussian(image, sigma, sigma, wrap)
+
+
+def _gaussian(image: Array, down: float, across: float, wrap: Wrap) -> Array:
+    margin = math.ceil(4 * max(down, across)) + 1 if any(wrap) else 0
+    smooth = like(cv2.GaussianBlur(padded(image, margin, wrap), (0, 0), sigmaX=across, sigmaY=down), image)
+    return np.ascontiguousarray(smooth[margin : margin + image.shape[0], margin : margin + image.shape[1]])
+
+
+def resized(image: Array, shape: tuple[int, ...], wrap: Wrap = NO_WRAP, *, sharp: bool = False) -> Array:
+    """Averaged when it shrinks. Interpolated when it grows: linearly, or by cubics if `sharp`."""
+    height, width = shape[:2]
+    smaller = min(height, image.shape[0]), min(width, image.shape[1])
+    if smaller != image.shape[:2]:
+        image = like(cv2.resize(image, smaller[::-1], interpolation=cv2.INTER_AREA), image)
+    if smaller == (height, width):
+        return image
+    interpolation = cv2.INTER_CUBIC if sharp else cv2.INTER_LINEAR
+    if not any(wrap):
+        return like(cv2.resize(image, (width, height), interpolation=interpolation), image)
+    down, across = smaller[0] / height, smaller[1] / width
+    to_source = np.array([[across, 0, across / 2 + 2.5], [0, down, down / 2 + 2.5]])
+    flags = interpolation | cv2.WARP_INVERSE_MAP
+    return like(cv2.warpAffine(padded(image, 3, wrap), to_source, (width, height), flags=flags), image)
+
+
+def resized_material(material: Material, shape: tuple[int, int], wrap: Wrap = NO_WRAP) -> Material:
+    if material.shape == shape:
+        return material
+    return with_maps(material, {role: resized(values, shape, wrap, sharp=True) for role, values in material.items()})
+
+
+def filled(image: Array, known: Array) -> Array:
+    """The image with its unknown pixels replaced by a smooth spread of the known ones (pull and push)."""
+    if known.all():
+        return image
+    if not known.any():
+        return np.zeros_like(image)
+    weight = known.astype(np.float32)[..., None]
+    return np.where(known[..., None], image, _spread(image * weight, weight))
+
+
+def _spread(total: Array, weight: Array) -> Array:
+    if weight.min() > 0:
+        return total / weight
+    half = tuple((n + 1) // 2 for n in weight.shape[:2])
+    coarse = resized(_spread(resized(total, half), resized(weight, half)), weight.shape)
+    return np.where(weight > 0, total / np.maximum(weight, np.float32(1e-30)), coarse)

@@ -1,0 +1,161 @@
+"""The kinds of value that an option can hold. Each takes Python values, and text as typed on a command line."""
+
+import math
+import numbers
+import os
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .errors import TexloomError, suggestion
+from .limits import MAX_SIDE, MIN_SIDE
+from .material import Material
+
+Opener = Callable[[Any, bool], Material]
+"""Opens a front door's reference to a picture. The flag asks for raw data in place of colour."""
+
+
+class Kind(ABC):
+    @abstractmethod
+    def parse(self, name: str, value: Any) -> Any:
+        """The value in its normal form, or an error that names the option, the value and the range."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """The values that are allowed, as a phrase."""
+
+    def opened(self, value: Any, open_picture: Opener) -> Any:
+        """The value with any reference to a picture replaced by the picture."""
+        return value
+
+    def refusal(self, name: str, value: Any) -> TexloomError:
+        return TexloomError(f"'{name}' cannot be {_shown(value)}. Use {self.describe()}.")
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    low: float
+    high: float
+
+    def parse(self, name: str, value: Any) -> float:
+        number = as_number(value)
+        if number is None or not self.low <= number <= self.high:
+            raise self.refusal(name, value)
+        return number
+
+    def describe(self) -> str:
+        return f"a number from {self.low:g} to {self.high:g}"
+
+
+@dataclass(frozen=True)
+class Whole(Kind):
+    low: int
+    high: int
+
+    def parse(self, name: str, value: Any) -> int:
+        number = as_number(value)
+        if number is None or not self.low <= number <= self.high or not number.is_integer():
+            raise self.refusal(name, value)
+        return int(number)
+
+    def describe(self) -> str:
+        return f"a whole number from {self.low} to {self.high}"
+
+
+@dataclass(frozen=True)
+class Switch(Kind):
+    def parse(self, name: str, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise self.refusal(name, value)
+        return bool(value)
+
+    def describe(self) -> str:
+        return "true or false"
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    choices: Mapping[str, str]
+    """Each name with its help. Add new ones at the end: a .blend file stores the position."""
+
+    def parse(self, name: str, value: Any) -> str:
+        if not isinstance(value, str) or value.lower() not in self.choices:
+            raise TexloomError(f"'{name}' cannot be {_shown(value)}. {suggestion(value, self.choices)}")
+        return value.lower()
+
+    def describe(self) -> str:
+        return f"one of {', '.join(self.choices)}"
+
+
+@dataclass(frozen=True)
+class Size(Kind):
+    """Width and height, from one number, a pair, or text such as 2048x1024."""
+
+    def parse(self, name: str, value: Any) -> tuple[int, int]:
+        parts = re.split("[xX×,]", value) if isinstance(value, str) else _listed(value)
+        if len(parts) in (1, 2):
+            with suppress(TexloomError):
+                side = Whole(MIN_SIDE, MAX_SIDE)
+                return side.parse(name, parts[0]), side.parse(name, parts[-1])
+        raise self.refusal(name, value)
+
+    def describe(self) -> str:
+        return f"a side such as 2048 or a width and height such as 2048x1024, each from {MIN_SIDE} to {MAX_SIDE} px"
+
+
+@dataclass(frozen=True)
+class Picture(Kind):
+    data: bool = True
+    """A mask or other raw data, which no colour conversion may touch."""
+
+    def parse(self, name: str, value: Any) -> Material:
+        if not isinstance(value, Material | np.ndarray):
+            raise self.refusal(name, value)
+        return value if isinstance(value, Material) else Material(value, name=name)
+
+    def opened(self, value: Any, open_picture: Opener) -> Any:
+        return open_picture(value, self.data) if isinstance(value, str | os.PathLike | Mapping) else value
+
+    def describe(self) -> str:
+        return "an image"
+
+
+@dataclass(frozen=True)
+class Several(Kind):
+    """Any number of values of one kind. A lone value counts as one."""
+
+    each: Kind
+
+    def parse(self, name: str, value: Any) -> tuple[Any, ...]:
+        return tuple(self.each.parse(name, item) for item in _listed(value))
+
+    def opened(self, value: Any, open_picture: Opener) -> Any:
+        return None if value is None else [self.each.opened(item, open_picture) for item in _listed(value)]
+
+    def describe(self) -> str:
+        return f"{self.each.describe()}, or several"
+
+
+def as_number(value: Any) -> float | None:
+    """The finite number that a value or its text stands for, if any."""
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+        return None
+    try:
+        number = float(value)
+    except (ValueError, OverflowError):
+        return None
+    return number if math.isfinite(number) else None
+
+
+def _listed(value: Any) -> list[Any]:
+    is_list = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1)
+    return list(value) if is_list else [value]
+
+
+def _shown(value: Any) -> str:
+    return "an array" if isinstance(value, np.ndarray) else repr(value)[:80]

@@ -1,0 +1,39 @@
+"""How much Texloom takes on. Each check runs before the memory is allocated."""
+
+import os
+from pathlib import Path
+
+from .errors import TexloomError
+
+MIN_SIDE = 16
+MAX_SIDE = 16384
+MAX_COUNT = 10_000
+MAX_SEED = 2**31 - 1  # the largest integer that a Blender property holds
+WORKING_BYTES = 300 * 2**20
+
+
+def free_memory() -> int | None:
+    """Bytes that this process can still use, or None where the system does not say."""
+    try:
+        fields = dict(line.split(":") for line in Path("/proc/meminfo").read_text().splitlines())
+        free = 1024 * sum(int(fields[key].split()[0]) for key in ("MemAvailable", "SwapFree"))
+    except (OSError, KeyError, ValueError):
+        try:
+            return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        except (AttributeError, OSError, ValueError):
+            return None
+    try:
+        return min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return free
+
+
+def require_memory(needed: float, what: str, cure: str = "Choose a smaller size, or close other programs.") -> None:
+    if needed < WORKING_BYTES:
+        return
+    free = free_memory()
+    if free is not None and needed + WORKING_BYTES > free:
+        raise TexloomError(
+            f"{what} needs about {(needed + WORKING_BYTES) / 2**30:.1f} GB of memory, "
+            f"and {free / 2**30:.1f} GB is free. {cure}"
+        )

@@ -1,0 +1,6 @@
+"""The tools. Importing this loads their declarations only, and nothing heavier than numpy."""
+
+from ..tool import Tool
+from .grow import GROW
+
+TOOLS: dict[str, Tool] = {tool.name: tool for tool in (GROW,)}

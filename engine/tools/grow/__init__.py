@@ -1,0 +1,18 @@
+"""Grow: one or more samples in, any size out."""
+
+from ...tool import Input, Tool
+from .options import GrowOptions
+
+GROW = Tool(
+    name="grow",
+    summary="Grow a sample to any size, with no seam and no visible repeat",
+    inputs=(Input("source", "Sample", "The image or material to grow", several=True),),
+    options=GrowOptions,
+    examples={
+        "A photo, as a 2K image that tiles": "gravel.jpg -o gravel_2k.png",
+        "A folder of PBR maps, as a 4K set": "Rock058_1K-JPG/ -o rock_4k/ --size 4096",
+        "A strip that tiles from left to right": "bark.png -o trim.png --size 4096x512 --tile x",
+        "Two photos at once, leaving out what the mask shows in white": "a.jpg b.jpg -o ab.png --ignore mask.png",
+        "Four quick variations of a fine grain": "sand.png -o sand/ --method histogram --count 4",
+    },
+)

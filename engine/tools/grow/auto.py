@@ -1,0 +1,5 @@
+"""The default method."""
+
+from .histogram import analyse, synthesize
+
+__all__ = ["analyse", "synthesize"]

@@ -1,0 +1,42 @@
+"""Made-up samples with known answers, and measures that share no code with the engine."""
+
+import numpy as np
+from scipy import ndimage
+
+import texloom
+
+
+def grain(height=96, width=96, channels=3, seed=0, sigma=1.5):
+    """Smooth noise about 0.5 that does not tile."""
+    noise = np.random.default_rng(seed).standard_normal((height, width, channels))
+    smooth = ndimage.gaussian_filter(noise, (sigma, sigma, 0))
+    return (0.5 + 0.1 * smooth / smooth.std()).clip(0, 1).astype(np.float32)
+
+
+def normals_of(height, steepness=8.0):
+    """The OpenGL normal map of a `(rows, columns)` height field."""
+    down, right = np.gradient(height * steepness)
+    vectors = np.stack([-right, down, np.ones_like(right)], axis=2)
+    return (0.5 + 0.5 * vectors / np.linalg.norm(vectors, axis=2, keepdims=True)).astype(np.float32)
+
+
+def map_set(size=96, seed=0):
+    """A material whose colour, roughness and normals all follow from its height."""
+    height = grain(size, size, 1, seed, sigma=2.5)
+    maps = {
+        "color": height * np.array([1.0, 0.7, 0.4], np.float32),
+        "height": height,
+        "roughness": 1 - height,
+        "normal": normals_of(height[..., 0]),
+    }
+    return texloom.Material(maps, {"color": 8, "height": 16, "roughness": 8, "normal": 8}, "clay")
+
+
+def seam(image, axis):
+    """The step across the wrap-around edge over the usual step. About 1 where the image tiles."""
+    lines = np.moveaxis(image, axis, 0)
+    return np.abs(lines[0] - lines[-1]).mean() / np.abs(np.diff(lines, axis=0)).mean()
+
+
+def correlation(a, b):
+    return np.corrcoef(np.ravel(a), np.ravel(b))[0, 1]
