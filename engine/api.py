@@ -16,6 +16,7 @@ __all__ = [
     "Material",
     "TexloomError",
     "TexloomWarning",
+    "blend",
     "grow",
     "read",
     "write",
@@ -36,6 +37,21 @@ def grow(*samples: Sources, count: int | None = None, progress: Listener | None 
     The options are those of `texloom grow --help`.
     """
     return _call("grow", {"source": samples}, options, count, progress)
+
+
+@overload
+def blend(
+    a: Source, b: Source, *, count: None = None, progress: Listener | None = None, **options: Any
+) -> Material: ...
+@overload
+def blend(a: Source, b: Source, *, count: int, progress: Listener | None = None, **options: Any) -> list[Material]: ...
+def blend(a: Source, b: Source, *, count: int | None = None, progress: Listener | None = None, **options: Any) -> Any:
+    """Blend two materials into one natural transition, with no ghosting.
+
+    `factor` is a number, the name of a ramp, "noise" or a picture: 0 is `a` and 1 is `b`. The result's "mask" map is
+    white where `b` won. The options are those of `texloom blend --help`.
+    """
+    return _call("blend", {"a": a, "b": b}, options, count, progress)
 
 
 def _call(

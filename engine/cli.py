@@ -14,7 +14,7 @@ from . import __version__
 from .errors import TexloomError, TexloomWarning
 from .files.reading import NORMALS, open_input, open_picture, read
 from .files.writing import check_destination, write_result
-from .kinds import Choice, Kind, Number, Several, Switch, Whole, as_number
+from .kinds import Choice, Factor, Kind, Number, Several, Switch, Whole, as_number
 from .material import Material
 from .options import Declaration
 from .progress import SILENT, Progress
@@ -91,6 +91,8 @@ def _metavar(kind: Kind) -> str:
         return f"{kind.low:g}..{kind.high:g}"
     if isinstance(kind, Choice):
         return "|".join(kind.choices)
+    if isinstance(kind, Factor):
+        return "|".join(["0..1", *kind.patterns, "IMAGE"])
     return {"Whole": "N", "Size": "W[xH]", "Picture": "IMAGE"}.get(type(kind).__name__, type(kind).__name__.upper())
 
 

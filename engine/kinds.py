@@ -126,6 +126,40 @@ class Picture(Kind):
 
 
 @dataclass(frozen=True)
+class Factor(Kind):
+    """A share from 0 to 1 for each pixel: one number, the name of a pattern, or a picture."""
+
+    patterns: Mapping[str, str]
+    """Each name with its help. Add new ones at the end: a .blend file stores the position."""
+
+    def parse(self, name: str, value: Any) -> float | str | Material:
+        if isinstance(value, Material | np.ndarray):
+            return Picture().parse(name, value)
+        if isinstance(value, str) and value.lower() in self.patterns:
+            return value.lower()
+        number = as_number(value)
+        if number is None or not 0 <= number <= 1:
+            raise self.refusal(name, value)
+        return number
+
+    def opened(self, value: Any, open_picture: Opener) -> Any:
+        if isinstance(value, str) and (value.lower() in self.patterns or as_number(value) is not None):
+            return value
+        try:
+            return Picture().opened(value, open_picture)
+        except TexloomError:
+            if not isinstance(value, str) or not re.fullmatch(r"[\w-]*", value):
+                raise
+            raise TexloomError(
+                f"'{value}' is no pattern or image. {suggestion(value, self.patterns)} "
+                "Or give a number from 0 to 1, or an image."
+            ) from None
+
+    def describe(self) -> str:
+        return f"a number from 0 to 1, an image, or one of {', '.join(self.patterns)}"
+
+
+@dataclass(frozen=True)
 class Several(Kind):
     """Any number of values of one kind. A lone value counts as one."""
 

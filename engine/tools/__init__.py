@@ -1,6 +1,13 @@
 """The tools. Importing this loads their declarations only, and nothing heavier than numpy."""
 
 from ..tool import Tool
+from .blend import BLEND
 from .grow import GROW
 
-TOOLS: dict[str, Tool] = {tool.name: tool for tool in (GROW,)}
+TOOLS: dict[str, Tool] = {
+    tool.name: tool
+    for tool in (
+        GROW,
+        BLEND,
+    )
+}

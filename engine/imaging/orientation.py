@@ -1,0 +1,25 @@
+"""Structure tensors, which say how an image is oriented round each pixel.
+
+A tensor is held as (xx − yy, 2xy, xx + yy). The first two are the gradient's doubled angle as a vector of length
+λ1 − λ2, and the third is λ1 + λ2. Averaging tensors treats opposite directions as one, which averaging angles cannot.
+"""
+
+import cv2
+import numpy as np
+
+from ..material import Array
+from ..options import Wrap
+from .resample import blurred, like, padded
+
+
+def structure_tensors(image: Array, sigma: float, wrap: Wrap) -> Array:
+    """The tensors of `(height, width, channels)`, averaged over its channels and over `sigma` pixels."""
+    wider = padded(image, 1, wrap)
+    across, down = (like(cv2.Scharr(wider, cv2.CV_32F, dx, 1 - dx, scale=1 / 32), image)[1:-1, 1:-1] for dx in (1, 0))
+    xx, yy, xy = (np.einsum("yxc,yxc->yx", p, q) for p, q in ((across, across), (down, down), (across, down)))
+    return blurred(np.stack([xx - yy, 2 * xy, xx + yy], axis=2) / np.float32(image.shape[2]), sigma, wrap)
+
+
+def coherence(tensors: Array, weak: float) -> Array:
+    """0 where no direction stands out and 1 along lines (Doyle and Mould, equation 4, where `weak` is K)."""
+    return np.hypot(tensors[..., 0], tensors[..., 1]) / (tensors[..., 2] + np.float32(weak))

@@ -1,0 +1,23 @@
+"""Telling whether an image tiles."""
+
+import numpy as np
+
+from ..material import Array, Material, main_role
+from ..options import Wrap
+
+_NEAR_LINES = 8
+_TOLERANCE = 1.3  # JPEG blocks end at the edge, which makes the step there a little larger in an image that tiles.
+
+
+def wrap_of(picture: Material | Array) -> Wrap:
+    """The axes along which the step across the edge is no larger than the steps near it."""
+    image = picture[main_role(picture)] if isinstance(picture, Material) else picture
+    return _wraps(image), _wraps(image.swapaxes(0, 1))
+
+
+def _wraps(lines: Array) -> bool:
+    near = min(_NEAR_LINES, len(lines) // 2)
+    if near < 2:
+        return False
+    steps = np.abs(np.diff(np.concatenate([lines[-near:], lines[:near]]), axis=0)).reshape(2 * near - 1, -1).mean(1)
+    return bool(steps[near - 1] <= _TOLERANCE * np.delete(steps, near - 1).max())

@@ -1,0 +1,74 @@
+"""Holding the result's fine contrast to the interpolation of the inputs' contrasts.
+
+Equation 3 asks for that, but collapsing a pyramid loses part of what mixing put in, and borders between unlike tones
+add contrast of their own. So it is measured on the result, among pixels of like factor, and corrected there.
+"""
+
+import numpy as np
+
+from ...imaging.components import thinned
+from ...imaging.pyramid import collapsed, gaussian_pyramid, laplacian_pyramid
+from ...material import Array
+from .factor import undecided
+from .pair import FLAT, Pair
+
+_LEVELS = 2
+_STAINED_LEVELS = 4
+_BINS = 12
+_TABLE = np.linspace(0, 1, 256)
+_ALLOWANCE = 1.02  # Where borders are too strong, a little excess keeps them crisper.
+_LEAST_DETAIL = 0.7  # the share of the wanted energy that details keep, when borders compete for it
+
+
+def fine_contrast_change(brightness: Array, mask: Array, pair: Pair, factor: Array) -> tuple[Array, Array]:
+    """What to add to the brightness, and what share of the step from A's mean colour to B's to add to the colour.
+
+    The second stains each side with the other along their border, which lowers the step there.
+    """
+    step = pair.b.bands.mean - pair.a.bands.mean
+    change, stain = _correction(brightness, mask, step, pair, factor)
+    # Levels overlap, so a large correction falls short. A second one makes up the rest.
+    more_change, more_stain = _correction(brightness + change + step * stain, mask + stain, step, pair, factor)
+    return np.add(change, more_change, out=change), np.add(stain, more_stain, out=stain)
+
+
+def _correction(brightness: Array, mask: Array, step: float, pair: Pair, factor: Array) -> tuple[Array, Array]:
+    bands = laplacian_pyramid(brightness, _LEVELS, pair.wrap)
+    stains = laplacian_pyramid(mask, _STAINED_LEVELS, pair.wrap)
+    for level, t in enumerate(gaussian_pyramid(factor, _STAINED_LEVELS - 1, pair.wrap)):
+        index = (t * 255 + 0.5).astype(np.uint8)
+        if level < _LEVELS:
+            borders = stains[level] * step
+            bands[level] -= borders
+            inputs = pair.a.bands.levels[level], pair.b.bands.levels[level]
+            detail_gain, border_gain = _gains(t, bands[level], borders, *inputs)
+            bands[level] *= (detail_gain - 1)[index]
+        else:
+            # A border that lost only its finest levels would look out of focus. This makes it a crisp, lower step.
+            border_gain = border_gain**0.7
+        stains[level] *= (border_gain - 1)[index]
+    bands[-1][:] = stains[-1][:] = 0
+    share = undecided(factor, within=0.01)
+    return share * collapsed(bands, pair.wrap), share * collapsed(stains, pair.wrap)
+
+
+def _gains(*images: Array) -> tuple[Array, Array]:
+    """Tables over the factor, of what to multiply details and borders by."""
+    t, details, borders, a, b = (thinned(image.reshape(-1)).astype(np.float64) for image in images)
+    bins = np.minimum(t * _BINS, _BINS - 1).astype(int)
+    counts = np.bincount(bins)
+
+    def mean(values: Array) -> Array:
+        return np.bincount(bins, values)[counts > 0] / counts[counts > 0]
+
+    centres, detail, border, shared = mean(t), mean(details**2), mean(borders**2), mean(details * borders)
+    wanted = ((1 - centres) * np.sqrt(mean(a * a)) + centres * np.sqrt(mean(b * b))) ** 2
+    wanted = np.clip(detail + 2 * shared + border, wanted, wanted * _ALLOWANCE**2)
+    detail = detail + FLAT**2
+    room = wanted - np.minimum(detail, _LEAST_DETAIL * wanted)
+    border_gain = np.sqrt(room / (border + 2 * np.maximum(shared, 0) + FLAT**2)).clip(0, 1)
+    # The detail gain g solves g²·detail + 2g·border_gain·shared + border_gain²·border = wanted.
+    half = border_gain * shared / detail
+    detail_gain = np.sqrt(np.maximum(half**2 + (wanted - border_gain**2 * border) / detail, 0)) - half
+    first, second = (np.interp(_TABLE, centres, gain).astype(np.float32) for gain in (detail_gain, border_gain))
+    return first.clip(0.4, 1.5), second

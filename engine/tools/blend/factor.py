@@ -1,0 +1,35 @@
+"""The blend factor t, as a map."""
+
+import numpy as np
+
+from ...imaging.masks import mask_values
+from ...imaging.randomness import smooth_noise, stream
+from ...material import Array, Material
+from .options import BlendOptions
+
+_NOISE_PATCHES = 5  # along the result's mean side
+_NOISE_SLOPE = 0.45  # leaves about an eighth of the area to each side alone
+
+
+def factor_map(options: BlendOptions, shape: tuple[int, int], seed: int) -> Array:
+    """`(height, width)`, from 0 for A to 1 for B."""
+    factor = options.factor
+    if isinstance(factor, Material):
+        values = mask_values(factor, shape)
+        # White must stay exactly 1 through the rounding of its luma and of scaling.
+        return np.where(values > 1 - 1e-5, np.float32(1), values)
+    if not isinstance(factor, str):
+        return np.full(shape, factor, np.float32)
+    if factor == "noise":
+        wavelength = options.noise_size or (shape[0] * shape[1]) ** 0.5 / _NOISE_PATCHES
+        noise = smooth_noise(shape, wavelength, stream(seed, "factor"))
+        return (0.5 + _NOISE_SLOPE * (noise - noise.mean()) / max(float(noise.std()), 1e-6)).clip(0, 1)
+    down, across = np.meshgrid(*(np.linspace(0, 1, n, dtype=np.float32) for n in shape), indexing="ij")
+    if factor == "radial":
+        return np.minimum(2 * np.hypot(down - 0.5, across - 0.5), 1)
+    return across if factor == "horizontal" else down
+
+
+def undecided(factor: Array, within: float = 0.06) -> Array:
+    """1 where both sides have a share, falling to 0 where the factor is 0 or 1. There, nothing may touch the input."""
+    return np.minimum(np.minimum(factor, 1 - factor) / within, 1)

@@ -1,0 +1,70 @@
+"""Islands (section 3.4): segments of both inputs at once, each of which favours one side."""
+
+import math
+
+import cv2
+import numpy as np
+from scipy.special import ndtri
+
+from ...imaging.geodesic import geodesic_blur, steps_between
+from ...imaging.orientation import structure_tensors
+from ...imaging.randomness import stream
+from ...imaging.resample import blurred, padded, resized, window
+from ...imaging.superpixels import superpixels
+from ...material import Array
+from ...options import Wrap
+from .factor import undecided
+from .pair import FLAT, Pair, root_mean_square
+
+_COMPACTNESS = 1.2  # in standard deviations of colour
+_WORKING_WIDTH = 10  # Segments are found at a scale that makes them this many pixels wide, or more to see joints.
+_JOINT_WEIGHT = 40
+
+
+def islands(pair: Pair, factor: Array, width: float, seed: int) -> tuple[Array, Array]:
+    """B's lead and the factor, each made constant within a segment.
+
+    The leads are drawn at random, so a segment favours B with its factor as the probability.
+    """
+    zoom = min(1.0, max(_WORKING_WIDTH * (1 + 3 * pair.structure) / width, 256 / pair.sample_side))
+    shape = math.ceil(pair.shape[0] * zoom), math.ceil(pair.shape[1] * zoom)
+    a, b = (_colours(side.material[pair.role], shape, pair) for side in (pair.a, pair.b))
+    local = resized(factor, shape)
+    # The side that has joints shapes the segments, however small its share.
+    lean = pair.b.structure - pair.a.structure
+    share = local + abs(lean) * (float(lean > 0) - local)
+    random = stream(seed, "islands")
+    labels = superpixels(a, b, share, max(width * zoom, 2), _COMPACTNESS, pair.wrap, random)
+    areas = np.bincount(labels.ravel())
+    leads = ndtri((random.permutation(len(areas)) + 0.5) / len(areas))
+    factors = np.bincount(labels.ravel(), local.ravel()) / areas
+    segments = np.stack([leads, factors], axis=1).astype(np.float32)[labels]
+    if pair.structure:
+        steps = 1 + pair.a.structure * _joints(a, pair) + pair.b.structure * _joints(b, pair)
+        segments = geodesic_blur(segments, steps, pair.structure * width * zoom, pair.wrap)
+        segments = _without_bare_joints(segments, round(abs(lean) * width * zoom / 8), lean > 0, pair.wrap)
+    segments = resized(blurred(segments, 0.7, pair.wrap), pair.shape, pair.wrap)
+    return segments[..., 0], (factor + undecided(factor) * (segments[..., 1] - factor)).clip(0, 1)
+
+
+def _without_bare_joints(segments: Array, radius: int, in_b: bool, wrap: Wrap) -> Array:
+    """Take thin lines away from the side that has joints, or mortar would stand where its bricks have gone."""
+    radius = min(radius, _WORKING_WIDTH)
+    shape = np.ones((2 * radius + 1,) * 2, np.uint8)
+    wider = cv2.morphologyEx(padded(segments, 2 * radius, wrap), cv2.MORPH_OPEN if in_b else cv2.MORPH_CLOSE, shape)
+    return window(wider, 2 * radius, 2 * radius, segments.shape, wrap)
+
+
+def _colours(values: Array, shape: tuple[int, int], pair: Pair) -> Array:
+    """Without grain, and at unit contrast so that the bolder input does not draw all the borders."""
+    small = blurred(resized(values, shape), 0.8, pair.wrap)
+    small = small - small.mean(axis=(0, 1), dtype=np.float64).astype(np.float32)
+    return small / max(root_mean_square(small) * math.sqrt(small.shape[2]), FLAT)
+
+
+def _joints(colours: Array, pair: Pair) -> Array:
+    """The length of a step down and across each pixel: long over a line, and next to nothing along it or on a face."""
+    tensors = structure_tensors(colours, 2, pair.wrap)
+    lines = np.hypot(tensors[..., 0], tensors[..., 1])
+    crossing = steps_between(colours) * np.sqrt(lines)
+    return _JOINT_WEIGHT * np.minimum(crossing / max(float(np.percentile(crossing, 92)), FLAT), 1.5) ** 2

@@ -1,0 +1,94 @@
+"""Mixing Laplacian coefficients by the weighted smooth maximum (section 3.2).
+
+The winner of each coefficient and its boost are decided on brightness, and then serve every map.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...imaging.components import thinned
+from ...imaging.parallel import by_rows
+from ...imaging.pyramid import collapsed, gaussian_pyramid
+from ...imaging.smooth_maximum import smooth_maximum
+from ...material import Array
+from .pair import FLAT, Bands, Pair
+
+_SMOOTHNESS = 4.0  # k, for coefficients of unit contrast
+_SAMPLES = 4096
+_KNOTS = np.linspace(0, 1, 17, dtype=np.float32)
+_TABLE = np.linspace(0, 1, 256)
+
+
+@dataclass(frozen=True)
+class Mix:
+    pair: Pair
+    factors: list[Array]
+    """The factor at each level, as an index into a table of 256."""
+    weights: list[Array]
+    """What the winner of each coefficient is multiplied by. It is negative where A wins."""
+
+    def details(self, a: Bands, b: Bands) -> Array:
+        """The collapse of the mixed levels of one channel, without a residual."""
+        levels = [self._level(a, b, level) for level in range(self.pair.levels)]
+        return collapsed([*levels, np.zeros_like(a.residual)], self.pair.wrap)
+
+    def _level(self, a: Bands, b: Bands, level: int) -> Array:
+        amplitudes = self._amplitudes(a, b, level)
+        mixed = np.empty_like(a.levels[level])
+
+        def mix_rows(top: int, bottom: int) -> None:
+            first, second = (side.levels[level][top:bottom] * side.scale(level) for side in (a, b))
+            mixed[top:bottom] = _weighted(first, second, self.weights[level][top:bottom])
+            mixed[top:bottom] *= amplitudes[self.factors[level][top:bottom]]
+
+        by_rows(mix_rows, mixed.shape)
+        return mixed
+
+    def _amplitudes(self, a: Bands, b: Bands, level: int) -> Array:
+        """Equation 3's amplitude for each factor, over the contrast that mixing gives a sample of coefficients.
+
+        The division stands in for the 1 / sqrt(pq + ε) of equation 2, which grows without bound near 0 and 1.
+        """
+        guides = self.pair.a.bands, self.pair.b.bands
+        u, v, first, second = (_sample(side, level) for side in (*guides, a, b))
+        reached = np.sqrt(np.square(_weighted(first, second, _weights(u, v, _KNOTS[:, None]))).mean(axis=1))
+        wanted = (1 - _TABLE) * a.contrasts[level] + _TABLE * b.contrasts[level]
+        return (wanted / np.maximum(np.interp(_TABLE, _KNOTS, reached), 0.3)).astype(np.float32)
+
+
+def mix_coefficients(pair: Pair, factor: Array) -> Mix:
+    factors = gaussian_pyramid(factor, pair.levels - 1, pair.wrap)
+
+    def decide(level: int) -> Array:
+        weights = np.empty_like(factors[level])
+
+        def decide_rows(top: int, bottom: int) -> None:
+            a, b = (side.bands.levels[level][top:bottom] * side.bands.scale(level) for side in (pair.a, pair.b))
+            weights[top:bottom] = _weights(a, b, factors[level][top:bottom])
+
+        by_rows(decide_rows, weights.shape)
+        return weights
+
+    indices = [(each * 255 + 0.5).astype(np.uint8) for each in factors]
+    return Mix(pair, indices, [decide(level) for level in range(pair.levels)])
+
+
+def _weights(a: Array, b: Array, t: Array) -> Array:
+    """Equations 6 to 8 for coefficients of unit contrast, as a multiple of the stronger one, whose sign is kept.
+
+    The floor lets the factor decide between two flat inputs.
+    """
+    u, v = (1 - t) * (np.abs(a) + 1e-3), t * (np.abs(b) + 1e-3)
+    boost = smooth_maximum(u, v, _SMOOTHNESS) / np.maximum(u, v)
+    return boost * np.where(v > u, t, t - 1)
+
+
+def _weighted(a: Array, b: Array, weights: Array) -> Array:
+    return b * np.maximum(weights, 0) - a * np.minimum(weights, 0)
+
+
+def _sample(bands: Bands, level: int) -> Array:
+    """The same few coefficients of any pyramid, at unit contrast."""
+    some = thinned(bands.levels[level].reshape(-1), _SAMPLES) * bands.scale(level)
+    return some / max(float(np.sqrt(np.square(some).mean())), FLAT)

@@ -1,0 +1,46 @@
+"""Blend's options."""
+
+from dataclasses import dataclass
+
+from ...kinds import Choice, Factor, Number, Size, Whole
+from ...limits import MAX_SIDE
+from ...material import Material
+from ...options import TILING, Options, option
+from ..grow.options import METHODS
+
+RAMPS = {
+    "noise": "Irregular patches of each material, which tile",
+    "horizontal": "From A on the left to B on the right",
+    "vertical": "From A at the top to B at the bottom",
+    "radial": "From A in the middle to B round the edge",
+}
+TILES = Choice({"auto": "Tiles both ways if the inputs are grown, and otherwise as they do", **TILING.choices})
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlendOptions(Options):
+    factor: float | str | Material = option(  # noqa: RUF009 (it makes a field)
+        Factor(RAMPS), "noise", "The share of B: a number, a ramp, noise or a painted map. 0 or black is A"
+    )
+    size: tuple[int, int] | None = option(
+        Size(), None, "Grow both inputs to this width and height first. Without it, inputs of one size are used as is"
+    )
+    islands: int | None = option(
+        Whole(0, MAX_SIDE),
+        None,
+        "Width in pixels of islands that each favour one side, or 0 for none. By default, bricks and the like get them",
+    )
+    height: float = option(
+        Number(0, 1), 0.5, "How far the higher surface wins, so that sand settles between stones. Needs two height maps"
+    )
+    separation: float | None = option(
+        Number(0, 1),
+        None,
+        "0 mixes the details of both everywhere, and 1 keeps each to its own patches. By default, unlike inputs part",
+        advanced=True,
+    )
+    noise_size: int | None = option(
+        Whole(4, MAX_SIDE), None, "Width in pixels of the patches that the noise factor makes", advanced=True
+    )
+    method: str = option(Choice(METHODS), "auto", "How the inputs are grown to the size", advanced=True)
+    tile: str = option(TILES, "auto", "The directions in which the result tiles, if the factor does", advanced=True)

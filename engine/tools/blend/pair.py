@@ -1,0 +1,126 @@
+"""What Blend reads from its two inputs, once for any number of seeds and factors."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...imaging.components import thinned
+from ...imaging.masks import luma
+from ...imaging.orientation import structure_tensors
+from ...imaging.parallel import each
+from ...imaging.pyramid import laplacian_pyramid
+from ...imaging.resample import resized
+from ...imaging.sheet import without_hidden_colour
+from ...material import Array, Material, harmonised, main_role
+from ...options import Wrap
+
+FLAT = 1e-6
+"""A band with less contrast than this holds only rounding errors."""
+_COARSEST_SIDE = 16
+_SURVEY_SIDE = 256
+
+
+@dataclass(frozen=True)
+class Bands:
+    """The Laplacian pyramid of one channel."""
+
+    levels: list[Array]
+    residual: Array
+    contrasts: list[float]
+    """The root mean square of each level: g for A and h for B in equation 3."""
+
+    @classmethod
+    def of(cls, channel: Array, levels: int, wrap: Wrap) -> "Bands":
+        *bands, residual = laplacian_pyramid(np.ascontiguousarray(channel), levels, wrap)
+        return cls(bands, residual, [root_mean_square(band) for band in bands])
+
+    @property
+    def mean(self) -> float:
+        return float(self.residual.mean(dtype=np.float64))
+
+    def scale(self, level: int) -> float:
+        """What gives a level unit contrast, or wipes it out if it is flat."""
+        return 1 / self.contrasts[level] if self.contrasts[level] > FLAT else 0.0
+
+
+@dataclass(frozen=True)
+class Side:
+    material: Material
+    brightness: Array
+    bands: Bands
+    colours: Array
+    """A sample of its pixels."""
+    structure: float
+    """0 for grain, and 1 for joints, planks or other long lines, which would show through a mix as ghosts."""
+
+
+@dataclass(frozen=True)
+class Pair:
+    a: Side
+    b: Side
+    wrap: Wrap
+    role: str
+    """The map that the decision is made on."""
+    sample_side: int
+    """The short side of the smaller input before it was grown, which sets the scale of its features."""
+    has_heights: bool
+    difference: float
+    """0 for inputs whose details can mix, and 1 for palettes or contrasts too far apart for that."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.a.material.shape
+
+    @property
+    def levels(self) -> int:
+        return len(self.a.bands.levels)
+
+    @property
+    def structure(self) -> float:
+        return max(self.a.structure, self.b.structure)
+
+
+def read_pair(a: Material, b: Material, sample_side: int, wrap: Wrap) -> Pair:
+    has_heights = "height" in a and "height" in b
+    materials = harmonised([without_hidden_colour(a), without_hidden_colour(b)])
+    role = main_role(materials[0])
+    sample_side = min(sample_side, *a.shape)
+    levels = max(2, round(math.log2(sample_side / _COARSEST_SIDE)))
+
+    def read_side(material: Material) -> Side:
+        brightness = np.ascontiguousarray(luma(material[role]))
+        colours = thinned(material[role].reshape(brightness.size, -1)).astype(np.float64)
+        bands = Bands.of(brightness, levels, wrap)
+        return Side(material, brightness, bands, colours, _structure(brightness, sample_side))
+
+    first, second = each(read_side, materials)
+    return Pair(first, second, wrap, role, sample_side, has_heights, _difference(first, second))
+
+
+def root_mean_square(values: Array) -> float:
+    return math.sqrt(np.square(thinned(values.reshape(-1)), dtype=np.float64).mean())
+
+
+def rising(value: float, low: float, high: float) -> float:
+    return min(max((value - low) / (high - low), 0.0), 1.0)
+
+
+def _structure(brightness: Array, sample_side: int) -> float:
+    """Judged by the share of the edges that keep their direction over a distance."""
+    part = brightness[:sample_side, :sample_side]
+    small = resized(part, (min(sample_side, _SURVEY_SIDE),) * 2)
+    small = small / max(float(small.std()), FLAT)
+    # Any smooth blob keeps its direction for a few pixels, so the distance grows with the size of the grain.
+    grain = np.diff(small).std() + np.diff(small.T).std()
+    grain /= np.diff(small, 2).std() + np.diff(small.T, 2).std() + FLAT
+    tensors = structure_tensors(small[..., None], min(max(4 * float(grain), 4), 16), (False, False))
+    aligned = np.hypot(tensors[..., 0], tensors[..., 1]).mean() / max(tensors[..., 2].mean(), FLAT)
+    return rising(float(aligned), 0.26, 0.38)
+
+
+def _difference(a: Side, b: Side) -> float:
+    gap = np.linalg.norm(a.colours.mean(axis=0) - b.colours.mean(axis=0))
+    spread = math.sqrt(sum(side.colours.var(axis=0).sum() for side in (a, b)) / 2)
+    low, high = sorted(math.hypot(*side.bands.contrasts[:3]) + FLAT for side in (a, b))
+    return max(rising(float(gap) / (spread + FLAT), 0.5, 2.5), rising(high / low, 1.5, 4))

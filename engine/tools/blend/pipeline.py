@@ -1,0 +1,92 @@
+"""Blend (Das and Mould, *Synthesis of Non-homogeneous Textures by Laplacian Pyramid Coefficient Mixing*)."""
+
+from collections.abc import Iterator
+
+from ...imaging.sheet import require_usable_size
+from ...imaging.tiling import wrap_of
+from ...limits import MAX_SEED, require_memory
+from ...material import Array, Material, with_maps
+from ...options import WRAPS
+from ...progress import SILENT, Progress
+from ..grow import pipeline as grow
+from ..grow.options import GrowOptions
+from .factor import factor_map, undecided
+from .islands import islands
+from .mixing import mix_coefficients
+from .options import BlendOptions
+from .pair import Pair, read_pair
+from .rendering import Transition
+from .vote import coefficient_vote, height_lead, swayed, winners
+
+_MASK_ROLE = "mask"
+_ISLANDS_ACROSS = 10  # the sample, where its structure calls for them
+_ISLAND_WEIGHT = 0.7
+_WORKING_PLANES = 26
+
+
+def run(a: Material, b: Material, options: BlendOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    for material in (a, b):
+        require_usable_size(material)
+    width, height = size = options.size or (max(a.size[0], b.size[0]), max(a.size[1], b.size[1]))
+    channels = sum(max(m[role].shape[2] for m in (a, b) if role in m) for role in {*a, *b})
+    require_memory(width * height * 4 * (3 * channels + _WORKING_PLANES), f"A blend of {width}x{height} px")
+    grows = options.size is not None or a.size != b.size
+    pair = None
+    for index, seed in enumerate(options.seeds):
+        share = progress.part(index / options.count, (index + 1) / options.count)
+        if pair is None or grows:
+            pair = _pair_at_size(a, b, size, options, seed, share.part(0, 0.6 if grows else 0.1, "Reading the inputs"))
+        yield _blend(pair, options, seed, share.part(0.6 if grows else 0.1, 1, "Blending"))
+
+
+def _blend(pair: Pair, options: BlendOptions, seed: int, progress: Progress) -> Material:
+    width, separation, height_weight = _settings(pair, options)
+    transition = _decide(pair, factor_map(options, pair.shape, seed), width, separation, height_weight, seed)
+    like, maps = pair.a.material, {_MASK_ROLE: transition.mask}
+    for role in sorted(like.keys() - maps.keys()):
+        progress.report(len(maps) / (len(like) + 1))
+        maps[role] = transition.render(role)
+    note = f"Blended with separation {separation:.2g} and " + (f"islands of {width} px" if width else "no islands")
+    return with_maps(like, maps, f"{like.name}_{pair.b.material.name}", [note])
+
+
+def _decide(pair: Pair, factor: Array, width: int, separation: float, height_weight: float, seed: int) -> Transition:
+    """Vote on each pixel, let islands and height sway the vote, and mix coefficients in favour of the winner."""
+    lead, local_factor = coefficient_vote(pair, separation, seed), factor
+    if width:
+        island_lead, local_factor = islands(pair, factor, width, seed)
+        lead = swayed(lead, island_lead, _ISLAND_WEIGHT + 0.15 * pair.structure)
+    if height_weight:
+        lead = swayed(lead, height_lead(pair), height_weight)
+    mask = winners(lead, local_factor, pair.wrap)
+    favour = local_factor + separation * (mask - local_factor)
+    mix = mix_coefficients(pair, favour) if separation < 1 else None
+    return Transition(pair, factor, mask, mix, undecided(favour) * undecided(factor), height_weight)
+
+
+def _settings(pair: Pair, options: BlendOptions) -> tuple[int, float, float]:
+    """The islands' width, the separation and the weight of height, worked out where the options leave them open."""
+    width, separation = options.islands, options.separation
+    if width is None:
+        width = round(pair.sample_side / _ISLANDS_ACROSS) if pair.structure > 0.5 else 0
+    if separation is None:
+        separation = max(pair.difference, pair.structure, _ISLAND_WEIGHT if width else 0.0)
+    return width, separation, options.height if pair.has_heights else 0.0
+
+
+def _pair_at_size(
+    a: Material, b: Material, size: tuple[int, int], options: BlendOptions, seed: int, progress: Progress
+) -> Pair:
+    """Section 3.1. B grows from another seed than A, so that a sample can be blended with a variant of itself."""
+    tile = "both" if options.tile == "auto" else options.tile
+    wrap, ready = WRAPS[tile], []
+    for index, material in enumerate((a, b)):
+        if options.size is not None or material.size != size:
+            own_seed = (seed + index * (MAX_SEED // 2)) % (MAX_SEED + 1)
+            growth = GrowOptions(size=size, method=options.method, tile=tile, seed=own_seed)
+            material = next(grow.run([material], growth, progress.part(index / 2, (index + 1) / 2)))
+        elif options.tile == "auto":
+            down, across = wrap_of(material)
+            wrap = wrap[0] and down, wrap[1] and across
+        ready.append(material)
+    return read_pair(ready[0], ready[1], min(*a.shape, *b.shape), wrap)

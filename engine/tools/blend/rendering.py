@@ -1,0 +1,102 @@
+"""Rendering every map from Blend's one decision."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...imaging.applier import settle
+from ...imaging.parallel import by_rows
+from ...imaging.pyramid import expanded
+from ...imaging.resample import blurred
+from ...material import Array
+from .contrast import fine_contrast_change
+from .factor import undecided
+from .mixing import Mix
+from .pair import Bands, Pair
+from .vote import lead_needed
+
+_UNMIXED = ("alpha", "metallic")  # These are masks, in which mixed bands would ring.
+_LEDGE = 1 / 256  # of the sample's side: the width over which a step in height is eased
+
+
+@dataclass(frozen=True)
+class Transition:
+    """A decision: which side each pixel takes its tone and colour from, and how the details of both mix on it."""
+
+    pair: Pair
+    factor: Array
+    mask: Array
+    mix: Mix | None
+    mixed_share: Array
+    """How far mixed details replace the winner's own."""
+    height_weight: float
+
+    def render(self, role: str) -> Array:
+        a, b = self.pair.a.material[role], self.pair.b.material[role]
+        is_guide = role == self.pair.role and role not in ("normal", "height", *_UNMIXED)
+        values = self._recoloured(a, b) if is_guide else self._chosen(a, b)
+        if self.mix is not None and not is_guide and role not in _UNMIXED:
+            for c in range(values.shape[2]):
+                first, second = (Bands.of(side[..., c], self.pair.levels, self.pair.wrap) for side in (a, b))
+                values[..., c] += self.mixed_share * (self._mixed(self.mix, first, second) - values[..., c])
+        if role == "height":
+            values[..., 0] += self._levelling(b[..., 0] - a[..., 0])
+        self._settle(role, values, a, b)
+        return values
+
+    def _chosen(self, a: Array, b: Array) -> Array:
+        values = np.empty_like(a)
+
+        def choose_rows(top: int, bottom: int) -> None:
+            share = self.mask[top:bottom].reshape(bottom - top, -1, *[1] * (a.ndim - 2))
+            values[top:bottom] = a[top:bottom] * (1 - share) + b[top:bottom] * share
+
+        by_rows(choose_rows, a.shape)
+        return values
+
+    def _mixed(self, mix: Mix, a: Bands, b: Bands) -> Array:
+        """Mixed details on the winner's tone. Interpolating the two tones instead would turn dark moss pale."""
+        return mix.details(a, b) + self._chosen(self._tone(a), self._tone(b))
+
+    def _tone(self, bands: Bands) -> Array:
+        tone = bands.residual
+        for band in reversed(bands.levels):
+            tone = expanded(tone, band.shape, self.pair.wrap)
+        return tone
+
+    def _recoloured(self, first: Array, second: Array) -> Array:
+        """The winner's colours at the blended brightness (section 3.3)."""
+        a, b = self.pair.a, self.pair.b
+        own = brightness = self._chosen(a.brightness, b.brightness)
+        if self.mix is not None:
+            brightness = own + self.mixed_share * (self._mixed(self.mix, a.bands, b.bands) - own)
+        change, stain = fine_contrast_change(brightness, self.mask, self.pair, self.factor)
+        colours = self._chosen(first, second)
+        step = (b.colours.mean(axis=0) - a.colours.mean(axis=0)).astype(np.float32)
+
+        def recolour_rows(top: int, bottom: int) -> None:
+            old, new, rows = own[top:bottom], brightness[top:bottom] + change[top:bottom], colours[top:bottom]
+            # Chroma shrinks with brightness as in a shadow, but may not flare up from a dark pixel.
+            chroma = (1 + (new - old) / (np.abs(old) + 0.02)).clip(0, 1.25)
+            rows *= chroma[..., None]
+            rows += (new - old * chroma)[..., None] + stain[top:bottom, :, None] * step
+
+        by_rows(recolour_rows, colours.shape)
+        return colours
+
+    def _levelling(self, gap: Array) -> Array:
+        """What makes the two surfaces meet at their border, with no cliff between them."""
+        open_share = undecided(self.factor)
+        # Sinking B by the lead that it needs makes it a filling that lies between A's stones, not on top of them.
+        sunk = lead_needed(gap, self.factor) * self.height_weight * open_share
+        ledge = max(_LEDGE * self.pair.sample_side, 1)
+        eased = (blurred(self.mask, ledge, self.pair.wrap) - self.mask) * blurred(gap - sunk, ledge, self.pair.wrap)
+        return sunk * (self.factor - self.mask) + eased * open_share
+
+    def _settle(self, role: str, values: Array, a: Array, b: Array) -> None:
+        """Keep within the inputs' range. Normals that only one side decides stay as they are, of unit length or not."""
+        low, high = np.minimum(a.min(0), b.min(0)).min(0), np.maximum(a.max(0), b.max(0)).max(0)
+        settle(role, values, low, high)
+        if role == "normal":
+            np.copyto(values, a, where=self.factor[..., None] == 0)
+            np.copyto(values, b, where=self.factor[..., None] == 1)
