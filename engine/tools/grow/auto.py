@@ -1,5 +1,5 @@
 """The default method."""
 
-from .histogram import analyse, synthesize
+from .patches import analyse, synthesize
 
 __all__ = ["analyse", "synthesize"]

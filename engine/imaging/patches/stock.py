@@ -1,0 +1,116 @@
+"""The stock that patches are cut from: a sheet, as small guides that stand for all of its maps."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from ...material import Array, Material
+from ..components import principal_axes
+from ..parallel import by_rows
+from ..resample import blurred, like, resized
+from ..sheet import Sheet, clearance
+
+CHANNELS = 4
+SPREAD = 32.0
+"""The standard deviation of a guide, over all of its channels together, in 8-bit steps."""
+
+_PLANNED_PATCH = 44  # pixels across a patch on the coarse guide
+_ANALYSED_SIDE = 512
+# How much each map's variance counts. Colour and height are what the eye catches at a seam.
+_IMPORTANCE = {"color": 1.0, "alpha": 1.0, "height": 0.7, "normal": 0.25, "emission": 0.5}
+_OTHER_IMPORTANCE = 0.1
+_GRAIN_WEIGHT = 0.45
+
+
+@dataclass(frozen=True)
+class Guide:
+    values: Array
+    """`(height, width, CHANNELS)` of uint8."""
+    usable: Array
+
+    @cached_property
+    def blocked(self) -> Array:
+        """The summed-area table of unusable pixels."""
+        return cv2.integral((~self.usable).view(np.uint8))
+
+
+@dataclass(frozen=True)
+class Stock:
+    sheet: Sheet
+    patch_size: float
+    step: int
+    """How many sheet pixels lie along one pixel of the coarse guide."""
+    fine: Guide
+    coarse: Guide
+
+    @cached_property
+    def room(self) -> Array:
+        """The clearance round each pixel of the coarse guide."""
+        return clearance(self.coarse.usable)
+
+
+def make_stock(sheet: Sheet, patch_size: float) -> Stock:
+    step = max(1, min(round(patch_size / _PLANNED_PATCH), sheet.clear_side // 32))
+    fine = sheet.remember("guide", lambda: Guide(_guide_values(sheet.material, sheet.usable), sheet.usable))
+    coarse = sheet.remember(("coarse guide", step), lambda: _coarse_guide(fine, step)) if step > 1 else fine
+    return Stock(sheet, patch_size, step, fine, coarse)
+
+
+def shrunk(values: Array, step: int) -> Array:
+    """The mean of each whole `step` x `step` block."""
+    rows, columns = values.shape[0] // step, values.shape[1] // step
+    return resized(values[: rows * step, : columns * step], (rows, columns))
+
+
+def as_guide(values: Array) -> Array:
+    """Up to `CHANNELS` channels about zero, in units of `SPREAD`, as a guide's bytes."""
+    guide = np.full((*values.shape[:2], CHANNELS), 128, np.uint8)
+    guide[..., : values.shape[2]] = (values * np.float32(SPREAD) + np.float32(128.5)).clip(0, 255)
+    return guide
+
+
+def _guide_values(material: Material, usable: Array) -> Array:
+    """The leading principal components of all maps, each map scaled to its importance."""
+    stride = max(1, round((usable.size / _ANALYSED_SIDE**2) ** 0.5))
+    seen = usable[::stride, ::stride] if usable[::stride, ::stride].any() else np.s_[:, :]
+    points = {role: _tamed(v[::stride, ::stride][seen]).reshape(-1, v.shape[2]) for role, v in material.items()}
+    # The floor keeps the compression noise of a flat map from being blown up.
+    spreads = {role: np.sqrt(p.var(axis=0, dtype=np.float64).sum()) + 0.004 for role, p in points.items()}
+    scales = {role: np.float32(_IMPORTANCE.get(role, _OTHER_IMPORTANCE) ** 0.5 / spreads[role]) for role in points}
+    mean, axes, variances = principal_axes(np.concatenate([p * scales[role] for role, p in points.items()], axis=1))
+    axes = axes[:, :CHANNELS] / np.float32(np.sqrt(variances[:CHANNELS].sum()) + 1e-6)
+    starts = np.cumsum([0] + [values.shape[2] for values in material.values()])
+    guide = np.empty((*material.shape, CHANNELS), np.uint8)
+
+    def project(top: int, bottom: int) -> None:
+        total = np.zeros((bottom - top, material.shape[1], axes.shape[1]), np.float32) - (axes.T * mean).sum(axis=1)
+        for start, (role, values) in zip(starts, material.items(), strict=False):
+            matrix = axes[start : start + values.shape[2]].T * scales[role]
+            total += like(cv2.transform(_tamed(values[top:bottom]), matrix), total)
+        guide[top:bottom] = as_guide(total)
+
+    by_rows(project, material.shape)
+    return guide
+
+
+def _tamed(values: Array) -> Array:
+    """Values beyond −1..1 on a log scale, so that a few highlights do not rule the match."""
+    if values.min() >= -1 and values.max() <= 1:
+        return values
+    size = np.abs(values)
+    return np.copysign(np.where(size > 1, 1 + np.log(np.maximum(size, 1)), size), values)
+
+
+def _coarse_guide(fine: Guide, step: int) -> Guide:
+    """Three averaged components, and the amount of grain that averaging took away, so that smooth meets smooth."""
+    usable = shrunk(fine.usable.view(np.uint8) * np.uint8(255), step) == 255
+    if not fine.usable.all():
+        usable &= shrunk((~fine.usable).astype(np.float32), step) == 0
+    values = shrunk(fine.values, step).astype(np.float32) - 128
+    first = fine.values[..., 0].astype(np.float32)
+    grain = blurred(np.sqrt((shrunk(first * first, step) - shrunk(first, step) ** 2).clip(0)), 1.0)
+    values[..., -1] = (grain - grain[usable].mean()) * (_GRAIN_WEIGHT * SPREAD / (grain[usable].std() + 3))
+    spread = np.sqrt(values[usable].var(axis=0, dtype=np.float64).sum())
+    return Guide(as_guide(values / np.float32(spread + 1)), usable)
