@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...kinds import Choice, Picture, Several, Size, Switch, Whole
+from ...kinds import Choice, Number, Picture, Several, Size, Switch, Whole
 from ...limits import MAX_SIDE
 from ...material import Material
 from ...options import TILING, WRAPS, Options, Wrap, option
@@ -11,6 +11,7 @@ METHODS = {
     "auto": "Read the sample, and pick the method and settings that suit it",
     "patches": "Cut irregular patches from the sample and join them where they agree. Keeps shapes whole",
     "histogram": "Blend shifted copies of the sample without losing contrast. The fastest, for grain with no shapes",
+    "pixels": "Grow from coarse to fine, pixel by pixel. Makes new shapes, for irregular ground and stains",
 }
 ROTATIONS = {
     "none": "Keep the sample's direction and light",
@@ -36,10 +37,17 @@ class GrowOptions(Options):
         None,
         "Width of a patch in pixels. Larger keeps larger shapes, smaller gives more variety",
         advanced=True,
-        only={"method": ("auto", "patches", "histogram")},
+        only={"method": ("auto", "patches", "histogram", "pixels")},
     )
     rotation: str = option(Choice(ROTATIONS), "none", "How patches may turn", advanced=True, only=BY_PATCHES)
     mirror: bool = option(Switch(), False, "Also use mirror images of patches", advanced=True, only=BY_PATCHES)
+    jitter: float = option(
+        Number(0, 1),
+        0.2,
+        "How far coarse shapes are shaken before they are mended. More makes newer shapes, and breaks more",
+        advanced=True,
+        only={"method": ("pixels",)},
+    )
 
     @property
     def shape(self) -> tuple[int, int]:
