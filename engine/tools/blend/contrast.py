@@ -25,16 +25,18 @@ def fine_contrast_change(brightness: Array, mask: Array, pair: Pair, factor: Arr
 
     The second stains each side with the other along their border, which lowers the step there.
     """
-    step = pair.b.bands.mean - pair.a.bands.mean
-    change, stain = _correction(brightness, mask, step, pair, factor)
+    step, wrap = pair.b.bands.mean - pair.a.bands.mean, pair.wrap
+    bands, stains = laplacian_pyramid(brightness, _LEVELS, wrap), laplacian_pyramid(mask, _STAINED_LEVELS, wrap)
+    change, stain = _correction(bands, stains, step, pair, factor)
     # Levels overlap, so a large correction falls short. A second one makes up the rest.
-    more_change, more_stain = _correction(brightness + change + step * stain, mask + stain, step, pair, factor)
+    bands = laplacian_pyramid(brightness + change + step * stain, _LEVELS, wrap)
+    stains = laplacian_pyramid(mask + stain, _STAINED_LEVELS, wrap)
+    more_change, more_stain = _correction(bands, stains, step, pair, factor)
     return np.add(change, more_change, out=change), np.add(stain, more_stain, out=stain)
 
 
-def _correction(brightness: Array, mask: Array, step: float, pair: Pair, factor: Array) -> tuple[Array, Array]:
-    bands = laplacian_pyramid(brightness, _LEVELS, pair.wrap)
-    stains = laplacian_pyramid(mask, _STAINED_LEVELS, pair.wrap)
+def _correction(bands: list[Array], stains: list[Array], step: float, pair: Pair, factor: Array) -> tuple[Array, Array]:
+    """Uses up the pyramids of the brightness and of the mask, because Blend's memory peaks here."""
     for level, t in enumerate(gaussian_pyramid(factor, _STAINED_LEVELS - 1, pair.wrap)):
         index = (t * 255 + 0.5).astype(np.uint8)
         if level < _LEVELS:
@@ -47,9 +49,16 @@ def _correction(brightness: Array, mask: Array, step: float, pair: Pair, factor:
             # A border that lost only its finest levels would look out of focus. This makes it a crisp, lower step.
             border_gain = border_gain**0.7
         stains[level] *= (border_gain - 1)[index]
-    bands[-1][:] = stains[-1][:] = 0
-    share = undecided(factor, within=0.01)
-    return share * collapsed(bands, pair.wrap), share * collapsed(stains, pair.wrap)
+    return _emptied(bands, factor, pair), _emptied(stains, factor, pair)
+
+
+def _emptied(pyramid: list[Array], factor: Array, pair: Pair) -> Array:
+    """The collapse of the bands without their residual, and nothing where the factor is 0 or 1."""
+    pyramid[-1][:] = 0
+    image = collapsed(pyramid, pair.wrap)
+    pyramid.clear()
+    image *= undecided(factor, within=0.01)
+    return image
 
 
 def _gains(*images: Array) -> tuple[Array, Array]:

@@ -32,4 +32,7 @@ def factor_map(options: BlendOptions, shape: tuple[int, int], seed: int) -> Arra
 
 def undecided(factor: Array, within: float = 0.06) -> Array:
     """1 where both sides have a share, falling to 0 where the factor is 0 or 1. There, nothing may touch the input."""
-    return np.minimum(np.minimum(factor, 1 - factor) / within, 1)
+    share = 1 - factor
+    np.minimum(share, factor, out=share)
+    share /= within
+    return np.minimum(share, 1, out=share)
