@@ -16,6 +16,7 @@ __all__ = [
     "Material",
     "TexloomError",
     "TexloomWarning",
+    "augment",
     "blend",
     "grow",
     "read",
@@ -52,6 +53,26 @@ def blend(a: Source, b: Source, *, count: int | None = None, progress: Listener 
     white where `b` won. The options are those of `texloom blend --help`.
     """
     return _call("blend", {"a": a, "b": b}, options, count, progress)
+
+
+@overload
+def augment(
+    image: Source, *textures: Sources, count: None = None, progress: Listener | None = None, **options: Any
+) -> Material: ...
+@overload
+def augment(
+    image: Source, *textures: Sources, count: int, progress: Listener | None = None, **options: Any
+) -> list[Material]: ...
+def augment(
+    image: Source, *textures: Sources, count: int | None = None, progress: Listener | None = None, **options: Any
+) -> Any:
+    """Put a texture's fine detail into an image, along its forms, and keep its colours and edges.
+
+    With regions (`mask`, `box` or `strokes`), give one texture for all, or one each and perhaps one more for the rest.
+    A second call that changes only the strength reuses the first one's work. The options are those of
+    `texloom augment --help`.
+    """
+    return _call("augment", {"image": image, "texture": textures}, options, count, progress)
 
 
 def _call(

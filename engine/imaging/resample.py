@@ -71,6 +71,12 @@ def resized(image: Array, shape: tuple[int, ...], wrap: Wrap = NO_WRAP, *, sharp
     return like(cv2.warpAffine(padded(image, 3, wrap), to_source, (width, height), flags=flags), image)
 
 
+def within(shape: tuple[int, ...], pixels: int) -> tuple[int, int]:
+    """The height and width, shrunk in proportion if they make more than this many pixels."""
+    zoom = min(1.0, math.sqrt(pixels / (shape[0] * shape[1])))
+    return math.ceil(shape[0] * zoom), math.ceil(shape[1] * zoom)
+
+
 def resized_material(material: Material, shape: tuple[int, int], wrap: Wrap = NO_WRAP) -> Material:
     if material.shape == shape:
         return material

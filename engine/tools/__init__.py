@@ -1,6 +1,7 @@
 """The tools. Importing this loads their declarations only, and nothing heavier than numpy."""
 
 from ..tool import Tool
+from .augment import AUGMENT
 from .blend import BLEND
 from .grow import GROW
 
@@ -9,5 +10,6 @@ TOOLS: dict[str, Tool] = {
     for tool in (
         GROW,
         BLEND,
+        AUGMENT,
     )
 }

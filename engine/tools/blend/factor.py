@@ -32,7 +32,7 @@ def factor_map(options: BlendOptions, shape: tuple[int, int], seed: int) -> Arra
 
 def undecided(factor: Array, within: float = 0.06) -> Array:
     """1 where both sides have a share, falling to 0 where the factor is 0 or 1. There, nothing may touch the input."""
-    share = 1 - factor
+    share: Array = 1 - factor
     np.minimum(share, factor, out=share)
     share /= within
     return np.minimum(share, 1, out=share)

@@ -1,0 +1,118 @@
+"""The detail: a texture's lightness, spread over the image and split into weighted Laplacian levels."""
+
+import math
+
+import numpy as np
+
+from ...errors import TexloomError
+from ...imaging.components import thinned
+from ...imaging.orientation import structure_tensors
+from ...imaging.patches.quilt import quilt
+from ...imaging.patches.rules import Orientation, Rules
+from ...imaging.pyramid import laplacian_pyramid
+from ...imaging.resample import NO_WRAP, blurred, resized
+from ...imaging.sheet import make_sheet
+from ...imaging.tiling import wrap_of
+from ...limits import MIN_SIDE
+from ...material import Array, Material
+from ...options import Wrap
+from ...progress import Progress
+from .forms import Forms
+from .lightness import lightness, visible_colours
+from .options import AugmentOptions
+
+_LEVELS = 4  # at the texture's own scale. Equation 8 leaves a sixteenth for the next, which would only blotch the tone.
+_PATCH_SIZE = 36  # in pixels of the texture
+_EFFORT = 3
+_FLAT = 1e-4
+_LEAST_CONTRAST = 0.3  # of the boldest level. Below that, a level holds noise, which must not be blown up.
+
+
+def level_count(scale: float) -> int:
+    return _LEVELS + max(0, round(math.log2(scale)))
+
+
+def detail_levels(
+    texture: Material,
+    forms: Forms,
+    shape: tuple[int, int],
+    wrap: Wrap,
+    options: AugmentOptions,
+    seed: int,
+    progress: Progress,
+    *,
+    turning: bool,
+) -> list[Array]:
+    """The texture's coefficients times equation 8's weights, for a strength of 1."""
+    sample = _sample(texture, min(options.scale, 1))
+    zoom = max(options.scale, 1)
+    small = max(round(shape[0] / zoom), MIN_SIDE), max(round(shape[1] / zoom), MIN_SIDE)
+    if options.static:
+        spread = _repeated(sample, small, wrap)
+    else:
+        patch_size = options.patch_size / zoom if options.patch_size else _PATCH_SIZE
+        spread = _synthesized(sample, forms, small, wrap, patch_size, seed, progress, turning)
+    levels = laplacian_pyramid(resized(spread, shape, wrap, sharp=True), level_count(zoom), wrap)[:-1]
+    contrasts = np.array([_contrast(level) for level in levels])
+    octaves = np.arange(len(levels)) - math.log2(zoom)
+    # Levels finer than an enlarged texture's own pixels only sharpen its edges, so they share its finest weight.
+    contrasts = np.where(octaves < 0, np.interp(0, octaves, contrasts), contrasts)
+    weights = 0.5 ** octaves.clip(0) / np.maximum(contrasts, _LEAST_CONTRAST * contrasts.max() + _FLAT)
+    for level, weight in zip(levels, weights, strict=True):
+        level *= float(weight)
+    return levels
+
+
+def _sample(texture: Material, scale: float) -> Array:
+    values = lightness(visible_colours(texture))
+    if np.ptp(values) < 10 * _FLAT:
+        raise TexloomError(f"The texture '{texture.name}' is flat, so it has no detail to give. Use one with a grain.")
+    scale = max(scale, MIN_SIDE / min(values.shape))
+    return resized(values, tuple(round(n * scale) for n in values.shape))
+
+
+def _contrast(level: Array) -> float:
+    """φ. The root mean square stands in where a texture is so sparse that its percentile is next to nothing."""
+    sizes = np.abs(thinned(level.reshape(-1))).astype(np.float64)
+    return max(float(np.percentile(sizes, 95)), 1.5 * math.sqrt(np.square(sizes).mean()))
+
+
+def _synthesized(
+    sample: Array,
+    forms: Forms,
+    shape: tuple[int, int],
+    wrap: Wrap,
+    patch_size: float,
+    seed: int,
+    progress: Progress,
+    turning: bool,
+) -> Array:
+    """Section 3.1. Patches are matched on the fine detail alone, since nothing coarser reaches the result."""
+    fine = (sample - blurred(sample, 2**_LEVELS))[..., None]
+    orientation = Orientation(_grain(fine, patch_size), forms.angles) if turning else None
+    rules = Rules("half" if turning else "none", orientation=orientation, edges=forms.colours, effort=_EFFORT)
+    sheet = make_sheet([Material({"color": fine})])
+    collage = quilt(sheet, shape, wrap, patch_size, seed, rules, progress.part(0, 0.85))
+    return collage.render(sheet, progress.part(0.85, 1))["color"][..., 0]
+
+
+def _grain(sample: Array, patch_size: float) -> Array:
+    """The angle at which a patch round each pixel runs, taken as a whole."""
+    tensors = structure_tensors(sample, patch_size / 3, NO_WRAP)
+    return np.arctan2(-tensors[..., 1], -tensors[..., 0]) / 2
+
+
+def _repeated(sample: Array, shape: tuple[int, int], wrap: Wrap) -> Array:
+    """The sample as it is, repeated where it tiles and mirrored where it does not."""
+    tiles = wrap_of(sample[..., None])
+    for axis, length in enumerate(shape):
+        side, places = sample.shape[axis], np.arange(length)
+        if tiles[axis] and not (wrap[axis] and side > 1.5 * length):
+            # Round a torus, a slight stretch makes whole repeats fit.
+            whole = side * max(1, round(length / side)) if wrap[axis] else length
+            sample = sample.take(np.arange(whole), axis, mode="wrap")
+        else:
+            period = length / math.ceil(length / (2 * side)) if wrap[axis] else 2 * side
+            phase = (places + 0.5) % period
+            sample = sample.take(np.minimum(phase, period - phase).astype(int), axis, mode="clip")
+    return resized(sample, shape, wrap, sharp=True)

@@ -1,0 +1,97 @@
+"""The forms of an image: which way it runs round each pixel, and how clearly (section 3.1.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import TexloomError
+from ...imaging.geodesic import geodesic_blur, steps_between
+from ...imaging.orientation import coherence, structure_tensors
+from ...imaging.resample import blurred, resized, within
+from ...material import Array, Material, main_role
+from ...options import Wrap
+from .lightness import lab
+
+_MEASURED_PIXELS = 2**21  # Tensors are measured on this many at most, where hair and grain still show.
+_SMOOTHED_PIXELS = 2**18
+_WEAK = 0.0015 / 64  # K, for gradients per pixel. The paper's value suits Sobel's, which are 8 times as large.
+_COLOUR_WEIGHT, _ORIENTATION_WEIGHT = 3, 5  # in equation 2
+_LEAST_COLOUR_STEP, _LEAST_TURN = 0.01, 0.05  # An image with no edges must not make edges of its noise.
+_REACH = 20  # in smoothed pixels
+_FAR_SHARE = 0.03
+
+
+@dataclass(frozen=True)
+class Forms:
+    """All at a reduced size."""
+
+    colours: Array
+    """Lab over 100."""
+    directions: Array
+    """The way that lines run, as a vector at twice their angle, so that opposite ways are one."""
+    coherence: Array
+
+    @property
+    def angles(self) -> Array:
+        """From the x axis toward the y axis, which points down."""
+        return _halved(self.directions)
+
+
+def read_forms(image: Array, wrap: Wrap) -> Forms:
+    """Structure tensors, smoothed along geodesics that stop at edges and at turns (equations 2 to 4)."""
+    fine = lab(resized(image, within(image.shape, _MEASURED_PIXELS)))
+    # On a log scale, a few highlights of a float image do not rule their whole surroundings.
+    fine = np.where(fine > 1, 1 + np.log(np.maximum(fine, 1)), fine)
+    shape = within(fine.shape, _SMOOTHED_PIXELS)
+    colours = resized(fine, shape)
+    # Half of the evidence comes from the small copy, where soft forms stand out from the noise.
+    tensors = resized(structure_tensors(blurred(fine, 0.6, wrap), 1, wrap), shape)
+    tensors = (blurred(tensors, 1, wrap) + structure_tensors(colours, 1.5, wrap)) * (colours.shape[2] / 2)
+    edges = 1 + _COLOUR_WEIGHT * _normalised(steps_between(colours), _LEAST_COLOUR_STEP)
+    steps = edges + _ORIENTATION_WEIGHT * _normalised(_turns(tensors), _LEAST_TURN)
+    near = geodesic_blur(tensors, steps, _REACH, wrap)
+    # A trace of the wider surroundings gives a calm direction to what has none of its own, such as a clear sky.
+    far = blurred(tensors, 2 * _REACH, wrap) + _FAR_SHARE * tensors.mean(axis=(0, 1), dtype=np.float64)
+    directions = _unit(-(near + _FAR_SHARE * far)[..., :2].astype(np.float32))
+    clarity = coherence(blurred(tensors, 2, wrap), 8 * _WEAK)[..., None]
+    return Forms(colours, directions, geodesic_blur(clarity, edges, _REACH / 2, wrap)[..., 0].clip(0, 1))
+
+
+def steered(forms: Forms, flow: Material) -> Forms:
+    """A flow map takes over as far as its vectors are long and opaque."""
+    values = flow[main_role(flow)]
+    if values.shape[2] < 2:
+        raise TexloomError("The flow map is grey. Give one whose red points right and whose green points up.")
+    right, down = 2 * values[..., 0].clip(0, 1) - 1, 1 - 2 * values[..., 1].clip(0, 1)
+    # An 8-bit mid grey is not quite zero, and a long vector need not be of full length.
+    weight = (4 * np.hypot(right, down) - 0.1).clip(0, 1)[..., None] * flow.get("alpha", np.float32(1))
+    doubled = _unit(np.stack([right * right - down * down, 2 * right * down], axis=2)) * weight
+    doubled, weight = (resized(each, forms.coherence.shape) for each in (doubled, weight))
+    directions = _unit(doubled + (1 - weight) * forms.directions)
+    return Forms(forms.colours, directions, np.maximum(forms.coherence, weight[..., 0]))
+
+
+def guide_maps(forms: Forms, shape: tuple[int, int], wrap: Wrap) -> dict[str, Array]:
+    """The directions as a flow map that can be edited and given back, and the coherence."""
+    angles = _halved(resized(forms.directions, shape, wrap))
+    flow = 0.5 + 0.5 * np.stack([np.cos(angles), -np.sin(angles), np.zeros_like(angles)], axis=2)
+    return {"flow": flow, "coherence": resized(forms.coherence, shape, wrap)}
+
+
+def _turns(tensors: Array) -> Array:
+    """Equation 3 between each pixel and the ones above it and to its left. |sin Δθ| is half the doubled chord."""
+    clarity = coherence(tensors, _WEAK)
+    weakest = np.stack([np.minimum(clarity, np.roll(clarity, 1, axis)) for axis in (0, 1)])
+    return steps_between(_unit(tensors[..., :2])) / 2 * weakest
+
+
+def _normalised(distances: Array, least: float) -> Array:
+    return distances / max(float(np.percentile(distances, 95)), least)
+
+
+def _unit(vectors: Array) -> Array:
+    return vectors / (np.hypot(vectors[..., :1], vectors[..., 1:]) + np.float32(1e-20))
+
+
+def _halved(doubled: Array) -> Array:
+    return np.arctan2(doubled[..., 1], doubled[..., 0]) / 2

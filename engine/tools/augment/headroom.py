@@ -1,0 +1,87 @@
+"""Making room for detail in highlights and shadows: local range compression (section 3.2.1)."""
+
+import cv2
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from ...imaging.resample import blurred, filled, resized, within
+from ...material import Array
+from ...options import Wrap
+
+_WIDE, _TRUE = 0.82, 0.96  # the hysteresis thresholds of a highlight. A shadow is one in the negative.
+_LEAST_AREA = 20 / 1.5e6  # ε, as a share of the image
+_ALPHA, _BETA = 0.2, 0.2  # in equation 5
+_SOLVED_PIXELS = 2**16
+_SCREENING = 1 / 12**2  # Beyond about 12 solved pixels from a border, the inside settles to the full depth.
+_DEPTH = 1 - _WIDE
+_ROOM = 0.6  # the shift that a strength of 1 asks for. Finest coefficients are seldom above the strength.
+
+
+def headroom(lightness: Array, wrap: Wrap) -> Array:
+    """How to shift each pixel for a strength of 1: down in highlights, up in shadows, and 0 elsewhere."""
+    shift = _dimming(1 - lightness, wrap)
+    if lightness.max() <= 1.01:  # A float image that goes beyond white has all the room it needs there.
+        shift -= _dimming(lightness, wrap)
+    return shift
+
+
+def shift_for(room: Array, strength: float) -> Array:
+    """Held below half of the range's depth, so that tones never change places."""
+    return room * min(strength, 0.5 * _DEPTH / _ROOM)
+
+
+def _dimming(lightness: Array, wrap: Wrap) -> Array:
+    shape = within(lightness.shape, _SOLVED_PIXELS)
+    # A solved pixel is a highlight if it holds any, so that glints and the rim of a sky are not averaged away.
+    block = np.ones([-(-full // n) for full, n in zip(lightness.shape, shape, strict=True)], np.uint8)
+    small = cv2.resize(cv2.dilate(lightness, block), shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    pairs = _neighbours(shape, wrap)
+    peaks = resized((lightness > _TRUE).astype(np.float32), shape).ravel()
+    regions = highlight_regions(small.ravel(), peaks, pairs)
+    if regions.max() < 0:
+        return np.zeros_like(lightness)
+    drop = compression(small.ravel(), regions, pairs).reshape(*shape, 1).astype(np.float32)
+    # The solve varies along a border, which would show as a halo. So it only says how much of a fixed curve applies.
+    share = (drop / (0.25 * (small[..., None] - _WIDE).clip(1e-3))).clip(0, 1)
+    share = blurred(filled(share, small > _WIDE), 1, wrap)[..., 0]
+    return resized(share, lightness.shape, wrap) * ((lightness - _WIDE) * (_ROOM / _DEPTH)).clip(0, _ROOM)
+
+
+def highlight_regions(values: Array, peaks: Array, pairs: Array) -> Array:
+    """Step 1, on flat arrays: a label for each pixel of a bright region that holds true highlights, and else −1."""
+    first, second = pairs[:, (values[pairs] > _WIDE).all(axis=0)]
+    links = sparse.coo_matrix((np.ones(len(first)), (first, second)), (values.size,) * 2)
+    labels = connected_components(links, directed=False)[1]
+    chosen = (np.bincount(labels, peaks) > 0) & (np.bincount(labels) >= _LEAST_AREA * values.size)
+    return np.where(chosen[labels] & (values > _WIDE), labels, -1)
+
+
+def compression(values: Array, regions: Array, pairs: Array) -> Array:
+    """Step 2: how far each pixel drops when the gradients in its region follow equation 5, with its border fixed."""
+    inside = regions >= 0
+    pairs = pairs[:, inside[pairs].any(axis=0)]
+    owners, count = regions[pairs].max(axis=0), pairs.shape[1]
+    signs, rows = np.repeat([-1.0, 1.0], count), np.tile(np.arange(count), 2)
+    difference = sparse.csc_matrix((signs, (rows, pairs.ravel())), (count, values.size))
+    gradients = difference @ values
+    means = np.bincount(owners, np.abs(gradients))[owners] / np.bincount(owners)[owners]
+    wanted = np.sign(gradients) * (_ALPHA * means) ** _BETA * np.abs(gradients) ** (1 - _BETA)
+    free = difference[:, np.flatnonzero(inside)]
+    # The screening term also settles a region that has no border, such as an all-white image.
+    system = (free.T @ free + _SCREENING * sparse.identity(free.shape[1])).tocsc()
+    pull = free.T @ (gradients - wanted) + _SCREENING * (values[inside] - _WIDE)
+    drop = np.zeros(values.size)
+    drop[inside] = splu(system, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve(pull)
+    return drop
+
+
+def _neighbours(shape: tuple[int, int], wrap: Wrap) -> Array:
+    """`(2, count)`: the flat indices of every two pixels that share a side."""
+    index = np.arange(shape[0] * shape[1]).reshape(shape)
+    pairs = []
+    for lines, wraps in zip((index, index.T), wrap, strict=True):
+        both = np.stack([lines, np.roll(lines, -1, axis=0)])
+        pairs.append(both[:, : None if wraps else -1].reshape(2, -1))
+    return np.concatenate(pairs, axis=1)

@@ -1,0 +1,55 @@
+"""CIELAB over 100, unclamped so that float colour survives. Augment changes its lightness and nothing else."""
+
+import cv2
+import numpy as np
+
+from ...imaging.parallel import by_rows
+from ...imaging.sheet import without_hidden_colour
+from ...material import Array, Material, main_role
+from ...srgb import from_linear, to_linear
+
+_PRIMARIES = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+_TO_XYZ = _PRIMARIES / _PRIMARIES.sum(axis=1, keepdims=True)  # relative to white
+_FROM_XYZ = np.linalg.inv(_TO_XYZ)
+_TO_LAB = np.array([[0, 1.16, 0, -0.16], [5, -5, 0, 0], [0, 2, -2, 0]])
+_KNEE = 6 / 29
+
+
+def visible_colours(material: Material) -> Array:
+    """The map that stands for the material, as grey or RGB, without what lies under transparent pixels."""
+    return _grey_or_rgb(without_hidden_colour(material)[main_role(material)])
+
+
+def lab(colours: Array) -> Array:
+    """Of grey or sRGB `(height, width, channels)`. Grey gives lightness alone."""
+    roots = _roots(colours)
+    return cv2.transform(roots, _TO_LAB) if roots.shape[2] == 3 else 1.16 * roots - 0.16
+
+
+def lightness(colours: Array) -> Array:
+    return np.concatenate(by_rows(lambda top, bottom: lab(colours[top:bottom])[..., 0].copy(), colours.shape))
+
+
+def lightened(colours: Array, change: Array, ceiling: float) -> Array:
+    """The colours with `change` added to their lightness. Pixels with no change keep their exact values."""
+    result = colours.copy()
+
+    def lighten_rows(top: int, bottom: int) -> None:
+        old, step = _grey_or_rgb(colours[top:bottom]), change[top:bottom, :, None]
+        roots = _roots(old) + step / 1.16
+        xyz = np.where(roots > _KNEE, roots * roots * roots, 3 * _KNEE**2 * (roots - 4 / 29))
+        new = from_linear(cv2.transform(xyz, _FROM_XYZ) if xyz.shape[2] == 3 else xyz)
+        np.copyto(_grey_or_rgb(result[top:bottom]), new.clip(np.minimum(old, 0), ceiling), where=step != 0)
+
+    by_rows(lighten_rows, colours.shape)
+    return result
+
+
+def _grey_or_rgb(values: Array) -> Array:
+    return values[..., : 3 if values.shape[2] >= 3 else 1]
+
+
+def _roots(colours: Array) -> Array:
+    linear = to_linear(colours)
+    xyz = cv2.transform(linear, _TO_XYZ) if colours.shape[2] == 3 else linear
+    return np.where(xyz > _KNEE**3, np.cbrt(xyz), xyz / (3 * _KNEE**2) + 4 / 29)

@@ -1,0 +1,31 @@
+"""What the last result was made from, so that a new strength repeats none of the slow steps."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+Outcome = TypeVar("Outcome")
+
+
+class Memory:
+    """Holds what is recalled between two calls of `keep`, and lets all else go."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, Any] = {}
+        self._used: set[Hashable] = set()
+        self._subject: Hashable = None
+
+    def turn_to(self, subject: Hashable) -> None:
+        """Start on a result. Another subject frees the memory now, before the new work needs it."""
+        if subject != self._subject:
+            self._kept = {}
+        self._subject, self._used = subject, set()
+
+    def recall(self, key: Hashable, make: Callable[[], Outcome]) -> Outcome:
+        """`key` names the step and all that it reads, besides the subject."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        self._used.add(key)
+        return self._kept[key]
+
+    def keep(self) -> None:
+        self._kept = {key: self._kept[key] for key in self._used}

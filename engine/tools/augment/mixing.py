@@ -1,0 +1,43 @@
+"""Mixing the Laplacian coefficients of image and texture (section 3.2.2)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...imaging.parallel import by_rows
+from ...imaging.pyramid import collapsed
+from ...imaging.resample import resized
+from ...imaging.smooth_maximum import smooth_maximum
+from ...material import Array
+from ...options import Wrap
+
+_HARDEST = 625  # k at a smoothness of 0. That puts the paper's 25 in the middle, and 1 at the end.
+
+
+def added_detail(image: Sequence[Array], texture: Sequence[Array], smoothness: float, wrap: Wrap) -> Array:
+    """What equation 7 adds to the image. `image` is a whole pyramid, and `texture` has no residual."""
+    k = _HARDEST ** (1 - smoothness)
+    levels = [_added(own, given, k) for own, given in zip(image[:-1], texture, strict=True)]
+    return collapsed([*levels, np.zeros_like(image[-1])], wrap)
+
+
+def by_coherence(directional: Sequence[Array], isotropic: Sequence[Array], coherence: Array, wrap: Wrap) -> list[Array]:
+    """Equation 9, over the contrast that averaging two unrelated textures leaves."""
+    norm = np.hypot(coherence, 1 - coherence)
+    return [
+        first * resized(coherence / norm, first.shape, wrap)
+        + second * resized((1 - coherence) / norm, first.shape, wrap)
+        for first, second in zip(directional, isotropic, strict=True)
+    ]
+
+
+def _added(own: Array, given: Array, k: float) -> Array:
+    change = np.empty_like(own)
+
+    def mix_rows(top: int, bottom: int) -> None:
+        a, b = own[top:bottom], given[top:bottom]
+        u, v = np.abs(a), np.abs(b)
+        change[top:bottom] = np.copysign(smooth_maximum(u, v, k), np.where(v > u, b, a)) - a
+
+    by_rows(mix_rows, own.shape)
+    return change

@@ -1,0 +1,91 @@
+"""Augment's options."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import TexloomError
+from ...kinds import Choice, Number, Picture, Several, Switch, Whole
+from ...limits import MAX_SIDE
+from ...material import Material
+from ...options import TILING, Options, option
+
+TILES = Choice({"auto": "Tiles in the directions in which the image does", **TILING.choices})
+_STRENGTH = Number(0, 1)
+
+
+@dataclass(frozen=True)
+class Boxes(Several):
+    """Left, top, right and bottom of any number of boxes, as one flat list or as a list of boxes."""
+
+    def parse(self, name: str, value: Any) -> tuple[int, ...]:
+        sides = super().parse(name, np.array(value, object).ravel())
+        if len(sides) % 4 or any(sides[i] >= sides[i + 2] for i in range(len(sides)) if i % 4 < 2):
+            raise TexloomError(f"'{name}' cannot be {' '.join(map(str, sides))}. Use {self.describe()}.")
+        return sides
+
+    def describe(self) -> str:
+        return "four numbers for each box: left, top, right and bottom, in pixels from the top left corner"
+
+
+@dataclass(frozen=True, kw_only=True)
+class AugmentOptions(Options):
+    strength: float = option(_STRENGTH, 0.1, "How bold the detail is. 0.04 is barely seen, and 0.2 is strong")
+    scale: float = option(Number(0.1, 16), 1.0, "How much to enlarge the texture")
+    static: bool = option(Switch(), False, "Use the texture as it is, repeated if need be, with no synthesis")
+    mask: tuple[Material, ...] = option(
+        Several(Picture()), (), "A region, which is white in this image. Only regions get detail"
+    )
+    box: tuple[int, ...] = option(
+        Boxes(Whole(0, MAX_SIDE)),
+        (),
+        "A region: the object within left, top, right and bottom, in pixels from the top left corner",
+        advanced=True,
+    )
+    strokes: tuple[Material, ...] = option(
+        Several(Picture()),
+        (),
+        "A region: the object under rough strokes of pure green, and not under those of pure red",
+        advanced=True,
+    )
+    strengths: tuple[float, ...] = option(
+        Several(_STRENGTH),
+        (),
+        "A strength for each region: masks, then boxes, then strokes, and perhaps one more for the rest",
+        advanced=True,
+    )
+    isotropic: Material | None = option(  # noqa: RUF009 (it makes a field)
+        Picture(data=False), None, "A second texture, with no direction, for where the image has none", advanced=True
+    )
+    isotropic_strength: float | None = option(
+        _STRENGTH, None, "How bold the isotropic texture is. By default, as bold as the other", advanced=True
+    )
+    flow: Material | None = option(  # noqa: RUF009 (it makes a field)
+        Picture(),
+        None,
+        "A flow map for the detail to follow: red is right and green is up. Mid grey leaves it to the image",
+        advanced=True,
+    )
+    relief: float | None = option(
+        Number(0, 10),
+        None,
+        "Depth of the detail in height and normals. By default 1. If given, an image with neither gets a normal map",
+        advanced=True,
+    )
+    smoothness: float = option(
+        Number(0, 1), 0.5, "How much the image's own detail is boosted where the texture rivals it", advanced=True
+    )
+    headroom: bool = option(
+        Switch(), True, "Dim highlights and lift shadows a little, to make room for the detail", advanced=True
+    )
+    patch_size: int | None = option(
+        Whole(8, MAX_SIDE),
+        None,
+        "Width of a patch in pixels. Smaller follows tighter curves, larger keeps longer strokes",
+        advanced=True,
+    )
+    tile: str = option(TILES, "auto", "The directions in which the detail tiles", advanced=True)
+    guides: bool = option(
+        Switch(), False, "Also give the orientation field and the coherence, as 'flow' and 'coherence'", advanced=True
+    )

@@ -1,0 +1,49 @@
+"""The same detail in height and normals, so that it catches the light."""
+
+import cv2
+import numpy as np
+
+from ...imaging.applier import settle
+from ...imaging.components import thinned
+from ...imaging.resample import blurred, padded
+from ...material import NEUTRAL, Array, Material
+from ...options import Wrap
+
+_DEPTH = 5.0  # in pixels, for a change of 1 in lightness
+_USUAL_RANGE = 25.0  # the pixels that a height map spans, where no normal map tells
+
+
+def with_relief(material: Material, detail: Array, amount: float, wrap: Wrap) -> dict[str, Array]:
+    """The material's height and normal maps with the detail raised on them. With neither, a new normal map."""
+    rise = blurred(detail, 0.6, wrap) * (_DEPTH * amount)
+    touched, maps = (detail != 0)[..., None], {}
+    if "height" in material:
+        height = material["height"] + touched * rise[..., None] / _height_range(material, wrap)
+        maps["height"] = height if material.depths["height"] == 32 else height.clip(0, 1)
+    if "normal" in material or "height" not in material:
+        old = material.get("normal", np.broadcast_to(np.array(NEUTRAL["normal"], np.float32), (*detail.shape, 3)))
+        normals = old.copy()
+        # Slopes add. Scaling the new one by the normal's z does that without dividing by it.
+        normals[..., :2] += _tilt(rise, wrap) * (old[..., 2:] - 0.5)
+        settle("normal", normals, 0, 1)
+        maps["normal"] = np.where(touched, normals, old)
+    return maps
+
+
+def _tilt(height: Array, wrap: Wrap) -> Array:
+    """The x and y of the OpenGL normal whose z is 1."""
+    wider = padded(height, 1, wrap)
+    right, down = (cv2.Sobel(wider, cv2.CV_32F, dx, 1 - dx, ksize=1, scale=0.5)[1:-1, 1:-1] for dx in (1, 0))
+    return np.stack([-right, down], axis=2)
+
+
+def _height_range(material: Material, wrap: Wrap) -> float:
+    """How many pixels a height of 1 stands for, so that the new height and the new normals agree."""
+    if "normal" not in material:
+        return _USUAL_RANGE
+    vectors = thinned(material["normal"].reshape(-1, 3)).astype(np.float64) - 0.5
+    tilts = vectors[:, :2] / np.maximum(vectors[:, 2:], 0.15)
+    slopes = thinned(_tilt(material["height"][..., 0], wrap).reshape(-1, 2)).astype(np.float64)
+    shared, own = float((tilts * slopes).sum()), float(np.square(slopes).sum())
+    related = shared > 0.3 * np.sqrt(own * np.square(tilts).sum())
+    return shared / own if related else _USUAL_RANGE
