@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import TexloomError
 from ...imaging.components import thinned
-from ...imaging.orientation import structure_tensors
+from ...imaging.orientation import coherence, structure_tensors
 from ...imaging.patches.quilt import quilt
 from ...imaging.patches.rules import Orientation, Rules
 from ...imaging.pyramid import laplacian_pyramid
@@ -17,13 +17,16 @@ from ...limits import MIN_SIDE
 from ...material import Array, Material
 from ...options import Wrap
 from ...progress import Progress
+from .bending import bent, laid_angles
 from .forms import Forms
 from .lightness import lightness, visible_colours
 from .options import AugmentOptions
 
 _LEVELS = 4  # at the texture's own scale. Equation 8 leaves a sixteenth for the next, which would only blotch the tone.
-_PATCH_SIZE = 36  # in pixels of the texture
-_EFFORT = 3
+_PATCHES_ACROSS = 22  # A larger image has gentler curves, which larger patches can follow.
+_PATCH_SIZES = 28, 64  # the least and the most, in pixels of the texture
+_LEAST_PATCH = 8
+_EFFORT = 2
 _FLAT = 1e-4
 _LEAST_CONTRAST = 0.3  # of the boldest level. Below that, a level holds noise, which must not be blown up.
 
@@ -50,7 +53,8 @@ def detail_levels(
     if options.static:
         spread = _repeated(sample, small, wrap)
     else:
-        patch_size = options.patch_size / zoom if options.patch_size else _PATCH_SIZE
+        usual = float(np.clip(math.sqrt(math.prod(small)) / _PATCHES_ACROSS, *_PATCH_SIZES))
+        patch_size = max(options.patch_size / zoom, _LEAST_PATCH) if options.patch_size else usual
         spread = _synthesized(sample, forms, small, wrap, patch_size, seed, progress, turning)
     levels = laplacian_pyramid(resized(spread, shape, wrap, sharp=True), level_count(zoom), wrap)[:-1]
     contrasts = np.array([_contrast(level) for level in levels])
@@ -89,17 +93,19 @@ def _synthesized(
 ) -> Array:
     """Section 3.1. Patches are matched on the fine detail alone, since nothing coarser reaches the result."""
     fine = (sample - blurred(sample, 2**_LEVELS))[..., None]
-    orientation = Orientation(_grain(fine, patch_size), forms.angles) if turning else None
+    tensors = structure_tensors(fine, patch_size / 3, NO_WRAP)
+    grain = np.arctan2(-tensors[..., 1], -tensors[..., 0]) / 2
+    orientation = Orientation(grain, forms.angles) if turning else None
     rules = Rules("half" if turning else "none", orientation=orientation, edges=forms.colours, effort=_EFFORT)
     sheet = make_sheet([Material({"color": fine})])
-    collage = quilt(sheet, shape, wrap, patch_size, seed, rules, progress.part(0, 0.85))
-    return collage.render(sheet, progress.part(0.85, 1))["color"][..., 0]
-
-
-def _grain(sample: Array, patch_size: float) -> Array:
-    """The angle at which a patch round each pixel runs, taken as a whole."""
-    tensors = structure_tensors(sample, patch_size / 3, NO_WRAP)
-    return np.arctan2(-tensors[..., 1], -tensors[..., 0]) / 2
+    collage = quilt(sheet, shape, wrap, patch_size, seed, rules, progress.part(0, 0.8))
+    spread = collage.render(sheet, progress.part(0.8, 0.95))["color"][..., 0]
+    if not turning:
+        return spread
+    # Only lines gain by bending. Pebbles would just be sheared.
+    lined = min(1.0, 2 * float(coherence(tensors, _FLAT**2).mean()))
+    canvas = collage.canvas
+    return bent(spread, canvas.labels, laid_angles(canvas, grain), forms.directions, collage.patch_size, lined, wrap)
 
 
 def _repeated(sample: Array, shape: tuple[int, int], wrap: Wrap) -> Array:

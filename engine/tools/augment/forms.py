@@ -13,12 +13,13 @@ from ...options import Wrap
 from .lightness import lab
 
 _MEASURED_PIXELS = 2**21  # Tensors are measured on this many at most, where hair and grain still show.
-_SMOOTHED_PIXELS = 2**18
+_SMOOTHED_PIXELS = 2**17
 _WEAK = 0.0015 / 64  # K, for gradients per pixel. The paper's value suits Sobel's, which are 8 times as large.
 _COLOUR_WEIGHT, _ORIENTATION_WEIGHT = 3, 5  # in equation 2
 _LEAST_COLOUR_STEP, _LEAST_TURN = 0.01, 0.05  # An image with no edges must not make edges of its noise.
-_REACH = 20  # in smoothed pixels
-_FAR_SHARE = 0.03
+_REACH, _FAR_REACH, _COHERENCE_REACH = 50, 25, 10  # in smoothed pixels
+_FAR_SHARE = 0.15
+_EASING = 3
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,10 @@ def read_forms(image: Array, wrap: Wrap) -> Forms:
     steps = edges + _ORIENTATION_WEIGHT * _normalised(_turns(tensors), _LEAST_TURN)
     near = geodesic_blur(tensors, steps, _REACH, wrap)
     # A trace of the wider surroundings gives a calm direction to what has none of its own, such as a clear sky.
-    far = blurred(tensors, 2 * _REACH, wrap) + _FAR_SHARE * tensors.mean(axis=(0, 1), dtype=np.float64)
-    directions = _unit(-(near + _FAR_SHARE * far)[..., :2].astype(np.float32))
+    far = blurred(tensors, _FAR_REACH, wrap) + _FAR_SHARE * tensors.mean(axis=(0, 1), dtype=np.float64)
+    directions = _unit(blurred(_unit(-(near + _FAR_SHARE * far)[..., :2].astype(np.float32)), _EASING, wrap))
     clarity = coherence(blurred(tensors, 2, wrap), 8 * _WEAK)[..., None]
-    return Forms(colours, directions, geodesic_blur(clarity, edges, _REACH / 2, wrap)[..., 0].clip(0, 1))
+    return Forms(colours, directions, geodesic_blur(clarity, edges, _COHERENCE_REACH, wrap)[..., 0].clip(0, 1))
 
 
 def steered(forms: Forms, flow: Material) -> Forms:
