@@ -1,7 +1,41 @@
-"""The Blender side of Texloom."""
+"""The Blender side of Texloom. It collects images and options, and leaves the work to the engine's worker process."""
+
+from typing import Any
+
+import bpy
+
+from . import client, panels, recipes, running, settings, slots, tool_operators
+
+# Each has `CLASSES`, and may have a `register` and an `unregister` for all else.
+_MODULES: tuple[Any, ...] = (
+    recipes,
+    slots,
+    settings,
+    running,
+    tool_operators,
+    panels,
+)
+_POINTERS: dict[Any, Any] = {bpy.types.Scene: settings.TexloomSettings, bpy.types.Material: recipes.TexloomResult}
 
 
-def register() -> None: ...
+def register() -> None:
+    for module in _MODULES:
+        for cls in module.CLASSES:
+            bpy.utils.register_class(cls)
+    for owner, group in _POINTERS.items():
+        owner.texloom = bpy.props.PointerProperty(type=group)
+    for module in _MODULES:
+        getattr(module, "register", lambda: None)()
 
 
-def unregister() -> None: ...
+def unregister() -> None:
+    if operator := running.Activity.operator:
+        operator.cancel(bpy.context)
+    for module in reversed(_MODULES):
+        getattr(module, "unregister", lambda: None)()
+    client.stop()
+    for owner in _POINTERS:
+        del owner.texloom
+    for module in reversed(_MODULES):
+        for cls in reversed(module.CLASSES):
+            bpy.utils.unregister_class(cls)

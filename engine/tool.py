@@ -31,15 +31,19 @@ class Tool:
     examples: Mapping[str, str]
     """Command lines for `--help`, without the command's name, each under what it is for."""
 
-    def run(self, inputs: Mapping[str, Sequence[Material]], options: Options, progress: Progress) -> Iterator[Material]:
+    def run(
+        self, inputs: Mapping[str, Sequence[Material]], options: Options, progress: Progress, sketch: bool = False
+    ) -> Iterator[Material]:
         """One result for each seed, made as it is asked for.
 
         The work is in `run` of the tool's `pipeline` module, which is imported only now, because it is heavy. It
         takes one argument for each input (a list where there may be several), then the options and the progress.
+        A pipeline may also have a `sketch`, which makes the same draws faster and in less detail.
         """
         arguments = [self._argument(wanted, inputs.get(wanted.name, ())) for wanted in self.inputs]
         pipeline = import_module(f".tools.{self.name}.pipeline", __package__)
-        yield from pipeline.run(*arguments, options, progress)
+        work = getattr(pipeline, "sketch", pipeline.run) if sketch else pipeline.run
+        yield from work(*arguments, options, progress)
         progress.report(1.0)
 
     def _argument(self, wanted: Input, given: Sequence[Material]) -> Material | list[Material] | None:

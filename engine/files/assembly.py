@@ -25,7 +25,7 @@ def assembled(parts: Sequence[Part], name: str, decode: Decoder) -> Material:
     notes = []
     for part in parts:
         image = images[part.file]
-        if part.role == "color" and part.channel is None and _has_transparency(image.pixels):
+        if part.role == "color" and part.channel is None and not part.opaque and _has_transparency(image.pixels):
             maps.setdefault("alpha", _scaled(image.pixels[..., -1:]))
             depths.setdefault("alpha", image.depth)
         maps[part.role], depths[part.role] = _values(part, image), image.depth

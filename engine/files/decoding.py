@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,10 @@ class Decoded:
 
 
 def decode(file: str) -> Decoded:
-    source = _opened(Path(file))
+    start = _first_bytes(Path(file))
+    if find_spec("OpenImageIO") is None:
+        return _decoded_by_opencv(file)
+    source = _opened(Path(file), start)
     try:
         spec = source.spec()
         if max(spec.width, spec.height) > MAX_SIDE:
@@ -83,9 +87,26 @@ def _shifted(colour: Array, shifts: Array) -> Array:
     return np.rint(np.stack(moved, axis=2).clip(0, 1) * 65535).astype(np.uint16)
 
 
-def _opened(path: Path) -> Any:
-    import OpenImageIO
+def _decoded_by_opencv(file: str) -> Decoded:
+    """For the Blenders of Linux distributions, which lack the OpenImageIO that official builds have."""
+    import cv2
 
+    pixels = cv2.imdecode(np.fromfile(file, np.uint8), cv2.IMREAD_UNCHANGED)
+    if pixels is None:
+        raise TexloomError(
+            f"This build of Blender cannot hand '{file}' to Texloom. Open it as an image, and pick that."
+        )
+    pixels = pixels[..., None] if pixels.ndim == 2 else pixels[..., [2, 1, 0, 3][: pixels.shape[2]]]
+    return of_pixels(pixels)
+
+
+def of_pixels(pixels: Array) -> Decoded:
+    depths: dict[str, Depth] = {"uint8": 8, "uint16": 16}
+    depth = depths.get(pixels.dtype.name, 32)
+    return Decoded(pixels.astype(np.float32, copy=False) if depth == 32 else pixels, depth)
+
+
+def _first_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as stream:
             start = stream.read(12)
@@ -95,6 +116,12 @@ def _opened(path: Path) -> Any:
         raise TexloomError(f"Cannot open '{path}': {error}. Check the path and its permissions.") from None
     if not start:
         raise TexloomError(f"'{path}' is empty. Save or download it again.")
+    return start
+
+
+def _opened(path: Path, start: bytes) -> Any:
+    import OpenImageIO
+
     config = OpenImageIO.ImageSpec()
     config["oiio:UnassociatedAlpha"] = 1
     kind = _format_of(start)

@@ -8,6 +8,7 @@ from ..errors import warn
 from ..imaging.parallel import by_rows
 from ..material import COLOUR_ROLES, Array, Depth, Material
 from ..srgb import to_linear
+from .png import write_png
 
 _DEPTHS: dict[str, tuple[Depth, ...]] = {
     ".png": (8, 16),
@@ -18,9 +19,7 @@ _DEPTHS: dict[str, tuple[Depth, ...]] = {
 }
 _WITHOUT_ALPHA = (".jpg", ".jpeg", ".hdr")
 _WITHOUT_GREY = (".webp", ".hdr", ".bmp")
-# Texture is mostly noise, which a harder search for repeats does not shrink.
 _SETTINGS: dict[str, dict[str, object]] = {
-    ".png": {"png:compressionLevel": 1, "compression": "rle", "png:filter": 16},
     ".jpg": {"compression": "jpeg:95", "jpeg:subsampling": "4:4:4"},
     ".jpeg": {"compression": "jpeg:95", "jpeg:subsampling": "4:4:4"},
     ".webp": {"compression": "lossless:70"},
@@ -54,8 +53,6 @@ def stored_depth(material: Material, role: str, with_alpha: bool) -> Depth:
 
 def encode(material: Material, role: str, with_alpha: bool, path: Path) -> None:
     """Write at the map's own depth, or the nearest that the suffix allows. Faults raise `OSError`."""
-    import OpenImageIO
-
     suffix = path.suffix.lower()
     allowed, wanted = _DEPTHS.get(suffix, (8,)), stored_depth(material, role, with_alpha)
     depth = next((depth for depth in allowed if depth >= wanted), allowed[-1])
@@ -68,7 +65,14 @@ def encode(material: Material, role: str, with_alpha: bool, path: Path) -> None:
         pixels = pixels[..., [0, 0, 0, 1] if with_alpha else [0, 0, 0]]
     if with_alpha and suffix == ".exr":
         pixels[..., :-1] *= pixels[..., -1:]
-    spec = OpenImageIO.ImageSpec(*material.size, pixels.shape[2], {8: "uint8", 16: "uint16", 32: "float"}[depth])
+    (write_png if suffix == ".png" else _write_other)(pixels, path)
+
+
+def _write_other(pixels: Array, path: Path) -> None:
+    import OpenImageIO
+
+    (height, width, channels), suffix = pixels.shape, path.suffix.lower()
+    spec = OpenImageIO.ImageSpec(width, height, channels, "float" if pixels.dtype.kind == "f" else pixels.dtype.name)
     if pixels.shape[2] < 3:
         spec.channelnames = ("Y", "A")[: pixels.shape[2]]
     if pixels.shape[2] in (2, 4):

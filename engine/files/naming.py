@@ -23,6 +23,8 @@ class Part:
     invert: bool = False
     normals: str = "auto"
     """`opengl`, `directx`, or `auto` to work it out from the data."""
+    opaque: bool = False
+    """A colour map whose alpha channel is not its transparency."""
 
     def describe(self) -> str:
         details = [] if self.channel is None else [("red", "green", "blue", "alpha")[self.channel]]

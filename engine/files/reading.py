@@ -33,10 +33,10 @@ def read(path: str | os.PathLike[str], *, normals: str = "auto") -> Material:
     """
     path, normals = _checked(path), NORMALS.parse("normals", normals)
     if path.is_dir():
-        return _set(*only_set(parts_in_folder(path), path), decode, normals)
+        return read_set(*only_set(parts_in_folder(path), path), decode, normals)
     if path.suffix.lower() == ".zip" or (path.is_file() and not path.suffix and zipfile.is_zipfile(path)):
         with Archive(path) as archive:
-            material = _set(*only_set(archive.sets, path), archive.decode, normals)
+            material = read_set(*only_set(archive.sets, path), archive.decode, normals)
         material.files = dict.fromkeys(material.files, path)
         return material
     return lone_image(str(path), path.stem, decode, normals=normals)
@@ -67,13 +67,13 @@ def _family(folder: Path, normals: str) -> list[Material]:
     members = []
     for name, parts in parts_in_folder(folder).items():
         try:
-            members.append(_set(name, parts, decode, normals))
+            members.append(read_set(name, parts, decode, normals))
         except TexloomError as error:
             warn(f"Left out '{name}': {error}")
     return members
 
 
-def _set(name: str, parts: list[Part], decoder: Decoder, normals: str) -> Material:
+def read_set(name: str, parts: list[Part], decoder: Decoder, normals: str) -> Material:
     if normals != "auto":
         parts = [replace(part, normals=normals) if part.role == "normal" else part for part in parts]
     return assembled(parts, name, decoder)

@@ -1,0 +1,1 @@
+"""The process that works for Blender. `handover` describes how the two talk."""

@@ -1,0 +1,81 @@
+"""Making and reading datablocks in tests."""
+
+import bpy
+import numpy as np
+
+import texloom
+
+
+def image_of(values, name="sample", float_buffer=False, is_data=False):
+    """A generated image with unsaved pixels, given top row first."""
+    height, width, channels = values.shape
+    image = bpy.data.images.new(name, width, height, alpha=True, float_buffer=float_buffer, is_data=is_data)
+    rgba = np.ones((height, width, 4), np.float32)
+    rgba[..., : 4 if channels == 4 else 3] = values[::-1]
+    image.pixels.foreach_set(rgba.ravel())
+    return image
+
+
+def pixels_of(image):
+    """RGBA, top row first."""
+    pixels = np.empty((image.size[1], image.size[0], 4), np.float32)
+    image.pixels.foreach_get(pixels.ravel())
+    return pixels[::-1]
+
+
+def result():
+    return bpy.context.scene.texloom.result
+
+
+def maps(material=None):
+    return {entry.name: entry.image for entry in (material or result()).texloom.maps}
+
+
+def load_files(material, folder):
+    """Write a Texloom material, and open each of its files as an image."""
+    files = texloom.write(material, folder)
+    images = {file.stem.rpartition("_")[2]: bpy.data.images.load(str(file)) for file in files}
+    for role, image in images.items():
+        image.colorspace_settings.is_data = role != "color"
+    return images
+
+
+def shader_material(name):
+    """A material, its tree and its Principled BSDF."""
+    material = bpy.data.materials.new(name)
+    if material.node_tree is None:
+        material.use_nodes = True
+    return material, material.node_tree, material.node_tree.nodes["Principled BSDF"]
+
+
+def add(tree, kind, *feeds, **settings):
+    """A node whose first inputs are linked to `feeds`. None skips one."""
+    node = tree.nodes.new(f"ShaderNode{kind}" if kind[:4] != "Node" else kind)
+    for name, value in settings.items():
+        setattr(node, name, value)
+    for socket, feed in zip(node.inputs, feeds, strict=False):
+        if feed is not None:
+            tree.links.new(feed, socket)
+    return node
+
+
+def render(path, size=128, samples=4):
+    """The 2x2 plane at the origin from above, in Cycles under an even white sky, as linear RGB."""
+    scene = bpy.context.scene
+    if scene.camera is None:
+        bpy.ops.object.camera_add(location=(0, 0, 3))
+        scene.camera = bpy.context.object
+        scene.camera.data.type, scene.camera.data.ortho_scale = "ORTHO", 2
+        scene.world = bpy.data.worlds.new("sky")
+        if scene.world.node_tree is None:
+            scene.world.use_nodes = True
+        scene.world.node_tree.nodes["Background"].inputs[0].default_value = (1, 1, 1, 1)
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", samples, False
+    scene.cycles.filter_width = 0.01
+    scene.render.resolution_x = scene.render.resolution_y = size
+    scene.render.image_settings.file_format, scene.render.filepath = "OPEN_EXR", str(path / "render.exr")
+    bpy.ops.render.render(write_still=True)
+    image = bpy.data.images.load(scene.render.filepath)
+    pixels = pixels_of(image)[..., :3]
+    bpy.data.images.remove(image)
+    return pixels
