@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from . import client, panels, recipes, running, settings, slots, tool_operators
+from .properties import props
 
 # Each has `CLASSES`, and may have a `register` and an `unregister` for all else.
 _MODULES: tuple[Any, ...] = (
@@ -23,7 +24,7 @@ def register() -> None:
         for cls in module.CLASSES:
             bpy.utils.register_class(cls)
     for owner, group in _POINTERS.items():
-        owner.texloom = bpy.props.PointerProperty(type=group)
+        owner.texloom = props.PointerProperty(type=group)
     for module in _MODULES:
         getattr(module, "register", lambda: None)()
 

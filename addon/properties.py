@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from bpy import props
+import bpy
 
 from ..engine.kinds import Choice, Factor, Kind, Number, Picture, Several, Size, Switch, Whole
 from ..engine.limits import MAX_SIDE, MIN_SIDE
 from ..engine.options import Declaration
 
+props: Any = bpy.props  # The stubs say that these functions return nothing.
 Class = TypeVar("Class", bound=type)
 
 NORMALS = {

@@ -3,12 +3,11 @@
 from typing import Any
 
 import bpy
-from bpy import props
 
 from ..engine.errors import TexloomError
 from ..engine.recipe import Recipe
 from ..engine.tools import TOOLS
-from .properties import to_property, with_properties
+from .properties import props, to_property, with_properties
 from .sources import datablock, reference_to, with_references
 
 
@@ -79,10 +78,14 @@ def recall(material: Any) -> Recipe:
     return with_references(Recipe.from_text(material.texloom.recipe), renamed)
 
 
+def all_results() -> list[Any]:
+    materials: Any = bpy.data.materials
+    return [material for material in materials if material.texloom.recipe]
+
+
 def result_holding(block: Any) -> Any:
     """The result that a material is, or that an image belongs to, or None."""
-    results = (material for material in bpy.data.materials[:] if getattr(material, "texloom").recipe)  # noqa: B009
-    return next((m for m in results if m == block or any(e.image == block for e in m.texloom.maps)), None)
+    return next((m for m in all_results() if m == block or any(e.image == block for e in m.texloom.maps)), None)
 
 
 def as_python(recipe: Recipe) -> str:

@@ -7,7 +7,7 @@ import bpy
 
 from ..engine.recipe import Recipe
 from .images import load_maps
-from .recipes import by_id, pinned, remember
+from .recipes import all_results, by_id, pinned, remember
 from .sources import maps_of
 from .tracing import Traced
 from .wiring import new_material, rescale, wire_images
@@ -82,8 +82,7 @@ def replace_images(material: Any, result: dict[str, Any]) -> None:
     stored = material.texloom
     old = {entry.name: entry.image for entry in stored.maps if entry.image}
     images = load_maps(result, material.name, old)
-    copies = [other for other in bpy.data.materials[:] if other != material and hasattr(other, "texloom")]
-    shared = {entry.image for other in copies for entry in getattr(other, "texloom").maps}  # noqa: B009
+    shared = {entry.image for other in all_results() if other != material for entry in other.texloom.maps}
     for role in images.keys() & old.keys():
         if old[role] in shared:  # A duplicate of the material keeps the images that it has.
             for node in material.node_tree.nodes:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import bpy
-from bpy import props
 
 from ..engine.errors import TexloomError
 from ..engine.kinds import Factor, Several, as_number
@@ -19,6 +18,7 @@ from .properties import (
     is_text,
     label_of,
     option_property,
+    props,
     to_property,
     with_properties,
 )

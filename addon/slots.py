@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
-from bpy import props
 
-from .properties import with_properties
+from .properties import props, with_properties
 from .sources import datablock, reference_to
 
 CHANGE_LISTENERS: list[Callable[[], None]] = []

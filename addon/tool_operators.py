@@ -3,13 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from bpy import props
-
 from ..engine.errors import TexloomError
 from ..engine.recipe import Recipe
 from ..engine.tool import Tool
 from ..engine.tools import TOOLS
-from .properties import NORMALS, SOURCE_HELP, enum_items, from_property, lines, option_property, with_properties
+from .properties import NORMALS, SOURCE_HELP, enum_items, from_property, lines, option_property, props, with_properties
 from .recipes import by_id
 from .results import Order, assign, make_material, takes_materials
 from .running import JobOperator
@@ -44,7 +42,7 @@ class ToolOperator(JobOperator):
     tool: Tool
     order: Order
 
-    def recipe(self, context: Any) -> Recipe:
+    def recipe(self: Any, context: Any) -> Recipe:
         """A click starts from the panel's settings, and a script from the defaults. Arguments go on top."""
         tool, given = self.tool, self.properties.is_property_set
         start = Recipe(tool.name, {tool.inputs[0].name: active_references(context, tool)})
@@ -60,7 +58,7 @@ class ToolOperator(JobOperator):
                 raise TexloomError(
                     f"{tool.name.title()} needs its {wanted.label}. Pick an image, a material or a file."
                 )
-        normals = getattr(self, "normals").lower() if given("normals") else recipe.normals  # noqa: B009
+        normals = self.normals.lower() if given("normals") else recipe.normals
         return replace(
             recipe, inputs=inputs, options={k: v for k, v in options.items() if v is not None}, normals=normals
         )
