@@ -30,7 +30,7 @@ class Planner:
     def __init__(self, stock: Stock, canvas: Canvas, outlines: Sequence[Outline], rules: Rules, seed: int) -> None:
         self.stock, self.canvas, self.outlines, self.rules, self.seed = stock, canvas, outlines, rules, seed
         self.poses = np.zeros((len(outlines), 4))
-        self._anchors = np.zeros((len(outlines), 2))
+        self._anchors = np.array([o.centre for o in outlines]) * np.divide(canvas.labels.shape, outlines[0].canvas)
         self._patch = stock.patch_size / stock.step
         self._places = np.argwhere(stock.room >= min(0.45 * self._patch, stock.room.max()))
         self._roomiest = np.unravel_index(stock.room.argmax(), stock.room.shape)
@@ -45,28 +45,26 @@ class Planner:
             self._field = replace(self._field, headings=np.arctan2(sin, cos) / np.float32(2))
 
     def plan(self, order: Sequence[Sequence[int]], progress: Progress) -> Array:
-        """A pose for each outline. Prices change only between batches, so threads cannot change the outcome."""
+        """A pose for each outline. Prices and twins change only between batches, so threads cannot change the outcome."""
         usage = Usage(self.stock)
         for done, batch in enumerate(order):
             self._field = replace(self._field, prices=usage.prices())
-            for index, taken in zip(batch, each(self._lay, batch), strict=True):
+            twins = {index: self._twins(index) for index in batch}
+            for index, taken in zip(batch, each(lambda laid: self._lay(*laid), twins.items()), strict=True):
                 usage.add(self.canvas.placements[index, AFFINE], taken)
             progress.report((done + 1) / len(order))
         return self.poses
 
-    def _lay(self, index: int) -> Array:
+    def _lay(self, index: int, twins: Array) -> Array:
         random = stream(self.seed, "patch", index)
         window = self.outlines[index].window(self.canvas.labels.shape)
-        self._anchors[index] = window.top + window.anchor[0], window.left + window.anchor[1]
         labels, shown = self.canvas.look(window, self.stock.coarse.values)
         probes = overlap_probes(window, labels, shown, _PROBES, random)
         if self.rules.steering:
             probes = np.concatenate([self._steering_probes(window, self.rules.steering.weight, random), probes])
         candidates = self._candidates(window, labels, random)
         effort, radius = self.rules.effort, max(1, int(self._patch / 10))
-        finalists = best_poses(
-            self._field, probes, window.reach, candidates, effort, radius, self._twins(index, window)
-        )
+        finalists = best_poses(self._field, probes, window.reach, candidates, effort, radius, twins)
         if not len(finalists):  # Only on a sheet of a few pixels, where outlines cannot be split any further.
             finalists = np.array([[*candidates[-1], 0, 0]])
         self.poses[index], taken = self._best_seam(window, labels, shown, finalists)
@@ -97,7 +95,7 @@ class Planner:
         rows, columns = np.where(self.canvas.wrap, on_canvas % shape, on_canvas.clip(0, shape - 1)).T
         return make_probes(places - window.anchor, self._steered[rows, columns], 1, weight)
 
-    def _twins(self, index: int, window: Window) -> Array:
+    def _twins(self, index: int) -> Array:
         """The places on the sheet that nearby patches came from. The eye catches a repeat best at short range."""
         span, stride = _TWIN_RANGE * self._patch, max(1, int(self._patch / 2))
         shape, steps = np.array(self.canvas.labels.shape), np.arange(-int(span), int(span) + 1, stride)
