@@ -19,6 +19,7 @@ __all__ = [
     "augment",
     "blend",
     "grow",
+    "hybrid",
     "read",
     "write",
 ]
@@ -73,6 +74,19 @@ def augment(
     `texloom augment --help`.
     """
     return _call("augment", {"image": image, "texture": textures}, options, count, progress)
+
+
+@overload
+def hybrid(*images: Sources, count: None = None, progress: Listener | None = None, **options: Any) -> Material: ...
+@overload
+def hybrid(*images: Sources, count: int, progress: Listener | None = None, **options: Any) -> list[Material]: ...
+def hybrid(*images: Sources, count: int | None = None, progress: Listener | None = None, **options: Any) -> Any:
+    """Breed new individuals from a few similar images, or from a folder of them.
+
+    With `count`, the result is a list, which holds just the atlas if there is one. The options are those of
+    `texloom hybrid --help`.
+    """
+    return _call("hybrid", {"source": images}, options, count, progress)
 
 
 def _call(

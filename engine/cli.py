@@ -121,7 +121,7 @@ def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> No
     check_destination(Path(output), read_files)
     with _progress_bar(hidden=quiet) as progress:
         for index, result in enumerate(tool.run(inputs, options, progress)):
-            tag = f"_{index + 1:0{len(str(options.count))}}" if options.count > 1 else ""
+            tag = f"_{index + 1:0{len(str(options.result_count))}}" if options.result_count > 1 else ""
             written = write_result(result, Path(output), tag, read_files)
             if index == 0:
                 say([f"Read {note}" for material in materials if len(material.files) > 1 for note in material.notes])

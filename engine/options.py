@@ -67,6 +67,11 @@ class Options:
         return cls(**{name: declared[name].kind.opened(value, open_picture) for name, value in given.items()})
 
     @property
+    def result_count(self) -> int:
+        """How many materials come out, which is not the count where a tool joins or splits its results."""
+        return self.count
+
+    @property
     def seeds(self) -> range:
         return range(self.seed, self.seed + self.count)
 

@@ -4,6 +4,7 @@ from ..tool import Tool
 from .augment import AUGMENT
 from .blend import BLEND
 from .grow import GROW
+from .hybrid import HYBRID
 
 TOOLS: dict[str, Tool] = {
     tool.name: tool
@@ -11,5 +12,6 @@ TOOLS: dict[str, Tool] = {
         GROW,
         BLEND,
         AUGMENT,
+        HYBRID,
     )
 }

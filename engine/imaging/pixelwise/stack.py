@@ -62,6 +62,10 @@ class Grid:
         exemplar, row = np.divmod(line, self.shape[1] + 2 * self.margin)
         return exemplar, (row - self.margin) * self.stride, (column - self.margin) * self.stride
 
+    def mirrored(self, places: Array) -> Array:
+        """The places as far from the right edge as these are from the left."""
+        return places + self.pitch - 1 - 2 * (places % self.pitch)
+
     def by_place(self, values: Array, repeat_edges: bool = True) -> Array:
         """Values at the points of this grid, as a table indexed by place."""
         margins = [(0, 0), (self.margin,) * 2, (self.margin,) * 2] + [(0, 0)] * (values.ndim - 3)
@@ -93,7 +97,7 @@ class Level:
 def build_stack(guides: Array, room: Array, count: int, search: Search, progress: Progress = SILENT) -> list[Level]:
     """`count` levels from coarse to fine, of `(exemplars, height, width, CHANNELS)` guides.
 
-    `room` is each pixel's distance from what must not be used. A level keeps a spacing away where it can.
+    `room` is each pixel's distance from what must not be used. A level keeps half a spacing away where it can.
     """
     levels: list[Level] = []
     work = np.cumsum([0] + [min(1, _MAX_STEP / 2**index) ** 2 for index in range(count)])
@@ -124,7 +128,7 @@ def _next_blur(stack: list[Array], spacing: int) -> list[Array]:
 
 
 def _allowed(room: Array, spacing: int) -> Array:
-    return (room > 0) & (room >= min(spacing + 2, room.max() / 2))
+    return (room > 0) & (room >= min(spacing / 2 + 2, room.max() / 2))
 
 
 def _describe(grid: Grid, pixels: Array, allowed: Array) -> tuple[Array, Array, float]:

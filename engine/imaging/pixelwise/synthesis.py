@@ -78,8 +78,7 @@ def _subpass(places: Array, rules: Rules, lattice: tuple[int, int, int], thresho
     by_rows(choose_rows, (len(some), 8 * some.shape[1]))
     some[:] = chosen
     if rules.symmetric:
-        facing = places[:, : places.shape[1] - half][:, ::-1]
-        places[:, half:] = facing + level.grid.pitch - 1 - 2 * (facing % level.grid.pitch)
+        places[:, half:] = level.grid.mirrored(places[:, : places.shape[1] - half][:, ::-1])
 
 
 @inlined

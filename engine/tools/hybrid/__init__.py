@@ -1,0 +1,18 @@
+"""Hybrid: a few similar images in, any number of new individuals out."""
+
+from ...tool import Input, Tool
+from .options import HybridOptions
+
+HYBRID = Tool(
+    name="hybrid",
+    summary="Breed new individuals from a few similar images",
+    inputs=(
+        Input("source", "Image", "The parents: images, materials, or a folder of them", several=True, family=True),
+    ),
+    options=HybridOptions,
+    examples={
+        "Sixteen new leaves from a folder of them": "leaves/ -o new_leaves/ --count 16",
+        "One image with 64 symmetric butterflies": "butterflies/ -o atlas.png --count 64 --atlas --symmetric",
+        "Mostly b, in the colours of c": "a.png b.png c.png -o d.png --weights 1 4 1 --palette 3",
+    },
+)

@@ -1,0 +1,171 @@
+"""Bringing parents to one position, scale and orientation, which the paper does by hand.
+
+A pose is a 3×3 matrix that takes a parent's pixel coordinates to those of the common canvas.
+"""
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from scipy import ndimage, optimize
+
+from ...imaging.masks import luma
+from ...imaging.parallel import each
+from ...imaging.resample import blurred, like, resized
+from ...material import Array, Material, main_role, with_maps
+
+_SIDE = 64  # of the sketches that are compared
+_ANGLES = 24
+# Parents differ, so some other pose always fits a little better. Each further freedom must earn its place.
+_GAIN_TO_MOVE = 0.5
+_GAIN_TO_TURN = 0.6
+
+
+def find_poses(parents: Sequence[Material], align: bool) -> tuple[list[Array], tuple[int, int]]:
+    """Each parent's pose, and the shape of the canvas, which is that of the largest parent."""
+    shape = max((parent.shape for parent in parents), key=math.prod)
+    poses = [_fitted(parent.shape, shape) for parent in parents]
+    if not align or len(parents) == 1:
+        return poses, shape
+    silhouettes = [silhouette(parent) for parent in parents]
+    outlines = [found for found in silhouettes if found is not None]
+    by_outline = len(outlines) == len(parents)
+    to_sketch = _fitted(shape, (_SIDE, _SIDE), 0.8 if by_outline else 1)
+    sketches = [
+        _sketch(parent, outline if by_outline else None, to_sketch @ pose)
+        for parent, outline, pose in zip(parents, silhouettes, poses, strict=True)
+    ]
+    typical = min(sketches, key=lambda one: sum(_misfit(one, other, np.eye(3)) for other in sketches))
+    moves = each(lambda sketch: _best_move(sketch, typical, by_outline), sketches)
+    poses = [
+        pose if move is None else np.linalg.inv(to_sketch) @ move @ to_sketch @ pose
+        for move, pose in zip(moves, poses, strict=True)
+    ]
+    return _within_canvas(poses, outlines, shape) if by_outline else poses, shape
+
+
+def silhouette(parent: Material) -> Array | None:
+    """Where the subject is: by alpha, or else by what differs from a plain background. None if it fills the frame."""
+    if "alpha" in parent and parent["alpha"].min() < 0.5 < parent["alpha"].max():
+        return parent["alpha"][..., 0].clip(0, 1)
+    values = parent[main_role(parent)]
+    border = np.concatenate([values[0], values[-1], values[:, 0], values[:, -1]])
+    background, tolerance = np.median(border, axis=0), 0.08 * np.ptp(values)
+    subject = np.abs(values - background).max(axis=2) > tolerance
+    plain = (np.abs(border - background).max(axis=1) <= tolerance).mean() > 0.9
+    return ndimage.binary_fill_holes(subject).astype(np.float32) if plain and subject.mean() > 0.01 else None
+
+
+def posed(parent: Material, pose: Array, shape: tuple[int, int]) -> Material:
+    """All maps on the canvas. Normals turn with them."""
+    if parent.shape == shape and np.allclose(pose, np.eye(3)):
+        return parent
+    maps = {role: warped(values, pose, shape) for role, values in parent.items()}
+    if "alpha" in parent and np.median(parent["alpha"][[0, -1]]) < 0.5:
+        maps["alpha"] *= warped(np.ones_like(parent["alpha"]), pose, shape, cv2.BORDER_CONSTANT)
+    if "normal" in parent:
+        # The pose has y down and a normal has y up, so the turn is transposed.
+        turn = (pose[:2, :2].T / _scale(pose)).astype(np.float32)
+        maps["normal"][..., :2] = 0.5 + np.einsum("ij,yxj->yxi", turn, maps["normal"][..., :2] - 0.5)
+    return with_maps(parent, maps)
+
+
+def warped(image: Array, pose: Array, shape: tuple[int, int], border: int = cv2.BORDER_REPLICATE) -> Array:
+    if _scale(pose) < 0.8:
+        smaller = [max(1, round(n * _scale(pose))) for n in image.shape[:2]]
+        down, across = image.shape[0] / smaller[0], image.shape[1] / smaller[1]
+        pose = pose @ np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
+        image = resized(image, tuple(smaller))
+    moved = cv2.warpAffine(image, pose[:2], shape[::-1], flags=cv2.INTER_CUBIC, borderMode=border)
+    return like(moved, image).clip(image.min(axis=0).min(axis=0), image.max(axis=0).max(axis=0))
+
+
+def _scale(pose: Array) -> float:
+    return math.hypot(pose[0, 0], pose[1, 0])
+
+
+def _similarity(start: Sequence[float] | Array, end: Sequence[float] | Array, scale: float, angle: float = 0) -> Array:
+    """The pose that takes the point `start` to `end`, scaling and turning about it."""
+    cos, sin = scale * math.cos(angle), scale * math.sin(angle)
+    x, y = start
+    return np.array([[cos, -sin, end[0] - cos * x + sin * y], [sin, cos, end[1] - sin * x - cos * y], [0, 0, 1]])
+
+
+def _centre(shape: tuple[int, ...]) -> Array:
+    return (np.array([shape[1], shape[0]]) - 1) / 2
+
+
+def _fitted(shape: tuple[int, int], canvas: tuple[int, int], share: float = 1) -> Array:
+    return _similarity(_centre(shape), _centre(canvas), share * min(canvas[0] / shape[0], canvas[1] / shape[1]))
+
+
+def _sketch(parent: Material, outline: Array | None, pose: Array) -> Array:
+    """A small picture of a parent's extent, and of its content in a form that does not depend on its palette."""
+    values = parent[main_role(parent)]
+    twice, shape = _similarity((-0.5, -0.5), (-0.5, -0.5), 2) @ pose, (2 * _SIDE, 2 * _SIDE)
+    extent = warped(
+        np.ones(parent.shape, np.float32) if outline is None else outline, twice, shape, cv2.BORDER_CONSTANT
+    )
+    extent *= cv2.warpAffine(np.ones(parent.shape, np.float32), twice[:2], shape, flags=cv2.INTER_NEAREST)
+    small = warped(values, twice, shape)
+    edges = np.sqrt(sum(slope**2 for slope in np.gradient(blurred(small, 1), axis=(0, 1))).sum(axis=2))  # type: ignore[union-attr]
+    content = np.sqrt(edges) if outline is not None else luma(small) - blurred(luma(small), 16)
+    content = content * extent / (np.sqrt((content**2 * extent).sum() / (extent.sum() + 1e-6)) + 1e-6)
+    channels = [extent, 0.5 * content, 0 * extent] if outline is not None else [0 * extent, content, 1 - extent]
+    return blurred(resized(np.stack(channels, axis=2).astype(np.float32), (_SIDE, _SIDE)), 1)
+
+
+def _misfit(sketch: Array, typical: Array, move: Array) -> float:
+    """Squared difference over the two sketches' energy. The last channel marks what a framed picture does not show."""
+    unknown = float(not typical[..., 0].any())
+    moved = cv2.warpAffine(sketch, move[:2], (_SIDE, _SIDE), borderValue=(0, 0, unknown))
+    seen = (1 - moved[..., 2:]) * (1 - typical[..., 2:])
+    ours, theirs = moved[..., :2] * seen, typical[..., :2] * seen
+    overlap = seen.sum() / max((1 - typical[..., 2]).sum(), 1)
+    return float(((ours - theirs) ** 2).sum() / ((ours**2 + theirs**2).sum() + 1e-6) + 2 * max(0.6 - overlap, 0))
+
+
+def _best_move(sketch: Array, typical: Array, by_outline: bool) -> Array | None:
+    """The move that fits a sketch to the typical one, if that is clearly better than leaving it."""
+    unmoved = _misfit(sketch, typical, np.eye(3))
+    if unmoved < 1e-3:
+        return None
+    (start, size), (end, wanted) = (_moments(s[..., 0] if by_outline else 1 - s[..., 2]) for s in (sketch, typical))
+
+    def move(x: Array) -> Array:
+        return _similarity(start, end + 20 * x[:2], wanted / size * math.exp(np.clip(x[2], -0.7, 0.7)), *x[3:])
+
+    def misfit(x: Array) -> float:
+        return _misfit(sketch, typical, move(x))
+
+    def refined(x: Array) -> Array:
+        settings = {"initial_simplex": np.vstack([x, x + 0.1 * np.eye(len(x))]), "xatol": 2e-3, "maxfev": 200}
+        return optimize.minimize(misfit, x, method="Nelder-Mead", options=settings).x
+
+    shifts = (0,) if by_outline else (-0.3, 0, 0.3)
+    starts = [np.array([x, y, zoom / 1.5]) for x in shifts for y in shifts for zoom in shifts]
+    upright = refined(min(starts, key=misfit))
+    turns = [np.append(x, 2 * math.pi * n / _ANGLES) for n in range(_ANGLES) for x in (np.zeros(3), upright)]
+    turned = [refined(x) for x in [np.append(upright, 0), *sorted(turns, key=misfit)[:3]]]
+    # Of turns that fit alike, as on a round or oblong subject, the least is meant.
+    best = min(turned, key=lambda x: misfit(x) * (1.15 - 0.15 * math.cos(x[3])))
+    chosen = best if misfit(best) < _GAIN_TO_TURN * misfit(upright) else upright
+    return move(chosen) if misfit(chosen) < _GAIN_TO_MOVE * unmoved else None
+
+
+def _moments(extent: Array) -> tuple[Array, float]:
+    """The centre of a shape, and its radius of gyration."""
+    found = cv2.moments(extent + np.float32(1e-9))
+    radius = math.sqrt((found["mu20"] + found["mu02"]) / found["m00"])
+    return np.array([found["m10"], found["m01"]]) / found["m00"], radius
+
+
+def _within_canvas(poses: list[Array], outlines: list[Array], shape: tuple[int, int]) -> list[Array]:
+    """The poses, zoomed out together if a subject would be cut off."""
+    reach = 1.0
+    for pose, outline in zip(poses, outlines, strict=True):
+        hull = cv2.convexHull(cv2.findNonZero((outline > 0.5).astype(np.uint8))).reshape(-1, 2)
+        offsets = np.abs(hull @ pose[:2, :2].T + pose[:2, 2] - _centre(shape))
+        reach = max(reach, float((offsets / (_centre(shape) + 0.5)).max()))
+    return poses if reach == 1 else [_similarity(_centre(shape), _centre(shape), 0.98 / reach) @ pose for pose in poses]

@@ -1,0 +1,128 @@
+"""The analysis of a family: its parents aligned, brought to a common palette, standardised and stacked."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...imaging.components import principal_axes
+from ...imaging.pixelwise.candidates import Search
+from ...imaging.pixelwise.guides import matching_channels, reduced_by
+from ...imaging.pixelwise.stack import Level, build_stack
+from ...imaging.sheet import Sheet, make_sheet, without_hidden_colour
+from ...limits import require_memory
+from ...material import Array, Material, channel_count, harmonised, main_role
+from ...progress import Progress
+from .alignment import find_poses, posed
+from .options import HybridOptions
+from .palette import Part, find_parts, recoloured
+from .traits import find_traits
+
+_SEARCHED_PIXELS = 340**2  # of one parent. Larger ones are matched on a smaller copy, and magnified.
+_SEARCHED_PAIRS = 16e6  # The table of candidates grows with the square of the number of parents.
+_PULL = 20.0
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """The finest level's frame, padded to whole coarse cells, so that every level is symmetric about its middle."""
+
+    shape: tuple[int, int]
+    """Of the results."""
+    cell: int
+    """Pixels of a result to a pixel of the finest level."""
+
+    @property
+    def inner(self) -> tuple[int, int]:
+        return -(-self.shape[0] // self.cell), -(-self.shape[1] // self.cell)
+
+    @property
+    def level_count(self) -> int:
+        return max(2, round(math.log2(max(self.inner))) - 2)
+
+    @property
+    def margins(self) -> list[tuple[int, int]]:
+        extras = (-(n - 1) % 2 ** (self.level_count - 1) for n in self.inner)
+        return [(extra // 2, extra - extra // 2) for extra in extras]
+
+    def framed(self, image: Array) -> Array:
+        return np.pad(reduced_by(image, self.cell), [*self.margins, (0, 0)], "edge")
+
+    def unframed(self, coordinates: Sequence[Array]) -> Array:
+        """A level's parent, y and x, as the sources of a coordinate map."""
+        (top, _), (left, _) = self.margins
+        inside = np.stack(coordinates, axis=2)[top : top + self.inner[0], left : left + self.inner[1]]
+        return ((inside - [0, top, left]) * [1, self.cell, self.cell]).astype(np.int32)
+
+
+@dataclass(frozen=True)
+class Family:
+    sheet: Sheet
+    """The aligned parents."""
+    poses: list[Array]
+    canvas: Canvas
+    parts: list[Part]
+    levels: list[Level]
+    traits: Array
+
+    @property
+    def judged(self) -> int:
+        """The level at which a litter is compared: the first at which thin lines show."""
+        return min(3, len(self.levels) - 1)
+
+
+def analyse(parents: Sequence[Material], options: HybridOptions, progress: Progress) -> Family:
+    pixels = max(math.prod(parent.shape) for parent in parents)
+    needed = len(parents) * pixels * 16 * (max(map(channel_count, parents)) + 2)
+    require_memory(needed, "Reading these images", "Use fewer or smaller ones.")
+    key = "family", options.align, options.recolours, options.depth
+    return make_sheet(parents).remember(key, lambda: _family(harmonised(parents), options, progress))
+
+
+def _family(parents: list[Material], options: HybridOptions, progress: Progress) -> Family:
+    poses, shape = find_poses(parents, options.align)
+    parents = [posed(without_hidden_colour(parent), pose, shape) for parent, pose in zip(parents, poses, strict=True)]
+    searched = min(_SEARCHED_PIXELS, _SEARCHED_PAIRS / len(parents) ** 2)
+    canvas = Canvas(shape, math.ceil(math.sqrt(math.prod(shape) / searched)))
+    progress.report(0.2)
+    alphas = [parent.get("alpha", np.ones((*shape, 1), np.float32)).clip(0, 1) for parent in parents]
+    recolours = options.recolours and "color" in parents[0]
+    parts = find_parts([parent["color"] for parent in parents], alphas, canvas.cell) if recolours else []
+    guides = _guides(parents, alphas, parts, canvas)
+    search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=options.depth, pull=_PULL)
+    room = np.full(guides.shape[:3], np.inf)
+    levels = build_stack(guides, room, canvas.level_count, search, progress.part(0.4, 1))
+    return Family(make_sheet(parents), poses, canvas, parts, levels, find_traits(levels[min(2, len(levels) - 1)]))
+
+
+def _guides(parents: list[Material], alphas: list[Array], parts: list[Part], canvas: Canvas) -> Array:
+    alpha, main = np.stack([canvas.framed(each) for each in alphas]), main_role(parents[0])
+    common: list[Array | None] = [part.common for part in parts]
+    maps = {}
+    for role in parents[0]:
+        layers = [recoloured(p[role], n, parts, common) if role == "color" else p[role] for n, p in enumerate(parents)]
+        values = np.stack([canvas.framed(layer) for layer in layers])
+        if role == "alpha":
+            maps[role] = alpha
+        else:
+            values = standardised(values, alpha) if role == main else values
+            maps[role] = (values - np.average(values, (0, 1, 2), np.broadcast_to(alpha + 1e-9, values.shape))) * alpha
+    return matching_channels(parents[0], maps, np.ones(alpha.shape[:3], bool))
+
+
+def standardised(images: Array, alpha: Array) -> Array:
+    """The images at one intensity: each divided by the spread along its main colour axis, about its mean.
+
+    Both are measured where the parents agree best, so that one parent's sunglasses do not brighten its whole face.
+    """
+    shared = alpha.min(axis=0)[..., 0] > 0.5
+    if shared.sum() < 16:
+        return images
+    pixels = images[:, shared]
+    centred = pixels - np.median(pixels, axis=1, keepdims=True)
+    discord = centred.var(axis=0).sum(axis=1)
+    found = [principal_axes(each[discord <= np.quantile(discord, 0.6)]) for each in pixels]
+    means = np.array([mean for mean, _, _ in found])[:, None, None]
+    spreads = np.sqrt([variances[0] + np.float32(1e-3) for _, _, variances in found])[:, None, None, None]
+    return (images - means) * (spreads.mean() / spreads) + means.mean(axis=0)

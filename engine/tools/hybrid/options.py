@@ -1,0 +1,46 @@
+"""Hybrid's options."""
+
+from dataclasses import dataclass
+
+from ...kinds import Number, Picture, Several, Switch, Whole
+from ...material import Material
+from ...options import Options, option
+
+MAX_PARENTS = 32
+_WEIGHTS = Several(Number(0, 1000))
+
+
+@dataclass(frozen=True, kw_only=True)
+class HybridOptions(Options):
+    jitter: float = option(Number(0, 1), 0.3, "How freely parts are swapped. 0 gives a parent back")
+    symmetric: bool = option(Switch(), False, "Take the left and right sides from the same parents")
+    weights: tuple[float, ...] = option(_WEIGHTS, (), "How much each parent counts, one number for each")
+    palette: int | None = option(
+        Whole(1, MAX_PARENTS), None, "The number of the parent whose colours to take. By default, each part picks one"
+    )
+    atlas: bool = option(Switch(), False, "Lay all results out in one image, row by row")
+    align: bool = option(Switch(), True, "Move, scale and turn the parents to fit each other", advanced=True)
+    recolour: bool = option(
+        Switch(), True, "Bring all pieces to one palette. Without it, each keeps its parent's colours", advanced=True
+    )
+    level_weights: tuple[float, ...] = option(
+        _WEIGHTS,
+        (),
+        "Weights by scale: one number for each parent at the coarsest, then as many for each finer scale you give",
+        advanced=True,
+    )
+    weight_maps: tuple[Material, ...] = option(
+        Several(Picture()), (), "One mask for each parent, white where it is welcome", advanced=True
+    )
+    random_weights: float = option(
+        Number(0, 1), 0.25, "How strongly each result favours a few parents, picked at random", advanced=True
+    )
+    depth: int = option(Whole(1, 8), 8, "How many scales are compared when parts are matched", advanced=True)
+
+    @property
+    def recolours(self) -> bool:
+        return self.recolour or self.palette is not None
+
+    @property
+    def result_count(self) -> int:
+        return 1 if self.atlas else self.count

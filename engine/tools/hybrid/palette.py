@@ -1,0 +1,169 @@
+"""A common palette: the parts that aligned parents share, such as a wing or a shirt, and each parent's colour for them.
+
+A region is an area with no edge in it, so shading stays inside one. A parent's regions of one colour are a paint.
+Regions of two parents are the same part if they lie on each other's paints. What only one parent has keeps its colour.
+"""
+
+import itertools
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import connected_components
+
+from ...imaging.parallel import each
+from ...imaging.resample import blurred, resized
+from ...material import Array
+
+_EDGE = 0.06  # the least step between neighbours that parts two regions
+_SAME_PAINT = 0.12
+_SAME_PART = 0.62  # Dice overlap
+_LEAST_PART = 0.001  # of the image
+_MOST_PARTS = 12
+_MOST_REGIONS = 200
+
+
+@dataclass(frozen=True)
+class Part:
+    swatches: dict[int, Array]
+    """The colour in each parent that has this part."""
+    cover: dict[int, tuple[Array, Array]]
+    """For the same parents: which pixels show the part, and how much of its colour each holds."""
+
+    @property
+    def area(self) -> int:
+        return max(len(where) for where, _ in self.cover.values())
+
+    @property
+    def common(self) -> Array:
+        return np.mean(list(self.swatches.values()), axis=0)
+
+
+@dataclass(frozen=True)
+class _Regions:
+    labels: Array
+    """0 on edges and where the parent is transparent."""
+    paints: Array
+    """The paint of each label."""
+    colours: Array
+    """The mean colour of each label."""
+
+
+def recoloured(colour: Array, parent: int, parts: list[Part], wanted: list[Array | None]) -> Array:
+    """A parent's colour map with each part in the wanted colour, if there is one."""
+    pixels = colour.reshape(-1, colour.shape[2]).copy()
+    for part, swatch in zip(parts, wanted, strict=True):
+        if parent in part.cover and swatch is not None and swatch is not part.swatches[parent]:
+            where, amounts = part.cover[parent]
+            pixels[where] += amounts[:, None] * (swatch - part.swatches[parent])
+    return pixels.reshape(colour.shape)
+
+
+def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Part]:
+    """The parts whose colour differs between parents, largest first. They are found at one `cell` to a pixel."""
+    shape = tuple(-(-n // cell) for n in colours[0].shape[:2])
+    smalls = [resized(colour, shape) for colour in colours]
+    opaque = [resized(alpha, shape)[..., 0] > 0.5 for alpha in alphas]
+    regions = each(lambda pair: _regions(*pair), zip(smalls, opaque, strict=True))
+    groups = _shared(regions)
+    alike = [sum(np.abs(ours - theirs).max(axis=2) < _EDGE for theirs in smalls) for ours in smalls]
+    settled = [count - 1 > 0.55 * (len(smalls) - 1) for count in alike]
+    parts = []
+    for group in np.argsort(-np.bincount(groups.ravel())[1:], kind="stable")[: 4 * _MOST_PARTS] + 1:
+        cores = {parent: core for parent, core in enumerate(groups == group) if core.any()}
+        swatches = {parent: np.median(smalls[parent][core], axis=0) for parent, core in cores.items()}
+        if len(parts) < _MOST_PARTS and len(cores) > 1 and np.ptp(list(swatches.values()), axis=0).max() > _EDGE:
+            jobs = [
+                (
+                    colours[p],
+                    alphas[p],
+                    smalls[p],
+                    cores[p],
+                    _rivals(cores[p], regions[p].labels, settled[p]),
+                    swatches[p],
+                )
+                for p in cores
+            ]
+            parts.append(Part(swatches, dict(zip(cores, each(lambda job: _cover(*job), jobs), strict=True))))
+    return parts
+
+
+def _regions(colour: Array, opaque: Array) -> _Regions:
+    steps = cv2.morphologyEx(colour, cv2.MORPH_GRADIENT, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
+    steps = np.atleast_3d(steps).max(axis=2)
+    grain = np.median(steps[opaque]) if opaque.any() else 0
+    labels, _ = ndimage.label(opaque & (steps < max(_EDGE, 3 * grain)))
+    areas = np.bincount(labels.ravel())
+    kept = [n for n in np.argsort(-areas, kind="stable")[:_MOST_REGIONS] if n and areas[n] >= 4]
+    ranks = np.zeros(len(areas), np.int32)
+    ranks[kept] = np.arange(1, len(kept) + 1)
+    sums = np.stack([np.bincount(labels.ravel(), channel.ravel()) for channel in np.moveaxis(colour, 2, 0)], axis=1)
+    means = sums[kept] / areas[kept, None]
+    alike = np.abs(means[:, None] - means).max(axis=2, initial=0) < _SAME_PAINT
+    return _Regions(ranks[labels], np.array([0, *(row.argmax() + 1 for row in alike)]), np.pad(means, [(1, 0), (0, 0)]))
+
+
+def _shared(regions: list[_Regions]) -> Array:
+    """For each parent's pixels, the number of their part, or 0."""
+    size = _MOST_REGIONS + 1
+    links = [(0, 0)]
+    for (i, ours), (j, theirs) in itertools.combinations(enumerate(regions), 2):
+        both = (ours.labels > 0) & (theirs.labels > 0)
+        overlaps = np.bincount(ours.labels[both] * size + theirs.labels[both], minlength=size**2).reshape(size, size)
+        overlaps = overlaps[: len(ours.paints), : len(theirs.paints)]
+        our_ground, their_ground = _paint_beneath(overlaps, theirs.paints), _paint_beneath(overlaps.T, ours.paints)
+        for our_paint, their_paint in sorted(set(zip(ours.paints, our_ground, strict=True))):
+            a = np.flatnonzero((ours.paints == our_paint) & (our_ground == their_paint))
+            b = np.flatnonzero((theirs.paints == their_paint) & (their_ground == our_paint))
+            shared, area = overlaps[np.ix_(a, b)].sum(), overlaps[a].sum() + overlaps[:, b].sum()
+            # Equal paints prove nothing: they would tie a black outline to a black shirt.
+            differ = np.abs(ours.colours[our_paint] - theirs.colours[their_paint]).max() > _EDGE
+            if their_paint and differ and shared > max(_SAME_PART * area / 2, _LEAST_PART * both.size):
+                links += [(i * size + a[0], node) for node in (*(i * size + a), *(j * size + b))]
+    graph = sparse.coo_matrix((np.ones(len(links)), np.transpose(links)), shape=(size * len(regions),) * 2)
+    numbers = connected_components(graph, directed=False)[1].reshape(-1, size)
+    numbers[:, 0] = 0
+    numbers[np.bincount(numbers.ravel())[numbers] < 2] = 0
+    return np.stack([numbers[index][each.labels] for index, each in enumerate(regions)])
+
+
+def _paint_beneath(overlaps: Array, paints: Array) -> Array:
+    """For each region of one parent, the other's paint that it overlaps most, or 0."""
+    totals = np.zeros((paints.max() + 1, len(overlaps)))
+    np.add.at(totals, paints, overlaps.T)
+    return totals.argmax(axis=0)
+
+
+def _rivals(core: Array, labels: Array, settled: Array) -> Array:
+    """What is surely not the part at `core`: other regions, and lines that are the same in most parents."""
+    return (labels > 0) & ~core | settled & (cv2.dilate(core.astype(np.uint8), np.ones((3, 3))) == 0)
+
+
+def _cover(colour: Array, alpha: Array, small: Array, core: Array, rivals: Array, swatch: Array) -> tuple[Array, Array]:
+    """The pixels that show a part, and how much. Outside its regions that is told by colour, so edges stay smooth."""
+    shape = colour.shape[:2]
+    steps, nearest = ndimage.distance_transform_edt(~core, return_indices=True)
+    near = resized(((steps < 0.04 * max(core.shape) + 2) & ~rivals).astype(np.float32), shape) > 0.5
+    local = resized(blurred(small[tuple(nearest)], 1), shape)
+    off_hue = np.linalg.norm(colour - _shade(colour, local)[..., None] * local, axis=2)
+    span = 2 * round(2 * shape[0] / core.shape[0]) + 1
+    beside = resized(cv2.dilate(rivals.astype(np.float32), np.ones((5, 5))), shape)
+    contrast = np.maximum(cv2.dilate(off_hue, np.ones((span, span))), 0.3 - 0.2 * beside)
+    share = ((contrast - off_hue) / (contrast - np.float32(_EDGE))).clip(0, 1)
+    share = np.maximum(share, resized(cv2.erode(core.astype(np.float32), np.ones((3, 3))), shape))
+    where = np.flatnonzero(near & (share > 0) & (cv2.dilate(alpha, np.ones((3, 3))) > 0))
+    pixels = colour.reshape(-1, len(swatch))[where]
+    return where.astype(np.int32), share.ravel()[where] * _pigment(pixels, swatch)
+
+
+def _shade(colour: Array, paint: Array) -> Array:
+    """How brightly a paint is lit where it looks like this. Black has no shades."""
+    return ((np.sum(colour * paint, axis=-1) + 0.02) / (np.sum(paint * paint, axis=-1) + 0.02)).clip(0, 1.3)
+
+
+def _pigment(pixels: Array, swatch: Array) -> Array:
+    """How much of a paint is in each pixel: less in shadow, and less in a highlight, which has the light's colour."""
+    hue = swatch - swatch.mean()
+    by_hue = np.einsum("nc,c->n", pixels, hue)
+    return ((by_hue + 0.03 * _shade(pixels, swatch)) / (hue @ hue + 0.03)).clip(0, 1.3).astype(np.float32)

@@ -1,0 +1,100 @@
+"""Hybrid's pipeline: analyse the family once, then breed one result for each seed."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ...errors import TexloomError
+from ...imaging.applier import apply
+from ...imaging.pixelwise.coordinates import CoordinateMap
+from ...imaging.pixelwise.guides import reduced_by
+from ...imaging.resample import NO_WRAP
+from ...imaging.sheet import Sheet
+from ...limits import MAX_SIDE, require_memory
+from ...material import Array, Material, channel_count, with_maps
+from ...progress import SILENT, Progress
+from .brood import offspring
+from .family import Family, analyse
+from .levelling import tone_offsets
+from .options import MAX_PARENTS, HybridOptions
+from .palette import recoloured
+from .weights import Weights, given_weights
+
+
+def run(parents: Sequence[Material], options: HybridOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    _check(parents, options)
+    scales = given_weights(len(parents), options)
+    reading = 10 / (10 + options.count)
+    family = analyse(parents, options, progress.part(0, reading, "Reading the images"))
+    weights = Weights.of(family, parents, scales, options.weight_maps)
+    hybrids = _hybrids(family, weights, options, progress.part(reading, 1, "Breeding"))
+    yield from [_atlas(hybrids, family, options.count)] if options.atlas else hybrids
+
+
+def _hybrids(family: Family, weights: Weights, options: HybridOptions, progress: Progress) -> Iterator[Material]:
+    for index, (places, palette) in enumerate(islice(offspring(family, weights, options), options.count)):
+        sources = family.canvas.unframed(family.levels[-1].grid.coordinates(places))
+        share = progress.part(index / options.count, (index + 1) / options.count)
+        hybrid = apply(Individual(family, sources, palette), family.sheet, share)
+        yield with_maps(hybrid, hybrid, "hybrid")
+
+
+@dataclass(frozen=True)
+class Individual:
+    """A decision: where each pixel comes from, and the colour of each part."""
+
+    family: Family
+    sources: Array
+    palette: list[Array | None]
+
+    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
+        canvas = self.family.canvas
+        coordinates = CoordinateMap(canvas.shape, self.sources, canvas.cell, NO_WRAP)
+        spans = [slice(top, top + height) for top, height, _ in sheet.boxes]
+        alpha = sheet.material.get("alpha", np.ones((*sheet.usable.shape, 1), np.float32))
+        opaque = np.stack([reduced_by(alpha[span], canvas.cell) for span in spans]).clip(0, 1)
+        maps = {}
+        for role, values in sheet.material.items():
+            if role == "color":
+                values = values.copy()
+                for parent in np.unique(self.sources[..., 0]):
+                    values[spans[parent]] = recoloured(values[spans[parent]], parent, self.family.parts, self.palette)
+            maps[role] = coordinates.gather(values, sheet)
+            if role not in ("alpha", "normal", "metallic"):
+                small = np.stack([reduced_by(values[span], canvas.cell) for span in spans])
+                maps[role] += tone_offsets(small, opaque, self.sources // [1, canvas.cell, canvas.cell], canvas.shape)
+        return maps
+
+
+def _atlas(hybrids: Iterator[Material], family: Family, count: int) -> Material:
+    (height, width), columns = family.canvas.shape, math.ceil(math.sqrt(count))
+    shape = math.ceil(count / columns) * height, columns * width
+    what = f"An atlas of {shape[1]}x{shape[0]} px"
+    if max(shape) > MAX_SIDE:
+        raise TexloomError(f"{what} is over the limit of {MAX_SIDE} px. Lower the count, or make separate images.")
+    require_memory(4 * math.prod(shape) * channel_count(family.sheet.material), what, "Lower the count.")
+    maps = {role: np.empty((*shape, values.shape[2]), np.float32) for role, values in family.sheet.material.items()}
+    made = list[Material]()
+    for index in range(shape[0] // height * columns):
+        # Spare cells repeat the first hybrids, so that any cell can be picked.
+        top, left = index // columns * height, index % columns * width
+        hybrid = next(hybrids) if index < count else made[index - count]
+        made += [hybrid] * (index < columns)
+        for role, values in hybrid.items():
+            maps[role][top : top + height, left : left + width] = values
+    notes = [f"Atlas of {columns} columns and {shape[0] // height} rows"]
+    return with_maps(family.sheet.material, maps, "hybrids", notes)
+
+
+def _check(parents: Sequence[Material], options: HybridOptions) -> None:
+    if len(parents) > MAX_PARENTS:
+        raise TexloomError(f"There are {len(parents)} images. Pick at most {MAX_PARENTS}: five or six are plenty.")
+    if (options.palette or 0) > len(parents):
+        raise TexloomError(f"There is no image {options.palette} to take the palette from. Use 1 to {len(parents)}.")
+    for parent in parents:
+        invisible = "alpha" in parent and parent["alpha"].max() <= 0
+        if invisible or all((values == values[0, 0]).all() for values in parent.values()):
+            raise TexloomError(f"The image '{parent.name}' is blank, so it has nothing to pass on. Leave it out.")

@@ -1,0 +1,23 @@
+"""Traits: the areas in which parents differ, such as the eyes or the mouth. Each is best inherited whole."""
+
+import numpy as np
+from skimage import measure, morphology, segmentation
+
+from ...imaging.pixelwise.stack import Level
+from ...imaging.resample import blurred
+from ...material import Array
+
+_VALLEY = 0.35  # Two peaks of discord are two traits if its logarithm falls by this much between them.
+_FAINT = 0.1  # of the greatest discord
+
+
+def find_traits(level: Level) -> Array:
+    """A label from 0 for each point of a level. Mirror images, such as two horns, share one."""
+    discord = blurred(np.sqrt(level.grid.by_point(level.pixels).var(axis=0).sum(axis=2)), level.grid.step / 2)
+    relief = np.log(np.maximum(discord, _FAINT * discord.max()) + 1e-9)
+    labels = segmentation.watershed(-relief, measure.label(morphology.h_maxima(relief, _VALLEY)))
+    shared = np.zeros((labels.max() + 1,) * 2)
+    np.add.at(shared, (labels, labels[:, ::-1]), np.minimum(discord, discord[:, ::-1]))
+    masses = np.bincount(labels.ravel(), discord.ravel())
+    twins = (4 * shared > masses + masses[:, None]) | np.eye(len(masses), dtype=bool)
+    return np.unique(twins.argmax(axis=1)[labels], return_inverse=True)[1].reshape(labels.shape)
