@@ -13,8 +13,8 @@ from ...imaging.resample import blurred, padded, resized
 from ...material import Array
 from ...options import Wrap
 
-_CELLS_PER_PATCH = 12
-_STEPS = 9  # cells each way along a line, over which straying is summed
+_CELLS_PER_PATCH = 18
+_STEPS = 14  # cells each way along a line, over which straying is summed
 
 
 def laid_angles(canvas: Canvas, grain: Array) -> Array:

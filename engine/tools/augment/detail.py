@@ -1,6 +1,7 @@
 """The detail: a texture's lightness, spread over the image and split into weighted Laplacian levels."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -24,9 +25,10 @@ from .options import AugmentOptions
 
 _LEVELS = 4  # at the texture's own scale. Equation 8 leaves a sixteenth for the next, which would only blotch the tone.
 _PATCHES_ACROSS = 22  # A larger image has gentler curves, which larger patches can follow.
-_PATCH_SIZES = 28, 64  # the least and the most, in pixels of the texture
+_PATCH_SIZES = 22, 64  # the least and the most, in pixels of the texture
 _LEAST_PATCH = 8
 _EFFORT = 2
+_JOIN = 12
 _FLAT = 1e-4
 _LEAST_CONTRAST = 0.3  # of the boldest level. Below that, a level holds noise, which must not be blown up.
 
@@ -110,15 +112,15 @@ def _synthesized(
 
 def _repeated(sample: Array, shape: tuple[int, int], wrap: Wrap) -> Array:
     """The sample as it is, repeated where it tiles and mirrored where it does not."""
-    tiles = wrap_of(sample[..., None])
-    for axis, length in enumerate(shape):
-        side, places = sample.shape[axis], np.arange(length)
-        if tiles[axis] and not (wrap[axis] and side > 1.5 * length):
-            # Round a torus, a slight stretch makes whole repeats fit.
-            whole = side * max(1, round(length / side)) if wrap[axis] else length
-            sample = sample.take(np.arange(whole), axis, mode="wrap")
-        else:
-            period = length / math.ceil(length / (2 * side)) if wrap[axis] else 2 * side
-            phase = (places + 0.5) % period
-            sample = sample.take(np.minimum(phase, period - phase).astype(int), axis, mode="clip")
-    return resized(sample, shape, wrap, sharp=True)
+    for length, tiles, wraps in zip(shape, wrap_of(sample[..., None]), wrap, strict=True):
+        closed = tiles and length % len(sample) == 0
+        mode: Any = "wrap" if tiles else "symmetric"
+        sample = np.pad(sample, ((0, max(length - len(sample), 0)), (0, 0)), mode)[:length]
+        if wraps and not closed:
+            # The last rows turn into the mirror image of the first, with no loss of contrast, so that the ends meet.
+            rows, mean = min(_JOIN, length // 2), sample.mean()
+            turn = np.linspace(0, np.pi / 2, rows, dtype=np.float32)[:, None]
+            last, first = sample[-rows:] - mean, sample[:rows][::-1] - mean
+            sample[-rows:] = mean + np.cos(turn) * last + np.sin(turn) * first
+        sample = sample.T
+    return np.ascontiguousarray(sample)
