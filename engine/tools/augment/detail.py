@@ -33,10 +33,6 @@ _FLAT = 1e-4
 _LEAST_CONTRAST = 0.3  # of the boldest level. Below that, a level holds noise, which must not be blown up.
 
 
-def level_count(scale: float) -> int:
-    return _LEVELS + max(0, round(math.log2(scale)))
-
-
 def detail_levels(
     texture: Material,
     forms: Forms,
@@ -58,7 +54,7 @@ def detail_levels(
         usual = float(np.clip(math.sqrt(math.prod(small)) / _PATCHES_ACROSS, *_PATCH_SIZES))
         patch_size = max(options.patch_size / zoom, _LEAST_PATCH) if options.patch_size else usual
         spread = _synthesized(sample, forms, small, wrap, patch_size, seed, progress, turning)
-    levels = laplacian_pyramid(resized(spread, shape, wrap, sharp=True), level_count(zoom), wrap)[:-1]
+    levels = laplacian_pyramid(resized(spread, shape, wrap, sharp=True), _LEVELS + round(math.log2(zoom)), wrap)[:-1]
     contrasts = np.array([_contrast(level) for level in levels])
     octaves = np.arange(len(levels)) - math.log2(zoom)
     # Levels finer than an enlarged texture's own pixels only sharpen its edges, so they share its finest weight.

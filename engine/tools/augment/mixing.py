@@ -6,7 +6,7 @@ import numpy as np
 
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import collapsed
-from ...imaging.resample import resized
+from ...imaging.resample import blurred, resized
 from ...imaging.smooth_maximum import smooth_maximum
 from ...material import Array
 from ...options import Wrap
@@ -19,6 +19,11 @@ def added_detail(image: Sequence[Array], texture: Sequence[Array], smoothness: f
     k = _HARDEST ** (1 - smoothness)
     levels = [_added(own, given, k) for own, given in zip(image[:-1], texture, strict=True)]
     return collapsed([*levels, np.zeros_like(image[-1])], wrap)
+
+
+def without_tone(detail: Array, levels: int, wrap: Wrap) -> Array:
+    """Mixed levels are no longer free of coarser ones. Taking those out again keeps the image's large-scale tone."""
+    return detail - blurred(detail, 2**levels, wrap)
 
 
 def by_coherence(directional: Sequence[Array], isotropic: Sequence[Array], coherence: Array, wrap: Wrap) -> list[Array]:

@@ -15,12 +15,12 @@ from ...limits import require_memory
 from ...material import Array, Material, channel_count, main_role, with_maps
 from ...options import WRAPS, Wrap
 from ...progress import SILENT, Progress
-from .detail import detail_levels, level_count
+from .detail import detail_levels
 from .forms import Forms, guide_maps, read_forms, steered
 from .headroom import headroom, shift_for
 from .lightness import lightened, lightness, visible_colours
 from .memory import Memory
-from .mixing import added_detail, by_coherence
+from .mixing import added_detail, by_coherence, without_tone
 from .options import AugmentOptions
 from .regions import Region, assigned, from_box, from_mask, from_strokes
 from .relief import with_relief
@@ -60,10 +60,10 @@ def _augment(job: "_Job", textures: Sequence[Material], progress: Progress) -> M
     spreading = progress.part(0.1, 0.95, "Laying the texture")
     for index, region in enumerate(regions):
         levels = job.levels(region, forms, spreading.part(index / len(regions), (index + 1) / len(regions)))
-        if strength := max(region.strength, options.isotropic_strength or 0 if options.isotropic else 0):
+        if strength := max(region.strength, job.isotropic_strength(region)):
             eased = shift_for(room, strength)
-            pyramid = laplacian_pyramid(light + eased, level_count(options.scale), wrap)
-            detail += region.share * added_detail(pyramid, levels, options.smoothness, wrap)
+            added = added_detail(laplacian_pyramid(light + eased, len(levels), wrap), levels, options.smoothness, wrap)
+            detail += region.share * without_tone(added, len(levels), wrap)
             shift += region.share * eased
     progress.part(0.95, 1, "Mixing")
     return job.rendered(detail, shift, forms)
@@ -94,13 +94,19 @@ class _Job:
 
     def levels(self, region: Region, forms: Forms, progress: Progress) -> list[Array]:
         """The coefficients that a region offers, at its strength."""
-        isotropic, strength = self.options.isotropic, self.options.isotropic_strength
-        if isotropic is None:
+        if (isotropic := self.options.isotropic) is None:
             return self._spread(region.texture, region.strength, forms, progress, turning=True)
         first = self._spread(region.texture, region.strength, forms, progress.part(0, 0.5), turning=True)
-        strength = region.strength if strength is None else strength
-        second = self._spread(isotropic, strength, forms, progress.part(0.5, 1), turning=False)
+        second = self._spread(isotropic, self.isotropic_strength(region), forms, progress.part(0.5, 1), turning=False)
         return by_coherence(first, second, forms.coherence, self.wrap)
+
+    def isotropic_strength(self, region: Region) -> float:
+        """Its ratio to the other texture's is the same in every region, so a region of strength 0 stays bare."""
+        options = self.options
+        if options.isotropic is None or options.isotropic_strength is None:
+            return region.strength
+        strongest = max(options.strengths or (options.strength,))
+        return options.isotropic_strength * (min(region.strength / strongest, 1) if strongest else 0)
 
     def _spread(
         self, texture: Material, strength: float, forms: Forms, progress: Progress, *, turning: bool
