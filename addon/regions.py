@@ -1,0 +1,174 @@
+"""Augment's regions: painting GrabCut's strokes in the Image Editor, and a strength slider for each region."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..engine.errors import TexloomError
+from ..engine.kinds import as_number
+from ..engine.srgb import from_linear
+from ..engine.tools.augment import AUGMENT
+from .properties import enum_items, props, with_properties
+from .sections import TOOL_EXTRAS, paragraph
+from .settings import active_references
+from .slots import fill_slots, references_in
+from .sources import datablock, maps_of, reference_to
+
+_PAINTS = {"INSIDE": (0, 1, 0), "OUTSIDE": (1, 0, 0)}
+_SIDES = {"inside": "Paint green on the object", "outside": "Paint red on what surrounds it"}
+_CANVAS_SIDE = 1024
+_SLIDERS = 32  # the longest vector that Blender has. The Strengths field takes any number.
+_HINT = "Draw a few rough strokes. Texloom finds the outline."
+
+
+@with_properties(
+    side=props.EnumProperty(name="Side", description="What the strokes mark", items=enum_items(_SIDES)),
+    new=props.BoolProperty(description="Start another region, and leave the last as it is", options={"SKIP_SAVE"}),
+)
+class TEXLOOM_OT_paint_region(bpy.types.Operator):
+    bl_idname = "texloom.paint_region"
+    bl_label = "Paint Region"
+    bl_description = "Mark an object with rough strokes in the Image Editor: green on it, and red round it"
+    bl_options = {"UNDO"}
+
+    def execute(self: Any, context: Any) -> Any:
+        settings = context.scene.texloom.augment
+        strokes = references_in(settings, "strokes")
+        canvas = None if self.new or not strokes else datablock(strokes[-1])
+        if not isinstance(canvas, bpy.types.Image):
+            sources = references_in(settings, "image", active_references(context, AUGMENT))
+            try:
+                canvas = _canvas(sources)
+            except TexloomError as error:
+                self.report({"ERROR"}, str(error))
+                return {"CANCELLED"}
+            # From now on the canvas is the active image, so the slot must stop following that.
+            fill_slots(settings, "image", sources)
+            fill_slots(settings, "strokes", [*strokes, reference_to(canvas)])
+        _dip_brush(context.scene.tool_settings, _PAINTS[self.side])
+        if not _show(context, canvas):
+            self.report({"INFO"}, f"Open '{canvas.name}' in an Image Editor, in Paint mode")
+        return {"FINISHED"}
+
+
+def _canvas(sources: list[str]) -> Any:
+    """A small, faded copy of the image, in which no colour can be taken for a stroke."""
+    block = datablock(sources[0]) if sources else None
+    if isinstance(block, bpy.types.Material):
+        block = maps_of(block).images.get("color")
+    if block is not None:
+        name, pixels = block.name, _small_pixels(block)
+    elif sources and (path := Path(bpy.path.abspath(sources[0]))).is_file():
+        loaded = bpy.data.images.load(str(path))
+        try:
+            name, pixels = path.stem, _small_pixels(loaded)
+        finally:
+            bpy.data.images.remove(loaded)
+    else:
+        raise TexloomError("There is no image to paint on. Pick an image, or a material with a colour map, first.")
+    pixels = 0.3 + 0.4 * pixels.clip(0, 1)
+    pixels[..., 3] = 1
+    canvas: Any = bpy.data.images.new(f"{name} strokes", pixels.shape[1], pixels.shape[0])
+    canvas.pixels.foreach_set(pixels.ravel())
+    canvas.pack()
+    return canvas
+
+
+def _small_pixels(image: Any) -> Any:
+    width, height = image.size
+    if not width or image.channels != 4:
+        raise TexloomError(f"Blender cannot show '{image.name}' to paint on. Reload it, or pick another image.")
+    pixels = np.empty((height, width, 4), np.float32)
+    image.pixels.foreach_get(pixels.ravel())
+    step = -(-max(width, height) // _CANVAS_SIDE)
+    small = pixels[::step, ::step]
+    return from_linear(small) if image.is_float else small
+
+
+def _dip_brush(tools: Any, colour: tuple[int, int, int]) -> None:
+    # Blender 5 moved these settings from the scene's tools to each paint mode.
+    shared = getattr(tools.image_paint, "unified_paint_settings", None) or tools.unified_paint_settings
+    shared.use_unified_color, shared.color = True, colour
+
+
+def _show(context: Any, canvas: Any) -> bool:
+    """Open the canvas for painting in this or another Image Editor, or else turn this editor into one."""
+    areas = [area for area in (context.area, *getattr(context.screen, "areas", ())) if area]
+    area = next((area for area in areas if area.ui_type == "IMAGE_EDITOR"), context.area)
+    if area is None:
+        return False
+    area.ui_type = "IMAGE_EDITOR"
+    space = area.spaces.active
+    space.image, space.ui_mode, space.show_region_ui = canvas, "PAINT", True
+    return True
+
+
+def _region_names(settings: Any) -> list[str]:
+    """In the engine's order, with the rest of the image last. Nothing, if there are no regions."""
+    masks, strokes = ([_short(each) for each in references_in(settings, name)] for name in ("mask", "strokes"))
+    boxes = [f"Box {index + 1}" for index in range(len(_words(settings.box)) // 4)]
+    names = [*masks, *boxes, *strokes]
+    return [*names, "The Rest"] if names else []
+
+
+def _short(reference: str) -> str:
+    block = datablock(reference)
+    return block.name if block else Path(reference).name
+
+
+def _words(text: str) -> list[str]:
+    return text.replace(";", " ").split()
+
+
+def _strengths(scene: Any) -> list[float]:
+    """What each region gets, as the engine reads the Strength and Strengths fields."""
+    settings = scene.texloom.augment
+    count = len(_region_names(settings)) - 1
+    typed = [as_number(word) or 0.0 for word in _words(settings.strengths)] or [settings.strength]
+    rest = settings.strength if len(references_in(settings, "texture")) > count else 0.0
+    known = [*(typed * count if len(typed) == 1 else typed), rest]
+    return (known + [0.0] * _SLIDERS)[:_SLIDERS]
+
+
+def _set_strengths(scene: Any, values: Any) -> None:
+    settings = scene.texloom.augment
+    settings.strengths = " ".join(f"{value:.3g}" for value in list(values)[: len(_region_names(settings))])
+
+
+def _draw(layout: Any, context: Any) -> None:
+    settings = context.scene.texloom.augment
+    column = layout.column(align=True)
+    column.label(text="Regions")
+    for index, name in enumerate(_region_names(settings)[:_SLIDERS]):
+        column.prop(context.scene, "texloom_strengths", index=index, text=name, slider=True, translate=False)
+    button = column.operator(TEXLOOM_OT_paint_region.bl_idname, text="Paint New Region", icon="BRUSH_DATA")
+    button.side, button.new = "INSIDE", True
+    if references_in(settings, "strokes"):
+        row = column.row(align=True)
+        for side in _PAINTS:
+            row.operator(TEXLOOM_OT_paint_region.bl_idname, text=side.title()).side = side
+        paragraph(layout, context, _HINT, "INFO")
+
+
+def register() -> None:
+    scene: Any = bpy.types.Scene
+    scene.texloom_strengths = props.FloatVectorProperty(
+        description="How bold the detail is in this region",
+        size=_SLIDERS,
+        min=0,
+        max=1,
+        get=_strengths,
+        set=_set_strengths,
+    )
+    TOOL_EXTRAS.setdefault(AUGMENT.name, []).append(_draw)
+
+
+def unregister() -> None:
+    TOOL_EXTRAS[AUGMENT.name].remove(_draw)
+    scene: Any = bpy.types.Scene
+    del scene.texloom_strengths
+
+
+CLASSES = (TEXLOOM_OT_paint_region,)
