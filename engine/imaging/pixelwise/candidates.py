@@ -66,7 +66,7 @@ def _patch_match(
     spots: Array,
     every: int,
     apart: float,
-    pull: float,
+    pull: np.float32,
     rank: int,
     best: Array,
 ) -> None:

@@ -105,7 +105,7 @@ def build_stack(guides: Array, room: Array, count: int, search: Search, progress
     for index in range(count):
         share = progress.part(work[index] / work[-1], work[index + 1] / work[-1])
         stack = _next_blur(stack, 2**index)
-        grid = Grid(2**index, (len(stack), *stack[0].shape[:2]))
+        grid = Grid(2**index, (len(stack), stack[0].shape[0], stack[0].shape[1]))
         pixels = grid.by_place(np.stack(stack))
         allowed = _allowed(room[:, :: grid.stride, :: grid.stride], grid.spacing)
         basis, descriptors, variance = _describe(grid, pixels, allowed)

@@ -112,7 +112,7 @@ def _inside_a_piece(places: Array, y: int, x: int, pitch: int, step: int) -> boo
 
 
 @inlined
-def _distance(descriptor: Array, descriptors: Array, place: int) -> float:
+def _distance(descriptor: Array, descriptors: Array, place: int) -> np.float32:
     total = np.float32(0)
     for component in range(COMPONENTS):
         total += (descriptor[component] - descriptors[np.uint32(place), component]) ** 2

@@ -39,11 +39,11 @@ def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Analysis:
 
 
 def synthesize(analysis: Analysis, options: GrowOptions, seed: int, progress: Progress) -> Material:
-    levels, random = analysis.levels, stream(seed, "pixels")
-    height, width = (-(-n // analysis.cell) for n in options.shape)
+    levels, cell, random = analysis.levels, analysis.cell, stream(seed, "pixels")
+    height, width = (-(-n // cell) for n in options.shape)
     require_memory(30 * height * width, f"A result of {options.size[0]}x{options.size[1]} px")
     shapes = level_shapes((height, width), len(levels))
-    piece = (options.patch_size or _PIECE_SHARE * analysis.sheet.clear_side) / analysis.cell
+    piece = (options.patch_size or _PIECE_SHARE * analysis.sheet.clear_side) / cell
     places = _scattered(levels[0], shapes[0], piece, random)
     places = shaken(places, levels[0].grid, options.jitter, random)
     for index, (level, shape) in enumerate(zip(levels, shapes, strict=True)):
@@ -52,8 +52,8 @@ def synthesize(analysis: Analysis, options: GrowOptions, seed: int, progress: Pr
             places = upsampled(places, levels[index - 1].grid, level.grid, shape)
         for _ in range(1 if level is levels[-1] else 2):
             correct(places, Rules(level, _thrift(places, level), _COHERENCE, options.wrap), passes=1)
-    sources = np.stack(levels[-1].grid.coordinates(places), axis=2) * np.int32([1, analysis.cell, analysis.cell])
-    decision = CoordinateMap(options.shape, sources, analysis.cell, options.wrap)
+    sources = np.stack(levels[-1].grid.coordinates(places), axis=2) * np.array([1, cell, cell], np.int32)
+    decision = CoordinateMap(options.shape, sources, cell, options.wrap)
     return apply(decision, analysis.sheet, progress.part(0.8, 1))
 
 

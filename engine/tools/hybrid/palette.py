@@ -67,9 +67,9 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Par
     opaque = [resized(alpha, shape)[..., 0] > 0.5 for alpha in alphas]
     regions = each(lambda pair: _regions(*pair), zip(smalls, opaque, strict=True))
     groups = _shared(regions)
-    alike = [sum(np.abs(ours - theirs).max(axis=2) < _EDGE for theirs in smalls) for ours in smalls]
+    alike = [np.sum([np.abs(ours - theirs).max(axis=2) < _EDGE for theirs in smalls], axis=0) for ours in smalls]
     settled = [count - 1 > 0.55 * (len(smalls) - 1) for count in alike]
-    parts = []
+    parts: list[Part] = []
     for group in np.argsort(-np.bincount(groups.ravel())[1:], kind="stable")[: 4 * _MOST_PARTS] + 1:
         cores = {parent: core for parent, core in enumerate(groups == group) if core.any()}
         swatches = {parent: np.median(smalls[parent][core], axis=0) for parent, core in cores.items()}
