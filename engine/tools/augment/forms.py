@@ -50,9 +50,11 @@ def read_forms(image: Array, wrap: Wrap) -> Forms:
     tensors = (blurred(tensors, 1, wrap) + structure_tensors(colours, 1.5, wrap)) * (colours.shape[2] / 2)
     edges = 1 + _COLOUR_WEIGHT * _normalised(steps_between(colours), _LEAST_COLOUR_STEP)
     steps = edges + _ORIENTATION_WEIGHT * _normalised(_turns(tensors), _LEAST_TURN)
-    near = geodesic_blur(tensors, steps, _REACH, wrap)
+    # Each votes by its contrast, not by the square of that, or one bold edge would overrule the grain all round it.
+    votes = tensors / np.sqrt(tensors[..., 2:].clip(0) + _WEAK)
+    near = geodesic_blur(votes, steps, _REACH, wrap)
     # A trace of the wider surroundings gives a calm direction to what has none of its own, such as a clear sky.
-    far = blurred(tensors, _FAR_REACH, wrap) + _FAR_SHARE * tensors.mean(axis=(0, 1), dtype=np.float64)
+    far = blurred(votes, _FAR_REACH, wrap) + _FAR_SHARE * votes.mean(axis=(0, 1), dtype=np.float64)
     directions = _unit(blurred(_unit(-(near + _FAR_SHARE * far)[..., :2].astype(np.float32)), _EASING, wrap))
     clarity = coherence(blurred(tensors, 2, wrap), 8 * _WEAK)[..., None]
     return Forms(colours, directions, geodesic_blur(clarity, edges, _COHERENCE_REACH, wrap)[..., 0].clip(0, 1))
