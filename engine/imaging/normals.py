@@ -1,5 +1,6 @@
-"""What can be told from a normal map's pixels."""
+"""Normal maps: what their pixels tell, and turning them with their image."""
 
+import cv2
 import numpy as np
 
 from ..material import Array
@@ -27,3 +28,11 @@ def is_directx(normals: Array) -> bool:
     up_going_right = (up[:, 2:] - up[:, :-2])[1:-1]
     agreement = np.sum(right_going_up * up_going_right, dtype=np.float64)
     return bool(agreement < -0.02 * np.sqrt(np.sum(right_going_up**2) * np.sum(up_going_right**2)))
+
+
+def turned_normals(normals: Array, to_source: Array) -> Array:
+    """The normals of an image that was sampled at `to_source @ (row, column)`, where that turns or mirrors it."""
+    # A slope is a gradient, so it turns by the transpose. Green points up, and rows run down.
+    (yy, yx), (xy, xx) = to_source
+    turn = np.array([[xx, -yx, 0], [-xy, yy, 0], [0, 0, 1]])
+    return cv2.transform(normals, np.column_stack([turn, 0.5 - 0.5 * turn.sum(axis=1)]))

@@ -1,7 +1,9 @@
 """The canvas: which patch owns each pixel of the result, and where each patch lies on the sheet."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -9,69 +11,74 @@ from ...material import Array
 from ...options import Wrap
 from ..compiled import inlined, kernel
 from .outlines import Window
-from .stock import CHANNELS
 
 EMPTY, OUTSIDE = -1, -2
 """The labels of a pixel that no patch has filled yet, and of one beyond the edge of a plane."""
+LOOSE, LOCKED = 0, 1
+"""The labels of a sample's own pixels while it is mended: those that a patch may cover, and those that must stay."""
+FIRST_PATCH = 2
 
 # A placement is a row of ten numbers: its window's top, left, height and width, and then the two rows of the affine
 # map from a place in that window to the sheet.
 WINDOW, AFFINE = slice(0, 4), slice(4, 10)
+
+Slices = tuple[slice, ...]
 
 
 @dataclass(frozen=True)
 class Canvas:
     labels: Array
     placements: Array
+    """One for each label."""
     wrap: Wrap
 
     @classmethod
     def blank(cls, shape: tuple[int, int], patches: int, wrap: Wrap) -> "Canvas":
-        return cls(np.full(shape, EMPTY, np.int32), np.zeros((patches, 10)), wrap)
+        placements = np.zeros((FIRST_PATCH + patches, 10))
+        placements[:FIRST_PATCH] = 0, 0, *shape, 1, 0, 0, 0, 1, 0
+        return cls(np.full(shape, EMPTY, np.int32), placements, wrap)
 
     @property
     def periods(self) -> tuple[int, int]:
         """The length of each axis that wraps, or 0."""
         return self.labels.shape[0] * self.wrap[0], self.labels.shape[1] * self.wrap[1]
 
-    def labels_in(self, top: int, left: int, shape: tuple[int, ...]) -> Array:
-        labels = np.empty(shape, np.int32)
-        _copy_labels(self.labels, self.periods, top, left, labels)
-        return labels
+    def pieces(self, top: int, left: int, shape: tuple[int, ...]) -> Iterator[tuple[Slices, Slices]]:
+        """The rectangles that a window covers, each as slices of the window and of the canvas."""
+        spans = (list(_spans(*axis)) for axis in zip((top, left), shape, self.labels.shape, self.wrap, strict=False))
+        for (rows, canvas_rows), (columns, canvas_columns) in product(*spans):
+            yield (rows, columns), (canvas_rows, canvas_columns)
 
-    def look(self, window: Window, guide: Array) -> tuple[Array, Array]:
-        """The labels in a window, and what the guide shows on those of its pixels that are filled and within reach."""
-        labels = self.labels_in(window.top, window.left, window.depth.shape)
-        values = np.zeros((*labels.shape, CHANNELS), np.uint8)
-        words, corner = guide.view(np.uint32), (window.top, window.left)
-        _show(labels, window.depth, window.margin, corner, self.placements, self.periods, words, values.view(np.uint32))
-        return labels, values
+    def copy_of(self, layer: Array, top: int, left: int, shape: tuple[int, ...]) -> Array:
+        """A window of the labels, or of another int32 array of their shape."""
+        copy = np.empty(shape, np.int32) if all(self.wrap) else np.full(shape, OUTSIDE, np.int32)
+        for inner, outer in self.pieces(top, left, shape):
+            copy[inner] = layer[outer]
+        return copy
 
-    def paste(self, index: int, window: Window, pose: Array, taken: Array) -> None:
-        self.placements[index] = window.top, window.left, *taken.shape, *affine_of(pose, window.anchor)
-        _paste(self.labels, self.periods, window.top, window.left, taken, index)
+    def continuations(self, window: Window, labels: Array) -> Array:
+        """For each patch that shows in the window, the pose that would carry it on (Ashikhmin's coherence)."""
+        poses = np.empty((64, 4))
+        corner = window.top, window.left
+        return poses[: _continuations(labels, corner, window.anchor, self.placements, self.periods, poses)]
 
-    def continued(self, index: int, y: int, x: int, near: tuple[int, int]) -> Array:
-        """The pose that carries patch `index` on to the pixel (y, x), by way of `near`, one of its own pixels."""
-        top, left, _, _, yy, yx, y0, xy, xx, x0 = self.placements[index].tolist()
-        (down, across), periods = (near[0] - top, near[1] - left), self.periods
-        down = (down % periods[0] if periods[0] else down) + y - near[0]
-        across = (across % periods[1] if periods[1] else across) + x - near[1]
-        flip = math.copysign(1, yy * xx - yx * xy)
-        return np.array([yy * down + yx * across + y0, xy * down + xx * across + x0, math.atan2(-xy, yy), flip])
+
+def _spans(start: int, length: int, size: int, wraps: bool) -> Iterator[tuple[slice, slice]]:
+    for lap in range(start // size, (start + length - 1) // size + 1) if wraps else (0,):
+        first, last = max(start, lap * size), min(start + length, (lap + 1) * size)
+        yield slice(first - start, max(first, last) - start), slice(first - lap * size, max(first, last) - lap * size)
 
 
 def affine_of(pose: Array, anchor: tuple[int, int]) -> tuple[float, ...]:
     """A pose is the sheet's y and x under the anchor, an angle, and 1 or −1 to mirror from left to right."""
     y, x, angle, flip = pose.tolist()
-    cos, sin = round(math.cos(angle), 12), round(math.sin(angle), 12)
+    cos, sin = (round(math.cos(angle), 12), round(math.sin(angle), 12)) if angle else (1.0, 0.0)
     yy, yx, xy, xx = cos, sin * flip, -sin, cos * flip
     return yy, yx, y - yy * anchor[0] - yx * anchor[1], xy, xx, x - xy * anchor[0] - xx * anchor[1]
 
 
 @inlined
 def wrapped(place: int, period: int) -> int:
-    """A place at most two periods off, brought onto an axis that wraps."""
     if period and not 0 <= place < period:
         return place % period
     return place
@@ -82,47 +89,41 @@ def nearest(place: float, size: int) -> int:
     return min(max(int(place + 0.5), 0), size - 1)
 
 
-@inlined
-def source_of(placements: Array, index: int, y: int, x: int, periods: tuple[int, int]) -> tuple[float, float]:
-    """The place on the sheet that a patch has for a pixel in its window."""
-    down = wrapped(y - int(placements[index, 0]), periods[0])
-    across = wrapped(x - int(placements[index, 1]), periods[1])
+@kernel
+def source_of(
+    placements: Array, label: int, pixel: tuple[int, int], step: tuple[int, int], periods: tuple[int, int]
+) -> tuple[float, float]:
+    """The place on the sheet that a patch would show, some steps away from one of its own pixels."""
+    down = wrapped(pixel[0] - int(placements[label, 0]), periods[0]) + step[0]
+    across = wrapped(pixel[1] - int(placements[label, 1]), periods[1]) + step[1]
     return (
-        placements[index, 4] * down + placements[index, 5] * across + placements[index, 6],
-        placements[index, 7] * down + placements[index, 8] * across + placements[index, 9],
+        placements[label, 4] * down + placements[label, 5] * across + placements[label, 6],
+        placements[label, 7] * down + placements[label, 8] * across + placements[label, 9],
     )
 
 
 @kernel
-def _copy_labels(labels: Array, periods: tuple[int, int], top: int, left: int, out: Array) -> None:
-    for row in range(out.shape[0]):
-        y = wrapped(top + row, periods[0])
-        for column in range(out.shape[1]):
-            x = wrapped(left + column, periods[1])
-            out[row, column] = labels[y, x] if 0 <= y < labels.shape[0] and 0 <= x < labels.shape[1] else OUTSIDE
-
-
-@kernel
-def _show(
+def _continuations(
     labels: Array,
-    depth: Array,
-    margin: float,
     corner: tuple[int, int],
+    anchor: tuple[int, int],
     placements: Array,
     periods: tuple[int, int],
-    guide: Array,
-    out: Array,
-) -> None:
-    for row in range(labels.shape[0]):
-        for column in range(labels.shape[1]):
-            if labels[row, column] >= 0 and depth[row, column] < margin + 1:
-                y, x = source_of(placements, labels[row, column], corner[0] + row, corner[1] + column, periods)
-                out[row, column, 0] = guide[nearest(y, guide.shape[0]), nearest(x, guide.shape[1]), 0]
-
-
-@kernel
-def _paste(labels: Array, periods: tuple[int, int], top: int, left: int, taken: Array, index: int) -> None:
-    for row in range(taken.shape[0]):
-        for column in range(taken.shape[1]):
-            if taken[row, column]:
-                labels[wrapped(top + row, periods[0]), wrapped(left + column, periods[1])] = index
+    poses: Array,
+) -> int:
+    seen, count = np.empty(len(poses), np.int32), 0
+    stride = max(1, min(labels.shape[0], labels.shape[1]) // 12)
+    for row in range(0, labels.shape[0], stride):
+        for column in range(0, labels.shape[1], stride):
+            label = labels[row, column]
+            is_new = label >= FIRST_PATCH and count < len(poses)
+            for earlier in range(count):
+                is_new = is_new and seen[earlier] != label
+            if is_new:
+                pixel, step = (corner[0] + row, corner[1] + column), (anchor[0] - row, anchor[1] - column)
+                poses[count, 0], poses[count, 1] = source_of(placements, label, pixel, step, periods)
+                yy, yx, xy, xx = placements[label, 4], placements[label, 5], placements[label, 7], placements[label, 8]
+                poses[count, 2], poses[count, 3] = math.atan2(-xy, yy), 1.0 if yy * xx > yx * xy else -1.0
+                seen[count] = label
+                count += 1
+    return count

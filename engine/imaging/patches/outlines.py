@@ -9,14 +9,20 @@ import numpy as np
 
 from ...material import Array
 from ...options import Wrap
+from ..compiled import kernel
 from ..randomness import smooth_noise
 from ..resample import resized
 from ..superpixels import superpixels
+from .rules import Rules
 
 OWN_DEPTH = 1.25
 """A patch must be able to fill all that lies this near its superpixel. That leaves no gap at any resolution."""
 
+RIM, BAND, CORE, OWN = 1, 2, 3, 4
+"""The zones of a window: just out of reach, where the seam may run, and inside of that. OWN is added as a flag."""
+
 _OUTLINED_PATCH = 16  # pixels across a patch while outlining. The seams add the finer detail.
+_CORRIDOR = (5, 5)  # coarse pixels round a planned seam, within which the final one runs
 _GUIDE_SHARE = 0.2  # λ in equation 1
 _COMPACTNESS = 0.15
 _NOISE_CONTRAST = 0.2
@@ -29,14 +35,22 @@ class Window:
 
     top: int
     left: int
-    depth: Array
-    """The distance from the superpixel's border, negative inside, in the outline's own units."""
-    margin: float
-    """How far the patch may reach beyond its superpixel, and how far its seam may retreat into it."""
+    shape: tuple[int, int]
     anchor: tuple[int, int]
     """The place in the window that a pose refers to."""
+    core: tuple[int, int]
+    """The place that lies deepest in the superpixel."""
     reach: tuple[float, float, float]
     """Half the height, half the width and the radius of what must lie on usable pixels of the sheet."""
+
+    def pose_like(self, pose: Array, rough: "Window", shrinking: Array, step: int) -> Array:
+        """The pose that puts this window where `pose` puts the same outline's window on the coarse guide."""
+        y, x, angle, flip = pose.tolist()
+        down = (self.top + self.anchor[0] + 0.5) * shrinking[0] - (rough.top + rough.anchor[0] + 0.5)
+        across = ((self.left + self.anchor[1] + 0.5) * shrinking[1] - (rough.left + rough.anchor[1] + 0.5)) * flip
+        cos, sin = math.cos(angle), math.sin(angle)
+        y, x = y + 0.5 + cos * down + sin * across, x + 0.5 - sin * down + cos * across
+        return np.array([math.floor(y * step), math.floor(x * step), angle, flip])
 
 
 @dataclass(frozen=True)
@@ -45,7 +59,9 @@ class Outline:
     box: tuple[int, int, int, int]
     """Top, left, bottom and right, with the margin."""
     depth: Array
+    """The distance from the superpixel's border, negative inside."""
     margin: float
+    """How far the patch may reach beyond its superpixel, and how far its seam may retreat into it."""
     centre: tuple[float, float]
     reach: tuple[float, float, float]
 
@@ -53,39 +69,64 @@ class Outline:
         down, across = shape[0] / self.canvas[0], shape[1] / self.canvas[1]
         top, left, bottom, right = (round(n * k) for n, k in zip(self.box, (down, across) * 2, strict=True))
         anchor = int(self.centre[0] * down // 1) - top, int(self.centre[1] * across // 1) - left
+        row, column = divmod(int(self.depth.argmin()), self.depth.shape[1])
+        core = int((self.box[0] + row + 0.5) * down // 1) - top, int((self.box[1] + column + 0.5) * across // 1) - left
         reach = self.reach[0] * down + 0.5, self.reach[1] * across + 0.5, self.reach[2] * max(down, across) + 0.7
-        return Window(top, left, resized(self.depth, (bottom - top, right - left)), self.margin, anchor, reach)
+        return Window(top, left, (bottom - top, right - left), anchor, core, reach)
+
+    def zones(self, window: Window, planned: Array | None = None) -> Array:
+        """The seam runs near the superpixel's border, or near the border of what the patch was `planned` to take."""
+        depth, zones = resized(self.depth, window.shape), np.empty(window.shape, np.uint8)
+        if planned is None:
+            nearness, limits = -depth, (-self.margin - 1, -self.margin, self.margin)
+        else:
+            nearness, limits = resized(cv2.blur(planned.astype(np.float32), _CORRIDOR), window.shape), (0.02, 0.1, 0.9)
+        _zone(depth.ravel(), nearness.ravel(), limits, zones.ravel())
+        zones[window.core] = CORE + OWN
+        zones[0] = zones[-1] = zones[:, 0] = zones[:, -1] = 0
+        return zones
+
+
+@kernel
+def _zone(depth: Array, nearness: Array, limits: tuple[float, float, float], zones: Array) -> None:
+    rim, band, core = np.float32(limits[0]), np.float32(limits[1]), np.float32(limits[2])
+    for i in range(len(zones)):
+        zones[i] = OWN * (depth[i] < OWN_DEPTH) + (nearness[i] > rim) + (nearness[i] > band) + (nearness[i] >= core)
 
 
 def outline_patches(
     shape: tuple[int, int],
-    patch_size: float,
-    overlap: float,
-    largest: float,
-    turning: bool,
     wrap: Wrap,
+    patch_size: float,
+    largest: float,
+    rules: Rules,
     random: np.random.Generator,
-    image: Array | None = None,
+    holes: Array | None = None,
 ) -> list[Outline]:
-    """Outlines that cover the result, none more than `largest` across, whichever way it points if it is `turning`.
+    """Outlines that cover the result or its `holes`, none more than `largest` across, whichever way it may turn.
 
-    Their borders follow the edges of `image`, which is Lab over 100 at any size, and noise where it is flat.
+    Their borders follow the edges that the rules give, and noise where there are none.
     """
     scale = max(1.0, patch_size / _OUTLINED_PATCH)
-    canvas = max(1, int(shape[0] / scale)), max(1, int(shape[1] / scale))
-    spacing = patch_size / scale
+    rows, columns = (max(1, int(n / max(1.0, scale * k))) for n, k in zip(shape, rules.stretch, strict=True))
+    canvas, spacing = (rows, columns), patch_size / scale
     noise = _NOISE_CONTRAST * smooth_noise(canvas, spacing, random, octaves=2)[..., None]
-    edges = np.zeros_like(noise) if image is None else resized(image, canvas)
-    labels = superpixels(edges, noise, _GUIDE_SHARE, spacing, _COMPACTNESS, wrap, random, 2 if image is None else 4)
+    edges, rounds = (np.zeros_like(noise), 2) if rules.edges is None else (resized(rules.edges, canvas), 4)
+    labels = superpixels(edges, noise, _GUIDE_SHARE, spacing, _COMPACTNESS, wrap, random, rounds)
+    if rules.edges is None:  # so that patches lie across the edges of a torus, and do not end near them
+        labels = np.roll(labels, [int(spacing / 2) * wraps for wraps in wrap], (0, 1))
     around = min([n for n, wraps in zip(canvas, wrap, strict=True) if wraps], default=math.inf)
-    margin = max(OWN_DEPTH, min(overlap * spacing, around / 8))
+    margin = float(max(OWN_DEPTH, min(rules.overlap * spacing, around / 8)))
     room = [largest * n / full for n, full in zip(canvas, shape, strict=True)]
-    order = np.argsort(labels, axis=None, kind="stable")
-    regions = np.split(order, np.cumsum(np.bincount(labels.ravel()))[:-1])
+    covered = np.arange(labels.size) if holes is None else np.flatnonzero(resized(holes.astype(np.float32), canvas))
+    labels = labels.ravel()[covered]
+    regions = np.split(covered[np.argsort(labels, kind="stable")], np.cumsum(np.bincount(labels))[:-1])
+    turning = rules.turns_freely or rules.rotation == "quarter"
     return [
         outline
         for pixels in regions
-        for outline in _fitted(np.stack(np.divmod(pixels, canvas[1])), canvas, wrap, margin, room, turning)
+        if len(pixels)
+        for outline in _fitted(np.stack(np.divmod(pixels, columns)), canvas, wrap, margin, room, turning)
     ]
 
 
@@ -124,15 +165,18 @@ def _unwrapped(places: Array, period: int) -> Array:
     return np.where(places <= last_before_gap, places + period, places)
 
 
-def batches(outlines: Sequence[Outline], wrap: Wrap, urgency: Array | None = None) -> list[list[int]]:
+def batches(outlines: Sequence[Outline], wrap: Wrap, holes: Array | None = None) -> list[list[int]]:
     """Groups of outlines that do not touch, so that they can be filled at once, growing outward from the middle.
 
-    Those of the least `urgency` come first, if it is given.
+    `holes` are filled from their rims inward.
     """
     boxes = np.array([outline.box for outline in outlines], float)
     centres, halves = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]) / 2
     canvas = np.array(outlines[0].canvas)
-    distances = np.hypot(*(centres % canvas - canvas / 2).T) if urgency is None else urgency
+    distances = np.hypot(*(centres % canvas - canvas / 2).T)
+    if holes is not None:
+        inside = (resized(holes.astype(np.float32), outlines[0].canvas) > 0).view(np.uint8)
+        distances = cv2.distanceTransform(inside, cv2.DIST_L2, 3)[tuple((centres % canvas).astype(int).T)]
     waiting: list[int] = np.argsort(-distances, kind="stable").tolist()
     groups: list[list[int]] = []
     while waiting:

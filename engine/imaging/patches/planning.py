@@ -1,5 +1,6 @@
 """Choosing where on the sheet each patch comes from, on the coarse guide."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,139 +8,145 @@ import numpy as np
 
 from ...material import Array
 from ...progress import Progress
+from ..compiled import kernel
 from ..parallel import each
 from ..randomness import stream
 from ..resample import resized
-from .canvas import AFFINE, Canvas
+from .canvas import FIRST_PATCH, wrapped
+from .draft import Draft
 from .outlines import Outline, Window
 from .rules import Rules
-from .seams import cut
-from .search import Field, best_poses, make_probes
+from .seams import Cut, Site
+from .search import Field, best_poses, make_probes, overlap_probes
 from .stock import Stock, as_guide, shrunk
 from .usage import Usage
 
 _PROBES = 160
 _STEERING_PROBES = 64
-_CANDIDATES_PER_EFFORT = 110
+_CANDIDATES_PER_EFFORT = 150
+_POOL = 2**15
 _SEAM_SHARE = 0.7  # of a finalist's score. The rest is its error over the whole overlap.
 _TWIN_PRICE = 0.6
 _TWIN_RANGE = 3.5  # in patch widths
 
 
 class Planner:
-    def __init__(self, stock: Stock, canvas: Canvas, outlines: Sequence[Outline], rules: Rules, seed: int) -> None:
-        self.stock, self.canvas, self.outlines, self.rules, self.seed = stock, canvas, outlines, rules, seed
+    def __init__(self, stock: Stock, draft: Draft, outlines: Sequence[Outline], rules: Rules, seed: int) -> None:
+        self.stock, self.draft, self.rules, self.seed = stock, draft, rules, seed
+        self._shape = draft.canvas.labels.shape
+        self.windows = [outline.window(self._shape) for outline in outlines]
         self.poses = np.zeros((len(outlines), 4))
-        self._anchors = np.array([o.centre for o in outlines]) * np.divide(canvas.labels.shape, outlines[0].canvas)
+        self.taken: dict[int, Array] = {}
+        self._outlines = outlines
+        self._anchors = np.array([(w.top + w.anchor[0], w.left + w.anchor[1]) for w in self.windows])
         self._patch = stock.patch_size / stock.step
-        self._places = np.argwhere(stock.room >= min(0.45 * self._patch, stock.room.max()))
-        self._roomiest = np.unravel_index(stock.room.argmax(), stock.room.shape)
+        random = stream(seed, "candidates")
+        places = np.argwhere(stock.room >= min(0.35 * self._patch, stock.room.max()))
+        self._pool = np.column_stack([random.choice(places, _POOL), *rules.random_turns(_POOL, random)])
+        self._draws = random.integers(0, _POOL - _CANDIDATES_PER_EFFORT * rules.effort, len(outlines))
+        self._safest = np.array([[*np.unravel_index(stock.room.argmax(), stock.room.shape), 0.0, 1.0]])
         self._field = Field.plain(stock.coarse)
         if steering := rules.steering:
             planes = np.stack([stock.coarse.values, as_guide(self._on_guide(steering.on_sheet))])
             self._field = replace(self._field, planes=planes)
-            self._steered = as_guide(resized(steering.on_result, canvas.labels.shape))
+            self._steered = as_guide(resized(steering.on_result, self._shape))
         if orientation := rules.orientation:
             doubled = np.stack([np.cos(2 * orientation.on_sheet), np.sin(2 * orientation.on_sheet)], axis=2)
             cos, sin = np.moveaxis(self._on_guide(doubled), 2, 0)
             self._field = replace(self._field, headings=np.arctan2(sin, cos) / np.float32(2))
 
-    def plan(self, order: Sequence[Sequence[int]], progress: Progress) -> Array:
-        """A pose for each outline. Prices and twins change only between batches, so threads cannot change the outcome."""
+    def plan(self, order: Sequence[Sequence[int]], progress: Progress) -> None:
+        """Find each outline's pose. Prices and twins change only between batches, so threads cannot sway them."""
         usage = Usage(self.stock)
         for done, batch in enumerate(order):
             self._field = replace(self._field, prices=usage.prices())
-            twins = {index: self._twins(index) for index in batch}
-            for index, taken in zip(batch, each(lambda laid: self._lay(*laid), twins.items()), strict=True):
-                usage.add(self.canvas.placements[index, AFFINE], taken)
+            for chosen in each(lambda laid: self._lay(*laid), [(index, self._twins(index)) for index in batch]):
+                usage.add(chosen.affine, chosen.taken)
             progress.report((done + 1) / len(order))
-        return self.poses
 
-    def _lay(self, index: int, twins: Array) -> Array:
-        random = stream(self.seed, "patch", index)
-        window = self.outlines[index].window(self.canvas.labels.shape)
-        labels, shown = self.canvas.look(window, self.stock.coarse.values)
-        probes = overlap_probes(window, labels, shown, _PROBES, random)
-        if self.rules.steering:
-            probes = np.concatenate([self._steering_probes(window, self.rules.steering.weight, random), probes])
-        candidates = self._candidates(window, labels, random)
-        effort, radius = self.rules.effort, max(1, int(self._patch / 10))
-        finalists = best_poses(self._field, probes, window.reach, candidates, effort, radius, twins)
-        if not len(finalists):  # Only on a sheet of a few pixels, where outlines cannot be split any further.
-            finalists = np.array([[*candidates[-1], 0, 0]])
-        self.poses[index], taken = self._best_seam(window, labels, shown, finalists)
-        self.canvas.paste(index, window, self.poses[index], taken)
-        return taken
+    def _lay(self, index: int, twins: Array) -> Cut:
+        window, rules = self.windows[index], self.rules
+        site = self.draft.site(window, self._outlines[index].zones(window))
+        probes = overlap_probes(site, window.anchor, _PROBES)
+        if rules.steering:
+            random = stream(self.seed, "steering", index)
+            probes = random.permutation(
+                np.vstack([self._steering_probes(window, site, rules.steering.weight, random), probes])
+            )
+        candidates, radius = self._candidates(index, site), max(1, int(self._patch / 10))
+        slack = rules.phase.slack(self.stock.step) if rules.phase else (math.inf, math.inf)
+        finalists = best_poses(self._field, probes, window.reach, candidates, rules.effort, radius, twins, slack)
+        if not len(finalists):
+            finalists = np.column_stack([self._safest, [0], [0]])
+        self.poses[index], chosen = self._best_seam(window, site, finalists)
+        self.draft.paste(index, window, chosen)
+        self.taken[index] = chosen.taken
+        return chosen
 
-    def _candidates(self, window: Window, labels: Array, random: np.random.Generator) -> Array:
-        """The neighbours carried on (Ashikhmin's coherence), random poses, and last, one that is sure to fit."""
-        count = _CANDIDATES_PER_EFFORT * self.rules.effort
-        places = self._places[random.integers(0, len(self._places), count)]
-        places[-1] = self._roomiest
-        poses = np.column_stack([places, *self.rules.random_turns(count, random)])
-        coherent = coherent_poses(self.canvas, window, labels)
+    def _candidates(self, index: int, site: Site) -> Array:
+        """The neighbours carried on, and random poses."""
+        poses = self._pool[self._draws[index] :][: _CANDIDATES_PER_EFFORT * self.rules.effort].copy()
+        coherent = self.draft.canvas.continuations(self.windows[index], site.labels)
         if orientation := self.rules.orientation:
-            field, shape = orientation.on_result, self.canvas.labels.shape
-            y, x = (window.top + window.anchor[0]) % shape[0], (window.left + window.anchor[1]) % shape[1]
-            wanted = field[y * field.shape[0] // shape[0], x * field.shape[1] // shape[1]]
+            field = orientation.on_result
+            wanted = field[tuple(self._anchors[index] % self._shape * field.shape // self._shape)]
             poses[:, 2] -= poses[:, 3] * wanted
-            # A neighbour lends its place, and turns to the local direction, whichever way round is nearer its own.
+            # A neighbour lends its place, and turns to the local direction, either way round.
             coherent = np.concatenate([coherent, coherent])
             coherent[:, 2] = np.pi * (np.arange(len(coherent)) * 2 < len(coherent)) - coherent[:, 3] * wanted
+        if phase := self.rules.phase:
+            on_result = (self._anchors[index] + 0.5) * np.divide(phase.shape, self._shape)
+            moves = phase.moves((poses[:, :2] + 0.5) * self.stock.step, on_result) / self.stock.step
+            poses[:, :2] += np.rint(moves)
+            strays = phase.moves((coherent[:, :2] + 0.5) * self.stock.step, on_result) / self.stock.step
+            coherent[:, :2] += np.rint(strays)
         return np.concatenate([coherent, poses])
 
-    def _steering_probes(self, window: Window, weight: float, random: np.random.Generator) -> Array:
-        inside = np.argwhere(window.depth < 0.5 * window.margin)
-        places = inside[random.integers(0, len(inside), _STEERING_PROBES)]
-        on_canvas, shape = places + np.array([window.top, window.left]), np.array(self.canvas.labels.shape)
-        rows, columns = np.where(self.canvas.wrap, on_canvas % shape, on_canvas.clip(0, shape - 1)).T
+    def _steering_probes(self, window: Window, site: Site, weight: float, random: np.random.Generator) -> Array:
+        places = random.choice(np.argwhere(site.zones > 1), _STEERING_PROBES)
+        on_canvas, shape = places + np.array([window.top, window.left]), np.array(self._shape)
+        rows, columns = np.where(self.draft.canvas.wrap, on_canvas % shape, on_canvas.clip(0, shape - 1)).T
         return make_probes(places - window.anchor, self._steered[rows, columns], 1, weight)
 
     def _twins(self, index: int) -> Array:
         """The places on the sheet that nearby patches came from. The eye catches a repeat best at short range."""
-        span, stride = _TWIN_RANGE * self._patch, max(1, int(self._patch / 2))
-        shape, steps = np.array(self.canvas.labels.shape), np.arange(-int(span), int(span) + 1, stride)
-        lines = [self._anchors[index, axis].astype(int) + steps for axis in (0, 1)]
-        lines = [
-            p % n if wraps else p.clip(0, n - 1) for p, n, wraps in zip(lines, shape, self.canvas.wrap, strict=True)
-        ]
-        near = np.unique(self.canvas.labels[np.ix_(*lines)])
-        near = near[(near >= 0) & (near < len(self.poses))]
-        gaps = np.abs(self._anchors[near] - self._anchors[index])
-        distances = np.hypot(*np.where(self.canvas.wrap, np.minimum(gaps % shape, -gaps % shape), gaps).T)
-        prices = _TWIN_PRICE * (1 - distances / (span + self._patch)).clip(0)
-        return np.column_stack([self.poses[near, :2], np.minimum(distances, self._patch) + 1e-3, prices])
+        canvas, twins = self.draft.canvas, np.empty((128, 4))
+        return twins[: _find_twins(canvas.labels, canvas.periods, self._anchors, self.poses, index, self._patch, twins)]
 
-    def _best_seam(self, window: Window, labels: Array, shown: Array, finalists: Array) -> tuple[Array, Array]:
+    def _best_seam(self, window: Window, site: Site, finalists: Array) -> tuple[Array, Cut]:
         """What shows in the end is the seam, so that is what the finalists are judged on."""
-        cuts = [cut(window, labels, shown, self.stock.coarse, finalist[:4]) for finalist in finalists]
-        seams, errors = np.array([cost for _, cost in cuts]), finalists[:, 4]
+        cuts = [self.draft.try_pose(window, site, finalist[:4]) for finalist in finalists]
+        seams, errors = np.array([each.cost for each in cuts]), finalists[:, 4]
         share = _SEAM_SHARE / (1 + (self.rules.steering.weight if self.rules.steering else 0))
-        scores = share * seams * errors.sum() / (seams.sum() + 1e-9) + (1 - share) * errors + finalists[:, 5]
-        winner = int(np.argmin(scores))
-        return finalists[winner, :4], cuts[winner][0]
+        scores = seams * (share * errors.sum() / (seams.sum() + 1e-9)) + (1 - share) * errors + finalists[:, 5]
+        winner = int(scores.argmin())
+        return finalists[winner, :4], cuts[winner]
 
     def _on_guide(self, field: Array) -> Array:
         return shrunk(resized(field.astype(np.float32), self.stock.sheet.usable.shape), self.stock.step)
 
 
-def overlap_probes(window: Window, labels: Array, shown: Array, count: int, random: np.random.Generator) -> Array:
-    """Probes on the pixels that earlier patches have filled within this one's reach."""
-    overlap = np.flatnonzero((labels >= 0) & (window.depth < window.margin))
-    picked = overlap[random.integers(0, len(overlap), count)] if len(overlap) > count else overlap
-    rows, columns = np.divmod(picked, labels.shape[1])
-    return make_probes(np.column_stack([rows - window.anchor[0], columns - window.anchor[1]]), shown[rows, columns])
-
-
-def coherent_poses(canvas: Canvas, window: Window, labels: Array) -> Array:
-    """For each patch that shows in the window, the pose that would carry it on."""
-    stride = max(1, min(labels.shape) // 12)
-    sparse = labels[::stride, ::stride]
-    neighbours, firsts = np.unique(sparse, return_index=True)
-    y, x = window.top + window.anchor[0], window.left + window.anchor[1]
-    poses = [
-        canvas.continued(neighbour, y, x, (window.top + row * stride, window.left + column * stride))
-        for neighbour, row, column in zip(neighbours, *np.divmod(firsts, sparse.shape[1]), strict=True)
-        if neighbour >= 0
-    ]
-    return np.array(poses).reshape(-1, 4)
+@kernel
+def _find_twins(
+    labels: Array, periods: tuple[int, int], anchors: Array, poses: Array, index: int, patch: float, twins: Array
+) -> int:
+    """Rows of (y, x, radius, price), one for each patch that lies within range on the canvas."""
+    span, stride = int(_TWIN_RANGE * patch), max(1, int(patch / 2))
+    seen, count = np.empty(len(twins), np.int32), 0
+    for down in range(-span, span + 1, stride):
+        for across in range(-span, span + 1, stride):
+            y, x = wrapped(anchors[index, 0] + down, periods[0]), wrapped(anchors[index, 1] + across, periods[1])
+            other = labels[y, x] - FIRST_PATCH if 0 <= y < labels.shape[0] and 0 <= x < labels.shape[1] else -1
+            is_new = other >= 0 and count < len(twins)
+            for earlier in range(count):
+                is_new = is_new and seen[earlier] != other
+            if is_new:
+                squares = 0.0
+                for axis in range(2):
+                    gap = wrapped(abs(anchors[other, axis] - anchors[index, axis]), periods[axis])
+                    squares += (min(gap, periods[axis] - gap) if periods[axis] else gap) ** 2
+                twins[count, 0], twins[count, 1], seen[count] = poses[other, 0], poses[other, 1], other
+                twins[count, 2] = min(math.sqrt(squares), patch) + 1e-3
+                twins[count, 3] = _TWIN_PRICE * max(0.0, 1 - math.sqrt(squares) / (span + patch))
+                count += 1
+    return count

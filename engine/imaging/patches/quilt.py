@@ -1,25 +1,49 @@
 """Covering a result with irregular patches of a sheet."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...material import Array
+from ...material import Array, Material, main_role, with_maps
 from ...options import Wrap
 from ...progress import SILENT, Progress
+from ..applier import apply
 from ..parallel import each
 from ..randomness import stream
+from ..resample import resized
 from ..sheet import Sheet
-from .canvas import Canvas
+from .canvas import EMPTY, Canvas
 from .collage import Collage
+from .draft import Draft
 from .outlines import Outline, batches, outline_patches
-from .planning import Planner, coherent_poses, overlap_probes
+from .planning import Planner
 from .rules import Rules
-from .seams import cut
-from .search import Field, best_poses
-from .stock import Stock, make_stock
+from .search import Field, best_poses, overlap_probes
+from .stock import make_stock, shrunk
 
-_FINE_PROBES = 600
+_FINE_PROBES = 400
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Patches laid on the coarse guide."""
+
+    planner: Planner
+    outlines: Sequence[Outline]
+    order: Sequence[Sequence[int]]
+
+    def sketch(self) -> Material:
+        """The main map at the coarse guide's resolution."""
+        stock = self.planner.stock
+        material, step = stock.sheet.material, stock.step
+
+        def small_sheet() -> Sheet:
+            maps = {role: shrunk(material[role], step) for role in {main_role(material), "alpha"} & set(material)}
+            return Sheet(with_maps(material, maps), stock.coarse.usable, ((0, *stock.coarse.usable.shape),))
+
+        collage = Collage(self.planner.draft.canvas, stock.patch_size / step)
+        return apply(collage, stock.sheet.remember(("sketch", step), small_sheet))
 
 
 def quilt(
@@ -30,53 +54,68 @@ def quilt(
     seed: int,
     rules: Rules,
     progress: Progress = SILENT,
+    base: Array | None = None,
 ) -> Collage:
-    """Decide a result of `shape`: outline the patches, plan them on a small guide, and cut them at full size."""
-    stock = make_stock(sheet, fitting_patch_size(sheet, shape, wrap, patch_size, rules))
-    largest = (2 * stock.room.max() - 3) * stock.step
-    outlines = outline_patches(
-        shape, stock.patch_size, rules.overlap, largest, rules.turns_freely, wrap, stream(seed, "outlines"), rules.edges
-    )
-    order = batches(outlines, wrap)
-    small = tuple(max(round(n / stock.step), least) for n, least in zip(shape, outlines[0].canvas, strict=True))
-    canvas = Canvas.blank((small[0], small[1]), len(outlines), wrap)
-    poses = Planner(stock, canvas, outlines, rules, seed).plan(order, progress.part(0, 0.55 if stock.step > 1 else 1))
+    """Decide a result of `shape`: plan the patches on a small guide, and cut them again at full size.
+
+    To mend the sheet's first sample, give its `base`: for each pixel, one of the canvas's EMPTY, LOOSE and LOCKED.
+    """
+    planned = plan(sheet, shape, wrap, patch_size, seed, rules, progress.part(0, 0.6), base)
+    stock, canvas = planned.planner.stock, planned.planner.draft.canvas
     if stock.step > 1:
-        canvas = Canvas.blank(shape, len(outlines), wrap)
-        _cut_at_full_size(stock, canvas, outlines, order, poses, seed, progress.part(0.55, 1))
+        canvas = Canvas.blank(shape, len(planned.outlines), wrap)
+        _cut_at_full_size(planned, Draft.on(canvas, stock.fine, base), progress.part(0.6, 1))
     return Collage(canvas, stock.patch_size)
+
+
+def plan(
+    sheet: Sheet,
+    shape: tuple[int, int],
+    wrap: Wrap,
+    patch_size: float,
+    seed: int,
+    rules: Rules,
+    progress: Progress = SILENT,
+    base: Array | None = None,
+) -> Plan:
+    stock = make_stock(sheet, fitting_patch_size(sheet, shape, wrap, patch_size, rules), rules.bodies)
+    largest, holes = (2 * stock.room.max() - 3) * stock.step, None if base is None else base == EMPTY
+    outlines = outline_patches(shape, wrap, stock.patch_size, largest, rules, stream(seed, "outlines"), holes)
+    small = tuple(max(round(n / stock.step), least) for n, least in zip(shape, outlines[0].canvas, strict=True))
+    if base is not None:
+        base = np.floor(resized((base == EMPTY) * np.float32(-1e6) + base.astype(np.float32), small) + 0.5).clip(EMPTY)
+    draft = Draft.on(Canvas.blank((small[0], small[1]), len(outlines), wrap), stock.coarse, base)
+    planner, order = Planner(stock, draft, outlines, rules, seed), batches(outlines, wrap, holes)
+    planner.plan(order, progress)
+    return Plan(planner, outlines, order)
 
 
 def fitting_patch_size(sheet: Sheet, shape: tuple[int, int], wrap: Wrap, wanted: float, rules: Rules) -> float:
     """Small enough to move about on the sheet, and to go twice round a torus."""
     around = [n / 2 for n, wraps in zip(shape, wrap, strict=True) if wraps]
-    return max(3.0, min(wanted, sheet.clear_side * (0.42 if rules.turns_freely else 0.55), *around))
+    room = sheet.clear_side * (0.42 if rules.turns_freely else 0.55)
+    return max(3.0, min(wanted, min([room, *around]) / max(rules.stretch)))
 
 
-def _cut_at_full_size(
-    stock: Stock,
-    canvas: Canvas,
-    outlines: Sequence[Outline],
-    order: Sequence[Sequence[int]],
-    poses: Array,
-    seed: int,
-    progress: Progress,
-) -> None:
-    """Lay the planned patches again, each nudged to its best place within a coarse pixel of the plan."""
-    field, step = Field.plain(stock.fine), stock.step
+def _cut_at_full_size(planned: Plan, draft: Draft, progress: Progress) -> None:
+    """Each patch is nudged to its best place within a coarse pixel of the plan, and cut close to its planned seam."""
+    planner, shape = planned.planner, draft.canvas.labels.shape
+    field, step = Field.plain(draft.guide), planner.stock.step
+    shrinking = np.divide(planner.draft.canvas.labels.shape, shape)
 
     def lay(index: int) -> None:
-        window = outlines[index].window(canvas.labels.shape)
-        labels, shown = canvas.look(window, stock.fine.values)
-        planned = np.array([*np.floor((poses[index, :2] + 0.5) * step), *poses[index, 2:]])
-        coherent = coherent_poses(canvas, window, labels)
-        alike = (np.abs(np.exp(1j * coherent[:, 2]) - np.exp(1j * planned[2])) < 1e-6) & (coherent[:, 3] == planned[3])
-        candidates = np.vstack([coherent[alike & (np.abs(coherent - planned)[:, :2].max(axis=1) <= 2 * step)], planned])
-        probes = overlap_probes(window, labels, shown, _FINE_PROBES, stream(seed, "nudge", index))
-        nudged = best_poses(field, probes, window.reach, candidates, 1, max(1, step // 2), slack=(step, step))
-        pose = nudged[0, :4] if len(nudged) else planned
-        canvas.paste(index, window, pose, cut(window, labels, shown, stock.fine, pose)[0])
+        window, rough = planned.outlines[index].window(shape), planner.windows[index]
+        site = draft.site(window, planned.outlines[index].zones(window, planner.taken[index]))
+        pose = window.pose_like(planner.poses[index], rough, shrinking, step)
+        coherent = draft.canvas.continuations(window, site.labels)
+        gaps = np.abs(coherent - pose)
+        alike = (gaps[:, :2].max(axis=1) <= 2 * step) & (np.cos(gaps[:, 2]) > 1 - 1e-9) & (gaps[:, 3] == 0)
+        probes, candidates = overlap_probes(site, window.anchor, _FINE_PROBES), np.vstack([coherent[alike], pose])
+        if not len(nudged := best_poses(field, probes, window.reach, candidates, 1, step // 2, slack=(step, step))):
+            around = pose + np.array([(y, x, 0, 0) for y in (-step, 0, step) for x in (-step, 0, step)])
+            nudged = best_poses(field, probes, window.reach, around, 1, 0)
+        draft.paste(index, window, draft.try_pose(window, site, nudged[0, :4] if len(nudged) else pose))
 
-    for done, batch in enumerate(order):
+    for done, batch in enumerate(planned.order):
         each(lay, batch)
-        progress.report((done + 1) / len(order))
+        progress.report((done + 1) / len(planned.order))

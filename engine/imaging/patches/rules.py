@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...material import Array
 
 _TURNS = {"none": 1, "half": 2, "quarter": 4}
+_SLACK = 0.04  # of a period
 
 
 @dataclass(frozen=True)
@@ -35,22 +37,69 @@ class Orientation:
 
 
 @dataclass(frozen=True)
+class Phase:
+    """Patches keep in step with a pattern that repeats exactly on the sheet, and fits the result."""
+
+    waves: Array
+    """One or two rows of cycles per pixel, down and across."""
+    offset: Array
+    """The phase of each wave at the result's corner, in cycles. It is 0 at the sheet's."""
+    shape: tuple[int, int]
+
+    def moves(self, on_sheet: Array, on_result: Array) -> Array:
+        """The shortest move that brings each place on the sheet into step with one place on the result."""
+        cycles = (on_result - on_sheet)[:, None, :] * self.waves
+        cycles = cycles[..., 0] + cycles[..., 1] + self.offset
+        return np.einsum("nk,ck->nc", cycles - np.rint(cycles), self._periods)
+
+    def slack(self, step: int) -> tuple[float, float]:
+        """How far a search may move a patch down and across, in steps. Along a course, that is any way."""
+        down, across = (max(1.0, _SLACK / (step * rate + 1e-12)) for rate in np.abs(self.waves).max(axis=0))
+        return down, across
+
+    @cached_property
+    def _periods(self) -> Array:
+        return np.linalg.pinv(self.waves)
+
+
+@dataclass(frozen=True)
+class Bodies:
+    """Where the stones, bricks or leaves are. Seams avoid them, and patches are matched by them."""
+
+    name: str
+    """Tells this way of finding them from others, on one sheet."""
+    depth: Array
+    """At any resolution: 0 in the gaps, rising to 1 inside a body."""
+    weight: float
+    """How much they count in a match, where 1 is as much as all the maps together."""
+
+
+@dataclass(frozen=True)
 class Rules:
     rotation: str = "none"
     """none, half, quarter or any. With an `orientation`, this turn comes on top."""
     mirror: bool = False
     orientation: Orientation | None = None
     steering: Steering | None = None
+    phase: Phase | None = None
+    bodies: Bodies | None = None
+    aspect: float = 1.0
+    """A patch's width over its height."""
     edges: Array | None = None
     """An image whose edges the patches' outlines follow: Lab over 100, at any resolution."""
     overlap: float = 0.22
     """How far a seam may stray from the outline, as a share of the patch size."""
-    effort: int = 8
+    effort: int = 5
     """How many of the best matches have their seams cut and compared. Candidates are in proportion."""
 
     @property
     def turns_freely(self) -> bool:
         return self.rotation == "any" or self.orientation is not None
+
+    @property
+    def stretch(self) -> tuple[float, float]:
+        """A patch's height and width over its size."""
+        return self.aspect**-0.5, self.aspect**0.5
 
     def random_turns(self, count: int, random: np.random.Generator) -> tuple[Array, Array]:
         """An angle and a flip for each of `count` poses."""

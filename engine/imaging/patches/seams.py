@@ -1,16 +1,20 @@
 """The minimum-error seam round a patch, by Dijkstra's algorithm on the corners between pixels.
 
 The seam is one closed loop round the patch's core. Where the patch borders nothing, the loop runs for free, so what
-is left of it are the arcs that a patch with few neighbours needs.
+is left of it are the arcs that a patch with few neighbours needs. Arrays are flat here, and a corner has the index of
+the pixel below it on its right.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...material import Array
-from ..compiled import inlined, kernel
-from .canvas import OUTSIDE, affine_of, nearest
-from .outlines import OWN_DEPTH, Window
-from .stock import CHANNELS, Guide
+from ..compiled import kernel
+from .canvas import LOCKED, OUTSIDE
+from .outlines import BAND, CORE, OWN
+from .stock import UNUSABLE, Guide
 
 # What may become of a pixel. It must stay as it is, filled or not; it may go either way; or the patch must take it.
 KEEP, VOID, OPEN, TAKE = 0, 1, 2, 3
@@ -20,149 +24,182 @@ _LENGTH_COST = 2
 _UNREACHED = np.iinfo(np.int32).max
 
 
-def cut(window: Window, labels: Array, shown: Array, guide: Guide, pose: Array) -> tuple[Array, float]:
-    """Which pixels of the window a patch in this pose takes, and the total error along its seam."""
-    states, errors = np.empty(labels.shape, np.uint8), np.empty(labels.shape, np.int16)
-    affine = np.array(affine_of(pose, window.anchor))
-    _compare(labels, shown, window.depth, window.margin, guide.values, guide.usable, affine, states, errors)
-    core = divmod(int(np.argmin(np.where(labels == OUTSIDE, np.inf, window.depth))), labels.shape[1])
-    states[core] = TAKE
-    taken, cost = cheapest_loop(states, errors, core)
-    return taken | ((states == TAKE) & (window.depth < OWN_DEPTH)), cost
+class Site(NamedTuple):
+    """A window of the canvas, before a patch is laid there."""
+
+    labels: Array
+    shown: Array
+    zones: Array
+    core: tuple[int, int]
 
 
-def cheapest_loop(states: Array, errors: Array, core: tuple[int, int]) -> tuple[Array, float]:
-    """The inside and the cost of the cheapest loop round `core`. The outermost pixels must be `KEEP` or `VOID`.
+class Cut(NamedTuple):
+    affine: tuple[float, ...]
+    offered: Array
+    """The guide's words under the whole window."""
+    taken: Array
+    cost: int
 
-    Parting two pixels costs the larger of their errors, as in the paper, or nothing beside a void.
-    """
-    corners = (states.shape[0] + 1, states.shape[1] + 1)
-    tolls = np.full((*corners, 2), -1, np.int16)
-    start = _price_edges(states, errors, tolls)
-    distances, ways = np.full(corners, _UNREACHED, np.int32), np.zeros(corners, np.uint8)
-    toggles = np.zeros(states.shape, np.uint8)
-    cost = _shortest_loop(tolls.reshape(-1, 2), corners[1], start, core, distances.ravel(), ways.ravel(), toggles)
-    return toggles.view(bool), float(cost)
+
+def cut(site: Site, guide: Guide, affine: tuple[float, ...]) -> Cut:
+    """Which pixels of the window a patch takes, and the total error along its seam."""
+    offered, taken = np.empty(site.labels.shape, np.int32), np.zeros(site.labels.shape, np.uint8)
+    cost = _cut(*site, guide.words, guide.body_toll, affine, offered, taken)
+    return Cut(affine, offered, taken.view(bool), cost)
+
+
+@kernel
+def _cut(
+    labels: Array,
+    shown: Array,
+    zones: Array,
+    core: tuple[int, int],
+    words: Array,
+    body_toll: int,
+    affine: tuple[float, ...],
+    offered: Array,
+    taken: Array,
+) -> int:
+    _offer(words, affine, offered)
+    states, errors = np.empty(labels.size, np.uint8), np.empty(labels.size, np.int16)
+    kinds, inside = zones.ravel(), taken.ravel()
+    _compare(labels.ravel(), shown.ravel(), offered.ravel(), kinds, body_toll, states, errors)
+    cost = cheapest_loop(states, errors, labels.shape[1], core[0] * labels.shape[1] + core[1], inside)
+    for i in range(len(inside)):
+        inside[i] = (inside[i] & (states[i] >= OPEN)) | ((states[i] == TAKE) & (kinds[i] >= OWN))
+    return cost
+
+
+@kernel
+def _offer(words: Array, affine: tuple[float, ...], offered: Array) -> None:
+    (yy, yx, top, xy, xx, left), (height, width) = affine, words.shape
+    for row in range(offered.shape[0]):
+        line, y, x = offered[row], yy * row + top + 0.5, xy * row + left + 0.5
+        for column in range(len(line)):
+            line[column] = -1  # every byte `UNUSABLE`
+        if yx == 0 and xx == 1 and 0 <= y < height:
+            start = math.floor(x)
+            source, target = words[int(y), max(start, 0) :], line[max(-start, 0) :]
+            for column in range(min(len(source), len(target))):
+                target[column] = source[column]
+        else:
+            for column in range(len(line)):
+                v, u = y + yx * column, x + xx * column
+                if 0 <= v < height and 0 <= u < width:
+                    line[column] = words[np.uint32(v), np.uint32(u)]
 
 
 @kernel
 def _compare(
-    labels: Array,
-    shown: Array,
-    depth: Array,
-    margin: float,
-    guide: Array,
-    usable: Array,
-    affine: Array,
-    states: Array,
-    errors: Array,
+    labels: Array, shown: Array, offered: Array, zones: Array, body_toll: int, states: Array, errors: Array
 ) -> None:
-    rows, columns = labels.shape
-    for row in range(rows):
-        for column in range(columns):
-            filled, here = labels[row, column] >= 0, depth[row, column]
-            state, error = KEEP if filled else VOID, _DEAREST if filled else 0
-            if here < margin + 1 and labels[row, column] != OUTSIDE and 0 < row < rows - 1 and 0 < column < columns - 1:
-                y = affine[0] * row + affine[1] * column + affine[2]
-                x = affine[3] * row + affine[4] * column + affine[5]
-                v, u = nearest(y, guide.shape[0]), nearest(x, guide.shape[1])
-                if here < OWN_DEPTH or (abs(y - v) <= 0.5 and abs(x - u) <= 0.5 and usable[v, u]):
-                    if here < margin:
-                        state = OPEN if filled and here > -margin else TAKE
-                    if filled:
-                        squares = 0
-                        for c in range(CHANNELS):
-                            squares += (int(guide[v, u, c]) - int(shown[row, column, c])) ** 2
-                        error = min(_LENGTH_COST + squares // 16, _DEAREST)
-            states[row, column], errors[row, column] = state, error
-
-
-@inlined
-def _toll(a: int, b: int, error_a: int, error_b: int) -> int:
-    """What it costs to part two pixels, or −1 if they must not be parted."""
-    if (a == TAKE and b == TAKE) or (a <= VOID and b <= VOID):
-        return -1
-    if a == VOID or b == VOID:
-        return 0
-    return max(error_a, error_b) if min(error_a, error_b) > 0 or min(a, b) != KEEP else _DEAREST
+    """The error is the squared difference, plus a toll for cutting through the body of a stone on either side."""
+    for i in range(len(labels)):
+        old, new, label, zone = shown[i], offered[i], labels[i], zones[i] & (OWN - 1)
+        squares = np.int32(0)
+        for shift in (0, 8, 16, 24):
+            difference = np.int32(((old >> shift) & 255) - ((new >> shift) & 255))
+            squares += np.int32(difference * difference)
+        toll = np.int32(body_toll) * np.int32(((old >> 24) & 255) + ((new >> 24) & 255))
+        filled, own = label >= 0, zones[i] >= OWN
+        reached = (label != OUTSIDE) & (own | ((zone > 0) & (((new >> 24) & 255) != UNUSABLE)))
+        takes = reached & (label != LOCKED) & ((zone >= BAND) | (own & (not filled)))
+        states[i] = (OPEN if filled & (zone != CORE) else TAKE) if takes else (KEEP if filled else VOID)
+        error = min(np.int32(_LENGTH_COST) + (np.int32(squares + toll) >> 4), np.int32(_DEAREST))
+        errors[i] = error if reached & filled else (_DEAREST if filled else 0)
 
 
 @kernel
-def _price_edges(states: Array, errors: Array, tolls: Array) -> int:
-    """Fill in the toll of going right and down from each corner. Returns a corner that the best loop likely meets."""
-    rows, columns = states.shape
-    free, cheapest, start = 0, _DEAREST + 1, 0
-    for row in range(1, rows):
-        for column in range(1, columns):
-            state, error = states[row, column], errors[row, column]
-            right = _toll(states[row - 1, column], state, errors[row - 1, column], error)
-            down = _toll(states[row, column - 1], state, errors[row, column - 1], error)
-            tolls[row, column, 0], tolls[row, column, 1] = right, down
-            if down == 0 and state + states[row, column - 1] == VOID + TAKE:
-                free += 1
-                if free & (free - 1) == 0:  # halfway along, most likely on the longest free stretch
-                    start, cheapest = row * (columns + 1) + column, 0
-            elif 0 <= down < cheapest:
-                start, cheapest = row * (columns + 1) + column, down
-    return start
+def cheapest_loop(states: Array, errors: Array, stride: int, core: int, inside: Array) -> int:
+    """Mark the inside of the cheapest loop round `core`, and return its cost.
+
+    The outermost pixels must be `KEEP` or `VOID`. Parting two pixels costs the larger of their errors, as in the
+    paper, or nothing beside a void.
+    """
+    tolls = np.empty((2, len(states)), np.int16)  # of going right from a corner, and of going down
+    for way, step in enumerate((stride, 1)):
+        for corner in range(step):
+            tolls[way, corner] = -1
+        _price_edges(states[:-step], states[step:], errors[:-step], errors[step:], tolls[way, step:])
+    return _shortest_loop(tolls, stride, _likely_corner(tolls[1]), core, inside)
 
 
 @kernel
-def _shortest_loop(
-    tolls: Array, stride: int, start: int, core: tuple[int, int], distances: Array, ways: Array, inside: Array
-) -> int:
+def _price_edges(these: Array, those: Array, these_errors: Array, those_errors: Array, tolls: Array) -> None:
+    """What it costs to part each pair of pixels, or −1 if they must not be parted."""
+    for i in range(len(tolls)):
+        a, b = these[i], those[i]
+        least, most = min(these_errors[i], those_errors[i]), max(these_errors[i], those_errors[i])
+        toll = 0 if (a == VOID) | (b == VOID) else most
+        toll = max(toll, _DEAREST // 8) if (least == 0) & (min(a, b) == KEEP) else toll
+        tolls[i] = -1 if ((a == TAKE) & (b == TAKE)) | ((a <= VOID) & (b <= VOID)) else toll
+
+
+@kernel
+def _likely_corner(tolls: Array) -> int:
+    """One that the best loop likely meets: about halfway through the free edges, or else the cheapest."""
+    free, cheapest, corner = 0, _DEAREST + 1, 0
+    for i in range(len(tolls)):
+        if np.uint16(tolls[i]) <= cheapest:
+            cheapest = tolls[i]
+            free += cheapest == 0
+            if free & (free - 1) == 0:
+                corner = i
+    return corner
+
+
+@kernel
+def _shortest_loop(tolls: Array, stride: int, start: int, core: int, inside: Array) -> int:
     """Two shortest paths that meet after crossing a ray from the core an odd number of times close a loop round it.
 
     `ways` holds the step by which each corner was reached, and above that the parity of its path's crossings.
     """
+    distances, ways = np.full(len(inside), _UNREACHED, np.int32), np.empty(len(inside), np.uint8)
     heads = np.full(_DEAREST + 1, -1, np.int32)
     entries = np.empty((2 * len(distances) + 1, 2), np.int32)
-    steps = (1, stride, -1, -stride)
-    ray_start, ray_end = core[0] * stride, core[0] * stride + core[1]
-    distances[start], heads[0], entries[0, 0], entries[0, 1] = 0, 0, start, -1
-    used, queued, reached, best, meeting, meeting_way = 1, 1, 0, _UNREACHED, start, -1
+    steps, ray_start = (1, stride, -1, -stride), core - core % stride
+    distances[start], ways[start], heads[0], entries[0, 0], entries[0, 1] = 0, 0, 0, start, -1
+    used, queued, reached, best, meeting, meeting_step = 1, 1, 0, _UNREACHED, start, 0
     while queued and 2 * reached <= best:
-        entry = heads[reached & _DEAREST]
+        entry = heads[np.uint32(reached & _DEAREST)]
         if entry < 0:
             reached += 1
             continue
-        corner, heads[reached & _DEAREST] = entries[entry, 0], entries[entry, 1]
+        corner, heads[np.uint32(reached & _DEAREST)] = entries[np.uint32(entry), 0], entries[np.uint32(entry), 1]
         queued -= 1
-        if distances[corner] != reached:
+        if distances[np.uint32(corner)] != reached:
             continue
         for way in range(4):
-            other = corner + steps[way]
-            upper = min(corner, other)
-            toll = tolls[upper, way & 1] if upper >= 0 else -1
+            other, upper = np.uint32(corner + steps[way]), corner + min(steps[way], 0)
+            toll = tolls[way & 1, np.uint32(upper)] if upper >= 0 else -1
             if toll < 0:
                 continue
-            parity = (ways[corner] >> 2) ^ (way & 1 if ray_start <= upper <= ray_end else 0)
-            if reached + toll < distances[other]:
-                distances[other], ways[other] = reached + toll, way + 4 * parity
-                entries[used, 0], entries[used, 1] = other, heads[(reached + toll) & _DEAREST]
-                heads[(reached + toll) & _DEAREST] = used
+            parity = (ways[np.uint32(corner)] >> 2) ^ (way & 1 if ray_start <= upper <= core else 0)
+            total, bucket = reached + toll, np.uint32((reached + toll) & _DEAREST)
+            if total < distances[other]:
+                distances[other], ways[other] = total, way + 4 * parity
+                entries[np.uint32(used), 0], entries[np.uint32(used), 1], heads[bucket] = other, heads[bucket], used
                 used, queued = used + 1, queued + 1
-            elif (
-                distances[other] <= reached and parity != ways[other] >> 2 and reached + toll + distances[other] < best
-            ):
-                best, meeting, meeting_way = reached + toll + distances[other], corner, way
-    if meeting_way >= 0:
-        _fill_loop(ways, stride, start, meeting, steps[meeting_way], inside)
-    return best if meeting_way >= 0 else 0
+            elif distances[other] <= reached and parity != ways[other] >> 2 and total + distances[other] < best:
+                best, meeting, meeting_step = total + distances[other], corner, steps[way]
+    if meeting_step:
+        _fill_loop(ways, stride, start, meeting, meeting_step, inside)
+    return best if meeting_step else 0
 
 
 @kernel
 def _fill_loop(ways: Array, stride: int, start: int, meeting: int, last_step: int, inside: Array) -> None:
-    """Mark the loop's upright edges, where the stretch that both paths share cancels out, and fill between them."""
+    """Mark the loop's level edges, where the stretch that both paths share cancels out, and fill down between them."""
     steps = (1, stride, -1, -stride)
-    if abs(last_step) == stride:
-        inside[divmod(min(meeting, meeting + last_step), stride)] ^= 1
+    if abs(last_step) == 1:
+        inside[min(meeting, meeting + last_step)] ^= 1
     for corner in (meeting, meeting + last_step):
         while corner != start:
             before = corner - steps[ways[corner] & 3]
-            if ways[corner] & 1:
-                inside[divmod(min(corner, before), stride)] ^= 1
+            if not ways[corner] & 1:
+                inside[min(corner, before)] ^= 1
             corner = before
-    for row in range(inside.shape[0]):
-        for column in range(1, inside.shape[1]):
-            inside[row, column] ^= inside[row, column - 1]
+    for first in range(stride, len(inside), stride):
+        above, line = inside[first - stride : first], inside[first : first + stride]
+        for column in range(stride):
+            line[column] ^= above[column]

@@ -8,7 +8,12 @@ import numpy as np
 from ...material import Array
 from ..compiled import inlined, kernel
 from .canvas import nearest
+from .outlines import BAND, OWN
+from .seams import Site
 from .stock import CHANNELS, SPREAD, Guide
+
+_GLANCE = 16  # probes between two looks at whether a pose still has a chance
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class Field:
         return cls(guide, guide.values[None], np.zeros((0, 0), np.float32), np.zeros((1, 1), np.float32))
 
 
-def make_probes(offsets: Array, values: Array, plane: int = 0, weight: float = 1.0) -> Array:
+def make_probes(offsets: Array, values: Array, plane: int, weight: float) -> Array:
     """Rows of (down, across, plane, weight, values): what a patch should show at each offset from its anchor.
 
     Weights are such that unrelated texture has an error of about `weight`.
@@ -37,6 +42,28 @@ def make_probes(offsets: Array, values: Array, plane: int = 0, weight: float = 1
     probes[:, :2], probes[:, 2], probes[:, 4:] = offsets, plane, values
     probes[:, 3] = weight / (2 * SPREAD**2 * max(len(offsets), 1))
     return probes
+
+
+def overlap_probes(site: Site, anchor: tuple[int, int], count: int) -> Array:
+    """Probes on the pixels that earlier patches have filled where the seam may run, spread evenly at any length."""
+    probes = np.empty((count, 4 + CHANNELS), np.float32)
+    return probes[: _probe(site.labels.ravel(), site.shown.ravel(), site.zones, anchor, probes)]
+
+
+@kernel
+def _probe(labels: Array, shown: Array, zones: Array, anchor: tuple[int, int], probes: Array) -> int:
+    overlap, found, kinds = np.empty(len(labels), np.uint32), 0, zones.ravel()
+    for i in range(0, len(labels), 1 + 2 * (len(labels) // (100 * len(probes)))):
+        overlap[found] = i
+        found += (labels[i] >= 0) & (kinds[i] & (OWN - 1) == BAND)
+    count = min(found, len(probes))
+    for n in range(count):
+        i = overlap[int((n * _GOLDEN - int(n * _GOLDEN)) * found)]
+        probes[n, 0], probes[n, 1] = i // zones.shape[1] - anchor[0], i % zones.shape[1] - anchor[1]
+        probes[n, 2], probes[n, 3] = 0, 1 / (2 * SPREAD**2 * count)
+        for c in range(CHANNELS):
+            probes[n, 4 + c] = (shown[i] >> 8 * c) & 255
+    return count
 
 
 def best_poses(
@@ -49,7 +76,7 @@ def best_poses(
     shunned: Array | None = None,
     slack: tuple[float, float] = (math.inf, math.inf),
 ) -> Array:
-    """Up to `count` different rows of (pose, error, price), the best first. Poses that do not fit are dropped.
+    """Up to `count` different rows of (pose, error, price). Poses that do not fit are dropped.
 
     The best candidates move by steps that halve from `radius` to one pixel, as in PatchMatch, and in all no more than
     `slack`. `shunned` has rows of (y, x, radius, price) for places that cost extra.
@@ -58,10 +85,10 @@ def best_poses(
     shunned = np.zeros((0, 4)) if shunned is None else shunned
     arrays = field.planes, field.guide.blocked, field.headings, field.prices, shunned, probes
     _search(*arrays, np.array(reach), candidates, radius, np.array(slack, float), best)
-    best = best[np.isfinite(best[:, 4])]
+    best = best[best[:, 4] < np.inf]
     if field.headings.size:
         best[:, 2] += field.headings[tuple((best[:, :2] + 0.5).astype(int).T)]
-    return best[np.argsort(best[:, 4] + best[:, 5], kind="stable")]
+    return best
 
 
 @inlined
@@ -79,26 +106,29 @@ def _fits(blocked: Array, reach: Array, y: float, x: float, cos: float, sin: flo
 def _price(prices: Array, shunned: Array, y: float, x: float, height: int, width: int) -> float:
     price = float(prices[int(y * prices.shape[0] / height), int(x * prices.shape[1] / width)])
     for i in range(len(shunned)):
-        distance = math.sqrt((y - shunned[i, 0]) ** 2 + (x - shunned[i, 1]) ** 2)
-        price += shunned[i, 3] * max(0.0, 1 - distance / shunned[i, 2])
+        squares = (y - shunned[i, 0]) ** 2 + (x - shunned[i, 1]) ** 2
+        if squares < shunned[i, 2] ** 2:
+            price += shunned[i, 3] * (1 - math.sqrt(squares) / shunned[i, 2])
     return price
 
 
 @inlined
 def _error(planes: Array, probes: Array, y: float, x: float, cos: float, sin: float, flip: float, most: float) -> float:
-    """The weighted sum of squared differences, given up as soon as it passes `most`."""
-    total = np.float32(0)
+    """The weighted sum of squared differences, or infinity as soon as it is on course to end well above `most`."""
+    total, bytes_ = np.float32(0), planes.ravel()
+    _, height, width, _ = planes.shape
+    yy, yx, xy, xx = np.float32(cos), np.float32(sin * flip), np.float32(-sin), np.float32(cos * flip)
+    top, left = np.float32(y + 0.5), np.float32(x + 0.5)
     for i in range(len(probes)):
-        down, across = probes[i, 0], probes[i, 1] * flip
-        row = np.uint32(nearest(y + cos * down + sin * across, planes.shape[1]))
-        column = np.uint32(nearest(x - sin * down + cos * across, planes.shape[2]))
-        squares = np.float32(0)
+        row = min(max(int(top + yy * probes[i, 0] + yx * probes[i, 1]), 0), height - 1)
+        column = min(max(int(left + xy * probes[i, 0] + xx * probes[i, 1]), 0), width - 1)
+        place, squares = ((int(probes[i, 2]) * height + row) * width + column) * CHANNELS, np.float32(0)
         for c in range(CHANNELS):
-            difference = np.float32(planes[np.uint32(probes[i, 2]), row, column, c]) - probes[i, 4 + c]
+            difference = np.float32(bytes_[np.uint64(place + c)]) - probes[i, 4 + c]
             squares += difference * difference
         total += squares * probes[i, 3]
-        if total > most:
-            break
+        if i % _GLANCE == _GLANCE - 1 and total * len(probes) > most * min(i + 1.5 * math.sqrt(i), len(probes)):
+            return np.inf
     return float(total)
 
 
@@ -126,7 +156,7 @@ def _judge(
             return False
     price = _price(prices, shunned, y, x, height, width)
     most = best[slot, 4] + best[slot, 5] - price
-    error = _error(planes, probes, y, x, cos, sin, flip, most)
+    error = _error(planes, probes, y, x, cos, sin, flip, most) if most > 0 else np.inf
     if error < most:
         best[slot, 0], best[slot, 1], best[slot, 2], best[slot, 3] = pose
         best[slot, 4], best[slot, 5] = error, price

@@ -11,8 +11,11 @@ from ..components import principal_axes
 from ..parallel import by_rows
 from ..resample import blurred, like, resized
 from ..sheet import Sheet, clearance
+from .rules import Bodies
 
 CHANNELS = 4
+UNUSABLE = 255
+"""What the last channel of a guide holds on unusable pixels. Elsewhere it holds the depth into a body."""
 SPREAD = 32.0
 """The standard deviation of a guide, over all of its channels together, in 8-bit steps."""
 
@@ -22,6 +25,7 @@ _ANALYSED_SIDE = 512
 _IMPORTANCE = {"color": 1.0, "alpha": 1.0, "height": 0.7, "normal": 0.25, "emission": 0.5}
 _OTHER_IMPORTANCE = 0.1
 _GRAIN_WEIGHT = 0.45
+_BODY_TOLL = 0.15
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,13 @@ class Guide:
     values: Array
     """`(height, width, CHANNELS)` of uint8."""
     usable: Array
+    body_toll: int
+    """What a seam pays for each step of the last channel, in squared steps."""
+
+    @property
+    def words(self) -> Array:
+        """Each pixel's channels as one int32."""
+        return self.values.view(np.int32)[..., 0]
 
     @cached_property
     def blocked(self) -> Array:
@@ -51,11 +62,27 @@ class Stock:
         return clearance(self.coarse.usable)
 
 
-def make_stock(sheet: Sheet, patch_size: float) -> Stock:
+def make_stock(sheet: Sheet, patch_size: float, bodies: Bodies | None = None) -> Stock:
     step = max(1, min(round(patch_size / _PLANNED_PATCH), sheet.clear_side // 32))
-    fine = sheet.remember("guide", lambda: Guide(_guide_values(sheet.material, sheet.usable), sheet.usable))
-    coarse = sheet.remember(("coarse guide", step), lambda: _coarse_guide(fine, step)) if step > 1 else fine
+    key = bodies and (bodies.name, bodies.weight)
+    fine = sheet.remember(("guide", key), lambda: _fine_guide(sheet, bodies))
+    coarse = sheet.remember(("coarse guide", key, step), lambda: _coarse_guide(fine, step)) if step > 1 else fine
     return Stock(sheet, patch_size, step, fine, coarse)
+
+
+def components(sheet: Sheet) -> Array:
+    """The three leading principal components of all maps, as a guide's bytes."""
+    return sheet.remember("components", lambda: _components(sheet.material, sheet.usable))
+
+
+def _fine_guide(sheet: Sheet, bodies: Bodies | None) -> Guide:
+    values, deepest = components(sheet).copy(), 0.0
+    values[..., -1] = 0
+    if bodies is not None:
+        deepest = min(SPREAD * bodies.weight**0.5 / (float(bodies.depth.std()) + 0.1), UNUSABLE - 1)
+        values[..., -1] = resized((bodies.depth * deepest).astype(np.uint8), values.shape)
+    values[~sheet.usable, -1] = UNUSABLE
+    return Guide(values, sheet.usable, round(_BODY_TOLL * deepest))
 
 
 def shrunk(values: Array, step: int) -> Array:
@@ -71,8 +98,8 @@ def as_guide(values: Array) -> Array:
     return guide
 
 
-def _guide_values(material: Material, usable: Array) -> Array:
-    """The leading principal components of all maps, each map scaled to its importance."""
+def _components(material: Material, usable: Array) -> Array:
+    """Each map is scaled to its importance."""
     stride = max(1, round((usable.size / _ANALYSED_SIDE**2) ** 0.5))
     seen = usable[::stride, ::stride] if usable[::stride, ::stride].any() else np.s_[:, :]
     points = {role: _tamed(v[::stride, ::stride][seen]).reshape(-1, v.shape[2]) for role, v in material.items()}
@@ -80,7 +107,7 @@ def _guide_values(material: Material, usable: Array) -> Array:
     spreads = {role: np.sqrt(p.var(axis=0, dtype=np.float64).sum()) + 0.004 for role, p in points.items()}
     scales = {role: np.float32(_IMPORTANCE.get(role, _OTHER_IMPORTANCE) ** 0.5 / spreads[role]) for role in points}
     mean, axes, variances = principal_axes(np.concatenate([p * scales[role] for role, p in points.items()], axis=1))
-    axes = axes[:, :CHANNELS] / np.float32(np.sqrt(variances[:CHANNELS].sum()) + 1e-6)
+    axes = axes[:, :3] / np.float32(np.sqrt(variances[:3].sum()) + 1e-6)
     starts = np.cumsum([0] + [values.shape[2] for values in material.values()])
     guide = np.empty((*material.shape, CHANNELS), np.uint8)
 
@@ -104,13 +131,12 @@ def _tamed(values: Array) -> Array:
 
 
 def _coarse_guide(fine: Guide, step: int) -> Guide:
-    """Three averaged components, and the amount of grain that averaging took away, so that smooth meets smooth."""
-    usable = shrunk(fine.usable.view(np.uint8) * np.uint8(255), step) == 255
-    if not fine.usable.all():
-        usable &= shrunk((~fine.usable).astype(np.float32), step) == 0
-    values = shrunk(fine.values, step).astype(np.float32) - 128
-    first = fine.values[..., 0].astype(np.float32)
+    """The third component gives way to the amount of grain that averaging took away, so that smooth meets smooth."""
+    usable = shrunk((~fine.usable).astype(np.float32), step) == 0
+    averaged = shrunk(fine.values, step)
+    values, first = averaged[..., :3].astype(np.float32) - 128, fine.values[..., 0].astype(np.float32)
     grain = blurred(np.sqrt((shrunk(first * first, step) - shrunk(first, step) ** 2).clip(0)), 1.0)
-    values[..., -1] = (grain - grain[usable].mean()) * (_GRAIN_WEIGHT * SPREAD / (grain[usable].std() + 3))
-    spread = np.sqrt(values[usable].var(axis=0, dtype=np.float64).sum())
-    return Guide(as_guide(values / np.float32(spread + 1)), usable)
+    values[..., 2] = (grain - grain[usable].mean()) * (_GRAIN_WEIGHT * SPREAD / (grain[usable].std() + 3))
+    guide = as_guide(values / np.float32(np.sqrt(values[usable].var(axis=0, dtype=np.float64).sum()) + 1))
+    guide[..., -1] = np.where(usable, averaged[..., -1], UNUSABLE)
+    return Guide(guide, usable, fine.body_toll)

@@ -1,0 +1,46 @@
+"""A canvas that is being covered, with what its patches show of a guide."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...material import Array
+from .canvas import FIRST_PATCH, Canvas, affine_of
+from .outlines import Window
+from .seams import Cut, Site, cut
+from .stock import Guide
+
+
+@dataclass(frozen=True)
+class Draft:
+    canvas: Canvas
+    guide: Guide
+    shown: Array
+    """The guide's words, as the patches laid so far have put them on the canvas."""
+
+    @classmethod
+    def on(cls, canvas: Canvas, guide: Guide, base: Array | None) -> "Draft":
+        """`base` has the labels of a sample that is being mended, which lies at the sheet's top left."""
+        shown = np.zeros(canvas.labels.shape, np.int32)
+        if base is not None:
+            canvas.labels[:] = base
+            rows, columns = (
+                np.arange(n).clip(0, most - 1) for n, most in zip(base.shape, guide.words.shape, strict=True)
+            )
+            shown[:] = guide.words[np.ix_(rows, columns)]
+        return cls(canvas, guide, shown)
+
+    def site(self, window: Window, zones: Array) -> Site:
+        labels, shown = (
+            self.canvas.copy_of(a, window.top, window.left, zones.shape) for a in (self.canvas.labels, self.shown)
+        )
+        return Site(labels, shown, zones, window.core)
+
+    def try_pose(self, window: Window, site: Site, pose: Array) -> Cut:
+        return cut(site, self.guide, affine_of(pose, window.anchor))
+
+    def paste(self, index: int, window: Window, chosen: Cut) -> None:
+        self.canvas.placements[FIRST_PATCH + index] = window.top, window.left, *window.shape, *chosen.affine
+        for inner, outer in self.canvas.pieces(window.top, window.left, window.shape):
+            np.copyto(self.canvas.labels[outer], np.int32(FIRST_PATCH + index), where=chosen.taken[inner])
+            np.copyto(self.shown[outer], chosen.offered[inner], where=chosen.taken[inner])
