@@ -254,7 +254,7 @@ def test_the_command_takes_regions_and_writes_the_guides(tmp_path):
     shapes=st.tuples(*[st.integers(16, 70)] * 4),
     role=st.sampled_from(["color", "color", "height", "normal", "alpha", "other"]),
     channels=st.integers(1, 4),
-    contrast=st.sampled_from([0, 1, 1e4]),
+    contrast=st.sampled_from([0, 1, 1e4, 1e30]),
     level=st.sampled_from([-1, 0, 0.5, 1]),
     options=st.fixed_dictionaries(
         {},

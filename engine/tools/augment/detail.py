@@ -27,6 +27,7 @@ _LEVELS = 4  # at the texture's own scale. Equation 8 leaves a sixteenth for the
 _PATCHES_ACROSS = 22  # A larger image has gentler curves, which larger patches can follow.
 _PATCH_SIZES = 22, 64  # the least and the most, in pixels of the texture
 _LEAST_PATCH = 8
+_LEAST_SIDE = 56
 _EFFORT = 2
 _JOIN = 12
 _FLAT = 1e-4
@@ -90,6 +91,8 @@ def _synthesized(
     turning: bool,
 ) -> Array:
     """Section 3.1. Patches are matched on the fine detail alone, since nothing coarser reaches the result."""
+    # A tiny sample would allow only tiny patches, which are slow and keep nothing of it whole.
+    sample = _repeated(sample, (max(sample.shape[0], _LEAST_SIDE), max(sample.shape[1], _LEAST_SIDE)), NO_WRAP)
     fine = (sample - blurred(sample, 2**_LEVELS))[..., None]
     tensors = structure_tensors(fine, patch_size / 3, NO_WRAP)
     grain = np.arctan2(-tensors[..., 1], -tensors[..., 0]) / 2

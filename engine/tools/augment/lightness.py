@@ -13,6 +13,7 @@ _TO_XYZ = _PRIMARIES / _PRIMARIES.sum(axis=1, keepdims=True)  # relative to whit
 _FROM_XYZ = np.linalg.inv(_TO_XYZ)
 _TO_LAB = np.array([[0, 1.16, 0, -0.16], [5, -5, 0, 0], [0, 2, -2, 0]])
 _KNEE = 6 / 29
+_BRIGHTEST = 1e15  # Any more would overflow float32 as linear light.
 
 
 def visible_colours(material: Material) -> Array:
@@ -50,6 +51,6 @@ def _grey_or_rgb(values: Array) -> Array:
 
 
 def _roots(colours: Array) -> Array:
-    linear = to_linear(colours)
+    linear = to_linear(colours.clip(-1, _BRIGHTEST))
     xyz = cv2.transform(linear, _TO_XYZ) if colours.shape[2] == 3 else linear
     return np.where(xyz > _KNEE**3, np.cbrt(xyz), xyz / (3 * _KNEE**2) + 4 / 29)
