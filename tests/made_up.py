@@ -40,3 +40,25 @@ def seam(image, axis):
 
 def correlation(a, b):
     return np.corrcoef(np.ravel(a), np.ravel(b))[0, 1]
+
+
+def brick_wall(size=384, course=32, lengths=(72,), joint=5, seed=0):
+    """Dark bricks in light mortar: running bond if there is one length, and otherwise lengths drawn by chance."""
+    random = np.random.default_rng(seed)
+    wall = np.full((size, size, 3), (0.78, 0.75, 0.68), np.float32)
+    for row, top in enumerate(range(-course // 3, size, course)):
+        left = -(row % 2) * lengths[0] // 2 - 9 if len(lengths) == 1 else -int(random.integers(lengths[0]))
+        while left < size:
+            length = int(random.choice(lengths))
+            face = np.s_[max(top + joint, 0) : top + course, max(left + joint, 0) : max(left + length, 0)]
+            wall[face] = np.array([0.55, 0.25, 0.18]) * random.uniform(0.6, 1.2)
+            left += length
+    return (wall + 0.35 * (grain(size, size, 1, seed, sigma=0.8) - 0.5)).clip(0, 1)
+
+
+def brick_lengths(wall):
+    """The width of each whole brick of a `brick_wall`."""
+    faces = ndimage.binary_opening(wall[..., 1] < 0.52, np.ones((3, 3)))
+    boxes = ndimage.find_objects(ndimage.label(faces)[0])
+    inside = [box for box in boxes if all(0 < s.start and s.stop < n for s, n in zip(box, faces.shape, strict=True))]
+    return np.array([columns.stop - columns.start for _, columns in inside])

@@ -77,6 +77,12 @@ def within(shape: tuple[int, ...], pixels: int) -> tuple[int, int]:
     return math.ceil(shape[0] * zoom), math.ceil(shape[1] * zoom)
 
 
+def analysed_shape(shape: tuple[int, ...], side: int = 256) -> tuple[int, int]:
+    """The shape shrunk to the area of a square of `side`, which is enough to judge an image's layout."""
+    scale = min(1.0, side / math.sqrt(shape[0] * shape[1]))
+    return max(1, round(shape[0] * scale)), max(1, round(shape[1] * scale))
+
+
 def resized_material(material: Material, shape: tuple[int, int], wrap: Wrap = NO_WRAP) -> Material:
     if material.shape == shape:
         return material

@@ -41,6 +41,15 @@ class Sheet:
             del self._analyses[stale]
         return self._analyses[key]
 
+    def place(self, index: int) -> tuple[slice, slice]:
+        top, height, width = self.boxes[index]
+        return np.s_[top : top + height, :width]
+
+    def sample(self, index: int) -> tuple[Material, Array]:
+        """One sample, and where it is usable."""
+        place = self.place(index)
+        return with_maps(self.material, {role: v[place] for role, v in self.material.items()}), self.usable[place]
+
     @cached_property
     def ranges(self) -> dict[str, tuple[Array, Array]]:
         """The least and greatest value of each channel of each map."""
@@ -77,7 +86,7 @@ def make_sheet(samples: Sequence[Material], ignore: Sequence[Material] = ()) -> 
     for sample in samples:
         require_usable_size(sample)
     key = b"/".join(b"".join(map(fingerprint, group)) for group in (samples, ignore))
-    _recent[key] = sheet = _recent.pop(key, None) or _stacked(samples, ignore)
+    _recent[key] = sheet = _recent.pop(key, None) or _masked(samples, ignore)
     for stale in list(_recent)[:-_KEPT_SHEETS]:
         _recent.pop(stale, None)
     return sheet
@@ -107,22 +116,34 @@ def without_hidden_colour(material: Material) -> Material:
     return with_maps(material, {role: filled(v, visible) if role == "color" else v for role, v in material.items()})
 
 
-def _stacked(samples: Sequence[Material], ignore: Sequence[Material]) -> Sheet:
+def _masked(samples: Sequence[Material], ignore: Sequence[Material]) -> Sheet:
+    masks = [
+        mask_values(ignore[index % len(ignore)], sample.shape) < 0.5 if ignore else np.ones(sample.shape, bool)
+        for index, sample in enumerate(samples)
+    ]
+    if ignore and not any(map(has_room, masks)):
+        raise TexloomError(
+            f"The ignore mask leaves nothing to grow from: no clear square of {_MIN_CLEAR} px. "
+            "White is ignored, so paint more of the mask black."
+        )
+    return stacked(samples, masks)
+
+
+def has_room(usable: Array) -> bool:
+    return bool(2 * clearance(usable).max() - 1 >= _MIN_CLEAR)
+
+
+def stacked(samples: Sequence[Material], masks: Sequence[Array]) -> Sheet:
+    """A fresh sheet of the samples, usable where their masks are true."""
     samples = harmonised(samples)
     tops = np.cumsum([0] + [sample.shape[0] + _GAP for sample in samples]).tolist()
     boxes = tuple((top, *sample.shape) for top, sample in zip(tops, samples, strict=False))
     shape = tops[-1] - _GAP, max(sample.shape[1] for sample in samples)
     usable = np.zeros(shape, bool)
     maps = {role: np.zeros((*shape, values.shape[2]), np.float32) for role, values in samples[0].items()}
-    for index, (sample, (top, height, width)) in enumerate(zip(samples, boxes, strict=True)):
-        place = np.s_[top : top + height, :width]
-        usable[place] = mask_values(ignore[index % len(ignore)], sample.shape) < 0.5 if ignore else True
+    for sample, mask, (top, height, width) in zip(samples, masks, boxes, strict=True):
+        usable[top : top + height, :width] = mask
         for role, values in sample.items():
-            maps[role][place] = values
-    if ignore and 2 * clearance(usable).max() - 1 < _MIN_CLEAR:
-        raise TexloomError(
-            f"The ignore mask leaves nothing to grow from: no clear square of {_MIN_CLEAR} px. "
-            "White is ignored, so paint more of the mask black."
-        )
+            maps[role][top : top + height, :width] = values
     material = with_maps(samples[0], {role: filled(values, usable) for role, values in maps.items()})
     return Sheet(without_hidden_colour(material), usable, boxes)

@@ -27,7 +27,7 @@ class Draft:
             rows, columns = (
                 np.arange(n).clip(0, most - 1) for n, most in zip(base.shape, guide.words.shape, strict=True)
             )
-            shown[:] = guide.words[np.ix_(rows, columns)]
+            shown[:] = guide.values.view(np.int32)[..., 0][np.ix_(rows, columns)]
         return cls(canvas, guide, shown)
 
     def site(self, window: Window, zones: Array) -> Site:

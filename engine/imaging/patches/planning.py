@@ -59,7 +59,7 @@ class Planner:
         """Find each outline's pose. Prices and twins change only between batches, so threads cannot sway them."""
         usage = Usage(self.stock)
         for done, batch in enumerate(order):
-            self._field = replace(self._field, prices=usage.prices())
+            self._field = replace(self._field, prices=usage.prices() * np.float32(self.rules.variety))
             for chosen in each(lambda laid: self._lay(*laid), [(index, self._twins(index)) for index in batch]):
                 usage.add(chosen.affine, chosen.taken)
             progress.report((done + 1) / len(order))
@@ -74,8 +74,9 @@ class Planner:
                 np.vstack([self._steering_probes(window, site, rules.steering.weight, random), probes])
             )
         candidates, radius = self._candidates(index, site), max(1, int(self._patch / 10))
-        slack = rules.phase.slack(self.stock.step) if rules.phase else (math.inf, math.inf)
-        finalists = best_poses(self._field, probes, window.reach, candidates, rules.effort, radius, twins, slack)
+        reach = np.add(window.reach, 0.5 * (self.stock.step > 1))  # room for rounding at full size
+        slack = rules.phase.slack(0) if rules.phase else (math.inf, math.inf)
+        finalists = best_poses(self._field, probes, reach, candidates, rules.effort, radius, twins, slack)
         if not len(finalists):
             finalists = np.column_stack([self._safest, [0], [0]])
         self.poses[index], chosen = self._best_seam(window, site, finalists)
@@ -95,11 +96,9 @@ class Planner:
             coherent = np.concatenate([coherent, coherent])
             coherent[:, 2] = np.pi * (np.arange(len(coherent)) * 2 < len(coherent)) - coherent[:, 3] * wanted
         if phase := self.rules.phase:
-            on_result = (self._anchors[index] + 0.5) * np.divide(phase.shape, self._shape)
-            moves = phase.moves((poses[:, :2] + 0.5) * self.stock.step, on_result) / self.stock.step
-            poses[:, :2] += np.rint(moves)
-            strays = phase.moves((coherent[:, :2] + 0.5) * self.stock.step, on_result) / self.stock.step
-            coherent[:, :2] += np.rint(strays)
+            poses, on_result = np.concatenate([coherent, poses]), (self._anchors[index] + 0.5) / self._shape * phase.shape
+            poses[:, :2] += np.rint(phase.moves((poses[:, :2] + 0.5) * self.stock.step, on_result) / self.stock.step)
+            return poses
         return np.concatenate([coherent, poses])
 
     def _steering_probes(self, window: Window, site: Site, weight: float, random: np.random.Generator) -> Array:
@@ -111,7 +110,8 @@ class Planner:
     def _twins(self, index: int) -> Array:
         """The places on the sheet that nearby patches came from. The eye catches a repeat best at short range."""
         canvas, twins = self.draft.canvas, np.empty((128, 4))
-        return twins[: _find_twins(canvas.labels, canvas.periods, self._anchors, self.poses, index, self._patch, twins)]
+        count = _find_twins(canvas.labels, canvas.periods, self._anchors, self.poses, index, self._patch, twins)
+        return twins[:count] * (1, 1, 1, self.rules.variety)
 
     def _best_seam(self, window: Window, site: Site, finalists: Array) -> tuple[Array, Cut]:
         """What shows in the end is the seam, so that is what the finalists are judged on."""

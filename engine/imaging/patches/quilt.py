@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -107,13 +108,15 @@ def _cut_at_full_size(planned: Plan, draft: Draft, progress: Progress) -> None:
         window, rough = planned.outlines[index].window(shape), planner.windows[index]
         site = draft.site(window, planned.outlines[index].zones(window, planner.taken[index]))
         pose = window.pose_like(planner.poses[index], rough, shrinking, step)
+        slack: Any = (step, step)
+        if phase := planner.rules.phase:
+            pose[:2] += np.rint(phase.moves(pose[None, :2], np.add(window.anchor, (window.top, window.left)))[0])
+            slack = np.minimum(phase.slack(step // 3), step)
         coherent = draft.canvas.continuations(window, site.labels)
         gaps = np.abs(coherent - pose)
-        alike = (gaps[:, :2].max(axis=1) <= 2 * step) & (np.cos(gaps[:, 2]) > 1 - 1e-9) & (gaps[:, 3] == 0)
+        alike = (gaps[:, :2] <= np.add(slack, 1)).all(axis=1) & (np.cos(gaps[:, 2]) > 1 - 1e-9) & (gaps[:, 3] == 0)
         probes, candidates = overlap_probes(site, window.anchor, _FINE_PROBES), np.vstack([coherent[alike], pose])
-        if not len(nudged := best_poses(field, probes, window.reach, candidates, 1, step // 2, slack=(step, step))):
-            around = pose + np.array([(y, x, 0, 0) for y in (-step, 0, step) for x in (-step, 0, step)])
-            nudged = best_poses(field, probes, window.reach, around, 1, 0)
+        nudged = best_poses(field, probes, window.reach, candidates, 1, step // 2, slack=slack)
         draft.paste(index, window, draft.try_pose(window, site, nudged[0, :4] if len(nudged) else pose))
 
     for done, batch in enumerate(planned.order):

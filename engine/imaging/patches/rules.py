@@ -9,7 +9,6 @@ import numpy as np
 from ...material import Array
 
 _TURNS = {"none": 1, "half": 2, "quarter": 4}
-_SLACK = 0.04  # of a period
 
 
 @dataclass(frozen=True)
@@ -42,20 +41,22 @@ class Phase:
 
     waves: Array
     """One or two rows of cycles per pixel, down and across."""
-    offset: Array
-    """The phase of each wave at the result's corner, in cycles. It is 0 at the sheet's."""
+    tops: Array
+    """The top row of each sample."""
+    offsets: Array
+    """For each sample and wave, the cycles by which the result's corner is ahead of the sheet's."""
     shape: tuple[int, int]
 
     def moves(self, on_sheet: Array, on_result: Array) -> Array:
         """The shortest move that brings each place on the sheet into step with one place on the result."""
         cycles = (on_result - on_sheet)[:, None, :] * self.waves
-        cycles = cycles[..., 0] + cycles[..., 1] + self.offset
+        cycles = cycles[..., 0] + cycles[..., 1] + self.offsets[np.searchsorted(self.tops, on_sheet[:, 0].clip(0), "right") - 1]
         return np.einsum("nk,ck->nc", cycles - np.rint(cycles), self._periods)
 
-    def slack(self, step: int) -> tuple[float, float]:
-        """How far a search may move a patch down and across, in steps. Along a course, that is any way."""
-        down, across = (max(1.0, _SLACK / (step * rate + 1e-12)) for rate in np.abs(self.waves).max(axis=0))
-        return down, across
+    def slack(self, pixels: float) -> tuple[float, float]:
+        """How far a search may move a patch down and across: this many pixels, or any way along a course."""
+        rates = np.abs(self.waves).max(axis=0)
+        return (pixels if rates[0] > 1e-9 else math.inf), (pixels if rates[1] > 1e-9 else math.inf)
 
     @cached_property
     def _periods(self) -> Array:
@@ -89,6 +90,8 @@ class Rules:
     """An image whose edges the patches' outlines follow: Lab over 100, at any resolution."""
     overlap: float = 0.22
     """How far a seam may stray from the outline, as a share of the patch size."""
+    variety: float = 1.0
+    """How much an even use of the sample counts against a good match."""
     effort: int = 5
     """How many of the best matches have their seams cut and compared. Candidates are in proportion."""
 

@@ -14,7 +14,7 @@ from ...material import Array
 from ..compiled import kernel
 from .canvas import LOCKED, OUTSIDE
 from .outlines import BAND, CORE, OWN
-from .stock import UNUSABLE, Guide
+from .stock import Guide
 
 # What may become of a pixel. It must stay as it is, filled or not; it may go either way; or the patch must take it.
 KEEP, VOID, OPEN, TAKE = 0, 1, 2, 3
@@ -76,7 +76,7 @@ def _offer(words: Array, affine: tuple[float, ...], offered: Array) -> None:
     for row in range(offered.shape[0]):
         line, y, x = offered[row], yy * row + top + 0.5, xy * row + left + 0.5
         for column in range(len(line)):
-            line[column] = -1  # every byte `UNUSABLE`
+            line[column] = -1
         if yx == 0 and xx == 1 and 0 <= y < height:
             start = math.floor(x)
             source, target = words[int(y), max(start, 0) :], line[max(-start, 0) :]
@@ -102,7 +102,7 @@ def _compare(
             squares += np.int32(difference * difference)
         toll = np.int32(body_toll) * np.int32(((old >> 24) & 255) + ((new >> 24) & 255))
         filled, own = label >= 0, zones[i] >= OWN
-        reached = (label != OUTSIDE) & (own | ((zone > 0) & (((new >> 24) & 255) != UNUSABLE)))
+        reached = (label != OUTSIDE) & (own | ((zone > 0) & (new != -1)))
         takes = reached & (label != LOCKED) & ((zone >= BAND) | (own & (not filled)))
         states[i] = (OPEN if filled & (zone != CORE) else TAKE) if takes else (KEEP if filled else VOID)
         error = min(np.int32(_LENGTH_COST) + (np.int32(squares + toll) >> 4), np.int32(_DEAREST))

@@ -69,7 +69,7 @@ def _probe(labels: Array, shown: Array, zones: Array, anchor: tuple[int, int], p
 def best_poses(
     field: Field,
     probes: Array,
-    reach: tuple[float, float, float],
+    reach: Array | tuple[float, float, float],
     candidates: Array,
     count: int,
     radius: int,

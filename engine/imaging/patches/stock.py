@@ -14,8 +14,6 @@ from ..sheet import Sheet, clearance
 from .rules import Bodies
 
 CHANNELS = 4
-UNUSABLE = 255
-"""What the last channel of a guide holds on unusable pixels. Elsewhere it holds the depth into a body."""
 SPREAD = 32.0
 """The standard deviation of a guide, over all of its channels together, in 8-bit steps."""
 
@@ -31,15 +29,16 @@ _BODY_TOLL = 0.15
 @dataclass(frozen=True)
 class Guide:
     values: Array
-    """`(height, width, CHANNELS)` of uint8."""
+    """`(height, width, CHANNELS)` of uint8. The last channel is the depth into a body, and stays under 255."""
     usable: Array
     body_toll: int
     """What a seam pays for each step of the last channel, in squared steps."""
 
-    @property
+    @cached_property
     def words(self) -> Array:
-        """Each pixel's channels as one int32."""
-        return self.values.view(np.int32)[..., 0]
+        """Each pixel's channels as one int32, or −1 where it is unusable."""
+        words = self.values.view(np.int32)[..., 0]
+        return words if self.usable.all() else np.where(self.usable, words, np.int32(-1))
 
     @cached_property
     def blocked(self) -> Array:
@@ -79,9 +78,8 @@ def _fine_guide(sheet: Sheet, bodies: Bodies | None) -> Guide:
     values, deepest = components(sheet).copy(), 0.0
     values[..., -1] = 0
     if bodies is not None:
-        deepest = min(SPREAD * bodies.weight**0.5 / (float(bodies.depth.std()) + 0.1), UNUSABLE - 1)
+        deepest = min(SPREAD * bodies.weight**0.5 / (float(bodies.depth.std()) + 0.1), 254)
         values[..., -1] = resized((bodies.depth * deepest).astype(np.uint8), values.shape)
-    values[~sheet.usable, -1] = UNUSABLE
     return Guide(values, sheet.usable, round(_BODY_TOLL * deepest))
 
 
@@ -138,5 +136,5 @@ def _coarse_guide(fine: Guide, step: int) -> Guide:
     grain = blurred(np.sqrt((shrunk(first * first, step) - shrunk(first, step) ** 2).clip(0)), 1.0)
     values[..., 2] = (grain - grain[usable].mean()) * (_GRAIN_WEIGHT * SPREAD / (grain[usable].std() + 3))
     guide = as_guide(values / np.float32(np.sqrt(values[usable].var(axis=0, dtype=np.float64).sum()) + 1))
-    guide[..., -1] = np.where(usable, averaged[..., -1], UNUSABLE)
+    guide[..., -1] = averaged[..., -1]
     return Guide(guide, usable, fine.body_toll)

@@ -1,5 +1,91 @@
-"""The default method."""
+"""The default method: tidy the sample, read it, and hand it to the method and settings that suit it."""
 
-from .patches import analyse, synthesize
+from dataclasses import dataclass
 
-__all__ = ["analyse", "synthesize"]
+import numpy as np
+
+from ...imaging.landmarks import find_landmarks
+from ...imaging.lighting import flattened, light_of
+from ...imaging.patches.filling import distances_to, filled_in
+from ...imaging.patches.rules import Rules
+from ...imaging.regular.pattern import fit_pattern
+from ...imaging.resample import NO_WRAP, resized
+from ...imaging.sheet import Sheet, has_room, stacked
+from ...imaging.traits import Traits, traits_of
+from ...material import Array, Material, with_maps
+from ...progress import Progress
+from . import histogram, patches
+from .options import GrowOptions
+
+_LIGHT_DEGREE = 3
+_UNEVEN = np.log(1.25)  # from the dimmest tenth of the sample to the brightest
+
+
+@dataclass(frozen=True)
+class Choice:
+    setup: patches.Setup | Sheet
+    """For patches, or the sheet for histogram blending."""
+    notes: tuple[str, ...]
+
+
+def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Choice:
+    sheet, notes = sheet.remember(("tidied", options.tidy), lambda: _tidied(sheet) if options.tidy else (sheet, ()))
+    progress.report(0.4)
+    turning = options.rotation != "none" or options.mirror
+    if not turning and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
+        setup = patches.Setup(pattern.sheet, options.patch_size or pattern.patch_size, pattern.rules)
+        return Choice(setup, (f"Picked patches in step with {pattern.description}.", *notes))
+    traits = traits_of(sheet)
+    if traits.is_noise and not turning:
+        picked = "Picked histogram blending, because the sample is grain with no shapes."
+        return Choice(histogram.analyse(sheet, options, progress), (picked, *notes))
+    rules = Rules(options.rotation, options.mirror, bodies=traits.bodies) if turning else traits.rules
+    setup = patches.Setup(sheet, options.patch_size or traits.patch_size, rules)
+    return Choice(setup, (_described(setup, traits), *notes))
+
+
+def synthesize(choice: Choice, options: GrowOptions, seed: int, progress: Progress) -> Material:
+    if isinstance(choice.setup, Sheet):
+        return _noted(histogram.synthesize(choice.setup, options, seed, progress), choice)
+    return _noted(patches.synthesize(choice.setup, options, seed, progress), choice)
+
+
+def sketch(choice: Choice, options: GrowOptions, seed: int, progress: Progress) -> Material:
+    if isinstance(choice.setup, Sheet):
+        return synthesize(choice, options, seed, progress)
+    return _noted(patches.sketch(choice.setup, options, seed, progress), choice)
+
+
+def _noted(result: Material, choice: Choice) -> Material:
+    return with_maps(result, result, notes=choice.notes)
+
+
+def _described(setup: patches.Setup, traits: Traits) -> str:
+    aspect, bodies = setup.rules.aspect, setup.rules.bodies
+    lie = "" if aspect == 1 else f", {'level' if aspect > 1 else 'upright'} as the grain is"
+    gaps = "" if bodies is None else f", with seams in the {'low ground' if bodies.name == 'height' else 'crevices'}"
+    return f"Picked patches of {setup.patch_size:.0f} px for elements of {traits.element:.0f} px{lie}{gaps}."
+
+
+def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]]:
+    """Without the uneven light that would become blotches, and the landmarks that would be stamped all over."""
+    samples, masks, evened, removed = [], [], False, 0
+    for index in range(len(sheet.boxes)):
+        sample, usable = sheet.sample(index)
+        light = light_of(sample, usable, _LIGHT_DEGREE)
+        if np.ptp(np.percentile(light, [5, 95])) > _UNEVEN:
+            sample, evened = flattened(sample, light), True
+        if landmarks := find_landmarks(sample, usable):
+            sample, removed = _without(np.any(landmarks, axis=0), sample, usable), removed + len(landmarks)
+        samples.append(sample)
+        masks.append(usable)
+    notes = ["Evened out the light."] * evened + [f"Left out {removed} lone landmark{'s' * (removed > 1)}."] * (removed > 0)
+    return stacked(samples, masks) if notes else sheet, tuple(notes)
+
+
+def _without(landmarks: Array, sample: Material, usable: Array) -> Material:
+    holes, side = resized(landmarks.astype(np.float32), usable.shape) > 0.3, min(usable.shape)
+    if not has_room(usable & ~holes):
+        return sample
+    loose = distances_to(holes, NO_WRAP, 0) < 0.05 * side
+    return filled_in(stacked([sample], [usable & ~holes]), holes, loose, NO_WRAP, 0.2 * side, 0, Rules())

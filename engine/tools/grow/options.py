@@ -40,6 +40,9 @@ class GrowOptions(Options):
         only={"method": ("auto", "patches", "histogram", "pixels")},
     )
     rotation: str = option(Choice(ROTATIONS), "none", "How patches may turn", advanced=True, only=BY_PATCHES)
+    tidy: bool = option(
+        Switch(), True, "Even out the light, and leave out lone landmarks", advanced=True, only={"method": ("auto",)}
+    )
     mirror: bool = option(Switch(), False, "Also use mirror images of patches", advanced=True, only=BY_PATCHES)
     jitter: float = option(
         Number(0, 1),

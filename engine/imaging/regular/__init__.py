@@ -1,0 +1,1 @@
+"""Regular patterns: finding their repeat, and straightening them so that whole periods fit a result."""

@@ -1,0 +1,110 @@
+"""A sheet's regular pattern, made ready for patches: straight, with its joints and its phase."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...material import Array
+from ...options import Wrap
+from ..patches.rules import Bodies, Phase, Rules
+from ..patches.stock import components
+from ..resample import analysed_shape, blurred, resized
+from ..sheet import Sheet
+from .lattice import Lattice, centres, find_lattice, fold
+from .straightening import fitted_waves, shared_lattices, straightened, tilt
+
+_BINS = 32
+_JOINT_WEIGHT = 1.5
+_PATCH_SHARE = 0.3
+_EFFORT = 8
+
+
+@dataclass(frozen=True)
+class Pattern:
+    sheet: Sheet
+    rules: Rules
+    patch_size: float
+    description: str
+
+
+def lattices_of(sheet: Sheet) -> list[Lattice]:
+    """One for each sample, or none if they are not all the same regular pattern."""
+    places = [sheet.place(index) for index in range(len(sheet.boxes))]
+    return sheet.remember(
+        "lattices", lambda: shared_lattices([find_lattice(components(sheet)[p], sheet.usable[p]) for p in places])
+    )
+
+
+def fit_pattern(sheet: Sheet, shape: tuple[int, int], wrap: Wrap, mending: bool = False) -> Pattern | None:
+    """None if there is no pattern, or it cannot fit. When `mending`, the first sample keeps its size and its phase."""
+    lattices = lattices_of(sheet)
+    waves = fitted_waves(lattices[0].waves, shape, wrap, trimming=mending) if lattices else None
+    if waves is None:
+        return None
+    straight = sheet.remember(("straight", waves.tobytes(), mending), lambda: straightened(sheet, lattices, waves, mending))
+    return in_step(straight, waves, shape, mending, _described(lattices[0]))
+
+
+def in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, description: str) -> Pattern:
+    depth, offsets = sheet.remember(("joints", waves.tobytes()), lambda: _joints(sheet, waves))
+    phase = Phase(waves, np.array([top for top, _, _ in sheet.boxes]), offsets - offsets[0] * mending, shape)
+    # Along a course a seam must cross units, and between courses it need not. So patches lie along them.
+    down, across = np.abs(waves[0])
+    aspect = 1.0 if len(waves) == 2 else 2.0 if down > 4 * across else 0.5 if across > 4 * down else 1.0
+    rules = Rules(phase=phase, bodies=Bodies("joints", depth, _JOINT_WEIGHT), aspect=aspect, effort=_EFFORT, overlap=0.27, variety=0.5)
+    return Pattern(sheet, rules, _PATCH_SHARE * sheet.side, description)
+
+
+def _described(lattice: Lattice) -> str:
+    lengths = " and ".join(f"{length:.0f}" for length in np.hypot(*np.linalg.pinv(lattice.waves)))
+    kind = f"courses {lengths} px apart" if len(lattice.waves) == 1 else f"units that repeat every {lengths} px"
+    degrees = abs(np.degrees(tilt(lattice.waves)))
+    return kind + (f", {degrees:.0f}° off level" if degrees >= 0.5 else "")
+
+
+def _joints(sheet: Sheet, waves: Array) -> tuple[Array, Array]:
+    """The depth into a unit, and for each sample the phase that lies deepest in one."""
+    shape = analysed_shape(sheet.usable.shape, round(256 * len(sheet.boxes) ** 0.5))
+    places = centres(shape, sheet.usable.shape)
+    usable = resized(sheet.usable.astype(np.float32), shape) > 0.99
+    phases = np.einsum("yxc,kc->yxk", places, waves)
+    period = float(shape[0] / sheet.usable.shape[0] / np.hypot(*waves.T).max())
+    masks = [usable & (top <= places[..., 0]) & (places[..., 0] < top + height) for top, height, _ in sheet.boxes]
+    jointness = _jointness(resized(components(sheet), shape)[..., :3].astype(np.float32), phases, masks[0], period)
+    depth = _depth(jointness, usable, period)
+    units = [fold(blurred(depth, period / 8)[m][:, None], phases[m], np.ones(m.sum()), _BINS)[0] for m in masks]
+    spectra = [np.fft.fftn((unit - unit.mean()).reshape((_BINS,) * len(waves))) for unit in units]
+    deepest = np.array(np.unravel_index(units[0].argmax(), spectra[0].shape)) + 0.5
+    shifts = [np.unravel_index(np.fft.ifftn(s * spectra[0].conj()).real.argmax(), s.shape) for s in spectra]
+    return depth, (deepest + shifts) / _BINS
+
+
+def _jointness(image: Array, phases: Array, usable: Array, period: float) -> Array:
+    """The mix of colours and scales that repeats best. It has no direction, so it finds irregular cross joints too.
+
+    Mortar may be light or dark. It is told from the faces by being the thinner of the two.
+    """
+    scales = [blurred(image, max(0.5, period * share)) for share in (1 / 40, 1 / 10, 1 / 3)]
+    grain = np.sqrt(blurred(((image - scales[1]) ** 2).sum(axis=2, keepdims=True), max(0.7, period / 30)))
+    bands = np.dstack([scales[0] - scales[1], scales[1] - scales[2], grain - blurred(grain, period / 3 + 0.5)])
+    values = bands[usable][::3] - bands[usable].mean(axis=0)
+    unit, cells = fold(values, phases[usable][::3], np.ones(len(values)), _BINS // phases.shape[2])
+    total, repeating = (np.einsum("ni,nj->ij", v, v, dtype=np.float64) for v in (values, unit[cells]))
+    whitening = np.linalg.inv(np.linalg.cholesky(total + np.eye(len(total)) * (1e-3 * np.trace(total) + 1e-6)))
+    mix = whitening.T @ np.linalg.eigh(whitening @ repeating @ whitening.T)[1][:, -1]
+    skew = (np.einsum("ni,i->n", unit[cells], mix) ** 3).mean()
+    return np.einsum("yxi,i->yx", bands, mix * (1 if skew >= 0 else -1)).astype(np.float32)
+
+
+def _depth(jointness: Array, usable: Array, period: float) -> Array:
+    """Only what runs in lines is a joint. Specks and stains on a face are not."""
+    reach = max(1, round(0.3 * period))
+    lines = np.full_like(jointness, -np.inf)
+    for angle in np.linspace(0, np.pi, 8, endpoint=False):
+        end = np.rint(reach * np.array([np.cos(angle), np.sin(angle)])).astype(int)
+        line = cv2.line(np.zeros((2 * reach + 1,) * 2, np.float32), (reach - end).tolist(), (reach + end).tolist(), 1)
+        lines = np.maximum(lines, cv2.filter2D(jointness, -1, line / line.sum()))
+    lines = np.minimum(lines, blurred(jointness, 0.7))
+    faces = lines < max(np.percentile(lines[usable], 62), 0.3 * np.percentile(lines[usable], 97))
+    return 1 - np.exp(-cv2.distanceTransform(faces.view(np.uint8), cv2.DIST_L2, 3) / np.float32(0.2 * period + 0.5))

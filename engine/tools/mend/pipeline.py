@@ -1,0 +1,119 @@
+"""Mend's pipeline."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from ...errors import TexloomError
+from ...imaging.lighting import flattened, light_of
+from ...imaging.masks import mask_values
+from ...imaging.patches.filling import distances_to, filled_in
+from ...imaging.patches.rules import Rules
+from ...imaging.regular.pattern import fit_pattern
+from ...imaging.sheet import Sheet, clearance, has_room, require_usable_size, stacked
+from ...imaging.tiling import wrap_of
+from ...imaging.traits import traits_of
+from ...limits import require_memory
+from ...material import Array, Material, channel_count, main_role, with_maps
+from ...options import WRAPS, Wrap
+from ...progress import SILENT, Progress
+from .options import MendOptions
+
+_LIGHT_DEGREE = 5
+_PATCH_SHARE = 0.22
+_MOST_TRANSPARENT_HOLES = 16
+
+
+def run(sample: Material, options: MendOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    require_usable_size(sample)
+    require_memory(np.prod(sample.shape) * 4.0 * (4 * channel_count(sample) + 8), f"Mending '{sample.name}'")
+    progress.part(0, 0.1, "Reading the sample")
+    holes, sample, notes = _holes(sample, options)
+    tiles = wrap_of(sample)
+    wrap = WRAPS[options.tile] if options.tile != "auto" else tiles if options.hole or holes.any() else WRAPS["both"]
+    if options.flatten:
+        sample = flattened(sample, light_of(sample, ~holes, _LIGHT_DEGREE), options.flatten)
+        tiles = wrap_of(sample)
+    rough = wrap[0] and not tiles[0], wrap[1] and not tiles[1]
+    if not (holes.any() or any(rough)):
+        notes += ["The sample tiles already."] * any(wrap)
+        yield from (with_maps(sample, sample, notes=notes) for _ in options.seeds)
+        return
+    sheet = _sheet(sample, holes, options.donor)
+    sheet, rules, pattern_notes = _fitted(sheet, wrap, rough)
+    holes, loose = _work_area(sheet, wrap, rough, options)
+    if options.donor is not None:
+        sheet = _drawing_on_donor(sheet)
+    for index, seed in enumerate(options.seeds):
+        share = progress.part(0.1 + 0.9 * index / options.count, 0.1 + 0.9 * (index + 1) / options.count, "Mending")
+        result = filled_in(sheet, holes, loose, wrap, _PATCH_SHARE * sheet.side, seed, rules, share)
+        yield with_maps(sample, result, notes=notes + pattern_notes)
+
+
+def _holes(sample: Material, options: MendOptions) -> tuple[Array, Material, list[str]]:
+    """Where the sample is unknown, and the sample without the transparency that marked it."""
+    holes = np.zeros(sample.shape, bool) if options.hole is None else mask_values(options.hole, sample.shape) >= 0.5
+    if "alpha" not in sample or len(sample) == 1 or options.transparency == "keep":
+        return holes, sample, []
+    clear = sample["alpha"][..., 0] < 0.998
+    if not clear.any() or (options.transparency == "auto" and (options.hole or _is_cut_out(clear, options))):
+        return holes, sample, ["Kept the transparency."] * bool(clear.any())
+    opaque = with_maps(sample, {**sample, "alpha": np.ones_like(sample["alpha"])})
+    return holes | clear, opaque, ["Filled the transparent pixels."]
+
+
+def _is_cut_out(clear: Array, options: MendOptions) -> bool:
+    if cv2.connectedComponents(clear.view(np.uint8))[0] > _MOST_TRANSPARENT_HOLES + 1:
+        return True
+    return options.donor is None and bool(2 * clearance(~clear).max() < 0.25 * min(clear.shape))
+
+
+def _sheet(sample: Material, holes: Array, donor: Material | None) -> Sheet:
+    if donor is None:
+        if not has_room(~holes):
+            raise TexloomError("The hole leaves nothing to fill it from. Make it smaller, or give a donor sample.")
+        return stacked([sample], [~holes])
+    require_usable_size(donor)
+    if main_role(sample) not in donor:
+        raise TexloomError(f"The donor '{donor.name}' has no {main_role(sample)} map. Give one with the sample's maps.")
+    maps = {role: _like(sample, donor, role) for role in sample}
+    solid = donor["alpha"][..., 0] > 0.998 if "alpha" in donor else np.ones(donor.shape, bool)
+    is_cut_out = "alpha" in sample and sample["alpha"].min() < 0.998
+    return stacked([sample, with_maps(sample, maps)], [~holes, solid | (is_cut_out or not has_room(solid))])
+
+
+def _like(sample: Material, donor: Material, role: str) -> Array:
+    """The donor's map with the sample's channels. One that it lacks is the sample's mean."""
+    values = donor[role] if role in donor else sample[role].mean(axis=(0, 1), keepdims=True)
+    if values.shape[2] != sample[role].shape[2]:
+        values = values.mean(axis=2, keepdims=True)
+    return np.broadcast_to(values, (*donor.shape, sample[role].shape[2]))
+
+
+def _fitted(sheet: Sheet, wrap: Wrap, rough: Wrap) -> tuple[Sheet, Rules, list[str]]:
+    """A regular pattern that has to tile is stretched to whole periods. One that need not stays where it is."""
+    shape = sheet.boxes[0][1:]
+    if any(rough) and (pattern := fit_pattern(sheet, shape, wrap, mending=True)):
+        return pattern.sheet, replace(pattern.rules, aspect=1.0), [f"Fitted whole periods of {pattern.description}."]
+    return sheet, Rules(bodies=traits_of(sheet).bodies), []
+
+
+def _work_area(sheet: Sheet, wrap: Wrap, rough: Wrap, options: MendOptions) -> tuple[Array, Array]:
+    """The pixels that must be made anew, and those that may be."""
+    holes = ~sheet.usable[sheet.place(0)]
+    reach = min(options.margin, *holes.shape)
+    loose = distances_to(holes, wrap, reach) <= reach if reach else holes.copy()
+    for axis in np.flatnonzero(rough):
+        length = holes.shape[axis]
+        inward = np.expand_dims(np.minimum(np.arange(length), np.arange(length)[::-1]), 1 - axis)
+        holes = holes | (inward < max(1, 0.2 * options.band * length))
+        loose = loose | (inward < options.band * length)
+    return holes, loose
+
+
+def _drawing_on_donor(sheet: Sheet) -> Sheet:
+    usable = sheet.usable.copy()
+    usable[sheet.place(0)] = False
+    return Sheet(sheet.material, usable, sheet.boxes)
