@@ -10,6 +10,7 @@ from .files.writing import write
 from .material import Array, Material
 from .progress import Listener, Progress
 from .tools import TOOLS
+from .tools.grow.inspection import inspect_options
 
 __all__ = [
     "Cancelled",
@@ -20,6 +21,7 @@ __all__ = [
     "blend",
     "grow",
     "hybrid",
+    "inspect",
     "read",
     "write",
 ]
@@ -36,9 +38,22 @@ def grow(*samples: Sources, count: int | None = None, progress: Listener | None 
     """Grow one or more samples to any size, with no seam and no visible repeat.
 
     A sample is a material, an array or a path. With `count`, the result is a list, made from consecutive seeds.
-    The options are those of `texloom grow --help`.
+    With `udim` it is a list too, from tile 1001 on. The options are those of `texloom grow --help`.
     """
-    return _call("grow", {"source": samples}, options, count, progress)
+    as_list = 1 if count is None and options.get("udim") else count
+    return _call("grow", {"source": samples}, options, as_list, progress)
+
+
+def inspect(*samples: Sources, progress: Listener | None = None, **options: Any) -> dict[str, Material]:
+    """How a method of Grow sees a sample: pictures by name, such as "labels", and the "model".
+
+    `grow` takes the model in place of the sample, and `write` saves it to a `.texloom` file. The options are those of
+    `texloom inspect --help`.
+    """
+    from .tools.grow import pipeline
+
+    checked = inspect_options(options, open_picture)
+    return pipeline.inspect(open_input(TOOLS["grow"].inputs[0], samples), checked, Progress(progress))
 
 
 @overload

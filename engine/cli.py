@@ -13,13 +13,15 @@ import click
 from . import __version__
 from .errors import TexloomError, TexloomWarning
 from .files.reading import NORMALS, open_input, open_picture, read
-from .files.writing import check_destination, write_result
+from .files.writing import check_destination, write_model, write_result
 from .kinds import Choice, Factor, Kind, Number, Several, Switch, Whole, as_number
 from .material import Material
+from .model import MODEL_SUFFIX, Model
 from .options import Declaration
 from .progress import SILENT, Progress
 from .tool import Tool
 from .tools import TOOLS
+from .tools.grow.inspection import INSPECT_OPTIONS, inspect_options
 
 _OUTPUT_HELP = "An image file, or a folder for NAME_color.png, NAME_normal.png and so on."
 
@@ -120,8 +122,7 @@ def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> No
     read_files.extend(file for material in materials for file in material.files.values())
     check_destination(Path(output), read_files)
     with _progress_bar(hidden=quiet) as progress:
-        for index, result in enumerate(tool.run(inputs, options, progress)):
-            tag = f"_{index + 1:0{len(str(options.result_count))}}" if options.result_count > 1 else ""
+        for index, (result, tag) in enumerate(zip(tool.run(inputs, options, progress), options.tags, strict=True)):
             written = write_result(result, Path(output), tag, read_files)
             if index == 0:
                 say([f"Read {note}" for material in materials if len(material.files) > 1 for note in material.notes])
@@ -165,6 +166,33 @@ def maps(source: str, normals: str) -> None:
     click.echo(f"{material.name}, {material.size[0]}x{material.size[1]} px")
     for note in material.notes:
         click.echo(f"  {note}")
+
+
+@texloom.command(params=[*(_flag(name, declared) for name, declared in INSPECT_OPTIONS.items()), _normals_flag()])
+@click.argument("samples", nargs=-1, required=True, metavar="SAMPLE...")
+@click.option("-o", "--output", required=True, metavar="FOLDER", help="The folder for the pictures and the model.")
+def inspect(samples: Sequence[str], output: str, normals: str, **given: Any) -> None:
+    """Show how Grow splits a sample, and save its model.
+
+    Writes labels.png, other pictures of the analysis, and model.texloom, which `texloom grow` takes as a sample.
+    """
+    from .tools.grow import pipeline
+
+    options = inspect_options({name: value for name, value in given.items() if value != ()}, open_picture)
+    materials = open_input(TOOLS["grow"].inputs[0], samples, normals)
+    read_files = [file for material in (*materials, *options.ignore) for file in material.files.values()]
+    check_destination(Path(output, "labels.png"), read_files)
+    with _progress_bar(hidden=False) as progress:
+        found = pipeline.inspect(materials, options, progress)
+    for note in found["model"].notes:
+        click.echo(note)
+    for name, part in found.items():
+        if isinstance(part, Model):
+            written = write_model(part, Path(output, name + MODEL_SUFFIX))
+        else:
+            suffix = ".exr" if 32 in part.depths.values() else ".png"
+            written = write_result(part, Path(output, name + suffix), protected=read_files)
+        click.echo("\n".join(f"Wrote {file}" for file in written))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -67,9 +67,9 @@ class Options:
         return cls(**{name: declared[name].kind.opened(value, open_picture) for name, value in given.items()})
 
     @property
-    def result_count(self) -> int:
-        """How many materials come out, which is not the count where a tool joins or splits its results."""
-        return self.count
+    def tags(self) -> list[str]:
+        """What follows the name in each result's files. A tool that joins or splits its results has others."""
+        return [f"_{n + 1:0{len(str(self.count))}}" for n in range(self.count)] if self.count > 1 else [""]
 
     @property
     def seeds(self) -> range:

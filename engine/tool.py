@@ -6,6 +6,7 @@ from importlib import import_module
 
 from .errors import TexloomError
 from .material import Material
+from .model import Model
 from .options import Options
 from .progress import Progress
 
@@ -20,6 +21,8 @@ class Input:
     family: bool = False
     """A folder here may hold many materials, and stands for all of them."""
     optional: bool = False
+    models: bool = False
+    """A saved model may stand in for the sample."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ class Tool:
     def _argument(self, wanted: Input, given: Sequence[Material]) -> Material | list[Material] | None:
         if not given and not wanted.optional:
             raise TexloomError(f"{self.name.title()} got no {wanted.label.lower()}. Give it an image or a material.")
+        if not wanted.models and any(isinstance(material, Model) for material in given):
+            raise TexloomError(f"{self.name.title()} cannot use a model. Grow the model first, and give it the result.")
         if wanted.several:
             return list(given)
         if len(given) > 1:

@@ -10,10 +10,12 @@ from typing import Any
 from ..errors import TexloomError, warn
 from ..kinds import Choice
 from ..material import Material
+from ..model import MODEL_SUFFIX
 from ..tool import Input
 from .archives import Archive
 from .assembly import Decoder, assembled, lone_image
 from .decoding import decode
+from .models import load_model
 from .naming import Part, only_set, parts_in_folder
 
 NORMALS = Choice(
@@ -29,11 +31,13 @@ def read(path: str | os.PathLike[str], *, normals: str = "auto") -> Material:
     """Read an image, or a folder or zip of maps whose names tell their roles.
 
     `normals` overrides the direction of the normal map: "opengl" or "directx". The result's `notes` say which file
-    was taken for which role.
+    was taken for which role. A `.texloom` file holds a model, which only `grow` takes.
     """
     path, normals = _checked(path), NORMALS.parse("normals", normals)
     if path.is_dir():
         return read_set(*only_set(parts_in_folder(path), path), decode, normals)
+    if path.suffix.lower() == MODEL_SUFFIX:
+        return load_model(path)
     if path.suffix.lower() == ".zip" or (path.is_file() and not path.suffix and zipfile.is_zipfile(path)):
         with Archive(path) as archive:
             material = read_set(*only_set(archive.sets, path), archive.decode, normals)

@@ -13,7 +13,9 @@ from pathlib import Path
 from ..errors import TexloomError
 from ..imaging.parallel import each
 from ..material import Array, Material, main_role
+from ..model import MODEL_SUFFIX, Model
 from .encoding import encode, holds_alpha, stored_depth
+from .models import save_model
 from .naming import IMAGE_SUFFIXES
 
 _UNWRITABLE_IMAGES = (".gif", ".psd", ".dds", ".avif", ".heic", ".jxl", ".ktx", ".ktx2", ".pdf", ".svg")
@@ -24,7 +26,10 @@ def write(material: Material | Mapping[str, Array] | Array, path: str | os.PathL
 
     A path with an image suffix gets the colour map, and any other maps go beside it as `STEM_normal.png` and so on.
     Any other path is a folder, which gets `NAME_color.png`, `NAME_normal.png` and so on, with `.exr` for float maps.
+    A model from `inspect` is saved whole to a path that ends in `.texloom`.
     """
+    if isinstance(material, Model) and Path(path).suffix.lower() == MODEL_SUFFIX:
+        return write_model(material, Path(path))
     return write_result(material if isinstance(material, Material) else Material(material), Path(path))
 
 
@@ -35,23 +40,28 @@ def write_result(material: Material, path: Path, tag: str = "", protected: Itera
     for target in targets.values():
         check_destination(target, protected)
     folder = next(iter(targets.values())).parent
-    try:
-        with staged(folder) as scratch:
-            apart = "alpha" in targets
-            each(
-                lambda role: encode(
-                    material, role, _takes_alpha(material, role) and not apart, scratch / targets[role].name
-                ),
-                targets,
-            )
-    except OSError as error:
-        reason = error.strerror or error
-        raise TexloomError(f"Cannot write to '{folder}': {reason}. Free some space, or pick another place.") from None
+    with _writing_to(folder) as scratch:
+        apart = "alpha" in targets
+        each(
+            lambda role: encode(
+                material, role, _takes_alpha(material, role) and not apart, scratch / targets[role].name
+            ),
+            targets,
+        )
     return list(targets.values())
+
+
+def write_model(model: Model, path: Path) -> list[Path]:
+    check_destination(path.parent)
+    with _writing_to(path.parent) as scratch:
+        save_model(model, scratch / path.name)
+    return [path]
 
 
 def check_destination(path: Path, protected: Iterable[Path] = ()) -> None:
     """Refuse what is sure to fail or to do harm, before any work is done."""
+    if path.suffix.lower() == MODEL_SUFFIX:
+        raise TexloomError(f"Only a model can be saved as '{path}'. Make one with `inspect`, or pick another name.")
     if path.suffix.lower() in _UNWRITABLE_IMAGES:
         raise TexloomError(f"Texloom does not write {path.suffix} files. Use one of {', '.join(IMAGE_SUFFIXES)}.")
     try:
@@ -66,6 +76,16 @@ def check_destination(path: Path, protected: Iterable[Path] = ()) -> None:
             raise TexloomError(f"'{path}' is a folder, but is named like an image. Pick another name.")
     elif not existing.is_dir():
         raise TexloomError(f"'{existing}' is a file, so it cannot be the output folder. Pick another name.")
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[Path]:
+    try:
+        with staged(folder) as scratch:
+            yield scratch
+    except OSError as error:
+        reason = error.strerror or error
+        raise TexloomError(f"Cannot write to '{folder}': {reason}. Free some space, or pick another place.") from None
 
 
 @contextmanager

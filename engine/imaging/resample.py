@@ -57,6 +57,9 @@ def _gaussian(image: Array, down: float, across: float, wrap: Wrap) -> Array:
 def resized(image: Array, shape: tuple[int, ...], wrap: Wrap = NO_WRAP, *, sharp: bool = False) -> Array:
     """Averaged when it shrinks. Interpolated when it grows: linearly, or by cubics if `sharp`."""
     height, width = shape[:2]
+    if image.ndim == 3 and image.shape[2] > 4:  # OpenCV's limit
+        parts = np.array_split(image, math.ceil(image.shape[2] / 4), axis=2)
+        return np.concatenate([resized(np.ascontiguousarray(part), shape, wrap, sharp=sharp) for part in parts], axis=2)
     smaller = min(height, image.shape[0]), min(width, image.shape[1])
     if smaller != image.shape[:2]:
         image = like(cv2.resize(image, smaller[::-1], interpolation=cv2.INTER_AREA), image)

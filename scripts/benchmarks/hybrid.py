@@ -17,8 +17,8 @@ def run() -> None:
     families = {
         f.name: [texloom.read(p) for p in sorted(f.glob("*.png"))] for f in sorted(sample("families").iterdir())
     }
-    for name, parents in {**families, "pots": pots(256)}.items():
-        _quality(name, parents)
+    gains = [_quality(name, parents) for name, parents in {**families, "pots": pots(256)}.items()]
+    report("Depth 8 over depth 1, geometric mean", float(np.exp(np.log(gains).mean())), at_most=1)
     _speed(families["smileys"])
     grown = [(s, texloom.grow(s, method="pixels", size=1024)) for s in map(texloom.read, textures())]
     scored = [scores(*pair) for pair in grown]
@@ -26,7 +26,8 @@ def run() -> None:
     report("pixels: median seam", float(np.median([s["seam"] for s in scored])), at_most=1.2)
 
 
-def _quality(name: str, parents: list[texloom.Material]) -> None:
+def _quality(name: str, parents: list[texloom.Material]) -> float:
+    """Returns how much a deep descriptor lowers the misfit."""
     old, new = ([_on_grey(m) for m in group] for group in (parents, texloom.hybrid(parents, count=16)))
     nearest = min(_changed(a, b) for a in new for b in old)
     report(f"{name}: least share of pixels unlike a parent, %", nearest, at_least=0.1)
@@ -37,6 +38,7 @@ def _quality(name: str, parents: list[texloom.Material]) -> None:
         for depth in (8, 1)
     )
     report(f"{name}: misfit of patches to the parents', depth 8 over depth 1", deep / shallow)
+    return deep / shallow
 
 
 def _speed(parents: list[texloom.Material]) -> None:

@@ -6,7 +6,7 @@ from .options import GrowOptions
 GROW = Tool(
     name="grow",
     summary="Grow a sample to any size, with no seam and no visible repeat",
-    inputs=(Input("source", "Sample", "The image or material to grow", several=True),),
+    inputs=(Input("source", "Sample", "The image or material to grow", several=True, models=True),),
     options=GrowOptions,
     examples={
         "A photo, as a 2K image that tiles": "gravel.jpg -o gravel_2k.png",
@@ -14,5 +14,6 @@ GROW = Tool(
         "A strip that tiles from left to right": "bark.png -o trim.png --size 4096x512 --tile x",
         "Two photos at once, leaving out what the mask shows in white": "a.jpg b.jpg -o ab.png --ignore mask.png",
         "Four quick variations of a fine grain": "sand.png -o sand/ --method histogram --count 4",
+        "Six UDIM tiles that join, from a saved model": "rock/model.texloom -o cliff/ --udim 3 2",
     },
 )

@@ -1,14 +1,18 @@
 """Grow's pipeline: check the samples, analyse them once, then make one result for each seed."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib import import_module
+from itertools import product
 from typing import Any, Protocol, cast
 
+from ...errors import TexloomError
 from ...imaging.sheet import Sheet, make_sheet
 from ...limits import require_memory
 from ...material import Material, channel_count
+from ...model import Model
 from ...progress import SILENT, Progress
-from .options import GrowOptions
+from .options import MODELLED, GrowOptions
 
 
 class Method(Protocol):
@@ -20,13 +24,58 @@ class Method(Protocol):
     def synthesize(self, analysis: Any, options: GrowOptions, seed: int, progress: Progress) -> Material: ...
 
 
+class ModelledMethod(Method, Protocol):
+    """What a method in `MODELLED` provides too."""
+
+    def inspect(self, sheet: Sheet, options: GrowOptions, progress: Progress) -> dict[str, Material]:
+        """Pictures of the analysis by the stems of their files, and the `Model` as "model"."""
+
+    def restore(self, model: Model) -> Any:
+        """What `analyse` returned, after checking all that the model holds."""
+
+
 def run(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> Iterator[Material]:
     width, height = options.size
     require_memory(width * height * 4 * (max(map(channel_count, samples)) + 2), f"A result of {width}x{height} px")
-    method = cast(Method, import_module(f".{options.method}", __package__))
+    model = _only_model(samples)
+    method = _method(_method_name(model, options))
     reading = progress.part(0, 0.15 / options.count, "Reading the sample")
-    analysis = method.analyse(make_sheet(samples, options.ignore), options, reading)
+    analysis = method.restore(model) if model else method.analyse(make_sheet(samples, options.ignore), options, reading)
     growing = progress.part(0.15 / options.count, 1, "Growing")
-    for index, seed in enumerate(options.seeds):
-        share = growing.part(index / options.count, (index + 1) / options.count)
-        yield method.synthesize(analysis, options, seed, share)
+    windows = [replace(options, offset=offset, udim=()) for offset in options.udim_offsets.values()] or [options]
+    total = options.count * len(windows)
+    for index, (seed, window) in enumerate(product(options.seeds, windows)):
+        yield method.synthesize(analysis, window, seed, growing.part(index / total, (index + 1) / total))
+
+
+def inspect(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> dict[str, Material]:
+    if not samples or _only_model(samples):
+        raise TexloomError("Inspect needs a sample, and makes the model itself. Give it an image or a material.")
+    return _method(options.method).inspect(
+        make_sheet(samples, options.ignore), options, progress.part(0, 1, "Inspecting")
+    )
+
+
+def _method(name: str) -> ModelledMethod:
+    return cast(ModelledMethod, import_module(f".{name}", __package__))
+
+
+def _only_model(samples: Sequence[Material]) -> Model | None:
+    if len(samples) > 1 and any(isinstance(sample, Model) for sample in samples):
+        raise TexloomError("A model cannot be grown together with anything else. Give it alone.")
+    return samples[0] if isinstance(samples[0], Model) else None
+
+
+def _method_name(model: Model | None, options: GrowOptions) -> str:
+    """A model, or a part of the endless plane, settles the method."""
+    if model and model.method not in MODELLED:
+        raise TexloomError(f"The model '{model.name}' is of a method that this Texloom lacks. Update Texloom.")
+    needs = {f"The model '{model.name}'": model.method} if model else {}
+    on_the_plane = {"offset": options.offset, "udim": options.udim, "shrink": options.shrink != 1}
+    needs |= {f"'{name}'": "layers" for name, given in on_the_plane.items() if given}
+    name = options.method
+    for what, needed in needs.items():
+        if name not in ("auto", needed):
+            raise TexloomError(f"{what} needs the method {needed}, not {name}. Choose {needed}.")
+        name = needed
+    return name

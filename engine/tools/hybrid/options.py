@@ -42,5 +42,5 @@ class HybridOptions(Options):
         return self.recolour or self.palette is not None
 
     @property
-    def result_count(self) -> int:
-        return 1 if self.atlas else self.count
+    def tags(self) -> list[str]:
+        return [""] if self.atlas else super().tags
