@@ -1,5 +1,6 @@
 """Turning the worker's files into packed images."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import bpy
 import numpy as np
 
 from ..engine.material import COLOUR_ROLES
+from .udim import as_tiled
 
 
 def load_maps(result: dict[str, Any], name: str, like: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -15,6 +17,9 @@ def load_maps(result: dict[str, Any], name: str, like: dict[str, Any] | None = N
     try:
         for role, file in result["maps"].items():
             images[role] = load_image(Path(file), f"{name}_{role}", role in COLOUR_ROLES, (like or {}).get(role))
+            if others := {int(number): Path(maps[role]) for number, maps in result.get("tiles", {}).items()}:
+                load_tile = partial(load_image, name=name, is_colour=role in COLOUR_ROLES)
+                images[role] = as_tiled(images[role], {1001: Path(file), **others}, load_tile)
     except BaseException:
         bpy.data.batch_remove(list(images.values()))
         raise

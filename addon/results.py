@@ -55,11 +55,13 @@ def make_material(order: Order, result: dict[str, Any], index: int = 0, name: st
     images = load_maps(result, name, look.images)
     material = new_material(name)
     material.use_fake_user = True
-    wire_images(material, images, "alpha" in result["roles"], look.nodes, has_uvs(by_id(order.target)))
+    # UDIM tiles are laid out by the UVs alone.
+    nodes = {kind: node for kind, node in look.nodes.items() if kind != "ShaderNodeMapping" or "tiles" not in result}
+    wire_images(material, images, "alpha" in result["roles"], nodes, has_uvs(by_id(order.target)))
     if isinstance(source, bpy.types.Material):
         for setting in ("displacement_method", "surface_render_method", "use_backface_culling"):
             setattr(material, setting, getattr(source, setting))
-        material.texloom.keeps_scale = recipe.tool in ("grow", "blend", "mend")
+        material.texloom.keeps_scale = recipe.tool in ("grow", "blend", "mend") and "tiles" not in result
     if material.texloom.keeps_scale:
         rescale(material, result["source_size"], result["size"])
     if recipe.options.get("count", 1) > 1 and not recipe.options.get("atlas"):

@@ -64,11 +64,18 @@ class Job:
         self._reported = 0.0
         self._report(self._status.share, self._status.step)
 
-    def _map_file(self, material: Material, role: str) -> str:
+    def publish_tile(self, material: Material, number: int) -> None:
+        """Add a UDIM tile to the last result, which is tile 1001."""
+        result = self._status.results[-1]
+        result.setdefault("tiles", {})[number] = {
+            role: self._map_file(material, role, number) for role in result["maps"]
+        }
+
+    def _map_file(self, material: Material, role: str, tile: int = 0) -> str:
         with_alpha = role == "color" and "alpha" in material
         depth = stored_depth(material, role, with_alpha)
         pixels = stored_pixels(material, role, depth, with_alpha)
-        path = self.folder / f"{len(self._status.results)}_{role}.{'npy' if depth == 32 else 'png'}"
+        path = self.folder / f"{len(self._status.results)}_{tile}_{role}.{'npy' if depth == 32 else 'png'}"
         np.save(path, pixels) if depth == 32 else write_png(pixels, path)
         return str(path)
 

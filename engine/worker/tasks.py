@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..options import Options
 from ..progress import Progress
 from ..tool import Tool
 from ..tools import TOOLS
+from .inspecting import compare_windows, save_model
 from .job import Job
 from .sources import Source, open_option, open_sources
 
@@ -30,8 +32,12 @@ def make(job: Job, tool: str, inputs: Sources, options: Any, normals: str) -> No
     job.progress.part(0, 0, "Opening the images")
     materials, checked = opened(TOOLS[tool], inputs, options, normals)
     read = [material for group in materials.values() for material in group]
+    tiles = cycle(getattr(checked, "udim_offsets", None) or [1001])
     for result in TOOLS[tool].run(materials, checked, job.progress.part(0.02, 0.97)):
-        job.publish(result, source_size=read[0].size if read else None, read=_notes(read))
+        if (tile := next(tiles)) == 1001:
+            job.publish(result, source_size=read[0].size if read else None, read=_notes(read))
+        else:
+            job.publish_tile(result, tile)
 
 
 def preview(job: Job, tool: str, inputs: Sources, options: Any, normals: str, seeds: Sequence[int]) -> None:
@@ -74,4 +80,10 @@ def _notes(materials: Sequence[Material]) -> list[str]:
     ]
 
 
-TASKS: dict[str, Callable[..., None]] = {"make": make, "preview": preview, "warm_up": warm_up}
+TASKS: dict[str, Callable[..., None]] = {
+    "make": make,
+    "compare_windows": compare_windows,
+    "save_model": save_model,
+    "preview": preview,
+    "warm_up": warm_up,
+}

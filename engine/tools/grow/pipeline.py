@@ -49,11 +49,14 @@ def run(samples: Sequence[Material], options: GrowOptions, progress: Progress = 
 
 
 def inspect(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> dict[str, Material]:
+    sheet = sheet_to_inspect(samples, options)
+    return _method(options.method).inspect(sheet, options, progress.part(0, 1, "Inspecting"))
+
+
+def sheet_to_inspect(samples: Sequence[Material], options: GrowOptions) -> Sheet:
     if not samples or _only_model(samples):
         raise TexloomError("Inspect needs a sample, and makes the model itself. Give it an image or a material.")
-    return _method(options.method).inspect(
-        make_sheet(samples, options.ignore), options, progress.part(0, 1, "Inspecting")
-    )
+    return make_sheet(samples, options.ignore)
 
 
 def _method(name: str) -> ModelledMethod:

@@ -1,5 +1,6 @@
 """Hybrid's options."""
 
+import math
 from dataclasses import dataclass
 
 from ...kinds import Number, Picture, Several, Switch, Whole
@@ -8,6 +9,12 @@ from ...options import Options, option
 
 MAX_PARENTS = 32
 _WEIGHTS = Several(Number(0, 1000))
+
+
+def atlas_grid(count: int) -> tuple[int, int]:
+    """The rows and columns of an atlas."""
+    columns = math.ceil(math.sqrt(count))
+    return math.ceil(count / columns), columns
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,7 @@ from ...progress import SILENT, Progress
 from .brood import offspring
 from .family import Family, analyse
 from .levelling import tone_offsets
-from .options import MAX_PARENTS, HybridOptions
+from .options import MAX_PARENTS, HybridOptions, atlas_grid
 from .palette import recoloured
 from .weights import Weights, given_weights
 
@@ -70,22 +70,22 @@ class Individual:
 
 
 def _atlas(hybrids: Iterator[Material], family: Family, count: int) -> Material:
-    (height, width), columns = family.canvas.shape, math.ceil(math.sqrt(count))
-    shape = math.ceil(count / columns) * height, columns * width
+    (height, width), (rows, columns) = family.canvas.shape, atlas_grid(count)
+    shape = rows * height, columns * width
     what = f"An atlas of {shape[1]}x{shape[0]} px"
     if max(shape) > MAX_SIDE:
         raise TexloomError(f"{what} is over the limit of {MAX_SIDE} px. Lower the count, or make separate images.")
     require_memory(4 * math.prod(shape) * channel_count(family.sheet.material), what, "Lower the count.")
     maps = {role: np.empty((*shape, values.shape[2]), np.float32) for role, values in family.sheet.material.items()}
     made = list[Material]()
-    for index in range(shape[0] // height * columns):
+    for index in range(rows * columns):
         # Spare cells repeat the first hybrids, so that any cell can be picked.
         top, left = index // columns * height, index % columns * width
         hybrid = next(hybrids) if index < count else made[index - count]
         made += [hybrid] * (index < columns)
         for role, values in hybrid.items():
             maps[role][top : top + height, left : left + width] = values
-    notes = [f"Atlas of {columns} columns and {shape[0] // height} rows"]
+    notes = [f"Atlas of {columns} columns and {rows} rows"]
     return with_maps(family.sheet.material, maps, "hybrids", notes)
 
 

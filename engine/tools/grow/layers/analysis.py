@@ -53,7 +53,8 @@ def _analysis(sheet: Sheet, options: GrowOptions, progress: Progress) -> Analysi
 
 def guide_image(sample: Material) -> Array:
     """The main map within 0 to 1, so that no threshold depends on a float image's scale."""
-    image = sample[main_role(sample)][..., :3]
+    image = sample[main_role(sample)]
+    image = image[..., : 3 if image.shape[2] > 2 else 1]
     return (image - image.min()) / np.float32(max(float(np.ptp(image)), 1e-6))
 
 

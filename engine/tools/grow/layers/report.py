@@ -27,23 +27,22 @@ def inspect(sheet: Sheet, options: GrowOptions, progress: Progress) -> dict[str,
         **{f"mask_{number}": _picture(mask) for number, mask in enumerate(masks, 1)},
         "structure": structure,
         "noise": with_maps(sample, noise),
-        "spectra": _page([{f"Kind {n}": _spectrum(each) for n, each in enumerate(analysis.layers.noises, 1)}]),
-        "windows": _windows(sheet, kinds.count),
+        "spectra": page([{f"Kind {n}": _spectrum(each) for n, each in enumerate(analysis.layers.noises, 1)}]),
+        "windows": page(window_trials(sheet, kinds.count)),
     }
 
 
-def _windows(sheet: Sheet, kinds: int) -> Material:
-    """The paper's figure 14."""
-    image, original = guide_image(sheet.material), sheet.material[main_role(sheet.material)]
-    low, high = np.clip([original[..., :3].min(), original[..., :3].max()], 0, 1)
+def window_trials(sheet: Sheet, kinds: int | None) -> list[dict[str, Array]]:
+    """The paper's figure 14, as rows of captioned pictures."""
+    image, original = guide_image(sheet.material), sheet.material[main_role(sheet.material)][..., :3]
+    low, high = np.clip([original.min(), original.max()], 0, 1)
     part = busiest_part(image, sheet.usable)
     tried = trials(np.ascontiguousarray(image[part]), sheet.usable[part], kinds)
-    rows = [
+    return [
         {f"Window {trial.window}": low + (high - low) * trial.result for trial in tried},
         {f"Structure {trial.window}": low + (high - low) * trial.structure for trial in tried},
         {f"Noise {trial.window}": 0.5 + trial.noise for trial in tried},
     ]
-    return _page(rows)
 
 
 def _spectrum(noise: Noise) -> Array:
@@ -52,7 +51,7 @@ def _spectrum(noise: Noise) -> Array:
     return np.kron(np.sqrt(power / (power.max() + 1e-20)), np.ones((3, 3)))[..., None]
 
 
-def _page(rows: list[dict[str, Array]]) -> Material:
+def page(rows: list[dict[str, Array]]) -> Material:
     """Rows of captioned pictures of one size."""
     height, width = next(iter(rows[0].values())).shape[:2]
     down, across = height + _CAPTION, max(width, 100) + _GAP

@@ -43,7 +43,7 @@ def busiest_part(image: Array, usable: Array) -> tuple[slice, slice]:
     return max(parts, key=lambda part: usable[part].mean() ** 2 * (image[part][::2, ::2].std() + 1e-6))
 
 
-def trials(image: Array, usable: Array, kinds: int) -> list[Trial]:
+def trials(image: Array, usable: Array, kinds: int | None) -> list[Trial]:
     found, units = find_kinds(image, usable, 8, kinds), np.ones(image.shape[2], np.float32)
 
     def trial(window: int) -> Trial:

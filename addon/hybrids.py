@@ -1,0 +1,164 @@
+"""Hybrid's extras: thumbnails, a hybrid for each selected object, and one material that picks a hybrid at random."""
+
+from contextlib import suppress
+from typing import Any
+
+import bpy
+
+from ..engine.errors import TexloomError
+from ..engine.recipe import Recipe
+from ..engine.tools.hybrid import HYBRID
+from ..engine.tools.hybrid.options import atlas_grid
+from .properties import props, with_properties
+from .recipes import all_results, by_id
+from .results import assign, takes_materials
+from .sections import TOOL_EXTRAS, obstacle
+from .sources import Staging
+from .tool_operators import ToolOperator, tool_properties
+from .wiring import MAPPING_NODE, add_node
+
+_THUMBNAILS = 24
+_USUAL_COUNT = 16
+
+
+@with_properties(**tool_properties(HYBRID))
+class TEXLOOM_OT_hybrid_each(ToolOperator):
+    bl_idname = "texloom.hybrid_each"
+    bl_label = "One Each"
+    bl_description = "Give each selected object a hybrid of its own"
+    tool = HYBRID
+
+    def recipe(self, context: Any) -> Recipe:
+        return super().recipe(context).with_options(count=len(self.selected), atlas=False)
+
+    def submit(self, context: Any, staging: Staging) -> None:
+        self.selected = _selected_slots(context)
+        if not self.selected:
+            raise TexloomError("No selected object can take a material. Select the objects that get hybrids.")
+        super().submit(context, staging)
+
+    def deliver(self, context: Any, materials: list[Any]) -> None:
+        for material, (uid, slot) in zip(materials, self.selected, strict=True):
+            if takes_materials(target := by_id(uid)):
+                _assign_alone(material, target, slot)
+
+
+@with_properties(**tool_properties(HYBRID))
+class TEXLOOM_OT_hybrid_random(ToolOperator):
+    bl_idname = "texloom.hybrid_random"
+    bl_label = "At Random"
+    bl_description = "Give the selected objects one material, which picks a hybrid for each object or instance"
+    tool = HYBRID
+
+    def recipe(self, context: Any) -> Recipe:
+        recipe = super().recipe(context)
+        count = recipe.options.get("count", 1)
+        return recipe.with_options(count=_USUAL_COUNT if count == 1 else count, atlas=True)
+
+    def submit(self, context: Any, staging: Staging) -> None:
+        self.selected = _selected_slots(context) if self.target(context) else []
+        super().submit(context, staging)
+
+    def deliver(self, context: Any, materials: list[Any]) -> None:
+        _pick_cells_at_random(materials[0], self.order.recipe.options["count"])
+        for uid, slot in self.selected:
+            if takes_materials(target := by_id(uid)):
+                assign(materials[0], target, slot)
+
+
+@with_properties(material=props.StringProperty(description="The name of the hybrid's material"))
+class TEXLOOM_OT_use_hybrid(bpy.types.Operator):
+    bl_idname = "texloom.use_hybrid"
+    bl_label = "Use"
+    bl_description = "Put this hybrid on the active object"
+    bl_options = {"INTERNAL", "UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return takes_materials(context.view_layer.objects.active)
+
+    def execute(self: Any, context: Any) -> Any:
+        target, material = context.view_layer.objects.active, bpy.data.materials.get(self.material)
+        if material is None:
+            self.report({"ERROR"}, f"There is no material '{self.material}'. Pick another hybrid.")
+            return {"CANCELLED"}
+        before = target.active_material
+        assign(material, target, target.active_material_index)
+        if before in hybrids():
+            before.use_fake_user = True  # It stays on offer.
+        context.scene.texloom.result = material
+        return {"FINISHED"}
+
+
+def hybrids() -> list[Any]:
+    """The latest ones in the file, oldest first."""
+    found = []
+    for material in all_results():
+        with suppress(TexloomError):
+            if Recipe.from_text(material.texloom.recipe).tool == HYBRID.name:
+                found.append(material)
+    return sorted(found, key=lambda material: material.session_uid)[-_THUMBNAILS:]
+
+
+def draw_hybrids(layout: Any, context: Any) -> None:
+    row = layout.row(align=True)
+    row.enabled = not obstacle(context, HYBRID)
+    row.operator(TEXLOOM_OT_hybrid_each.bl_idname)
+    row.operator(TEXLOOM_OT_hybrid_random.bl_idname)
+    grid = layout.grid_flow(row_major=True, columns=3, even_columns=True)
+    for material in hybrids():
+        if image := next((entry.image for entry in material.texloom.maps if entry.image), None):
+            cell = grid.column(align=True)
+            cell.template_icon(image.preview_ensure().icon_id, scale=3.2)
+            in_use = material == getattr(context.view_layer.objects.active, "active_material", None)
+            cell.operator(TEXLOOM_OT_use_hybrid.bl_idname, depress=in_use).material = material.name
+
+
+def _selected_slots(context: Any) -> list[tuple[int, int]]:
+    objects = sorted(filter(takes_materials, context.view_layer.objects.selected), key=lambda each: each.name)
+    return [(each.session_uid, each.active_material_index) for each in objects]
+
+
+def _assign_alone(material: Any, target: Any, slot: int) -> None:
+    """Linked duplicates share their mesh, so they must hold the material themselves."""
+    if target.data.users > 1:
+        if not target.material_slots:
+            target.data.materials.append(None)
+        slot = min(slot, len(target.material_slots) - 1)
+        target.material_slots[slot].link = "OBJECT"
+    assign(material, target, slot)
+
+
+def _pick_cells_at_random(material: Any, count: int) -> None:
+    """Squeeze the coordinates into the atlas's cell number floor(random × count), counted from the top left."""
+    tree, (rows, columns) = material.node_tree, atlas_grid(count)
+    mapping = tree.nodes[MAPPING_NODE]
+    readers = [link.to_socket for link in mapping.outputs[0].links]
+    spots = ((-2400 + 200 * (n // 3), -700 - 220 * (n % 3)) for n in range(99))
+
+    def node(kind: str, operation: str, *values: Any) -> Any:
+        made = add_node(tree, f"ShaderNode{kind}", *next(spots))
+        if operation:
+            made.operation = operation
+        for socket, value in zip(made.inputs, values, strict=False):
+            if isinstance(value, bpy.types.NodeSocket):
+                tree.links.new(value, socket)
+            else:
+                socket.default_value = value
+        return made.outputs["Random" if kind == "ObjectInfo" else 0]
+
+    number = node("Math", "FLOOR", node("Math", "MULTIPLY", node("ObjectInfo", ""), count - 1e-3))
+    row = node("Math", "FLOOR", node("Math", "MULTIPLY_ADD", number, 1 / columns, 0.5 / columns))
+    column = node("Math", "MULTIPLY_ADD", row, -columns, number)
+    corner = node("CombineXYZ", "", column, node("Math", "SUBTRACT", rows - 1, row))
+    # Half a pixel in from each edge, so that interpolation never reaches a neighbour.
+    x, y = 0.5 * columns / material.texloom.size[0], 0.5 * rows / material.texloom.size[1]
+    inside = node("VectorMath", "MAXIMUM", node("VectorMath", "FRACTION", mapping.outputs[0]), (x, y, 0))
+    inside = node("VectorMath", "MINIMUM", inside, (1 - x, 1 - y, 1))
+    cell = node("VectorMath", "DIVIDE", node("VectorMath", "ADD", inside, corner), (columns, rows, 1))
+    for socket in readers:
+        tree.links.new(cell, socket)
+
+
+TOOL_EXTRAS.setdefault("hybrid", []).append(draw_hybrids)
+CLASSES = (TEXLOOM_OT_hybrid_each, TEXLOOM_OT_hybrid_random, TEXLOOM_OT_use_hybrid)
