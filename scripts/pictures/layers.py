@@ -17,7 +17,10 @@ def draw() -> None:
     mossy = (field / field.std())[..., None] + 2 * (grass - gravel) > 0.2
     sample = np.where(mossy, grass * (0.55, 0.8, 0.25), 0.15 + gravel * (0.8, 0.72, 0.62))
     found = texloom.inspect(sample)
-    parts = {"Sample": sample, **{name.title(): found[name] for name in ("labels", "structure", "noise")}}
-    window = texloom.grow(found["model"], size=(4 * _SIDE + 24, 400), offset=(1_000_000, 0))
+    parts: dict[str, texloom.Material | np.ndarray] = {
+        "Sample": sample,
+        **{name.title(): found[name] for name in ("labels", "structure", "noise")},
+    }
+    window = texloom.grow(found["model"], size=(4 * _SIDE + 24, 400), offset=(1_000_000, 0), patch_size=90)
     save("layers", parts, {"A window a million pixels to the right": window})
     save("layers_windows", {"": found["windows"]})

@@ -4,11 +4,10 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ....imaging.gaussianise import gaussianise
-from ....imaging.resample import blurred
 from ....material import Array
 from .clusters import Kinds
 from .noise import MOST_COMPONENTS, SIDE, Noise
-from .structure import Split
+from .structure import Split, octaves, share_of
 
 _PADDED = SIDE * 3 // 2  # Lags up to half a window do not wrap round.
 _MOST_WINDOWS = 64
@@ -73,13 +72,7 @@ def _with_shared_power(layers: Split) -> Array:
 
     In the sample the two layers rise and fall together. Fresh noise does not, and would leave the sum dull.
     """
-    noise, structure, raised = layers.noise, layers.structure, np.zeros_like(layers.noise)
-    for sigma in (0.7, 1.2, 2.4, 4.8, 8):
-        smooth_noise, smooth_structure = blurred(noise, sigma), blurred(structure, sigma)
-        band = noise - smooth_noise
-        own, shared = (
-            np.einsum("yxc,yxc->c", band, other, dtype=float) for other in (band, structure - smooth_structure)
-        )
-        raised += band * np.sqrt((1 + 2 * shared / (own + 1e-20)).clip(0.5, 9)).astype(np.float32)
-        noise, structure = smooth_noise, smooth_structure
-    return raised + noise
+    raised = layers.noise.copy()
+    for ours, theirs in zip(octaves(layers.noise), octaves(layers.structure), strict=True):
+        raised += ours * (np.sqrt((1 + 2 * share_of(ours, theirs)).clip(0.5, 9)) - 1)
+    return raised

@@ -30,7 +30,7 @@ def render(layers: Layers, options: GrowOptions, seed: int, progress: Progress) 
     notes, aligned = layers.structure.notes, min(math.hypot(*layers.direction), 1)
     turn = (0 if aligned > _DIRECTIONAL else 180) if options.turn is None else options.turn
     turbulence = (
-        (0.3 * (1 - aligned) if aligned > _DIRECTIONAL else 0.5) if options.turbulence is None else options.turbulence
+        (0.25 * (1 - aligned) if aligned > _DIRECTIONAL else 0.35) if options.turbulence is None else options.turbulence
     )
     lattice = Lattice.of(options, layers.side, turbulence, warp_key)
     if lanes := None if turn else find_lanes(layers, lattice):

@@ -49,7 +49,7 @@ def _centres(usable: Array, room: Array) -> Array:
     """Every usable cell, reflected into the room if it lies outside. The sample's rim then gets more of its share."""
     cells = thinned(np.argwhere(usable))
     nearest = ndimage.distance_transform_edt(~room, return_distances=False, return_indices=True)[:, *cells.T].T
-    reflected = (nearest + (nearest - cells) // 3).clip(0, np.array(room.shape) - 1)
+    reflected = (nearest + (nearest - cells) * 2 // 3).clip(0, np.array(room.shape) - 1)
     return np.where(room[*reflected.T][:, None], reflected, nearest)
 
 

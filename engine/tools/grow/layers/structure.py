@@ -1,6 +1,7 @@
 """Splitting a sample into structure and noise (sections 5 and 6)."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -18,6 +19,7 @@ from .spectra import local_spectra
 _SPACINGS = (1, 2, 4, 2, 1)  # of the 5×5 taps in the five passes, which together span the paper's 16 px
 _SHARP = (2.2, 3.5)  # Noise fades out between these multiples of its kind's median slope.
 _ENVELOPE = 3.0
+_MOST_ECHO = 1.0
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,34 @@ class Split:
 
 def split(values: Array, image: Array, kinds: Kinds, window: int, units: Array) -> Split:
     """Split all channels of `values` as `image` guides. `units` makes the channels comparable."""
-    residual = values - joint_bilateral(values, _guide(image, window), window)
+    residual = _less_echoes(values, joint_bilateral(values, _guide(image, window), window))
     kept = _fading(image, kinds)
     energy = np.einsum("yxc,yxc,c->yx", residual, residual, units**2) * kept
     envelope = np.sqrt(blurred(energy, _ENVELOPE) / (blurred(kept, _ENVELOPE) + 1e-3))
     residual *= kept[..., None]
     return Split(values - residual, residual, kept * envelope / (envelope.mean() + np.float32(1e-12)))
+
+
+def octaves(image: Array) -> Iterator[Array]:
+    """Bands from fine to coarse, without what lies beyond the filter's reach."""
+    for sigma in (0.7, 1.2, 2.4, 4.8, 8):
+        smooth = blurred(image, sigma)
+        yield image - smooth
+        image = smooth
+
+
+def share_of(band: Array, other: Array) -> Array:
+    """For each channel, the multiple of `band` that comes nearest to `other`."""
+    own, shared = (np.einsum("yxc,yxc->c", band, each, dtype=float) for each in (band, other))
+    return (shared / (own + 1e-20)).astype(np.float32)
+
+
+def _less_echoes(values: Array, filtered: Array) -> Array:
+    """The residual, less what merely echoes the structure. That is the crispness that the filter took from its edges."""
+    residual = values - filtered
+    for ours, theirs in zip(octaves(filtered), octaves(values - filtered), strict=True):
+        residual -= ours * share_of(ours, theirs).clip(0, _MOST_ECHO)
+    return residual
 
 
 def _guide(image: Array, window: int) -> Array:

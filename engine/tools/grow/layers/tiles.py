@@ -141,6 +141,10 @@ def _exchange(tables: tuple, ring: Array, beneath: Array, state: int, draws: int
     """The best of some random contents, moved about a little to fit better."""
     _, spots, room, matrices, cell = tables
     pose, errors, least = np.empty(6, np.float32), np.empty(len(ring), np.float32), np.inf
+    wanted = 0.0
+    for index in range(1, len(ring)):
+        for channel in range(4):
+            wanted += (beneath[index, channel] - beneath[index - 1, channel]) ** 2 / len(ring)
     for trial in range(draws + _REFINEMENTS * (draws > 1)):
         first, second = scrambled(state, 2 * trial), scrambled(state, 2 * trial + 1)
         if trial < draws:
@@ -160,8 +164,8 @@ def _exchange(tables: tuple, ring: Array, beneath: Array, state: int, draws: int
         contrast, error = _misfits(tables, pose, ring, beneath, errors), 0.0
         for index in range(len(ring)):
             error += errors[index] * ring[index, 2]
-        # Bland content differs little from anything, and would win too often.
-        error /= (contrast + 0.05) ** 0.6
+        # Content blander than its surroundings differs little from anything, and would win too often.
+        error /= (min(contrast, wanted) + 0.05) ** 0.8
         if trial == 0 or error < least:
             least = error
             for entry in range(6):

@@ -15,7 +15,7 @@ from .estimation import estimate_noises
 from .noise import BLOCK, NoiseField
 from .structure import split
 
-_TOLERANCE = 0.035
+_TOLERANCE = 0.025
 
 
 @dataclass(frozen=True)
