@@ -22,6 +22,7 @@ __all__ = [
     "grow",
     "hybrid",
     "inspect",
+    "mend",
     "read",
     "write",
 ]
@@ -102,6 +103,18 @@ def hybrid(*images: Sources, count: int | None = None, progress: Listener | None
     `texloom hybrid --help`.
     """
     return _call("hybrid", {"source": images}, options, count, progress)
+
+
+@overload
+def mend(sample: Source, *, count: None = None, progress: Listener | None = None, **options: Any) -> Material: ...
+@overload
+def mend(sample: Source, *, count: int, progress: Listener | None = None, **options: Any) -> list[Material]: ...
+def mend(sample: Source, *, count: int | None = None, progress: Listener | None = None, **options: Any) -> Any:
+    """Make a sample tile at its own size, fill the `hole` in it, and `flatten` its light. All else stays as it was.
+
+    The options are those of `texloom mend --help`.
+    """
+    return _call("mend", {"source": sample}, options, count, progress)
 
 
 def _call(

@@ -60,5 +60,5 @@ def brick_lengths(wall):
     """The width of each whole brick of a `brick_wall`."""
     faces = ndimage.binary_opening(wall[..., 1] < 0.52, np.ones((3, 3)))
     boxes = ndimage.find_objects(ndimage.label(faces)[0])
-    inside = [box for box in boxes if all(0 < s.start and s.stop < n for s, n in zip(box, faces.shape, strict=True))]
+    inside = [box for box in boxes if all(s.start > 0 and s.stop < n for s, n in zip(box, faces.shape, strict=True))]
     return np.array([columns.stop - columns.start for _, columns in inside])

@@ -11,10 +11,10 @@ _SIDE = 128
 _SCALES = (0.9, 2.2)  # analysed pixels
 _SUSPECTS = 24
 _APART = 12  # analysed pixels between two features that count as two
-_LEAST_ODDNESS = 1.7  # standard deviations
+_LEAST_ODDNESS = 2.0  # standard deviations
 _FAINTEST = np.array([0.02, 0.012, 0.012, 0.012], np.float32)
 _MOST_LANDMARKS = 4
-_WIDEST = 0.25  # of the sample's side. Anything wider is part of the layout.
+_WIDEST = 0.2  # of the sample's side. Anything wider is part of the layout.
 
 
 def find_landmarks(material: Material, usable: Array) -> list[Array]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..material import Array, main_role
+from ..material import main_role
 from .masks import luma
 from .orientation import structure_tensors
 from .patches.rules import Bodies, Rules
@@ -51,7 +51,9 @@ def _read(sheet: Sheet) -> Traits:
     element = float(4 * zoom * 2 ** np.average(np.arange(len(seen)), weights=energies**2))
     kurtosis = max(np.mean(v[:, 0] ** 4) / (np.mean(v[:, 0] ** 2) ** 2 + 1e-6) for v in seen[:3])
     skew = max(abs(np.mean(v[:, 0] ** 3)) / (np.mean(v[:, 0] ** 2) ** 1.5 + 1e-6) for v in seen[:3])
-    is_noise = bool(kurtosis < 3.3 and skew < 0.15 and element < _LEAST_BODY * sheet.side and "alpha" not in sheet.material)
+    is_noise = bool(
+        kurtosis < 3.3 and skew < 0.15 and element < _LEAST_BODY * sheet.side and "alpha" not in sheet.material
+    )
     across, _, total = structure_tensors(blurred(image, 1.0), 1.0, NO_WRAP)[usable].sum(axis=0)
     aspect = 1.0 if abs(across) <= _DIRECTED * total else 0.6 if across > 0 else 1 / 0.6
     share = float(np.clip(_ELEMENTS_IN_A_PATCH * element / sheet.side, *_PATCH_SHARES))

@@ -5,6 +5,7 @@ from .augment import AUGMENT
 from .blend import BLEND
 from .grow import GROW
 from .hybrid import HYBRID
+from .mend import MEND
 
 TOOLS: dict[str, Tool] = {
     tool.name: tool
@@ -13,5 +14,6 @@ TOOLS: dict[str, Tool] = {
         BLEND,
         AUGMENT,
         HYBRID,
+        MEND,
     )
 }

@@ -31,6 +31,7 @@ class Collage:
 
     canvas: Canvas
     patch_size: float
+    feather: float = 1.0
 
     def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
         """While a sample is mended, its own pixels are left for the caller to fill in."""
@@ -54,6 +55,7 @@ class Collage:
         labels = np.ascontiguousarray(labels[y : y + height + 2 * _FEATHER, x : x + width + 2 * _FEATHER])
         top, left = top + y, left + x
         runs, fringe = _runs(labels, label, (top, left), canvas.periods), _fringe(canvas, labels, label, top, left)
+        softened = fringe * np.array([1, 1, self.feather, 1, 1, 1], np.float32)
         cell = max(2, round(self.patch_size / _CELLS_PER_PATCH))
         for role, values in sheet.material.items():
             pixels, origin = _fetched(values, affine, (height, width), role == "normal")
@@ -63,7 +65,7 @@ class Collage:
             # An offset in alpha would show as a haze where there should be nothing.
             offsets = _levelling(sums * (role != "alpha"), cell)
             _paint(pixels, origin, offsets, runs, maps[role])
-            _feather(offsets, fringe, steps, (top, left), canvas.periods, maps[role])
+            _feather(offsets, softened, steps, (top, left), canvas.periods, maps[role])
 
 
 def _fringe(canvas: Canvas, labels: Array, label: int, top: int, left: int) -> Array:

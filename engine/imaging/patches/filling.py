@@ -32,7 +32,7 @@ def filled_in(
     """The sheet's first sample with new `holes`. Seams may stray onto its `loose` pixels, and all others stay."""
     base = np.where(holes, np.int8(EMPTY), np.where(loose, np.int8(LOOSE), np.int8(LOCKED)))
     rules = replace(rules, effort=_EFFORT, variety=_VARIETY)
-    collage = quilt(sheet, holes.shape, wrap, patch_size, seed, rules, progress.part(0, 0.8), base)
+    collage = quilt(sheet, sheet.boxes[0][1:], wrap, patch_size, seed, rules, progress.part(0, 0.8), base)
     patched, kept = apply(collage, sheet, progress.part(0.8, 1)), (collage.canvas.labels < FIRST_PATCH)[..., None]
     for role, values in patched.items():
         np.copyto(values, sheet.material[role][sheet.place(0)], where=kept)

@@ -22,6 +22,7 @@ RIM, BAND, CORE, OWN = 1, 2, 3, 4
 """The zones of a window: just out of reach, where the seam may run, and inside of that. OWN is added as a flag."""
 
 _OUTLINED_PATCH = 16  # pixels across a patch while outlining. The seams add the finer detail.
+_STRIP_UNITS, _STRIP_MARGIN = (14, 8), 2.3  # the same for strips, whose seams stray far along a course but not across
 _CORRIDOR = (5, 5)  # coarse pixels round a planned seam, within which the final one runs
 _GUIDE_SHARE = 0.2  # λ in equation 1
 _COMPACTNESS = 0.15
@@ -99,24 +100,22 @@ def outline_patches(
     wrap: Wrap,
     patch_size: float,
     largest: float,
+    step: int,
     rules: Rules,
     random: np.random.Generator,
     holes: Array | None = None,
 ) -> list[Outline]:
     """Outlines that cover the result or its `holes`, none more than `largest` across, whichever way it may turn.
 
-    Their borders follow the edges that the rules give, and noise where there are none.
+    They are drawn no finer than every `step` pixels.
     """
-    scale = max(1.0, patch_size / _OUTLINED_PATCH)
-    rows, columns = (max(1, int(n / max(1.0, scale * k))) for n, k in zip(shape, rules.stretch, strict=True))
-    canvas, spacing = (rows, columns), patch_size / scale
-    noise = _NOISE_CONTRAST * smooth_noise(canvas, spacing, random, octaves=2)[..., None]
-    edges, rounds = (np.zeros_like(noise), 2) if rules.edges is None else (resized(rules.edges, canvas), 4)
-    labels = superpixels(edges, noise, _GUIDE_SHARE, spacing, _COMPACTNESS, wrap, random, rounds)
-    if rules.edges is None:  # so that patches lie across the edges of a torus, and do not end near them
-        labels = np.roll(labels, [int(spacing / 2) * wraps for wraps in wrap], (0, 1))
+    if rules.courses and rules.phase:
+        labels, margin = _strips(shape, wrap, patch_size, step, rules, rules.phase.waves[0], random), _STRIP_MARGIN
+    else:
+        labels, margin = _superpixels(shape, wrap, patch_size, step, rules, random)
+    canvas = labels.shape[0], labels.shape[1]
     around = min([n for n, wraps in zip(canvas, wrap, strict=True) if wraps], default=math.inf)
-    margin = float(max(OWN_DEPTH, min(rules.overlap * spacing, around / 8)))
+    margin = float(max(OWN_DEPTH, min(margin, around / 8)))
     room = [largest * n / full for n, full in zip(canvas, shape, strict=True)]
     covered = np.arange(labels.size) if holes is None else np.flatnonzero(resized(holes.astype(np.float32), canvas))
     labels = labels.ravel()[covered]
@@ -126,8 +125,46 @@ def outline_patches(
         outline
         for pixels in regions
         if len(pixels)
-        for outline in _fitted(np.stack(np.divmod(pixels, columns)), canvas, wrap, margin, room, turning)
+        for outline in _fitted(np.stack(np.divmod(pixels, canvas[1])), canvas, wrap, margin, room, turning)
     ]
+
+
+def _superpixels(
+    shape: tuple[int, int], wrap: Wrap, patch_size: float, step: int, rules: Rules, random: np.random.Generator
+) -> tuple[Array, float]:
+    """Labels whose borders follow the rules' edges, and noise where there are none, with their margin."""
+    scale = max(step / min(rules.stretch), patch_size / _OUTLINED_PATCH)
+    rows, columns = (max(1, int(n / (scale * k))) for n, k in zip(shape, rules.stretch, strict=True))
+    spacing = patch_size / scale
+    noise = _NOISE_CONTRAST * smooth_noise((rows, columns), spacing, random, octaves=2)[..., None]
+    edges, rounds = (np.zeros_like(noise), 2) if rules.edges is None else (resized(rules.edges, (rows, columns)), 4)
+    labels = superpixels(edges, noise, _GUIDE_SHARE, spacing, _COMPACTNESS, wrap, random, rounds)
+    if rules.edges is None:  # so that patches lie across the edges of a torus, and do not end near them
+        labels = np.roll(labels, [int(spacing / 2) * wraps for wraps in wrap], (0, 1))
+    return labels, rules.overlap * spacing
+
+
+def _strips(
+    shape: tuple[int, int],
+    wrap: Wrap,
+    patch_size: float,
+    step: int,
+    rules: Rules,
+    wave: Array,
+    random: np.random.Generator,
+) -> Array:
+    """Labels of strips that run from joint to joint. A strip's end has to match only the one unit that it meets."""
+    across = int(abs(wave[1]) > abs(wave[0]))
+    thickness, length = patch_size * rules.stretch[across], patch_size * rules.stretch[1 - across]
+    lines = max(1, int(shape[across] / max(step, thickness / _STRIP_UNITS[0])))
+    units = max(1, int(shape[1 - across] / max(step, length / _STRIP_UNITS[1])))
+    courses, pieces = abs(wave[across]) * shape[across], max(2, round(shape[1 - across] / length))
+    strips = max(1, round(courses / rules.courses))
+    course = np.floor((np.arange(lines) + 0.5) / lines * courses + 0.5)
+    strip = (course * strips / courses + 1e-6).astype(int) % (strips if wrap[across] else strips + 2)
+    piece = ((np.arange(units) + 0.5) / units * pieces + random.random(strips + 2)[strip, None]).astype(int)
+    labels = strip[:, None] * (pieces + 1) + piece % (pieces + (not wrap[1 - across]))
+    return labels.T if across else labels
 
 
 def _fitted(

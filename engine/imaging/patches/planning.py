@@ -41,7 +41,7 @@ class Planner:
         self._anchors = np.array([(w.top + w.anchor[0], w.left + w.anchor[1]) for w in self.windows])
         self._patch = stock.patch_size / stock.step
         random = stream(seed, "candidates")
-        places = np.argwhere(stock.room >= min(0.35 * self._patch, stock.room.max()))
+        places = np.argwhere(stock.room >= min(0.35 * self._patch * min(rules.stretch), stock.room.max()))
         self._pool = np.column_stack([random.choice(places, _POOL), *rules.random_turns(_POOL, random)])
         self._draws = random.integers(0, _POOL - _CANDIDATES_PER_EFFORT * rules.effort, len(outlines))
         self._safest = np.array([[*np.unravel_index(stock.room.argmax(), stock.room.shape), 0.0, 1.0]])
@@ -57,7 +57,7 @@ class Planner:
 
     def plan(self, order: Sequence[Sequence[int]], progress: Progress) -> None:
         """Find each outline's pose. Prices and twins change only between batches, so threads cannot sway them."""
-        usage = Usage(self.stock)
+        usage = Usage(self.stock, self.rules.stretch)
         for done, batch in enumerate(order):
             self._field = replace(self._field, prices=usage.prices() * np.float32(self.rules.variety))
             for chosen in each(lambda laid: self._lay(*laid), [(index, self._twins(index)) for index in batch]):
@@ -67,7 +67,7 @@ class Planner:
     def _lay(self, index: int, twins: Array) -> Cut:
         window, rules = self.windows[index], self.rules
         site = self.draft.site(window, self._outlines[index].zones(window))
-        probes = overlap_probes(site, window.anchor, _PROBES)
+        probes = overlap_probes(self._ends(site, window) if rules.courses else site, window.anchor, _PROBES)
         if rules.steering:
             random = stream(self.seed, "steering", index)
             probes = random.permutation(
@@ -84,6 +84,12 @@ class Planner:
         self.taken[index] = chosen.taken
         return chosen
 
+    def _ends(self, site: Site, window: Window) -> Site:
+        """A strip's long sides lie in joints, which always match, so only its ends are compared."""
+        across = int(self.rules.aspect < 1)
+        is_side = np.abs(np.arange(window.shape[across]) - window.anchor[across]) > 0.7 * window.reach[across]
+        return site._replace(zones=site.zones * np.expand_dims(~is_side, 1 - across))
+
     def _candidates(self, index: int, site: Site) -> Array:
         """The neighbours carried on, and random poses."""
         poses = self._pool[self._draws[index] :][: _CANDIDATES_PER_EFFORT * self.rules.effort].copy()
@@ -96,7 +102,10 @@ class Planner:
             coherent = np.concatenate([coherent, coherent])
             coherent[:, 2] = np.pi * (np.arange(len(coherent)) * 2 < len(coherent)) - coherent[:, 3] * wanted
         if phase := self.rules.phase:
-            poses, on_result = np.concatenate([coherent, poses]), (self._anchors[index] + 0.5) / self._shape * phase.shape
+            poses, on_result = (
+                np.concatenate([coherent, poses]),
+                (self._anchors[index] + 0.5) / self._shape * phase.shape,
+            )
             poses[:, :2] += np.rint(phase.moves((poses[:, :2] + 0.5) * self.stock.step, on_result) / self.stock.step)
             return poses
         return np.concatenate([coherent, poses])

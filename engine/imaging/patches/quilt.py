@@ -37,11 +37,11 @@ class Plan:
     def sketch(self) -> Material:
         """The main map at the coarse guide's resolution."""
         stock = self.planner.stock
-        material, step = stock.sheet.material, stock.step
+        material, step, usable = stock.sheet.material, stock.step, stock.coarse.usable
 
         def small_sheet() -> Sheet:
             maps = {role: shrunk(material[role], step) for role in {main_role(material), "alpha"} & set(material)}
-            return Sheet(with_maps(material, maps), stock.coarse.usable, ((0, *stock.coarse.usable.shape),))
+            return Sheet(with_maps(material, maps), usable, ((0, len(usable), usable.shape[1]),))
 
         collage = Collage(self.planner.draft.canvas, stock.patch_size / step)
         return apply(collage, stock.sheet.remember(("sketch", step), small_sheet))
@@ -66,7 +66,7 @@ def quilt(
     if stock.step > 1:
         canvas = Canvas.blank(shape, len(planned.outlines), wrap)
         _cut_at_full_size(planned, Draft.on(canvas, stock.fine, base), progress.part(0.6, 1))
-    return Collage(canvas, stock.patch_size)
+    return Collage(canvas, stock.patch_size, rules.feather)
 
 
 def plan(
@@ -81,8 +81,10 @@ def plan(
 ) -> Plan:
     stock = make_stock(sheet, fitting_patch_size(sheet, shape, wrap, patch_size, rules), rules.bodies)
     largest, holes = (2 * stock.room.max() - 3) * stock.step, None if base is None else base == EMPTY
-    outlines = outline_patches(shape, wrap, stock.patch_size, largest, rules, stream(seed, "outlines"), holes)
-    small = tuple(max(round(n / stock.step), least) for n, least in zip(shape, outlines[0].canvas, strict=True))
+    outlines = outline_patches(
+        shape, wrap, stock.patch_size, largest, stock.step, rules, stream(seed, "outlines"), holes
+    )
+    small = tuple(max(1, round(n / stock.step)) for n in shape)
     if base is not None:
         base = np.floor(resized((base == EMPTY) * np.float32(-1e6) + base.astype(np.float32), small) + 0.5).clip(EMPTY)
     draft = Draft.on(Canvas.blank((small[0], small[1]), len(outlines), wrap), stock.coarse, base)

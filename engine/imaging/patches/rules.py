@@ -50,7 +50,11 @@ class Phase:
     def moves(self, on_sheet: Array, on_result: Array) -> Array:
         """The shortest move that brings each place on the sheet into step with one place on the result."""
         cycles = (on_result - on_sheet)[:, None, :] * self.waves
-        cycles = cycles[..., 0] + cycles[..., 1] + self.offsets[np.searchsorted(self.tops, on_sheet[:, 0].clip(0), "right") - 1]
+        cycles = (
+            cycles[..., 0]
+            + cycles[..., 1]
+            + self.offsets[np.searchsorted(self.tops, on_sheet[:, 0].clip(0), "right") - 1]
+        )
         return np.einsum("nk,ck->nc", cycles - np.rint(cycles), self._periods)
 
     def slack(self, pixels: float) -> tuple[float, float]:
@@ -83,6 +87,8 @@ class Rules:
     orientation: Orientation | None = None
     steering: Steering | None = None
     phase: Phase | None = None
+    courses: int = 0
+    """If not 0, patches are strips of this many of the phase's courses, which are level or upright."""
     bodies: Bodies | None = None
     aspect: float = 1.0
     """A patch's width over its height."""
@@ -90,6 +96,8 @@ class Rules:
     """An image whose edges the patches' outlines follow: Lab over 100, at any resolution."""
     overlap: float = 0.22
     """How far a seam may stray from the outline, as a share of the patch size."""
+    feather: float = 1.0
+    """How far seams are softened. Where they run along thin joints, that would blur the joints."""
     variety: float = 1.0
     """How much an even use of the sample counts against a good match."""
     effort: int = 5

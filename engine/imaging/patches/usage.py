@@ -11,24 +11,31 @@ from .stock import Stock
 
 _CELLS_PER_PATCH = 10
 _MOST_CELLS = 160
+_BOLDNESS_AIM = 1.02  # Levelling and feathering take a little contrast away again.
+_PRICE_OF_BOLDNESS = 0.8
 _PRICE_OF_A_USE = 0.22  # in units of the error of an unrelated patch
 _HIGHEST_PRICE = 0.7
 
 
 class Usage:
-    """Counts how often each part of the sheet has been laid, and prices it by how far that is above its due."""
+    """Counts how often each part of the sheet has been laid, and prices it by how far that is above its due.
 
-    def __init__(self, stock: Stock) -> None:
+    Seams steer round bold features and so drop them. While the result is blander than the sample, bold parts are cheap.
+    """
+
+    def __init__(self, stock: Stock, stretch: tuple[float, float]) -> None:
         usable = stock.coarse.usable
         patch = stock.patch_size / stock.step
         cell = max(1.0, patch / _CELLS_PER_PATCH, usable.size**0.5 / _MOST_CELLS)
         grid = max(1, round(usable.shape[0] / cell)), max(1, round(usable.shape[1] / cell))
         self._scale = grid[0] / usable.shape[0], grid[1] / usable.shape[1]
-        self._box = (max(1, round(patch / cell)) | 1,) * 2
+        self._box = tuple(round(patch * k / cell) | 1 for k in stretch[::-1])
         self._counts = np.zeros(grid, np.float32)
         # A patch must lie inside the sample, so few of them can cover its very edge.
         due = resized((stock.room / (0.2 * patch)).clip(0, 1), grid)
         self._due = due / np.float32(due.sum() + 1e-9)
+        self._boldness = resized(stock.boldness, grid) - np.float32(_BOLDNESS_AIM)
+        self._patch_boldness = cv2.blur(self._boldness, self._box)
 
     def add(self, affine: tuple[float, ...], taken: Array) -> None:
         """Count the pixels of a window that a patch took, which `affine` maps to the coarse guide."""
@@ -37,7 +44,11 @@ class Usage:
     def prices(self) -> Array:
         """For a patch centred on each cell."""
         excess = cv2.blur(self._counts - self._due * self._counts.sum(), self._box, borderType=cv2.BORDER_CONSTANT)
-        return np.float32(_HIGHEST_PRICE) * np.tanh(excess * np.float32(_PRICE_OF_A_USE / _HIGHEST_PRICE))
+        surplus = (self._counts * self._boldness).sum() / np.prod(self._box)
+        costs = _PRICE_OF_A_USE * excess, _PRICE_OF_BOLDNESS * float(surplus) * self._patch_boldness
+        return np.float32(_HIGHEST_PRICE) * np.tanh(np.array(costs, np.float32) / np.float32(_HIGHEST_PRICE)).sum(
+            axis=0
+        )
 
 
 @kernel

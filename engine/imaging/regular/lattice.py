@@ -16,6 +16,7 @@ from .periods import likely_waves
 
 _LEAST_REGULARITY = 0.07
 _LEAST_AGREEMENT = 0.35
+_MOST_STRAIN = {1: 0.35, 2: 0.16}
 _BINS = 24
 _POINTS = 2**14
 _FIELD = (48, 48)
@@ -35,6 +36,8 @@ class Lattice:
     """The share of the sample's detail that one repeated unit explains."""
     strays: Array | None = None
     """A small mask of where the sample does not keep to the pattern."""
+    gentle_bends: Array | None = None
+    """Bends that deform no unit, for when the strays cannot be left out."""
 
     def bends_at(self, places: Array) -> Array:
         """For places of any shape that ends in 2."""
@@ -79,11 +82,16 @@ def find_lattice(image: Array, usable: Array) -> Lattice | None:
     best = max(found, key=lambda each: each.regularity / 1.15 ** len(each.waves))
     if best.regularity < _LEAST_REGULARITY:
         return None
-    finest = 2 * shape[0] / size[0] / np.hypot(*best.waves.T).min()
+    rates, even = np.hypot(*best.waves.T), best
+    if rates.max() > 2 * rates.min():
+        best = _with_rows_first(best, int(rates.argmin()), places, values)
+    finest = 2 * shape[0] / size[0] / rates.min()
     for bins, length in _PASSES[len(best.waves)]:
         for wave in range(len(best.waves)):
             best = _with_uneven_laying(best, wave, places, values, max(_BINS, min(bins, int(finest))), length)
-    return replace(best, strays=_out_of_step(best, places, values))
+    strained = _strained(best, even)
+    gentle = even.bends if strained.mean() > 0.05 else best.bends
+    return replace(best, strays=_out_of_step(best, places, values) | strained, gentle_bends=gentle)
 
 
 def _features(image: Array, weight: Array) -> Array:
@@ -113,9 +121,9 @@ def _with_perspective(waves: Array, size: tuple[int, ...], places: Array, values
         trust = np.exp(-(terms[:, 2] + terms[:, 4]) / radius**2)
         unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, bends), trust)
         grid = unit.reshape(*(_BINS,) * count, -1)
-        slopes = np.stack([np.roll(grid, -1, k) - np.roll(grid, 1, k) for k in range(count)], axis=-2) * (_BINS / 2)
-        slopes = slopes.reshape(len(unit), count, -1)
-        stiffness = np.einsum("bkc,blc->bkl", slopes, slopes).mean(axis=0)
+        # At first only the unit's broad shape pulls, which reaches joints that are far out of step.
+        sharp, slopes = _slopes(grid), _slopes(_softened(grid, min(2.0, 1.2 / radius)))
+        stiffness = np.einsum("bkc,blc->bkl", slopes, sharp).mean(axis=0)
         pulls = np.einsum("nkc,nc->nk", slopes[cells], values - unit[cells]) * trust[:, None]
         centred = terms - np.einsum("n,nm->m", trust, terms) / trust.sum()
         spread = np.einsum("nm,nl->ml", centred * trust[:, None], centred) + 2e-3 * trust.sum() * np.eye(terms.shape[1])
@@ -124,7 +132,33 @@ def _with_perspective(waves: Array, size: tuple[int, ...], places: Array, values
     explained = 1 - (values - unit[cells]).var(axis=0).sum() / (values.var(axis=0).sum() + 1e-9)
     field = np.einsum("yxm,km->yxk", _monomials(centres(_FIELD, size), size)[..., 2:], bends[:, 2:])
     waves = waves + bends[:, :2] * 2 / size
-    return Lattice((size[0], size[1]), waves, field.astype(np.float32), float(explained - len(unit) / len(values)))
+    # The mean of a few units explains a share of each by chance.
+    chance = max(len(unit) / len(values), 1 / abs(np.linalg.det(waves * size)) if count == 2 else 0)
+    return Lattice((size[0], size[1]), waves, field.astype(np.float32), float(explained - chance))
+
+
+def _slopes(grid: Array) -> Array:
+    """`(cells, waves, channels)`: how a unit changes with each phase."""
+    axes = range(grid.ndim - 1)
+    slopes = np.stack([np.roll(grid, -1, k) - np.roll(grid, 1, k) for k in axes], axis=-2) * (len(grid) / 2)
+    return slopes.reshape(-1, *slopes.shape[-2:])
+
+
+def _softened(grid: Array, sigma: float) -> Array:
+    return blurred(grid.reshape(len(grid), -1, grid.shape[-1]), sigma, (True, True)).reshape(grid.shape)
+
+
+def _with_rows_first(lattice: Lattice, long: int, places: Array, values: Array) -> Lattice:
+    """Tall units, as in a herringbone, also match when slid along a diagonal. Their rows alone do not."""
+    rows = Lattice(lattice.size, lattice.waves[long, None], np.zeros((*_FIELD, 1), np.float32))
+    for length in (0.4, 0.3, 0.3):
+        rows = _with_uneven_laying(rows, 0, places, values, _BINS, length)
+    bends = lattice.bends.copy()
+    bends[..., long] = rows.bends[..., 0]
+    lattice = replace(lattice, bends=bends)
+    for bins in (12, _BINS):
+        lattice = _with_uneven_laying(lattice, 1 - long, places, values, bins, 0.3)
+    return lattice
 
 
 def _with_uneven_laying(lattice: Lattice, wave: int, places: Array, values: Array, bins: int, length: float) -> Lattice:
@@ -160,7 +194,16 @@ def _out_of_step(lattice: Lattice, places: Array, values: Array) -> Array:
     period = _FIELD[0] / min(lattice.size) / np.hypot(*lattice.waves.T).max()
     sums = blurred(_on_field(products, places, lattice), max(2.5, 0.35 * period))
     agreement = sums[..., 0] / (sums[..., 1] + 1e-9)
-    return agreement < min(_LEAST_AGREEMENT, np.percentile(agreement, 25))
+    strays = agreement < min(_LEAST_AGREEMENT, np.percentile(agreement, 25))
+    return cv2.morphologyEx(strays.view(np.uint8), cv2.MORPH_OPEN, np.ones((7, 7), np.uint8)).view(bool)
+
+
+def _strained(lattice: Lattice, even: Lattice) -> Array:
+    """Where bringing the units into step would visibly bend them."""
+    moves = np.einsum("yxk,ck->yxc", lattice.bends - even.bends, np.linalg.pinv(lattice.waves))
+    down, across = np.gradient(moves, *np.divide(lattice.size, _FIELD), axis=(0, 1))
+    strain = blurred(np.sqrt((down**2 + across**2).sum(axis=2)).astype(np.float32), 1.5)
+    return strain > max(_MOST_STRAIN[len(lattice.waves)], np.percentile(strain, 75))
 
 
 def _course_kernel(lattice: Lattice, length: float) -> Array:

@@ -1,6 +1,7 @@
 """A sheet's regular pattern, made ready for patches: straight, with its joints and its phase."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -10,14 +11,16 @@ from ...options import Wrap
 from ..patches.rules import Bodies, Phase, Rules
 from ..patches.stock import components
 from ..resample import analysed_shape, blurred, resized
-from ..sheet import Sheet
+from ..sheet import Sheet, has_room
 from .lattice import Lattice, centres, find_lattice, fold
 from .straightening import fitted_waves, shared_lattices, straightened, tilt
 
 _BINS = 32
-_JOINT_WEIGHT = 1.5
+_JOINT_WEIGHT = 2.0
 _PATCH_SHARE = 0.3
-_EFFORT = 8
+_STRIP_SHARE, _THINNEST_STRIP = 0.42, 0.05
+_EFFORT, _STRIP_EFFORT = 7, 4
+_CROSS_JOINTS = 0.12  # the share of the joints' variance that makes courses bricks and not planks
 
 
 @dataclass(frozen=True)
@@ -42,18 +45,40 @@ def fit_pattern(sheet: Sheet, shape: tuple[int, int], wrap: Wrap, mending: bool 
     waves = fitted_waves(lattices[0].waves, shape, wrap, trimming=mending) if lattices else None
     if waves is None:
         return None
-    straight = sheet.remember(("straight", waves.tobytes(), mending), lambda: straightened(sheet, lattices, waves, mending))
-    return in_step(straight, waves, shape, mending, _described(lattices[0]))
+    straight = sheet.remember(
+        ("straight", waves.tobytes(), mending), lambda: straightened(sheet, lattices, waves, mending)
+    )
+    return _in_step(straight, waves, shape, mending, _described(lattices[0])) if has_room(straight.usable) else None
 
 
-def in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, description: str) -> Pattern:
-    depth, offsets = sheet.remember(("joints", waves.tobytes()), lambda: _joints(sheet, waves))
+def _in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, description: str) -> Pattern:
+    depth, offsets, irregular = sheet.remember(("joints", waves.tobytes()), lambda: _joints(sheet, waves))
     phase = Phase(waves, np.array([top for top, _, _ in sheet.boxes]), offsets - offsets[0] * mending, shape)
-    # Along a course a seam must cross units, and between courses it need not. So patches lie along them.
-    down, across = np.abs(waves[0])
-    aspect = 1.0 if len(waves) == 2 else 2.0 if down > 4 * across else 0.5 if across > 4 * down else 1.0
-    rules = Rules(phase=phase, bodies=Bodies("joints", depth, _JOINT_WEIGHT), aspect=aspect, effort=_EFFORT, overlap=0.27, variety=0.5)
-    return Pattern(sheet, rules, _PATCH_SHARE * sheet.side, description)
+    rules = Rules(
+        phase=phase,
+        bodies=Bodies("joints", depth, _JOINT_WEIGHT),
+        effort=_EFFORT,
+        overlap=0.27,
+        variety=0.5,
+        feather=0.25,
+    )
+    rates = np.hypot(*waves.T)
+    # A patch must be free to move by a whole period, or some places in the result would find none in step.
+    size = max(min(_PATCH_SHARE * sheet.side, 0.8 * (sheet.clear_side - 1 / rates.min())), 0.12 * sheet.side)
+    rate, length = np.abs(waves[rates.argmin()]), _STRIP_SHARE * sheet.clear_side
+    if mending or rate.min() > 1e-9 or (len(waves) == 2 and rates.max() < 2 * rates.min()):
+        return Pattern(sheet, rules, size, description)
+    if len(waves) == 2 or irregular < _CROSS_JOINTS or length * rate.max() < 2.5:
+        return Pattern(sheet, replace(rules, aspect=2.0 if rate[0] > rate[1] else 0.5), size, description)
+    courses = math.ceil(_THINNEST_STRIP * sheet.side * rate.max())
+    thickness = courses / rate.max()
+    aspect = length / thickness if rate[0] > rate[1] else thickness / length
+    return Pattern(
+        sheet,
+        replace(rules, courses=courses, aspect=aspect, effort=_STRIP_EFFORT),
+        math.sqrt(length * thickness),
+        description,
+    )
 
 
 def _described(lattice: Lattice) -> str:
@@ -63,8 +88,8 @@ def _described(lattice: Lattice) -> str:
     return kind + (f", {degrees:.0f}° off level" if degrees >= 0.5 else "")
 
 
-def _joints(sheet: Sheet, waves: Array) -> tuple[Array, Array]:
-    """The depth into a unit, and for each sample the phase that lies deepest in one."""
+def _joints(sheet: Sheet, waves: Array) -> tuple[Array, Array, float]:
+    """The depth into a unit, each sample's phase that lies deepest, and the share of the depth that does not repeat."""
     shape = analysed_shape(sheet.usable.shape, round(256 * len(sheet.boxes) ** 0.5))
     places = centres(shape, sheet.usable.shape)
     usable = resized(sheet.usable.astype(np.float32), shape) > 0.99
@@ -76,8 +101,11 @@ def _joints(sheet: Sheet, waves: Array) -> tuple[Array, Array]:
     units = [fold(blurred(depth, period / 8)[m][:, None], phases[m], np.ones(m.sum()), _BINS)[0] for m in masks]
     spectra = [np.fft.fftn((unit - unit.mean()).reshape((_BINS,) * len(waves))) for unit in units]
     deepest = np.array(np.unravel_index(units[0].argmax(), spectra[0].shape)) + 0.5
+    if len(waves) == 1:  # Strips expect their joints half a period on.
+        deepest = np.array([units[0].argmin() + 0.5 + _BINS / 2])
     shifts = [np.unravel_index(np.fft.ifftn(s * spectra[0].conj()).real.argmax(), s.shape) for s in spectra]
-    return depth, (deepest + shifts) / _BINS
+    unit, cells = fold(depth[masks[0]][:, None], phases[masks[0]], np.ones(masks[0].sum()), _BINS)
+    return depth, (deepest + shifts) / _BINS, float(1 - unit[cells].var() / (depth[masks[0]].var() + 1e-9))
 
 
 def _jointness(image: Array, phases: Array, usable: Array, period: float) -> Array:

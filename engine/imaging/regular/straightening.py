@@ -12,13 +12,14 @@ from ...options import Wrap
 from ..applier import settle
 from ..normals import turned_normals
 from ..parallel import each
-from ..resample import analysed_shape, like, resized
+from ..resample import analysed_shape, blurred, like, resized
 from ..sheet import Sheet, stacked
 from .lattice import Lattice, centres
 
 _MOST_TILT = np.radians(8)
 _MOST_STRETCH = 0.26
 _SHEAR_COST = 12  # A leaning joint shows far more than a slightly longer brick.
+_MOST_SHARPENING = 0.15
 _ROWS = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, -1), (1, -2), (2, 1), (1, 2)])
 
 
@@ -59,7 +60,8 @@ def shared_lattices(lattices: Sequence[Lattice | None]) -> list[Lattice]:
         waves = mixing @ lattice.waves
         if (np.hypot(*(waves - first.waves).T) > _MOST_STRETCH * np.hypot(*first.waves.T)).any():
             return []
-        shared.append(replace(lattice, waves=waves, bends=(lattice.bends @ mixing.T).astype(np.float32)))
+        bends = (lattice.bends @ mixing.T).astype(np.float32)
+        shared.append(replace(lattice, waves=waves, bends=bends) if shared else lattice)
     return shared
 
 
@@ -67,11 +69,13 @@ def straightened(sheet: Sheet, lattices: Sequence[Lattice], waves: Array, keep_f
     """A sheet whose patterns have exactly these waves. Each sample grows or shrinks with its pattern."""
     samples, masks = [], []
     for index, lattice in enumerate(lattices):
+        if is_kept := keep_first_size and not index:
+            lattice = replace(lattice, bends=lattice.bends if lattice.gentle_bends is None else lattice.gentle_bends)
         linear = _to_sample(lattice.waves, waves)
         rows, columns = (max(1, int(n / k + 0.5)) for n, k in zip(lattice.size, np.hypot(*linear), strict=True))
-        source = _source_places(lattice, linear, lattice.size if keep_first_size and not index else (rows, columns))
+        source = _source_places(lattice, linear, lattice.size if is_kept else (rows, columns))
         sample, usable = sheet.sample(index)
-        if lattice.strays is not None and not keep_first_size:
+        if lattice.strays is not None and not is_kept:
             usable = usable & (resized(lattice.strays.astype(np.float32), usable.shape) < 0.5)
         samples.append(_warped(sample, source, linear, sheet))
         masks.append(cv2.remap(cv2.erode(usable.view(np.uint8), None), source, None, cv2.INTER_NEAREST).view(bool))
@@ -105,10 +109,22 @@ def _source_places(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> A
 
 def _warped(sample: Material, source: Array, linear: Array, sheet: Sheet) -> Material:
     def warp(role: str) -> Array:
-        values = like(cv2.remap(sample[role], source, None, cv2.INTER_LANCZOS4, borderMode=cv2.BORDER_REFLECT), sample[role])
+        values = like(
+            cv2.remap(sample[role], source, None, cv2.INTER_LANCZOS4, borderMode=cv2.BORDER_REFLECT), sample[role]
+        )
+        values = _as_sharp_as(sample[role], values)
         if role == "normal":
             values = turned_normals(values, linear / np.hypot(*linear))
         settle(role, values, *sheet.ranges[role])
         return values
 
     return with_maps(sample, dict(zip(sample, each(warp, sample), strict=True)))
+
+
+def _as_sharp_as(original: Array, resampled: Array) -> Array:
+    """Even Lanczos's filter takes a few percent from the finest grain. Put that back."""
+    before, after = (values - blurred(values, 0.8) for values in (original, resampled))
+    lost = np.sqrt(
+        cv2.norm(before, cv2.NORM_L2SQR) / before.size / (cv2.norm(after, cv2.NORM_L2SQR) / after.size + 1e-12)
+    )
+    return resampled + after * np.float32(np.clip(1.5 * (lost - 1), 0, _MOST_SHARPENING))

@@ -79,7 +79,9 @@ def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]]:
             sample, removed = _without(np.any(landmarks, axis=0), sample, usable), removed + len(landmarks)
         samples.append(sample)
         masks.append(usable)
-    notes = ["Evened out the light."] * evened + [f"Left out {removed} lone landmark{'s' * (removed > 1)}."] * (removed > 0)
+    notes = ["Evened out the light."] * evened + [f"Left out {removed} lone landmark{'s' * (removed > 1)}."] * (
+        removed > 0
+    )
     return stacked(samples, masks) if notes else sheet, tuple(notes)
 
 

@@ -25,7 +25,9 @@ def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Setup:
 
 
 def synthesize(setup: Setup, options: GrowOptions, seed: int, progress: Progress) -> Material:
-    collage = quilt(setup.sheet, options.shape, options.wrap, setup.patch_size, seed, setup.rules, progress.part(0, 0.8))
+    collage = quilt(
+        setup.sheet, options.shape, options.wrap, setup.patch_size, seed, setup.rules, progress.part(0, 0.8)
+    )
     return apply(collage, setup.sheet, progress.part(0.8, 1))
 
 

@@ -35,6 +35,15 @@ class ModelledMethod(Method, Protocol):
 
 
 def run(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    return _results(samples, options, progress, "synthesize")
+
+
+def sketch(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    """A method may have a `sketch` beside its `synthesize`, which makes the same draw in less detail."""
+    return _results(samples, options, progress, "sketch")
+
+
+def _results(samples: Sequence[Material], options: GrowOptions, progress: Progress, step: str) -> Iterator[Material]:
     width, height = options.size
     require_memory(width * height * 4 * (max(map(channel_count, samples)) + 2), f"A result of {width}x{height} px")
     model = _only_model(samples)
@@ -45,7 +54,7 @@ def run(samples: Sequence[Material], options: GrowOptions, progress: Progress = 
     windows = [replace(options, offset=offset, udim=()) for offset in options.udim_offsets.values()] or [options]
     total = options.count * len(windows)
     for index, (seed, window) in enumerate(product(options.seeds, windows)):
-        yield method.synthesize(analysis, window, seed, growing.part(index / total, (index + 1) / total))
+        yield getattr(method, step, method.synthesize)(analysis, window, seed, growing.part(index / total, (index + 1) / total))
 
 
 def inspect(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> dict[str, Material]:

@@ -7,7 +7,9 @@ from ...limits import MAX_SIDE
 from ...material import Material
 from ...options import TILING, Options, option
 
-TILES = Choice({"auto": "Tiles both ways. With a hole to fill, tiles only as the sample already does", **TILING.choices})
+TILES = Choice(
+    {"auto": "Tiles both ways. With a hole to fill, tiles only as the sample already does", **TILING.choices}
+)
 TRANSPARENCY = Choice(
     {
         "auto": "Fill a few large transparent areas, and keep a fence, a net or scattered leaves",

@@ -1,7 +1,6 @@
 """Mend's pipeline."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -28,7 +27,7 @@ _MOST_TRANSPARENT_HOLES = 16
 
 def run(sample: Material, options: MendOptions, progress: Progress = SILENT) -> Iterator[Material]:
     require_usable_size(sample)
-    require_memory(np.prod(sample.shape) * 4.0 * (4 * channel_count(sample) + 8), f"Mending '{sample.name}'")
+    require_memory(sample.size[0] * sample.size[1] * 4 * (4 * channel_count(sample) + 8), f"Mending '{sample.name}'")
     progress.part(0, 0.1, "Reading the sample")
     holes, sample, notes = _holes(sample, options)
     tiles = wrap_of(sample)
@@ -96,7 +95,7 @@ def _fitted(sheet: Sheet, wrap: Wrap, rough: Wrap) -> tuple[Sheet, Rules, list[s
     """A regular pattern that has to tile is stretched to whole periods. One that need not stays where it is."""
     shape = sheet.boxes[0][1:]
     if any(rough) and (pattern := fit_pattern(sheet, shape, wrap, mending=True)):
-        return pattern.sheet, replace(pattern.rules, aspect=1.0), [f"Fitted whole periods of {pattern.description}."]
+        return pattern.sheet, pattern.rules, [f"Fitted whole periods of {pattern.description}."]
     return sheet, Rules(bodies=traits_of(sheet).bodies), []
 
 
