@@ -13,6 +13,7 @@ GROW = Tool(
         "A folder of PBR maps, as a 4K set": "Rock058_1K-JPG/ -o rock_4k/ --size 4096",
         "A strip that tiles from left to right": "bark.png -o trim.png --size 4096x512 --tile x",
         "Two photos at once, leaving out what the mask shows in white": "a.jpg b.jpg -o ab.png --ignore mask.png",
+        "Moss and rock where you painted them": "mossy.png -o map.png --method composite --layout painted.png",
         "Four quick variations of a fine grain": "sand.png -o sand/ --method histogram --count 4",
         "Six UDIM tiles that join, from a saved model": "rock/model.texloom -o cliff/ --udim 3 2",
     },

@@ -8,7 +8,7 @@ from ...errors import TexloomError, suggestion
 from ...kinds import Choice, Opener
 from .options import METHODS, MODELLED, GrowOptions
 
-_OF_THE_ANALYSIS = ("ignore", "kinds", "window", "soft_masks", "structure")
+_OF_THE_ANALYSIS = ("ignore", "kinds", "window", "soft_masks", "structure", "labels", "reach")
 _GROW = GrowOptions.declarations()
 
 INSPECT_OPTIONS = {

@@ -1,10 +1,12 @@
 """Grow's options. A method is registered by its line in `METHODS`, which names its module in this package."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from ...errors import TexloomError
-from ...kinds import Choice, Number, Picture, Several, Size, Switch, Whole
-from ...limits import MAX_SIDE
+from ...kinds import Choice, Number, Opener, Picture, Several, Size, Switch, Whole
+from ...limits import MAX_SIDE, MIN_SIDE
 from ...material import Material
 from ...options import TILING, WRAPS, Options, Wrap, option
 
@@ -14,11 +16,17 @@ METHODS = {
     "histogram": "Blend shifted copies of the sample without losing contrast. The fastest, for grain with no shapes",
     "pixels": "Grow from coarse to fine, pixel by pixel. Makes new shapes, for irregular ground and stains",
     "layers": "Warp the large forms and make the grain afresh. Never repeats, on a plane with no end",
+    "composite": "Find the kinds of texture, such as moss and rock, and lay them out anew or as you paint them",
 }
-MODELLED = ("layers",)
+MODELLED = ("layers", "composite")
 """The methods that can be inspected, and whose models can be saved."""
 WINDOWS = (2, 4, 8, 16)
 MOST_KINDS = 8
+MOST_REACH = 64
+FILLS = {
+    "patches": "Pieces of the sample that fit the layout. Keeps stones and cracks whole",
+    "gibbs": "New pixels from the sample's statistics. Follows the layout exactly, and makes grain but no shapes",
+}
 ROTATIONS = {
     "none": "Keep the sample's direction and light",
     "half": "Also lay patches upside down, which keeps the direction of a grain",
@@ -27,6 +35,7 @@ ROTATIONS = {
 }
 BY_PATCHES = {"method": ("auto", "patches")}
 BY_LAYERS = {"method": ("layers",)}
+BY_COMPOSITE = {"method": ("composite",)}
 _FARTHEST = 2**31 - 1
 
 
@@ -45,7 +54,7 @@ class GrowOptions(Options):
         None,
         "Width of a patch in pixels. Larger keeps larger shapes, smaller gives more variety",
         advanced=True,
-        only={"method": ("auto", "patches", "histogram", "pixels", "layers")},
+        only={"method": ("auto", "patches", "histogram", "pixels", "layers", "composite")},
     )
     rotation: str = option(Choice(ROTATIONS), "none", "How patches may turn", advanced=True, only=BY_PATCHES)
     tidy: bool = option(
@@ -113,6 +122,48 @@ class GrowOptions(Options):
         advanced=True,
         only=BY_LAYERS,
     )
+    layout: Material | None = option(  # noqa: RUF009
+        Picture(),
+        None,
+        "Where each kind goes: an image in the kinds' colours. It sets the size, or is stretched to one that is given",
+        only=BY_COMPOSITE,
+    )
+    fill: str | None = option(
+        Choice(FILLS), None, "What fills the layout. By default patches, and gibbs for a saved model", only=BY_COMPOSITE
+    )
+    masks: bool = option(Switch(), False, "Add a mask of each kind to the maps", only=BY_COMPOSITE)
+    shares: tuple[float, ...] = option(
+        Several(Number(0, 100)),
+        (),
+        "How much of each kind a new layout has, in proportion. By default, as much as the sample has",
+        advanced=True,
+        only=BY_COMPOSITE,
+    )
+    own_layout: bool = option(
+        Switch(), False, "Keep the sample's own layout, and so its size", advanced=True, only=BY_COMPOSITE
+    )
+    labels: tuple[Material, ...] = option(
+        Several(Picture()),
+        (),
+        "The sample's kinds as you see them: an image with one flat colour for each. One for each sample",
+        advanced=True,
+        only=BY_COMPOSITE,
+    )
+    reach: int = option(
+        Whole(2, MOST_REACH),
+        24,
+        "How many pixels apart the gibbs fill looks for likeness. More keeps coarser grain, and takes longer",
+        advanced=True,
+        only=BY_COMPOSITE,
+    )
+
+    @classmethod
+    def gather(cls, given: Mapping[str, Any], open_picture: Opener) -> Self:
+        options = super().gather(given, open_picture)
+        if options.layout is None or given.get("size") is not None:
+            return options
+        width, height = (min(max(side, MIN_SIDE), MAX_SIDE) for side in options.layout.size)
+        return replace(options, size=(width, height))
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -122,6 +173,10 @@ class GrowOptions(Options):
             raise TexloomError("'offset' needs two numbers. Give x and y, such as 2048 0.")
         if self.udim and (len(self.udim) != 2 or self.udim[0] > 10):
             raise TexloomError("'udim' needs up to 10 columns and then the rows. Give two numbers, such as 3 2.")
+        if self.shares and not any(self.shares):
+            raise TexloomError("All of 'shares' are 0, which leaves nothing to grow. Raise one of them.")
+        if self.layout is not None and self.own_layout:
+            raise TexloomError("'layout' and 'own_layout' both say where the kinds go. Give one of them.")
 
     @property
     def udim_offsets(self) -> dict[int, tuple[int, int]]:

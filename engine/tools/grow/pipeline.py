@@ -54,7 +54,9 @@ def _results(samples: Sequence[Material], options: GrowOptions, progress: Progre
     windows = [replace(options, offset=offset, udim=()) for offset in options.udim_offsets.values()] or [options]
     total = options.count * len(windows)
     for index, (seed, window) in enumerate(product(options.seeds, windows)):
-        yield getattr(method, step, method.synthesize)(analysis, window, seed, growing.part(index / total, (index + 1) / total))
+        yield getattr(method, step, method.synthesize)(
+            analysis, window, seed, growing.part(index / total, (index + 1) / total)
+        )
 
 
 def inspect(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> dict[str, Material]:
@@ -79,12 +81,14 @@ def _only_model(samples: Sequence[Material]) -> Model | None:
 
 
 def _method_name(model: Model | None, options: GrowOptions) -> str:
-    """A model, or a part of the endless plane, settles the method."""
+    """A model, or a part of the endless plane or a layout settles the method."""
     if model and model.method not in MODELLED:
         raise TexloomError(f"The model '{model.name}' is of a method that this Texloom lacks. Update Texloom.")
     needs = {f"The model '{model.name}'": model.method} if model else {}
     on_the_plane = {"offset": options.offset, "udim": options.udim, "shrink": options.shrink != 1}
     needs |= {f"'{name}'": "layers" for name, given in on_the_plane.items() if given}
+    of_kinds = ("layout", "own_layout", "labels", "shares", "fill", "masks")
+    needs |= {f"'{name}'": "composite" for name in of_kinds if getattr(options, name)}
     name = options.method
     for what, needed in needs.items():
         if name not in ("auto", needed):
