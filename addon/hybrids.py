@@ -4,9 +4,12 @@ from contextlib import suppress
 from typing import Any
 
 import bpy
+import bpy.utils.previews
+import numpy as np
 
 from ..engine.errors import TexloomError
 from ..engine.recipe import Recipe
+from ..engine.srgb import from_linear
 from ..engine.tools.hybrid import HYBRID
 from ..engine.tools.hybrid.options import atlas_grid
 from .properties import props, with_properties
@@ -18,7 +21,12 @@ from .tool_operators import ToolOperator, tool_properties
 from .wiring import MAPPING_NODE, add_node
 
 _THUMBNAILS = 24
+_THUMBNAIL_SIDE = 128
 _USUAL_COUNT = 16
+
+
+class Thumbnails:
+    previews: Any = None
 
 
 @with_properties(**tool_properties(HYBRID))
@@ -109,9 +117,24 @@ def draw_hybrids(layout: Any, context: Any) -> None:
     for material in hybrids():
         if image := next((entry.image for entry in material.texloom.maps if entry.image), None):
             cell = grid.column(align=True)
-            cell.template_icon(image.preview_ensure().icon_id, scale=3.2)
+            cell.template_icon(_thumbnail(image).icon_id, scale=3.2)
             in_use = material == getattr(context.view_layer.objects.active, "active_material", None)
             cell.operator(TEXLOOM_OT_use_hybrid.bl_idname, depress=in_use).material = material.name
+
+
+def _thumbnail(image: Any) -> Any:
+    """Blender's own previews show the colour that lies under transparent pixels."""
+    key, (width, height) = str(image.session_uid), image.size
+    if key not in Thumbnails.previews:
+        pixels = np.empty((height, width, 4), np.float32)
+        image.pixels.foreach_get(pixels.ravel())
+        every = max(width, height, _THUMBNAIL_SIDE) // _THUMBNAIL_SIDE
+        small = pixels[::every, ::every].copy()
+        small[..., :3] = (from_linear(small[..., :3]) if image.is_float else small[..., :3]).clip(0, 1) * small[..., 3:]
+        preview = Thumbnails.previews.new(key)
+        preview.image_size = small.shape[1], small.shape[0]
+        preview.image_pixels_float.foreach_set(small.ravel())
+    return Thumbnails.previews[key]
 
 
 def _selected_slots(context: Any) -> list[tuple[int, int]]:
@@ -158,6 +181,14 @@ def _pick_cells_at_random(material: Any, count: int) -> None:
     cell = node("VectorMath", "DIVIDE", node("VectorMath", "ADD", inside, corner), (columns, rows, 1))
     for socket in readers:
         tree.links.new(cell, socket)
+
+
+def register() -> None:
+    Thumbnails.previews = bpy.utils.previews.new()
+
+
+def unregister() -> None:
+    bpy.utils.previews.remove(Thumbnails.previews)
 
 
 TOOL_EXTRAS.setdefault("hybrid", []).append(draw_hybrids)

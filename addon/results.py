@@ -51,7 +51,8 @@ def make_material(order: Order, result: dict[str, Any], index: int = 0, name: st
     """The packed images and the material of a job's result number `index`. It is kept even if nothing uses it."""
     source, recipe = order.first_source, order.recipe
     look = look_of(source)
-    name = name or f"{result['name']} {recipe.tool.title()}"
+    stem = "" if result["name"] in (recipe.tool, f"{recipe.tool}s") else result["name"]
+    name = name or f"{stem} {recipe.tool.title()}".strip()
     images = load_maps(result, name, look.images)
     material = new_material(name)
     material.use_fake_user = True

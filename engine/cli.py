@@ -122,12 +122,15 @@ def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> No
     read_files.extend(file for material in materials for file in material.files.values())
     check_destination(Path(output), read_files)
     with _progress_bar(hidden=quiet) as progress:
-        for index, (result, tag) in enumerate(zip(tool.run(inputs, options, progress), options.tags, strict=True)):
+        results = tool.run(inputs, options, progress)
+        for index, tag in enumerate(options.tags):
+            result = next(results)
             written = write_result(result, Path(output), tag, read_files)
             if index == 0:
                 say([f"Read {note}" for material in materials if len(material.files) > 1 for note in material.notes])
                 say(result.notes)
             say([f"Wrote {file}" for file in written])
+            del result  # Only one is in memory at a time.
 
 
 @contextmanager

@@ -38,6 +38,7 @@ def make(job: Job, tool: str, inputs: Sources, options: Any, normals: str) -> No
             job.publish(result, source_size=read[0].size if read else None, read=_notes(read))
         else:
             job.publish_tile(result, tile)
+        del result  # Only one is in memory at a time.
 
 
 def preview(job: Job, tool: str, inputs: Sources, options: Any, normals: str, seeds: Sequence[int]) -> None:

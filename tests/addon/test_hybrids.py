@@ -60,3 +60,5 @@ def test_thumbnails_offer_every_hybrid_and_keep_the_one_replaced(source, plane, 
     bpy.ops.texloom.use_hybrid(material=last.name)
     assert plane.active_material == last
     assert first.use_fake_user
+    veiled = image_of(np.full((8, 8, 4), (1, 1, 1, 0.2)))
+    assert extension.addon.hybrids._thumbnail(veiled).image_pixels_float[:] == pytest.approx([0.2] * 256, abs=0.01)

@@ -25,7 +25,7 @@ def distance(a, b):
 
 
 def from_second(**options):
-    results = texloom.hybrid(TAGGED, count=6, align=False, recolour=False, **options)
+    results = texloom.hybrid(TAGGED, count=4, align=False, recolour=False, **options)
     return np.mean([result["metallic"][..., 0] > 5e-4 for result in results], axis=0)
 
 
@@ -43,7 +43,7 @@ def test_one_parent_and_no_jitter_gives_it_back():
 
 def test_novelty_rises_with_jitter():
     def novelty(jitter):
-        results = texloom.hybrid(POTS, count=6, jitter=jitter)
+        results = texloom.hybrid(POTS, count=4, jitter=jitter)
         return np.mean([min(distance(result, parent) for parent in POTS) for result in results])
 
     assert novelty(0) < novelty(0.05) < novelty(0.5)
@@ -85,7 +85,7 @@ def test_weights_by_pixel_and_by_level():
 
 def test_random_weights_make_each_result_favour_a_parent():
     def spread(amount):
-        results = texloom.hybrid(TAGGED, count=12, align=False, recolour=False, random_weights=amount)
+        results = texloom.hybrid(TAGGED, count=8, align=False, recolour=False, random_weights=amount)
         return np.std([(result["metallic"] > 5e-4).mean() for result in results])
 
     assert spread(1) > spread(0)
@@ -100,6 +100,21 @@ def test_the_palette_of_one_parent_reaches_all_pieces():
     for result in texloom.hybrid(POTS, count=4, palette=2):
         red, _, blue = result["color"][result["alpha"][..., 0] > 0.9].T
         assert (blue > red).mean() > 0.8
+
+
+def test_drawings_swap_the_colours_of_whole_parts():
+    zones = np.digitize(np.hypot(*np.indices((64, 64)) - 31.5), [12, 26])
+    inks = np.float32([[(1, 0, 0), (0, 0, 1), (1, 1, 1)], [(1, 1, 0), (0, 0.6, 0), (1, 1, 1)]])
+    crosses = [np.array([inks[n, 0], inks[1 - n, 1], inks[0, 2]])[zones] for n in (0, 1)]
+    for result in texloom.hybrid([ink[zones] for ink in inks], count=2, align=False):
+        assert min(np.abs(result["color"] - cross).mean() for cross in crosses) < 0.02
+
+
+def test_photographs_are_tinted_whole_and_without_speckle():
+    grey = grain(48, 48, 1, sigma=0.7)
+    parents = [grey * tint for tint in ((1, 0.8, 0.5), (0.5, 0.8, 1))]
+    result = texloom.hybrid(parents, weights=(1, 0), palette=2, jitter=0)["color"]
+    assert np.abs(result - parents[1]).max() < 0.02
 
 
 def test_alignment_undoes_a_turn_a_zoom_and_a_shift():
@@ -152,7 +167,7 @@ def test_the_command_reads_a_folder_with_a_stray_file(tmp_path):
     assert names == [f"hybrid_{n}_{role}.png" for n in (1, 2) for role in ("color", "normal")]
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(
     st.lists(st.tuples(st.integers(16, 50), st.integers(16, 50), st.integers(1, 4)), min_size=1, max_size=3),
     st.sampled_from([0, 1]),

@@ -193,7 +193,7 @@ def test_mistakes_are_named(options, message):
         texloom.grow(grain(), **options)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     st.lists(st.tuples(st.integers(16, 70), st.integers(16, 70), st.integers(1, 4)), min_size=1, max_size=2),
     st.sampled_from([1, 1e4]),

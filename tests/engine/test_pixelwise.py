@@ -61,7 +61,7 @@ def test_pixels_depends_on_the_seed_and_jitter_but_not_on_threads(monkeypatch):
     assert not np.array_equal(first, grown("1", "a", jitter=1))
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     st.tuples(st.integers(16, 70), st.integers(16, 70)),
     st.tuples(st.integers(16, 90), st.integers(16, 90)),

@@ -57,6 +57,13 @@ def silhouette(parent: Material) -> Array | None:
     return ndimage.binary_fill_holes(subject).astype(np.float32) if plain and subject.mean() > 0.01 else None
 
 
+def shown(parent: Material, pose: Array, shape: tuple[int, int]) -> Array:
+    """1 where a posed parent has something to show, and 0 where only its frame's edge was drawn out."""
+    if silhouette(parent) is not None:
+        return np.ones((*shape, 1), np.float32)
+    return cv2.warpAffine(np.ones(parent.shape, np.float32), pose[:2], shape[::-1], flags=cv2.INTER_NEAREST)[..., None]
+
+
 def posed(parent: Material, pose: Array, shape: tuple[int, int]) -> Material:
     """All maps on the canvas. Normals turn with them."""
     if parent.shape == shape and np.allclose(pose, np.eye(3)):

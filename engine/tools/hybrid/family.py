@@ -14,7 +14,7 @@ from ...imaging.sheet import Sheet, make_sheet, without_hidden_colour
 from ...limits import require_memory
 from ...material import Array, Material, channel_count, harmonised, main_role
 from ...progress import Progress
-from .alignment import find_poses, posed
+from .alignment import find_poses, posed, shown
 from .options import HybridOptions
 from .palette import Part, find_parts, recoloured
 from .traits import find_traits
@@ -65,6 +65,8 @@ class Family:
     parts: list[Part]
     levels: list[Level]
     traits: Array
+    extents: Array
+    """`(parents, rows, columns)` at the finest level: 0 beyond a parent's frame."""
 
     @property
     def judged(self) -> int:
@@ -82,6 +84,7 @@ def analyse(parents: Sequence[Material], options: HybridOptions, progress: Progr
 
 def _family(parents: list[Material], options: HybridOptions, progress: Progress) -> Family:
     poses, shape = find_poses(parents, options.align)
+    extents = [shown(parent, pose, shape) for parent, pose in zip(parents, poses, strict=True)]
     parents = [posed(without_hidden_colour(parent), pose, shape) for parent, pose in zip(parents, poses, strict=True)]
     searched = min(_SEARCHED_PIXELS, _SEARCHED_PAIRS / len(parents) ** 2)
     canvas = Canvas(shape, math.ceil(math.sqrt(math.prod(shape) / searched)))
@@ -93,7 +96,15 @@ def _family(parents: list[Material], options: HybridOptions, progress: Progress)
     search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=options.depth, pull=_PULL)
     room = np.full(guides.shape[:3], np.inf)
     levels = build_stack(guides, room, canvas.level_count, search, progress.part(0.4, 1))
-    return Family(make_sheet(parents), poses, canvas, parts, levels, find_traits(levels[min(2, len(levels) - 1)]))
+    return Family(
+        make_sheet(parents),
+        poses,
+        canvas,
+        parts,
+        levels,
+        find_traits(levels[min(2, len(levels) - 1)]),
+        np.stack([canvas.framed(extent)[..., 0] for extent in extents]),
+    )
 
 
 def _guides(parents: list[Material], alphas: list[Array], parts: list[Part], canvas: Canvas) -> Array:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ...kinds import Number, Picture, Several, Switch, Whole
+from ...limits import MAX_COUNT
 from ...material import Material
 from ...options import Options, option
 
@@ -19,6 +20,7 @@ def atlas_grid(count: int) -> tuple[int, int]:
 
 @dataclass(frozen=True, kw_only=True)
 class HybridOptions(Options):
+    count: int = option(Whole(1, MAX_COUNT), 1, "How many hybrids to make, from consecutive seeds")
     jitter: float = option(Number(0, 1), 0.3, "How freely parts are swapped. 0 gives a parent back")
     symmetric: bool = option(Switch(), False, "Take the left and right sides from the same parents")
     weights: tuple[float, ...] = option(_WEIGHTS, (), "How much each parent counts, one number for each")

@@ -13,13 +13,14 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...imaging.parallel import each
-from ...imaging.resample import blurred, resized
+from ...imaging.resample import blurred, like, resized
 from ...material import Array
 
 _EDGE = 0.06  # the least step between neighbours that parts two regions
 _SAME_PAINT = 0.12
 _SAME_PART = 0.62  # Dice overlap
 _LEAST_PART = 0.001  # of the image
+_PHOTOGRAPHIC = 0.15  # Drawings and clean renders have a graininess of 0.05 or less.
 _MOST_PARTS = 12
 _MOST_REGIONS = 200
 
@@ -65,6 +66,8 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Par
     shape = tuple(-(-n // cell) for n in colours[0].shape[:2])
     smalls = [resized(colour, shape) for colour in colours]
     opaque = [resized(alpha, shape)[..., 0] > 0.5 for alpha in alphas]
+    if np.median([_graininess(*pair) for pair in zip(smalls, opaque, strict=True)]) > _PHOTOGRAPHIC:
+        return [_whole(colours, alphas)]
     regions = each(lambda pair: _regions(*pair), zip(smalls, opaque, strict=True))
     groups = _shared(regions)
     alike = [np.sum([np.abs(ours - theirs).max(axis=2) < _EDGE for theirs in smalls], axis=0) for ours in smalls]
@@ -87,6 +90,22 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Par
             ]
             parts.append(Part(swatches, dict(zip(cores, each(lambda job: _cover(*job), jobs), strict=True))))
     return parts
+
+
+def _graininess(colour: Array, opaque: Array) -> float:
+    """The share of pixels that are neither flat, nor on a smooth slope, nor on a clean edge."""
+    speckle = np.abs(colour - like(cv2.medianBlur(colour, 3), colour)).max(axis=2) > 0.005
+    return float((speckle & opaque).sum() / max(opaque.sum(), 1))
+
+
+def _whole(colours: list[Array], alphas: list[Array]) -> Part:
+    """A photograph has no clean regions, so all of it is one part, tinted in proportion to its brightness."""
+    swatches, cover = {}, {}
+    for parent, (colour, alpha) in enumerate(zip(colours, alphas, strict=True)):
+        pixels = colour.reshape(-1, colour.shape[2])
+        swatches[parent] = np.average(pixels, 0, alpha.ravel().astype(float) + 1e-9).astype(np.float32)
+        cover[parent] = np.arange(len(pixels), dtype=np.int32), _shade(pixels, swatches[parent], 3)
+    return Part(swatches, cover)
 
 
 def _regions(colour: Array, opaque: Array) -> _Regions:
@@ -157,9 +176,9 @@ def _cover(colour: Array, alpha: Array, small: Array, core: Array, rivals: Array
     return where.astype(np.int32), share.ravel()[where] * _pigment(pixels, swatch)
 
 
-def _shade(colour: Array, paint: Array) -> Array:
+def _shade(colour: Array, paint: Array, most: float = 1.3) -> Array:
     """How brightly a paint is lit where it looks like this. Black has no shades."""
-    return ((np.sum(colour * paint, axis=-1) + 0.02) / (np.sum(paint * paint, axis=-1) + 0.02)).clip(0, 1.3)
+    return ((np.sum(colour * paint, axis=-1) + 0.02) / (np.sum(paint * paint, axis=-1) + 0.02)).clip(0, most)
 
 
 def _pigment(pixels: Array, swatch: Array) -> Array:

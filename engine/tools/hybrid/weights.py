@@ -35,7 +35,7 @@ def given_weights(count: int, options: HybridOptions) -> Array:
 class Weights:
     by_level: Array
     """`(levels, parents)`."""
-    by_pixel: Array | None
+    by_pixel: Array
     """`(parents, rows, columns)` at the finest level."""
 
     @classmethod
@@ -43,10 +43,12 @@ class Weights:
         at = np.linspace(0, len(scales) - 1, len(family.levels))
         by_level = np.array([np.interp(at, np.arange(len(scales)), column) for column in scales.T]).T
         if not maps:
-            return cls(by_level, None)
+            return cls(by_level, family.extents + _LAST_RESORT)
         masks = (mask_values(mask, parent.shape)[..., None] for mask, parent in zip(maps, parents, strict=True))
         aligned = (warped(mask, pose, family.canvas.shape) for mask, pose in zip(masks, family.poses, strict=True))
-        return cls(by_level, np.stack([family.canvas.framed(mask)[..., 0] for mask in aligned]) + _LAST_RESORT)
+        return cls(
+            by_level, np.stack([family.canvas.framed(mask)[..., 0] for mask in aligned]) * family.extents + _LAST_RESORT
+        )
 
     def shaken(self, amount: float, random: np.random.Generator) -> "Weights":
         luck = np.exp(_RANDOM_SPREAD * amount * random.standard_normal(self.by_level.shape[1]))
@@ -54,17 +56,14 @@ class Weights:
 
     def shares(self, level: int | slice = slice(None)) -> Array:
         """The chance of each parent, at one level or over all."""
-        weights = np.atleast_2d(self.by_level[level]).mean(axis=0)
-        weights = weights if self.by_pixel is None else weights * self.by_pixel.mean(axis=(1, 2))
+        weights = np.atleast_2d(self.by_level[level]).mean(axis=0) * self.by_pixel.mean(axis=(1, 2))
         return weights / weights.sum()
 
     def tables(self, family: Family) -> list[Array]:
         """For each level, the weight of every place, with 1 for the most welcome parent at each point."""
         tables = []
         for weights, level in zip(self.by_level, family.levels, strict=True):
-            grid, values = level.grid, weights[:, None, None]
-            if self.by_pixel is not None:
-                values = values * self.by_pixel[:, :: grid.stride, :: grid.stride]
-            values = np.broadcast_to((values / values.max(axis=0)).astype(np.float32), grid.shape)
-            tables.append(grid.by_place(values, repeat_edges=False))
+            grid = level.grid
+            values = weights[:, None, None] * self.by_pixel[:, :: grid.stride, :: grid.stride]
+            tables.append(grid.by_place((values / values.max(axis=0)).astype(np.float32), repeat_edges=False))
         return tables

@@ -56,7 +56,7 @@ def share_of(band: Array, other: Array) -> Array:
 
 
 def _less_echoes(values: Array, filtered: Array) -> Array:
-    """The residual, less what merely echoes the structure. That is the crispness that the filter took from its edges."""
+    """The residual, less what merely echoes the structure. The filter took that from its edges."""
     residual = values - filtered
     for ours, theirs in zip(octaves(filtered), octaves(values - filtered), strict=True):
         residual -= ours * share_of(ours, theirs).clip(0, _MOST_ECHO)
