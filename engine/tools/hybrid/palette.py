@@ -20,7 +20,7 @@ _EDGE = 0.06  # the least step between neighbours that parts two regions
 _SAME_PAINT = 0.12
 _SAME_PART = 0.62  # Dice overlap
 _LEAST_PART = 0.001  # of the image
-_PHOTOGRAPHIC = 0.15  # Drawings and clean renders have a graininess of 0.05 or less.
+_PHOTOGRAPHIC = 0.09  # graininess, which is about 0.05 at most in drawings and clean renders
 _MOST_PARTS = 12
 _MOST_REGIONS = 200
 
@@ -93,9 +93,11 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Par
 
 
 def _graininess(colour: Array, opaque: Array) -> float:
-    """The share of pixels that are neither flat, nor on a smooth slope, nor on a clean edge."""
+    """The share of the calmer pixels that are neither flat nor on a smooth slope. Edges may ring in any image."""
     speckle = np.abs(colour - like(cv2.medianBlur(colour, 3), colour)).max(axis=2) > 0.005
-    return float((speckle & opaque).sum() / max(opaque.sum(), 1))
+    contrast = like(cv2.morphologyEx(colour, cv2.MORPH_GRADIENT, np.ones((7, 7))), colour).max(axis=2)
+    calm = opaque & (contrast <= np.median(contrast[opaque])) if opaque.any() else opaque
+    return float((speckle & calm).sum() / max(calm.sum(), 1))
 
 
 def _whole(colours: list[Array], alphas: list[Array]) -> Part:
