@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from . import client, hybrids, layers, panels, recipes, regions, running, settings, slots, tool_operators
+from . import client, hybrids, layers, layouts, panels, recipes, regions, running, settings, slots, tool_operators
 from .properties import props
 
 # Each has `CLASSES`, and may have a `register` and an `unregister` for all else.
@@ -17,6 +17,7 @@ _MODULES: tuple[Any, ...] = (
     regions,
     hybrids,
     layers,
+    layouts,
     panels,
 )
 _POINTERS: dict[Any, Any] = {bpy.types.Scene: settings.TexloomSettings, bpy.types.Material: recipes.TexloomResult}

@@ -10,6 +10,7 @@ from ..engine.errors import TexloomError
 from ..engine.kinds import as_number
 from ..engine.srgb import from_linear
 from ..engine.tools.augment import AUGMENT
+from .painting import dip_brush, show_for_painting
 from .properties import enum_items, props, with_properties
 from .sections import TOOL_EXTRAS, paragraph
 from .settings import active_references
@@ -47,8 +48,8 @@ class TEXLOOM_OT_paint_region(bpy.types.Operator):
             # From now on the canvas is the active image, so the slot must stop following that.
             fill_slots(settings, "image", sources)
             fill_slots(settings, "strokes", [*strokes, reference_to(canvas)])
-        _dip_brush(context.scene.tool_settings, _PAINTS[self.side])
-        if not _show(context, canvas):
+        dip_brush(context.scene.tool_settings, _PAINTS[self.side])
+        if not show_for_painting(context, canvas):
             self.report({"INFO"}, f"Open '{canvas.name}' in an Image Editor, in Paint mode")
         return {"FINISHED"}
 
@@ -85,24 +86,6 @@ def _small_pixels(image: Any) -> Any:
     step = -(-max(width, height) // _CANVAS_SIDE)
     small = pixels[::step, ::step]
     return from_linear(small) if image.is_float else small
-
-
-def _dip_brush(tools: Any, colour: tuple[int, int, int]) -> None:
-    # Blender 5 moved these settings from the scene's tools to each paint mode.
-    shared = getattr(tools.image_paint, "unified_paint_settings", None) or tools.unified_paint_settings
-    shared.use_unified_color, shared.color = True, colour
-
-
-def _show(context: Any, canvas: Any) -> bool:
-    """Open the canvas for painting in this or another Image Editor, or else turn this editor into one."""
-    areas = [area for area in (context.area, *getattr(context.screen, "areas", ())) if area]
-    area = next((area for area in areas if area.ui_type == "IMAGE_EDITOR"), context.area)
-    if area is None:
-        return False
-    area.ui_type = "IMAGE_EDITOR"
-    space = area.spaces.active
-    space.image, space.ui_mode, space.show_region_ui = canvas, "PAINT", True
-    return True
 
 
 def _region_names(settings: Any) -> list[str]:

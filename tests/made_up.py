@@ -1,7 +1,7 @@
 """Made-up samples with known answers, and measures that share no code with the engine."""
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, optimize
 
 import texloom
 
@@ -62,3 +62,33 @@ def brick_lengths(wall):
     boxes = ndimage.find_objects(ndimage.label(faces)[0])
     inside = [box for box in boxes if all(s.start > 0 and s.stop < n for s, n in zip(box, faces.shape, strict=True))]
     return np.array([columns.stop - columns.start for _, columns in inside])
+
+
+def regions(count, size=192, seed=0):
+    """A label map of winding cells, two or so of each kind."""
+    random = np.random.default_rng(seed)
+    bends = ndimage.gaussian_filter(random.standard_normal((size, size, 2)), (size / 16, size / 16, 0))
+    places = np.indices((size, size)).transpose(1, 2, 0) + bends / bends.std() * size / 50
+    cells = random.permutation(9)[: 2 * count]
+    centres = (np.column_stack(np.divmod(cells, 3)) + random.uniform(0.2, 0.8, (len(cells), 2))) * size / 3
+    return (np.linalg.norm(places[:, :, None] - centres, axis=3).argmin(axis=2) % count).astype(np.uint8)
+
+
+def mosaic(labels, tones=((0.2, 0.5, 0.2), (0.7, 0.6, 0.5), (0.3, 0.3, 0.7), (0.7, 0.25, 0.2))):
+    """Each kind is a grain of its own tone and coarseness."""
+    grains = [grain(*labels.shape, 1, kind, sigma=0.7 + 0.5 * kind) for kind in range(labels.max() + 1)]
+    tinted = [0.5 * (each - 0.5) + tone for each, tone in zip(grains, tones, strict=False)]
+    return np.choose(labels[..., None], tinted).clip(0, 1).astype(np.float32)
+
+
+def agreement(found, truth):
+    """The share of pixels that are right, under the best matching of the two numberings."""
+    table = np.zeros((truth.max() + 1, found.max() + 1))
+    np.add.at(table, (truth, found), 1)
+    return table[optimize.linear_sum_assignment(table, maximize=True)].sum() / truth.size
+
+
+def shares_and_borders(labels, count):
+    """For each kind, its share of the area and its length of border for each pixel."""
+    masks = [labels == kind for kind in range(count)]
+    return np.array([(m.mean(), np.diff(m, axis=0).mean() + np.diff(m, axis=1).mean()) for m in masks]).T

@@ -39,5 +39,17 @@ def compare_windows(job: Job, **request: Any) -> None:
     job.publish(page(rows), thumbnails=thumbnails)
 
 
+def find_kinds(job: Job, sources: Sequence[Source], options: Any, normals: str, with_layout: bool) -> None:
+    """Each kind's colour, look and share, and perhaps a layout to paint on."""
+    from ..tools.grow.composite.canvas import analysis_of, kind_facts, layout_picture
+
+    checked = GrowOptions.gather(options, open_option)
+    composite = analysis_of(
+        open_sources(GROW.inputs[0], sources, normals), checked, job.progress.part(0, 0.5, "Finding the kinds")
+    )
+    picture = layout_picture(composite, checked, job.progress.part(0.5, 1, "Laying out")) if with_layout else None
+    job.publish(picture, kinds=kind_facts(composite))
+
+
 def _opened(sources: Sequence[Source], options: Any, normals: str) -> tuple[list[Material], GrowOptions]:
     return open_sources(GROW.inputs[0], sources, normals), inspect_options(options, open_option)

@@ -15,7 +15,7 @@ from ..options import Options
 from ..progress import Progress
 from ..tool import Tool
 from ..tools import TOOLS
-from .inspecting import compare_windows, save_model
+from .inspecting import compare_windows, find_kinds, save_model
 from .job import Job
 from .sources import Source, open_option, open_sources
 
@@ -84,6 +84,7 @@ def _notes(materials: Sequence[Material]) -> list[str]:
 TASKS: dict[str, Callable[..., None]] = {
     "make": make,
     "compare_windows": compare_windows,
+    "find_kinds": find_kinds,
     "save_model": save_model,
     "preview": preview,
     "warm_up": warm_up,

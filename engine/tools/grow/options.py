@@ -33,7 +33,7 @@ ROTATIONS = {
     "quarter": "Turn patches by right angles",
     "any": "Turn patches by any angle",
 }
-BY_PATCHES = {"method": ("auto", "patches")}
+BY_PATCHES = {"method": ("auto", "patches", "composite")}
 BY_LAYERS = {"method": ("layers",)}
 BY_COMPOSITE = {"method": ("composite",)}
 _FARTHEST = 2**31 - 1
@@ -65,7 +65,7 @@ class GrowOptions(Options):
         False,
         "Also use mirror images of patches",
         advanced=True,
-        only={"method": ("auto", "patches", "layers")},
+        only={"method": ("auto", "patches", "layers", "composite")},
     )
     jitter: float = option(
         Number(0, 1),

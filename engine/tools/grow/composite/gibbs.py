@@ -37,7 +37,7 @@ class Field:
 
 
 def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: tuple[int, int] = _ROUNDS) -> Field:
-    bands, palette = split_into_bands(kinds.sheet)
+    bands, palette = split_into_bands(kinds)
     labels = kinds.usable_labels
     part = _most_mixed_part(labels, kinds.count)
 
@@ -63,13 +63,13 @@ def fill_with_field(
         relax(scene, statistics, first_potentials(statistics), _SWEEPS[index > 0], random, progress=progress)
         return values
 
-    return field.palette.maps(_each_band(draw_band, len(field.bands), progress), field.like, wrap)
+    return field.palette.maps(_each_band(draw_band, len(field.bands), progress), layout, field.like, wrap)
 
 
 def mean_colours(field: Field) -> Array:
     """Each kind's mean in the main map."""
     tables = field.palette.tables[..., channels_of(field.like)[main_role(field.like)]]
-    return np.einsum("bkl,blc->kc", np.stack([band.singles for band in field.bands]), tables)
+    return np.einsum("bkl,bklc->kc", np.stack([band.singles for band in field.bands]), tables)
 
 
 def _each_band(task: Callable[[int, Progress], Outcome], count: int, progress: Progress) -> list[Outcome]:

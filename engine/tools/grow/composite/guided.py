@@ -35,8 +35,8 @@ class _Manner:
 
 # A grown layout is only a proposal, and large patches keep the sample's shapes whole. What the user asks for binds.
 _LOOSE = _Manner(0.15, 2.5, 1.0, 5)
-_BY_SHARES = _Manner(0.085, 6.0, 0.35, 3)
-_PAINTED = _Manner(0.055, 8.0, 0.35, 3)
+_BY_SHARES = _Manner(0.07, 6.0, 0.6, 3)
+_PAINTED = _Manner(0.055, 8.0, 0.5, 3)
 
 
 def fill_with_patches(
@@ -61,9 +61,10 @@ def _steered(kinds: Kinds, layout: Array, options: GrowOptions) -> tuple[Sheet, 
     sheet = kinds.sheet.remember(("coded", kinds), lambda: _coded(kinds, codes))
     affordable = min(math.sqrt(layout.size / _MOST_PATCHES), _LOOSE.patch_share * sheet.side)
     size, weight = max(manner.patch_share * sheet.side, affordable, _SMALLEST), manner.weight
-    rules = Rules(variety=manner.variety, effort=manner.effort)
+    rules = Rules(options.rotation, options.mirror, variety=manner.variety, effort=manner.effort)
     # Pairs of labels cannot hold planks or bricks in line, so a regular sample's patches keep in step with it.
-    if manner is _LOOSE and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
+    upright = options.rotation == "none" and not options.mirror
+    if manner is _LOOSE and upright and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
         sheet, size, rules, weight = pattern.sheet, pattern.patch_size, replace(pattern.rules, variety=1.5), _IN_STEP
     size = options.patch_size or size
     slack = max(0.5, _SLACK * min(size, sheet.side))

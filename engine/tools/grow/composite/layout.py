@@ -85,8 +85,15 @@ def _with_shares(statistics: Statistics, shares: Array) -> Statistics:
     The sample's own shares need it too, because long cliques miss what lies along the sample's edges.
     """
     kinds = len(shares)
-    pairs = statistics.pairs.reshape(-1, kinds, kinds) + 1e-6
+    pairs = _without_drift(statistics.pairs.reshape(-1, kinds, kinds)) + 1e-6
     for _ in range(100):
         pairs = normalised(pairs) * shares[:, None]
         pairs = (normalised(pairs.swapaxes(1, 2)) * shares[:, None]).swapaxes(1, 2)
     return replace(statistics, singles=shares[None], pairs=pairs.reshape(len(pairs), -1))
+
+
+def _without_drift(pairs: Array) -> Array:
+    """A sample may lead from one kind to another and never back, which a texture cannot. That part goes both ways."""
+    excess = pairs - pairs.swapaxes(1, 2)
+    drifting = np.abs(excess.sum(axis=2)).sum(axis=1) / (np.abs(excess).sum(axis=(1, 2)) + 1e-12)
+    return pairs - excess * (drifting / 2)[:, None, None]

@@ -43,15 +43,15 @@ def from_model(model: Model) -> Composite:
     kinds, channels = len(colours), max(place.stop for place in channels_of(model).values())
     if len(np.unique(colours, axis=0)) < kinds:
         raise model.damaged("colours")
-    tables = model.array("tables", range(1, MOST_BANDS + 1), LEVELS, channels, low=-_LARGEST, high=_LARGEST)
+    tables = model.array("tables", range(1, MOST_BANDS + 1), kinds, LEVELS, channels, low=-_LARGEST, high=_LARGEST)
     bands = [_statistics(model, f"band{index}", kinds, Binning(LEVELS)) for index in range(len(tables))]
     count = int(model.array("scales", low=1, high=_MOST_SCALES))
     scales = [_statistics(model, f"scale{index}", 1, Binning(kinds, False)) for index in range(count)]
     layout = LayoutModel(int(model.array("cell", low=1, high=64)), scales)
-    gamut = model.array("gamut", *[LEVELS // 2] * min(len(tables), GAMUT_BANDS)) > 0
-    if not gamut.any():
-        raise model.damaged("gamut")
-    palette = Palette(tables, model.array("ranges", 2, channels), gamut, model.array("steps", channels))
+    gamuts = model.array("gamuts", kinds, *[LEVELS // 2] * min(len(tables), GAMUT_BANDS)) > 0
+    if not all(gamut.any() for gamut in gamuts):
+        raise model.damaged("gamuts")
+    palette = Palette(tables, model.array("ranges", 2, channels), gamuts, model.array("steps", channels))
     return Composite(colours, layout, Field(model, palette, bands))
 
 

@@ -48,14 +48,18 @@ def snapped(picture: Material, colours: Array) -> Array:
     if gaps.max() < _EXACT:
         return labels
     _refuse_strays(picture, rgb, gaps, colours)
+    crisp = _solid(gaps < _EXACT, 3)
 
-    def cost(kind: int) -> Array:
+    def distance_to(kind: int) -> Array:
         own = labels == kind
-        sure = (own & (gaps < _EXACT)) | _solid(own & (gaps < _NEAR), 5)
-        away = cv2.distanceTransform((~sure).view(np.uint8), cv2.DIST_L2, 3)
-        return _gaps(rgb, palette[kind]) + np.float32(_PER_PIXEL) * (away - 3).clip(0, 8)
+        sure = (own & crisp) | _solid(own & (gaps < _NEAR), 5)
+        return cv2.distanceTransform((~sure).view(np.uint8), cv2.DIST_L2, 3).clip(3, 43).astype(np.uint8) - 3
 
-    return highest(-cost(kind) for kind in range(len(palette)))
+    distances = np.stack([distance_to(kind) for kind in range(len(palette))])
+    # A thin, soft stroke is sure nowhere. It must still win, unless it lies where two other kinds meet.
+    most = np.where((distances < 12).sum(axis=0, dtype=np.uint8) >= 2, np.uint8(40), np.uint8(8))
+    tolls = (np.minimum(distance, most).astype(np.float32) * _PER_PIXEL for distance in distances)
+    return highest(-_gaps(rgb, colour) - toll for colour, toll in zip(palette, tolls, strict=True))
 
 
 def hex_of(colour: Array) -> str:

@@ -5,11 +5,13 @@ import numpy as np
 from ....errors import TexloomError
 from ....imaging.sheet import Sheet
 from ....limits import require_memory
-from ....material import Array, Material, with_maps
+from ....material import Array, Material, main_role, with_maps
 from ....progress import Progress
 from ..options import GrowOptions
+from .cells import group_means
 from .gibbs import Field, fill_with_field, mean_colours, model_field
 from .guided import fill_with_patches, sketch_with_patches
+from .inlay import inlaid, separate_sheets
 from .kinds import Kinds, described, kinds_of
 from .layout import LayoutModel, grow_layout, model_layout
 from .maps import rescaled
@@ -36,7 +38,10 @@ def synthesize(composite: Composite, options: GrowOptions, seed: int, progress: 
     layout = wanted_layout(composite, options, seed, progress.part(0, 0.2))
     if isinstance(source, Kinds):
         like = source.sheet.material
-        maps, layout = fill_with_patches(source, layout, options, seed, progress.part(0.2, 1))
+        if sheets := separate_sheets(source):
+            maps = inlaid(sheets, layout, options, seed, progress.part(0.2, 1))
+        else:
+            maps, layout = fill_with_patches(source, layout, options, seed, progress.part(0.2, 1))
     else:
         like, maps = source.like, fill_with_field(source, layout, options.wrap, seed, progress.part(0.2, 1))
     masks = {f"mask_{kind + 1}": layout == kind for kind in range(len(composite.colours)) if options.masks}
@@ -45,13 +50,21 @@ def synthesize(composite: Composite, options: GrowOptions, seed: int, progress: 
 
 
 def sketch(composite: Composite, options: GrowOptions, seed: int, progress: Progress) -> Material:
-    """A field takes too long for a preview, which then shows the layout in the kinds' mean colours."""
+    """Only guided patches have a quick draft. For the other fills, this is the layout in the kinds' mean colours."""
     source, layout = composite.source, wanted_layout(composite, options, seed, progress.part(0, 0.4))
-    if isinstance(source, Kinds):
+    if isinstance(source, Kinds) and not separate_sheets(source):
         small = sketch_with_patches(source, layout, options, seed, progress.part(0.4, 1))
     else:
-        small = Material(mean_colours(source)[layout])
+        small = Material(looks_of(source)[layout])
     return with_maps(small, small, notes=[described(composite.colours, composite.layout.shares)])
+
+
+def looks_of(source: Kinds | Field) -> Array:
+    """Each kind's mean in the main map."""
+    if isinstance(source, Field):
+        return mean_colours(source)
+    material, usable = source.sheet.material, source.sheet.usable
+    return group_means(material[main_role(material)][usable], source.labels[usable]).astype(np.float32)
 
 
 def layout_of(kinds: Kinds) -> LayoutModel:

@@ -15,7 +15,7 @@ _ROWS, _COLUMNS = 16, 4  # A sweep visits this many interleaved lattices, and th
 _LEVEL_BITS = 6
 _UNIT = 64  # Energies are whole numbers, in steps of one over this.
 _STRONGEST = 40.0
-_FORBIDDEN = 20_000.0
+_FORBIDDEN = 100_000.0
 _NOISES = 8192
 _PROPORTIONAL, _ACCUMULATED = 2.0, 1.0 / (_ROWS * _COLUMNS)
 _RARE = 3e-4  # A bin with a smaller share is not chased exactly.
@@ -62,10 +62,12 @@ def relax(
     links, references = _links(statistics, reach), _references(statistics)
     table = np.zeros((len(potentials) + 1, 2, binning.bins), np.int32)
     form = binning.levels, binning.origin, binning.stride, reach, only_borders
+    # All cliques of a label map pull toward one kind together, so its shares must pull back as hard.
+    firmness = 1 if binning.by_difference else len(statistics.cliques)
     for done in range(sweeps):
         noise = (-random.gumbel(size=_NOISES + binning.levels) * _UNIT).astype(np.int32) << _LEVEL_BITS
         for lattice in random.permutation(_ROWS * _COLUMNS).tolist():
-            _steer(counts, references, binning.swapped, kinds, potentials, table)
+            _steer(counts, references, binning.swapped, kinds, firmness, potentials, table)
             start = lattice // _COLUMNS, lattice % _COLUMNS, int(random.integers(2**31))
             _resample(cells.ravel(), *lines, *links, table.ravel(), counts.ravel(), noise, form, start)
         progress.report((done + 1) / sweeps)
@@ -105,7 +107,9 @@ def _links(statistics: Statistics, reach: int) -> tuple[Array, Array, Array]:
 
 
 @kernel
-def _steer(counts: Array, references: Array, swapped: Array, kinds: int, potentials: Array, table: Array) -> None:
+def _steer(
+    counts: Array, references: Array, swapped: Array, kinds: int, firmness: int, potentials: Array, table: Array
+) -> None:
     """Move the potentials, and write them as seen from a clique's head and from its tail."""
     bins = references.shape[1]
     current = np.empty(bins, np.float32)
@@ -116,6 +120,7 @@ def _steer(counts: Array, references: Array, swapped: Array, kinds: int, potenti
             total += current[b]
         scale = np.float32(1) / np.maximum(total, np.float32(1))
         floor = np.float32(_RARE) + np.float32(2) * scale
+        unit = np.float32(_UNIT * (firmness if row < kinds else 1))
         gain = np.float32((total > 0) * (2 if row < kinds else 1))
         for b in range(bins):
             have, want = current[b] * scale + floor, references[row, b] + floor
@@ -125,7 +130,7 @@ def _steer(counts: Array, references: Array, swapped: Array, kinds: int, potenti
                 np.float32(_STRONGEST),
             )
             potentials[row, b] = learnt
-            table[row, 0, b] = np.int32((learnt + np.float32(_PROPORTIONAL) * gap) * np.float32(_UNIT)) << _LEVEL_BITS
+            table[row, 0, b] = np.int32((learnt + np.float32(_PROPORTIONAL) * gap) * unit) << _LEVEL_BITS
         for b in range(bins):
             table[row, 1, b] = table[row, 0, swapped[b]]
             if row < kinds and references[row, b] == 0:
