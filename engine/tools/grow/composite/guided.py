@@ -21,6 +21,7 @@ from .maps import highest
 _CODES = "texloom_kinds"
 _SLACK = 0.05  # how far a border may lie from the layout's, as a share of the patch size
 _MOST_PATCHES, _SMALLEST = 5000, 12
+_EVEN_MIX = 0.4  # the variance of the codes of two kinds with equal shares
 _IN_STEP = 0.5  # the layout's weight where patches keep to a pattern
 
 
@@ -34,7 +35,7 @@ class _Manner:
 
 
 # A grown layout is only a proposal, and large patches keep the sample's shapes whole. What the user asks for binds.
-_LOOSE = _Manner(0.15, 2.5, 1.0, 5)
+_LOOSE = _Manner(0.15, 4.0, 0.5, 5)
 _BY_SHARES = _Manner(0.07, 6.0, 0.6, 3)
 _PAINTED = _Manner(0.055, 8.0, 0.5, 3)
 
@@ -69,6 +70,8 @@ def _steered(kinds: Kinds, layout: Array, options: GrowOptions) -> tuple[Sheet, 
     size = options.patch_size or size
     slack = max(0.5, _SLACK * min(size, sheet.side))
     on_sheet, on_result = blurred(sheet.material[_CODES], slack, NO_WRAP), blurred(codes[layout], slack, options.wrap)
+    # Where nearly all is of one kind, even an unrelated patch would seem to fit.
+    weight *= max(1.0, _EVEN_MIX / (float(on_sheet[::4, ::4].var(axis=(0, 1)).sum()) + 0.02))
     return sheet, size, replace(rules, steering=Steering(on_sheet, on_result, weight))
 
 
