@@ -1,6 +1,7 @@
 """Superpixels as the vertices of a graph, each with its mean colour and structure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -21,8 +22,7 @@ class Cells:
     spacing: float
     of_pixel: Array
     colours: Array
-    regional: Array
-    """Colour and structure in units of how much they vary within a kind, on the axes that vary more overall."""
+    grains: Array
     neighbours: Array
     """`(pairs, 2)`"""
 
@@ -31,12 +31,21 @@ class Cells:
         tones = blurred(colour, spacing / 8)
         cells = superpixels(tones, tones[..., :1], 0.0, spacing, _COMPACTNESS, NO_WRAP, stream(0, "cells"))
         seen, members = np.unique(cells[usable], return_inverse=True)
-        colours, grains, places = (
-            group_means(v, members) for v in (colour[usable], structure[usable], np.argwhere(usable))
-        )
-        pairs = KDTree(places).query_pairs(1.5 * spacing, output_type="ndarray")
+        pairs = KDTree(group_means(np.argwhere(usable), members)).query_pairs(1.5 * spacing, output_type="ndarray")
         of_pixel = np.searchsorted(seen, cells).clip(0, len(seen) - 1)
-        return cls(spacing, of_pixel, colours, _regional(np.hstack([colours, grains]), pairs), pairs)
+        return cls(
+            spacing, of_pixel, group_means(colour[usable], members), group_means(structure[usable], members), pairs
+        )
+
+    @cached_property
+    def regional(self) -> Array:
+        """Colour and structure in units of how much they vary within a kind, on the axes that vary more overall."""
+        return _regional(np.hstack([self.colours, self.grains]), self.neighbours)
+
+    def among(self, chosen: Array) -> "Cells":
+        """Some of the vertices as a graph of their own, which can no longer be painted."""
+        pairs = (np.cumsum(chosen) - 1)[self.neighbours[chosen[self.neighbours].all(axis=1)]]
+        return replace(self, colours=self.colours[chosen], grains=self.grains[chosen], neighbours=pairs)
 
     def painted(self, groups: Array) -> Array:
         return groups[self.of_pixel]

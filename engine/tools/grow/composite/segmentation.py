@@ -25,8 +25,9 @@ from .partition import partition
 _PIXELS = 512**2
 _LARGE_CELLS = 500
 _REGIONS_APART = 3.5  # in standard deviations within a kind
-_VALLEY = 1.5
-_MINGLED = 0.3  # the contact from which two groups are parts of one region
+_VALLEY = 1.6
+_FEWEST_CELLS = 30
+_MINGLED = 0.35  # the contact from which two groups are parts of one region
 _MOST_MINGLED = 4
 _LIGHTNESS = 0.7
 _UNLIKE = 0.85  # of the usual distance between two superpixels' colours
@@ -53,7 +54,9 @@ def segment(sheet: Sheet, count: int | None) -> Array:
         features, calm, trust = blurred(colour, 1.0), 1.2, 0.8
     labels = cells.painted(groups)
     evidence = blurred(_fits(features, labels, usable), calm) + trust * _nearness(labels, cells.spacing)
-    planes = (np.ascontiguousarray(plane) for plane in np.moveaxis(evidence, 2, 0))
+    rough = evidence.argmax(axis=2)
+    kept = [kind for kind in range(evidence.shape[2]) if count or not _is_rim(rough, kind, colour)] or [0]
+    planes = (np.ascontiguousarray(evidence[..., kind]) for kind in kept)
     return _by_share(highest(resized(plane, sheet.usable.shape) for plane in planes), sheet.usable)
 
 
@@ -65,18 +68,36 @@ def _by_share(labels: Array, usable: Array) -> Array:
 
 
 def _regions(cells: Cells, count: int | None) -> Array:
-    """Groups that keep to areas of their own, and have a valley between them in the space of features."""
+    """Groups that keep to areas of their own. Each is searched again, because bold differences hide faint ones."""
+    groups, points = _distinct_areas(cells, 0.015), cells.regional
+    if groups.max() == 0:
+        return groups
+    for group in np.flatnonzero(np.bincount(groups) >= _FEWEST_CELLS):
+        groups = _subdivided(groups, group, _distinct_areas(cells.among(groups == group), 0.04))
+    while groups.max() + 1 < (count or 0):
+        parts = [cells.among(groups == group).regional[:, -1:] for group in range(groups.max() + 1)]
+        widest = int(np.argmax([(part**2).sum() for part in parts]))
+        if not parts[widest].min() < 0 < parts[widest].max():
+            break
+        groups = _subdivided(groups, widest, _settled((parts[widest][:, 0] > 0).astype(int), parts[widest]))
+    return _merged(groups, lambda a, b: _valley(points[a], points[b]), count or MOST_KINDS)
+
+
+def _distinct_areas(cells: Cells, least: float) -> Array:
+    """Cliques, joined again where they mingle or have no valley between them in the space of features."""
     points = cells.regional
-    groups = _cliques(cdist(points, points) / _REGIONS_APART, points, 0.015)
 
     def in_place(first: Array, second: Array) -> float:
         return _MINGLED / (cells.contact(first, second) + 1e-9)
 
-    def in_looks(first: Array, second: Array) -> float:
-        return _valley(points[first], points[second]) / _VALLEY
+    groups = _merged(_cliques(cdist(points, points) / _REGIONS_APART, points, least), in_place)
+    return _merged(groups, lambda a, b: min(in_place(a, b), _valley(points[a], points[b]) / _VALLEY))
 
-    groups = _merged(_merged(groups, in_place), lambda a, b: min(in_place(a, b), in_looks(a, b)))
-    return _merged(groups, in_looks, count or MOST_KINDS)
+
+def _subdivided(groups: Array, group: int, parts: Array) -> Array:
+    finer = groups.copy()
+    finer[groups == group] = np.where(parts > 0, parts + groups.max(), group)
+    return finer
 
 
 def _mingled_kinds(cells: Cells, count: int | None) -> Array:
@@ -146,7 +167,22 @@ def _valley(first: Array, second: Array) -> float:
     """The distance between two clouds over their widths along it. Two halves of one bell curve have 1.3."""
     step = first.mean(axis=0) - second.mean(axis=0)
     length = np.linalg.norm(step) + 1e-9
-    return float(length / (sum((cloud * step).sum(axis=1).std() for cloud in (first, second)) / length + 0.3))
+    widths = sum(1.25 * np.abs(((cloud - cloud.mean(axis=0)) * step).sum(axis=1)).mean() for cloud in (first, second))
+    return float(length / (widths / length + 0.3))
+
+
+def _is_rim(labels: Array, kind: int, colour: Array) -> bool:
+    """Whether a kind is only the border of two others: thin, and between them in colour. A crack is just thin."""
+    own = (labels == kind).view(np.uint8)
+    if not own.any() or cv2.erode(own, np.ones((4, 4), np.uint8)).sum() > 0.1 * own.sum():
+        return False
+    means = {other: colour[labels == other].mean(axis=0) for other in np.unique(labels)}
+    mean = means.pop(kind)
+    detours = (
+        (np.linalg.norm(a - mean) + np.linalg.norm(b - mean)) / (np.linalg.norm(a - b) + 1e-6)
+        for a, b in combinations(means.values(), 2)
+    )
+    return bool(min(detours, default=2) < 1.15)
 
 
 def _fits(features: Array, labels: Array, usable: Array) -> Array:
