@@ -9,7 +9,12 @@ from scipy import ndimage, optimize, spatial
 
 import texloom
 from texloom.imaging.sheet import make_sheet
+from texloom.tools.grow.composite.gibbs import model_field
+from texloom.tools.grow.composite.kinds import kinds_of
+from texloom.tools.grow.composite.model import to_model
+from texloom.tools.grow.composite.pipeline import layout_of
 from texloom.tools.grow.composite.segmentation import segment
+from texloom.tools.grow.options import GrowOptions
 
 from . import gmic, peak_megabytes, report, sample, scores, seconds
 
@@ -22,6 +27,7 @@ def run() -> None:
     paths = sorted(sample("composite").glob("*.png"))
     for path in paths:
         _quality(path)
+    _against_the_basic_model(sample("composite/rust_on_paint.png"))
     _speed(sample("composite/lichen_rock.png"))
 
 
@@ -62,6 +68,20 @@ def _quality(path: Path) -> None:
         report(f"{path.stem}, {fill}: worst error of a border length", border, at_most=0.4)
     strange = colours.query(result["color"].reshape(-1, 3)[::37])[0] > 0.03
     report(f"{path.stem}, gibbs: share of colours that the sample lacks", float(strange.mean()), at_most=0.002)
+
+
+def _against_the_basic_model(path: Path) -> None:
+    """The paper's figure 9, on a new layout."""
+    exemplar = texloom.Material(texloom.read(path)["color"][:256, :256])
+    rounds, figures = (4, 2), []
+    for number in (2, 1):
+        kinds = kinds_of(make_sheet([exemplar]), GrowOptions(kinds=number))
+        field = model_field(kinds, 16, rounds=rounds)
+        rounds = len(field.bands[0].cliques) - 2, len(field.bands[1].cliques) - 2
+        result = texloom.grow(to_model(kinds.colours, layout_of(kinds), field), size=512)
+        figures.append(scores(exemplar, result)["texture"])
+        report(f"Texture with {number} kinds and {len(field.bands[0].cliques)} clique types", figures[-1])
+    report("The composite model's over the basic one's", figures[0] / figures[1], at_most=1)
 
 
 def _speed(path: Path) -> None:

@@ -7,13 +7,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from ....imaging.parallel import each
+from ....imaging.parallel import each, thread_count
 from ....imaging.randomness import stream
+from ....limits import require_memory
 from ....material import Array, Material, main_role, with_maps
 from ....options import Wrap
 from ....progress import SILENT, Progress
 from .bands import LEVELS, Palette, channels_of, split_into_bands
-from .cliques import Binning, Scene, Statistics
+from .cliques import Binning, Scene, Statistics, offsets_within
 from .kinds import Kinds
 from .modelling import choose_cliques
 from .sampler import drawn, first_potentials, relax
@@ -21,6 +22,7 @@ from .sampler import drawn, first_potentials, relax
 Outcome = TypeVar("Outcome")
 
 _MODELLED_SIDE = 512
+_BYTES_PER_HISTOGRAM = 5 * 4 * 2 * LEVELS
 # Of the first band, and of each later one, which holds far less of the contrast.
 _ROUNDS = 12, 4
 _SWEEPS = 22, 12
@@ -38,6 +40,8 @@ class Field:
 
 def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: tuple[int, int] = _ROUNDS) -> Field:
     bands, palette = split_into_bands(kinds)
+    histograms = len(offsets_within(reach)) * (kinds.count + 1) ** 2 * min(len(bands), thread_count())
+    require_memory(histograms * _BYTES_PER_HISTOGRAM, f"A reach of {reach} px", "Lower 'reach', or use fewer kinds.")
     labels = kinds.usable_labels
     part = _most_mixed_part(labels, kinds.count)
 
