@@ -27,7 +27,10 @@ def run() -> None:
     paths = sorted(sample("composite").glob("*.png"))
     for path in paths:
         _quality(path)
-    _against_the_basic_model(sample("composite/rust_on_paint.png"))
+    own, new, basic = np.mean([_against_the_basic_model(path) for path in paths], axis=0)
+    report("Mean texture of the basic model", basic)
+    report("Of the composite model with as many cliques, on the own layout", own, at_most=basic)
+    report("And on a new layout", new, at_most=basic)
     _speed(sample("composite/lichen_rock.png"))
 
 
@@ -70,18 +73,20 @@ def _quality(path: Path) -> None:
     report(f"{path.stem}, gibbs: share of colours that the sample lacks", float(strange.mean()), at_most=0.002)
 
 
-def _against_the_basic_model(path: Path) -> None:
-    """The paper's figure 9, on a new layout."""
+def _against_the_basic_model(path: Path) -> tuple[float, float, float]:
+    """Figure 9: `texture` of two kinds on their own and a new layout, and of one that may have as many cliques."""
     exemplar = texloom.Material(texloom.read(path)["color"][:256, :256])
-    rounds, figures = (4, 2), []
-    for number in (2, 1):
-        kinds = kinds_of(make_sheet([exemplar]), GrowOptions(kinds=number))
-        field = model_field(kinds, 16, rounds=rounds)
-        rounds = len(field.bands[0].cliques) - 2, len(field.bands[1].cliques) - 2
-        result = texloom.grow(to_model(kinds.colours, layout_of(kinds), field), size=512)
-        figures.append(scores(exemplar, result)["texture"])
-        report(f"Texture with {number} kinds and {len(field.bands[0].cliques)} clique types", figures[-1])
-    report("The composite model's over the basic one's", figures[0] / figures[1], at_most=1)
+    two, one = (kinds_of(make_sheet([exemplar]), GrowOptions(kinds=number)) for number in (2, 1))
+    field = model_field(two, 16)
+    plain = model_field(one, 16, rounds=(len(field.bands[0].cliques) - 2, len(field.bands[1].cliques) - 2))
+    composite, basic = to_model(two.colours, layout_of(two), field), to_model(one.colours, layout_of(one), plain)
+    results = (
+        texloom.grow(composite, layout=two.colours[two.labels], tile="none"),
+        texloom.grow(composite, size=256),
+        texloom.grow(basic, size=256),
+    )
+    own, new, single = (scores(exemplar, result)["texture"] for result in results)
+    return own, new, single
 
 
 def _speed(path: Path) -> None:

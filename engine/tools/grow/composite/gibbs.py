@@ -9,6 +9,7 @@ import numpy as np
 
 from ....imaging.parallel import each, thread_count
 from ....imaging.randomness import stream
+from ....imaging.resample import padded
 from ....limits import require_memory
 from ....material import Array, Material, main_role, with_maps
 from ....options import Wrap
@@ -22,6 +23,7 @@ from .sampler import drawn, first_potentials, relax
 Outcome = TypeVar("Outcome")
 
 _MODELLED_SIDE = 512
+_MARGIN = 12
 _BYTES_PER_HISTOGRAM = 5 * 4 * 2 * LEVELS
 # Of the first band, and of each later one, which holds far less of the contrast.
 _ROUNDS = 12, 4
@@ -60,12 +62,16 @@ def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: t
 def fill_with_field(
     field: Field, layout: Array, wrap: Wrap, seed: int, progress: Progress = SILENT
 ) -> dict[str, Array]:
+    # Extreme values gather along an open edge, where pixels have fewer neighbours. So that gets a margin, and wraps.
+    down, across = (0 if wraps else _MARGIN for wraps in wrap)
+    labels = padded(layout, (down, across), wrap)
+
     def draw_band(index: int, progress: Progress) -> Array:
         statistics, random = field.bands[index], stream(seed, "gibbs", index)
-        values = drawn(statistics.singles, layout, random)
-        scene = Scene(values, layout, len(statistics.singles), statistics.binning, wrap)
+        values = drawn(statistics.singles, labels, random)
+        scene = Scene(values, labels, len(statistics.singles), statistics.binning, (True, True))
         relax(scene, statistics, first_potentials(statistics), _SWEEPS[index > 0], random, progress=progress)
-        return values
+        return values[down : down + layout.shape[0], across : across + layout.shape[1]]
 
     return field.palette.maps(_each_band(draw_band, len(field.bands), progress), layout, field.like, wrap)
 

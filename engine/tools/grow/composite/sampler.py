@@ -18,6 +18,7 @@ _STRONGEST = 40.0
 _FORBIDDEN = 100_000.0
 _NOISES = 8192
 _PROPORTIONAL, _ACCUMULATED = 2.0, 1.0 / (_ROWS * _COLUMNS)
+_STEADY_CLIQUES = 14  # More in one kind overshoot together at these rates, which leaves a grid.
 _RARE = 3e-4  # A bin with a smaller share is not chased exactly.
 
 
@@ -64,10 +65,12 @@ def relax(
     form = binning.levels, binning.origin, binning.stride, reach, only_borders
     # All cliques of a label map pull toward one kind together, so its shares must pull back as hard.
     firmness = 1 if binning.by_difference else len(statistics.cliques)
+    within = np.count_nonzero(statistics.cliques[:, 0] == statistics.cliques[:, 1]) / kinds
+    pace = min(1.0, _STEADY_CLIQUES / max(within, 1)) if binning.by_difference else 1.0
     for done in range(sweeps):
         noise = (-random.gumbel(size=_NOISES + binning.levels) * _UNIT).astype(np.int32) << _LEVEL_BITS
         for lattice in random.permutation(_ROWS * _COLUMNS).tolist():
-            _steer(counts, references, binning.swapped, kinds, firmness, potentials, table)
+            _steer(counts, references, binning.swapped, kinds, (firmness, pace), potentials, table)
             start = lattice // _COLUMNS, lattice % _COLUMNS, int(random.integers(2**31))
             _resample(cells.ravel(), *lines, *links, table.ravel(), counts.ravel(), noise, form, start)
         progress.report((done + 1) / sweeps)
@@ -108,10 +111,16 @@ def _links(statistics: Statistics, reach: int) -> tuple[Array, Array, Array]:
 
 @kernel
 def _steer(
-    counts: Array, references: Array, swapped: Array, kinds: int, firmness: int, potentials: Array, table: Array
+    counts: Array,
+    references: Array,
+    swapped: Array,
+    kinds: int,
+    manner: tuple[int, float],
+    potentials: Array,
+    table: Array,
 ) -> None:
     """Move the potentials, and write them as seen from a clique's head and from its tail."""
-    bins = references.shape[1]
+    bins, (firmness, pace) = references.shape[1], manner
     current = np.empty(bins, np.float32)
     for row in range(len(references)):
         total = np.float32(0)
@@ -121,7 +130,7 @@ def _steer(
         scale = np.float32(1) / np.maximum(total, np.float32(1))
         floor = np.float32(_RARE) + np.float32(2) * scale
         unit = np.float32(_UNIT * (firmness if row < kinds else 1))
-        gain = np.float32((total > 0) * (2 if row < kinds else 1))
+        gain = np.float32((total > 0) * pace * (2 if row < kinds else 1))
         for b in range(bins):
             have, want = current[b] * scale + floor, references[row, b] + floor
             gap = gain * min(max((have - want) / np.sqrt(have * want), np.float32(-4)), np.float32(4))
