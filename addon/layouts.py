@@ -141,7 +141,7 @@ class TEXLOOM_OT_paint_layout(KindsOperator):
 class TEXLOOM_OT_paint_kind(bpy.types.Operator):
     bl_idname = "texloom.paint_kind"
     bl_label = "Paint Kind"
-    bl_description = "Paint with this kind"
+    bl_description = "Open the layout, and paint with this kind"
     bl_options = {"INTERNAL"}
 
     def execute(self: Any, context: Any) -> Any:
@@ -150,6 +150,9 @@ class TEXLOOM_OT_paint_kind(bpy.types.Operator):
             self.report({"ERROR"}, f"There is no kind {self.kind}. Press Find Kinds to list them.")
             return {"CANCELLED"}
         dip_brush(context.scene.tool_settings, kinds[self.kind - 1].colour[:])
+        # Grow puts its result in the editor, and that must not be what gets painted on.
+        if (slot := context.scene.texloom.grow.layout).kind == "IMAGE" and slot.image:
+            show_for_painting(context, slot.image)
         return {"FINISHED"}
 
 

@@ -54,6 +54,14 @@ def test_another_sample_does_not_inherit_the_shares(settings):
     assert (settings.shares, len(bpy.context.scene.texloom_kinds.kinds)) == ("", 3)
 
 
+def test_a_kinds_button_dips_the_brush(settings):
+    bpy.ops.texloom.paint_layout()
+    bpy.ops.texloom.paint_kind(kind=1)
+    tools = bpy.context.scene.tool_settings
+    brush = getattr(tools.image_paint, "unified_paint_settings", None) or tools.unified_paint_settings
+    assert brush.color[:] == pytest.approx(tools.image_paint.palette.colors[0].color[:], abs=1e-4)
+
+
 def test_a_stray_colour_is_named(settings):
     image_of(np.full((32, 32, 3), (1.0, 0.0, 1.0)), "scribble")
     with pytest.raises(RuntimeError, match="#FF00FF"):
