@@ -4,7 +4,27 @@ from typing import Any
 
 import bpy
 
-from . import client, hybrids, layers, layouts, panels, recipes, regions, running, settings, slots, tool_operators
+from . import (
+    client,
+    endless,
+    exporting,
+    hybrids,
+    layers,
+    layouts,
+    masks,
+    menus,
+    panels,
+    preview,
+    recipes,
+    regions,
+    result_section,
+    reworking,
+    running,
+    settings,
+    slots,
+    tool_operators,
+    warming,
+)
 from .properties import props
 
 # Each has `CLASSES`, and may have a `register` and an `unregister` for all else.
@@ -14,6 +34,14 @@ _MODULES: tuple[Any, ...] = (
     settings,
     running,
     tool_operators,
+    endless,
+    reworking,
+    exporting,
+    masks,
+    preview,
+    warming,
+    result_section,
+    menus,
     regions,
     hybrids,
     layers,

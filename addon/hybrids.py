@@ -12,13 +12,14 @@ from ..engine.recipe import Recipe
 from ..engine.srgb import from_linear
 from ..engine.tools.hybrid import HYBRID
 from ..engine.tools.hybrid.options import atlas_grid
+from .nodes import Nodes
 from .properties import props, with_properties
 from .recipes import all_results, by_id
 from .results import assign, takes_materials
 from .sections import TOOL_EXTRAS, obstacle
 from .sources import Staging
 from .tool_operators import ToolOperator, tool_properties
-from .wiring import MAPPING_NODE, add_node
+from .wiring import MAPPING_NODE
 
 _THUMBNAILS = 24
 _THUMBNAIL_SIDE = 128
@@ -157,30 +158,19 @@ def _pick_cells_at_random(material: Any, count: int) -> None:
     tree, (rows, columns) = material.node_tree, atlas_grid(count)
     mapping = tree.nodes[MAPPING_NODE]
     readers = [link.to_socket for link in mapping.outputs[0].links]
-    spots = ((-2400 + 200 * (n // 3), -700 - 220 * (n % 3)) for n in range(99))
-
-    def node(kind: str, operation: str, *values: Any) -> Any:
-        made = add_node(tree, f"ShaderNode{kind}", *next(spots))
-        if operation:
-            made.operation = operation
-        for socket, value in zip(made.inputs, values, strict=False):
-            if isinstance(value, bpy.types.NodeSocket):
-                tree.links.new(value, socket)
-            else:
-                socket.default_value = value
-        return made.outputs["Random" if kind == "ObjectInfo" else 0]
-
-    number = node("Math", "FLOOR", node("Math", "MULTIPLY", node("ObjectInfo", ""), count - 1e-3))
-    row = node("Math", "FLOOR", node("Math", "MULTIPLY_ADD", number, 1 / columns, 0.5 / columns))
-    column = node("Math", "MULTIPLY_ADD", row, -columns, number)
-    corner = node("CombineXYZ", "", column, node("Math", "SUBTRACT", rows - 1, row))
+    nodes = Nodes(tree)
+    number = nodes.math("FLOOR", nodes.math("MULTIPLY", nodes.node("ObjectInfo").outputs["Random"], count - 1e-3))
+    row = nodes.math("FLOOR", nodes.math("MULTIPLY_ADD", number, 1 / columns, 0.5 / columns))
+    column = nodes.math("MULTIPLY_ADD", row, -columns, number)
+    corner = nodes.add("CombineXYZ", column, nodes.math("SUBTRACT", rows - 1, row))
     # Half a pixel in from each edge, so that interpolation never reaches a neighbour.
     x, y = 0.5 * columns / material.texloom.size[0], 0.5 * rows / material.texloom.size[1]
-    inside = node("VectorMath", "MAXIMUM", node("VectorMath", "FRACTION", mapping.outputs[0]), (x, y, 0))
-    inside = node("VectorMath", "MINIMUM", inside, (1 - x, 1 - y, 1))
-    cell = node("VectorMath", "DIVIDE", node("VectorMath", "ADD", inside, corner), (columns, rows, 1))
+    inside = nodes.vector("MAXIMUM", nodes.vector("FRACTION", mapping.outputs[0]), (x, y, 0))
+    inside = nodes.vector("MINIMUM", inside, (1 - x, 1 - y, 1))
+    cell = nodes.vector("DIVIDE", nodes.vector("ADD", inside, corner), (columns, rows, 1))
     for socket in readers:
         tree.links.new(cell, socket)
+    nodes.arrange(-920, -700)
 
 
 def register() -> None:

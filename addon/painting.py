@@ -3,9 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ..engine.srgb import to_linear
+
+
+def open_for_painting(context: Any, canvas: Any, colour: Sequence[float]) -> None:
+    dip_brush(context.scene.tool_settings, colour)
+    show_for_painting(context, canvas)
 
 
 def dip_brush(tools: Any, colour: Sequence[float]) -> None:
@@ -22,12 +28,15 @@ def set_colour(owner: Any, colour: Sequence[float]) -> None:
 
 
 def show_for_painting(context: Any, canvas: Any) -> bool:
-    """Open the canvas for painting in this or another Image Editor, or else turn this editor into one."""
+    """Open the canvas for painting in an Image Editor, which is split off this editor if there is none."""
     areas = [area for area in (context.area, *getattr(context.screen, "areas", ())) if area]
-    area = next((area for area in areas if area.ui_type == "IMAGE_EDITOR"), context.area)
-    if area is None:
+    area = next((area for area in areas if area.ui_type == "IMAGE_EDITOR"), None)
+    if area is None and context.area is None:
         return False
-    area.ui_type = "IMAGE_EDITOR"
+    if area is None:
+        bpy.ops.screen.area_split(direction="VERTICAL", factor=0.45)
+        area = context.screen.areas[-1]
+        area.ui_type = "IMAGE_EDITOR"
     space = area.spaces.active
-    space.image, space.ui_mode, space.show_region_ui = canvas, "PAINT", True
+    space.image, space.ui_mode = canvas, "PAINT"
     return True

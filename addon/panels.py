@@ -4,19 +4,34 @@ from typing import Any
 
 import bpy
 
+from .preview import draw_preview, draw_preview_header
+from .result_section import draw_maps, draw_result, follow_selection
 from .sections import Section, draw_advanced, draw_tool
 
 _SPACES = {"VIEW_3D": "view", "NODE_EDITOR": "nodes", "IMAGE_EDITOR": "image"}
-_SUBPANELS: list[tuple[str, Section, bool]] = [("Advanced", draw_advanced, True)]
-"""The label, the content, and whether it starts out folded away."""
+# The label, the content, whether it starts out folded away, and what its header shows.
+_SUBPANELS: list[tuple[str, Section, bool, dict[str, Section]]] = [
+    ("Preview", draw_preview, False, {"draw_header": draw_preview_header}),
+    ("Advanced", draw_advanced, True, {}),
+    ("Maps", draw_maps, True, {}),
+    ("Result", draw_result, False, {}),
+]
 
 
-def _panel(space: str, label: str, section: Section, folded: bool, parent: str = "") -> Any:
+def _draw_presets(layout: Any, context: Any) -> None:
+    layout.emboss = "NONE"
+    layout.menu("TEXLOOM_MT_presets", text="", icon="PRESET")
+    follow_selection(context)
+
+
+def _panel(
+    space: str, label: str, section: Section, folded: bool, headers: dict[str, Section], parent: str = ""
+) -> Any:
     def poll(_: type, context: Any) -> bool:
         return space != "NODE_EDITOR" or context.space_data.tree_type == "ShaderNodeTree"
 
-    def draw(self: Any, context: Any) -> None:
-        section(self.layout, context)
+    def method(content: Section) -> Any:
+        return lambda self, context: content(self.layout, context)
 
     members = {
         "bl_label": label,
@@ -26,13 +41,13 @@ def _panel(space: str, label: str, section: Section, folded: bool, parent: str =
         "bl_parent_id": parent,
         "bl_options": {"DEFAULT_CLOSED"} if folded else set(),
         "poll": classmethod(poll),
-        "draw": draw,
+        **{name: method(content) for name, content in {"draw": section, **headers}.items()},
     }
     return type(f"TEXLOOM_PT_{_SPACES[space]}_{label.lower()}", (bpy.types.Panel,), members)
 
 
 def _panels(space: str) -> list[type]:
-    main = _panel(space, "Texloom", draw_tool, False)
+    main = _panel(space, "Texloom", draw_tool, False, {"draw_header_preset": _draw_presets})
     return [main, *(_panel(space, *subpanel, main.__name__) for subpanel in _SUBPANELS)]
 
 

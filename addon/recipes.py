@@ -6,9 +6,9 @@ import bpy
 
 from ..engine.errors import TexloomError
 from ..engine.recipe import Recipe
-from ..engine.tools import TOOLS
+from .attributes import attribute_reference, named_attribute
 from .properties import props, to_property, with_properties
-from .sources import datablock, reference_to, with_references
+from .sources import PANEL_TOOLS, datablock, reference_to, with_references
 
 
 @with_properties(
@@ -26,6 +26,8 @@ class TexloomLink(bpy.types.PropertyGroup):
     size=props.IntVectorProperty(size=2, description="The size of the result's images"),
     keeps_scale=props.BoolProperty(description="Whether the mapping follows the size of the images"),
     replaced=props.PointerProperty(type=bpy.types.Material, description="The material that this one took over from"),
+    region=props.PointerProperty(type=bpy.types.Image, description="The painted mask of what Redo Region replaces"),
+    redone=props.IntProperty(description="How often a region was redone, which seeds the next time"),
     notes=props.StringProperty(description="What was read and what was picked, one note on each line"),
 )
 class TexloomResult(bpy.types.PropertyGroup):
@@ -38,7 +40,7 @@ def pinned(recipe: Recipe) -> tuple[Recipe, dict[str, int]]:
 
     def pin(reference: str) -> str:
         if (block := datablock(reference)) is None:
-            return reference
+            return attribute_reference(*attribute) if (attribute := named_attribute(reference)) else reference
         ids[reference_to(block)] = block.session_uid
         return reference_to(block)
 
@@ -85,13 +87,16 @@ def all_results() -> list[Any]:
 
 def result_holding(block: Any) -> Any:
     """The result that a material is, or that an image belongs to, or None."""
-    return next((m for m in all_results() if m == block or any(e.image == block for e in m.texloom.maps)), None)
+    if isinstance(block, bpy.types.Material):
+        material: Any = block
+        return material if material.texloom.recipe else None
+    return next((m for m in all_results() if block in (m.texloom.region, *(e.image for e in m.texloom.maps))), None)
 
 
 def as_python(recipe: Recipe) -> str:
     """The operator call that makes the same result. Every value is a literal, so a name can never become code."""
     recipe = with_references(recipe, str)
-    tool = TOOLS[recipe.tool]
+    tool = PANEL_TOOLS[recipe.tool]
     declared = tool.options.declarations()
     arguments: dict[str, Any] = {w.name: "\n".join(refs) for w in tool.inputs if (refs := recipe.inputs.get(w.name))}
     for name, value in recipe.options.items():

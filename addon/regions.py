@@ -4,22 +4,20 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-import numpy as np
 
-from ..engine.errors import TexloomError
 from ..engine.kinds import as_number
-from ..engine.srgb import from_linear
 from ..engine.tools.augment import AUGMENT
-from .painting import dip_brush, show_for_painting
+from .canvases import canvas_over
+from .painting import open_for_painting
 from .properties import enum_items, props, with_properties
+from .running import ImmediateOperator
 from .sections import TOOL_EXTRAS, paragraph
 from .settings import active_references
 from .slots import fill_slots, references_in
-from .sources import datablock, maps_of, reference_to
+from .sources import datablock, reference_to
 
 _PAINTS = {"INSIDE": (0, 1, 0), "OUTSIDE": (1, 0, 0)}
 _SIDES = {"inside": "Paint green on the object", "outside": "Paint red on what surrounds it"}
-_CANVAS_SIDE = 1024
 _SLIDERS = 32  # the longest vector that Blender has. The Strengths field takes any number.
 _HINT = "Draw a few rough strokes. Texloom finds the outline."
 
@@ -28,64 +26,22 @@ _HINT = "Draw a few rough strokes. Texloom finds the outline."
     side=props.EnumProperty(name="Side", description="What the strokes mark", items=enum_items(_SIDES)),
     new=props.BoolProperty(description="Start another region, and leave the last as it is", options={"SKIP_SAVE"}),
 )
-class TEXLOOM_OT_paint_region(bpy.types.Operator):
+class TEXLOOM_OT_paint_region(ImmediateOperator):
     bl_idname = "texloom.paint_region"
     bl_label = "Paint Region"
     bl_description = "Mark an object with rough strokes in the Image Editor: green on it, and red round it"
-    bl_options = {"UNDO"}
 
-    def execute(self: Any, context: Any) -> Any:
+    def act(self: Any, context: Any) -> None:
         settings = context.scene.texloom.augment
         strokes = references_in(settings, "strokes")
         canvas = None if self.new or not strokes else datablock(strokes[-1])
         if not isinstance(canvas, bpy.types.Image):
             sources = references_in(settings, "image", active_references(context, AUGMENT))
-            try:
-                canvas = _canvas(sources)
-            except TexloomError as error:
-                self.report({"ERROR"}, str(error))
-                return {"CANCELLED"}
+            canvas = canvas_over(sources, "strokes", 0.3, 0.7)  # faded, so that no colour passes for a stroke
             # From now on the canvas is the active image, so the slot must stop following that.
             fill_slots(settings, "image", sources)
             fill_slots(settings, "strokes", [*strokes, reference_to(canvas)])
-        dip_brush(context.scene.tool_settings, _PAINTS[self.side])
-        if not show_for_painting(context, canvas):
-            self.report({"INFO"}, f"Open '{canvas.name}' in an Image Editor, in Paint mode")
-        return {"FINISHED"}
-
-
-def _canvas(sources: list[str]) -> Any:
-    """A small, faded copy of the image, in which no colour can be taken for a stroke."""
-    block = datablock(sources[0]) if sources else None
-    if isinstance(block, bpy.types.Material):
-        block = maps_of(block).images.get("color")
-    if block is not None:
-        name, pixels = block.name, _small_pixels(block)
-    elif sources and (path := Path(bpy.path.abspath(sources[0]))).is_file():
-        loaded = bpy.data.images.load(str(path))
-        try:
-            name, pixels = path.stem, _small_pixels(loaded)
-        finally:
-            bpy.data.images.remove(loaded)
-    else:
-        raise TexloomError("There is no image to paint on. Pick an image, or a material with a colour map, first.")
-    pixels = 0.3 + 0.4 * pixels.clip(0, 1)
-    pixels[..., 3] = 1
-    canvas: Any = bpy.data.images.new(f"{name} strokes", pixels.shape[1], pixels.shape[0])
-    canvas.pixels.foreach_set(pixels.ravel())
-    canvas.pack()
-    return canvas
-
-
-def _small_pixels(image: Any) -> Any:
-    width, height = image.size
-    if not width or image.channels != 4:
-        raise TexloomError(f"Blender cannot show '{image.name}' to paint on. Reload it, or pick another image.")
-    pixels = np.empty((height, width, 4), np.float32)
-    image.pixels.foreach_get(pixels.ravel())
-    step = -(-max(width, height) // _CANVAS_SIDE)
-    small = pixels[::step, ::step]
-    return from_linear(small) if image.is_float else small
+        open_for_painting(context, canvas, _PAINTS[self.side])
 
 
 def _region_names(settings: Any) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 
+from ..engine.kinds import as_number
 from ..engine.recipe import Recipe
 from .images import load_maps
 from .recipes import all_results, by_id, pinned, remember
@@ -56,13 +57,17 @@ def make_material(order: Order, result: dict[str, Any], index: int = 0, name: st
     images = load_maps(result, name, look.images)
     material = new_material(name)
     material.use_fake_user = True
-    # UDIM tiles are laid out by the UVs alone.
-    nodes = {kind: node for kind, node in look.nodes.items() if kind != "ShaderNodeMapping" or "tiles" not in result}
+    # UDIM tiles, and a factor that says where each material goes, are laid out by the UVs alone.
+    factor = recipe.options.get("factor", "noise")
+    is_laid_out = "tiles" in result or (factor != "noise" and as_number(factor) is None)
+    nodes = {
+        k: node for k, node in look.nodes.items() if not is_laid_out or k not in ("ShaderNodeMapping", "coordinates")
+    }
     wire_images(material, images, "alpha" in result["roles"], nodes, has_uvs(by_id(order.target)))
     if isinstance(source, bpy.types.Material):
         for setting in ("displacement_method", "surface_render_method", "use_backface_culling"):
             setattr(material, setting, getattr(source, setting))
-        material.texloom.keeps_scale = recipe.tool in ("grow", "blend", "mend") and "tiles" not in result
+        material.texloom.keeps_scale = recipe.tool in ("grow", "blend", "mend") and not is_laid_out
     if material.texloom.keeps_scale:
         rescale(material, result["source_size"], result["size"])
     if recipe.options.get("count", 1) > 1 and not recipe.options.get("atlas"):

@@ -116,6 +116,23 @@ class JobOperator(bpy.types.Operator):
         return {"CANCELLED"}
 
 
+class ImmediateOperator(bpy.types.Operator):
+    """One that needs no worker, and reports a user's mistake as an error."""
+
+    bl_options = {"UNDO"}
+
+    def act(self, context: Any) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> Any:
+        try:
+            self.act(context)
+        except TexloomError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+
 class TEXLOOM_OT_cancel(bpy.types.Operator):
     bl_idname = "texloom.cancel"
     bl_label = "Cancel"

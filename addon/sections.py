@@ -44,7 +44,7 @@ def obstacle(context: Any, tool: Tool) -> str:
                 )
     for name, declared in tool.options.declarations().items():
         if isinstance(declared.kind, Factor) and name not in recipe.options:
-            return f"Pick or paint the {label_of(name)} map."
+            return f"Pick the map or the attribute for the {label_of(name)}."
     return ""
 
 
@@ -76,7 +76,6 @@ def draw_tool(layout: Any, context: Any) -> None:
 def draw_advanced(layout: Any, context: Any) -> None:
     tool = current_tool(context)
     column = draw_options(layout, tool, getattr(context.scene.texloom, tool.name), advanced=True)
-    column.prop(context.scene.texloom, "normals")
     column.prop(context.scene.texloom, "assign")
 
 
@@ -95,6 +94,8 @@ def _draw_option(layout: Any, tool: Tool, settings: Any, name: str, declared: De
         layout.prop(settings, f"{name}_mode")
         if (mode := getattr(settings, f"{name}_mode")) == "NUMBER":
             layout.prop(settings, f"{name}_number", text="Share of B")
+        elif mode == "ATTRIBUTE":
+            layout.prop(settings, f"{name}_attribute")
         if mode != "MAP":
             return
     if holds_pictures(kind) or isinstance(kind, Factor):

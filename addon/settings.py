@@ -9,7 +9,7 @@ from ..engine.kinds import Factor, Several, as_number
 from ..engine.options import Declaration
 from ..engine.recipe import Recipe
 from ..engine.tool import Tool
-from ..engine.tools import TOOLS
+from .attributes import PREFIX, attribute_names, attribute_reference
 from .properties import (
     NORMALS,
     enum_items,
@@ -23,10 +23,14 @@ from .properties import (
     with_properties,
 )
 from .recipes import recall, result_holding
-from .slots import changed, fill_slots, references_in, slot_properties
-from .sources import reference_to
+from .slots import fill_slots, references_in, slot_properties
+from .sources import PANEL_TOOLS, reference_to
 
-_FACTOR_MODES = {"number": "The same share everywhere", "map": "A painted image. Black is A, and white is B"}
+_FACTOR_MODES = {
+    "number": "The same share everywhere",
+    "map": "A painted image. Black is A, and white is B",
+    "attribute": "A colour attribute or vertex group of the active mesh, laid out by its UVs",
+}
 
 
 def has_auto(declared: Declaration) -> bool:
@@ -38,15 +42,20 @@ def _option_properties(name: str, declared: Declaration) -> dict[str, Any]:
     kind = declared.kind
     if holds_pictures(kind):
         return slot_properties(name, declared.help, isinstance(kind, Several))
-    common: dict[str, Any] = {"name": label_of(name), "description": declared.help, "update": changed}
+    common: dict[str, Any] = {"name": label_of(name), "description": declared.help}
     if isinstance(kind, Factor):
         modes = enum_items({**_FACTOR_MODES, **kind.patterns})
         return {
             f"{name}_mode": props.EnumProperty(items=modes, default=declared.default.upper(), **common),
             f"{name}_number": props.FloatProperty(default=0.5, min=0, max=1, subtype="FACTOR", **common),
+            f"{name}_attribute": props.StringProperty(
+                name="Attribute",
+                description=_FACTOR_MODES["attribute"],
+                search=lambda _, context, __: attribute_names(context.view_layer.objects.active),
+            ),
             **slot_properties(name, declared.help, several=False),
         }
-    properties = {name: option_property(name, declared, update=changed)}
+    properties = {name: option_property(name, declared)}
     if has_auto(declared):
         common |= {"name": "Auto", "description": f"Leave this to the tool: {declared.help}"}
         properties[f"{name}_auto"] = props.BoolProperty(default=True, **common)
@@ -62,32 +71,32 @@ def _tool_settings(tool: Tool) -> type:
     return with_properties(**properties)(type(f"Texloom{tool.name.title()}Settings", (bpy.types.PropertyGroup,), {}))
 
 
-_TOOL_SETTINGS = {name: _tool_settings(tool) for name, tool in TOOLS.items()}
+_TOOL_SETTINGS = {name: _tool_settings(tool) for name, tool in PANEL_TOOLS.items()}
 
 
 @with_properties(
     tool=props.EnumProperty(
         name="Tool",
         description="The tool to use",
-        items=enum_items({name: tool.summary for name, tool in TOOLS.items()}),
-        update=changed,
+        items=enum_items({name: tool.summary for name, tool in PANEL_TOOLS.items()}),
     ),
-    normals=props.EnumProperty(
-        name="Normals", description="Which way green points", items=enum_items(NORMALS), update=changed
-    ),
+    normals=props.EnumProperty(name="Normals", description="Which way green points", items=enum_items(NORMALS)),
     assign=props.BoolProperty(name="Assign", description="Put the result on the active object", default=True),
     preview=props.BoolProperty(
-        name="Preview", description="Show a small result whenever an option changes", default=True, update=changed
+        name="Preview", description="Show a small result whenever an option changes", default=True
     ),
     result=props.PointerProperty(name="Result", description="The latest result", type=bpy.types.Material),
-    **{name: props.PointerProperty(type=cls, description=TOOLS[name].summary) for name, cls in _TOOL_SETTINGS.items()},
+    **{
+        name: props.PointerProperty(type=cls, description=PANEL_TOOLS[name].summary)
+        for name, cls in _TOOL_SETTINGS.items()
+    },
 )
 class TexloomSettings(bpy.types.PropertyGroup):
     pass
 
 
 def current_tool(context: Any) -> Tool:
-    return TOOLS[context.scene.texloom.tool.lower()]
+    return PANEL_TOOLS[context.scene.texloom.tool.lower()]
 
 
 def active_block(context: Any) -> Any:
@@ -101,10 +110,11 @@ def active_references(context: Any, tool: Tool) -> list[str]:
     block = active_block(context)
     if block and (result := result_holding(block)):
         try:
-            if (recipe := recall(result)).tool == tool.name:
-                return recipe.inputs.get(tool.inputs[0].name, [])
+            if (recipe := recall(result)).tool in (tool.name, "endless"):
+                return next(iter(recipe.inputs.values()))
         except TexloomError:
             pass
+        block = result if block == result.texloom.region else block
     return [reference_to(block)] if block else []
 
 
@@ -112,6 +122,10 @@ def value_of(settings: Any, name: str, declared: Declaration) -> Any:
     """An option's value as a recipe holds it, or None to leave it to the tool."""
     kind = declared.kind
     if isinstance(kind, Factor) and (mode := getattr(settings, f"{name}_mode").lower()) != "map":
+        if mode == "attribute":
+            layer: Any = bpy.context.view_layer
+            chosen, target = getattr(settings, f"{name}_attribute"), layer.objects.active
+            return attribute_reference(chosen, target) if chosen in attribute_names(target) else None
         return round(getattr(settings, f"{name}_number"), 6) if mode == "number" else mode
     if holds_pictures(kind) or isinstance(kind, Factor):
         references = references_in(settings, name)
@@ -140,6 +154,9 @@ def set_option(settings: Any, name: str, declared: Declaration, value: Any) -> N
     if isinstance(kind, Factor):
         number = as_number(value)
         mode = "number" if number is not None else value.lower() if value.lower() in kind.patterns else "map"
+        if mode == "map" and value.startswith(PREFIX):
+            mode = "attribute"
+            setattr(settings, f"{name}_attribute", value.removeprefix(PREFIX).partition("\t")[0])
         setattr(settings, f"{name}_mode", mode.upper())
         if number is not None:
             setattr(settings, f"{name}_number", number)
@@ -156,7 +173,7 @@ def set_option(settings: Any, name: str, declared: Declaration, value: Any) -> N
 
 def show_in_panel(scene: Any, recipe: Recipe) -> None:
     """Load a recipe's settings. A slot that follows what is active stays so: it finds the recipe's source itself."""
-    tool, settings = TOOLS[recipe.tool], getattr(scene.texloom, recipe.tool)
+    tool, settings = PANEL_TOOLS[recipe.tool], getattr(scene.texloom, recipe.tool)
     scene.texloom.tool, scene.texloom.normals = tool.name.upper(), recipe.normals.upper()
     for wanted in tool.inputs:
         if getattr(settings, wanted.name).kind != "ACTIVE":

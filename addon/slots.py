@@ -1,6 +1,5 @@
 """A slot: the widget and the stored value for one source."""
 
-from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -8,7 +7,6 @@ import bpy
 from .properties import props, with_properties
 from .sources import datablock, reference_to
 
-CHANGE_LISTENERS: list[Callable[[], None]] = []
 _KINDS = [
     ("ACTIVE", "Active", "The image that is open in this editor, or the active material", "RESTRICT_SELECT_OFF", 0),
     ("IMAGE", "Image", "An image in this file", "IMAGE_DATA", 1),
@@ -19,20 +17,12 @@ _KINDS = [
 PATH_OPTIONS: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 
-def changed(_owner: Any = None, _context: Any = None) -> None:
-    for listener in CHANGE_LISTENERS:
-        listener()
-
-
 def _slot_properties(kinds: Any) -> dict[str, Any]:
-    common: dict[str, Any] = {"update": changed}
     return {
-        "kind": props.EnumProperty(name="From", description="Where the source is", items=kinds, **common),
-        "image": props.PointerProperty(name="Image", description=_KINDS[1][2], type=bpy.types.Image, **common),
-        "material": props.PointerProperty(name="Material", description=_KINDS[2][2], type=bpy.types.Material, **common),
-        "path": props.StringProperty(
-            name="Path", description=_KINDS[3][2], subtype="FILE_PATH", options=PATH_OPTIONS, **common
-        ),
+        "kind": props.EnumProperty(name="From", description="Where the source is", items=kinds),
+        "image": props.PointerProperty(name="Image", description=_KINDS[1][2], type=bpy.types.Image),
+        "material": props.PointerProperty(name="Material", description=_KINDS[2][2], type=bpy.types.Material),
+        "path": props.StringProperty(name="Path", description=_KINDS[3][2], subtype="FILE_PATH", options=PATH_OPTIONS),
     }
 
 
@@ -110,7 +100,6 @@ class TEXLOOM_OT_edit_slots(bpy.types.Operator):
     def execute(self: Any, context: Any) -> Any:
         slots = context.scene.path_resolve(self.path)
         slots.add() if self.index < 0 else slots.remove(self.index)
-        changed()
         return {"FINISHED"}
 
 

@@ -1,6 +1,6 @@
 """References to sources, and handing those sources to the worker.
 
-A reference is `image:NAME`, `material:NAME` or a path. Scripts may leave the prefix out.
+A reference is `image:NAME`, `material:NAME`, an attribute or a path. Scripts may leave the prefix out.
 """
 
 from collections.abc import Callable
@@ -16,8 +16,12 @@ from ..engine.files.naming import IMAGE_SUFFIXES, Part
 from ..engine.limits import MAX_SIDE
 from ..engine.recipe import Recipe
 from ..engine.tools import TOOLS
+from ..engine.tools.endless import ENDLESS
+from .attributes import named_attribute, triangles_of
 from .client import Job, reads_every_format
 from .tracing import Traced, require_maps, trace
+
+PANEL_TOOLS = {**TOOLS, ENDLESS.name: ENDLESS}
 
 
 def reference_to(block: Any) -> str:
@@ -35,9 +39,9 @@ def datablock(reference: str) -> Any:
 
 def with_references(recipe: Recipe, change: Callable[[str], Any]) -> Recipe:
     """The recipe with `change` of each of its references, in its inputs and in its options."""
-    if recipe.tool not in TOOLS:
+    if recipe.tool not in PANEL_TOOLS:
         raise TexloomError(f"The recipe uses the tool '{recipe.tool}', which this Texloom lacks. Update Texloom.")
-    declared = TOOLS[recipe.tool].options.declarations()
+    declared = PANEL_TOOLS[recipe.tool].options.declarations()
     for name in recipe.options.keys() - declared.keys():
         raise TexloomError(f"The recipe has the option '{name}', which this Texloom lacks. Update Texloom.")
     options = {
@@ -72,10 +76,16 @@ class Staging:
 
     def source(self, reference: str) -> dict[str, Any]:
         block = datablock(reference)
+        if block is None and (attribute := named_attribute(reference)):
+            np.save(file := self._job.folder / f"mesh{len(self._copies)}.npy", triangles_of(*attribute))
+            self._copies[file] = str(file)
+            return {"name": attribute[0], "triangles": str(file)}
         if block is None:
             return {"path": _existing_path(reference)}
         if isinstance(block, bpy.types.Image):
             return {"name": _stem(block.name), "image": block.name, **self._files([block])}
+        if block.texloom.recipe and not block.texloom.maps:
+            raise TexloomError(f"'{block.name}' is an endless material, and has no maps. Pick its sample instead.")
         traced = maps_of(block)
         require_maps(block, traced)
         self.warnings += traced.warnings

@@ -37,6 +37,8 @@ def _packed(*roles: str) -> tuple[Part, ...]:
 
 
 _SMOOTHNESS_IN_ALPHA = Part("roughness", channel=3, invert=True)
+ORM = _packed("ao", "roughness", "metallic")
+MASK_MAP = (*_packed("metallic", "ao"), _SMOOTHNESS_IN_ALPHA)
 # Where several files offer a role, the earlier line wins.
 _VOCABULARY: tuple[tuple[str, tuple[Part, ...]], ...] = (
     ("color colour basecolor basecolour albedo col alb bc", (Part("color"),)),
@@ -52,10 +54,10 @@ _VOCABULARY: tuple[tuple[str, tuple[Part, ...]], ...] = (
     ("metallic metalness metal mtl m", (Part("metallic"),)),
     ("ao ambientocclusion occlusion occ", (Part("ao"),)),
     ("emission emissive emit e", (Part("emission"),)),
-    ("arm orm occlusionroughnessmetallic", _packed("ao", "roughness", "metallic")),
+    ("arm orm occlusionroughnessmetallic", ORM),
     ("ordp ord", _packed("ao", "roughness", "height")),
     ("metallicroughness", _packed("", "roughness", "metallic")),
-    ("maskmap", (*_packed("metallic", "ao"), _SMOOTHNESS_IN_ALPHA)),
+    ("maskmap", MASK_MAP),
     ("metallicsmoothness", (*_packed("metallic"), _SMOOTHNESS_IN_ALPHA)),
     ("specular spec refl", (Part("specular"),)),
     ("cavity", (Part("cavity"),)),

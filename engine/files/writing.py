@@ -37,18 +37,23 @@ def write_result(material: Material, path: Path, tag: str = "", protected: Itera
     """`write`, with a `tag` after the name, and refusing to replace any `protected` file."""
     check_destination(path, protected := list(protected))
     targets = _targets(material, path, tag)
-    for target in targets.values():
-        check_destination(target, protected)
-    folder = next(iter(targets.values())).parent
-    with _writing_to(folder) as scratch:
-        apart = "alpha" in targets
-        each(
-            lambda role: encode(
-                material, role, _takes_alpha(material, role) and not apart, scratch / targets[role].name
-            ),
-            targets,
-        )
-    return list(targets.values())
+    apart = "alpha" in targets
+    files = {file: (material, role, _takes_alpha(material, role) and not apart) for role, file in targets.items()}
+    return write_files(files, protected)
+
+
+def write_files(files: Mapping[Path, tuple[Material, str, bool]], protected: Iterable[Path]) -> list[Path]:
+    """Files in one folder, each of a material's role, with or without its alpha."""
+    protected = list(protected)
+    for file in files:
+        check_destination(file, protected)
+    with _writing_to(next(iter(files)).parent) as scratch:
+        each(lambda file: encode(*files[file], scratch / file.name), files)
+    return list(files)
+
+
+def file_stem(material: Material) -> str:
+    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", material.name).strip(". ")[:120] or "texture"
 
 
 def write_model(model: Model, path: Path) -> list[Path]:
@@ -130,7 +135,7 @@ def _targets(material: Material, path: Path, tag: str) -> dict[str, Path]:
     if is_file:
         endings = {role: "" if role == main_role(material) else f"_{role}" for role in roles}
         return {role: path.with_name(f"{path.stem}{tag}{ending}{path.suffix}") for role, ending in endings.items()}
-    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", material.name).strip(". ")[:120] or "texture"
+    name = file_stem(material)
     floats = {role: stored_depth(material, role, _takes_alpha(material, role)) == 32 for role in roles}
     return {role: path / f"{name}{tag}_{role}{'.exr' if floats[role] else '.png'}" for role in roles}
 

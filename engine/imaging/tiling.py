@@ -4,8 +4,10 @@ import numpy as np
 
 from ..material import Array, Material, main_role
 from ..options import Wrap
+from .resample import resized
 
 _NEAR_LINES = 8
+_BLOCK = 4
 _TOLERANCE = 1.3  # JPEG blocks end at the edge, which makes the step there a little larger in an image that tiles.
 
 
@@ -16,6 +18,15 @@ def wrap_of(picture: Material | Array) -> Wrap:
 
 
 def _wraps(lines: Array) -> bool:
+    """Grain hides a step in tone from single pixels, so blocks of them are compared too."""
+    blocks = min(_BLOCK, len(lines) // (2 * _NEAR_LINES), lines.shape[1] // _NEAR_LINES)
+    if blocks < 2:
+        return _is_smooth_across(lines)
+    edge = np.concatenate([lines[: blocks * _NEAR_LINES], lines[-blocks * _NEAR_LINES :]])
+    return _is_smooth_across(lines) and _is_smooth_across(resized(edge, (2 * _NEAR_LINES, lines.shape[1] // blocks)))
+
+
+def _is_smooth_across(lines: Array) -> bool:
     near = min(_NEAR_LINES, len(lines) // 2)
     if near < 2:
         return False

@@ -2,6 +2,7 @@
 
 A source has a `name`, and one of: a `path` to read as the command line would, an `image`, or the `parts` of a
 material. Images are files, under the labels that `files` maps to them. A `.npy` file holds pixels that Blender decoded.
+An option's picture may also be the `triangles` of a mesh.
 """
 
 import hashlib
@@ -20,6 +21,7 @@ from ..files.naming import Part
 from ..files.reading import open_input, open_picture, read_set
 from ..material import Material
 from ..tool import Input
+from .meshes import drawn
 
 Source = Mapping[str, Any]
 
@@ -44,6 +46,8 @@ def open_source(source: Source, normals: str = "auto") -> Material:
 
 
 def open_option(source: Source, data: bool) -> Material:
+    if "triangles" in source:
+        return Material(drawn(np.load(source["triangles"])), name=source["name"])
     if "path" in source:
         return open_picture(source["path"], data)
     if data and "image" in source:

@@ -1,23 +1,24 @@
 """What Blender can ask of the worker. Each task takes the job, and then the job's own keys."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from itertools import cycle
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import Cancelled, TexloomError
-from ..imaging.randomness import smooth_noise, stream
+from ..files.exporting import export
 from ..imaging.resample import resized
 from ..material import Material, main_role
 from ..options import Options
-from ..progress import Progress
 from ..tool import Tool
 from ..tools import TOOLS
+from ..tools.endless import ENDLESS
+from ..tools.endless.pipeline import prepare
 from .inspecting import compare_windows, find_kinds, save_model
 from .job import Job
-from .sources import Source, open_option, open_sources
+from .sources import Source, open_option, open_source, open_sources
+from .warming import warm_up
 
 Sources = Mapping[str, Sequence[Source]]
 THUMBNAIL_SIDE = 256
@@ -43,9 +44,10 @@ def make(job: Job, tool: str, inputs: Sources, options: Any, normals: str) -> No
 
 def preview(job: Job, tool: str, inputs: Sources, options: Any, normals: str, seeds: Sequence[int]) -> None:
     """A thumbnail for each seed, as RGBA floats with the bottom row first."""
+    shown = TOOLS.get(tool, ENDLESS)
     for seed in seeds:
-        materials, checked = opened(TOOLS[tool], inputs, {**options, "seed": seed, "count": 1}, normals)
-        result = next(TOOLS[tool].run(materials, checked, job.progress, sketch=True))
+        materials, checked = opened(shown, inputs, {**options, "seed": seed}, normals)
+        result = next(shown.run(materials, checked, job.progress, sketch=True))
         shape = tuple(max(1, round(n * THUMBNAIL_SIDE / max(result.shape))) for n in result.shape)
         pixels = np.ones((*shape, 4), np.float32)
         pixels[..., :3] = resized(result[main_role(result)], shape)[..., :3].clip(0, 1)
@@ -56,23 +58,18 @@ def preview(job: Job, tool: str, inputs: Sources, options: Any, normals: str, se
         job.publish(seed=seed, file=str(file), notes=result.notes, read=read)
 
 
-def warm_up(job: Job) -> None:
-    """Compile each tool's kernels on a made-up sample, until there is real work to do."""
+def endless(job: Job, tool: str, inputs: Sources, options: Any, normals: str) -> None:
+    sample = opened(ENDLESS, inputs, options, normals)[0]["source"][0]
+    lookups, tables = prepare(sample, job.progress), {}
+    for role, table in lookups.tables.items():
+        np.save(file := job.folder / f"{role}.npy", table.entries[None])
+        tables[role] = {"file": str(file), "axes": table.axes.tolist(), "mean": table.mean.tolist()}
+    job.publish(lookups.images, tables=tables, read=_notes([sample]))
 
-    def give_way(*_: object) -> None:
-        if job.others_wait():
-            raise Cancelled("Cancelled.")
 
-    def sample(seed: int) -> Material:
-        noise = 0.5 + 0.1 * np.dstack([smooth_noise((256, 256), 8, stream(seed, "warm", c)) for c in range(3)])
-        return Material({"color": noise, "height": noise, "normal": noise}, dict.fromkeys(("color", "height"), 8))
-
-    for tool in TOOLS.values():
-        inputs = {w.name: [sample(n + k) for k in range(1 + w.family)] for n, w in enumerate(tool.inputs)}
-        small = {"size": 256} if "size" in tool.options.declarations() else {}
-        give_way()
-        with suppress(TexloomError):
-            next(tool.run(inputs, tool.options(**small), Progress(give_way)))
+def export_maps(job: Job, source: Source, folder: str, preset: str, constants: Mapping[str, float]) -> None:
+    inputs = [Path(file) for file in source["files"].values()]
+    job.publish(files=[str(file) for file in export(open_source(source), Path(folder), preset, constants, inputs)])
 
 
 def _notes(materials: Sequence[Material]) -> list[str]:
@@ -86,6 +83,8 @@ TASKS: dict[str, Callable[..., None]] = {
     "compare_windows": compare_windows,
     "find_kinds": find_kinds,
     "save_model": save_model,
+    "endless": endless,
+    "export": export_maps,
     "preview": preview,
     "warm_up": warm_up,
 }

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...material import Array
 from ...options import Wrap
-from ..patches.rules import Bodies, Phase, Rules
+from ..patches.rules import Bodies, Phase, Rules, Steering
 from ..patches.stock import components
 from ..resample import analysed_shape, blurred, resized
 from ..sheet import Sheet, has_room
@@ -49,6 +49,15 @@ def fit_pattern(sheet: Sheet, shape: tuple[int, int], wrap: Wrap, mending: bool 
         ("straight", waves.tobytes(), mending), lambda: straightened(sheet, lattices, waves, mending)
     )
     return _in_step(straight, waves, shape, mending, _described(lattices[0])) if has_room(straight.usable) else None
+
+
+def phase_steering(sheet: Sheet) -> Steering | None:
+    """Keeps patches in step with the pattern of a lone sample as it lies, for filling holes in it."""
+    if not (lattices := lattices_of(sheet)):
+        return None
+    angles = 2 * np.pi * lattices[0].phases(centres(analysed_shape(sheet.usable.shape, 512), sheet.usable.shape))
+    clock = (np.dstack([np.cos(angles), np.sin(angles)]) / math.sqrt(angles.shape[2])).astype(np.float32)
+    return Steering(clock, clock, weight=2.0)
 
 
 def _in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, description: str) -> Pattern:

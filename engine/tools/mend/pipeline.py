@@ -10,7 +10,7 @@ from ...imaging.lighting import flattened, light_of
 from ...imaging.masks import mask_values
 from ...imaging.patches.filling import distances_to, filled_in
 from ...imaging.patches.rules import Rules
-from ...imaging.regular.pattern import fit_pattern
+from ...imaging.regular.pattern import fit_pattern, phase_steering
 from ...imaging.sheet import Sheet, clearance, has_room, require_usable_size, stacked
 from ...imaging.tiling import wrap_of
 from ...imaging.traits import traits_of
@@ -96,7 +96,8 @@ def _fitted(sheet: Sheet, wrap: Wrap, rough: Wrap) -> tuple[Sheet, Rules, list[s
     shape = sheet.boxes[0][1:]
     if any(rough) and (pattern := fit_pattern(sheet, shape, wrap, mending=True)):
         return pattern.sheet, pattern.rules, [f"Fitted whole periods of {pattern.description}."]
-    return sheet, Rules(bodies=traits_of(sheet).bodies), []
+    steering = phase_steering(sheet) if len(sheet.boxes) == 1 else None
+    return sheet, Rules(bodies=traits_of(sheet).bodies, steering=steering), []
 
 
 def _work_area(sheet: Sheet, wrap: Wrap, rough: Wrap, options: MendOptions) -> tuple[Array, Array]:

@@ -1,0 +1,77 @@
+"""What the endless shader looks up: histogram-preserving blending (Heitz and Neyret 2018), prepared for a GPU."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import warn
+from ...imaging import gaussianise as transform
+from ...imaging.regular.pattern import lattices_of
+from ...imaging.resample import analysed_shape, resized_material
+from ...imaging.sheet import make_sheet
+from ...material import COLOUR_ROLES, Array, Depth, Material, with_maps
+from ...progress import Progress
+from ...srgb import to_linear
+from ..grow import pipeline as grow
+from ..grow.options import GrowOptions
+from ..mend import pipeline as mend
+from ..mend.options import MendOptions
+from . import REACH, STEEPEST, EndlessOptions
+
+_ENTRIES = 2048
+_SKETCH_SIDE = 384
+REGULAR = "This sample is a regular pattern, and an endless material will break its lines. Use Grow to keep them."
+
+
+@dataclass(frozen=True)
+class Table:
+    """A map's value is `mean + axes @ components`, with each component looked up in its column of `entries`."""
+
+    entries: Array
+    axes: Array
+    mean: Array
+
+
+@dataclass(frozen=True)
+class Lookups:
+    images: Material
+    """Each map as Gaussian components, or for normals as slopes, under its role with `_lookup` added."""
+    tables: dict[str, Table]
+
+
+def prepare(sample: Material, progress: Progress) -> Lookups:
+    """Patches wrap round the sample's edges, so it is made to tile first."""
+    if lattices_of(make_sheet([sample])):
+        warn(REGULAR)
+    tiling = next(mend.run(sample, MendOptions(tile="both", transparency="keep"), progress.part(0.1, 0.6)))
+    images, tables = {}, {}
+    for role, values in tiling.items():
+        progress.part(0.6 + 0.4 * len(images) / len(tiling), 1, "Making the tables")
+        if role == "normal":
+            slopes = (values - 0.5) / np.maximum(values[..., 2:] - 0.5, 0.05)
+            images[role] = 0.5 + (slopes - slopes.mean(axis=(0, 1), dtype=np.float64)) / (2 * STEEPEST)
+        else:
+            images[role], tables[role] = _gaussian(to_linear(values) if role in COLOUR_ROLES else values[..., :3])
+    # Steps of 8 bits would show in a bump.
+    depths: dict[str, Depth] = {f"{role}_lookup": 16 if role in ("height", "normal") else 8 for role in images}
+    return Lookups(Material({f"{role}_lookup": v for role, v in images.items()}, depths, sample.name), tables)
+
+
+def _gaussian(values: Array) -> tuple[Array, Table]:
+    if values.shape[2] == 2:
+        values = values[..., [0, 1, 1]]
+    gaussian = transform.gaussianise(values, np.ones(values.shape[:2], bool))
+    wanted = ((np.arange(_ENTRIES) + 0.5) / _ENTRIES * 2 - 1) * REACH
+    known = np.linspace(-transform.REACH, transform.REACH, gaussian.tables.shape[1])
+    entries = np.stack([np.interp(wanted, known, column) for column in gaussian.tables], axis=1)
+    return 0.5 + gaussian.values / (2 * REACH), Table(entries.astype(np.float32), gaussian.axes, gaussian.mean)
+
+
+def run(sample: Material, options: EndlessOptions, progress: Progress) -> Iterator[Material]:
+    """A picture of what the shader will look like over three widths of the sample."""
+    notes = [REGULAR] if lattices_of(make_sheet([sample])) else []
+    small = resized_material(sample, tuple(max(16, n) for n in analysed_shape(sample.shape, _SKETCH_SIDE // 3))[:2])
+    patch_size = max(4, round(options.patch_size * small.size[0]))
+    blending = GrowOptions(size=(_SKETCH_SIDE,) * 2, method="histogram", patch_size=patch_size, seed=options.seed)
+    return (with_maps(result, result, notes=notes) for result in grow.run([small], blending, progress))

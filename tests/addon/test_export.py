@@ -1,0 +1,55 @@
+import bpy
+import numpy as np
+import pytest
+from in_blender import result
+from made_up import map_set
+from PIL import Image
+
+import texloom
+
+NAMES = {
+    "BLENDER": ["Clay_color", "Clay_height", "Clay_normal", "Clay_roughness"],
+    "GLTF": ["Clay_Height", "Clay_baseColor", "Clay_normal", "Clay_occlusionRoughnessMetallic"],
+    "UNREAL": ["T_Clay_BaseColor", "T_Clay_Height", "T_Clay_Normal_DirectX", "T_Clay_ORM"],
+    "UNITY": ["Clay_BaseColor", "Clay_Height", "Clay_MaskMap", "Clay_Normal"],
+}
+
+
+@pytest.fixture
+def grown(tmp_path):
+    texloom.write(map_set(), tmp_path / "in")
+    bpy.ops.texloom.grow(source=str(tmp_path / "in"), size=(64, 64), result="Clay")
+    return texloom.grow(tmp_path / "in", size=64)
+
+
+@pytest.mark.parametrize("preset", NAMES)
+def test_each_preset_reads_back_whatever_the_view_transform(grown, tmp_path, preset):
+    bpy.context.scene.view_settings.exposure = 3
+    bpy.ops.texloom.export(directory=str(tmp_path / "out"), preset=preset)
+    assert sorted(file.stem for file in (tmp_path / "out").iterdir()) == NAMES[preset]
+    back = texloom.read(tmp_path / "out")
+    for role, values in grown.items():
+        assert np.abs(back[role] - values).max() < 0.51 / (2 ** grown.depths[role] - 1)
+
+
+def test_packing_and_normal_direction_are_those_of_the_engine(grown, tmp_path):
+    result().node_tree.nodes["Principled BSDF"].inputs["Metallic"].default_value = 1
+    for preset in ("UNREAL", "UNITY"):
+        bpy.ops.texloom.export(material="Clay", directory=str(tmp_path), preset=preset)
+    orm, mask, normal = (
+        np.asarray(Image.open(tmp_path / f"{n}.png")) / 255
+        for n in ("T_Clay_ORM", "Clay_MaskMap", "T_Clay_Normal_DirectX")
+    )
+    rough = grown["roughness"][..., 0]
+    assert np.allclose(orm, np.dstack([rough * 0 + 1, rough, rough * 0 + 1]), atol=0.003)
+    assert np.allclose(mask[..., [0, 1, 3]], np.dstack([rough * 0 + 1, rough * 0 + 1, 1 - rough]), atol=0.003)
+    assert np.allclose(normal[..., 1], 1 - grown["normal"][..., 1], atol=0.003)
+
+
+def test_an_asset_keeps_its_preview(grown, tmp_path):
+    bpy.ops.texloom.mark_asset()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "library.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "library.blend"))
+    assert result().asset_data
+    shown = np.reshape(result().preview.image_pixels_float, (-1, 4))
+    assert np.allclose(shown[:, :3].mean(axis=0), grown["color"].mean(axis=(0, 1)), atol=0.02)
