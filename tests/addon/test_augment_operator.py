@@ -36,6 +36,7 @@ def test_painted_strokes_select_the_object(photo):
     with bpy.context.temp_override(area=area):
         bpy.ops.texloom.paint_region(new=True)
     canvas = settings.strokes.image
+    area = next(area for area in bpy.context.screen.areas if area.ui_type == "IMAGE_EDITOR")
     assert (area.spaces.active.image, area.spaces.active.ui_mode) == (canvas, "PAINT")
     painted = pixels_of(canvas)
     painted[32:36, 36:60, :3] = 0, 1, 0

@@ -52,7 +52,8 @@ def fitted_waves(waves: Array, shape: tuple[int, int], wrap: Wrap, trimming: boo
 
 def shared_lattices(lattices: Sequence[Lattice | None]) -> list[Lattice]:
     """The samples' lattices in terms of the first one's waves, or none unless all have much the same pattern."""
-    first, shared = lattices[0], []
+    first = lattices[0]
+    shared: list[Lattice] = []
     for lattice in lattices:
         if first is None or lattice is None or len(lattice.waves) != len(first.waves):
             return []

@@ -10,6 +10,7 @@ from ...imaging import gaussianise as transform
 from ...imaging.regular.pattern import lattices_of
 from ...imaging.resample import analysed_shape, resized_material
 from ...imaging.sheet import make_sheet
+from ...limits import MIN_SIDE
 from ...material import COLOUR_ROLES, Array, Depth, Material, with_maps
 from ...progress import Progress
 from ...srgb import to_linear
@@ -45,7 +46,8 @@ def prepare(sample: Material, progress: Progress) -> Lookups:
     if lattices_of(make_sheet([sample])):
         warn(REGULAR)
     tiling = next(mend.run(sample, MendOptions(tile="both", transparency="keep"), progress.part(0.1, 0.6)))
-    images, tables = {}, {}
+    images: dict[str, Array] = {}
+    tables: dict[str, Table] = {}
     for role, values in tiling.items():
         progress.part(0.6 + 0.4 * len(images) / len(tiling), 1, "Making the tables")
         if role == "normal":
@@ -71,7 +73,8 @@ def _gaussian(values: Array) -> tuple[Array, Table]:
 def run(sample: Material, options: EndlessOptions, progress: Progress) -> Iterator[Material]:
     """A picture of what the shader will look like over three widths of the sample."""
     notes = [REGULAR] if lattices_of(make_sheet([sample])) else []
-    small = resized_material(sample, tuple(max(16, n) for n in analysed_shape(sample.shape, _SKETCH_SIDE // 3))[:2])
+    rows, columns = analysed_shape(sample.shape, _SKETCH_SIDE // 3)
+    small = resized_material(sample, (max(MIN_SIDE, rows), max(MIN_SIDE, columns)))
     patch_size = max(4, round(options.patch_size * small.size[0]))
     blending = GrowOptions(size=(_SKETCH_SIDE,) * 2, method="histogram", patch_size=patch_size, seed=options.seed)
     return (with_maps(result, result, notes=notes) for result in grow.run([small], blending, progress))
