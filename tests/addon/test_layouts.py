@@ -15,7 +15,7 @@ def settings():
 
 
 def grown(**options):
-    bpy.ops.texloom.grow(source="sample", size=(128, 96), masks=True, **options)
+    bpy.ops.texloom.grow(source="sample", size=(128, 96), masks=True, fill="GIBBS", reach=3, **options)
     return {role: pixels_of(image)[..., :3] for role, image in maps().items()}
 
 
