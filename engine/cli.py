@@ -17,6 +17,7 @@ from .files.writing import check_destination, write_model, write_result
 from .kinds import Choice, Factor, Kind, Number, Several, Switch, Whole, as_number
 from .material import Material
 from .model import MODEL_SUFFIX, Model
+from .on_files import FileRun
 from .options import Declaration
 from .progress import SILENT, Progress
 from .tool import Tool
@@ -104,33 +105,20 @@ def _normals_flag() -> click.Option:
 
 
 def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> None:
-    read_files: list[Path] = []
-
-    def open_noted(source: str, data: bool) -> Material:
-        picture = open_picture(source, data)
-        read_files.extend(picture.files.values())
-        return picture
-
-    def say(lines: Sequence[str]) -> None:
-        for line in () if quiet else lines:
+    def tell(index: int, result: Material, files: list[Path]) -> None:
+        read_notes = [
+            f"Read {note}" for material in run.materials if len(material.files) > 1 for note in material.notes
+        ]
+        notes = [*read_notes, *result.notes] if index == 0 else []
+        for line in () if quiet else [*notes, *(f"Wrote {file}" for file in files)]:
             _print_above_bar(line)
 
-    sources = {wanted: given.pop(wanted.name) for wanted in tool.inputs}
-    options = tool.options.gather({name: value for name, value in given.items() if value != ()}, open_noted)
-    inputs = {wanted.name: open_input(wanted, source, normals) for wanted, source in sources.items()}
-    materials = [material for group in inputs.values() for material in group]
-    read_files.extend(file for material in materials for file in material.files.values())
-    check_destination(Path(output), read_files)
+    sources = {
+        wanted.name: given.pop(wanted.name) if wanted.several else [given.pop(wanted.name)] for wanted in tool.inputs
+    }
+    run = FileRun(tool, sources, {name: value for name, value in given.items() if value != ()}, output, normals)
     with _progress_bar(hidden=quiet) as progress:
-        results = tool.run(inputs, options, progress)
-        for index, tag in enumerate(options.tags):
-            result = next(results)
-            written = write_result(result, Path(output), tag, read_files)
-            if index == 0:
-                say([f"Read {note}" for material in materials if len(material.files) > 1 for note in material.notes])
-                say(result.notes)
-            say([f"Wrote {file}" for file in written])
-            del result  # Only one is in memory at a time.
+        run.write(progress, tell)
 
 
 @contextmanager
@@ -196,6 +184,32 @@ def inspect(samples: Sequence[str], output: str, normals: str, **given: Any) -> 
             suffix = ".exr" if 32 in part.depths.values() else ".png"
             written = write_result(part, Path(output, name + suffix), protected=read_files)
         click.echo("\n".join(f"Wrote {file}" for file in written))
+
+
+@texloom.command()
+@click.argument("jobs", type=click.Path(path_type=Path), metavar="JOBS.toml")
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="The most jobs at once. [default: one a core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which must be on a trusted network.")
+@click.option("--check", is_flag=True, help="Check the file and list the jobs to do, but run none.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+def batch(jobs: Path, workers: int | None, scheduler: str | None, check: bool, quiet: bool) -> None:
+    """Run every job in a file, skipping those that are finished and unchanged.
+
+    Writes a contact sheet, JOBS.results.html. Exits with 1 if a job failed. This file grows a whole library:
+
+    \b
+      version = 1
+      [[job]]
+      tool = "grow"
+      each = "scans/*"        # relative to this file
+      output = "out/{name}"
+      size = 4096             # any option of the tool
+    """
+    from .batch.command import run_batch
+
+    if workers and scheduler:
+        raise TexloomError("--workers counts local processes, and a cluster has its own. Leave one of the two out.")
+    sys.exit(0 if run_batch(jobs, workers, scheduler, check, quiet) else 1)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

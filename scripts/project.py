@@ -35,7 +35,8 @@ def enter_environment(version: str | None = None) -> None:
     if not (python.exists() and stamp.exists() and stamp.read_text() == wanted):
         print(f"Setting up {folder.name} with Blender {BLENDER_PYTHONS[version]}. This takes a few minutes, once.")
         run(base, "-m", "venv", "--clear", folder)
-        run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f"{ROOT}[blender,dev]")
+        project = f"{ROOT}[blender,cluster,dev]"
+        run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", project)
         _require_bpy(python)
         stamp.write_text(wanted)
     sys.exit(subprocess.call([python, *sys.argv], env={**os.environ, "TEXLOOM_NO_SETUP": "1"}))

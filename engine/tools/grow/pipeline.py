@@ -47,7 +47,7 @@ def _results(samples: Sequence[Material], options: GrowOptions, progress: Progre
     width, height = options.size
     require_memory(width * height * 4 * (max(map(channel_count, samples)) + 2), f"A result of {width}x{height} px")
     model = _only_model(samples)
-    method = _method(_method_name(model, options))
+    method = _method(method_name(model, options))
     reading = progress.part(0, 0.15 / options.count, "Reading the sample")
     analysis = method.restore(model) if model else method.analyse(make_sheet(samples, options.ignore), options, reading)
     growing = progress.part(0.15 / options.count, 1, "Growing")
@@ -80,7 +80,7 @@ def _only_model(samples: Sequence[Material]) -> Model | None:
     return samples[0] if isinstance(samples[0], Model) else None
 
 
-def _method_name(model: Model | None, options: GrowOptions) -> str:
+def method_name(model: Model | None, options: GrowOptions) -> str:
     """A model, or a part of the endless plane or a layout settles the method."""
     if model and model.method not in MODELLED:
         raise TexloomError(f"The model '{model.name}' is of a method that this Texloom lacks. Update Texloom.")

@@ -1,0 +1,73 @@
+"""Refusing jobs that would write over an input or over each other. Jobs run in any order, so none may feed another."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import TexloomError
+from ..files.naming import IMAGE_SUFFIXES
+from ..material import NEUTRAL
+from .job import Job
+
+_MAP_NAME = re.compile(rf"(.+)_({'|'.join(NEUTRAL)}|mask(_?\d+)?)")
+
+
+def refuse_clashes(jobs: Sequence[Job]) -> None:
+    writers: dict[Path, dict[str, Job]] = {}
+    for job in jobs:
+        for place, tag in _claims(job):
+            claims = writers.setdefault(place, {})
+            # Only the tiles of one plane share a folder: the names in it are not known before the inputs are read.
+            rival = claims.get(tag) or next(iter(claims.values()), None)
+            if rival and (tag in claims or rival.number != job.number):
+                raise _same_output(rival, job)
+            claims[tag] = job
+    readers = {_normal(path): job for job in jobs for path in job.inputs}
+    for place, claims in writers.items():
+        job = next(iter(claims.values()))
+        if rival := _writer_of_map(place, writers):
+            raise _same_output(rival, job)
+        if reader := readers.get(place) or (readers.get(place.parent) if _is_image(place) else None):
+            raise _onto_input(job, reader)
+    for place, reader in readers.items():
+        if writer := _writer_of_map(place, writers):
+            raise _onto_input(writer, reader)
+
+
+def _claims(job: Job) -> list[tuple[Path, str]]:
+    path = job.destination
+    if _is_image(path):
+        return [(_normal(path.with_stem(path.stem + tag)), "") for tag in job.tags]
+    return [(_normal(path), job.tags[0])]
+
+
+def _writer_of_map(file: Path, writers: dict[Path, dict[str, Job]]) -> Job | None:
+    """The job that may write a file such as rock_normal.png, as one of the maps of its result."""
+    if not (_is_image(file) and (named := _MAP_NAME.fullmatch(file.stem))):
+        return None
+    claims = writers.get(file.parent) or writers.get(file.with_stem(named[1])) or {}
+    return next(iter(claims.values()), None)
+
+
+def _normal(path: Path) -> Path:
+    """Without links or case, which the disks of Windows and macOS ignore."""
+    return Path(os.path.realpath(path).casefold())
+
+
+def _is_image(path: Path) -> bool:
+    return path.suffix.lower() in IMAGE_SUFFIXES
+
+
+def _same_output(first: Job, second: Job) -> TexloomError:
+    return TexloomError(
+        f"Both {first.label} and {second.label} would write to the same place. "
+        "Give each its own 'output': with a pattern, put {name} in it."
+    )
+
+
+def _onto_input(writer: Job, reader: Job) -> TexloomError:
+    return TexloomError(
+        f"The 'output' of {writer.label} would change an input of {reader.label}. "
+        "Write somewhere else. To work on a job's result, use a second job file."
+    )

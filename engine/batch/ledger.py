@@ -1,0 +1,71 @@
+"""The record of finished work: one small file a job, put in place whole once the job's results are."""
+
+import hashlib
+import json
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from .. import __version__
+from ..errors import TexloomError
+from ..files.naming import image_files
+from ..files.writing import staged
+from .job import Job, Outcome, Result
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A job's place in the ledger."""
+
+    file: Path
+    fingerprint: str
+    """Of all that settles the pixels. It is taken before the job runs, so an input that changes meanwhile counts."""
+
+    @classmethod
+    def of(cls, job: Job, ledger: Path) -> "Entry":
+        stamps = [[file.name, stamp(file)] for path in job.inputs for file in files_of(path)]
+        fingerprint = _digest([__version__, job.tool, job.sources, job.options, job.normals, stamps])
+        return cls(ledger / f"{_digest([job.output, job.tags])}.json", fingerprint)
+
+    def finished(self, job: Job) -> Outcome | None:
+        """What the job made, if neither it nor its files have changed since. A damaged record counts as none."""
+        try:
+            stored = json.loads(self.file.read_bytes())
+            if stored["version"] > FORMAT_VERSION:
+                raise TexloomError(
+                    f"The record in '{self.file.parent}' has version {stored['version']}, from a newer Texloom. "
+                    "Update Texloom, or delete that folder to run every job again."
+                )
+            results = tuple(Result(**result) for result in stored["results"])
+            intact = all(stamp(job.folder / file) == was for result in results for file, was in result.files.items())
+            if intact and stored["fingerprint"] == self.fingerprint:
+                return Outcome(results, tuple(stored["warnings"]))
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            pass
+        return None
+
+    def record(self, outcome: Outcome) -> None:
+        stored = {"version": FORMAT_VERSION, "fingerprint": self.fingerprint, **asdict(outcome)}
+        with staged(self.file.parent) as scratch:
+            (scratch / self.file.name).write_text(json.dumps(stored))
+
+
+def stamp(file: Path) -> list[int]:
+    """Size and time of change. Hashing a whole library would take longer than many of its jobs."""
+    try:
+        status = file.stat()
+    except OSError:
+        return []
+    return [status.st_size, status.st_mtime_ns]
+
+
+def files_of(path: Path) -> list[Path]:
+    """The file itself, or the images in a folder. The job reports a folder that cannot be read."""
+    _, _, names = next(os.walk(path), (path, [], None))
+    return [path] if names is None else [path / name for name in image_files(names)]
+
+
+def _digest(data: object) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:32]

@@ -1,0 +1,40 @@
+"""How much memory a job will take, judged from its files' headers. It errs on the high side."""
+
+import math
+from pathlib import Path
+
+import OpenImageIO
+
+from ..files.naming import IMAGE_SUFFIXES
+from ..limits import WORKING_BYTES
+from .job import Job
+from .ledger import files_of, stamp
+
+# Float planes that a tool holds at its peak: copies of each channel, and guides whatever the channels.
+_COPIES = 4
+_GUIDES_OF_INPUT = 40
+_GUIDES_OF_RESULT = 16
+_CHANNELS_IN_ARCHIVE = 12
+
+
+def memory_needed(job: Job) -> int:
+    shapes = [_shape(path) for path in job.inputs]
+    reading = sum(pixels * (_COPIES * channels + _GUIDES_OF_INPUT) for pixels, channels in shapes)
+    pixels, channels = map(max, zip(*shapes, strict=True))
+    making = max(pixels, math.prod(job.size or (0,))) * (_COPIES * channels + _GUIDES_OF_RESULT)
+    return WORKING_BYTES + 4 * (reading + making)
+
+
+def _shape(path: Path) -> tuple[int, int]:
+    """The pixels of an input, and the channels of all its maps."""
+    if path.is_file() and path.suffix.lower() not in IMAGE_SUFFIXES:
+        # A zip of JPEG maps holds about two bytes for each pixel of the set.
+        return stamp(path)[0] // 2, _CHANNELS_IN_ARCHIVE
+    pixels = channels = 0
+    for file in files_of(path):
+        if image := OpenImageIO.ImageInput.open(str(file)):
+            spec = image.spec()
+            pixels, channels = max(pixels, spec.width * spec.height), channels + spec.nchannels
+            image.close()
+    OpenImageIO.geterror()  # A damaged file is the job's to report. Unread, the complaint is printed at exit.
+    return pixels, channels
