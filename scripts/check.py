@@ -11,13 +11,19 @@ from project import BLENDER_PYTHONS, ROOT, enter_environment, run
 
 def check_types() -> None:
     """Mypy takes package names from folder names, so it reads a copy laid out under the names that Python sees."""
-    places = {"extension/addon": "addon", "extension/engine": "engine", "texloom": "engine", "scripts": "scripts"}
+    places = {
+        "extension/addon": "addon",
+        "extension/engine": "engine",
+        "texloom": "engine",
+        "scripts": "scripts",
+        "examples": "examples",
+    }
     settings = f"--config-file={ROOT / 'pyproject.toml'}", f"--cache-dir={ROOT / '.mypy_cache'}"
     with tempfile.TemporaryDirectory() as copy:
         for target, source in places.items():
             shutil.copytree(ROOT / source, Path(copy, target), ignore=shutil.ignore_patterns("__pycache__"))
         shutil.copy(ROOT / "__init__.py", Path(copy, "extension"))
-        run(sys.executable, "-m", "mypy", *settings, "extension", "scripts", cwd=Path(copy))
+        run(sys.executable, "-m", "mypy", *settings, "extension", "scripts", "examples", cwd=Path(copy))
 
 
 def main() -> None:

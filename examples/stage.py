@@ -1,0 +1,42 @@
+"""What the examples share: where files are, an empty scene, and a Cycles render under a low sun."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+SAMPLES = Path(__file__).parent / "samples"
+_ARGUMENTS = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
+OUTPUT = Path(_ARGUMENTS[0] if _ARGUMENTS else "out").absolute()
+WIDTH = int(_ARGUMENTS[1]) if len(_ARGUMENTS) > 1 else 1200
+
+
+def clear() -> None:
+    bpy.data.batch_remove(list(bpy.data.objects))
+
+
+def add_plane(size: float, x: float = 0) -> Any:
+    bpy.ops.mesh.primitive_plane_add(size=size, location=(x, 0, 0))
+    return bpy.context.object
+
+
+def finish(name: str, distance: float, tilt: float) -> None:
+    """Look at the origin from `tilt` degrees off the vertical, and save NAME.jpg and NAME.blend."""
+    scene: Any = bpy.context.scene
+    angle = math.radians(tilt)
+    bpy.ops.object.camera_add(
+        location=(0, -distance * math.sin(angle), distance * math.cos(angle)), rotation=(angle, 0, 0)
+    )
+    scene.camera = bpy.context.object
+    bpy.ops.object.light_add(type="SUN", rotation=(0.7, -0.6, 0))
+    sun: Any = bpy.context.object
+    sun.data.energy = 4.5
+    scene.world.node_tree.nodes["Background"].inputs["Color"].default_value = (0.3, 0.33, 0.38, 1)
+    scene.view_settings.view_transform = "Standard"
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 12, False
+    scene.render.resolution_x, scene.render.resolution_y = WIDTH, WIDTH * 5 // 12
+    scene.render.image_settings.file_format, scene.render.filepath = "JPEG", str(OUTPUT / f"{name}.jpg")
+    bpy.ops.render.render(write_still=True)
+    bpy.ops.wm.save_as_mainfile(filepath=str(OUTPUT / f"{name}.blend"))
