@@ -21,6 +21,10 @@ def spelled(key: str, value: Any) -> str:
         raise TexloomError(f"'{key}' has a control character in {value!r}. {BACKSLASHES}")
     if os.name != "nt" and re.match(r"[A-Za-z]:[\\/]|\\\\", value):
         raise TexloomError(f"'{key}' has the Windows path {value}, and this is not Windows. Use a relative path.")
+    try:
+        os.fsencode(value)
+    except UnicodeEncodeError:
+        raise TexloomError(f"'{key}' has letters that this locale cannot put in a path. Set PYTHONUTF8=1.") from None
     return value.replace("\\", "/")
 
 

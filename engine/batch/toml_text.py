@@ -18,7 +18,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         lines = text.rstrip().split("\n")
         place = re.search(r"at line (\d+)", str(error))
-        line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].strip()
+        line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].strip(" \t")
         shown = "".join(letter if letter.isprintable() else "?" for letter in line[:200])
         raise TexloomError(f"'{path}' is not valid TOML: {error}.\n  {shown}\n{_cure(line)}") from None
 
@@ -42,4 +42,6 @@ def _cure(line: str) -> str:
         return BACKSLASHES
     if re.search("[\u201c\u201d\u2018\u2019]", line):
         return 'Use straight quotes (") in place of the curly ones.'
+    if not line.replace("\t", " ").isprintable():
+        return "The line has an invisible character, such as a no-break space, shown here as ?. Type the line again."
     return 'Write each key once, as key = "text" or key = 12, and start each job with [[job]].'

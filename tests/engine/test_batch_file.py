@@ -80,6 +80,7 @@ def test_notepad_files_read_the_same(folder, encoding, newline):
         (GOOD.replace("[[job]]", "[[jobs]]"), ["Did you mean 'job'"]),
         (GOOD.replace("out/rock", "out/rock.gif"), ["job 1", "'output'", ".gif"]),
         (GOOD.replace('"grow"', "“grow”"), ["line 3", "straight quotes"]),
+        (GOOD + "size\u00a0= 64", ["line 6", "no-break space"]),
         (ROCK + ROCK, ["job 1", "job 2", "'output'"]),
         ("[defaults]\nsead = 1\n" + GOOD, ["[defaults]", "Did you mean 'seed'"]),
         (GROW + 'each = "scans/*"\noutput = "{nmae}"', ["job 1", "Did you mean 'name'"]),
