@@ -6,15 +6,16 @@ import bpy
 
 from .preview import draw_preview, draw_preview_header
 from .result_section import draw_maps, draw_result, follow_selection
+from .reworking import active_result
 from .sections import Section, draw_advanced, draw_tool
 
 _SPACES = {"VIEW_3D": "view", "NODE_EDITOR": "nodes", "IMAGE_EDITOR": "image"}
 # The label, the content, whether it starts out folded away, and what its header shows.
 _SUBPANELS: list[tuple[str, Section, bool, dict[str, Section]]] = [
+    ("Result", draw_result, False, {}),
     ("Preview", draw_preview, False, {"draw_header": draw_preview_header}),
     ("Advanced", draw_advanced, True, {}),
     ("Maps", draw_maps, True, {}),
-    ("Result", draw_result, False, {}),
 ]
 
 
@@ -28,6 +29,8 @@ def _panel(
     space: str, label: str, section: Section, folded: bool, headers: dict[str, Section], parent: str = ""
 ) -> Any:
     def poll(_: type, context: Any) -> bool:
+        if section is draw_result and not active_result(context):
+            return False
         return space != "NODE_EDITOR" or context.space_data.tree_type == "ShaderNodeTree"
 
     def method(content: Section) -> Any:

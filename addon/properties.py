@@ -19,7 +19,7 @@ NORMALS = {
     "directx": "Green points down in the sources' normal maps",
 }
 SOURCE_HELP = "The name of an image or material, or a path"
-_LABELS = {"opengl": "OpenGL", "directx": "DirectX", "gltf": "glTF", "udim": "UDIM"}
+_LABELS = {"opengl": "OpenGL", "directx": "DirectX", "gltf": "glTF", "udim": "UDIM", "uv": "UV"}
 
 
 def with_properties(**properties: Any) -> Callable[[Class], Class]:

@@ -42,9 +42,6 @@ def load_pending() -> None:
 
 def draw_result(layout: Any, context: Any) -> None:
     material = active_result(context)
-    if not material:
-        paragraph(layout, context, "Select an object that wears a Texloom result.")
-        return
     stored = material.texloom
     layout.label(
         text=material.name + f", {stored.size[0]}x{stored.size[1]}" * bool(stored.maps),

@@ -15,13 +15,13 @@ import stage
 ops: Any = bpy.ops  # The type stubs know only Blender's own operators.
 stage.clear()
 
-# The sample as an artist would have it: made to tile, and repeated eight times each way.
+# The sample as an artist would have it: made to tile, and repeated six times each way.
 left = stage.add_plane(4, x=-2.02)
 ops.texloom.mend(source=str(stage.SAMPLES / "gravel"), result="Tiled")
-left.active_material.node_tree.nodes["Texloom Mapping"].inputs["Scale"].default_value = (8, 8, 8)
+left.active_material.node_tree.nodes["Texloom Mapping"].inputs["Scale"].default_value = (6, 6, 6)
 
 # Growing a material keeps its scale, so the stones stay the same size.
 stage.add_plane(4, x=2.02)
-ops.texloom.grow(source="Tiled", size=(3072, 3072), seed=1, result="Grown")
+ops.texloom.grow(source="Tiled", size=(2304, 2304), seed=1, result="Grown")
 
 stage.finish("texture_scene", distance=8.6, tilt=20)

@@ -33,6 +33,8 @@ class Traits:
 
     @property
     def rules(self) -> Rules:
+        if self.bodies is not None and self.bodies.name == "height":  # Known stones are worth a wider search.
+            return Rules(bodies=self.bodies, aspect=self.aspect, overlap=0.28, effort=7)
         return Rules(bodies=self.bodies, aspect=self.aspect)
 
 
@@ -67,11 +69,11 @@ def _bodies(sheet: Sheet, shape: tuple[int, int], element: float) -> Bodies | No
         height = resized(material["height"], shape)[..., 0]
         relief = height - blurred(height, max(element, min(shape) / 16))
         low, high = np.percentile(relief, [10, 60])
-        return Bodies("height", ((relief - low) / (high - low + 1e-9)).clip(0, 1).astype(np.float32), 0.5)
+        return Bodies("height", ((relief - low) / (high - low + 1e-9)).clip(0, 1).astype(np.float32), 0.5, 1.0)
     if element < _LEAST_BODY * min(shape):
         return None
     brightness = blurred(luma(resized(material[main_role(material)], shape)), 0.7)
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * round(min(element, 16) / 2) + 3,) * 2)
     crevices = cv2.morphologyEx(brightness, cv2.MORPH_BLACKHAT, disc)
     inside = cv2.distanceTransform((crevices < np.percentile(crevices, 80)).view(np.uint8), cv2.DIST_L2, 3)
-    return Bodies("crevices", 1 - np.exp(-inside.clip(0, 1e4) / np.float32(0.3 * element)), 0.25)
+    return Bodies("crevices", 1 - np.exp(-inside.clip(0, 1e4) / np.float32(0.3 * element)), 0.25, 0.3)

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ..files.encoding import stored_pixels
+from ..files.png import write_png
 from ..files.exporting import export
-from ..imaging.resample import resized
-from ..material import Material, main_role
+from ..imaging.resample import analysed_shape, resized
+from ..material import Material, main_role, with_maps
 from ..options import Options
 from ..tool import Tool
 from ..tools import TOOLS
@@ -64,7 +66,9 @@ def endless(job: Job, tool: str, inputs: Sources, options: Any, normals: str) ->
     for role, table in lookups.tables.items():
         np.save(file := job.folder / f"{role}.npy", table.entries[None])
         tables[role] = {"file": str(file), "axes": table.axes.tolist(), "mean": table.mean.tolist()}
-    job.publish(lookups.images, tables=tables, read=_notes([sample]))
+    small = with_maps(sample, {"color": resized(sample[main_role(sample)], analysed_shape(sample.shape))})
+    write_png(stored_pixels(small, "color", 8, with_alpha=False), solid := job.folder / "solid.png")
+    job.publish(lookups.images, tables=tables, solid=str(solid), read=_notes([sample]))
 
 
 def export_maps(job: Job, source: Source, folder: str, preset: str, constants: Mapping[str, float]) -> None:

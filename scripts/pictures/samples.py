@@ -23,11 +23,11 @@ def draw() -> None:
 
 
 def gravel() -> texloom.Material:
-    return _with_relief(data.gravel(), (0.1, 0.08, 0.06), (0.93, 0.84, 0.72), "gravel")
+    return _with_relief(data.gravel(), (0.1, 0.08, 0.06), (0.93, 0.84, 0.72), (-0.1, -0.2, -0.32), "gravel")
 
 
 def grass() -> texloom.Material:
-    return _with_relief(data.grass(), (0.03, 0.08, 0.02), (0.6, 0.78, 0.3), "grass")
+    return _with_relief(data.grass(), (0.03, 0.08, 0.02), (0.6, 0.78, 0.3), (0.15, 0.04, 0), "grass")
 
 
 def bricks() -> texloom.Material:
@@ -35,12 +35,15 @@ def bricks() -> texloom.Material:
     return texloom.Material((0.42, 0.15, 0.1) + grey * (0.42, 0.66, 0.66), {"color": 8}, "bricks")
 
 
-def _with_relief(photo: np.ndarray, dark: tuple[float, ...], light: tuple[float, ...], name: str) -> texloom.Material:
+def _with_relief(
+    photo: np.ndarray, dark: tuple[float, ...], light: tuple[float, ...], staining: tuple[float, ...], name: str
+) -> texloom.Material:
     grey = photo[:384, :384] / 255
-    stain = 0.8 + 0.4 * ndimage.gaussian_filter(grey, 9) ** 2 / np.mean(grey) ** 2 / 2
+    blotches = ndimage.gaussian_filter(np.random.default_rng(3).standard_normal(grey.shape), 16)
+    stain = 1 + np.tanh(blotches / blotches.std() - 0.5)[..., None] * staining
     height = ndimage.gaussian_filter(grey, 1.5)
     down, right = np.gradient(12 * height)
     normal = np.dstack([-right, down, np.ones_like(grey)]) / np.sqrt(right**2 + down**2 + 1)[..., None]
-    colour = ((dark + grey[..., None] * np.subtract(light, dark)) * stain[..., None]).clip(0, 1)
+    colour = ((dark + grey[..., None] * np.subtract(light, dark)) * stain).clip(0, 1)
     maps = {"color": colour, "normal": normal / 2 + 0.5, "roughness": 1 - 0.4 * height}
     return texloom.Material(maps, dict.fromkeys(maps, 8), name)

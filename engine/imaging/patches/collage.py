@@ -56,7 +56,7 @@ class Collage:
         top, left = top + y, left + x
         runs, fringe = _runs(labels, label, (top, left), canvas.periods), _fringe(canvas, labels, label, top, left)
         softened = fringe * np.array([1, 1, self.feather, 1, 1, 1], np.float32)
-        cell = max(2, round(self.patch_size / _CELLS_PER_PATCH))
+        cell = max(3, round(self.patch_size / _CELLS_PER_PATCH))
         for role, values in sheet.material.items():
             pixels, origin = _fetched(values, affine, (height, width), role == "normal")
             steps = np.empty((len(fringe), values.shape[2]), np.float32)

@@ -57,9 +57,9 @@ class Planner:
 
     def plan(self, order: Sequence[Sequence[int]], progress: Progress) -> None:
         """Find each outline's pose. Prices and twins change only between batches, so threads cannot sway them."""
-        usage = Usage(self.stock, self.rules.stretch)
+        usage = Usage(self.stock, self.rules)
         for done, batch in enumerate(order):
-            self._field = replace(self._field, prices=usage.prices() * np.float32(self.rules.variety))
+            self._field = replace(self._field, prices=usage.prices())
             for chosen in each(lambda laid: self._lay(*laid), [(index, self._twins(index)) for index in batch]):
                 usage.add(chosen.affine, chosen.taken)
             progress.report((done + 1) / len(order))

@@ -77,6 +77,8 @@ class Bodies:
     """At any resolution: 0 in the gaps, rising to 1 inside a body."""
     weight: float
     """How much they count in a match, where 1 is as much as all the maps together."""
+    toll: float
+    """What a seam pays for cutting through one, as a share of what a mismatch of that depth would cost."""
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,6 @@ _ANALYSED_SIDE = 512
 _IMPORTANCE = {"color": 1.0, "alpha": 1.0, "height": 0.7, "normal": 0.25, "emission": 0.5}
 _OTHER_IMPORTANCE = 0.1
 _GRAIN_WEIGHT = 0.45
-_BODY_TOLL = 0.15
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def _fine_guide(sheet: Sheet, bodies: Bodies | None) -> Guide:
     if bodies is not None:
         deepest = min(SPREAD * bodies.weight**0.5 / (float(bodies.depth.std()) + 0.1), 254)
         values[..., -1] = resized((bodies.depth * deepest).astype(np.uint8), values.shape)
-    return Guide(values, sheet.usable, round(_BODY_TOLL * deepest))
+    return Guide(values, sheet.usable, round(bodies.toll * deepest) if bodies else 0)
 
 
 def shrunk(values: Array, step: int) -> Array:

@@ -7,11 +7,13 @@ from ...material import Array
 from ..compiled import kernel
 from ..resample import resized
 from .canvas import nearest
+from .rules import Rules
 from .stock import Stock
 
 _CELLS_PER_PATCH = 10
 _MOST_CELLS = 160
 _BOLDNESS_AIM = 1.02  # Levelling and feathering take a little contrast away again.
+_HEAD_START = 0.4  # patches of boldness owed from the start, because a small hole gets only a few
 _PRICE_OF_BOLDNESS = 0.8
 _PRICE_OF_A_USE = 0.22  # in units of the error of an unrelated patch
 _HIGHEST_PRICE = 0.7
@@ -23,13 +25,14 @@ class Usage:
     Seams steer round bold features and so drop them. While the result is blander than the sample, bold parts are cheap.
     """
 
-    def __init__(self, stock: Stock, stretch: tuple[float, float]) -> None:
+    def __init__(self, stock: Stock, rules: Rules) -> None:
         usable = stock.coarse.usable
         patch = stock.patch_size / stock.step
         cell = max(1.0, patch / _CELLS_PER_PATCH, usable.size**0.5 / _MOST_CELLS)
         grid = max(1, round(usable.shape[0] / cell)), max(1, round(usable.shape[1] / cell))
         self._scale = grid[0] / usable.shape[0], grid[1] / usable.shape[1]
-        self._box = tuple(round(patch * k / cell) | 1 for k in stretch[::-1])
+        self._box = tuple(round(patch * k / cell) | 1 for k in rules.stretch[::-1])
+        self._variety = rules.variety
         self._counts = np.zeros(grid, np.float32)
         # A patch must lie inside the sample, so few of them can cover its very edge.
         due = resized((stock.room / (0.2 * patch)).clip(0, 1), grid)
@@ -44,8 +47,8 @@ class Usage:
     def prices(self) -> Array:
         """For a patch centred on each cell."""
         excess = cv2.blur(self._counts - self._due * self._counts.sum(), self._box, borderType=cv2.BORDER_CONSTANT)
-        surplus = (self._counts * self._boldness).sum() / np.prod(self._box)
-        costs = _PRICE_OF_A_USE * excess, _PRICE_OF_BOLDNESS * float(surplus) * self._patch_boldness
+        surplus = (self._counts * self._boldness).sum() / np.prod(self._box) - _HEAD_START
+        costs = self._variety * _PRICE_OF_A_USE * excess, _PRICE_OF_BOLDNESS * float(surplus) * self._patch_boldness
         return np.float32(_HIGHEST_PRICE) * np.tanh(np.array(costs, np.float32) / np.float32(_HIGHEST_PRICE)).sum(
             axis=0
         )

@@ -16,7 +16,7 @@ from .lattice import Lattice, centres, find_lattice, fold
 from .straightening import fitted_waves, shared_lattices, straightened, tilt
 
 _BINS = 32
-_JOINT_WEIGHT = 2.0
+_JOINT_WEIGHT, _JOINT_TOLL = 2.0, 0.4
 _PATCH_SHARE = 0.3
 _STRIP_SHARE, _THINNEST_STRIP = 0.42, 0.05
 _EFFORT, _STRIP_EFFORT = 7, 4
@@ -65,7 +65,7 @@ def _in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, 
     phase = Phase(waves, np.array([top for top, _, _ in sheet.boxes]), offsets - offsets[0] * mending, shape)
     rules = Rules(
         phase=phase,
-        bodies=Bodies("joints", depth, _JOINT_WEIGHT),
+        bodies=Bodies("joints", depth, _JOINT_WEIGHT, _JOINT_TOLL),
         effort=_EFFORT,
         overlap=0.27,
         variety=0.5,

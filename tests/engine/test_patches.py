@@ -1,0 +1,84 @@
+"""The kernels of patch-based synthesis, against slow and obvious versions."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from made_up import grain
+
+from texloom import Material
+from texloom.imaging.patches.canvas import AFFINE, FIRST_PATCH, WINDOW
+from texloom.imaging.patches.quilt import quilt
+from texloom.imaging.patches.rules import Rules
+from texloom.imaging.patches.seams import KEEP, OPEN, TAKE, cheapest_loop
+from texloom.imaging.patches.search import Field, best_poses, make_probes
+from texloom.imaging.patches.stock import SPREAD, Guide
+from texloom.imaging.sheet import make_sheet
+
+
+def seam_cost(inside, errors):
+    pairs = ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1]))
+    return sum(np.maximum(errors[a], errors[b])[inside[a] != inside[b]].sum() for a, b in pairs)
+
+
+def test_the_seam_is_a_closed_loop_and_mostly_the_best_of_all_cuts():
+    """The search starts at the cheapest edge, so it can miss a best loop that passes far from there."""
+    states = np.full((5, 6), KEEP, np.uint8)
+    states[1:4, 1:5], states[2, 2] = OPEN, TAKE
+    cuts = np.tile(states == TAKE, (2**11, 1, 1))
+    cuts[:, states == OPEN] = list(itertools.product([False, True], repeat=11))
+    ratios = []
+    for seed in range(20):
+        errors, inside = np.random.default_rng(seed).integers(1, 60, (5, 6)).astype(np.int16), np.zeros(30, np.uint8)
+        reported = cheapest_loop(states.ravel(), errors.ravel(), 6, 2 * 6 + 2, inside)
+        inside = inside.reshape(5, 6) == 1
+        assert inside[2, 2]
+        assert not inside[states == KEEP].any()
+        assert seam_cost(inside, errors) <= reported
+        ratios.append(seam_cost(inside, errors) / min(seam_cost(cut, errors) for cut in cuts))
+    assert min(ratios) == np.median(ratios) == 1
+
+
+def test_the_seam_follows_a_planted_ring_of_agreement():
+    radius = np.abs(np.indices((41, 41)) - 20).max(axis=0)
+    states = np.select([radius < 4, radius < 19], [TAKE, OPEN], KEEP).astype(np.uint8)
+    errors, inside = np.where((radius == 11) | (radius == 12), 1, 200).astype(np.int16), np.zeros(41 * 41, np.uint8)
+    assert cheapest_loop(states.ravel(), errors.ravel(), 41, 20 * 41 + 20, inside) == 4 * 23
+    assert np.array_equal(inside.reshape(41, 41)[radius != 11], (radius < 11)[radius != 11])
+
+
+@given(st.integers(15, 48), st.integers(15, 48), st.sampled_from([0, 1, 2, 3]), st.sampled_from([1, -1]))
+def test_the_search_climbs_to_a_planted_match_and_reports_true_errors(y, x, quarters, flip):
+    values = (grain(64, 64, 4, sigma=4) * 255).astype(np.uint8)
+    offsets = np.argwhere(np.ones((11, 11))) - 5
+    seen = np.rot90(values[y - 5 : y + 6, x - 5 : x + 6], quarters)[:, ::flip].reshape(-1, 4)
+    field, probes = Field.plain(Guide(values, np.ones((64, 64), bool), 0)), make_probes(offsets, seen, 0, 1)
+    starts = np.array([(y + 2, x - 1, turn * np.pi / 2, flip) for turn in range(4)], float)
+    found = best_poses(field, probes, (6, 6, 9), starts, 4, 2)
+    assert (*found[found[:, 4].argmin(), :2], found[:, 4].min()) == (y, x, 0)
+    error = best_poses(field, probes, (6, 6, 9), np.array([(30, 30, 0, 1.0)]), 1, 0)[0, 4]
+    squares = (values[25:36, 25:36].reshape(-1, 4).astype(float) - seen) ** 2
+    assert error == pytest.approx(squares.sum(axis=1).mean() / (2 * SPREAD**2), rel=1e-4)
+
+
+@given(
+    st.integers(16, 400),
+    st.integers(16, 400),
+    st.tuples(st.booleans(), st.booleans()),
+    st.sampled_from(["none", "any"]),
+)
+def test_every_pixel_comes_from_a_usable_place(height, width, wrap, rotation):
+    mask = np.zeros((300, 300))
+    mask[100:130, 140:200] = 1
+    sheet = make_sheet([Material(grain(300, 300))], [Material(mask)])
+    canvas = quilt(sheet, (height, width), wrap, 90, height, Rules(rotation)).canvas
+    assert canvas.labels.min() >= FIRST_PATCH
+    placements = canvas.placements[canvas.labels]
+    local = np.moveaxis(np.indices((height, width)), 0, 2) - placements[..., WINDOW][..., :2]
+    local = np.where(wrap, local % (height, width), local)
+    affine = placements[..., AFFINE].reshape(height, width, 2, 3)
+    source = np.rint(np.einsum("yxij,yxj->yxi", affine[..., :2], local) + affine[..., 2]).astype(int)
+    assert source.min() >= 0
+    assert sheet.usable[source[..., 0], source[..., 1]].all()
