@@ -35,6 +35,7 @@ class Worker:
         _require_libraries()
         self.folder = Path(tempfile.mkdtemp(prefix="texloom-"))
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(_module_folders())}
+        environment["TMPDIR"] = str(self.folder)  # What it unpacks goes when it does, however it ends.
         environment.setdefault("NUMBA_CACHE_DIR", str(kernel_cache() or ""))
         self.process = subprocess.Popen(
             [sys.executable, "-s", "-P", "-m", "engine.worker", str(self.folder)],

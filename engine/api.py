@@ -7,7 +7,9 @@ from typing import Any, TypeAlias, overload
 from .errors import Cancelled, TexloomError, TexloomWarning
 from .files.reading import open_input, open_picture, read
 from .files.writing import write
-from .material import Array, Material
+from .limits import require_memory
+from .material import Array, Material, channel_count
+from .options import Options
 from .progress import Listener, Progress
 from .tools import TOOLS
 from .tools.grow.inspection import inspect_options
@@ -123,5 +125,14 @@ def _call(
     tool = TOOLS[name]
     options = tool.options.gather({**given, "count": count}, open_picture)
     inputs = {wanted.name: open_input(wanted, sources.get(wanted.name)) for wanted in tool.inputs}
+    _require_room_for_all([material for group in inputs.values() for material in group], options)
     results = list(tool.run(inputs, options, Progress(listener)))
     return results[0] if count is None else results
+
+
+def _require_room_for_all(materials: Sequence[Material], options: Options) -> None:
+    """A list holds every result at once, where the command line holds one."""
+    if materials and (count := len(options.tags)) > 1:
+        width, height = getattr(options, "size", None) or materials[0].size
+        needed = count * width * height * 4 * max(map(channel_count, materials))
+        require_memory(needed, f"A list of {count} results", "Ask for fewer at a time, or use the command line.")

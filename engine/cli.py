@@ -107,7 +107,10 @@ def _normals_flag() -> click.Option:
 def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> None:
     def tell(index: int, result: Material, files: list[Path]) -> None:
         read_notes = [
-            f"Read {note}" for material in run.materials if len(material.files) > 1 for note in material.notes
+            f"Read {note}"
+            for material in run.materials
+            if len(material.files) > 1 or "normal" in material
+            for note in material.notes
         ]
         notes = [*read_notes, *result.notes] if index == 0 else []
         for line in () if quiet else [*notes, *(f"Wrote {file}" for file in files)]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ..errors import TexloomError
-from ..files.writing import staged
+from ..files.staging import staged
 from .clashes import refuse_clashes
 from .cluster import run_on_cluster
 from .contact_sheet import page

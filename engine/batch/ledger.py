@@ -9,7 +9,7 @@ from pathlib import Path
 from .. import __version__
 from ..errors import TexloomError
 from ..files.naming import image_files
-from ..files.writing import staged
+from ..files.staging import staged
 from .job import Job, Outcome, Result
 
 FORMAT_VERSION = 1

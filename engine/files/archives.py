@@ -1,5 +1,7 @@
 """A vendor's zip, read as it was downloaded."""
 
+import errno
+import lzma
 import shutil
 import tempfile
 import zipfile
@@ -13,7 +15,7 @@ from .naming import Part, image_files, sets_of_maps
 
 MAX_ENTRIES = 2_000
 MAX_BYTES = 32 * 2**30  # Eight 16K float maps fit.
-_FAULTS = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
+_FAULTS = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
 
 class Archive:
@@ -25,6 +27,9 @@ class Archive:
             self._zip = zipfile.ZipFile(path)
         except _FAULTS as error:
             raise self._damaged(error) from None
+        # Some Windows programs write backslashes.
+        files = (entry for entry in self._zip.infolist() if not entry.filename.endswith(("/", "\\")))
+        self._entries = {str(PurePosixPath(entry.filename.replace("\\", "/"))): entry for entry in files}
 
     def __enter__(self) -> Self:
         return self
@@ -40,7 +45,7 @@ class Archive:
                 f"'{self._path}' holds more than {MAX_ENTRIES} files or {MAX_BYTES >> 30} GB. "
                 "Unpack the maps that you need, and pick their folder."
             )
-        files = image_files(entry.filename for entry in entries if not entry.is_dir())
+        files = image_files(self._entries)
         if not files:
             raise TexloomError(f"'{self._path}' holds no images. Pick a zip of maps.")
         return {name or self._path.stem: parts for name, parts in sets_of_maps(files).items()}
@@ -49,9 +54,11 @@ class Archive:
         with tempfile.TemporaryDirectory(prefix="texloom-") as folder:
             copy = Path(folder, "entry" + PurePosixPath(entry).suffix)
             try:
-                with self._zip.open(entry) as packed, copy.open("wb") as unpacked:
+                if self._entries[entry].file_size > shutil.disk_usage(folder).free:
+                    raise OSError(errno.ENOSPC, "too large")
+                with self._zip.open(self._entries[entry]) as packed, copy.open("wb") as unpacked:
                     shutil.copyfileobj(packed, unpacked)
-            except (KeyError, *_FAULTS) as error:
+            except _FAULTS as error:
                 raise self._damaged(error) from None
             try:
                 return decode(str(copy))
@@ -59,4 +66,6 @@ class Archive:
                 raise TexloomError(str(error).replace(str(copy), f"{self._path}/{entry}")) from None
 
     def _damaged(self, error: Exception) -> TexloomError:
+        if getattr(error, "errno", None) == errno.ENOSPC:
+            return TexloomError(f"The temporary disk has no room to unpack '{self._path}'. Free some space on it.")
         return TexloomError(f"Cannot unpack '{self._path}': {error}. Download it again, or unpack it yourself.")

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..errors import TexloomError
 from ..imaging.normals import is_directx, looks_like_normals
-from ..imaging.resample import resized
+from ..imaging.resample import filled, resized
 from ..material import COLOUR_ROLES, Array, Depth, Material
 from ..srgb import from_linear
-from .decoding import Decoded, in_srgb
+from .decoding import Decoded, in_srgb, straightened
 from .naming import Part, lone_part
 
 Decoder = Callable[[str], Decoded]
@@ -24,7 +24,7 @@ def assembled(parts: Sequence[Part], name: str, decode: Decoder) -> Material:
     depths: dict[str, Depth] = {}
     notes = []
     for part in parts:
-        image = images[part.file]
+        image = straightened(images[part.file]) if part.role in COLOUR_ROLES else images[part.file]
         if part.role == "color" and part.channel is None and not part.opaque and _has_transparency(image.pixels):
             maps.setdefault("alpha", _scaled(image.pixels[..., -1:]))
             depths.setdefault("alpha", image.depth)
@@ -34,7 +34,8 @@ def assembled(parts: Sequence[Part], name: str, decode: Decoder) -> Material:
             maps["normal"], remark = _opengl_normals(maps["normal"], part)
         notes.append(f"{part.role}: {part.describe()}{remark}")
     shape = max((values.shape[:2] for values in maps.values()), key=np.prod)
-    maps = {role: _fitted(values, shape, depths[role]) for role, values in maps.items()}
+    if any(values.shape[:2] != shape for values in maps.values()):
+        maps = {role: _fitted(values, shape, depths[role]) for role, values in _fit_to_scale(maps, shape).items()}
     return Material(maps, depths, name, notes=notes, files={part.role: Path(part.file) for part in parts})
 
 
@@ -51,7 +52,9 @@ def lone_image(file: str, name: str, decode: Decoder, data: bool = False, normal
     else:
         agrees = part.role in ("height", "roughness", "metallic", "ao") and _is_grey(image.pixels) and not part.invert
     part = replace(part, file=file) if agrees else Part("color", file)
-    return assembled([part if normals == "auto" else replace(part, normals=normals)], name, lambda _: image)
+    if part.role == "normal" and normals != "auto":
+        part = replace(part, normals=normals)
+    return assembled([part], name, lambda _: image)
 
 
 def _values(part: Part, image: Decoded) -> Array:
@@ -78,6 +81,15 @@ def _opengl_normals(values: Array, part: Part) -> tuple[Array, str]:
     if flipped:
         values = values * np.array([1, -1, 1], np.float32) + np.array([0, 1, 0], np.float32)
     return values, f" ({'DirectX' if flipped else 'OpenGL'}, judged by its data)" if part.normals == "auto" else ""
+
+
+def _fit_to_scale(maps: dict[str, Array], shape: tuple[int, ...]) -> dict[str, Array]:
+    """Scaling would spread NaN, and the colour that transparent pixels hide."""
+    maps = {role: Material({role: values})[role] for role, values in maps.items()}
+    if {"color", "alpha"} <= maps.keys() and (own := maps["color"].shape[:2]) != shape:
+        visible = resized(maps["alpha"], own)[..., 0] > 0
+        maps["color"] = filled(maps["color"], visible)
+    return maps
 
 
 def _fitted(values: Array, shape: tuple[int, ...], depth: Depth) -> Array:

@@ -1,7 +1,7 @@
-"""Decoding one image file, by its content, to upright pixels with straight alpha."""
+"""Decoding one image file, by its content, to upright pixels."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from ..material import Array, Depth
 
 _FORMATS = ("png", "jpeg", "tiff", "targa", "bmp", "webp", "openexr", "hdr")
 _FORMAT_NAMES = "PNG, JPEG, TIFF, TGA, BMP, WebP, EXR or HDR"
+_EXIF_ORIENTATION = 0x0112
 
 
 @dataclass(frozen=True)
@@ -23,35 +24,49 @@ class Decoded:
     depth: Depth
     profile: bytes = b""
     """An embedded ICC profile, not yet applied: it is for colour maps only."""
+    premultiplied: bool = False
+    """Not yet undone either: in a packed data map, alpha is just a fourth map."""
 
 
 def decode(file: str) -> Decoded:
     start = _first_bytes(Path(file))
     if find_spec("OpenImageIO") is None:
-        return _decoded_by_opencv(file)
+        return _decoded_by_pillow(file)
     source = _opened(Path(file), start)
     try:
         spec = source.spec()
-        if max(spec.width, spec.height) > MAX_SIDE:
-            raise TexloomError(
-                f"'{file}' is {spec.width}x{spec.height} px, beyond the limit of {MAX_SIDE} px a side. "
-                "Crop it or scale it down."
-            )
         channels = min(spec.nchannels, 4)
-        require_memory(spec.width * spec.height * channels * 12, f"Reading '{file}'", "Scale it down.")
+        if source.format_name() == "openexr" and channels in (2, 4) and spec.alpha_channel != channels - 1:
+            channels -= 1  # A render's depth or other pass is not transparency.
+        _require_room(file, spec.width, spec.height, channels)
         depth: Depth = {"uint8": 8, "uint16": 16}.get(str(spec.format), 32)  # type: ignore[assignment]
         pixels = source.read_image(0, 0, 0, channels, "float" if depth == 32 else str(spec.format))
         # A cut-off JPEG still gives pixels, with only a complaint left behind.
         if (complaint := source.geterror()) or pixels is None:
             raise _damaged(file, complaint)
         pixels = _displayed(pixels.reshape(spec.height, spec.width, channels), spec)
-        if channels in (2, 4) and _is_premultiplied(source.format_name(), spec):
-            pixels = _straightened(pixels)
+        premultiplied = channels in (2, 4) and _is_premultiplied(source.format_name(), spec)
         profile = spec.getattribute("ICCProfile")
-        upright = _upright(pixels, spec.get_int_attribute("Orientation", 1))
-        return Decoded(upright, depth, b"" if profile is None else np.asarray(profile, np.uint8).tobytes())
+        is_webp = source.format_name() == "webp"
+        upright = _upright(pixels, _webp_orientation(file) if is_webp else spec.get_int_attribute("Orientation", 1))
+        return Decoded(
+            upright, depth, b"" if profile is None else np.asarray(profile, np.uint8).tobytes(), premultiplied
+        )
     finally:
         source.close()
+
+
+def straightened(image: Decoded) -> Decoded:
+    """A colour image with straight alpha."""
+    if not image.premultiplied:
+        return image
+    pixels = image.pixels.copy()
+    top = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
+    alpha = pixels[..., -1:] / np.float32(top)
+    with np.errstate(all="ignore"):
+        colour = np.where(alpha > 0, pixels[..., :-1] / alpha, pixels[..., :-1])
+    pixels[..., :-1] = colour if top == 1 else np.rint(colour).clip(0, top)
+    return replace(image, pixels=pixels, premultiplied=False)
 
 
 def in_srgb(image: Decoded, file: str) -> Array:
@@ -87,17 +102,39 @@ def _shifted(colour: Array, shifts: Array) -> Array:
     return np.rint(np.stack(moved, axis=2).clip(0, 1) * 65535).astype(np.uint16)
 
 
-def _decoded_by_opencv(file: str) -> Decoded:
+def _decoded_by_pillow(file: str) -> Decoded:
     """For the Blenders of Linux distributions, which lack the OpenImageIO that official builds have."""
     import cv2
+    from PIL import Image, UnidentifiedImageError
 
-    pixels = cv2.imdecode(np.fromfile(file, np.uint8), cv2.IMREAD_UNCHANGED)
-    if pixels is None:
+    Image.MAX_IMAGE_PIXELS = None  # Its own limit is below 16K.
+    try:
+        with Image.open(file, formats=("PNG", "JPEG", "TIFF", "BMP", "WEBP", "TGA")) as image:
+            _require_room(file, *image.size, len(image.getbands()))
+            is_deep = image.mode == "F" or any(";16" in str(tile[3]) for tile in image.tile)
+            image.load()
+            if is_deep:  # Pillow would keep only 8 bits of colour.
+                pixels = np.atleast_3d(cv2.imdecode(np.fromfile(file, np.uint8), cv2.IMREAD_UNCHANGED))
+                pixels = pixels[..., [2, 1, 0, 3][: pixels.shape[2]]] if pixels.shape[2] > 2 else pixels
+            else:
+                mode = ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * image.has_transparency_data
+                pixels = np.atleast_3d(np.asarray(image.convert(mode)))
+            upright = _upright(pixels, image.getexif().get(_EXIF_ORIENTATION, 1))
+            return replace(of_pixels(upright), profile=image.info.get("icc_profile") or b"")
+    except UnidentifiedImageError:
         raise TexloomError(
             f"This build of Blender cannot hand '{file}' to Texloom. Open it as an image, and pick that."
+        ) from None
+    except (OSError, SyntaxError, ValueError) as error:
+        raise _damaged(file, str(error)) from None
+
+
+def _require_room(file: str, width: int, height: int, channels: int) -> None:
+    if max(width, height) > MAX_SIDE:
+        raise TexloomError(
+            f"'{file}' is {width}x{height} px, beyond the limit of {MAX_SIDE} px a side. Crop it or scale it down."
         )
-    pixels = pixels[..., None] if pixels.ndim == 2 else pixels[..., [2, 1, 0, 3][: pixels.shape[2]]]
-    return of_pixels(pixels)
+    require_memory(width * height * channels * 12, f"Reading '{file}'", "Scale it down.")
 
 
 def of_pixels(pixels: Array) -> Decoded:
@@ -170,13 +207,15 @@ def _is_premultiplied(kind: str, spec: Any) -> bool:
     return kind in ("openexr", "tiff") and spec.alpha_channel >= 0 and not stored_straight
 
 
-def _straightened(pixels: Array) -> Array:
-    top = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
-    alpha = pixels[..., -1:] / np.float32(top)
-    with np.errstate(all="ignore"):
-        colour = np.where(alpha > 0, pixels[..., :-1] / alpha, pixels[..., :-1])
-    pixels[..., :-1] = colour if top == 1 else np.rint(colour).clip(0, top)
-    return pixels
+def _webp_orientation(file: str) -> int:
+    """OpenImageIO leaves a WebP's EXIF unread."""
+    from PIL import WebPImagePlugin
+
+    try:
+        with WebPImagePlugin.WebPImageFile(file) as image:
+            return int(image.getexif().get(_EXIF_ORIENTATION, 1))
+    except (OSError, SyntaxError, TypeError, ValueError):
+        return 1
 
 
 def _upright(pixels: Array, orientation: int) -> Array:

@@ -1,6 +1,7 @@
 """Telling each map's role from the names that vendors give their files."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -41,7 +42,7 @@ ORM = _packed("ao", "roughness", "metallic")
 MASK_MAP = (*_packed("metallic", "ao"), _SMOOTHNESS_IN_ALPHA)
 # Where several files offer a role, the earlier line wins.
 _VOCABULARY: tuple[tuple[str, tuple[Part, ...]], ...] = (
-    ("color colour basecolor basecolour albedo col alb bc", (Part("color"),)),
+    ("color colour basecolor basecolour basemap albedo col alb bc", (Part("color"),)),
     ("diffuse diff dif d", (Part("color"),)),
     ("opacity alpha transparency", (Part("alpha"),)),
     ("normalgl normalopengl norgl nrmgl", (Part("normal", normals="opengl"),)),
@@ -52,7 +53,7 @@ _VOCABULARY: tuple[tuple[str, tuple[Part, ...]], ...] = (
     ("roughness rough rgh r", (Part("roughness"),)),
     ("gloss glossiness smoothness", (Part("roughness", invert=True),)),
     ("metallic metalness metal mtl m", (Part("metallic"),)),
-    ("ao ambientocclusion occlusion occ", (Part("ao"),)),
+    ("ao mixedao ambientocclusion occlusion occ", (Part("ao"),)),
     ("emission emissive emit e", (Part("emission"),)),
     ("arm orm occlusionroughnessmetallic", ORM),
     ("ordp ord", _packed("ao", "roughness", "height")),
@@ -60,6 +61,7 @@ _VOCABULARY: tuple[tuple[str, tuple[Part, ...]], ...] = (
     ("maskmap", MASK_MAP),
     ("metallicsmoothness", (*_packed("metallic"), _SMOOTHNESS_IN_ALPHA)),
     ("specular spec refl", (Part("specular"),)),
+    ("roughao", (Part("rough_ao"),)),
     ("cavity", (Part("cavity"),)),
     ("translucency", (Part("translucency"),)),
 )
@@ -97,11 +99,15 @@ def sets_of_maps(files: Sequence[str]) -> dict[str, list[Part]]:
     # What all names share is no role: in rusty_metal_05_diff, "metal" is part of the material's name.
     shared = _shared_start(with_terms) if len(set(with_terms)) > 1 else 0
     matches = _matches(maps, shared) or _matches(maps, 0)
+    matches += _bare_colours(maps, matches)
     owners = sorted({match.owner for match in matches})
-    sets = {_spelled(owner, matches): _best_parts([m for m in matches if m.owner == owner]) for owner in owners}
-    is_loose = len(matches) < len(maps) and all(len(parts) == 1 for parts in sets.values())
-    if is_loose and not (len(matches) == 1 and matches[0].parts[0].role == "color"):
-        return {PurePosixPath(file).stem: [Part("color", file)] for file in maps}
+    if _are_loose(maps, matches):
+        stems = Counter(PurePosixPath(file).stem for file in maps)
+        return {file if stems[stem := PurePosixPath(file).stem] > 1 else stem: [Part("color", file)] for file in maps}
+    sets: dict[str, list[Part]] = {}
+    for owner in owners:
+        name = _spelled(owner, matches)
+        sets["_".join(owner) if name in sets else name] = _best_parts([m for m in matches if m.owner == owner])
     if len(owners) == 1:
         next(iter(sets.values())).extend(_named_extras(maps, matches))
     return sets
@@ -132,7 +138,7 @@ def only_set(sets: dict[str, list[Part]], where: object) -> tuple[str, list[Part
 
 def lone_part(file: str) -> Part:
     """What the name of a single file suggests. Only its end counts: rough_wall.png is no roughness map."""
-    words = tuple(word for word in _tokens(file) if not _RESOLUTION.fullmatch(word))
+    words = _without_resolution(_tokens(file))
     match = _match(file, words, max(len(words) - 2, 0))
     return match.parts[0] if match and len(match.parts) == 1 else Part("color", file)
 
@@ -170,16 +176,43 @@ def _matches(names: dict[str, tuple[str, ...]], start: int) -> list[_Match]:
 def _match(file: str, words: tuple[str, ...], start: int) -> _Match | None:
     """The last term of the vocabulary in the name, taking the longest where several end together."""
     for end in range(len(words), start, -1):
-        for begin in range(max(end - _LONGEST_TERM, 0), end):
+        for begin in range(max(end - _LONGEST_TERM, start), end):
             term = "".join(words[begin:end])
             if meaning := _meaning(term):
                 rank, parts = meaning
                 resolution = max((int(found[1]) for word in words if (found := _RESOLUTION.fullmatch(word))), default=0)
                 suffix = IMAGE_SUFFIXES.index(PurePosixPath(file).suffix.lower()) if image_files([file]) else 0
-                owner = tuple(word for word in words[:begin] if not _RESOLUTION.fullmatch(word))
+                owner = _without_resolution(words[:begin])
                 order = rank, not term.endswith("16"), -resolution, suffix
                 return _Match(file, owner, tuple(replace(part, file=file) for part in parts), order)
     return None
+
+
+def _bare_colours(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> list[_Match]:
+    """wall.png beside wall_normal.png is the colour. Beside wall_color.png it is a preview."""
+    colourless = {m.owner for m in matches} - {m.owner for m in matches if m.parts[0].role == "color"}
+    taken = {match.file for match in matches}
+    owners = {file: _without_resolution(words) for file, words in names.items() if file not in taken}
+    return [_Match(file, owner, (Part("color", file),), ()) for file, owner in owners.items() if owner in colourless]
+
+
+def _are_loose(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> bool:
+    """Whether these are separate pictures, some of whose names hold a term by chance."""
+    roles = [part.role for match in matches for part in match.parts]
+    endings = {words[-1] if words else "" for words in map(_without_resolution, names.values())}
+    is_lettered = {"a", "b", "c"} <= endings  # leaf_a to leaf_e, where d and e are no diffuse and emission
+    is_described = (  # rough_wall and metal_plate
+        len(endings) == len(names) > 1
+        and not any(match.owner for match in matches)
+        and not any(map(_meaning, endings))
+        and not {"color", "normal"} & set(roles)
+    )
+    are_single = len(matches) < len(names) and len({match.owner for match in matches}) == len(roles)
+    return is_lettered or is_described or (are_single and roles != ["color"])
+
+
+def _without_resolution(words: Sequence[str]) -> tuple[str, ...]:
+    return tuple(word for word in words if not _RESOLUTION.fullmatch(word))
 
 
 def _best_parts(matches: Sequence[_Match]) -> list[Part]:
@@ -200,9 +233,9 @@ def _named_extras(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) 
     noise = {word for match in matches for word in names[match.file][len(owner) :] if not _meaning(word)}
     extras = {}
     for file, words in names.items():
-        bare = [word for word in words if not _RESOLUTION.fullmatch(word)]
+        bare = _without_resolution(words)
         role = "_".join(word for word in bare[len(owner) :] if word not in noise)
-        if owner and file not in taken and tuple(bare[: len(owner)]) == owner and role[:1].isalpha():
+        if owner and file not in taken and bare[: len(owner)] == owner and role[:1].isalpha():
             extras[role] = Part(role, file)
     return list(extras.values())
 

@@ -2,10 +2,6 @@
 
 import os
 import re
-import shutil
-import signal
-import tempfile
-import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +13,7 @@ from ..model import MODEL_SUFFIX, Model
 from .encoding import encode, holds_alpha, stored_depth
 from .models import save_model
 from .naming import IMAGE_SUFFIXES
+from .staging import nearest_existing, staged
 
 _UNWRITABLE_IMAGES = (".gif", ".psd", ".dds", ".avif", ".heic", ".jxl", ".ktx", ".ktx2", ".pdf", ".svg")
 
@@ -53,7 +50,8 @@ def write_files(files: Mapping[Path, tuple[Material, str, bool]], protected: Ite
 
 
 def file_stem(material: Material) -> str:
-    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", material.name).strip(". ")[:120] or "texture"
+    safe = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", material.name).strip(". ")
+    return safe.encode(errors="ignore")[:160].decode(errors="ignore") or "texture"  # File systems count bytes.
 
 
 def write_model(model: Model, path: Path) -> list[Path]:
@@ -70,7 +68,7 @@ def check_destination(path: Path, protected: Iterable[Path] = ()) -> None:
     if path.suffix.lower() in _UNWRITABLE_IMAGES:
         raise TexloomError(f"Texloom does not write {path.suffix} files. Use one of {', '.join(IMAGE_SUFFIXES)}.")
     try:
-        existing = _nearest_existing(path)
+        existing = nearest_existing(path)
         is_input = existing == path and any(file.exists() and path.samefile(file) for file in protected)
     except (OSError, ValueError) as error:
         raise TexloomError(f"Cannot write to '{path}': {error}. Pick another place.") from None
@@ -93,40 +91,6 @@ def _writing_to(folder: Path) -> Iterator[Path]:
         raise TexloomError(f"Cannot write to '{folder}': {reason}. Free some space, or pick another place.") from None
 
 
-@contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A hidden scratch folder, whose files move into `folder` once all of them are written."""
-    scratch = Path(tempfile.mkdtemp(prefix=".texloom-", dir=_nearest_existing(folder)))
-    try:
-        (fresh := scratch / "files").mkdir()
-        yield fresh
-        with _uninterrupted():
-            if folder.is_dir():
-                for file in sorted(fresh.iterdir()):
-                    file.replace(folder / file.name)
-            else:
-                folder.parent.mkdir(parents=True, exist_ok=True)
-                fresh.rename(folder)
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back for the moment that a set takes to move into place."""
-    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
-        yield
-        return
-    held: list[int] = []
-    usual = signal.signal(signal.SIGINT, lambda number, _: held.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-    if held:
-        signal.raise_signal(signal.SIGINT)
-
-
 def _targets(material: Material, path: Path, tag: str) -> dict[str, Path]:
     """The file for each role. Alpha has none where it travels in the colour's file."""
     is_file = _is_image(path)
@@ -146,7 +110,3 @@ def _takes_alpha(material: Material, role: str) -> bool:
 
 def _is_image(path: Path) -> bool:
     return path.suffix.lower() in IMAGE_SUFFIXES
-
-
-def _nearest_existing(path: Path) -> Path:
-    return next(place for place in (path, *path.parents, Path()) if place.exists())

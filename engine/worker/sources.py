@@ -70,8 +70,9 @@ def _decoded(source: Source, label: str) -> Decoded:
         image = of_pixels(np.load(file)) if file.endswith(".npy") else decode(file)
     except TexloomError as error:
         raise TexloomError(str(error).replace(file, label) if file in source["copies"] else str(error)) from None
-    has_alpha = image.pixels.shape[2] in (2, 4)
-    return replace(image, pixels=image.pixels[..., :-1]) if has_alpha and label in source["no_alpha"] else image
+    if image.pixels.shape[2] in (2, 4) and label in source["no_alpha"]:
+        return replace(image, pixels=image.pixels[..., :-1], premultiplied=False)
+    return image
 
 
 def _stamp(source: Source) -> Any:
