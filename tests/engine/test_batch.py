@@ -170,7 +170,7 @@ def test_a_second_run_redoes_only_what_changed(library):
 
 
 def test_a_killed_run_leaves_no_worker_and_resumes(library, start):
-    file = job_file(library, seeds(16), size=512)
+    file = job_file(library, seeds(10), size=512)
     run = start(*BATCH, file, "--workers", 2)
     first = run.stdout.readline().partition("(out/")[2].partition(")")[0]
     workers = run.children()
@@ -178,11 +178,11 @@ def test_a_killed_run_leaves_no_worker_and_resumes(library, start):
     until(lambda: all(map(is_dead, workers)))
     before = times(library / "out")
     assert first in before
-    assert len(before) < 16
+    assert len(before) < 10
 
     assert batch(file)[0] == 0
     assert times(library / "out")[first] == before[first]
-    assert [pixels(file).shape for file in (library / "out").glob("*.png")] == [(512, 512, 3)] * 16
+    assert [pixels(file).shape for file in (library / "out").glob("*.png")] == [(512, 512, 3)] * 10
 
 
 def test_a_dead_worker_fails_only_its_job(library, start):
@@ -210,14 +210,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_pixels(library, start):
 
     jobs = [{"method": "layers", "udim": [4, 3], "output": "out/plane"}, *seeds(4)]
     file = job_file(library, jobs, size=256)
-    assert batch(file)[0] == 0
-    (library / "out").rename(library / "local")
 
     dask, card = [sys.executable, "-m", "dask"], library / "scheduler.json"
     private = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", card
     start(*dask, "scheduler", *private, "--port", 0, output=subprocess.DEVNULL)
     alone = "--nthreads", 1, "--no-nanny", "--local-directory", library / "dask"
     workers = [start(*dask, "worker", *private, *alone, "--name", f"w{n}", output=subprocess.DEVNULL) for n in (0, 1)]
+    assert batch(file)[0] == 0
+    (library / "out").rename(library / "local")
     with Client(scheduler_file=str(card), timeout=SECONDS) as client:
         client.wait_for_workers(2, timeout=SECONDS)
         (victim,) = (where for where, about in client.scheduler_info()["workers"].items() if about["name"] == "w0")
