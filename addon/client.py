@@ -42,6 +42,7 @@ class Worker:
             stdin=subprocess.PIPE,
             bufsize=0,
             env=environment,
+            start_new_session=True,  # so that it outlives a closed terminal for long enough to clean up
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         atexit.register(stop)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..files.encoding import stored_pixels
-from ..files.png import write_png
 from ..files.exporting import export
+from ..files.png import write_png
 from ..imaging.resample import analysed_shape, resized
 from ..material import Material, main_role, with_maps
 from ..options import Options

@@ -49,7 +49,7 @@ def test_stones_stay_whole_by_their_height():
     result = texloom.grow(pebbles(), size=800)
     stones, count = ndimage.label(result["height"][..., 0] > 0.5)
     inside = [
-        n + 1 for n, box in enumerate(ndimage.find_objects(stones)) if all(0 < s.start and s.stop < 800 for s in box)
+        n + 1 for n, box in enumerate(ndimage.find_objects(stones)) if all(s.start > 0 and s.stop < 800 for s in box)
     ]
     areas = np.bincount(stones.ravel())[inside] / (np.pi * 13**2 * 0.5**0.5)
     assert count > 200

@@ -1,9 +1,8 @@
 """The canvas: which patch owns each pixel of the result, and where each patch lies on the sheet."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from functools import cached_property
 
 import numpy as np
 
@@ -22,8 +21,6 @@ FIRST_PATCH = 2
 # map from a place in that window to the sheet.
 WINDOW, AFFINE = slice(0, 4), slice(4, 10)
 
-Slices = tuple[slice, ...]
-
 
 @dataclass(frozen=True)
 class Canvas:
@@ -38,22 +35,15 @@ class Canvas:
         placements[:FIRST_PATCH] = 0, 0, *shape, 1, 0, 0, 0, 1, 0
         return cls(np.full(shape, EMPTY, np.int32), placements, wrap)
 
-    @property
+    @cached_property
     def periods(self) -> tuple[int, int]:
         """The length of each axis that wraps, or 0."""
         return self.labels.shape[0] * self.wrap[0], self.labels.shape[1] * self.wrap[1]
 
-    def pieces(self, top: int, left: int, shape: tuple[int, ...]) -> Iterator[tuple[Slices, Slices]]:
-        """The rectangles that a window covers, each as slices of the window and of the canvas."""
-        spans = (list(_spans(*axis)) for axis in zip((top, left), shape, self.labels.shape, self.wrap, strict=False))
-        for (rows, canvas_rows), (columns, canvas_columns) in product(*spans):
-            yield (rows, columns), (canvas_rows, canvas_columns)
-
     def copy_of(self, layer: Array, top: int, left: int, shape: tuple[int, ...]) -> Array:
         """A window of the labels, or of another int32 array of their shape."""
-        copy = np.empty(shape, np.int32) if all(self.wrap) else np.full(shape, OUTSIDE, np.int32)
-        for inner, outer in self.pieces(top, left, shape):
-            copy[inner] = layer[outer]
+        copy = np.empty(shape, np.int32)
+        _copy_window(layer, self.periods, (top, left), copy)
         return copy
 
     def continuations(self, window: Window, labels: Array) -> Array:
@@ -61,12 +51,6 @@ class Canvas:
         poses = np.empty((64, 4))
         corner = window.top, window.left
         return poses[: _continuations(labels, corner, window.anchor, self.placements, self.periods, poses)]
-
-
-def _spans(start: int, length: int, size: int, wraps: bool) -> Iterator[tuple[slice, slice]]:
-    for lap in range(start // size, (start + length - 1) // size + 1) if wraps else (0,):
-        first, last = max(start, lap * size), min(start + length, (lap + 1) * size)
-        yield slice(first - start, max(first, last) - start), slice(first - lap * size, max(first, last) - lap * size)
 
 
 def affine_of(pose: Array, anchor: tuple[int, int]) -> tuple[float, ...]:
@@ -87,6 +71,27 @@ def wrapped(place: int, period: int) -> int:
 @inlined
 def nearest(place: float, size: int) -> int:
     return min(max(int(place + 0.5), 0), size - 1)
+
+
+@inlined
+def run_at(layer: Array, periods: tuple[int, int], y: int, x: int, most: int) -> tuple[int, int, int]:
+    """The row, column and length of a run from a place to the layer's edge. The row is −1 where the run is outside."""
+    y, x = wrapped(y, periods[0]), wrapped(x, periods[1])
+    if not 0 <= y < layer.shape[0] or x >= layer.shape[1]:
+        return -1, 0, most
+    return (-1, 0, min(most, -x)) if x < 0 else (y, x, min(most, layer.shape[1] - x))
+
+
+@kernel
+def _copy_window(layer: Array, periods: tuple[int, int], corner: tuple[int, int], copy: Array) -> None:
+    for row in range(copy.shape[0]):
+        column = 0
+        while column < copy.shape[1]:
+            y, x, length = run_at(layer, periods, corner[0] + row, corner[1] + column, copy.shape[1] - column)
+            source, target = layer[max(y, 0), x:], copy[row, column:]
+            for i in range(length):
+                target[i] = source[i] if y >= 0 else OUTSIDE
+            column += length
 
 
 @kernel

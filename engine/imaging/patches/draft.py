@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...material import Array
-from .canvas import FIRST_PATCH, Canvas, affine_of
+from ..compiled import kernel
+from .canvas import FIRST_PATCH, Canvas, affine_of, run_at
 from .outlines import Window
 from .seams import Cut, Site, cut
 from .stock import Guide
@@ -41,6 +42,26 @@ class Draft:
 
     def paste(self, index: int, window: Window, chosen: Cut) -> None:
         self.canvas.placements[FIRST_PATCH + index] = window.top, window.left, *window.shape, *chosen.affine
-        for inner, outer in self.canvas.pieces(window.top, window.left, window.shape):
-            np.copyto(self.canvas.labels[outer], np.int32(FIRST_PATCH + index), where=chosen.taken[inner])
-            np.copyto(self.shown[outer], chosen.offered[inner], where=chosen.taken[inner])
+        corner, label = (window.top, window.left), FIRST_PATCH + index
+        _paste(self.canvas.labels, self.shown, self.canvas.periods, corner, chosen.taken, chosen.offered, label)
+
+
+@kernel
+def _paste(
+    labels: Array,
+    shown: Array,
+    periods: tuple[int, int],
+    corner: tuple[int, int],
+    taken: Array,
+    offered: Array,
+    label: int,
+) -> None:
+    for row in range(taken.shape[0]):
+        column = 0
+        while column < taken.shape[1]:
+            y, x, length = run_at(labels, periods, corner[0] + row, corner[1] + column, taken.shape[1] - column)
+            takes, new, owners, old = taken[row, column:], offered[row, column:], labels[y, x:], shown[y, x:]
+            for i in range(length if y >= 0 else 0):
+                if takes[i]:
+                    owners[i], old[i] = label, new[i]
+            column += length

@@ -24,6 +24,7 @@ from .usage import Usage
 _PROBES = 160
 _STEERING_PROBES = 64
 _CANDIDATES_PER_EFFORT = 150
+_CLOSING_EFFORT = 3
 _POOL = 2**15
 _SEAM_SHARE = 0.7  # of a finalist's score. The rest is its error over the whole overlap.
 _TWIN_PRICE = 0.6
@@ -75,8 +76,9 @@ class Planner:
             )
         candidates, radius = self._candidates(index, site), max(1, int(self._patch / 10))
         reach = np.add(window.reach, 0.5 * (self.stock.step > 1))  # room for rounding at full size
+        effort = rules.effort * (_CLOSING_EFFORT if rules.courses and _closes(probes, rules.aspect) else 1)
         slack = rules.phase.slack(0) if rules.phase else (math.inf, math.inf)
-        finalists = best_poses(self._field, probes, reach, candidates, rules.effort, radius, twins, slack)
+        finalists = best_poses(self._field, probes, reach, candidates, effort, radius, twins, slack)
         if not len(finalists):
             finalists = np.column_stack([self._safest, [0], [0]])
         self.poses[index], chosen = self._best_seam(window, site, finalists)
@@ -133,6 +135,12 @@ class Planner:
 
     def _on_guide(self, field: Array) -> Array:
         return shrunk(resized(field.astype(np.float32), self.stock.sheet.usable.shape), self.stock.step)
+
+
+def _closes(probes: Array, aspect: float) -> bool:
+    """Whether a strip has to meet finished ones at both of its ends, which few places in the sample allow."""
+    along = probes[:, int(aspect > 1)]
+    return bool(len(along) and along.min() < 0 < along.max())
 
 
 @kernel

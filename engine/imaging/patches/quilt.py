@@ -79,7 +79,7 @@ def plan(
     progress: Progress = SILENT,
     base: Array | None = None,
 ) -> Plan:
-    stock = make_stock(sheet, fitting_patch_size(sheet, shape, wrap, patch_size, rules), rules.bodies)
+    stock = make_stock(sheet, fitting_patch_size(sheet, shape, wrap, patch_size, rules), rules)
     largest, holes = (2 * stock.room.max() - 3) * stock.step, None if base is None else base == EMPTY
     outlines = outline_patches(
         shape, wrap, stock.patch_size, largest, stock.step, rules, stream(seed, "outlines"), holes

@@ -12,7 +12,7 @@ from ..parallel import by_rows
 from ..pyramid import laplacian_pyramid
 from ..resample import analysed_shape, blurred, like, resized
 from ..sheet import Sheet, clearance
-from .rules import Bodies
+from .rules import Bodies, Rules
 
 CHANNELS = 4
 SPREAD = 32.0
@@ -66,8 +66,9 @@ class Stock:
         return self.sheet.remember("boldness", lambda: _boldness(components(self.sheet), self.sheet.usable))
 
 
-def make_stock(sheet: Sheet, patch_size: float, bodies: Bodies | None = None) -> Stock:
-    step = max(1, min(round(patch_size / _PLANNED_PATCH), sheet.clear_side // 32))
+def make_stock(sheet: Sheet, patch_size: float, rules: Rules) -> Stock:
+    bodies, length = rules.bodies, patch_size * max(rules.stretch) ** 0.5
+    step = max(1, min(round(length / _PLANNED_PATCH), sheet.clear_side // 32))
     key = bodies and (bodies.name, bodies.weight)
     fine = sheet.remember(("guide", key), lambda: _fine_guide(sheet, bodies))
     coarse = sheet.remember(("coarse guide", key, step), lambda: _coarse_guide(fine, step)) if step > 1 else fine

@@ -19,7 +19,7 @@ _BINS = 32
 _JOINT_WEIGHT, _JOINT_TOLL = 2.0, 0.4
 _PATCH_SHARE = 0.3
 _STRIP_SHARE, _THINNEST_STRIP = 0.42, 0.05
-_EFFORT, _STRIP_EFFORT = 7, 4
+_EFFORT, _STRIP_EFFORT = 6, 3
 _CROSS_JOINTS = 0.12  # the share of the joints' variance that makes courses bricks and not planks
 
 
@@ -114,7 +114,20 @@ def _joints(sheet: Sheet, waves: Array) -> tuple[Array, Array, float]:
         deepest = np.array([units[0].argmin() + 0.5 + _BINS / 2])
     shifts = [np.unravel_index(np.fft.ifftn(s * spectra[0].conj()).real.argmax(), s.shape) for s in spectra]
     unit, cells = fold(depth[masks[0]][:, None], phases[masks[0]], np.ones(masks[0].sum()), _BINS)
-    return depth, (deepest + shifts) / _BINS, float(1 - unit[cells].var() / (depth[masks[0]].var() + 1e-9))
+    irregular = float(1 - unit[cells].var() / (depth[masks[0]].var() + 1e-9))
+    if len(waves) == 1 and np.abs(waves).min() < 1e-9 and irregular >= _CROSS_JOINTS:
+        depth = _along_units(depth, int(np.abs(waves).argmin()), period)
+    return depth, (deepest + shifts) / _BINS, irregular
+
+
+def _along_units(depth: Array, axis: int, period: float) -> Array:
+    """A depth that rises from one cross joint to the next and then drops.
+
+    Between two joints that just miss each other it differs widely, so a seam avoids the cut that would leave a sliver.
+    """
+    places = np.indices(depth.shape)[axis]
+    since_joint = places - np.maximum.accumulate(np.where(depth == 0, places, -period), axis=axis)
+    return blurred((np.sqrt(depth) * (1 - np.exp(-since_joint / (0.7 * period)))).astype(np.float32), 0.7)
 
 
 def _jointness(image: Array, phases: Array, usable: Array, period: float) -> Array:
