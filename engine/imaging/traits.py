@@ -16,6 +16,7 @@ from .sheet import Sheet
 
 _PATCH_SHARES = (0.26, 0.36)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
 _ELEMENTS_IN_A_PATCH = 4
+_LONG_PATCH = 2.0
 _DIRECTED = 0.3
 _LEAST_BODY = 0.02  # of the sample's side. Smaller elements are grain, which a seam may cut.
 
@@ -56,8 +57,9 @@ def _read(sheet: Sheet) -> Traits:
     is_noise = bool(
         kurtosis < 3.3 and skew < 0.15 and element < _LEAST_BODY * sheet.side and "alpha" not in sheet.material
     )
-    across, _, total = structure_tensors(blurred(image, 1.0), 1.0, NO_WRAP)[usable].sum(axis=0)
-    aspect = 1.0 if abs(across) <= _DIRECTED * total else 0.6 if across > 0 else 1 / 0.6
+    tensors = [structure_tensors(blurred(image, sigma), 1.0, NO_WRAP)[usable].sum(axis=0) for sigma in (1.0, 2.5)]
+    across = max((tensor[0] / (tensor[2] + 1e-9) for tensor in tensors), key=abs)
+    aspect = 1.0 if abs(across) <= _DIRECTED else _LONG_PATCH ** -np.sign(across)
     share = float(np.clip(_ELEMENTS_IN_A_PATCH * element / sheet.side, *_PATCH_SHARES))
     return Traits(element, aspect, is_noise, _bodies(sheet, shape, element / zoom), share * sheet.side)
 

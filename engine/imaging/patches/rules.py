@@ -100,6 +100,8 @@ class Rules:
     """How far a seam may stray from the outline, as a share of the patch size."""
     feather: float = 1.0
     """How far seams are softened. Where they run along thin joints, that would blur the joints."""
+    boldness: Array | float = 1.0
+    """The energy that the result should have at each scale, over the sheet's."""
     variety: float = 1.0
     """How much an even use of the sample counts against a good match."""
     effort: int = 5

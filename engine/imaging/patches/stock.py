@@ -9,8 +9,7 @@ import numpy as np
 from ...material import Array, Material
 from ..components import principal_axes
 from ..parallel import by_rows
-from ..pyramid import laplacian_pyramid
-from ..resample import analysed_shape, blurred, like, resized
+from ..resample import blurred, like, resized
 from ..sheet import Sheet, clearance
 from .rules import Bodies, Rules
 
@@ -59,11 +58,6 @@ class Stock:
     def room(self) -> Array:
         """The clearance round each pixel of the coarse guide."""
         return clearance(self.coarse.usable)
-
-    @property
-    def boldness(self) -> Array:
-        """The energy of the detail round each place, over all scales, with a mean of 1, as a small map."""
-        return self.sheet.remember("boldness", lambda: _boldness(components(self.sheet), self.sheet.usable))
 
 
 def make_stock(sheet: Sheet, patch_size: float, rules: Rules) -> Stock:
@@ -132,14 +126,6 @@ def _tamed(values: Array) -> Array:
         return values
     size = np.abs(values)
     return np.copysign(np.where(size > 1, 1 + np.log(np.maximum(size, 1)), size), values)
-
-
-def _boldness(values: Array, usable: Array) -> Array:
-    shape = analysed_shape(usable.shape, 128)
-    weight = resized(usable.astype(np.float32), shape)
-    bands = laplacian_pyramid(resized(values[..., :2], analysed_shape(usable.shape, 512)).astype(np.float32), 4)[:-1]
-    energies = [resized(np.einsum("yxc,yxc->yx", band, band), shape) + np.float32(0.05) for band in bands]
-    return np.mean([each * np.float32(weight.sum() / (each * weight).sum()) for each in energies], axis=0)
 
 
 def _coarse_guide(fine: Guide, step: int) -> Guide:

@@ -6,15 +6,17 @@ import numpy as np
 from ...material import Array
 from ..compiled import kernel
 from ..resample import resized
+from .boldness import boldness
 from .canvas import nearest
 from .rules import Rules
 from .stock import Stock
 
 _CELLS_PER_PATCH = 10
 _MOST_CELLS = 160
-_BOLDNESS_AIM = 1.02  # Levelling and feathering take a little contrast away again.
+# The share of the energy at each scale that levelling and feathering take away again.
+_SEAM_LOSSES = np.array([0.02, 0.02, 0.03, 0.05], np.float32)
 _HEAD_START = 0.4  # patches of boldness owed from the start, because a small hole gets only a few
-_PRICE_OF_BOLDNESS = 0.8
+_PRICE_OF_BOLDNESS = 0.25
 _PRICE_OF_A_USE = 0.22  # in units of the error of an unrelated patch
 _HIGHEST_PRICE = 0.7
 
@@ -37,7 +39,7 @@ class Usage:
         # A patch must lie inside the sample, so few of them can cover its very edge.
         due = resized((stock.room / (0.2 * patch)).clip(0, 1), grid)
         self._due = due / np.float32(due.sum() + 1e-9)
-        self._boldness = resized(stock.boldness, grid) - np.float32(_BOLDNESS_AIM)
+        self._boldness = resized(boldness(stock.sheet)[0], grid) - (rules.boldness + rules.feather * _SEAM_LOSSES)
         self._patch_boldness = cv2.blur(self._boldness, self._box)
 
     def add(self, affine: tuple[float, ...], taken: Array) -> None:
@@ -47,8 +49,11 @@ class Usage:
     def prices(self) -> Array:
         """For a patch centred on each cell."""
         excess = cv2.blur(self._counts - self._due * self._counts.sum(), self._box, borderType=cv2.BORDER_CONSTANT)
-        surplus = (self._counts * self._boldness).sum() / np.prod(self._box) - _HEAD_START
-        costs = self._variety * _PRICE_OF_A_USE * excess, _PRICE_OF_BOLDNESS * float(surplus) * self._patch_boldness
+        surplus = np.einsum("yx,yxs->s", self._counts, self._boldness) / np.prod(self._box) - _HEAD_START
+        costs = (
+            self._variety * _PRICE_OF_A_USE * excess,
+            _PRICE_OF_BOLDNESS * np.einsum("yxs,s->yx", self._patch_boldness, surplus),
+        )
         return np.float32(_HIGHEST_PRICE) * np.tanh(np.array(costs, np.float32) / np.float32(_HIGHEST_PRICE)).sum(
             axis=0
         )

@@ -68,7 +68,7 @@ def _in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, 
         bodies=Bodies("joints", depth, _JOINT_WEIGHT, _JOINT_TOLL),
         effort=_EFFORT,
         overlap=0.27,
-        variety=0.5,
+        variety=0.8,
         feather=0.25,
     )
     rates = np.hypot(*waves.T)

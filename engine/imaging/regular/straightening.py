@@ -128,4 +128,4 @@ def _as_sharp_as(original: Array, resampled: Array) -> Array:
     lost = np.sqrt(
         cv2.norm(before, cv2.NORM_L2SQR) / before.size / (cv2.norm(after, cv2.NORM_L2SQR) / after.size + 1e-12)
     )
-    return resampled + after * np.float32(np.clip(1.5 * (lost - 1), 0, _MOST_SHARPENING))
+    return resampled + after * np.float32(np.clip(1.2 * (lost - 1), 0, _MOST_SHARPENING))

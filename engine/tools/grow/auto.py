@@ -1,11 +1,12 @@
 """The default method: tidy the sample, read it, and hand it to the method and settings that suit it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...imaging.landmarks import find_landmarks
 from ...imaging.lighting import flattened, light_of
+from ...imaging.patches.boldness import boldness_lost
 from ...imaging.patches.filling import distances_to, filled_in
 from ...imaging.patches.rules import Rules
 from ...imaging.regular.pattern import fit_pattern
@@ -28,19 +29,22 @@ class Choice:
     notes: tuple[str, ...]
 
 
-def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Choice:
-    sheet, notes = sheet.remember(("tidied", options.tidy), lambda: _tidied(sheet) if options.tidy else (sheet, ()))
+def analyse(given: Sheet, options: GrowOptions, progress: Progress) -> Choice:
+    sheet, notes = (options.tidy and given.remember("tidied", lambda: _tidied(given))) or (given, ())
     progress.report(0.4)
     turning = options.rotation != "none" or options.mirror
     if not turning and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
-        setup = patches.Setup(pattern.sheet, options.patch_size or pattern.patch_size, pattern.rules)
+        rules = replace(pattern.rules, boldness=boldness_lost(given, pattern.sheet))
+        setup = patches.Setup(pattern.sheet, options.patch_size or pattern.patch_size, rules)
         return Choice(setup, (f"Picked patches in step with {pattern.description}.", *notes))
     traits = traits_of(sheet)
     if traits.is_noise and not turning:
         picked = "Picked histogram blending, because the sample is grain with no shapes."
         return Choice(histogram.analyse(sheet, options, progress), (picked, *notes))
     rules = Rules(options.rotation, options.mirror, bodies=traits.bodies) if turning else traits.rules
-    setup = patches.Setup(sheet, options.patch_size or traits.patch_size, rules)
+    setup = patches.Setup(
+        sheet, options.patch_size or traits.patch_size, replace(rules, boldness=boldness_lost(given, sheet))
+    )
     return Choice(setup, (_described(setup, traits), *notes))
 
 
@@ -67,7 +71,7 @@ def _described(setup: patches.Setup, traits: Traits) -> str:
     return f"Picked patches of {setup.patch_size:.0f} px for elements of {traits.element:.0f} px{lie}{gaps}."
 
 
-def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]]:
+def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]] | None:
     """Without the uneven light that would become blotches, and the landmarks that would be stamped all over."""
     samples, masks, evened, removed = [], [], False, 0
     for index in range(len(sheet.boxes)):
@@ -82,7 +86,7 @@ def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]]:
     notes = ["Evened out the light."] * evened + [f"Left out {removed} lone landmark{'s' * (removed > 1)}."] * (
         removed > 0
     )
-    return stacked(samples, masks) if notes else sheet, tuple(notes)
+    return (stacked(samples, masks), tuple(notes)) if notes else None
 
 
 def _without(landmarks: Array, sample: Material, usable: Array) -> Material:
