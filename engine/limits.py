@@ -8,6 +8,7 @@ from .errors import TexloomError
 MIN_SIDE = 16
 MAX_SIDE = 16384
 MAX_COUNT = 10_000
+MAX_PATCHES = 500_000  # A sample of 100 px still grows to 16K.
 MAX_SEED = 2**31 - 1  # the largest integer that a Blender property holds
 WORKING_BYTES = 300 * 2**20
 
@@ -37,3 +38,11 @@ def require_memory(needed: float, what: str, cure: str = "Choose a smaller size,
             f"{what} needs about {(needed + WORKING_BYTES) / 2**30:.1f} GB of memory, "
             f"and {free / 2**30:.1f} GB is free. {cure}"
         )
+
+
+def require_few_patches(count: float, bytes_each: int) -> None:
+    """Each patch is searched for, so millions of them would take hours."""
+    cure = "Choose a smaller size, or larger patches from a larger sample."
+    if count > MAX_PATCHES:
+        raise TexloomError(f"The result needs {count:,.0f} patches, beyond the limit of {MAX_PATCHES:,}. {cure}")
+    require_memory(count * bytes_each, f"A result of {count:,.0f} patches", cure)

@@ -135,7 +135,10 @@ def harmonised(materials: Sequence[Material]) -> list[Material]:
 def _as_map(role: object, given: object) -> tuple[Array, Depth]:
     if not isinstance(role, str) or not re.fullmatch(r"\w+", role):
         raise TexloomError(f"{role!r} cannot name a map. Use letters, digits and underscores, as in 'color'.")
-    values = np.asarray(given)
+    try:
+        values = np.asarray(given)
+    except ValueError:
+        raise TexloomError(f"The '{role}' map is not an array. Give rows of one length.") from None
     if values.ndim == 2:
         values = values[..., None]
     if values.ndim != 3 or not values.size or values.shape[2] > 4:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from .files.reading import open_input, open_picture
-from .files.writing import check_destination, write_result
+from .files.writing import check_destination, check_results, output_path, write_result
 from .material import Material
 from .progress import Progress
 from .tool import Tool
@@ -31,7 +31,7 @@ class FileRun:
             self._read.extend(picture.files.values())
             return picture
 
-        self._tool, self._output = tool, Path(placed(output))
+        self._tool, self._output = tool, output_path(placed(output))
         self._read: list[Path] = []
         self._options = tool.options.gather(given, open_noted)
         self._inputs = {
@@ -47,7 +47,10 @@ class FileRun:
     ) -> None:
         """Make and write each result, and pass on its index, itself and its files. `tags` replaces the usual ones."""
         results = self._tool.run(self._inputs, self._options, progress)
-        for index, tag in enumerate(tags or self._options.tags):
+        tags = tags or self._options.tags
+        for index, tag in enumerate(tags):
             result = next(results)
+            if index == 0:
+                check_results(result, self._output, tags, self._read)
             on_written(index, result, write_result(result, self._output, tag, self._read))
             del result  # Only one is in memory at a time.

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import TexloomError
 from ..imaging.normals import is_directx, looks_like_normals
 from ..imaging.resample import filled, resized
+from ..limits import require_memory
 from ..material import COLOUR_ROLES, Array, Depth, Material
 from ..srgb import from_linear
 from .decoding import Decoded, in_srgb, straightened
@@ -35,6 +36,8 @@ def assembled(parts: Sequence[Part], name: str, decode: Decoder) -> Material:
         notes.append(f"{part.role}: {part.describe()}{remark}")
     shape = max((values.shape[:2] for values in maps.values()), key=np.prod)
     if any(values.shape[:2] != shape for values in maps.values()):
+        needed = 4 * shape[0] * shape[1] * sum(values.shape[2] for values in maps.values())
+        require_memory(needed, f"Scaling the maps of '{name}' to its largest", "Scale that one down.")
         maps = {role: _fitted(values, shape, depths[role]) for role, values in _fit_to_scale(maps, shape).items()}
     return Material(maps, depths, name, notes=notes, files={part.role: Path(part.file) for part in parts})
 

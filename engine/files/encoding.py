@@ -1,10 +1,12 @@
 """Encoding one map as an image file."""
 
+import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..errors import warn
+from ..errors import TexloomError, warn
 from ..imaging.parallel import by_rows
 from ..material import COLOUR_ROLES, Array, Depth, Material
 from ..srgb import to_linear
@@ -17,12 +19,15 @@ _DEPTHS: dict[str, tuple[Depth, ...]] = {
     ".exr": (32,),
     ".hdr": (32,),
 }
-_WITHOUT_ALPHA = (".jpg", ".jpeg", ".hdr")
+_WITHOUT_ALPHA = (".jpg", ".jpeg", ".hdr", ".bmp")
 _WITHOUT_GREY = (".webp", ".hdr", ".bmp")
-_SETTINGS: dict[str, dict[str, object]] = {
-    ".jpg": {"compression": "jpeg:95", "jpeg:subsampling": "4:4:4"},
-    ".jpeg": {"compression": "jpeg:95", "jpeg:subsampling": "4:4:4"},
-    ".webp": {"compression": "lossless:70"},
+# OpenImageIO's writers of these miss a full disk, or end the process on one.
+_BY_PILLOW: dict[str, dict[str, Any]] = {
+    ".jpg": {"quality": 95, "subsampling": 0},
+    ".jpeg": {"quality": 95, "subsampling": 0},
+    ".webp": {"lossless": True, "exact": True, "quality": 70},
+    ".tga": {},
+    ".bmp": {},
 }
 
 
@@ -65,7 +70,19 @@ def encode(material: Material, role: str, with_alpha: bool, path: Path) -> None:
         pixels = pixels[..., [0, 0, 0, 1] if with_alpha else [0, 0, 0]]
     if with_alpha and suffix == ".exr":
         pixels[..., :-1] *= pixels[..., -1:]
-    (write_png if suffix == ".png" else _write_other)(pixels, path)
+    (write_png if suffix == ".png" else _write_by_pillow if suffix in _BY_PILLOW else _write_other)(pixels, path)
+
+
+def _write_by_pillow(pixels: Array, path: Path) -> None:
+    from PIL import Image
+
+    suffix, encoded = path.suffix.lower(), io.BytesIO()
+    image = Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+    try:
+        image.save(encoded, Image.registered_extensions()[suffix], **_BY_PILLOW[suffix])
+    except ValueError as error:
+        raise TexloomError(f"Cannot write '{path.name}': {error}. Write .png instead.") from None
+    path.write_bytes(encoded.getbuffer())
 
 
 def _write_other(pixels: Array, path: Path) -> None:
@@ -78,8 +95,12 @@ def _write_other(pixels: Array, path: Path) -> None:
     if pixels.shape[2] in (2, 4):
         spec.alpha_channel = pixels.shape[2] - 1
         spec["oiio:UnassociatedAlpha"] = int(suffix != ".exr")
-    for key, value in _SETTINGS.get(suffix, {}).items():
-        spec[key] = value
     output = OpenImageIO.ImageOutput.create(str(path))
     if not (output.open(str(path), spec) and output.write_image(np.ascontiguousarray(pixels)) and output.close()):
         raise OSError(output.geterror().strip().partition("\n")[0] or "the disk may be full")
+    # A fault in the last bytes, which are written as the file closes, goes unreported.
+    written = OpenImageIO.ImageInput.open(str(path))
+    is_whole = written and written.read_scanline(height - 1, 0) is not None and not written.geterror()
+    if not (is_whole and written.close()):
+        OpenImageIO.geterror()
+        raise OSError("the file came out incomplete, so the disk may be full")

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -25,9 +25,17 @@ def write(material: Material | Mapping[str, Array] | Array, path: str | os.PathL
     Any other path is a folder, which gets `NAME_color.png`, `NAME_normal.png` and so on, with `.exr` for float maps.
     A model from `inspect` is saved whole to a path that ends in `.texloom`.
     """
-    if isinstance(material, Model) and Path(path).suffix.lower() == MODEL_SUFFIX:
-        return write_model(material, Path(path))
-    return write_result(material if isinstance(material, Material) else Material(material), Path(path))
+    path = output_path(path)
+    if isinstance(material, Model) and path.suffix.lower() == MODEL_SUFFIX:
+        return write_model(material, path)
+    return write_result(material if isinstance(material, Material) else Material(material), path)
+
+
+def output_path(path: object) -> Path:
+    """An empty one, as from a variable that was never set, would mean the current folder."""
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise TexloomError(f"The output {path!r} is not a path. Give the name of an image or of a folder.")
+    return Path(path)
 
 
 def write_result(material: Material, path: Path, tag: str = "", protected: Iterable[Path] = ()) -> list[Path]:
@@ -68,8 +76,8 @@ def check_destination(path: Path, protected: Iterable[Path] = ()) -> None:
     if path.suffix.lower() in _UNWRITABLE_IMAGES:
         raise TexloomError(f"Texloom does not write {path.suffix} files. Use one of {', '.join(IMAGE_SUFFIXES)}.")
     try:
-        existing = nearest_existing(path)
-        is_input = existing == path and any(file.exists() and path.samefile(file) for file in protected)
+        existing, real = nearest_existing(path), Path(os.path.realpath(path))  # new/../a.png is a.png
+        is_input = real.exists() and any(file.exists() and real.samefile(file) for file in protected)
     except (OSError, ValueError) as error:
         raise TexloomError(f"Cannot write to '{path}': {error}. Pick another place.") from None
     if is_input:
@@ -89,6 +97,13 @@ def _writing_to(folder: Path) -> Iterator[Path]:
     except OSError as error:
         reason = error.strerror or error
         raise TexloomError(f"Cannot write to '{folder}': {reason}. Free some space, or pick another place.") from None
+
+
+def check_results(like: Material, path: Path, tags: Sequence[str], protected: Sequence[Path]) -> None:
+    """Refuse before the first of several results, if a later one with the maps of `like` would replace an input."""
+    names = {file.name.lower() for file in protected}
+    for file in (file for tag in tags for file in _targets(like, path, tag).values() if file.name.lower() in names):
+        check_destination(file, protected)
 
 
 def _targets(material: Material, path: Path, tag: str) -> dict[str, Path]:

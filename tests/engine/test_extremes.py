@@ -33,7 +33,7 @@ CONTENTS = {
     "checks": lambda g: np.indices(g.shape)[:2].sum(axis=0) % 2,
     "dots": lambda g: 30 * np.sin(np.indices(g.shape)[:2] / 2.1).prod(axis=0) + g,
     "ramp": lambda g: np.indices(g.shape)[0] / len(g),
-    "bricks": lambda g: brick_wall(max(g.shape), 8, (16,), 2)[: len(g), : g.shape[1], :1] + 0 * g,
+    "bricks": lambda g: brick_wall(max(*g.shape, 16), 8, (16,), 2)[: len(g), : g.shape[1], :1] + 0 * g,
 }
 # The far ends of these ask for more results than a test can wait for. `test_faults` covers their refusal.
 SMALL = {"count": [1, 2], "udim": [(1, 1), (2, 1)], "size": [(16, 16), (17, 93), (200, 16), (75, 64)]}

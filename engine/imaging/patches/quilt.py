@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...limits import require_few_patches
 from ...material import Array, Material, main_role, with_maps
 from ...options import Wrap
 from ...progress import SILENT, Progress
@@ -24,6 +25,7 @@ from .search import Field, best_poses, overlap_probes
 from .stock import make_stock, shrunk
 
 _FINE_PROBES = 400
+_PATCH_BYTES = 4000
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,7 @@ def plan(
 ) -> Plan:
     stock = make_stock(sheet, fitting_patch_size(sheet, shape, wrap, patch_size, rules), rules)
     largest, holes = (2 * stock.room.max() - 3) * stock.step, None if base is None else base == EMPTY
+    require_few_patches((shape[0] * shape[1] if holes is None else holes.sum()) / stock.patch_size**2, _PATCH_BYTES)
     outlines = outline_patches(
         shape, wrap, stock.patch_size, largest, stock.step, rules, stream(seed, "outlines"), holes
     )

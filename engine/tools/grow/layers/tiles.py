@@ -13,7 +13,7 @@ import numpy as np
 
 from ....imaging.compiled import inlined, kernel
 from ....imaging.parallel import each
-from ....limits import require_memory
+from ....limits import require_few_patches
 from ....material import Array
 from ....progress import Progress
 from .lanes import Lanes
@@ -40,9 +40,7 @@ class Tiling:
 
 def plan_tiles(stock: Stock, lattice: Lattice, lanes: Lanes | None, key: int, progress: Progress) -> Tiling:
     rows, columns = nodes = lattice.nodes()
-    require_memory(
-        len(rows) * len(columns) * 4 * (6 + _ANGLES), "A result with so many patches", "Raise the patch size."
-    )
+    require_few_patches(len(rows) * len(columns), 4 * (6 + _ANGLES))
     tiling = Tiling(
         np.zeros((len(rows), len(columns), 6), np.float32),
         np.full((len(rows), len(columns), _ANGLES), OUTER, np.float32),
