@@ -77,7 +77,7 @@ def _flag_name(name: str) -> str:
 
 def _flag(name: str, declared: Declaration) -> click.Option:
     kind, flag = declared.kind, _flag_name(name)
-    text = f"{declared.help}."
+    text = f"{declared.help}.{declared.condition}"
     if isinstance(kind, Choice):
         text += "".join(f" {choice}: {meaning}." for choice, meaning in kind.choices.items())
     if shown := declared.shown_default:

@@ -29,6 +29,11 @@ class Declaration:
             return "x".join(map(str, self.default))
         return "" if self.default in (None, ()) else str(self.default).lower()
 
+    @property
+    def condition(self) -> str:
+        """`only` as a sentence to follow the help, or nothing."""
+        return "".join(f" Only with {name} {', '.join(values)}." for name, values in self.only.items())
+
     def matters(self, value_of: Callable[[str], Any]) -> bool:
         return all(value_of(name) in values for name, values in self.only.items())
 

@@ -22,8 +22,8 @@ def page() -> str:
         lines += ["| Option | Values | Default | What it does |", "|---|---|---|---|"]
         for name, declared in tool.options.declarations().items():
             choices = "".join(f"<br>`{k}`: {v}." for k, v in getattr(declared.kind, "choices", {}).items())
-            only = "".join(f" Only with `{other}` {', '.join(values)}." for other, values in declared.only.items())
-            cells = f"`{name}`", declared.kind.describe(), declared.shown_default, f"{declared.help}.{only}{choices}"
+            meaning = f"{declared.help}.{declared.condition}{choices}"
+            cells = f"`{name}`", declared.kind.describe(), declared.shown_default, meaning
             lines.append(f"| {' | '.join(cells)} |")
         lines.append("")
     return "\n".join(lines)

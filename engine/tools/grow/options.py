@@ -54,7 +54,6 @@ class GrowOptions(Options):
         None,
         "Width of a patch in pixels. Larger keeps larger shapes, smaller gives more variety",
         advanced=True,
-        only={"method": ("auto", "patches", "histogram", "pixels", "layers", "composite")},
     )
     rotation: str = option(Choice(ROTATIONS), "none", "How patches may turn", advanced=True, only=BY_PATCHES)
     tidy: bool = option(
