@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ..engine.errors import TexloomError, suggestion
+from ..engine.errors import TexloomError, did_you_mean
 from ..engine.limits import MAX_SEED
 from ..engine.recipe import Recipe
 from .canvases import canvas_over
@@ -38,7 +38,7 @@ def chosen_material(operator: Any, context: Any) -> Any:
             raise TexloomError("No material is active. Select an object that has one, or give its name.")
         return material
     if operator.material not in bpy.data.materials:
-        hint = suggestion(operator.material, bpy.data.materials.keys()).partition("Use one of")[0]
+        hint = did_you_mean(operator.material, bpy.data.materials.keys())
         raise TexloomError(f"There is no material '{operator.material}'. {hint}Check the name.")
     return bpy.data.materials[operator.material]
 

@@ -11,7 +11,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.errors import TexloomError, suggestion
+from ..engine.errors import TexloomError, did_you_mean
 from ..engine.files.naming import IMAGE_SUFFIXES, Part
 from ..engine.limits import MAX_SIDE
 from ..engine.recipe import Recipe
@@ -139,7 +139,7 @@ def _existing_path(reference: str) -> str:
         path.stat()
     except (OSError, ValueError):
         names = [block.name for block in (*bpy.data.materials, *bpy.data.images)]
-        hint = suggestion(reference.partition(":")[2] or reference, names).partition("Use one of")[0]
+        hint = did_you_mean(reference.partition(":")[2] or reference, names)
         raise TexloomError(f"There is no image, material or file named '{reference}'. {hint}Check the name.") from None
     return str(path)
 

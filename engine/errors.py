@@ -24,5 +24,11 @@ def warn(message: str) -> None:
 def suggestion(wrong: object, names: Iterable[str]) -> str:
     """A sentence that leads from a mistyped name to the right ones."""
     names = list(names)
-    nearest = difflib.get_close_matches(str(wrong).lower(), names, n=1)
-    return (f"Did you mean '{nearest[0]}'? " if nearest else "") + f"Use one of: {', '.join(names)}."
+    return f"{did_you_mean(wrong, names)}Use one of: {', '.join(names)}."
+
+
+def did_you_mean(wrong: object, names: Iterable[str]) -> str:
+    """A question that offers the nearest name whatever its case, and a space. Nothing, if no name is near."""
+    by_lower_case = {name.lower(): name for name in names}
+    nearest = difflib.get_close_matches(str(wrong).lower(), by_lower_case, n=1)
+    return f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""

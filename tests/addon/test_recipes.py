@@ -97,3 +97,9 @@ def test_a_file_with_a_recipe_of_format_1_still_regenerates():
     assert recipe.options == {"size": [48, 32], "method": "patches", "ignore": ["image:mask"], "seed": 3}
     bpy.ops.texloom.regenerate(material="Kept")
     assert colour(bpy.data.materials["Kept"]).shape == (32, 48, 3)
+
+
+def test_a_mistyped_material_is_suggested_whatever_its_case():
+    bpy.data.materials.new("Rock")
+    with pytest.raises(RuntimeError, match="Did you mean 'Rock'"):
+        bpy.ops.texloom.regenerate(material="Rokc")
