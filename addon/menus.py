@@ -4,13 +4,13 @@ from typing import Any
 
 import bpy
 
-from .properties import enum_items, props, with_properties
+from .properties import enum_items, holds_pictures, props, with_properties
 from .running import ImmediateOperator
 from .settings import current_tool, set_option
 from .slots import fill_slots
 from .sources import PANEL_TOOLS, reference_to
 
-# Each tool's presets. Whatever one does not name goes back to its default, but masks and the seed stay.
+# Each tool's presets. Whatever one does not name goes back to its default, but images and the seed stay.
 PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "grow": {
         "Quick 1K": {"size": 1024},
@@ -30,7 +30,6 @@ PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "mend": {"Phone Photo": {"tile": "both", "flatten": 1}, "Remove an Object": {"margin": 24}},
     "endless": {"Ground": {"rotation": 180, "scale": 4}, "Bark or Wood": {"patch_size": 0.5, "sharpness": 8}},
 }
-_KEPT = ("seed", "ignore", "hole", "donor", "mask", "strokes", "layout")
 
 
 @with_properties(preset=props.StringProperty(description="The name of one of the current tool's presets"))
@@ -42,9 +41,9 @@ class TEXLOOM_OT_use_preset(ImmediateOperator):
 
     def act(self: Any, context: Any) -> None:
         tool = current_tool(context)
-        values = PRESETS[tool.name].get(self.preset, {})
+        values = PRESETS.get(tool.name, {}).get(self.preset, {})
         for name, declared in tool.options.declarations().items():
-            if name not in _KEPT:
+            if name != "seed" and not holds_pictures(declared.kind):
                 set_option(getattr(context.scene.texloom, tool.name), name, declared, values.get(name))
 
 
@@ -53,7 +52,7 @@ class TEXLOOM_MT_presets(bpy.types.Menu):
     bl_description = "Options for common cases"
 
     def draw(self: Any, context: Any) -> None:
-        for name in ("Defaults", *PRESETS[current_tool(context).name]):
+        for name in ("Defaults", *PRESETS.get(current_tool(context).name, {})):
             self.layout.operator(TEXLOOM_OT_use_preset.bl_idname, text=name).preset = name
 
 

@@ -103,3 +103,11 @@ def test_a_mistyped_material_is_suggested_whatever_its_case():
     bpy.data.materials.new("Rock")
     with pytest.raises(RuntimeError, match="Did you mean 'Rock'"):
         bpy.ops.texloom.regenerate(material="Rokc")
+
+
+def test_a_preset_resets_the_numbers_and_keeps_the_images():
+    settings = bpy.context.scene.texloom.grow
+    settings.labels.image, settings.seed, settings.mirror = image_of(grain(32, 32), "kinds"), 5, True
+    bpy.ops.texloom.use_preset(preset="Quick 1K")
+    assert (tuple(settings.size), settings.seed, settings.mirror) == ((1024, 1024), 5, False)
+    assert settings.labels.image == bpy.data.images["kinds"]
