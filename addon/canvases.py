@@ -42,7 +42,9 @@ def small_pixels(image: Any, side: int) -> Any:
     image.pixels.foreach_get(pixels.ravel())
     step = -(-max(width, height) // side)
     small = np.ascontiguousarray(pixels[step // 2 :: step, step // 2 :: step] if min(width, height) > step else pixels)
-    return from_linear(small) if image.is_float else small
+    if image.is_float:
+        small[..., :3] = from_linear(small[..., :3])
+    return small
 
 
 def _from_disk(sources: list[str]) -> tuple[str, Any]:

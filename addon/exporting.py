@@ -9,6 +9,7 @@ import bpy
 from ..engine.errors import TexloomError
 from ..engine.files.presets import PRESETS
 from .canvases import small_pixels
+from .images import fill_preview
 from .properties import enum_items, props, with_properties
 from .reworking import MATERIAL, chosen_material
 from .running import ImmediateOperator, JobOperator
@@ -71,12 +72,9 @@ class TEXLOOM_OT_mark_asset(ImmediateOperator):
         material.asset_data.tags.new("Texloom", skip_if_exists=True)
         if not bpy.app.background:
             material.asset_generate_preview()
-        elif image := maps_of(material).images.get(
-            "color"
-        ):  # Without a window, Blender may have nothing to render with.
-            pixels, preview = small_pixels(image, _ASSET_PREVIEW_SIDE), material.preview_ensure()
-            preview.image_size = pixels.shape[1], pixels.shape[0]
-            preview.image_pixels_float.foreach_set(pixels.clip(0, 1).ravel())
+        elif image := maps_of(material).images.get("color"):
+            # Without a window, Blender may have nothing to render with.
+            fill_preview(material.preview_ensure(), small_pixels(image, _ASSET_PREVIEW_SIDE).clip(0, 1))
 
 
 CLASSES = (TEXLOOM_OT_export, TEXLOOM_OT_mark_asset)

@@ -5,13 +5,13 @@ from typing import Any
 
 import bpy
 import bpy.utils.previews
-import numpy as np
 
 from ..engine.errors import TexloomError
 from ..engine.recipe import Recipe
-from ..engine.srgb import from_linear
 from ..engine.tools.hybrid import HYBRID
 from ..engine.tools.hybrid.options import atlas_grid
+from .canvases import small_pixels
+from .images import fill_preview
 from .nodes import Nodes
 from .properties import props, with_properties
 from .recipes import all_results, by_id
@@ -116,7 +116,7 @@ def draw_hybrids(layout: Any, context: Any) -> None:
     row.operator(TEXLOOM_OT_hybrid_random.bl_idname)
     grid = layout.grid_flow(row_major=True, columns=3, even_columns=True)
     for material in hybrids():
-        if image := next((entry.image for entry in material.texloom.maps if entry.image), None):
+        if image := next((entry.image for entry in material.texloom.maps if entry.image and entry.image.size[0]), None):
             cell = grid.column(align=True)
             cell.template_icon(_thumbnail(image).icon_id, scale=3.2)
             in_use = material == getattr(context.view_layer.objects.active, "active_material", None)
@@ -125,16 +125,11 @@ def draw_hybrids(layout: Any, context: Any) -> None:
 
 def _thumbnail(image: Any) -> Any:
     """Blender's own previews show the colour that lies under transparent pixels."""
-    key, (width, height) = str(image.session_uid), image.size
+    key = str(image.session_uid)
     if key not in Thumbnails.previews:
-        pixels = np.empty((height, width, 4), np.float32)
-        image.pixels.foreach_get(pixels.ravel())
-        every = max(width, height, _THUMBNAIL_SIDE) // _THUMBNAIL_SIDE
-        small = pixels[::every, ::every].copy()
-        small[..., :3] = (from_linear(small[..., :3]) if image.is_float else small[..., :3]).clip(0, 1) * small[..., 3:]
-        preview = Thumbnails.previews.new(key)
-        preview.image_size = small.shape[1], small.shape[0]
-        preview.image_pixels_float.foreach_set(small.ravel())
+        small = small_pixels(image, _THUMBNAIL_SIDE).clip(0, 1)
+        small[..., :3] *= small[..., 3:]
+        fill_preview(Thumbnails.previews.new(key), small)
     return Thumbnails.previews[key]
 
 

@@ -49,6 +49,12 @@ def load_image(file: Path, name: str, is_colour: bool, like: Any = None) -> Any:
     return image
 
 
+def fill_preview(preview: Any, pixels: Any) -> None:
+    """Give an icon or an asset's preview RGBA floats, with the bottom row first."""
+    preview.image_size = pixels.shape[1], pixels.shape[0]
+    preview.image_pixels_float.foreach_set(pixels.ravel())
+
+
 def _is_float_file(image: Any) -> bool:
     return image.filepath_raw.lower().endswith((".exr", ".hdr"))
 

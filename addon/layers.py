@@ -12,7 +12,7 @@ from ..engine.model import MODEL_SUFFIX
 from ..engine.tools.grow import GROW
 from ..engine.tools.grow.inspection import INSPECT_OPTIONS
 from ..engine.tools.grow.options import MODELLED, WINDOWS
-from .images import load_image
+from .images import fill_preview, load_image
 from .properties import props, with_properties
 from .running import JobOperator
 from .sections import TOOL_EXTRAS, obstacle
@@ -56,9 +56,7 @@ class TEXLOOM_OT_compare_windows(InspectOperator):
         Trials.previews.clear()
         Trials.sources = self.sources
         for caption, file in results[0]["thumbnails"].items():
-            pixels, preview = np.load(file), Trials.previews.new(caption)
-            preview.image_size = pixels.shape[1], pixels.shape[0]
-            preview.image_pixels_float.foreach_set(pixels.ravel())
+            fill_preview(Trials.previews.new(caption), np.load(file))
 
 
 @with_properties(

@@ -14,7 +14,7 @@ from ..engine.tools.grow import GROW
 from ..engine.tools.grow.options import MOST_KINDS
 from .images import load_image
 from .painting import dip_brush, set_colour, show_for_painting
-from .properties import props, with_properties
+from .properties import props, with_properties, words
 from .running import JobOperator
 from .sections import TOOL_EXTRAS, obstacle, paragraph
 from .settings import recipe_from_panel
@@ -28,7 +28,7 @@ _HINT = "Pick a kind's brush, paint on the layout, and press Grow. Clear the Lay
 def _shares(scene: Any) -> list[float]:
     """What is typed in the Shares field if it fits the kinds, and otherwise the sample's own."""
     kinds = scene.texloom_kinds.kinds
-    typed = [max(as_number(word) or 0.0, 0.0) for word in scene.texloom.grow.shares.replace(";", " ").split()]
+    typed = [max(as_number(word) or 0.0, 0.0) for word in words(scene.texloom.grow.shares)]
     shares = typed if len(typed) == len(kinds) and any(typed) else [kind.in_sample for kind in kinds]
     return [share / sum(shares) for share in shares]
 

@@ -16,6 +16,7 @@ from ..engine.errors import TexloomError
 from ..engine.limits import MAX_SEED
 from ..engine.recipe import Recipe
 from .client import Job
+from .images import fill_preview
 from .properties import props, with_properties
 from .running import BEFORE_A_JOB, Activity, redraw_sidebars
 from .sections import obstacle, paragraph
@@ -91,9 +92,7 @@ def _collect(preview: Preview, job: Job) -> None:
     job.poll()
     for result in job.status.results:
         if result["seed"] in preview.seeds:
-            pixels, icon = np.load(result["file"]), preview.icons.new(str(result["seed"]))
-            icon.image_size = pixels.shape[1], pixels.shape[0]
-            icon.image_pixels_float.foreach_set(pixels.ravel())
+            fill_preview(preview.icons.new(str(result["seed"])), np.load(result["file"]))
             preview.seeds.remove(result["seed"])
             preview.notes, preview.read = result["notes"], result["read"]
             redraw_sidebars()

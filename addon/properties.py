@@ -77,7 +77,7 @@ def option_property(name: str, declared: Declaration, **common: Any) -> Any:
 def from_property(kind: Kind, value: Any) -> Any:
     """A property's value as a recipe holds it. Empty text is None."""
     if isinstance(kind, Several):
-        return (lines(value) if holds_pictures(kind) else value.replace(";", " ").split()) or None
+        return (lines(value) if holds_pictures(kind) else words(value)) or None
     if isinstance(kind, Choice):
         return value.lower()
     if isinstance(kind, Size):
@@ -95,6 +95,10 @@ def to_property(kind: Kind, value: Any) -> Any:
         return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     parsed = kind.parse("option", value)
     return parsed.upper() if isinstance(kind, Choice) else parsed
+
+
+def words(text: str) -> list[str]:
+    return text.replace(";", " ").split()
 
 
 def lines(text: str) -> list[str]:

@@ -9,7 +9,7 @@ from ..engine.kinds import as_number
 from ..engine.tools.augment import AUGMENT
 from .canvases import canvas_over
 from .painting import open_for_painting
-from .properties import enum_items, props, with_properties
+from .properties import enum_items, props, with_properties, words
 from .running import ImmediateOperator
 from .sections import TOOL_EXTRAS, paragraph
 from .settings import active_references
@@ -47,7 +47,7 @@ class TEXLOOM_OT_paint_region(ImmediateOperator):
 def _region_names(settings: Any) -> list[str]:
     """In the engine's order, with the rest of the image last. Nothing, if there are no regions."""
     masks, strokes = ([_short(each) for each in references_in(settings, name)] for name in ("mask", "strokes"))
-    boxes = [f"Box {index + 1}" for index in range(len(_words(settings.box)) // 4)]
+    boxes = [f"Box {index + 1}" for index in range(len(words(settings.box)) // 4)]
     names = [*masks, *boxes, *strokes]
     return [*names, "The Rest"] if names else []
 
@@ -57,15 +57,11 @@ def _short(reference: str) -> str:
     return block.name if block else Path(reference).name
 
 
-def _words(text: str) -> list[str]:
-    return text.replace(";", " ").split()
-
-
 def _strengths(scene: Any) -> list[float]:
     """What each region gets, as the engine reads the Strength and Strengths fields."""
     settings = scene.texloom.augment
     count = len(_region_names(settings)) - 1
-    typed = [as_number(word) or 0.0 for word in _words(settings.strengths)] or [settings.strength]
+    typed = [as_number(word) or 0.0 for word in words(settings.strengths)] or [settings.strength]
     rest = settings.strength if len(references_in(settings, "texture")) > count else 0.0
     known = [*(typed * count if len(typed) == 1 else typed), rest]
     return (known + [0.0] * _SLIDERS)[:_SLIDERS]
