@@ -35,7 +35,7 @@ def obstacle(context: Any, tool: Tool) -> str:
     """Why the tool cannot run on the panel's settings, or nothing."""
     recipe = recipe_from_panel(context, tool)
     for wanted in tool.inputs:
-        if not (recipe.inputs[wanted.name] or wanted.optional):
+        if not recipe.inputs[wanted.name]:
             return f"Pick an image, a material or a file as the {wanted.label}."
         for block in map(datablock, recipe.inputs[wanted.name]):
             if block and block.id_type == "MATERIAL" and not maps_of(block).parts:

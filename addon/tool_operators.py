@@ -54,7 +54,7 @@ class ToolOperator(JobOperator):
             if given(name)
         }
         for wanted in tool.inputs:
-            if not (inputs.get(wanted.name) or wanted.optional):
+            if not inputs.get(wanted.name):
                 raise TexloomError(
                     f"{tool.name.title()} needs its {wanted.label}. Pick an image, a material or a file."
                 )

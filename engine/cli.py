@@ -34,7 +34,7 @@ class ToolCommand(click.Command):
             click.Argument(
                 [wanted.name],
                 nargs=-1 if wanted.several else 1,
-                required=not wanted.optional,
+                required=True,
                 metavar=wanted.label.upper().replace(" ", "_") + "..." * wanted.several,
             )
             for wanted in tool.inputs

@@ -20,7 +20,6 @@ class Input:
     several: bool = False
     family: bool = False
     """A folder here may hold many materials, and stands for all of them."""
-    optional: bool = False
     models: bool = False
     """A saved model may stand in for the sample."""
 
@@ -49,8 +48,8 @@ class Tool:
         yield from work(*arguments, options, progress)
         progress.report(1.0)
 
-    def _argument(self, wanted: Input, given: Sequence[Material]) -> Material | list[Material] | None:
-        if not given and not wanted.optional:
+    def _argument(self, wanted: Input, given: Sequence[Material]) -> Material | list[Material]:
+        if not given:
             raise TexloomError(f"{self.name.title()} got no {wanted.label.lower()}. Give it an image or a material.")
         if not wanted.models and any(isinstance(material, Model) for material in given):
             raise TexloomError(f"{self.name.title()} cannot use a model. Grow the model first, and give it the result.")
@@ -58,4 +57,4 @@ class Tool:
             return list(given)
         if len(given) > 1:
             raise TexloomError(f"{self.name.title()} takes one {wanted.label.lower()}, not {len(given)}. Give it one.")
-        return given[0] if given else None
+        return given[0]

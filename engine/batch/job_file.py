@@ -147,8 +147,7 @@ def _options(tool: Tool, table: Table, folder: Path) -> tuple[Table, Options, li
 def _sources(tool: Tool, inputs: Any, folder: Path) -> dict[str, list[str]]:
     """The paths shared out as on the command line: one for each input, and the rest for the one that takes several."""
     paths = [existing("inputs", path, folder) for path in (inputs if isinstance(inputs, list) else [inputs])]
-    least = sum(not wanted.optional for wanted in tool.inputs)
-    if len(paths) < least or (len(paths) > len(tool.inputs) and not tool.inputs[-1].several):
+    if len(paths) < len(tool.inputs) or (len(paths) > len(tool.inputs) and not tool.inputs[-1].several):
         needs = ", ".join(wanted.label.lower() + " (one or more)" * wanted.several for wanted in tool.inputs)
         raise TexloomError(f"'inputs' has {len(paths)} paths. For {tool.name}, list: {needs}.")
     return {wanted.name: paths[n : None if wanted.several else n + 1] for n, wanted in enumerate(tool.inputs)}

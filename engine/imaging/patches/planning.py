@@ -14,7 +14,7 @@ from ..randomness import stream
 from ..resample import resized
 from .canvas import FIRST_PATCH, wrapped
 from .draft import Draft
-from .outlines import Outline, Window
+from .outlines import RIM, Outline, Window
 from .rules import Rules
 from .seams import Cut, Site
 from .search import Field, best_poses, make_probes, overlap_probes
@@ -113,7 +113,7 @@ class Planner:
         return np.concatenate([coherent, poses])
 
     def _steering_probes(self, window: Window, site: Site, weight: float, random: np.random.Generator) -> Array:
-        places = random.choice(np.argwhere(site.zones > 1), _STEERING_PROBES)
+        places = random.choice(np.argwhere(site.zones > RIM), _STEERING_PROBES)
         on_canvas, shape = places + np.array([window.top, window.left]), np.array(self._shape)
         rows, columns = np.where(self.draft.canvas.wrap, on_canvas % shape, on_canvas.clip(0, shape - 1)).T
         return make_probes(places - window.anchor, self._steered[rows, columns], 1, weight)

@@ -83,9 +83,9 @@ def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]] | None:
             sample, removed = _without(np.any(landmarks, axis=0), sample, usable), removed + len(landmarks)
         samples.append(sample)
         masks.append(usable)
-    notes = ["Evened out the light."] * evened + [f"Left out {removed} lone landmark{'s' * (removed > 1)}."] * (
-        removed > 0
-    )
+    notes = ["Evened out the light."] * evened
+    if removed:
+        notes.append(f"Left out {removed} lone landmark{'s' * (removed > 1)}.")
     return (stacked(samples, masks), tuple(notes)) if notes else None
 
 
