@@ -95,7 +95,7 @@ class Staging:
     def _files(self, images: list[Any]) -> dict[str, Any]:
         files = {image.name: self._file(image) for image in images}
         copies = [file for file in files.values() if file in self._copies.values()]
-        return {"files": files, "copies": copies, "no_alpha": [i.name for i in images if i.alpha_mode == "NONE"]}
+        return {"files": files, "copies": copies, "alpha_modes": {i.name: i.alpha_mode for i in images}}
 
     def _file(self, image: Any) -> str:
         """The image's own file where it has one, so that it reads exactly as on the command line."""

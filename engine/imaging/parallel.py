@@ -8,8 +8,9 @@ every platform, and can be cancelled between tasks.
 import os
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
+from concurrent.futures import Future, wait
+from functools import cache, partial
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import numba
@@ -18,6 +19,7 @@ from ..progress import SILENT, Progress
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+Requests = SimpleQueue[tuple[Future[None], Callable[[], None]]]
 
 _STRIP_PIXELS = 2**17
 _state = threading.local()
@@ -46,10 +48,14 @@ def each(task: Callable[[Item], Outcome], items: Iterable[Item], progress: Progr
             _state.busy = was_busy
 
     others = 0 if getattr(_state, "busy", False) else thread_count() - 1
-    helpers = [_pool(others, os.getpid()).submit(work, SILENT) for _ in range(min(others, len(todo) - 1))]
+    helpers: list[Future[None]] = []
     try:
+        for _ in range(min(others, len(todo) - 1)):
+            _pool(others, os.getpid()).put((helper := Future[None](), partial(work, SILENT)))
+            helpers.append(helper)
         work(progress)
     finally:
+        pending.clear()
         wait(helpers)
     for helper in helpers:
         helper.result()
@@ -70,6 +76,23 @@ def _next(pending: list[int]) -> int | None:
 
 
 @cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """Keyed by process too, because a forked child inherits the pool but not its threads."""
-    return ThreadPoolExecutor(threads, thread_name_prefix="texloom")
+def _pool(threads: int, process: int) -> Requests:
+    """Keyed by process too, because a forked child inherits the pool but not its threads.
+
+    They are daemons, because the standard pool never lets the process end if Ctrl-C comes as it starts a thread.
+    """
+    requests: Requests = SimpleQueue()
+    for _ in range(threads):
+        threading.Thread(target=_serve, args=(requests,), name="texloom", daemon=True).start()
+    return requests
+
+
+def _serve(requests: Requests) -> None:
+    while True:
+        done, work = requests.get()
+        try:
+            work()
+            done.set_result(None)
+        except BaseException as error:
+            done.set_exception(error)
+        del done, work  # They hold the task's arrays.

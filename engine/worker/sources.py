@@ -70,9 +70,11 @@ def _decoded(source: Source, label: str) -> Decoded:
         image = of_pixels(np.load(file)) if file.endswith(".npy") else decode(file)
     except TexloomError as error:
         raise TexloomError(str(error).replace(file, label) if file in source["copies"] else str(error)) from None
-    if image.pixels.shape[2] in (2, 4) and label in source["no_alpha"]:
+    mode = source["alpha_modes"][label]
+    if mode == "NONE" and image.pixels.shape[2] in (2, 4):
         return replace(image, pixels=image.pixels[..., :-1], premultiplied=False)
-    return image
+    # Our own float results are channel packed: Blender stores them as EXR, but with straight alpha.
+    return replace(image, premultiplied=False) if mode == "CHANNEL_PACKED" else image
 
 
 def _stamp(source: Source) -> Any:
