@@ -1,6 +1,8 @@
 """How much memory a job will take, judged from its files' headers. It errs on the high side."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import OpenImageIO
@@ -18,11 +20,23 @@ _CHANNELS_IN_ARCHIVE = 12
 
 
 def memory_needed(job: Job) -> int:
-    shapes = [_shape(path) for path in job.inputs]
+    with _no_exr_threads():
+        shapes = [_shape(path) for path in job.inputs]
     reading = sum(pixels * (_COPIES * channels + _GUIDES_OF_INPUT) for pixels, channels in shapes)
     pixels, channels = map(max, zip(*shapes, strict=True))
     making = max(pixels, math.prod(job.size or (0,))) * (_COPIES * channels + _GUIDES_OF_RESULT)
     return WORKING_BYTES + 4 * (reading + making)
+
+
+@contextmanager
+def _no_exr_threads() -> Iterator[None]:
+    """Opening an EXR starts a pool of threads. A worker that is forked afterwards would wait for them for ever."""
+    threads = OpenImageIO.get_int_attribute("exr_threads")
+    OpenImageIO.attribute("exr_threads", -1)
+    try:
+        yield
+    finally:
+        OpenImageIO.attribute("exr_threads", threads)
 
 
 def _shape(path: Path) -> tuple[int, int]:

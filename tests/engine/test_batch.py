@@ -233,3 +233,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_pixels(library, start):
     assert len(expected) == 16
     for each in expected:
         assert np.array_equal(pixels(each), pixels(library / "out" / each.relative_to(library / "local")))
+
+
+def test_a_worker_reads_an_exr_whose_header_was_read_before_it_was_forked(tmp_path):
+    texloom.write(grain().astype(np.float32), tmp_path / "rock.exr")
+    job = 'tool = "mend"\ninputs = ["rock.exr"]\noutput = "out.exr"\ntile = "none"'
+    (tmp_path / "jobs.toml").write_text(f"version = 1\n[[job]]\n{job}")
+    assert batch(tmp_path / "jobs.toml")[0] == 0
+    texloom.write(texloom.mend(tmp_path / "rock.exr", tile="none"), tmp_path / "alone.exr")
+    assert np.array_equal(texloom.read(tmp_path / "out.exr")["color"], texloom.read(tmp_path / "alone.exr")["color"])
