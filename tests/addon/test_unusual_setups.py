@@ -74,7 +74,8 @@ def test_no_worker_or_folder_outlives_a_blender_that_dies_in_a_job(tmp_path):
     script = f"""
 client = sys.modules["extension.addon.client"]
 job, inputs = client.Job(), {{"source": [{{"path": {str(tmp_path / "in")!r}}}]}}
-job.submit("make", tool="grow", inputs=inputs, options={{"size": 64, "method": "histogram", "count": 10000}}, normals="auto")
+options = {{"size": 64, "method": "histogram", "count": 10000}}
+job.submit("make", tool="grow", inputs=inputs, options=options, normals="auto")
 while not (job.poll() or job.status.results):
     time.sleep(0.01)
 print("found", client.Worker.current.process.pid, client.Worker.current.folder.parent.name)

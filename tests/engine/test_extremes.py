@@ -4,6 +4,7 @@ Cases are drawn from the option declarations, so a new option is covered at once
 """
 
 import os
+from itertools import islice
 from random import Random
 
 import numpy as np
@@ -17,7 +18,7 @@ from texloom.tools import TOOLS
 from texloom.tools.endless import ENDLESS
 from texloom.tools.grow.options import METHODS
 
-CASES = int(os.environ.get("TEXLOOM_CASES", 10))
+CASES = int(os.environ.get("TEXLOOM_CASES", 8))
 SHAPES = [(16, 16), (17, 31), (16, 150), (131, 16), (33, 32), (47, 61), (64, 64), (97, 83), (160, 200)]
 CONTENTS = {
     "grain": lambda g: g,
@@ -140,5 +141,5 @@ WAYS = {
 @pytest.mark.filterwarnings("ignore::texloom.TexloomWarning", "error:.*NaN or infinite")
 @pytest.mark.parametrize("way", WAYS)
 def test_odd_inputs_give_a_sound_result_or_our_own_error(way):
-    made = [is_made(*WAYS[way], case) for case in range(CASES)]
-    assert sum(made) >= 0.3 * CASES
+    made = (case for case in range(10 * CASES) if is_made(*WAYS[way], case))
+    assert len(list(islice(made, CASES))) == CASES  # Refusals are checked, but do not count.
