@@ -14,7 +14,7 @@ from .pyramid import laplacian_pyramid
 from .resample import NO_WRAP, analysed_shape, blurred, resized
 from .sheet import Sheet
 
-_PATCH_SHARES = (0.26, 0.36)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
+_PATCH_SHARES = (0.26, 0.34)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
 _ELEMENTS_IN_A_PATCH = 4
 _LONG_PATCH = 2.0
 _DIRECTED = 0.3
@@ -34,7 +34,7 @@ class Traits:
 
     @property
     def rules(self) -> Rules:
-        if self.bodies is not None and self.bodies.name == "height":  # Known stones are worth a wider search.
+        if self.bodies is not None and self.bodies.are_sure:  # Known stones are worth a wider search.
             return Rules(bodies=self.bodies, aspect=self.aspect, overlap=0.28, effort=7)
         return Rules(bodies=self.bodies, aspect=self.aspect)
 
@@ -60,8 +60,9 @@ def _read(sheet: Sheet) -> Traits:
     tensors = [structure_tensors(blurred(image, sigma), 1.0, NO_WRAP)[usable].sum(axis=0) for sigma in (1.0, 2.5)]
     across = max((tensor[0] / (tensor[2] + 1e-9) for tensor in tensors), key=abs)
     aspect = 1.0 if abs(across) <= _DIRECTED else _LONG_PATCH ** -np.sign(across)
-    share = float(np.clip(_ELEMENTS_IN_A_PATCH * element / sheet.side, *_PATCH_SHARES))
-    return Traits(element, aspect, is_noise, _bodies(sheet, shape, element / zoom), share * sheet.side)
+    bodies = _bodies(sheet, shape, element / zoom)
+    share = _PATCH_SHARES[1] if bodies and bodies.are_sure else _ELEMENTS_IN_A_PATCH * element / sheet.side
+    return Traits(element, aspect, is_noise, bodies, float(np.clip(share, *_PATCH_SHARES)) * sheet.side)
 
 
 def _bodies(sheet: Sheet, shape: tuple[int, int], element: float) -> Bodies | None:
@@ -71,7 +72,9 @@ def _bodies(sheet: Sheet, shape: tuple[int, int], element: float) -> Bodies | No
         height = resized(material["height"], shape)[..., 0]
         relief = height - blurred(height, max(element, min(shape) / 16))
         low, high = np.percentile(relief, [10, 60])
-        return Bodies("height", ((relief - low) / (high - low + 1e-9)).clip(0, 1).astype(np.float32), 0.5, 1.0)
+        return Bodies(
+            "height", ((relief - low) / (high - low + 1e-9)).clip(0, 1).astype(np.float32), 0.5, 1.5, are_sure=True
+        )
     if element < _LEAST_BODY * min(shape):
         return None
     brightness = blurred(luma(resized(material[main_role(material)], shape)), 0.7)

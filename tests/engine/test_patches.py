@@ -54,7 +54,7 @@ def test_the_search_climbs_to_a_planted_match_and_reports_true_errors(y, x, quar
     values = (grain(64, 64, 4, sigma=4) * 255).astype(np.uint8)
     offsets = np.argwhere(np.ones((11, 11))) - 5
     seen = np.rot90(values[y - 5 : y + 6, x - 5 : x + 6], quarters)[:, ::flip].reshape(-1, 4)
-    field, probes = Field.plain(Guide(values, np.ones((64, 64), bool), 0)), make_probes(offsets, seen, 0, 1)
+    field, probes = Field.plain(Guide(values, np.ones((64, 64), bool), (0, 0))), make_probes(offsets, seen, 0, 1)
     starts = np.array([(y + 2, x - 1, turn * np.pi / 2, flip) for turn in range(4)], float)
     found = best_poses(field, probes, (6, 6, 9), starts, 4, 2)
     assert (*found[found[:, 4].argmin(), :2], found[:, 4].min()) == (y, x, 0)

@@ -12,7 +12,7 @@ from ..compiled import kernel
 from ..parallel import each
 from ..randomness import stream
 from ..resample import resized
-from .canvas import FIRST_PATCH, wrapped
+from .canvas import EMPTY, FIRST_PATCH, wrapped
 from .draft import Draft
 from .outlines import RIM, Outline, Window
 from .rules import Rules
@@ -24,7 +24,7 @@ from .usage import Usage
 _PROBES = 160
 _STEERING_PROBES = 64
 _CANDIDATES_PER_EFFORT = 150
-_CLOSING_EFFORT = 3
+_CLOSING_EFFORT = 8
 _POOL = 2**15
 _SEAM_SHARE = 0.7  # of a finalist's score. The rest is its error over the whole overlap.
 _TWIN_PRICE = 0.6
@@ -68,7 +68,8 @@ class Planner:
     def _lay(self, index: int, twins: Array) -> Cut:
         window, rules = self.windows[index], self.rules
         site = self.draft.site(window, self._outlines[index].zones(window))
-        probes = overlap_probes(self._ends(site, window) if rules.courses else site, window.anchor, _PROBES)
+        judged = self._ends(site, window) if rules.courses else site
+        probes = overlap_probes(judged, window.anchor, _PROBES)
         if rules.steering:
             random = stream(self.seed, "steering", index)
             probes = random.permutation(
@@ -81,7 +82,9 @@ class Planner:
         finalists = best_poses(self._field, probes, reach, candidates, effort, radius, twins, slack)
         if not len(finalists):
             finalists = np.column_stack([self._safest, [0], [0]])
-        self.poses[index], chosen = self._best_seam(window, site, finalists)
+        self.poses[index], chosen = self._best_seam(window, judged, finalists)
+        if judged is not site:
+            chosen = self.draft.try_pose(window, site, self.poses[index])
         self.draft.paste(index, window, chosen)
         self.taken[index] = chosen.taken
         return chosen
@@ -90,7 +93,8 @@ class Planner:
         """A strip's long sides lie in joints, which always match, so only its ends are compared."""
         across = int(self.rules.aspect < 1)
         is_side = np.abs(np.arange(window.shape[across]) - window.anchor[across]) > 0.7 * window.reach[across]
-        return site._replace(zones=site.zones * np.expand_dims(~is_side, 1 - across))
+        is_side = np.expand_dims(is_side, 1 - across)
+        return site._replace(labels=np.where(is_side, np.int32(EMPTY), site.labels), zones=site.zones * ~is_side)
 
     def _candidates(self, index: int, site: Site) -> Array:
         """The neighbours carried on, and random poses."""
@@ -128,7 +132,9 @@ class Planner:
         """What shows in the end is the seam, so that is what the finalists are judged on."""
         cuts = [self.draft.try_pose(window, site, finalist[:4]) for finalist in finalists]
         seams, errors = np.array([each.cost for each in cuts]), finalists[:, 4]
-        share = _SEAM_SHARE / (1 + (self.rules.steering.weight if self.rules.steering else 0))
+        share = (0.95 if self.rules.courses else _SEAM_SHARE) / (
+            1 + (self.rules.steering.weight if self.rules.steering else 0)
+        )
         scores = seams * (share * errors.sum() / (seams.sum() + 1e-9)) + (1 - share) * errors + finalists[:, 5]
         winner = int(scores.argmin())
         return finalists[winner, :4], cuts[winner]

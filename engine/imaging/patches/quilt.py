@@ -22,8 +22,9 @@ from .outlines import Outline, batches, outline_patches
 from .planning import Planner
 from .rules import Rules
 from .search import Field, best_poses, overlap_probes
-from .stock import make_stock, shrunk
+from .stock import CHANNELS, make_stock, shrunk
 
+_ROLL = 8
 _FINE_PROBES = 400
 _PATCH_BYTES = 4000
 
@@ -36,6 +37,14 @@ class Plan:
     outlines: Sequence[Outline]
     order: Sequence[Sequence[int]]
 
+    def finished(self, canvas: Canvas) -> Canvas:
+        """A bold line right on an edge looks like a seam wherever the image is clamped, or is viewed alone."""
+        if not self.planner.rules.rolls:
+            return canvas
+        tone = self.planner.draft.shown.view(np.uint8)[:, ::CHANNELS].astype(np.float32)
+        shift = np.array([_calm_shift(lines) * wraps for lines, wraps in zip((tone, tone.T), canvas.wrap, strict=True)])
+        return canvas.rolled(np.rint(shift * np.divide(canvas.labels.shape, tone.shape)).astype(int))
+
     def sketch(self) -> Material:
         """The main map at the coarse guide's resolution."""
         stock = self.planner.stock
@@ -45,7 +54,7 @@ class Plan:
             maps = {role: shrunk(material[role], step) for role in {main_role(material), "alpha"} & set(material)}
             return Sheet(with_maps(material, maps), usable, ((0, len(usable), usable.shape[1]),))
 
-        collage = Collage(self.planner.draft.canvas, stock.patch_size / step)
+        collage = Collage(self.finished(self.planner.draft.canvas), stock.patch_size / step)
         return apply(collage, stock.sheet.remember(("sketch", step), small_sheet))
 
 
@@ -68,7 +77,7 @@ def quilt(
     if stock.step > 1:
         canvas = Canvas.blank(shape, len(planned.outlines), wrap)
         _cut_at_full_size(planned, Draft.on(canvas, stock.fine, base), progress.part(0.6, 1))
-    return Collage(canvas, stock.patch_size, rules.feather)
+    return Collage(planned.finished(canvas), stock.patch_size, rules.feather)
 
 
 def plan(
@@ -94,6 +103,12 @@ def plan(
     planner, order = Planner(stock, draft, outlines, rules, seed), batches(outlines, wrap, holes)
     planner.plan(order, progress)
     return Plan(planner, outlines, order)
+
+
+def _calm_shift(lines: Array) -> int:
+    """The roll, of a few lines either way, that brings the smallest steps to the edge."""
+    steps = np.abs(np.diff(lines.take(np.arange(-_ROLL - 2, _ROLL + 2), axis=0, mode="wrap"), axis=0)).mean(axis=1)
+    return _ROLL - int(np.convolve(steps, (1, 2, 1), "valid").argmin())
 
 
 def fitting_patch_size(sheet: Sheet, shape: tuple[int, int], wrap: Wrap, wanted: float, rules: Rules) -> float:

@@ -79,6 +79,8 @@ class Bodies:
     """How much they count in a match, where 1 is as much as all the maps together."""
     toll: float
     """What a seam pays for cutting through one, as a share of what a mismatch of that depth would cost."""
+    are_sure: bool = False
+    """They are known and not guessed, so even where a patch borders nothing yet, its edge goes round them."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,8 @@ class Rules:
     """An image whose edges the patches' outlines follow: Lab over 100, at any resolution."""
     overlap: float = 0.22
     """How far a seam may stray from the outline, as a share of the patch size."""
+    rolls: bool = False
+    """Whether the result may be rolled round its torus, so that its edges fall on calm lines."""
     feather: float = 1.0
     """How far seams are softened. Where they run along thin joints, that would blur the joints."""
     boldness: Array | float = 1.0

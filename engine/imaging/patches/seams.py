@@ -44,7 +44,7 @@ class Cut(NamedTuple):
 def cut(site: Site, guide: Guide, affine: tuple[float, ...]) -> Cut:
     """Which pixels of the window a patch takes, and the total error along its seam."""
     offered, taken = np.empty(site.labels.shape, np.int32), np.zeros(site.labels.shape, np.uint8)
-    cost = _cut(*site, guide.words, guide.body_toll, affine, offered, taken)
+    cost = _cut(*site, guide.words, guide.body_tolls, affine, offered, taken)
     return Cut(affine, offered, taken.view(bool), cost)
 
 
@@ -55,7 +55,7 @@ def _cut(
     zones: Array,
     core: tuple[int, int],
     words: Array,
-    body_toll: int,
+    body_tolls: tuple[int, int],
     affine: tuple[float, ...],
     offered: Array,
     taken: Array,
@@ -63,7 +63,7 @@ def _cut(
     _offer(words, affine, offered)
     states, errors = np.empty(labels.size, np.uint8), np.empty(labels.size, np.int16)
     kinds, inside = zones.ravel(), taken.ravel()
-    _compare(labels.ravel(), shown.ravel(), offered.ravel(), kinds, body_toll, states, errors)
+    _compare(labels.ravel(), shown.ravel(), offered.ravel(), kinds, body_tolls, states, errors)
     cost = cheapest_loop(states, errors, labels.shape[1], core[0] * labels.shape[1] + core[1], inside)
     for i in range(len(inside)):
         inside[i] = (inside[i] & (states[i] >= OPEN)) | ((states[i] == TAKE) & (kinds[i] >= OWN))
@@ -91,22 +91,28 @@ def _offer(words: Array, affine: tuple[float, ...], offered: Array) -> None:
 
 @kernel
 def _compare(
-    labels: Array, shown: Array, offered: Array, zones: Array, body_toll: int, states: Array, errors: Array
+    labels: Array, shown: Array, offered: Array, zones: Array, body_tolls: tuple[int, int], states: Array, errors: Array
 ) -> None:
-    """The error is the squared difference, plus a toll for cutting through the body of a stone on either side."""
+    """The error is the squared difference, plus a toll for cutting through the body of a stone on either side.
+
+    Where nothing lies yet, there is only the toll for leaving half a stone, which is held as a negative error.
+    """
+    body_toll, edge_toll = np.int32(body_tolls[0]), np.int32(body_tolls[1])
     for i in range(len(labels)):
         old, new, label, zone = shown[i], offered[i], labels[i], zones[i] & (OWN - 1)
         squares = np.int32(0)
         for shift in (0, 8, 16, 24):
             difference = np.int32(((old >> shift) & 255) - ((new >> shift) & 255))
             squares += np.int32(difference * difference)
-        toll = np.int32(body_toll) * np.int32(((old >> 24) & 255) + ((new >> 24) & 255))
+        toll = body_toll * np.int32(((old >> 24) & 255) + ((new >> 24) & 255))
         filled, own = label >= 0, zones[i] >= OWN
         reached = (label != OUTSIDE) & (own | ((zone > 0) & (new != -1)))
         takes = reached & (label != LOCKED) & ((zone >= BAND) | (own & (not filled)))
-        states[i] = (OPEN if filled & (zone != CORE) else TAKE) if takes else (KEEP if filled else VOID)
+        is_free = (zone != CORE) & (filled | ((edge_toll > 0) & (not own)))
+        states[i] = (OPEN if is_free else TAKE) if takes else (KEEP if filled else VOID)
         error = min(np.int32(_LENGTH_COST) + (np.int32(squares + toll) >> 4), np.int32(_DEAREST))
-        errors[i] = error if reached & filled else (_DEAREST if filled else 0)
+        halved = min((edge_toll * np.int32((new >> 24) & 255)) >> 4, np.int32(_DEAREST // 2))
+        errors[i] = error if reached & filled else (_DEAREST if filled else -halved * takes)
 
 
 @kernel
@@ -130,8 +136,9 @@ def _price_edges(these: Array, those: Array, these_errors: Array, those_errors: 
     for i in range(len(tolls)):
         a, b = these[i], those[i]
         least, most = min(these_errors[i], those_errors[i]), max(these_errors[i], those_errors[i])
-        toll = 0 if (a == VOID) | (b == VOID) else most
-        toll = max(toll, _DEAREST // 8) if (least == 0) & (min(a, b) == KEEP) else toll
+        halved = max(-least, 0)
+        toll = halved if (a == VOID) | (b == VOID) else max(most, halved + 1)
+        toll = max(toll, _DEAREST // 8) if (least <= 0) & (min(a, b) == KEEP) & (max(a, b) >= OPEN) else toll
         tolls[i] = -1 if ((a == TAKE) & (b == TAKE)) | ((a <= VOID) & (b <= VOID)) else toll
 
 

@@ -30,8 +30,8 @@ class Guide:
     values: Array
     """`(height, width, CHANNELS)` of uint8. The last channel is the depth into a body, and stays under 255."""
     usable: Array
-    body_toll: int
-    """What a seam pays for each step of the last channel, in squared steps."""
+    body_tolls: tuple[int, int]
+    """What a seam, and a patch's free edge, pay for each step of the last channel, in squared steps."""
 
     @cached_property
     def words(self) -> Array:
@@ -80,7 +80,8 @@ def _fine_guide(sheet: Sheet, bodies: Bodies | None) -> Guide:
     if bodies is not None:
         deepest = min(SPREAD * bodies.weight**0.5 / (float(bodies.depth.std()) + 0.1), 254)
         values[..., -1] = resized((bodies.depth * deepest).astype(np.uint8), values.shape)
-    return Guide(values, sheet.usable, round(bodies.toll * deepest) if bodies else 0)
+    toll = round(bodies.toll * deepest) if bodies else 0
+    return Guide(values, sheet.usable, (toll, toll * bool(bodies and bodies.are_sure)))
 
 
 def shrunk(values: Array, step: int) -> Array:
@@ -137,4 +138,4 @@ def _coarse_guide(fine: Guide, step: int) -> Guide:
     values[..., 2] = (grain - grain[usable].mean()) * (_GRAIN_WEIGHT * SPREAD / (grain[usable].std() + 3))
     guide = as_guide(values / np.float32(np.sqrt(values[usable].var(axis=0, dtype=np.float64).sum()) + 1))
     guide[..., -1] = averaged[..., -1]
-    return Guide(guide, usable, fine.body_toll)
+    return Guide(guide, usable, fine.body_tolls)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...material import Array
 from ..orientation import structure_tensors
+from ..parallel import each
 from ..resample import NO_WRAP, analysed_shape, blurred, like, resized
 from .periods import likely_waves
 
@@ -42,7 +43,7 @@ class Lattice:
     def bends_at(self, places: Array) -> Array:
         """For places of any shape that ends in 2."""
         y, x = np.moveaxis((places * np.divide(_FIELD, self.size) - 0.5).astype(np.float32), -1, 0)
-        y, x = (each.reshape(-1, each.shape[-1]) for each in (y, x))
+        y, x = (one.reshape(-1, one.shape[-1]) for one in (y, x))
         bends = cv2.remap(self.bends, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
         return bends.reshape(*places.shape[:-1], -1)
 
@@ -78,8 +79,8 @@ def find_lattice(image: Array, usable: Array) -> Lattice | None:
     picked = picked[np.random.default_rng(0).random(len(picked)) < _POINTS / len(picked)]
     places, values = centres(shape, size).reshape(-1, 2)[picked], features.reshape(weight.size, -1)[picked]
     # Units must explain more than their courses alone do. A plank is like itself anywhere along its length.
-    found = [_with_perspective(waves, size, places, values) for waves in hypotheses]
-    best = max(found, key=lambda each: each.regularity / 1.15 ** len(each.waves))
+    found = each(lambda waves: _with_perspective(waves, size, places, values), hypotheses)
+    best = max(found, key=lambda one: one.regularity / 1.15 ** len(one.waves))
     if best.regularity < _LEAST_REGULARITY:
         return None
     rates, even = np.hypot(*best.waves.T), best
@@ -190,7 +191,7 @@ def _on_field(measures: list[Array], places: Array, lattice: Lattice) -> Array:
 
 def _out_of_step(lattice: Lattice, places: Array, values: Array) -> Array:
     unit, cells = fold(values, lattice.phases(places), np.ones(len(values)))
-    products = [np.einsum("nc,nc->n", each, unit[cells]) for each in (values, unit[cells])]
+    products = [np.einsum("nc,nc->n", one, unit[cells]) for one in (values, unit[cells])]
     period = _FIELD[0] / min(lattice.size) / np.hypot(*lattice.waves.T).max()
     sums = blurred(_on_field(products, places, lattice), max(2.5, 0.35 * period))
     agreement = sums[..., 0] / (sums[..., 1] + 1e-9)

@@ -19,7 +19,7 @@ _BINS = 32
 _JOINT_WEIGHT, _JOINT_TOLL = 2.0, 0.4
 _PATCH_SHARE = 0.3
 _STRIP_SHARE, _THINNEST_STRIP = 0.42, 0.05
-_EFFORT, _STRIP_EFFORT = 6, 3
+_EFFORT, _STRIP_EFFORT = 6, 2
 _CROSS_JOINTS = 0.12  # the share of the joints' variance that makes courses bricks and not planks
 
 

@@ -43,7 +43,7 @@ def analyse(given: Sheet, options: GrowOptions, progress: Progress) -> Choice:
         return Choice(histogram.analyse(sheet, options, progress), (picked, *notes))
     rules = Rules(options.rotation, options.mirror, bodies=traits.bodies) if turning else traits.rules
     setup = patches.Setup(
-        sheet, options.patch_size or traits.patch_size, replace(rules, boldness=boldness_lost(given, sheet))
+        sheet, options.patch_size or traits.patch_size, replace(rules, rolls=True, boldness=boldness_lost(given, sheet))
     )
     return Choice(setup, (_described(setup, traits), *notes))
 
@@ -79,8 +79,8 @@ def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]] | None:
         light = light_of(sample, usable, _LIGHT_DEGREE)
         if np.ptp(np.percentile(light, [5, 95])) > _UNEVEN:
             sample, evened = flattened(sample, light), True
-        if landmarks := find_landmarks(sample, usable):
-            sample, removed = _without(np.any(landmarks, axis=0), sample, usable), removed + len(landmarks)
+        if (landmarks := find_landmarks(sample, usable)) and (plain := _without(landmarks, sample, usable)):
+            sample, removed = plain, removed + len(landmarks)
         samples.append(sample)
         masks.append(usable)
     notes = ["Evened out the light."] * evened
@@ -89,9 +89,9 @@ def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]] | None:
     return (stacked(samples, masks), tuple(notes)) if notes else None
 
 
-def _without(landmarks: Array, sample: Material, usable: Array) -> Material:
-    holes, side = resized(landmarks.astype(np.float32), usable.shape) > 0.3, min(usable.shape)
+def _without(landmarks: list[Array], sample: Material, usable: Array) -> Material | None:
+    holes, side = resized(np.any(landmarks, axis=0).astype(np.float32), usable.shape) > 0.3, min(usable.shape)
     if not has_room(usable & ~holes):
-        return sample
+        return None
     loose = distances_to(holes, NO_WRAP, 0) < 0.05 * side
     return filled_in(stacked([sample], [usable & ~holes]), holes, loose, NO_WRAP, 0.2 * side, 0, Rules())

@@ -21,7 +21,9 @@ class Setup:
 
 
 def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Setup:
-    return Setup(sheet, options.patch_size or _PATCH_SHARE * sheet.side, Rules(options.rotation, options.mirror))
+    return Setup(
+        sheet, options.patch_size or _PATCH_SHARE * sheet.side, Rules(options.rotation, options.mirror, rolls=True)
+    )
 
 
 def synthesize(setup: Setup, options: GrowOptions, seed: int, progress: Progress) -> Material:
