@@ -90,6 +90,11 @@ class TEXLOOM_OT_regenerate(InPlaceOperator):
         if recipe.tool == "endless":
             refill_group(material, results[0], recipe.options)
         else:
+            if changed := sorted(results[0]["maps"].keys() ^ set(material.texloom.maps.keys())):
+                raise TexloomError(
+                    f"With these settings the maps differ from those that '{material.name}' has nodes for: "
+                    f"{', '.join(changed)}. Press {recipe.tool.title()} to make a new material."
+                )
             replace_images(material, results[0])
         remember(material, recipe, self.order.ids)
         self.report({"INFO"}, f"Made '{material.name}' again.")

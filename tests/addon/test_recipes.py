@@ -111,3 +111,13 @@ def test_a_preset_resets_the_numbers_and_keeps_the_images():
     bpy.ops.texloom.use_preset(preset="Quick 1K")
     assert (tuple(settings.size), settings.seed, settings.mirror) == ((1024, 1024), 5, False)
     assert settings.labels.image == bpy.data.images["kinds"]
+
+
+def test_regenerating_refuses_other_maps_than_the_nodes_have(tmp_path):
+    files = texloom.write(map_set(), tmp_path)
+    bpy.ops.texloom.grow(source=str(tmp_path), size=(64, 64))
+    before = colour()
+    next(file for file in files if "height" in file.name).unlink()
+    with pytest.raises(RuntimeError, match="nodes for: height"):
+        bpy.ops.texloom.regenerate(seed=1)
+    assert np.array_equal(colour(), before)

@@ -46,11 +46,6 @@ class Canvas:
         _copy_window(layer, self.periods, (top, left), copy)
         return copy
 
-    def rolled(self, shift: Array) -> "Canvas":
-        placements = self.placements.copy()
-        placements[:, :2] += shift
-        return Canvas(np.roll(self.labels, shift, (0, 1)), placements, self.wrap)
-
     def continuations(self, window: Window, labels: Array) -> Array:
         """For each patch that shows in the window, the pose that would carry it on (Ashikhmin's coherence)."""
         poses = np.empty((64, 4))

@@ -32,6 +32,8 @@ class Collage:
     canvas: Canvas
     patch_size: float
     feather: float = 1.0
+    roll: tuple[int, int] = (0, 0)
+    """How far round the torus the result lies from the canvas."""
 
     def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
         """While a sample is mended, its own pixels are left for the caller to fill in."""
@@ -54,7 +56,8 @@ class Collage:
         affine[:, 2] += affine[:, 0] * y + affine[:, 1] * x
         labels = np.ascontiguousarray(labels[y : y + height + 2 * _FEATHER, x : x + width + 2 * _FEATHER])
         top, left = top + y, left + x
-        runs, fringe = _runs(labels, label, (top, left), canvas.periods), _fringe(canvas, labels, label, top, left)
+        corner = top + self.roll[0], left + self.roll[1]
+        runs, fringe = _runs(labels, label, corner, canvas.periods), _fringe(canvas, labels, label, top, left)
         softened = fringe * np.array([1, 1, self.feather, 1, 1, 1], np.float32)
         cell = max(3, round(self.patch_size / _CELLS_PER_PATCH))
         for role, values in sheet.material.items():
@@ -65,7 +68,7 @@ class Collage:
             # An offset in alpha would show as a haze where there should be nothing.
             offsets = _levelling(sums * (role != "alpha"), cell)
             _paint(pixels, origin, offsets, runs, maps[role])
-            _feather(offsets, softened, steps, (top, left), canvas.periods, maps[role])
+            _feather(offsets, softened, steps, corner, canvas.periods, maps[role])
 
 
 def _fringe(canvas: Canvas, labels: Array, label: int, top: int, left: int) -> Array:

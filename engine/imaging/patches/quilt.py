@@ -37,13 +37,15 @@ class Plan:
     outlines: Sequence[Outline]
     order: Sequence[Sequence[int]]
 
-    def finished(self, canvas: Canvas) -> Canvas:
+    def roll(self, shape: tuple[int, ...]) -> tuple[int, int]:
         """A bold line right on an edge looks like a seam wherever the image is clamped, or is viewed alone."""
-        if not self.planner.rules.rolls:
-            return canvas
-        tone = self.planner.draft.shown.view(np.uint8)[:, ::CHANNELS].astype(np.float32)
-        shift = np.array([_calm_shift(lines) * wraps for lines, wraps in zip((tone, tone.T), canvas.wrap, strict=True)])
-        return canvas.rolled(np.rint(shift * np.divide(canvas.labels.shape, tone.shape)).astype(int))
+        draft = self.planner.draft
+        tone = draft.shown.view(np.uint8)[:, ::CHANNELS]
+        down, across = (
+            round(_calm_shift(lines) * length / len(lines)) if wraps and self.planner.rules.rolls else 0
+            for lines, length, wraps in zip((tone, tone.T), shape, draft.canvas.wrap, strict=True)
+        )
+        return down, across
 
     def sketch(self) -> Material:
         """The main map at the coarse guide's resolution."""
@@ -54,7 +56,8 @@ class Plan:
             maps = {role: shrunk(material[role], step) for role in {main_role(material), "alpha"} & set(material)}
             return Sheet(with_maps(material, maps), usable, ((0, len(usable), usable.shape[1]),))
 
-        collage = Collage(self.finished(self.planner.draft.canvas), stock.patch_size / step)
+        canvas = self.planner.draft.canvas
+        collage = Collage(canvas, stock.patch_size / step, roll=self.roll(canvas.labels.shape))
         return apply(collage, stock.sheet.remember(("sketch", step), small_sheet))
 
 
@@ -77,7 +80,7 @@ def quilt(
     if stock.step > 1:
         canvas = Canvas.blank(shape, len(planned.outlines), wrap)
         _cut_at_full_size(planned, Draft.on(canvas, stock.fine, base), progress.part(0.6, 1))
-    return Collage(planned.finished(canvas), stock.patch_size, rules.feather)
+    return Collage(canvas, stock.patch_size, rules.feather, planned.roll(shape))
 
 
 def plan(
@@ -107,7 +110,8 @@ def plan(
 
 def _calm_shift(lines: Array) -> int:
     """The roll, of a few lines either way, that brings the smallest steps to the edge."""
-    steps = np.abs(np.diff(lines.take(np.arange(-_ROLL - 2, _ROLL + 2), axis=0, mode="wrap"), axis=0)).mean(axis=1)
+    near = lines[np.arange(-_ROLL - 2, _ROLL + 2) % len(lines)].astype(np.float32)
+    steps = np.abs(np.diff(near, axis=0)).mean(axis=1)
     return _ROLL - int(np.convolve(steps, (1, 2, 1), "valid").argmin())
 
 
