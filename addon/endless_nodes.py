@@ -91,14 +91,17 @@ def _lookup_group(name: str, lookups: Mapping[str, Any]) -> Any:
     place = nodes.vector("SCALE", on_plane, nodes.math("DIVIDE", given["Scale"], given["Patch Size"]))
     local = _from_nearest_corner(nodes, nodes.vector("SUBTRACT", place, nodes.vector("MULTIPLY", given["Corner"], _X)))
     weight = nodes.math("MULTIPLY", nodes.math("POWER", _nearness(nodes, local), given["Sharpness"]), given["Weight"])
-    luck = _luck(nodes, nodes.vector("SUBTRACT", place, local), given)
+    # The corner's place is rounded, because a hash blows up the least error.
+    corner = nodes.vector("SUBTRACT", place, local)
+    index = nodes.vector("FLOOR", nodes.vector("MULTIPLY_ADD", corner, (2, 2 / _CELL[1], 0), (0.5,) * 3))
+    key = nodes.vector("MULTIPLY_ADD", given["Corner"], _Z, index)
+    luck = nodes.node("TexWhiteNoise", key, given["Seed"], noise_dimensions="4D").outputs["Color"]
     most = nodes.math("RADIANS", given["Rotation"])
     angle = nodes.math("MULTIPLY", nodes.math("MULTIPLY_ADD", nodes.split(luck)[2], 2, -1), most)
     turned = nodes.add(
         "VectorRotate", nodes.vector("SCALE", local, given["Patch Size"]), None, angle, rotation_type="Z_AXIS"
     )
-    width, height = next(iter(lookups.values())).size
-    spot = nodes.vector("MULTIPLY_ADD", turned, (1, width / height, 0), nodes.vector("MULTIPLY", luck, (1, 1, 0)))
+    spot = _in_image(nodes, turned, index, luck, given["Patch Size"], next(iter(lookups.values())).size)
     sums = [nodes.math("MULTIPLY_ADD", weight, weight, given["Squares"])]
     for role, image in lookups.items():
         value = nodes.vector("SUBTRACT", nodes.add("TexImage", spot, image=image, label=socket_name(role)), (0.5,) * 3)
@@ -127,11 +130,13 @@ def _nearness(nodes: Nodes, local: Any) -> Any:
     return nodes.math("MAXIMUM", nodes.math("SUBTRACT", 1, nodes.math("MAXIMUM", *sides)), 0)
 
 
-def _luck(nodes: Nodes, corner: Any, given: Any) -> Any:
-    """Three random numbers for a corner. Its place is rounded first, because a hash blows up the least error."""
-    index = nodes.vector("FLOOR", nodes.vector("MULTIPLY_ADD", corner, (2, 2 / _CELL[1], 0), (0.5,) * 3))
-    key = nodes.vector("MULTIPLY_ADD", given["Corner"], _Z, index)
-    return nodes.node("TexWhiteNoise", key, given["Seed"], noise_dimensions="4D").outputs["Color"]
+def _in_image(nodes: Nodes, turned: Any, index: Any, luck: Any, patch_size: Any, size: Any) -> Any:
+    """A copy is shifted by whole pixels. A shift by part of one would blur the finest grain, and lose its contrast."""
+    width, height = size
+    corner = nodes.vector("SCALE", nodes.vector("MULTIPLY", index, (width / 2, width * _CELL[1] / 2, 0)), patch_size)
+    shift = nodes.vector("FLOOR", nodes.vector("MULTIPLY", luck, (width, height, 0)))
+    pixel = nodes.vector("MULTIPLY_ADD", turned, (width, width, 0), nodes.vector("FRACTION", corner))
+    return nodes.vector("DIVIDE", nodes.vector("ADD", pixel, shift), (width, height, 1))
 
 
 def _normal(nodes: Nodes, blended: Any, upward: Any) -> Any:

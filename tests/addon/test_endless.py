@@ -30,7 +30,7 @@ def repeat(image):
 
 @pytest.mark.parametrize("mapping", ["UV", "BOX"])
 def test_eight_by_eight_keeps_the_histogram_and_does_not_repeat(tmp_path, mapping):
-    sample = grain(64, 64, 1, sigma=1.5) ** 2 * np.array([2.0, 1.5, 0.6], np.float32) + 0.1 * grain(64, 64, 3, seed=1)
+    sample = grain(64, 64, 1, sigma=0.5) ** 2 * np.array([2.0, 1.5, 0.6], np.float32) + 0.1 * grain(64, 64, 3, seed=1)
     image_of(sample)
     bpy.ops.texloom.endless(source="sample", mapping=mapping, scale=8 if mapping == "UV" else 4)
     glow()
