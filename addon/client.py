@@ -92,6 +92,8 @@ class Job:
             time.sleep(0.005)
 
     def close(self) -> None:
+        with suppress(OSError):  # First, so that a worker which is still writing knows to clean up after itself.
+            (self.folder / JOB).unlink()
         shutil.rmtree(self.folder, ignore_errors=True)
 
 

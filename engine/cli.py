@@ -218,6 +218,7 @@ def batch(jobs: Path, workers: int | None, scheduler: str | None, check: bool, q
 def main(arguments: Sequence[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("default", TexloomWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # Those are between our libraries.
         warnings.showwarning = lambda message, *_, **__: _print_above_bar(f"Warning: {message}", err=True)
         try:
             texloom.main(arguments, prog_name="texloom")

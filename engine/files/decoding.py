@@ -32,6 +32,9 @@ def decode(file: str) -> Decoded:
     start = _first_bytes(Path(file))
     if find_spec("OpenImageIO") is None:
         return _decoded_by_pillow(file)
+    if start.startswith(b"\x89PNG") and start[12:16] == b"IHDR" and len(start) >= 24:
+        # Some versions of OpenImageIO call a huge PNG corrupt, which would hide the cure.
+        _require_room(file, int.from_bytes(start[16:20]), int.from_bytes(start[20:24]), 1)
     source = _opened(Path(file), start)
     try:
         spec = source.spec()
@@ -146,7 +149,7 @@ def of_pixels(pixels: Array) -> Decoded:
 def _first_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as stream:
-            start = stream.read(12)
+            start = stream.read(24)
     except FileNotFoundError:
         raise TexloomError(f"'{path}' does not exist. Check the path.") from None
     except (OSError, ValueError) as error:
