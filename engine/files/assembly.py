@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import TexloomError
-from ..imaging.normals import is_directx, looks_like_normals
+from ..imaging.normals import flipped_green, is_directx, looks_like_normals
 from ..imaging.resample import filled, resized
 from ..limits import require_memory
 from ..material import COLOUR_ROLES, Array, Depth, Material
@@ -82,7 +82,7 @@ def _opengl_normals(values: Array, part: Part) -> tuple[Array, str]:
         raise TexloomError(f"'{part.file}' is grey, so it is no normal map. If it is a height map, name it so.")
     flipped = is_directx(values) if part.normals == "auto" else part.normals == "directx"
     if flipped:
-        values = values * np.array([1, -1, 1], np.float32) + np.array([0, 1, 0], np.float32)
+        values = flipped_green(values)
     return values, f" ({'DirectX' if flipped else 'OpenGL'}, judged by its data)" if part.normals == "auto" else ""
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..imaging.normals import flipped_green
 from ..material import NEUTRAL, Array, Material
 from .encoding import stored_depth
 from .naming import Part
@@ -37,8 +38,7 @@ def export(
 def _single(material: Material, part: Part) -> tuple[Material, str]:
     if part.normals != "directx":
         return material, part.role
-    flipped = material["normal"] * np.array([1, -1, 1], np.float32) + np.array([0, 1, 0], np.float32)
-    return Material({"normal": flipped}, material.depths), "normal"
+    return Material({"normal": flipped_green(material["normal"])}, material.depths), "normal"
 
 
 def _packed(material: Material, parts: tuple[Part, ...], constants: Mapping[str, float]) -> tuple[Material, str]:

@@ -36,3 +36,8 @@ def turned_normals(normals: Array, to_source: Array) -> Array:
     (yy, yx), (xy, xx) = to_source
     turn = np.array([[xx, -yx, 0], [-xy, yy, 0], [0, 0, 1]])
     return cv2.transform(normals, np.column_stack([turn, 0.5 - 0.5 * turn.sum(axis=1)]))
+
+
+def flipped_green(normals: Array) -> Array:
+    """From OpenGL's direction to DirectX's, or back."""
+    return normals * np.array([1, -1, 1], np.float32) + np.array([0, 1, 0], np.float32)

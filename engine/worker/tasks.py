@@ -1,6 +1,7 @@
 """What Blender can ask of the worker. Each task takes the job, and then the job's own keys."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -38,7 +39,7 @@ def make(job: Job, tool: str, inputs: Sources, options: Any, normals: str) -> No
     tiles = cycle(getattr(checked, "udim_offsets", None) or [1001])
     for result in TOOLS[tool].run(materials, checked, job.progress.part(0.02, 0.97)):
         if (tile := next(tiles)) == 1001:
-            job.publish(result, source_size=read[0].size if read else None, read=_notes(read))
+            job.publish(result, source_size=read[0].size, read=_notes(read))
         else:
             job.publish_tile(result, tile)
         del result  # Only one is in memory at a time.
@@ -47,16 +48,16 @@ def make(job: Job, tool: str, inputs: Sources, options: Any, normals: str) -> No
 def preview(job: Job, tool: str, inputs: Sources, options: Any, normals: str, seeds: Sequence[int]) -> None:
     """A thumbnail for each seed, as RGBA floats with the bottom row first."""
     shown = TOOLS.get(tool, ENDLESS)
+    materials, checked = opened(shown, inputs, options, normals)
+    read = _notes([material for group in materials.values() for material in group])
     for seed in seeds:
-        materials, checked = opened(shown, inputs, {**options, "seed": seed}, normals)
-        result = next(shown.run(materials, checked, job.progress, sketch=True))
+        result = next(shown.run(materials, replace(checked, seed=seed), job.progress, sketch=True))
         shape = tuple(max(1, round(n * THUMBNAIL_SIDE / max(result.shape))) for n in result.shape)
         pixels = np.ones((*shape, 4), np.float32)
         pixels[..., :3] = resized(result[main_role(result)], shape)[..., :3].clip(0, 1)
         if "alpha" in result:
             pixels *= resized(result["alpha"], shape).clip(0, 1)
         np.save(file := job.folder / f"{seed}.npy", pixels[::-1])
-        read = _notes([material for group in materials.values() for material in group])
         job.publish(seed=seed, file=str(file), notes=result.notes, read=read)
 
 
