@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.errors import TexloomError
-from ..engine.material import LUMA
+from ..engine.core.errors import TexloomError
+from ..engine.core.material import LUMA
 
 PREFIX = "attribute:"
 

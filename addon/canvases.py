@@ -6,9 +6,9 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.errors import TexloomError
+from ..engine.core.errors import TexloomError
 from ..engine.files.naming import parts_in_folder
-from ..engine.srgb import from_linear
+from ..engine.imaging.srgb import from_linear
 from .sources import datablock, maps_of
 
 _SIDE = 1024

@@ -17,8 +17,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.errors import TexloomError
-from ..engine.handover import JOB, Status
+from ..engine.core.errors import TexloomError
+from ..engine.worker.handover import JOB, Status
 
 ROOT = Path(__file__).resolve().parents[1]
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"

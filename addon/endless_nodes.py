@@ -12,7 +12,7 @@ from typing import Any
 import bpy
 from mathutils import Color
 
-from ..engine.material import COLOUR_ROLES
+from ..engine.core.material import COLOUR_ROLES
 from ..engine.tools.endless import STEEPEST, EndlessOptions
 from .nodes import Nodes
 from .properties import label_of

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from ..engine.errors import TexloomError
+from ..engine.core.errors import TexloomError
 from ..engine.files.presets import PRESETS
 from .canvases import small_pixels
 from .images import fill_preview

@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 import bpy.utils.previews
 
-from ..engine.errors import TexloomError
-from ..engine.recipe import Recipe
+from ..engine.core.errors import TexloomError
+from ..engine.core.recipe import Recipe
 from ..engine.tools.hybrid import HYBRID
 from ..engine.tools.hybrid.options import atlas_grid
 from .canvases import small_pixels

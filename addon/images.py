@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.material import COLOUR_ROLES
+from ..engine.core.material import COLOUR_ROLES
 from .udim import as_tiled
 
 

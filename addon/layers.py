@@ -8,7 +8,7 @@ import bpy
 import bpy.utils.previews
 import numpy as np
 
-from ..engine.model import MODEL_SUFFIX
+from ..engine.core.model import MODEL_SUFFIX
 from ..engine.tools.grow import GROW
 from ..engine.tools.grow.inspection import INSPECT_OPTIONS
 from ..engine.tools.grow.options import MODELLED, WINDOWS

@@ -7,9 +7,9 @@ from typing import Any
 
 import bpy
 
-from ..engine.errors import TexloomError
-from ..engine.kinds import as_number
-from ..engine.recipe import Recipe
+from ..engine.core.errors import TexloomError
+from ..engine.core.option_types import as_number
+from ..engine.core.recipe import Recipe
 from ..engine.tools.grow import GROW
 from ..engine.tools.grow.options import MOST_KINDS
 from .images import load_image

@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..engine.kinds import Factor
-from ..engine.tool import Tool
+from ..engine.core.option_types import Factor
+from ..engine.core.tool import Tool
 from .canvases import canvas_over, new_canvas
 from .painting import open_for_painting
 from .properties import enum_items, props, with_properties

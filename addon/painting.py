@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.srgb import to_linear
+from ..engine.imaging.srgb import to_linear
 
 
 def open_for_painting(context: Any, canvas: Any, colour: Sequence[float]) -> None:

@@ -12,9 +12,9 @@ import bpy
 import bpy.utils.previews
 import numpy as np
 
-from ..engine.errors import TexloomError
-from ..engine.limits import MAX_SEED
-from ..engine.recipe import Recipe
+from ..engine.core.errors import TexloomError
+from ..engine.core.limits import MAX_SEED
+from ..engine.core.recipe import Recipe
 from .client import Job
 from .images import fill_preview
 from .properties import props, with_properties

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import bpy
 
-from ..engine.kinds import Choice, Factor, Kind, Number, Picture, Several, Size, Switch, Whole
-from ..engine.limits import MAX_SIDE, MIN_SIDE
-from ..engine.options import Declaration
+from ..engine.core.limits import MAX_SIDE, MIN_SIDE
+from ..engine.core.option_types import Choice, Factor, Kind, Number, Picture, Several, Size, Switch, Whole
+from ..engine.core.options import Declaration
 
 props: Any = bpy.props  # The stubs say that these functions return nothing.
 Class = TypeVar("Class", bound=type)

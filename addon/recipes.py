@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..engine.errors import TexloomError
-from ..engine.recipe import Recipe
+from ..engine.core.errors import TexloomError
+from ..engine.core.recipe import Recipe
 from .attributes import attribute_reference, named_attribute
 from .properties import props, to_property, with_properties
 from .sources import PANEL_TOOLS, datablock, reference_to, with_references

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ..engine.kinds import as_number
+from ..engine.core.option_types import as_number
 from ..engine.tools.augment import AUGMENT
 from .canvases import canvas_over
 from .painting import open_for_painting

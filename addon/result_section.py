@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from ..engine.errors import TexloomError
+from ..engine.core.errors import TexloomError
 from ..engine.files.naming import parts_in_folder
 from .preview import Previews
 from .recipes import by_id, recall

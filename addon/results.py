@@ -5,8 +5,8 @@ from typing import Any
 
 import bpy
 
-from ..engine.kinds import as_number
-from ..engine.recipe import Recipe
+from ..engine.core.option_types import as_number
+from ..engine.core.recipe import Recipe
 from .images import load_maps
 from .recipes import all_results, by_id, pinned, remember
 from .sources import maps_of

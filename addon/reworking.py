@@ -5,9 +5,9 @@ from typing import Any
 
 import bpy
 
-from ..engine.errors import TexloomError, did_you_mean
-from ..engine.limits import MAX_SEED
-from ..engine.recipe import Recipe
+from ..engine.core.errors import TexloomError, did_you_mean
+from ..engine.core.limits import MAX_SEED
+from ..engine.core.recipe import Recipe
 from .canvases import canvas_over
 from .endless import refill_group
 from .masks import BACKDROP, WHITE

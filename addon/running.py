@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..engine.errors import TexloomError
+from ..engine.core.errors import TexloomError
 from .client import Job
 from .sources import Staging
 

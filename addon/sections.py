@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Callable
 from typing import Any
 
-from ..engine.kinds import Factor, Size
-from ..engine.options import Declaration
-from ..engine.tool import Tool
+from ..engine.core.option_types import Factor, Size
+from ..engine.core.options import Declaration
+from ..engine.core.tool import Tool
 from .properties import holds_pictures, label_of
 from .running import Activity
 from .settings import active_references, current_tool, has_auto, recipe_from_panel, shown_options

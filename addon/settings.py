@@ -4,11 +4,11 @@ from typing import Any
 
 import bpy
 
-from ..engine.errors import TexloomError
-from ..engine.kinds import Factor, Several, as_number
-from ..engine.options import Declaration
-from ..engine.recipe import Recipe
-from ..engine.tool import Tool
+from ..engine.core.errors import TexloomError
+from ..engine.core.option_types import Factor, Several, as_number
+from ..engine.core.options import Declaration
+from ..engine.core.recipe import Recipe
+from ..engine.core.tool import Tool
 from .attributes import PREFIX, attribute_names, attribute_reference
 from .properties import (
     NORMALS,

@@ -11,10 +11,10 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.errors import TexloomError, did_you_mean
+from ..engine.core.errors import TexloomError, did_you_mean
+from ..engine.core.limits import MAX_SIDE
+from ..engine.core.recipe import Recipe
 from ..engine.files.naming import IMAGE_SUFFIXES, Part
-from ..engine.limits import MAX_SIDE
-from ..engine.recipe import Recipe
 from ..engine.tools import TOOLS
 from ..engine.tools.endless import ENDLESS
 from .attributes import named_attribute, triangles_of

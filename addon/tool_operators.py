@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from ..engine.errors import TexloomError
-from ..engine.recipe import Recipe
-from ..engine.tool import Tool
+from ..engine.core.errors import TexloomError
+from ..engine.core.recipe import Recipe
+from ..engine.core.tool import Tool
 from ..engine.tools import TOOLS
 from .properties import NORMALS, SOURCE_HELP, enum_items, from_property, lines, option_property, props, with_properties
 from .recipes import by_id

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..engine.errors import TexloomError
+from ..engine.core.errors import TexloomError
 from ..engine.files.naming import Part, lone_part
 
 Groups = tuple[Any, ...]

@@ -6,7 +6,7 @@ from pathlib import Path
 import bpy
 
 from ..engine import __version__
-from ..engine.errors import TexloomError
+from ..engine.core.errors import TexloomError
 from .client import Job, kernel_cache
 from .preview import Previews
 from .running import Activity

@@ -4,13 +4,13 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, overload
 
-from .errors import Cancelled, TexloomError, TexloomWarning
+from .core.errors import Cancelled, TexloomError, TexloomWarning
+from .core.limits import require_memory
+from .core.material import Array, Material, channel_count
+from .core.options import Options
+from .core.progress import Listener, Progress
 from .files.reading import open_input, open_picture, read
 from .files.writing import write
-from .limits import require_memory
-from .material import Array, Material, channel_count
-from .options import Options
-from .progress import Listener, Progress
 from .tools import TOOLS
 from .tools.grow.inspection import inspect_options
 

@@ -11,16 +11,16 @@ from typing import Any
 import click
 
 from . import __version__
-from .errors import TexloomError, TexloomWarning
+from .core.errors import TexloomError, TexloomWarning
+from .core.material import Material
+from .core.model import MODEL_SUFFIX, Model
+from .core.option_types import Choice, Factor, Kind, Number, Several, Switch, Whole, as_number
+from .core.options import Declaration
+from .core.progress import SILENT, Progress
+from .core.tool import Tool
 from .files.reading import NORMALS, open_input, open_picture, read
 from .files.writing import check_destination, write_model, write_result
-from .kinds import Choice, Factor, Kind, Number, Several, Switch, Whole, as_number
-from .material import Material
-from .model import MODEL_SUFFIX, Model
 from .on_files import FileRun
-from .options import Declaration
-from .progress import SILENT, Progress
-from .tool import Tool
 from .tools import TOOLS
 from .tools.grow.inspection import INSPECT_OPTIONS, inspect_options
 

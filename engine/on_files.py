@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from .core.material import Material
+from .core.progress import Progress
+from .core.tool import Tool
 from .files.reading import open_input, open_picture
 from .files.writing import check_destination, check_results, output_path, write_result
-from .material import Material
-from .progress import Progress
-from .tool import Tool
 
 
 class FileRun:

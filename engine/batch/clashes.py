@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import TexloomError
+from ..core.errors import TexloomError
+from ..core.material import NEUTRAL
 from ..files.naming import IMAGE_SUFFIXES
-from ..material import NEUTRAL
 from .job import Job
 
 _MAP_NAME = re.compile(rf"(.+)_({'|'.join(NEUTRAL)}|mask(_?\d+)?)")

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Generator, Mapping
 
 from .. import __version__
-from ..errors import TexloomError
+from ..core.errors import TexloomError
 from .job import Job, Outcome
 from .ledger import Entry
 from .performing import perform

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from ..errors import TexloomError
+from ..core.errors import TexloomError
 from ..files.staging import staged
 from .clashes import refuse_clashes
 from .cluster import run_on_cluster

@@ -10,7 +10,7 @@ from urllib.parse import quote
 import cv2
 import numpy as np
 
-from ..material import Array, Material, main_role
+from ..core.material import Array, Material, main_role
 from .job import Job, Outcome
 
 _SIDE = 256

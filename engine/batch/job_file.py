@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TexloomError, suggestion
+from ..core.errors import TexloomError, suggestion
+from ..core.material import Material
+from ..core.option_types import Choice
+from ..core.options import Options
+from ..core.tool import Tool
 from ..files.reading import NORMALS
 from ..files.writing import check_destination
-from ..kinds import Choice
-from ..material import Material
-from ..options import Options
-from ..tool import Tool
 from ..tools import TOOLS
 from ..tools.grow.options import GrowOptions
 from ..tools.grow.pipeline import method_name

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from .. import __version__
-from ..errors import TexloomError
+from ..core.errors import TexloomError
 from ..files.naming import image_files
 from ..files.staging import staged
 from .job import Job, Outcome, Result

@@ -16,8 +16,8 @@ from typing import Any
 
 import cv2
 
+from ..core.limits import free_memory
 from ..imaging.parallel import thread_count
-from ..limits import free_memory
 from .job import Job, Outcome
 from .ledger import Entry
 from .memory import memory_needed

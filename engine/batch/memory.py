@@ -7,8 +7,8 @@ from pathlib import Path
 
 import OpenImageIO
 
+from ..core.limits import WORKING_BYTES
 from ..files.naming import IMAGE_SUFFIXES
-from ..limits import WORKING_BYTES
 from .job import Job
 from .ledger import files_of, stamp
 

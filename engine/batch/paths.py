@@ -7,9 +7,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexloomError
+from ..core.errors import TexloomError
+from ..core.model import MODEL_SUFFIX
 from ..files.naming import IMAGE_SUFFIXES
-from ..model import MODEL_SUFFIX
 from .toml_text import BACKSLASHES
 
 

@@ -3,10 +3,10 @@
 import warnings
 from pathlib import Path
 
-from ..errors import TexloomError, TexloomWarning
-from ..material import Material
+from ..core.errors import TexloomError, TexloomWarning
+from ..core.material import Material
+from ..core.progress import SILENT
 from ..on_files import FileRun
-from ..progress import SILENT
 from ..tools import TOOLS
 from .contact_sheet import thumbnail
 from .job import Job, Outcome, Result

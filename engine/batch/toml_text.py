@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexloomError
+from ..core.errors import TexloomError
 
 BACKSLASHES = "In double quotes, backslashes are escapes. Write the path with forward slashes, or in single quotes."
 

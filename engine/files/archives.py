@@ -9,7 +9,7 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import Self
 
-from ..errors import TexloomError
+from ..core.errors import TexloomError
 from .decoding import Decoded, decode
 from .naming import Part, image_files, sets_of_maps
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import TexloomError
+from ..core.errors import TexloomError
+from ..core.limits import require_memory
+from ..core.material import COLOUR_ROLES, Array, Depth, Material
 from ..imaging.normals import flipped_green, is_directx, looks_like_normals
 from ..imaging.resample import filled, resized
-from ..limits import require_memory
-from ..material import COLOUR_ROLES, Array, Depth, Material
-from ..srgb import from_linear
+from ..imaging.srgb import from_linear
 from .decoding import Decoded, in_srgb, straightened
 from .naming import Part, lone_part
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TexloomError, warn
-from ..limits import MAX_SIDE, require_memory
-from ..material import Array, Depth
+from ..core.errors import TexloomError, warn
+from ..core.limits import MAX_SIDE, require_memory
+from ..core.material import Array, Depth
 
 _FORMATS = ("png", "jpeg", "tiff", "targa", "bmp", "webp", "openexr", "hdr")
 _FORMAT_NAMES = "PNG, JPEG, TIFF, TGA, BMP, WebP, EXR or HDR"

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TexloomError, warn
+from ..core.errors import TexloomError, warn
+from ..core.material import COLOUR_ROLES, Array, Depth, Material
 from ..imaging.parallel import by_rows
-from ..material import COLOUR_ROLES, Array, Depth, Material
-from ..srgb import to_linear
+from ..imaging.srgb import to_linear
 from .png import write_png
 
 _DEPTHS: dict[str, tuple[Depth, ...]] = {

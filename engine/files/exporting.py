@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.material import NEUTRAL, Array, Material
 from ..imaging.normals import flipped_green
-from ..material import NEUTRAL, Array, Material
 from .encoding import stored_depth
 from .naming import Part
 from .presets import PRESETS

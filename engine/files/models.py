@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TexloomError
-from ..limits import MAX_SIDE, MIN_SIDE, require_memory
-from ..material import Array, Material
-from ..model import Model
+from ..core.errors import TexloomError
+from ..core.limits import MAX_SIDE, MIN_SIDE, require_memory
+from ..core.material import Array, Material
+from ..core.model import Model
 
 FORMAT_VERSION = 1
 _INDEX = "model.json"

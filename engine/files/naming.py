@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
 
-from ..errors import TexloomError
+from ..core.errors import TexloomError
 
 # From the most precise format to the least, which settles ties between copies of one map.
 IMAGE_SUFFIXES = (".exr", ".tif", ".tiff", ".png", ".hdr", ".tga", ".bmp", ".webp", ".jpg", ".jpeg")

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.material import Array
 from ..imaging.parallel import by_rows
-from ..material import Array
 
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 _AVERAGE_FILTER = 3

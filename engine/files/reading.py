@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexloomError, warn
-from ..kinds import Choice
-from ..material import Material
-from ..model import MODEL_SUFFIX
-from ..tool import Input
+from ..core.errors import TexloomError, warn
+from ..core.material import Material
+from ..core.model import MODEL_SUFFIX
+from ..core.option_types import Choice
+from ..core.tool import Input
 from .archives import Archive
 from .assembly import Decoder, assembled, lone_image
 from .decoding import decode

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import TexloomError
+from ..core.errors import TexloomError
+from ..core.material import Array, Material, main_role
+from ..core.model import MODEL_SUFFIX, Model
 from ..imaging.parallel import each
-from ..material import Array, Material, main_role
-from ..model import MODEL_SUFFIX, Model
 from .encoding import encode, holds_alpha, stored_depth
 from .models import save_model
 from .naming import IMAGE_SUFFIXES

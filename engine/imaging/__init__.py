@@ -1,1 +1,1 @@
-"""Image-processing parts that the tools share."""
+"""Plain functions from arrays to arrays."""

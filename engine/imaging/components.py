@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..material import Array
+from ..core.material import Array
 
 _ENOUGH_POINTS = 2**16
 

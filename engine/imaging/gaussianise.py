@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..material import Array
+from ..core.material import Array
 from .components import principal_axes, thinned
 from .parallel import by_rows
 from .resample import blurred, like

@@ -6,8 +6,8 @@ path between two pixels, as those of a geodesic distance transform do, and its c
 
 import numpy as np
 
-from ..material import Array
-from ..options import Wrap
+from ..core.material import Array
+from ..core.options import Wrap
 from .compiled import kernel
 
 _ROUNDS = 3

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..material import Array, Material
+from ..core.material import Array, Material
 
 LABEL_COLOURS = np.array(
     [

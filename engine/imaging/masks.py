@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..material import LUMA, Array, Material, main_role
+from ..core.material import LUMA, Array, Material, main_role
 from .resample import resized
 
 

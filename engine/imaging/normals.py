@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ..material import Array
+from ..core.material import Array
 
 _EVIDENCE_SIDE = 768
 

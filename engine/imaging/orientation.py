@@ -7,8 +7,8 @@ A tensor is held as (xx − yy, 2xy, xx + yy). The first two are the gradient's 
 import cv2
 import numpy as np
 
-from ..material import Array
-from ..options import Wrap
+from ..core.material import Array
+from ..core.options import Wrap
 from .resample import blurred, like, padded
 
 

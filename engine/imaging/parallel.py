@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 import numba
 
-from ..progress import SILENT, Progress
+from ..core.progress import SILENT, Progress
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

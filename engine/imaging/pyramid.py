@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from ..material import Array
-from ..options import Wrap
+from ..core.material import Array
+from ..core.options import Wrap
 from .resample import NO_WRAP, like, window
 
 

@@ -5,8 +5,8 @@ import zlib
 
 import numpy as np
 
-from ..material import Array
-from ..options import Wrap
+from ..core.material import Array
+from ..core.options import Wrap
 from .resample import resized
 
 

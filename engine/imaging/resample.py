@@ -6,8 +6,8 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ..material import Array, Material, with_maps
-from ..options import Wrap
+from ..core.material import Array, Material, with_maps
+from ..core.options import Wrap
 
 NO_WRAP: Wrap = (False, False)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..material import Array
+from ..core.material import Array
 
 _NEGLIGIBLE = -60  # Exponents below this would only make slow subnormal numbers.
 

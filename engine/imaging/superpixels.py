@@ -9,8 +9,8 @@ import math
 import cv2
 import numpy as np
 
-from ..material import Array
-from ..options import Wrap
+from ..core.material import Array
+from ..core.options import Wrap
 from .compiled import kernel
 from .parallel import by_rows
 from .resample import padded

@@ -1,6 +1,6 @@
 """The tools. Importing this loads their declarations only, and nothing heavier than numpy."""
 
-from ..tool import Tool
+from ..core.tool import Tool
 from .augment import AUGMENT
 from .blend import BLEND
 from .grow import GROW

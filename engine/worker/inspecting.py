@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..core.material import Material
 from ..files.writing import write
-from ..material import Material
 from ..tools.grow import GROW, pipeline
 from ..tools.grow.inspection import inspect_options
 from ..tools.grow.options import GrowOptions
@@ -24,7 +24,7 @@ def save_model(job: Job, path: str, **request: Any) -> None:
 
 def compare_windows(job: Job, **request: Any) -> None:
     """The whole comparison, and a thumbnail of each picture as RGBA floats with the bottom row first."""
-    from ..tools.grow.layers.report import page, window_trials
+    from ..tools.grow.methods.layers.report import page, window_trials
 
     samples, options = _opened(**request)
     job.progress.part(0.1, 1, "Trying the windows")
@@ -41,7 +41,7 @@ def compare_windows(job: Job, **request: Any) -> None:
 
 def find_kinds(job: Job, sources: Sequence[Source], options: Any, normals: str, with_layout: bool) -> None:
     """Each kind's colour, look and share, and perhaps a layout to paint on."""
-    from ..tools.grow.composite.canvas import analysis_of, kind_facts, layout_picture
+    from ..tools.grow.methods.composite.painting import analysis_of, kind_facts, layout_picture
 
     checked = GrowOptions.gather(options, open_option)
     composite = analysis_of(

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import Cancelled, TexloomError, TexloomWarning
+from ..core.errors import Cancelled, TexloomError, TexloomWarning
+from ..core.material import Material
+from ..core.progress import Progress
 from ..files.encoding import stored_depth, stored_pixels
 from ..files.png import write_png
-from ..handover import JOB, Status
-from ..material import Material
-from ..progress import Progress
+from .handover import JOB, Status
 
 _REPORT_INTERVAL = 0.05
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..core.material import Array
 from ..imaging.compiled import kernel
 from ..imaging.resample import filled
-from ..material import Array
 
 _SIDE = 1024
 

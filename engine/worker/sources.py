@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TexloomError
+from ..core.errors import TexloomError
+from ..core.material import Material
+from ..core.tool import Input
 from ..files.assembly import lone_image
 from ..files.decoding import Decoded, decode, of_pixels
 from ..files.naming import Part
 from ..files.reading import open_input, open_picture, read_set
-from ..material import Material
-from ..tool import Input
 from .meshes import drawn
 
 Source = Mapping[str, Any]

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ..core.material import Material, main_role, with_maps
+from ..core.options import Options
+from ..core.tool import Tool
 from ..files.encoding import stored_pixels
 from ..files.exporting import export
 from ..files.png import write_png
 from ..imaging.resample import analysed_shape, resized
-from ..material import Material, main_role, with_maps
-from ..options import Options
-from ..tool import Tool
 from ..tools import TOOLS
 from ..tools.endless import ENDLESS
 from ..tools.endless.pipeline import prepare

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import Cancelled, TexloomError
+from ..core.errors import Cancelled, TexloomError
+from ..core.material import Material
+from ..core.progress import Progress
+from ..core.tool import Tool
 from ..imaging.randomness import smooth_noise, stream
-from ..material import Material
-from ..progress import Progress
-from ..tool import Tool
 from ..tools import TOOLS
 from ..tools.grow.options import METHODS
 from .job import Job

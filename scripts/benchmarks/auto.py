@@ -10,7 +10,7 @@ import numpy as np
 from project import ROOT
 
 import texloom
-from texloom.progress import SILENT
+from texloom.core.progress import SILENT
 from texloom.tools.grow import GROW
 
 from . import gmic, report, sample, scores, seconds, textures

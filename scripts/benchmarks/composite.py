@@ -8,12 +8,12 @@ import numpy as np
 from scipy import ndimage, optimize, spatial
 
 import texloom
-from texloom.imaging.sheet import make_sheet
-from texloom.tools.grow.composite.gibbs import model_field
-from texloom.tools.grow.composite.kinds import kinds_of
-from texloom.tools.grow.composite.model import to_model
-from texloom.tools.grow.composite.pipeline import layout_of
-from texloom.tools.grow.composite.segmentation import segment
+from texloom.synthesis.sheet import make_sheet
+from texloom.tools.grow.methods.composite.gibbs import model_field
+from texloom.tools.grow.methods.composite.kinds import kinds_of
+from texloom.tools.grow.methods.composite.model import to_model
+from texloom.tools.grow.methods.composite.pipeline import layout_of
+from texloom.tools.grow.methods.composite.segmentation import segment
 from texloom.tools.grow.options import GrowOptions
 
 from . import gmic, peak_megabytes, report, sample, scores, seconds

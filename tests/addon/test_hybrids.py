@@ -5,7 +5,7 @@ from in_blender import image_of, maps, pixels_of, render, result
 from made_up import grain
 
 import texloom
-from texloom.srgb import from_linear
+from texloom.imaging.srgb import from_linear
 
 PARENTS = [np.rint(grain(32, 32, seed=n, sigma=3) * 255).astype(np.uint8) for n in range(3)]
 OPTIONS = {"align": False, "recolour": False}

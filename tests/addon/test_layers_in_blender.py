@@ -5,7 +5,7 @@ from in_blender import image_of, maps, pixels_of, render, result
 from made_up import grain
 
 import texloom
-from texloom.srgb import from_linear
+from texloom.imaging.srgb import from_linear
 
 SAMPLE = np.rint(grain(48, 48) * 255).astype(np.uint8)
 

@@ -13,11 +13,11 @@ from scipy import ndimage, spatial
 
 import texloom
 from texloom.cli import main
+from texloom.core.model import Model
 from texloom.imaging.labels import LABEL_COLOURS
-from texloom.imaging.sheet import make_sheet
-from texloom.model import Model
-from texloom.tools.grow.composite.painted import snapped
-from texloom.tools.grow.composite.segmentation import segment
+from texloom.synthesis.sheet import make_sheet
+from texloom.tools.grow.methods.composite.label_images import snapped
+from texloom.tools.grow.methods.composite.segmentation import segment
 
 FIRST_FORMAT = Path(__file__).parent / "fixtures" / "composite_1.texloom"
 """Made from `mosaic(regions(2, 64))` with a reach of 4. Never make it again: files like it are on users' disks."""

@@ -8,12 +8,12 @@ import pytest
 from made_up import grain, regions, shares_and_borders
 from scipy import ndimage
 
-from texloom.progress import SILENT
-from texloom.tools.grow.composite.cliques import Binning, Scene, normalised, offsets_within, weights
-from texloom.tools.grow.composite.layout import grow_layout, model_layout
-from texloom.tools.grow.composite.modelling import choose_cliques
-from texloom.tools.grow.composite.partition import partition
-from texloom.tools.grow.composite.sampler import drawn, first_potentials, relax
+from texloom.core.progress import SILENT
+from texloom.tools.grow.methods.composite.cliques import Binning, Scene, normalised, offsets_within, weights
+from texloom.tools.grow.methods.composite.layout import grow_layout, model_layout
+from texloom.tools.grow.methods.composite.modelling import choose_cliques
+from texloom.tools.grow.methods.composite.partition import partition
+from texloom.tools.grow.methods.composite.sampler import drawn, first_potentials, relax
 
 LEVELS = Binning(32)
 

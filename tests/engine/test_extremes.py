@@ -12,8 +12,8 @@ import pytest
 from made_up import brick_wall, grain, normals_of
 
 import texloom
-from texloom import kinds
-from texloom.progress import SILENT
+from texloom.core import option_types as kinds
+from texloom.core.progress import SILENT
 from texloom.tools import TOOLS
 from texloom.tools.endless import ENDLESS
 from texloom.tools.grow.options import METHODS

@@ -18,7 +18,7 @@ from made_up import grain, map_set
 from PIL import Image
 
 import texloom
-from texloom import limits
+from texloom.core import limits
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 

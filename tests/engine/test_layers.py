@@ -9,9 +9,9 @@ from scipy import ndimage
 
 import texloom
 from texloom.cli import main
-from texloom.tools.grow.layers.estimation import masked_spectrum
-from texloom.tools.grow.layers.structure import _filtered
-from texloom.tools.grow.layers.tiles import cheapest_loop
+from texloom.tools.grow.methods.layers.estimation import masked_spectrum
+from texloom.tools.grow.methods.layers.structure import _filtered
+from texloom.tools.grow.methods.layers.tiles import cheapest_loop
 
 SIGMAS = (0.5, 1.5), (1.5, 0.5)
 

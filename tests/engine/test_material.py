@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from texloom import Material, TexloomError
-from texloom.material import harmonised
+from texloom.core.material import harmonised
 
 
 @pytest.mark.parametrize(("dtype", "top", "depth"), [(bool, 1, 8), ("u1", 255, 8), (">u2", 65535, 16), ("f8", 1, 32)])

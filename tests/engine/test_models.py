@@ -8,7 +8,7 @@ import pytest
 from made_up import grain
 
 import texloom
-from texloom.model import Model
+from texloom.core.model import Model
 
 FIRST_FORMAT = Path(__file__).parent / "fixtures" / "layers_1.texloom"
 """Made from `grain(32, 32, 1)`. Never make it again: files like it are on users' disks."""

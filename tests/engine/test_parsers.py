@@ -9,10 +9,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from texloom import Material, TexloomError
+from texloom.core.option_types import Size
+from texloom.core.recipe import Recipe
 from texloom.files.naming import IMAGE_SUFFIXES, image_files, lone_part, sets_of_maps
 from texloom.files.reading import open_picture
-from texloom.kinds import Size
-from texloom.recipe import Recipe
 from texloom.tools import TOOLS
 
 TERMS = "rock color normal gl dx n d a b c 2k 16 metalness specular var1 preview arm base map İ ß ² 石 jpg"

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from made_up import grain
 
 from texloom import Material
-from texloom.imaging.patches.canvas import AFFINE, FIRST_PATCH, WINDOW
-from texloom.imaging.patches.quilt import quilt
-from texloom.imaging.patches.rules import Rules
-from texloom.imaging.patches.seams import KEEP, OPEN, TAKE, cheapest_loop
-from texloom.imaging.patches.search import Field, best_poses, make_probes
-from texloom.imaging.patches.stock import SPREAD, Guide
-from texloom.imaging.sheet import make_sheet
+from texloom.synthesis.patches.canvas import AFFINE, FIRST_PATCH, WINDOW
+from texloom.synthesis.patches.exemplar import SPREAD, Guide
+from texloom.synthesis.patches.quilt import quilt
+from texloom.synthesis.patches.rules import Rules
+from texloom.synthesis.patches.seams import KEEP, OPEN, TAKE, cheapest_loop
+from texloom.synthesis.patches.search import Field, best_poses, make_probes
+from texloom.synthesis.sheet import make_sheet
 
 
 def seam_cost(inside, errors):

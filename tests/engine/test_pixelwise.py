@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from made_up import correlation, grain, map_set, seam
 
 import texloom
-from texloom.imaging.pixelwise.candidates import APART, Search, find_candidates
-from texloom.imaging.pixelwise.stack import build_stack
+from texloom.synthesis.pixelwise.candidates import APART, Search, find_candidates
+from texloom.synthesis.pixelwise.stack import build_stack
 
 
 def test_candidates_are_near_the_exhaustive_search_and_keep_apart():

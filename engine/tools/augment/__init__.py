@@ -1,6 +1,6 @@
 """Augment: an image and a texture in, the image with fine detail that follows its forms out."""
 
-from ...tool import Input, Tool
+from ...core.tool import Input, Tool
 from .options import AugmentOptions
 
 AUGMENT = Tool(

@@ -7,11 +7,11 @@ that line has strayed sideways, and one continuous warp takes it back. Being con
 import cv2
 import numpy as np
 
+from ...core.material import Array
+from ...core.options import Wrap
 from ...imaging.parallel import by_rows
-from ...imaging.patches.canvas import AFFINE, WINDOW, Canvas
 from ...imaging.resample import blurred, padded, resized
-from ...material import Array
-from ...options import Wrap
+from ...synthesis.patches.canvas import AFFINE, WINDOW, Canvas
 
 _CELLS_PER_PATCH = 18
 _STEPS = 14  # cells each way along a line, over which straying is summed

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import TexloomError
+from ...analysis.tiling import wrap_of
+from ...core.errors import TexloomError
+from ...core.limits import MIN_SIDE
+from ...core.material import Array, Material
+from ...core.options import Wrap
+from ...core.progress import Progress
 from ...imaging.components import thinned
 from ...imaging.orientation import coherence, structure_tensors
-from ...imaging.patches.quilt import quilt
-from ...imaging.patches.rules import Orientation, Rules
 from ...imaging.pyramid import laplacian_pyramid
 from ...imaging.resample import NO_WRAP, blurred, resized
-from ...imaging.sheet import make_sheet
-from ...imaging.tiling import wrap_of
-from ...limits import MIN_SIDE
-from ...material import Array, Material
-from ...options import Wrap
-from ...progress import Progress
+from ...synthesis.patches.quilt import quilt
+from ...synthesis.patches.rules import Orientation, Rules
+from ...synthesis.sheet import make_sheet
 from .bending import bent, laid_angles
 from .forms import Forms
 from .lightness import lightness, visible_colours

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import TexloomError
+from ...core.errors import TexloomError
+from ...core.material import Array, Material, main_role
+from ...core.options import Wrap
 from ...imaging.geodesic import geodesic_blur, steps_between
 from ...imaging.orientation import coherence, structure_tensors
 from ...imaging.resample import blurred, resized, within
-from ...material import Array, Material, main_role
-from ...options import Wrap
 from .lightness import lab
 
 _MEASURED_PIXELS = 2**21  # Tensors are measured on this many at most, where hair and grain still show.

@@ -6,9 +6,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
+from ...core.material import Array
+from ...core.options import Wrap
 from ...imaging.resample import blurred, filled, resized, within
-from ...material import Array
-from ...options import Wrap
 
 _WIDE, _TRUE = 0.82, 0.96  # the hysteresis thresholds of a highlight. A shadow is one in the negative.
 _LEAST_AREA = 20 / 1.5e6  # ε, as a share of the image

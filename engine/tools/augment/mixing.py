@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.material import Array
+from ...core.options import Wrap
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import collapsed
 from ...imaging.resample import blurred, resized
 from ...imaging.smooth_maximum import smooth_maximum
-from ...material import Array
-from ...options import Wrap
 
 _HARDEST = 625  # k at a smoothness of 0. That puts the paper's 25 in the middle, and 1 at the end.
 

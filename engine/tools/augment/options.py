@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import TexloomError
-from ...kinds import Choice, Number, Picture, Several, Switch, Whole
-from ...limits import MAX_SIDE
-from ...material import Material
-from ...options import TILING, Options, option
+from ...core.errors import TexloomError
+from ...core.limits import MAX_SIDE
+from ...core.material import Material
+from ...core.option_types import Choice, Number, Picture, Several, Switch, Whole
+from ...core.options import TILING, Options, option
 
 TILES = Choice({"auto": "Tiles in the directions in which the image does", **TILING.choices})
 _STRENGTH = Number(0, 1)

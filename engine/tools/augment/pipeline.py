@@ -8,18 +8,18 @@ from functools import partial
 
 import numpy as np
 
+from ...analysis.tiling import wrap_of
+from ...core.limits import require_memory
+from ...core.material import Array, Material, channel_count, main_role, with_maps
+from ...core.options import WRAPS, Wrap
+from ...core.progress import SILENT, Progress
 from ...imaging.pyramid import laplacian_pyramid
-from ...imaging.sheet import fingerprint, require_usable_size
-from ...imaging.tiling import wrap_of
-from ...limits import require_memory
-from ...material import Array, Material, channel_count, main_role, with_maps
-from ...options import WRAPS, Wrap
-from ...progress import SILENT, Progress
+from ...synthesis.sheet import fingerprint, require_usable_size
+from .cache import Memory
 from .detail import detail_levels
 from .forms import Forms, guide_maps, read_forms, steered
 from .headroom import headroom, shift_for
 from .lightness import lightened, lightness, visible_colours
-from .memory import Memory
 from .mixing import added_detail, by_coherence, without_tone
 from .options import AugmentOptions
 from .regions import Region, assigned, from_box, from_mask, from_strokes

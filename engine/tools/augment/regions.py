@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...errors import TexloomError
+from ...core.errors import TexloomError
+from ...core.material import Array, Material, main_role
 from ...imaging.geodesic import geodesic_blur, steps_between
 from ...imaging.masks import mask_values
 from ...imaging.resample import NO_WRAP, resized, within
-from ...material import Array, Material, main_role
 from .options import AugmentOptions
 
 _CUT_PIXELS = 2**17

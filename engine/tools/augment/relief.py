@@ -3,11 +3,11 @@
 import cv2
 import numpy as np
 
-from ...imaging.applier import settle
+from ...core.material import NEUTRAL, Array, Material
+from ...core.options import Wrap
 from ...imaging.components import thinned
 from ...imaging.resample import blurred, padded
-from ...material import NEUTRAL, Array, Material
-from ...options import Wrap
+from ...synthesis.applier import settle
 
 _DEPTH = 5.0  # in pixels, for a change of 1 in lightness
 _USUAL_RANGE = 25.0  # the pixels that a height map spans, where no normal map tells

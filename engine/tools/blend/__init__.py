@@ -1,6 +1,6 @@
 """Blend: two materials and a factor in, one natural transition out."""
 
-from ...tool import Input, Tool
+from ...core.tool import Input, Tool
 from .options import BlendOptions
 
 BLEND = Tool(

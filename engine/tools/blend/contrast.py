@@ -6,9 +6,9 @@ add contrast of their own. So it is measured on the result, among pixels of like
 
 import numpy as np
 
+from ...core.material import Array
 from ...imaging.components import thinned
 from ...imaging.pyramid import collapsed, gaussian_pyramid, laplacian_pyramid
-from ...material import Array
 from .factor import undecided
 from .pair import FLAT, Pair
 

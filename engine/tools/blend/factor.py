@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...core.material import Array, Material
 from ...imaging.masks import mask_values
 from ...imaging.randomness import smooth_noise, stream
-from ...material import Array, Material
 from .options import BlendOptions
 
 _NOISE_PATCHES = 5  # along the result's mean side

@@ -6,13 +6,13 @@ import cv2
 import numpy as np
 from scipy.special import ndtri
 
+from ...core.material import Array
+from ...core.options import Wrap
 from ...imaging.geodesic import geodesic_blur, steps_between
 from ...imaging.orientation import structure_tensors
 from ...imaging.randomness import stream
 from ...imaging.resample import blurred, padded, resized, window
 from ...imaging.superpixels import superpixels
-from ...material import Array
-from ...options import Wrap
 from .factor import undecided
 from .pair import FLAT, Pair, root_mean_square
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.material import Array
 from ...imaging.components import thinned
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import collapsed, gaussian_pyramid
 from ...imaging.smooth_maximum import smooth_maximum
-from ...material import Array
 from .pair import FLAT, Bands, Pair
 
 _SMOOTHNESS = 4.0  # k, for coefficients of unit contrast

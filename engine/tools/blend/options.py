@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ...kinds import Choice, Factor, Number, Size, Whole
-from ...limits import MAX_SIDE
-from ...material import Material
-from ...options import TILING, Options, option
+from ...core.limits import MAX_SIDE
+from ...core.material import Material
+from ...core.option_types import Choice, Factor, Number, Size, Whole
+from ...core.options import TILING, Options, option
 from ..grow.options import METHODS
 
 RAMPS = {

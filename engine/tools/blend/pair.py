@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.material import Array, Material, harmonised, main_role
+from ...core.options import Wrap
 from ...imaging.components import thinned
 from ...imaging.masks import luma
 from ...imaging.orientation import structure_tensors
 from ...imaging.parallel import each
 from ...imaging.pyramid import laplacian_pyramid
 from ...imaging.resample import resized
-from ...imaging.sheet import without_hidden_colour
-from ...material import Array, Material, harmonised, main_role
-from ...options import Wrap
+from ...synthesis.sheet import without_hidden_colour
 
 FLAT = 1e-6
 """A band with less contrast than this holds only rounding errors."""

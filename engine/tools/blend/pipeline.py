@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from ...imaging.sheet import require_usable_size
-from ...imaging.tiling import wrap_of
-from ...limits import MAX_SEED, require_memory
-from ...material import Array, Material, with_maps
-from ...options import WRAPS
-from ...progress import SILENT, Progress
+from ...analysis.tiling import wrap_of
+from ...core.limits import MAX_SEED, require_memory
+from ...core.material import Array, Material, with_maps
+from ...core.options import WRAPS
+from ...core.progress import SILENT, Progress
+from ...synthesis.sheet import require_usable_size
 from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
 from .factor import factor_map, undecided

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...imaging.applier import settle
+from ...core.material import Array
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import expanded
 from ...imaging.resample import blurred
-from ...material import Array
+from ...synthesis.applier import settle
 from .contrast import fine_contrast_change
 from .factor import undecided
 from .mixing import Mix

@@ -7,12 +7,12 @@ factor, and its patches only ever spread as the factor rises.
 import cv2
 import numpy as np
 
+from ...core.material import Array
+from ...core.options import Wrap
 from ...imaging.components import thinned
 from ...imaging.pyramid import collapsed
 from ...imaging.randomness import smooth_noise, stream
 from ...imaging.resample import blurred, padded
-from ...material import Array
-from ...options import Wrap
 from .pair import FLAT, Pair
 
 _QUANTILES = 1024

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ...kinds import Choice, Number
-from ...options import Declaration, Options, option
-from ...tool import Input, Tool
+from ...core.option_types import Choice, Number
+from ...core.options import Declaration, Options, option
+from ...core.tool import Input, Tool
 
 MAPPINGS = {
     "auto": "By UV, or by box if the object has no UVs",

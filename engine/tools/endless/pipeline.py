@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import warn
+from ...core.errors import warn
+from ...core.limits import MIN_SIDE
+from ...core.material import COLOUR_ROLES, Array, Depth, Material, with_maps
+from ...core.progress import Progress
 from ...imaging import gaussianise as transform
-from ...imaging.regular.pattern import lattices_of
 from ...imaging.resample import analysed_shape, resized_material
-from ...imaging.sheet import make_sheet
-from ...limits import MIN_SIDE
-from ...material import COLOUR_ROLES, Array, Depth, Material, with_maps
-from ...progress import Progress
-from ...srgb import to_linear
+from ...imaging.srgb import to_linear
+from ...synthesis.regular.pattern import lattices_of
+from ...synthesis.sheet import make_sheet
 from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
 from ..mend import pipeline as mend

@@ -1,6 +1,6 @@
 """Grow: one or more samples in, any size out."""
 
-from ...tool import Input, Tool
+from ...core.tool import Input, Tool
 from .options import GrowOptions
 
 GROW = Tool(

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ...errors import TexloomError, suggestion
-from ...kinds import Choice, Opener
+from ...core.errors import TexloomError, suggestion
+from ...core.option_types import Choice, Opener
 from .options import METHODS, MODELLED, GrowOptions
 
 _OF_THE_ANALYSIS = ("ignore", "kinds", "window", "soft_masks", "structure", "labels", "reach")

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from ...errors import TexloomError
-from ...kinds import Choice, Number, Opener, Picture, Several, Size, Switch, Whole
-from ...limits import MAX_SIDE, MIN_SIDE
-from ...material import Material
-from ...options import TILING, WRAPS, Options, Wrap, option
+from ...core.errors import TexloomError
+from ...core.limits import MAX_SIDE, MIN_SIDE
+from ...core.material import Material
+from ...core.option_types import Choice, Number, Opener, Picture, Several, Size, Switch, Whole
+from ...core.options import TILING, WRAPS, Options, Wrap, option
 
 METHODS = {
     "auto": "Read the sample, and pick the method and settings that suit it",

@@ -6,12 +6,12 @@ from importlib import import_module
 from itertools import product
 from typing import Any, Protocol, cast
 
-from ...errors import TexloomError
-from ...imaging.sheet import Sheet, make_sheet
-from ...limits import require_memory
-from ...material import Material, channel_count
-from ...model import Model
-from ...progress import SILENT, Progress
+from ...core.errors import TexloomError
+from ...core.limits import require_memory
+from ...core.material import Material, channel_count
+from ...core.model import Model
+from ...core.progress import SILENT, Progress
+from ...synthesis.sheet import Sheet, make_sheet
 from .options import MODELLED, GrowOptions
 
 
@@ -71,7 +71,7 @@ def sheet_to_inspect(samples: Sequence[Material], options: GrowOptions) -> Sheet
 
 
 def _method(name: str) -> ModelledMethod:
-    return cast(ModelledMethod, import_module(f".{name}", __package__))
+    return cast(ModelledMethod, import_module(f".methods.{name}{'' if name in MODELLED else '.pipeline'}", __package__))
 
 
 def _only_model(samples: Sequence[Material]) -> Model | None:

@@ -1,6 +1,6 @@
 """Hybrid: a few similar images in, any number of new individuals out."""
 
-from ...tool import Input, Tool
+from ...core.tool import Input, Tool
 from .options import HybridOptions
 
 HYBRID = Tool(

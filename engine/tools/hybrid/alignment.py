@@ -10,10 +10,10 @@ import cv2
 import numpy as np
 from scipy import ndimage, optimize
 
+from ...core.material import Array, Material, main_role, with_maps
 from ...imaging.masks import luma
 from ...imaging.parallel import each
 from ...imaging.resample import blurred, like, resized
-from ...material import Array, Material, main_role, with_maps
 
 _SIDE = 64  # of the sketches that are compared
 _ANGLES = 24

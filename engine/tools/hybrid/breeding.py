@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...imaging.pixelwise.stack import Level
-from ...imaging.pixelwise.synthesis import Rules, correct, jitter, upsampled
+from ...core.material import Array
 from ...imaging.resample import resized
-from ...material import Array
+from ...synthesis.pixelwise.stack import Level
+from ...synthesis.pixelwise.synthesis import Rules, correct, jitter, upsampled
 from .family import Family
 from .fitness import Judge
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.limits import require_memory
+from ...core.material import Array, Material, channel_count, harmonised, main_role
+from ...core.progress import Progress
 from ...imaging.components import principal_axes
-from ...imaging.pixelwise.candidates import Search
-from ...imaging.pixelwise.guides import matching_channels, reduced_by
-from ...imaging.pixelwise.stack import Level, build_stack
-from ...imaging.sheet import Sheet, make_sheet, without_hidden_colour
-from ...limits import require_memory
-from ...material import Array, Material, channel_count, harmonised, main_role
-from ...progress import Progress
+from ...synthesis.pixelwise.candidates import Search
+from ...synthesis.pixelwise.guides import matching_channels, reduced_by
+from ...synthesis.pixelwise.stack import Level, build_stack
+from ...synthesis.sheet import Sheet, make_sheet, without_hidden_colour
 from .alignment import find_poses, posed, shown
 from .options import HybridOptions
 from .palette import Part, find_parts, recoloured

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...imaging.pixelwise.stack import Level
-from ...material import Array
+from ...core.material import Array
+from ...synthesis.pixelwise.stack import Level
 
 
 class Novelty:

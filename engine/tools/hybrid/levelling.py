@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
+from ...core.material import Array
 from ...imaging.resample import resized
-from ...material import Array
 
 _REACH = 0.15  # of the image's side: how far from a join its offset is felt
 _CALM = 0.08  # A join that runs along or across a stronger edge than this says nothing about tone.

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from ...kinds import Number, Picture, Several, Switch, Whole
-from ...limits import MAX_COUNT
-from ...material import Material
-from ...options import Options, option
+from ...core.limits import MAX_COUNT
+from ...core.material import Material
+from ...core.option_types import Number, Picture, Several, Switch, Whole
+from ...core.options import Options, option
 
 MAX_PARENTS = 32
 _WEIGHTS = Several(Number(0, 1000))

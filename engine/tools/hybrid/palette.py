@@ -12,9 +12,9 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
+from ...core.material import Array
 from ...imaging.parallel import each
 from ...imaging.resample import blurred, like, resized
-from ...material import Array
 
 _EDGE = 0.06  # the least step between neighbours that parts two regions
 _SAME_PAINT = 0.12

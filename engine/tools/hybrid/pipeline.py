@@ -7,20 +7,20 @@ from itertools import islice
 
 import numpy as np
 
-from ...errors import TexloomError
-from ...imaging.applier import apply
-from ...imaging.pixelwise.coordinates import CoordinateMap
-from ...imaging.pixelwise.guides import reduced_by
+from ...core.errors import TexloomError
+from ...core.limits import MAX_SIDE, require_memory
+from ...core.material import Array, Material, channel_count, with_maps
+from ...core.progress import SILENT, Progress
 from ...imaging.resample import NO_WRAP
-from ...imaging.sheet import Sheet
-from ...limits import MAX_SIDE, require_memory
-from ...material import Array, Material, channel_count, with_maps
-from ...progress import SILENT, Progress
-from .brood import offspring
+from ...synthesis.applier import apply
+from ...synthesis.pixelwise.coordinates import CoordinateMap
+from ...synthesis.pixelwise.guides import reduced_by
+from ...synthesis.sheet import Sheet
 from .family import Family, analyse
 from .levelling import tone_offsets
 from .options import MAX_PARENTS, HybridOptions, atlas_grid
 from .palette import recoloured
+from .population import offspring
 from .weights import Weights, given_weights
 
 

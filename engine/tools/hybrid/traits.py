@@ -3,9 +3,9 @@
 import numpy as np
 from skimage import measure, morphology, segmentation
 
-from ...imaging.pixelwise.stack import Level
+from ...core.material import Array
 from ...imaging.resample import blurred
-from ...material import Array
+from ...synthesis.pixelwise.stack import Level
 
 _VALLEY = 0.35  # Two peaks of discord are two traits if its logarithm falls by this much between them.
 _FAINT = 0.1  # of the greatest discord

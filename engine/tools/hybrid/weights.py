@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import TexloomError
+from ...core.errors import TexloomError
+from ...core.material import Array, Material
 from ...imaging.masks import mask_values
-from ...material import Array, Material
 from .alignment import warped
 from .family import Family
 from .options import HybridOptions

@@ -1,6 +1,6 @@
 """Mend: a sample in, the same sample out, seamless, evenly lit and with its holes filled."""
 
-from ...tool import Input, Tool
+from ...core.tool import Input, Tool
 from .options import MendOptions
 
 MEND = Tool(

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ...kinds import Choice, Number, Picture, Whole
-from ...limits import MAX_SIDE
-from ...material import Material
-from ...options import TILING, Options, option
+from ...core.limits import MAX_SIDE
+from ...core.material import Material
+from ...core.option_types import Choice, Number, Picture, Whole
+from ...core.options import TILING, Options, option
 
 TILES = Choice(
     {"auto": "Tiles both ways. With a hole to fill, tiles only as the sample already does", **TILING.choices}

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from ...errors import TexloomError
-from ...imaging.lighting import flattened, light_of
+from ...analysis.lighting import flattened, light_of
+from ...analysis.tiling import wrap_of
+from ...analysis.traits import traits_of
+from ...core.errors import TexloomError
+from ...core.limits import require_memory
+from ...core.material import Array, Material, channel_count, main_role, with_maps
+from ...core.options import WRAPS, Wrap
+from ...core.progress import SILENT, Progress
 from ...imaging.masks import mask_values
-from ...imaging.patches.filling import distances_to, filled_in
-from ...imaging.patches.rules import Rules
-from ...imaging.regular.pattern import fit_pattern, phase_steering
-from ...imaging.sheet import Sheet, clearance, has_room, require_usable_size, stacked
-from ...imaging.tiling import wrap_of
-from ...imaging.traits import traits_of
-from ...limits import require_memory
-from ...material import Array, Material, channel_count, main_role, with_maps
-from ...options import WRAPS, Wrap
-from ...progress import SILENT, Progress
+from ...synthesis.patches.filling import distances_to, filled_in
+from ...synthesis.patches.rules import Rules
+from ...synthesis.regular.pattern import fit_pattern, phase_steering
+from ...synthesis.sheet import Sheet, clearance, has_room, require_usable_size, stacked
 from .options import MendOptions
 
 _LIGHT_DEGREE = 5

@@ -1,0 +1,1 @@
+"""Reading a sample: its light, landmarks, lattice, elements and other traits."""

@@ -1,0 +1,95 @@
+"""Options, each declared once as a dataclass field.
+
+Validation, the command-line flag, the Blender property, the recipe and the reference page all read the declaration.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from .errors import TexloomError, suggestion
+from .limits import MAX_COUNT, MAX_SEED
+from .option_types import Choice, Kind, Opener, Size, Whole
+
+
+@dataclass(frozen=True)
+class Declaration:
+    kind: Kind
+    default: Any
+    """None means that the tool works the value out, or does without."""
+    help: str
+    advanced: bool
+    only: Mapping[str, tuple[str, ...]]
+    """The values that other options must have for this one to matter, such as {"method": ("patches",)}."""
+
+    @property
+    def shown_default(self) -> str:
+        """The default as one would type it, or nothing if there is none to type."""
+        if isinstance(self.kind, Size) and self.default:
+            return "x".join(map(str, self.default))
+        return "" if self.default in (None, ()) else str(self.default).lower()
+
+    @property
+    def condition(self) -> str:
+        """`only` as a sentence to follow the help, or nothing."""
+        return "".join(f" Only with {name} {', '.join(values)}." for name, values in self.only.items())
+
+    def matters(self, value_of: Callable[[str], Any]) -> bool:
+        return all(value_of(name) in values for name, values in self.only.items())
+
+
+def option(
+    kind: Kind, default: Any, help: str, *, advanced: bool = False, only: Mapping[str, tuple[str, ...]] | None = None
+) -> Any:
+    return field(default=default, metadata={"declaration": Declaration(kind, default, help, advanced, only or {})})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What every tool takes. Values are checked and put in their one normal form on creation."""
+
+    seed: int = option(Whole(0, MAX_SEED), 0, "Which variation to make. The same seed gives the same pixels")
+    count: int = option(Whole(1, MAX_COUNT), 1, "How many results to make, from consecutive seeds", advanced=True)
+
+    def __post_init__(self) -> None:
+        for name, declared in self.declarations().items():
+            value = getattr(self, name)
+            value = declared.default if value is None else value
+            object.__setattr__(self, name, None if value is None else declared.kind.parse(name, value))
+
+    @classmethod
+    def declarations(cls) -> dict[str, Declaration]:
+        """The tool's own options first, then those that all tools share."""
+        shared = {each.name for each in fields(Options)}
+        return {each.name: each.metadata["declaration"] for each in sorted(fields(cls), key=lambda f: f.name in shared)}
+
+    @classmethod
+    def gather(cls, given: Mapping[str, Any], open_picture: Opener) -> Self:
+        """Options from a front door, which says how a reference to a picture is opened."""
+        declared = cls.declarations()
+        for name in given.keys() - declared.keys():
+            raise TexloomError(f"There is no option '{name}'. {suggestion(name, declared)}")
+        return cls(**{name: declared[name].kind.opened(value, open_picture) for name, value in given.items()})
+
+    @property
+    def tags(self) -> list[str]:
+        """What follows the name in each result's files. A tool that joins or splits its results has others."""
+        return [f"_{n + 1:0{len(str(self.count))}}" for n in range(self.count)] if self.count > 1 else [""]
+
+    @property
+    def seeds(self) -> range:
+        return range(self.seed, self.seed + self.count)
+
+
+Wrap = tuple[bool, bool]
+"""Whether an image wraps around vertically and horizontally, in numpy's order of axes."""
+
+WRAPS: dict[str, Wrap] = {"both": (True, True), "x": (False, True), "y": (True, False), "none": (False, False)}
+TILING = Choice(
+    {
+        "both": "Tiles in both directions",
+        "x": "Tiles from left to right",
+        "y": "Tiles from top to bottom",
+        "none": "Need not tile",
+    }
+)

@@ -1,0 +1,60 @@
+"""The declaration of a tool, from which every front door builds its own face of it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+
+from .errors import TexloomError
+from .material import Material
+from .model import Model
+from .options import Options
+from .progress import Progress
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    """The operator's property in Blender. It says `source` where the tool has one input."""
+    label: str
+    help: str
+    several: bool = False
+    family: bool = False
+    """A folder here may hold many materials, and stands for all of them."""
+    models: bool = False
+    """A saved model may stand in for the sample."""
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str
+    summary: str
+    inputs: tuple[Input, ...]
+    options: type[Options]
+    examples: Mapping[str, str]
+    """Command lines for `--help`, without the command's name, each under what it is for."""
+
+    def run(
+        self, inputs: Mapping[str, Sequence[Material]], options: Options, progress: Progress, sketch: bool = False
+    ) -> Iterator[Material]:
+        """One result for each seed, made as it is asked for.
+
+        The work is in `run` of the tool's `pipeline` module, which is imported only now, because it is heavy. It
+        takes one argument for each input (a list where there may be several), then the options and the progress.
+        A pipeline may also have a `sketch`, which makes the same draws faster and in less detail.
+        """
+        arguments = [self._argument(wanted, inputs.get(wanted.name, ())) for wanted in self.inputs]
+        pipeline = import_module(f"..tools.{self.name}.pipeline", __package__)
+        work = getattr(pipeline, "sketch", pipeline.run) if sketch else pipeline.run
+        yield from work(*arguments, options, progress)
+        progress.report(1.0)
+
+    def _argument(self, wanted: Input, given: Sequence[Material]) -> Material | list[Material]:
+        if not given:
+            raise TexloomError(f"{self.name.title()} got no {wanted.label.lower()}. Give it an image or a material.")
+        if not wanted.models and any(isinstance(material, Model) for material in given):
+            raise TexloomError(f"{self.name.title()} cannot use a model. Grow the model first, and give it the result.")
+        if wanted.several:
+            return list(given)
+        if len(given) > 1:
+            raise TexloomError(f"{self.name.title()} takes one {wanted.label.lower()}, not {len(given)}. Give it one.")
+        return given[0]

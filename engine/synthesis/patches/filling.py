@@ -1,0 +1,45 @@
+"""Filling holes in a sample with patches of the rest."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from ...core.material import Array, Material, with_maps
+from ...core.options import Wrap
+from ...core.progress import SILENT, Progress
+from ...imaging.resample import padded
+from ..applier import apply
+from ..sheet import Sheet
+from .canvas import EMPTY, FIRST_PATCH, LOCKED, LOOSE
+from .quilt import quilt
+from .rules import Rules
+
+_EFFORT = 10
+_VARIETY = 0.25  # A few patches are soon counted, but a seam that must follow a hole's rim needs the best match.
+
+
+def filled_in(
+    sheet: Sheet,
+    holes: Array,
+    loose: Array,
+    wrap: Wrap,
+    patch_size: float,
+    seed: int,
+    rules: Rules,
+    progress: Progress = SILENT,
+) -> Material:
+    """The sheet's first sample with new `holes`. Seams may stray onto its `loose` pixels, and all others stay."""
+    base = np.where(holes, np.int8(EMPTY), np.where(loose, np.int8(LOOSE), np.int8(LOCKED)))
+    rules = replace(rules, effort=_EFFORT, variety=_VARIETY)
+    collage = quilt(sheet, sheet.boxes[0][1:], wrap, patch_size, seed, rules, progress.part(0, 0.8), base)
+    patched, kept = apply(collage, sheet, progress.part(0.8, 1)), (collage.canvas.labels < FIRST_PATCH)[..., None]
+    for role, values in patched.items():
+        np.copyto(values, sheet.material[role][sheet.place(0)], where=kept)
+    return with_maps(sheet.material, patched)
+
+
+def distances_to(mask: Array, wrap: Wrap, reach: int) -> Array:
+    """From each pixel to the nearest true one. Those beyond `reach` may be overstated."""
+    outside = padded((~mask).view(np.uint8), reach, wrap)
+    return cv2.distanceTransform(outside, cv2.DIST_L2, 3)[reach : reach + mask.shape[0], reach : reach + mask.shape[1]]

@@ -1,0 +1,232 @@
+"""The outlines of the patches: irregular superpixels of the result, and the order in which to fill them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...core.material import Array
+from ...core.options import Wrap
+from ...imaging.compiled import kernel
+from ...imaging.randomness import smooth_noise
+from ...imaging.resample import resized
+from ...imaging.superpixels import superpixels
+from .rules import Rules
+
+OWN_DEPTH = 1.25
+"""A patch must be able to fill all that lies this near its superpixel. That leaves no gap at any resolution."""
+
+RIM, BAND, CORE, OWN = 1, 2, 3, 4
+"""The zones of a window: just out of reach, where the seam may run, and inside of that. OWN is added as a flag."""
+
+_OUTLINED_PATCH = 16  # pixels across a patch while outlining. The seams add the finer detail.
+_STRIP_UNITS, _STRIP_MARGIN = (14, 8), 2.3  # the same for strips, whose seams stray far along a course but not across
+_CORRIDOR = (5, 5)  # coarse pixels round a planned seam, within which the final one runs
+_GUIDE_SHARE = 0.2  # λ in equation 1
+_COMPACTNESS = 0.15
+_NOISE_CONTRAST = 0.2
+_BATCH = 8
+
+
+@dataclass(frozen=True)
+class Window:
+    """An outline on a canvas of some resolution. On a torus it may start before the edge or end beyond it."""
+
+    top: int
+    left: int
+    shape: tuple[int, int]
+    anchor: tuple[int, int]
+    """The place in the window that a pose refers to."""
+    core: tuple[int, int]
+    """The place that lies deepest in the superpixel."""
+    reach: tuple[float, float, float]
+    """Half the height, half the width and the radius of what must lie on usable pixels of the sheet."""
+
+    def pose_like(self, pose: Array, rough: "Window", shrinking: Array, step: int) -> Array:
+        """The pose that puts this window where `pose` puts the same outline's window on the coarse guide."""
+        y, x, angle, flip = pose.tolist()
+        down = (self.top + self.anchor[0] + 0.5) * shrinking[0] - (rough.top + rough.anchor[0] + 0.5)
+        across = ((self.left + self.anchor[1] + 0.5) * shrinking[1] - (rough.left + rough.anchor[1] + 0.5)) * flip
+        cos, sin = math.cos(angle), math.sin(angle)
+        y, x = y + 0.5 + cos * down + sin * across, x + 0.5 - sin * down + cos * across
+        return np.array([math.floor(y * step), math.floor(x * step), angle, flip])
+
+
+@dataclass(frozen=True)
+class Outline:
+    canvas: tuple[int, int]
+    box: tuple[int, int, int, int]
+    """Top, left, bottom and right, with the margin."""
+    depth: Array
+    """The distance from the superpixel's border, negative inside."""
+    margin: float
+    """How far the patch may reach beyond its superpixel, and how far its seam may retreat into it."""
+    centre: tuple[float, float]
+    reach: tuple[float, float, float]
+
+    def window(self, shape: tuple[int, ...]) -> Window:
+        down, across = shape[0] / self.canvas[0], shape[1] / self.canvas[1]
+        top, left, bottom, right = (round(n * k) for n, k in zip(self.box, (down, across) * 2, strict=True))
+        anchor = int(self.centre[0] * down // 1) - top, int(self.centre[1] * across // 1) - left
+        row, column = divmod(int(self.depth.argmin()), self.depth.shape[1])
+        core = int((self.box[0] + row + 0.5) * down // 1) - top, int((self.box[1] + column + 0.5) * across // 1) - left
+        reach = self.reach[0] * down + 0.5, self.reach[1] * across + 0.5, self.reach[2] * max(down, across) + 0.7
+        return Window(top, left, (bottom - top, right - left), anchor, core, reach)
+
+    def zones(self, window: Window, planned: Array | None = None) -> Array:
+        """The seam runs near the superpixel's border, or near the border of what the patch was `planned` to take."""
+        depth, zones = resized(self.depth, window.shape), np.empty(window.shape, np.uint8)
+        if planned is None:
+            nearness, limits = -depth, (-self.margin - 1, -self.margin, self.margin)
+        else:
+            nearness, limits = resized(cv2.blur(planned.astype(np.float32), _CORRIDOR), window.shape), (0.02, 0.1, 0.9)
+        _zone(depth.ravel(), nearness.ravel(), limits, zones.ravel())
+        zones[window.core] = CORE + OWN
+        zones[0] = zones[-1] = zones[:, 0] = zones[:, -1] = 0
+        return zones
+
+
+@kernel
+def _zone(depth: Array, nearness: Array, limits: tuple[float, float, float], zones: Array) -> None:
+    rim, band, core = np.float32(limits[0]), np.float32(limits[1]), np.float32(limits[2])
+    for i in range(len(zones)):
+        zones[i] = OWN * (depth[i] < OWN_DEPTH) + (nearness[i] > rim) + (nearness[i] > band) + (nearness[i] >= core)
+
+
+def outline_patches(
+    shape: tuple[int, int],
+    wrap: Wrap,
+    patch_size: float,
+    largest: float,
+    step: int,
+    rules: Rules,
+    random: np.random.Generator,
+    holes: Array | None = None,
+) -> list[Outline]:
+    """Outlines that cover the result or its `holes`, none more than `largest` across, whichever way it may turn.
+
+    They are drawn no finer than every `step` pixels.
+    """
+    if rules.courses and rules.phase:
+        labels, margin = _strips(shape, wrap, patch_size, step, rules, rules.phase.waves[0], random), _STRIP_MARGIN
+    else:
+        labels, margin = _superpixels(shape, wrap, patch_size, step, rules, random)
+    canvas = labels.shape[0], labels.shape[1]
+    around = min([n for n, wraps in zip(canvas, wrap, strict=True) if wraps], default=math.inf)
+    margin = float(max(OWN_DEPTH, min(margin, around / 8)))
+    room = [largest * n / full for n, full in zip(canvas, shape, strict=True)]
+    covered = np.arange(labels.size) if holes is None else np.flatnonzero(resized(holes.astype(np.float32), canvas))
+    labels = labels.ravel()[covered]
+    regions = np.split(covered[np.argsort(labels, kind="stable")], np.cumsum(np.bincount(labels))[:-1])
+    turning = rules.turns_freely or rules.rotation == "quarter"
+    return [
+        outline
+        for pixels in regions
+        if len(pixels)
+        for outline in _fitted(np.stack(np.divmod(pixels, canvas[1])), canvas, wrap, margin, room, turning)
+    ]
+
+
+def _superpixels(
+    shape: tuple[int, int], wrap: Wrap, patch_size: float, step: int, rules: Rules, random: np.random.Generator
+) -> tuple[Array, float]:
+    """Labels whose borders follow the rules' edges, and noise where there are none, with their margin."""
+    scale = max(step / min(rules.stretch), patch_size / _OUTLINED_PATCH)
+    rows, columns = (max(1, int(n / (scale * k))) for n, k in zip(shape, rules.stretch, strict=True))
+    spacing = patch_size / scale
+    noise = _NOISE_CONTRAST * smooth_noise((rows, columns), spacing, random, octaves=2)[..., None]
+    edges, rounds = (np.zeros_like(noise), 2) if rules.edges is None else (resized(rules.edges, (rows, columns)), 4)
+    labels = superpixels(edges, noise, _GUIDE_SHARE, spacing, _COMPACTNESS, wrap, random, rounds)
+    if rules.edges is None:  # so that patches lie across the edges of a torus, and do not end near them
+        labels = np.roll(labels, [int(spacing / 2) * wraps for wraps in wrap], (0, 1))
+    return labels, rules.overlap * spacing
+
+
+def _strips(
+    shape: tuple[int, int],
+    wrap: Wrap,
+    patch_size: float,
+    step: int,
+    rules: Rules,
+    wave: Array,
+    random: np.random.Generator,
+) -> Array:
+    """Labels of strips that run from joint to joint. A strip's end has to match only the one unit that it meets."""
+    across = int(abs(wave[1]) > abs(wave[0]))
+    thickness, length = patch_size * rules.stretch[across], patch_size * rules.stretch[1 - across]
+    lines = max(1, int(shape[across] / max(step, thickness / _STRIP_UNITS[0])))
+    units = max(1, int(shape[1 - across] / max(step, length / _STRIP_UNITS[1])))
+    courses, pieces = abs(wave[across]) * shape[across], max(2, round(shape[1 - across] / length))
+    strips = max(1, round(courses / rules.courses))
+    course = np.floor((np.arange(lines) + 0.5) / lines * courses + 0.5)
+    strip = (course * strips / courses + 1e-6).astype(int) % (strips if wrap[across] else strips + 2)
+    piece = ((np.arange(units) + 0.5) / units * pieces + random.random(strips + 2)[strip, None]).astype(int)
+    labels = strip[:, None] * (pieces + 1) + piece % (pieces + (not wrap[1 - across]))
+    return labels.T if across else labels
+
+
+def _fitted(
+    pixels: Array, canvas: tuple[int, int], wrap: Wrap, margin: float, room: Sequence[float], turning: bool
+) -> Iterator[Outline]:
+    """The region's outline, or those of its halves if it would not fit on the sheet or would meet itself."""
+    pixels = np.stack([_unwrapped(p, n) if wraps else p for p, n, wraps in zip(pixels, canvas, wrap, strict=True)])
+    low, high = pixels.min(axis=1), pixels.max(axis=1) + 1
+    centre, pad = (low + high) / 2, math.ceil(margin) + 2
+    radius = float(np.hypot(*(pixels + 0.5 - centre[:, None])).max()) + OWN_DEPTH + 0.5
+    halves = (high - low) / 2 + OWN_DEPTH - 0.5
+    excess = 2 * (np.full(2, radius) if turning else halves) - room
+    excess = np.where(wrap, np.maximum(excess, high - low + 2 * pad - canvas), excess)
+    if excess.max() > 0 and pixels.shape[1] > 1:
+        axis = int(np.argmax((high - low) * (1 + 99 * (excess > 0) * (high - low > 1))))
+        for half in (pixels[axis] + 0.5 < centre[axis], pixels[axis] + 0.5 >= centre[axis]):
+            yield from _fitted(pixels[:, half] % np.array(canvas)[:, None], canvas, wrap, margin, room, turning)
+        return
+    start = np.where(wrap, low - pad, np.maximum(low - pad, -1))
+    stop = np.where(wrap, high + pad, np.minimum(high + pad, np.add(canvas, 1)))
+    inside = np.zeros(stop - start, np.uint8)
+    inside[pixels[0] - start[0], pixels[1] - start[1]] = 1
+    outward, inward = (cv2.distanceTransform(mask, cv2.DIST_L2, 5) for mask in (1 - inside, inside))
+    depth = np.where(inside, np.float32(0.5) - inward, outward - np.float32(0.5))
+    box = int(start[0]), int(start[1]), int(stop[0]), int(stop[1])
+    yield Outline(canvas, box, depth, margin, (centre[0], centre[1]), (halves[0], halves[1], radius))
+
+
+def _unwrapped(places: Array, period: int) -> Array:
+    """Coordinates on a circle, moved on by a period where that brings them together."""
+    if places.min() > 0 or places.max() < period - 1:
+        return places
+    taken = np.unique(places)
+    last_before_gap = taken[np.argmax(np.diff(taken))]
+    return np.where(places <= last_before_gap, places + period, places)
+
+
+def batches(outlines: Sequence[Outline], wrap: Wrap, holes: Array | None = None) -> list[list[int]]:
+    """Groups of outlines that do not touch, so that they can be filled at once, growing outward from the middle.
+
+    `holes` are filled from their rims inward.
+    """
+    boxes = np.array([outline.box for outline in outlines], float)
+    centres, halves = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]) / 2
+    canvas = np.array(outlines[0].canvas)
+    distances = np.hypot(*(centres % canvas - canvas / 2).T)
+    if holes is not None:
+        inside = (resized(holes.astype(np.float32), outlines[0].canvas) > 0).view(np.uint8)
+        distances = cv2.distanceTransform(inside, cv2.DIST_L2, 3)[tuple((centres % canvas).astype(int).T)]
+    waiting: list[int] = np.argsort(-distances, kind="stable").tolist()
+    groups: list[list[int]] = []
+    while waiting:
+        # Looking no further ahead than the growing front is long keeps every patch next to finished ones.
+        ahead = min(3 * _BATCH, 1 + int(2.5 * (len(outlines) - len(waiting)) ** 0.5))
+        front = waiting[: -ahead - 1 : -1]
+        gaps = np.abs(centres[front, None] - centres[front])
+        gaps = np.where(wrap, np.abs(gaps - canvas * np.rint(gaps / canvas)), gaps)
+        touching = (gaps < halves[front, None] + halves[front]).all(axis=2).tolist()
+        chosen: list[int] = []
+        for index, touches in enumerate(touching):
+            if len(chosen) < _BATCH and not any(touches[other] for other in chosen):
+                chosen.append(index)
+        groups.append([front[index] for index in chosen])
+        waiting[-ahead:] = [outline for outline in front[::-1] if outline not in groups[-1]]
+    return groups

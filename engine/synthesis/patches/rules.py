@@ -1,0 +1,129 @@
+"""How a tool shapes and steers the patches."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...core.material import Array
+
+_TURNS = {"none": 1, "half": 2, "quarter": 4}
+
+
+@dataclass(frozen=True)
+class Steering:
+    """Features, such as a label or a phase, that a patch should have where it is laid.
+
+    Both are `(height, width, up to 4)` at any resolution, with values within about ±3. A difference of √2 over a
+    whole patch costs `weight` times the error of an unrelated patch.
+    """
+
+    on_sheet: Array
+    on_result: Array
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Orientation:
+    """Patches turn so that the sheet's direction at their centre lies along the result's (section 3.1.2).
+
+    Both are `(height, width)` at any resolution: angles modulo π, from the x axis toward the y axis, which points down.
+    """
+
+    on_sheet: Array
+    on_result: Array
+
+
+@dataclass(frozen=True)
+class Phase:
+    """Patches keep in step with a pattern that repeats exactly on the sheet, and fits the result."""
+
+    waves: Array
+    """One or two rows of cycles per pixel, down and across."""
+    tops: Array
+    """The top row of each sample."""
+    offsets: Array
+    """For each sample and wave, the cycles by which the result's corner is ahead of the sheet's."""
+    shape: tuple[int, int]
+
+    def moves(self, on_sheet: Array, on_result: Array) -> Array:
+        """The shortest move that brings each place on the sheet into step with one place on the result."""
+        cycles = (on_result - on_sheet)[:, None, :] * self.waves
+        cycles = (
+            cycles[..., 0]
+            + cycles[..., 1]
+            + self.offsets[np.searchsorted(self.tops, on_sheet[:, 0].clip(0), "right") - 1]
+        )
+        return np.einsum("nk,ck->nc", cycles - np.rint(cycles), self._periods)
+
+    def slack(self, pixels: float) -> tuple[float, float]:
+        """How far a search may move a patch down and across: this many pixels, or any way along a course."""
+        rates = np.abs(self.waves).max(axis=0)
+        return (pixels if rates[0] > 1e-9 else math.inf), (pixels if rates[1] > 1e-9 else math.inf)
+
+    @cached_property
+    def _periods(self) -> Array:
+        return np.linalg.pinv(self.waves)
+
+
+@dataclass(frozen=True)
+class Bodies:
+    """Where the stones, bricks or leaves are. Seams avoid them, and patches are matched by them."""
+
+    name: str
+    """Tells this way of finding them from others, on one sheet."""
+    depth: Array
+    """At any resolution: 0 in the gaps, rising to 1 inside a body."""
+    weight: float
+    """How much they count in a match, where 1 is as much as all the maps together."""
+    toll: float
+    """What a seam pays for cutting through one, as a share of what a mismatch of that depth would cost."""
+    are_sure: bool = False
+    """They are known and not guessed, so even where a patch borders nothing yet, its edge goes round them."""
+
+
+@dataclass(frozen=True)
+class Rules:
+    rotation: str = "none"
+    """none, half, quarter or any. With an `orientation`, this turn comes on top."""
+    mirror: bool = False
+    orientation: Orientation | None = None
+    steering: Steering | None = None
+    phase: Phase | None = None
+    courses: int = 0
+    """If not 0, patches are strips of this many of the phase's courses, which are level or upright."""
+    bodies: Bodies | None = None
+    aspect: float = 1.0
+    """A patch's width over its height."""
+    edges: Array | None = None
+    """An image whose edges the patches' outlines follow: Lab over 100, at any resolution."""
+    overlap: float = 0.22
+    """How far a seam may stray from the outline, as a share of the patch size."""
+    rolls: bool = False
+    """Whether the result may be rolled round its torus, so that its edges fall on calm lines."""
+    feather: float = 1.0
+    """How far seams are softened. Where they run along thin joints, that would blur the joints."""
+    boldness: Array | float = 1.0
+    """The energy that the result should have at each scale, over the sheet's."""
+    variety: float = 1.0
+    """How much an even use of the sample counts against a good match."""
+    effort: int = 5
+    """How many of the best matches have their seams cut and compared. Candidates are in proportion."""
+
+    @property
+    def turns_freely(self) -> bool:
+        return self.rotation == "any" or self.orientation is not None
+
+    @property
+    def stretch(self) -> tuple[float, float]:
+        """A patch's height and width over its size."""
+        return self.aspect**-0.5, self.aspect**0.5
+
+    def random_turns(self, count: int, random: np.random.Generator) -> tuple[Array, Array]:
+        """An angle and a flip for each of `count` poses."""
+        if self.rotation == "any":
+            angles = random.uniform(0, math.tau, count)
+        else:
+            angles = random.integers(0, _TURNS[self.rotation], count) * (math.tau / _TURNS[self.rotation])
+        return angles, 1.0 - 2 * random.integers(0, 1 + self.mirror, count)

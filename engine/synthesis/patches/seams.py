@@ -1,0 +1,212 @@
+"""The minimum-error seam round a patch, by Dijkstra's algorithm on the corners between pixels.
+
+The seam is one closed loop round the patch's core. Where the patch borders nothing, the loop runs for free, so what
+is left of it are the arcs that a patch with few neighbours needs. Arrays are flat here, and a corner has the index of
+the pixel below it on its right.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.material import Array
+from ...imaging.compiled import kernel
+from .canvas import LOCKED, OUTSIDE
+from .exemplar import Guide
+from .outlines import BAND, CORE, OWN
+
+# What may become of a pixel. It must stay as it is, filled or not; it may go either way; or the patch must take it.
+KEEP, VOID, OPEN, TAKE = 0, 1, 2, 3
+
+_DEAREST = 1023  # Costs are whole numbers up to this, so that a ring of buckets can serve as the queue.
+_LENGTH_COST = 2
+_UNREACHED = np.iinfo(np.int32).max
+
+
+class Site(NamedTuple):
+    """A window of the canvas, before a patch is laid there."""
+
+    labels: Array
+    shown: Array
+    zones: Array
+    core: tuple[int, int]
+
+
+class Cut(NamedTuple):
+    affine: tuple[float, ...]
+    offered: Array
+    """The guide's words under the whole window."""
+    taken: Array
+    cost: int
+
+
+def cut(site: Site, guide: Guide, affine: tuple[float, ...]) -> Cut:
+    """Which pixels of the window a patch takes, and the total error along its seam."""
+    offered, taken = np.empty(site.labels.shape, np.int32), np.zeros(site.labels.shape, np.uint8)
+    cost = _cut(*site, guide.words, guide.body_tolls, affine, offered, taken)
+    return Cut(affine, offered, taken.view(bool), cost)
+
+
+@kernel
+def _cut(
+    labels: Array,
+    shown: Array,
+    zones: Array,
+    core: tuple[int, int],
+    words: Array,
+    body_tolls: tuple[int, int],
+    affine: tuple[float, ...],
+    offered: Array,
+    taken: Array,
+) -> int:
+    _offer(words, affine, offered)
+    states, errors = np.empty(labels.size, np.uint8), np.empty(labels.size, np.int16)
+    kinds, inside = zones.ravel(), taken.ravel()
+    _compare(labels.ravel(), shown.ravel(), offered.ravel(), kinds, body_tolls, states, errors)
+    cost = cheapest_loop(states, errors, labels.shape[1], core[0] * labels.shape[1] + core[1], inside)
+    for i in range(len(inside)):
+        inside[i] = (inside[i] & (states[i] >= OPEN)) | ((states[i] == TAKE) & (kinds[i] >= OWN))
+    return cost
+
+
+@kernel
+def _offer(words: Array, affine: tuple[float, ...], offered: Array) -> None:
+    (yy, yx, top, xy, xx, left), (height, width) = affine, words.shape
+    for row in range(offered.shape[0]):
+        line, y, x = offered[row], yy * row + top + 0.5, xy * row + left + 0.5
+        for column in range(len(line)):
+            line[column] = -1
+        if yx == 0 and xx == 1 and 0 <= y < height:
+            start = math.floor(x)
+            source, target = words[int(y), max(start, 0) :], line[max(-start, 0) :]
+            for column in range(min(len(source), len(target))):
+                target[column] = source[column]
+        else:
+            for column in range(len(line)):
+                v, u = y + yx * column, x + xx * column
+                if 0 <= v < height and 0 <= u < width:
+                    line[column] = words[np.uint32(v), np.uint32(u)]
+
+
+@kernel
+def _compare(
+    labels: Array, shown: Array, offered: Array, zones: Array, body_tolls: tuple[int, int], states: Array, errors: Array
+) -> None:
+    """The error is the squared difference, plus a toll for cutting through the body of a stone on either side.
+
+    Where nothing lies yet, there is only the toll for leaving half a stone, which is held as a negative error.
+    """
+    body_toll, edge_toll = np.int32(body_tolls[0]), np.int32(body_tolls[1])
+    for i in range(len(labels)):
+        old, new, label, zone = shown[i], offered[i], labels[i], zones[i] & (OWN - 1)
+        squares = np.int32(0)
+        for shift in (0, 8, 16, 24):
+            difference = np.int32(((old >> shift) & 255) - ((new >> shift) & 255))
+            squares += np.int32(difference * difference)
+        toll = body_toll * np.int32(((old >> 24) & 255) + ((new >> 24) & 255))
+        filled, own = label >= 0, zones[i] >= OWN
+        reached = (label != OUTSIDE) & (own | ((zone > 0) & (new != -1)))
+        takes = reached & (label != LOCKED) & ((zone >= BAND) | (own & (not filled)))
+        is_free = (zone != CORE) & (filled | ((edge_toll > 0) & (not own)))
+        states[i] = (OPEN if is_free else TAKE) if takes else (KEEP if filled else VOID)
+        error = min(np.int32(_LENGTH_COST) + (np.int32(squares + toll) >> 4), np.int32(_DEAREST))
+        halved = min((edge_toll * np.int32((new >> 24) & 255)) >> 4, np.int32(_DEAREST // 2))
+        errors[i] = error if reached & filled else (_DEAREST if filled else -halved * takes)
+
+
+@kernel
+def cheapest_loop(states: Array, errors: Array, stride: int, core: int, inside: Array) -> int:
+    """Mark the inside of the cheapest loop round `core`, and return its cost.
+
+    The outermost pixels must be `KEEP` or `VOID`. Parting two pixels costs the larger of their errors, as in the
+    paper, or nothing beside a void.
+    """
+    tolls = np.empty((2, len(states)), np.int16)  # of going right from a corner, and of going down
+    for way, step in enumerate((stride, 1)):
+        for corner in range(step):
+            tolls[way, corner] = -1
+        _price_edges(states[:-step], states[step:], errors[:-step], errors[step:], tolls[way, step:])
+    return _shortest_loop(tolls, stride, _likely_corner(tolls[1]), core, inside)
+
+
+@kernel
+def _price_edges(these: Array, those: Array, these_errors: Array, those_errors: Array, tolls: Array) -> None:
+    """What it costs to part each pair of pixels, or −1 if they must not be parted."""
+    for i in range(len(tolls)):
+        a, b = these[i], those[i]
+        least, most = min(these_errors[i], those_errors[i]), max(these_errors[i], those_errors[i])
+        halved = max(-least, 0)
+        toll = halved if (a == VOID) | (b == VOID) else max(most, halved + 1)
+        toll = max(toll, _DEAREST // 8) if (least <= 0) & (min(a, b) == KEEP) & (max(a, b) >= OPEN) else toll
+        tolls[i] = -1 if ((a == TAKE) & (b == TAKE)) | ((a <= VOID) & (b <= VOID)) else toll
+
+
+@kernel
+def _likely_corner(tolls: Array) -> int:
+    """One that the best loop likely meets: about halfway through the free edges, or else the cheapest."""
+    free, cheapest, corner = 0, _DEAREST + 1, 0
+    for i in range(len(tolls)):
+        if np.uint16(tolls[i]) <= cheapest:
+            cheapest = tolls[i]
+            free += cheapest == 0
+            if free & (free - 1) == 0:
+                corner = i
+    return corner
+
+
+@kernel
+def _shortest_loop(tolls: Array, stride: int, start: int, core: int, inside: Array) -> int:
+    """Two shortest paths that meet after crossing a ray from the core an odd number of times close a loop round it.
+
+    `ways` holds the step by which each corner was reached, and above that the parity of its path's crossings.
+    """
+    distances, ways = np.full(len(inside), _UNREACHED, np.int32), np.empty(len(inside), np.uint8)
+    heads = np.full(_DEAREST + 1, -1, np.int32)
+    entries = np.empty((2 * len(distances) + 1, 2), np.int32)
+    steps, ray_start = (1, stride, -1, -stride), core - core % stride
+    distances[start], ways[start], heads[0], entries[0, 0], entries[0, 1] = 0, 0, 0, start, -1
+    used, queued, reached, best, meeting, meeting_step = 1, 1, 0, _UNREACHED, start, 0
+    while queued and 2 * reached <= best:
+        entry = heads[np.uint32(reached & _DEAREST)]
+        if entry < 0:
+            reached += 1
+            continue
+        corner, heads[np.uint32(reached & _DEAREST)] = entries[np.uint32(entry), 0], entries[np.uint32(entry), 1]
+        queued -= 1
+        if distances[np.uint32(corner)] != reached:
+            continue
+        for way in range(4):
+            other, upper = np.uint32(corner + steps[way]), corner + min(steps[way], 0)
+            toll = tolls[way & 1, np.uint32(upper)] if upper >= 0 else -1
+            if toll < 0:
+                continue
+            parity = (ways[np.uint32(corner)] >> 2) ^ (way & 1 if ray_start <= upper <= core else 0)
+            total, bucket = reached + toll, np.uint32((reached + toll) & _DEAREST)
+            if total < distances[other]:
+                distances[other], ways[other] = total, way + 4 * parity
+                entries[np.uint32(used), 0], entries[np.uint32(used), 1], heads[bucket] = other, heads[bucket], used
+                used, queued = used + 1, queued + 1
+            elif distances[other] <= reached and parity != ways[other] >> 2 and total + distances[other] < best:
+                best, meeting, meeting_step = total + distances[other], corner, steps[way]
+    if meeting_step:
+        _fill_loop(ways, stride, start, meeting, meeting_step, inside)
+    return best if meeting_step else 0
+
+
+@kernel
+def _fill_loop(ways: Array, stride: int, start: int, meeting: int, last_step: int, inside: Array) -> None:
+    """Mark the loop's level edges, where the stretch that both paths share cancels out, and fill down between them."""
+    steps = (1, stride, -1, -stride)
+    if abs(last_step) == 1:
+        inside[min(meeting, meeting + last_step)] ^= 1
+    for corner in (meeting, meeting + last_step):
+        while corner != start:
+            before = corner - steps[ways[corner] & 3]
+            if not ways[corner] & 1:
+                inside[min(corner, before)] ^= 1
+            corner = before
+    for first in range(stride, len(inside), stride):
+        above, line = inside[first - stride : first], inside[first : first + stride]
+        for column in range(stride):
+            line[column] ^= above[column]

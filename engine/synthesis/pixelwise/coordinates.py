@@ -1,0 +1,73 @@
+"""The decision of a pixel method: a map of coordinates, perhaps smaller than the result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.material import Array
+from ...core.options import Wrap
+from ...core.progress import SILENT, Progress
+from ...imaging.compiled import kernel
+from ...imaging.parallel import by_rows
+from ..sheet import Sheet
+
+
+@dataclass(frozen=True)
+class CoordinateMap:
+    """Lefebvre and Hoppe's magnification: a pixel continues the four cells round it, and mixes them bilinearly.
+
+    Inside a piece all four name the same sheet pixel, so only joins are mixed, over the width of one cell.
+    """
+
+    shape: tuple[int, int]
+    sources: Array
+    """`(rows, columns, 3)`: the sample, y and x for each cell's first pixel."""
+    cell: int
+    """The side of a cell in pixels."""
+    wrap: Wrap
+
+    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
+        roles = sheet.material.items()
+        return {
+            role: self.gather(values, sheet, progress.part(index / len(roles), (index + 1) / len(roles)))
+            for index, (role, values) in enumerate(roles)
+        }
+
+    def gather(self, values: Array, sheet: Sheet, progress: Progress = SILENT) -> Array:
+        """The result's version of any map that is laid out like the sheet."""
+        out = np.empty((*self.shape, values.shape[2]), np.float32)
+        boxes, rows, columns = np.array(sheet.boxes), self._taps(0), self._taps(1)
+        by_rows(lambda a, b: _magnify(values, boxes, self.sources, rows[a:b], columns, out[a:b]), self.shape, progress)
+        return out
+
+    def _taps(self, axis: int) -> Array:
+        """For each line of the result and both cells beside it: the cell, the line's offset in it, and its weight."""
+        cells, length = self.sources.shape[axis], self.shape[axis]
+        line = np.arange(length)[:, None]
+        between, share = np.divmod((line + 0.5) / self.cell - 0.5, 1)
+        near = between + np.array([0, 1])
+        turns, near = np.divmod(near, cells) if self.wrap[axis] else (0 * near, near.clip(0, cells - 1))
+        offsets = line - near * self.cell - turns * length
+        return np.stack([near, offsets, np.hstack([1 - share, share])], axis=2).astype(np.float32)
+
+
+@kernel
+def _magnify(values: Array, boxes: Array, sources: Array, rows: Array, columns: Array, out: Array) -> None:
+    for y in range(out.shape[0]):
+        for x in range(out.shape[1]):
+            total = np.float32(0)
+            for i in range(2):
+                for j in range(2):
+                    weight = rows[y, i, 2] * columns[x, j, 2]
+                    if weight == 0:
+                        continue
+                    row, column = int(rows[y, i, 0]), int(columns[x, j, 0])
+                    sample = sources[row, column, 0]
+                    v = min(max(sources[row, column, 1] + int(rows[y, i, 1]), 0), boxes[sample, 1] - 1)
+                    u = min(max(sources[row, column, 2] + int(columns[x, j, 1]), 0), boxes[sample, 2] - 1)
+                    # A running mean, so that four equal values give exactly that value.
+                    for c in range(out.shape[2]):
+                        value = values[boxes[sample, 0] + v, u, c]
+                        before = out[y, x, c] if total else value
+                        out[y, x, c] = before + (value - before) * weight / (total + weight)
+                    total += weight

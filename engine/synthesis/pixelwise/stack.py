@@ -1,0 +1,180 @@
+"""The analysis: a Gaussian stack of the exemplars, with a descriptor and a set of candidates for every pixel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.material import Array
+from ...core.progress import SILENT, Progress
+from ...imaging.compiled import inlined, kernel
+from ...imaging.components import principal_axes, thinned
+from ...imaging.parallel import each
+from ...imaging.resample import blurred
+from .candidates import Search, find_candidates
+
+CHANNELS = 4
+VALUES = 128  # in a 5×5 neighbourhood, and zeros up to a length that the compiler vectorises whole
+COMPONENTS = 16
+"""What is kept of a 5×5 neighbourhood. The paper's six lose thin lines once alpha is a channel."""
+_DEEP_COMPONENTS = 6  # of each level, in the multiscale descriptor
+_MAX_STEP = 4
+_MARGIN = 3  # in steps: a child lies one beyond its parent, and its neighbourhood two more
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The points at which one level is stored. A *place* is one index that names an exemplar and a point in it."""
+
+    spacing: int
+    """Exemplar pixels between neighbours, 2^(L − l) in the paper."""
+    shape: tuple[int, int, int]
+    """Exemplars, rows and columns, without the margin that repeats each exemplar's edge."""
+
+    @property
+    def step(self) -> int:
+        """Points between neighbours. A blurred level loses nothing by keeping only four to a spacing."""
+        return min(self.spacing, _MAX_STEP)
+
+    @property
+    def stride(self) -> int:
+        """Exemplar pixels between points."""
+        return self.spacing // self.step
+
+    @property
+    def margin(self) -> int:
+        return _MARGIN * self.step
+
+    @property
+    def pitch(self) -> int:
+        """The difference between the places of a point and the one below it."""
+        return self.shape[2] + 2 * self.margin
+
+    def places(self, exemplar: Array | int, y: Array, x: Array) -> Array:
+        """The places nearest to coordinates in exemplar pixels, clamped to the exemplar."""
+        _, rows, columns = self.shape
+        row, column = (((v + self.stride // 2) // self.stride).clip(0, n - 1) for v, n in ((y, rows), (x, columns)))
+        row = row + exemplar * (rows + 2 * self.margin)
+        return ((row + self.margin) * self.pitch + column + self.margin).astype(np.int32)
+
+    def coordinates(self, places: Array) -> tuple[Array, Array, Array]:
+        """The exemplar, y and x of places."""
+        line, column = np.divmod(places, self.pitch)
+        exemplar, row = np.divmod(line, self.shape[1] + 2 * self.margin)
+        return exemplar, (row - self.margin) * self.stride, (column - self.margin) * self.stride
+
+    def mirrored(self, places: Array) -> Array:
+        """The places as far from the right edge as these are from the left."""
+        return places + self.pitch - 1 - 2 * (places % self.pitch)
+
+    def by_place(self, values: Array, repeat_edges: bool = True) -> Array:
+        """Values at the points of this grid, as a table indexed by place."""
+        margins = [(0, 0), (self.margin,) * 2, (self.margin,) * 2] + [(0, 0)] * (values.ndim - 3)
+        table = np.pad(values, margins, "edge") if repeat_edges else np.pad(values, margins)
+        return table.reshape(-1, *values.shape[3:])
+
+    def by_point(self, table: Array) -> Array:
+        """The inverse of `by_place`."""
+        inside = slice(self.margin, -self.margin)
+        return table.reshape(self.shape[0], -1, self.pitch, *table.shape[1:])[:, inside, inside]
+
+
+@dataclass(frozen=True)
+class Level:
+    """One level of the stack. Its tables are indexed by place."""
+
+    grid: Grid
+    pixels: Array
+    basis: Array
+    """`(COMPONENTS, VALUES)`: the principal axes of the neighbourhoods."""
+    descriptors: Array
+    variance: float
+    candidates: Array
+    """The places that look most like each place, equally many from each exemplar."""
+    allowed: Array
+    """1 where a result may point, and otherwise 0."""
+
+
+def build_stack(guides: Array, room: Array, count: int, search: Search, progress: Progress = SILENT) -> list[Level]:
+    """`count` levels from coarse to fine, of `(exemplars, height, width, CHANNELS)` guides.
+
+    `room` is each pixel's distance from what must not be used. A level keeps half a spacing away where it can.
+    """
+    levels: list[Level] = []
+    work = np.cumsum([0] + [min(1, _MAX_STEP / 2**index) ** 2 for index in range(count)])
+    stack = list(guides)
+    for index in range(count):
+        share = progress.part(work[index] / work[-1], work[index + 1] / work[-1])
+        stack = _next_blur(stack, 2**index)
+        grid = Grid(2**index, (len(stack), stack[0].shape[0], stack[0].shape[1]))
+        pixels = grid.by_place(np.stack(stack))
+        allowed = _allowed(room[:, :: grid.stride, :: grid.stride], grid.spacing)
+        basis, descriptors, variance = _describe(grid, pixels, allowed)
+        finer = [(level.grid, level.descriptors) for level in levels[: search.depth - 1]]
+        deep = _multiscale([(grid, descriptors), *finer])
+        exemplar, y, x = find_candidates(deep, allowed, search, share)
+        candidates = grid.by_place(grid.places(exemplar, y * grid.stride, x * grid.stride))
+        weights = grid.by_place(allowed.astype(np.float32), repeat_edges=False)
+        levels.insert(0, Level(grid, pixels, basis, descriptors, variance, candidates, weights))
+    return levels
+
+
+def _next_blur(stack: list[Array], spacing: int) -> list[Array]:
+    """The level of this spacing from the one before: blurred by half a spacing, and thinned where that allows."""
+    if spacing == 1:
+        return stack
+    thinning = 2 if spacing > _MAX_STEP else 1
+    sigma = min(spacing, _MAX_STEP) * thinning * np.sqrt(3) / 4
+    return each(lambda image: np.ascontiguousarray(blurred(image, sigma)[::thinning, ::thinning]), stack)
+
+
+def _allowed(room: Array, spacing: int) -> Array:
+    return (room > 0) & (room >= min(spacing / 2 + 2, room.max() / 2))
+
+
+def _describe(grid: Grid, pixels: Array, allowed: Array) -> tuple[Array, Array, float]:
+    """The principal axes of a level's 5×5 neighbourhoods, every neighbourhood along them, and their variance."""
+    places = np.flatnonzero(grid.by_place(np.ones(grid.shape, bool), repeat_edges=False)).astype(np.int32)
+    reach = np.arange(-2, 3, dtype=np.int32)
+    around = ((reach[:, None] * grid.pitch + reach) * grid.step).ravel().astype(np.int32)
+    falloff = np.repeat(np.exp(-(reach[:, None] ** 2 + reach**2) / 12, dtype=np.float32), pixels.shape[1])
+    chosen = thinned(places[allowed.ravel()], 2048)
+    _, axes, variances = principal_axes(pixels[chosen[:, None] + around].reshape(len(chosen), -1) * falloff)
+    basis = np.zeros((COMPONENTS, VALUES), np.float32)
+    basis[:, : len(falloff)] = axes[:, :COMPONENTS].T * falloff
+    descriptors = np.zeros((len(pixels), COMPONENTS), np.float32)
+    each(lambda some: _project_all(pixels, basis, some, around, descriptors), np.array_split(places, 8))
+    return basis, descriptors, float(variances.sum()) + 1e-8
+
+
+def _multiscale(levels: list[tuple[Grid, Array]]) -> Array:
+    """The descriptors of a level and of finer ones at the same points, joined, with a total variance of one."""
+    stride = levels[0][0].stride
+    parts = [g.by_point(table)[:, :: stride // g.stride, :: stride // g.stride] for g, table in levels]
+    deep = np.concatenate([part[..., :_DEEP_COMPONENTS] for part in parts], axis=3)
+    deep /= np.float32(np.sqrt(thinned(deep.reshape(-1, deep.shape[3]), 4096).var(axis=0).sum()) + 1e-4)
+    return deep
+
+
+@inlined
+def project(pixels: Array, basis: Array, neighbours: Array, values: Array, descriptor: Array) -> None:
+    """The descriptor of the neighbourhood whose 25 pixels lie at these places. `values` is scratch space."""
+    for tap in range(25):
+        for channel in range(CHANNELS):
+            values[tap * CHANNELS + channel] = pixels[np.uint32(neighbours[tap]), channel]
+    for component in range(COMPONENTS):
+        total = np.float32(0)
+        for index in range(VALUES):
+            total += values[index] * basis[component, index]
+        descriptor[component] = total
+
+
+@kernel
+def _project_all(pixels: Array, basis: Array, places: Array, around: Array, descriptors: Array) -> None:
+    neighbours, values = np.empty(25, np.int32), np.zeros(VALUES, np.float32)
+    descriptor = np.empty(COMPONENTS, np.float32)
+    for place in places:
+        for tap in range(25):
+            neighbours[tap] = place + around[tap]
+        project(pixels, basis, neighbours, values, descriptor)
+        for component in range(COMPONENTS):
+            descriptors[place, component] = descriptor[component]

@@ -1,0 +1,181 @@
+"""The three steps of a level: upsample, jitter and correct. A result is an array of places in the stack."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.material import Array
+from ...core.options import Wrap
+from ...imaging.compiled import inlined, kernel
+from ...imaging.parallel import by_rows
+from ...imaging.resample import NO_WRAP
+from .stack import COMPONENTS, VALUES, Grid, Level, project
+
+_SUBPASSES = ((0, 0), (1, 1), (0, 1), (1, 0))
+_CONTENT = 0.2  # A pixel inside a whole piece is left alone, unless its weight is below this.
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How the pixels of one level choose among their candidates."""
+
+    level: Level
+    weights: Array
+    """How welcome each place is, up to 1. Errors are divided by it, and 0 forbids."""
+    coherence: float
+    """How much dearer a jump is than a place that continues all neighbours."""
+    wrap: Wrap = NO_WRAP
+    symmetric: bool = False
+
+
+def level_shapes(shape: tuple[int, int], count: int) -> list[tuple[int, int]]:
+    """The result's shape at each level, from coarse to fine."""
+    return [(-(-shape[0] // 2**index), -(-shape[1] // 2**index)) for index in reversed(range(count))]
+
+
+def upsampled(places: Array, coarse: Grid, fine: Grid, shape: tuple[int, int]) -> Array:
+    """Each child gets its parent's coordinates plus its own offset."""
+    parents = fine.places(*coarse.coordinates(places))
+    children = np.empty(shape, np.int32)
+    for down, across in _SUBPASSES:
+        some = children[down::2, across::2]
+        some[:] = parents[: some.shape[0], : some.shape[1]] + (down * fine.pitch + across) * fine.step
+    return children
+
+
+def shaken(places: Array, grid: Grid, amount: float, random: np.random.Generator) -> Array:
+    """Spatial jitter: each pixel's coordinates move by up to `amount` spacings."""
+    exemplar, y, x = grid.coordinates(places)
+    down, across = np.rint(random.uniform(-1, 1, (2, *places.shape)) * amount * grid.spacing).astype(np.int32)
+    return grid.places(exemplar, y + down, x + across)
+
+
+def jitter(places: Array, rules: Rules, threshold: float, random: np.random.Generator) -> None:
+    """Structure-preserving jitter: each pixel takes any candidate whose normalised error is within J."""
+    _subpass(places, rules, (0, 0, 1), threshold, random.random(places.shape, np.float32))
+
+
+def correct(places: Array, rules: Rules, passes: int = 2) -> None:
+    """Each pixel takes the candidate that best matches its neighbourhood, in interleaved subpasses."""
+    for top, left in _SUBPASSES * passes:
+        _subpass(places, rules, (top, left, 2), 0.0, np.empty((0, 0), np.float32))
+
+
+def _subpass(places: Array, rules: Rules, lattice: tuple[int, int, int], threshold: float, luck: Array) -> None:
+    level, (top, left, every) = rules.level, lattice
+    half = (places.shape[1] + 1) // 2
+    some = places[top::every, left : half if rules.symmetric else None : every]
+    if not some.size:
+        return
+    chosen = np.empty(some.shape, np.int32)
+    tables = level.pixels, level.basis, level.descriptors, level.candidates, rules.weights
+    layout = level.grid.pitch, level.grid.step, *rules.wrap, rules.symmetric
+    costs = np.float32(rules.coherence), np.float32(1e-3 * level.variance), np.float32(threshold)
+
+    def choose_rows(first: int, last: int) -> None:
+        _choose(places, tables, layout, costs, (top + first * every, left, every), luck, chosen[first:last])
+
+    by_rows(choose_rows, (len(some), 8 * some.shape[1]))
+    some[:] = chosen
+    if rules.symmetric:
+        places[:, half:] = level.grid.mirrored(places[:, : places.shape[1] - half][:, ::-1])
+
+
+@inlined
+def _gather(places: Array, y: int, x: int, layout: tuple, neighbours: Array) -> None:
+    """The places of a 5×5 neighbourhood, continued past open edges."""
+    pitch, step, wraps_down, wraps_across, _ = layout
+    height, width = places.shape
+    for down in range(-2, 3):
+        row, beyond = y + down, 0
+        if not 0 <= row < height:
+            row = row % height if wraps_down else min(max(row, 0), height - 1)
+            beyond = 0 if wraps_down else (y + down - row) * pitch
+        for across in range(-2, 3):
+            column, further = x + across, beyond
+            if not 0 <= column < width:
+                column = column % width if wraps_across else min(max(column, 0), width - 1)
+                further += 0 if wraps_across else x + across - column
+            neighbours[5 * down + across + 12] = places[np.uint32(row), np.uint32(column)] + further * step
+
+
+@inlined
+def _inside_a_piece(places: Array, y: int, x: int, pitch: int, step: int) -> bool:
+    if not (0 < y < places.shape[0] - 1 and 0 < x < places.shape[1] - 1):
+        return False
+    misfit = 0
+    for down in range(-1, 2):
+        for across in range(-1, 2):
+            place = places[np.uint32(y + down), np.uint32(x + across)]
+            misfit |= place - places[y, x] - (down * pitch + across) * step
+    return misfit == 0
+
+
+@inlined
+def _distance(descriptor: Array, descriptors: Array, place: int) -> np.float32:
+    total = np.float32(0)
+    for component in range(COMPONENTS):
+        total += (descriptor[component] - descriptors[np.uint32(place), component]) ** 2
+    return total
+
+
+@inlined
+def _draw(errors: Array, chances: Array, count: int, threshold: float, luck: float) -> int:
+    """One of the candidates within the threshold, by its chance."""
+    low, high = errors[:count].min(), errors[:count].max()
+    total, picked = 0.0, 0
+    for index in range(count):
+        chances[index] *= errors[index] - low <= threshold * (high - low)
+        total += chances[index]
+    left = luck * total
+    for index in range(count):
+        if chances[index] > 0 and left >= 0:
+            picked, left = index, left - chances[index]
+    return picked
+
+
+@kernel
+def _choose(
+    places: Array, tables: tuple, layout: tuple, costs: tuple, lattice: tuple, luck: Array, chosen: Array
+) -> None:
+    """k-coherence search for the pixels of a lattice: the best candidate, or with `luck` any good one."""
+    pixels, basis, descriptors, candidates, weights = tables
+    pitch, step, _, _, symmetric = layout
+    coherence, floor, threshold = costs
+    neighbours, leads, votes = np.empty(25, np.int32), np.empty(9, np.int32), np.empty(9, np.float32)
+    here, facing = np.empty(COMPONENTS, np.float32), np.empty(COMPONENTS, np.float32)
+    values, most = np.zeros(VALUES, np.float32), 9 * candidates.shape[1]
+    options, errors, chances = np.empty(most, np.int32), np.empty(most, np.float32), np.empty(most, np.float32)
+    for row in range(chosen.shape[0]):
+        for column in range(chosen.shape[1]):
+            y, x = lattice[0] + row * lattice[2], lattice[1] + column * lattice[2]
+            chosen[row, column] = places[y, x]
+            if not len(luck) and _inside_a_piece(places, y, x, pitch, step) and weights[places[y, x]] >= _CONTENT:
+                continue
+            _gather(places, y, x, layout, neighbours)
+            project(pixels, basis, neighbours, values, here)
+            distinct = count = 0
+            for tap in (12, 6, 7, 8, 11, 13, 16, 17, 18):
+                lead, index = neighbours[tap] - ((tap // 5 - 2) * pitch + tap % 5 - 2) * step, 0
+                while index < distinct and leads[index] != lead:
+                    index += 1
+                if index == distinct:
+                    leads[index], votes[index], distinct = lead, 0, distinct + 1
+                votes[index] += 1
+            if symmetric:
+                _gather(places, y, places.shape[1] - 1 - x, layout, neighbours)
+                project(pixels, basis, neighbours, values, facing)
+            for index in range(distinct):
+                for rank in range(candidates.shape[1]):
+                    place = candidates[leads[index], rank]
+                    error, weight = floor + _distance(here, descriptors, place), weights[place]
+                    if symmetric:
+                        error += _distance(facing, descriptors, place + pitch - 1 - 2 * (place % pitch))
+                    if not len(luck):
+                        error *= (1 + coherence * (1 - (place == leads[index]) * votes[index] / 9)) / weight
+                    options[count], errors[count], chances[count] = place, error, weight * votes[index]
+                    count += weight > 0
+            if count and len(luck):
+                chosen[row, column] = options[_draw(errors, chances, count, threshold, luck[y, x])]
+            elif count:
+                chosen[row, column] = options[errors[:count].argmin()]

@@ -1,0 +1,131 @@
+"""Redrawing a pattern so that it is level, repeats exactly, and fits a torus a whole number of times."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+import cv2
+import numpy as np
+
+from ...analysis.lattice import Lattice, centres
+from ...core.material import Array, Material, with_maps
+from ...core.options import Wrap
+from ...imaging.normals import turned_normals
+from ...imaging.parallel import each
+from ...imaging.resample import analysed_shape, blurred, like, resized
+from ..applier import settle
+from ..sheet import Sheet, stacked
+
+_MOST_TILT = np.radians(8)
+_MOST_STRETCH = 0.26
+_SHEAR_COST = 12  # A leaning joint shows far more than a slightly longer brick.
+_MOST_SHARPENING = 0.15
+_ROWS = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, -1), (1, -2), (2, 1), (1, 2)])
+
+
+def tilt(waves: Array) -> float:
+    """The angle by which a row of the pattern misses being level or upright, if that is small."""
+    rows = waves if len(waves) == 1 else _ROWS @ np.linalg.inv(waves).T
+    misses = (np.arctan2(*rows.T) + np.pi / 4) % (np.pi / 2) - np.pi / 4
+    misses = misses[np.argsort(np.hypot(*rows.T), kind="stable")]
+    return float(next((miss for miss in misses if abs(miss) < _MOST_TILT), 0))
+
+
+def fitted_waves(waves: Array, shape: tuple[int, int], wrap: Wrap, trimming: bool = False) -> Array | None:
+    """The waves nearest to the levelled ones that go round the torus in whole cycles, or None if none are near.
+
+    When `trimming`, the result must be covered by the sample, so the pattern would rather grow than shrink.
+    """
+    cos, sin = np.cos(tilt(waves)), np.sin(tilt(waves))
+    level = waves @ np.array([[cos, sin], [-sin, cos]])
+    choices = [
+        np.floor(cycles) + np.arange(-1, 3) if wraps else [cycles]
+        for cycles, wraps in zip((level * shape).ravel(), wrap * len(waves), strict=True)
+    ]
+    candidates = np.array(list(product(*choices))).reshape(-1, *waves.shape) / shape
+    strains = np.linalg.pinv(level) @ (candidates - level)
+    stretches = np.diagonal(strains, axis1=1, axis2=2)
+    costs = (stretches**2 * (1 + 30 * trimming * (stretches > 0))).sum(axis=1)
+    best = np.argmin(costs + _SHEAR_COST * (strains[:, 0, 1] ** 2 + strains[:, 1, 0] ** 2))
+    return candidates[best] if np.abs(strains[best]).max() <= _MOST_STRETCH else None
+
+
+def shared_lattices(lattices: Sequence[Lattice | None]) -> list[Lattice]:
+    """The samples' lattices in terms of the first one's waves, or none unless all have much the same pattern."""
+    first = lattices[0]
+    shared: list[Lattice] = []
+    for lattice in lattices:
+        if first is None or lattice is None or len(lattice.waves) != len(first.waves):
+            return []
+        mixing = np.rint(first.waves @ np.linalg.pinv(lattice.waves))
+        waves = mixing @ lattice.waves
+        if (np.hypot(*(waves - first.waves).T) > _MOST_STRETCH * np.hypot(*first.waves.T)).any():
+            return []
+        bends = (lattice.bends @ mixing.T).astype(np.float32)
+        shared.append(replace(lattice, waves=waves, bends=bends) if shared else lattice)
+    return shared
+
+
+def straightened(sheet: Sheet, lattices: Sequence[Lattice], waves: Array, keep_first_size: bool = False) -> Sheet:
+    """A sheet whose patterns have exactly these waves. Each sample grows or shrinks with its pattern."""
+    samples, masks = [], []
+    for index, lattice in enumerate(lattices):
+        if is_kept := keep_first_size and not index:
+            lattice = replace(lattice, bends=lattice.bends if lattice.gentle_bends is None else lattice.gentle_bends)
+        linear = _to_sample(lattice.waves, waves)
+        rows, columns = (max(1, int(n / k + 0.5)) for n, k in zip(lattice.size, np.hypot(*linear), strict=True))
+        source = _source_places(lattice, linear, lattice.size if is_kept else (rows, columns))
+        sample, usable = sheet.sample(index)
+        if lattice.strays is not None and not is_kept:
+            usable = usable & (resized(lattice.strays.astype(np.float32), usable.shape) < 0.5)
+        samples.append(_warped(sample, source, linear, sheet))
+        masks.append(cv2.remap(cv2.erode(usable.view(np.uint8), None), source, None, cv2.INTER_NEAREST).view(bool))
+    return stacked(samples, masks)
+
+
+def _to_sample(own: Array, wanted: Array) -> Array:
+    """The matrix that takes a step on the straight pattern to the same step on the sample."""
+    if len(own) == 1:  # Along a course, lengths stay.
+        own, wanted = (np.vstack([w, w[:, ::-1] * (1, -1) / np.hypot(*w[0])]) for w in (own, wanted))
+    return np.linalg.inv(own) @ wanted
+
+
+def _source_places(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> Array:
+    """For each new pixel, the x and y to take it from. The middle stays in the middle."""
+    small = analysed_shape(shape, 192)
+    margin = np.divide(shape, small)
+    places = centres((small[0] + 2, small[1] + 2), tuple(shape + 2 * margin)) - margin
+    level = (places - np.divide(shape, 2)) @ linear.T + np.divide(lattice.size, 2)
+    bends = lattice.bends_at(level).mean(axis=(0, 1))
+    source, periods = level, np.linalg.pinv(lattice.waves)
+    for _ in range(4):
+        source = level - np.einsum("yxk,ck->yxc", lattice.bends_at(source) - bends, periods)
+    shifts = (source - places)[..., ::-1].astype(np.float32)
+    to_small = np.array([[1 / margin[1], 0, 0.5 / margin[1] + 0.5], [0, 1 / margin[0], 0.5 / margin[0] + 0.5]])
+    source = cv2.warpAffine(shifts, to_small, shape[::-1], flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+    source[..., 0] += np.arange(shape[1], dtype=np.float32)
+    source[..., 1] += np.arange(shape[0], dtype=np.float32)[:, None]
+    return source
+
+
+def _warped(sample: Material, source: Array, linear: Array, sheet: Sheet) -> Material:
+    def warp(role: str) -> Array:
+        values = like(
+            cv2.remap(sample[role], source, None, cv2.INTER_LANCZOS4, borderMode=cv2.BORDER_REFLECT), sample[role]
+        )
+        values = _as_sharp_as(sample[role], values)
+        if role == "normal":
+            values = turned_normals(values, linear / np.hypot(*linear))
+        settle(role, values, *sheet.ranges[role])
+        return values
+
+    return with_maps(sample, dict(zip(sample, each(warp, sample), strict=True)))
+
+
+def _as_sharp_as(original: Array, resampled: Array) -> Array:
+    """Even Lanczos's filter takes a few percent from the finest grain. Put that back."""
+    before, after = (values - blurred(values, 0.8) for values in (original, resampled))
+    lost = np.sqrt(
+        cv2.norm(before, cv2.NORM_L2SQR) / before.size / (cv2.norm(after, cv2.NORM_L2SQR) / after.size + 1e-12)
+    )
+    return resampled + after * np.float32(np.clip(1.2 * (lost - 1), 0, _MOST_SHARPENING))

@@ -1,0 +1,149 @@
+"""The sheet: all samples of a job stacked in one material, so that a pair of coordinates names any source pixel."""
+
+import hashlib
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import cv2
+import numpy as np
+
+from ..core.errors import TexloomError
+from ..core.limits import MAX_SIDE, MIN_SIDE
+from ..core.material import Array, Material, harmonised, with_maps
+from ..imaging.masks import mask_values
+from ..imaging.parallel import each
+from ..imaging.resample import filled
+
+Outcome = TypeVar("Outcome")
+
+_GAP = 8  # unusable rows between samples, so that no patch spans two
+_MIN_CLEAR = 12  # the side of the smallest square that a mask must leave
+_KEPT_SHEETS = 2  # Blend grows two samples in turn.
+_KEPT_ANALYSES = 12
+_recent: dict[bytes, "Sheet"] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    material: Material
+    usable: Array
+    """False on ignored pixels, and between and beside the samples. Those hold a smooth fill, never their own values."""
+    boxes: tuple[tuple[int, int, int], ...]
+    """The top row, height and width of each sample."""
+    _analyses: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    def remember(self, key: Hashable, analyse: Callable[[], Outcome]) -> Outcome:
+        """Run an analysis once, however many seeds and sizes follow. `key` names it and all else that it reads."""
+        self._analyses[key] = self._analyses.pop(key) if key in self._analyses else analyse()
+        for stale in list(self._analyses)[:-_KEPT_ANALYSES]:
+            del self._analyses[stale]
+        return self._analyses[key]
+
+    def place(self, index: int) -> tuple[slice, slice]:
+        top, height, width = self.boxes[index]
+        return np.s_[top : top + height, :width]
+
+    def sample(self, index: int) -> tuple[Material, Array]:
+        """One sample, and where it is usable."""
+        place = self.place(index)
+        return with_maps(self.material, {role: v[place] for role, v in self.material.items()}), self.usable[place]
+
+    @cached_property
+    def ranges(self) -> dict[str, tuple[Array, Array]]:
+        """The least and greatest value of each channel of each map."""
+        return {role: (v.min(0).min(0), v.max(0).max(0)) for role, v in self.material.items()}
+
+    @cached_property
+    def side(self) -> int:
+        """The short side of the smallest sample."""
+        return min(min(height, width) for _, height, width in self.boxes)
+
+    @cached_property
+    def clear_side(self) -> int:
+        """The side of the largest squares that can reach half of the usable pixels without touching the rest."""
+        if self.usable.sum() == sum(height * width for _, height, width in self.boxes):
+            return self.side
+        room = clearance(self.usable)
+        low, high = 0, int(room.max())
+        while low < high:
+            reach = (low + high + 1) // 2
+            covered = cv2.distanceTransform((room < reach).astype(np.uint8), cv2.DIST_C, 3) < reach
+            low, high = (reach, high) if 2 * covered.sum() >= self.usable.sum() else (low, reach - 1)
+        return min(self.side, max(2 * low - 1, min(_MIN_CLEAR, 2 * int(room.max()) - 1)))
+
+
+def clearance(usable: Array) -> Array:
+    """For each pixel, the steps to the nearest unusable pixel or edge. A square of side 2n − 1 fits round it."""
+    return cv2.distanceTransform(np.pad(usable, 1).astype(np.uint8), cv2.DIST_C, 3)[1:-1, 1:-1]
+
+
+def make_sheet(samples: Sequence[Material], ignore: Sequence[Material] = ()) -> Sheet:
+    """Check and stack the samples. The same content gives the same sheet again, with the analyses that it holds."""
+    if len(ignore) not in (0, 1, len(samples)):
+        raise TexloomError(f"There are {len(ignore)} ignore masks for {len(samples)} samples. Give one, or one each.")
+    for sample in samples:
+        require_usable_size(sample)
+    key = b"/".join(b"".join(map(fingerprint, group)) for group in (samples, ignore))
+    _recent[key] = sheet = _recent.pop(key, None) or _masked(samples, ignore)
+    for stale in list(_recent)[:-_KEPT_SHEETS]:
+        _recent.pop(stale, None)
+    return sheet
+
+
+def require_usable_size(sample: Material) -> None:
+    if not MIN_SIDE <= min(sample.size) <= max(sample.size) <= MAX_SIDE:
+        fault = "small" if min(sample.size) < MIN_SIDE else "large"
+        raise TexloomError(
+            f"The sample '{sample.name}' is too {fault}, at {sample.size[0]}x{sample.size[1]} px. "
+            f"Use one with sides from {MIN_SIDE} to {MAX_SIDE} px."
+        )
+
+
+def fingerprint(material: Material) -> bytes:
+    """Equal for materials of equal name, depths and pixels."""
+    layout = repr([material.name, [(role, v.shape, material.depths[role]) for role, v in material.items()]])
+    digests = each(lambda values: hashlib.sha256(values.data).digest(), material.values())
+    return hashlib.sha256(layout.encode(errors="replace") + b"".join(digests)).digest()
+
+
+def without_hidden_colour(material: Material) -> Material:
+    """What lies under fully transparent pixels is replaced by what is visible nearby, so that it cannot leak."""
+    if "alpha" not in material or material["alpha"].min() > 0:
+        return material
+    visible = material["alpha"][..., 0] > 0
+    return with_maps(material, {role: filled(v, visible) if role == "color" else v for role, v in material.items()})
+
+
+def _masked(samples: Sequence[Material], ignore: Sequence[Material]) -> Sheet:
+    masks = [
+        mask_values(ignore[index % len(ignore)], sample.shape) < 0.5 if ignore else np.ones(sample.shape, bool)
+        for index, sample in enumerate(samples)
+    ]
+    if ignore and not any(map(has_room, masks)):
+        raise TexloomError(
+            f"The ignore mask leaves nothing to grow from: no clear square of {_MIN_CLEAR} px. "
+            "White is ignored, so paint more of the mask black."
+        )
+    return stacked(samples, masks)
+
+
+def has_room(usable: Array) -> bool:
+    return bool(2 * clearance(usable).max() - 1 >= _MIN_CLEAR)
+
+
+def stacked(samples: Sequence[Material], masks: Sequence[Array]) -> Sheet:
+    """A fresh sheet of the samples, usable where their masks are true."""
+    samples = harmonised(samples)
+    tops = np.cumsum([0] + [sample.shape[0] + _GAP for sample in samples]).tolist()
+    boxes = tuple((top, *sample.shape) for top, sample in zip(tops, samples, strict=False))
+    shape = tops[-1] - _GAP, max(sample.shape[1] for sample in samples)
+    usable = np.zeros(shape, bool)
+    maps = {role: np.zeros((*shape, values.shape[2]), np.float32) for role, values in samples[0].items()}
+    for sample, mask, (top, height, width) in zip(samples, masks, boxes, strict=True):
+        usable[top : top + height, :width] = mask
+        for role, values in sample.items():
+            maps[role][top : top + height, :width] = values
+    material = with_maps(samples[0], {role: filled(values, usable) for role, values in maps.items()})
+    return Sheet(without_hidden_colour(material), usable, boxes)

@@ -1,0 +1,151 @@
+"""The bands that the Gibbs field works on: all maps of a material, as a few images of 64 levels.
+
+The paper's red, green and blue are modelled apart, which gives confetti. Here each band is the main axis of what the
+earlier ones leave unexplained, so bands may be drawn apart.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, ndimage
+
+from .....core.material import Array, Material, main_role
+from .....core.options import Wrap
+from .....imaging.components import principal_axes, thinned
+from .....imaging.resample import blurred, padded
+from .....synthesis.applier import settle
+from .kinds import Kinds
+
+LEVELS = 64
+MOST_BANDS, GAMUT_BANDS = 5, 3
+_FREAK = 30_000  # A mix of levels that only one pixel in so many has is no part of the gamut.
+_OTHER_MAPS = 0.45  # the contrast of each further map, beside the main one's
+_NEGLIGIBLE = 5e-4  # of the first band's variance
+_RELIEF_REACH = 16.0  # in pixels. Wider slopes would take up the levels that fine ones need.
+
+
+@dataclass(frozen=True)
+class Palette:
+    """What turns bands back into maps. Normals are one channel here, of relief."""
+
+    tables: Array
+    """`(bands, kinds, LEVELS, channels)`: a pixel is the sum of the rows for its kind and levels."""
+    ranges: Array
+    """`(2, channels)`: the least and greatest value."""
+    gamuts: Array
+    """For each kind, which mixes of the first bands it has, on a grid of half as many levels."""
+    steps: Array
+    """For each channel, the sample's mean step between neighbours."""
+
+    def maps(self, bands: list[Array], labels: Array, like: Material, wrap: Wrap) -> dict[str, Array]:
+        mixed = self.gamuts.ndim - 1
+        bands, maps = [*self._in_gamut(bands[:mixed], labels), *bands[mixed:]], {}
+        for role, place in channels_of(like).items():
+            values = self.tables[0, :, :, place][labels, bands[0]]
+            for table, band in zip(self.tables[1:], bands[1:], strict=True):
+                values += table[:, :, place][labels, band]
+            if role != main_role(like):
+                values = _calmed(values, self.steps[place].sum(), wrap)
+            maps[role] = _normals(values[..., 0], wrap) if role == "normal" else values
+            settle(role, maps[role], *self.ranges[:, place])
+        return maps
+
+    def _in_gamut(self, bands: list[Array], labels: Array) -> list[Array]:
+        """Bands that are drawn apart still meet in a few mixes that the sample lacks. Those move to the nearest."""
+        dearness = (3, 1, 1)[: len(bands)]  # The first band holds the texture, so it gives way last.
+        lacking = (~np.kron(gamut, np.ones((2,) * len(bands), bool)) for gamut in self.gamuts)
+        nearest = [ndimage.distance_transform_edt(each, dearness, False, True).astype(np.uint8) for each in lacking]
+        return [levels[labels, *bands] for levels in np.stack(nearest, axis=1)]
+
+
+def channels_of(material: Material) -> dict[str, slice]:
+    widths = [1 if role == "normal" else values.shape[2] for role, values in material.items()]
+    ends = np.cumsum(widths).tolist()
+    return {role: slice(end - width, end) for role, width, end in zip(material, widths, ends, strict=True)}
+
+
+def split_into_bands(kinds: Kinds) -> tuple[list[Array], Palette]:
+    """An axis is the same for all kinds, so that differences across a border keep their meaning."""
+    material, labels, usable = kinds.sheet.material, kinds.labels.ravel(), kinds.usable_labels.ravel()
+    picks = [thinned(np.flatnonzero(usable == kind)) for kind in range(kinds.count)]
+    rest = np.dstack([_relief(v) if role == "normal" else v for role, v in material.items()])
+    steps, rest = _mean_steps(rest), rest.reshape(-1, rest.shape[2])
+    ranges, scales = np.stack([rest.min(axis=0), rest.max(axis=0)]), _scales(material, thinned(rest))
+    bands: list[Array] = []
+    tables, first = [], 0.0
+    while True:
+        means = np.stack([rest[pick].mean(axis=0, dtype=np.float64) for pick in picks])
+        _, axes, variances = principal_axes(
+            np.vstack([rest[p] - m for p, m in zip(picks, means, strict=True)]) * scales
+        )
+        first = first or variances[0]
+        if bands and (len(bands) == min(MOST_BANDS, len(scales)) or variances[0] <= _NEGLIGIBLE * first + 1e-9):
+            break
+        levels = _levels(np.einsum("nc,c->n", rest, (axes[:, 0] * scales).astype(np.float32)), picks)
+        # What sets the kinds apart across this axis is left for the later bands.
+        across = means - np.outer(means @ (axes[:, 0] * scales), axes[:, 0] / scales)
+        table = np.stack([_means_by_level(levels[pick], rest[pick]) for pick in picks]) - across[:, None]
+        tables.append(table.astype(np.float32))
+        rest = rest - tables[-1][labels, levels]
+        bands.append(levels.reshape(material.shape))
+    tables[0] += means[:, None]
+    gamuts = np.stack([_gamut([band.ravel()[pick] for band in bands[:GAMUT_BANDS]]) for pick in picks])
+    return bands, Palette(np.stack(tables), ranges, gamuts, steps)
+
+
+def _scales(material: Material, points: Array) -> Array:
+    scales = np.empty(points.shape[1])
+    for role, place in channels_of(material).items():
+        spread = np.sqrt(points[:, place].var(axis=0, dtype=np.float64).sum()) + 0.01
+        scales[place] = (1 if role in (main_role(material), "alpha") else _OTHER_MAPS) / spread
+    return scales
+
+
+def _levels(along: Array, picks: list[Array]) -> Array:
+    low, high = np.percentile(along[np.concatenate(picks)], [0.02, 99.98]).astype(np.float32)
+    return ((along - low) * np.float32(LEVELS / max(high - low, 1e-6))).clip(0, LEVELS - 1).astype(np.uint8)
+
+
+def _gamut(bands: list[Array]) -> Array:
+    counts = np.zeros((LEVELS // 2,) * len(bands), np.int32)
+    np.add.at(counts, tuple(band // 2 for band in bands), 1)
+    return counts > len(bands[0]) // _FREAK
+
+
+def _means_by_level(levels: Array, points: Array) -> Array:
+    counts = np.bincount(levels, minlength=LEVELS)
+    seen = np.flatnonzero(counts)
+    means = [np.bincount(levels, channel, LEVELS)[seen] / counts[seen] for channel in points.T]
+    return np.stack([np.interp(np.arange(LEVELS), seen, each) for each in means], axis=1).astype(np.float32)
+
+
+def _mean_steps(values: Array) -> Array:
+    rows = values[:-1:8, :-1]
+    steps = np.abs(values[1::8, :-1] - rows) + np.abs(values[:-1:8, 1:] - rows)
+    return steps.mean(axis=(0, 1), dtype=np.float64)
+
+
+def _calmed(values: Array, step: float, wrap: Wrap) -> Array:
+    """In the sample, the bands' grain cancels out in a smooth map such as height. Drawn apart, it needs a blur."""
+    calm = values
+    for sigma in (0.45, 0.6, 0.8, 1.1, 1.5, 2, 3):
+        if _mean_steps(calm).sum() <= 1.35 * step:
+            break
+        calm = blurred(values, sigma, wrap)
+    return calm
+
+
+def _relief(normals: Array) -> Array:
+    """The fine part of the height field that has these normals. Drawn apart, x and y would fit no surface."""
+    right, up, out = np.moveaxis(normals.clip(0, 1) * 2 - 1, 2, 0)
+    down, across = up / np.maximum(out, 0.3), -right / np.maximum(out, 0.3)
+    divergence = np.diff(down[:-1], axis=0, prepend=0, append=0) + np.diff(across[:, :-1], axis=1, prepend=0, append=0)
+    rows, columns = (2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in divergence.shape)
+    return fft.idctn(-fft.dctn(divergence) / (rows[:, None] + columns + _RELIEF_REACH**-2)).astype(np.float32)
+
+
+def _normals(relief: Array, wrap: Wrap) -> Array:
+    """Not yet of unit length."""
+    around = padded(relief, 1, wrap)
+    down, across = around[2:, 1:-1] - relief, around[1:-1, 2:] - relief
+    return 0.5 + 0.5 * np.dstack([-across, down, np.ones_like(relief)])

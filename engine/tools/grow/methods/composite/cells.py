@@ -1,0 +1,83 @@
+"""Superpixels as the vertices of a graph, each with its mean colour and structure."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .....core.material import Array
+from .....imaging.randomness import stream
+from .....imaging.resample import NO_WRAP, blurred
+from .....imaging.superpixels import superpixels
+
+_COMPACTNESS = 16.0
+_UNSEEN = 1.0  # Features are never magnified so far that a smaller difference counts.
+_WITHIN_A_KIND = 0.75  # the share of neighbouring superpixels that is taken to be of one kind
+_BY_CHANCE = 1.6  # how much more than its neighbours a feature may vary in a plain noise
+
+
+@dataclass(frozen=True)
+class Cells:
+    spacing: float
+    of_pixel: Array
+    colours: Array
+    grains: Array
+    neighbours: Array
+    """`(pairs, 2)`"""
+
+    @classmethod
+    def of(cls, colour: Array, structure: Array, usable: Array, spacing: float) -> "Cells":
+        tones = blurred(colour, spacing / 8)
+        cells = superpixels(tones, tones[..., :1], 0.0, spacing, _COMPACTNESS, NO_WRAP, stream(0, "cells"))
+        seen, members = np.unique(cells[usable], return_inverse=True)
+        pairs = KDTree(group_means(np.argwhere(usable), members)).query_pairs(1.5 * spacing, output_type="ndarray")
+        of_pixel = np.searchsorted(seen, cells).clip(0, len(seen) - 1)
+        return cls(
+            spacing, of_pixel, group_means(colour[usable], members), group_means(structure[usable], members), pairs
+        )
+
+    @cached_property
+    def regional(self) -> Array:
+        """Colour and structure in units of how much they vary within a kind, on the axes that vary more overall."""
+        return _regional(np.hstack([self.colours, self.grains]), self.neighbours)
+
+    def among(self, chosen: Array) -> "Cells":
+        """Some of the vertices as a graph of their own, which can no longer be painted."""
+        pairs = (np.cumsum(chosen) - 1)[self.neighbours[chosen[self.neighbours].all(axis=1)]]
+        return replace(self, colours=self.colours[chosen], grains=self.grains[chosen], neighbours=pairs)
+
+    def painted(self, groups: Array) -> Array:
+        return groups[self.of_pixel]
+
+    def contact(self, first: Array, second: Array) -> float:
+        """The share of the smaller selection's neighbours that belong to the other."""
+        between = np.count_nonzero(first[self.neighbours] & second[self.neighbours[:, ::-1]])
+        return between / max(1, min(np.count_nonzero(each[self.neighbours]) for each in (first, second)))
+
+
+def group_means(values: Array, groups: Array) -> Array:
+    return np.stack([np.bincount(groups, column) for column in values.T], axis=1) / np.bincount(groups)[:, None]
+
+
+def whitening(centred: Array) -> Array:
+    """The matrix that gives rows a variance of at most 1 in every direction."""
+    variances, axes = np.linalg.eigh(_covariance(centred))
+    return axes / np.sqrt(variances.clip(0) + _UNSEEN**2)
+
+
+def _regional(means: Array, neighbours: Array) -> Array:
+    if len(neighbours) < 2 * means.shape[1]:
+        return np.zeros((len(means), 1))
+    steps = kept = (means[neighbours[:, 0]] - means[neighbours[:, 1]]) / np.sqrt(2)
+    for _ in range(3):
+        matrix = whitening(kept)
+        sizes = np.linalg.norm(np.einsum("ni,ij->nj", steps, matrix), axis=1)
+        kept = steps[sizes <= np.quantile(sizes, _WITHIN_A_KIND)]
+    white = np.einsum("ni,ij->nj", means - means.mean(axis=0), matrix)
+    variances, axes = np.linalg.eigh(_covariance(white))
+    return np.einsum("ni,ij->nj", white, axes * np.sqrt((1 - _BY_CHANCE / variances.clip(1e-6)).clip(0)))
+
+
+def _covariance(centred: Array) -> Array:
+    return np.einsum("ni,nj->ij", centred, centred, dtype=np.float64) / len(centred)

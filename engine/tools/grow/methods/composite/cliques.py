@@ -1,0 +1,121 @@
+"""Clique types and their histograms: the statistics of pairs of pixels (steps 2, 5 and 6)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .....core.material import Array
+from .....core.options import Wrap
+from .....imaging.compiled import kernel
+from .....imaging.resample import NO_WRAP
+
+
+@dataclass(frozen=True)
+class Binning:
+    """How a pair of values is counted: by their difference, or for labels by their co-occurrence.
+
+    Either way, the bin is `origin + stride * tail + head`.
+    """
+
+    levels: int
+    by_difference: bool = True
+
+    @property
+    def bins(self) -> int:
+        return 2 * self.levels - 1 if self.by_difference else self.levels**2
+
+    @property
+    def origin(self) -> int:
+        return self.levels - 1 if self.by_difference else 0
+
+    @property
+    def stride(self) -> int:
+        return -1 if self.by_difference else self.levels
+
+    @cached_property
+    def swapped(self) -> Array:
+        """For each bin, the bin of the same pair with head and tail swapped."""
+        bins = np.arange(self.bins)
+        return bins[::-1].copy() if self.by_difference else bins.reshape(self.levels, -1).T.flatten()
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """The model of one band, or of the label map at one scale. Every histogram sums to 1."""
+
+    binning: Binning
+    singles: Array
+    """`(kinds, levels)`: each kind's histogram of values."""
+    cliques: Array
+    """Rows of the tail's kind, the head's kind, and the steps down and across from tail to head."""
+    pairs: Array
+    """`(cliques, bins)`"""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Values on a label map. The label `kinds` marks a pixel that is not to be counted."""
+
+    values: Array
+    labels: Array
+    kinds: int
+    binning: Binning
+    wrap: Wrap = NO_WRAP
+
+    def singles(self) -> Array:
+        codes = self.labels.astype(np.int16) * self.binning.levels + self.values
+        counts = np.bincount(codes.ravel(), minlength=(self.kinds + 1) * self.binning.levels)
+        return counts.reshape(self.kinds + 1, -1)[:-1]
+
+    def histograms(self, offsets: Array, every: int = 1) -> Array:
+        """Counts by `(offset, tail's kind, head's kind, bin)`, with tails in every so many rows."""
+        binning, side, reach = self.binning, self.kinds + 1, int(np.abs(offsets).max(initial=0))
+        values, labels = self.values.astype(np.int16), self.labels.astype(np.int16)
+        tails = labels * (side * binning.bins) + values * binning.stride + binning.origin
+        heads = labels * binning.bins + values
+        for axis, wraps in enumerate(self.wrap):
+            margins = [(reach * (axis == each),) * 2 for each in range(2)]
+            void = self.kinds * binning.bins
+            heads = np.pad(heads, margins, "wrap") if wraps else np.pad(heads, margins, constant_values=void)
+        counts = np.zeros((len(offsets), side * side * binning.bins), np.int32)
+        _count(tails, heads, np.ascontiguousarray(offsets + reach, np.int64), every, counts)
+        return counts.reshape(len(offsets), side, side, binning.bins)[:, :-1, :-1]
+
+    def pairs(self, cliques: Array) -> Array:
+        """The counts of some clique types, by `(clique, bin)`."""
+        offsets, which = np.unique(cliques[:, 2:], axis=0, return_inverse=True)
+        return self.histograms(offsets)[which.ravel(), cliques[:, 0], cliques[:, 1]]
+
+    def statistics(self, cliques: Array) -> Statistics:
+        return Statistics(self.binning, normalised(self.singles()), cliques, normalised(self.pairs(cliques)))
+
+
+def offsets_within(reach: int) -> Array:
+    """Every step of at most this length, shortest first, and only one of two that are opposite."""
+    steps = np.mgrid[: reach + 1, -reach : reach + 1].reshape(2, -1).T
+    squares = (steps**2).sum(axis=1)
+    wanted = (squares <= reach**2) & ((steps[:, 0] > 0) | (steps[:, 1] > 0))
+    return steps[wanted][np.argsort(squares[wanted], kind="stable")]
+
+
+def normalised(counts: Array) -> Array:
+    return counts.astype(np.float32) / np.maximum(counts.sum(axis=-1, keepdims=True), 1e-20).astype(np.float32)
+
+
+def weights(counts: Array, offsets: Array) -> Array:
+    """Equations 1 and 2, from the number of cliques by `(offset, tail's kind, head's kind)`."""
+    most, lengths = max(counts.max(), 1), np.hypot(*offsets.T)
+    of_pair = np.maximum(counts.max(axis=0), counts.max(axis=0).T)
+    between = (1 - lengths**2 / (lengths.max() + 1) ** 2)[:, None, None] * of_pair / most
+    return np.where(np.eye(counts.shape[1], dtype=bool), counts / most, between)
+
+
+@kernel
+def _count(tails: Array, heads: Array, corners: Array, every: int, counts: Array) -> None:
+    for index in range(len(corners)):
+        histogram = counts[index]
+        for y in range(0, len(tails), every):
+            tail, head = tails[y], heads[y + corners[index, 0], corners[index, 1] :]
+            for x in range(len(tail)):
+                histogram[np.uint16(tail[x] + head[x])] += 1

@@ -1,0 +1,41 @@
+"""What segmentation looks at: each pixel's colour, and the structure round it. One unit is just visible."""
+
+import cv2
+import numpy as np
+
+from .....core.material import Array, Material, main_role
+from .....imaging.resample import blurred, resized
+
+_OTHER_MAPS = {"alpha": 60.0, "metallic": 40.0, "roughness": 20.0}
+_CHROMA = 1.6  # Shadows change lightness within one kind, so hue says more.
+_SCALES = (0.7, 1.5, 3.0)
+_PER_OCTAVE, _PER_DIRECTION = 9.0, 14.0
+_FAINT = 0.3  # Contrast below this is noise of the file.
+
+
+def colours(material: Material, shape: tuple[int, int]) -> Array:
+    """CIELAB of the main map, and the maps that tell one substance from another."""
+    role = main_role(material)
+    main = resized(material[role], shape)
+    if main.min() < 0 or main.max() > 1:
+        low, high = np.percentile(main, [0.5, 99.5]).astype(np.float32)
+        main = ((main - min(low, 0)) / (max(high, 1) - min(low, 0))).clip(0, 1)
+    rgb = main[..., :3] if main.shape[2] >= 3 else main[..., [0, 0, 0]]
+    lab = cv2.cvtColor(np.ascontiguousarray(rgb), cv2.COLOR_RGB2Lab) * np.array([1, _CHROMA, _CHROMA], np.float32)
+    others = [name for name in _OTHER_MAPS if name in material and name != role]
+    return np.dstack([lab, *(resized(material[name], shape).clip(0, 1) * _OTHER_MAPS[name] for name in others)])
+
+
+def structure(lightness: Array) -> Array:
+    """At each of a few scales: how much contrast there is, and the direction that it has."""
+    parts = []
+    for scale in _SCALES:
+        smooth = blurred(lightness, scale)
+        down, across = np.gradient(smooth - blurred(smooth, 2 * scale))
+        size = np.hypot(down, across) * scale + np.float32(1e-6)
+        # Weighted by size, not by its square, so that one bold edge does not rule its surroundings.
+        tensor = np.dstack([size, (across**2 - down**2) * scale**2 / size, 2 * down * across * scale**2 / size])
+        tensor = blurred(tensor, 1.5 + scale)
+        contrast = tensor[..., :1] + np.float32(_FAINT / 2)
+        parts += [_PER_OCTAVE * np.log2(contrast), _PER_DIRECTION * tensor[..., 1:] / contrast]
+    return np.dstack(parts)

@@ -1,0 +1,100 @@
+"""The paper's fill: a Gibbs field for each band, with all kinds and their interactions."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from .....core.limits import require_memory
+from .....core.material import Array, Material, main_role, with_maps
+from .....core.options import Wrap
+from .....core.progress import SILENT, Progress
+from .....imaging.parallel import each, thread_count
+from .....imaging.randomness import stream
+from .....imaging.resample import padded
+from .bands import LEVELS, Palette, channels_of, split_into_bands
+from .cliques import Binning, Scene, Statistics, offsets_within
+from .kinds import Kinds
+from .modelling import choose_cliques
+from .sampler import drawn, first_potentials, relax
+
+Outcome = TypeVar("Outcome")
+
+_MODELLED_SIDE = 512
+_MARGIN = 12
+_BYTES_PER_HISTOGRAM = 5 * 4 * 2 * LEVELS
+# Of the first band, and of each later one, which holds far less of the contrast.
+_ROUNDS = 12, 4
+_SWEEPS = 22, 12
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    like: Material
+    """Blank maps with the sample's name, roles and depths."""
+    palette: Palette
+    bands: list[Statistics]
+    distances: tuple[list[float], ...] = ()
+    """For each band, how the modelling converged."""
+
+
+def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: tuple[int, int] = _ROUNDS) -> Field:
+    bands, palette = split_into_bands(kinds)
+    histograms = len(offsets_within(reach)) * (kinds.count + 1) ** 2 * min(len(bands), thread_count())
+    require_memory(histograms * _BYTES_PER_HISTOGRAM, f"A reach of {reach} px", "Lower 'reach', or use fewer kinds.")
+    labels = kinds.usable_labels
+    part = _most_mixed_part(labels, kinds.count)
+
+    def model_band(index: int, progress: Progress) -> tuple[Statistics, list[float]]:
+        whole = Scene(bands[index], labels, kinds.count, Binning(LEVELS))
+        sample = replace(whole, values=whole.values[part], labels=labels[part])
+        choice = choose_cliques(sample, reach, rounds[index > 0], stream(0, "modelling", index), progress)
+        return whole.statistics(choice.cliques), choice.distances
+
+    statistics, distances = zip(*_each_band(model_band, len(bands), progress), strict=True)
+    material = kinds.sheet.material
+    blank = {role: np.zeros((16, 16, values.shape[2]), np.float32) for role, values in material.items()}
+    return Field(with_maps(material, blank), palette, list(statistics), distances)
+
+
+def fill_with_field(
+    field: Field, layout: Array, wrap: Wrap, seed: int, progress: Progress = SILENT
+) -> dict[str, Array]:
+    # Extreme values gather along an open edge, where pixels have fewer neighbours. So that gets a margin, and wraps.
+    down, across = (0 if wraps else _MARGIN for wraps in wrap)
+    labels = padded(layout, (down, across), wrap)
+
+    def draw_band(index: int, progress: Progress) -> Array:
+        statistics, random = field.bands[index], stream(seed, "gibbs", index)
+        values = drawn(statistics.singles, labels, random)
+        scene = Scene(values, labels, len(statistics.singles), statistics.binning, (True, True))
+        relax(scene, statistics, first_potentials(statistics), _SWEEPS[index > 0], random, progress=progress)
+        return values[down : down + layout.shape[0], across : across + layout.shape[1]]
+
+    return field.palette.maps(_each_band(draw_band, len(field.bands), progress), layout, field.like, wrap)
+
+
+def mean_colours(field: Field) -> Array:
+    """Each kind's mean in the main map."""
+    tables = field.palette.tables[..., channels_of(field.like)[main_role(field.like)]]
+    return np.einsum("bkl,bklc->kc", np.stack([band.singles for band in field.bands]), tables)
+
+
+def _each_band(task: Callable[[int, Progress], Outcome], count: int, progress: Progress) -> list[Outcome]:
+    """A band takes seconds, so the calling thread reports from inside its own, where it can be cancelled."""
+    caller = threading.current_thread()
+
+    def run(index: int) -> Outcome:
+        is_caller = threading.current_thread() is caller
+        return task(index, progress.part(index / count, (index + 1) / count) if is_caller else SILENT)
+
+    return each(run, range(count))
+
+
+def _most_mixed_part(labels: Array, kinds: int) -> tuple[slice, slice]:
+    """Cliques are chosen on a part of a large sample: the one that has the most of even its rarest kinds."""
+    tops, lefts = (np.unique(np.linspace(0, max(n - _MODELLED_SIDE, 0), 7, dtype=int)) for n in labels.shape)
+    parts = [np.s_[top : top + _MODELLED_SIDE, left : left + _MODELLED_SIDE] for top in tops for left in lefts]
+    return max(parts, key=lambda part: np.log1p(np.bincount(labels[part].ravel(), minlength=kinds)[:kinds]).sum())

@@ -1,0 +1,78 @@
+"""Filling a layout with kinds that do not interact: each is grown alone, and cut to its place.
+
+Guided patches would smudge such a border wherever the sample has none that runs the same way.
+"""
+
+import cv2
+import numpy as np
+
+from .....core.material import Array, main_role
+from .....core.progress import Progress
+from .....imaging.randomness import stream
+from .....imaging.resample import blurred
+from .....synthesis.applier import apply, settle
+from .....synthesis.patches.quilt import quilt
+from .....synthesis.patches.rules import Rules
+from .....synthesis.sheet import Sheet, stacked
+from ...options import GrowOptions
+from .kinds import Kinds
+
+_ROOM, _LEAST_ROOM = 0.11, 20  # the squares that must fit in each kind, as a share of the sample's side and in pixels
+_ABRUPT = 0.8
+_PATCH_SHARE = 0.45
+_PAIRS = 20_000
+
+
+def separate_sheets(kinds: Kinds) -> list[Sheet]:
+    """A sheet for each kind, or none unless all have room for patches and meet abruptly."""
+    return kinds.sheet.remember(("separate", kinds), lambda: _separate_sheets(kinds))
+
+
+def inlaid(sheets: list[Sheet], layout: Array, options: GrowOptions, seed: int, progress: Progress) -> dict[str, Array]:
+    shape, present = (len(layout), layout.shape[1]), np.flatnonzero(np.bincount(layout.ravel()))
+    maps = {role: np.zeros((*shape, values.shape[2]), np.float32) for role, values in sheets[0].material.items()}
+    for index, kind in enumerate(present):
+        sheet, part = sheets[kind], progress.part(index / len(present), (index + 1) / len(present))
+        size = options.patch_size or _PATCH_SHARE * sheet.clear_side
+        own_seed = int(stream(seed, "inlay", kind).integers(2**31))
+        rules = Rules(options.rotation, options.mirror, effort=3)
+        collage = quilt(sheet, shape, options.wrap, size, own_seed, rules, part.part(0, 0.8))
+        share = blurred((layout == kind).astype(np.float32)[..., None], 0.5, options.wrap)
+        for role, values in apply(collage, sheet, part.part(0.8, 1)).items():
+            maps[role] += values * share
+    for role, values in maps.items():
+        lows, highs = zip(*(sheet.ranges[role] for sheet in sheets), strict=True)
+        settle(role, values, np.min(lows, axis=0), np.max(highs, axis=0))
+    return maps
+
+
+def _separate_sheets(kinds: Kinds) -> list[Sheet]:
+    sheet, labels = kinds.sheet, kinds.usable_labels
+    if kinds.count == 1:
+        return []
+    doubt = max(2, sheet.side // 128)  # how far a border that was found may lie from the true one
+    brush = np.ones((2 * doubt + 1,) * 2, np.uint8)
+    cores = [cv2.erode((labels == kind).view(np.uint8), brush).view(bool) for kind in range(kinds.count)]
+    boxes = ((0, len(labels), labels.shape[1]),)
+    room = max(_ROOM * sheet.side, _LEAST_ROOM)
+    if not all(core.any() and Sheet(sheet.material, core, boxes).clear_side >= room for core in cores):
+        return []
+    roles = {main_role(sheet.material), "height"} & set(sheet.material)
+    if not all(_meet_abruptly(kinds, sheet.material[role], 2 * doubt + 2) for role in roles):
+        return []
+    return [stacked([sheet.material], [core]) for core in cores]
+
+
+def _meet_abruptly(kinds: Kinds, values: Array, lag: int) -> bool:
+    """Whether pixels on two sides of a border differ as much as any two of those kinds do."""
+    labels = kinds.usable_labels
+    random, near, far = stream(0, "borders"), 0.0, 0.0
+    members = [values[labels == kind] for kind in range(kinds.count)]
+    for tails, heads in ((np.s_[:-lag], np.s_[lag:]), (np.s_[:, :-lag], np.s_[:, lag:])):
+        across = (labels[tails] != labels[heads]) & (np.maximum(labels[tails], labels[heads]) < kinds.count)
+        near += np.abs(values[tails][across] - values[heads][across]).sum(dtype=np.float64)
+        pairs = np.bincount(labels[tails][across] * kinds.count + labels[heads][across])
+        for pair in np.flatnonzero(pairs):
+            first, second = (random.choice(members[kind], _PAIRS) for kind in divmod(pair, kinds.count))
+            far += np.abs(first - second).sum(dtype=np.float64) * pairs[pair] / _PAIRS
+    return bool(near >= _ABRUPT * far)

@@ -1,0 +1,62 @@
+"""A sample's kinds: found by segmentation, or read from the user's label images."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .....core.errors import TexloomError, warn
+from .....core.material import Array
+from .....imaging.labels import LABEL_COLOURS
+from .....synthesis.sheet import Sheet, fingerprint
+from ...options import GrowOptions
+from .label_images import colours_in, hex_of, snapped
+from .label_maps import rescaled
+from .segmentation import segment
+
+
+@dataclass(frozen=True, eq=False)
+class Kinds:
+    sheet: Sheet
+    labels: Array
+    colours: Array
+    """`(kinds, 3)` bytes that stand for the kinds in label images and layouts."""
+
+    @property
+    def count(self) -> int:
+        return len(self.colours)
+
+    @property
+    def usable_labels(self) -> Array:
+        """With `count` on the pixels that must not be used."""
+        return np.where(self.sheet.usable, self.labels, np.uint8(self.count))
+
+
+def kinds_of(sheet: Sheet, options: GrowOptions) -> Kinds:
+    if options.labels:
+        return sheet.remember(("given kinds", *map(fingerprint, options.labels)), lambda: _given(sheet, options))
+    kinds = sheet.remember(("kinds", options.kinds), lambda: _found(sheet, options.kinds))
+    if kinds.count < (options.kinds or 0):
+        warn(f"Only {kinds.count} of the {options.kinds} kinds could be told apart. Give 'labels' to have more.")
+    return kinds
+
+
+def described(colours: Array, shares: Array) -> str:
+    listed = ", ".join(f"{hex_of(colour)} {share:.0%}" for colour, share in zip(colours, shares, strict=True))
+    return f"The sample has {len(colours)} kind{'s' * (len(colours) > 1)}: {listed}."
+
+
+def _found(sheet: Sheet, count: int | None) -> Kinds:
+    labels = segment(sheet, count)
+    return Kinds(sheet, labels, LABEL_COLOURS[: labels.max() + 1])
+
+
+def _given(sheet: Sheet, options: GrowOptions) -> Kinds:
+    if len(options.labels) != len(sheet.boxes):
+        raise TexloomError(
+            f"There are {len(options.labels)} label images for {len(sheet.boxes)} samples. Give one each."
+        )
+    colours, labels = colours_in(options.labels), np.zeros(sheet.usable.shape, np.uint8)
+    for index, picture in enumerate(options.labels):
+        labels[sheet.place(index)] = rescaled(snapped(picture, colours), sheet.boxes[index][1:])
+    present = np.bincount(labels[sheet.usable], minlength=len(colours)) > 0
+    return Kinds(sheet, (np.cumsum(present) - 1).clip(0).astype(np.uint8)[labels], colours[present])

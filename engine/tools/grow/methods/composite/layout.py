@@ -1,0 +1,99 @@
+"""The label map as a texture of its own, modelled by co-occurrences (step 9) and grown from coarse to fine."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .....core.material import Array
+from .....core.options import Wrap
+from .....core.progress import Progress
+from .....imaging.randomness import stream
+from .cliques import Binning, Scene, Statistics, normalised, offsets_within
+from .label_maps import rescaled
+from .modelling import choose_cliques
+from .sampler import drawn, first_potentials, relax
+
+_FINEST_SIDE = 600  # A larger sample's layout is modelled on a smaller copy.
+_COARSEST_SIDE = 24
+_SEARCHED_PIXELS = 160**2  # Finer scales only smooth the borders, for which the nearest neighbours are enough.
+_NEAREST, _REACH, _ROUNDS = 2, 10, 12
+_FIRST_SWEEPS, _COARSE_SWEEPS, _FINE_SWEEPS = 40, 24, 7
+
+
+@dataclass(frozen=True)
+class LayoutModel:
+    cell: int
+    """Sample pixels to a pixel of the finest scale."""
+    scales: list[Statistics]
+    """From fine to coarse. Each counts every other pixel of the one before."""
+
+    @property
+    def shares(self) -> Array:
+        return self.scales[0].singles[0]
+
+
+def model_layout(labels: Array, usable: Array, kinds: int, side: int) -> LayoutModel:
+    cell = math.ceil(side / _FINEST_SIDE)
+    if len(np.unique(labels[::cell, ::cell][usable[::cell, ::cell]])) < kinds:
+        cell = 1
+    whole = Scene(labels[::cell, ::cell], (~usable[::cell, ::cell]).astype(np.uint8), 1, Binning(kinds, False))
+    singles, scales = normalised(whole.singles()), []
+    for index in range(1 + max(0, int(math.log2(side / cell / _COARSEST_SIDE)))):
+        step = 2**index
+        thinned = replace(whole, values=whole.values[::step, ::step], labels=whole.labels[::step, ::step])
+        offsets = offsets_within(_NEAREST)
+        if kinds > 1 and index and thinned.values.size <= _SEARCHED_PIXELS:
+            reach = max(2, min(_REACH, min(thinned.values.shape) // 3))
+            chosen = choose_cliques(thinned, reach, _ROUNDS, stream(0, "layout", index)).cliques[:, 2:]
+            offsets = np.unique(np.vstack([offsets, chosen]), axis=0)
+        cliques = np.pad(offsets, [(0, 0), (2, 0)])
+        # Counted on every pixel, not just on the thinned ones.
+        scales.append(Statistics(whole.binning, singles, cliques, normalised(whole.pairs(cliques * step))))
+    return LayoutModel(cell, scales)
+
+
+def grow_layout(
+    model: LayoutModel,
+    shares: Array,
+    shape: tuple[int, int],
+    wrap: Wrap,
+    seed: int,
+    progress: Progress,
+    finest: int = 0,
+) -> Array:
+    """A new label map with these shares. A `finest` scale above 0 gives the same one with rounder borders."""
+    if np.count_nonzero(shares) == 1:
+        return np.full(shape, shares.argmax(), np.uint8)
+    random, coarsest = stream(seed, "layout"), len(model.scales) - 1
+    for index in range(coarsest, min(finest, coarsest) - 1, -1):
+        statistics = _with_shares(model.scales[index], shares)
+        everywhere = np.zeros([-(-n // (model.cell * 2**index)) for n in shape], np.uint8)
+        if index == coarsest:
+            labels, sweeps = drawn(statistics.singles, everywhere, random), _FIRST_SWEEPS
+        else:
+            labels, sweeps = rescaled(labels, everywhere.shape, wrap), _COARSE_SWEEPS if index > 1 else _FINE_SWEEPS
+        scene = Scene(labels, everywhere, 1, statistics.binning, wrap)
+        relax(scene, statistics, first_potentials(statistics), sweeps, random, only_borders=sweeps == _FINE_SWEEPS)
+        progress.report(0.5**index)
+    return rescaled(labels, shape, wrap)
+
+
+def _with_shares(statistics: Statistics, shares: Array) -> Statistics:
+    """Co-occurrences with these margins and the sample's odds ratios, by iterative proportional fitting.
+
+    The sample's own shares need it too, because long cliques miss what lies along the sample's edges.
+    """
+    kinds = len(shares)
+    pairs = _without_drift(statistics.pairs.reshape(-1, kinds, kinds)) + 1e-6
+    for _ in range(100):
+        pairs = normalised(pairs) * shares[:, None]
+        pairs = (normalised(pairs.swapaxes(1, 2)) * shares[:, None]).swapaxes(1, 2)
+    return replace(statistics, singles=shares[None], pairs=pairs.reshape(len(pairs), -1))
+
+
+def _without_drift(pairs: Array) -> Array:
+    """A sample may lead from one kind to another and never back, which a texture cannot. That part goes both ways."""
+    excess = pairs - pairs.swapaxes(1, 2)
+    drifting = np.abs(excess.sum(axis=2)).sum(axis=1) / (np.abs(excess).sum(axis=(1, 2)) + 1e-12)
+    return pairs - excess * (drifting / 2)[:, None, None]

@@ -1,0 +1,67 @@
+"""The whole composite model, and how it is saved: histograms and colour tables, and no pixel of the sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .....core.material import Array
+from .....core.model import Model
+from ...options import MOST_KINDS, MOST_REACH
+from .bands import GAMUT_BANDS, LEVELS, MOST_BANDS, Palette, channels_of
+from .cliques import Binning, Statistics
+from .gibbs import Field
+from .kinds import Kinds
+from .layout import LayoutModel
+
+_VERSION = 1
+_MOST_CLIQUES = 512
+_MOST_SCALES = 11
+_LARGEST = 1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Composite:
+    colours: Array
+    layout: LayoutModel
+    source: Kinds | Field
+    """What the layout is filled from: the sample itself, or a field."""
+    own_layout: Array | None = None
+
+
+def to_model(colours: Array, layout: LayoutModel, field: Field) -> Model:
+    arrays = {"colours": colours, **vars(field.palette)}
+    arrays |= {"cell": np.array(layout.cell), "scales": np.array(len(layout.scales))}
+    for group, members in (("band", field.bands), ("scale", layout.scales)):
+        for index, statistics in enumerate(members):
+            arrays |= {f"{group}{index}_{name}": getattr(statistics, name) for name in ("singles", "cliques", "pairs")}
+    return Model("composite", _VERSION, field.like, arrays)
+
+
+def from_model(model: Model) -> Composite:
+    model.require_version(_VERSION)
+    colours = model.array("colours", range(1, MOST_KINDS + 1), 3, low=0, high=255).astype(np.uint8)
+    kinds, channels = len(colours), max(place.stop for place in channels_of(model).values())
+    if len(np.unique(colours, axis=0)) < kinds:
+        raise model.damaged("colours")
+    tables = model.array("tables", range(1, MOST_BANDS + 1), kinds, LEVELS, channels, low=-_LARGEST, high=_LARGEST)
+    bands = [_statistics(model, f"band{index}", kinds, Binning(LEVELS)) for index in range(len(tables))]
+    count = int(model.array("scales", low=1, high=_MOST_SCALES))
+    scales = [_statistics(model, f"scale{index}", 1, Binning(kinds, False)) for index in range(count)]
+    layout = LayoutModel(int(model.array("cell", low=1, high=64)), scales)
+    gamuts = model.array("gamuts", kinds, *[LEVELS // 2] * min(len(tables), GAMUT_BANDS)) > 0
+    if not all(gamut.any() for gamut in gamuts):
+        raise model.damaged("gamuts")
+    palette = Palette(tables, model.array("ranges", 2, channels), gamuts, model.array("steps", channels))
+    return Composite(colours, layout, Field(model, palette, bands))
+
+
+def _statistics(model: Model, name: str, kinds: int, binning: Binning) -> Statistics:
+    """The kernels index by these numbers without looking, so each is checked."""
+    singles = model.array(f"{name}_singles", kinds, binning.levels, low=0, high=1)
+    cliques = model.array(f"{name}_cliques", range(1, _MOST_CLIQUES + 1), 4, low=-MOST_REACH, high=MOST_REACH)
+    if not ((cliques[:, :2] >= 0) & (cliques[:, :2] < kinds)).all():
+        raise model.damaged(f"{name}_cliques")
+    if np.abs(singles.sum(axis=1) - 1).max() > 0.01:
+        raise model.damaged(f"{name}_singles")
+    pairs = model.array(f"{name}_pairs", len(cliques), binning.bins, low=0, high=1)
+    return Statistics(binning, singles, cliques.astype(np.int64), pairs)

@@ -1,0 +1,72 @@
+"""The greedy choice of clique types (steps 2 to 8)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .....core.material import Array
+from .....core.progress import SILENT, Progress
+from .cliques import Scene, Statistics, normalised, offsets_within, weights
+from .sampler import drawn, first_potentials, relax
+
+_COUNTED_PIXELS = 80_000
+_FEWEST_PAIRS = 24  # A histogram of fewer is all chance.
+_FIRST_SWEEPS, _SWEEPS = 10, 4
+_CLOSE_ENOUGH = 0.005
+
+
+@dataclass(frozen=True)
+class Choice:
+    cliques: Array
+    """In the order in which they were chosen."""
+    distances: list[float]
+    """The largest weighted distance of any clique type, in each round."""
+
+
+def choose_cliques(
+    sample: Scene, reach: int, rounds: int, random: np.random.Generator, progress: Progress = SILENT
+) -> Choice:
+    """Grow the model by the clique types in which its own synthesis is least like the sample."""
+    offsets, every = offsets_within(reach), sample.values.size // _COUNTED_PIXELS | 1
+    counts = sample.histograms(offsets, every)
+    reference, totals = normalised(counts), counts.sum(axis=3)
+    weight = weights(totals, offsets) * (totals >= _FEWEST_PAIRS)
+    # Two histograms of one texture differ by chance too, and more so the fewer pairs they count.
+    chance = 2 * (1 - (reference**2).sum(axis=3)) / np.maximum(totals, 1)
+    chosen = [(shortest, kind, kind) for kind in range(sample.kinds) for shortest in (0, 1)]
+    scene = replace(sample, values=drawn(normalised(sample.singles()), sample.labels, random))
+    potentials = np.zeros((0, sample.binning.bins), np.float32)
+    history: list[float] = []
+    while True:
+        cliques = np.array([(tail, head, *offsets[index]) for index, tail, head in chosen])
+        statistics = sample.statistics(cliques)
+        potentials = _extended(potentials, statistics)
+        relax(scene, statistics, potentials, _SWEEPS if history else _FIRST_SWEEPS, random)
+        squares = ((normalised(scene.histograms(offsets, every)) - reference) ** 2).sum(axis=3)
+        distances = weight * np.sqrt((squares - chance).clip(0))
+        history.append(float(distances.max()))
+        progress.report(len(history) / (rounds + 1))
+        distances[tuple(np.transpose(chosen))] = 0
+        if len(history) > rounds or distances.max() < _CLOSE_ENOUGH:
+            return Choice(cliques, history)
+        chosen += _worst(distances)
+
+
+def _extended(potentials: Array, statistics: Statistics) -> Array:
+    """New cliques start with no say, so that the last round's image stays a good start."""
+    guess = first_potentials(statistics)
+    return np.pad(potentials, [(0, len(guess) - len(potentials)), (0, 0)]) if len(potentials) else guess
+
+
+def _worst(distances: Array) -> list[tuple[int, int, int]]:
+    """Step 8: for each kind, one clique type within it, and one between it and another."""
+    picked: list[tuple[int, int, int]] = []
+    within = np.eye(distances.shape[1], dtype=bool)
+    for own in within:
+        touching = own[:, None] | own
+        for allowed in (touching & within, touching & ~within):
+            index, tail, head = np.unravel_index((distances * allowed).argmax(), distances.shape)
+            if allowed[tail, head] and distances[index, tail, head] > 0:
+                picked.append((int(index), int(tail), int(head)))
+                distances[index, tail, head] = 0
+    return picked

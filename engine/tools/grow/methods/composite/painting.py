@@ -1,0 +1,46 @@
+"""What a painter needs: the kinds as a palette, and a layout to start from."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from .....core.errors import TexloomError
+from .....core.material import Material
+from .....core.model import Model
+from .....core.progress import Progress
+from .....imaging.resample import within
+from ...options import GrowOptions
+from ...pipeline import sheet_to_inspect
+from .label_maps import rescaled
+from .model import Composite, from_model
+from .pipeline import analyse, looks_of, wanted_layout
+
+_CANVAS_PIXELS = 2048**2
+
+
+def analysis_of(samples: Sequence[Material], options: GrowOptions, progress: Progress) -> Composite:
+    """Without the modelling of a field, which is slow and does not change the kinds."""
+    if len(samples) != 1 or not isinstance(model := samples[0], Model):
+        return analyse(sheet_to_inspect(samples, options), replace(options, fill=None), progress)
+    if model.method != "composite":
+        raise TexloomError(
+            f"The model '{model.name}' has no layout. Pick a sample, or a model of the method composite."
+        )
+    return from_model(model)
+
+
+def kind_facts(composite: Composite) -> list[dict[str, Any]]:
+    """For each kind: its colour in a layout, its mean colour in the sample, and its share of the sample."""
+    looks = looks_of(composite.source)
+    looks = looks[:, :3] if looks.shape[1] >= 3 else looks[:, [0, 0, 0]]
+    return [
+        {"colour": (colour / 255).tolist(), "look": look.clip(0, 1).tolist(), "share": float(share)}
+        for colour, look, share in zip(composite.colours, looks, composite.layout.shares, strict=True)
+    ]
+
+
+def layout_picture(composite: Composite, options: GrowOptions, progress: Progress) -> Material:
+    labels = wanted_layout(composite, options, options.seed, progress)
+    return Material(
+        composite.colours[rescaled(labels, within(labels.shape, _CANVAS_PIXELS), options.wrap)], name="layout"
+    )

@@ -1,0 +1,201 @@
+"""Step 1: split a sample into kinds, by clique partitioning of its superpixels.
+
+It looks twice. Large superpixels find regions with textures of their own, as in a mosaic. Where there are none, small
+ones find kinds that mingle, such as moss and rock.
+"""
+
+from collections.abc import Callable
+from itertools import combinations
+
+import cv2
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import ndtri
+
+from .....core.material import Array
+from .....imaging.components import principal_axes, thinned
+from .....imaging.resample import blurred, resized, within
+from .....synthesis.sheet import Sheet
+from ...options import MOST_KINDS
+from .cells import Cells, group_means, whitening
+from .features import colours, structure
+from .label_maps import highest
+from .partition import partition
+
+_PIXELS = 512**2
+_LARGE_CELLS = 500
+_REGIONS_APART = 3.5  # in standard deviations within a kind
+_VALLEY = 1.6
+_FEWEST_CELLS = 30
+_MINGLED = 0.35  # the contact from which two groups are parts of one region
+_MOST_MINGLED = 4
+_LIGHTNESS = 0.7
+_UNLIKE = 0.85  # of the usual distance between two superpixels' colours
+_UNLIKE_RANGE = 10.0, 30.0
+_UNLIKE_GRAIN = 18.0
+_BELL_MISFIT, _REGIONAL_VARIANCE = 0.13, 3.0
+
+
+def segment(sheet: Sheet, count: int | None) -> Array:
+    """A kind for each pixel, numbered from the most common. With no `count`, the sample decides how many there are."""
+    if count == 1:
+        return np.zeros(sheet.usable.shape, np.uint8)
+    height, width = within(sheet.usable.shape, _PIXELS)
+    usable = resized(sheet.usable.astype(np.float32), (height, width)) > 0
+    colour = colours(sheet.material, (height, width))
+    grain = structure(colour[..., 0])
+    cells = Cells.of(colour, grain, usable, max(16.0, (usable.sum() / _LARGE_CELLS) ** 0.5))
+    groups = _regions(cells, count)
+    if groups.max() + 1 >= (count or 2):
+        features, calm, trust = np.dstack([blurred(colour, 1.0), grain]), cells.spacing / 7, 2.0
+    else:
+        cells = Cells.of(colour, grain, usable, max(4.0, cells.spacing / 2.3))
+        groups = _mingled_kinds(cells, count)
+        features, calm, trust = blurred(colour, 1.0), 1.2, 0.8
+    labels = cells.painted(groups)
+    evidence = blurred(_fits(features, labels, usable), calm) + trust * _nearness(labels, cells.spacing)
+    rough = evidence.argmax(axis=2)
+    kept = [kind for kind in range(evidence.shape[2]) if count or not _is_rim(rough, kind, colour)] or [0]
+    planes = (np.ascontiguousarray(evidence[..., kind]) for kind in kept)
+    return _by_share(highest(resized(plane, sheet.usable.shape) for plane in planes), sheet.usable)
+
+
+def _by_share(labels: Array, usable: Array) -> Array:
+    """Renumbered from the most common kind. One with no usable pixel joins the first."""
+    areas = np.bincount(labels[usable], minlength=labels.max() + 1)
+    ranks = np.argsort(np.argsort(-areas, kind="stable"))
+    return np.where(areas > 0, ranks, 0).astype(np.uint8)[labels]
+
+
+def _regions(cells: Cells, count: int | None) -> Array:
+    """Groups that keep to areas of their own. Each is searched again, because bold differences hide faint ones."""
+    groups, points = _distinct_areas(cells, 0.015), cells.regional
+    if groups.max() == 0:
+        return groups
+    for group in np.flatnonzero(np.bincount(groups) >= _FEWEST_CELLS):
+        groups = _subdivided(groups, group, _distinct_areas(cells.among(groups == group), 0.04))
+    while groups.max() + 1 < (count or 0):
+        parts = [cells.among(groups == group).regional[:, -1:] for group in range(groups.max() + 1)]
+        widest = int(np.argmax([(part**2).sum() for part in parts]))
+        if not parts[widest].min() < 0 < parts[widest].max():
+            break
+        groups = _subdivided(groups, widest, _settled((parts[widest][:, 0] > 0).astype(int), parts[widest]))
+    return _merged(groups, lambda a, b: _valley(points[a], points[b]), count or MOST_KINDS)
+
+
+def _distinct_areas(cells: Cells, least: float) -> Array:
+    """Cliques, joined again where they mingle or have no valley between them in the space of features."""
+    points = cells.regional
+
+    def in_place(first: Array, second: Array) -> float:
+        return _MINGLED / (cells.contact(first, second) + 1e-9)
+
+    groups = _merged(_cliques(cdist(points, points) / _REGIONS_APART, points, least), in_place)
+    return _merged(groups, lambda a, b: min(in_place(a, b), _valley(points[a], points[b]) / _VALLEY))
+
+
+def _subdivided(groups: Array, group: int, parts: Array) -> Array:
+    finer = groups.copy()
+    finer[groups == group] = np.where(parts > 0, parts + groups.max(), group)
+    return finer
+
+
+def _mingled_kinds(cells: Cells, count: int | None) -> Array:
+    """Groups by colour above all. What counts as unlike follows the sample's own range of colours."""
+    if count is None and _is_plain(cells):
+        return np.zeros(len(cells.colours), np.int64)
+    colours = cells.colours * np.r_[_LIGHTNESS, np.ones(cells.colours.shape[1] - 1)]
+    unlike = np.clip(_UNLIKE * np.sqrt(2 * colours.var(axis=0).sum()), *_UNLIKE_RANGE)
+    points = np.hstack([colours / unlike, cells.regional / _UNLIKE_GRAIN])
+    gaps = cdist(points, points)
+    for tolerance in 0.7 ** np.arange(8 if count else 1):
+        groups = _cliques(gaps / tolerance, points, 0.01)
+        if groups.max() + 1 >= (count or 1):
+            break
+
+    def distance(first: Array, second: Array) -> float:
+        return float(np.linalg.norm(points[first].mean(axis=0) - points[second].mean(axis=0))) / 0.95
+
+    def loss(first: Array, second: Array) -> float:
+        """Ward's: what joining two groups adds to the variance."""
+        return distance(first, second) ** 2 / (1 / first.sum() + 1 / second.sum())
+
+    most = count or _MOST_MINGLED
+    groups = _settled(_merged(_settled(groups, points), loss, most), points)
+    return groups if count else _settled(_merged(groups, distance), points)
+
+
+def _settled(groups: Array, points: Array) -> Array:
+    """A large clique holds on to vertices by its size alone. Let each go to the nearest centre."""
+    for _ in range(5):
+        moved = cdist(points, group_means(points, groups)).argmin(axis=1)
+        groups = moved if np.bincount(moved, minlength=groups.max() + 1).all() else groups
+    return groups
+
+
+def _is_plain(cells: Cells) -> bool:
+    """Whether the colours scatter as in one noise: like a bell curve, and as much between neighbours as overall."""
+    mean, axes, variances = principal_axes(cells.colours)
+    along = np.sort(np.einsum("ni,ij->nj", cells.colours - mean, axes), axis=0)
+    bell = ndtri((np.arange(len(along)) + 0.5) / len(along))[:, None] * np.sqrt(variances)
+    misfit = np.sqrt(((along - bell) ** 2).mean(axis=0).sum() / (variances.sum() + 1))
+    return bool(misfit < _BELL_MISFIT and cells.regional.var(axis=0).max() < _REGIONAL_VARIANCE)
+
+
+def _cliques(gaps: Array, points: Array, least: float) -> Array:
+    """Gaps under 1 attract, and wider ones repel. A group with less than the `least` share joins the nearest."""
+    groups = partition(np.maximum(1 - gaps, -1).astype(np.float32))
+    sizes = np.bincount(groups)
+    large = np.flatnonzero(sizes >= min(max(least * len(groups), 2), sizes.max()))
+    nearest = large[cdist(points, group_means(points, groups)[large]).argmin(axis=1)]
+    return np.unique(np.where(np.isin(groups, large), groups, nearest), return_inverse=True)[1]
+
+
+def _merged(groups: Array, apartness: Callable[[Array, Array], float], most: int | None = None) -> Array:
+    """Join the closest two groups until there are at `most` so many, or else while their apartness is under 1."""
+    while groups.max() >= (most or 1):
+        gap, a, b = min(
+            (apartness(groups == a, groups == b), a, b) for a, b in combinations(range(groups.max() + 1), 2)
+        )
+        if most is None and gap >= 1:
+            break
+        groups = np.unique(np.where(groups == b, a, groups), return_inverse=True)[1]
+    return groups
+
+
+def _valley(first: Array, second: Array) -> float:
+    """The distance between two clouds over their widths along it. Two halves of one bell curve have 1.3."""
+    step = first.mean(axis=0) - second.mean(axis=0)
+    length = np.linalg.norm(step) + 1e-9
+    widths = sum(1.25 * np.abs(((cloud - cloud.mean(axis=0)) * step).sum(axis=1)).mean() for cloud in (first, second))
+    return float(length / (widths / length + 0.3))
+
+
+def _is_rim(labels: Array, kind: int, colour: Array) -> bool:
+    """Whether a kind is only the border of two others: thin, and between them in colour. A crack is just thin."""
+    own = (labels == kind).view(np.uint8)
+    if not own.any() or cv2.erode(own, np.ones((4, 4), np.uint8)).sum() > 0.1 * own.sum():
+        return False
+    means = {other: colour[labels == other].mean(axis=0) for other in np.unique(labels)}
+    mean = means.pop(kind)
+    detours = (
+        (np.linalg.norm(a - mean) + np.linalg.norm(b - mean)) / (np.linalg.norm(a - b) + 1e-6)
+        for a, b in combinations(means.values(), 2)
+    )
+    return bool(min(detours, default=2) < 1.15)
+
+
+def _fits(features: Array, labels: Array, usable: Array) -> Array:
+    """Each pixel's log-likelihood under each kind. Superpixels miss thin and small things, so pixels decide."""
+    fits = np.empty((*labels.shape, labels.max() + 1), np.float32)
+    for kind in range(fits.shape[2]):
+        points = features.reshape(-1, features.shape[2])[thinned(np.flatnonzero((labels == kind) & usable), 8192)]
+        matrix = whitening(points - points.mean(axis=0))
+        white = cv2.transform(features - points.mean(axis=0), matrix.T)
+        fits[..., kind] = np.linalg.slogdet(matrix)[1] - 0.5 * np.einsum("yxc,yxc->yx", white, white)
+    return np.maximum(fits - fits.max(axis=2, keepdims=True), -6)
+
+
+def _nearness(labels: Array, spacing: float) -> Array:
+    shares = [blurred((labels == kind).astype(np.float32), spacing) for kind in range(labels.max() + 1)]
+    return np.log(np.dstack(shares) + np.float32(0.03))

@@ -1,0 +1,138 @@
+"""Histogram-preserving blending (Heitz and Neyret 2018; Das and Mould, section 3.1)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .....core.material import Array, Material
+from .....core.progress import Progress
+from .....imaging.compiled import kernel
+from .....imaging.gaussianise import REACH, Gaussianised, gaussianise
+from .....imaging.parallel import by_rows
+from .....imaging.randomness import stream
+from .....synthesis.applier import apply
+from .....synthesis.sheet import Sheet, clearance
+from ...options import GrowOptions
+
+_PATCH_SHARE = 0.25  # of the sample's side. A hexagon is twice as wide, which leaves it half the sample to roam.
+_ROW_HEIGHT = math.sqrt(3) / 2
+
+
+def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Sheet:
+    _gaussians(sheet)
+    return sheet
+
+
+def synthesize(sheet: Sheet, options: GrowOptions, seed: int, progress: Progress) -> Material:
+    edge = min(options.patch_size or _PATCH_SHARE * sheet.side, 0.4 * (sheet.clear_side - 3))
+    rows, columns = _triangle_grid(options.shape, edge)
+    reach = math.ceil(max(options.shape[0] / rows, options.shape[1] / columns)) + 1
+    sources = _spread_sources(sheet, reach, (rows + 1, columns + 2), stream(seed, "histogram"))
+    if options.wrap[0]:
+        sources[-1] = sources[0]
+    if options.wrap[1]:
+        sources[:, -2:] = sources[:, :2]
+    return apply(TriangleBlend(options.shape, sources), sheet, progress)
+
+
+def _gaussians(sheet: Sheet) -> dict[str, Gaussianised]:
+    return sheet.remember(
+        "gaussians", lambda: {role: gaussianise(values, sheet.usable) for role, values in sheet.material.items()}
+    )
+
+
+def _triangle_grid(shape: tuple[int, int], edge: float) -> tuple[int, int]:
+    """Rows and columns that fill the result exactly. Every other row is shifted, so an even number of them tiles."""
+    return 2 * math.ceil(shape[0] / (2 * _ROW_HEIGHT * edge)), max(2, math.ceil(shape[1] / edge))
+
+
+def _spread_sources(sheet: Sheet, reach: int, grid: tuple[int, int], random: np.random.Generator) -> Array:
+    """For each corner of the grid, a pixel of the sheet with `reach` usable pixels all round."""
+    places = sheet.remember(("places", reach), lambda: np.flatnonzero(clearance(sheet.usable) > reach))
+    count = grid[0] * grid[1]
+    strata = (random.permutation(count) + random.random(count)) / count
+    picked = places[np.minimum((strata * len(places)).astype(int), len(places) - 1)]
+    return np.stack(np.divmod(picked, sheet.usable.shape[1]), axis=1).reshape(*grid, 2)
+
+
+@dataclass(frozen=True)
+class TriangleBlend:
+    """A decision: each pixel mixes the patches that are centred on the three corners of its triangle."""
+
+    shape: tuple[int, int]
+    sources: Array
+    """`(rows + 1, columns + 2, 2)`: the sheet pixel under each corner. Odd rows start half a triangle to the left."""
+
+    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
+        gaussians = _gaussians(sheet)
+        maps = {role: np.empty((*self.shape, g.values.shape[2]), np.float32) for role, g in gaussians.items()}
+
+        def render_rows(top: int, bottom: int) -> None:
+            taps = np.empty((bottom - top, self.shape[1], 3), np.uint32)
+            weights = np.empty(taps.shape, np.float32)
+            _triangle_taps(self.sources, sheet.usable.shape[1], self.shape[0], top, taps, weights)
+            for role, g in gaussians.items():
+                pixels, mean = g.values.reshape(-1, len(g.mean)), tuple(g.mean)
+                out = maps[role][top:bottom].reshape(-1, len(mean))
+                _blend(pixels, taps.reshape(-1, 3), weights.reshape(-1, 3), g.tables, g.axes, mean, out)
+
+        by_rows(render_rows, self.shape, progress)
+        return maps
+
+
+@kernel
+def _triangle_taps(sources: Array, stride: int, height: int, top: int, taps: Array, weights: Array) -> None:
+    """Three sheet pixels for each result pixel, with weights whose squares sum to one, which keeps the variance.
+
+    The barycentric weights are cubed, so that most pixels show one patch and few show ghosts.
+    """
+    rows, columns, width = sources.shape[0] - 1, sources.shape[1] - 2, taps.shape[1]
+    starts = np.empty((2, columns + 2), np.int64)
+    for line in range(taps.shape[0]):
+        y = top + line
+        row = y * rows // height
+        even, odd = row + row % 2, row + 1 - row % 2
+        toward_odd = np.float32(abs(y * rows / height - even))
+        for shifted, corner_row in enumerate((even, odd)):
+            for column in range(columns + 2):
+                corner_y, corner_x = corner_row * height // rows, (2 * column - shifted) * width // (2 * columns)
+                source_y, source_x = sources[corner_row, column, 0], sources[corner_row, column, 1]
+                starts[shifted, column] = (source_y + y - corner_y) * stride + source_x - corner_x
+        for x in range(width):
+            skewed = x * (columns / width) + toward_odd / 2
+            column = int(skewed)
+            along = np.float32(skewed - column)
+            if along >= toward_odd:
+                a, b, c = np.float32(1) - along, along - toward_odd, toward_odd
+                second = starts[0, column + 1]
+            else:
+                a, b, c = np.float32(1) - toward_odd, toward_odd - along, along
+                second = starts[1, column]
+            a, b, c = a * a * a, b * b * b, c * c * c
+            scale = np.float32(1) / math.sqrt(a * a + b * b + c * c)
+            taps[line, x, 0], weights[line, x, 0] = starts[0, column] + x, a * scale
+            taps[line, x, 1], weights[line, x, 1] = second + x, b * scale
+            taps[line, x, 2], weights[line, x, 2] = starts[1, column + 1] + x, c * scale
+
+
+@kernel
+def _blend(
+    pixels: Array, taps: Array, weights: Array, tables: Array, axes: Array, mean: tuple[float, ...], out: Array
+) -> None:
+    """Mix in Gaussian space and map back. `mean` is a tuple so that the loops over channels unroll."""
+    last = tables.shape[1] - 1
+    scale, middle, top = np.float32(last / (2 * REACH)), np.float32(last / 2), np.float32(last - 0.001)
+    for i in range(len(out)):
+        first, second, third = taps[i, 0], taps[i, 1], taps[i, 2]
+        a, b, c = weights[i, 0] * scale, weights[i, 1] * scale, weights[i, 2] * scale
+        for channel in range(len(mean)):
+            out[i, channel] = mean[channel]
+        for component in range(len(mean)):
+            mixed = a * pixels[first, component] + b * pixels[second, component] + c * pixels[third, component]
+            place = min(max(middle + mixed, np.float32(0)), top)
+            entry = np.uint32(place)
+            low = tables[component, entry]
+            value = low + (place - np.float32(entry)) * (tables[component, entry + np.uint32(1)] - low)
+            for channel in range(len(mean)):
+                out[i, channel] += axes[channel, component] * value

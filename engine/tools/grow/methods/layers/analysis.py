@@ -1,0 +1,86 @@
+"""From a sample to its bi-layer model (section 5)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .....core.limits import require_memory
+from .....core.material import Array, Material, channel_count, main_role, with_maps
+from .....core.progress import Progress
+from .....imaging.components import thinned
+from .....imaging.orientation import structure_tensors
+from .....imaging.resample import NO_WRAP, blurred
+from .....synthesis.sheet import Sheet
+from ...options import GrowOptions
+from .clusters import Kinds, find_kinds
+from .estimation import estimate_noises
+from .model import Layers, channels_of, joined
+from .structure import Split, split
+from .trials import best_window
+
+_LEAST_KIND_WINDOW = 8  # Smaller spectra cannot tell two noises apart.
+
+
+@dataclass(frozen=True)
+class Analysis:
+    layers: Layers
+    kinds: Kinds
+
+
+def analysed(sheet: Sheet, options: GrowOptions, progress: Progress) -> Analysis:
+    key = "layers", options.kinds, options.window, options.soft_masks, options.structure
+    return sheet.remember(key, lambda: _analysis(sheet, options, progress))
+
+
+def _analysis(sheet: Sheet, options: GrowOptions, progress: Progress) -> Analysis:
+    sample = sheet.material
+    require_memory(sheet.usable.size * (150 + 36 * channel_count(sample)), "Splitting the sample", "Use a smaller one.")
+    values, image, units = joined(sample), guide_image(sample), _units(sample)
+    window = options.window or (best_window(image, sheet.usable) if options.structure else _LEAST_KIND_WINDOW)
+    progress.report(0.3)
+    kinds = find_kinds(image, sheet.usable, max(window, _LEAST_KIND_WINDOW), options.kinds)
+    masks = kinds.masks(options.soft_masks)
+    progress.report(0.5)
+    layers = split(values, image, kinds, window, units) if options.structure else _all_noise(values, masks)
+    progress.report(0.7)
+    noises = estimate_noises(layers, kinds, sheet.usable, units)
+    maps = {role: layers.structure[..., channels] for role, channels in channels_of(sample).items()}
+    structure = with_maps(sample, maps, notes=[_note(kinds.count, window, options)])
+    ranges = np.hstack([np.stack(sheet.ranges[role]) for role in sample])
+    masks = masks * layers.strength[..., None]
+    return Analysis(Layers(structure, masks, noises, sheet.usable, sheet.clear_side, ranges, _direction(image)), kinds)
+
+
+def guide_image(sample: Material) -> Array:
+    """The main map within 0 to 1, so that no threshold depends on a float image's scale."""
+    image = sample[main_role(sample)]
+    image = image[..., : 3 if image.shape[2] > 2 else 1]
+    return (image - image.min()) / np.float32(max(float(np.ptp(image)), 1e-6))
+
+
+def _units(sample: Material) -> Array:
+    """A factor for each channel that gives all maps fine detail of one size, and the main map more."""
+    units = []
+    for role, values in sample.items():
+        steps = thinned(np.diff(values[::3], axis=1).ravel())
+        size = max(np.sqrt(np.mean(np.square(steps, dtype=float))), 1e-4 * float(np.ptp(values)), 1e-6)
+        units += [(1 if role == main_role(sample) else 0.4) / size] * values.shape[2]
+    return np.array(units, np.float32)
+
+
+def _all_noise(values: Array, masks: Array) -> Split:
+    """The paper's section 3: no structure but the mean of each kind."""
+    means = np.einsum("yxk,yxc->kc", masks, values, dtype=float) / masks.sum(axis=(0, 1), dtype=float)[:, None]
+    flat = np.einsum("yxk,kc->yxc", masks, means.astype(np.float32))
+    return Split(flat, values - flat, np.ones(values.shape[:2], np.float32))
+
+
+def _direction(image: Array) -> Array:
+    """Of the fine or the coarser forms, whichever are more aligned."""
+    means = [structure_tensors(blurred(image, sigma), 1, NO_WRAP).mean(axis=(0, 1), dtype=float) for sigma in (1, 3)]
+    return max((mean[:2] / (mean[2] + 1e-12) for mean in means), key=lambda vector: np.hypot(*vector))
+
+
+def _note(count: int, window: int, options: GrowOptions) -> str:
+    note = f"Layers: {count} kind{'s' * (count > 1)} of noise, and a window of {window} px."
+    return note + f" The sample has too little for {options.kinds} kinds." * (count < (options.kinds or 0))

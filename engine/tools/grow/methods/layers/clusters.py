@@ -1,0 +1,94 @@
+"""The kinds of noise in a sample, by k-means on its local spectra (section 3.3)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from .....core.material import Array
+from .....imaging.components import thinned
+from .....imaging.masks import luma
+from .....imaging.resample import blurred
+from .spectra import local_spectra
+
+_MOST_FOUND = 4
+_POINTS = 6000
+_LEAST_PIXELS = 400  # A kind with fewer has too few pairs of pixels for a spectrum.
+_TONE, _HUE = 0.5, 1.5  # how much the local brightness and colour count beside the spectrum
+_WORTHWHILE = 0.1
+_BY_CHANCE = 2.0
+
+
+@dataclass(frozen=True)
+class Kinds:
+    soft: Array
+    """`(height, width, kinds)`: convex weights that keep the order of the distances to the centres."""
+    labels: Array
+    typical: Array
+    """The 90% of each kind that is nearest to its centre."""
+
+    @property
+    def count(self) -> int:
+        return self.soft.shape[2]
+
+    def masks(self, soft: bool) -> Array:
+        return self.soft if soft else np.eye(self.count, dtype=np.float32)[self.labels]
+
+
+def find_kinds(image: Array, usable: Array, window: int, count: int | None) -> Kinds:
+    """`count` kinds from dark to light, or fewer if some would be too small. None finds the number."""
+    features = _features(image, window)
+    points = features.reshape(-1, features.shape[2])[thinned(np.flatnonzero(usable), _POINTS)]
+    for tried in range(count or _natural_count(points, image, window), 0, -1):
+        centres, labels, _ = _k_means(points, tried)
+        if np.bincount(labels, minlength=tried).min() / len(points) * usable.sum() >= _LEAST_PIXELS:
+            break
+    distances = _distances(features, centres[np.argsort(centres[:, -1], kind="stable")])
+    labels, nearest = distances.argmin(axis=2).astype(np.uint8), distances.min(axis=2)
+    limits = [np.quantile(nearest[(labels == kind) & usable], 0.9) for kind in range(len(centres))]
+    closeness = ((nearest[..., None] + 1e-12) / (distances + 1e-12)) ** 2
+    return Kinds(closeness / closeness.sum(axis=2, keepdims=True), labels, nearest <= np.array(limits)[labels])
+
+
+def _features(image: Array, window: int) -> Array:
+    """The paper's spectra hold the mean brightness. Here it comes last, after the mean hue."""
+    spectra = blurred(local_spectra(luma(image), window), window / 4)
+    tone = blurred(image, window / 2)
+    grey = tone.mean(axis=2, keepdims=True)
+    return np.dstack([spectra, (tone - grey) * np.float32(_HUE), grey * np.float32(_TONE)])
+
+
+def _natural_count(points: Array, image: Array, window: int) -> int:
+    """One for a plain noise. Otherwise, kinds are added while each explains a good share of what varies."""
+    if _is_plain(luma(image[:384, :384]), window):
+        return 1
+    errors = np.array([_k_means(points, count)[2] for count in range(1, _MOST_FOUND + 1)])
+    return 2 + int(np.cumprod(-np.diff(errors)[1:] > _WORTHWHILE * errors[0]).sum())
+
+
+def _is_plain(grey: Array, window: int) -> bool:
+    """Whether the local spectra vary little more than they do once the phases are random."""
+    white = fft.rfft2(np.random.default_rng(0).standard_normal(grey.shape, np.float32))
+    shuffled = fft.irfft2(fft.rfft2(grey) * white / np.maximum(np.abs(white), 1e-9), grey.shape)
+    ours, chance = (blurred(local_spectra(each, window), window).var(axis=(0, 1)).sum() for each in (grey, shuffled))
+    return bool(ours <= _BY_CHANCE * chance + 1e-10)
+
+
+def _k_means(points: Array, count: int) -> tuple[Array, Array, float]:
+    """The centres, labels and mean squared distance of the best of a few runs of Lloyd's algorithm."""
+    random, runs = np.random.default_rng(0), []
+    for _ in range(3 if count > 1 else 1):
+        centres = points[random.integers(0, len(points), count)]
+        for _ in range(20):
+            distances = _distances(points, centres)
+            labels = distances.argmin(axis=1)
+            members = np.eye(count, dtype=np.float32)[labels]
+            centres = np.einsum("nk,nc->kc", members, points) / np.maximum(members.sum(axis=0), 1)[:, None]
+        distances = _distances(points, centres)
+        runs.append((centres, distances.argmin(axis=1), float(distances.min(axis=1).mean()) + 1e-12))
+    return min(runs, key=lambda run: run[2])
+
+
+def _distances(features: Array, centres: Array) -> Array:
+    gaps = (features - centre for centre in centres)
+    return np.stack([np.einsum("...c,...c->...", gap, gap) for gap in gaps], axis=-1)

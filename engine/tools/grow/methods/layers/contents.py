@@ -1,0 +1,62 @@
+"""The contents that tiles can take: where on the structure, and how turned and scaled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from .....core.material import Array
+from .....imaging.components import thinned
+from .....synthesis.pixelwise.guides import matching_channels, reduced_by
+from .....synthesis.sheet import clearance
+from .lanes import Lanes
+from .model import Layers
+
+_CELLS_PER_STEP = 28
+_MATRICES = 720
+
+
+@dataclass(frozen=True)
+class Stock:
+    guide: Array
+    """The structure and its masks in four channels, with one pixel for each cell."""
+    cell: int
+    room: Array
+    """The cells on which a patch may be centred."""
+    spots: Array
+    """`(count, 2)`: the sheet's y and x of centres to draw from."""
+    matrices: Array
+    """`(count, 4)`: from steps on the lattice to pixels on the sheet."""
+
+
+def make_stock(layers: Layers, steps: Array, turn: float, mirror: bool, stretch: float, lanes: Lanes | None) -> Stock:
+    """`steps` are the plane's pixels between nodes, down and across. `turn` and `stretch` are the most allowed."""
+    cell = max(1, min(round(steps.max() / _CELLS_PER_STEP), layers.side // 8))
+    usable = reduced_by(layers.usable.astype(np.float32), cell) > 0.999
+    usable |= not usable.any()
+    maps = {role: reduced_by(values, cell) for role, values in {**layers.structure, "/masks": layers.masks}.items()}
+    margin = clearance(usable)
+    room = margin >= min(0.95 * steps.max() * stretch / cell + 1, margin.max())
+    spots = (_centres(usable, room) + 0.5) * cell // 1
+    guide = matching_channels(layers.structure, maps, usable)
+    matrices = _matrices(steps, turn, mirror, stretch)
+    if lanes:
+        matrices[:, 3 * lanes.axis] = steps[lanes.axis] * lanes.scale
+    return Stock(guide, cell, room, spots.astype(np.float32), matrices)
+
+
+def _centres(usable: Array, room: Array) -> Array:
+    """Every usable cell, reflected into the room if it lies outside. The sample's rim then gets more of its share."""
+    cells = thinned(np.argwhere(usable))
+    nearest = ndimage.distance_transform_edt(~room, return_distances=False, return_indices=True)[:, *cells.T].T
+    reflected = (nearest + (nearest - cells) * 2 // 3).clip(0, np.array(room.shape) - 1)
+    return np.where(room[*reflected.T][:, None], reflected, nearest)
+
+
+def _matrices(steps: Array, turn: float, mirror: bool, stretch: float) -> Array:
+    random = np.random.default_rng(0)
+    angles = np.linspace(-turn, turn, _MATRICES)
+    scales = stretch ** random.uniform(-1, 1, _MATRICES)
+    flips = random.choice([1, -1 if mirror else 1], _MATRICES)
+    cos, sin = scales * np.cos(angles), scales * np.sin(angles)
+    return (np.stack([cos, sin * flips, -sin, cos * flips], axis=1) * np.tile(steps, 2)).astype(np.float32)

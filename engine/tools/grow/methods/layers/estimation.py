@@ -1,0 +1,78 @@
+"""Each kind's noise: its colour axes, its histograms and its spectrum (equations 4 and 5, and section 6)."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from .....core.material import Array
+from .....imaging.gaussianise import gaussianise
+from .clusters import Kinds
+from .noise import MOST_COMPONENTS, SIDE, Noise
+from .structure import Split, octaves, share_of
+
+_PADDED = SIDE * 3 // 2  # Lags up to half a window do not wrap round.
+_MOST_WINDOWS = 64
+_FEW_PAIRS = 0.05  # of the pixels. Lags with fewer pairs than this are damped.
+
+
+def estimate_noises(layers: Split, kinds: Kinds, usable: Array, units: Array) -> list[Noise]:
+    even = _with_shared_power(layers) * units / np.maximum(layers.strength, 0.1)[..., None]
+    noises = []
+    for kind in range(kinds.count):
+        region = (kinds.labels == kind) & usable
+        clean = region & (kinds.typical | (kinds.count == 1)) & (layers.strength > 0.2)
+        noise = estimate_noise(even, clean if 4 * clean.sum() > region.sum() else region)
+        noises.append(Noise(noise.textons, noise.tables, noise.axes / units[:, None]))
+    return noises
+
+
+def estimate_noise(values: Array, mask: Array) -> Noise:
+    values, mask = _fullest_windows(values, mask)
+    normal = gaussianise(values.reshape(-1, *values.shape[2:]), mask.reshape(-1, SIDE))
+    count = min(values.shape[3], MOST_COMPONENTS)
+    power = masked_spectrum(normal.values.reshape(values.shape)[..., :count], _feathered(mask))
+    strengths, modes = np.linalg.eigh(power)
+    root = np.einsum("yxik,yxk,yxjk->ijyx", modes, np.sqrt(strengths.clip(0)), modes.conj())
+    textons = fft.fftshift(fft.irfft2(root), axes=(2, 3))
+    textons /= np.sqrt(np.square(textons).sum(axis=(1, 2, 3), keepdims=True)) + 1e-12
+    return Noise(textons.astype(np.float32), normal.tables[:count], normal.axes[:, :count])
+
+
+def masked_spectrum(windows: Array, masks: Array) -> Array:
+    """The cross-spectra of `(count, SIDE, SIDE, channels)`, from the pairs of pixels that lie inside the masks."""
+    size = _PADDED, _PADDED
+    weights = masks.astype(np.float32)
+    spectra = fft.rfft2(np.moveaxis(windows, 3, 1) * weights[:, None], size)
+    sums = fft.irfft2(np.einsum("niyx,njyx->ijyx", spectra, spectra.conj()), size)
+    pairs = fft.irfft2((np.abs(fft.rfft2(weights, size)) ** 2).sum(axis=0), size)
+    lags = fft.fftfreq(SIDE, 1 / SIDE).astype(int)
+    taper = np.cos(np.pi * lags / SIDE) ** 2
+    correlation = (sums / np.maximum(pairs, _FEW_PAIRS * pairs[0, 0]))[:, :, lags[:, None], lags]
+    return fft.rfft2(correlation * np.outer(taper, taper)).transpose(2, 3, 0, 1)
+
+
+def _feathered(masks: Array) -> Array:
+    """Pairs at the rim of a mask or window count little. A hard rim would spread error over all frequencies."""
+    inside = ndimage.gaussian_filter(masks.astype(np.float32), (0, 3, 3), mode="constant")
+    return masks * (2 * inside - 1).clip(0.02)
+
+
+def _fullest_windows(values: Array, mask: Array) -> tuple[Array, Array]:
+    corners = [(y, x) for y in range(0, len(mask), SIDE) for x in range(0, mask.shape[1], SIDE)]
+    places = sorted((np.s_[y : y + SIDE, x : x + SIDE] for y, x in corners), key=lambda at: -mask[at].sum())
+
+    def gathered(image: Array) -> Array:
+        parts = (image[at] for at in places[:_MOST_WINDOWS] if mask[at].any())
+        return np.stack([np.pad(p, [(0, SIDE - n) for n in p.shape[:2]] + [(0, 0)] * (p.ndim - 2)) for p in parts])
+
+    return gathered(values), gathered(mask)
+
+
+def _with_shared_power(layers: Split) -> Array:
+    """The noise, raised in each octave by the power that it shares with the structure.
+
+    In the sample the two layers rise and fall together. Fresh noise does not, and would leave the sum dull.
+    """
+    raised = layers.noise.copy()
+    for ours, theirs in zip(octaves(layers.noise), octaves(layers.structure), strict=True):
+        raised += ours * (np.sqrt((1 + 2 * share_of(ours, theirs)).clip(0.5, 9)) - 1)
+    return raised

@@ -1,0 +1,61 @@
+"""Lines that run right across a sample, such as the gaps between planks.
+
+Patches drawn freely would break them. So a band of the sample is repeated across the lines, and patches may only
+slide along them.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .....core.material import Array, main_role, with_maps
+from .....imaging.masks import luma
+from .....imaging.resample import blurred
+from .model import Layers
+from .nodes import Lattice
+
+_ALIGNED = 0.6  # the least length of the sample's direction along an axis
+_PERSISTENT = 0.3  # the least share of the structure's variance that is the same all along the lines
+_MOST_STRETCH = 1.25
+
+
+@dataclass(frozen=True)
+class Lanes:
+    axis: int
+    """The axis across the lines."""
+    start: int
+    width: int
+    scale: float
+    """Sample pixels to a pixel of the plane, so that whole bands fit a result that tiles."""
+    margin: int
+
+    def repeated(self, layers: Layers) -> Layers:
+        """The band with a margin that wraps round."""
+        lines = self.start + np.arange(-self.margin, self.width + self.margin) % self.width
+        maps = {role: values.take(lines, self.axis) for role, values in layers.structure.items()}
+        masks, usable = layers.masks.take(lines, self.axis), layers.usable.take(lines, self.axis)
+        return replace(layers, structure=with_maps(layers.structure, maps), masks=masks, usable=usable)
+
+    def positions(self, nodes: Array, step: float) -> Array:
+        """Where nodes lie across the repeated band."""
+        return nodes * step * self.scale % self.width + self.margin
+
+
+def find_lanes(layers: Layers, lattice: Lattice) -> Lanes | None:
+    axis = int(layers.direction[0] > 0)
+    grey = np.moveaxis(blurred(luma(layers.structure[main_role(layers.structure)]), 1), axis, 0)
+    profile = grey.mean(axis=1, dtype=float)
+    if abs(layers.direction[0]) < _ALIGNED or profile.var() <= _PERSISTENT * grey.var() or not layers.usable.all():
+        return None
+    length, context = lattice.periods[axis] * lattice.steps[axis], max(2, len(profile) // 10)
+    bands = []
+    for width in range(len(profile) // 2, len(profile) - context):
+        scale = max(1, round(length / width)) * width / length if length else 1.0
+        # The band's two ends should look alike, and be calm.
+        steps = np.abs(profile[width:] - profile[:-width]) + 2 * np.abs(np.gradient(profile)[:-width])
+        misfits = np.convolve(steps, np.full(context, 1 / context), "valid") / profile.std()
+        cost = misfits.min() + 2 * abs(math.log(scale)) - 0.8 * width / len(profile)
+        if abs(math.log(scale)) < math.log(_MOST_STRETCH):
+            bands.append((cost, int(misfits.argmin()) + context // 2, width, scale))
+    return Lanes(axis, *min(bands)[1:], math.ceil(3 * lattice.steps.max())) if bands else None

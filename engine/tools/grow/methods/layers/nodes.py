@@ -1,0 +1,86 @@
+"""Where the pixels of a window lie on the lattice of tiles, once turbulence has moved them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .....core.material import Array
+from ...options import GrowOptions
+from .noise import BLOCK, GREATEST_WHITE, white
+
+_STEP_SHARE = 0.15  # of the sample's side
+_WAVELENGTHS = (2, 1, 0.5)  # of the turbulence, in steps. Each divides a tile, so turbulence tiles with the rest.
+_MARGIN = 5  # how far a pixel can depend on other nodes, through the patches beneath its own
+_SWING = 0.25  # of a wavelength, at full turbulence
+
+
+@dataclass(frozen=True)
+class Lattice:
+    window: tuple[range, range]
+    """The rows and columns of the result, in its own pixels."""
+    shrink: float
+    steps: Array
+    """The plane's pixels between nodes, down and across."""
+    periods: tuple[int, int]
+    """The nodes after which the lattice repeats, or 0."""
+    turbulence: float
+    key: int
+
+    @classmethod
+    def of(cls, options: GrowOptions, side: int, turbulence: float, key: int) -> "Lattice":
+        wanted = options.patch_size / 1.5 if options.patch_size else max(_STEP_SHARE * side, 12)
+        step = max(min(wanted, 0.4 * side / 2**options.stretch), 2)
+        (left, top), (height, width) = options.offset or (0, 0), options.shape
+        lengths = np.array(options.shape) * options.shrink
+        wraps = np.array(options.wrap) & (not options.offset)
+        down, across = (2 * np.ceil(lengths / (2 * step)).astype(int) * wraps).tolist()
+        steps = np.where(wraps, lengths / np.maximum([down, across], 1), step)
+        return cls(
+            (range(top, top + height), range(left, left + width)),
+            options.shrink,
+            steps,
+            (down, across),
+            turbulence,
+            key,
+        )
+
+    @property
+    def pixel_periods(self) -> tuple[int, int]:
+        return len(self.window[0]) * bool(self.periods[0]), len(self.window[1]) * bool(self.periods[1])
+
+    def nodes(self) -> list[range]:
+        """The rows and columns of all nodes that the window depends on, starting at even ones."""
+        reach = _MARGIN + self.turbulence * _SWING * GREATEST_WHITE * sum(_WAVELENGTHS)
+        ends = (self._along(axis, np.array([lines[0], lines[-1]])) for axis, lines in enumerate(self.window))
+        return [range(2 * math.floor((first - reach) / 2), math.ceil(last + reach) + 1) for first, last in ends]
+
+    def places(self, rows: range, columns: range) -> Array:
+        """`(2, rows, columns)` lattice coordinates, for a rectangle within one block."""
+        lines = rows, columns
+        v, u = (self._along(axis, np.arange(BLOCK) + part.start // BLOCK * BLOCK) for axis, part in enumerate(lines))
+        places = np.stack(np.broadcast_arrays(v[:, None], u))
+        if self.turbulence:
+            places += sum(self._swing(v, u, octave) for octave in range(len(_WAVELENGTHS)))
+        top, left = rows.start % BLOCK, columns.start % BLOCK
+        return np.ascontiguousarray(places[:, top : top + len(rows), left : left + len(columns)])
+
+    def _along(self, axis: int, pixels: Array) -> Array:
+        return ((pixels + 0.5) * self.shrink - 0.5) / self.steps[axis]
+
+    def _swing(self, v: Array, u: Array, octave: int) -> Array:
+        """One octave of turbulence: a cubic B-spline through white noise."""
+        wavelength = _WAVELENGTHS[octave]
+        (rows, down), (columns, across) = _spline(v / wavelength), _spline(u / wavelength)
+        knots = [np.arange(line.min(), line.max() + 1) for line in (rows, columns)]
+        periods = round(self.periods[0] / wavelength), round(self.periods[1] / wavelength)
+        values = white(self.key + octave, knots, periods, 2) * np.float32(self.turbulence * _SWING * wavelength)
+        values = np.einsum("cyxt,xt->cyx", values[:, :, columns - columns.min()], across)
+        return np.einsum("cytx,yt->cyx", values[:, rows - rows.min()], down)
+
+
+def _spline(positions: Array) -> tuple[Array, Array]:
+    """The four knots round each position, and their weights."""
+    knots = np.floor(positions).astype(np.int64)[:, None] + np.arange(-1, 3)
+    gaps = np.abs(positions[:, None] - knots)
+    return knots, (((2 - gaps) ** 3 - 4 * (1 - gaps).clip(0) ** 3) / 6).astype(np.float32)

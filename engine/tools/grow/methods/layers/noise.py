@@ -1,0 +1,104 @@
+"""Spatially varying noise (equation 2), on any block of an endless plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, special
+
+from .....core.material import Array
+from .....imaging.compiled import inlined, kernel
+from .....imaging.gaussianise import REACH
+
+SIDE = 64
+"""Of a spectrum, the paper's T."""
+BLOCK = 256
+MOST_COMPONENTS = 6
+_GAUSSIAN = special.ndtri((np.arange(4096) + 0.5) / 4096).astype(np.float32)
+GREATEST_WHITE = float(_GAUSSIAN[-1])
+
+
+@dataclass(frozen=True)
+class Noise:
+    textons: Array
+    """`(components, components, SIDE, SIDE)`: filters that turn white noises into standard Gaussian components."""
+    tables: Array
+    """`(components, entries)`: each component's value at evenly spaced Gaussian values."""
+    axes: Array
+    """`(channels, components)`."""
+
+
+class NoiseField:
+    """All kinds filter the same white noise, which is what it means to share their phases."""
+
+    def __init__(self, noises: list[Noise], key: int, shrink: float, periods: tuple[int, int]) -> None:
+        """A period is the size of the result where it tiles, and otherwise 0."""
+        self.key, self.periods, self.kinds = key, periods, []
+        for noise in noises:
+            textons = _coarsened(noise.textons, shrink)
+            left = np.sqrt(np.square(textons).sum(axis=(1, 2, 3))) + np.float32(1e-12)
+            response = fft.rfft2(textons / left[:, None, None, None], (BLOCK + SIDE,) * 2)
+            self.kinds.append((response, noise.tables, noise.axes * left))
+
+    def add(self, out: Array, masks: Array, top: int, left: int) -> None:
+        """Add the noise to a rectangle that lies within one block. The whole block is filtered, whatever is asked."""
+        lines = [np.arange(BLOCK + SIDE) + start - start % BLOCK for start in (top, left)]
+        spectrum = fft.rfft2(white(self.key, lines, self.periods, len(self.kinds[0][0])))
+        for kind, (response, tables, axes) in enumerate(self.kinds):
+            if masks[..., kind].any():
+                gaussian = fft.irfft2(np.einsum("ijyx,jyx->iyx", response, spectrum))
+                _add_matched(gaussian, SIDE + top % BLOCK, SIDE + left % BLOCK, tables, axes, masks, kind, out)
+
+
+def white(key: int, lines: list[Array], periods: tuple[int, int], count: int) -> Array:
+    """`(count, rows, columns)` Gaussian values, each a function of the key and its coordinates alone."""
+    rows, columns = map(wrapped, lines, periods)
+    out = np.empty((count, len(rows), len(columns)), np.float32)
+    _fill_white(key, rows, columns, _GAUSSIAN, out)
+    return out
+
+
+def wrapped(coordinates: Array, period: int) -> Array:
+    return (coordinates % period if period else coordinates).astype(np.int64)
+
+
+@inlined
+def scrambled(state: int, value: int) -> int:
+    """SplitMix64's finaliser of the two, as 63 bits."""
+    bits = np.uint64(state) + np.uint64(value + 1) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return np.int64((bits ^ bits >> np.uint64(31)) >> np.uint64(1))  # type: ignore[return-value]
+
+
+@kernel
+def _fill_white(key: int, rows: Array, columns: Array, gaussian: Array, out: Array) -> None:
+    for layer in range(len(out)):
+        for y in range(len(rows)):
+            state = scrambled(scrambled(key, layer), rows[y])
+            for x in range(len(columns)):
+                out[layer, y, x] = gaussian[scrambled(state, columns[x]) >> 51]
+
+
+@kernel
+def _add_matched(
+    gaussian: Array, top: int, left: int, tables: Array, axes: Array, masks: Array, kind: int, out: Array
+) -> None:
+    last = tables.shape[1] - 1
+    for y in range(out.shape[0]):
+        for x in range(out.shape[1]):
+            weight = masks[y, x, kind]
+            for component in range(len(tables) if weight else 0):
+                entry = int((gaussian[component, top + y, left + x] + REACH) / (2 * REACH) * last + 0.5)
+                value = weight * tables[component, min(max(entry, 0), last)]
+                for c in range(out.shape[2]):
+                    out[y, x, c] += value * axes[c, component]
+
+
+def _coarsened(textons: Array, shrink: float) -> Array:
+    """The filters for pixels `shrink` times as wide: what they cannot hold is cut, and the rest fades as in a mean."""
+    if shrink == 1:
+        return textons
+    frequencies, taps = fft.fftfreq(SIDE), np.arange(SIDE) - SIDE // 2
+    waves = np.exp(-2j * np.pi * np.outer(frequencies / shrink, taps)) * np.sinc(frequencies)[:, None]
+    spectrum = np.einsum("ijvx,ux->ijvu", np.einsum("vy,ijyx->ijvx", waves, textons), waves) / shrink
+    return fft.fftshift(fft.ifft2(spectrum).real, axes=(2, 3)).astype(np.float32)

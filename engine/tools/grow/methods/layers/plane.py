@@ -1,0 +1,161 @@
+"""Rendering a window of the endless plane: structure and masks from the tiles, and then the noise (section 4)."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from .....core.material import Array, Material, with_maps
+from .....core.progress import Progress
+from .....imaging.compiled import inlined, kernel
+from .....imaging.components import thinned
+from .....imaging.parallel import each
+from .....imaging.randomness import stream
+from .....imaging.resample import blurred
+from .....synthesis.applier import settle
+from ...options import GrowOptions
+from .contents import make_stock
+from .lanes import find_lanes
+from .model import Layers, channels_of, joined
+from .nodes import Lattice
+from .noise import BLOCK, NoiseField
+from .tiles import INNER, OUTER, cell_of, depth_inside, nearest_node, on_sheet, plan_tiles
+
+_DIRECTIONAL = 0.1
+_FEATHER = 0.035  # half the width of a seam, in steps
+
+
+def render(layers: Layers, options: GrowOptions, seed: int, progress: Progress) -> Material:
+    tile_key, warp_key, noise_key = stream(seed, "layers").integers(0, 2**62, 3).tolist()
+    notes, aligned = layers.structure.notes, min(math.hypot(*layers.direction), 1)
+    turn = (0 if aligned > _DIRECTIONAL else 180) if options.turn is None else options.turn
+    turbulence = (
+        (0.25 * (1 - aligned) if aligned > _DIRECTIONAL else 0.35) if options.turbulence is None else options.turbulence
+    )
+    lattice = Lattice.of(options, layers.side, turbulence, warp_key)
+    if lanes := None if turn else find_lanes(layers, lattice):
+        layers = lanes.repeated(layers)
+    stock = make_stock(layers, lattice.steps, math.radians(turn), options.mirror, 2**options.stretch, lanes)
+    tiling = plan_tiles(stock, lattice, lanes, tile_key, progress.part(0, 0.3))
+    tones = _tones(layers, lattice.steps.min())
+    noise = NoiseField(layers.noises, noise_key, options.shrink, lattice.pixel_periods)
+    source, channels = _source(layers, options.shrink), channels_of(layers.structure)
+    maps = {role: np.empty((*options.shape, part.stop - part.start), np.float32) for role, part in channels.items()}
+    normal = channels["normal"].start if "normal" in channels else -1
+    feather = min(max(_FEATHER, 0.7 * options.shrink / lattice.steps.min()), INNER - 0.5)
+
+    def render_block(block: tuple[range, ...]) -> None:
+        both = np.zeros((*map(len, block), source.shape[2]), np.float32)
+        places = lattice.places(*block)
+        _paint(
+            source,
+            tones,
+            (tiling.poses, tiling.borders, tiling.origin),
+            places,
+            feather,
+            (normal, *lattice.steps),
+            both,
+        )
+        values, masks = map(np.ascontiguousarray, np.split(both, [-len(layers.noises)], axis=2))
+        noise.add(values, masks, block[0].start, block[1].start)
+        at = tuple(
+            slice(part.start - all.start, part.stop - all.start)
+            for part, all in zip(block, lattice.window, strict=True)
+        )
+        for role, part in channels.items():
+            maps[role][at] = values[..., part]
+
+    each(render_block, product(*map(_by_blocks, lattice.window)), progress.part(0.3, 1))
+    for role, part in channels.items():
+        settle(role, maps[role], *layers.ranges[:, part])
+    return with_maps(layers.structure, maps, notes=notes)
+
+
+def _by_blocks(lines: range) -> list[range]:
+    """Blocks are fixed on the plane, so a pixel is worked out in the same way in every window that holds it."""
+    starts = range(lines.start - lines.start % BLOCK, lines.stop, BLOCK)
+    return [range(max(start, lines.start), min(start + BLOCK, lines.stop)) for start in starts]
+
+
+def _source(layers: Layers, shrink: float) -> Array:
+    source = np.concatenate([joined(layers.structure), layers.masks], axis=2)
+    return source if shrink == 1 else blurred(source, 0.35 * math.sqrt(shrink**2 - 1))
+
+
+def _tones(layers: Layers, step: float) -> Array:
+    """The slow changes in each map, held within a narrow range, so that bold shapes leave no halo."""
+    tones = []
+    for role, values in layers.structure.items():
+        smooth, points = blurred(values, step / 8), thinned(values.reshape(-1, values.shape[2]))
+        slow = blurred(values, step)
+        limit = points.std(axis=0, dtype=float).astype(np.float32) * 0.5
+        tones.append((slow + (smooth - slow).clip(-limit, limit)) * (role not in ("normal", "alpha", "metallic")))
+    return np.concatenate(tones, axis=2)
+
+
+@inlined
+def _cubic(t: float, weights: Array) -> None:
+    """Keys's kernel with a = −0.65, which keeps fine contrast a little better than Catmull and Rom's."""
+    a, s = -0.65, 1 - t
+    weights[0], weights[3] = a * t * s * s, a * s * t * t
+    weights[1], weights[2] = ((a + 2) * t - a - 3) * t * t + 1, ((a + 2) * s - a - 3) * s * s + 1
+
+
+@inlined
+def _read(source: Array, y: float, x: float, down: Array, across: Array, out: Array) -> None:
+    top, left = math.floor(y), math.floor(x)
+    _cubic(y - top, down)
+    _cubic(x - left, across)
+    last = source.shape[1] - 1
+    a, b = np.uint32(min(max(left - 1, 0), last)), np.uint32(min(max(left, 0), last))
+    c, d = np.uint32(min(max(left + 1, 0), last)), np.uint32(min(max(left + 2, 0), last))
+    for i in range(4):
+        v = np.uint32(min(max(top + i - 1, 0), len(source) - 1))
+        for n in range(len(out)):
+            line = source[v, a, n] * across[0] + source[v, b, n] * across[1]
+            line += source[v, c, n] * across[2] + source[v, d, n] * across[3]
+            out[n] = line * down[i] + (out[n] if i else np.float32(0))
+
+
+@inlined
+def _turn_normal(value: Array, at: int, pose: Array, down: float, across: float) -> None:
+    """The pose has y down and a normal has y up."""
+    scale = math.hypot(pose[2], pose[4]) / down
+    right, up = value[at] - 0.5, value[at + 1] - 0.5
+    value[at] = 0.5 + (pose[5] * right - pose[3] * up) / (across * scale)
+    value[at + 1] = 0.5 + (pose[2] * up - pose[4] * right) / (down * scale)
+
+
+@kernel
+def _paint(
+    source: Array, tones: Array, tiling: tuple, places: Array, feather: float, normal: tuple, out: Array
+) -> None:
+    """The patches over each pixel from the top down, until it is covered. Tones are mixed over their whole overlap."""
+    poses, borders, origin = tiling
+    value, down, across = np.empty(out.shape[2], np.float32), np.empty(4, np.float32), np.empty(4, np.float32)
+    for y in range(out.shape[0]):
+        for x in range(out.shape[1]):
+            v, u, uncovered, untoned = places[0, y, x], places[1, y, x], 1.0, 1.0
+            for rank in range(3, -1, -1):
+                i, j = nearest_node(v, u, rank)
+                row, column, radius = i - origin[0], j - origin[1], math.sqrt((v - i) ** 2 + (u - j) ** 2)
+                if rank and radius > OUTER + feather:
+                    continue
+                share, tone = uncovered, untoned
+                if rank:
+                    tone *= min(max((OUTER - radius) / (OUTER - 0.5), 0.0), 1.0)
+                if rank and share and radius > INNER - feather:
+                    share *= min(max(0.5 + depth_inside(borders, row, column, v - i, u - j) / (2 * feather), 0.0), 1.0)
+                sheet_y, sheet_x = on_sheet(poses[row, column], v - i, u - j)
+                if share:
+                    _read(source, sheet_y, sheet_x, down, across, value)
+                    if normal[0] >= 0:
+                        _turn_normal(value, normal[0], poses[row, column], normal[1], normal[2])
+                    for c in range(len(value)):
+                        out[y, x, c] += np.float32(share) * value[c]
+                near_y, near_x = cell_of(tones, 1, sheet_y, sheet_x)
+                for c in range(tones.shape[2]):
+                    out[y, x, c] += np.float32(tone - share) * tones[near_y, near_x, c]
+                uncovered, untoned = uncovered - share, untoned - tone
+                if uncovered == untoned == 0:
+                    break

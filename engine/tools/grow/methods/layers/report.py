@@ -1,0 +1,68 @@
+"""Pictures of the analysis, for `texloom inspect`."""
+
+import cv2
+import numpy as np
+from scipy import fft
+
+from .....core.material import Array, Material, main_role, with_maps
+from .....core.progress import Progress
+from .....imaging.labels import label_picture
+from .....synthesis.sheet import Sheet
+from ...options import GrowOptions
+from .analysis import analysed, guide_image
+from .noise import Noise
+from .trials import busiest_part, trials
+
+_GAP, _CAPTION = 6, 22
+
+
+def inspect(sheet: Sheet, options: GrowOptions, progress: Progress) -> dict[str, Material]:
+    analysis = analysed(sheet, options, progress.part(0, 0.7))
+    sample, structure, kinds = sheet.material, analysis.layers.structure, analysis.kinds
+    masks = np.moveaxis(kinds.masks(options.soft_masks), 2, 0)
+    noise = {role: sample[role] - structure[role] + 0.5 for role in sample if role != "alpha" or len(sample) == 1}
+    return {
+        "model": analysis.layers.to_model(),
+        "labels": label_picture(kinds.labels),
+        **{f"mask_{number}": _picture(mask) for number, mask in enumerate(masks, 1)},
+        "structure": structure,
+        "noise": with_maps(sample, noise),
+        "spectra": page([{f"Kind {n}": _spectrum(each) for n, each in enumerate(analysis.layers.noises, 1)}]),
+        "windows": page(window_trials(sheet, kinds.count)),
+    }
+
+
+def window_trials(sheet: Sheet, kinds: int | None) -> list[dict[str, Array]]:
+    """The paper's figure 14, as rows of captioned pictures."""
+    image, original = guide_image(sheet.material), sheet.material[main_role(sheet.material)][..., :3]
+    low, high = np.clip([original.min(), original.max()], 0, 1)
+    part = busiest_part(image, sheet.usable)
+    tried = trials(np.ascontiguousarray(image[part]), sheet.usable[part], kinds)
+    return [
+        {f"Window {trial.window}": low + (high - low) * trial.result for trial in tried},
+        {f"Structure {trial.window}": low + (high - low) * trial.structure for trial in tried},
+        {f"Noise {trial.window}": 0.5 + trial.noise for trial in tried},
+    ]
+
+
+def _spectrum(noise: Noise) -> Array:
+    """The main component's magnitudes, with the zero frequency in the middle."""
+    power = fft.fftshift((np.abs(fft.fft2(noise.textons[0])) ** 2).sum(axis=0))
+    return np.kron(np.sqrt(power / (power.max() + 1e-20)), np.ones((3, 3)))[..., None]
+
+
+def page(rows: list[dict[str, Array]]) -> Material:
+    """Rows of captioned pictures of one size."""
+    height, width = next(iter(rows[0].values())).shape[:2]
+    down, across = height + _CAPTION, max(width, 100) + _GAP
+    page = np.full((down * len(rows), across * len(rows[0]) - _GAP, 3), 40, np.uint8)
+    for row, pictures in enumerate(rows):
+        for column, (caption, picture) in enumerate(pictures.items()):
+            top, left = row * down + _CAPTION, column * across
+            page[top : top + height, left : left + width] = np.rint(picture.clip(0, 1) * 255)
+            cv2.putText(page, caption, (left + 2, top - 6), cv2.FONT_HERSHEY_SIMPLEX, 0.5, (255,) * 3, 1, cv2.LINE_AA)
+    return Material(page)
+
+
+def _picture(values: Array) -> Material:
+    return Material(values, {"color": 8})

@@ -1,0 +1,114 @@
+"""Splitting a sample into structure and noise (sections 5 and 6)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .....core.material import Array
+from .....imaging.compiled import kernel
+from .....imaging.components import thinned
+from .....imaging.masks import luma
+from .....imaging.parallel import by_rows
+from .....imaging.resample import blurred
+from .clusters import Kinds
+from .spectra import local_spectra
+
+_SPACINGS = (1, 2, 4, 2, 1)  # of the 5×5 taps in the five passes, which together span the paper's 16 px
+_SHARP = (2.2, 3.5)  # Noise fades out between these multiples of its kind's median slope.
+_ENVELOPE = 3.0
+_MOST_ECHO = 1.0
+
+
+@dataclass(frozen=True)
+class Split:
+    structure: Array
+    noise: Array
+    """The sample less its structure."""
+    strength: Array
+    """`(height, width)`: the local size of the noise, about 1 on average, and 0 along sharp borders."""
+
+
+def split(values: Array, image: Array, kinds: Kinds, window: int, units: Array) -> Split:
+    """Split all channels of `values` as `image` guides. `units` makes the channels comparable."""
+    residual = _less_echoes(values, joint_bilateral(values, _guide(image, window), window))
+    kept = _fading(image, kinds)
+    energy = np.einsum("yxc,yxc,c->yx", residual, residual, units**2) * kept
+    envelope = np.sqrt(blurred(energy, _ENVELOPE) / (blurred(kept, _ENVELOPE) + 1e-3))
+    residual *= kept[..., None]
+    return Split(values - residual, residual, kept * envelope / (envelope.mean() + np.float32(1e-12)))
+
+
+def octaves(image: Array) -> Iterator[Array]:
+    """Bands from fine to coarse, without what lies beyond the filter's reach."""
+    for sigma in (0.7, 1.2, 2.4, 4.8, 8):
+        smooth = blurred(image, sigma)
+        yield image - smooth
+        image = smooth
+
+
+def share_of(band: Array, other: Array) -> Array:
+    """For each channel, the multiple of `band` that comes nearest to `other`."""
+    own, shared = (np.einsum("yxc,yxc->c", band, each, dtype=float) for each in (band, other))
+    return (shared / (own + 1e-20)).astype(np.float32)
+
+
+def _less_echoes(values: Array, filtered: Array) -> Array:
+    """The residual, less what merely echoes the structure. The filter took that from its edges."""
+    residual = values - filtered
+    for ours, theirs in zip(octaves(filtered), octaves(values - filtered), strict=True):
+        residual -= ours * share_of(ours, theirs).clip(0, _MOST_ECHO)
+    return residual
+
+
+def _guide(image: Array, window: int) -> Array:
+    """The local spectra and mean colour, in units of their usual change over half a window."""
+    tone = blurred(image, 0.25 + window / 4) / np.float32(np.sqrt(image.shape[2]))
+    guide, lag = np.dstack([local_spectra(luma(image), window), tone]), window // 2
+    changes = [thinned(np.square(g[lag::3] - g[:-lag:3]).sum(axis=2).ravel()) for g in (guide, guide.swapaxes(0, 1))]
+    return guide / np.float32(np.sqrt(np.median(np.concatenate(changes))) + 1e-4)
+
+
+def joint_bilateral(values: Array, guide: Array, window: int) -> Array:
+    for spacing in _SPACINGS[: 1 if window == 2 else 2 if window == 4 else None]:
+        values = _filtered(values, guide, min(spacing, window // 4 or 1))
+    return values
+
+
+def _filtered(values: Array, guide: Array, spacing: int) -> Array:
+    out = np.zeros_like(values)
+    by_rows(lambda top, bottom: _filter_rows(values, guide, spacing, top, out[top:bottom]), values.shape)
+    return out
+
+
+@kernel
+def _filter_rows(values: Array, guide: Array, spacing: int, top: int, out: Array) -> None:
+    height, width, channels = values.shape
+    for row in range(len(out)):
+        for x in range(width):
+            y, total = top + row, np.float32(0)
+            for down in range(-2, 3):
+                for across in range(-2, 3):
+                    v, u = y + down * spacing, x + across * spacing
+                    if 0 <= v < height and 0 <= u < width:
+                        distance = np.float32(down * down + across * across) * np.float32(0.7)
+                        for c in range(guide.shape[2]):
+                            distance += (guide[y, x, c] - guide[v, u, c]) ** 2
+                        weight = math.exp(np.float32(-0.5) * distance)
+                        total += weight
+                        for c in range(channels):
+                            out[row, x, c] += weight * values[v, u, c]
+            for c in range(channels):
+                out[row, x, c] /= total
+
+
+def _fading(image: Array, kinds: Kinds) -> Array:
+    """1 where the residual is noise, and 0 in a band along edges too steep for the noise of their kind."""
+    slope = np.sqrt(np.square(np.gradient(blurred(image, 0.8), axis=(0, 1))).sum(axis=(0, 3)))
+    usual = np.array([np.median(slope[kinds.labels == kind]) for kind in range(kinds.count)], np.float32)
+    # Beside a border, the calmer kind sets the standard.
+    steepness = slope / (cv2.erode(usual[kinds.labels], np.ones((3, 3))) + np.float32(1e-5))
+    sharp = ((steepness - _SHARP[0]) / (_SHARP[1] - _SHARP[0])).clip(0, 1)
+    return (1 - blurred(cv2.dilate(sharp, np.ones((3, 3))), 0.7)).clip(0, 1)

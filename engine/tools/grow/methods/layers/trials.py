@@ -1,0 +1,66 @@
+"""Trying the windows on a part of the sample, as the paper's user does by eye (figure 14)."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .....core.material import Array
+from .....imaging.masks import luma
+from .....imaging.parallel import each
+from .....imaging.pyramid import laplacian_pyramid
+from ...options import WINDOWS
+from .clusters import find_kinds
+from .estimation import estimate_noises
+from .noise import BLOCK, NoiseField
+from .structure import split
+
+_TOLERANCE = 0.025
+
+
+@dataclass(frozen=True)
+class Trial:
+    window: int
+    structure: Array
+    noise: Array
+    result: Array
+    """Fresh noise over the same structure."""
+
+
+def best_window(image: Array, usable: Array) -> int:
+    """The largest window whose trial still has the sample's fine patterns."""
+    part = busiest_part(image, usable)
+    grey = np.ascontiguousarray(luma(image[part])[..., None])
+    tried = trials(grey, usable[part], 1)
+    misfits = [_misfit(grey, trial.result) for trial in tried]
+    return max(t.window for t, misfit in zip(tried, misfits, strict=True) if misfit <= max(_TOLERANCE, min(misfits)))
+
+
+def busiest_part(image: Array, usable: Array) -> tuple[slice, slice]:
+    """The block with the most contrast among its usable pixels. A bland one would pass any trial."""
+    tops, lefts = (np.linspace(0, max(n - BLOCK, 0), -(-n // BLOCK) + 1).astype(int) for n in usable.shape)
+    parts = [np.s_[top : top + BLOCK, left : left + BLOCK] for top in tops for left in lefts]
+    return max(parts, key=lambda part: usable[part].mean() ** 2 * (image[part][::2, ::2].std() + 1e-6))
+
+
+def trials(image: Array, usable: Array, kinds: int | None) -> list[Trial]:
+    found, units = find_kinds(image, usable, 8, kinds), np.ones(image.shape[2], np.float32)
+
+    def trial(window: int) -> Trial:
+        layers = split(image, image, found, window, units)
+        result = layers.structure.copy()
+        field = NoiseField(estimate_noises(layers, found, usable, units), 0, 1, (0, 0))
+        field.add(result, found.masks(soft=False) * layers.strength[..., None], 0, 0)
+        return Trial(window, layers.structure, layers.noise, result)
+
+    return each(trial, WINDOWS)
+
+
+def _misfit(sample: Array, result: Array) -> float:
+    """How much the responses of two bands to some random filters differ in distribution, over their spread."""
+    filters = np.random.default_rng(0).standard_normal((8, 5, 5)).astype(np.float32)
+    gaps = []
+    for bands in zip(*(laplacian_pyramid(image, 2)[:2] for image in (sample, result)), strict=True):
+        ours, theirs = (np.sort([cv2.filter2D(band, -1, f).ravel()[::3] for f in filters]) for band in bands)
+        gaps.append(np.abs(ours - theirs).mean() / (ours.std() + 1e-9))
+    return float(np.mean(gaps))

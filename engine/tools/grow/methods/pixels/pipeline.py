@@ -1,0 +1,104 @@
+"""Parallel controllable texture synthesis (Lefebvre and Hoppe 2005)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .....core.limits import require_memory
+from .....core.material import Array, Material
+from .....core.progress import Progress
+from .....imaging.randomness import stream
+from .....imaging.resample import blurred
+from .....synthesis.applier import apply
+from .....synthesis.pixelwise.candidates import Search
+from .....synthesis.pixelwise.coordinates import CoordinateMap
+from .....synthesis.pixelwise.guides import matching_channels, reduced_by
+from .....synthesis.pixelwise.stack import Level, build_stack
+from .....synthesis.pixelwise.synthesis import Rules, correct, level_shapes, shaken, upsampled
+from .....synthesis.sheet import Sheet, clearance
+from ...options import GrowOptions
+
+_SEARCHED_PIXELS = 600**2  # Larger samples are matched on a smaller copy, and magnified.
+_BYTES_PER_PIXEL = 700
+_PIECE_SHARE = 0.3
+_COHERENCE = 4.0
+_SEARCH = Search(per_exemplar=2, depth=3)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    sheet: Sheet
+    cell: int
+    """Sample pixels to a pixel of the finest level."""
+    levels: list[Level]
+
+
+def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Analysis:
+    return sheet.remember("pixels", lambda: _analysis(sheet, progress))
+
+
+def synthesize(analysis: Analysis, options: GrowOptions, seed: int, progress: Progress) -> Material:
+    levels, cell, random = analysis.levels, analysis.cell, stream(seed, "pixels")
+    height, width = (-(-n // cell) for n in options.shape)
+    require_memory(30 * height * width, f"A result of {options.size[0]}x{options.size[1]} px")
+    shapes = level_shapes((height, width), len(levels))
+    piece = (options.patch_size or _PIECE_SHARE * analysis.sheet.clear_side) / cell
+    places = _scattered(levels[0], shapes[0], piece, random)
+    places = shaken(places, levels[0].grid, options.jitter, random)
+    for index, (level, shape) in enumerate(zip(levels, shapes, strict=True)):
+        progress.report(0.8 * 3.0 ** (index - len(levels)))
+        if index:
+            places = upsampled(places, levels[index - 1].grid, level.grid, shape)
+        for _ in range(1 if level is levels[-1] else 2):
+            correct(places, Rules(level, _thrift(places, level), _COHERENCE, options.wrap), passes=1)
+    sources = np.stack(levels[-1].grid.coordinates(places), axis=2) * np.array([1, cell, cell], np.int32)
+    decision = CoordinateMap(options.shape, sources, cell, options.wrap)
+    return apply(decision, analysis.sheet, progress.part(0.8, 1))
+
+
+def _analysis(sheet: Sheet, progress: Progress) -> Analysis:
+    count, (_, height, width) = len(sheet.boxes), np.max(sheet.boxes, axis=0).tolist()
+    cell = max(1, min(math.ceil(math.sqrt(count * height * width / _SEARCHED_PIXELS)), sheet.clear_side // 12))
+    require_memory(count * height * width / cell**2 * _BYTES_PER_PIXEL, "Reading these samples", "Use fewer samples.")
+
+    def by_sample(image: Array, beyond: str) -> Array:
+        samples = (image[top : top + rows, :columns] for top, rows, columns in sheet.boxes)
+        padded = (np.pad(s, [(0, height - len(s)), (0, width - s.shape[1]), (0, 0)], beyond) for s in samples)  # type: ignore[call-overload]
+        return np.stack([reduced_by(sample, cell) for sample in padded])
+
+    usable = by_sample(sheet.usable[..., None].astype(np.float32), "constant")[..., 0] > 0.999
+    maps = {role: by_sample(values, "edge") for role, values in sheet.material.items()}
+    levels = max(2, round(math.log2(sheet.clear_side / cell)) - 3)
+    room = np.stack([clearance(sample) for sample in usable])
+    stack = build_stack(matching_channels(sheet.material, maps, usable), room, levels, _SEARCH, progress)
+    return Analysis(sheet, cell, stack)
+
+
+def _scattered(level: Level, shape: tuple[int, int], piece: float, random: np.random.Generator) -> Array:
+    """Levels coarser than the stack, at full jitter and uncorrected: pieces from all over the samples, in courses."""
+    grid = level.grid
+    side = max(1, round(piece / grid.spacing))
+    y, x = np.indices(shape)
+    row, y = np.divmod(y, side)
+    column, x = np.divmod((x + random.integers(0, shape[1], len(y))[row]) % shape[1], side)
+    pieces = row * (column.max() + 1) + column
+    count, allowed = pieces.max() + 1, np.flatnonzero(level.allowed)
+    strata = (random.permutation(count) + random.random(count)) / count
+    sample, *centre = grid.coordinates(allowed[(strata * (len(allowed) - 1)).astype(int)])
+    span = (side - 1) * grid.spacing
+    top, left = (
+        (middle - span // 2).clip(grid.spacing, max(n * grid.stride - span - grid.spacing, grid.spacing))
+        for middle, n in zip(centre, grid.shape[1:], strict=True)
+    )
+    return grid.places(sample[pieces], top[pieces] + y * grid.spacing, left[pieces] + x * grid.spacing)
+
+
+def _thrift(places: Array, level: Level) -> Array:
+    """Weights that steer away from what is overused. Left alone, correction drifts to the blandest parts."""
+    if level.grid.spacing < 4:
+        return level.allowed
+    uses = np.bincount(places.ravel(), minlength=len(level.allowed)).astype(np.float32)
+    near, room = (blurred(v.reshape(-1, level.grid.pitch), level.grid.step).ravel() for v in (uses, level.allowed))
+    usual = room * np.float32(places.size / np.count_nonzero(level.allowed))
+    return level.allowed * np.minimum((usual + 1e-6) / (near + 1e-6), 1) ** 2

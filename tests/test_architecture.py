@@ -1,0 +1,72 @@
+import ast
+import inspect
+import json
+import subprocess
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import reference
+from project import ROOT
+
+import texloom
+from texloom.tools import TOOLS
+
+RELEASED = Path(__file__).parent / "engine" / "fixtures" / "interface.json"
+FRONT_DOORS = {"api", "cli", "worker", "batch", "on_files", "__main__", "__init__"}
+TOOL_ORDER = ["grow", "mend", "blend", "augment", "hybrid", "endless"]
+
+
+def imports(package):
+    """Each module of a package with each name that it imports, both split at their dots."""
+    for file in (ROOT / package).rglob("*.py"):
+        module = file.relative_to(ROOT).with_suffix("").parts
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Import):
+                yield from ((module, alias.name.split(".")) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                base = resolve_name("." * node.level + (node.module or ""), ".".join(("root", *module[:-1])))
+                yield from ((module, f"{base.removeprefix('root.')}.{alias.name}".split(".")) for alias in node.names)
+
+
+def layer(parts):
+    if parts[1] == "tools" and parts[2] in TOOL_ORDER:
+        return 3 + TOOL_ORDER.index(parts[2])
+    return 99 if parts[1] in FRONT_DOORS else {"imaging": 1, "analysis": 1, "synthesis": 1, "files": 2, "tools": 50}.get(parts[1], 0)
+
+
+def test_imports_point_down_and_the_engine_knows_no_blender():
+    found = list(imports("engine"))
+    assert len(found) > 500
+    assert not [(module, name) for module, name in found if name[0] in ("bpy", "mathutils", "addon")]
+    assert not [(module, name) for module, name in found if name[0] == "engine" and layer(name) > layer(module)]
+
+
+def test_the_declarations_load_nothing_heavy():
+    code = "import sys, texloom.tools; print(*{'numba', 'scipy', 'cv2', 'skimage', 'OpenImageIO'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def interface():
+    """Every name that a program may depend on."""
+    names = set(texloom.__all__)
+    for name in texloom.__all__:
+        member = getattr(texloom, name)
+        if not (isinstance(member, type) and issubclass(member, BaseException)):
+            names |= {f"{name}({parameter})" for parameter in inspect.signature(member).parameters}
+    for tool in TOOLS.values():
+        for option, declared in tool.options.declarations().items():
+            choices = getattr(declared.kind, "choices", None) or getattr(declared.kind, "patterns", {})
+            # A .blend file stores a choice by its position.
+            names |= {f"{tool.name} --{option}", *(f"{tool.name} --{option} {n}={c}" for n, c in enumerate(choices))}
+    return sorted(names)
+
+
+def test_the_public_interface_is_the_pinned_one():
+    """Names may be added to the fixture, and never taken out."""
+    assert interface() == json.loads(RELEASED.read_text())
+    assert (ROOT / "engine" / "py.typed").exists()
+
+
+def test_the_option_reference_is_up_to_date():
+    assert reference.page() == reference.PAGE.read_text(encoding="utf-8"), "run scripts/reference.py"
