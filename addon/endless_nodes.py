@@ -36,8 +36,8 @@ def endless_group(name: str, lookups: Mapping[str, Any], tables: Mapping[str, An
         socket = _add_socket(tree, label_of(setting), "Int" if setting == "seed" else "Float", declared.help)
         socket.default_value, socket.min_value, socket.max_value = (
             declared.default,
-            declared.kind.low,
-            declared.kind.high,
+            declared.type.low,
+            declared.type.high,
         )
     settings = [given[label_of(setting)] for setting in SETTINGS]
     lookup, totals = _lookup_group(f".{name} lookup", lookups), [None] * (1 + len(lookups))

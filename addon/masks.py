@@ -51,7 +51,7 @@ class TEXLOOM_OT_paint(ImmediateOperator):
         # From now on the mask is the open image, so the slot must stop following that.
         if sources:
             fill_slots(settings, main, sources)
-        if isinstance(tool.options.declarations()[option].kind, Factor):
+        if isinstance(tool.options.declarations()[option].type, Factor):
             setattr(settings, f"{option}_mode", "MAP")
         open_for_painting(context, canvas, WHITE)
 

@@ -43,7 +43,7 @@ class TEXLOOM_OT_use_preset(ImmediateOperator):
         tool = current_tool(context)
         values = PRESETS.get(tool.name, {}).get(self.preset, {})
         for name, declared in tool.options.declarations().items():
-            if name != "seed" and not holds_pictures(declared.kind):
+            if name != "seed" and not holds_pictures(declared.type):
                 set_option(getattr(context.scene.texloom, tool.name), name, declared, values.get(name))
 
 

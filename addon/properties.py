@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import bpy
 
 from ..engine.core.limits import MAX_SIDE, MIN_SIDE
-from ..engine.core.option_types import Choice, Factor, Kind, Number, Picture, Several, Size, Switch, Whole
+from ..engine.core.option_types import Choice, Factor, Number, OptionType, Picture, Several, Size, Switch, Whole
 from ..engine.core.options import Declaration
 
 props: Any = bpy.props  # The stubs say that these functions return nothing.
@@ -40,17 +40,17 @@ def enum_items(choices: Mapping[str, str]) -> list[tuple[str, str, str]]:
     return [(name.upper(), label_of(name), help) for name, help in choices.items()]
 
 
-def holds_pictures(kind: Kind) -> bool:
+def holds_pictures(kind: OptionType) -> bool:
     return isinstance(kind.each if isinstance(kind, Several) else kind, Picture)
 
 
-def is_text(kind: Kind) -> bool:
+def is_text(kind: OptionType) -> bool:
     """Blender has no property of this kind, so it is typed as on the command line."""
     return not isinstance(kind, Number | Whole | Switch | Choice | Size)
 
 
 def option_property(name: str, declared: Declaration, **common: Any) -> Any:
-    kind, default = declared.kind, declared.default
+    kind, default = declared.type, declared.default
     common = {"name": label_of(name), "description": declared.help, **common}
     if isinstance(kind, Switch):
         return props.BoolProperty(default=bool(default), **common)
@@ -74,7 +74,7 @@ def option_property(name: str, declared: Declaration, **common: Any) -> Any:
     return props.StringProperty(default="" if default is None else to_property(kind, default), **common)
 
 
-def from_property(kind: Kind, value: Any) -> Any:
+def from_property(kind: OptionType, value: Any) -> Any:
     """A property's value as a recipe holds it. Empty text is None."""
     if isinstance(kind, Several):
         return (lines(value) if holds_pictures(kind) else words(value)) or None
@@ -87,7 +87,7 @@ def from_property(kind: Kind, value: Any) -> Any:
     return (value or None) if is_text(kind) else value
 
 
-def to_property(kind: Kind, value: Any) -> Any:
+def to_property(kind: OptionType, value: Any) -> Any:
     if isinstance(kind, Several):
         items = [to_property(kind.each, item) for item in (value if isinstance(value, list | tuple) else [value])]
         return ("\n" if holds_pictures(kind) else " ").join(map(str, items))

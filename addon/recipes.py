@@ -100,7 +100,7 @@ def as_python(recipe: Recipe) -> str:
     declared = tool.options.declarations()
     arguments: dict[str, Any] = {w.name: "\n".join(refs) for w in tool.inputs if (refs := recipe.inputs.get(w.name))}
     for name, value in recipe.options.items():
-        kind, default = declared[name].kind, declared[name].default
+        kind, default = declared[name].type, declared[name].default
         if default is None or name == "seed" or to_property(kind, value) != to_property(kind, default):
             arguments[name] = to_property(kind, value)
     if recipe.normals != "auto":

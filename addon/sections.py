@@ -43,7 +43,7 @@ def obstacle(context: Any, tool: Tool) -> str:
                     f"'{block.name}' has no image textures. Pick an image, a material or a file as the {wanted.label}."
                 )
     for name, declared in tool.options.declarations().items():
-        if isinstance(declared.kind, Factor) and name not in recipe.options:
+        if isinstance(declared.type, Factor) and name not in recipe.options:
             return f"Pick the map or the attribute for the {label_of(name)}."
     return ""
 
@@ -89,7 +89,7 @@ def draw_options(layout: Any, tool: Tool, settings: Any, advanced: bool) -> Any:
 
 
 def _draw_option(layout: Any, tool: Tool, settings: Any, name: str, declared: Declaration) -> None:
-    kind = declared.kind
+    kind = declared.type
     if isinstance(kind, Factor):
         layout.prop(settings, f"{name}_mode")
         if (mode := getattr(settings, f"{name}_mode")) == "NUMBER":

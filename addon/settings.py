@@ -35,11 +35,11 @@ _FACTOR_MODES = {
 
 def has_auto(declared: Declaration) -> bool:
     """The option may be left to the tool, and its property cannot be left empty."""
-    return declared.default is None and not is_text(declared.kind)
+    return declared.default is None and not is_text(declared.type)
 
 
 def _option_properties(name: str, declared: Declaration) -> dict[str, Any]:
-    kind = declared.kind
+    kind = declared.type
     if holds_pictures(kind):
         return slot_properties(name, declared.help, isinstance(kind, Several))
     common: dict[str, Any] = {"name": label_of(name), "description": declared.help}
@@ -120,7 +120,7 @@ def active_references(context: Any, tool: Tool) -> list[str]:
 
 def value_of(settings: Any, name: str, declared: Declaration) -> Any:
     """An option's value as a recipe holds it, or None to leave it to the tool."""
-    kind = declared.kind
+    kind = declared.type
     if isinstance(kind, Factor) and (mode := getattr(settings, f"{name}_mode").lower()) != "map":
         if mode == "attribute":
             layer: Any = bpy.context.view_layer
@@ -150,7 +150,7 @@ def recipe_from_panel(context: Any, tool: Tool) -> Recipe:
 
 
 def set_option(settings: Any, name: str, declared: Declaration, value: Any) -> None:
-    kind, value = declared.kind, declared.default if value is None else value
+    kind, value = declared.type, declared.default if value is None else value
     if isinstance(kind, Factor):
         number = as_number(value)
         mode = "number" if number is not None else value.lower() if value.lower() in kind.patterns else "map"

@@ -45,7 +45,7 @@ def with_references(recipe: Recipe, change: Callable[[str], Any]) -> Recipe:
     for name in recipe.options.keys() - declared.keys():
         raise TexloomError(f"The recipe has the option '{name}', which this Texloom lacks. Update Texloom.")
     options = {
-        name: declared[name].kind.opened(value, lambda reference, _: change(reference))
+        name: declared[name].type.opened(value, lambda reference, _: change(reference))
         for name, value in recipe.options.items()
     }
     return replace(

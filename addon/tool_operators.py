@@ -49,7 +49,7 @@ class ToolOperator(JobOperator):
         recipe = recipe_from_panel(context, tool) if self.clicked else start
         inputs = recipe.inputs | {w.name: lines(getattr(self, w.name)) for w in tool.inputs if given(w.name)}
         options = recipe.options | {
-            name: from_property(declared.kind, getattr(self, name))
+            name: from_property(declared.type, getattr(self, name))
             for name, declared in tool.options.declarations().items()
             if given(name)
         }

@@ -14,7 +14,7 @@ from . import __version__
 from .core.errors import TexloomError, TexloomWarning
 from .core.material import Material
 from .core.model import MODEL_SUFFIX, Model
-from .core.option_types import Choice, Factor, Kind, Number, Several, Switch, Whole, as_number
+from .core.option_types import Choice, Factor, Number, OptionType, Several, Switch, Whole, as_number
 from .core.options import Declaration
 from .core.progress import SILENT, Progress
 from .core.tool import Tool
@@ -61,7 +61,7 @@ class ToolCommand(click.Command):
         lists = {
             _flag_name(name)
             for name, declared in self.tool.options.declarations().items()
-            if isinstance(declared.kind, Several) and isinstance(declared.kind.each, Number | Whole)
+            if isinstance(declared.type, Several) and isinstance(declared.type.each, Number | Whole)
         }
         spelled: list[str] = []
         for word in args:
@@ -76,27 +76,31 @@ def _flag_name(name: str) -> str:
 
 
 def _flag(name: str, declared: Declaration) -> click.Option:
-    kind, flag = declared.kind, _flag_name(name)
+    option_type, flag = declared.type, _flag_name(name)
     text = f"{declared.help}.{declared.condition}"
-    if isinstance(kind, Choice):
-        text += "".join(f" {choice}: {meaning}." for choice, meaning in kind.choices.items())
+    if isinstance(option_type, Choice):
+        text += "".join(f" {choice}: {meaning}." for choice, meaning in option_type.choices.items())
     if shown := declared.shown_default:
         text += f" [default: {shown}]"
-    if isinstance(kind, Switch):
+    if isinstance(option_type, Switch):
         return click.Option([f"{flag}/--no-{flag[2:]}", name], default=declared.default, help=text)
-    return click.Option([flag, name], multiple=isinstance(kind, Several), metavar=_metavar(kind), help=text)
+    return click.Option(
+        [flag, name], multiple=isinstance(option_type, Several), metavar=_metavar(option_type), help=text
+    )
 
 
-def _metavar(kind: Kind) -> str:
-    if isinstance(kind, Several):
-        return _metavar(kind.each)
-    if isinstance(kind, Number):
-        return f"{kind.low:g}..{kind.high:g}"
-    if isinstance(kind, Choice):
-        return "|".join(kind.choices)
-    if isinstance(kind, Factor):
-        return "|".join(["0..1", *kind.patterns, "IMAGE"])
-    return {"Whole": "N", "Size": "W[xH]", "Picture": "IMAGE"}.get(type(kind).__name__, type(kind).__name__.upper())
+def _metavar(option_type: OptionType) -> str:
+    if isinstance(option_type, Several):
+        return _metavar(option_type.each)
+    if isinstance(option_type, Number):
+        return f"{option_type.low:g}..{option_type.high:g}"
+    if isinstance(option_type, Choice):
+        return "|".join(option_type.choices)
+    if isinstance(option_type, Factor):
+        return "|".join(["0..1", *option_type.patterns, "IMAGE"])
+    return {"Whole": "N", "Size": "W[xH]", "Picture": "IMAGE"}.get(
+        type(option_type).__name__, type(option_type).__name__.upper()
+    )
 
 
 def _normals_flag() -> click.Option:

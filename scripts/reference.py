@@ -21,9 +21,9 @@ def page() -> str:
         lines += [f"## {tool.name.title()}\n", f"{tool.summary}. Inputs: {inputs}.\n"]
         lines += ["| Option | Values | Default | What it does |", "|---|---|---|---|"]
         for name, declared in tool.options.declarations().items():
-            choices = "".join(f"<br>`{k}`: {v}." for k, v in getattr(declared.kind, "choices", {}).items())
+            choices = "".join(f"<br>`{k}`: {v}." for k, v in getattr(declared.type, "choices", {}).items())
             meaning = f"{declared.help}.{declared.condition}{choices}"
-            cells = f"`{name}`", declared.kind.describe(), declared.shown_default, meaning
+            cells = f"`{name}`", declared.type.describe(), declared.shown_default, meaning
             lines.append(f"| {' | '.join(cells)} |")
         lines.append("")
     return "\n".join(lines)

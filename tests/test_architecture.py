@@ -32,7 +32,11 @@ def imports(package):
 def layer(parts):
     if parts[1] == "tools" and parts[2] in TOOL_ORDER:
         return 3 + TOOL_ORDER.index(parts[2])
-    return 99 if parts[1] in FRONT_DOORS else {"imaging": 1, "analysis": 1, "synthesis": 1, "files": 2, "tools": 50}.get(parts[1], 0)
+    return (
+        99
+        if parts[1] in FRONT_DOORS
+        else {"imaging": 1, "analysis": 1, "synthesis": 1, "files": 2, "tools": 50}.get(parts[1], 0)
+    )
 
 
 def test_imports_point_down_and_the_engine_knows_no_blender():
@@ -56,7 +60,7 @@ def interface():
             names |= {f"{name}({parameter})" for parameter in inspect.signature(member).parameters}
     for tool in TOOLS.values():
         for option, declared in tool.options.declarations().items():
-            choices = getattr(declared.kind, "choices", None) or getattr(declared.kind, "patterns", {})
+            choices = getattr(declared.type, "choices", None) or getattr(declared.type, "patterns", {})
             # A .blend file stores a choice by its position.
             names |= {f"{tool.name} --{option}", *(f"{tool.name} --{option} {n}={c}" for n, c in enumerate(choices))}
     return sorted(names)

@@ -137,10 +137,10 @@ def _options(tool: Tool, table: Table, folder: Path) -> tuple[Table, Options, li
             return Material(np.zeros((1, 1), np.uint8))  # Reading it is the job's work.
 
         try:
-            given[key] = declared.kind.opened(table[key], spell)
+            given[key] = declared.type.opened(table[key], spell)
         except TexloomError as error:
             raise TexloomError(str(error) if f"'{key}'" in str(error) else f"For '{key}', {error}") from None
-        opened[key] = declared.kind.opened(given[key], stand_in)
+        opened[key] = declared.type.opened(given[key], stand_in)
     return given, tool.options(**opened), pictures
 
 

@@ -1,4 +1,4 @@
-"""The kinds of value that an option can hold. Each takes Python values, and text as typed on a command line."""
+"""The types of value that an option can hold. Each takes Python values, and text as typed on a command line."""
 
 import math
 import numbers
@@ -20,7 +20,7 @@ Opener = Callable[[Any, bool], Material]
 """Opens a front door's reference to a picture. The flag asks for raw data in place of colour."""
 
 
-class Kind(ABC):
+class OptionType(ABC):
     @abstractmethod
     def parse(self, name: str, value: Any) -> Any:
         """The value in its normal form, or an error that names the option, the value and the range."""
@@ -38,7 +38,7 @@ class Kind(ABC):
 
 
 @dataclass(frozen=True)
-class Number(Kind):
+class Number(OptionType):
     low: float
     high: float
 
@@ -53,7 +53,7 @@ class Number(Kind):
 
 
 @dataclass(frozen=True)
-class Whole(Kind):
+class Whole(OptionType):
     low: int
     high: int
 
@@ -68,7 +68,7 @@ class Whole(Kind):
 
 
 @dataclass(frozen=True)
-class Switch(Kind):
+class Switch(OptionType):
     def parse(self, name: str, value: Any) -> bool:
         if not isinstance(value, bool | np.bool_):
             raise self.refusal(name, value)
@@ -79,7 +79,7 @@ class Switch(Kind):
 
 
 @dataclass(frozen=True)
-class Choice(Kind):
+class Choice(OptionType):
     choices: Mapping[str, str]
     """Each name with its help. Add new ones at the end: a .blend file stores the position."""
 
@@ -93,7 +93,7 @@ class Choice(Kind):
 
 
 @dataclass(frozen=True)
-class Size(Kind):
+class Size(OptionType):
     """Width and height, from one number, a pair, or text such as 2048x1024."""
 
     def parse(self, name: str, value: Any) -> tuple[int, int]:
@@ -109,7 +109,7 @@ class Size(Kind):
 
 
 @dataclass(frozen=True)
-class Picture(Kind):
+class Picture(OptionType):
     data: bool = True
     """A mask or other raw data, which no colour conversion may touch."""
 
@@ -126,7 +126,7 @@ class Picture(Kind):
 
 
 @dataclass(frozen=True)
-class Factor(Kind):
+class Factor(OptionType):
     """A share from 0 to 1 for each pixel: one number, the name of a pattern, or a picture."""
 
     patterns: Mapping[str, str]
@@ -160,10 +160,10 @@ class Factor(Kind):
 
 
 @dataclass(frozen=True)
-class Several(Kind):
-    """Any number of values of one kind. A lone value counts as one."""
+class Several(OptionType):
+    """Any number of values of one type. A lone value counts as one."""
 
-    each: Kind
+    each: OptionType
 
     def parse(self, name: str, value: Any) -> tuple[Any, ...]:
         return tuple(self.each.parse(name, item) for item in _listed(value))

@@ -9,12 +9,12 @@ from typing import Any, Self
 
 from .errors import TexloomError, suggestion
 from .limits import MAX_COUNT, MAX_SEED
-from .option_types import Choice, Kind, Opener, Size, Whole
+from .option_types import Choice, Opener, OptionType, Size, Whole
 
 
 @dataclass(frozen=True)
 class Declaration:
-    kind: Kind
+    type: OptionType
     default: Any
     """None means that the tool works the value out, or does without."""
     help: str
@@ -25,7 +25,7 @@ class Declaration:
     @property
     def shown_default(self) -> str:
         """The default as one would type it, or nothing if there is none to type."""
-        if isinstance(self.kind, Size) and self.default:
+        if isinstance(self.type, Size) and self.default:
             return "x".join(map(str, self.default))
         return "" if self.default in (None, ()) else str(self.default).lower()
 
@@ -39,9 +39,14 @@ class Declaration:
 
 
 def option(
-    kind: Kind, default: Any, help: str, *, advanced: bool = False, only: Mapping[str, tuple[str, ...]] | None = None
+    type: OptionType,
+    default: Any,
+    help: str,
+    *,
+    advanced: bool = False,
+    only: Mapping[str, tuple[str, ...]] | None = None,
 ) -> Any:
-    return field(default=default, metadata={"declaration": Declaration(kind, default, help, advanced, only or {})})
+    return field(default=default, metadata={"declaration": Declaration(type, default, help, advanced, only or {})})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +60,7 @@ class Options:
         for name, declared in self.declarations().items():
             value = getattr(self, name)
             value = declared.default if value is None else value
-            object.__setattr__(self, name, None if value is None else declared.kind.parse(name, value))
+            object.__setattr__(self, name, None if value is None else declared.type.parse(name, value))
 
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:
@@ -69,7 +74,7 @@ class Options:
         declared = cls.declarations()
         for name in given.keys() - declared.keys():
             raise TexloomError(f"There is no option '{name}'. {suggestion(name, declared)}")
-        return cls(**{name: declared[name].kind.opened(value, open_picture) for name, value in given.items()})
+        return cls(**{name: declared[name].type.opened(value, open_picture) for name, value in given.items()})
 
     @property
     def tags(self) -> list[str]:

@@ -12,7 +12,7 @@ import pytest
 from made_up import brick_wall, grain, normals_of
 
 import texloom
-from texloom.core import option_types as kinds
+from texloom.core import option_types
 from texloom.core.progress import SILENT
 from texloom.tools import TOOLS
 from texloom.tools.endless import ENDLESS
@@ -73,17 +73,17 @@ def extreme(random, name, kind):
     if name == "box":
         return random.choice([(0, 0, 1, 1), (3, 3, 14, 14), (0, 0, kind.each.high, kind.each.high), (900, 0, 999, 9)])
     match kind:
-        case kinds.Number() | kinds.Whole():
+        case option_types.Number() | option_types.Whole():
             return random.choice([kind.low, kind.high])
-        case kinds.Switch():
+        case option_types.Switch():
             return random.random() < 0.5
-        case kinds.Choice():
+        case option_types.Choice():
             return random.choice(list(kind.choices))
-        case kinds.Picture():
+        case option_types.Picture():
             return mask(random) if kind.data else material(random)
-        case kinds.Factor():
+        case option_types.Factor():
             return random.choice([0, 1, 0.5, mask(random), *kind.patterns])
-        case kinds.Several():
+        case option_types.Several():
             return [extreme(random, "", kind.each) for _ in range(2 if name == "offset" else random.choice([1, 1, 2]))]
     raise AssertionError(f"no extremes are known for {kind}")
 
@@ -93,7 +93,7 @@ def drawn(random, tool, fixed):
     given = {"size": random.choice(SMALL["size"])} if tool.name == "grow" else {}
     free = [name for name, declared in declarations.items() if name not in fixed and declared.matters(fixed.get)]
     for name in random.sample(free, random.randint(0, 4)):
-        given[name] = extreme(random, name, declarations[name].kind)
+        given[name] = extreme(random, name, declarations[name].type)
     numbers = [2, 2, 3] if tool.name == "hybrid" else [1, 1, 1, 2]
     inputs = {
         wanted.name: [material(random) for _ in range(random.choice(numbers) if wanted.several else 1)]

@@ -14,7 +14,7 @@ _GROW = GrowOptions.declarations()
 INSPECT_OPTIONS = {
     "method": replace(
         _GROW["method"],
-        kind=Choice({name: METHODS[name] for name in MODELLED}),
+        type=Choice({name: METHODS[name] for name in MODELLED}),
         default=MODELLED[0],
         help="Whose analysis to show",
     ),
@@ -25,5 +25,5 @@ INSPECT_OPTIONS = {
 def inspect_options(given: Mapping[str, Any], open_picture: Opener) -> GrowOptions:
     for name in given.keys() - INSPECT_OPTIONS.keys():
         raise TexloomError(f"Inspect has no option '{name}'. {suggestion(name, INSPECT_OPTIONS)}")
-    method = INSPECT_OPTIONS["method"].kind.parse("method", given.get("method") or MODELLED[0])
+    method = INSPECT_OPTIONS["method"].type.parse("method", given.get("method") or MODELLED[0])
     return GrowOptions.gather({**given, "method": method}, open_picture)
