@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.material import Array, main_role
-from ..imaging.masks import luma
+from ..imaging.colour import luma
 from ..imaging.pyramid import laplacian_pyramid
 from ..imaging.resample import analysed_shape, resized
 from ..synthesis.sheet import Sheet

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ..core.material import Array, Material, main_role
-from ..imaging.masks import luma
+from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, blurred, resized
 
 _SIDE = 128

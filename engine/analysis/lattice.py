@@ -10,9 +10,10 @@ import cv2
 import numpy as np
 
 from ..core.material import Array
+from ..core.wrap import NO_WRAP
 from ..imaging.orientation import structure_tensors
 from ..imaging.parallel import each
-from ..imaging.resample import NO_WRAP, analysed_shape, blurred, like, resized
+from ..imaging.resample import analysed_shape, blurred, like, resized
 from .periods import likely_waves
 
 _LEAST_REGULARITY = 0.07

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from ..core.material import Array, Material, with_maps
-from ..imaging.masks import luma
+from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, resized
 
 _DARKEST = 0.02

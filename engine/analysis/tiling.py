@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.material import Array, Material, main_role
-from ..core.options import Wrap
+from ..core.wrap import Wrap
 from ..imaging.resample import resized
 
 _NEAR_LINES = 8

@@ -6,13 +6,15 @@ import cv2
 import numpy as np
 
 from ..core.material import main_role
-from ..imaging.masks import luma
+from ..core.wrap import NO_WRAP
+from ..imaging.colour import luma
 from ..imaging.orientation import structure_tensors
 from ..imaging.pyramid import laplacian_pyramid
-from ..imaging.resample import NO_WRAP, analysed_shape, blurred, resized
+from ..imaging.resample import analysed_shape, blurred, resized
 from ..synthesis.patches.exemplar import components
-from ..synthesis.patches.rules import Bodies, Rules
+from ..synthesis.patches.rules import Rules
 from ..synthesis.sheet import Sheet
+from .elements import Bodies
 
 _PATCH_SHARES = (0.26, 0.34)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
 _ELEMENTS_IN_A_PATCH = 4

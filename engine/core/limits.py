@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from .errors import TexloomError
+from .material import Material
 
 MIN_SIDE = 16
 MAX_SIDE = 16384
@@ -46,3 +47,12 @@ def require_few_patches(count: float, bytes_each: int) -> None:
     if count > MAX_PATCHES:
         raise TexloomError(f"The result needs {count:,.0f} patches, beyond the limit of {MAX_PATCHES:,}. {cure}")
     require_memory(count * bytes_each, f"A result of {count:,.0f} patches", cure)
+
+
+def require_usable_size(sample: Material) -> None:
+    if not MIN_SIDE <= min(sample.size) <= max(sample.size) <= MAX_SIDE:
+        fault = "small" if min(sample.size) < MIN_SIDE else "large"
+        raise TexloomError(
+            f"The sample '{sample.name}' is too {fault}, at {sample.size[0]}x{sample.size[1]} px. "
+            f"Use one with sides from {MIN_SIDE} to {MAX_SIDE} px."
+        )

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from .errors import TexloomError, suggestion
 from .limits import MAX_COUNT, MAX_SEED
-from .option_types import Choice, Opener, OptionType, Size, Whole
+from .option_types import Opener, OptionType, Size, Whole
 
 
 @dataclass(frozen=True)
@@ -84,17 +84,3 @@ class Options:
     @property
     def seeds(self) -> range:
         return range(self.seed, self.seed + self.count)
-
-
-Wrap = tuple[bool, bool]
-"""Whether an image wraps around vertically and horizontally, in numpy's order of axes."""
-
-WRAPS: dict[str, Wrap] = {"both": (True, True), "x": (False, True), "y": (True, False), "none": (False, False)}
-TILING = Choice(
-    {
-        "both": "Tiles in both directions",
-        "x": "Tiles from left to right",
-        "y": "Tiles from top to bottom",
-        "none": "Need not tile",
-    }
-)

@@ -7,7 +7,7 @@ path between two pixels, as those of a geodesic distance transform do, and its c
 import numpy as np
 
 from ..core.material import Array
-from ..core.options import Wrap
+from ..core.wrap import Wrap
 from .compiled import kernel
 
 _ROUNDS = 3

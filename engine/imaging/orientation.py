@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ..core.material import Array
-from ..core.options import Wrap
+from ..core.wrap import Wrap
 from .resample import blurred, like, padded
 
 

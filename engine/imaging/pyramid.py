@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from ..core.material import Array
-from ..core.options import Wrap
-from .resample import NO_WRAP, like, window
+from ..core.wrap import NO_WRAP, Wrap
+from .resample import like, window
 
 
 def reduced(image: Array, wrap: Wrap = NO_WRAP) -> Array:

@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 
 from ..core.material import Array
-from ..core.options import Wrap
+from ..core.wrap import Wrap
 from .resample import resized
 
 

@@ -7,9 +7,7 @@ import cv2
 import numpy as np
 
 from ..core.material import Array, Material, with_maps
-from ..core.options import Wrap
-
-NO_WRAP: Wrap = (False, False)
+from ..core.wrap import NO_WRAP, Wrap
 
 
 def like(result: Array, source: Array) -> Array:
@@ -108,3 +106,16 @@ def _spread(total: Array, weight: Array) -> Array:
     half = tuple((n + 1) // 2 for n in weight.shape[:2])
     coarse = resized(_spread(resized(total, half), resized(weight, half)), weight.shape)
     return np.where(weight > 0, total / np.maximum(weight, np.float32(1e-30)), coarse)
+
+
+def shrunk(values: Array, step: int) -> Array:
+    """The mean of each whole `step` x `step` block."""
+    rows, columns = values.shape[0] // step, values.shape[1] // step
+    return resized(values[: rows * step, : columns * step], (rows, columns))
+
+
+def reduced_by(image: Array, cell: int) -> Array:
+    """The mean of each square of `cell` pixels. The last ones are completed by repeating the edge."""
+    margins = [(0, -n % cell) for n in image.shape[:2]] + [(0, 0)] * (image.ndim - 2)
+    whole = np.pad(image, margins, "edge") if any(after for _, after in margins) else image
+    return resized(whole, (whole.shape[0] // cell, whole.shape[1] // cell))

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from ..core.material import Array
-from ..core.options import Wrap
+from ..core.wrap import Wrap
 from .compiled import kernel
 from .parallel import by_rows
 from .resample import padded

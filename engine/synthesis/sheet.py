@@ -10,9 +10,9 @@ import cv2
 import numpy as np
 
 from ..core.errors import TexloomError
-from ..core.limits import MAX_SIDE, MIN_SIDE
+from ..core.limits import require_usable_size
 from ..core.material import Array, Material, harmonised, with_maps
-from ..imaging.masks import mask_values
+from ..imaging.masks import clearance, mask_values, without_hidden_colour
 from ..imaging.parallel import each
 from ..imaging.resample import filled
 
@@ -74,11 +74,6 @@ class Sheet:
         return min(self.side, max(2 * low - 1, min(_MIN_CLEAR, 2 * int(room.max()) - 1)))
 
 
-def clearance(usable: Array) -> Array:
-    """For each pixel, the steps to the nearest unusable pixel or edge. A square of side 2n − 1 fits round it."""
-    return cv2.distanceTransform(np.pad(usable, 1).astype(np.uint8), cv2.DIST_C, 3)[1:-1, 1:-1]
-
-
 def make_sheet(samples: Sequence[Material], ignore: Sequence[Material] = ()) -> Sheet:
     """Check and stack the samples. The same content gives the same sheet again, with the analyses that it holds."""
     if len(ignore) not in (0, 1, len(samples)):
@@ -92,28 +87,11 @@ def make_sheet(samples: Sequence[Material], ignore: Sequence[Material] = ()) -> 
     return sheet
 
 
-def require_usable_size(sample: Material) -> None:
-    if not MIN_SIDE <= min(sample.size) <= max(sample.size) <= MAX_SIDE:
-        fault = "small" if min(sample.size) < MIN_SIDE else "large"
-        raise TexloomError(
-            f"The sample '{sample.name}' is too {fault}, at {sample.size[0]}x{sample.size[1]} px. "
-            f"Use one with sides from {MIN_SIDE} to {MAX_SIDE} px."
-        )
-
-
 def fingerprint(material: Material) -> bytes:
     """Equal for materials of equal name, depths and pixels."""
     layout = repr([material.name, [(role, v.shape, material.depths[role]) for role, v in material.items()]])
     digests = each(lambda values: hashlib.sha256(values.data).digest(), material.values())
     return hashlib.sha256(layout.encode(errors="replace") + b"".join(digests)).digest()
-
-
-def without_hidden_colour(material: Material) -> Material:
-    """What lies under fully transparent pixels is replaced by what is visible nearby, so that it cannot leak."""
-    if "alpha" not in material or material["alpha"].min() > 0:
-        return material
-    visible = material["alpha"][..., 0] > 0
-    return with_maps(material, {role: filled(v, visible) if role == "color" else v for role, v in material.items()})
 
 
 def _masked(samples: Sequence[Material], ignore: Sequence[Material]) -> Sheet:

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from made_up import grain
 
 from texloom import Material
+from texloom.analysis.guides import SPREAD
 from texloom.synthesis.patches.canvas import AFFINE, FIRST_PATCH, WINDOW
-from texloom.synthesis.patches.exemplar import SPREAD, Guide
+from texloom.synthesis.patches.exemplar import Guide
 from texloom.synthesis.patches.quilt import quilt
 from texloom.synthesis.patches.rules import Rules
 from texloom.synthesis.patches.seams import KEEP, OPEN, TAKE, cheapest_loop

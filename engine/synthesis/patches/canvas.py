@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.material import Array
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.compiled import inlined, kernel
 from .outlines import Window
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...core.material import Array
 from ...core.progress import Progress
+from ...core.wrap import NO_WRAP
 from ...imaging.compiled import kernel
 from ...imaging.normals import turned_normals
 from ...imaging.parallel import each
-from ...imaging.resample import NO_WRAP, like, window
+from ...imaging.resample import like, window
 from ..sheet import Sheet
 from .canvas import AFFINE, FIRST_PATCH, OUTSIDE, WINDOW, Canvas, nearest, source_of, wrapped
 

@@ -6,22 +6,15 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ...core.material import Array, Material
-from ...imaging.components import principal_axes
-from ...imaging.parallel import by_rows
-from ...imaging.resample import blurred, like, resized
-from ..sheet import Sheet, clearance
-from .rules import Bodies, Rules
-
-CHANNELS = 4
-SPREAD = 32.0
-"""The standard deviation of a guide, over all of its channels together, in 8-bit steps."""
+from ...analysis.elements import Bodies
+from ...analysis.guides import SPREAD, as_guide, byte_guide
+from ...core.material import Array
+from ...imaging.masks import clearance
+from ...imaging.resample import blurred, resized, shrunk
+from ..sheet import Sheet
+from .rules import Rules
 
 _PLANNED_PATCH = 44  # pixels across a patch on the coarse guide
-_ANALYSED_SIDE = 512
-# How much each map's variance counts. Colour and height are what the eye catches at a seam.
-_IMPORTANCE = {"color": 1.0, "alpha": 1.0, "height": 0.7, "normal": 0.25, "emission": 0.5}
-_OTHER_IMPORTANCE = 0.1
 _GRAIN_WEIGHT = 0.45
 
 
@@ -71,7 +64,7 @@ def make_stock(sheet: Sheet, patch_size: float, rules: Rules) -> Stock:
 
 def components(sheet: Sheet) -> Array:
     """The three leading principal components of all maps, as a guide's bytes."""
-    return sheet.remember("components", lambda: _components(sheet.material, sheet.usable))
+    return sheet.remember("components", lambda: byte_guide(sheet.material, sheet.usable))
 
 
 def _fine_guide(sheet: Sheet, bodies: Bodies | None) -> Guide:
@@ -82,51 +75,6 @@ def _fine_guide(sheet: Sheet, bodies: Bodies | None) -> Guide:
         values[..., -1] = resized((bodies.depth * deepest).astype(np.uint8), values.shape)
     toll = round(bodies.toll * deepest) if bodies else 0
     return Guide(values, sheet.usable, (toll, toll * bool(bodies and bodies.are_sure)))
-
-
-def shrunk(values: Array, step: int) -> Array:
-    """The mean of each whole `step` x `step` block."""
-    rows, columns = values.shape[0] // step, values.shape[1] // step
-    return resized(values[: rows * step, : columns * step], (rows, columns))
-
-
-def as_guide(values: Array) -> Array:
-    """Up to `CHANNELS` channels about zero, in units of `SPREAD`, as a guide's bytes."""
-    guide = np.full((*values.shape[:2], CHANNELS), 128, np.uint8)
-    guide[..., : values.shape[2]] = (values * np.float32(SPREAD) + np.float32(128.5)).clip(0, 255)
-    return guide
-
-
-def _components(material: Material, usable: Array) -> Array:
-    """Each map is scaled to its importance."""
-    stride = max(1, round((usable.size / _ANALYSED_SIDE**2) ** 0.5))
-    seen = usable[::stride, ::stride] if usable[::stride, ::stride].any() else np.s_[:, :]
-    points = {role: _tamed(v[::stride, ::stride][seen]).reshape(-1, v.shape[2]) for role, v in material.items()}
-    # The floor keeps the compression noise of a flat map from being blown up.
-    spreads = {role: np.sqrt(p.var(axis=0, dtype=np.float64).sum()) + 0.004 for role, p in points.items()}
-    scales = {role: np.float32(_IMPORTANCE.get(role, _OTHER_IMPORTANCE) ** 0.5 / spreads[role]) for role in points}
-    mean, axes, variances = principal_axes(np.concatenate([p * scales[role] for role, p in points.items()], axis=1))
-    axes = axes[:, :3] / np.float32(np.sqrt(variances[:3].sum()) + 1e-6)
-    starts = np.cumsum([0] + [values.shape[2] for values in material.values()])
-    guide = np.empty((*material.shape, CHANNELS), np.uint8)
-
-    def project(top: int, bottom: int) -> None:
-        total = np.zeros((bottom - top, material.shape[1], axes.shape[1]), np.float32) - (axes.T * mean).sum(axis=1)
-        for start, (role, values) in zip(starts, material.items(), strict=False):
-            matrix = axes[start : start + values.shape[2]].T * scales[role]
-            total += like(cv2.transform(_tamed(values[top:bottom]), matrix), total)
-        guide[top:bottom] = as_guide(total)
-
-    by_rows(project, material.shape)
-    return guide
-
-
-def _tamed(values: Array) -> Array:
-    """Values beyond −1..1 on a log scale, so that a few highlights do not rule the match."""
-    if values.min() >= -1 and values.max() <= 1:
-        return values
-    size = np.abs(values)
-    return np.copysign(np.where(size > 1, 1 + np.log(np.maximum(size, 1)), size), values)
 
 
 def _coarse_guide(fine: Guide, step: int) -> Guide:

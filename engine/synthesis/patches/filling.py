@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-import cv2
 import numpy as np
 
 from ...core.material import Array, Material, with_maps
-from ...core.options import Wrap
 from ...core.progress import SILENT, Progress
-from ...imaging.resample import padded
+from ...core.wrap import Wrap
 from ..applier import apply
 from ..sheet import Sheet
 from .canvas import EMPTY, FIRST_PATCH, LOCKED, LOOSE
@@ -37,9 +35,3 @@ def filled_in(
     for role, values in patched.items():
         np.copyto(values, sheet.material[role][sheet.place(0)], where=kept)
     return with_maps(sheet.material, patched)
-
-
-def distances_to(mask: Array, wrap: Wrap, reach: int) -> Array:
-    """From each pixel to the nearest true one. Those beyond `reach` may be overstated."""
-    outside = padded((~mask).view(np.uint8), reach, wrap)
-    return cv2.distanceTransform(outside, cv2.DIST_L2, 3)[reach : reach + mask.shape[0], reach : reach + mask.shape[1]]

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...core.material import Array
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.compiled import kernel
 from ...imaging.randomness import smooth_noise
 from ...imaging.resample import resized

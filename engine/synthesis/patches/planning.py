@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...analysis.guides import as_guide
 from ...core.material import Array
 from ...core.progress import Progress
 from ...imaging.compiled import kernel
 from ...imaging.parallel import each
 from ...imaging.randomness import stream
-from ...imaging.resample import resized
+from ...imaging.resample import resized, shrunk
 from .canvas import EMPTY, FIRST_PATCH, wrapped
-from .exemplar import Stock, as_guide, shrunk
+from .exemplar import Stock
 from .guided_canvas import Draft
 from .outlines import RIM, Outline, Window
 from .rules import Rules

@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.guides import CHANNELS
 from ...core.limits import require_few_patches
 from ...core.material import Array, Material, main_role, with_maps
-from ...core.options import Wrap
 from ...core.progress import SILENT, Progress
+from ...core.wrap import Wrap
 from ...imaging.parallel import each
 from ...imaging.randomness import stream
-from ...imaging.resample import resized
+from ...imaging.resample import resized, shrunk
 from ..applier import apply
 from ..sheet import Sheet
 from .canvas import EMPTY, Canvas
 from .collage import Collage
-from .exemplar import CHANNELS, make_stock, shrunk
+from .exemplar import make_stock
 from .guided_canvas import Draft
 from .outlines import Outline, batches, outline_patches
 from .planning import Planner

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.guides import CHANNELS, SPREAD
 from ...core.material import Array
 from ...imaging.compiled import inlined, kernel
 from .canvas import nearest
-from .exemplar import CHANNELS, SPREAD, Guide
+from .exemplar import Guide
 from .outlines import BAND, OWN
 from .seams import Site
 

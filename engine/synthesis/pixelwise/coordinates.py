@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.material import Array
-from ...core.options import Wrap
 from ...core.progress import SILENT, Progress
+from ...core.wrap import Wrap
 from ...imaging.compiled import kernel
 from ...imaging.parallel import by_rows
 from ..sheet import Sheet

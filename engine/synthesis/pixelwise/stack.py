@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.guides import CHANNELS
 from ...core.material import Array
 from ...core.progress import SILENT, Progress
 from ...imaging.compiled import inlined, kernel
@@ -12,7 +13,6 @@ from ...imaging.parallel import each
 from ...imaging.resample import blurred
 from .candidates import Search, find_candidates
 
-CHANNELS = 4
 VALUES = 128  # in a 5×5 neighbourhood, and zeros up to a length that the compiler vectorises whole
 COMPONENTS = 16
 """What is kept of a 5×5 neighbourhood. The paper's six lose thin lines once alpha is a channel."""

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.material import Array
-from ...core.options import Wrap
+from ...core.wrap import NO_WRAP, Wrap
 from ...imaging.compiled import inlined, kernel
 from ...imaging.parallel import by_rows
-from ...imaging.resample import NO_WRAP
 from .stack import COMPONENTS, VALUES, Grid, Level, project
 
 _SUBPASSES = ((0, 0), (1, 1), (0, 1), (1, 0))

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
+from ...analysis.elements import Bodies
 from ...analysis.lattice import Lattice, centres, find_lattice, fold
 from ...core.material import Array
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.resample import analysed_shape, blurred, resized
 from ..patches.exemplar import components
-from ..patches.rules import Bodies, Phase, Rules, Steering
+from ..patches.rules import Phase, Rules, Steering
 from ..sheet import Sheet, has_room
 from .straightening import fitted_waves, shared_lattices, straightened, tilt
 

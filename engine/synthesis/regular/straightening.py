@@ -9,11 +9,11 @@ import numpy as np
 
 from ...analysis.lattice import Lattice, centres
 from ...core.material import Array, Material, with_maps
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.normals import turned_normals
 from ...imaging.parallel import each
+from ...imaging.ranges import settle
 from ...imaging.resample import analysed_shape, blurred, like, resized
-from ..applier import settle
 from ..sheet import Sheet, stacked
 
 _MOST_TILT = np.radians(8)

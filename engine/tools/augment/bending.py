@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...core.material import Array
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.parallel import by_rows
 from ...imaging.resample import blurred, padded, resized
 from ...synthesis.patches.canvas import AFFINE, WINDOW, Canvas

@@ -9,12 +9,12 @@ from ...analysis.tiling import wrap_of
 from ...core.errors import TexloomError
 from ...core.limits import MIN_SIDE
 from ...core.material import Array, Material
-from ...core.options import Wrap
 from ...core.progress import Progress
+from ...core.wrap import NO_WRAP, Wrap
 from ...imaging.components import thinned
 from ...imaging.orientation import coherence, structure_tensors
 from ...imaging.pyramid import laplacian_pyramid
-from ...imaging.resample import NO_WRAP, blurred, resized
+from ...imaging.resample import blurred, resized
 from ...synthesis.patches.quilt import quilt
 from ...synthesis.patches.rules import Orientation, Rules
 from ...synthesis.sheet import make_sheet

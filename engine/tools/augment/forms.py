@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.errors import TexloomError
 from ...core.material import Array, Material, main_role
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.geodesic import geodesic_blur, steps_between
 from ...imaging.orientation import coherence, structure_tensors
 from ...imaging.resample import blurred, resized, within

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from ...core.material import Array
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.resample import blurred, filled, resized, within
 
 _WIDE, _TRUE = 0.82, 0.96  # the hysteresis thresholds of a highlight. A shadow is one in the negative.

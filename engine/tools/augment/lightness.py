@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 
 from ...core.material import Array, Material, main_role
+from ...imaging.masks import without_hidden_colour
 from ...imaging.parallel import by_rows
 from ...imaging.srgb import from_linear, to_linear
-from ...synthesis.sheet import without_hidden_colour
 
 _PRIMARIES = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
 _TO_XYZ = _PRIMARIES / _PRIMARIES.sum(axis=1, keepdims=True)  # relative to white

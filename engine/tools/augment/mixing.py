@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.material import Array
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import collapsed
 from ...imaging.resample import blurred, resized

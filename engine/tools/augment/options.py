@@ -9,7 +9,8 @@ from ...core.errors import TexloomError
 from ...core.limits import MAX_SIDE
 from ...core.material import Material
 from ...core.option_types import Choice, Number, Picture, Several, Switch, Whole
-from ...core.options import TILING, Options, option
+from ...core.options import Options, option
+from ...core.wrap import TILING
 
 TILES = Choice({"auto": "Tiles in the directions in which the image does", **TILING.choices})
 _STRENGTH = Number(0, 1)

@@ -8,9 +8,10 @@ import numpy as np
 
 from ...core.errors import TexloomError
 from ...core.material import Array, Material, main_role
+from ...core.wrap import NO_WRAP
 from ...imaging.geodesic import geodesic_blur, steps_between
 from ...imaging.masks import mask_values
-from ...imaging.resample import NO_WRAP, resized, within
+from ...imaging.resample import resized, within
 from .options import AugmentOptions
 
 _CUT_PIXELS = 2**17

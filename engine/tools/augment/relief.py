@@ -4,10 +4,10 @@ import cv2
 import numpy as np
 
 from ...core.material import NEUTRAL, Array, Material
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.components import thinned
+from ...imaging.ranges import settle
 from ...imaging.resample import blurred, padded
-from ...synthesis.applier import settle
 
 _DEPTH = 5.0  # in pixels, for a change of 1 in lightness
 _USUAL_RANGE = 25.0  # the pixels that a height map spans, where no normal map tells

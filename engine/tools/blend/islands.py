@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...core.material import Array
-from ...core.options import Wrap
+from ...core.wrap import Wrap
 from ...imaging.geodesic import geodesic_blur, steps_between
 from ...imaging.orientation import structure_tensors
 from ...imaging.randomness import stream

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from ...core.limits import MAX_SIDE
 from ...core.material import Material
 from ...core.option_types import Choice, Factor, Number, Size, Whole
-from ...core.options import TILING, Options, option
+from ...core.options import Options, option
+from ...core.wrap import TILING
 from ..grow.options import METHODS
 
 RAMPS = {

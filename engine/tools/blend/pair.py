@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.material import Array, Material, harmonised, main_role
-from ...core.options import Wrap
+from ...core.wrap import Wrap
+from ...imaging.colour import luma
 from ...imaging.components import thinned
-from ...imaging.masks import luma
+from ...imaging.masks import without_hidden_colour
 from ...imaging.orientation import structure_tensors
 from ...imaging.parallel import each
 from ...imaging.pyramid import laplacian_pyramid
 from ...imaging.resample import resized
-from ...synthesis.sheet import without_hidden_colour
 
 FLAT = 1e-6
 """A band with less contrast than this holds only rounding errors."""

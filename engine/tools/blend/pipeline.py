@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from ...analysis.tiling import wrap_of
-from ...core.limits import MAX_SEED, require_memory
+from ...core.limits import MAX_SEED, require_memory, require_usable_size
 from ...core.material import Array, Material, with_maps
-from ...core.options import WRAPS
 from ...core.progress import SILENT, Progress
-from ...synthesis.sheet import require_usable_size
+from ...core.wrap import WRAPS
 from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
 from .factor import factor_map, undecided

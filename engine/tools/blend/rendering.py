@@ -7,8 +7,8 @@ import numpy as np
 from ...core.material import Array
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import expanded
+from ...imaging.ranges import settle
 from ...imaging.resample import blurred
-from ...synthesis.applier import settle
 from .contrast import fine_contrast_change
 from .factor import undecided
 from .mixing import Mix

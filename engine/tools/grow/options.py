@@ -8,7 +8,8 @@ from ...core.errors import TexloomError
 from ...core.limits import MAX_SIDE, MIN_SIDE
 from ...core.material import Material
 from ...core.option_types import Choice, Number, Opener, Picture, Several, Size, Switch, Whole
-from ...core.options import TILING, WRAPS, Options, Wrap, option
+from ...core.options import Options, option
+from ...core.wrap import TILING, WRAPS, Wrap
 
 METHODS = {
     "auto": "Read the sample, and pick the method and settings that suit it",

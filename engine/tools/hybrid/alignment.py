@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage, optimize
 
 from ...core.material import Array, Material, main_role, with_maps
-from ...imaging.masks import luma
+from ...imaging.colour import luma
 from ...imaging.parallel import each
 from ...imaging.resample import blurred, like, resized
 

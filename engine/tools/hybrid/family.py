@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.guides import matching_channels
 from ...core.limits import require_memory
 from ...core.material import Array, Material, channel_count, harmonised, main_role
 from ...core.progress import Progress
 from ...imaging.components import principal_axes
+from ...imaging.masks import without_hidden_colour
+from ...imaging.resample import reduced_by
 from ...synthesis.pixelwise.candidates import Search
-from ...synthesis.pixelwise.guides import matching_channels, reduced_by
 from ...synthesis.pixelwise.stack import Level, build_stack
-from ...synthesis.sheet import Sheet, make_sheet, without_hidden_colour
+from ...synthesis.sheet import Sheet, make_sheet
 from .alignment import find_poses, posed, shown
 from .options import HybridOptions
 from .palette import Part, find_parts, recoloured

@@ -11,10 +11,10 @@ from ...core.errors import TexloomError
 from ...core.limits import MAX_SIDE, require_memory
 from ...core.material import Array, Material, channel_count, with_maps
 from ...core.progress import SILENT, Progress
-from ...imaging.resample import NO_WRAP
+from ...core.wrap import NO_WRAP
+from ...imaging.resample import reduced_by
 from ...synthesis.applier import apply
 from ...synthesis.pixelwise.coordinates import CoordinateMap
-from ...synthesis.pixelwise.guides import reduced_by
 from ...synthesis.sheet import Sheet
 from .family import Family, analyse
 from .levelling import tone_offsets

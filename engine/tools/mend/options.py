@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from ...core.limits import MAX_SIDE
 from ...core.material import Material
 from ...core.option_types import Choice, Number, Picture, Whole
-from ...core.options import TILING, Options, option
+from ...core.options import Options, option
+from ...core.wrap import TILING
 
 TILES = Choice(
     {"auto": "Tiles both ways. With a hole to fill, tiles only as the sample already does", **TILING.choices}

@@ -9,15 +9,15 @@ from ...analysis.lighting import flattened, light_of
 from ...analysis.tiling import wrap_of
 from ...analysis.traits import traits_of
 from ...core.errors import TexloomError
-from ...core.limits import require_memory
+from ...core.limits import require_memory, require_usable_size
 from ...core.material import Array, Material, channel_count, main_role, with_maps
-from ...core.options import WRAPS, Wrap
 from ...core.progress import SILENT, Progress
-from ...imaging.masks import mask_values
-from ...synthesis.patches.filling import distances_to, filled_in
+from ...core.wrap import WRAPS, Wrap
+from ...imaging.masks import clearance, distances_to, mask_values
+from ...synthesis.patches.filling import filled_in
 from ...synthesis.patches.rules import Rules
 from ...synthesis.regular.pattern import fit_pattern, phase_steering
-from ...synthesis.sheet import Sheet, clearance, has_room, require_usable_size, stacked
+from ...synthesis.sheet import Sheet, has_room, stacked
 from .options import MendOptions
 
 _LIGHT_DEGREE = 5

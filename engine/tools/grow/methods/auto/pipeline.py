@@ -10,8 +10,10 @@ from .....analysis.lighting import flattened, light_of
 from .....analysis.traits import Traits, traits_of
 from .....core.material import Array, Material, with_maps
 from .....core.progress import Progress
-from .....imaging.resample import NO_WRAP, resized
-from .....synthesis.patches.filling import distances_to, filled_in
+from .....core.wrap import NO_WRAP
+from .....imaging.masks import distances_to
+from .....imaging.resample import resized
+from .....synthesis.patches.filling import filled_in
 from .....synthesis.patches.rules import Rules
 from .....synthesis.regular.pattern import fit_pattern
 from .....synthesis.sheet import Sheet, has_room, stacked

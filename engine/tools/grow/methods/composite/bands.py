@@ -10,10 +10,10 @@ import numpy as np
 from scipy import fft, ndimage
 
 from .....core.material import Array, Material, main_role
-from .....core.options import Wrap
+from .....core.wrap import Wrap
 from .....imaging.components import principal_axes, thinned
+from .....imaging.ranges import settle
 from .....imaging.resample import blurred, padded
-from .....synthesis.applier import settle
 from .kinds import Kinds
 
 LEVELS = 64

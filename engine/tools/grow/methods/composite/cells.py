@@ -7,8 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .....core.material import Array
+from .....core.wrap import NO_WRAP
 from .....imaging.randomness import stream
-from .....imaging.resample import NO_WRAP, blurred
+from .....imaging.resample import blurred
 from .....imaging.superpixels import superpixels
 
 _COMPACTNESS = 16.0

@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from .....core.material import Array
-from .....core.options import Wrap
+from .....core.wrap import NO_WRAP, Wrap
 from .....imaging.compiled import kernel
-from .....imaging.resample import NO_WRAP
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 
 from .....core.limits import require_memory
 from .....core.material import Array, Material, main_role, with_maps
-from .....core.options import Wrap
 from .....core.progress import SILENT, Progress
+from .....core.wrap import Wrap
 from .....imaging.parallel import each, thread_count
 from .....imaging.randomness import stream
 from .....imaging.resample import padded

@@ -8,7 +8,8 @@ import numpy as np
 
 from .....core.material import Array, Material, with_maps
 from .....core.progress import Progress
-from .....imaging.resample import NO_WRAP, blurred
+from .....core.wrap import NO_WRAP
+from .....imaging.resample import blurred
 from .....synthesis.applier import apply
 from .....synthesis.patches.quilt import plan, quilt
 from .....synthesis.patches.rules import Rules, Steering

@@ -9,8 +9,9 @@ import numpy as np
 from .....core.material import Array, main_role
 from .....core.progress import Progress
 from .....imaging.randomness import stream
+from .....imaging.ranges import settle
 from .....imaging.resample import blurred
-from .....synthesis.applier import apply, settle
+from .....synthesis.applier import apply
 from .....synthesis.patches.quilt import quilt
 from .....synthesis.patches.rules import Rules
 from .....synthesis.sheet import Sheet, stacked

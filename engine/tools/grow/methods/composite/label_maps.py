@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from .....core.material import Array
-from .....core.options import Wrap
-from .....imaging.resample import NO_WRAP, resized
+from .....core.wrap import NO_WRAP, Wrap
+from .....imaging.resample import resized
 
 
 def highest(scores: Iterable[Array]) -> Array:

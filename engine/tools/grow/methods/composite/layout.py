@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .....core.material import Array
-from .....core.options import Wrap
 from .....core.progress import Progress
+from .....core.wrap import Wrap
 from .....imaging.randomness import stream
 from .cliques import Binning, Scene, Statistics, normalised, offsets_within
 from .label_maps import rescaled

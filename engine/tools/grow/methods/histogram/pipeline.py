@@ -9,10 +9,11 @@ from .....core.material import Array, Material
 from .....core.progress import Progress
 from .....imaging.compiled import kernel
 from .....imaging.gaussianise import REACH, Gaussianised, gaussianise
+from .....imaging.masks import clearance
 from .....imaging.parallel import by_rows
 from .....imaging.randomness import stream
 from .....synthesis.applier import apply
-from .....synthesis.sheet import Sheet, clearance
+from .....synthesis.sheet import Sheet
 from ...options import GrowOptions
 
 _PATCH_SHARE = 0.25  # of the sample's side. A hexagon is twice as wide, which leaves it half the sample to roam.

@@ -7,9 +7,10 @@ import numpy as np
 from .....core.limits import require_memory
 from .....core.material import Array, Material, channel_count, main_role, with_maps
 from .....core.progress import Progress
+from .....core.wrap import NO_WRAP
 from .....imaging.components import thinned
 from .....imaging.orientation import structure_tensors
-from .....imaging.resample import NO_WRAP, blurred
+from .....imaging.resample import blurred
 from .....synthesis.sheet import Sheet
 from ...options import GrowOptions
 from .clusters import Kinds, find_kinds

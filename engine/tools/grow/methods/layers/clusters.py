@@ -6,8 +6,8 @@ import numpy as np
 from scipy import fft
 
 from .....core.material import Array
+from .....imaging.colour import luma
 from .....imaging.components import thinned
-from .....imaging.masks import luma
 from .....imaging.resample import blurred
 from .spectra import local_spectra
 

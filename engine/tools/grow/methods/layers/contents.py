@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from .....analysis.guides import matching_channels
 from .....core.material import Array
 from .....imaging.components import thinned
-from .....synthesis.pixelwise.guides import matching_channels, reduced_by
-from .....synthesis.sheet import clearance
+from .....imaging.masks import clearance
+from .....imaging.resample import reduced_by
 from .lanes import Lanes
 from .model import Layers
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .....core.material import Array, main_role, with_maps
-from .....imaging.masks import luma
+from .....imaging.colour import luma
 from .....imaging.resample import blurred
 from .model import Layers
 from .nodes import Lattice

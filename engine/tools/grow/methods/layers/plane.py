@@ -11,8 +11,8 @@ from .....imaging.compiled import inlined, kernel
 from .....imaging.components import thinned
 from .....imaging.parallel import each
 from .....imaging.randomness import stream
+from .....imaging.ranges import settle
 from .....imaging.resample import blurred
-from .....synthesis.applier import settle
 from ...options import GrowOptions
 from .contents import make_stock
 from .lanes import find_lanes

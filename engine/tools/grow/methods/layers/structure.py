@@ -8,9 +8,9 @@ import cv2
 import numpy as np
 
 from .....core.material import Array
+from .....imaging.colour import luma
 from .....imaging.compiled import kernel
 from .....imaging.components import thinned
-from .....imaging.masks import luma
 from .....imaging.parallel import by_rows
 from .....imaging.resample import blurred
 from .clusters import Kinds

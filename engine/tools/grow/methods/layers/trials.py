@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from .....core.material import Array
-from .....imaging.masks import luma
+from .....imaging.colour import luma
 from .....imaging.parallel import each
 from .....imaging.pyramid import laplacian_pyramid
 from ...options import WINDOWS

@@ -5,18 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .....analysis.guides import matching_channels
 from .....core.limits import require_memory
 from .....core.material import Array, Material
 from .....core.progress import Progress
+from .....imaging.masks import clearance
 from .....imaging.randomness import stream
-from .....imaging.resample import blurred
+from .....imaging.resample import blurred, reduced_by
 from .....synthesis.applier import apply
 from .....synthesis.pixelwise.candidates import Search
 from .....synthesis.pixelwise.coordinates import CoordinateMap
-from .....synthesis.pixelwise.guides import matching_channels, reduced_by
 from .....synthesis.pixelwise.stack import Level, build_stack
 from .....synthesis.pixelwise.synthesis import Rules, correct, level_shapes, shaken, upsampled
-from .....synthesis.sheet import Sheet, clearance
+from .....synthesis.sheet import Sheet
 from ...options import GrowOptions
 
 _SEARCHED_PIXELS = 600**2  # Larger samples are matched on a smaller copy, and magnified.
