@@ -1,20 +1,32 @@
 """Make the manual's pictures in docs/pictures, from CC0 images that scikit-image ships and from generated maps."""
 
 import argparse
-import importlib
-from pathlib import Path
 
 from project import enter_environment
 
 
 def main() -> None:
-    pages = sorted(path.stem for path in (Path(__file__).parent / "pictures").glob("[a-z]*.py"))
+    enter_environment()
+    from pictures import augment, blend, composite, examples, grow, hybrid, layers, samples
+
+    # The samples come first, because the examples read them.
+    pages = {
+        "samples": samples.draw,
+        "examples": examples.draw,
+        "augment": augment.draw,
+        "blend": blend.draw,
+        "composite": composite.draw,
+        "grow": grow.draw,
+        "hybrid": hybrid.draw,
+        "layers": layers.draw,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pages", nargs="*", metavar="PAGE", help=f"any of {', '.join(pages)} (default: all)")
-    chosen = parser.parse_args().pages or pages
-    enter_environment()
+    chosen = parser.parse_args().pages or list(pages)
+    if unknown := set(chosen) - set(pages):
+        parser.error(f"no page named {', '.join(unknown)}; choose from {', '.join(pages)}")
     for name in chosen:
-        importlib.import_module(f"pictures.{name}").draw()
+        pages[name]()
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ def page() -> str:
 
     lines = [_INTRODUCTION]
     for tool in (*TOOLS.values(), ENDLESS):
-        inputs = ", ".join(f"`{wanted.name}`" + " (one or more)" * wanted.several for wanted in tool.inputs)
+        inputs = ", ".join(f"`{each.name}` (one or more)" if each.several else f"`{each.name}`" for each in tool.inputs)
         lines += [f"## {tool.name.title()}\n", f"{tool.summary}. Inputs: {inputs}.\n"]
         lines += ["| Option | Values | Default | What it does |", "|---|---|---|---|"]
         for name, declared in tool.options.declarations().items():
