@@ -1,32 +1,57 @@
-"""Measure speed, memory and quality against the targets, with the peers timed in the same run.
+"""Measure Texloom's quality, speed and memory against its targets. Exits with 1 if any is missed.
 
-Needs Debian's `gmic`, and the textures in TEXLOOM_SAMPLES. Scores come from the module named by TEXLOOM_SCORER.
+Quality does not depend on the machine. The suites that end in -speed need a quiet Linux machine.
 """
 
 import argparse
-import importlib
 import sys
+import tempfile
 from pathlib import Path
 
-from project import enter_environment
+from project import ROOT, enter_environment, samples_folder
 
 
-def main() -> None:
-    suites = sorted(path.stem for path in (Path(__file__).parent / "benchmarks").glob("[a-z]*.py"))
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(suites)} (default: all)")
-    chosen = parser.parse_args().suites or suites
-    if unknown := set(chosen) - set(suites):
-        parser.error(f"no suite named {', '.join(unknown)}; choose from {', '.join(suites)}")
-    enter_environment()
-    from benchmarks import missed
+def main() -> int:
+    import texloom
 
-    for name in chosen:
-        print(f"\n== {name} ==", flush=True)
-        importlib.import_module(f"benchmarks.{name}").run()
-    print(f"\n{len(missed)} targets missed" + "".join(f"\n  {name}" for name in missed))
-    sys.exit(bool(missed))
+    from .samples import open_samples
+    from .suites import SUITES
+
+    parser = argparse.ArgumentParser("python3 -m benchmarks", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)} (default: all)")
+    parser.add_argument(
+        "--samples",
+        type=Path,
+        default=samples_folder(),
+        metavar="FOLDER",
+        help="textures to measure on (default: TEXLOOM_SAMPLES, or else the bundled ones)",
+    )
+    parser.add_argument(
+        "--results",
+        type=Path,
+        default=ROOT / "build" / "peers",
+        metavar="FOLDER",
+        help="keeps the peers' results for the next run, with Texloom's beside them (default: build/peers)",
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"no suite named {', '.join(unknown)}; choose from {', '.join(SUITES)}")
+    missed = []
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            samples = open_samples(arguments.samples, Path(scratch), arguments.results)
+            for name in arguments.suites or SUITES:
+                print(f"\n== {name} ==", flush=True)
+                for figure in SUITES[name](samples):
+                    print(figure, flush=True)
+                    if figure.missed:
+                        missed.append(f"{name}: {figure.name}")
+        except texloom.TexloomError as error:
+            parser.error(str(error))
+    print(f"\nTargets missed: {len(missed)}", *missed, sep="\n  ")
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":
-    main()
+    enter_environment()
+    sys.exit(main())

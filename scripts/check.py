@@ -15,6 +15,7 @@ def check_types() -> None:
         "extension/addon": "addon",
         "extension/engine": "engine",
         "texloom": "engine",
+        "benchmarks": "benchmarks",
         "scripts": "scripts",
         "examples": "examples",
     }
@@ -23,7 +24,7 @@ def check_types() -> None:
         for target, source in places.items():
             shutil.copytree(ROOT / source, Path(copy, target), ignore=shutil.ignore_patterns("__pycache__"))
         shutil.copy(ROOT / "__init__.py", Path(copy, "extension"))
-        run(sys.executable, "-m", "mypy", *settings, "extension", "scripts", "examples", cwd=Path(copy))
+        run(sys.executable, "-m", "mypy", *settings, "extension", "benchmarks", "scripts", "examples", cwd=Path(copy))
 
 
 def main() -> None:

@@ -16,8 +16,8 @@ SYSTEM_LIBRARIES = "libx11-6 libxrender1 libxfixes3 libxi6 libxkbcommon0 libxext
 
 def samples_folder() -> Path | None:
     """The optional collection of real textures for tests and benchmarks, named by `TEXLOOM_SAMPLES`."""
-    folder = Path(os.environ.get("TEXLOOM_SAMPLES") or ROOT.parent / "shared" / "samples")
-    return folder if folder.is_dir() else None
+    named = os.environ.get("TEXLOOM_SAMPLES")
+    return Path(named) if named else None
 
 
 def enter_environment(version: str | None = None) -> None:
@@ -39,7 +39,7 @@ def enter_environment(version: str | None = None) -> None:
         run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", project)
         _require_bpy(python)
         stamp.write_text(wanted)
-    sys.exit(subprocess.call([python, *sys.argv], env={**os.environ, "TEXLOOM_NO_SETUP": "1"}))
+    sys.exit(subprocess.call([python, *sys.orig_argv[1:]], env={**os.environ, "TEXLOOM_NO_SETUP": "1"}))
 
 
 def run(*command: str | Path, cwd: Path = ROOT) -> None:

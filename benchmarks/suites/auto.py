@@ -1,97 +1,118 @@
-"""Grow's default beside G'MIC and Texturize. The results are left in build/peers, to be compared by eye."""
+"""Grow's default method: its quality beside G'MIC and Texturize, whole bricks, and its speed."""
 
 import itertools
+import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from project import ROOT
 
 import texloom
-from texloom.core.progress import SILENT
-from texloom.tools.grow import GROW
 
-from . import gmic, report, sample, scores, seconds, textures
-from ._peers import SIDE, peer_results
-from .grow import REGULAR, TIMED
+from .. import drawn, internals, scores
+from ..costs import seconds
+from ..figures import Figure
+from ..peers import gmic, kept_result, texturize
+from ..samples import SampleSet, rgb
+from .growing import MOST_REPEAT, MOST_SEAM, SCORED_SIDE, TIMED_SIDE, gmic_time, is_regular, new_seed_seconds, unseen
 
-sys.path.append(str(ROOT / "tests"))
-
-
-def run() -> None:
-    _quality()
-    _bricks()
-    for name in (TIMED, "structured/red_bricks.png"):
-        _speed(sample(name))
-    rock = texloom.read(sample("materials/rock"))
-    whole, alone = (_seconds_for_a_new_seed(m, 4096) for m in (rock, texloom.Material(rock["color"])))
-    report(f"4096 px with {len(rock)} maps: seconds", whole)
-    report("4096 px: those maps over the colour alone", whole / alone, at_most=2)
+_PEERS = {"Texturize": texturize, "G'MIC": gmic}
+_LEVEL = 0.005  # a gap in `texture` that counts as a draw
+_PATTERNS = "brick", "tile", "herringbone"  # words in the names of the samples whose periods must be kept
+_CROP = 123  # px cut off a result so that it no longer tiles: a period of no sample
+_WALLS = {(72,): 32, (48, 90): 36, (40, 60, 80, 100): 40}  # the lengths of the bricks, and the height of a course
+_LENGTH_SLACK, _LENGTH_STRETCH = 2, 0.05  # px and share by which a brick may be off, since a wall is stretched to tile
 
 
-def _quality() -> None:
-    table = {}
-    for path in textures():
-        exemplar = texloom.read(path)
-        results = {"texloom": texloom.grow(exemplar, size=SIDE), **peer_results(path)}
-        texloom.write(results["texloom"], ROOT / "build" / "peers" / f"{path.stem}-texloom.png")
-        table[path.stem] = row = {name: scores(exemplar, result) for name, result in results.items()}
-        print(f"  {path.stem:<20}", *(f"{name} {figures['texture']:.3f}" for name, figures in row.items()), sep="  ")
-    for name, score in itertools.product(results, ("colour", "texture", "seam", "repeat")):
-        report(f"{name}: median {score}", float(np.median([row[name][score] for row in table.values()])))
-    level = [
-        row["texloom"]["texture"] <= min(row[peer]["texture"] for peer in ("gmic", "texturize")) + 0.005
-        and (stem in REGULAR or row["texloom"]["repeat"] <= 0.2)
-        for stem, row in table.items()
-    ]
-    report("share of samples level with the best peer", float(np.mean(level)), at_least=0.8)
-    report("worst seam", max(row["texloom"]["seam"] for row in table.values()), at_most=1.25)
-    for stem in ("red_bricks", "floor_tiles", "herringbone"):
-        report(f"pattern of {stem}", table[stem]["texloom"]["pattern"], at_most=0.1)
-        report(f"pattern of {stem}, by Texturize", table[stem]["texturize"]["pattern"])
+def beside_peers(samples: SampleSet) -> Iterator[Figure]:
+    table: dict[str, list[scores.TextureScores]] = {tool: [] for tool in ("Texloom", *_PEERS)}
+    level, floors, caught = [], [], []
+    for path in samples.textures:
+        sample, results = rgb(texloom.read(path)), _results(path, samples.results)
+        row = {tool: scores.score(sample, result) for tool, result in results.items()}
+        for tool, scored in row.items():
+            table[tool].append(scored)
+        ours = row["Texloom"]
+        gap = ours.texture - min(row[peer].texture for peer in _PEERS)
+        level.append(gap <= _LEVEL and (ours.repeat <= MOST_REPEAT or is_regular(path)))
+        floors.append(scores.texture(sample, sample))
+        caught.append(scores.seam(sample, results["Texloom"][_CROP:, _CROP:]) > MOST_SEAM)
+        yield Figure(f"{path.stem}: texture less the better peer's", gap)
+        yield Figure(f"{path.stem}: repeat", ours.repeat)
+        yield Figure(f"{path.stem}: seam", ours.seam, at_most=MOST_SEAM)
+        if any(word in path.stem for word in _PATTERNS):
+            yield Figure(f"{path.stem}: pattern", scores.pattern(sample, results["Texloom"]), at_most=0.1)
+            for peer in _PEERS:
+                yield Figure(f"{path.stem}: pattern by {peer}", scores.pattern(sample, results[peer]))
+    for tool, rows in table.items():
+        for name, median in zip(scores.TextureScores._fields, np.median(rows, axis=0), strict=True):
+            yield Figure(f"{tool}: median {name}", median)
+        yield Figure(f"{tool}: results with a seam over {MOST_SEAM}", sum(each.seam > MOST_SEAM for each in rows))
+    yield Figure(f"Samples level with the better peer, of {len(level)}", sum(level), at_least=0.8 * len(level))
+    yield Figure("Control: median texture of a sample against itself", float(np.median(floors)))
+    yield Figure(f"Control: cropped results with a seam over {MOST_SEAM}", sum(caught))
 
 
-def _bricks() -> None:
+def bricks(_: SampleSet) -> Iterator[Figure]:
     """On drawn walls, because only there is every brick's length known."""
-    made_up = __import__("made_up")
-    for course, lengths in ((32, (72,)), (36, (48, 90)), (40, (40, 60, 80, 100))):
-        walls = texloom.grow(made_up.brick_wall(512, course, lengths), size=SIDE, count=4)
-        found = np.concatenate([made_up.brick_lengths(wall["color"]) for wall in walls])[:, None] + 5
-        right = (np.abs(found - lengths) <= 0.05 * np.array(lengths) + 2).any(axis=1)
-        report(f"bricks of {lengths} px: share with one of those lengths", float(right.mean()), at_least=0.95)
+    for lengths, course in _WALLS.items():
+        walls = texloom.grow(drawn.brick_wall(512, course, lengths), size=SCORED_SIDE, count=4)
+        found = np.concatenate([drawn.brick_lengths(wall["color"]) for wall in walls]) + drawn.JOINT
+        right = np.isclose(found[:, None], lengths, rtol=_LENGTH_STRETCH, atol=_LENGTH_SLACK).any(axis=1)
+        yield Figure(f"Bricks of {list(lengths)} px: share with such a length", float(right.mean()), at_least=0.95)
 
 
-def _speed(path: Path) -> None:
-    peer, material = gmic(path, 2048, 2048)[0], texloom.read(path)
+def speed(samples: SampleSet) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "texloom", "grow", str(path), "-q", "-o", f"{folder}/grown.png"]
-        whole = seconds(lambda: subprocess.run(command, check=True), 4)
-    report(f"{path.stem}, 2048 px, G'MIC: seconds", peer)
-    report(f"{path.stem}, 2048 px, whole command: seconds", whole)
-    report(f"{path.stem}: whole command, times as fast as G'MIC", peer / whole, at_least=5)
-    report(
-        f"{path.stem}: another seed, times as fast as G'MIC",
-        peer / _seconds_for_a_new_seed(material, 2048),
-        at_least=10,
-    )
-    seeds = itertools.count()
-    preview = seconds(
-        lambda: next(
-            GROW.run(
-                {"source": [material]},
-                GROW.options.gather({"size": SIDE, "seed": next(seeds)}, lambda *_: material),
-                SILENT,
-                sketch=True,
-            )
-        )
-    )
-    report(
-        f"{path.stem}: a preview of {SIDE} px over G'MIC at that size", preview / gmic(path, SIDE, SIDE)[0], at_most=0.1
-    )
+        result = Path(folder, "grown.png")
+        for path in (samples.grain, samples.wall):
+            yield from _command_speed(path, result)
+            yield from _preview_speed(path)
+        first = seconds(partial(_run_command, samples.grain, result, NUMBA_CACHE_DIR=folder), runs=1)
+    yield Figure(f"{samples.grain.stem}: the first command ever, which compiles, seconds", first)
+    material = texloom.read(samples.material)
+    whole, alone = (new_seed_seconds(each, 4096) for each in (material, texloom.Material(material["color"])))
+    yield Figure(f"{samples.material.stem} to 4096 px, {len(material)} maps: seconds", whole)
+    yield Figure("That over the colour map alone", whole / alone, at_most=2)
 
 
-def _seconds_for_a_new_seed(material: texloom.Material, size: int) -> float:
-    seeds = itertools.count()
-    return seconds(lambda: texloom.grow(material, size=size, seed=next(seeds)), 4)
+def _results(path: Path, folder: Path) -> dict[str, np.ndarray]:
+    """Each tool's result. All of them are left in `folder`, to be compared by eye."""
+    files = {name: kept_result(peer, path, SCORED_SIDE, folder) for name, peer in _PEERS.items()}
+    grown = texloom.grow(path, size=SCORED_SIDE)
+    texloom.write(grown, folder / f"{path.stem}-texloom.png")
+    return {"Texloom": rgb(grown)} | {name: rgb(texloom.read(file)) for name, file in files.items()}
+
+
+def _command_speed(path: Path, result: Path) -> Iterator[Figure]:
+    """The whole command, and where its time goes."""
+    yield (peer := gmic_time(path, TIMED_SIDE))
+    whole = seconds(partial(_run_command, path, result), runs=4)
+    yield Figure(f"{path.stem}: the whole command, seconds", whole)
+    yield Figure(f"{path.stem}: the whole command, times as fast as G'MIC", peer.value / whole, at_least=5)
+
+    sample, grown = texloom.read(path), texloom.read(result)
+    another_seed = new_seed_seconds(sample, TIMED_SIDE)
+    yield Figure(f"{path.stem}: another seed, times as fast as G'MIC", peer.value / another_seed, at_least=10)
+    with_analysis = seconds(lambda: texloom.grow(unseen(sample), size=TIMED_SIDE))
+    files = seconds(partial(texloom.read, path)) + seconds(partial(texloom.write, grown, result))
+    yield Figure(f"{path.stem}: seconds to analyse", with_analysis - another_seed)
+    yield Figure(f"{path.stem}: seconds to synthesize, which is another seed", another_seed)
+    yield Figure(f"{path.stem}: seconds to read and write", files)
+    yield Figure(f"{path.stem}: seconds left over, for start-up", whole - with_analysis - files)
+
+
+def _preview_speed(path: Path) -> Iterator[Figure]:
+    yield (peer := gmic_time(path, SCORED_SIDE))
+    sample, seeds = texloom.read(path), itertools.count()
+    taken = seconds(lambda: internals.preview(sample, SCORED_SIDE, next(seeds)))
+    yield Figure(f"{path.stem}: a preview of that size, over G'MIC's time", taken / peer.value, at_most=0.1)
+
+
+def _run_command(path: Path, result: Path, **environment: str) -> None:
+    words = "grow", str(path), "--size", str(TIMED_SIDE), "--quiet", "-o", str(result)
+    subprocess.run([sys.executable, "-m", "texloom", *words], env=os.environ | environment, check=True)

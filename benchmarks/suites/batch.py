@@ -1,37 +1,45 @@
-"""`texloom batch`: 50 small jobs beside the same 50 calls in one Python. Both are timed as whole commands."""
+"""`texloom batch`: many small jobs beside the same calls in one Python. Both are timed as whole commands."""
 
+import itertools
+import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
-from . import report, seconds, textures
+import numpy as np
 
-_JOBS = 50
-_SIZE = 512
-_ROUNDS = 3
+from ..costs import seconds
+from ..figures import Figure
+from ..samples import SampleSet
+
+_JOBS, _SIDE = 50, 512
+_ROUNDS = 2
 
 
-def run() -> None:
-    sources = textures()
-    work = [(sources[n % len(sources)].as_posix(), f"out/{n}.png", n) for n in range(_JOBS)]
-    calls = f"import texloom\nfor a, b, n in {work}: texloom.write(texloom.grow(a, size={_SIZE}, seed=n), b)"
-    jobs = "".join(f"[[job]]\ninputs = ['{source}']\noutput = '{output}'\nseed = {n}\n" for source, output, n in work)
+def speed(samples: SampleSet) -> Iterator[Figure]:
+    # A JSON string is a string in Python and in TOML too.
+    sources = (json.dumps(str(path), ensure_ascii=False) for path in itertools.cycle(samples.textures))
+    calls, jobs = ["import texloom"], ["version = 1", "[defaults]", "tool = 'grow'", f"size = {_SIDE}"]
+    for seed, source in enumerate(itertools.islice(sources, _JOBS)):
+        calls.append(f"texloom.write(texloom.grow({source}, size={_SIDE}, seed={seed}), 'out/{seed}.png')")
+        jobs += ["[[job]]", f"inputs = [{source}]", f"output = 'out/{seed}.png'", f"seed = {seed}"]
     batch = ["-m", "texloom", "batch", "jobs.toml", "--quiet"]
-    commands = {"calls": ["-c", calls], "one": [*batch, "--workers=1"], "two": batch}
+    commands = ["calls.py"], [*batch, "--workers=1"], [*batch, "--workers=2"]
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "jobs.toml").write_text(f"version = 1\n[defaults]\ntool = 'grow'\nsize = {_SIZE}\n{jobs}", "utf-8")
+        Path(folder, "calls.py").write_text("\n".join(calls), "utf-8")
+        Path(folder, "jobs.toml").write_text("\n".join(jobs), "utf-8")
         # In turns, so that a busy spell of the machine does not fall on one command.
-        rounds = [{name: _timed(words, folder) for name, words in commands.items()} for _ in range(_ROUNDS)]
-    best = {name: min(times[name] for times in rounds) for name in commands}
-    report(f"{_JOBS} calls that grow {_SIZE}² on two cores, seconds", best["calls"])
-    report("The batch with one worker, times that", best["one"] / best["calls"], at_most=1.2)
-    report("The batch with a worker on each core, times that", best["two"] / best["calls"], at_most=1)
+        plain, one, two = np.min([[_timed(words, folder) for words in commands] for _ in range(_ROUNDS)], axis=0)
+    yield Figure(f"{_JOBS} calls that grow to {_SIDE} px on two threads, seconds", plain)
+    yield Figure("The batch with one worker, over that", one / plain, at_most=1.2)
+    yield Figure("The batch with two workers, over that", two / plain, at_most=1)
 
 
 def _timed(words: list[str], folder: str) -> float:
-    shutil.rmtree(Path(folder, "out"), ignore_errors=True)
-    two_cores = {**os.environ, "TEXLOOM_THREADS": "2"}
-    return seconds(lambda: subprocess.run([sys.executable, *words], cwd=folder, env=two_cores, check=True), 1)
+    shutil.rmtree(Path(folder, "out"), ignore_errors=True)  # or the batch would skip its jobs
+    two_threads = os.environ | {"TEXLOOM_THREADS": "2"}
+    return seconds(lambda: subprocess.run([sys.executable, *words], cwd=folder, env=two_threads, check=True), runs=1)

@@ -1,124 +1,107 @@
-"""Grow's method composite: segmentation of mosaics, layouts, both fills, and time beside G'MIC."""
+"""Grow's method `composite`: segmentation of mosaics, layouts, both fills, and time beside G'MIC."""
 
+import tempfile
+from collections.abc import Iterator
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 import numpy as np
-from scipy import ndimage, optimize, spatial
+from scipy import spatial
 
 import texloom
-from texloom.synthesis.sheet import make_sheet
-from texloom.tools.grow.methods.composite.gibbs import model_field
-from texloom.tools.grow.methods.composite.kinds import kinds_of
-from texloom.tools.grow.methods.composite.model import to_model
-from texloom.tools.grow.methods.composite.pipeline import layout_of
-from texloom.tools.grow.methods.composite.segmentation import segment
-from texloom.tools.grow.options import GrowOptions
 
-from . import gmic, peak_megabytes, report, sample, scores, seconds
+from .. import drawn, internals, scores
+from ..costs import fresh_cost, seconds
+from ..figures import Figure
+from ..samples import SampleSet, rgb, squares
+from .growing import SCORED_SIDE, TIMED_SIDE, gmic_time, unseen
 
-_SIDE, _MOSAIC_SIDE, _MOSAICS = 1024, 384, 24
-_unseen = count()
-
-
-def run() -> None:
-    _mosaics()
-    paths = sorted(sample("composite").glob("*.png"))
-    for path in paths:
-        _quality(path)
-    own, new, basic = np.mean([_against_the_basic_model(path) for path in paths], axis=0)
-    report("Mean texture of the basic model", basic)
-    report("Of the composite model with as many cliques, on the own layout", own, at_most=basic)
-    report("And on a new layout", new, at_most=basic)
-    _speed(sample("composite/lichen_rock.png"))
+_MOSAICS, _MOST_KINDS = 24, 4
+_LEAST_RIGHT = 0.92
+_MOST_TEXTURE = {"patches": 0.06, "gibbs": 0.15}
+_FOREIGN = 0.03  # A colour this far from all of the sample's is confetti.
+_EVERY = 37  # Only every so many pixels are looked up. A prime, so that they fall in all columns.
+_MODELLED_SIDE = 256  # of the corner on which models are compared: a larger one takes minutes
 
 
-def _mosaics() -> None:
-    grains = [
-        texloom.read(path)["color"][:_MOSAIC_SIDE, :_MOSAIC_SIDE] for path in sorted(sample("stochastic").iterdir())
-    ]
-    right, counted = [], []
+def mosaics(samples: SampleSet) -> Iterator[Figure]:
+    """Segmenting mosaics of photographs, whose true kinds are known."""
+    grains = squares(samples.stochastic)
+    if len(grains) < 2:
+        raise texloom.TexloomError("A mosaic needs two textures or more. Add one to the samples.")
+    most = min(_MOST_KINDS, len(grains))
+    right, counted = [], 0
     for index in range(_MOSAICS):
-        random, kinds = np.random.default_rng([1, index]), 2 + index % 3
-        bends = ndimage.zoom(random.normal(0, 10, (6, 6, 2)), (_MOSAIC_SIDE / 6, _MOSAIC_SIDE / 6, 1), order=1)
-        places = np.indices(bends.shape[:2]).transpose(1, 2, 0) + bends
-        centres = np.column_stack(np.divmod(random.permutation(9)[: 2 * kinds], 3)) + random.uniform(
-            0.2, 0.8, (2 * kinds, 2)
-        )
-        truth = spatial.KDTree(centres * _MOSAIC_SIDE / 3).query(places)[1] % kinds
-        found = _segmented(texloom.Material(np.choose(truth[..., None], random.permutation(grains)[:kinds])))
-        table = np.zeros((kinds, found.max() + 1))
-        np.add.at(table, (truth, found), 1)
-        right.append(table[optimize.linear_sum_assignment(table, maximize=True)].sum() / truth.size)
-        counted.append(found.max() + 1 == kinds)
-    report(f"{_MOSAICS} mosaics of 2 to 4 photos: mean share of pixels right", float(np.mean(right)), at_least=0.92)
-    report("Share of them that are at least 92% right", float(np.mean(np.array(right) >= 0.92)))
-    report("Share of them whose number of kinds is found", float(np.mean(counted)))
+        kinds = 2 + index % (most - 1)
+        truth = drawn.regions(kinds, len(grains[0]), seed=index)
+        chosen = np.random.default_rng(index).permutation(grains)[:kinds]
+        found = internals.segmented(texloom.Material(np.choose(truth[..., None], chosen)))
+        right.append(drawn.agreement(found, truth))
+        counted += found.max() + 1 == kinds
+    mean = float(np.mean(right))
+    yield Figure(f"{_MOSAICS} mosaics of 2 to {most} photos: mean share of pixels right", mean, at_least=_LEAST_RIGHT)
+    yield Figure(f"Mosaics that are at least {_LEAST_RIGHT:.0%} right", sum(share >= _LEAST_RIGHT for share in right))
+    yield Figure("Mosaics whose number of kinds is found", counted, at_least=_MOSAICS)
 
 
-def _quality(path: Path) -> None:
-    exemplar = texloom.read(path)
-    labels = _segmented(exemplar)
-    wanted = _shares_and_borders([labels == kind for kind in range(labels.max() + 1)])
-    colours = spatial.KDTree(exemplar["color"].reshape(-1, 3))
-    for fill, limit in (("patches", 0.06), ("gibbs", 0.15)):
-        result = texloom.grow(exemplar, fill=fill, size=_SIDE, masks=True)
-        found = _shares_and_borders([result[f"mask_{kind + 1}"] > 0.5 for kind in range(labels.max() + 1)])
-        share, border = np.abs(found / wanted - 1).max(axis=0)
-        report(f"{path.stem}, {fill}: texture", scores(exemplar, result)["texture"], at_most=limit)
-        report(f"{path.stem}, {fill}: worst error of a share", share, at_most=0.2)
-        report(f"{path.stem}, {fill}: worst error of a border length", border, at_most=0.4)
-    strange = colours.query(result["color"].reshape(-1, 3)[::37])[0] > 0.03
-    report(f"{path.stem}, gibbs: share of colours that the sample lacks", float(strange.mean()), at_most=0.002)
+def quality(samples: SampleSet) -> Iterator[Figure]:
+    for path in samples.composite:
+        sample = texloom.read(path)
+        labels = internals.segmented(sample)
+        for fill in _MOST_TEXTURE:
+            yield from _fill_quality(sample, labels, fill)
 
 
-def _against_the_basic_model(path: Path) -> tuple[float, float, float]:
-    """Figure 9: `texture` of two kinds on their own and a new layout, and of one that may have as many cliques."""
-    exemplar = texloom.Material(texloom.read(path)["color"][:256, :256])
-    two, one = (kinds_of(make_sheet([exemplar]), GrowOptions(kinds=number)) for number in (2, 1))
-    field = model_field(two, 16)
-    plain = model_field(one, 16, rounds=(len(field.bands[0].cliques) - 2, len(field.bands[1].cliques) - 2))
-    composite, basic = to_model(two.colours, layout_of(two), field), to_model(one.colours, layout_of(one), plain)
+def against_basic_model(samples: SampleSet) -> Iterator[Figure]:
+    """Zalesny and others' figure 9: do two kinds beat one that may have as many cliques?"""
+    own, new, basic = np.mean([_model_textures(path) for path in samples.composite], axis=0)
+    yield Figure("Mean texture of the basic model", basic)
+    yield Figure("Of the composite model, on the sample's own layout", own, at_most=basic)
+    yield Figure("Of the composite model, on a new layout", new, at_most=basic)
+
+
+def speed(samples: SampleSet) -> Iterator[Figure]:
+    sample = texloom.read(samples.mixed)
+    yield (peer := gmic_time(samples.mixed, SCORED_SIDE))
+    taken = seconds(lambda: internals.segmented(unseen(sample)))
+    yield Figure("Segmenting, over G'MIC's time", taken / peer.value, at_most=1)
+    model = texloom.inspect(sample, method="composite")["model"]
+    taken = seconds(lambda: texloom.inspect(unseen(sample), method="composite"), runs=1)
+    yield Figure("Modelling, over G'MIC's time", taken / peer.value, at_most=15)
+    taken = seconds(partial(texloom.grow, model, size=SCORED_SIDE), runs=1)
+    yield Figure("gibbs from the model, over G'MIC's time", taken / peer.value, at_most=8)
+    taken = seconds(lambda: texloom.grow(unseen(sample), method="composite", size=SCORED_SIDE))
+    yield Figure("patches with the analysis, over G'MIC's time", taken / peer.value, at_most=2)
+    for fill in _MOST_TEXTURE:
+        peak = fresh_cost(partial(texloom.grow, sample, fill=fill, size=TIMED_SIDE)).peak_megabytes
+        yield Figure(f"{fill}: peak MB at {TIMED_SIDE} px", peak, at_most=2000)
+    with tempfile.TemporaryDirectory() as folder:
+        (file,) = texloom.write(model, Path(folder, "model.texloom"))
+        yield Figure("The model's file, kB", file.stat().st_size / 1e3)
+
+
+def _fill_quality(sample: texloom.Material, labels: np.ndarray, fill: str) -> Iterator[Figure]:
+    name, kinds = f"{sample.name}, {fill}", labels.max() + 1
+    result = texloom.grow(sample, fill=fill, size=SCORED_SIDE, masks=True)
+    yield Figure(f"{name}: texture", scores.texture(rgb(sample), rgb(result)), at_most=_MOST_TEXTURE[fill])
+    if kinds > 1:
+        layout = np.dstack([result[f"mask_{kind + 1}"] for kind in range(kinds)]).argmax(axis=2)
+        ratios = drawn.shares_and_borders(layout, kinds) / drawn.shares_and_borders(labels, kinds)
+        share, border = np.abs(ratios - 1).max(axis=1)
+        yield Figure(f"{name}: worst error of a kind's share", share, at_most=0.2)
+        yield Figure(f"{name}: worst error of a kind's border length", border, at_most=0.4)
+    if fill == "gibbs":
+        distances, _ = spatial.KDTree(rgb(sample).reshape(-1, 3)).query(rgb(result).reshape(-1, 3)[::_EVERY])
+        yield Figure(f"{name}: share of colours that the sample lacks", np.mean(distances > _FOREIGN), at_most=0.002)
+
+
+def _model_textures(path: Path) -> list[float]:
+    """Of the composite model on its own layout and on a new one, and of the basic model."""
+    corner = rgb(texloom.read(path))[:_MODELLED_SIDE, :_MODELLED_SIDE]
+    composite, basic, layout = internals.composite_and_basic_models(texloom.Material(corner))
     results = (
-        texloom.grow(composite, layout=two.colours[two.labels], tile="none"),
-        texloom.grow(composite, size=256),
-        texloom.grow(basic, size=256),
+        texloom.grow(composite, layout=layout, tile="none"),
+        texloom.grow(composite, size=_MODELLED_SIDE),
+        texloom.grow(basic, size=_MODELLED_SIDE),
     )
-    own, new, single = (scores(exemplar, result)["texture"] for result in results)
-    return own, new, single
-
-
-def _speed(path: Path) -> None:
-    exemplar, unit = texloom.read(path), gmic(path, _SIDE, _SIDE)[0]
-
-    def afresh() -> texloom.Material:
-        """Under a new name, so that no analysis is reused."""
-        return texloom.Material(exemplar, exemplar.depths, f"sample {next(_unseen)}")
-
-    report("G'MIC, 1024², seconds", unit)
-    report("Segmenting 512², times that", seconds(lambda: _segmented(afresh())) / unit, at_most=1)
-    report(
-        "Modelling 512², times that",
-        seconds(lambda: texloom.inspect(afresh(), method="composite"), 1) / unit,
-        at_most=15,
-    )
-    model = texloom.inspect(exemplar, method="composite")["model"]
-    report(
-        "Gibbs fill of 1024² from the model, times that",
-        seconds(partial(texloom.grow, model, size=_SIDE), 1) / unit,
-        at_most=8,
-    )
-    taken = seconds(lambda: texloom.grow(afresh(), method="composite", size=_SIDE))
-    report("Default fill of 1024² with its analysis, times that", taken / unit, at_most=2)
-    for fill in ("patches", "gibbs"):
-        code = f"texloom.grow({str(path)!r}, fill={fill!r}, size=2048)"
-        report(f"Peak memory at 2048² with {fill}, MB", peak_megabytes(code), at_most=2000)
-
-
-def _segmented(material: texloom.Material) -> np.ndarray:
-    return segment(make_sheet([material]), None)
-
-
-def _shares_and_borders(masks: list[np.ndarray]) -> np.ndarray:
-    return np.array([(mask.mean(), np.diff(mask, axis=0).mean() + np.diff(mask, axis=1).mean()) for mask in masks])
+    return [scores.texture(corner, rgb(result)) for result in results]

@@ -1,48 +1,58 @@
-"""Grow's methods `patches` and `histogram`: quality, speed beside G'MIC, and how they scale."""
+"""Grow's methods `patches`, `histogram` and `pixels`: quality, speed beside G'MIC, and how they scale."""
 
-import itertools
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 import texloom
 
-from . import gmic, peak_megabytes, report, sample, scores, seconds, textures
+from .. import scores
+from ..costs import fresh_cost, seconds
+from ..figures import Figure
+from ..samples import SampleSet, rgb
+from .growing import MOST_REPEAT, MOST_SEAM, SCORED_SIDE, TIMED_SIDE, gmic_time, is_regular, unseen
 
-REGULAR = {"floor_tiles", "herringbone", "planks", "red_bricks", "cobbles", "worn_blue_planks", "wood_grain"}
-TIMED = "stochastic/grass.png"
-_SPEED_UPS = {"patches": 4, "histogram": 15}
+_SPEED_UPS = {"patches": 4, "histogram": 15, "pixels": 1}  # the targets, in times as fast as G'MIC
+_LARGE = 8192
+_LARGE_MEGABYTES = _LARGE**2 * 3 * 4 / 1e6
 
 
-def run() -> None:
-    table = {
-        path.stem: scores(m := texloom.read(path), texloom.grow(m, size=1024, method="patches")) for path in textures()
-    }
-    report(
-        "patches: share of samples with texture at most 0.045",
-        float(np.mean([s["texture"] <= 0.045 for s in table.values()])),
-        at_least=0.9,
+def quality(samples: SampleSet) -> Iterator[Figure]:
+    patches = {path: _scored(path, "patches") for path in samples.textures}
+    close = sum(each.texture <= 0.045 for each in patches.values())
+    yield Figure(f"patches: samples with texture at most 0.045, of {len(patches)}", close, at_least=0.9 * len(patches))
+    repeats = [each.repeat for path, each in patches.items() if not is_regular(path)]
+    yield Figure(
+        f"patches: worst repeat of {len(repeats)} irregular samples", max(repeats, default=0), at_most=MOST_REPEAT
     )
-    report(
-        "patches: worst repeat, regular patterns aside",
-        max(s["repeat"] for n, s in table.items() if n not in REGULAR),
-        at_most=0.2,
-    )
-    report("patches: worst seam", max(s["seam"] for s in table.values()), at_most=1.25)
-    peer = gmic(sample(TIMED), 2048, 2048)[0]
-    report("G'MIC, 512 to 2048 px: seconds", peer)
-    for method, speed_up in _SPEED_UPS.items():
-        times = {size: _fresh_seconds(method, size) for size in (2048, 8192)}
-        report(f"{method}, 512 to 2048 px: seconds", times[2048])
-        report(f"{method}: times as fast as G'MIC", peer / times[2048], at_least=speed_up)
-        report(f"{method}: time at 8192 px over that at 2048 px", times[8192] / times[2048], at_most=16)
-        peak = peak_megabytes(f"texloom.grow({str(sample(TIMED))!r}, size=8192, method={method!r})")
-        report(f"{method}: peak MB at 8192 px", peak, at_most=500 + 3 * 8192**2 * 12 / 1e6)
+    yield Figure("patches: worst seam", max(each.seam for each in patches.values()), at_most=MOST_SEAM)
+
+    pixels = [_scored(path, "pixels") for path in samples.textures]
+    yield Figure("pixels: worst texture", max(each.texture for each in pixels), at_most=0.08)
+    yield Figure("pixels: median seam", float(np.median([each.seam for each in pixels])), at_most=1.2)
+    yield Figure("pixels: worst seam", max(each.seam for each in pixels), at_most=MOST_SEAM)
 
 
-def _fresh_seconds(method: str, size: int) -> float:
-    """With the analysis: a new name keeps it from being reused."""
-    material, names = texloom.read(sample(TIMED)), map(str, itertools.count())
-    return seconds(
-        lambda: texloom.grow(texloom.Material(material, name=next(names)), size=size, method=method),
-        3 if size < 4096 else 2,
-    )
+def speed(samples: SampleSet) -> Iterator[Figure]:
+    yield (peer := gmic_time(samples.grain, TIMED_SIDE))
+    sample = texloom.read(samples.grain)
+    times = {method: _seconds_with_analysis(sample, method, TIMED_SIDE) for method in _SPEED_UPS}
+    for method, taken in times.items():
+        yield Figure(f"{method}: seconds", taken)
+        yield Figure(f"{method}: times as fast as G'MIC", peer.value / taken, at_least=_SPEED_UPS[method])
+    for method in ("patches", "histogram"):
+        growth = _seconds_with_analysis(sample, method, _LARGE, runs=2) / times[method]
+        yield Figure(f"{method}: time at {_LARGE} px over that", growth, at_most=(_LARGE / TIMED_SIDE) ** 2)
+        peak = fresh_cost(partial(texloom.grow, sample, size=_LARGE, method=method)).peak_megabytes
+        yield Figure(f"{method}: peak MB at {_LARGE} px", peak, at_most=500 + 3 * _LARGE_MEGABYTES)
+
+
+def _scored(path: Path, method: str) -> scores.TextureScores:
+    sample = texloom.read(path)
+    return scores.score(rgb(sample), rgb(texloom.grow(sample, size=SCORED_SIDE, method=method)))
+
+
+def _seconds_with_analysis(sample: texloom.Material, method: str, side: int, runs: int = 3) -> float:
+    return seconds(lambda: texloom.grow(unseen(sample), size=side, method=method), runs)

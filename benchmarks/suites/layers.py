@@ -1,31 +1,39 @@
 """Grow's method `layers`: scores on composite textures, and time and memory beside G'MIC."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import texloom
 
-from . import gmic, peak_megabytes, report, sample, scores, seconds
+from .. import scores
+from ..costs import fresh_cost, seconds
+from ..figures import Figure
+from ..samples import SampleSet, rgb
+from .growing import SCORED_SIDE, TIMED_SIDE, gmic_time, unseen
+
+_FAR = 2 * 10**9  # px, near the end of what 32 bits can count
+_LEAST_SIDE = 16  # A result of this size costs next to nothing, which leaves the analysis.
 
 
-def run() -> None:
-    for path in sorted(sample("composite").glob("*.png")):
-        exemplar = texloom.read(path)
-        found = scores(exemplar, texloom.grow(exemplar, method="layers", size=2048))
-        report(f"{path.stem}: texture", found["texture"], at_most=0.1)
-        report(
-            f"{path.stem}: repeat (the sample has {scores(exemplar, exemplar)['repeat']:.2f})",
-            found["repeat"],
-            at_most=0.1,
-        )
+def quality(samples: SampleSet) -> Iterator[Figure]:
+    for path in samples.composite:
+        sample, result = rgb(texloom.read(path)), rgb(texloom.grow(path, method="layers", size=TIMED_SIDE))
+        yield Figure(f"{path.stem}: texture", scores.texture(sample, result), at_most=0.1)
+        yield Figure(f"{path.stem}: repeat", scores.repeat(result), at_most=0.1)
+        yield Figure(f"{path.stem}: the sample's own repeat", scores.repeat(sample))
 
-    source = sample("composite/lichen_rock.png")
-    unseen = texloom.Material(dict(texloom.read(source)), name="unseen")
-    taken = seconds(partial(texloom.grow, unseen, method="layers", size=16), 1)
-    report("Analysis of 512², seconds", taken)
-    report("That over G'MIC's time for 1024²", taken / gmic(source, 1024, 1024)[0], at_most=1)
-    taken = seconds(partial(texloom.grow, texloom.inspect(unseen)["model"], size=2048))
-    report("2048² from a model, seconds", taken)
-    report("G'MIC's time for 2048² over that", gmic(source, 2048, 2048)[0] / taken, at_least=8)
-    near, far = (peak_megabytes(f"texloom.grow({str(source)!r}, size=2048, offset=({n}, {n}))") for n in (0, 2 * 10**9))
-    report("Peak memory for a 2048² window at the origin, MB", near)
-    report("The same two thousand million pixels away, times that", far / near, at_most=1.05)
+
+def speed(samples: SampleSet) -> Iterator[Figure]:
+    sample = texloom.read(samples.mixed)
+    yield (peer := gmic_time(samples.mixed, SCORED_SIDE))
+    taken = seconds(lambda: texloom.grow(unseen(sample), method="layers", size=_LEAST_SIDE), runs=2)
+    yield Figure("Analysis, over G'MIC's time", taken / peer.value, at_most=1)
+
+    yield (peer := gmic_time(samples.mixed, TIMED_SIDE))
+    model = texloom.inspect(sample, method="layers")["model"]
+    taken = seconds(partial(texloom.grow, model, size=TIMED_SIDE))
+    yield Figure("From a model, times as fast as G'MIC", peer.value / taken, at_least=8)
+
+    near, far = (fresh_cost(partial(texloom.grow, sample, size=TIMED_SIDE, offset=(at, at))) for at in (0, _FAR))
+    yield Figure(f"Peak MB for a window of {TIMED_SIDE} px at the origin", near.peak_megabytes)
+    yield Figure(f"The same {_FAR:,} px away, over that", far.peak_megabytes / near.peak_megabytes, at_most=1.05)

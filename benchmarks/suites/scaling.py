@@ -1,78 +1,80 @@
 """How time and memory grow with the pixels, and whether memory stays flat over many jobs in one Blender."""
 
 import math
-import subprocess
-import sys
+import os
 import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
-from project import ROOT
+from demo import install
 
 import texloom
-from texloom.tools.grow.options import METHODS
 
-from . import report, sample
+from ..costs import RunCost, child_ids, fresh_cost, in_fresh_process, resident_megabytes
+from ..figures import Figure
+from ..internals import GROW_METHODS
+from ..samples import SampleSet
 
-_MOST_GROWTH = 12
-# Each call with its usual side. `a` and `b` are textures of that side, and `small` is the sample they were grown from.
-_CALLS = {
-    **{f"Grow by {method}": (1024, f"grow(small, size=side, method='{method}')") for method in METHODS},
-    "Blend": (1024, "blend(a, b)"),
-    "Augment": (1024, "augment(a, small)"),
-    "Hybrid": (256, "hybrid(a, b)"),
-    "Mend": (1024, "mend(a)"),
-}
-# A first call on other pixels loads the kernels, and leaves no analysis for the timed one to reuse.
-_MEASURE = """
-import time, texloom
-side, small, a, b = 128, *(texloom.read(path)["color"][:128, :128].copy() for path in {paths})
-texloom.{call}
-side, small, a, b = {side}, *(texloom.read(path) for path in {paths})
-start = time.perf_counter()
-texloom.{call}
-print(time.perf_counter() - start, next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
-"""
-_MANY_JOBS = """
-import importlib.util, os, sys, bpy
-spec = importlib.util.spec_from_file_location("extension", {package!r})
-sys.modules["extension"] = extension = importlib.util.module_from_spec(spec)
-spec.loader.exec_module(extension)
-extension.register()
-client = sys.modules["extension.addon.client"]
-for seed in range({jobs}):
-    bpy.ops.texloom.grow(source={source!r}, size=(512, 512), seed=seed, assign=False)
-    bpy.data.batch_remove([*bpy.data.materials, *bpy.data.images])
-    if seed + 1 in ({jobs} // 4, {jobs}):
-        for process in (os.getpid(), client.Worker.current.process.pid):
-            print(next(line for line in open(f"/proc/{{process}}/status") if "VmRSS" in line), flush=True)
-client.stop()
-os._exit(0)
-"""
+Call = Callable[[int], Callable[[], object]]
+"""Prepares a tool's inputs for a side, and gives the call that is left to make."""
+
+_MORE_PIXELS, _MOST_GROWTH = 10, 12
+_SIDE, _HYBRID_SIDE, _WARM_UP_SIDE = 1024, 256, 128
+_JOBS, _SETTLED = 200, 50  # By then the caches are full.
 
 
-def run(scale: float = 1, jobs: int = 200) -> None:
-    """`scale` shrinks every side, for a quick look."""
-    for name, (usual, call) in _CALLS.items():
-        side = round(usual * scale)
-        (time, memory), (more_time, more_memory) = (_cost(call, n) for n in (side, round(side * math.sqrt(10))))
-        report(f"{name}, {side}² to ten times the pixels: growth in time", more_time / time, at_most=_MOST_GROWTH)
-        report(f"{name}: growth in peak memory", more_memory / memory, at_most=_MOST_GROWTH)
-    script = _MANY_JOBS.format(package=str(ROOT / "__init__.py"), jobs=jobs, source=str(sample("stochastic/grass.png")))
-    sizes = [int(line.split()[1]) for line in _output(script).splitlines() if line.startswith("VmRSS")]
-    for name, early, late in zip(("Blender", "The worker"), sizes[:2], sizes[2:], strict=True):
-        report(f"{name}: memory after {jobs} jobs, over that after {jobs // 4}", late / early, at_most=1.1)
+def speed(samples: SampleSet) -> Iterator[Figure]:
+    grain, mixed = texloom.read(samples.grain), texloom.read(samples.mixed)
+
+    def image(sample: texloom.Material, side: int) -> texloom.Material:
+        return texloom.grow(sample, size=side, method="histogram", tile="none")
+
+    def grow(method: str, side: int) -> Callable[[], object]:
+        # The warm-up must not analyse the sample that is timed.
+        sample = image(grain, side) if side == _WARM_UP_SIDE else grain
+        return partial(texloom.grow, sample, size=side, method=method)
+
+    for method in GROW_METHODS:
+        yield from _growth(f"Grow by {method}", _SIDE, partial(grow, method))
+    yield from _growth("Blend", _SIDE, lambda side: partial(texloom.blend, image(grain, side), image(mixed, side)))
+    yield from _growth("Augment", _SIDE, lambda side: partial(texloom.augment, image(grain, side), grain))
+    yield from _growth("Mend", _SIDE, lambda side: partial(texloom.mend, image(grain, side)))
+    yield from _growth(
+        "Hybrid", _HYBRID_SIDE, lambda side: partial(texloom.hybrid, image(grain, side), image(mixed, side))
+    )
 
 
-def _cost(call: str, side: int) -> tuple[float, float]:
-    """Seconds and peak memory, in a fresh process."""
-    sources = [sample("stochastic/grass.png"), sample("composite/lichen_rock.png")]
-    with tempfile.TemporaryDirectory() as folder:
-        paths = [str(sources[0]), str(Path(folder, "a.png")), str(Path(folder, "b.png"))]
-        for source, path in zip(sources, paths[1:], strict=True):
-            texloom.write(texloom.grow(source, size=side, method="histogram", tile="none"), path)
-        time, memory = _output(_MEASURE.format(paths=paths, call=call, side=side)).split()
-    return float(time), float(memory)
+def memory_in_blender(samples: SampleSet) -> Iterator[Figure]:
+    settled, last = in_fresh_process(partial(_megabytes_over_many_jobs, samples.grain))
+    for name in settled:
+        yield Figure(
+            f"{name}: memory after {_JOBS} jobs, over that after {_SETTLED}", last[name] / settled[name], at_most=1.1
+        )
 
 
-def _output(script: str) -> str:
-    return subprocess.check_output([sys.executable, "-c", script], text=True)
+def _growth(name: str, side: int, call: Call) -> Iterator[Figure]:
+    def cost(side: int) -> RunCost:
+        return fresh_cost(call(side), warm_up=call(_WARM_UP_SIDE))
+
+    usual, large = cost(side), cost(round(side * math.sqrt(_MORE_PIXELS)))
+    name = f"{name}, {_MORE_PIXELS} times the pixels of {side} px"
+    yield Figure(f"{name}: growth in time", large.seconds / usual.seconds, at_most=_MOST_GROWTH)
+    yield Figure(f"{name}: growth in memory", large.peak_megabytes / usual.peak_megabytes, at_most=_MOST_GROWTH)
+
+
+def _megabytes_over_many_jobs(source: Path) -> list[dict[str, float]]:
+    """Of Blender with the zip installed, and of its worker: once settled, and at the end."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        install(Path(home))
+        import bpy
+
+        readings = []
+        for job in range(1, _JOBS + 1):
+            bpy.ops.texloom.grow(source=str(source), size=(512, 512), seed=job, assign=False)  # type: ignore[attr-defined]
+            bpy.data.batch_remove([*bpy.data.materials, *bpy.data.images])
+            if job in (_SETTLED, _JOBS):
+                (worker,) = child_ids()
+                readings.append({"Blender": resident_megabytes(os.getpid()), "The worker": resident_megabytes(worker)})
+        bpy.ops.preferences.addon_disable(module="bl_ext.user_default.texloom")  # which stops the worker
+    return readings

@@ -1,0 +1,30 @@
+"""The suites. Each yields its figures as it measures them, with the targets beside them."""
+
+from collections.abc import Callable, Iterator
+
+from ..figures import Figure
+from ..samples import SampleSet
+from . import augment, auto, batch, blend, composite, grow, hybrid, layers, scaling
+
+SUITES: dict[str, Callable[[SampleSet], Iterator[Figure]]] = {
+    "peers": auto.beside_peers,
+    "bricks": auto.bricks,
+    "grow": grow.quality,
+    "layers": layers.quality,
+    "mosaics": composite.mosaics,
+    "composite": composite.quality,
+    "basic-model": composite.against_basic_model,
+    "blend": blend.quality,
+    "augment": augment.quality,
+    "hybrid": hybrid.quality,
+    "auto-speed": auto.speed,
+    "grow-speed": grow.speed,
+    "layers-speed": layers.speed,
+    "composite-speed": composite.speed,
+    "blend-speed": blend.speed,
+    "augment-speed": augment.speed,
+    "hybrid-speed": hybrid.speed,
+    "batch-speed": batch.speed,
+    "scaling-speed": scaling.speed,
+    "blender-memory": scaling.memory_in_blender,
+}
