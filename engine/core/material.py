@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Literal, TypeAlias
@@ -105,6 +106,12 @@ def main_role(material: Material) -> str:
 
 def channel_count(material: Material) -> int:
     return sum(values.shape[2] for values in material.values())
+
+
+def channels_of(maps: Mapping[str, Array]) -> dict[str, slice]:
+    """Where each map lies among the channels of all of them, joined in their order."""
+    ends = accumulate(values.shape[2] for values in maps.values())
+    return {role: slice(end - maps[role].shape[2], end) for role, end in zip(maps, ends, strict=True)}
 
 
 def with_maps(

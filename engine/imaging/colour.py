@@ -8,3 +8,21 @@ from ..core.material import LUMA, Array
 def luma(values: Array) -> Array:
     """The brightness of a grey or RGB map, without its channel axis."""
     return values[..., 0] if values.shape[2] < 3 else np.einsum("yxc,c->yx", values[..., :3], LUMA)
+
+
+def as_rgb(values: Array) -> Array:
+    """The first three channels, or the first one three times if there are fewer."""
+    return values[..., :3] if values.shape[-1] >= 3 else values[..., [0, 0, 0]]
+
+
+def grey_or_rgb(values: Array) -> Array:
+    """A view of the first three channels, or of the first one if there are fewer."""
+    return values[..., : 3 if values.shape[2] >= 3 else 1]
+
+
+def log_compressed(values: Array) -> Array:
+    """Values beyond −1..1 on a log scale, so that a few highlights of a float image do not rule a comparison."""
+    if values.min() >= -1 and values.max() <= 1:
+        return values
+    size = np.abs(values)
+    return np.copysign(np.where(size > 1, 1 + np.log(np.maximum(size, 1)), size), values)

@@ -10,7 +10,7 @@ from ...core.material import Array
 from ...core.progress import Progress
 from ...core.wrap import NO_WRAP
 from ...imaging.compiled import kernel
-from ...imaging.normals import turned_normals
+from ...imaging.normals import turned_normal, turned_normals
 from ...imaging.parallel import each
 from ...imaging.resample import like, window
 from ..sheet import Sheet
@@ -156,8 +156,8 @@ def _measure_steps(
         for c in range(values.shape[2]):
             theirs = values[y, x, c]
             if is_normal and c < 2:
-                right, up = values[y, x, 0] - 0.5, values[y, x, 1] - 0.5
-                theirs = 0.5 + (1 - 2 * c) * (placements[other, 8 - c] * right - placements[other, 5 - c] * up)
+                yy, yx, xy, xx = placements[other, 4], placements[other, 5], placements[other, 7], placements[other, 8]
+                theirs = turned_normal(values[y, x, 0], values[y, x, 1], yy, yx, xy, xx)[c]
             steps[i, c] = (theirs - pixels[origin[0] + row, origin[1] + column, c]) * share
             sums[v, u, c] += weight * steps[i, c]
         sums[v, u, -1] += weight

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...analysis.guides import as_guide
+from ...analysis.guides import as_bytes
 from ...core.material import Array
 from ...core.progress import Progress
 from ...imaging.compiled import kernel
@@ -49,9 +49,9 @@ class Planner:
         self._safest = np.array([[*np.unravel_index(stock.room.argmax(), stock.room.shape), 0.0, 1.0]])
         self._field = Field.plain(stock.coarse)
         if steering := rules.steering:
-            planes = np.stack([stock.coarse.values, as_guide(self._on_guide(steering.on_sheet))])
+            planes = np.stack([stock.coarse.values, as_bytes(self._on_guide(steering.on_sheet))])
             self._field = replace(self._field, planes=planes)
-            self._steered = as_guide(resized(steering.on_result, self._shape))
+            self._steered = as_bytes(resized(steering.on_result, self._shape))
         if orientation := rules.orientation:
             doubled = np.stack([np.cos(2 * orientation.on_sheet), np.sin(2 * orientation.on_sheet)], axis=2)
             cos, sin = np.moveaxis(self._on_guide(doubled), 2, 0)

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.errors import TexloomError
 from ...core.material import Array, Material, main_role
 from ...core.wrap import Wrap
+from ...imaging.colour import log_compressed
 from ...imaging.geodesic import geodesic_blur, steps_between
 from ...imaging.orientation import coherence, structure_tensors
 from ...imaging.resample import blurred, resized, within
@@ -40,9 +41,7 @@ class Forms:
 
 def read_forms(image: Array, wrap: Wrap) -> Forms:
     """Structure tensors, smoothed along geodesics that stop at edges and at turns (equations 2 to 4)."""
-    fine = lab(resized(image, within(image.shape, _MEASURED_PIXELS)))
-    # On a log scale, a few highlights of a float image do not rule their whole surroundings.
-    fine = np.where(fine > 1, 1 + np.log(np.maximum(fine, 1)), fine)
+    fine = log_compressed(lab(resized(image, within(image.shape, _MEASURED_PIXELS))))
     shape = within(fine.shape, _SMOOTHED_PIXELS)
     colours = resized(fine, shape)
     # Half of the evidence comes from the small copy, where soft forms stand out from the noise.

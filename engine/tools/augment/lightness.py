@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from ...core.material import Array, Material, main_role
+from ...imaging.colour import grey_or_rgb
 from ...imaging.masks import without_hidden_colour
 from ...imaging.parallel import by_rows
 from ...imaging.srgb import from_linear, to_linear
@@ -18,7 +19,7 @@ _BRIGHTEST = 1e15  # Any more would overflow float32 as linear light.
 
 def visible_colours(material: Material) -> Array:
     """The map that stands for the material, as grey or RGB, without what lies under transparent pixels."""
-    return _grey_or_rgb(without_hidden_colour(material)[main_role(material)])
+    return grey_or_rgb(without_hidden_colour(material)[main_role(material)])
 
 
 def lab(colours: Array) -> Array:
@@ -36,18 +37,14 @@ def lightened(colours: Array, change: Array, ceiling: float) -> Array:
     result = colours.copy()
 
     def lighten_rows(top: int, bottom: int) -> None:
-        old, step = _grey_or_rgb(colours[top:bottom]), change[top:bottom, :, None]
+        old, step = grey_or_rgb(colours[top:bottom]), change[top:bottom, :, None]
         roots = _roots(old) + step / 1.16
         xyz = np.where(roots > _KNEE, roots * roots * roots, 3 * _KNEE**2 * (roots - 4 / 29))
         new = from_linear(cv2.transform(xyz, _FROM_XYZ) if xyz.shape[2] == 3 else xyz)
-        np.copyto(_grey_or_rgb(result[top:bottom]), new.clip(np.minimum(old, 0), ceiling), where=step != 0)
+        np.copyto(grey_or_rgb(result[top:bottom]), new.clip(np.minimum(old, 0), ceiling), where=step != 0)
 
     by_rows(lighten_rows, colours.shape)
     return result
-
-
-def _grey_or_rgb(values: Array) -> Array:
-    return values[..., : 3 if values.shape[2] >= 3 else 1]
 
 
 def _roots(colours: Array) -> Array:

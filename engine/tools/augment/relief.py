@@ -6,6 +6,7 @@ import numpy as np
 from ...core.material import NEUTRAL, Array, Material
 from ...core.wrap import Wrap
 from ...imaging.components import thinned
+from ...imaging.normals import tilts_of
 from ...imaging.ranges import settle
 from ...imaging.resample import blurred, padded
 
@@ -41,8 +42,7 @@ def _height_range(material: Material, wrap: Wrap) -> float:
     """How many pixels a height of 1 stands for, so that the new height and the new normals agree."""
     if "normal" not in material:
         return _USUAL_RANGE
-    vectors = thinned(material["normal"].reshape(-1, 3)).astype(np.float64) - 0.5
-    tilts = vectors[:, :2] / np.maximum(vectors[:, 2:], 0.15)
+    tilts = tilts_of(thinned(material["normal"].reshape(-1, 3)).astype(np.float64))
     slopes = thinned(_tilt(material["height"][..., 0], wrap).reshape(-1, 2)).astype(np.float64)
     shared, own = float((tilts * slopes).sum()), float(np.square(slopes).sum())
     related = shared > 0.3 * np.sqrt(own * np.square(tilts).sum())

@@ -12,6 +12,7 @@ from scipy import ndimage, optimize
 
 from ...core.material import Array, Material, main_role, with_maps
 from ...imaging.colour import luma
+from ...imaging.normals import turned_normals
 from ...imaging.parallel import each
 from ...imaging.resample import blurred, like, resized
 
@@ -72,9 +73,8 @@ def posed(parent: Material, pose: Array, shape: tuple[int, int]) -> Material:
     if "alpha" in parent and np.median(parent["alpha"][[0, -1]]) < 0.5:
         maps["alpha"] *= warped(np.ones_like(parent["alpha"]), pose, shape, cv2.BORDER_CONSTANT)
     if "normal" in parent:
-        # The pose has y down and a normal has y up, so the turn is transposed.
-        turn = (pose[:2, :2].T / _scale(pose)).astype(np.float32)
-        maps["normal"][..., :2] = 0.5 + np.einsum("ij,yxj->yxi", turn, maps["normal"][..., :2] - 0.5)
+        # Inverting a turn transposes it, and so does going from (x, y) to (row, column).
+        maps["normal"] = turned_normals(maps["normal"], pose[:2, :2] / _scale(pose))
     return with_maps(parent, maps)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analysis.guides import matching_channels
+from ...analysis.guides import float_guide
 from ...core.limits import require_memory
 from ...core.material import Array, Material, channel_count, harmonised, main_role
 from ...core.progress import Progress
@@ -121,7 +121,7 @@ def _guides(parents: list[Material], alphas: list[Array], parts: list[Part], can
         else:
             values = standardised(values, alpha) if role == main else values
             maps[role] = (values - np.average(values, (0, 1, 2), np.broadcast_to(alpha + 1e-9, values.shape))) * alpha
-    return matching_channels(parents[0], maps, np.ones(alpha.shape[:3], bool))
+    return float_guide(maps, np.ones(alpha.shape[:3], bool), main)
 
 
 def standardised(images: Array, alpha: Array) -> Array:

@@ -1,9 +1,9 @@
 """Levelling the tone across joins, with a smooth offset that cancels each step."""
 
 import numpy as np
-from scipy import fft
 
 from ...core.material import Array
+from ...imaging.poisson import screened_poisson
 from ...imaging.resample import resized
 
 _REACH = 0.15  # of the image's side: how far from a join its offset is felt
@@ -28,6 +28,4 @@ def tone_offsets(parents: Array, opaque: Array, sources: Array, shape: tuple[int
         divergence[y + step[1], x + step[2]] += jumps
     if not divergence.any():
         return 0.0
-    down, across = (2 - 2 * np.cos(np.pi * np.arange(n, dtype=np.float32) / n) for n in sources.shape[:2])
-    stiffness = down[:, None, None] + across[:, None] + np.float32(_REACH * max(sources.shape)) ** -2
-    return resized(fft.idctn(fft.dctn(divergence, axes=(0, 1)) / stiffness, axes=(0, 1)), shape)
+    return resized(screened_poisson(divergence, _REACH * max(sources.shape)), shape)

@@ -7,11 +7,14 @@ earlier ones leave unexplained, so bands may be drawn apart.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
-from .....core.material import Array, Material, main_role
+from .....analysis.guides import map_scales
+from .....core.material import Array, Material, channels_of, main_role
 from .....core.wrap import Wrap
 from .....imaging.components import principal_axes, thinned
+from .....imaging.normals import tilts_of
+from .....imaging.poisson import screened_poisson
 from .....imaging.ranges import settle
 from .....imaging.resample import blurred, padded
 from .kinds import Kinds
@@ -19,7 +22,8 @@ from .kinds import Kinds
 LEVELS = 64
 MOST_BANDS, GAMUT_BANDS = 5, 3
 _FREAK = 30_000  # A mix of levels that only one pixel in so many has is no part of the gamut.
-_OTHER_MAPS = 0.45  # the contrast of each further map, beside the main one's
+# A further map's variance beside the main one's. At a guide's weights, height takes the first band from the colour.
+_FURTHER_MAP_IMPORTANCE = 0.2
 _NEGLIGIBLE = 5e-4  # of the first band's variance
 _RELIEF_REACH = 16.0  # in pixels. Wider slopes would take up the levels that fine ones need.
 
@@ -40,7 +44,7 @@ class Palette:
     def maps(self, bands: list[Array], labels: Array, like: Material, wrap: Wrap) -> dict[str, Array]:
         mixed = self.gamuts.ndim - 1
         bands, maps = [*self._in_gamut(bands[:mixed], labels), *bands[mixed:]], {}
-        for role, place in channels_of(like).items():
+        for role, place in band_channels(like).items():
             values = self.tables[0, :, :, place][labels, bands[0]]
             for table, band in zip(self.tables[1:], bands[1:], strict=True):
                 values += table[:, :, place][labels, band]
@@ -58,10 +62,9 @@ class Palette:
         return [levels[labels, *bands] for levels in np.stack(nearest, axis=1)]
 
 
-def channels_of(material: Material) -> dict[str, slice]:
-    widths = [1 if role == "normal" else values.shape[2] for role, values in material.items()]
-    ends = np.cumsum(widths).tolist()
-    return {role: slice(end - width, end) for role, width, end in zip(material, widths, ends, strict=True)}
+def band_channels(material: Material) -> dict[str, slice]:
+    """Where each map lies among a palette's channels."""
+    return channels_of({role: v[..., :1] if role == "normal" else v for role, v in material.items()})
 
 
 def split_into_bands(kinds: Kinds) -> tuple[list[Array], Palette]:
@@ -94,11 +97,10 @@ def split_into_bands(kinds: Kinds) -> tuple[list[Array], Palette]:
 
 
 def _scales(material: Material, points: Array) -> Array:
-    scales = np.empty(points.shape[1])
-    for role, place in channels_of(material).items():
-        spread = np.sqrt(points[:, place].var(axis=0, dtype=np.float64).sum()) + 0.01
-        scales[place] = (1 if role in (main_role(material), "alpha") else _OTHER_MAPS) / spread
-    return scales
+    channels = band_channels(material)
+    importances = dict.fromkeys(material, _FURTHER_MAP_IMPORTANCE) | {"alpha": 1.0}
+    by_role = map_scales({role: points[:, at] for role, at in channels.items()}, main_role(material), importances)
+    return np.concatenate([np.full(place.stop - place.start, by_role[role], float) for role, place in channels.items()])
 
 
 def _levels(along: Array, picks: list[Array]) -> Array:
@@ -137,11 +139,10 @@ def _calmed(values: Array, step: float, wrap: Wrap) -> Array:
 
 def _relief(normals: Array) -> Array:
     """The fine part of the height field that has these normals. Drawn apart, x and y would fit no surface."""
-    right, up, out = np.moveaxis(normals.clip(0, 1) * 2 - 1, 2, 0)
-    down, across = up / np.maximum(out, 0.3), -right / np.maximum(out, 0.3)
+    right, up = np.moveaxis(tilts_of(normals), 2, 0)
+    down, across = up, -right
     divergence = np.diff(down[:-1], axis=0, prepend=0, append=0) + np.diff(across[:, :-1], axis=1, prepend=0, append=0)
-    rows, columns = (2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in divergence.shape)
-    return fft.idctn(-fft.dctn(divergence) / (rows[:, None] + columns + _RELIEF_REACH**-2)).astype(np.float32)
+    return screened_poisson(-divergence, _RELIEF_REACH).astype(np.float32)
 
 
 def _normals(relief: Array, wrap: Wrap) -> Array:

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from .....core.material import Array, Material, main_role
+from .....imaging.colour import as_rgb
 from .....imaging.resample import blurred, resized
 
 _OTHER_MAPS = {"alpha": 60.0, "metallic": 40.0, "roughness": 20.0}
@@ -20,8 +21,9 @@ def colours(material: Material, shape: tuple[int, int]) -> Array:
     if main.min() < 0 or main.max() > 1:
         low, high = np.percentile(main, [0.5, 99.5]).astype(np.float32)
         main = ((main - min(low, 0)) / (max(high, 1) - min(low, 0))).clip(0, 1)
-    rgb = main[..., :3] if main.shape[2] >= 3 else main[..., [0, 0, 0]]
-    lab = cv2.cvtColor(np.ascontiguousarray(rgb), cv2.COLOR_RGB2Lab) * np.array([1, _CHROMA, _CHROMA], np.float32)
+    lab = cv2.cvtColor(np.ascontiguousarray(as_rgb(main)), cv2.COLOR_RGB2Lab) * np.array(
+        [1, _CHROMA, _CHROMA], np.float32
+    )
     others = [name for name in _OTHER_MAPS if name in material and name != role]
     return np.dstack([lab, *(resized(material[name], shape).clip(0, 1) * _OTHER_MAPS[name] for name in others)])
 

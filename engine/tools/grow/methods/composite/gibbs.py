@@ -14,7 +14,7 @@ from .....core.wrap import Wrap
 from .....imaging.parallel import each, thread_count
 from .....imaging.randomness import stream
 from .....imaging.resample import padded
-from .bands import LEVELS, Palette, channels_of, split_into_bands
+from .bands import LEVELS, Palette, band_channels, split_into_bands
 from .cliques import Binning, Scene, Statistics, offsets_within
 from .kinds import Kinds
 from .modelling import choose_cliques
@@ -78,7 +78,7 @@ def fill_with_field(
 
 def mean_colours(field: Field) -> Array:
     """Each kind's mean in the main map."""
-    tables = field.palette.tables[..., channels_of(field.like)[main_role(field.like)]]
+    tables = field.palette.tables[..., band_channels(field.like)[main_role(field.like)]]
     return np.einsum("bkl,bklc->kc", np.stack([band.singles for band in field.bands]), tables)
 
 

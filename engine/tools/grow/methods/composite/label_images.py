@@ -7,6 +7,7 @@ import numpy as np
 
 from .....core.errors import TexloomError
 from .....core.material import Array, Material, main_role
+from .....imaging.colour import as_rgb
 from .....imaging.labels import LABEL_COLOURS
 from ...options import MOST_KINDS
 from .label_maps import highest
@@ -87,8 +88,7 @@ def _refuse_strays(picture: Material, rgb: Array, gaps: Array, colours: Array) -
 
 
 def _rgb(picture: Material) -> Array:
-    values = picture[main_role(picture)].clip(0, 1)
-    return np.ascontiguousarray(values[..., :3] if values.shape[2] >= 3 else values[..., [0, 0, 0]])
+    return np.ascontiguousarray(as_rgb(picture[main_role(picture)].clip(0, 1)))
 
 
 def _counted(points: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 from .....core.material import Array
 from .....core.model import Model
 from ...options import MOST_KINDS, MOST_REACH
-from .bands import GAMUT_BANDS, LEVELS, MOST_BANDS, Palette, channels_of
+from .bands import GAMUT_BANDS, LEVELS, MOST_BANDS, Palette, band_channels
 from .cliques import Binning, Statistics
 from .gibbs import Field
 from .kinds import Kinds
@@ -40,7 +40,7 @@ def to_model(colours: Array, layout: LayoutModel, field: Field) -> Model:
 def from_model(model: Model) -> Composite:
     model.require_version(_VERSION)
     colours = model.array("colours", range(1, MOST_KINDS + 1), 3, low=0, high=255).astype(np.uint8)
-    kinds, channels = len(colours), max(place.stop for place in channels_of(model).values())
+    kinds, channels = len(colours), max(place.stop for place in band_channels(model).values())
     if len(np.unique(colours, axis=0)) < kinds:
         raise model.damaged("colours")
     tables = model.array("tables", range(1, MOST_BANDS + 1), kinds, LEVELS, channels, low=-_LARGEST, high=_LARGEST)

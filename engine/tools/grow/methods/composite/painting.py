@@ -8,6 +8,7 @@ from .....core.errors import TexloomError
 from .....core.material import Material
 from .....core.model import Model
 from .....core.progress import Progress
+from .....imaging.colour import as_rgb
 from .....imaging.resample import within
 from ...options import GrowOptions
 from ...pipeline import sheet_to_inspect
@@ -31,8 +32,7 @@ def analysis_of(samples: Sequence[Material], options: GrowOptions, progress: Pro
 
 def kind_facts(composite: Composite) -> list[dict[str, Any]]:
     """For each kind: its colour in a layout, its mean colour in the sample, and its share of the sample."""
-    looks = looks_of(composite.source)
-    looks = looks[:, :3] if looks.shape[1] >= 3 else looks[:, [0, 0, 0]]
+    looks = as_rgb(looks_of(composite.source))
     return [
         {"colour": (colour / 255).tolist(), "look": look.clip(0, 1).tolist(), "share": float(share)}
         for colour, look, share in zip(composite.colours, looks, composite.layout.shares, strict=True)

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .....analysis.guides import map_scales
 from .....core.limits import require_memory
-from .....core.material import Array, Material, channel_count, main_role, with_maps
+from .....core.material import Array, Material, channel_count, channels_of, main_role, with_maps
 from .....core.progress import Progress
 from .....core.wrap import NO_WRAP
+from .....imaging.colour import grey_or_rgb
 from .....imaging.components import thinned
 from .....imaging.orientation import structure_tensors
 from .....imaging.resample import blurred
@@ -15,7 +17,7 @@ from .....synthesis.sheet import Sheet
 from ...options import GrowOptions
 from .clusters import Kinds, find_kinds
 from .estimation import estimate_noises
-from .model import Layers, channels_of, joined
+from .model import Layers, joined
 from .structure import Split, split
 from .trials import best_window
 
@@ -54,19 +56,15 @@ def _analysis(sheet: Sheet, options: GrowOptions, progress: Progress) -> Analysi
 
 def guide_image(sample: Material) -> Array:
     """The main map within 0 to 1, so that no threshold depends on a float image's scale."""
-    image = sample[main_role(sample)]
-    image = image[..., : 3 if image.shape[2] > 2 else 1]
+    image = grey_or_rgb(sample[main_role(sample)])
     return (image - image.min()) / np.float32(max(float(np.ptp(image)), 1e-6))
 
 
 def _units(sample: Material) -> Array:
-    """A factor for each channel that gives all maps fine detail of one size, and the main map more."""
-    units = []
-    for role, values in sample.items():
-        steps = thinned(np.diff(values[::3], axis=1).ravel())
-        size = max(np.sqrt(np.mean(np.square(steps, dtype=float))), 1e-4 * float(np.ptp(values)), 1e-6)
-        units += [(1 if role == main_role(sample) else 0.4) / size] * values.shape[2]
-    return np.array(units, np.float32)
+    """A factor for each channel that weights the maps by their fine detail, which is all that the noise holds."""
+    steps = {role: thinned(np.diff(v[::3], axis=1).reshape(-1, v.shape[2])) for role, v in sample.items()}
+    scales = map_scales(steps, main_role(sample))
+    return np.concatenate([np.full(values.shape[2], scales[role]) for role, values in sample.items()])
 
 
 def _all_noise(values: Array, masks: Array) -> Split:

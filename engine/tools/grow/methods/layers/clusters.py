@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 from scipy import fft
 
@@ -75,18 +76,11 @@ def _is_plain(grey: Array, window: int) -> bool:
 
 
 def _k_means(points: Array, count: int) -> tuple[Array, Array, float]:
-    """The centres, labels and mean squared distance of the best of a few runs of Lloyd's algorithm."""
-    random, runs = np.random.default_rng(0), []
-    for _ in range(3 if count > 1 else 1):
-        centres = points[random.integers(0, len(points), count)]
-        for _ in range(20):
-            distances = _distances(points, centres)
-            labels = distances.argmin(axis=1)
-            members = np.eye(count, dtype=np.float32)[labels]
-            centres = np.einsum("nk,nc->kc", members, points) / np.maximum(members.sum(axis=0), 1)[:, None]
-        distances = _distances(points, centres)
-        runs.append((centres, distances.argmin(axis=1), float(distances.min(axis=1).mean()) + 1e-12))
-    return min(runs, key=lambda run: run[2])
+    """The centres, each point's nearest one, and the mean squared distance to it."""
+    cv2.setRNGSeed(0)
+    centres = cv2.kmeans(points, count, None, (cv2.TERM_CRITERIA_MAX_ITER, 20, 0), 3, cv2.KMEANS_PP_CENTERS)[2]
+    distances = _distances(points, centres)
+    return centres, distances.argmin(axis=1), float(distances.min(axis=1).mean()) + 1e-12
 
 
 def _distances(features: Array, centres: Array) -> Array:

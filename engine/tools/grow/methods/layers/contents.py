@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from .....analysis.guides import matching_channels
-from .....core.material import Array
+from .....analysis.guides import float_guide
+from .....core.material import Array, main_role
 from .....imaging.components import thinned
 from .....imaging.masks import clearance
 from .....imaging.resample import reduced_by
@@ -39,7 +39,7 @@ def make_stock(layers: Layers, steps: Array, turn: float, mirror: bool, stretch:
     margin = clearance(usable)
     room = margin >= min(0.95 * steps.max() * stretch / cell + 1, margin.max())
     spots = (_centres(usable, room) + 0.5) * cell // 1
-    guide = matching_channels(layers.structure, maps, usable)
+    guide = float_guide(maps, usable, main_role(layers.structure))
     matrices = _matrices(steps, turn, mirror, stretch)
     if lanes:
         matrices[:, 3 * lanes.axis] = steps[lanes.axis] * lanes.scale

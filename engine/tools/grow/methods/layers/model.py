@@ -57,9 +57,3 @@ class Layers:
 def joined(material: Material) -> Array:
     """All maps as the channels of one array."""
     return np.concatenate(list(material.values()), axis=2)
-
-
-def channels_of(material: Material) -> dict[str, slice]:
-    """Where each map lies in `joined`."""
-    ends = np.cumsum([values.shape[2] for values in material.values()]).tolist()
-    return {role: slice(end - material[role].shape[2], end) for role, end in zip(material, ends, strict=True)}

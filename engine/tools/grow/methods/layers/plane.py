@@ -5,10 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from .....core.material import Array, Material, with_maps
+from .....core.material import Array, Material, channels_of, with_maps
 from .....core.progress import Progress
 from .....imaging.compiled import inlined, kernel
 from .....imaging.components import thinned
+from .....imaging.normals import turned_normal
 from .....imaging.parallel import each
 from .....imaging.randomness import stream
 from .....imaging.ranges import settle
@@ -16,7 +17,7 @@ from .....imaging.resample import blurred
 from ...options import GrowOptions
 from .contents import make_stock
 from .lanes import find_lanes
-from .model import Layers, channels_of, joined
+from .model import Layers, joined
 from .nodes import Lattice
 from .noise import BLOCK, NoiseField
 from .tiles import INNER, OUTER, cell_of, depth_inside, nearest_node, on_sheet, plan_tiles
@@ -119,11 +120,11 @@ def _read(source: Array, y: float, x: float, down: Array, across: Array, out: Ar
 
 @inlined
 def _turn_normal(value: Array, at: int, pose: Array, down: float, across: float) -> None:
-    """The pose has y down and a normal has y up."""
+    """By the pose's matrix, without its scale and that of the steps between nodes."""
     scale = math.hypot(pose[2], pose[4]) / down
-    right, up = value[at] - 0.5, value[at + 1] - 0.5
-    value[at] = 0.5 + (pose[5] * right - pose[3] * up) / (across * scale)
-    value[at + 1] = 0.5 + (pose[2] * up - pose[4] * right) / (down * scale)
+    yy, xy = pose[2] / (down * scale), pose[4] / (down * scale)
+    yx, xx = pose[3] / (across * scale), pose[5] / (across * scale)
+    value[at], value[at + 1] = turned_normal(value[at], value[at + 1], yy, yx, xy, xx)
 
 
 @kernel

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .....analysis.guides import matching_channels
+from .....analysis.guides import float_guide
 from .....core.limits import require_memory
-from .....core.material import Array, Material
+from .....core.material import Array, Material, main_role
 from .....core.progress import Progress
 from .....imaging.masks import clearance
 from .....imaging.randomness import stream
@@ -72,7 +72,7 @@ def _analysis(sheet: Sheet, progress: Progress) -> Analysis:
     maps = {role: by_sample(values, "edge") for role, values in sheet.material.items()}
     levels = max(2, round(math.log2(sheet.clear_side / cell)) - 3)
     room = np.stack([clearance(sample) for sample in usable])
-    stack = build_stack(matching_channels(sheet.material, maps, usable), room, levels, _SEARCH, progress)
+    stack = build_stack(float_guide(maps, usable, main_role(sheet.material)), room, levels, _SEARCH, progress)
     return Analysis(sheet, cell, stack)
 
 
