@@ -13,7 +13,7 @@ import bpy
 from mathutils import Color
 
 from ..engine.core.material import COLOUR_ROLES
-from ..engine.tools.endless import STEEPEST, EndlessOptions
+from ..engine.tools.endless.options import STEEPEST, EndlessOptions
 from .nodes import Nodes
 from .properties import label_of
 

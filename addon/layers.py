@@ -11,7 +11,8 @@ import numpy as np
 from ..engine.core.model import MODEL_SUFFIX
 from ..engine.tools.grow import GROW
 from ..engine.tools.grow.inspection import INSPECT_OPTIONS
-from ..engine.tools.grow.options import MODELLED, WINDOWS
+from ..engine.tools.grow.methods import MODELLED
+from ..engine.tools.grow.methods.layers.options import WINDOWS
 from .images import fill_preview, load_image
 from .properties import props, with_properties
 from .running import JobOperator

@@ -11,7 +11,7 @@ from ..engine.core.errors import TexloomError
 from ..engine.core.option_types import as_number
 from ..engine.core.recipe import Recipe
 from ..engine.tools.grow import GROW
-from ..engine.tools.grow.options import MOST_KINDS
+from ..engine.tools.grow.method import MOST_KINDS
 from .images import load_image
 from .painting import dip_brush, set_colour, show_for_painting
 from .properties import props, with_properties, words

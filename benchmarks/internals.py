@@ -6,12 +6,13 @@ import texloom
 from texloom.core.progress import SILENT
 from texloom.synthesis.sheet import make_sheet
 from texloom.tools.grow import GROW
+from texloom.tools.grow.methods import METHODS
 from texloom.tools.grow.methods.composite.gibbs import model_field
 from texloom.tools.grow.methods.composite.kinds import kinds_of
 from texloom.tools.grow.methods.composite.model import to_model
 from texloom.tools.grow.methods.composite.pipeline import layout_of
 from texloom.tools.grow.methods.composite.segmentation import segment
-from texloom.tools.grow.options import METHODS, GrowOptions
+from texloom.tools.grow.options import GrowOptions
 
 GROW_METHODS = list(METHODS)
 _REACH = 16  # px. A longer reach sees coarser grain, and takes longer to model.

@@ -2,20 +2,49 @@
 
 from dataclasses import dataclass
 
-from ..core.material import Array
+import cv2
+import numpy as np
+
+from ..core.material import Array, Material, main_role
+from ..imaging.colour import luma
+from ..imaging.resample import blurred, resized
+
+LEAST_ELEMENT = 0.02
+"""Of the sample's side. Smaller elements are grain, which a seam may cut. Less makes seams wind round noise."""
 
 
 @dataclass(frozen=True)
-class Bodies:
+class Elements:
     """Where the stones, bricks or leaves are. Seams avoid them, and patches are matched by them."""
 
     name: str
     """Tells this way of finding them from others, on one sheet."""
     depth: Array
-    """At any resolution: 0 in the gaps, rising to 1 inside a body."""
+    """At any resolution: 0 in the gaps, rising to 1 inside an element."""
     weight: float
     """How much they count in a match, where 1 is as much as all the maps together."""
-    toll: float
-    """What a seam pays for cutting through one, as a share of what a mismatch of that depth would cost."""
-    are_sure: bool = False
+    cut_cost: float
+    """What it costs to cut through one, as a share of what a mismatch of that depth would cost."""
+    are_known: bool = False
     """They are known and not guessed, so even where a patch borders nothing yet, its edge goes round them."""
+
+
+def find_elements(material: Material, shape: tuple[int, int], size: float) -> Elements | None:
+    """What stands above its surroundings, by the height map, or else lies between dark crevices.
+
+    They are looked for at `shape`, where a typical one is `size` pixels wide.
+    """
+    if "height" in material and np.ptp(material["height"]) > 0:
+        height = resized(material["height"], shape)[..., 0]
+        relief = height - blurred(height, max(size, min(shape) / 16))
+        low, high = np.percentile(relief, [10, 60])
+        return Elements(
+            "height", ((relief - low) / (high - low + 1e-9)).clip(0, 1).astype(np.float32), 0.5, 1.5, are_known=True
+        )
+    if size < LEAST_ELEMENT * min(shape):
+        return None
+    brightness = blurred(luma(resized(material[main_role(material)], shape)), 0.7)
+    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * round(min(size, 16) / 2) + 3,) * 2)
+    crevices = cv2.morphologyEx(brightness, cv2.MORPH_BLACKHAT, disc)
+    inside = cv2.distanceTransform((crevices < np.percentile(crevices, 80)).view(np.uint8), cv2.DIST_L2, 3)
+    return Elements("crevices", 1 - np.exp(-inside.clip(0, 1e4) / np.float32(0.3 * size)), 0.25, 0.3)

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..core.material import Array, Material, channels_of, main_role
 from ..imaging.colour import log_compressed
-from ..imaging.components import principal_axes, thinned
+from ..imaging.components import principal_axes, subsampled
 from ..imaging.parallel import by_rows
-from ..imaging.resample import like
+from ..imaging.resample import with_channel_axis
 
 CHANNELS = 4
 """Of every guide. Four bytes are one int32, and four floats one vector register."""
@@ -37,7 +37,7 @@ def map_scales(
 
 def float_guide(maps: Mapping[str, Array], usable: Array, main: str) -> Array:
     """The leading principal components of small maps, or of stacks of them, in units of the main map's contrast."""
-    scales = map_scales({role: thinned(values[usable]) for role, values in maps.items()}, main)
+    scales = map_scales({role: subsampled(values[usable]) for role, values in maps.items()}, main)
     joined = np.concatenate([values * scales[role] for role, values in maps.items()], axis=-1)
     mean, axes, _ = principal_axes(joined[usable])
     axes = np.pad(axes, [(0, 0), (0, CHANNELS)])[:, :CHANNELS]
@@ -58,7 +58,7 @@ def byte_guide(material: Material, usable: Array) -> Array:
     def project(top: int, bottom: int) -> None:
         total = np.zeros((bottom - top, material.shape[1], axes.shape[1]), np.float32) - (axes.T * mean).sum(axis=1)
         for role, values in material.items():
-            total += like(cv2.transform(log_compressed(values[top:bottom]), matrices[role]), total)
+            total += with_channel_axis(cv2.transform(log_compressed(values[top:bottom]), matrices[role]), total)
         guide[top:bottom] = as_bytes(total)
 
     by_rows(project, material.shape)

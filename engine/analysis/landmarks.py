@@ -9,9 +9,9 @@ from ..imaging.resample import analysed_shape, blurred, resized
 
 _SIDE = 128
 _SCALES = (0.9, 2.2)  # analysed pixels
-_SUSPECTS = 24
+_CANDIDATES = 24
 _APART = 12  # analysed pixels between two features that count as two
-_LEAST_ODDNESS = 2.0  # standard deviations
+_LEAST_RARITY = 2.0  # standard deviations
 _FAINTEST = np.array([0.02, 0.012, 0.012, 0.012], np.float32)
 _MOST_LANDMARKS = 4
 _WIDEST = 0.2  # of the sample's side. Anything wider is part of the layout.
@@ -23,11 +23,11 @@ def find_landmarks(material: Material, usable: Array) -> list[Array]:
     seen = resized(usable.astype(np.float32), shape) > 0.99
     if min(shape) < _SIDE // 2 or seen.mean() < 0.5:
         return []
-    looks, found = _looks(material[main_role(material)], shape), []
+    features, found = _features(material[main_role(material)], shape), []
     for scale in _SCALES:
-        smooth = blurred(looks, scale)
-        smooth = (smooth - smooth[seen].mean(axis=0)) / (smooth[seen].std(axis=0) + _FAINTEST[: looks.shape[2]] / 2)
-        found += _odd_spots(smooth * seen[..., None], scale)
+        smooth = blurred(features, scale)
+        smooth = (smooth - smooth[seen].mean(axis=0)) / (smooth[seen].std(axis=0) + _FAINTEST[: features.shape[2]] / 2)
+        found += _outliers(smooth * seen[..., None], scale)
     masks: list[Array] = []
     for _, mask in sorted(found, key=lambda spot: -spot[0]):
         overlapping = [other for other in masks if (other & mask).any()]
@@ -38,7 +38,7 @@ def find_landmarks(material: Material, usable: Array) -> list[Array]:
     return masks
 
 
-def _looks(image: Array, shape: tuple[int, int]) -> Array:
+def _features(image: Array, shape: tuple[int, int]) -> Array:
     """Brightness, the amount of grain and, for colour, two opponent hues."""
     finer = resized(image[..., :3], (min(2 * shape[0], len(image)), min(2 * shape[1], image.shape[1]))).clip(0, 2)
     brightness = luma(finer)
@@ -48,20 +48,20 @@ def _looks(image: Array, shape: tuple[int, int]) -> Array:
     return resized(np.dstack(layers), shape)
 
 
-def _odd_spots(looks: Array, scale: float) -> list[tuple[float, Array]]:
-    """The boldest spots, each with how unlike it is to everything but its nearest twin, and with its extent."""
-    boldness = np.einsum("yxc,yxc->yx", looks, looks)
-    peaks = np.argwhere((boldness == cv2.dilate(boldness, np.ones((7, 7)))) & (boldness > 16))
-    spots, planes = [], np.ascontiguousarray(np.moveaxis(looks, 2, 0))
-    for y, x in peaks[np.argsort(-boldness[tuple(peaks.T)], kind="stable")[:_SUSPECTS]].tolist():
-        gaps = ((planes - looks[y, x, :, None, None]) ** 2).sum(axis=0)
+def _outliers(features: Array, scale: float) -> list[tuple[float, Array]]:
+    """The most salient spots, each with how unlike it is to all but its closest match, and with its extent."""
+    salience = np.einsum("yxc,yxc->yx", features, features)
+    peaks = np.argwhere((salience == cv2.dilate(salience, np.ones((7, 7)))) & (salience > 16))
+    spots, planes = [], np.ascontiguousarray(np.moveaxis(features, 2, 0))
+    for y, x in peaks[np.argsort(-salience[tuple(peaks.T)], kind="stable")[:_CANDIDATES]].tolist():
+        gaps = ((planes - features[y, x, :, None, None]) ** 2).sum(axis=0)
         elsewhere = cv2.circle(gaps.copy(), (x, y), _APART, 1e9, -1)
-        oddness = float(np.sqrt(cv2.circle(elsewhere, cv2.minMaxLoc(elsewhere)[2], _APART, 1e9, -1).min()))
-        if oddness < max(_LEAST_ODDNESS, 0.3 * np.sqrt(boldness[y, x])):
+        rarity = float(np.sqrt(cv2.circle(elsewhere, cv2.minMaxLoc(elsewhere)[2], _APART, 1e9, -1).min()))
+        if rarity < max(_LEAST_RARITY, 0.3 * np.sqrt(salience[y, x])):
             continue
-        leaning = np.einsum("yxc,c->yx", looks, looks[y, x]) / boldness[y, x]
+        leaning = np.einsum("yxc,c->yx", features, features[y, x]) / salience[y, x]
         _, labels, boxes, _ = cv2.connectedComponentsWithStats((leaning > 0.4).view(np.uint8))
         if boxes[labels[y, x], 2:4].max() <= _WIDEST * min(gaps.shape):
             disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * round(scale + 0.5) + 1,) * 2)
-            spots.append((oddness, cv2.dilate((labels == labels[y, x]).view(np.uint8), disc).view(bool)))
+            spots.append((rarity, cv2.dilate((labels == labels[y, x]).view(np.uint8), disc).view(bool)))
     return spots

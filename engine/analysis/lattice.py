@@ -4,6 +4,7 @@ Places are (y, x) in pixels from the sample's top left corner, so the first pixe
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import cv2
@@ -13,9 +14,11 @@ from ..core.material import Array
 from ..core.wrap import NO_WRAP
 from ..imaging.orientation import structure_tensors
 from ..imaging.parallel import each
-from ..imaging.resample import analysed_shape, blurred, like, resized
+from ..imaging.resample import analysed_shape, blurred, resized, with_channel_axis
 from .periods import likely_waves
 
+MOST_STRETCH = 0.26
+"""By what share a pattern may be stretched to fit another, or a result. More fits more sizes, and deforms units."""
 _LEAST_REGULARITY = 0.07
 _LEAST_AGREEMENT = 0.35
 _MOST_STRAIN = {1: 0.35, 2: 0.16}
@@ -172,7 +175,9 @@ def _with_uneven_laying(lattice: Lattice, wave: int, places: Array, values: Arra
     kernel = _course_kernel(lattice, length)
 
     def smoothed(field: Array) -> Array:
-        return like(cv2.filter2D(field.astype(np.float32), -1, kernel, borderType=cv2.BORDER_CONSTANT), field)
+        return with_channel_axis(
+            cv2.filter2D(field.astype(np.float32), -1, kernel, borderType=cv2.BORDER_CONSTANT), field
+        )
 
     costs = smoothed(_on_field(misfits, places, lattice))
     sureness = costs.mean(axis=2) - costs.min(axis=2) + 1e-9
@@ -216,3 +221,19 @@ def _course_kernel(lattice: Lattice, length: float) -> Array:
     across, along = (y * wave[0] + x * wave[1]) * period, (y * wave[1] - x * wave[0]) * period
     kernel = np.exp(-0.5 * ((across / max(0.2 * period, side / 48)) ** 2 + (along / (side * length)) ** 2))
     return (kernel / kernel.sum()).astype(np.float32)
+
+
+def shared_lattices(lattices: Sequence[Lattice | None]) -> list[Lattice]:
+    """The samples' lattices in terms of the first one's waves, or none unless all have much the same pattern."""
+    first = lattices[0]
+    shared: list[Lattice] = []
+    for lattice in lattices:
+        if first is None or lattice is None or len(lattice.waves) != len(first.waves):
+            return []
+        mixing = np.rint(first.waves @ np.linalg.pinv(lattice.waves))
+        waves = mixing @ lattice.waves
+        if (np.hypot(*(waves - first.waves).T) > MOST_STRETCH * np.hypot(*first.waves.T)).any():
+            return []
+        bends = (lattice.bends @ mixing.T).astype(np.float32)
+        shared.append(replace(lattice, waves=waves, bends=bends) if shared else lattice)
+    return shared

@@ -18,7 +18,6 @@ from ..files.reading import NORMALS
 from ..files.writing import check_destination
 from ..tools import TOOLS
 from ..tools.grow.options import GrowOptions
-from ..tools.grow.pipeline import method_name
 from .job import Job
 from .paths import existing, matches, spelled
 from .toml_text import read_toml
@@ -118,7 +117,7 @@ def _checked(number: int, tool: Tool, table: Table, folder: Path) -> list[Job]:
     job = Job(number, folder, tool.name, sources, given, pictures, normals, output, options.tags, size)
     if not isinstance(options, GrowOptions):
         return [job]
-    method_name(None, options)  # It refuses options that belong to different methods.
+    options.chosen_method()  # It refuses options that belong to different methods.
     return _tiles(job, options) if options.udim else [job]
 
 

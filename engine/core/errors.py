@@ -32,3 +32,7 @@ def did_you_mean(wrong: object, names: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in names}
     nearest = difflib.get_close_matches(str(wrong).lower(), by_lower_case, n=1)
     return f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -26,6 +26,10 @@ class Progress:
         part.report(0.0)
         return part
 
+    def nth(self, index: int, count: int) -> "Progress":
+        """Announce one of `count` equal steps."""
+        return self.part(index / count, (index + 1) / count)
+
     def _at(self, done: float) -> float:
         return self.end if done >= 1 else self.start + (self.end - self.start) * done
 

@@ -1,8 +1,7 @@
 """The declaration of a tool, from which every front door builds its own face of it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 
 from .errors import TexloomError
 from .material import Material
@@ -25,26 +24,32 @@ class Input:
 
 
 @dataclass(frozen=True)
+class Pipeline:
+    """Each function takes one argument for each input (a list where there may be several), the options and progress."""
+
+    run: Callable[..., Iterator[Material]]
+    sketch: Callable[..., Iterator[Material]] | None = None
+    """The same draws as `run`, faster and in less detail."""
+
+
+@dataclass(frozen=True)
 class Tool:
     name: str
     summary: str
     inputs: tuple[Input, ...]
     options: type[Options]
+    pipeline: Callable[[], Pipeline]
+    """Imports the tool's code, which is too heavy for Blender's own process."""
     examples: Mapping[str, str]
     """Command lines for `--help`, without the command's name, each under what it is for."""
 
     def run(
         self, inputs: Mapping[str, Sequence[Material]], options: Options, progress: Progress, sketch: bool = False
     ) -> Iterator[Material]:
-        """One result for each seed, made as it is asked for.
-
-        The work is in `run` of the tool's `pipeline` module, which is imported only now, because it is heavy. It
-        takes one argument for each input (a list where there may be several), then the options and the progress.
-        A pipeline may also have a `sketch`, which makes the same draws faster and in less detail.
-        """
+        """One result for each seed, made as it is asked for."""
         arguments = [self._argument(wanted, inputs.get(wanted.name, ())) for wanted in self.inputs]
-        pipeline = import_module(f"..tools.{self.name}.pipeline", __package__)
-        work = getattr(pipeline, "sketch", pipeline.run) if sketch else pipeline.run
+        pipeline = self.pipeline()
+        work = pipeline.sketch if sketch and pipeline.sketch else pipeline.run
         yield from work(*arguments, options, progress)
         progress.report(1.0)
 

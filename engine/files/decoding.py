@@ -164,10 +164,10 @@ def _opened(path: Path, start: bytes) -> Any:
 
     config = OpenImageIO.ImageSpec()
     config["oiio:UnassociatedAlpha"] = 1
-    kind = _format_of(start)
-    source = OpenImageIO.ImageInput.open(str(path), config) if kind or _could_be_targa(start) else None
+    format_name = _format_of(start)
+    source = OpenImageIO.ImageInput.open(str(path), config) if format_name or _could_be_targa(start) else None
     complaint = OpenImageIO.geterror()
-    if source is None and kind:
+    if source is None and format_name:
         raise _damaged(str(path), complaint)
     if source is None or source.format_name() not in _FORMATS:
         raise TexloomError(f"'{path}' is not an image that Texloom reads. Save it as {_FORMAT_NAMES}.")
@@ -185,7 +185,7 @@ def _format_of(start: bytes) -> str:
         b"v/1\x01": "openexr",
         b"#?": "hdr",
     }
-    return next((kind for signature, kind in signatures.items() if start.startswith(signature)), "")
+    return next((format_name for signature, format_name in signatures.items() if start.startswith(signature)), "")
 
 
 def _could_be_targa(start: bytes) -> bool:
@@ -205,9 +205,9 @@ def _displayed(pixels: Array, spec: Any) -> Array:
     return shown if shown.size else pixels
 
 
-def _is_premultiplied(kind: str, spec: Any) -> bool:
+def _is_premultiplied(format_name: str, spec: Any) -> bool:
     stored_straight = spec.get_int_attribute("oiio:UnassociatedAlpha", 0)
-    return kind in ("openexr", "tiff") and spec.alpha_channel >= 0 and not stored_straight
+    return format_name in ("openexr", "tiff") and spec.alpha_channel >= 0 and not stored_straight
 
 
 def _webp_orientation(file: str) -> int:

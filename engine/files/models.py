@@ -80,7 +80,7 @@ def _entry(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
         return entry.read(most)
 
 
-def _typed(value: Any, kind: type) -> Any:
-    if type(value) is not kind:
+def _typed(value: Any, expected: type) -> Any:
+    if type(value) is not expected:
         raise ValueError("its index is malformed")
     return value

@@ -43,5 +43,5 @@ def write_png(pixels: Array, path: Path) -> None:
         file.write(_chunk(b"IDAT", struct.pack(">HH", high, low)) + _chunk(b"IEND", b""))
 
 
-def _chunk(kind: bytes, data: bytes) -> bytes:
-    return b"".join([struct.pack(">I", len(data)), kind, data, struct.pack(">I", zlib.crc32(data, zlib.crc32(kind)))])
+def _chunk(name: bytes, data: bytes) -> bytes:
+    return b"".join([struct.pack(">I", len(data)), name, data, struct.pack(">I", zlib.crc32(data, zlib.crc32(name)))])

@@ -7,14 +7,14 @@ from ..core.material import Array
 _ENOUGH_POINTS = 2**16
 
 
-def thinned(points: Array, most: int = _ENOUGH_POINTS) -> Array:
+def subsampled(points: Array, most: int = _ENOUGH_POINTS) -> Array:
     """At most `most` rows, drawn the same way each time and with no stride that could beat against a pattern."""
     return points if len(points) <= most else points[np.sort(np.random.default_rng(0).integers(0, len(points), most))]
 
 
 def principal_axes(points: Array) -> tuple[Array, Array, Array]:
     """The mean of `(count, channels)` points, their axes as columns, and the variance along each, largest first."""
-    points = thinned(points).astype(np.float64)
+    points = subsampled(points).astype(np.float64)
     mean = points.mean(axis=0)
     # einsum adds in one fixed order, where a BLAS product might depend on the number of threads.
     variances, axes = np.linalg.eigh(np.einsum("ni,nj->ij", points - mean, points - mean) / len(points))

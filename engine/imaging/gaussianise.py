@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from ..core.material import Array
-from .components import principal_axes, thinned
+from .components import principal_axes, subsampled
 from .parallel import by_rows
-from .resample import blurred, like
+from .resample import blurred, with_channel_axis
 
 REACH = 4.5
 """Tables run from minus to plus this many standard deviations."""
@@ -28,10 +28,10 @@ class Gaussianised:
 
 
 def gaussianise(values: Array, usable: Array) -> Gaussianised:
-    picked = thinned(np.flatnonzero(usable), _ENOUGH_PIXELS)
+    picked = subsampled(np.flatnonzero(usable), _ENOUGH_PIXELS)
     channels = values.shape[2]
     mean, axes, variances = principal_axes(values.reshape(-1, channels)[picked])
-    components = like(cv2.transform(values - mean, axes.T), values)
+    components = with_channel_axis(cv2.transform(values - mean, axes.T), values)
     keys = _untied(components, np.sqrt(variances))
     levels = np.linspace(-REACH, REACH, _ENTRIES)
     tables, steps = (_quantiles(each.reshape(-1, channels)[picked], levels) for each in (components, keys))

@@ -9,13 +9,15 @@ import numpy as np
 
 from ..core.material import Array
 from ..core.wrap import Wrap
-from .resample import blurred, like, padded
+from .resample import blurred, padded, with_channel_axis
 
 
 def structure_tensors(image: Array, sigma: float, wrap: Wrap) -> Array:
     """The tensors of `(height, width, channels)`, averaged over its channels and over `sigma` pixels."""
     wider = padded(image, 1, wrap)
-    across, down = (like(cv2.Scharr(wider, cv2.CV_32F, dx, 1 - dx, scale=1 / 32), image)[1:-1, 1:-1] for dx in (1, 0))
+    across, down = (
+        with_channel_axis(cv2.Scharr(wider, cv2.CV_32F, dx, 1 - dx, scale=1 / 32), image)[1:-1, 1:-1] for dx in (1, 0)
+    )
     xx, yy, xy = (np.einsum("yxc,yxc->yx", p, q) for p, q in ((across, across), (down, down), (across, down)))
     return blurred(np.stack([xx - yy, 2 * xy, xx + yy], axis=2) / np.float32(image.shape[2]), sigma, wrap)
 

@@ -5,27 +5,27 @@ import numpy as np
 
 from ..core.material import Array
 from ..core.wrap import NO_WRAP, Wrap
-from .resample import like, window
+from .resample import window, with_channel_axis
 
 
 def reduced(image: Array, wrap: Wrap = NO_WRAP) -> Array:
     """Blurred and halved, rounding up. Coarse pixel i lies on fine pixel 2i."""
-    coarse = like(cv2.pyrDown(image), image)
+    coarse = with_channel_axis(cv2.pyrDown(image), image)
     for axis in np.flatnonzero(wrap):
         # OpenCV mirrors at edges. Redo just the first and last line, from a strip that straddles the edge.
         for line in {0, coarse.shape[axis] - 1}:
             strip = _strip(image, axis, 2 * line - 2, 5, 2, wrap)
-            _put_line(coarse, axis, line, like(cv2.pyrDown(strip), image), 1, 1)
+            _put_line(coarse, axis, line, with_channel_axis(cv2.pyrDown(strip), image), 1, 1)
     return coarse
 
 
 def expanded(coarse: Array, shape: tuple[int, ...], wrap: Wrap = NO_WRAP) -> Array:
     """The inverse step of `reduced`, back to an image of `shape`."""
-    fine = like(cv2.pyrUp(coarse, dstsize=(shape[1], shape[0])), coarse)
+    fine = with_channel_axis(cv2.pyrUp(coarse, dstsize=(shape[1], shape[0])), coarse)
     for axis in np.flatnonzero(wrap):
         for line in {0, *range(max(2 * coarse.shape[axis] - 2, 0), shape[axis])}:
             strip = _strip(coarse, axis, line // 2 - 1, 3, 1, wrap)
-            _put_line(fine, axis, line, like(cv2.pyrUp(strip), coarse), 2 + line % 2, 2)
+            _put_line(fine, axis, line, with_channel_axis(cv2.pyrUp(strip), coarse), 2 + line % 2, 2)
     return fine
 
 

@@ -9,8 +9,8 @@ from .compiled import kernel
 from .parallel import by_rows
 
 
-def settle(role: str, values: Array, low: Array | float, high: Array | float) -> None:
-    """Finish a rendered map in place: normals get unit length, and all else is held within `low` to `high`."""
+def clamp_to_role(role: str, values: Array, low: Array | float, high: Array | float) -> None:
+    """In place: normals get unit length, and all else is held within `low` to `high`."""
     if role == "normal":
         by_rows(lambda top, bottom: _unit_normals(values[top:bottom]), values.shape)
         return

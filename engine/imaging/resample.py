@@ -10,7 +10,7 @@ from ..core.material import Array, Material, with_maps
 from ..core.wrap import NO_WRAP, Wrap
 
 
-def like(result: Array, source: Array) -> Array:
+def with_channel_axis(result: Array, source: Array) -> Array:
     """Put back the channel axis that OpenCV drops from one-channel images."""
     return result.reshape(*result.shape[:2], *source.shape[2:])
 
@@ -20,9 +20,9 @@ def padded(image: Array, margin: int | tuple[int, int], wrap: Wrap) -> Array:
     down, across = (margin, margin) if isinstance(margin, int) else margin
     vertical, horizontal = (cv2.BORDER_WRAP if wraps else cv2.BORDER_REFLECT_101 for wraps in wrap)
     if vertical == horizontal:
-        return like(cv2.copyMakeBorder(image, down, down, across, across, vertical), image)
+        return with_channel_axis(cv2.copyMakeBorder(image, down, down, across, across, vertical), image)
     taller = cv2.copyMakeBorder(image, down, down, 0, 0, vertical)
-    return like(cv2.copyMakeBorder(taller, 0, 0, across, across, horizontal), image)
+    return with_channel_axis(cv2.copyMakeBorder(taller, 0, 0, across, across, horizontal), image)
 
 
 def window(image: Array, top: int, left: int, shape: tuple[int, ...], wrap: Wrap) -> Array:
@@ -48,7 +48,7 @@ def blurred(image: Array, sigma: float, wrap: Wrap = NO_WRAP) -> Array:
 
 def _gaussian(image: Array, down: float, across: float, wrap: Wrap) -> Array:
     margin = math.ceil(4 * max(down, across)) + 1 if any(wrap) else 0
-    smooth = like(cv2.GaussianBlur(padded(image, margin, wrap), (0, 0), sigmaX=across, sigmaY=down), image)
+    smooth = with_channel_axis(cv2.GaussianBlur(padded(image, margin, wrap), (0, 0), sigmaX=across, sigmaY=down), image)
     return np.ascontiguousarray(smooth[margin : margin + image.shape[0], margin : margin + image.shape[1]])
 
 
@@ -60,16 +60,16 @@ def resized(image: Array, shape: tuple[int, ...], wrap: Wrap = NO_WRAP, *, sharp
         return np.concatenate([resized(np.ascontiguousarray(part), shape, wrap, sharp=sharp) for part in parts], axis=2)
     smaller = min(height, image.shape[0]), min(width, image.shape[1])
     if smaller != image.shape[:2]:
-        image = like(cv2.resize(image, smaller[::-1], interpolation=cv2.INTER_AREA), image)
+        image = with_channel_axis(cv2.resize(image, smaller[::-1], interpolation=cv2.INTER_AREA), image)
     if smaller == (height, width):
         return image
     interpolation = cv2.INTER_CUBIC if sharp else cv2.INTER_LINEAR
     if not any(wrap):
-        return like(cv2.resize(image, (width, height), interpolation=interpolation), image)
+        return with_channel_axis(cv2.resize(image, (width, height), interpolation=interpolation), image)
     down, across = smaller[0] / height, smaller[1] / width
     to_source = np.array([[across, 0, across / 2 + 2.5], [0, down, down / 2 + 2.5]])
     flags = interpolation | cv2.WARP_INVERSE_MAP
-    return like(cv2.warpAffine(padded(image, 3, wrap), to_source, (width, height), flags=flags), image)
+    return with_channel_axis(cv2.warpAffine(padded(image, 3, wrap), to_source, (width, height), flags=flags), image)
 
 
 def within(shape: tuple[int, ...], pixels: int) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..core.material import Array, Material, with_maps
 from ..core.progress import SILENT, Progress
-from ..imaging.ranges import settle
+from ..imaging.ranges import clamp_to_role
 from .sheet import Sheet
 
 
@@ -20,6 +20,6 @@ def apply(decision: Decision, sheet: Sheet, progress: Progress = SILENT, notes: 
     """Render all maps, within the sample's range of values and at its depths."""
     maps = decision.render(sheet, progress.part(0, 0.9))
     for role, values in maps.items():
-        settle(role, values, *sheet.ranges[role])
+        clamp_to_role(role, values, *sheet.ranges[role])
     progress.report(1)
     return with_maps(sheet.material, maps, notes=notes)

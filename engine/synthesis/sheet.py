@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import cv2
 import numpy as np
@@ -25,13 +25,28 @@ _KEPT_ANALYSES = 12
 _recent: dict[bytes, "Sheet"] = {}
 
 
+class Box(NamedTuple):
+    """Where a sample lies on a sheet. All start at its left edge."""
+
+    top: int
+    height: int
+    width: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, self.width
+
+    @property
+    def place(self) -> tuple[slice, slice]:
+        return np.s_[self.top : self.top + self.height, : self.width]
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     material: Material
     usable: Array
     """False on ignored pixels, and between and beside the samples. Those hold a smooth fill, never their own values."""
-    boxes: tuple[tuple[int, int, int], ...]
-    """The top row, height and width of each sample."""
+    boxes: tuple[Box, ...]
     _analyses: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     def remember(self, key: Hashable, analyse: Callable[[], Outcome]) -> Outcome:
@@ -41,13 +56,9 @@ class Sheet:
             del self._analyses[stale]
         return self._analyses[key]
 
-    def place(self, index: int) -> tuple[slice, slice]:
-        top, height, width = self.boxes[index]
-        return np.s_[top : top + height, :width]
-
     def sample(self, index: int) -> tuple[Material, Array]:
         """One sample, and where it is usable."""
-        place = self.place(index)
+        place = self.boxes[index].place
         return with_maps(self.material, {role: v[place] for role, v in self.material.items()}), self.usable[place]
 
     @cached_property
@@ -58,12 +69,12 @@ class Sheet:
     @cached_property
     def side(self) -> int:
         """The short side of the smallest sample."""
-        return min(min(height, width) for _, height, width in self.boxes)
+        return min(min(box.shape) for box in self.boxes)
 
     @cached_property
     def clear_side(self) -> int:
         """The side of the largest squares that can reach half of the usable pixels without touching the rest."""
-        if self.usable.sum() == sum(height * width for _, height, width in self.boxes):
+        if self.usable.sum() == sum(box.height * box.width for box in self.boxes):
             return self.side
         room = clearance(self.usable)
         low, high = 0, int(room.max())
@@ -80,8 +91,19 @@ def make_sheet(samples: Sequence[Material], ignore: Sequence[Material] = ()) -> 
         raise TexloomError(f"There are {len(ignore)} ignore masks for {len(samples)} samples. Give one, or one each.")
     for sample in samples:
         require_usable_size(sample)
-    key = b"/".join(b"".join(map(fingerprint, group)) for group in (samples, ignore))
-    _recent[key] = sheet = _recent.pop(key, None) or _masked(samples, ignore)
+    return _recalled(samples, b"".join(map(fingerprint, ignore)), lambda: _masked(samples, ignore))
+
+
+def sheet_with_holes(samples: Sequence[Material], masks: Sequence[Array]) -> Sheet:
+    """Like `make_sheet`, for samples that have been checked and are usable where their masks are true."""
+    has_holes = not all(mask.all() for mask in masks)
+    holes = hashlib.sha256(b"".join(np.packbits(mask).tobytes() for mask in masks)).digest() if has_holes else b""
+    return _recalled(samples, holes, lambda: stacked(samples, masks))
+
+
+def _recalled(samples: Sequence[Material], masks: bytes, make: Callable[[], Sheet]) -> Sheet:
+    key = b"".join(map(fingerprint, samples)) + b"/" + masks
+    _recent[key] = sheet = _recent.pop(key, None) or make()
     for stale in list(_recent)[:-_KEPT_SHEETS]:
         _recent.pop(stale, None)
     return sheet
@@ -115,13 +137,13 @@ def stacked(samples: Sequence[Material], masks: Sequence[Array]) -> Sheet:
     """A fresh sheet of the samples, usable where their masks are true."""
     samples = harmonised(samples)
     tops = np.cumsum([0] + [sample.shape[0] + _GAP for sample in samples]).tolist()
-    boxes = tuple((top, *sample.shape) for top, sample in zip(tops, samples, strict=False))
+    boxes = tuple(Box(top, *sample.shape) for top, sample in zip(tops, samples, strict=False))
     shape = tops[-1] - _GAP, max(sample.shape[1] for sample in samples)
     usable = np.zeros(shape, bool)
     maps = {role: np.zeros((*shape, values.shape[2]), np.float32) for role, values in samples[0].items()}
-    for sample, mask, (top, height, width) in zip(samples, masks, boxes, strict=True):
-        usable[top : top + height, :width] = mask
+    for sample, mask, box in zip(samples, masks, boxes, strict=True):
+        usable[box.place] = mask
         for role, values in sample.items():
-            maps[role][top : top + height, :width] = values
+            maps[role][box.place] = values
     material = with_maps(samples[0], {role: filled(values, usable) for role, values in maps.items()})
     return Sheet(without_hidden_colour(material), usable, boxes)

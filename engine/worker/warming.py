@@ -12,7 +12,7 @@ from ..core.progress import Progress
 from ..core.tool import Tool
 from ..imaging.randomness import smooth_noise, stream
 from ..tools import TOOLS
-from ..tools.grow.options import METHODS
+from ..tools.grow.methods import METHODS
 from .job import Job
 
 _SIDE = 256

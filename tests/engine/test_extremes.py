@@ -16,7 +16,7 @@ from texloom.core import option_types
 from texloom.core.progress import SILENT
 from texloom.tools import TOOLS
 from texloom.tools.endless import ENDLESS
-from texloom.tools.grow.options import METHODS
+from texloom.tools.grow.methods import METHODS
 
 CASES = int(os.environ.get("TEXLOOM_CASES", 8))
 SHAPES = [(16, 16), (17, 31), (16, 150), (131, 16), (33, 32), (47, 61), (64, 64), (97, 83), (160, 200)]
@@ -67,25 +67,30 @@ def mask(random):
     return texloom.Material(values)
 
 
-def extreme(random, name, kind):
+def extreme(random, name, declared_type):
     if name in SMALL:
         return random.choice(SMALL[name])
     if name == "box":
-        return random.choice([(0, 0, 1, 1), (3, 3, 14, 14), (0, 0, kind.each.high, kind.each.high), (900, 0, 999, 9)])
-    match kind:
+        return random.choice(
+            [(0, 0, 1, 1), (3, 3, 14, 14), (0, 0, declared_type.each.high, declared_type.each.high), (900, 0, 999, 9)]
+        )
+    match declared_type:
         case option_types.Number() | option_types.Whole():
-            return random.choice([kind.low, kind.high])
+            return random.choice([declared_type.low, declared_type.high])
         case option_types.Switch():
             return random.random() < 0.5
         case option_types.Choice():
-            return random.choice(list(kind.choices))
+            return random.choice(list(declared_type.choices))
         case option_types.Picture():
-            return mask(random) if kind.data else material(random)
+            return mask(random) if declared_type.data else material(random)
         case option_types.Factor():
-            return random.choice([0, 1, 0.5, mask(random), *kind.patterns])
+            return random.choice([0, 1, 0.5, mask(random), *declared_type.patterns])
         case option_types.Several():
-            return [extreme(random, "", kind.each) for _ in range(2 if name == "offset" else random.choice([1, 1, 2]))]
-    raise AssertionError(f"no extremes are known for {kind}")
+            return [
+                extreme(random, "", declared_type.each)
+                for _ in range(2 if name == "offset" else random.choice([1, 1, 2]))
+            ]
+    raise AssertionError(f"no extremes are known for {declared_type}")
 
 
 def drawn(random, tool, fixed):

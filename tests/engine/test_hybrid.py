@@ -30,7 +30,7 @@ def from_second(**options):
 
 
 @pytest.fixture(scope="module")
-def brood():
+def hybrids():
     return texloom.hybrid(POTS, count=8)
 
 
@@ -49,22 +49,22 @@ def test_novelty_rises_with_jitter():
     assert novelty(0) < novelty(0.05) < novelty(0.5)
 
 
-def test_hybrids_are_new_distinct_and_sharp(brood):
-    assert min(distance(a, b) for a, b in combinations([*brood, *POTS], 2)) > 1e-3
-    edges = [np.mean([np.square(np.diff(m["alpha"], axis=1)).sum() for m in group]) for group in (brood, POTS)]
+def test_hybrids_are_new_distinct_and_sharp(hybrids):
+    assert min(distance(a, b) for a, b in combinations([*hybrids, *POTS], 2)) > 1e-3
+    edges = [np.mean([np.square(np.diff(m["alpha"], axis=1)).sum() for m in group]) for group in (hybrids, POTS)]
     assert edges[0] == pytest.approx(edges[1], rel=0.15)
 
 
-def test_outlines_are_whole_and_hidden_colour_never_shows(brood):
-    assert [ndimage.label(result["alpha"][..., 0] > 0.5)[1] for result in brood] == [1] * 8
+def test_outlines_are_whole_and_hidden_colour_never_shows(hybrids):
+    assert [ndimage.label(result["alpha"][..., 0] > 0.5)[1] for result in hybrids] == [1] * 8
     white = [{"color": np.where(p["alpha"] > 0, 1.0, 0.0), "alpha": p["alpha"]} for p in POTS]
     assert texloom.hybrid(white)["color"].min() > 0.99
 
 
-def test_a_seed_gives_one_hybrid_whatever_the_count_and_threads(brood, monkeypatch):
+def test_a_seed_gives_one_hybrid_whatever_the_count_and_threads(hybrids, monkeypatch):
     monkeypatch.setenv("TEXLOOM_THREADS", "3")
     renamed = [texloom.Material(dict(pot), pot.depths, "again") for pot in POTS]
-    assert np.array_equal(texloom.hybrid(renamed, seed=3)["color"], brood[3]["color"])
+    assert np.array_equal(texloom.hybrid(renamed, seed=3)["color"], hybrids[3]["color"])
 
 
 def test_weights_move_the_result_from_one_parent_to_the_other():
@@ -135,10 +135,10 @@ def test_standardising_removes_exposure():
     assert np.abs(bright - dim).mean() < 0.01
 
 
-def test_an_atlas_holds_the_same_hybrids(brood):
+def test_an_atlas_holds_the_same_hybrids(hybrids):
     (atlas,) = texloom.hybrid(POTS, count=5, atlas=True)
     cells = atlas["color"].reshape(2, 64, 3, 64, 3).swapaxes(1, 2).reshape(6, 64, 64, 3)
-    assert np.array_equal(cells, [brood[n]["color"] for n in (0, 1, 2, 3, 4, 0)])
+    assert np.array_equal(cells, [hybrids[n]["color"] for n in (0, 1, 2, 3, 4, 0)])
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,10 @@ from texloom import Material
 from texloom.analysis.guides import SPREAD
 from texloom.synthesis.patches.canvas import AFFINE, FIRST_PATCH, WINDOW
 from texloom.synthesis.patches.exemplar import Guide
-from texloom.synthesis.patches.quilt import quilt
-from texloom.synthesis.patches.rules import Rules
+from texloom.synthesis.patches.quilt import Quilt
+from texloom.synthesis.patches.rules import PatchRules
 from texloom.synthesis.patches.seams import KEEP, OPEN, TAKE, cheapest_loop
-from texloom.synthesis.patches.search import Field, best_poses, make_probes
+from texloom.synthesis.patches.search import SearchSpace, best_poses, make_probes
 from texloom.synthesis.sheet import make_sheet
 
 
@@ -55,11 +55,11 @@ def test_the_search_climbs_to_a_planted_match_and_reports_true_errors(y, x, quar
     values = (grain(64, 64, 4, sigma=4) * 255).astype(np.uint8)
     offsets = np.argwhere(np.ones((11, 11))) - 5
     seen = np.rot90(values[y - 5 : y + 6, x - 5 : x + 6], quarters)[:, ::flip].reshape(-1, 4)
-    field, probes = Field.plain(Guide(values, np.ones((64, 64), bool), (0, 0))), make_probes(offsets, seen, 0, 1)
+    space, probes = SearchSpace.plain(Guide(values, np.ones((64, 64), bool), (0, 0))), make_probes(offsets, seen, 0, 1)
     starts = np.array([(y + 2, x - 1, turn * np.pi / 2, flip) for turn in range(4)], float)
-    found = best_poses(field, probes, (6, 6, 9), starts, 4, 2)
+    found = best_poses(space, probes, (6, 6, 9), starts, 4, 2)
     assert (*found[found[:, 4].argmin(), :2], found[:, 4].min()) == (y, x, 0)
-    error = best_poses(field, probes, (6, 6, 9), np.array([(30, 30, 0, 1.0)]), 1, 0)[0, 4]
+    error = best_poses(space, probes, (6, 6, 9), np.array([(30, 30, 0, 1.0)]), 1, 0)[0, 4]
     squares = (values[25:36, 25:36].reshape(-1, 4).astype(float) - seen) ** 2
     assert error == pytest.approx(squares.sum(axis=1).mean() / (2 * SPREAD**2), rel=1e-4)
 
@@ -74,7 +74,7 @@ def test_every_pixel_comes_from_a_usable_place(height, width, wrap, rotation):
     mask = np.zeros((300, 300))
     mask[100:130, 140:200] = 1
     sheet = make_sheet([Material(grain(300, 300))], [Material(mask)])
-    canvas = quilt(sheet, (height, width), wrap, 90, height, Rules(rotation)).canvas
+    canvas = Quilt(sheet, (height, width), wrap, 90, PatchRules(rotation)).collage(height).canvas
     assert canvas.labels.min() >= FIRST_PATCH
     placements = canvas.placements[canvas.labels]
     local = np.moveaxis(np.indices((height, width)), 0, 2) - placements[..., WINDOW][..., :2]

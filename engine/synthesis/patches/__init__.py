@@ -1,1 +1,1 @@
-"""Patch-based synthesis (Doyle and Mould 2018, section 3.1). Start at `quilt.quilt`."""
+"""Patch-based synthesis (Doyle and Mould 2018, section 3.1). Start at `quilt.Quilt`."""

@@ -12,7 +12,7 @@ from ...core.wrap import NO_WRAP
 from ...imaging.compiled import kernel
 from ...imaging.normals import turned_normal, turned_normals
 from ...imaging.parallel import each
-from ...imaging.resample import like, window
+from ...imaging.resample import window, with_channel_axis
 from ..sheet import Sheet
 from .canvas import AFFINE, FIRST_PATCH, OUTSIDE, WINDOW, Canvas, nearest, source_of, wrapped
 
@@ -93,7 +93,7 @@ def _fetched(values: Array, affine: Array, shape: tuple[int, int], is_normal: bo
     part = window(values, low[0], low[1], tuple(np.ceil(corners.max(axis=1)).astype(int) + 3 - low), NO_WRAP)
     to_part = np.column_stack([affine[::-1, 1::-1], (affine[:, 2] - low)[::-1]])
     flags = cv2.WARP_INVERSE_MAP | (cv2.INTER_CUBIC if (affine % 1).any() else cv2.INTER_NEAREST)
-    pixels = like(cv2.warpAffine(part, to_part, (shape[1], shape[0]), flags=flags), values)
+    pixels = with_channel_axis(cv2.warpAffine(part, to_part, (shape[1], shape[0]), flags=flags), values)
     return turned_normals(pixels, affine[:, :2]) if is_normal else pixels, (0, 0)
 
 
@@ -103,7 +103,7 @@ def _levelling(sums: Array, cell: int) -> Array:
     total = cv2.scaleAdd(far, 0.5, near)
     on_a_seam = 0.375 * cell / (math.sqrt(math.tau) * _FAR)
     offsets = total[..., :-1] / (total[..., -1:] + np.float32(0.2 * on_a_seam)) * np.float32(0.5)
-    return like(cv2.resize(offsets, None, fx=cell, fy=cell), offsets)
+    return with_channel_axis(cv2.resize(offsets, None, fx=cell, fy=cell), offsets)
 
 
 @kernel

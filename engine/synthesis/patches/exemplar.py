@@ -1,4 +1,4 @@
-"""The stock that patches are cut from: a sheet, as small guides that stand for all of its maps."""
+"""What patches are cut from: a sheet, as small guides that stand for all of its maps."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,13 +6,14 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ...analysis.elements import Bodies
-from ...analysis.guides import SPREAD, as_bytes, byte_guide
+from ...analysis.elements import Elements
+from ...analysis.guides import SPREAD, as_bytes
 from ...core.material import Array
 from ...imaging.masks import clearance
 from ...imaging.resample import blurred, resized, shrunk
+from ..analyses import guide_of
 from ..sheet import Sheet
-from .rules import Rules
+from .rules import PatchRules
 
 _PLANNED_PATCH = 44  # pixels across a patch on the coarse guide
 _GRAIN_WEIGHT = 0.45
@@ -21,10 +22,10 @@ _GRAIN_WEIGHT = 0.45
 @dataclass(frozen=True)
 class Guide:
     values: Array
-    """`(height, width, CHANNELS)` of uint8. The last channel is the depth into a body, and stays under 255."""
+    """`(height, width, CHANNELS)` of uint8. The last channel is the depth into an element, and stays under 255."""
     usable: Array
-    body_tolls: tuple[int, int]
-    """What a seam, and a patch's free edge, pay for each step of the last channel, in squared steps."""
+    cut_costs: tuple[int, int]
+    """For a seam, and for a patch's free edge: the cost of each step of the last channel, in squared steps."""
 
     @cached_property
     def words(self) -> Array:
@@ -39,7 +40,7 @@ class Guide:
 
 
 @dataclass(frozen=True)
-class Stock:
+class Exemplar:
     sheet: Sheet
     patch_size: float
     step: int
@@ -53,28 +54,23 @@ class Stock:
         return clearance(self.coarse.usable)
 
 
-def make_stock(sheet: Sheet, patch_size: float, rules: Rules) -> Stock:
-    bodies, length = rules.bodies, patch_size * max(rules.stretch) ** 0.5
+def make_exemplar(sheet: Sheet, patch_size: float, rules: PatchRules) -> Exemplar:
+    elements, length = rules.elements, patch_size * max(rules.stretch) ** 0.5
     step = max(1, min(round(length / _PLANNED_PATCH), sheet.clear_side // 32))
-    key = bodies and (bodies.name, bodies.weight)
-    fine = sheet.remember(("guide", key), lambda: _fine_guide(sheet, bodies))
+    key = elements and (elements.name, elements.weight)
+    fine = sheet.remember(("fine guide", key), lambda: _fine_guide(sheet, elements))
     coarse = sheet.remember(("coarse guide", key, step), lambda: _coarse_guide(fine, step)) if step > 1 else fine
-    return Stock(sheet, patch_size, step, fine, coarse)
+    return Exemplar(sheet, patch_size, step, fine, coarse)
 
 
-def components(sheet: Sheet) -> Array:
-    """The three leading principal components of all maps, as a guide's bytes."""
-    return sheet.remember("components", lambda: byte_guide(sheet.material, sheet.usable))
-
-
-def _fine_guide(sheet: Sheet, bodies: Bodies | None) -> Guide:
-    values, deepest = components(sheet).copy(), 0.0
+def _fine_guide(sheet: Sheet, elements: Elements | None) -> Guide:
+    values, deepest = guide_of(sheet).copy(), 0.0
     values[..., -1] = 0
-    if bodies is not None:
-        deepest = min(SPREAD * bodies.weight**0.5 / (float(bodies.depth.std()) + 0.1), 254)
-        values[..., -1] = resized((bodies.depth * deepest).astype(np.uint8), values.shape)
-    toll = round(bodies.toll * deepest) if bodies else 0
-    return Guide(values, sheet.usable, (toll, toll * bool(bodies and bodies.are_sure)))
+    if elements is not None:
+        deepest = min(SPREAD * elements.weight**0.5 / (float(elements.depth.std()) + 0.1), 254)
+        values[..., -1] = resized((elements.depth * deepest).astype(np.uint8), values.shape)
+    cost = round(elements.cut_cost * deepest) if elements else 0
+    return Guide(values, sheet.usable, (cost, cost if elements and elements.are_known else 0))
 
 
 def _coarse_guide(fine: Guide, step: int) -> Guide:
@@ -86,4 +82,4 @@ def _coarse_guide(fine: Guide, step: int) -> Guide:
     values[..., 2] = (grain - grain[usable].mean()) * (_GRAIN_WEIGHT * SPREAD / (grain[usable].std() + 3))
     guide = as_bytes(values / np.float32(np.sqrt(values[usable].var(axis=0, dtype=np.float64).sum()) + 1))
     guide[..., -1] = averaged[..., -1]
-    return Guide(guide, usable, fine.body_tolls)
+    return Guide(guide, usable, fine.cut_costs)

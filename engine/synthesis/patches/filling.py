@@ -10,8 +10,8 @@ from ...core.wrap import Wrap
 from ..applier import apply
 from ..sheet import Sheet
 from .canvas import EMPTY, FIRST_PATCH, LOCKED, LOOSE
-from .quilt import quilt
-from .rules import Rules
+from .quilt import Quilt
+from .rules import PatchRules
 
 _EFFORT = 10
 _VARIETY = 0.25  # A few patches are soon counted, but a seam that must follow a hole's rim needs the best match.
@@ -24,14 +24,14 @@ def filled_in(
     wrap: Wrap,
     patch_size: float,
     seed: int,
-    rules: Rules,
+    rules: PatchRules,
     progress: Progress = SILENT,
 ) -> Material:
     """The sheet's first sample with new `holes`. Seams may stray onto its `loose` pixels, and all others stay."""
     base = np.where(holes, np.int8(EMPTY), np.where(loose, np.int8(LOOSE), np.int8(LOCKED)))
     rules = replace(rules, effort=_EFFORT, variety=_VARIETY)
-    collage = quilt(sheet, sheet.boxes[0][1:], wrap, patch_size, seed, rules, progress.part(0, 0.8), base)
+    collage = Quilt(sheet, sheet.boxes[0].shape, wrap, patch_size, rules, base).collage(seed, progress.part(0, 0.8))
     patched, kept = apply(collage, sheet, progress.part(0.8, 1)), (collage.canvas.labels < FIRST_PATCH)[..., None]
     for role, values in patched.items():
-        np.copyto(values, sheet.material[role][sheet.place(0)], where=kept)
+        np.copyto(values, sheet.material[role][sheet.boxes[0].place], where=kept)
     return with_maps(sheet.material, patched)

@@ -13,14 +13,14 @@ from .seams import Cut, Site, cut
 
 
 @dataclass(frozen=True)
-class Draft:
+class GuidedCanvas:
     canvas: Canvas
     guide: Guide
     shown: Array
     """The guide's words, as the patches laid so far have put them on the canvas."""
 
     @classmethod
-    def on(cls, canvas: Canvas, guide: Guide, base: Array | None) -> "Draft":
+    def on(cls, canvas: Canvas, guide: Guide, base: Array | None) -> "GuidedCanvas":
         """`base` has the labels of a sample that is being mended, which lies at the sheet's top left."""
         shown = np.zeros(canvas.labels.shape, np.int32)
         if base is not None:

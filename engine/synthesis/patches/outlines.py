@@ -13,7 +13,7 @@ from ...imaging.compiled import kernel
 from ...imaging.randomness import smooth_noise
 from ...imaging.resample import resized
 from ...imaging.superpixels import superpixels
-from .rules import Rules
+from .rules import PatchRules
 
 OWN_DEPTH = 1.25
 """A patch must be able to fill all that lies this near its superpixel. That leaves no gap at any resolution."""
@@ -101,7 +101,7 @@ def outline_patches(
     patch_size: float,
     largest: float,
     step: int,
-    rules: Rules,
+    rules: PatchRules,
     random: np.random.Generator,
     holes: Array | None = None,
 ) -> list[Outline]:
@@ -130,7 +130,7 @@ def outline_patches(
 
 
 def _superpixels(
-    shape: tuple[int, int], wrap: Wrap, patch_size: float, step: int, rules: Rules, random: np.random.Generator
+    shape: tuple[int, int], wrap: Wrap, patch_size: float, step: int, rules: PatchRules, random: np.random.Generator
 ) -> tuple[Array, float]:
     """Labels whose borders follow the rules' edges, and noise where there are none, with their margin."""
     scale = max(step / min(rules.stretch), patch_size / _OUTLINED_PATCH)
@@ -149,7 +149,7 @@ def _strips(
     wrap: Wrap,
     patch_size: float,
     step: int,
-    rules: Rules,
+    rules: PatchRules,
     wave: Array,
     random: np.random.Generator,
 ) -> Array:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...analysis.elements import Bodies
+from ...analysis.elements import Elements
 from ...core.material import Array
 
 _TURNS = {"none": 1, "half": 2, "quarter": 4}
@@ -69,7 +69,7 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class Rules:
+class PatchRules:
     rotation: str = "none"
     """none, half, quarter or any. With an `orientation`, this turn comes on top."""
     mirror: bool = False
@@ -78,7 +78,7 @@ class Rules:
     phase: Phase | None = None
     courses: int = 0
     """If not 0, patches are strips of this many of the phase's courses, which are level or upright."""
-    bodies: Bodies | None = None
+    elements: Elements | None = None
     aspect: float = 1.0
     """A patch's width over its height."""
     edges: Array | None = None
@@ -89,7 +89,7 @@ class Rules:
     """Whether the result may be rolled round its torus, so that its edges fall on calm lines."""
     feather: float = 1.0
     """How far seams are softened. Where they run along thin joints, that would blur the joints."""
-    boldness: Array | float = 1.0
+    energy: Array | float = 1.0
     """The energy that the result should have at each scale, over the sheet's."""
     variety: float = 1.0
     """How much an even use of the sample counts against a good match."""

@@ -19,7 +19,7 @@ from .outlines import BAND, CORE, OWN
 # What may become of a pixel. It must stay as it is, filled or not; it may go either way; or the patch must take it.
 KEEP, VOID, OPEN, TAKE = 0, 1, 2, 3
 
-_DEAREST = 1023  # Costs are whole numbers up to this, so that a ring of buckets can serve as the queue.
+_MOST_COST = 1023  # Costs are whole numbers up to this, so that a ring of buckets can serve as the queue.
 _LENGTH_COST = 2
 _UNREACHED = np.iinfo(np.int32).max
 
@@ -44,7 +44,7 @@ class Cut(NamedTuple):
 def cut(site: Site, guide: Guide, affine: tuple[float, ...]) -> Cut:
     """Which pixels of the window a patch takes, and the total error along its seam."""
     offered, taken = np.empty(site.labels.shape, np.int32), np.zeros(site.labels.shape, np.uint8)
-    cost = _cut(*site, guide.words, guide.body_tolls, affine, offered, taken)
+    cost = _cut(*site, guide.words, guide.cut_costs, affine, offered, taken)
     return Cut(affine, offered, taken.view(bool), cost)
 
 
@@ -55,18 +55,18 @@ def _cut(
     zones: Array,
     core: tuple[int, int],
     words: Array,
-    body_tolls: tuple[int, int],
+    cut_costs: tuple[int, int],
     affine: tuple[float, ...],
     offered: Array,
     taken: Array,
 ) -> int:
     _offer(words, affine, offered)
     states, errors = np.empty(labels.size, np.uint8), np.empty(labels.size, np.int16)
-    kinds, inside = zones.ravel(), taken.ravel()
-    _compare(labels.ravel(), shown.ravel(), offered.ravel(), kinds, body_tolls, states, errors)
+    flat_zones, inside = zones.ravel(), taken.ravel()
+    _compare(labels.ravel(), shown.ravel(), offered.ravel(), flat_zones, cut_costs, states, errors)
     cost = cheapest_loop(states, errors, labels.shape[1], core[0] * labels.shape[1] + core[1], inside)
     for i in range(len(inside)):
-        inside[i] = (inside[i] & (states[i] >= OPEN)) | ((states[i] == TAKE) & (kinds[i] >= OWN))
+        inside[i] = (inside[i] & (states[i] >= OPEN)) | ((states[i] == TAKE) & (flat_zones[i] >= OWN))
     return cost
 
 
@@ -91,28 +91,28 @@ def _offer(words: Array, affine: tuple[float, ...], offered: Array) -> None:
 
 @kernel
 def _compare(
-    labels: Array, shown: Array, offered: Array, zones: Array, body_tolls: tuple[int, int], states: Array, errors: Array
+    labels: Array, shown: Array, offered: Array, zones: Array, cut_costs: tuple[int, int], states: Array, errors: Array
 ) -> None:
-    """The error is the squared difference, plus a toll for cutting through the body of a stone on either side.
+    """The error is the squared difference, plus a cost for cutting through an element on either side.
 
-    Where nothing lies yet, there is only the toll for leaving half a stone, which is held as a negative error.
+    Where nothing lies yet, there is only the cost for leaving half an element, which is held as a negative error.
     """
-    body_toll, edge_toll = np.int32(body_tolls[0]), np.int32(body_tolls[1])
+    seam_cost, edge_cost = np.int32(cut_costs[0]), np.int32(cut_costs[1])
     for i in range(len(labels)):
         old, new, label, zone = shown[i], offered[i], labels[i], zones[i] & (OWN - 1)
         squares = np.int32(0)
         for shift in (0, 8, 16, 24):
             difference = np.int32(((old >> shift) & 255) - ((new >> shift) & 255))
             squares += np.int32(difference * difference)
-        toll = body_toll * np.int32(((old >> 24) & 255) + ((new >> 24) & 255))
+        cost = seam_cost * np.int32(((old >> 24) & 255) + ((new >> 24) & 255))
         filled, own = label >= 0, zones[i] >= OWN
         reached = (label != OUTSIDE) & (own | ((zone > 0) & (new != -1)))
         takes = reached & (label != LOCKED) & ((zone >= BAND) | (own & (not filled)))
-        is_free = (zone != CORE) & (filled | ((edge_toll > 0) & (not own)))
+        is_free = (zone != CORE) & (filled | ((edge_cost > 0) & (not own)))
         states[i] = (OPEN if is_free else TAKE) if takes else (KEEP if filled else VOID)
-        error = min(np.int32(_LENGTH_COST) + (np.int32(squares + toll) >> 4), np.int32(_DEAREST))
-        halved = min((edge_toll * np.int32((new >> 24) & 255)) >> 4, np.int32(_DEAREST // 2))
-        errors[i] = error if reached & filled else (_DEAREST if filled else -halved * takes)
+        error = min(np.int32(_LENGTH_COST) + (np.int32(squares + cost) >> 4), np.int32(_MOST_COST))
+        halved = min((edge_cost * np.int32((new >> 24) & 255)) >> 4, np.int32(_MOST_COST // 2))
+        errors[i] = error if reached & filled else (_MOST_COST if filled else -halved * takes)
 
 
 @kernel
@@ -122,33 +122,33 @@ def cheapest_loop(states: Array, errors: Array, stride: int, core: int, inside: 
     The outermost pixels must be `KEEP` or `VOID`. Parting two pixels costs the larger of their errors, as in the
     paper, or nothing beside a void.
     """
-    tolls = np.empty((2, len(states)), np.int16)  # of going right from a corner, and of going down
+    costs = np.empty((2, len(states)), np.int16)  # of going right from a corner, and of going down
     for way, step in enumerate((stride, 1)):
         for corner in range(step):
-            tolls[way, corner] = -1
-        _price_edges(states[:-step], states[step:], errors[:-step], errors[step:], tolls[way, step:])
-    return _shortest_loop(tolls, stride, _likely_corner(tolls[1]), core, inside)
+            costs[way, corner] = -1
+        _edge_costs(states[:-step], states[step:], errors[:-step], errors[step:], costs[way, step:])
+    return _shortest_loop(costs, stride, _likely_corner(costs[1]), core, inside)
 
 
 @kernel
-def _price_edges(these: Array, those: Array, these_errors: Array, those_errors: Array, tolls: Array) -> None:
+def _edge_costs(these: Array, those: Array, these_errors: Array, those_errors: Array, costs: Array) -> None:
     """What it costs to part each pair of pixels, or −1 if they must not be parted."""
-    for i in range(len(tolls)):
+    for i in range(len(costs)):
         a, b = these[i], those[i]
         least, most = min(these_errors[i], those_errors[i]), max(these_errors[i], those_errors[i])
         halved = max(-least, 0)
-        toll = halved if (a == VOID) | (b == VOID) else max(most, halved + 1)
-        toll = max(toll, _DEAREST // 8) if (least <= 0) & (min(a, b) == KEEP) & (max(a, b) >= OPEN) else toll
-        tolls[i] = -1 if ((a == TAKE) & (b == TAKE)) | ((a <= VOID) & (b <= VOID)) else toll
+        cost = halved if (a == VOID) | (b == VOID) else max(most, halved + 1)
+        cost = max(cost, _MOST_COST // 8) if (least <= 0) & (min(a, b) == KEEP) & (max(a, b) >= OPEN) else cost
+        costs[i] = -1 if ((a == TAKE) & (b == TAKE)) | ((a <= VOID) & (b <= VOID)) else cost
 
 
 @kernel
-def _likely_corner(tolls: Array) -> int:
+def _likely_corner(costs: Array) -> int:
     """One that the best loop likely meets: about halfway through the free edges, or else the cheapest."""
-    free, cheapest, corner = 0, _DEAREST + 1, 0
-    for i in range(len(tolls)):
-        if np.uint16(tolls[i]) <= cheapest:
-            cheapest = tolls[i]
+    free, cheapest, corner = 0, _MOST_COST + 1, 0
+    for i in range(len(costs)):
+        if np.uint16(costs[i]) <= cheapest:
+            cheapest = costs[i]
             free += cheapest == 0
             if free & (free - 1) == 0:
                 corner = i
@@ -156,33 +156,33 @@ def _likely_corner(tolls: Array) -> int:
 
 
 @kernel
-def _shortest_loop(tolls: Array, stride: int, start: int, core: int, inside: Array) -> int:
+def _shortest_loop(costs: Array, stride: int, start: int, core: int, inside: Array) -> int:
     """Two shortest paths that meet after crossing a ray from the core an odd number of times close a loop round it.
 
     `ways` holds the step by which each corner was reached, and above that the parity of its path's crossings.
     """
     distances, ways = np.full(len(inside), _UNREACHED, np.int32), np.empty(len(inside), np.uint8)
-    heads = np.full(_DEAREST + 1, -1, np.int32)
+    heads = np.full(_MOST_COST + 1, -1, np.int32)
     entries = np.empty((2 * len(distances) + 1, 2), np.int32)
     steps, ray_start = (1, stride, -1, -stride), core - core % stride
     distances[start], ways[start], heads[0], entries[0, 0], entries[0, 1] = 0, 0, 0, start, -1
     used, queued, reached, best, meeting, meeting_step = 1, 1, 0, _UNREACHED, start, 0
     while queued and 2 * reached <= best:
-        entry = heads[np.uint32(reached & _DEAREST)]
+        entry = heads[np.uint32(reached & _MOST_COST)]
         if entry < 0:
             reached += 1
             continue
-        corner, heads[np.uint32(reached & _DEAREST)] = entries[np.uint32(entry), 0], entries[np.uint32(entry), 1]
+        corner, heads[np.uint32(reached & _MOST_COST)] = entries[np.uint32(entry), 0], entries[np.uint32(entry), 1]
         queued -= 1
         if distances[np.uint32(corner)] != reached:
             continue
         for way in range(4):
             other, upper = np.uint32(corner + steps[way]), corner + min(steps[way], 0)
-            toll = tolls[way & 1, np.uint32(upper)] if upper >= 0 else -1
-            if toll < 0:
+            cost = costs[way & 1, np.uint32(upper)] if upper >= 0 else -1
+            if cost < 0:
                 continue
             parity = (ways[np.uint32(corner)] >> 2) ^ (way & 1 if ray_start <= upper <= core else 0)
-            total, bucket = reached + toll, np.uint32((reached + toll) & _DEAREST)
+            total, bucket = reached + cost, np.uint32((reached + cost) & _MOST_COST)
             if total < distances[other]:
                 distances[other], ways[other] = total, way + 4 * parity
                 entries[np.uint32(used), 0], entries[np.uint32(used), 1], heads[bucket] = other, heads[bucket], used

@@ -18,7 +18,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
-class Field:
+class SearchSpace:
     """What the search knows about the sheet, all at one guide's resolution."""
 
     guide: Guide
@@ -26,11 +26,11 @@ class Field:
     """`(planes, height, width, CHANNELS)`: the guide's values, and any that steer."""
     headings: Array
     """`(height, width)` angles that are added to a pose's own, or an empty array."""
-    prices: Array
+    penalties: Array
     """What each part of the sheet costs to use, on a grid of any size that spans it."""
 
     @classmethod
-    def plain(cls, guide: Guide) -> "Field":
+    def plain(cls, guide: Guide) -> "SearchSpace":
         return cls(guide, guide.values[None], np.zeros((0, 0), np.float32), np.zeros((1, 1), np.float32))
 
 
@@ -68,27 +68,27 @@ def _probe(labels: Array, shown: Array, zones: Array, anchor: tuple[int, int], p
 
 
 def best_poses(
-    field: Field,
+    space: SearchSpace,
     probes: Array,
     reach: Array | tuple[float, float, float],
     candidates: Array,
     count: int,
     radius: int,
-    shunned: Array | None = None,
+    repeats: Array | None = None,
     slack: tuple[float, float] = (math.inf, math.inf),
 ) -> Array:
-    """Up to `count` different rows of (pose, error, price). Poses that do not fit are dropped.
+    """Up to `count` different rows of (pose, error, penalty). Poses that do not fit are dropped.
 
     The best candidates move by steps that halve from `radius` to one pixel, as in PatchMatch, and in all no more than
-    `slack`. `shunned` has rows of (y, x, radius, price) for places that cost extra.
+    `slack`. `repeats` has rows of (y, x, radius, penalty) for places that cost extra.
     """
     best = np.full((count, 6), np.inf)
-    shunned = np.zeros((0, 4)) if shunned is None else shunned
-    arrays = field.planes, field.guide.blocked, field.headings, field.prices, shunned, probes
+    repeats = np.zeros((0, 4)) if repeats is None else repeats
+    arrays = space.planes, space.guide.blocked, space.headings, space.penalties, repeats, probes
     _search(*arrays, np.array(reach), candidates, radius, np.array(slack, float), best)
     best = best[best[:, 4] < np.inf]
-    if field.headings.size:
-        best[:, 2] += field.headings[tuple((best[:, :2] + 0.5).astype(int).T)]
+    if space.headings.size:
+        best[:, 2] += space.headings[tuple((best[:, :2] + 0.5).astype(int).T)]
     return best
 
 
@@ -104,13 +104,13 @@ def _fits(blocked: Array, reach: Array, y: float, x: float, cos: float, sin: flo
 
 
 @inlined
-def _price(prices: Array, shunned: Array, y: float, x: float, height: int, width: int) -> float:
-    price = float(prices[int(y * prices.shape[0] / height), int(x * prices.shape[1] / width)])
-    for i in range(len(shunned)):
-        squares = (y - shunned[i, 0]) ** 2 + (x - shunned[i, 1]) ** 2
-        if squares < shunned[i, 2] ** 2:
-            price += shunned[i, 3] * (1 - math.sqrt(squares) / shunned[i, 2])
-    return price
+def _penalty(penalties: Array, repeats: Array, y: float, x: float, height: int, width: int) -> float:
+    penalty = float(penalties[int(y * penalties.shape[0] / height), int(x * penalties.shape[1] / width)])
+    for i in range(len(repeats)):
+        squares = (y - repeats[i, 0]) ** 2 + (x - repeats[i, 1]) ** 2
+        if squares < repeats[i, 2] ** 2:
+            penalty += repeats[i, 3] * (1 - math.sqrt(squares) / repeats[i, 2])
+    return penalty
 
 
 @inlined
@@ -134,12 +134,12 @@ def _error(planes: Array, probes: Array, y: float, x: float, cos: float, sin: fl
 
 
 @kernel
-def _judge(
+def _consider(
     planes: Array,
     blocked: Array,
     headings: Array,
-    prices: Array,
-    shunned: Array,
+    penalties: Array,
+    repeats: Array,
     probes: Array,
     reach: Array,
     pose: tuple[float, float, float, float],
@@ -155,12 +155,12 @@ def _judge(
     for i in range(len(best)):
         if best[i, 0] == y and best[i, 1] == x and best[i, 2] == angle and best[i, 3] == flip:
             return False
-    price = _price(prices, shunned, y, x, height, width)
-    most = best[slot, 4] + best[slot, 5] - price
+    penalty = _penalty(penalties, repeats, y, x, height, width)
+    most = best[slot, 4] + best[slot, 5] - penalty
     error = _error(planes, probes, y, x, cos, sin, flip, most) if most > 0 else np.inf
     if error < most:
         best[slot, 0], best[slot, 1], best[slot, 2], best[slot, 3] = pose
-        best[slot, 4], best[slot, 5] = error, price
+        best[slot, 4], best[slot, 5] = error, penalty
     return error < most
 
 
@@ -169,8 +169,8 @@ def _search(
     planes: Array,
     blocked: Array,
     headings: Array,
-    prices: Array,
-    shunned: Array,
+    penalties: Array,
+    repeats: Array,
     probes: Array,
     reach: Array,
     candidates: Array,
@@ -181,7 +181,7 @@ def _search(
     worst = len(best) - 1
     for i in range(len(candidates)):
         pose = candidates[i, 0], candidates[i, 1], candidates[i, 2], candidates[i, 3]
-        if _judge(planes, blocked, headings, prices, shunned, probes, reach, pose, best, worst):
+        if _consider(planes, blocked, headings, penalties, repeats, probes, reach, pose, best, worst):
             for slot in range(len(best)):
                 if best[slot, 4] + best[slot, 5] > best[worst, 4] + best[worst, 5]:
                     worst = slot
@@ -192,5 +192,5 @@ def _search(
             for way in range(9):
                 pose = y + (way // 3 - 1) * step, x + (way % 3 - 1) * step, best[slot, 2], best[slot, 3]
                 if abs(pose[0] - first_y) <= slack[0] and abs(pose[1] - first_x) <= slack[1]:
-                    moved |= _judge(planes, blocked, headings, prices, shunned, probes, reach, pose, best, slot)
+                    moved |= _consider(planes, blocked, headings, penalties, repeats, probes, reach, pose, best, slot)
             step = step if moved and step == 1 else step // 2

@@ -3,33 +3,34 @@
 import cv2
 import numpy as np
 
-from ...analysis.energy import boldness
 from ...core.material import Array
 from ...imaging.compiled import kernel
 from ...imaging.resample import resized
+from ..analyses import energy_of
 from .canvas import nearest
-from .exemplar import Stock
-from .rules import Rules
+from .exemplar import Exemplar
+from .rules import PatchRules
 
 _CELLS_PER_PATCH = 10
 _MOST_CELLS = 160
 # The share of the energy at each scale that levelling and feathering take away again.
 _SEAM_LOSSES = np.array([0.02, 0.02, 0.03, 0.05], np.float32)
 _HEAD_START = 0.4  # patches of boldness owed from the start, because a small hole gets only a few
-_PRICE_OF_BOLDNESS = 0.25
-_PRICE_OF_A_USE = 0.22  # in units of the error of an unrelated patch
-_HIGHEST_PRICE = 0.7
+_ENERGY_PENALTY = 0.25
+_USAGE_PENALTY = 0.22  # in units of the error of an unrelated patch
+_MOST_PENALTY = 0.7
 
 
 class Usage:
-    """Counts how often each part of the sheet has been laid, and prices it by how far that is above its due.
+    """Counts how often each part of the sheet has been laid, and penalises it by how far that is above its due.
 
-    Seams steer round bold features and so drop them. While the result is blander than the sample, bold parts are cheap.
+    Seams steer round strong features and so drop them. While the result has less energy than the sample, the parts
+    that have more are favoured.
     """
 
-    def __init__(self, stock: Stock, rules: Rules) -> None:
-        usable = stock.coarse.usable
-        patch = stock.patch_size / stock.step
+    def __init__(self, exemplar: Exemplar, rules: PatchRules) -> None:
+        usable = exemplar.coarse.usable
+        patch = exemplar.patch_size / exemplar.step
         cell = max(1.0, patch / _CELLS_PER_PATCH, usable.size**0.5 / _MOST_CELLS)
         grid = max(1, round(usable.shape[0] / cell)), max(1, round(usable.shape[1] / cell))
         self._scale = grid[0] / usable.shape[0], grid[1] / usable.shape[1]
@@ -37,26 +38,24 @@ class Usage:
         self._variety = rules.variety
         self._counts = np.zeros(grid, np.float32)
         # A patch must lie inside the sample, so few of them can cover its very edge.
-        due = resized((stock.room / (0.2 * patch)).clip(0, 1), grid)
+        due = resized((exemplar.room / (0.2 * patch)).clip(0, 1), grid)
         self._due = due / np.float32(due.sum() + 1e-9)
-        self._boldness = resized(boldness(stock.sheet)[0], grid) - (rules.boldness + rules.feather * _SEAM_LOSSES)
-        self._patch_boldness = cv2.blur(self._boldness, self._box)
+        self._energy = resized(energy_of(exemplar.sheet).relative, grid) - (rules.energy + rules.feather * _SEAM_LOSSES)
+        self._patch_energy = cv2.blur(self._energy, self._box)
 
     def add(self, affine: tuple[float, ...], taken: Array) -> None:
         """Count the pixels of a window that a patch took, which `affine` maps to the coarse guide."""
         _count(taken, affine, self._scale, self._counts)
 
-    def prices(self) -> Array:
+    def penalties(self) -> Array:
         """For a patch centred on each cell."""
         excess = cv2.blur(self._counts - self._due * self._counts.sum(), self._box, borderType=cv2.BORDER_CONSTANT)
-        surplus = np.einsum("yx,yxs->s", self._counts, self._boldness) / np.prod(self._box) - _HEAD_START
+        surplus = np.einsum("yx,yxs->s", self._counts, self._energy) / np.prod(self._box) - _HEAD_START
         costs = (
-            self._variety * _PRICE_OF_A_USE * excess,
-            _PRICE_OF_BOLDNESS * np.einsum("yxs,s->yx", self._patch_boldness, surplus),
+            self._variety * _USAGE_PENALTY * excess,
+            _ENERGY_PENALTY * np.einsum("yxs,s->yx", self._patch_energy, surplus),
         )
-        return np.float32(_HIGHEST_PRICE) * np.tanh(np.array(costs, np.float32) / np.float32(_HIGHEST_PRICE)).sum(
-            axis=0
-        )
+        return np.float32(_MOST_PENALTY) * np.tanh(np.array(costs, np.float32) / np.float32(_MOST_PENALTY)).sum(axis=0)
 
 
 @kernel

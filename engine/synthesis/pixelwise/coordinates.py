@@ -29,7 +29,7 @@ class CoordinateMap:
     def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
         roles = sheet.material.items()
         return {
-            role: self.gather(values, sheet, progress.part(index / len(roles), (index + 1) / len(roles)))
+            role: self.gather(values, sheet, progress.nth(index, len(roles)))
             for index, (role, values) in enumerate(roles)
         }
 

@@ -8,7 +8,7 @@ from ...analysis.guides import CHANNELS
 from ...core.material import Array
 from ...core.progress import SILENT, Progress
 from ...imaging.compiled import inlined, kernel
-from ...imaging.components import principal_axes, thinned
+from ...imaging.components import principal_axes, subsampled
 from ...imaging.parallel import each
 from ...imaging.resample import blurred
 from .candidates import Search, find_candidates
@@ -137,7 +137,7 @@ def _describe(grid: Grid, pixels: Array, allowed: Array) -> tuple[Array, Array, 
     reach = np.arange(-2, 3, dtype=np.int32)
     around = ((reach[:, None] * grid.pitch + reach) * grid.step).ravel().astype(np.int32)
     falloff = np.repeat(np.exp(-(reach[:, None] ** 2 + reach**2) / 12, dtype=np.float32), pixels.shape[1])
-    chosen = thinned(places[allowed.ravel()], 2048)
+    chosen = subsampled(places[allowed.ravel()], 2048)
     _, axes, variances = principal_axes(pixels[chosen[:, None] + around].reshape(len(chosen), -1) * falloff)
     basis = np.zeros((COMPONENTS, VALUES), np.float32)
     basis[:, : len(falloff)] = axes[:, :COMPONENTS].T * falloff
@@ -151,7 +151,7 @@ def _multiscale(levels: list[tuple[Grid, Array]]) -> Array:
     stride = levels[0][0].stride
     parts = [g.by_point(table)[:, :: stride // g.stride, :: stride // g.stride] for g, table in levels]
     deep = np.concatenate([part[..., :_DEEP_COMPONENTS] for part in parts], axis=3)
-    deep /= np.float32(np.sqrt(thinned(deep.reshape(-1, deep.shape[3]), 4096).var(axis=0).sum()) + 1e-4)
+    deep /= np.float32(np.sqrt(subsampled(deep.reshape(-1, deep.shape[3]), 4096).var(axis=0).sum()) + 1e-4)
     return deep
 
 

@@ -11,18 +11,18 @@ from ...imaging.parallel import by_rows
 from .stack import COMPONENTS, VALUES, Grid, Level, project
 
 _SUBPASSES = ((0, 0), (1, 1), (0, 1), (1, 0))
-_CONTENT = 0.2  # A pixel inside a whole piece is left alone, unless its weight is below this.
+_WELCOME_WEIGHT = 0.2  # A pixel inside a whole piece is left alone, unless its weight is below this.
 
 
 @dataclass(frozen=True)
-class Rules:
+class CorrectionRules:
     """How the pixels of one level choose among their candidates."""
 
     level: Level
     weights: Array
     """How welcome each place is, up to 1. Errors are divided by it, and 0 forbids."""
     coherence: float
-    """How much dearer a jump is than a place that continues all neighbours."""
+    """How much more a jump costs than a place that continues all neighbours."""
     wrap: Wrap = NO_WRAP
     symmetric: bool = False
 
@@ -42,25 +42,27 @@ def upsampled(places: Array, coarse: Grid, fine: Grid, shape: tuple[int, int]) -
     return children
 
 
-def shaken(places: Array, grid: Grid, amount: float, random: np.random.Generator) -> Array:
+def spatially_jittered(places: Array, grid: Grid, amount: float, random: np.random.Generator) -> Array:
     """Spatial jitter: each pixel's coordinates move by up to `amount` spacings."""
     exemplar, y, x = grid.coordinates(places)
     down, across = np.rint(random.uniform(-1, 1, (2, *places.shape)) * amount * grid.spacing).astype(np.int32)
     return grid.places(exemplar, y + down, x + across)
 
 
-def jitter(places: Array, rules: Rules, threshold: float, random: np.random.Generator) -> None:
+def jitter(places: Array, rules: CorrectionRules, threshold: float, random: np.random.Generator) -> None:
     """Structure-preserving jitter: each pixel takes any candidate whose normalised error is within J."""
     _subpass(places, rules, (0, 0, 1), threshold, random.random(places.shape, np.float32))
 
 
-def correct(places: Array, rules: Rules, passes: int = 2) -> None:
+def correct(places: Array, rules: CorrectionRules, passes: int = 2) -> None:
     """Each pixel takes the candidate that best matches its neighbourhood, in interleaved subpasses."""
     for top, left in _SUBPASSES * passes:
         _subpass(places, rules, (top, left, 2), 0.0, np.empty((0, 0), np.float32))
 
 
-def _subpass(places: Array, rules: Rules, lattice: tuple[int, int, int], threshold: float, luck: Array) -> None:
+def _subpass(
+    places: Array, rules: CorrectionRules, lattice: tuple[int, int, int], threshold: float, draws: Array
+) -> None:
     level, (top, left, every) = rules.level, lattice
     half = (places.shape[1] + 1) // 2
     some = places[top::every, left : half if rules.symmetric else None : every]
@@ -72,7 +74,7 @@ def _subpass(places: Array, rules: Rules, lattice: tuple[int, int, int], thresho
     costs = np.float32(rules.coherence), np.float32(1e-3 * level.variance), np.float32(threshold)
 
     def choose_rows(first: int, last: int) -> None:
-        _choose(places, tables, layout, costs, (top + first * every, left, every), luck, chosen[first:last])
+        _choose(places, tables, layout, costs, (top + first * every, left, every), draws, chosen[first:last])
 
     by_rows(choose_rows, (len(some), 8 * some.shape[1]))
     some[:] = chosen
@@ -119,14 +121,14 @@ def _distance(descriptor: Array, descriptors: Array, place: int) -> np.float32:
 
 
 @inlined
-def _draw(errors: Array, chances: Array, count: int, threshold: float, luck: float) -> int:
+def _draw(errors: Array, chances: Array, count: int, threshold: float, draw: float) -> int:
     """One of the candidates within the threshold, by its chance."""
     low, high = errors[:count].min(), errors[:count].max()
     total, picked = 0.0, 0
     for index in range(count):
         chances[index] *= errors[index] - low <= threshold * (high - low)
         total += chances[index]
-    left = luck * total
+    left = draw * total
     for index in range(count):
         if chances[index] > 0 and left >= 0:
             picked, left = index, left - chances[index]
@@ -135,9 +137,9 @@ def _draw(errors: Array, chances: Array, count: int, threshold: float, luck: flo
 
 @kernel
 def _choose(
-    places: Array, tables: tuple, layout: tuple, costs: tuple, lattice: tuple, luck: Array, chosen: Array
+    places: Array, tables: tuple, layout: tuple, costs: tuple, lattice: tuple, draws: Array, chosen: Array
 ) -> None:
-    """k-coherence search for the pixels of a lattice: the best candidate, or with `luck` any good one."""
+    """k-coherence search for the pixels of a lattice: the best candidate, or with `draws` any good one."""
     pixels, basis, descriptors, candidates, weights = tables
     pitch, step, _, _, symmetric = layout
     coherence, floor, threshold = costs
@@ -149,7 +151,11 @@ def _choose(
         for column in range(chosen.shape[1]):
             y, x = lattice[0] + row * lattice[2], lattice[1] + column * lattice[2]
             chosen[row, column] = places[y, x]
-            if not len(luck) and _inside_a_piece(places, y, x, pitch, step) and weights[places[y, x]] >= _CONTENT:
+            if (
+                not len(draws)
+                and _inside_a_piece(places, y, x, pitch, step)
+                and weights[places[y, x]] >= _WELCOME_WEIGHT
+            ):
                 continue
             _gather(places, y, x, layout, neighbours)
             project(pixels, basis, neighbours, values, here)
@@ -170,11 +176,11 @@ def _choose(
                     error, weight = floor + _distance(here, descriptors, place), weights[place]
                     if symmetric:
                         error += _distance(facing, descriptors, place + pitch - 1 - 2 * (place % pitch))
-                    if not len(luck):
+                    if not len(draws):
                         error *= (1 + coherence * (1 - (place == leads[index]) * votes[index] / 9)) / weight
                     options[count], errors[count], chances[count] = place, error, weight * votes[index]
                     count += weight > 0
-            if count and len(luck):
-                chosen[row, column] = options[_draw(errors, chances, count, threshold, luck[y, x])]
+            if count and len(draws):
+                chosen[row, column] = options[_draw(errors, chances, count, threshold, draws[y, x])]
             elif count:
                 chosen[row, column] = options[errors[:count].argmin()]

@@ -7,17 +7,16 @@ from itertools import product
 import cv2
 import numpy as np
 
-from ...analysis.lattice import Lattice, centres
+from ...analysis.lattice import MOST_STRETCH, Lattice, centres
 from ...core.material import Array, Material, with_maps
 from ...core.wrap import Wrap
 from ...imaging.normals import turned_normals
 from ...imaging.parallel import each
-from ...imaging.ranges import settle
-from ...imaging.resample import analysed_shape, blurred, like, resized
+from ...imaging.ranges import clamp_to_role
+from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis
 from ..sheet import Sheet, stacked
 
 _MOST_TILT = np.radians(8)
-_MOST_STRETCH = 0.26
 _SHEAR_COST = 12  # A leaning joint shows far more than a slightly longer brick.
 _MOST_SHARPENING = 0.15
 _ROWS = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, -1), (1, -2), (2, 1), (1, 2)])
@@ -47,23 +46,7 @@ def fitted_waves(waves: Array, shape: tuple[int, int], wrap: Wrap, trimming: boo
     stretches = np.diagonal(strains, axis1=1, axis2=2)
     costs = (stretches**2 * (1 + 30 * trimming * (stretches > 0))).sum(axis=1)
     best = np.argmin(costs + _SHEAR_COST * (strains[:, 0, 1] ** 2 + strains[:, 1, 0] ** 2))
-    return candidates[best] if np.abs(strains[best]).max() <= _MOST_STRETCH else None
-
-
-def shared_lattices(lattices: Sequence[Lattice | None]) -> list[Lattice]:
-    """The samples' lattices in terms of the first one's waves, or none unless all have much the same pattern."""
-    first = lattices[0]
-    shared: list[Lattice] = []
-    for lattice in lattices:
-        if first is None or lattice is None or len(lattice.waves) != len(first.waves):
-            return []
-        mixing = np.rint(first.waves @ np.linalg.pinv(lattice.waves))
-        waves = mixing @ lattice.waves
-        if (np.hypot(*(waves - first.waves).T) > _MOST_STRETCH * np.hypot(*first.waves.T)).any():
-            return []
-        bends = (lattice.bends @ mixing.T).astype(np.float32)
-        shared.append(replace(lattice, waves=waves, bends=bends) if shared else lattice)
-    return shared
+    return candidates[best] if np.abs(strains[best]).max() <= MOST_STRETCH else None
 
 
 def straightened(sheet: Sheet, lattices: Sequence[Lattice], waves: Array, keep_first_size: bool = False) -> Sheet:
@@ -110,13 +93,13 @@ def _source_places(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> A
 
 def _warped(sample: Material, source: Array, linear: Array, sheet: Sheet) -> Material:
     def warp(role: str) -> Array:
-        values = like(
+        values = with_channel_axis(
             cv2.remap(sample[role], source, None, cv2.INTER_LANCZOS4, borderMode=cv2.BORDER_REFLECT), sample[role]
         )
         values = _as_sharp_as(sample[role], values)
         if role == "normal":
             values = turned_normals(values, linear / np.hypot(*linear))
-        settle(role, values, *sheet.ranges[role])
+        clamp_to_role(role, values, *sheet.ranges[role])
         return values
 
     return with_maps(sample, dict(zip(sample, each(warp, sample), strict=True)))

@@ -1,7 +1,14 @@
 """Augment: an image and a texture in, the image with fine detail that follows its forms out."""
 
-from ...core.tool import Input, Tool
+from ...core.tool import Input, Pipeline, Tool
 from .options import AugmentOptions
+
+
+def _pipeline() -> Pipeline:
+    from .pipeline import run
+
+    return Pipeline(run)
+
 
 AUGMENT = Tool(
     name="augment",
@@ -16,6 +23,7 @@ AUGMENT = Tool(
         ),
     ),
     options=AugmentOptions,
+    pipeline=_pipeline,
     examples={
         "Brush strokes that follow the forms of a photo": "photo.jpg strokes.png -o painted.png",
         "Film grain, used as it is": "render.exr grain.png -o film.exr --static --strength 0.05",

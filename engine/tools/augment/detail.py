@@ -11,12 +11,12 @@ from ...core.limits import MIN_SIDE
 from ...core.material import Array, Material
 from ...core.progress import Progress
 from ...core.wrap import NO_WRAP, Wrap
-from ...imaging.components import thinned
+from ...imaging.components import subsampled
 from ...imaging.orientation import coherence, structure_tensors
 from ...imaging.pyramid import laplacian_pyramid
 from ...imaging.resample import blurred, resized
-from ...synthesis.patches.quilt import quilt
-from ...synthesis.patches.rules import Orientation, Rules
+from ...synthesis.patches.quilt import Quilt
+from ...synthesis.patches.rules import Orientation, PatchRules
 from ...synthesis.sheet import make_sheet
 from .bending import bent, laid_angles
 from .forms import Forms
@@ -76,7 +76,7 @@ def _sample(texture: Material, scale: float) -> Array:
 
 def _contrast(level: Array) -> float:
     """φ. The root mean square stands in where a texture is so sparse that its percentile is next to nothing."""
-    sizes = np.abs(thinned(level.reshape(-1))).astype(np.float64)
+    sizes = np.abs(subsampled(level.reshape(-1))).astype(np.float64)
     return max(float(np.percentile(sizes, 95)), 1.5 * math.sqrt(np.square(sizes).mean()))
 
 
@@ -97,9 +97,9 @@ def _synthesized(
     tensors = structure_tensors(fine, patch_size / 3, NO_WRAP)
     grain = np.arctan2(-tensors[..., 1], -tensors[..., 0]) / 2
     orientation = Orientation(grain, forms.angles) if turning else None
-    rules = Rules("half" if turning else "none", orientation=orientation, edges=forms.colours, effort=_EFFORT)
+    rules = PatchRules("half" if turning else "none", orientation=orientation, edges=forms.colours, effort=_EFFORT)
     sheet = make_sheet([Material({"color": fine})])
-    collage = quilt(sheet, shape, wrap, patch_size, seed, rules, progress.part(0, 0.8))
+    collage = Quilt(sheet, shape, wrap, patch_size, rules).collage(seed, progress.part(0, 0.8))
     spread = collage.render(sheet, progress.part(0.8, 0.95))["color"][..., 0]
     if not turning:
         return spread

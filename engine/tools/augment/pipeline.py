@@ -43,34 +43,34 @@ def run(
     for index, seed in enumerate(options.seeds):
         with _lock:
             _memory.turn_to(subject)
-            share = progress.part(index / options.count, (index + 1) / options.count)
-            result = _augment(_Job(image, colours, wrap, options, seed), textures, share)
+            share = progress.nth(index, options.count)
+            result = _augment(_Steps(image, colours, wrap, options, seed), textures, share)
             _memory.keep()
         yield result
 
 
-def _augment(job: "_Job", textures: Sequence[Material], progress: Progress) -> Material:
+def _augment(steps: "_Steps", textures: Sequence[Material], progress: Progress) -> Material:
     """Figure 3: read the forms, spread each texture along them, make room at the extremes, and mix the pyramids."""
-    options, wrap = job.options, job.wrap
+    options, wrap = steps.options, steps.wrap
     progress.part(0, 0.1, "Reading the image")
-    regions = assigned(job.selections(), textures, options)
-    forms, light = job.forms(), _memory.recall("lightness", partial(lightness, job.colours))
+    regions = assigned(steps.selections(), textures, options)
+    forms, light = steps.forms(), _memory.recall("lightness", partial(lightness, steps.colours))
     room = _memory.recall("headroom", partial(headroom, light, wrap)) if options.headroom else np.zeros_like(light)
     detail, shift = np.zeros_like(light), np.zeros_like(light)
     spreading = progress.part(0.1, 0.95, "Laying the texture")
     for index, region in enumerate(regions):
-        levels = job.levels(region, forms, spreading.part(index / len(regions), (index + 1) / len(regions)))
-        if strength := max(region.strength, job.isotropic_strength(region)):
+        levels = steps.levels(region, forms, spreading.nth(index, len(regions)))
+        if strength := max(region.strength, steps.isotropic_strength(region)):
             eased = shift_for(room, strength)
             added = added_detail(laplacian_pyramid(light + eased, len(levels), wrap), levels, options.smoothness, wrap)
             detail += region.share * without_tone(added, len(levels), wrap)
             shift += region.share * eased
     progress.part(0.95, 1, "Mixing")
-    return job.rendered(detail, shift, forms)
+    return steps.rendered(detail, shift, forms)
 
 
 @dataclass(frozen=True)
-class _Job:
+class _Steps:
     """The steps for one result. The slow ones are remembered."""
 
     image: Material

@@ -5,9 +5,9 @@ import numpy as np
 
 from ...core.material import NEUTRAL, Array, Material
 from ...core.wrap import Wrap
-from ...imaging.components import thinned
+from ...imaging.components import subsampled
 from ...imaging.normals import tilts_of
-from ...imaging.ranges import settle
+from ...imaging.ranges import clamp_to_role
 from ...imaging.resample import blurred, padded
 
 _DEPTH = 5.0  # in pixels, for a change of 1 in lightness
@@ -26,7 +26,7 @@ def with_relief(material: Material, detail: Array, amount: float, wrap: Wrap) ->
         normals = old.copy()
         # Slopes add. Scaling the new one by the normal's z does that without dividing by it.
         normals[..., :2] += _tilt(rise, wrap) * (old[..., 2:] - 0.5)
-        settle("normal", normals, 0, 1)
+        clamp_to_role("normal", normals, 0, 1)
         maps["normal"] = np.where(touched, normals, old)
     return maps
 
@@ -42,8 +42,8 @@ def _height_range(material: Material, wrap: Wrap) -> float:
     """How many pixels a height of 1 stands for, so that the new height and the new normals agree."""
     if "normal" not in material:
         return _USUAL_RANGE
-    tilts = tilts_of(thinned(material["normal"].reshape(-1, 3)).astype(np.float64))
-    slopes = thinned(_tilt(material["height"][..., 0], wrap).reshape(-1, 2)).astype(np.float64)
+    tilts = tilts_of(subsampled(material["normal"].reshape(-1, 3)).astype(np.float64))
+    slopes = subsampled(_tilt(material["height"][..., 0], wrap).reshape(-1, 2)).astype(np.float64)
     shared, own = float((tilts * slopes).sum()), float(np.square(slopes).sum())
     related = shared > 0.3 * np.sqrt(own * np.square(tilts).sum())
     return shared / own if related else _USUAL_RANGE

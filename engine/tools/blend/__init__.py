@@ -1,7 +1,14 @@
 """Blend: two materials and a factor in, one natural transition out."""
 
-from ...core.tool import Input, Tool
+from ...core.tool import Input, Pipeline, Tool
 from .options import BlendOptions
+
+
+def _pipeline() -> Pipeline:
+    from .pipeline import run
+
+    return Pipeline(run)
+
 
 BLEND = Tool(
     name="blend",
@@ -11,6 +18,7 @@ BLEND = Tool(
         Input("b", "Material B", "The image or material that shows where the factor is 1, or white"),
     ),
     options=BlendOptions,
+    pipeline=_pipeline,
     examples={
         "Patches of moss on rock, as a 4K set that tiles": "rock/ moss/ -o mossy/ --size 4096",
         "Sand that turns into gravel from left to right": "sand.png gravel.png -o shore.png --factor horizontal",

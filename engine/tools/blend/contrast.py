@@ -7,7 +7,7 @@ add contrast of their own. So it is measured on the result, among pixels of like
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.components import thinned
+from ...imaging.components import subsampled
 from ...imaging.pyramid import collapsed, gaussian_pyramid, laplacian_pyramid
 from .factor import undecided
 from .pair import FLAT, Pair
@@ -63,7 +63,7 @@ def _emptied(pyramid: list[Array], factor: Array, pair: Pair) -> Array:
 
 def _gains(*images: Array) -> tuple[Array, Array]:
     """Tables over the factor, of what to multiply details and borders by."""
-    t, details, borders, a, b = (thinned(image.reshape(-1)).astype(np.float64) for image in images)
+    t, details, borders, a, b = (subsampled(image.reshape(-1)).astype(np.float64) for image in images)
     bins = np.minimum(t * _BINS, _BINS - 1).astype(int)
     counts = np.bincount(bins)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.components import thinned
+from ...imaging.components import subsampled
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import collapsed, gaussian_pyramid
 from ...imaging.smooth_maximum import smooth_maximum
@@ -90,5 +90,5 @@ def _weighted(a: Array, b: Array, weights: Array) -> Array:
 
 def _sample(bands: Bands, level: int) -> Array:
     """The same few coefficients of any pyramid, at unit contrast."""
-    some = thinned(bands.levels[level].reshape(-1), _SAMPLES) * bands.scale(level)
+    some = subsampled(bands.levels[level].reshape(-1), _SAMPLES) * bands.scale(level)
     return some / max(float(np.sqrt(np.square(some).mean())), FLAT)

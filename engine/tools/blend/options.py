@@ -7,7 +7,7 @@ from ...core.material import Material
 from ...core.option_types import Choice, Factor, Number, Size, Whole
 from ...core.options import Options, option
 from ...core.wrap import TILING
-from ..grow.options import METHODS
+from ..grow.methods import METHOD_NAMES
 
 RAMPS = {
     "noise": "Irregular patches of each material, which tile",
@@ -43,5 +43,5 @@ class BlendOptions(Options):
     noise_size: int | None = option(
         Whole(4, MAX_SIDE), None, "Width in pixels of the patches that the noise factor makes", advanced=True
     )
-    method: str = option(Choice(METHODS), "auto", "How the inputs are grown to the size", advanced=True)
+    method: str = option(METHOD_NAMES, "auto", "How the inputs are grown to the size", advanced=True)
     tile: str = option(TILES, "auto", "The directions in which the result tiles, if the factor does", advanced=True)

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.material import Array, Material, harmonised, main_role
 from ...core.wrap import Wrap
 from ...imaging.colour import luma
-from ...imaging.components import thinned
+from ...imaging.components import subsampled
 from ...imaging.masks import without_hidden_colour
 from ...imaging.orientation import structure_tensors
 from ...imaging.parallel import each
@@ -90,7 +90,7 @@ def read_pair(a: Material, b: Material, sample_side: int, wrap: Wrap) -> Pair:
 
     def read_side(material: Material) -> Side:
         brightness = np.ascontiguousarray(luma(material[role]))
-        colours = thinned(material[role].reshape(brightness.size, -1)).astype(np.float64)
+        colours = subsampled(material[role].reshape(brightness.size, -1)).astype(np.float64)
         bands = Bands.of(brightness, levels, wrap)
         return Side(material, brightness, bands, colours, _structure(brightness, sample_side))
 
@@ -99,7 +99,7 @@ def read_pair(a: Material, b: Material, sample_side: int, wrap: Wrap) -> Pair:
 
 
 def root_mean_square(values: Array) -> float:
-    return math.sqrt(np.square(thinned(values.reshape(-1)), dtype=np.float64).mean())
+    return math.sqrt(np.square(subsampled(values.reshape(-1)), dtype=np.float64).mean())
 
 
 def rising(value: float, low: float, high: float) -> float:

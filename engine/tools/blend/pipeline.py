@@ -32,7 +32,7 @@ def run(a: Material, b: Material, options: BlendOptions, progress: Progress = SI
     grows = options.size is not None or a.size != b.size
     pair = None
     for index, seed in enumerate(options.seeds):
-        share = progress.part(index / options.count, (index + 1) / options.count)
+        share = progress.nth(index, options.count)
         if pair is None or grows:
             pair = _pair_at_size(a, b, size, options, seed, share.part(0, 0.6 if grows else 0.1, "Reading the inputs"))
         yield _blend(pair, options, seed, share.part(0.6 if grows else 0.1, 1, "Blending"))
@@ -83,7 +83,7 @@ def _pair_at_size(
         if options.size is not None or material.size != size:
             own_seed = (seed + index * (MAX_SEED // 2)) % (MAX_SEED + 1)
             growth = GrowOptions(size=size, method=options.method, tile=tile, seed=own_seed)
-            material = next(grow.run([material], growth, progress.part(index / 2, (index + 1) / 2)))
+            material = next(grow.run([material], growth, progress.nth(index, 2)))
         elif options.tile == "auto":
             down, across = wrap_of(material)
             wrap = wrap[0] and down, wrap[1] and across

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.material import Array
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import expanded
-from ...imaging.ranges import settle
+from ...imaging.ranges import clamp_to_role
 from ...imaging.resample import blurred
 from .contrast import fine_contrast_change
 from .factor import undecided
@@ -41,7 +41,7 @@ class Transition:
                 values[..., c] += self.mixed_share * (self._mixed(self.mix, first, second) - values[..., c])
         if role == "height":
             values[..., 0] += self._levelling(b[..., 0] - a[..., 0])
-        self._settle(role, values, a, b)
+        self._clamp(role, values, a, b)
         return values
 
     def _chosen(self, a: Array, b: Array) -> Array:
@@ -93,10 +93,10 @@ class Transition:
         eased = (blurred(self.mask, ledge, self.pair.wrap) - self.mask) * blurred(gap - sunk, ledge, self.pair.wrap)
         return sunk * (self.factor - self.mask) + eased * open_share
 
-    def _settle(self, role: str, values: Array, a: Array, b: Array) -> None:
+    def _clamp(self, role: str, values: Array, a: Array, b: Array) -> None:
         """Keep within the inputs' range. Normals that only one side decides stay as they are, of unit length or not."""
         low, high = np.minimum(a.min(0), b.min(0)).min(0), np.maximum(a.max(0), b.max(0)).max(0)
-        settle(role, values, low, high)
+        clamp_to_role(role, values, low, high)
         if role == "normal":
             np.copyto(values, a, where=self.factor[..., None] == 0)
             np.copyto(values, b, where=self.factor[..., None] == 1)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.material import Array
 from ...core.wrap import Wrap
-from ...imaging.components import thinned
+from ...imaging.components import subsampled
 from ...imaging.pyramid import collapsed
 from ...imaging.randomness import smooth_noise, stream
 from ...imaging.resample import blurred, padded
@@ -49,13 +49,13 @@ def swayed(lead: Array, other: Array, weight: float) -> Array:
 
 
 def standardised(values: Array) -> Array:
-    some = thinned(values.reshape(-1)).astype(np.float64)
+    some = subsampled(values.reshape(-1)).astype(np.float64)
     return (values - float(some.mean())) * (1 / float(some.std()) if some.std() > FLAT else 0.0)
 
 
 def lead_needed(lead: Array, factor: Array) -> Array:
     """For each pixel, the lead that is exceeded on the share of the area that its factor names."""
-    falling = np.sort(thinned(lead.reshape(-1)))[::-1]
+    falling = np.sort(subsampled(lead.reshape(-1)))[::-1]
     table = falling[np.linspace(0, len(falling) - 1, _QUANTILES).astype(int)]
     return table[(factor * (_QUANTILES - 1) + 0.5).astype(np.int16)]
 

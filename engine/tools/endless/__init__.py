@@ -1,33 +1,13 @@
 """Endless: a shader that never repeats. Only Blender can use it, so it is not one of `TOOLS`."""
 
-from dataclasses import dataclass
-
-from ...core.option_types import Choice, Number
-from ...core.options import Declaration, Options, option
-from ...core.tool import Input, Tool
-
-MAPPINGS = {
-    "auto": "By UV, or by box if the object has no UVs",
-    "uv": "Follow the object's UV map",
-    "box": "Project from three sides, which needs no UVs and takes three times as long to render",
-}
-REACH = 4.0
-"""A lookup image holds Gaussian values from minus to plus this, as 0 to 1."""
-STEEPEST = 4.0
-"""A normal map's lookup image holds slopes from minus to plus this, as 0 to 1."""
+from ...core.tool import Input, Pipeline, Tool
+from .options import EndlessOptions
 
 
-@dataclass(frozen=True, kw_only=True)
-class EndlessOptions(Options):
-    mapping: str = option(Choice(MAPPINGS), "auto", "How the texture lies on the object")
-    scale: float = option(Number(0.001, 1000), 1.0, "How many widths of the sample lie along one unit")
-    patch_size: float = option(Number(0.02, 2), 0.35, "Width of a patch, as a share of the sample's width")
-    rotation: float = option(Number(0, 180), 0.0, "How many degrees each patch may turn, either way")
-    sharpness: float = option(Number(1, 32), 4.0, "Higher blends patches over a narrower band, with fewer ghosts")
+def _pipeline() -> Pipeline:
+    from .pipeline import run
 
-    @classmethod
-    def declarations(cls) -> dict[str, Declaration]:
-        return {name: declared for name, declared in super().declarations().items() if name != "count"}
+    return Pipeline(run)
 
 
 ENDLESS = Tool(
@@ -35,5 +15,6 @@ ENDLESS = Tool(
     summary="Build a material that never repeats at any scale, from stock shader nodes",
     inputs=(Input("source", "Sample", "The image or material to start from. Grain suits it, and bricks do not"),),
     options=EndlessOptions,
+    pipeline=_pipeline,
     examples={},
 )

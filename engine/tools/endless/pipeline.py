@@ -12,13 +12,13 @@ from ...core.progress import Progress
 from ...imaging import gaussianise as transform
 from ...imaging.resample import analysed_shape, resized_material
 from ...imaging.srgb import to_linear
-from ...synthesis.regular.pattern import lattices_of
+from ...synthesis.analyses import lattices_of
 from ...synthesis.sheet import make_sheet
 from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
 from ..mend import pipeline as mend
 from ..mend.options import MendOptions
-from . import REACH, STEEPEST, EndlessOptions
+from .options import REACH, STEEPEST, EndlessOptions
 
 _ENTRIES = 2048
 _SKETCH_SIDE = 384
@@ -26,7 +26,7 @@ REGULAR = "This sample is a regular pattern, and an endless material will break 
 
 
 @dataclass(frozen=True)
-class Table:
+class InverseTransform:
     """A map's value is `mean + axes @ components`, with each component looked up in its column of `entries`."""
 
     entries: Array
@@ -38,7 +38,7 @@ class Table:
 class Lookups:
     images: Material
     """Each map as Gaussian components, or for normals as slopes, under its role with `_lookup` added."""
-    tables: dict[str, Table]
+    tables: dict[str, InverseTransform]
 
 
 def prepare(sample: Material, progress: Progress) -> Lookups:
@@ -47,7 +47,7 @@ def prepare(sample: Material, progress: Progress) -> Lookups:
         warn(REGULAR)
     tiling = next(mend.run(sample, MendOptions(tile="both", transparency="keep"), progress.part(0.1, 0.6)))
     images: dict[str, Array] = {}
-    tables: dict[str, Table] = {}
+    tables: dict[str, InverseTransform] = {}
     for role, values in tiling.items():
         progress.part(0.6 + 0.4 * len(images) / len(tiling), 1, "Making the tables")
         if role == "normal":
@@ -60,14 +60,16 @@ def prepare(sample: Material, progress: Progress) -> Lookups:
     return Lookups(Material({f"{role}_lookup": v for role, v in images.items()}, depths, sample.name), tables)
 
 
-def _gaussian(values: Array) -> tuple[Array, Table]:
+def _gaussian(values: Array) -> tuple[Array, InverseTransform]:
     if values.shape[2] == 2:
         values = values[..., [0, 1, 1]]
     gaussian = transform.gaussianise(values, np.ones(values.shape[:2], bool))
     wanted = ((np.arange(_ENTRIES) + 0.5) / _ENTRIES * 2 - 1) * REACH
     known = np.linspace(-transform.REACH, transform.REACH, gaussian.tables.shape[1])
     entries = np.stack([np.interp(wanted, known, column) for column in gaussian.tables], axis=1)
-    return 0.5 + gaussian.values / (2 * REACH), Table(entries.astype(np.float32), gaussian.axes, gaussian.mean)
+    return 0.5 + gaussian.values / (2 * REACH), InverseTransform(
+        entries.astype(np.float32), gaussian.axes, gaussian.mean
+    )
 
 
 def run(sample: Material, options: EndlessOptions, progress: Progress) -> Iterator[Material]:

@@ -1,13 +1,21 @@
 """Grow: one or more samples in, any size out."""
 
-from ...core.tool import Input, Tool
+from ...core.tool import Input, Pipeline, Tool
 from .options import GrowOptions
+
+
+def _pipeline() -> Pipeline:
+    from .pipeline import run, sketch
+
+    return Pipeline(run, sketch)
+
 
 GROW = Tool(
     name="grow",
     summary="Grow a sample to any size, with no seam and no visible repeat",
     inputs=(Input("source", "Sample", "The image or material to grow", several=True, models=True),),
     options=GrowOptions,
+    pipeline=_pipeline,
     examples={
         "A photo, as a 2K image that tiles": "gravel.jpg -o gravel_2k.png",
         "A folder of PBR maps, as a 4K set": "Rock058_1K-JPG/ -o rock_4k/ --size 4096",

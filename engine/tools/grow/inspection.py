@@ -6,24 +6,24 @@ from typing import Any
 
 from ...core.errors import TexloomError, suggestion
 from ...core.option_types import Choice, Opener
-from .options import METHODS, MODELLED, GrowOptions
+from .methods import LAYERS, METHODS, MODELLED
+from .options import GrowOptions
 
-_OF_THE_ANALYSIS = ("ignore", "kinds", "window", "soft_masks", "structure", "labels", "reach")
 _GROW = GrowOptions.declarations()
 
 INSPECT_OPTIONS = {
     "method": replace(
         _GROW["method"],
-        type=Choice({name: METHODS[name] for name in MODELLED}),
-        default=MODELLED[0],
+        type=Choice({name: METHODS[name].help for name in MODELLED}),
+        default=LAYERS.name,
         help="Whose analysis to show",
     ),
-    **{name: _GROW[name] for name in _OF_THE_ANALYSIS},
+    **{name: _GROW[name] for method in METHODS.values() for name in method.model_options},
 }
 
 
 def inspect_options(given: Mapping[str, Any], open_picture: Opener) -> GrowOptions:
     for name in given.keys() - INSPECT_OPTIONS.keys():
         raise TexloomError(f"Inspect has no option '{name}'. {suggestion(name, INSPECT_OPTIONS)}")
-    method = INSPECT_OPTIONS["method"].type.parse("method", given.get("method") or MODELLED[0])
+    method = INSPECT_OPTIONS["method"].type.parse("method", given.get("method") or LAYERS.name)
     return GrowOptions.gather({**given, "method": method}, open_picture)

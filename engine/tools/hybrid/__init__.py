@@ -1,7 +1,14 @@
 """Hybrid: a few similar images in, any number of new individuals out."""
 
-from ...core.tool import Input, Tool
+from ...core.tool import Input, Pipeline, Tool
 from .options import HybridOptions
+
+
+def _pipeline() -> Pipeline:
+    from .pipeline import run
+
+    return Pipeline(run)
+
 
 HYBRID = Tool(
     name="hybrid",
@@ -10,6 +17,7 @@ HYBRID = Tool(
         Input("source", "Image", "The parents: images, materials, or a folder of them", several=True, family=True),
     ),
     options=HybridOptions,
+    pipeline=_pipeline,
     examples={
         "Sixteen new leaves from a folder of them": "leaves/ -o new_leaves/ --count 16",
         "One image with 64 symmetric butterflies": "butterflies/ -o atlas.png --count 64 --atlas --symmetric",

@@ -14,9 +14,9 @@ from ...core.material import Array, Material, main_role, with_maps
 from ...imaging.colour import luma
 from ...imaging.normals import turned_normals
 from ...imaging.parallel import each
-from ...imaging.resample import blurred, like, resized
+from ...imaging.resample import blurred, resized, with_channel_axis
 
-_SIDE = 64  # of the sketches that are compared
+_SIDE = 64  # of the thumbnails that are compared
 _ANGLES = 24
 # Parents differ, so some other pose always fits a little better. Each further freedom must earn its place.
 _GAIN_TO_MOVE = 0.5
@@ -32,15 +32,15 @@ def find_poses(parents: Sequence[Material], align: bool) -> tuple[list[Array], t
     silhouettes = [silhouette(parent) for parent in parents]
     outlines = [found for found in silhouettes if found is not None]
     by_outline = len(outlines) == len(parents)
-    to_sketch = _fitted(shape, (_SIDE, _SIDE), 0.8 if by_outline else 1)
-    sketches = [
-        _sketch(parent, outline if by_outline else None, to_sketch @ pose)
+    to_thumbnail = _fitted(shape, (_SIDE, _SIDE), 0.8 if by_outline else 1)
+    thumbnails = [
+        _thumbnail(parent, outline if by_outline else None, to_thumbnail @ pose)
         for parent, outline, pose in zip(parents, silhouettes, poses, strict=True)
     ]
-    typical = min(sketches, key=lambda one: sum(_misfit(one, other, np.eye(3)) for other in sketches))
-    moves = each(lambda sketch: _best_move(sketch, typical, by_outline), sketches)
+    typical = min(thumbnails, key=lambda one: sum(_misfit(one, other, np.eye(3)) for other in thumbnails))
+    moves = each(lambda thumbnail: _best_move(thumbnail, typical, by_outline), thumbnails)
     poses = [
-        pose if move is None else np.linalg.inv(to_sketch) @ move @ to_sketch @ pose
+        pose if move is None else np.linalg.inv(to_thumbnail) @ move @ to_thumbnail @ pose
         for move, pose in zip(moves, poses, strict=True)
     ]
     return _within_canvas(poses, outlines, shape) if by_outline else poses, shape
@@ -85,7 +85,7 @@ def warped(image: Array, pose: Array, shape: tuple[int, int], border: int = cv2.
         pose = pose @ np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
         image = resized(image, tuple(smaller))
     moved = cv2.warpAffine(image, pose[:2], shape[::-1], flags=cv2.INTER_CUBIC, borderMode=border)
-    return like(moved, image).clip(image.min(axis=0).min(axis=0), image.max(axis=0).max(axis=0))
+    return with_channel_axis(moved, image).clip(image.min(axis=0).min(axis=0), image.max(axis=0).max(axis=0))
 
 
 def _scale(pose: Array) -> float:
@@ -107,7 +107,7 @@ def _fitted(shape: tuple[int, int], canvas: tuple[int, int], share: float = 1) -
     return _similarity(_centre(shape), _centre(canvas), share * min(canvas[0] / shape[0], canvas[1] / shape[1]))
 
 
-def _sketch(parent: Material, outline: Array | None, pose: Array) -> Array:
+def _thumbnail(parent: Material, outline: Array | None, pose: Array) -> Array:
     """A small picture of a parent's extent, and of its content in a form that does not depend on its palette."""
     values = parent[main_role(parent)]
     twice, shape = _similarity((-0.5, -0.5), (-0.5, -0.5), 2) @ pose, (2 * _SIDE, 2 * _SIDE)
@@ -123,28 +123,28 @@ def _sketch(parent: Material, outline: Array | None, pose: Array) -> Array:
     return blurred(resized(np.stack(channels, axis=2).astype(np.float32), (_SIDE, _SIDE)), 1)
 
 
-def _misfit(sketch: Array, typical: Array, move: Array) -> float:
-    """Squared difference over the two sketches' energy. The last channel marks what a framed picture does not show."""
+def _misfit(thumbnail: Array, typical: Array, move: Array) -> float:
+    """Squared difference over the energy of both. The last channel marks what a framed picture does not show."""
     unknown = float(not typical[..., 0].any())
-    moved = cv2.warpAffine(sketch, move[:2], (_SIDE, _SIDE), borderValue=(0, 0, unknown))
+    moved = cv2.warpAffine(thumbnail, move[:2], (_SIDE, _SIDE), borderValue=(0, 0, unknown))
     seen = (1 - moved[..., 2:]) * (1 - typical[..., 2:])
     ours, theirs = moved[..., :2] * seen, typical[..., :2] * seen
     overlap = seen.sum() / max((1 - typical[..., 2]).sum(), 1)
     return float(((ours - theirs) ** 2).sum() / ((ours**2 + theirs**2).sum() + 1e-6) + 2 * max(0.6 - overlap, 0))
 
 
-def _best_move(sketch: Array, typical: Array, by_outline: bool) -> Array | None:
-    """The move that fits a sketch to the typical one, if that is clearly better than leaving it."""
-    unmoved = _misfit(sketch, typical, np.eye(3))
+def _best_move(thumbnail: Array, typical: Array, by_outline: bool) -> Array | None:
+    """The move that fits a thumbnail to the typical one, if that is clearly better than leaving it."""
+    unmoved = _misfit(thumbnail, typical, np.eye(3))
     if unmoved < 1e-3:
         return None
-    (start, size), (end, wanted) = (_moments(s[..., 0] if by_outline else 1 - s[..., 2]) for s in (sketch, typical))
+    (start, size), (end, wanted) = (_moments(s[..., 0] if by_outline else 1 - s[..., 2]) for s in (thumbnail, typical))
 
     def move(x: Array) -> Array:
         return _similarity(start, end + 20 * x[:2], wanted / size * math.exp(np.clip(x[2], -0.7, 0.7)), *x[3:])
 
     def misfit(x: Array) -> float:
-        return _misfit(sketch, typical, move(x))
+        return _misfit(thumbnail, typical, move(x))
 
     def refined(x: Array) -> Array:
         settings = {"initial_simplex": np.vstack([x, x + 0.1 * np.eye(len(x))]), "xatol": 2e-3, "maxfev": 200}

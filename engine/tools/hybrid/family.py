@@ -18,7 +18,7 @@ from ...synthesis.pixelwise.stack import Level, build_stack
 from ...synthesis.sheet import Sheet, make_sheet
 from .alignment import find_poses, posed, shown
 from .options import HybridOptions
-from .palette import Part, find_parts, recoloured
+from .palette import SharedPart, find_parts, recoloured
 from .traits import find_traits
 
 _SEARCHED_PIXELS = 340**2  # of one parent. Larger ones are matched on a smaller copy, and magnified.
@@ -27,7 +27,7 @@ _PULL = 20.0
 
 
 @dataclass(frozen=True)
-class Canvas:
+class Frame:
     """The finest level's frame, padded to whole coarse cells, so that every level is symmetric about its middle."""
 
     shape: tuple[int, int]
@@ -63,16 +63,16 @@ class Family:
     sheet: Sheet
     """The aligned parents."""
     poses: list[Array]
-    canvas: Canvas
-    parts: list[Part]
+    frame: Frame
+    parts: list[SharedPart]
     levels: list[Level]
     traits: Array
     extents: Array
     """`(parents, rows, columns)` at the finest level: 0 beyond a parent's frame."""
 
     @property
-    def judged(self) -> int:
-        """The level at which a litter is compared: the first at which thin lines show."""
+    def selection_level(self) -> int:
+        """The level at which candidates are compared: the first at which thin lines show."""
         return min(3, len(self.levels) - 1)
 
 
@@ -89,33 +89,33 @@ def _family(parents: list[Material], options: HybridOptions, progress: Progress)
     extents = [shown(parent, pose, shape) for parent, pose in zip(parents, poses, strict=True)]
     parents = [posed(without_hidden_colour(parent), pose, shape) for parent, pose in zip(parents, poses, strict=True)]
     searched = min(_SEARCHED_PIXELS, _SEARCHED_PAIRS / len(parents) ** 2)
-    canvas = Canvas(shape, math.ceil(math.sqrt(math.prod(shape) / searched)))
+    frame = Frame(shape, math.ceil(math.sqrt(math.prod(shape) / searched)))
     progress.report(0.2)
     alphas = [parent.get("alpha", np.ones((*shape, 1), np.float32)).clip(0, 1) for parent in parents]
     recolours = options.recolours and "color" in parents[0]
-    parts = find_parts([parent["color"] for parent in parents], alphas, canvas.cell) if recolours else []
-    guides = _guides(parents, alphas, parts, canvas)
+    parts = find_parts([parent["color"] for parent in parents], alphas, frame.cell) if recolours else []
+    guides = _guides(parents, alphas, parts, frame)
     search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=options.depth, pull=_PULL)
     room = np.full(guides.shape[:3], np.inf)
-    levels = build_stack(guides, room, canvas.level_count, search, progress.part(0.4, 1))
+    levels = build_stack(guides, room, frame.level_count, search, progress.part(0.4, 1))
     return Family(
         make_sheet(parents),
         poses,
-        canvas,
+        frame,
         parts,
         levels,
         find_traits(levels[min(2, len(levels) - 1)]),
-        np.stack([canvas.framed(extent)[..., 0] for extent in extents]),
+        np.stack([frame.framed(extent)[..., 0] for extent in extents]),
     )
 
 
-def _guides(parents: list[Material], alphas: list[Array], parts: list[Part], canvas: Canvas) -> Array:
-    alpha, main = np.stack([canvas.framed(each) for each in alphas]), main_role(parents[0])
+def _guides(parents: list[Material], alphas: list[Array], parts: list[SharedPart], frame: Frame) -> Array:
+    alpha, main = np.stack([frame.framed(each) for each in alphas]), main_role(parents[0])
     common: list[Array | None] = [part.common for part in parts]
     maps = {}
     for role in parents[0]:
         layers = [recoloured(p[role], n, parts, common) if role == "color" else p[role] for n, p in enumerate(parents)]
-        values = np.stack([canvas.framed(layer) for layer in layers])
+        values = np.stack([frame.framed(layer) for layer in layers])
         if role == "alpha":
             maps[role] = alpha
         else:
@@ -134,8 +134,8 @@ def standardised(images: Array, alpha: Array) -> Array:
         return images
     pixels = images[:, shared]
     centred = pixels - np.median(pixels, axis=1, keepdims=True)
-    discord = centred.var(axis=0).sum(axis=1)
-    found = [principal_axes(each[discord <= np.quantile(discord, 0.6)]) for each in pixels]
+    disagreement = centred.var(axis=0).sum(axis=1)
+    found = [principal_axes(each[disagreement <= np.quantile(disagreement, 0.6)]) for each in pixels]
     means = np.array([mean for mean, _, _ in found])[:, None, None]
     spreads = np.sqrt([variances[0] + np.float32(1e-3) for _, _, variances in found])[:, None, None, None]
     return (images - means) * (spreads.mean() / spreads) + means.mean(axis=0)

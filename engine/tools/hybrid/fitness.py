@@ -1,4 +1,4 @@
-"""Choosing among a litter. Jitter and correction look at 5×5 pixels, and so cannot see half a pair of glasses."""
+"""Choosing among candidates. Jitter and correction look at 5×5 pixels, and so cannot see half a pair of glasses."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ class Novelty:
         """The usual squared difference between two parents."""
         self.enough = wanted * self.unit / 2 + 1e-12
 
-    def staleness(self, values: Array) -> float:
+    def redundancy(self, values: Array) -> float:
         """1 for a copy, and 0 for what is as new as was asked for."""
         return max(0.0, 1 - float(_misfit(self.known, values.ravel()).min() + 1e-12) / self.enough) ** 2
 
@@ -23,22 +23,22 @@ class Novelty:
         self.known = np.vstack([self.known, values.ravel()])
 
 
-class Judge:
+class Fitness:
     """Scores the places of one level."""
 
     def __init__(self, level: Level, wanted: float) -> None:
         self.grid, self.pixels = level.grid, level.pixels
         self.novelty = Novelty(self.grid.by_point(level.pixels)[:, :: self.grid.step, :: self.grid.step], wanted)
 
-    def flaws(self, places: Array, wished: Array) -> float:
+    def flaws(self, places: Array, planned: Array) -> float:
         """Joins that show, lopsidedness, straying from the planned cross, and likeness to a parent."""
         picture = self.pixels[places]
-        astray = _misfit(picture, self.pixels[wished]).sum()
+        astray = _misfit(picture, self.pixels[planned]).sum()
         damage = 2 * self._breaks(places) + 2.5 * self._lopsidedness(places, picture) + 0.3 * astray
-        return damage / self.novelty.unit + 2 * self.staleness(places)
+        return damage / self.novelty.unit + 2 * self.redundancy(places)
 
-    def staleness(self, places: Array) -> float:
-        return self.novelty.staleness(self.pixels[places])
+    def redundancy(self, places: Array) -> float:
+        return self.novelty.redundancy(self.pixels[places])
 
     def _breaks(self, places: Array) -> float:
         """How much each side of a join differs from what the other side continues into."""

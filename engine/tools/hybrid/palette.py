@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...core.material import Array
 from ...imaging.parallel import each
-from ...imaging.resample import blurred, like, resized
+from ...imaging.resample import blurred, resized, with_channel_axis
 
 _EDGE = 0.06  # the least step between neighbours that parts two regions
 _SAME_PAINT = 0.12
@@ -26,7 +26,7 @@ _MOST_REGIONS = 200
 
 
 @dataclass(frozen=True)
-class Part:
+class SharedPart:
     swatches: dict[int, Array]
     """The colour in each parent that has this part."""
     cover: dict[int, tuple[Array, Array]]
@@ -51,7 +51,7 @@ class _Regions:
     """The mean colour of each label."""
 
 
-def recoloured(colour: Array, parent: int, parts: list[Part], wanted: list[Array | None]) -> Array:
+def recoloured(colour: Array, parent: int, parts: list[SharedPart], wanted: list[Array | None]) -> Array:
     """A parent's colour map with each part in the wanted colour, if there is one."""
     pixels = colour.reshape(-1, colour.shape[2]).copy()
     for part, swatch in zip(parts, wanted, strict=True):
@@ -61,7 +61,7 @@ def recoloured(colour: Array, parent: int, parts: list[Part], wanted: list[Array
     return pixels.reshape(colour.shape)
 
 
-def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Part]:
+def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[SharedPart]:
     """The parts whose colour differs between parents, largest first. They are found at one `cell` to a pixel."""
     shape = tuple(-(-n // cell) for n in colours[0].shape[:2])
     smalls = [resized(colour, shape) for colour in colours]
@@ -72,7 +72,7 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Par
     groups = _shared(regions)
     alike = [np.sum([np.abs(ours - theirs).max(axis=2) < _EDGE for theirs in smalls], axis=0) for ours in smalls]
     settled = [count - 1 > 0.55 * (len(smalls) - 1) for count in alike]
-    parts: list[Part] = []
+    parts: list[SharedPart] = []
     for group in np.argsort(-np.bincount(groups.ravel())[1:], kind="stable")[: 4 * _MOST_PARTS] + 1:
         cores = {parent: core for parent, core in enumerate(groups == group) if core.any()}
         swatches = {parent: np.median(smalls[parent][core], axis=0) for parent, core in cores.items()}
@@ -88,26 +88,26 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Par
                 )
                 for p in cores
             ]
-            parts.append(Part(swatches, dict(zip(cores, each(lambda job: _cover(*job), jobs), strict=True))))
+            parts.append(SharedPart(swatches, dict(zip(cores, each(lambda job: _cover(*job), jobs), strict=True))))
     return parts
 
 
 def _graininess(colour: Array, opaque: Array) -> float:
     """The share of the calmer pixels that are neither flat nor on a smooth slope. Edges may ring in any image."""
-    speckle = np.abs(colour - like(cv2.medianBlur(colour, 3), colour)).max(axis=2) > 0.005
-    contrast = like(cv2.morphologyEx(colour, cv2.MORPH_GRADIENT, np.ones((7, 7))), colour).max(axis=2)
+    speckle = np.abs(colour - with_channel_axis(cv2.medianBlur(colour, 3), colour)).max(axis=2) > 0.005
+    contrast = with_channel_axis(cv2.morphologyEx(colour, cv2.MORPH_GRADIENT, np.ones((7, 7))), colour).max(axis=2)
     calm = opaque & (contrast <= np.median(contrast[opaque])) if opaque.any() else opaque
     return float((speckle & calm).sum() / max(calm.sum(), 1))
 
 
-def _whole(colours: list[Array], alphas: list[Array]) -> Part:
+def _whole(colours: list[Array], alphas: list[Array]) -> SharedPart:
     """A photograph has no clean regions, so all of it is one part, tinted in proportion to its brightness."""
     swatches, cover = {}, {}
     for parent, (colour, alpha) in enumerate(zip(colours, alphas, strict=True)):
         pixels = colour.reshape(-1, colour.shape[2])
         swatches[parent] = np.average(pixels, 0, alpha.ravel().astype(float) + 1e-9).astype(np.float32)
         cover[parent] = np.arange(len(pixels), dtype=np.int32), _shade(pixels, swatches[parent], 3)
-    return Part(swatches, cover)
+    return SharedPart(swatches, cover)
 
 
 def _regions(colour: Array, opaque: Array) -> _Regions:

@@ -36,8 +36,8 @@ def run(parents: Sequence[Material], options: HybridOptions, progress: Progress 
 
 def _hybrids(family: Family, weights: Weights, options: HybridOptions, progress: Progress) -> Iterator[Material]:
     for index, (places, palette) in enumerate(islice(offspring(family, weights, options), options.count)):
-        sources = family.canvas.unframed(family.levels[-1].grid.coordinates(places))
-        share = progress.part(index / options.count, (index + 1) / options.count)
+        sources = family.frame.unframed(family.levels[-1].grid.coordinates(places))
+        share = progress.nth(index, options.count)
         hybrid = apply(Individual(family, sources, palette), family.sheet, share)
         yield with_maps(hybrid, hybrid, "hybrid")
 
@@ -51,11 +51,11 @@ class Individual:
     palette: list[Array | None]
 
     def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
-        canvas = self.family.canvas
-        coordinates = CoordinateMap(canvas.shape, self.sources, canvas.cell, NO_WRAP)
-        spans = [slice(top, top + height) for top, height, _ in sheet.boxes]
+        frame = self.family.frame
+        coordinates = CoordinateMap(frame.shape, self.sources, frame.cell, NO_WRAP)
+        spans = [box.place for box in sheet.boxes]
         alpha = sheet.material.get("alpha", np.ones((*sheet.usable.shape, 1), np.float32))
-        opaque = np.stack([reduced_by(alpha[span], canvas.cell) for span in spans]).clip(0, 1)
+        opaque = np.stack([reduced_by(alpha[span], frame.cell) for span in spans]).clip(0, 1)
         maps = {}
         for role, values in sheet.material.items():
             if role == "color":
@@ -64,13 +64,13 @@ class Individual:
                     values[spans[parent]] = recoloured(values[spans[parent]], parent, self.family.parts, self.palette)
             maps[role] = coordinates.gather(values, sheet)
             if role not in ("alpha", "normal", "metallic"):
-                small = np.stack([reduced_by(values[span], canvas.cell) for span in spans])
-                maps[role] += tone_offsets(small, opaque, self.sources // [1, canvas.cell, canvas.cell], canvas.shape)
+                small = np.stack([reduced_by(values[span], frame.cell) for span in spans])
+                maps[role] += tone_offsets(small, opaque, self.sources // [1, frame.cell, frame.cell], frame.shape)
         return maps
 
 
 def _atlas(hybrids: Iterator[Material], family: Family, count: int) -> Material:
-    (height, width), (rows, columns) = family.canvas.shape, atlas_grid(count)
+    (height, width), (rows, columns) = family.frame.shape, atlas_grid(count)
     shape = rows * height, columns * width
     what = f"An atlas of {shape[1]}x{shape[0]} px"
     if max(shape) > MAX_SIDE:
@@ -82,7 +82,8 @@ def _atlas(hybrids: Iterator[Material], family: Family, count: int) -> Material:
         # Spare cells repeat the first hybrids, so that any cell can be picked.
         top, left = index // columns * height, index % columns * width
         hybrid = next(hybrids) if index < count else made[index - count]
-        made += [hybrid] * (index < columns)
+        if index < columns:
+            made.append(hybrid)
         for role, values in hybrid.items():
             maps[role][top : top + height, left : left + width] = values
     notes = [f"Atlas of {columns} columns and {rows} rows"]

@@ -1,4 +1,4 @@
-"""Seeds come in broods. Each hybrid is steered away from its parents and from the elders of its brood."""
+"""Seeds come in generations. A hybrid is steered away from its parents and from the earlier ones of its generation."""
 
 import math
 from collections.abc import Iterator
@@ -8,13 +8,13 @@ import numpy as np
 
 from ...core.material import Array
 from ...imaging.randomness import stream
-from .breeding import conceive, raised, rules_of
+from .breeding import bred, refined, rules_of
 from .family import Family
-from .fitness import Judge, Novelty
+from .fitness import Fitness, Novelty
 from .options import HybridOptions
 from .weights import Weights
 
-_BROOD = 16
+_GENERATION = 16
 _PALETTES = 8
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -23,22 +23,22 @@ def offspring(family: Family, given: Weights, options: HybridOptions) -> Iterato
     """The finest level's places and the colour of each part, for each seed from the first one asked for."""
     # Weights that single out one parent ask for little that is new.
     wanted = options.jitter * min(1, 2 * (1 - np.sum(given.shares() ** 2)))
-    for seed in count(options.seed - options.seed % _BROOD):
-        if seed % _BROOD == 0:
-            judge = Judge(family.levels[family.judged], wanted)
+    for seed in count(options.seed - options.seed % _GENERATION):
+        if seed % _GENERATION == 0:
+            fitness = Fitness(family.levels[family.selection_level], wanted)
             palettes = Novelty(np.stack([_tints(family, _own(family, n)) for n in range(len(family.poses))]), wanted)
         random = stream(seed, "hybrid")
-        weights = given.shaken(options.random_weights if options.jitter else 0, random)
+        weights = given.randomised(options.random_weights if options.jitter else 0, random)
         # Golden-ratio steps give each parent its share of any run of seeds.
         lead = int(np.searchsorted(np.cumsum(given.shares(0)), (seed + 0.5) * _GOLDEN % 1))
         rules = rules_of(family, weights.tables(family), options.symmetric)
-        places = conceive(rules[: family.judged + 1], family.traits, lead, options.jitter, judge, random)
+        places = bred(rules[: family.selection_level + 1], family.traits, lead, options.jitter, fitness, random)
         drawn = [_palette(family, lead, weights.shares(), options, random) for _ in range(_PALETTES)]
-        palette = min(drawn, key=lambda each: palettes.staleness(_tints(family, each)))
-        judge.novelty.note(judge.pixels[places])
+        palette = min(drawn, key=lambda each: palettes.redundancy(_tints(family, each)))
+        fitness.novelty.note(fitness.pixels[places])
         palettes.note(_tints(family, palette))
         if seed >= options.seed:
-            yield raised(places, rules[family.judged :]), palette
+            yield refined(places, rules[family.selection_level :]), palette
 
 
 def _palette(

@@ -45,14 +45,14 @@ class Weights:
         if not maps:
             return cls(by_level, family.extents + _LAST_RESORT)
         masks = (mask_values(mask, parent.shape)[..., None] for mask, parent in zip(maps, parents, strict=True))
-        aligned = (warped(mask, pose, family.canvas.shape) for mask, pose in zip(masks, family.poses, strict=True))
+        aligned = (warped(mask, pose, family.frame.shape) for mask, pose in zip(masks, family.poses, strict=True))
         return cls(
-            by_level, np.stack([family.canvas.framed(mask)[..., 0] for mask in aligned]) * family.extents + _LAST_RESORT
+            by_level, np.stack([family.frame.framed(mask)[..., 0] for mask in aligned]) * family.extents + _LAST_RESORT
         )
 
-    def shaken(self, amount: float, random: np.random.Generator) -> "Weights":
-        luck = np.exp(_RANDOM_SPREAD * amount * random.standard_normal(self.by_level.shape[1]))
-        return Weights(self.by_level * luck, self.by_pixel)
+    def randomised(self, amount: float, random: np.random.Generator) -> "Weights":
+        factors = np.exp(_RANDOM_SPREAD * amount * random.standard_normal(self.by_level.shape[1]))
+        return Weights(self.by_level * factors, self.by_pixel)
 
     def shares(self, level: int | slice = slice(None)) -> Array:
         """The chance of each parent, at one level or over all."""

@@ -1,13 +1,21 @@
 """Mend: a sample in, the same sample out, seamless, evenly lit and with its holes filled."""
 
-from ...core.tool import Input, Tool
+from ...core.tool import Input, Pipeline, Tool
 from .options import MendOptions
+
+
+def _pipeline() -> Pipeline:
+    from .pipeline import run
+
+    return Pipeline(run)
+
 
 MEND = Tool(
     name="mend",
     summary="Make a sample tile at its own size, fill its holes and even out its light",
     inputs=(Input("source", "Sample", "The image or material to mend"),),
     options=MendOptions,
+    pipeline=_pipeline,
     examples={
         "Make a photo tile, with even light": "wall.jpg -o wall_tiling.png --flatten 1",
         "Take a sign off a scanned wall": "wall/ -o clean/ --hole sign_mask.png",

@@ -1,26 +1,28 @@
 """Mend's pipeline."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import cv2
 import numpy as np
 
 from ...analysis.lighting import flattened, light_of
 from ...analysis.tiling import wrap_of
-from ...analysis.traits import traits_of
 from ...core.errors import TexloomError
 from ...core.limits import require_memory, require_usable_size
 from ...core.material import Array, Material, channel_count, main_role, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import WRAPS, Wrap
 from ...imaging.masks import clearance, distances_to, mask_values
+from ...synthesis.analyses import traits_of
 from ...synthesis.patches.filling import filled_in
-from ...synthesis.patches.rules import Rules
+from ...synthesis.patches.rules import PatchRules
 from ...synthesis.regular.pattern import fit_pattern, phase_steering
-from ...synthesis.sheet import Sheet, has_room, stacked
+from ...synthesis.sheet import Sheet, has_room, sheet_with_holes
 from .options import MendOptions
 
 _LIGHT_DEGREE = 5
+_OPAQUE = 0.998  # Between 254 and 255 of 8 bits, so that a soft rim counts as part of its hole.
 _PATCH_SHARE = 0.22
 _MOST_TRANSPARENT_HOLES = 16
 
@@ -37,16 +39,18 @@ def run(sample: Material, options: MendOptions, progress: Progress = SILENT) -> 
         tiles = wrap_of(sample)
     rough = wrap[0] and not tiles[0], wrap[1] and not tiles[1]
     if not (holes.any() or any(rough)):
-        notes += ["The sample tiles already."] * any(wrap)
+        if any(wrap):
+            notes.append("The sample tiles already.")
         yield from (with_maps(sample, sample, notes=notes) for _ in options.seeds)
         return
     sheet = _sheet(sample, holes, options.donor)
     sheet, rules, pattern_notes = _fitted(sheet, wrap, rough)
     holes, loose = _work_area(sheet, wrap, rough, options)
     if options.donor is not None:
-        sheet = _drawing_on_donor(sheet)
+        sheet = sheet.remember("donor", partial(_drawing_on_donor, sheet))
+    mending = progress.part(0.1, 1, "Mending")
     for index, seed in enumerate(options.seeds):
-        share = progress.part(0.1 + 0.9 * index / options.count, 0.1 + 0.9 * (index + 1) / options.count, "Mending")
+        share = mending.nth(index, options.count)
         result = filled_in(sheet, holes, loose, wrap, _PATCH_SHARE * sheet.side, seed, rules, share)
         yield with_maps(sample, result, notes=notes + pattern_notes)
 
@@ -56,9 +60,11 @@ def _holes(sample: Material, options: MendOptions) -> tuple[Array, Material, lis
     holes = np.zeros(sample.shape, bool) if options.hole is None else mask_values(options.hole, sample.shape) >= 0.5
     if "alpha" not in sample or len(sample) == 1 or options.transparency == "keep":
         return holes, sample, []
-    clear = sample["alpha"][..., 0] < 0.998
-    if not clear.any() or (options.transparency == "auto" and (options.hole or _is_cut_out(clear, options))):
-        return holes, sample, ["Kept the transparency."] * bool(clear.any())
+    clear = sample["alpha"][..., 0] < _OPAQUE
+    if not clear.any():
+        return holes, sample, []
+    if options.transparency == "auto" and (options.hole or _is_cut_out(clear, options)):
+        return holes, sample, ["Kept the transparency."]
     opaque = with_maps(sample, {**sample, "alpha": np.ones_like(sample["alpha"])})
     return holes | clear, opaque, ["Filled the transparent pixels."]
 
@@ -73,14 +79,14 @@ def _sheet(sample: Material, holes: Array, donor: Material | None) -> Sheet:
     if donor is None:
         if not has_room(~holes):
             raise TexloomError("The hole leaves nothing to fill it from. Make it smaller, or give a donor sample.")
-        return stacked([sample], [~holes])
+        return sheet_with_holes([sample], [~holes])
     require_usable_size(donor)
     if main_role(sample) not in donor:
         raise TexloomError(f"The donor '{donor.name}' has no {main_role(sample)} map. Give one with the sample's maps.")
     maps = {role: _like(sample, donor, role) for role in sample}
-    solid = donor["alpha"][..., 0] > 0.998 if "alpha" in donor else np.ones(donor.shape, bool)
-    is_cut_out = "alpha" in sample and sample["alpha"].min() < 0.998
-    return stacked([sample, with_maps(sample, maps)], [~holes, solid | (is_cut_out or not has_room(solid))])
+    solid = donor["alpha"][..., 0] > _OPAQUE if "alpha" in donor else np.ones(donor.shape, bool)
+    is_cut_out = "alpha" in sample and sample["alpha"].min() < _OPAQUE
+    return sheet_with_holes([sample, with_maps(sample, maps)], [~holes, solid | (is_cut_out or not has_room(solid))])
 
 
 def _like(sample: Material, donor: Material, role: str) -> Array:
@@ -91,18 +97,18 @@ def _like(sample: Material, donor: Material, role: str) -> Array:
     return np.broadcast_to(values, (*donor.shape, sample[role].shape[2]))
 
 
-def _fitted(sheet: Sheet, wrap: Wrap, rough: Wrap) -> tuple[Sheet, Rules, list[str]]:
+def _fitted(sheet: Sheet, wrap: Wrap, rough: Wrap) -> tuple[Sheet, PatchRules, list[str]]:
     """A regular pattern that has to tile is stretched to whole periods. One that need not stays where it is."""
-    shape = sheet.boxes[0][1:]
+    shape = sheet.boxes[0].shape
     if any(rough) and (pattern := fit_pattern(sheet, shape, wrap, mending=True)):
         return pattern.sheet, pattern.rules, [f"Fitted whole periods of {pattern.description}."]
     steering = phase_steering(sheet) if len(sheet.boxes) == 1 else None
-    return sheet, Rules(bodies=traits_of(sheet).bodies, steering=steering), []
+    return sheet, PatchRules(elements=traits_of(sheet).elements, steering=steering), []
 
 
 def _work_area(sheet: Sheet, wrap: Wrap, rough: Wrap, options: MendOptions) -> tuple[Array, Array]:
     """The pixels that must be made anew, and those that may be."""
-    holes = ~sheet.usable[sheet.place(0)]
+    holes = ~sheet.usable[sheet.boxes[0].place]
     reach = min(options.margin, *holes.shape)
     loose = distances_to(holes, wrap, reach) <= reach if reach else holes.copy()
     for axis in np.flatnonzero(rough):
@@ -115,5 +121,5 @@ def _work_area(sheet: Sheet, wrap: Wrap, rough: Wrap, options: MendOptions) -> t
 
 def _drawing_on_donor(sheet: Sheet) -> Sheet:
     usable = sheet.usable.copy()
-    usable[sheet.place(0)] = False
+    usable[sheet.boxes[0].place] = False
     return Sheet(sheet.material, usable, sheet.boxes)

@@ -1,1 +1,20 @@
-"""The methods of Grow."""
+"""The methods of Grow. Importing this loads their declarations only."""
+
+from typing import Any
+
+from ....core.option_types import Choice
+from ..method import Method
+from .auto import AUTO
+from .composite import COMPOSITE
+from .histogram import HISTOGRAM
+from .layers import LAYERS
+from .patches import PATCHES
+from .pixels import PIXELS
+
+# Add new ones at the end: a .blend file stores the position.
+_ALL: tuple[Method[Any], ...] = (AUTO, PATCHES, HISTOGRAM, PIXELS, LAYERS, COMPOSITE)
+
+METHODS = {method.name: method for method in _ALL}
+METHOD_NAMES = Choice({method.name: method.help for method in _ALL})
+MODELLED = {method.name: method.modelling for method in _ALL if method.modelling}
+"""The methods that can be inspected, and whose models can be saved."""

@@ -4,74 +4,90 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .....analysis.energy import boldness_lost
 from .....analysis.landmarks import find_landmarks
 from .....analysis.lighting import flattened, light_of
-from .....analysis.traits import Traits, traits_of
+from .....analysis.traits import Traits
+from .....core.errors import counted
 from .....core.material import Array, Material, with_maps
 from .....core.progress import Progress
 from .....core.wrap import NO_WRAP
 from .....imaging.masks import distances_to
 from .....imaging.resample import resized
+from .....synthesis.analyses import energy_of, traits_of
 from .....synthesis.patches.filling import filled_in
-from .....synthesis.patches.rules import Rules
+from .....synthesis.patches.quilt import Quilt
+from .....synthesis.patches.rules import PatchRules
 from .....synthesis.regular.pattern import fit_pattern
 from .....synthesis.sheet import Sheet, has_room, stacked
-from ...options import GrowOptions
 from ..histogram import pipeline as histogram
-from ..patches import pipeline as patches
+from .options import AutoOptions
 
+_ENERGY_RANGE = 0.9, 1.15  # A wider one holds contrast better, and uses a few parts of the sample too often.
 _LIGHT_DEGREE = 3
 _UNEVEN = np.log(1.25)  # from the dimmest tenth of the sample to the brightest
 
 
 @dataclass(frozen=True)
-class Choice:
-    setup: patches.Setup | Sheet
-    """For patches, or the sheet for histogram blending."""
+class Picked:
+    source: Quilt | Sheet
+    """A quilt for patches, or the sheet for histogram blending."""
     notes: tuple[str, ...]
 
 
-def analyse(given: Sheet, options: GrowOptions, progress: Progress) -> Choice:
-    sheet, notes = (options.tidy and given.remember("tidied", lambda: _tidied(given))) or (given, ())
+def analyse(given: Sheet, options: AutoOptions, progress: Progress) -> Picked:
+    tidied = given.remember("tidied", lambda: _tidied(given)) if options.tidy else None
+    sheet, notes = tidied or (given, ())
     progress.report(0.4)
+
+    def quilt_of(source: Sheet, patch_size: float, rules: PatchRules) -> Quilt:
+        # Tidying and straightening change a sheet's energy. Favouring some of its parts brings that back.
+        energy = (energy_of(given).means / energy_of(source).means).clip(*_ENERGY_RANGE)
+        size = options.patch_size or patch_size
+        return Quilt(source, options.shape, options.wrap, size, replace(rules, energy=energy))
+
     turning = options.rotation != "none" or options.mirror
     if not turning and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
-        rules = replace(pattern.rules, boldness=boldness_lost(given, pattern.sheet))
-        setup = patches.Setup(pattern.sheet, options.patch_size or pattern.patch_size, rules)
-        return Choice(setup, (f"Picked patches in step with {pattern.description}.", *notes))
+        quilt = quilt_of(pattern.sheet, pattern.patch_size, pattern.rules)
+        return Picked(quilt, (f"Picked patches in step with {pattern.description}.", *notes))
     traits = traits_of(sheet)
     if traits.is_noise and not turning:
-        picked = "Picked histogram blending, because the sample is grain with no shapes."
-        return Choice(histogram.analyse(sheet, options, progress), (picked, *notes))
-    rules = Rules(options.rotation, options.mirror, bodies=traits.bodies) if turning else traits.rules
-    setup = patches.Setup(
-        sheet, options.patch_size or traits.patch_size, replace(rules, rolls=True, boldness=boldness_lost(given, sheet))
-    )
-    return Choice(setup, (_described(setup, traits), *notes))
+        reason = "Picked histogram blending, because the sample is grain with no shapes."
+        return Picked(histogram.analyse(sheet, options, progress), (reason, *notes))
+    rules = PatchRules(options.rotation, options.mirror, elements=traits.elements, rolls=True)
+    quilt = quilt_of(sheet, traits.patch_size, rules if turning else _upright(rules, traits))
+    return Picked(quilt, (_described(quilt, traits), *notes))
 
 
-def synthesize(choice: Choice, options: GrowOptions, seed: int, progress: Progress) -> Material:
-    if isinstance(choice.setup, Sheet):
-        return _noted(histogram.synthesize(choice.setup, options, seed, progress), choice)
-    return _noted(patches.synthesize(choice.setup, options, seed, progress), choice)
+def synthesize(picked: Picked, options: AutoOptions, seed: int, progress: Progress) -> Material:
+    if isinstance(picked.source, Sheet):
+        return _noted(histogram.synthesize(picked.source, options, seed, progress), picked)
+    return _noted(picked.source.render(seed, progress), picked)
 
 
-def sketch(choice: Choice, options: GrowOptions, seed: int, progress: Progress) -> Material:
-    if isinstance(choice.setup, Sheet):
-        return synthesize(choice, options, seed, progress)
-    return _noted(patches.sketch(choice.setup, options, seed, progress), choice)
+def sketch(picked: Picked, options: AutoOptions, seed: int, progress: Progress) -> Material:
+    if isinstance(picked.source, Sheet):
+        return synthesize(picked, options, seed, progress)
+    return _noted(picked.source.sketch(seed, progress), picked)
 
 
-def _noted(result: Material, choice: Choice) -> Material:
-    return with_maps(result, result, notes=choice.notes)
+def _upright(rules: PatchRules, traits: Traits) -> PatchRules:
+    """Patches that do not turn can lie along the grain. Elements that are known are worth a wider search."""
+    rules = replace(rules, aspect=traits.aspect)
+    return replace(rules, overlap=0.28, effort=7) if traits.elements and traits.elements.are_known else rules
 
 
-def _described(setup: patches.Setup, traits: Traits) -> str:
-    aspect, bodies = setup.rules.aspect, setup.rules.bodies
-    lie = "" if aspect == 1 else f", {'level' if aspect > 1 else 'upright'} as the grain is"
-    gaps = "" if bodies is None else f", with seams in the {'low ground' if bodies.name == 'height' else 'crevices'}"
-    return f"Picked patches of {setup.patch_size:.0f} px for elements of {traits.element:.0f} px{lie}{gaps}."
+def _noted(result: Material, picked: Picked) -> Material:
+    return with_maps(result, result, notes=picked.notes)
+
+
+def _described(quilt: Quilt, traits: Traits) -> str:
+    aspect, elements = quilt.rules.aspect, quilt.rules.elements
+    phrases = [f"Picked patches of {quilt.patch_size:.0f} px for elements of {traits.element_size:.0f} px"]
+    if aspect != 1:
+        phrases.append(f"{'level' if aspect > 1 else 'upright'} as the grain is")
+    if elements:
+        phrases.append(f"with seams in the {'low ground' if elements.are_known else 'crevices'}")
+    return ", ".join(phrases) + "."
 
 
 def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]] | None:
@@ -86,9 +102,9 @@ def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]] | None:
             sample, removed = plain, removed + len(landmarks)
         samples.append(sample)
         masks.append(usable)
-    notes = ["Evened out the light."] * evened
+    notes = ["Evened out the light."] if evened else []
     if removed:
-        notes.append(f"Left out {removed} lone landmark{'s' * (removed > 1)}.")
+        notes.append(f"Left out {counted(removed, 'lone landmark')}.")
     return (stacked(samples, masks), tuple(notes)) if notes else None
 
 
@@ -97,4 +113,4 @@ def _without(landmarks: list[Array], sample: Material, usable: Array) -> Materia
     if not has_room(usable & ~holes):
         return None
     loose = distances_to(holes, NO_WRAP, 0) < 0.05 * side
-    return filled_in(stacked([sample], [usable & ~holes]), holes, loose, NO_WRAP, 0.2 * side, 0, Rules())
+    return filled_in(stacked([sample], [usable & ~holes]), holes, loose, NO_WRAP, 0.2 * side, 0, PatchRules())

@@ -12,16 +12,16 @@ from scipy import ndimage
 from .....analysis.guides import map_scales
 from .....core.material import Array, Material, channels_of, main_role
 from .....core.wrap import Wrap
-from .....imaging.components import principal_axes, thinned
+from .....imaging.components import principal_axes, subsampled
 from .....imaging.normals import tilts_of
 from .....imaging.poisson import screened_poisson
-from .....imaging.ranges import settle
+from .....imaging.ranges import clamp_to_role
 from .....imaging.resample import blurred, padded
 from .kinds import Kinds
 
 LEVELS = 64
 MOST_BANDS, GAMUT_BANDS = 5, 3
-_FREAK = 30_000  # A mix of levels that only one pixel in so many has is no part of the gamut.
+_RAREST_MIX = 30_000  # A mix of levels that only one pixel in so many has is no part of the gamut.
 # A further map's variance beside the main one's. At a guide's weights, height takes the first band from the colour.
 _FURTHER_MAP_IMPORTANCE = 0.2
 _NEGLIGIBLE = 5e-4  # of the first band's variance
@@ -51,14 +51,14 @@ class Palette:
             if role != main_role(like):
                 values = _calmed(values, self.steps[place].sum(), wrap)
             maps[role] = _normals(values[..., 0], wrap) if role == "normal" else values
-            settle(role, maps[role], *self.ranges[:, place])
+            clamp_to_role(role, maps[role], *self.ranges[:, place])
         return maps
 
     def _in_gamut(self, bands: list[Array], labels: Array) -> list[Array]:
         """Bands that are drawn apart still meet in a few mixes that the sample lacks. Those move to the nearest."""
-        dearness = (3, 1, 1)[: len(bands)]  # The first band holds the texture, so it gives way last.
+        step_costs = (3, 1, 1)[: len(bands)]  # The first band holds the texture, so it gives way last.
         lacking = (~np.kron(gamut, np.ones((2,) * len(bands), bool)) for gamut in self.gamuts)
-        nearest = [ndimage.distance_transform_edt(each, dearness, False, True).astype(np.uint8) for each in lacking]
+        nearest = [ndimage.distance_transform_edt(each, step_costs, False, True).astype(np.uint8) for each in lacking]
         return [levels[labels, *bands] for levels in np.stack(nearest, axis=1)]
 
 
@@ -70,10 +70,10 @@ def band_channels(material: Material) -> dict[str, slice]:
 def split_into_bands(kinds: Kinds) -> tuple[list[Array], Palette]:
     """An axis is the same for all kinds, so that differences across a border keep their meaning."""
     material, labels, usable = kinds.sheet.material, kinds.labels.ravel(), kinds.usable_labels.ravel()
-    picks = [thinned(np.flatnonzero(usable == kind)) for kind in range(kinds.count)]
+    picks = [subsampled(np.flatnonzero(usable == kind)) for kind in range(kinds.count)]
     rest = np.dstack([_relief(v) if role == "normal" else v for role, v in material.items()])
     steps, rest = _mean_steps(rest), rest.reshape(-1, rest.shape[2])
-    ranges, scales = np.stack([rest.min(axis=0), rest.max(axis=0)]), _scales(material, thinned(rest))
+    ranges, scales = np.stack([rest.min(axis=0), rest.max(axis=0)]), _scales(material, subsampled(rest))
     bands: list[Array] = []
     tables, first = [], 0.0
     while True:
@@ -111,7 +111,7 @@ def _levels(along: Array, picks: list[Array]) -> Array:
 def _gamut(bands: list[Array]) -> Array:
     counts = np.zeros((LEVELS // 2,) * len(bands), np.int32)
     np.add.at(counts, tuple(band // 2 for band in bands), 1)
-    return counts > len(bands[0]) // _FREAK
+    return counts > len(bands[0]) // _RAREST_MIX
 
 
 def _means_by_level(levels: Array, points: Array) -> Array:

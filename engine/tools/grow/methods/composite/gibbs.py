@@ -31,7 +31,7 @@ _SWEEPS = 22, 12
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class GibbsField:
     like: Material
     """Blank maps with the sample's name, roles and depths."""
     palette: Palette
@@ -40,7 +40,7 @@ class Field:
     """For each band, how the modelling converged."""
 
 
-def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: tuple[int, int] = _ROUNDS) -> Field:
+def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: tuple[int, int] = _ROUNDS) -> GibbsField:
     bands, palette = split_into_bands(kinds)
     histograms = len(offsets_within(reach)) * (kinds.count + 1) ** 2 * min(len(bands), thread_count())
     require_memory(histograms * _BYTES_PER_HISTOGRAM, f"A reach of {reach} px", "Lower 'reach', or use fewer kinds.")
@@ -50,17 +50,17 @@ def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: t
     def model_band(index: int, progress: Progress) -> tuple[Statistics, list[float]]:
         whole = Scene(bands[index], labels, kinds.count, Binning(LEVELS))
         sample = replace(whole, values=whole.values[part], labels=labels[part])
-        choice = choose_cliques(sample, reach, rounds[index > 0], stream(0, "modelling", index), progress)
-        return whole.statistics(choice.cliques), choice.distances
+        selection = choose_cliques(sample, reach, rounds[index > 0], stream(0, "modelling", index), progress)
+        return whole.statistics(selection.cliques), selection.distances
 
     statistics, distances = zip(*_each_band(model_band, len(bands), progress), strict=True)
     material = kinds.sheet.material
     blank = {role: np.zeros((16, 16, values.shape[2]), np.float32) for role, values in material.items()}
-    return Field(with_maps(material, blank), palette, list(statistics), distances)
+    return GibbsField(with_maps(material, blank), palette, list(statistics), distances)
 
 
 def fill_with_field(
-    field: Field, layout: Array, wrap: Wrap, seed: int, progress: Progress = SILENT
+    field: GibbsField, layout: Array, wrap: Wrap, seed: int, progress: Progress = SILENT
 ) -> dict[str, Array]:
     # Extreme values gather along an open edge, where pixels have fewer neighbours. So that gets a margin, and wraps.
     down, across = (0 if wraps else _MARGIN for wraps in wrap)
@@ -76,7 +76,7 @@ def fill_with_field(
     return field.palette.maps(_each_band(draw_band, len(field.bands), progress), layout, field.like, wrap)
 
 
-def mean_colours(field: Field) -> Array:
+def mean_colours(field: GibbsField) -> Array:
     """Each kind's mean in the main map."""
     tables = field.palette.tables[..., band_channels(field.like)[main_role(field.like)]]
     return np.einsum("bkl,bklc->kc", np.stack([band.singles for band in field.bands]), tables)
@@ -88,7 +88,7 @@ def _each_band(task: Callable[[int, Progress], Outcome], count: int, progress: P
 
     def run(index: int) -> Outcome:
         is_caller = threading.current_thread() is caller
-        return task(index, progress.part(index / count, (index + 1) / count) if is_caller else SILENT)
+        return task(index, progress.nth(index, count) if is_caller else SILENT)
 
     return each(run, range(count))
 

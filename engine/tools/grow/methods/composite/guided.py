@@ -6,18 +6,17 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from .....core.material import Array, Material, with_maps
+from .....core.material import Array, with_maps
 from .....core.progress import Progress
 from .....core.wrap import NO_WRAP
 from .....imaging.resample import blurred
-from .....synthesis.applier import apply
-from .....synthesis.patches.quilt import plan, quilt
-from .....synthesis.patches.rules import Rules, Steering
+from .....synthesis.patches.quilt import Quilt
+from .....synthesis.patches.rules import PatchRules, Steering
 from .....synthesis.regular.pattern import fit_pattern
 from .....synthesis.sheet import Sheet
-from ...options import GrowOptions
 from .kinds import Kinds
 from .label_maps import highest
+from .options import CompositeOptions
 
 _CODES = "texloom_kinds"
 _SLACK = 0.05  # how far a border may lie from the layout's, as a share of the patch size
@@ -27,7 +26,7 @@ _IN_STEP = 0.5  # the layout's weight where patches keep to a pattern
 
 
 @dataclass(frozen=True)
-class _Manner:
+class _Guidance:
     patch_share: float
     """Of the sample's side."""
     weight: float
@@ -36,44 +35,40 @@ class _Manner:
 
 
 # A grown layout is only a proposal, and large patches keep the sample's shapes whole. What the user asks for binds.
-_LOOSE = _Manner(0.15, 4.0, 0.5, 5)
-_BY_SHARES = _Manner(0.07, 6.0, 0.6, 3)
-_PAINTED = _Manner(0.055, 8.0, 0.5, 3)
+_LOOSE = _Guidance(0.15, 4.0, 0.5, 5)
+_BY_SHARES = _Guidance(0.07, 6.0, 0.6, 3)
+_PAINTED = _Guidance(0.055, 8.0, 0.5, 3)
 
 
 def fill_with_patches(
-    kinds: Kinds, layout: Array, options: GrowOptions, seed: int, progress: Progress
+    kinds: Kinds, layout: Array, options: CompositeOptions, seed: int, progress: Progress
 ) -> tuple[dict[str, Array], Array]:
     """The maps, and the kind that each pixel came to show."""
-    sheet, size, rules = _steered(kinds, layout, options)
-    collage = quilt(sheet, (len(layout), layout.shape[1]), options.wrap, size, seed, rules, progress.part(0, 0.8))
-    maps = dict(apply(collage, sheet, progress.part(0.8, 1)))
+    maps = dict(steered_quilt(kinds, layout, options).render(seed, progress))
     shown = maps.pop(_CODES)
     return maps, highest(cv2.transform(shown, code[None] / (code**2).sum()) for code in _codes(kinds))
 
 
-def sketch_with_patches(kinds: Kinds, layout: Array, options: GrowOptions, seed: int, progress: Progress) -> Material:
-    sheet, size, rules = _steered(kinds, layout, options)
-    return plan(sheet, (len(layout), layout.shape[1]), options.wrap, size, seed, rules, progress).sketch()
-
-
-def _steered(kinds: Kinds, layout: Array, options: GrowOptions) -> tuple[Sheet, float, Rules]:
-    manner = _PAINTED if options.layout is not None or options.own_layout else _BY_SHARES if options.shares else _LOOSE
+def steered_quilt(kinds: Kinds, layout: Array, options: CompositeOptions) -> Quilt:
+    guidance = (
+        _PAINTED if options.layout is not None or options.own_layout else _BY_SHARES if options.shares else _LOOSE
+    )
     codes = _codes(kinds)
     sheet = kinds.sheet.remember(("coded", kinds), lambda: _coded(kinds, codes))
     affordable = min(math.sqrt(layout.size / _MOST_PATCHES), _LOOSE.patch_share * sheet.side)
-    size, weight = max(manner.patch_share * sheet.side, affordable, _SMALLEST), manner.weight
-    rules = Rules(options.rotation, options.mirror, variety=manner.variety, effort=manner.effort)
+    size, weight = max(guidance.patch_share * sheet.side, affordable, _SMALLEST), guidance.weight
+    rules = PatchRules(options.rotation, options.mirror, variety=guidance.variety, effort=guidance.effort)
     # Pairs of labels cannot hold planks or bricks in line, so a regular sample's patches keep in step with it.
     upright = options.rotation == "none" and not options.mirror
-    if manner is _LOOSE and upright and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
+    if guidance is _LOOSE and upright and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
         sheet, size, rules, weight = pattern.sheet, pattern.patch_size, replace(pattern.rules, variety=1.5), _IN_STEP
     size = options.patch_size or size
     slack = max(0.5, _SLACK * min(size, sheet.side))
     on_sheet, on_result = blurred(sheet.material[_CODES], slack, NO_WRAP), blurred(codes[layout], slack, options.wrap)
     # Where nearly all is of one kind, even an unrelated patch would seem to fit.
     weight *= max(1.0, _EVEN_MIX / (float(on_sheet[::4, ::4].var(axis=(0, 1)).sum()) + 0.02))
-    return sheet, size, replace(rules, steering=Steering(on_sheet, on_result, weight))
+    rules = replace(rules, steering=Steering(on_sheet, on_result, weight))
+    return Quilt(sheet, (len(layout), layout.shape[1]), options.wrap, size, rules)
 
 
 def _codes(kinds: Kinds) -> Array:

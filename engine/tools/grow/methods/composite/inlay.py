@@ -9,14 +9,13 @@ import numpy as np
 from .....core.material import Array, main_role
 from .....core.progress import Progress
 from .....imaging.randomness import stream
-from .....imaging.ranges import settle
+from .....imaging.ranges import clamp_to_role
 from .....imaging.resample import blurred
-from .....synthesis.applier import apply
-from .....synthesis.patches.quilt import quilt
-from .....synthesis.patches.rules import Rules
-from .....synthesis.sheet import Sheet, stacked
-from ...options import GrowOptions
+from .....synthesis.patches.quilt import Quilt
+from .....synthesis.patches.rules import PatchRules
+from .....synthesis.sheet import Box, Sheet, stacked
 from .kinds import Kinds
+from .options import CompositeOptions
 
 _ROOM, _LEAST_ROOM = 0.11, 20  # the squares that must fit in each kind, as a share of the sample's side and in pixels
 _ABRUPT = 0.8
@@ -29,21 +28,22 @@ def separate_sheets(kinds: Kinds) -> list[Sheet]:
     return kinds.sheet.remember(("separate", kinds), lambda: _separate_sheets(kinds))
 
 
-def inlaid(sheets: list[Sheet], layout: Array, options: GrowOptions, seed: int, progress: Progress) -> dict[str, Array]:
+def inlaid(
+    sheets: list[Sheet], layout: Array, options: CompositeOptions, seed: int, progress: Progress
+) -> dict[str, Array]:
     shape, present = (len(layout), layout.shape[1]), np.flatnonzero(np.bincount(layout.ravel()))
     maps = {role: np.zeros((*shape, values.shape[2]), np.float32) for role, values in sheets[0].material.items()}
     for index, kind in enumerate(present):
-        sheet, part = sheets[kind], progress.part(index / len(present), (index + 1) / len(present))
+        sheet, part = sheets[kind], progress.nth(index, len(present))
         size = options.patch_size or _PATCH_SHARE * sheet.clear_side
         own_seed = int(stream(seed, "inlay", kind).integers(2**31))
-        rules = Rules(options.rotation, options.mirror, effort=3)
-        collage = quilt(sheet, shape, options.wrap, size, own_seed, rules, part.part(0, 0.8))
+        rules = PatchRules(options.rotation, options.mirror, effort=3)
         share = blurred((layout == kind).astype(np.float32)[..., None], 0.5, options.wrap)
-        for role, values in apply(collage, sheet, part.part(0.8, 1)).items():
+        for role, values in Quilt(sheet, shape, options.wrap, size, rules).render(own_seed, part).items():
             maps[role] += values * share
     for role, values in maps.items():
         lows, highs = zip(*(sheet.ranges[role] for sheet in sheets), strict=True)
-        settle(role, values, np.min(lows, axis=0), np.max(highs, axis=0))
+        clamp_to_role(role, values, np.min(lows, axis=0), np.max(highs, axis=0))
     return maps
 
 
@@ -54,7 +54,7 @@ def _separate_sheets(kinds: Kinds) -> list[Sheet]:
     doubt = max(2, sheet.side // 128)  # how far a border that was found may lie from the true one
     brush = np.ones((2 * doubt + 1,) * 2, np.uint8)
     cores = [cv2.erode((labels == kind).view(np.uint8), brush).view(bool) for kind in range(kinds.count)]
-    boxes = ((0, len(labels), labels.shape[1]),)
+    boxes = (Box(0, *labels.shape),)
     room = max(_ROOM * sheet.side, _LEAST_ROOM)
     if not all(core.any() and Sheet(sheet.material, core, boxes).clear_side >= room for core in cores):
         return []

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .....core.errors import TexloomError, warn
+from .....core.errors import TexloomError, counted, warn
 from .....core.material import Array
 from .....imaging.labels import LABEL_COLOURS
 from .....synthesis.sheet import Sheet, fingerprint
-from ...options import GrowOptions
 from .label_images import colours_in, hex_of, snapped
 from .label_maps import rescaled
+from .options import CompositeOptions
 from .segmentation import segment
 
 
@@ -31,7 +31,7 @@ class Kinds:
         return np.where(self.sheet.usable, self.labels, np.uint8(self.count))
 
 
-def kinds_of(sheet: Sheet, options: GrowOptions) -> Kinds:
+def kinds_of(sheet: Sheet, options: CompositeOptions) -> Kinds:
     if options.labels:
         return sheet.remember(("given kinds", *map(fingerprint, options.labels)), lambda: _given(sheet, options))
     kinds = sheet.remember(("kinds", options.kinds), lambda: _found(sheet, options.kinds))
@@ -42,7 +42,7 @@ def kinds_of(sheet: Sheet, options: GrowOptions) -> Kinds:
 
 def described(colours: Array, shares: Array) -> str:
     listed = ", ".join(f"{hex_of(colour)} {share:.0%}" for colour, share in zip(colours, shares, strict=True))
-    return f"The sample has {len(colours)} kind{'s' * (len(colours) > 1)}: {listed}."
+    return f"The sample has {counted(len(colours), 'kind')}: {listed}."
 
 
 def _found(sheet: Sheet, count: int | None) -> Kinds:
@@ -50,13 +50,13 @@ def _found(sheet: Sheet, count: int | None) -> Kinds:
     return Kinds(sheet, labels, LABEL_COLOURS[: labels.max() + 1])
 
 
-def _given(sheet: Sheet, options: GrowOptions) -> Kinds:
+def _given(sheet: Sheet, options: CompositeOptions) -> Kinds:
     if len(options.labels) != len(sheet.boxes):
         raise TexloomError(
             f"There are {len(options.labels)} label images for {len(sheet.boxes)} samples. Give one each."
         )
     colours, labels = colours_in(options.labels), np.zeros(sheet.usable.shape, np.uint8)
     for index, picture in enumerate(options.labels):
-        labels[sheet.place(index)] = rescaled(snapped(picture, colours), sheet.boxes[index][1:])
+        labels[sheet.boxes[index].place] = rescaled(snapped(picture, colours), sheet.boxes[index].shape)
     present = np.bincount(labels[sheet.usable], minlength=len(colours)) > 0
     return Kinds(sheet, (np.cumsum(present) - 1).clip(0).astype(np.uint8)[labels], colours[present])

@@ -9,7 +9,7 @@ from .....core.errors import TexloomError
 from .....core.material import Array, Material, main_role
 from .....imaging.colour import as_rgb
 from .....imaging.labels import LABEL_COLOURS
-from ...options import MOST_KINDS
+from ...method import MOST_KINDS
 from .label_maps import highest
 
 _EXACT, _NEAR = 0.012, 0.13  # distances in RGB from 0 to 1
@@ -59,8 +59,8 @@ def snapped(picture: Material, colours: Array) -> Array:
     distances = np.stack([distance_to(kind) for kind in range(len(palette))])
     # A thin, soft stroke is sure nowhere. It must still win, unless it lies where two other kinds meet.
     most = np.where((distances < 12).sum(axis=0, dtype=np.uint8) >= 2, np.uint8(40), np.uint8(8))
-    tolls = (np.minimum(distance, most).astype(np.float32) * _PER_PIXEL for distance in distances)
-    return highest(-_gaps(rgb, colour) - toll for colour, toll in zip(palette, tolls, strict=True))
+    penalties = (np.minimum(distance, most).astype(np.float32) * _PER_PIXEL for distance in distances)
+    return highest(-_gaps(rgb, colour) - penalty for colour, penalty in zip(palette, penalties, strict=True))
 
 
 def hex_of(colour: Array) -> str:

@@ -41,14 +41,14 @@ def model_layout(labels: Array, usable: Array, kinds: int, side: int) -> LayoutM
     singles, scales = normalised(whole.singles()), []
     for index in range(1 + max(0, int(math.log2(side / cell / _COARSEST_SIDE)))):
         step = 2**index
-        thinned = replace(whole, values=whole.values[::step, ::step], labels=whole.labels[::step, ::step])
+        coarse = replace(whole, values=whole.values[::step, ::step], labels=whole.labels[::step, ::step])
         offsets = offsets_within(_NEAREST)
-        if kinds > 1 and index and thinned.values.size <= _SEARCHED_PIXELS:
-            reach = max(2, min(_REACH, min(thinned.values.shape) // 3))
-            chosen = choose_cliques(thinned, reach, _ROUNDS, stream(0, "layout", index)).cliques[:, 2:]
+        if kinds > 1 and index and coarse.values.size <= _SEARCHED_PIXELS:
+            reach = max(2, min(_REACH, min(coarse.values.shape) // 3))
+            chosen = choose_cliques(coarse, reach, _ROUNDS, stream(0, "layout", index)).cliques[:, 2:]
             offsets = np.unique(np.vstack([offsets, chosen]), axis=0)
         cliques = np.pad(offsets, [(0, 0), (2, 0)])
-        # Counted on every pixel, not just on the thinned ones.
+        # Counted on every pixel, not just on the coarse ones.
         scales.append(Statistics(whole.binning, singles, cliques, normalised(whole.pairs(cliques * step))))
     return LayoutModel(cell, scales)
 

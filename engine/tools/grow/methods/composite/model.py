@@ -6,12 +6,13 @@ import numpy as np
 
 from .....core.material import Array
 from .....core.model import Model
-from ...options import MOST_KINDS, MOST_REACH
+from ...method import MOST_KINDS
 from .bands import GAMUT_BANDS, LEVELS, MOST_BANDS, Palette, band_channels
 from .cliques import Binning, Statistics
-from .gibbs import Field
+from .gibbs import GibbsField
 from .kinds import Kinds
 from .layout import LayoutModel
+from .options import MOST_REACH
 
 _VERSION = 1
 _MOST_CLIQUES = 512
@@ -23,12 +24,12 @@ _LARGEST = 1e30
 class Composite:
     colours: Array
     layout: LayoutModel
-    source: Kinds | Field
+    source: Kinds | GibbsField
     """What the layout is filled from: the sample itself, or a field."""
     own_layout: Array | None = None
 
 
-def to_model(colours: Array, layout: LayoutModel, field: Field) -> Model:
+def to_model(colours: Array, layout: LayoutModel, field: GibbsField) -> Model:
     arrays = {"colours": colours, **vars(field.palette)}
     arrays |= {"cell": np.array(layout.cell), "scales": np.array(len(layout.scales))}
     for group, members in (("band", field.bands), ("scale", layout.scales)):
@@ -52,7 +53,7 @@ def from_model(model: Model) -> Composite:
     if not all(gamut.any() for gamut in gamuts):
         raise model.damaged("gamuts")
     palette = Palette(tables, model.array("ranges", 2, channels), gamuts, model.array("steps", channels))
-    return Composite(colours, layout, Field(model, palette, bands))
+    return Composite(colours, layout, GibbsField(model, palette, bands))
 
 
 def _statistics(model: Model, name: str, kinds: int, binning: Binning) -> Statistics:

@@ -16,7 +16,7 @@ _CLOSE_ENOUGH = 0.005
 
 
 @dataclass(frozen=True)
-class Choice:
+class CliqueSelection:
     cliques: Array
     """In the order in which they were chosen."""
     distances: list[float]
@@ -25,7 +25,7 @@ class Choice:
 
 def choose_cliques(
     sample: Scene, reach: int, rounds: int, random: np.random.Generator, progress: Progress = SILENT
-) -> Choice:
+) -> CliqueSelection:
     """Grow the model by the clique types in which its own synthesis is least like the sample."""
     offsets, every = offsets_within(reach), sample.values.size // _COUNTED_PIXELS | 1
     counts = sample.histograms(offsets, every)
@@ -48,7 +48,7 @@ def choose_cliques(
         progress.report(len(history) / (rounds + 1))
         distances[tuple(np.transpose(chosen))] = 0
         if len(history) > rounds or distances.max() < _CLOSE_ENOUGH:
-            return Choice(cliques, history)
+            return CliqueSelection(cliques, history)
         chosen += _worst(distances)
 
 

@@ -10,16 +10,16 @@ from .....core.model import Model
 from .....core.progress import Progress
 from .....imaging.colour import as_rgb
 from .....imaging.resample import within
-from ...options import GrowOptions
-from ...pipeline import sheet_to_inspect
+from ...samples import sheet_to_inspect
 from .label_maps import rescaled
 from .model import Composite, from_model
+from .options import CompositeOptions
 from .pipeline import analyse, looks_of, wanted_layout
 
 _CANVAS_PIXELS = 2048**2
 
 
-def analysis_of(samples: Sequence[Material], options: GrowOptions, progress: Progress) -> Composite:
+def analysis_of(samples: Sequence[Material], options: CompositeOptions, progress: Progress) -> Composite:
     """Without the modelling of a field, which is slow and does not change the kinds."""
     if len(samples) != 1 or not isinstance(model := samples[0], Model):
         return analyse(sheet_to_inspect(samples, options), replace(options, fill=None), progress)
@@ -39,7 +39,7 @@ def kind_facts(composite: Composite) -> list[dict[str, Any]]:
     ]
 
 
-def layout_picture(composite: Composite, options: GrowOptions, progress: Progress) -> Material:
+def layout_picture(composite: Composite, options: CompositeOptions, progress: Progress) -> Material:
     labels = wanted_layout(composite, options, options.seed, progress)
     return Material(
         composite.colours[rescaled(labels, within(labels.shape, _CANVAS_PIXELS), options.wrap)], name="layout"

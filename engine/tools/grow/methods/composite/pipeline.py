@@ -7,33 +7,33 @@ from .....core.limits import require_memory
 from .....core.material import Array, Material, main_role, with_maps
 from .....core.progress import Progress
 from .....synthesis.sheet import Sheet
-from ...options import GrowOptions
 from .cells import group_means
-from .gibbs import Field, fill_with_field, mean_colours, model_field
-from .guided import fill_with_patches, sketch_with_patches
+from .gibbs import GibbsField, fill_with_field, mean_colours, model_field
+from .guided import fill_with_patches, steered_quilt
 from .inlay import inlaid, separate_sheets
 from .kinds import Kinds, described, kinds_of
 from .label_images import snapped
 from .label_maps import rescaled
 from .layout import LayoutModel, grow_layout, model_layout
 from .model import Composite
+from .options import CompositeOptions
 
 _BYTES_PER_PIXEL = 70
 
 
-def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Composite:
+def analyse(sheet: Sheet, options: CompositeOptions, progress: Progress) -> Composite:
     kinds = kinds_of(sheet, options)
     progress.report(0.1)
     layout = layout_of(kinds)
     source = field_of(kinds, options, progress.part(0.2, 1, "Modelling")) if options.fill == "gibbs" else kinds
-    return Composite(kinds.colours, layout, source, kinds.labels[sheet.place(0)])
+    return Composite(kinds.colours, layout, source, kinds.labels[sheet.boxes[0].place])
 
 
-def synthesize(composite: Composite, options: GrowOptions, seed: int, progress: Progress) -> Material:
+def synthesize(composite: Composite, options: CompositeOptions, seed: int, progress: Progress) -> Material:
     width, height = options.size
     require_memory(width * height * _BYTES_PER_PIXEL, f"A result of {width}x{height} px")
     source = composite.source
-    if isinstance(source, Field) and options.fill == "patches":
+    if isinstance(source, GibbsField) and options.fill == "patches":
         raise TexloomError("A model holds no pixels to cut patches from. Use the fill gibbs, or grow the sample.")
     layout = wanted_layout(composite, options, seed, progress.part(0, 0.2))
     if isinstance(source, Kinds):
@@ -49,19 +49,19 @@ def synthesize(composite: Composite, options: GrowOptions, seed: int, progress: 
     return Material(maps | masks, depths, like.name, notes=[described(composite.colours, composite.layout.shares)])
 
 
-def sketch(composite: Composite, options: GrowOptions, seed: int, progress: Progress) -> Material:
-    """Only guided patches have a quick draft. For the other fills, this is the layout in the kinds' mean colours."""
+def sketch(composite: Composite, options: CompositeOptions, seed: int, progress: Progress) -> Material:
+    """Only guided patches have a quick preview. For the other fills, this is the layout in the kinds' mean colours."""
     source, layout = composite.source, wanted_layout(composite, options, seed, progress.part(0, 0.4))
     if isinstance(source, Kinds) and not separate_sheets(source):
-        small = sketch_with_patches(source, layout, options, seed, progress.part(0.4, 1))
+        small = steered_quilt(source, layout, options).sketch(seed, progress.part(0.4, 1))
     else:
         small = Material(looks_of(source)[layout])
     return with_maps(small, small, notes=[described(composite.colours, composite.layout.shares)])
 
 
-def looks_of(source: Kinds | Field) -> Array:
+def looks_of(source: Kinds | GibbsField) -> Array:
     """Each kind's mean in the main map."""
-    if isinstance(source, Field):
+    if isinstance(source, GibbsField):
         return mean_colours(source)
     material, usable = source.sheet.material, source.sheet.usable
     return group_means(material[main_role(material)][usable], source.labels[usable]).astype(np.float32)
@@ -72,11 +72,11 @@ def layout_of(kinds: Kinds) -> LayoutModel:
     return sheet.remember(("layout", kinds), lambda: model_layout(kinds.labels, sheet.usable, kinds.count, sheet.side))
 
 
-def field_of(kinds: Kinds, options: GrowOptions, progress: Progress) -> Field:
+def field_of(kinds: Kinds, options: CompositeOptions, progress: Progress) -> GibbsField:
     return kinds.sheet.remember(("field", kinds, options.reach), lambda: model_field(kinds, options.reach, progress))
 
 
-def wanted_layout(composite: Composite, options: GrowOptions, seed: int, progress: Progress) -> Array:
+def wanted_layout(composite: Composite, options: CompositeOptions, seed: int, progress: Progress) -> Array:
     """The painted layout, the sample's own, or a new one."""
     if options.layout is not None:
         return rescaled(snapped(options.layout, composite.colours), options.shape, options.wrap)

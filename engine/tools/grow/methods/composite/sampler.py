@@ -147,11 +147,11 @@ def _steer(
 
 
 @inlined
-def _lowest(table: Array, starts: Array, count: int, noise: Array, luck: np.int64, energies: Array) -> int:
+def _lowest(table: Array, starts: Array, count: int, noise: Array, first_noise: np.int64, energies: Array) -> int:
     """A draw from the conditional distribution: the level whose energy is lowest once Gumbel noise is added."""
     levels = np.uint64(len(energies))
     for level in range(levels):
-        energies[level] = noise[np.uint64(luck) + level] + np.int32(level)
+        energies[level] = noise[np.uint64(first_noise) + level] + np.int32(level)
     for first in range(0, count, 4):
         a, b, c, d = starts[first], starts[first + 1], starts[first + 2], starts[first + 3]
         for level in range(levels):

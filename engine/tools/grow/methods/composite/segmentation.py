@@ -13,10 +13,10 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from .....core.material import Array
-from .....imaging.components import principal_axes, thinned
+from .....imaging.components import principal_axes, subsampled
 from .....imaging.resample import blurred, resized, within
 from .....synthesis.sheet import Sheet
-from ...options import MOST_KINDS
+from ...method import MOST_KINDS
 from .cells import Cells, group_means, whitening
 from .features import colours, structure
 from .label_maps import highest
@@ -189,7 +189,7 @@ def _fits(features: Array, labels: Array, usable: Array) -> Array:
     """Each pixel's log-likelihood under each kind. Superpixels miss thin and small things, so pixels decide."""
     fits = np.empty((*labels.shape, labels.max() + 1), np.float32)
     for kind in range(fits.shape[2]):
-        points = features.reshape(-1, features.shape[2])[thinned(np.flatnonzero((labels == kind) & usable), 8192)]
+        points = features.reshape(-1, features.shape[2])[subsampled(np.flatnonzero((labels == kind) & usable), 8192)]
         matrix = whitening(points - points.mean(axis=0))
         white = cv2.transform(features - points.mean(axis=0), matrix.T)
         fits[..., kind] = np.linalg.slogdet(matrix)[1] - 0.5 * np.einsum("yxc,yxc->yx", white, white)

@@ -1,1 +1,19 @@
-"""The method histogram."""
+"""Histogram-preserving blending (Heitz and Neyret 2018; Das and Mould, section 3.1)."""
+
+from typing import Any
+
+from ...method import Method, MethodOptions, Steps
+
+
+def _steps() -> Steps[MethodOptions, Any]:
+    from .pipeline import analyse, synthesize
+
+    return Steps(analyse, synthesize)
+
+
+HISTOGRAM = Method(
+    name="histogram",
+    help="Blend shifted copies of the sample without losing contrast. The fastest, for grain with no shapes",
+    options=MethodOptions,
+    steps=_steps,
+)

@@ -1,4 +1,4 @@
-"""Histogram-preserving blending (Heitz and Neyret 2018; Das and Mould, section 3.1)."""
+"""Each pixel mixes three shifted copies of the sample in Gaussian space, where that loses no contrast."""
 
 import math
 from dataclasses import dataclass
@@ -14,18 +14,18 @@ from .....imaging.parallel import by_rows
 from .....imaging.randomness import stream
 from .....synthesis.applier import apply
 from .....synthesis.sheet import Sheet
-from ...options import GrowOptions
+from ...method import MethodOptions
 
 _PATCH_SHARE = 0.25  # of the sample's side. A hexagon is twice as wide, which leaves it half the sample to roam.
 _ROW_HEIGHT = math.sqrt(3) / 2
 
 
-def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Sheet:
+def analyse(sheet: Sheet, options: MethodOptions, progress: Progress) -> Sheet:
     _gaussians(sheet)
     return sheet
 
 
-def synthesize(sheet: Sheet, options: GrowOptions, seed: int, progress: Progress) -> Material:
+def synthesize(sheet: Sheet, options: MethodOptions, seed: int, progress: Progress) -> Material:
     edge = min(options.patch_size or _PATCH_SHARE * sheet.side, 0.4 * (sheet.clear_side - 3))
     rows, columns = _triangle_grid(options.shape, edge)
     reach = math.ceil(max(options.shape[0] / rows, options.shape[1] / columns)) + 1

@@ -1,17 +1,31 @@
 """Bi-layer textures (Guingo, Sauvage, Dischler and Cani 2017): a structure that is warped, and noise made afresh."""
 
-from .....core.progress import Progress
-from .....synthesis.sheet import Sheet
-from ...options import GrowOptions
-from .analysis import analysed
-from .model import Layers
-from .plane import render as synthesize
-from .report import inspect
+from typing import Any
 
-__all__ = ["analyse", "inspect", "restore", "synthesize"]
-
-restore = Layers.from_model
+from ...method import Method, Modelling, Steps
+from .options import LayersOptions
 
 
-def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Layers:
-    return analysed(sheet, options, progress).layers
+def _steps() -> Steps[LayersOptions, Any]:
+    from .analysis import analyse
+    from .plane import render
+
+    return Steps(analyse, render)
+
+
+def _modelling() -> Modelling[LayersOptions, Any]:
+    from .model import Layers
+    from .report import inspect
+
+    return Modelling(inspect, Layers.from_model)
+
+
+LAYERS = Method(
+    name="layers",
+    help="Warp the large forms and make the grain afresh. Never repeats, on a plane with no end",
+    options=LayersOptions,
+    steps=_steps,
+    modelling=_modelling,
+    model_options=("ignore", "kinds", "window", "soft_masks", "structure"),
+    implied_by=("offset", "udim", "shrink"),
+)

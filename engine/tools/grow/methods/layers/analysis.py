@@ -5,19 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from .....analysis.guides import map_scales
+from .....core.errors import counted
 from .....core.limits import require_memory
 from .....core.material import Array, Material, channel_count, channels_of, main_role, with_maps
 from .....core.progress import Progress
 from .....core.wrap import NO_WRAP
 from .....imaging.colour import grey_or_rgb
-from .....imaging.components import thinned
+from .....imaging.components import subsampled
 from .....imaging.orientation import structure_tensors
 from .....imaging.resample import blurred
 from .....synthesis.sheet import Sheet
-from ...options import GrowOptions
-from .clusters import Kinds, find_kinds
+from .clusters import Clusters, find_clusters
 from .estimation import estimate_noises
 from .model import Layers, joined
+from .options import LayersOptions
 from .structure import Split, split
 from .trials import best_window
 
@@ -25,33 +26,39 @@ _LEAST_KIND_WINDOW = 8  # Smaller spectra cannot tell two noises apart.
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Decomposition:
     layers: Layers
-    kinds: Kinds
+    clusters: Clusters
 
 
-def analysed(sheet: Sheet, options: GrowOptions, progress: Progress) -> Analysis:
+def analyse(sheet: Sheet, options: LayersOptions, progress: Progress) -> Layers:
+    return decomposed(sheet, options, progress).layers
+
+
+def decomposed(sheet: Sheet, options: LayersOptions, progress: Progress) -> Decomposition:
     key = "layers", options.kinds, options.window, options.soft_masks, options.structure
-    return sheet.remember(key, lambda: _analysis(sheet, options, progress))
+    return sheet.remember(key, lambda: _decomposition(sheet, options, progress))
 
 
-def _analysis(sheet: Sheet, options: GrowOptions, progress: Progress) -> Analysis:
+def _decomposition(sheet: Sheet, options: LayersOptions, progress: Progress) -> Decomposition:
     sample = sheet.material
     require_memory(sheet.usable.size * (150 + 36 * channel_count(sample)), "Splitting the sample", "Use a smaller one.")
     values, image, units = joined(sample), guide_image(sample), _units(sample)
     window = options.window or (best_window(image, sheet.usable) if options.structure else _LEAST_KIND_WINDOW)
     progress.report(0.3)
-    kinds = find_kinds(image, sheet.usable, max(window, _LEAST_KIND_WINDOW), options.kinds)
-    masks = kinds.masks(options.soft_masks)
+    clusters = find_clusters(image, sheet.usable, max(window, _LEAST_KIND_WINDOW), options.kinds)
+    masks = clusters.masks(options.soft_masks)
     progress.report(0.5)
-    layers = split(values, image, kinds, window, units) if options.structure else _all_noise(values, masks)
+    layers = split(values, image, clusters, window, units) if options.structure else _all_noise(values, masks)
     progress.report(0.7)
-    noises = estimate_noises(layers, kinds, sheet.usable, units)
+    noises = estimate_noises(layers, clusters, sheet.usable, units)
     maps = {role: layers.structure[..., channels] for role, channels in channels_of(sample).items()}
-    structure = with_maps(sample, maps, notes=[_note(kinds.count, window, options)])
+    structure = with_maps(sample, maps, notes=[_note(clusters.count, window, options)])
     ranges = np.hstack([np.stack(sheet.ranges[role]) for role in sample])
     masks = masks * layers.strength[..., None]
-    return Analysis(Layers(structure, masks, noises, sheet.usable, sheet.clear_side, ranges, _direction(image)), kinds)
+    return Decomposition(
+        Layers(structure, masks, noises, sheet.usable, sheet.clear_side, ranges, _direction(image)), clusters
+    )
 
 
 def guide_image(sample: Material) -> Array:
@@ -62,7 +69,7 @@ def guide_image(sample: Material) -> Array:
 
 def _units(sample: Material) -> Array:
     """A factor for each channel that weights the maps by their fine detail, which is all that the noise holds."""
-    steps = {role: thinned(np.diff(v[::3], axis=1).reshape(-1, v.shape[2])) for role, v in sample.items()}
+    steps = {role: subsampled(np.diff(v[::3], axis=1).reshape(-1, v.shape[2])) for role, v in sample.items()}
     scales = map_scales(steps, main_role(sample))
     return np.concatenate([np.full(values.shape[2], scales[role]) for role, values in sample.items()])
 
@@ -80,6 +87,6 @@ def _direction(image: Array) -> Array:
     return max((mean[:2] / (mean[2] + 1e-12) for mean in means), key=lambda vector: np.hypot(*vector))
 
 
-def _note(count: int, window: int, options: GrowOptions) -> str:
-    note = f"Layers: {count} kind{'s' * (count > 1)} of noise, and a window of {window} px."
-    return note + f" The sample has too little for {options.kinds} kinds." * (count < (options.kinds or 0))
+def _note(count: int, window: int, options: LayersOptions) -> str:
+    note = f"Layers: {counted(count, 'kind')} of noise, and a window of {window} px."
+    return f"{note} The sample has too little for {options.kinds} kinds." if count < (options.kinds or 0) else note

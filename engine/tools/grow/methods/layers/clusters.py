@@ -8,7 +8,7 @@ from scipy import fft
 
 from .....core.material import Array
 from .....imaging.colour import luma
-from .....imaging.components import thinned
+from .....imaging.components import subsampled
 from .....imaging.resample import blurred
 from .spectra import local_spectra
 
@@ -21,7 +21,7 @@ _BY_CHANCE = 2.0
 
 
 @dataclass(frozen=True)
-class Kinds:
+class Clusters:
     soft: Array
     """`(height, width, kinds)`: convex weights that keep the order of the distances to the centres."""
     labels: Array
@@ -36,10 +36,10 @@ class Kinds:
         return self.soft if soft else np.eye(self.count, dtype=np.float32)[self.labels]
 
 
-def find_kinds(image: Array, usable: Array, window: int, count: int | None) -> Kinds:
+def find_clusters(image: Array, usable: Array, window: int, count: int | None) -> Clusters:
     """`count` kinds from dark to light, or fewer if some would be too small. None finds the number."""
     features = _features(image, window)
-    points = features.reshape(-1, features.shape[2])[thinned(np.flatnonzero(usable), _POINTS)]
+    points = features.reshape(-1, features.shape[2])[subsampled(np.flatnonzero(usable), _POINTS)]
     for tried in range(count or _natural_count(points, image, window), 0, -1):
         centres, labels, _ = _k_means(points, tried)
         if np.bincount(labels, minlength=tried).min() / len(points) * usable.sum() >= _LEAST_PIXELS:
@@ -48,7 +48,7 @@ def find_kinds(image: Array, usable: Array, window: int, count: int | None) -> K
     labels, nearest = distances.argmin(axis=2).astype(np.uint8), distances.min(axis=2)
     limits = [np.quantile(nearest[(labels == kind) & usable], 0.9) for kind in range(len(centres))]
     closeness = ((nearest[..., None] + 1e-12) / (distances + 1e-12)) ** 2
-    return Kinds(closeness / closeness.sum(axis=2, keepdims=True), labels, nearest <= np.array(limits)[labels])
+    return Clusters(closeness / closeness.sum(axis=2, keepdims=True), labels, nearest <= np.array(limits)[labels])
 
 
 def _features(image: Array, window: int) -> Array:

@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from .....analysis.guides import float_guide
 from .....core.material import Array, main_role
-from .....imaging.components import thinned
+from .....imaging.components import subsampled
 from .....imaging.masks import clearance
 from .....imaging.resample import reduced_by
 from .lanes import Lanes
@@ -18,7 +18,7 @@ _MATRICES = 720
 
 
 @dataclass(frozen=True)
-class Stock:
+class Contents:
     guide: Array
     """The structure and its masks in four channels, with one pixel for each cell."""
     cell: int
@@ -30,7 +30,9 @@ class Stock:
     """`(count, 4)`: from steps on the lattice to pixels on the sheet."""
 
 
-def make_stock(layers: Layers, steps: Array, turn: float, mirror: bool, stretch: float, lanes: Lanes | None) -> Stock:
+def make_contents(
+    layers: Layers, steps: Array, turn: float, mirror: bool, stretch: float, lanes: Lanes | None
+) -> Contents:
     """`steps` are the plane's pixels between nodes, down and across. `turn` and `stretch` are the most allowed."""
     cell = max(1, min(round(steps.max() / _CELLS_PER_STEP), layers.side // 8))
     usable = reduced_by(layers.usable.astype(np.float32), cell) > 0.999
@@ -43,12 +45,12 @@ def make_stock(layers: Layers, steps: Array, turn: float, mirror: bool, stretch:
     matrices = _matrices(steps, turn, mirror, stretch)
     if lanes:
         matrices[:, 3 * lanes.axis] = steps[lanes.axis] * lanes.scale
-    return Stock(guide, cell, room, spots.astype(np.float32), matrices)
+    return Contents(guide, cell, room, spots.astype(np.float32), matrices)
 
 
 def _centres(usable: Array, room: Array) -> Array:
     """Every usable cell, reflected into the room if it lies outside. The sample's rim then gets more of its share."""
-    cells = thinned(np.argwhere(usable))
+    cells = subsampled(np.argwhere(usable))
     nearest = ndimage.distance_transform_edt(~room, return_distances=False, return_indices=True)[:, *cells.T].T
     reflected = (nearest + (nearest - cells) * 2 // 3).clip(0, np.array(room.shape) - 1)
     return np.where(room[*reflected.T][:, None], reflected, nearest)

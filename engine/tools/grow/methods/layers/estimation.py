@@ -5,7 +5,7 @@ from scipy import fft, ndimage
 
 from .....core.material import Array
 from .....imaging.gaussianise import gaussianise
-from .clusters import Kinds
+from .clusters import Clusters
 from .noise import MOST_COMPONENTS, SIDE, Noise
 from .structure import Split, octaves, share_of
 
@@ -14,12 +14,12 @@ _MOST_WINDOWS = 64
 _FEW_PAIRS = 0.05  # of the pixels. Lags with fewer pairs than this are damped.
 
 
-def estimate_noises(layers: Split, kinds: Kinds, usable: Array, units: Array) -> list[Noise]:
+def estimate_noises(layers: Split, clusters: Clusters, usable: Array, units: Array) -> list[Noise]:
     even = _with_shared_power(layers) * units / np.maximum(layers.strength, 0.1)[..., None]
     noises = []
-    for kind in range(kinds.count):
-        region = (kinds.labels == kind) & usable
-        clean = region & (kinds.typical | (kinds.count == 1)) & (layers.strength > 0.2)
+    for kind in range(clusters.count):
+        region = (clusters.labels == kind) & usable
+        clean = region & (clusters.typical | (clusters.count == 1)) & (layers.strength > 0.2)
         noise = estimate_noise(even, clean if 4 * clean.sum() > region.sum() else region)
         noises.append(Noise(noise.textons, noise.tables, noise.axes / units[:, None]))
     return noises

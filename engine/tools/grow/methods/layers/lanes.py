@@ -13,7 +13,7 @@ from .....core.material import Array, main_role, with_maps
 from .....imaging.colour import luma
 from .....imaging.resample import blurred
 from .model import Layers
-from .nodes import Lattice
+from .nodes import NodeLattice
 
 _ALIGNED = 0.6  # the least length of the sample's direction along an axis
 _PERSISTENT = 0.3  # the least share of the structure's variance that is the same all along the lines
@@ -42,7 +42,7 @@ class Lanes:
         return nodes * step * self.scale % self.width + self.margin
 
 
-def find_lanes(layers: Layers, lattice: Lattice) -> Lanes | None:
+def find_lanes(layers: Layers, lattice: NodeLattice) -> Lanes | None:
     axis = int(layers.direction[0] > 0)
     grey = np.moveaxis(blurred(luma(layers.structure[main_role(layers.structure)]), 1), axis, 0)
     profile = grey.mean(axis=1, dtype=float)

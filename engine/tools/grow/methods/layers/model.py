@@ -6,7 +6,7 @@ import numpy as np
 
 from .....core.material import Array, Material, channel_count
 from .....core.model import Model
-from ...options import MOST_KINDS
+from ...method import MOST_KINDS
 from .noise import MOST_COMPONENTS, SIDE, Noise
 
 _VERSION = 1

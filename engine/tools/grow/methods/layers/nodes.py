@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .....core.material import Array
-from ...options import GrowOptions
 from .noise import BLOCK, GREATEST_WHITE, white
+from .options import LayersOptions
 
 _STEP_SHARE = 0.15  # of the sample's side
 _WAVELENGTHS = (2, 1, 0.5)  # of the turbulence, in steps. Each divides a tile, so turbulence tiles with the rest.
@@ -16,7 +16,7 @@ _SWING = 0.25  # of a wavelength, at full turbulence
 
 
 @dataclass(frozen=True)
-class Lattice:
+class NodeLattice:
     window: tuple[range, range]
     """The rows and columns of the result, in its own pixels."""
     shrink: float
@@ -28,7 +28,7 @@ class Lattice:
     key: int
 
     @classmethod
-    def of(cls, options: GrowOptions, side: int, turbulence: float, key: int) -> "Lattice":
+    def of(cls, options: LayersOptions, side: int, turbulence: float, key: int) -> "NodeLattice":
         wanted = options.patch_size / 1.5 if options.patch_size else max(_STEP_SHARE * side, 12)
         step = max(min(wanted, 0.4 * side / 2**options.stretch), 2)
         (left, top), (height, width) = options.offset or (0, 0), options.shape

@@ -32,21 +32,23 @@ class NoiseField:
 
     def __init__(self, noises: list[Noise], key: int, shrink: float, periods: tuple[int, int]) -> None:
         """A period is the size of the result where it tiles, and otherwise 0."""
-        self.key, self.periods, self.kinds = key, periods, []
+        self.key, self.periods, self.noises = key, periods, noises
+        self.responses, self.axes = [], []
         for noise in noises:
             textons = _coarsened(noise.textons, shrink)
             left = np.sqrt(np.square(textons).sum(axis=(1, 2, 3))) + np.float32(1e-12)
             response = fft.rfft2(textons / left[:, None, None, None], (BLOCK + SIDE,) * 2)
-            self.kinds.append((response, noise.tables, noise.axes * left))
+            self.responses.append(response)
+            self.axes.append(noise.axes * left)
 
     def add(self, out: Array, masks: Array, top: int, left: int) -> None:
         """Add the noise to a rectangle that lies within one block. The whole block is filtered, whatever is asked."""
         lines = [np.arange(BLOCK + SIDE) + start - start % BLOCK for start in (top, left)]
-        spectrum = fft.rfft2(white(self.key, lines, self.periods, len(self.kinds[0][0])))
-        for kind, (response, tables, axes) in enumerate(self.kinds):
+        spectrum = fft.rfft2(white(self.key, lines, self.periods, len(self.noises[0].textons)))
+        for kind, (noise, response, axes) in enumerate(zip(self.noises, self.responses, self.axes, strict=True)):
             if masks[..., kind].any():
                 gaussian = fft.irfft2(np.einsum("ijyx,jyx->iyx", response, spectrum))
-                _add_matched(gaussian, SIDE + top % BLOCK, SIDE + left % BLOCK, tables, axes, masks, kind, out)
+                _add_matched(gaussian, SIDE + top % BLOCK, SIDE + left % BLOCK, noise.tables, axes, masks, kind, out)
 
 
 def white(key: int, lines: list[Array], periods: tuple[int, int], count: int) -> Array:

@@ -8,36 +8,36 @@ import numpy as np
 from .....core.material import Array, Material, channels_of, with_maps
 from .....core.progress import Progress
 from .....imaging.compiled import inlined, kernel
-from .....imaging.components import thinned
+from .....imaging.components import subsampled
 from .....imaging.normals import turned_normal
 from .....imaging.parallel import each
 from .....imaging.randomness import stream
-from .....imaging.ranges import settle
+from .....imaging.ranges import clamp_to_role
 from .....imaging.resample import blurred
-from ...options import GrowOptions
-from .contents import make_stock
+from .contents import make_contents
 from .lanes import find_lanes
 from .model import Layers, joined
-from .nodes import Lattice
+from .nodes import NodeLattice
 from .noise import BLOCK, NoiseField
+from .options import LayersOptions
 from .tiles import INNER, OUTER, cell_of, depth_inside, nearest_node, on_sheet, plan_tiles
 
 _DIRECTIONAL = 0.1
 _FEATHER = 0.035  # half the width of a seam, in steps
 
 
-def render(layers: Layers, options: GrowOptions, seed: int, progress: Progress) -> Material:
+def render(layers: Layers, options: LayersOptions, seed: int, progress: Progress) -> Material:
     tile_key, warp_key, noise_key = stream(seed, "layers").integers(0, 2**62, 3).tolist()
     notes, aligned = layers.structure.notes, min(math.hypot(*layers.direction), 1)
     turn = (0 if aligned > _DIRECTIONAL else 180) if options.turn is None else options.turn
     turbulence = (
         (0.25 * (1 - aligned) if aligned > _DIRECTIONAL else 0.35) if options.turbulence is None else options.turbulence
     )
-    lattice = Lattice.of(options, layers.side, turbulence, warp_key)
+    lattice = NodeLattice.of(options, layers.side, turbulence, warp_key)
     if lanes := None if turn else find_lanes(layers, lattice):
         layers = lanes.repeated(layers)
-    stock = make_stock(layers, lattice.steps, math.radians(turn), options.mirror, 2**options.stretch, lanes)
-    tiling = plan_tiles(stock, lattice, lanes, tile_key, progress.part(0, 0.3))
+    contents = make_contents(layers, lattice.steps, math.radians(turn), options.mirror, 2**options.stretch, lanes)
+    tiling = plan_tiles(contents, lattice, lanes, tile_key, progress.part(0, 0.3))
     tones = _tones(layers, lattice.steps.min())
     noise = NoiseField(layers.noises, noise_key, options.shrink, lattice.pixel_periods)
     source, channels = _source(layers, options.shrink), channels_of(layers.structure)
@@ -68,7 +68,7 @@ def render(layers: Layers, options: GrowOptions, seed: int, progress: Progress) 
 
     each(render_block, product(*map(_by_blocks, lattice.window)), progress.part(0.3, 1))
     for role, part in channels.items():
-        settle(role, maps[role], *layers.ranges[:, part])
+        clamp_to_role(role, maps[role], *layers.ranges[:, part])
     return with_maps(layers.structure, maps, notes=notes)
 
 
@@ -87,7 +87,7 @@ def _tones(layers: Layers, step: float) -> Array:
     """The slow changes in each map, held within a narrow range, so that bold shapes leave no halo."""
     tones = []
     for role, values in layers.structure.items():
-        smooth, points = blurred(values, step / 8), thinned(values.reshape(-1, values.shape[2]))
+        smooth, points = blurred(values, step / 8), subsampled(values.reshape(-1, values.shape[2]))
         slow = blurred(values, step)
         limit = points.std(axis=0, dtype=float).astype(np.float32) * 0.5
         tones.append((slow + (smooth - slow).clip(-limit, limit)) * (role not in ("normal", "alpha", "metallic")))

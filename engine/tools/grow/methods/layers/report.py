@@ -8,27 +8,27 @@ from .....core.material import Array, Material, main_role, with_maps
 from .....core.progress import Progress
 from .....imaging.labels import label_picture
 from .....synthesis.sheet import Sheet
-from ...options import GrowOptions
-from .analysis import analysed, guide_image
+from .analysis import decomposed, guide_image
 from .noise import Noise
+from .options import LayersOptions
 from .trials import busiest_part, trials
 
 _GAP, _CAPTION = 6, 22
 
 
-def inspect(sheet: Sheet, options: GrowOptions, progress: Progress) -> dict[str, Material]:
-    analysis = analysed(sheet, options, progress.part(0, 0.7))
-    sample, structure, kinds = sheet.material, analysis.layers.structure, analysis.kinds
-    masks = np.moveaxis(kinds.masks(options.soft_masks), 2, 0)
+def inspect(sheet: Sheet, options: LayersOptions, progress: Progress) -> dict[str, Material]:
+    analysis = decomposed(sheet, options, progress.part(0, 0.7))
+    sample, structure, clusters = sheet.material, analysis.layers.structure, analysis.clusters
+    masks = np.moveaxis(clusters.masks(options.soft_masks), 2, 0)
     noise = {role: sample[role] - structure[role] + 0.5 for role in sample if role != "alpha" or len(sample) == 1}
     return {
         "model": analysis.layers.to_model(),
-        "labels": label_picture(kinds.labels),
+        "labels": label_picture(clusters.labels),
         **{f"mask_{number}": _picture(mask) for number, mask in enumerate(masks, 1)},
         "structure": structure,
         "noise": with_maps(sample, noise),
         "spectra": page([{f"Kind {n}": _spectrum(each) for n, each in enumerate(analysis.layers.noises, 1)}]),
-        "windows": page(window_trials(sheet, kinds.count)),
+        "windows": page(window_trials(sheet, clusters.count)),
     }
 
 

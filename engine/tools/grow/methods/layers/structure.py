@@ -10,10 +10,10 @@ import numpy as np
 from .....core.material import Array
 from .....imaging.colour import luma
 from .....imaging.compiled import kernel
-from .....imaging.components import thinned
+from .....imaging.components import subsampled
 from .....imaging.parallel import by_rows
 from .....imaging.resample import blurred
-from .clusters import Kinds
+from .clusters import Clusters
 from .spectra import local_spectra
 
 _SPACINGS = (1, 2, 4, 2, 1)  # of the 5×5 taps in the five passes, which together span the paper's 16 px
@@ -31,10 +31,10 @@ class Split:
     """`(height, width)`: the local size of the noise, about 1 on average, and 0 along sharp borders."""
 
 
-def split(values: Array, image: Array, kinds: Kinds, window: int, units: Array) -> Split:
+def split(values: Array, image: Array, clusters: Clusters, window: int, units: Array) -> Split:
     """Split all channels of `values` as `image` guides. `units` makes the channels comparable."""
     residual = _less_echoes(values, joint_bilateral(values, _guide(image, window), window))
-    kept = _fading(image, kinds)
+    kept = _fading(image, clusters)
     energy = np.einsum("yxc,yxc,c->yx", residual, residual, units**2) * kept
     envelope = np.sqrt(blurred(energy, _ENVELOPE) / (blurred(kept, _ENVELOPE) + 1e-3))
     residual *= kept[..., None]
@@ -67,7 +67,7 @@ def _guide(image: Array, window: int) -> Array:
     """The local spectra and mean colour, in units of their usual change over half a window."""
     tone = blurred(image, 0.25 + window / 4) / np.float32(np.sqrt(image.shape[2]))
     guide, lag = np.dstack([local_spectra(luma(image), window), tone]), window // 2
-    changes = [thinned(np.square(g[lag::3] - g[:-lag:3]).sum(axis=2).ravel()) for g in (guide, guide.swapaxes(0, 1))]
+    changes = [subsampled(np.square(g[lag::3] - g[:-lag:3]).sum(axis=2).ravel()) for g in (guide, guide.swapaxes(0, 1))]
     return guide / np.float32(np.sqrt(np.median(np.concatenate(changes))) + 1e-4)
 
 
@@ -104,11 +104,11 @@ def _filter_rows(values: Array, guide: Array, spacing: int, top: int, out: Array
                 out[row, x, c] /= total
 
 
-def _fading(image: Array, kinds: Kinds) -> Array:
+def _fading(image: Array, clusters: Clusters) -> Array:
     """1 where the residual is noise, and 0 in a band along edges too steep for the noise of their kind."""
     slope = np.sqrt(np.square(np.gradient(blurred(image, 0.8), axis=(0, 1))).sum(axis=(0, 3)))
-    usual = np.array([np.median(slope[kinds.labels == kind]) for kind in range(kinds.count)], np.float32)
+    usual = np.array([np.median(slope[clusters.labels == kind]) for kind in range(clusters.count)], np.float32)
     # Beside a border, the calmer kind sets the standard.
-    steepness = slope / (cv2.erode(usual[kinds.labels], np.ones((3, 3))) + np.float32(1e-5))
+    steepness = slope / (cv2.erode(usual[clusters.labels], np.ones((3, 3))) + np.float32(1e-5))
     sharp = ((steepness - _SHARP[0]) / (_SHARP[1] - _SHARP[0])).clip(0, 1)
     return (1 - blurred(cv2.dilate(sharp, np.ones((3, 3))), 0.7)).clip(0, 1)

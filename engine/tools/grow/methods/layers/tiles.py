@@ -16,9 +16,9 @@ from .....core.material import Array
 from .....core.progress import Progress
 from .....imaging.compiled import inlined, kernel
 from .....imaging.parallel import each
-from .contents import Stock
+from .contents import Contents
 from .lanes import Lanes
-from .nodes import Lattice
+from .nodes import NodeLattice
 from .noise import scrambled, wrapped
 
 INNER, OUTER = 0.56, 0.92
@@ -38,7 +38,7 @@ class Tiling:
     """The row and column of the first node. Both are even."""
 
 
-def plan_tiles(stock: Stock, lattice: Lattice, lanes: Lanes | None, key: int, progress: Progress) -> Tiling:
+def plan_tiles(contents: Contents, lattice: NodeLattice, lanes: Lanes | None, key: int, progress: Progress) -> Tiling:
     rows, columns = nodes = lattice.nodes()
     require_few_patches(len(rows) * len(columns), 4 * (6 + _ANGLES))
     tiling = Tiling(
@@ -51,14 +51,14 @@ def plan_tiles(stock: Stock, lattice: Lattice, lanes: Lanes | None, key: int, pr
         lanes.positions(line, lattice.steps[axis]) if lanes and lanes.axis == axis else np.full(len(line), _FREE)
         for axis, line in enumerate(names)
     )
-    tables = stock.guide, stock.spots, stock.room, stock.matrices, np.float32(stock.cell)
+    tables = contents.guide, contents.spots, contents.room, contents.matrices, np.float32(contents.cell)
     for rank in range(4):
         ring = _ring(rank)
 
         def place_row(row: int, rank: int = rank, ring: Array = ring) -> None:
             _place_row(tables, ring, key, names, fixed, row, rank, tiling.poses, tiling.borders)
 
-        each(place_row, range(rank // 2, len(rows), 2), progress.part(rank / 4, (rank + 1) / 4))
+        each(place_row, range(rank // 2, len(rows), 2), progress.nth(rank, 4))
     return tiling
 
 

@@ -9,10 +9,10 @@ from .....core.material import Array
 from .....imaging.colour import luma
 from .....imaging.parallel import each
 from .....imaging.pyramid import laplacian_pyramid
-from ...options import WINDOWS
-from .clusters import find_kinds
+from .clusters import find_clusters
 from .estimation import estimate_noises
 from .noise import BLOCK, NoiseField
+from .options import WINDOWS
 from .structure import split
 
 _TOLERANCE = 0.025
@@ -44,7 +44,7 @@ def busiest_part(image: Array, usable: Array) -> tuple[slice, slice]:
 
 
 def trials(image: Array, usable: Array, kinds: int | None) -> list[Trial]:
-    found, units = find_kinds(image, usable, 8, kinds), np.ones(image.shape[2], np.float32)
+    found, units = find_clusters(image, usable, 8, kinds), np.ones(image.shape[2], np.float32)
 
     def trial(window: int) -> Trial:
         layers = split(image, image, found, window, units)

@@ -1,37 +1,23 @@
-"""Growing by irregular patches (Doyle and Mould 2018, section 3.1.1)."""
-
-from dataclasses import dataclass
+"""A quilt of the sample as it is, with no analysis of its light, pattern or elements."""
 
 from .....core.material import Material
 from .....core.progress import Progress
-from .....synthesis.applier import apply
-from .....synthesis.patches.quilt import plan, quilt
-from .....synthesis.patches.rules import Rules
+from .....synthesis.patches.quilt import Quilt
+from .....synthesis.patches.rules import PatchRules
 from .....synthesis.sheet import Sheet
-from ...options import GrowOptions
+from .options import PatchesOptions
 
-_PATCH_SHARE = 0.28  # of the sample's side. Larger patches cannot move about, so their middles repeat.
-
-
-@dataclass(frozen=True)
-class Setup:
-    sheet: Sheet
-    patch_size: float
-    rules: Rules
+_PATCH_SHARE = 0.28  # Of the sample's side. Larger patches keep larger shapes, but cannot move about, and so repeat.
 
 
-def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Setup:
-    return Setup(
-        sheet, options.patch_size or _PATCH_SHARE * sheet.side, Rules(options.rotation, options.mirror, rolls=True)
-    )
+def analyse(sheet: Sheet, options: PatchesOptions, progress: Progress) -> Quilt:
+    rules = PatchRules(options.rotation, options.mirror, rolls=True)
+    return Quilt(sheet, options.shape, options.wrap, options.patch_size or _PATCH_SHARE * sheet.side, rules)
 
 
-def synthesize(setup: Setup, options: GrowOptions, seed: int, progress: Progress) -> Material:
-    collage = quilt(
-        setup.sheet, options.shape, options.wrap, setup.patch_size, seed, setup.rules, progress.part(0, 0.8)
-    )
-    return apply(collage, setup.sheet, progress.part(0.8, 1))
+def synthesize(quilt: Quilt, options: PatchesOptions, seed: int, progress: Progress) -> Material:
+    return quilt.render(seed, progress)
 
 
-def sketch(setup: Setup, options: GrowOptions, seed: int, progress: Progress) -> Material:
-    return plan(setup.sheet, options.shape, options.wrap, setup.patch_size, seed, setup.rules, progress).sketch()
+def sketch(quilt: Quilt, options: PatchesOptions, seed: int, progress: Progress) -> Material:
+    return quilt.sketch(seed, progress)

@@ -1,1 +1,20 @@
-"""The method pixels."""
+"""Parallel controllable texture synthesis (Lefebvre and Hoppe 2005)."""
+
+from typing import Any
+
+from ...method import Method, Steps
+from .options import PixelsOptions
+
+
+def _steps() -> Steps[PixelsOptions, Any]:
+    from .pipeline import analyse, synthesize
+
+    return Steps(analyse, synthesize)
+
+
+PIXELS = Method(
+    name="pixels",
+    help="Grow from coarse to fine, pixel by pixel. Makes new shapes, for irregular ground and stains",
+    options=PixelsOptions,
+    steps=_steps,
+)

@@ -1,4 +1,4 @@
-"""Parallel controllable texture synthesis (Lefebvre and Hoppe 2005)."""
+"""Scatter pieces of the sample at the coarsest level, and then upsample and correct level by level."""
 
 import math
 from dataclasses import dataclass
@@ -16,9 +16,9 @@ from .....synthesis.applier import apply
 from .....synthesis.pixelwise.candidates import Search
 from .....synthesis.pixelwise.coordinates import CoordinateMap
 from .....synthesis.pixelwise.stack import Level, build_stack
-from .....synthesis.pixelwise.synthesis import Rules, correct, level_shapes, shaken, upsampled
+from .....synthesis.pixelwise.synthesis import CorrectionRules, correct, level_shapes, spatially_jittered, upsampled
 from .....synthesis.sheet import Sheet
-from ...options import GrowOptions
+from .options import PixelsOptions
 
 _SEARCHED_PIXELS = 600**2  # Larger samples are matched on a smaller copy, and magnified.
 _BYTES_PER_PIXEL = 700
@@ -28,43 +28,43 @@ _SEARCH = Search(per_exemplar=2, depth=3)
 
 
 @dataclass(frozen=True)
-class Analysis:
+class ExemplarStack:
     sheet: Sheet
     cell: int
     """Sample pixels to a pixel of the finest level."""
     levels: list[Level]
 
 
-def analyse(sheet: Sheet, options: GrowOptions, progress: Progress) -> Analysis:
+def analyse(sheet: Sheet, options: PixelsOptions, progress: Progress) -> ExemplarStack:
     return sheet.remember("pixels", lambda: _analysis(sheet, progress))
 
 
-def synthesize(analysis: Analysis, options: GrowOptions, seed: int, progress: Progress) -> Material:
+def synthesize(analysis: ExemplarStack, options: PixelsOptions, seed: int, progress: Progress) -> Material:
     levels, cell, random = analysis.levels, analysis.cell, stream(seed, "pixels")
     height, width = (-(-n // cell) for n in options.shape)
     require_memory(30 * height * width, f"A result of {options.size[0]}x{options.size[1]} px")
     shapes = level_shapes((height, width), len(levels))
     piece = (options.patch_size or _PIECE_SHARE * analysis.sheet.clear_side) / cell
     places = _scattered(levels[0], shapes[0], piece, random)
-    places = shaken(places, levels[0].grid, options.jitter, random)
+    places = spatially_jittered(places, levels[0].grid, options.jitter, random)
     for index, (level, shape) in enumerate(zip(levels, shapes, strict=True)):
         progress.report(0.8 * 3.0 ** (index - len(levels)))
         if index:
             places = upsampled(places, levels[index - 1].grid, level.grid, shape)
         for _ in range(1 if level is levels[-1] else 2):
-            correct(places, Rules(level, _thrift(places, level), _COHERENCE, options.wrap), passes=1)
+            correct(places, CorrectionRules(level, _usage_weights(places, level), _COHERENCE, options.wrap), passes=1)
     sources = np.stack(levels[-1].grid.coordinates(places), axis=2) * np.array([1, cell, cell], np.int32)
     decision = CoordinateMap(options.shape, sources, cell, options.wrap)
     return apply(decision, analysis.sheet, progress.part(0.8, 1))
 
 
-def _analysis(sheet: Sheet, progress: Progress) -> Analysis:
-    count, (_, height, width) = len(sheet.boxes), np.max(sheet.boxes, axis=0).tolist()
+def _analysis(sheet: Sheet, progress: Progress) -> ExemplarStack:
+    count, (height, width) = len(sheet.boxes), np.max([box.shape for box in sheet.boxes], axis=0).tolist()
     cell = max(1, min(math.ceil(math.sqrt(count * height * width / _SEARCHED_PIXELS)), sheet.clear_side // 12))
     require_memory(count * height * width / cell**2 * _BYTES_PER_PIXEL, "Reading these samples", "Use fewer samples.")
 
     def by_sample(image: Array, beyond: str) -> Array:
-        samples = (image[top : top + rows, :columns] for top, rows, columns in sheet.boxes)
+        samples = (image[box.place] for box in sheet.boxes)
         padded = (np.pad(s, [(0, height - len(s)), (0, width - s.shape[1]), (0, 0)], beyond) for s in samples)  # type: ignore[call-overload]
         return np.stack([reduced_by(sample, cell) for sample in padded])
 
@@ -73,7 +73,7 @@ def _analysis(sheet: Sheet, progress: Progress) -> Analysis:
     levels = max(2, round(math.log2(sheet.clear_side / cell)) - 3)
     room = np.stack([clearance(sample) for sample in usable])
     stack = build_stack(float_guide(maps, usable, main_role(sheet.material)), room, levels, _SEARCH, progress)
-    return Analysis(sheet, cell, stack)
+    return ExemplarStack(sheet, cell, stack)
 
 
 def _scattered(level: Level, shape: tuple[int, int], piece: float, random: np.random.Generator) -> Array:
@@ -95,7 +95,7 @@ def _scattered(level: Level, shape: tuple[int, int], piece: float, random: np.ra
     return grid.places(sample[pieces], top[pieces] + y * grid.spacing, left[pieces] + x * grid.spacing)
 
 
-def _thrift(places: Array, level: Level) -> Array:
+def _usage_weights(places: Array, level: Level) -> Array:
     """Weights that steer away from what is overused. Left alone, correction drifts to the blandest parts."""
     if level.grid.spacing < 4:
         return level.allowed

@@ -1,0 +1,86 @@
+"""Finding the joints of a pattern that has been straightened: the mortar between bricks, or the gaps between planks."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ..core.material import Array
+from ..imaging.resample import analysed_shape, blurred, resized
+from .lattice import centres, fold
+
+_BINS = 32  # of a period. More place a joint more exactly, and leave fewer pixels to each mean.
+_CROSS_JOINTS = 0.12  # The share of the depth that must not repeat. Less takes knots in planks for ends of bricks.
+
+
+class Joints(NamedTuple):
+    depth: Array
+    """A small map of how far each place lies inside a unit, from 0 to 1."""
+    offsets: Array
+    """For each sample, the phase that lies deepest."""
+    cross_courses: bool
+    """Some joints do not repeat, which makes courses bricks and not planks."""
+
+
+def find_joints(guide: Array, usable: Array, samples: Sequence[range], waves: Array) -> Joints:
+    """`guide` is a `byte_guide` of stacked samples, each of which lies in a range of its rows."""
+    shape = analysed_shape(guide.shape, round(256 * len(samples) ** 0.5))
+    places = centres(shape, guide.shape)
+    usable = resized(usable.astype(np.float32), shape) > 0.99
+    phases = np.einsum("yxc,kc->yxk", places, waves)
+    period = float(shape[0] / len(guide) / np.hypot(*waves.T).max())
+    masks = [usable & (rows.start <= places[..., 0]) & (places[..., 0] < rows.stop) for rows in samples]
+    jointness = _jointness(resized(guide, shape)[..., :3].astype(np.float32), phases, masks[0], period)
+    depth = _depth(jointness, usable, period)
+    units = [fold(blurred(depth, period / 8)[m][:, None], phases[m], np.ones(m.sum()), _BINS)[0] for m in masks]
+    spectra = [np.fft.fftn((unit - unit.mean()).reshape((_BINS,) * len(waves))) for unit in units]
+    deepest = np.array(np.unravel_index(units[0].argmax(), spectra[0].shape)) + 0.5
+    if len(waves) == 1:  # Strips expect their joints half a period on.
+        deepest = np.array([units[0].argmin() + 0.5 + _BINS / 2])
+    shifts = [np.unravel_index(np.fft.ifftn(s * spectra[0].conj()).real.argmax(), s.shape) for s in spectra]
+    unit, cells = fold(depth[masks[0]][:, None], phases[masks[0]], np.ones(masks[0].sum()), _BINS)
+    cross_courses = float(1 - unit[cells].var() / (depth[masks[0]].var() + 1e-9)) >= _CROSS_JOINTS
+    if len(waves) == 1 and np.abs(waves).min() < 1e-9 and cross_courses:
+        depth = _along_units(depth, int(np.abs(waves).argmin()), period)
+    return Joints(depth, (deepest + shifts) / _BINS, cross_courses)
+
+
+def _along_units(depth: Array, axis: int, period: float) -> Array:
+    """A depth that rises from one cross joint to the next and then drops.
+
+    Between two joints that just miss each other it differs widely, so a seam avoids the cut that would leave a sliver.
+    """
+    places = np.indices(depth.shape)[axis]
+    since_joint = places - np.maximum.accumulate(np.where(depth == 0, places, -period), axis=axis)
+    return blurred((np.sqrt(depth) * (1 - np.exp(-since_joint / (0.7 * period)))).astype(np.float32), 0.7)
+
+
+def _jointness(image: Array, phases: Array, usable: Array, period: float) -> Array:
+    """The mix of colours and scales that repeats best. It has no direction, so it finds irregular cross joints too.
+
+    Mortar may be light or dark. It is told from the faces by being the thinner of the two.
+    """
+    scales = [blurred(image, max(0.5, period * share)) for share in (1 / 40, 1 / 10, 1 / 3)]
+    grain = np.sqrt(blurred(((image - scales[1]) ** 2).sum(axis=2, keepdims=True), max(0.7, period / 30)))
+    bands = np.dstack([scales[0] - scales[1], scales[1] - scales[2], grain - blurred(grain, period / 3 + 0.5)])
+    values = bands[usable][::3] - bands[usable].mean(axis=0)
+    unit, cells = fold(values, phases[usable][::3], np.ones(len(values)), _BINS // phases.shape[2])
+    total, repeating = (np.einsum("ni,nj->ij", v, v, dtype=np.float64) for v in (values, unit[cells]))
+    whitening = np.linalg.inv(np.linalg.cholesky(total + np.eye(len(total)) * (1e-3 * np.trace(total) + 1e-6)))
+    mix = whitening.T @ np.linalg.eigh(whitening @ repeating @ whitening.T)[1][:, -1]
+    skew = (np.einsum("ni,i->n", unit[cells], mix) ** 3).mean()
+    return np.einsum("yxi,i->yx", bands, mix * (1 if skew >= 0 else -1)).astype(np.float32)
+
+
+def _depth(jointness: Array, usable: Array, period: float) -> Array:
+    """Only what runs in lines is a joint. Specks and stains on a face are not."""
+    reach = max(1, round(0.3 * period))
+    lines = np.full_like(jointness, -np.inf)
+    for angle in np.linspace(0, np.pi, 8, endpoint=False):
+        end = np.rint(reach * np.array([np.cos(angle), np.sin(angle)])).astype(int)
+        line = cv2.line(np.zeros((2 * reach + 1,) * 2, np.float32), (reach - end).tolist(), (reach + end).tolist(), 1)
+        lines = np.maximum(lines, cv2.filter2D(jointness, -1, line / line.sum()))
+    lines = np.minimum(lines, blurred(jointness, 0.7))
+    faces = lines < max(np.percentile(lines[usable], 62), 0.3 * np.percentile(lines[usable], 97))
+    return 1 - np.exp(-cv2.distanceTransform(faces.view(np.uint8), cv2.DIST_L2, 3) / np.float32(0.2 * period + 0.5))

@@ -1,0 +1,37 @@
+"""The analyses of a sheet. Each runs once, however many tools, seeds and sizes ask for it."""
+
+from ..analysis.energy import BandEnergy, band_energy
+from ..analysis.guides import byte_guide
+from ..analysis.joints import Joints, find_joints
+from ..analysis.lattice import Lattice, find_lattice, shared_lattices
+from ..analysis.traits import Traits, read_traits
+from ..core.material import Array
+from .sheet import Sheet
+
+
+def guide_of(sheet: Sheet) -> Array:
+    return sheet.remember("guide", lambda: byte_guide(sheet.material, sheet.usable))
+
+
+def energy_of(sheet: Sheet) -> BandEnergy:
+    return sheet.remember("energy", lambda: band_energy(sheet.material, sheet.usable))
+
+
+def traits_of(sheet: Sheet) -> Traits:
+    return sheet.remember(
+        "traits", lambda: read_traits(sheet.material, sheet.usable, guide_of(sheet), sheet.side, len(sheet.boxes))
+    )
+
+
+def lattices_of(sheet: Sheet) -> list[Lattice]:
+    """One for each sample, or none if they are not all the same regular pattern."""
+    places = [box.place for box in sheet.boxes]
+    return sheet.remember(
+        "lattices", lambda: shared_lattices([find_lattice(guide_of(sheet)[p], sheet.usable[p]) for p in places])
+    )
+
+
+def joints_of(sheet: Sheet, waves: Array) -> Joints:
+    """Of a sheet that has been straightened to these waves."""
+    rows = [range(box.top, box.top + box.height) for box in sheet.boxes]
+    return sheet.remember(("joints", waves.tobytes()), lambda: find_joints(guide_of(sheet), sheet.usable, rows, waves))

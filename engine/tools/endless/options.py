@@ -1,0 +1,29 @@
+"""The options of Endless, and what its shader and its lookup images agree on."""
+
+from dataclasses import dataclass
+
+from ...core.option_types import Choice, Number
+from ...core.options import Declaration, Options, option
+
+MAPPINGS = {
+    "auto": "By UV, or by box if the object has no UVs",
+    "uv": "Follow the object's UV map",
+    "box": "Project from three sides, which needs no UVs and takes three times as long to render",
+}
+REACH = 4.0
+"""A lookup image holds Gaussian values from minus to plus this, as 0 to 1."""
+STEEPEST = 4.0
+"""A normal map's lookup image holds slopes from minus to plus this, as 0 to 1."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndlessOptions(Options):
+    mapping: str = option(Choice(MAPPINGS), "auto", "How the texture lies on the object")
+    scale: float = option(Number(0.001, 1000), 1.0, "How many widths of the sample lie along one unit")
+    patch_size: float = option(Number(0.02, 2), 0.35, "Width of a patch, as a share of the sample's width")
+    rotation: float = option(Number(0, 180), 0.0, "How many degrees each patch may turn, either way")
+    sharpness: float = option(Number(1, 32), 4.0, "Higher blends patches over a narrower band, with fewer ghosts")
+
+    @classmethod
+    def declarations(cls) -> dict[str, Declaration]:
+        return {name: declared for name, declared in super().declarations().items() if name != "count"}

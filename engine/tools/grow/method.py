@@ -1,0 +1,98 @@
+"""What a method of Grow declares, and the options that several methods share. This imports nothing heavy."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from ...core.limits import MAX_SIDE
+from ...core.material import Material
+from ...core.model import Model
+from ...core.option_types import Picture, Several, Size, Switch, Whole
+from ...core.options import Options, option
+from ...core.progress import Progress
+from ...core.wrap import TILING, WRAPS, Wrap
+
+if TYPE_CHECKING:
+    from ...synthesis.sheet import Sheet
+
+MOST_KINDS = 8
+"""As many as there are label colours that anyone can tell apart."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodOptions(Options):
+    """What every method takes."""
+
+    size: tuple[int, int] = option(Size(), (2048, 2048), "Width and height of the result in pixels")
+    tile: str = option(TILING, "both", "The directions in which the result tiles")
+    ignore: tuple[Material, ...] = option(
+        Several(Picture()),
+        (),
+        "A mask whose white parts of the sample are never used. One for all samples, or one each",
+    )
+    patch_size: int | None = option(
+        Whole(4, MAX_SIDE),
+        None,
+        "Width of a patch in pixels. Larger keeps larger shapes, smaller gives more variety",
+        advanced=True,
+    )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.size[1], self.size[0]
+
+    @property
+    def wrap(self) -> Wrap:
+        return WRAPS[self.tile]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MirrorOptions(MethodOptions):
+    mirror: bool = option(
+        Switch(),
+        False,
+        "Also use mirror images of patches",
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class KindsOptions(MethodOptions):
+    kinds: int | None = option(Whole(1, MOST_KINDS), None, "How many kinds of texture the sample has")
+
+
+OwnOptions = TypeVar("OwnOptions", bound=MethodOptions)
+Analysis = TypeVar("Analysis")
+
+
+@dataclass(frozen=True)
+class Steps(Generic[OwnOptions, Analysis]):
+    analyse: Callable[["Sheet", OwnOptions, Progress], Analysis]
+    """All that does not depend on the seed. Costly steps go through `sheet.remember`."""
+    synthesize: Callable[[Analysis, OwnOptions, int, Progress], Material]
+    sketch: Callable[[Analysis, OwnOptions, int, Progress], Material] | None = None
+    """The same draw as `synthesize`, faster and in less detail."""
+
+
+@dataclass(frozen=True)
+class Modelling(Generic[OwnOptions, Analysis]):
+    inspect: Callable[["Sheet", OwnOptions, Progress], dict[str, Material]]
+    """Pictures of the analysis by the stems of their files, and the `Model` as "model"."""
+    restore: Callable[[Model], Analysis]
+    """What `analyse` returned, after checking all that the model holds."""
+
+
+@dataclass(frozen=True)
+class Method(Generic[OwnOptions]):
+    """Its code is heavy, so it comes from functions that import it only when they are called."""
+
+    name: str
+    help: str
+    options: type[OwnOptions]
+    steps: Callable[[], Steps[OwnOptions, Any]]
+    modelling: Callable[[], Modelling[OwnOptions, Any]] | None = None
+    """For a method that can be inspected, and whose model can be saved."""
+    model_options: tuple[str, ...] = ()
+    """The options that shape its model, which `inspect` takes."""
+    implied_by: tuple[str, ...] = ()
+    """The options that choose this method when they are given."""
