@@ -17,3 +17,8 @@ TILING = Choice(
         "none": "Need not tile",
     }
 )
+
+
+def periods_of(shape: tuple[int, ...], wrap: Wrap) -> tuple[int, int]:
+    """The length of each axis that wraps, or 0."""
+    return shape[0] if wrap[0] else 0, shape[1] if wrap[1] else 0

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.material import Array
 from ..core.wrap import Wrap
+from .compiled import inlined
 from .resample import resized
 
 
@@ -23,3 +24,14 @@ def smooth_noise(shape: tuple[int, int], wavelength: float, random: np.random.Ge
         layer = (random.standard_normal(cells) * 0.87 * 0.5**octave).astype(np.float32)
         noise = resized(noise, cells, tiling, sharp=True) + layer
     return resized(noise, shape, tiling, sharp=True)
+
+
+def stratified(count: int, random: np.random.Generator) -> Array:
+    """One number from each of `count` equal parts of 0 to 1, in a random order."""
+    return (random.permutation(count) + random.random(count)) / count
+
+
+@inlined
+def next_state(state: np.uint64) -> np.uint64:
+    """Knuth's linear congruential generator, for kernels. Only the high bits are random."""
+    return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from ..core.material import Array
-from ..core.wrap import Wrap
+from ..core.wrap import Wrap, periods_of
 from .compiled import kernel
 from .parallel import by_rows
 from .resample import padded
@@ -37,7 +37,7 @@ def superpixels(
     features = np.concatenate([first, second], axis=2, dtype=np.float32)
     shares = np.array(np.broadcast_to(share, shape), np.float32, order="C")
     centres = _jittered_centres(features, spacing, wrap, random)
-    periods = np.array([n if wraps else 0 for n, wraps in zip(shape, wrap, strict=True)], np.float32)
+    periods = np.array(periods_of(shape, wrap), np.float32)
     labels = np.empty(shape, np.int32)
     split, pull = first.shape[2], np.float32(compactness / spacing)
     for done in range(rounds):

@@ -10,8 +10,10 @@ from made_up import grain
 
 from texloom import Material
 from texloom.analysis.guides import SPREAD
-from texloom.synthesis.patches.canvas import AFFINE, FIRST_PATCH, WINDOW
+from texloom.synthesis.patches.canvas import FIRST_PATCH
 from texloom.synthesis.patches.exemplar import Guide
+from texloom.synthesis.patches.outlines import Extent
+from texloom.synthesis.patches.poses import POSE
 from texloom.synthesis.patches.quilt import Quilt
 from texloom.synthesis.patches.rules import PatchRules
 from texloom.synthesis.patches.seams import KEEP, OPEN, TAKE, cheapest_loop
@@ -56,10 +58,11 @@ def test_the_search_climbs_to_a_planted_match_and_reports_true_errors(y, x, quar
     offsets = np.argwhere(np.ones((11, 11))) - 5
     seen = np.rot90(values[y - 5 : y + 6, x - 5 : x + 6], quarters)[:, ::flip].reshape(-1, 4)
     space, probes = SearchSpace.plain(Guide(values, np.ones((64, 64), bool), (0, 0))), make_probes(offsets, seen, 0, 1)
-    starts = np.array([(y + 2, x - 1, turn * np.pi / 2, flip) for turn in range(4)], float)
-    found = best_poses(space, probes, (6, 6, 9), starts, 4, 2)
-    assert (*found[found[:, 4].argmin(), :2], found[:, 4].min()) == (y, x, 0)
-    error = best_poses(space, probes, (6, 6, 9), np.array([(30, 30, 0, 1.0)]), 1, 0)[0, 4]
+    extent = Extent(6.0, 6.0, 9.0)
+    starts = np.array([(y + 2, x - 1, turn * np.pi / 2, flip) for turn in range(4)], POSE)
+    found = best_poses(space, probes, extent, starts, 4, 2)
+    assert found[found["error"].argmin()][["y", "x", "error"]].item() == (y, x, 0)
+    error = best_poses(space, probes, extent, np.array([(30, 30, 0, 1)], POSE), 1, 0)[0]["error"]
     squares = (values[25:36, 25:36].reshape(-1, 4).astype(float) - seen) ** 2
     assert error == pytest.approx(squares.sum(axis=1).mean() / (2 * SPREAD**2), rel=1e-4)
 
@@ -76,10 +79,10 @@ def test_every_pixel_comes_from_a_usable_place(height, width, wrap, rotation):
     sheet = make_sheet([Material(grain(300, 300))], [Material(mask)])
     canvas = Quilt(sheet, (height, width), wrap, 90, PatchRules(rotation)).collage(height).canvas
     assert canvas.labels.min() >= FIRST_PATCH
-    placements = canvas.placements[canvas.labels]
-    local = np.moveaxis(np.indices((height, width)), 0, 2) - placements[..., WINDOW][..., :2]
-    local = np.where(wrap, local % (height, width), local)
-    affine = placements[..., AFFINE].reshape(height, width, 2, 3)
-    source = np.rint(np.einsum("yxij,yxj->yxi", affine[..., :2], local) + affine[..., 2]).astype(int)
-    assert source.min() >= 0
-    assert sheet.usable[source[..., 0], source[..., 1]].all()
+    laid, (y, x) = canvas.placements[canvas.labels], np.indices((height, width))
+    down = (y - laid["top"]) % height if wrap[0] else y - laid["top"]
+    across = (x - laid["left"]) % width if wrap[1] else x - laid["left"]
+    rows = np.rint(laid["yy"] * down + laid["yx"] * across + laid["y0"]).astype(int)
+    columns = np.rint(laid["xy"] * down + laid["xx"] * across + laid["x0"]).astype(int)
+    assert min(rows.min(), columns.min()) >= 0
+    assert sheet.usable[rows, columns].all()

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ...core.material import Array
-from ...core.wrap import Wrap
-from ...imaging.compiled import inlined, kernel
+from ...core.wrap import Wrap, periods_of
+from ...imaging.compiled import Record, inlined, kernel
 from .outlines import Window
+from .poses import POSE, Affine
 
 EMPTY, OUTSIDE = -1, -2
 """The labels of a pixel that no patch has filled yet, and of one beyond the edge of a plane."""
@@ -17,28 +18,28 @@ LOOSE, LOCKED = 0, 1
 """The labels of a sample's own pixels while it is mended: those that a patch may cover, and those that must stay."""
 FIRST_PATCH = 2
 
-# A placement is a row of ten numbers: its window's top, left, height and width, and then the two rows of the affine
-# map from a place in that window to the sheet.
-WINDOW, AFFINE = slice(0, 4), slice(4, 10)
+PLACEMENT = np.dtype(
+    [(name, np.int64) for name in ("top", "left", "height", "width")] + [(name, np.float64) for name in Affine._fields]
+)
+"""A patch's window on the canvas, and the map from that to the sheet."""
 
 
 @dataclass(frozen=True)
 class Canvas:
     labels: Array
     placements: Array
-    """One for each label."""
+    """A `PLACEMENT` for each label."""
     wrap: Wrap
 
     @classmethod
     def blank(cls, shape: tuple[int, int], patches: int, wrap: Wrap) -> "Canvas":
-        placements = np.zeros((FIRST_PATCH + patches, 10))
-        placements[:FIRST_PATCH] = 0, 0, *shape, 1, 0, 0, 0, 1, 0
+        placements = np.zeros(FIRST_PATCH + patches, PLACEMENT)
+        placements[:FIRST_PATCH] = 0, 0, *shape, *Affine(yy=1, yx=0, y0=0, xy=0, xx=1, x0=0)
         return cls(np.full(shape, EMPTY, np.int32), placements, wrap)
 
     @cached_property
     def periods(self) -> tuple[int, int]:
-        """The length of each axis that wraps, or 0."""
-        return self.labels.shape[0] * self.wrap[0], self.labels.shape[1] * self.wrap[1]
+        return periods_of(self.labels.shape, self.wrap)
 
     def copy_of(self, layer: Array, top: int, left: int, shape: tuple[int, ...]) -> Array:
         """A window of the labels, or of another int32 array of their shape."""
@@ -48,17 +49,9 @@ class Canvas:
 
     def continuations(self, window: Window, labels: Array) -> Array:
         """For each patch that shows in the window, the pose that would carry it on (Ashikhmin's coherence)."""
-        poses = np.empty((64, 4))
+        poses = np.empty(64, POSE)
         corner = window.top, window.left
         return poses[: _continuations(labels, corner, window.anchor, self.placements, self.periods, poses)]
-
-
-def affine_of(pose: Array, anchor: tuple[int, int]) -> tuple[float, ...]:
-    """A pose is the sheet's y and x under the anchor, an angle, and 1 or −1 to mirror from left to right."""
-    y, x, angle, flip = pose.tolist()
-    cos, sin = (round(math.cos(angle), 12), round(math.sin(angle), 12)) if angle else (1.0, 0.0)
-    yy, yx, xy, xx = cos, sin * flip, -sin, cos * flip
-    return yy, yx, y - yy * anchor[0] - yx * anchor[1], xy, xx, x - xy * anchor[0] - xx * anchor[1]
 
 
 @inlined
@@ -96,14 +89,14 @@ def _copy_window(layer: Array, periods: tuple[int, int], corner: tuple[int, int]
 
 @kernel
 def source_of(
-    placements: Array, label: int, pixel: tuple[int, int], step: tuple[int, int], periods: tuple[int, int]
+    placement: Record, pixel: tuple[int, int], step: tuple[int, int], periods: tuple[int, int]
 ) -> tuple[float, float]:
     """The place on the sheet that a patch would show, some steps away from one of its own pixels."""
-    down = wrapped(pixel[0] - int(placements[label, 0]), periods[0]) + step[0]
-    across = wrapped(pixel[1] - int(placements[label, 1]), periods[1]) + step[1]
+    down = wrapped(pixel[0] - placement.top, periods[0]) + step[0]
+    across = wrapped(pixel[1] - placement.left, periods[1]) + step[1]
     return (
-        placements[label, 4] * down + placements[label, 5] * across + placements[label, 6],
-        placements[label, 7] * down + placements[label, 8] * across + placements[label, 9],
+        placement.yy * down + placement.yx * across + placement.y0,
+        placement.xy * down + placement.xx * across + placement.x0,
     )
 
 
@@ -126,9 +119,10 @@ def _continuations(
                 is_new = is_new and seen[earlier] != label
             if is_new:
                 pixel, step = (corner[0] + row, corner[1] + column), (anchor[0] - row, anchor[1] - column)
-                poses[count, 0], poses[count, 1] = source_of(placements, label, pixel, step, periods)
-                yy, yx, xy, xx = placements[label, 4], placements[label, 5], placements[label, 7], placements[label, 8]
-                poses[count, 2], poses[count, 3] = math.atan2(-xy, yy), 1.0 if yy * xx > yx * xy else -1.0
+                pose, laid = poses[count], placements[label]
+                pose.y, pose.x = source_of(laid, pixel, step, periods)
+                pose.angle = math.atan2(-laid.xy, laid.yy)
+                pose.flip = 1.0 if laid.yy * laid.xx > laid.yx * laid.xy else -1.0
                 seen[count] = label
                 count += 1
     return count

@@ -6,9 +6,10 @@ import numpy as np
 
 from ...core.material import Array
 from ...imaging.compiled import kernel
-from .canvas import FIRST_PATCH, Canvas, affine_of, run_at
+from .canvas import FIRST_PATCH, Canvas, run_at
 from .exemplar import Guide
 from .outlines import Window
+from .poses import Pose
 from .seams import Cut, Site, cut
 
 
@@ -37,8 +38,8 @@ class GuidedCanvas:
         )
         return Site(labels, shown, zones, window.core)
 
-    def try_pose(self, window: Window, site: Site, pose: Array) -> Cut:
-        return cut(site, self.guide, affine_of(pose, window.anchor))
+    def try_pose(self, window: Window, site: Site, pose: Pose) -> Cut:
+        return cut(site, self.guide, pose.affine(window.anchor))
 
     def paste(self, index: int, window: Window, chosen: Cut) -> None:
         self.canvas.placements[FIRST_PATCH + index] = window.top, window.left, *window.shape, *chosen.affine

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -13,6 +14,7 @@ from ...imaging.compiled import kernel
 from ...imaging.randomness import smooth_noise
 from ...imaging.resample import resized
 from ...imaging.superpixels import superpixels
+from .poses import Pose
 from .rules import PatchRules
 
 OWN_DEPTH = 1.25
@@ -30,6 +32,14 @@ _NOISE_CONTRAST = 0.2
 _BATCH = 8
 
 
+class Extent(NamedTuple):
+    """Of what must lie on usable pixels of the sheet, from a window's anchor."""
+
+    down: float
+    across: float
+    radius: float
+
+
 @dataclass(frozen=True)
 class Window:
     """An outline on a canvas of some resolution. On a torus it may start before the edge or end beyond it."""
@@ -41,17 +51,16 @@ class Window:
     """The place in the window that a pose refers to."""
     core: tuple[int, int]
     """The place that lies deepest in the superpixel."""
-    reach: tuple[float, float, float]
-    """Half the height, half the width and the radius of what must lie on usable pixels of the sheet."""
+    extent: Extent
 
-    def pose_like(self, pose: Array, rough: "Window", shrinking: Array, step: int) -> Array:
+    def pose_like(self, pose: Pose, rough: "Window", shrinking: Array, step: int) -> Pose:
         """The pose that puts this window where `pose` puts the same outline's window on the coarse guide."""
-        y, x, angle, flip = pose.tolist()
+        y, x, angle, flip = pose
         down = (self.top + self.anchor[0] + 0.5) * shrinking[0] - (rough.top + rough.anchor[0] + 0.5)
         across = ((self.left + self.anchor[1] + 0.5) * shrinking[1] - (rough.left + rough.anchor[1] + 0.5)) * flip
         cos, sin = math.cos(angle), math.sin(angle)
         y, x = y + 0.5 + cos * down + sin * across, x + 0.5 - sin * down + cos * across
-        return np.array([math.floor(y * step), math.floor(x * step), angle, flip])
+        return Pose(math.floor(y * step), math.floor(x * step), angle, flip)
 
 
 @dataclass(frozen=True)
@@ -64,16 +73,18 @@ class Outline:
     margin: float
     """How far the patch may reach beyond its superpixel, and how far its seam may retreat into it."""
     centre: tuple[float, float]
-    reach: tuple[float, float, float]
+    extent: Extent
 
     def window(self, shape: tuple[int, ...]) -> Window:
         down, across = shape[0] / self.canvas[0], shape[1] / self.canvas[1]
         top, left, bottom, right = (round(n * k) for n, k in zip(self.box, (down, across) * 2, strict=True))
         anchor = int(self.centre[0] * down // 1) - top, int(self.centre[1] * across // 1) - left
+        box_top, box_left, _, _ = self.box
         row, column = divmod(int(self.depth.argmin()), self.depth.shape[1])
-        core = int((self.box[0] + row + 0.5) * down // 1) - top, int((self.box[1] + column + 0.5) * across // 1) - left
-        reach = self.reach[0] * down + 0.5, self.reach[1] * across + 0.5, self.reach[2] * max(down, across) + 0.7
-        return Window(top, left, (bottom - top, right - left), anchor, core, reach)
+        core = int((box_top + row + 0.5) * down // 1) - top, int((box_left + column + 0.5) * across // 1) - left
+        own = self.extent
+        extent = Extent(own.down * down + 0.5, own.across * across + 0.5, own.radius * max(down, across) + 0.7)
+        return Window(top, left, (bottom - top, right - left), anchor, core, extent)
 
     def zones(self, window: Window, planned: Array | None = None) -> Array:
         """The seam runs near the superpixel's border, or near the border of what the patch was `planned` to take."""
@@ -190,7 +201,7 @@ def _fitted(
     outward, inward = (cv2.distanceTransform(mask, cv2.DIST_L2, 5) for mask in (1 - inside, inside))
     depth = np.where(inside, np.float32(0.5) - inward, outward - np.float32(0.5))
     box = int(start[0]), int(start[1]), int(stop[0]), int(stop[1])
-    yield Outline(canvas, box, depth, margin, (centre[0], centre[1]), (halves[0], halves[1], radius))
+    yield Outline(canvas, box, depth, margin, (centre[0], centre[1]), Extent(halves[0], halves[1], radius))
 
 
 def _unwrapped(places: Array, period: int) -> Array:

@@ -16,10 +16,11 @@ from ...imaging.resample import resized, shrunk
 from .canvas import EMPTY, FIRST_PATCH, wrapped
 from .exemplar import Exemplar
 from .guided_canvas import GuidedCanvas
-from .outlines import RIM, Outline, Window
+from .outlines import RIM, Extent, Outline, Window
+from .poses import POSE, Pose
 from .rules import PatchRules
 from .seams import Cut, Site
-from .search import SearchSpace, best_poses, make_probes, overlap_probes
+from .search import MATCH, PROBE, REPEAT, SearchSpace, best_poses, make_probes, overlap_probes
 from .usage import Usage
 
 _PROBES = 160
@@ -28,6 +29,7 @@ _CANDIDATES_PER_EFFORT = 150
 _CLOSING_EFFORT = 8
 _POOL = 2**15
 _SEAM_SHARE = 0.7  # of a finalist's score. The rest is its error over the whole overlap.
+_STRIP_SEAM_SHARE = 0.95  # A strip's end shows only at its joint, so the rest of the overlap hardly matters.
 _REPEAT_PENALTY = 0.6
 _REPEAT_RANGE = 3.5  # in patch widths
 
@@ -39,16 +41,20 @@ class Planner:
         self.exemplar, self.guided, self.rules, self.seed = exemplar, guided, rules, seed
         self._shape = guided.canvas.labels.shape
         self.windows = [outline.window(self._shape) for outline in outlines]
-        self.poses = np.zeros((len(outlines), 4))
+        self.poses = np.zeros(len(outlines), POSE)
         self.taken: dict[int, Array] = {}
         self._outlines = outlines
         self._anchors = np.array([(w.top + w.anchor[0], w.left + w.anchor[1]) for w in self.windows])
         self._patch = exemplar.patch_size / exemplar.step
         random = stream(seed, "candidates")
         places = np.argwhere(exemplar.room >= min(0.35 * self._patch * min(rules.stretch), exemplar.room.max()))
-        self._pool = np.column_stack([random.choice(places, _POOL), *rules.random_turns(_POOL, random)])
+        self._pool = np.empty(_POOL, POSE)
+        self._pool["y"], self._pool["x"] = random.choice(places, _POOL).T
+        self._pool["angle"], self._pool["flip"] = rules.random_turns(_POOL, random)
         self._draws = random.integers(0, _POOL - _CANDIDATES_PER_EFFORT * rules.effort, len(outlines))
-        self._safest = np.array([[*np.unravel_index(exemplar.room.argmax(), exemplar.room.shape), 0.0, 1.0]])
+        self._safest = np.zeros(1, MATCH)
+        self._safest["y"], self._safest["x"] = np.unravel_index(exemplar.room.argmax(), exemplar.room.shape)
+        self._safest["flip"] = 1
         self._space = SearchSpace.plain(exemplar.coarse)
         if steering := rules.steering:
             planes = np.stack([exemplar.coarse.values, as_bytes(self._on_guide(steering.on_sheet))])
@@ -75,51 +81,50 @@ class Planner:
         probes = overlap_probes(judged, window.anchor, _PROBES)
         if rules.steering:
             random = stream(self.seed, "steering", index)
-            probes = random.permutation(
-                np.vstack([self._steering_probes(window, site, rules.steering.weight, random), probes])
-            )
+            steering = self._steering_probes(window, site, rules.steering.weight, random)
+            probes = np.concatenate([steering, probes], dtype=PROBE)
+            probes = probes.take(random.permutation(len(probes)))
         candidates, radius = self._candidates(index, site), max(1, int(self._patch / 10))
-        reach = np.add(window.reach, 0.5 * (self.exemplar.step > 1))  # room for rounding at full size
+        rounding = 0.5 if self.exemplar.step > 1 else 0.0  # room for the move to a pixel at full size
+        extent = Extent(*(length + rounding for length in window.extent))
         effort = rules.effort * (_CLOSING_EFFORT if rules.courses and _closes(probes, rules.aspect) else 1)
         slack = rules.phase.slack(0) if rules.phase else (math.inf, math.inf)
-        finalists = best_poses(self._space, probes, reach, candidates, effort, radius, repeats, slack)
-        if not len(finalists):
-            finalists = np.column_stack([self._safest, [0], [0]])
-        self.poses[index], chosen = self._best_seam(window, judged, finalists)
+        finalists = best_poses(self._space, probes, extent, candidates, effort, radius, repeats, slack)
+        pose, chosen = self._best_seam(window, judged, finalists if len(finalists) else self._safest)
         if judged is not site:
-            chosen = self.guided.try_pose(window, site, self.poses[index])
+            chosen = self.guided.try_pose(window, site, pose)
         self.guided.paste(index, window, chosen)
-        self.taken[index] = chosen.taken
+        self.poses[index], self.taken[index] = pose, chosen.taken
         return chosen
 
     def _ends(self, site: Site, window: Window) -> Site:
         """A strip's long sides lie in joints, which always match, so only its ends are compared."""
-        across = int(self.rules.aspect < 1)
-        is_side = np.abs(np.arange(window.shape[across]) - window.anchor[across]) > 0.7 * window.reach[across]
+        across, half = (1, window.extent.across) if self.rules.aspect < 1 else (0, window.extent.down)
+        is_side = np.abs(np.arange(window.shape[across]) - window.anchor[across]) > 0.7 * half
         is_side = np.expand_dims(is_side, 1 - across)
         return site._replace(labels=np.where(is_side, np.int32(EMPTY), site.labels), zones=site.zones * ~is_side)
 
     def _candidates(self, index: int, site: Site) -> Array:
         """The neighbours carried on, and random poses."""
-        poses = self._pool[self._draws[index] :][: _CANDIDATES_PER_EFFORT * self.rules.effort].copy()
+        drawn = self._pool[self._draws[index] :][: _CANDIDATES_PER_EFFORT * self.rules.effort]
         coherent = self.guided.canvas.continuations(self.windows[index], site.labels)
         if orientation := self.rules.orientation:
-            field = orientation.on_result
-            wanted = field[tuple(self._anchors[index] % self._shape * field.shape // self._shape)]
-            poses[:, 2] -= poses[:, 3] * wanted
             # A neighbour lends its place, and turns to the local direction, either way round.
-            coherent = np.concatenate([coherent, coherent])
-            coherent[:, 2] = np.pi * (np.arange(len(coherent)) * 2 < len(coherent)) - coherent[:, 3] * wanted
+            poses: Array = np.concatenate([coherent, coherent, drawn], dtype=POSE)
+            poses["angle"][: 2 * len(coherent)] = np.repeat([np.pi, 0], len(coherent))
+            field = orientation.on_result
+            poses["angle"] -= (
+                poses["flip"] * field[tuple(self._anchors[index] % self._shape * field.shape // self._shape)]
+            )
+        else:
+            poses = np.concatenate([coherent, drawn], dtype=POSE)
         if phase := self.rules.phase:
-            poses, on_result = (
-                np.concatenate([coherent, poses]),
-                (self._anchors[index] + 0.5) / self._shape * phase.shape,
-            )
-            poses[:, :2] += np.rint(
-                phase.moves((poses[:, :2] + 0.5) * self.exemplar.step, on_result) / self.exemplar.step
-            )
-            return poses
-        return np.concatenate([coherent, poses])
+            step, on_result = self.exemplar.step, (self._anchors[index] + 0.5) / self._shape * phase.shape
+            on_sheet = (np.column_stack([poses["y"], poses["x"]]) + 0.5) * step
+            down, across = np.rint(phase.moves(on_sheet, on_result) / step).T
+            poses["y"] += down
+            poses["x"] += across
+        return poses
 
     def _steering_probes(self, window: Window, site: Site, weight: float, random: np.random.Generator) -> Array:
         places = random.choice(np.argwhere(site.zones > RIM), _STEERING_PROBES)
@@ -129,20 +134,22 @@ class Planner:
 
     def _repeats(self, index: int) -> Array:
         """The places on the sheet that nearby patches came from. The eye catches a repeat best at short range."""
-        canvas, repeats = self.guided.canvas, np.empty((128, 4))
+        canvas = self.guided.canvas
+        repeats: Array = np.empty(128, REPEAT)
         count = _find_repeats(canvas.labels, canvas.periods, self._anchors, self.poses, index, self._patch, repeats)
-        return repeats[:count] * (1, 1, 1, self.rules.variety)
+        repeats["penalty"][:count] *= self.rules.variety
+        return repeats[:count]
 
-    def _best_seam(self, window: Window, site: Site, finalists: Array) -> tuple[Array, Cut]:
+    def _best_seam(self, window: Window, site: Site, finalists: Array) -> tuple[Pose, Cut]:
         """What shows in the end is the seam, so that is what the finalists are judged on."""
-        cuts = [self.guided.try_pose(window, site, finalist[:4]) for finalist in finalists]
-        seams, errors = np.array([each.cost for each in cuts]), finalists[:, 4]
-        share = (0.95 if self.rules.courses else _SEAM_SHARE) / (
-            1 + (self.rules.steering.weight if self.rules.steering else 0)
-        )
-        scores = seams * (share * errors.sum() / (seams.sum() + 1e-9)) + (1 - share) * errors + finalists[:, 5]
+        poses = list(map(Pose._make, finalists[list(Pose._fields)].tolist()))
+        cuts = [self.guided.try_pose(window, site, pose) for pose in poses]
+        seams, errors = np.array([each.cost for each in cuts]), finalists["error"]
+        steering = self.rules.steering.weight if self.rules.steering else 0
+        share = (_STRIP_SEAM_SHARE if self.rules.courses else _SEAM_SHARE) / (1 + steering)
+        scores = seams * (share * errors.sum() / (seams.sum() + 1e-9)) + (1 - share) * errors + finalists["penalty"]
         winner = int(scores.argmin())
-        return finalists[winner, :4], cuts[winner]
+        return poses[winner], cuts[winner]
 
     def _on_guide(self, field: Array) -> Array:
         return shrunk(resized(field.astype(np.float32), self.exemplar.sheet.usable.shape), self.exemplar.step)
@@ -150,7 +157,7 @@ class Planner:
 
 def _closes(probes: Array, aspect: float) -> bool:
     """Whether a strip has to meet finished ones at both of its ends, which few places in the sample allow."""
-    along = probes[:, int(aspect > 1)]
+    along = probes["across" if aspect > 1 else "down"]
     return bool(len(along) and along.min() < 0 < along.max())
 
 
@@ -158,7 +165,7 @@ def _closes(probes: Array, aspect: float) -> bool:
 def _find_repeats(
     labels: Array, periods: tuple[int, int], anchors: Array, poses: Array, index: int, patch: float, repeats: Array
 ) -> int:
-    """Rows of (y, x, radius, penalty), one for each patch that lies within range on the canvas."""
+    """Fill in one for each patch that lies within range on the canvas, and count them."""
     span, stride = int(_REPEAT_RANGE * patch), max(1, int(patch / 2))
     seen, count = np.empty(len(repeats), np.int32), 0
     for down in range(-span, span + 1, stride):
@@ -173,8 +180,9 @@ def _find_repeats(
                 for axis in range(2):
                     gap = wrapped(abs(anchors[other, axis] - anchors[index, axis]), periods[axis])
                     squares += (min(gap, periods[axis] - gap) if periods[axis] else gap) ** 2
-                repeats[count, 0], repeats[count, 1], seen[count] = poses[other, 0], poses[other, 1], other
-                repeats[count, 2] = min(math.sqrt(squares), patch) + 1e-3
-                repeats[count, 3] = _REPEAT_PENALTY * max(0.0, 1 - math.sqrt(squares) / (span + patch))
+                repeat, seen[count] = repeats[count], other
+                repeat.y, repeat.x = poses[other].y, poses[other].x
+                repeat.radius = min(math.sqrt(squares), patch) + 1e-3
+                repeat.penalty = _REPEAT_PENALTY * max(0.0, 1 - math.sqrt(squares) / (span + patch))
                 count += 1
     return count

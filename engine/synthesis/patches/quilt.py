@@ -1,8 +1,8 @@
 """Covering a result with irregular patches of a sheet."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from .exemplar import Exemplar, make_exemplar
 from .guided_canvas import GuidedCanvas
 from .outlines import Outline, batches, outline_patches
 from .planning import Planner
+from .poses import POSE, Pose
 from .rules import PatchRules
 from .search import SearchSpace, best_poses, overlap_probes
 
@@ -128,18 +129,32 @@ def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) 
     def lay(index: int) -> None:
         window, rough = planned.outlines[index].window(shape), planner.windows[index]
         site = guided.site(window, planned.outlines[index].zones(window, planner.taken[index]))
-        pose = window.pose_like(planner.poses[index], rough, shrinking, step)
-        slack: Any = (step, step)
+        pose = window.pose_like(Pose.of(planner.poses[index]), rough, shrinking, step)
+        slack: tuple[float, float] = step, step
         if phase := planner.rules.phase:
-            pose[:2] += np.rint(phase.moves(pose[None, :2], np.add(window.anchor, (window.top, window.left)))[0])
-            slack = np.minimum(phase.slack(step // 3), step)
-        coherent = guided.canvas.continuations(window, site.labels)
-        gaps = np.abs(coherent - pose)
-        alike = (gaps[:, :2] <= np.add(slack, 1)).all(axis=1) & (np.cos(gaps[:, 2]) > 1 - 1e-9) & (gaps[:, 3] == 0)
-        probes, candidates = overlap_probes(site, window.anchor, _FINE_PROBES), np.vstack([coherent[alike], pose])
-        nudged = best_poses(space, probes, window.reach, candidates, 1, step // 2, slack=slack)
-        guided.paste(index, window, guided.try_pose(window, site, nudged[0, :4] if len(nudged) else pose))
+            anchor = np.add(window.anchor, (window.top, window.left))
+            [(down, across)] = np.rint(phase.moves(np.array([(pose.y, pose.x)]), anchor))
+            pose = pose._replace(y=pose.y + down, x=pose.x + across)
+            down, across = phase.slack(step // 3)
+            slack = min(down, step), min(across, step)
+        candidates = _with_alike(pose, guided.canvas.continuations(window, site.labels), slack)
+        probes = overlap_probes(site, window.anchor, _FINE_PROBES)
+        nudged = best_poses(space, probes, window.extent, candidates, 1, step // 2, slack=slack)
+        guided.paste(index, window, guided.try_pose(window, site, Pose.of(nudged[0]) if len(nudged) else pose))
 
     for done, batch in enumerate(planned.order):
         each(lay, batch)
         progress.report((done + 1) / len(planned.order))
+
+
+def _with_alike(pose: Pose, others: Array, slack: tuple[float, float]) -> Array:
+    """Those of the other poses that differ from this one by little more than a nudge, and then itself."""
+    alike = [
+        other
+        for other in map(Pose._make, others.tolist())
+        if abs(other.y - pose.y) <= slack[0] + 1
+        and abs(other.x - pose.x) <= slack[1] + 1
+        and math.cos(other.angle - pose.angle) > 1 - 1e-9
+        and other.flip == pose.flip
+    ]
+    return np.array([*alike, pose], POSE)

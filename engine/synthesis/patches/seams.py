@@ -15,6 +15,7 @@ from ...imaging.compiled import kernel
 from .canvas import LOCKED, OUTSIDE
 from .exemplar import Guide
 from .outlines import BAND, CORE, OWN
+from .poses import Affine
 
 # What may become of a pixel. It must stay as it is, filled or not; it may go either way; or the patch must take it.
 KEEP, VOID, OPEN, TAKE = 0, 1, 2, 3
@@ -22,6 +23,7 @@ KEEP, VOID, OPEN, TAKE = 0, 1, 2, 3
 _MOST_COST = 1023  # Costs are whole numbers up to this, so that a ring of buckets can serve as the queue.
 _LENGTH_COST = 2
 _UNREACHED = np.iinfo(np.int32).max
+_QUEUED = np.dtype([("corner", np.int32), ("next", np.int32)])  # Each bucket is a linked list of these.
 
 
 class Site(NamedTuple):
@@ -34,14 +36,14 @@ class Site(NamedTuple):
 
 
 class Cut(NamedTuple):
-    affine: tuple[float, ...]
+    affine: Affine
     offered: Array
     """The guide's words under the whole window."""
     taken: Array
     cost: int
 
 
-def cut(site: Site, guide: Guide, affine: tuple[float, ...]) -> Cut:
+def cut(site: Site, guide: Guide, affine: Affine) -> Cut:
     """Which pixels of the window a patch takes, and the total error along its seam."""
     offered, taken = np.empty(site.labels.shape, np.int32), np.zeros(site.labels.shape, np.uint8)
     cost = _cut(*site, guide.words, guide.cut_costs, affine, offered, taken)
@@ -56,7 +58,7 @@ def _cut(
     core: tuple[int, int],
     words: Array,
     cut_costs: tuple[int, int],
-    affine: tuple[float, ...],
+    affine: Affine,
     offered: Array,
     taken: Array,
 ) -> int:
@@ -71,7 +73,7 @@ def _cut(
 
 
 @kernel
-def _offer(words: Array, affine: tuple[float, ...], offered: Array) -> None:
+def _offer(words: Array, affine: Affine, offered: Array) -> None:
     (yy, yx, top, xy, xx, left), (height, width) = affine, words.shape
     for row in range(offered.shape[0]):
         line, y, x = offered[row], yy * row + top + 0.5, xy * row + left + 0.5
@@ -163,16 +165,19 @@ def _shortest_loop(costs: Array, stride: int, start: int, core: int, inside: Arr
     """
     distances, ways = np.full(len(inside), _UNREACHED, np.int32), np.empty(len(inside), np.uint8)
     heads = np.full(_MOST_COST + 1, -1, np.int32)
-    entries = np.empty((2 * len(distances) + 1, 2), np.int32)
+    entries = np.empty(2 * len(distances) + 1, _QUEUED)
     steps, ray_start = (1, stride, -1, -stride), core - core % stride
-    distances[start], ways[start], heads[0], entries[0, 0], entries[0, 1] = 0, 0, 0, start, -1
+    distances[start], ways[start], heads[0], entries[0].corner, entries[0].next = 0, 0, 0, start, -1
     used, queued, reached, best, meeting, meeting_step = 1, 1, 0, _UNREACHED, start, 0
     while queued and 2 * reached <= best:
         entry = heads[np.uint32(reached & _MOST_COST)]
         if entry < 0:
             reached += 1
             continue
-        corner, heads[np.uint32(reached & _MOST_COST)] = entries[np.uint32(entry), 0], entries[np.uint32(entry), 1]
+        corner, heads[np.uint32(reached & _MOST_COST)] = (
+            entries[np.uint32(entry)].corner,
+            entries[np.uint32(entry)].next,
+        )
         queued -= 1
         if distances[np.uint32(corner)] != reached:
             continue
@@ -185,7 +190,8 @@ def _shortest_loop(costs: Array, stride: int, start: int, core: int, inside: Arr
             total, bucket = reached + cost, np.uint32((reached + cost) & _MOST_COST)
             if total < distances[other]:
                 distances[other], ways[other] = total, way + 4 * parity
-                entries[np.uint32(used), 0], entries[np.uint32(used), 1], heads[bucket] = other, heads[bucket], used
+                added = entries[np.uint32(used)]
+                added.corner, added.next, heads[bucket] = other, heads[bucket], used
                 used, queued = used + 1, queued + 1
             elif distances[other] <= reached and parity != ways[other] >> 2 and total + distances[other] < best:
                 best, meeting, meeting_step = total + distances[other], corner, steps[way]

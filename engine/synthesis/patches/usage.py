@@ -9,6 +9,7 @@ from ...imaging.resample import resized
 from ..analyses import energy_of
 from .canvas import nearest
 from .exemplar import Exemplar
+from .poses import Affine
 from .rules import PatchRules
 
 _CELLS_PER_PATCH = 10
@@ -43,7 +44,7 @@ class Usage:
         self._energy = resized(energy_of(exemplar.sheet).relative, grid) - (rules.energy + rules.feather * _SEAM_LOSSES)
         self._patch_energy = cv2.blur(self._energy, self._box)
 
-    def add(self, affine: tuple[float, ...], taken: Array) -> None:
+    def add(self, affine: Affine, taken: Array) -> None:
         """Count the pixels of a window that a patch took, which `affine` maps to the coarse guide."""
         _count(taken, affine, self._scale, self._counts)
 
@@ -59,10 +60,10 @@ class Usage:
 
 
 @kernel
-def _count(taken: Array, affine: tuple[float, ...], scale: tuple[float, float], counts: Array) -> None:
+def _count(taken: Array, affine: Affine, scale: tuple[float, float], counts: Array) -> None:
     for row in range(0, taken.shape[0], 2):
         for column in range(0, taken.shape[1], 2):
             if taken[row, column]:
-                y = (affine[0] * row + affine[1] * column + affine[2] + 0.5) * scale[0] - 0.5
-                x = (affine[3] * row + affine[4] * column + affine[5] + 0.5) * scale[1] - 0.5
+                y = (affine.yy * row + affine.yx * column + affine.y0 + 0.5) * scale[0] - 0.5
+                x = (affine.xy * row + affine.xx * column + affine.x0 + 0.5) * scale[1] - 0.5
                 counts[nearest(y, counts.shape[0]), nearest(x, counts.shape[1])] += 4 * scale[0] * scale[1]

@@ -9,6 +9,7 @@ from ...core.material import Array
 from ...core.progress import SILENT, Progress
 from ...imaging.compiled import kernel
 from ...imaging.parallel import each
+from ...imaging.randomness import next_state
 
 APART = 0.05
 """The least distance between two candidates from one exemplar, as a share of its size."""
@@ -84,7 +85,7 @@ def _patch_match(
             for trial in range(9):
                 if errors[y, x] < 1e-6:
                     break
-                state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+                state = next_state(state)
                 first, second = np.int64(state >> np.uint64(48)), np.int64(state >> np.uint64(32)) & 0xFFFF
                 if trial == 0 and sweep == 0 and rank == 0 and allowed[y, x]:
                     v, u = y, x

@@ -9,7 +9,12 @@ from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
 from ...imaging.compiled import kernel
 from ...imaging.parallel import by_rows
-from ..sheet import Sheet
+from ..sheet import Box, Sheet
+
+SAMPLE, Y, X = range(3)
+"""The channels of a map of coordinates."""
+_BOX = np.dtype([(name, np.int64) for name in Box._fields])
+_TAP = np.dtype([("cell", np.int32), ("offset", np.int32), ("weight", np.float32)])
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class CoordinateMap:
     def gather(self, values: Array, sheet: Sheet, progress: Progress = SILENT) -> Array:
         """The result's version of any map that is laid out like the sheet."""
         out = np.empty((*self.shape, values.shape[2]), np.float32)
-        boxes, rows, columns = np.array(sheet.boxes), self._taps(0), self._taps(1)
+        boxes, rows, columns = np.array(list(sheet.boxes), _BOX), self._taps(0), self._taps(1)
         by_rows(lambda a, b: _magnify(values, boxes, self.sources, rows[a:b], columns, out[a:b]), self.shape, progress)
         return out
 
@@ -47,8 +52,10 @@ class CoordinateMap:
         between, share = np.divmod((line + 0.5) / self.cell - 0.5, 1)
         near = between + np.array([0, 1])
         turns, near = np.divmod(near, cells) if self.wrap[axis] else (0 * near, near.clip(0, cells - 1))
-        offsets = line - near * self.cell - turns * length
-        return np.stack([near, offsets, np.hstack([1 - share, share])], axis=2).astype(np.float32)
+        taps = np.empty(near.shape, _TAP)
+        taps["cell"], taps["offset"] = near, line - near * self.cell - turns * length
+        taps["weight"] = np.hstack([1 - share, share])
+        return taps
 
 
 @kernel
@@ -58,16 +65,16 @@ def _magnify(values: Array, boxes: Array, sources: Array, rows: Array, columns: 
             total = np.float32(0)
             for i in range(2):
                 for j in range(2):
-                    weight = rows[y, i, 2] * columns[x, j, 2]
+                    down, across = rows[y, i], columns[x, j]
+                    weight = down.weight * across.weight
                     if weight == 0:
                         continue
-                    row, column = int(rows[y, i, 0]), int(columns[x, j, 0])
-                    sample = sources[row, column, 0]
-                    v = min(max(sources[row, column, 1] + int(rows[y, i, 1]), 0), boxes[sample, 1] - 1)
-                    u = min(max(sources[row, column, 2] + int(columns[x, j, 1]), 0), boxes[sample, 2] - 1)
+                    box = boxes[sources[down.cell, across.cell, SAMPLE]]
+                    v = min(max(sources[down.cell, across.cell, Y] + down.offset, 0), box.height - 1)
+                    u = min(max(sources[down.cell, across.cell, X] + across.offset, 0), box.width - 1)
                     # A running mean, so that four equal values give exactly that value.
                     for c in range(out.shape[2]):
-                        value = values[boxes[sample, 0] + v, u, c]
+                        value = values[box.top + v, u, c]
                         before = out[y, x, c] if total else value
                         out[y, x, c] = before + (value - before) * weight / (total + weight)
                     total += weight

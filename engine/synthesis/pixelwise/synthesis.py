@@ -1,6 +1,7 @@
 """The three steps of a level: upsample, jitter and correct. A result is an array of places in the stack."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,39 @@ class CorrectionRules:
     symmetric: bool = False
 
 
+class _Subgrid(NamedTuple):
+    """The pixels that are visited together."""
+
+    top: int
+    left: int
+    every: int
+
+
+class _Tables(NamedTuple):
+    """A level's, by place."""
+
+    pixels: Array
+    basis: Array
+    descriptors: Array
+    candidates: Array
+    weights: Array
+
+
+class _Layout(NamedTuple):
+    pitch: int
+    step: int
+    wraps_down: bool
+    wraps_across: bool
+    symmetric: bool
+
+
+class _Costs(NamedTuple):
+    coherence: np.float32
+    floor: np.float32
+    """Added to every error, so that weights and coherence decide between perfect matches."""
+    threshold: np.float32
+
+
 def level_shapes(shape: tuple[int, int], count: int) -> list[tuple[int, int]]:
     """The result's shape at each level, from coarse to fine."""
     return [(-(-shape[0] // 2**index), -(-shape[1] // 2**index)) for index in reversed(range(count))]
@@ -51,30 +85,28 @@ def spatially_jittered(places: Array, grid: Grid, amount: float, random: np.rand
 
 def jitter(places: Array, rules: CorrectionRules, threshold: float, random: np.random.Generator) -> None:
     """Structure-preserving jitter: each pixel takes any candidate whose normalised error is within J."""
-    _subpass(places, rules, (0, 0, 1), threshold, random.random(places.shape, np.float32))
+    _subpass(places, rules, _Subgrid(0, 0, 1), threshold, random.random(places.shape, np.float32))
 
 
 def correct(places: Array, rules: CorrectionRules, passes: int = 2) -> None:
     """Each pixel takes the candidate that best matches its neighbourhood, in interleaved subpasses."""
     for top, left in _SUBPASSES * passes:
-        _subpass(places, rules, (top, left, 2), 0.0, np.empty((0, 0), np.float32))
+        _subpass(places, rules, _Subgrid(top, left, 2), 0.0, np.empty((0, 0), np.float32))
 
 
-def _subpass(
-    places: Array, rules: CorrectionRules, lattice: tuple[int, int, int], threshold: float, draws: Array
-) -> None:
-    level, (top, left, every) = rules.level, lattice
+def _subpass(places: Array, rules: CorrectionRules, subgrid: _Subgrid, threshold: float, draws: Array) -> None:
+    level, (top, left, every) = rules.level, subgrid
     half = (places.shape[1] + 1) // 2
     some = places[top::every, left : half if rules.symmetric else None : every]
     if not some.size:
         return
     chosen = np.empty(some.shape, np.int32)
-    tables = level.pixels, level.basis, level.descriptors, level.candidates, rules.weights
-    layout = level.grid.pitch, level.grid.step, *rules.wrap, rules.symmetric
-    costs = np.float32(rules.coherence), np.float32(1e-3 * level.variance), np.float32(threshold)
+    tables = _Tables(level.pixels, level.basis, level.descriptors, level.candidates, rules.weights)
+    layout = _Layout(level.grid.pitch, level.grid.step, *rules.wrap, rules.symmetric)
+    costs = _Costs(np.float32(rules.coherence), np.float32(1e-3 * level.variance), np.float32(threshold))
 
     def choose_rows(first: int, last: int) -> None:
-        _choose(places, tables, layout, costs, (top + first * every, left, every), draws, chosen[first:last])
+        _choose(places, tables, layout, costs, subgrid._replace(top=top + first * every), draws, chosen[first:last])
 
     by_rows(choose_rows, (len(some), 8 * some.shape[1]))
     some[:] = chosen
@@ -83,7 +115,7 @@ def _subpass(
 
 
 @inlined
-def _gather(places: Array, y: int, x: int, layout: tuple, neighbours: Array) -> None:
+def _gather(places: Array, y: int, x: int, layout: _Layout, neighbours: Array) -> None:
     """The places of a 5×5 neighbourhood, continued past open edges."""
     pitch, step, wraps_down, wraps_across, _ = layout
     height, width = places.shape
@@ -121,7 +153,7 @@ def _distance(descriptor: Array, descriptors: Array, place: int) -> np.float32:
 
 
 @inlined
-def _draw(errors: Array, chances: Array, count: int, threshold: float, draw: float) -> int:
+def _draw(errors: Array, chances: Array, count: int, threshold: np.float32, draw: float) -> int:
     """One of the candidates within the threshold, by its chance."""
     low, high = errors[:count].min(), errors[:count].max()
     total, picked = 0.0, 0
@@ -137,11 +169,11 @@ def _draw(errors: Array, chances: Array, count: int, threshold: float, draw: flo
 
 @kernel
 def _choose(
-    places: Array, tables: tuple, layout: tuple, costs: tuple, lattice: tuple, draws: Array, chosen: Array
+    places: Array, tables: _Tables, layout: _Layout, costs: _Costs, subgrid: _Subgrid, draws: Array, chosen: Array
 ) -> None:
-    """k-coherence search for the pixels of a lattice: the best candidate, or with `draws` any good one."""
+    """k-coherence search for the pixels of a subgrid: the best candidate, or with `draws` any good one."""
     pixels, basis, descriptors, candidates, weights = tables
-    pitch, step, _, _, symmetric = layout
+    pitch, step, symmetric = layout.pitch, layout.step, layout.symmetric
     coherence, floor, threshold = costs
     neighbours, leads, votes = np.empty(25, np.int32), np.empty(9, np.int32), np.empty(9, np.float32)
     here, facing = np.empty(COMPONENTS, np.float32), np.empty(COMPONENTS, np.float32)
@@ -149,7 +181,7 @@ def _choose(
     options, errors, chances = np.empty(most, np.int32), np.empty(most, np.float32), np.empty(most, np.float32)
     for row in range(chosen.shape[0]):
         for column in range(chosen.shape[1]):
-            y, x = lattice[0] + row * lattice[2], lattice[1] + column * lattice[2]
+            y, x = subgrid.top + row * subgrid.every, subgrid.left + column * subgrid.every
             chosen[row, column] = places[y, x]
             if (
                 not len(draws)

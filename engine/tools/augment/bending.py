@@ -11,7 +11,7 @@ from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.parallel import by_rows
 from ...imaging.resample import blurred, padded, resized
-from ...synthesis.patches.canvas import AFFINE, WINDOW, Canvas
+from ...synthesis.patches.canvas import Canvas
 
 _CELLS_PER_PATCH = 18
 _STEPS = 14  # cells each way along a line, over which straying is summed
@@ -19,11 +19,11 @@ _STEPS = 14  # cells each way along a line, over which straying is summed
 
 def laid_angles(canvas: Canvas, grain: Array) -> Array:
     """For each patch, the way that its lines run on the result, from the way they run at its centre on the sample."""
-    height, width = canvas.placements[:, WINDOW][:, 2:].T
-    yy, yx, y0, xy, xx, x0 = canvas.placements[:, AFFINE].T
-    rows, columns = (yy * height + yx * width) / 2 + y0, (xy * height + xx * width) / 2 + x0
+    laid = canvas.placements
+    rows = (laid["yy"] * laid["height"] + laid["yx"] * laid["width"]) / 2 + laid["y0"]
+    columns = (laid["xy"] * laid["height"] + laid["xx"] * laid["width"]) / 2 + laid["x0"]
     centres = rows.astype(int).clip(0, grain.shape[0] - 1), columns.astype(int).clip(0, grain.shape[1] - 1)
-    return grain[centres] - np.arctan2(-xy, yy)
+    return grain[centres] - np.arctan2(-laid["xy"], laid["yy"])
 
 
 def bent(

@@ -14,7 +14,7 @@ from ...core.progress import SILENT, Progress
 from ...core.wrap import NO_WRAP
 from ...imaging.resample import reduced_by
 from ...synthesis.applier import apply
-from ...synthesis.pixelwise.coordinates import CoordinateMap
+from ...synthesis.pixelwise.coordinates import SAMPLE, CoordinateMap
 from ...synthesis.sheet import Sheet
 from .family import Family, analyse
 from .levelling import tone_offsets
@@ -60,7 +60,7 @@ class Individual:
         for role, values in sheet.material.items():
             if role == "color":
                 values = values.copy()
-                for parent in np.unique(self.sources[..., 0]):
+                for parent in np.unique(self.sources[..., SAMPLE]):
                     values[spans[parent]] = recoloured(values[spans[parent]], parent, self.family.parts, self.palette)
             maps[role] = coordinates.gather(values, sheet)
             if role not in ("alpha", "normal", "metallic"):

@@ -9,6 +9,9 @@ from .....core.material import Array
 from .....core.wrap import NO_WRAP, Wrap
 from .....imaging.compiled import kernel
 
+# A clique type is a row of four whole numbers, which is also how a model stores it.
+TAIL, HEAD, OFFSET = 0, 1, slice(2, 4)
+
 
 @dataclass(frozen=True)
 class Binning:
@@ -83,8 +86,8 @@ class Scene:
 
     def pairs(self, cliques: Array) -> Array:
         """The counts of some clique types, by `(clique, bin)`."""
-        offsets, which = np.unique(cliques[:, 2:], axis=0, return_inverse=True)
-        return self.histograms(offsets)[which.ravel(), cliques[:, 0], cliques[:, 1]]
+        offsets, which = np.unique(cliques[:, OFFSET], axis=0, return_inverse=True)
+        return self.histograms(offsets)[which.ravel(), cliques[:, TAIL], cliques[:, HEAD]]
 
     def statistics(self, cliques: Array) -> Statistics:
         return Statistics(self.binning, normalised(self.singles()), cliques, normalised(self.pairs(cliques)))

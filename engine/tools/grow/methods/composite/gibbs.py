@@ -27,7 +27,7 @@ _MARGIN = 12
 _BYTES_PER_HISTOGRAM = 5 * 4 * 2 * LEVELS
 # Of the first band, and of each later one, which holds far less of the contrast.
 _ROUNDS = 12, 4
-_SWEEPS = 22, 12
+_FIRST_SWEEPS, _LATER_SWEEPS = 22, 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +44,13 @@ def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: t
     bands, palette = split_into_bands(kinds)
     histograms = len(offsets_within(reach)) * (kinds.count + 1) ** 2 * min(len(bands), thread_count())
     require_memory(histograms * _BYTES_PER_HISTOGRAM, f"A reach of {reach} px", "Lower 'reach', or use fewer kinds.")
-    labels = kinds.usable_labels
+    labels, (first, later) = kinds.usable_labels, rounds
     part = _most_mixed_part(labels, kinds.count)
 
     def model_band(index: int, progress: Progress) -> tuple[Statistics, list[float]]:
         whole = Scene(bands[index], labels, kinds.count, Binning(LEVELS))
         sample = replace(whole, values=whole.values[part], labels=labels[part])
-        selection = choose_cliques(sample, reach, rounds[index > 0], stream(0, "modelling", index), progress)
+        selection = choose_cliques(sample, reach, later if index else first, stream(0, "modelling", index), progress)
         return whole.statistics(selection.cliques), selection.distances
 
     statistics, distances = zip(*_each_band(model_band, len(bands), progress), strict=True)
@@ -70,7 +70,14 @@ def fill_with_field(
         statistics, random = field.bands[index], stream(seed, "gibbs", index)
         values = drawn(statistics.singles, labels, random)
         scene = Scene(values, labels, len(statistics.singles), statistics.binning, (True, True))
-        relax(scene, statistics, first_potentials(statistics), _SWEEPS[index > 0], random, progress=progress)
+        relax(
+            scene,
+            statistics,
+            first_potentials(statistics),
+            _LATER_SWEEPS if index else _FIRST_SWEEPS,
+            random,
+            progress=progress,
+        )
         return values[down : down + layout.shape[0], across : across + layout.shape[1]]
 
     return field.palette.maps(_each_band(draw_band, len(field.bands), progress), layout, field.like, wrap)

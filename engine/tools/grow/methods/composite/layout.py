@@ -9,7 +9,7 @@ from .....core.material import Array
 from .....core.progress import Progress
 from .....core.wrap import Wrap
 from .....imaging.randomness import stream
-from .cliques import Binning, Scene, Statistics, normalised, offsets_within
+from .cliques import OFFSET, Binning, Scene, Statistics, normalised, offsets_within
 from .label_maps import rescaled
 from .modelling import choose_cliques
 from .sampler import drawn, first_potentials, relax
@@ -45,7 +45,7 @@ def model_layout(labels: Array, usable: Array, kinds: int, side: int) -> LayoutM
         offsets = offsets_within(_NEAREST)
         if kinds > 1 and index and coarse.values.size <= _SEARCHED_PIXELS:
             reach = max(2, min(_REACH, min(coarse.values.shape) // 3))
-            chosen = choose_cliques(coarse, reach, _ROUNDS, stream(0, "layout", index)).cliques[:, 2:]
+            chosen = choose_cliques(coarse, reach, _ROUNDS, stream(0, "layout", index)).cliques[:, OFFSET]
             offsets = np.unique(np.vstack([offsets, chosen]), axis=0)
         cliques = np.pad(offsets, [(0, 0), (2, 0)])
         # Counted on every pixel, not just on the coarse ones.

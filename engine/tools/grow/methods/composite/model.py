@@ -8,7 +8,7 @@ from .....core.material import Array
 from .....core.model import Model
 from ...method import MOST_KINDS
 from .bands import GAMUT_BANDS, LEVELS, MOST_BANDS, Palette, band_channels
-from .cliques import Binning, Statistics
+from .cliques import HEAD, TAIL, Binning, Statistics
 from .gibbs import GibbsField
 from .kinds import Kinds
 from .layout import LayoutModel
@@ -60,7 +60,7 @@ def _statistics(model: Model, name: str, kinds: int, binning: Binning) -> Statis
     """The kernels index by these numbers without looking, so each is checked."""
     singles = model.array(f"{name}_singles", kinds, binning.levels, low=0, high=1)
     cliques = model.array(f"{name}_cliques", range(1, _MOST_CLIQUES + 1), 4, low=-MOST_REACH, high=MOST_REACH)
-    if not ((cliques[:, :2] >= 0) & (cliques[:, :2] < kinds)).all():
+    if not ((cliques[:, [TAIL, HEAD]] >= 0) & (cliques[:, [TAIL, HEAD]] < kinds)).all():
         raise model.damaged(f"{name}_cliques")
     if np.abs(singles.sum(axis=1) - 1).max() > 0.01:
         raise model.damaged(f"{name}_singles")

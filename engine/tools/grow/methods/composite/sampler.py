@@ -4,12 +4,15 @@ There is a potential for each bin of each histogram. It follows the gap between 
 histogram, in proportion and by accumulating it, many times a sweep.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .....core.material import Array
 from .....core.progress import SILENT, Progress
 from .....imaging.compiled import inlined, kernel
-from .cliques import Scene, Statistics
+from .....imaging.randomness import next_state
+from .cliques import HEAD, OFFSET, TAIL, Scene, Statistics
 
 _ROWS, _COLUMNS = 16, 4  # A sweep visits this many interleaved lattices, and the potentials move after each.
 _LEVEL_BITS = 6
@@ -20,6 +23,28 @@ _NOISES = 8192
 _PROPORTIONAL, _ACCUMULATED = 2.0, 1.0 / (_ROWS * _COLUMNS)
 _STEADY_CLIQUES = 14  # More in one kind overshoot together at these rates, which leaves a grid.
 _RARE = 3e-4  # A bin with a smaller share is not chased exactly.
+
+
+class _Links(NamedTuple):
+    """The neighbours of each kind's pixels."""
+
+    counts: Array
+    down: Array
+    across: Array
+    """`(kinds, links)`: the step to each neighbour, plus the reach."""
+    rows: Array
+    """`(kinds, links, kinds + 1)`: by the neighbour's kind, where its row starts in the table, or −1."""
+    knitted: Array
+    """The pairs of kinds that have no clique, so that each takes the other's pixels for its own."""
+
+
+class _Sweep(NamedTuple):
+    levels: int
+    origin: int
+    stride: int
+    """These three are the binning's."""
+    reach: int
+    only_borders: bool
 
 
 def drawn(singles: Array, labels: Array, random: np.random.Generator) -> Array:
@@ -34,7 +59,7 @@ def drawn(singles: Array, labels: Array, random: np.random.Generator) -> Array:
 
 def first_potentials(statistics: Statistics) -> Array:
     """A guess, with a row for each kind and then one for each clique: the cliques of a kind share the work."""
-    kinds, tails = len(statistics.singles), statistics.cliques[:, 0]
+    kinds, tails = len(statistics.singles), statistics.cliques[:, TAIL]
     shares = np.concatenate([np.zeros(kinds), 1 / np.bincount(tails)[tails]])
     return (-np.log(_references(statistics) + 1e-5) * shares[:, None]).astype(np.float32)
 
@@ -58,21 +83,21 @@ def relax(
     counts[:kinds, 0, : binning.levels], counts[kinds:, 0] = scene.singles(), scene.pairs(statistics.cliques)
     cells = np.full((height + 1, width + 1), kinds << 8, np.uint16)
     cells[:-1, :-1] = scene.labels.astype(np.uint16) << 8 | scene.values
-    reach = int(np.abs(statistics.cliques[:, 2:]).max(initial=1))
+    reach = int(np.abs(statistics.cliques[:, OFFSET]).max(initial=1))
     lines = _lines(height, reach, scene.wrap[0]) * np.uint32(width + 1), _lines(width, reach, scene.wrap[1])
     links, references = _links(statistics, reach), _references(statistics)
     table = np.zeros((len(potentials) + 1, 2, binning.bins), np.int32)
-    form = binning.levels, binning.origin, binning.stride, reach, only_borders
+    sweep = _Sweep(binning.levels, binning.origin, binning.stride, reach, only_borders)
     # All cliques of a label map pull toward one kind together, so its shares must pull back as hard.
     firmness = 1 if binning.by_difference else len(statistics.cliques)
-    within = np.count_nonzero(statistics.cliques[:, 0] == statistics.cliques[:, 1]) / kinds
+    within = np.count_nonzero(statistics.cliques[:, TAIL] == statistics.cliques[:, HEAD]) / kinds
     pace = min(1.0, _STEADY_CLIQUES / max(within, 1)) if binning.by_difference else 1.0
     for done in range(sweeps):
         noise = (-random.gumbel(size=_NOISES + binning.levels) * _UNIT).astype(np.int32) << _LEVEL_BITS
         for lattice in random.permutation(_ROWS * _COLUMNS).tolist():
-            _steer(counts, references, binning.swapped, kinds, (firmness, pace), potentials, table)
-            start = lattice // _COLUMNS, lattice % _COLUMNS, int(random.integers(2**31))
-            _resample(cells.ravel(), *lines, *links, table.ravel(), counts.ravel(), noise, form, start)
+            _steer(counts, references, binning.swapped, kinds, firmness, pace, potentials, table)
+            seed = int(random.integers(2**31))
+            _resample(cells.ravel(), *lines, links, table.ravel(), counts.ravel(), noise, sweep, lattice, seed)
         progress.report((done + 1) / sweeps)
     scene.values[:] = cells[:-1, :-1] & 255
 
@@ -88,25 +113,26 @@ def _lines(length: int, reach: int, wraps: bool) -> Array:
     return (places % length if wraps else np.where((places < 0) | (places >= length), length, places)).astype(np.uint32)
 
 
-def _links(statistics: Statistics, reach: int) -> tuple[Array, Array, Array]:
-    """For each kind: its number of neighbours, the steps to them, and by their kind the row of the table, or −1.
-
-    Also which pairs of kinds are knitted. Those have no clique, so each takes the other's pixels for its own.
-    """
+def _links(statistics: Statistics, reach: int) -> _Links:
     kinds, bins = len(statistics.singles), statistics.binning.bins
     knitted = ~np.eye(kinds, dtype=bool)
-    knitted[statistics.cliques[:, 0], statistics.cliques[:, 1]] = False
+    knitted[statistics.cliques[:, TAIL], statistics.cliques[:, HEAD]] = False
     knitted &= knitted.T
     found: list[dict[tuple[int, int], Array]] = [{} for _ in range(kinds)]
     for index, (tail, head, down, across) in enumerate(statistics.cliques.tolist(), kinds):
         for way, (own, other, step) in enumerate([(head, tail, (-down, -across)), (tail, head, (down, across))]):
             rows = found[own].setdefault(step, np.full(kinds + 1, -1))
             rows[[other, *np.flatnonzero(knitted[own] & (own == other))]] = (2 * index + way) * bins
-    links = np.zeros((kinds, max(1, *map(len, found)), 3 + kinds), np.int32)
+    shape = kinds, max(1, *map(len, found))
+    downs, acrosses, starts = (
+        np.zeros(shape, np.int32),
+        np.zeros(shape, np.int32),
+        np.zeros((*shape, kinds + 1), np.int32),
+    )
     for own, steps in enumerate(found):
         for index, (step, rows) in enumerate(steps.items()):
-            links[own, index] = step[0] + reach, step[1] + reach, *rows
-    return np.array([len(steps) for steps in found]), links, knitted
+            downs[own, index], acrosses[own, index], starts[own, index] = step[0] + reach, step[1] + reach, rows
+    return _Links(np.array([len(steps) for steps in found]), downs, acrosses, starts, knitted)
 
 
 @kernel
@@ -115,12 +141,13 @@ def _steer(
     references: Array,
     swapped: Array,
     kinds: int,
-    manner: tuple[int, float],
+    firmness: int,
+    pace: float,
     potentials: Array,
     table: Array,
 ) -> None:
     """Move the potentials, and write them as seen from a clique's head and from its tail."""
-    bins, (firmness, pace) = references.shape[1], manner
+    bins = references.shape[1]
     current = np.empty(bins, np.float32)
     for row in range(len(references)):
         total = np.float32(0)
@@ -167,44 +194,51 @@ def _resample(
     cells: Array,
     rows: Array,
     columns: Array,
-    link_counts: Array,
-    links: Array,
-    knitted: Array,
+    links: _Links,
     table: Array,
     counts: Array,
     noise: Array,
-    form: tuple[int, int, int, int, bool],
-    start: tuple[int, int, int],
+    sweep: _Sweep,
+    lattice: int,
+    seed: int,
 ) -> None:
     """Redraw the pixels of one lattice, and keep the counts up to date. A cell holds a kind and a value."""
-    levels, origin, stride, reach, only_borders = form
-    row_size, state = len(table) - len(counts), np.uint64(start[2])
-    starts, counted = np.empty(links.shape[1] + 5, np.uint64), np.empty(links.shape[1] + 1, np.uint64)
+    levels, origin, stride, reach, only_borders = sweep
+    link_counts, downs, acrosses, link_rows, knitted = links
+    top, left = divmod(lattice, _COLUMNS)
+    row_size, state = len(table) - len(counts), np.uint64(seed)
+    starts, counted = np.empty(downs.shape[1] + 5, np.uint64), np.empty(downs.shape[1] + 1, np.uint64)
     energies = np.empty(levels, np.int32)
-    for y in range(start[0], len(rows) - 2 * reach, _ROWS):
-        for x in range((start[1] + y // _ROWS) % _COLUMNS, len(columns) - 2 * reach, _COLUMNS):
+    for y in range(top, len(rows) - 2 * reach, _ROWS):
+        for x in range((left + y // _ROWS) % _COLUMNS, len(columns) - 2 * reach, _COLUMNS):
             line, column = rows[np.uint32(y + reach)], columns[np.uint32(x + reach)]
             cell = cells[line + column]
             kind, value = np.uint32(cell >> 8), np.uint64(cell & 255)
-            if kind == len(links):
+            if kind == len(link_counts):
                 continue
             if only_borders:
                 above, below = rows[np.uint32(y + reach - 1)], rows[np.uint32(y + reach + 1)]
-                left, right = columns[np.uint32(x + reach - 1)], columns[np.uint32(x + reach + 1)]
-                if cell == cells[above + column] == cells[below + column] == cells[line + left] == cells[line + right]:
+                before, after = columns[np.uint32(x + reach - 1)], columns[np.uint32(x + reach + 1)]
+                if (
+                    cell
+                    == cells[above + column]
+                    == cells[below + column]
+                    == cells[line + before]
+                    == cells[line + after]
+                ):
                     continue
             starts[0] = counted[0] = kind * row_size
             used = tallied = 1
             for link in range(link_counts[kind]):
-                other = cells[rows[np.uint32(y + links[kind, link, 0])] + columns[np.uint32(x + links[kind, link, 1])]]
-                row = links[kind, link, np.uint32(2 + (other >> 8))]
+                other = cells[rows[np.uint32(y + downs[kind, link])] + columns[np.uint32(x + acrosses[kind, link])]]
+                row = link_rows[kind, link, np.uint32(other >> 8)]
                 if row >= 0:
                     starts[np.uint32(used)] = counted[np.uint32(tallied)] = row + origin + stride * (other & 255)
                     used += 1
                     tallied += not knitted[kind, np.uint32(other >> 8)]
             for spare in range(3):
                 starts[np.uint32(used + spare)] = len(counts)
-            state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+            state = next_state(state)
             new = np.uint64(_lowest(table, starts, used, noise, np.int64(state >> np.uint64(40)) % _NOISES, energies))
             if new != value:
                 cells[line + column] = kind << 8 | np.uint32(new)

@@ -11,7 +11,7 @@ from .....imaging.compiled import kernel
 from .....imaging.gaussianise import REACH, Gaussianised, gaussianise
 from .....imaging.masks import clearance
 from .....imaging.parallel import by_rows
-from .....imaging.randomness import stream
+from .....imaging.randomness import stratified, stream
 from .....synthesis.applier import apply
 from .....synthesis.sheet import Sheet
 from ...method import MethodOptions
@@ -52,7 +52,7 @@ def _spread_sources(sheet: Sheet, reach: int, grid: tuple[int, int], random: np.
     """For each corner of the grid, a pixel of the sheet with `reach` usable pixels all round."""
     places = sheet.remember(("places", reach), lambda: np.flatnonzero(clearance(sheet.usable) > reach))
     count = grid[0] * grid[1]
-    strata = (random.permutation(count) + random.random(count)) / count
+    strata = stratified(count, random)
     picked = places[np.minimum((strata * len(places)).astype(int), len(places) - 1)]
     return np.stack(np.divmod(picked, sheet.usable.shape[1]), axis=1).reshape(*grid, 2)
 

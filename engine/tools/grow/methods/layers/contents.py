@@ -1,6 +1,6 @@
 """The contents that tiles can take: where on the structure, and how turned and scaled."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -17,17 +17,16 @@ _CELLS_PER_STEP = 28
 _MATRICES = 720
 
 
-@dataclass(frozen=True)
-class Contents:
+class Contents(NamedTuple):
     guide: Array
     """The structure and its masks in four channels, with one pixel for each cell."""
-    cell: int
+    cell: np.float32
     room: Array
     """The cells on which a patch may be centred."""
     spots: Array
     """`(count, 2)`: the sheet's y and x of centres to draw from."""
     matrices: Array
-    """`(count, 4)`: from steps on the lattice to pixels on the sheet."""
+    """`(count, 2, 2)`: from steps on the lattice to pixels on the sheet."""
 
 
 def make_contents(
@@ -44,8 +43,8 @@ def make_contents(
     guide = float_guide(maps, usable, main_role(layers.structure))
     matrices = _matrices(steps, turn, mirror, stretch)
     if lanes:
-        matrices[:, 3 * lanes.axis] = steps[lanes.axis] * lanes.scale
-    return Contents(guide, cell, room, spots.astype(np.float32), matrices)
+        matrices[:, lanes.axis, lanes.axis] = steps[lanes.axis] * lanes.scale
+    return Contents(guide, np.float32(cell), room, spots.astype(np.float32), matrices)
 
 
 def _centres(usable: Array, room: Array) -> Array:
@@ -62,4 +61,4 @@ def _matrices(steps: Array, turn: float, mirror: bool, stretch: float) -> Array:
     scales = stretch ** random.uniform(-1, 1, _MATRICES)
     flips = random.choice([1, -1 if mirror else 1], _MATRICES)
     cos, sin = scales * np.cos(angles), scales * np.sin(angles)
-    return (np.stack([cos, sin * flips, -sin, cos * flips], axis=1) * np.tile(steps, 2)).astype(np.float32)
+    return (np.stack([cos, sin * flips, -sin, cos * flips], axis=1).reshape(-1, 2, 2) * steps).astype(np.float32)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .....core.material import Array
+from .....core.wrap import periods_of
 from .noise import BLOCK, GREATEST_WHITE, white
 from .options import LayersOptions
 
@@ -47,7 +48,7 @@ class NodeLattice:
 
     @property
     def pixel_periods(self) -> tuple[int, int]:
-        return len(self.window[0]) * bool(self.periods[0]), len(self.window[1]) * bool(self.periods[1])
+        return periods_of(tuple(map(len, self.window)), (self.periods[0] > 0, self.periods[1] > 0))
 
     def nodes(self) -> list[range]:
         """The rows and columns of all nodes that the window depends on, starting at even ones."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from .....core.material import Array, Material, channels_of, with_maps
 from .....core.progress import Progress
-from .....imaging.compiled import inlined, kernel
+from .....imaging.compiled import Record, inlined, kernel
 from .....imaging.components import subsampled
 from .....imaging.normals import turned_normal
 from .....imaging.parallel import each
@@ -20,7 +20,7 @@ from .model import Layers, joined
 from .nodes import NodeLattice
 from .noise import BLOCK, NoiseField
 from .options import LayersOptions
-from .tiles import INNER, OUTER, cell_of, depth_inside, nearest_node, on_sheet, plan_tiles
+from .tiles import INNER, OUTER, Tiling, cell_of, depth_inside, nearest_node, on_sheet, plan_tiles
 
 _DIRECTIONAL = 0.1
 _FEATHER = 0.035  # half the width of a seam, in steps
@@ -42,26 +42,18 @@ def render(layers: Layers, options: LayersOptions, seed: int, progress: Progress
     noise = NoiseField(layers.noises, noise_key, options.shrink, lattice.pixel_periods)
     source, channels = _source(layers, options.shrink), channels_of(layers.structure)
     maps = {role: np.empty((*options.shape, part.stop - part.start), np.float32) for role, part in channels.items()}
-    normal = channels["normal"].start if "normal" in channels else -1
+    normal_at, steps = channels["normal"].start if "normal" in channels else -1, tuple(lattice.steps)
     feather = min(max(_FEATHER, 0.7 * options.shrink / lattice.steps.min()), INNER - 0.5)
 
     def render_block(block: tuple[range, ...]) -> None:
         both = np.zeros((*map(len, block), source.shape[2]), np.float32)
         places = lattice.places(*block)
-        _paint(
-            source,
-            tones,
-            (tiling.poses, tiling.borders, tiling.origin),
-            places,
-            feather,
-            (normal, *lattice.steps),
-            both,
-        )
+        _paint(source, tones, tiling, places, feather, normal_at, steps, both)
         values, masks = map(np.ascontiguousarray, np.split(both, [-len(layers.noises)], axis=2))
         noise.add(values, masks, block[0].start, block[1].start)
         at = tuple(
-            slice(part.start - all.start, part.stop - all.start)
-            for part, all in zip(block, lattice.window, strict=True)
+            slice(part.start - whole.start, part.stop - whole.start)
+            for part, whole in zip(block, lattice.window, strict=True)
         )
         for role, part in channels.items():
             maps[role][at] = values[..., part]
@@ -90,7 +82,8 @@ def _tones(layers: Layers, step: float) -> Array:
         smooth, points = blurred(values, step / 8), subsampled(values.reshape(-1, values.shape[2]))
         slow = blurred(values, step)
         limit = points.std(axis=0, dtype=float).astype(np.float32) * 0.5
-        tones.append((slow + (smooth - slow).clip(-limit, limit)) * (role not in ("normal", "alpha", "metallic")))
+        tone = slow + (smooth - slow).clip(-limit, limit)
+        tones.append(np.zeros_like(tone) if role in ("normal", "alpha", "metallic") else tone)
     return np.concatenate(tones, axis=2)
 
 
@@ -119,17 +112,25 @@ def _read(source: Array, y: float, x: float, down: Array, across: Array, out: Ar
 
 
 @inlined
-def _turn_normal(value: Array, at: int, pose: Array, down: float, across: float) -> None:
+def _turn_normal(value: Array, at: int, pose: Record, steps: tuple[float, float]) -> None:
     """By the pose's matrix, without its scale and that of the steps between nodes."""
-    scale = math.hypot(pose[2], pose[4]) / down
-    yy, xy = pose[2] / (down * scale), pose[4] / (down * scale)
-    yx, xx = pose[3] / (across * scale), pose[5] / (across * scale)
+    down, across = steps
+    scale = math.hypot(pose.yy, pose.xy) / down
+    yy, xy = pose.yy / (down * scale), pose.xy / (down * scale)
+    yx, xx = pose.yx / (across * scale), pose.xx / (across * scale)
     value[at], value[at + 1] = turned_normal(value[at], value[at + 1], yy, yx, xy, xx)
 
 
 @kernel
 def _paint(
-    source: Array, tones: Array, tiling: tuple, places: Array, feather: float, normal: tuple, out: Array
+    source: Array,
+    tones: Array,
+    tiling: Tiling,
+    places: Array,
+    feather: float,
+    normal_at: int,
+    steps: tuple[float, float],
+    out: Array,
 ) -> None:
     """The patches over each pixel from the top down, until it is covered. Tones are mixed over their whole overlap."""
     poses, borders, origin = tiling
@@ -150,8 +151,8 @@ def _paint(
                 sheet_y, sheet_x = on_sheet(poses[row, column], v - i, u - j)
                 if share:
                     _read(source, sheet_y, sheet_x, down, across, value)
-                    if normal[0] >= 0:
-                        _turn_normal(value, normal[0], poses[row, column], normal[1], normal[2])
+                    if normal_at >= 0:
+                        _turn_normal(value, normal_at, poses[row, column], steps)
                     for c in range(len(value)):
                         out[y, x, c] += np.float32(share) * value[c]
                 near_y, near_x = cell_of(tones, 1, sheet_y, sheet_x)

@@ -7,14 +7,15 @@ and a patch lies over those of lower rank. Lengths on the lattice are in steps b
 """
 
 import math
-from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from .....core.limits import require_few_patches
 from .....core.material import Array
 from .....core.progress import Progress
-from .....imaging.compiled import inlined, kernel
+from .....imaging.compiled import Record, inlined, kernel
 from .....imaging.parallel import each
 from .contents import Contents
 from .lanes import Lanes
@@ -27,11 +28,36 @@ _FREE = -1.0
 _ANGLES, _RADII = 96, 12
 _DRAWS, _REFINEMENTS = 24, 32
 
+Real = float | np.float32
 
-@dataclass(frozen=True)
-class Tiling:
+
+class TilePose(NamedTuple):
+    """The sheet's y and x under a node, and the matrix from lattice steps to sheet pixels."""
+
+    y: np.float32
+    x: np.float32
+    yy: np.float32
+    yx: np.float32
+    xy: np.float32
+    xx: np.float32
+
+
+_POSE = np.dtype([(name, np.float32) for name in TilePose._fields])
+_POINT = np.dtype([(name, np.float32) for name in ("down", "across", "weight")])
+
+
+class _Lines(NamedTuple):
+    """The rows of nodes, or their columns."""
+
+    names: Array
+    """Their numbers on the endless plane, from which their random draws follow."""
+    fixed: Array
+    """Where on the sheet a lane holds each, or `_FREE`."""
+
+
+class Tiling(NamedTuple):
     poses: Array
-    """`(rows, columns, 6)`: the sheet's y and x under each node, and the matrix from lattice steps to sheet pixels."""
+    """`(rows, columns)` of `TilePose`'s fields."""
     borders: Array
     """`(rows, columns, angles)`: each patch's radius all round."""
     origin: tuple[int, int]
@@ -40,37 +66,48 @@ class Tiling:
 
 def plan_tiles(contents: Contents, lattice: NodeLattice, lanes: Lanes | None, key: int, progress: Progress) -> Tiling:
     rows, columns = nodes = lattice.nodes()
-    require_few_patches(len(rows) * len(columns), 4 * (6 + _ANGLES))
+    require_few_patches(len(rows) * len(columns), _POSE.itemsize + 4 * _ANGLES)
     tiling = Tiling(
-        np.zeros((len(rows), len(columns), 6), np.float32),
+        np.zeros((len(rows), len(columns)), _POSE),
         np.full((len(rows), len(columns), _ANGLES), OUTER, np.float32),
         (rows[0], columns[0]),
     )
-    names = tuple(wrapped(np.array(line), period) for line, period in zip(nodes, lattice.periods, strict=True))
-    fixed = tuple(
-        lanes.positions(line, lattice.steps[axis]) if lanes and lanes.axis == axis else np.full(len(line), _FREE)
-        for axis, line in enumerate(names)
-    )
-    tables = contents.guide, contents.spots, contents.room, contents.matrices, np.float32(contents.cell)
+
+    def lines_along(axis: int) -> _Lines:
+        names = wrapped(np.array(nodes[axis]), lattice.periods[axis])
+        if lanes and lanes.axis == axis:
+            return _Lines(names, lanes.positions(names, lattice.steps[axis]))
+        return _Lines(names, np.full(len(names), _FREE))
+
+    down, across, polar = lines_along(0), lines_along(1), _polar_grid()
     for rank in range(4):
-        ring = _ring(rank)
-
-        def place_row(row: int, rank: int = rank, ring: Array = ring) -> None:
-            _place_row(tables, ring, key, names, fixed, row, rank, tiling.poses, tiling.borders)
-
+        place_row = partial(_place_row, contents, _ring(rank), polar, key, down, across, rank, tiling)
         each(place_row, range(rank // 2, len(rows), 2), progress.nth(rank, 4))
     return tiling
 
 
 def _ring(rank: int) -> Array:
-    """The y, x and weight of the points at which a patch is matched. What later patches cover counts less."""
+    """The points at which a patch is matched. What later patches cover counts less."""
     angles = np.arange(96) * (math.tau / 96)
     points = np.stack([np.sin(angles), np.cos(angles)], axis=1) * np.tile([0.62, 0.74, 0.86], 32)[:, None]
     weights = np.ones(len(points))
     for later in range(rank + 1, 4):
         offsets = (points + divmod(rank, 2) - divmod(later, 2) + 1) % 2 - 1
         weights *= ((np.hypot(*offsets.T) - INNER) / (OUTER - INNER)).clip(0, 1)
-    return np.column_stack([points, weights])[weights > 0.05].astype(np.float32)
+    return _points(points[:, 0], points[:, 1], weights)[weights > 0.05]
+
+
+def _polar_grid() -> Array:
+    """The points through which a patch's border may run, angle by angle."""
+    angles = np.arange(_ANGLES)[:, None] * math.tau / _ANGLES
+    radii = INNER + (OUTER - INNER) * np.arange(_RADII) / (_RADII - 1)
+    return _points((radii * np.sin(angles)).ravel(), (radii * np.cos(angles)).ravel(), 1.0)
+
+
+def _points(down: Array, across: Array, weight: Array | float) -> Array:
+    points = np.empty(len(down), _POINT)
+    points["down"], points["across"], points["weight"] = down, across, weight
+    return points
 
 
 @inlined
@@ -89,21 +126,21 @@ def depth_inside(borders: Array, row: int, column: int, down: float, across: flo
 
 
 @inlined
-def on_sheet(pose: Array, down: float, across: float) -> tuple[float, float]:
-    return pose[0] + pose[2] * down + pose[3] * across, pose[1] + pose[4] * down + pose[5] * across
+def on_sheet(pose: Record, down: float, across: float) -> tuple[float, float]:
+    return pose.y + pose.yy * down + pose.yx * across, pose.x + pose.xy * down + pose.xx * across
 
 
 @inlined
-def cell_of(table: Array, cell: float, y: float, x: float) -> tuple[int, int]:
+def cell_of(table: Array, cell: Real, y: Real, x: Real) -> tuple[int, int]:
     return min(max(int(y / cell), 0), table.shape[0] - 1), min(max(int(x / cell), 0), table.shape[1] - 1)
 
 
 @kernel
-def _beneath(tables: tuple, poses: Array, borders: Array, row: int, column: int, points: Array, out: Array) -> None:
+def _beneath(contents: Contents, tiling: Tiling, row: int, column: int, points: Array, out: Array) -> None:
     """The guide as the patches of lower rank show it, at points round a node."""
-    guide, cell = tables[0], tables[4]
+    guide, cell, poses, borders = contents.guide, contents.cell, tiling.poses, tiling.borders
     for index in range(len(points)):
-        v, u = (row & 1) + points[index, 0], (column & 1) + points[index, 1]
+        v, u = (row & 1) + points[index].down, (column & 1) + points[index].across
         for rank in range(2 * (row & 1) + (column & 1) - 1, -1, -1):
             i, j = nearest_node(v, u, rank)
             r, c = (
@@ -119,12 +156,12 @@ def _beneath(tables: tuple, poses: Array, borders: Array, row: int, column: int,
 
 
 @kernel
-def _misfits(tables: tuple, pose: Array, points: Array, beneath: Array, out: Array) -> float:
+def _misfits(contents: Contents, pose: TilePose, points: Array, beneath: Array, out: Array) -> float:
     """Fill `out` with a content's squared difference at each point. Returns its contrast along the points."""
-    guide, cell = tables[0], tables[4]
+    guide, cell = contents.guide, contents.cell
     contrast, last = np.float32(0), (0, 0)
     for index in range(len(points)):
-        v, u = on_sheet(pose, points[index, 0], points[index, 1])
+        v, u = on_sheet(pose, points[index].down, points[index].across)
         y, x = cell_of(guide, cell, v, u)
         error = np.float32(0)
         for channel in range(4):
@@ -135,39 +172,39 @@ def _misfits(tables: tuple, pose: Array, points: Array, beneath: Array, out: Arr
 
 
 @kernel
-def _exchange(tables: tuple, ring: Array, beneath: Array, state: int, draws: int, fixed: tuple, best: Array) -> None:
+def _exchange(
+    contents: Contents, ring: Array, beneath: Array, state: int, draws: int, fixed_y: float, fixed_x: float
+) -> TilePose:
     """The best of some random contents, moved about a little to fit better."""
-    _, spots, room, matrices, cell = tables
-    pose, errors, least = np.empty(6, np.float32), np.empty(len(ring), np.float32), np.inf
-    wanted = 0.0
+    spots, room, matrices, cell = contents.spots, contents.room, contents.matrices, contents.cell
+    errors, least, zero = np.empty(len(ring), np.float32), np.inf, np.float32(0)
+    best, wanted = TilePose(zero, zero, zero, zero, zero, zero), 0.0
     for index in range(1, len(ring)):
         for channel in range(4):
             wanted += (beneath[index, channel] - beneath[index - 1, channel]) ** 2 / len(ring)
-    for trial in range(draws + _REFINEMENTS * (draws > 1)):
+    for trial in range(draws + _REFINEMENTS if draws > 1 else draws):
         first, second = scrambled(state, 2 * trial), scrambled(state, 2 * trial + 1)
         if trial < draws:
-            pose[0], pose[1] = spots[first % len(spots), 0], spots[first % len(spots), 1]
-            for entry in range(4):
-                pose[2 + entry] = matrices[second % len(matrices), entry]
+            spot, n = first % len(spots), second % len(matrices)
+            y, x = spots[spot, 0], spots[spot, 1]
+            yy, yx, xy, xx = matrices[n, 0, 0], matrices[n, 0, 1], matrices[n, 1, 0], matrices[n, 1, 1]
         else:
-            reach = 2 + 6 * (trial - draws < _REFINEMENTS // 2)
-            for entry in range(6):
-                pose[entry] = best[entry]
-            pose[0] += (first % (2 * reach + 1) - reach) * cell
-            pose[1] += (second % (2 * reach + 1) - reach) * cell
-            if not room[cell_of(room, cell, pose[0], pose[1])]:
+            reach = 8 if trial - draws < _REFINEMENTS // 2 else 2
+            y, x, yy, yx, xy, xx = best
+            y = np.float32(y + (first % (2 * reach + 1) - reach) * cell)
+            x = np.float32(x + (second % (2 * reach + 1) - reach) * cell)
+            if not room[cell_of(room, cell, y, x)]:
                 continue
-        for axis in range(2):
-            pose[axis] = pose[axis] if fixed[axis] == _FREE else fixed[axis]
-        contrast, error = _misfits(tables, pose, ring, beneath, errors), 0.0
+        y, x = y if fixed_y == _FREE else np.float32(fixed_y), x if fixed_x == _FREE else np.float32(fixed_x)
+        pose = TilePose(y, x, yy, yx, xy, xx)
+        contrast, error = _misfits(contents, pose, ring, beneath, errors), 0.0
         for index in range(len(ring)):
-            error += errors[index] * ring[index, 2]
+            error += errors[index] * ring[index].weight
         # Content blander than its surroundings differs little from anything, and would win too often.
         error /= (min(contrast, wanted) + 0.05) ** 0.8
         if trial == 0 or error < least:
-            least = error
-            for entry in range(6):
-                best[entry] = pose[entry]
+            least, best = error, pose
+    return best
 
 
 @kernel
@@ -194,23 +231,27 @@ def cheapest_loop(costs: Array, path: Array) -> None:
 
 @kernel
 def _place_row(
-    tables: tuple, ring: Array, key: int, names: tuple, fixed: tuple, row: int, rank: int, poses: Array, borders: Array
+    contents: Contents,
+    ring: Array,
+    polar: Array,
+    key: int,
+    rows: _Lines,
+    columns: _Lines,
+    rank: int,
+    tiling: Tiling,
+    row: int,
 ) -> None:
-    rows, columns = names
-    polar, path = np.zeros((_ANGLES * _RADII, 3), np.float32), np.empty(_ANGLES, np.int64)
-    for index in range(len(polar)):
-        angle, radius = index // _RADII * math.tau / _ANGLES, INNER + (OUTER - INNER) * (index % _RADII) / (_RADII - 1)
-        polar[index, 0], polar[index, 1] = radius * math.sin(angle), radius * math.cos(angle)
     beneath, costs = np.zeros((len(polar), 4), np.float32), np.empty(len(polar), np.float32)
-    for column in range(rank & 1, len(columns), 2):
-        state = scrambled(scrambled(key, rows[row]), columns[column])
-        _beneath(tables, poses, borders, row, column, ring, beneath)
-        _exchange(
-            tables, ring, beneath, state, _DRAWS if rank else 1, (fixed[0][row], fixed[1][column]), poses[row, column]
-        )
+    path, draws = np.empty(_ANGLES, np.int64), _DRAWS if rank else 1
+    for column in range(rank & 1, len(columns.names), 2):
+        state = scrambled(scrambled(key, rows.names[row]), columns.names[column])
+        _beneath(contents, tiling, row, column, ring, beneath)
+        pose = _exchange(contents, ring, beneath, state, draws, rows.fixed[row], columns.fixed[column])
+        node = tiling.poses[row, column]
+        node.y, node.x, node.yy, node.yx, node.xy, node.xx = pose
         if rank:
-            _beneath(tables, poses, borders, row, column, polar, beneath)
-            _misfits(tables, poses[row, column], polar, beneath, costs)
+            _beneath(contents, tiling, row, column, polar, beneath)
+            _misfits(contents, pose, polar, beneath, costs)
             cheapest_loop(costs.reshape(_ANGLES, _RADII), path)
             for angle in range(_ANGLES):
-                borders[row, column, angle] = INNER + (OUTER - INNER) * path[angle] / (_RADII - 1)
+                tiling.borders[row, column, angle] = INNER + (OUTER - INNER) * path[angle] / (_RADII - 1)

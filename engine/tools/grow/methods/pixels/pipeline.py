@@ -10,7 +10,7 @@ from .....core.limits import require_memory
 from .....core.material import Array, Material, main_role
 from .....core.progress import Progress
 from .....imaging.masks import clearance
-from .....imaging.randomness import stream
+from .....imaging.randomness import stratified, stream
 from .....imaging.resample import blurred, reduced_by
 from .....synthesis.applier import apply
 from .....synthesis.pixelwise.candidates import Search
@@ -85,7 +85,7 @@ def _scattered(level: Level, shape: tuple[int, int], piece: float, random: np.ra
     column, x = np.divmod((x + random.integers(0, shape[1], len(y))[row]) % shape[1], side)
     pieces = row * (column.max() + 1) + column
     count, allowed = pieces.max() + 1, np.flatnonzero(level.allowed)
-    strata = (random.permutation(count) + random.random(count)) / count
+    strata = stratified(count, random)
     sample, *centre = grid.coordinates(allowed[(strata * (len(allowed) - 1)).astype(int)])
     span = (side - 1) * grid.spacing
     top, left = (
