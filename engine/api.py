@@ -1,18 +1,21 @@
 """The public API. Everything else in the package may change between releases."""
 
-import os
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias, overload
+from collections.abc import Callable, Mapping, Sequence
+from inspect import cleandoc
+from textwrap import fill
+from typing import Any, TypeAlias, TypeVar, Unpack, overload
 
 from .core.errors import Cancelled, TexloomError, TexloomWarning
 from .core.limits import require_memory
-from .core.material import Array, Material, channel_count
-from .core.options import Options
+from .core.material import Material, channel_count
+from .core.options import Declaration, Options
 from .core.progress import Listener, Progress
-from .files.reading import open_input, open_picture, read
+from .core.tool import Tool
+from .files.reading import Source, open_input, open_picture, read
 from .files.writing import write
-from .tools import TOOLS
-from .tools.grow.inspection import inspect_options
+from .keywords import AugmentKeywords, BlendKeywords, GrowKeywords, HybridKeywords, InspectKeywords, MendKeywords
+from .tools import AUGMENT, BLEND, GROW, HYBRID, MEND
+from .tools.grow.inspection import INSPECT_OPTIONS, inspect_options
 
 __all__ = [
     "Cancelled",
@@ -29,100 +32,148 @@ __all__ = [
     "write",
 ]
 
-Source: TypeAlias = Material | Array | Mapping[str, Array] | str | os.PathLike[str]
 Sources: TypeAlias = Source | Sequence[Source]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _listing(declarations: Mapping[str, Declaration]) -> Callable[[Function], Function]:
+    """Add the options to a function's docstring, so that `help` shows them."""
+
+    def listed(function: Function) -> Function:
+        options = (f"{name}: {declared.summary}" for name, declared in declarations.items())
+        lines = (fill(option, 110, initial_indent="    ", subsequent_indent="        ") for option in options)
+        function.__doc__ = "\n".join([cleandoc(function.__doc__ or ""), "", "Options:", *lines])
+        return function
+
+    return listed
 
 
 @overload
-def grow(*samples: Sources, count: None = None, progress: Listener | None = None, **options: Any) -> Material: ...
+def grow(
+    *samples: Sources, count: None = None, progress: Listener | None = None, **options: Unpack[GrowKeywords]
+) -> Material: ...
 @overload
-def grow(*samples: Sources, count: int, progress: Listener | None = None, **options: Any) -> list[Material]: ...
-def grow(*samples: Sources, count: int | None = None, progress: Listener | None = None, **options: Any) -> Any:
+def grow(
+    *samples: Sources, count: int, progress: Listener | None = None, **options: Unpack[GrowKeywords]
+) -> list[Material]: ...
+@_listing(GROW.options.declarations())
+def grow(
+    *samples: Sources, count: int | None = None, progress: Listener | None = None, **options: Unpack[GrowKeywords]
+) -> Material | list[Material]:
     """Grow one or more samples to any size, with no seam and no visible repeat.
 
     A sample is a material, an array or a path. With `count`, the result is a list, made from consecutive seeds.
-    With `udim` it is a list too, from tile 1001 on. The options are those of `texloom grow --help`.
+    With `udim` it is a list too, from tile 1001 on.
     """
     as_list = 1 if count is None and options.get("udim") else count
-    return _call("grow", {"source": samples}, options, as_list, progress)
+    return _call(GROW, {"source": samples}, options, as_list, progress)
 
 
-def inspect(*samples: Sources, progress: Listener | None = None, **options: Any) -> dict[str, Material]:
+@_listing(INSPECT_OPTIONS)
+def inspect(
+    *samples: Sources, progress: Listener | None = None, **options: Unpack[InspectKeywords]
+) -> dict[str, Material]:
     """How a method of Grow sees a sample: pictures by name, such as "labels", and the "model".
 
-    `grow` takes the model in place of the sample, and `write` saves it to a `.texloom` file. The options are those of
-    `texloom inspect --help`.
+    `grow` takes the model in place of the sample, and `write` saves it to a `.texloom` file.
     """
     from .tools.grow import pipeline
 
     checked = inspect_options(options, open_picture)
-    return pipeline.inspect(open_input(TOOLS["grow"].inputs[0], samples), checked, Progress(progress))
+    return pipeline.inspect(open_input(GROW.inputs[0], samples), checked, Progress(progress))
 
 
 @overload
 def blend(
-    a: Source, b: Source, *, count: None = None, progress: Listener | None = None, **options: Any
+    a: Source, b: Source, *, count: None = None, progress: Listener | None = None, **options: Unpack[BlendKeywords]
 ) -> Material: ...
 @overload
-def blend(a: Source, b: Source, *, count: int, progress: Listener | None = None, **options: Any) -> list[Material]: ...
-def blend(a: Source, b: Source, *, count: int | None = None, progress: Listener | None = None, **options: Any) -> Any:
+def blend(
+    a: Source, b: Source, *, count: int, progress: Listener | None = None, **options: Unpack[BlendKeywords]
+) -> list[Material]: ...
+@_listing(BLEND.options.declarations())
+def blend(
+    a: Source,
+    b: Source,
+    *,
+    count: int | None = None,
+    progress: Listener | None = None,
+    **options: Unpack[BlendKeywords],
+) -> Material | list[Material]:
     """Blend two materials into one natural transition, with no ghosting.
 
     `factor` is a number, the name of a ramp, "noise" or a picture: 0 is `a` and 1 is `b`. The result's "mask" map is
-    white where `b` won. The options are those of `texloom blend --help`.
+    white where `b` won.
     """
-    return _call("blend", {"a": a, "b": b}, options, count, progress)
+    return _call(BLEND, {"a": a, "b": b}, options, count, progress)
 
 
 @overload
 def augment(
-    image: Source, *textures: Sources, count: None = None, progress: Listener | None = None, **options: Any
+    image: Source,
+    *textures: Sources,
+    count: None = None,
+    progress: Listener | None = None,
+    **options: Unpack[AugmentKeywords],
 ) -> Material: ...
 @overload
 def augment(
-    image: Source, *textures: Sources, count: int, progress: Listener | None = None, **options: Any
+    image: Source, *textures: Sources, count: int, progress: Listener | None = None, **options: Unpack[AugmentKeywords]
 ) -> list[Material]: ...
+@_listing(AUGMENT.options.declarations())
 def augment(
-    image: Source, *textures: Sources, count: int | None = None, progress: Listener | None = None, **options: Any
-) -> Any:
+    image: Source,
+    *textures: Sources,
+    count: int | None = None,
+    progress: Listener | None = None,
+    **options: Unpack[AugmentKeywords],
+) -> Material | list[Material]:
     """Put a texture's fine detail into an image, along its forms, and keep its colours and edges.
 
     With regions (`mask`, `box` or `strokes`), give one texture for all, or one each and perhaps one more for the rest.
-    A second call that changes only the strength reuses the first one's work. The options are those of
-    `texloom augment --help`.
+    A second call that changes only the strength reuses the first one's work.
     """
-    return _call("augment", {"image": image, "texture": textures}, options, count, progress)
+    return _call(AUGMENT, {"image": image, "texture": textures}, options, count, progress)
 
 
 @overload
-def hybrid(*images: Sources, count: None = None, progress: Listener | None = None, **options: Any) -> Material: ...
+def hybrid(
+    *images: Sources, count: None = None, progress: Listener | None = None, **options: Unpack[HybridKeywords]
+) -> Material: ...
 @overload
-def hybrid(*images: Sources, count: int, progress: Listener | None = None, **options: Any) -> list[Material]: ...
-def hybrid(*images: Sources, count: int | None = None, progress: Listener | None = None, **options: Any) -> Any:
+def hybrid(
+    *images: Sources, count: int, progress: Listener | None = None, **options: Unpack[HybridKeywords]
+) -> list[Material]: ...
+@_listing(HYBRID.options.declarations())
+def hybrid(
+    *images: Sources, count: int | None = None, progress: Listener | None = None, **options: Unpack[HybridKeywords]
+) -> Material | list[Material]:
     """Breed new individuals from a few similar images, or from a folder of them.
 
-    With `count`, the result is a list, which holds just the atlas if there is one. The options are those of
-    `texloom hybrid --help`.
+    With `count`, the result is a list, which holds just the atlas if there is one.
     """
-    return _call("hybrid", {"source": images}, options, count, progress)
+    return _call(HYBRID, {"source": images}, options, count, progress)
 
 
 @overload
-def mend(sample: Source, *, count: None = None, progress: Listener | None = None, **options: Any) -> Material: ...
+def mend(
+    sample: Source, *, count: None = None, progress: Listener | None = None, **options: Unpack[MendKeywords]
+) -> Material: ...
 @overload
-def mend(sample: Source, *, count: int, progress: Listener | None = None, **options: Any) -> list[Material]: ...
-def mend(sample: Source, *, count: int | None = None, progress: Listener | None = None, **options: Any) -> Any:
-    """Make a sample tile at its own size, fill the `hole` in it, and `flatten` its light. All else stays as it was.
-
-    The options are those of `texloom mend --help`.
-    """
-    return _call("mend", {"source": sample}, options, count, progress)
+def mend(
+    sample: Source, *, count: int, progress: Listener | None = None, **options: Unpack[MendKeywords]
+) -> list[Material]: ...
+@_listing(MEND.options.declarations())
+def mend(
+    sample: Source, *, count: int | None = None, progress: Listener | None = None, **options: Unpack[MendKeywords]
+) -> Material | list[Material]:
+    """Make a sample tile at its own size, fill the `hole` in it, and `flatten` its light. All else stays as it was."""
+    return _call(MEND, {"source": sample}, options, count, progress)
 
 
 def _call(
-    name: str, sources: Mapping[str, Any], given: Mapping[str, Any], count: int | None, listener: Listener | None
+    tool: Tool, sources: Mapping[str, Any], given: Mapping[str, Any], count: int | None, listener: Listener | None
 ) -> Material | list[Material]:
-    tool = TOOLS[name]
     options = tool.options.gather({**given, "count": count}, open_picture)
     inputs = {wanted.name: open_input(wanted, sources.get(wanted.name)) for wanted in tool.inputs}
     _require_room_for_all([material for group in inputs.values() for material in group], options)

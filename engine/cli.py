@@ -14,14 +14,14 @@ from . import __version__
 from .core.errors import TexloomError, TexloomWarning
 from .core.material import Material
 from .core.model import MODEL_SUFFIX, Model
-from .core.option_types import Choice, Factor, Number, OptionType, Several, Switch, Whole, as_number
+from .core.option_types import Choice, Factor, Number, OptionType, Picture, Several, Size, Switch, Whole, as_number
 from .core.options import Declaration
 from .core.progress import SILENT, Progress
 from .core.tool import Tool
 from .files.reading import NORMALS, open_input, open_picture, read
 from .files.writing import check_destination, write_model, write_result
 from .on_files import FileRun
-from .tools import TOOLS
+from .tools import GROW, TOOLS
 from .tools.grow.inspection import INSPECT_OPTIONS, inspect_options
 
 _OUTPUT_HELP = "An image file, or a folder for NAME_color.png, NAME_normal.png and so on."
@@ -35,7 +35,7 @@ class ToolCommand(click.Command):
                 [wanted.name],
                 nargs=-1 if wanted.several else 1,
                 required=True,
-                metavar=wanted.label.upper().replace(" ", "_") + "..." * wanted.several,
+                metavar=wanted.label.upper().replace(" ", "_") + ("..." if wanted.several else ""),
             )
             for wanted in tool.inputs
         ]
@@ -90,17 +90,22 @@ def _flag(name: str, declared: Declaration) -> click.Option:
 
 
 def _metavar(option_type: OptionType) -> str:
-    if isinstance(option_type, Several):
-        return _metavar(option_type.each)
-    if isinstance(option_type, Number):
-        return f"{option_type.low:g}..{option_type.high:g}"
-    if isinstance(option_type, Choice):
-        return "|".join(option_type.choices)
-    if isinstance(option_type, Factor):
-        return "|".join(["0..1", *option_type.patterns, "IMAGE"])
-    return {"Whole": "N", "Size": "W[xH]", "Picture": "IMAGE"}.get(
-        type(option_type).__name__, type(option_type).__name__.upper()
-    )
+    match option_type:
+        case Several(each):
+            return _metavar(each)
+        case Number(low, high):
+            return f"{low:g}..{high:g}"
+        case Whole():
+            return "N"
+        case Size():
+            return "W[xH]"
+        case Picture():
+            return "IMAGE"
+        case Choice(choices):
+            return "|".join(choices)
+        case Factor(patterns):
+            return "|".join(["0..1", *patterns, "IMAGE"])
+    raise TypeError(f"The command line has no form for {option_type}.")
 
 
 def _normals_flag() -> click.Option:
@@ -177,7 +182,7 @@ def inspect(samples: Sequence[str], output: str, normals: str, **given: Any) -> 
     from .tools.grow import pipeline
 
     options = inspect_options({name: value for name, value in given.items() if value != ()}, open_picture)
-    materials = open_input(TOOLS["grow"].inputs[0], samples, normals)
+    materials = open_input(GROW.inputs[0], samples, normals)
     read_files = [file for material in (*materials, *options.ignore) for file in material.files.values()]
     check_destination(Path(output, "labels.png"), read_files)
     with _progress_bar(hidden=False) as progress:

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import spatial
@@ -80,7 +81,7 @@ def speed(samples: SampleSet) -> Iterator[Figure]:
         yield Figure("The model's file, kB", file.stat().st_size / 1e3)
 
 
-def _fill_quality(sample: texloom.Material, labels: np.ndarray, fill: str) -> Iterator[Figure]:
+def _fill_quality(sample: texloom.Material, labels: np.ndarray, fill: Any) -> Iterator[Figure]:
     name, kinds = f"{sample.name}, {fill}", labels.max() + 1
     result = texloom.grow(sample, fill=fill, size=SCORED_SIDE, masks=True)
     yield Figure(f"{name}: texture", scores.texture(rgb(sample), rgb(result)), at_most=_MOST_TEXTURE[fill])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -49,10 +50,10 @@ def speed(samples: SampleSet) -> Iterator[Figure]:
         yield Figure(f"{method}: peak MB at {_LARGE} px", peak, at_most=500 + 3 * _LARGE_MEGABYTES)
 
 
-def _scored(path: Path, method: str) -> scores.TextureScores:
+def _scored(path: Path, method: Any) -> scores.TextureScores:
     sample = texloom.read(path)
     return scores.score(rgb(sample), rgb(texloom.grow(sample, size=SCORED_SIDE, method=method)))
 
 
-def _seconds_with_analysis(sample: texloom.Material, method: str, side: int, runs: int = 3) -> float:
+def _seconds_with_analysis(sample: texloom.Material, method: Any, side: int, runs: int = 3) -> float:
     return seconds(lambda: texloom.grow(unseen(sample), size=side, method=method), runs)

@@ -7,13 +7,14 @@ from ..core.material import Array, Material, main_role
 from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, blurred, resized
 
-_SIDE = 128
-_SCALES = (0.9, 2.2)  # analysed pixels
-_CANDIDATES = 24
-_APART = 12  # analysed pixels between two features that count as two
-_LEAST_RARITY = 2.0  # standard deviations
+_SIDE = 128  # Of the copy that is searched. A larger one finds smaller landmarks, and takes grain for them too.
+_SCALES = (0.9, 2.2)  # In analysed pixels: a speck and a stain. Each further scale costs a whole search.
+_CANDIDATES = 24  # Each is compared with every pixel. With fewer, a landmark can hide behind common highlights.
+_APART = 12  # In analysed pixels. Less lets a feature's own rim pass for its match, and more hides a true one.
+_LEAST_RARITY = 2.0  # In standard deviations. Less takes out ordinary stones, and more leaves knots to be repeated.
+# For each feature. Less blows up the noise of a flat sample, and more misses a faint stain.
 _FAINTEST = np.array([0.02, 0.012, 0.012, 0.012], np.float32)
-_MOST_LANDMARKS = 4
+_MOST_LANDMARKS = 4  # More would tidy away what gives a sample its character.
 _WIDEST = 0.2  # of the sample's side. Anything wider is part of the layout.
 
 

@@ -19,13 +19,14 @@ from .periods import likely_waves
 
 MOST_STRETCH = 0.26
 """By what share a pattern may be stretched to fit another, or a result. More fits more sizes, and deforms units."""
-_LEAST_REGULARITY = 0.07
-_LEAST_AGREEMENT = 0.35
-_MOST_STRAIN = {1: 0.35, 2: 0.16}
-_BINS = 24
-_POINTS = 2**14
-_FIELD = (48, 48)
-_STRAYS = np.arange(-6, 7)  # bins by which a course or unit may be out of step
+_LEAST_REGULARITY = 0.07  # Less finds patterns in gravel, and more misses them in worn walls.
+_LEAST_AGREEMENT = 0.35  # With the mean unit. More leaves out more strays, and leaves less to grow from.
+_MOST_STRAIN = {1: 0.35, 2: 0.16}  # For courses and for units. More keeps more of the sample, and shows bent bricks.
+_BINS = 24  # Of a period. More resolve thinner joints, and leave fewer pixels to each mean.
+_POINTS = 2**14  # The pixels that are fitted. More give a steadier fit, in proportion to their time.
+_FIELD = (48, 48)  # The grid of the bends. A finer one follows single courses better, and their noise too.
+# The bins by which a course or unit may be out of step. More lets it slip onto its neighbour.
+_STRAYS = np.arange(-6, 7)
 # For courses and for units: the bins of a period, and the share of the sample's side that is judged together.
 _PASSES = {1: ((24, 0.3), (24, 0.2), (48, 0.12), (96, 0.08), (96, 0.08)), 2: ((24, 0.3), (40, 0.15), (48, 0.08))}
 

@@ -7,8 +7,8 @@ from ..core.material import Array, Material, with_maps
 from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, resized
 
-_DARKEST = 0.02
-_MOST_GAIN = np.log(3)
+_DARKEST = 0.02  # Less lets the noise of black pixels rule the logarithm, and more ignores the light on dark ones.
+_MOST_GAIN = np.log(3)  # More evens out deeper shade, and blows up its noise.
 
 
 def light_of(material: Material, usable: Array, degree: int) -> Array:

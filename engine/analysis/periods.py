@@ -6,10 +6,10 @@ import numpy as np
 from ..core.material import Array
 
 _REACH = 0.52  # of the sample's side: a pattern must show about two periods
-_SHORTEST = 3.5  # pixels
-_LEAST_PROMINENCE = 0.11
-_LEAST_COURSE_SHARE = 0.07
-_TRIED_PEAKS = 60
+_SHORTEST = 3.5  # In pixels. Less finds finer weaves, and takes pixel noise for them too.
+_LEAST_PROMINENCE = 0.11  # Of a peak. Less finds fainter patterns, and chance ones.
+_LEAST_COURSE_SHARE = 0.07  # Of the variance, constant along a line. Less takes a mere grain for courses.
+_TRIED_PEAKS = 60  # The nearest ones. More reach a longer repeat, and take longer.
 
 
 def likely_waves(features: Array, weight: Array) -> list[Array]:

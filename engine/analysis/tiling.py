@@ -6,8 +6,8 @@ from ..core.material import Array, Material, main_role
 from ..core.wrap import Wrap
 from ..imaging.resample import resized
 
-_NEAR_LINES = 8
-_BLOCK = 4
+_NEAR_LINES = 8  # On each side of the edge. More are likelier to hold a large step that excuses a seam.
+_BLOCK = 4  # A larger one averages out more grain, and takes real changes of tone for the usual step.
 _TOLERANCE = 1.3  # JPEG blocks end at the edge, which makes the step there a little larger in an image that tiles.
 
 

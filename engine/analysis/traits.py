@@ -12,9 +12,9 @@ from ..imaging.resample import analysed_shape, blurred, resized
 from .elements import LEAST_ELEMENT, Elements, find_elements
 
 _PATCH_SHARES = (0.26, 0.34)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
-_ELEMENTS_IN_A_PATCH = 4
-_LONG_PATCH = 2.0
-_DIRECTED = 0.3
+_ELEMENTS_IN_A_PATCH = 4  # Across it. More keeps more of them whole, and fewer gives more variety.
+_LONG_PATCH = 2.0  # Its aspect along a grain. More keeps longer streaks, and leaves the patch less room to move.
+_DIRECTED = 0.3  # The coherence from which a sample has a grain. Less stretches patches for a chance alignment.
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..core.errors import TexloomError
 from ..core.material import NEUTRAL
-from ..files.naming import IMAGE_SUFFIXES
+from ..files.naming import has_image_suffix
 from .job import Job
 
 _MAP_NAME = re.compile(rf"(.+)_({'|'.join(NEUTRAL)}|mask(_?\d+)?)")
@@ -28,7 +28,7 @@ def refuse_clashes(jobs: Sequence[Job]) -> None:
         job = next(iter(claims.values()))
         if rival := _writer_of_map(place, writers):
             raise _same_output(rival, job)
-        if reader := readers.get(place) or (readers.get(place.parent) if _is_image(place) else None):
+        if reader := readers.get(place) or (readers.get(place.parent) if has_image_suffix(place) else None):
             raise _onto_input(job, reader)
     for place, reader in readers.items():
         if writer := _writer_of_map(place, writers):
@@ -37,14 +37,14 @@ def refuse_clashes(jobs: Sequence[Job]) -> None:
 
 def _claims(job: Job) -> list[tuple[Path, str]]:
     path = job.destination
-    if _is_image(path):
+    if has_image_suffix(path):
         return [(_normal(path.with_stem(path.stem + tag)), "") for tag in job.tags]
     return [(_normal(path), job.tags[0])]
 
 
 def _writer_of_map(file: Path, writers: dict[Path, dict[str, Job]]) -> Job | None:
     """The job that may write a file such as rock_normal.png, as one of the maps of its result."""
-    if not (_is_image(file) and (named := _MAP_NAME.fullmatch(file.stem))):
+    if not (has_image_suffix(file) and (named := _MAP_NAME.fullmatch(file.stem))):
         return None
     claims = writers.get(file.parent) or writers.get(file.with_stem(named[1])) or {}
     return next(iter(claims.values()), None)
@@ -53,10 +53,6 @@ def _writer_of_map(file: Path, writers: dict[Path, dict[str, Job]]) -> Job | Non
 def _normal(path: Path) -> Path:
     """Without links or case, which the disks of Windows and macOS ignore."""
     return Path(os.path.realpath(path).casefold())
-
-
-def _is_image(path: Path) -> bool:
-    return path.suffix.lower() in IMAGE_SUFFIXES
 
 
 def _same_output(first: Job, second: Job) -> TexloomError:

@@ -9,7 +9,7 @@ from .job import Job, Outcome
 from .ledger import Entry
 from .performing import perform
 
-_SECONDS_TO_CONNECT = 10
+_SECONDS_TO_CONNECT = 10  # Longer suits a slow network, and delays the news of a wrong address.
 # A job uses all of a worker's cores, and catches the warnings of its whole process.
 _one_at_a_time = threading.Lock()
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..core.material import Array, Material, main_role
 from .job import Job, Outcome
 
-_SIDE = 256
+_SIDE = 256  # Of a thumbnail. Larger shows more, and swells the page and the ledger.
 _GREY = 0.5  # what shows through transparent pixels
 # Colour at full resolution, or a fine coloured grain would turn dull.
 _JPEG = [cv2.IMWRITE_JPEG_QUALITY, 90, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444]
@@ -62,7 +62,9 @@ def _figures(job: Job, outcome: Outcome) -> Iterator[str]:
     for result in outcome.results:
         file = next(iter(result.files))
         link = Path(file).as_uri() if Path(file).is_absolute() else quote(os.fsencode(file))
-        facts = "×".join(map(str, result.size)) + " px" + f", {len(result.files)} maps" * (len(result.files) > 1)
+        facts = "×".join(map(str, result.size)) + " px"
+        if len(result.files) > 1:
+            facts += f", {len(result.files)} maps"
         yield (
             f'<figure><a href="{escape(link)}"><img alt="{escape(file)}" '
             f'src="data:image/jpeg;base64,{escape(result.thumbnail)}"></a>'

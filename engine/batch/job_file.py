@@ -25,7 +25,7 @@ from .toml_text import read_toml
 FORMAT_VERSION = 1
 _JOB_KEYS = ("tool", "inputs", "each", "output", "normals")
 _TOOL = Choice({name: tool.summary for name, tool in TOOLS.items()})
-_MOST_MISTAKES = 10
+_MOST_MISTAKES = 10  # More saves a round of fixing, and scrolls the first ones off the screen.
 
 Table = dict[str, Any]
 
@@ -147,7 +147,7 @@ def _sources(tool: Tool, inputs: Any, folder: Path) -> dict[str, list[str]]:
     """The paths shared out as on the command line: one for each input, and the rest for the one that takes several."""
     paths = [existing("inputs", path, folder) for path in (inputs if isinstance(inputs, list) else [inputs])]
     if len(paths) < len(tool.inputs) or (len(paths) > len(tool.inputs) and not tool.inputs[-1].several):
-        needs = ", ".join(wanted.label.lower() + " (one or more)" * wanted.several for wanted in tool.inputs)
+        needs = ", ".join(f"{each.label} (one or more)" if each.several else each.label for each in tool.inputs).lower()
         raise TexloomError(f"'inputs' has {len(paths)} paths. For {tool.name}, list: {needs}.")
     return {wanted.name: paths[n : None if wanted.several else n + 1] for n, wanted in enumerate(tool.inputs)}
 

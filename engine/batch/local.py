@@ -25,7 +25,7 @@ from .performing import perform
 
 # A fork starts with all that is imported already, but is safe only on Linux.
 _PROCESSES: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-_SECONDS_TO_STOP = 10
+_SECONDS_TO_STOP = 10  # Longer lets a large write finish, and makes Ctrl-C seem not to work.
 
 
 def run_locally(

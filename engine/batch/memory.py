@@ -8,7 +8,7 @@ from pathlib import Path
 import OpenImageIO
 
 from ..core.limits import WORKING_BYTES
-from ..files.naming import IMAGE_SUFFIXES
+from ..files.naming import has_image_suffix
 from .job import Job
 from .ledger import files_of, stamp
 
@@ -16,7 +16,7 @@ from .ledger import files_of, stamp
 _COPIES = 4
 _GUIDES_OF_INPUT = 40
 _GUIDES_OF_RESULT = 16
-_CHANNELS_IN_ARCHIVE = 12
+_CHANNELS_IN_ARCHIVE = 12  # A full set's, since the zip is not opened. Too many only runs fewer jobs at once.
 
 
 def memory_needed(job: Job) -> int:
@@ -41,7 +41,7 @@ def _no_exr_threads() -> Iterator[None]:
 
 def _shape(path: Path) -> tuple[int, int]:
     """The pixels of an input, and the channels of all its maps."""
-    if path.is_file() and path.suffix.lower() not in IMAGE_SUFFIXES:
+    if path.is_file() and not has_image_suffix(path):
         # A zip of JPEG maps holds about two bytes for each pixel of the set.
         return stamp(path)[0] // 2, _CHANNELS_IN_ARCHIVE
     pixels = channels = 0

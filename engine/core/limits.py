@@ -6,12 +6,12 @@ from pathlib import Path
 from .errors import TexloomError
 from .material import Material
 
-MIN_SIDE = 16
-MAX_SIDE = 16384
-MAX_COUNT = 10_000
+MIN_SIDE = 16  # Anything smaller has no room for a pyramid or a patch.
+MAX_SIDE = 16384  # The largest texture that most graphics cards take.
+MAX_COUNT = 10_000  # Enough for any library, and few enough to catch a seed typed in its place.
 MAX_PATCHES = 500_000  # A sample of 100 px still grows to 16K.
 MAX_SEED = 2**31 - 1  # the largest integer that a Blender property holds
-WORKING_BYTES = 300 * 2**20
+WORKING_BYTES = 300 * 2**20  # What the libraries and small arrays take. More refuses jobs that would just fit.
 
 
 def free_memory() -> int | None:

@@ -29,7 +29,7 @@ NEUTRAL: dict[str, tuple[float, ...]] = {
 }
 COLOUR_ROLES = ("color", "emission")
 SCALAR_ROLES = ("alpha", "height", "roughness", "metallic", "ao")
-LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)
+LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)  # Rec. 709
 
 
 class Material(Mapping[str, Array]):

@@ -34,6 +34,12 @@ class Declaration:
         """`only` as a sentence to follow the help, or nothing."""
         return "".join(f" Only with {name} {', '.join(values)}." for name, values in self.only.items())
 
+    @property
+    def summary(self) -> str:
+        """The help, the values allowed and the default, for the library's docstrings."""
+        default = "" if self.default in (None, ()) else f" The default is {self.default!r}."
+        return f"{self.help}. Takes {self.type.describe()}.{default}{self.condition}"
+
     def matters(self, value_of: Callable[[str], Any]) -> bool:
         return all(value_of(name) in values for name, values in self.only.items())
 

@@ -11,9 +11,8 @@ from typing import Self
 
 from ..core.errors import TexloomError
 from .decoding import Decoded, decode
-from .naming import Part, image_files, sets_of_maps
 
-MAX_ENTRIES = 2_000
+MAX_ENTRIES = 2_000  # Far more than any material has, and few enough to list at once.
 MAX_BYTES = 32 * 2**30  # Eight 16K float maps fit.
 _FAULTS = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
@@ -38,17 +37,14 @@ class Archive:
         self._zip.close()
 
     @property
-    def sets(self) -> dict[str, list[Part]]:
+    def names(self) -> list[str]:
         entries = self._zip.infolist()
         if len(entries) > MAX_ENTRIES or sum(entry.file_size for entry in entries) > MAX_BYTES:
             raise TexloomError(
                 f"'{self._path}' holds more than {MAX_ENTRIES} files or {MAX_BYTES >> 30} GB. "
                 "Unpack the maps that you need, and pick their folder."
             )
-        files = image_files(self._entries)
-        if not files:
-            raise TexloomError(f"'{self._path}' holds no images. Pick a zip of maps.")
-        return {name or self._path.stem: parts for name, parts in sets_of_maps(files).items()}
+        return list(self._entries)
 
     def decode(self, entry: str) -> Decoded:
         with tempfile.TemporaryDirectory(prefix="texloom-") as folder:

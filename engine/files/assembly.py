@@ -1,7 +1,6 @@
 """Putting a material together from decoded images, whether they came from a folder or from a node tree."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +11,13 @@ from ..core.material import COLOUR_ROLES, Array, Depth, Material
 from ..imaging.normals import flipped_green, is_directx, looks_like_normals
 from ..imaging.resample import filled, resized
 from ..imaging.srgb import from_linear
-from .decoding import Decoded, in_srgb, straightened
-from .naming import Part, lone_part
+from .colour import in_srgb, straightened
+from .decoding import Decoded
+from .naming import Part
 
-Decoder = Callable[[str], Decoded]
 
-
-def assembled(parts: Sequence[Part], name: str, decode: Decoder) -> Material:
+def assembled(parts: Sequence[Part], images: Mapping[str, Decoded], name: str) -> Material:
     """The material, at the size of its largest map. Its notes say which file was taken for which role."""
-    images = {file: decode(file) for file in dict.fromkeys(part.file for part in parts)}
     maps: dict[str, Array] = {}
     depths: dict[str, Depth] = {}
     notes = []
@@ -42,22 +39,17 @@ def assembled(parts: Sequence[Part], name: str, decode: Decoder) -> Material:
     return Material(maps, depths, name, notes=notes, files={part.role: Path(part.file) for part in parts})
 
 
-def lone_image(file: str, name: str, decode: Decoder, data: bool = False, normals: str = "auto") -> Material:
-    """One image as a material. It is colour, unless both its name and its pixels say that it is a data map."""
-    image = decode(file)
-    if data:
-        return Material(
-            _scaled(image.pixels), dict.fromkeys(("color", "alpha"), image.depth), name, files={"color": Path(file)}
-        )
-    part = lone_part(name + ".png")
+def raw_data(image: Decoded, file: str, name: str) -> Material:
+    """A mask or the like, with no conversion of any kind."""
+    depths = dict.fromkeys(("color", "alpha"), image.depth)
+    return Material(_scaled(image.pixels), depths, name, files={"color": Path(file)})
+
+
+def bears_out(image: Decoded, part: Part) -> bool:
+    """Whether pixels look like the data map that their name suggests."""
     if part.role == "normal":
-        agrees = looks_like_normals(_scaled(image.pixels[::4, ::4]))
-    else:
-        agrees = part.role in ("height", "roughness", "metallic", "ao") and _is_grey(image.pixels) and not part.invert
-    part = replace(part, file=file) if agrees else Part("color", file)
-    if part.role == "normal" and normals != "auto":
-        part = replace(part, normals=normals)
-    return assembled([part], name, lambda _: image)
+        return looks_like_normals(_scaled(image.pixels[::4, ::4]))
+    return part.role in ("height", "roughness", "metallic", "ao") and _is_grey(image.pixels) and not part.invert
 
 
 def _values(part: Part, image: Decoded) -> Array:

@@ -1,6 +1,5 @@
 """Decoding one image file, by its content, to upright pixels."""
 
-import io
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import TexloomError, warn
+from ..core.errors import TexloomError
 from ..core.limits import MAX_SIDE, require_memory
 from ..core.material import Array, Depth
 
 _FORMATS = ("png", "jpeg", "tiff", "targa", "bmp", "webp", "openexr", "hdr")
 _FORMAT_NAMES = "PNG, JPEG, TIFF, TGA, BMP, WebP, EXR or HDR"
-_EXIF_ORIENTATION = 0x0112
+# Of the same formats, but for TGA, which has none.
+_SIGNATURES = (b"\x89PNG", b"\xff\xd8", b"II", b"MM", b"BM", b"RIFF", b"v/1\x01", b"#?")
+_EXIF_ORIENTATION = 0x0112  # the number of its tag
 
 
 @dataclass(frozen=True)
@@ -59,52 +60,6 @@ def decode(file: str) -> Decoded:
         source.close()
 
 
-def straightened(image: Decoded) -> Decoded:
-    """A colour image with straight alpha."""
-    if not image.premultiplied:
-        return image
-    pixels = image.pixels.copy()
-    top = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
-    alpha = pixels[..., -1:] / np.float32(top)
-    with np.errstate(all="ignore"):
-        colour = np.where(alpha > 0, pixels[..., :-1] / alpha, pixels[..., :-1])
-    pixels[..., :-1] = colour if top == 1 else np.rint(colour).clip(0, top)
-    return replace(image, pixels=pixels, premultiplied=False)
-
-
-def in_srgb(image: Decoded, file: str) -> Array:
-    """The colour channels of an 8- or 16-bit image, converted from its embedded profile."""
-    from PIL import Image, ImageCms
-
-    colour = image.pixels[..., : 1 if image.pixels.shape[2] < 3 else 3]
-    grey, steps = colour.shape[2] == 1, np.arange(0, 256, 1 if colour.shape[2] == 1 else 5, dtype=np.uint8)
-    lattice = steps[None] if grey else np.stack(np.meshgrid(steps, steps, steps, indexing="ij"), 3).reshape(1, -1, 3)
-    try:
-        profile = ImageCms.ImageCmsProfile(io.BytesIO(image.profile))
-        if profile.profile.xcolor_space.strip() == "CMYK":  # The decoder has made it RGB already.
-            return colour
-        convert = ImageCms.buildTransform(profile, ImageCms.createProfile("sRGB"), "L" if grey else "RGB", "RGB")
-    except (OSError, ImageCms.PyCMSError):
-        warn(f"The colour profile in '{file}' cannot be used, so it was read as sRGB.")
-        return colour
-    shifts = np.asarray(convert.apply(Image.fromarray(lattice)), np.float32)[0] - lattice.reshape(lattice.shape[1], -1)
-    if np.abs(shifts).max() <= 2:  # one of the many profiles that are sRGB
-        return colour
-    if image.depth == 8:
-        return np.asarray(convert.apply(Image.fromarray(colour.squeeze(2) if grey else colour)))[..., : colour.shape[2]]
-    return _shifted(colour, shifts.reshape(*[len(steps)] * colour.shape[2], 3) / 255)
-
-
-def _shifted(colour: Array, shifts: Array) -> Array:
-    """Pillow converts 8 bits only. Adding its interpolated shifts keeps the levels of a 16-bit image."""
-    from scipy.ndimage import map_coordinates
-
-    values = colour / np.float32(65535)
-    places = np.moveaxis(values, 2, 0) * (len(shifts) - 1)
-    moved = [values[..., c] + map_coordinates(shifts[..., c], places, order=1) for c in range(colour.shape[2])]
-    return np.rint(np.stack(moved, axis=2).clip(0, 1) * 65535).astype(np.uint16)
-
-
 def _decoded_by_pillow(file: str) -> Decoded:
     """For the Blenders of Linux distributions, which lack the OpenImageIO that official builds have."""
     import cv2
@@ -120,8 +75,8 @@ def _decoded_by_pillow(file: str) -> Decoded:
                 pixels = np.atleast_3d(cv2.imdecode(np.fromfile(file, np.uint8), cv2.IMREAD_UNCHANGED))
                 pixels = pixels[..., [2, 1, 0, 3][: pixels.shape[2]]] if pixels.shape[2] > 2 else pixels
             else:
-                mode = ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * image.has_transparency_data
-                pixels = np.atleast_3d(np.asarray(image.convert(mode)))
+                mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
+                pixels = np.atleast_3d(np.asarray(image.convert(f"{mode}A" if image.has_transparency_data else mode)))
             upright = _upright(pixels, image.getexif().get(_EXIF_ORIENTATION, 1))
             return replace(of_pixels(upright), profile=image.info.get("icc_profile") or b"")
     except UnidentifiedImageError:
@@ -164,28 +119,14 @@ def _opened(path: Path, start: bytes) -> Any:
 
     config = OpenImageIO.ImageSpec()
     config["oiio:UnassociatedAlpha"] = 1
-    format_name = _format_of(start)
-    source = OpenImageIO.ImageInput.open(str(path), config) if format_name or _could_be_targa(start) else None
+    is_signed = start.startswith(_SIGNATURES)
+    source = OpenImageIO.ImageInput.open(str(path), config) if is_signed or _could_be_targa(start) else None
     complaint = OpenImageIO.geterror()
-    if source is None and format_name:
+    if source is None and is_signed:
         raise _damaged(str(path), complaint)
     if source is None or source.format_name() not in _FORMATS:
         raise TexloomError(f"'{path}' is not an image that Texloom reads. Save it as {_FORMAT_NAMES}.")
     return source
-
-
-def _format_of(start: bytes) -> str:
-    signatures = {
-        b"\x89PNG": "png",
-        b"\xff\xd8": "jpeg",
-        b"II": "tiff",
-        b"MM": "tiff",
-        b"BM": "bmp",
-        b"RIFF": "webp",
-        b"v/1\x01": "openexr",
-        b"#?": "hdr",
-    }
-    return next((format_name for signature, format_name in signatures.items() if start.startswith(signature)), "")
 
 
 def _could_be_targa(start: bytes) -> bool:

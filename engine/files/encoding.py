@@ -70,7 +70,12 @@ def encode(material: Material, role: str, with_alpha: bool, path: Path) -> None:
         pixels = pixels[..., [0, 0, 0, 1] if with_alpha else [0, 0, 0]]
     if with_alpha and suffix == ".exr":
         pixels[..., :-1] *= pixels[..., -1:]
-    (write_png if suffix == ".png" else _write_by_pillow if suffix in _BY_PILLOW else _write_other)(pixels, path)
+    if suffix == ".png":
+        write_png(pixels, path)
+    elif suffix in _BY_PILLOW:
+        _write_by_pillow(pixels, path)
+    else:
+        _write_other(pixels, path)
 
 
 def _write_by_pillow(pixels: Array, path: Path) -> None:

@@ -16,7 +16,7 @@ from ..core.model import Model
 
 FORMAT_VERSION = 1
 _INDEX = "model.json"
-_MAX_INDEX_BYTES = 2**16
+_MAX_INDEX_BYTES = 2**16  # Many times a real index, and too little to fill the memory.
 _FLOAT = np.dtype("<f4")
 _FAULTS = (OSError, EOFError, RuntimeError, ValueError, KeyError, TypeError, zipfile.BadZipFile, zlib.error)
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 
 from ..core.errors import TexloomError
 
@@ -29,7 +29,10 @@ class Part:
 
     def describe(self) -> str:
         details = [] if self.channel is None else [("red", "green", "blue", "alpha")[self.channel]]
-        details += ["inverted"] * self.invert + ["DirectX"] * (self.normals == "directx")
+        if self.invert:
+            details.append("inverted")
+        if self.normals == "directx":
+            details.append("DirectX")
         return Path(self.file).name + (f" ({', '.join(details)})" if details else "")
 
 
@@ -86,7 +89,7 @@ def image_files(names: Iterable[str]) -> list[str]:
     return [
         str(path)
         for path in paths
-        if path.suffix.lower() in IMAGE_SUFFIXES and not any(p.startswith((".", "__MACOSX")) for p in path.parts)
+        if has_image_suffix(path) and not any(p.startswith((".", "__MACOSX")) for p in path.parts)
     ]
 
 
@@ -125,6 +128,17 @@ def parts_in_folder(folder: Path) -> dict[str, list[Part]]:
         name or folder.resolve().name: [replace(part, file=str(folder / part.file)) for part in parts]
         for name, parts in sets_of_maps(files).items()
     }
+
+
+def parts_in_zip(entries: Iterable[str], path: Path) -> dict[str, list[Part]]:
+    """`sets_of_maps` for a zip. An unnamed set takes the zip's name."""
+    if not (files := image_files(entries)):
+        raise TexloomError(f"'{path}' holds no images. Pick a zip of maps.")
+    return {name or path.stem: parts for name, parts in sets_of_maps(files).items()}
+
+
+def has_image_suffix(path: PurePath) -> bool:
+    return path.suffix.lower() in IMAGE_SUFFIXES
 
 
 def only_set(sets: dict[str, list[Part]], where: object) -> tuple[str, list[Part]]:

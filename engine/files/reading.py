@@ -1,22 +1,31 @@
-"""Reading a material from an image, a folder of maps, or a vendor's zip."""
+"""Reading a material from an image, a folder of maps, or a vendor's zip.
+
+Each takes the same three steps, once and in this order: `naming` turns names into roles, `decoding` turns bytes into
+pixels, and `assembly` turns pixels into a `Material`. None of the three calls another.
+"""
 
 import os
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..core.errors import TexloomError, warn
-from ..core.material import Material
+from ..core.material import Array, Material
 from ..core.model import MODEL_SUFFIX
 from ..core.option_types import Choice
 from ..core.tool import Input
 from .archives import Archive
-from .assembly import Decoder, assembled, lone_image
-from .decoding import decode
+from .assembly import assembled, bears_out, raw_data
+from .decoding import Decoded, decode
 from .models import load_model
-from .naming import Part, only_set, parts_in_folder
+from .naming import Part, lone_part, only_set, parts_in_folder, parts_in_zip
+
+Source: TypeAlias = Material | Array | Mapping[str, Array] | str | os.PathLike[str]
+"""What may stand for a material."""
+Decoder = Callable[[str], Decoded]
+"""The pixels of a file on disk, of an entry in a zip, or of an image in Blender."""
 
 NORMALS = Choice(
     {
@@ -40,10 +49,23 @@ def read(path: str | os.PathLike[str], *, normals: str = "auto") -> Material:
         return load_model(path)
     if path.suffix.lower() == ".zip" or (path.is_file() and not path.suffix and zipfile.is_zipfile(path)):
         with Archive(path) as archive:
-            material = read_set(*only_set(archive.sets, path), archive.decode, normals)
+            material = read_set(*only_set(parts_in_zip(archive.names, path), path), archive.decode, normals)
         material.files = dict.fromkeys(material.files, path)
         return material
-    return lone_image(str(path), path.stem, decode, normals=normals)
+    return read_image(str(path), path.stem, decode, normals)
+
+
+def read_set(name: str, parts: Sequence[Part], decoder: Decoder, normals: str) -> Material:
+    images = {file: decoder(file) for file in dict.fromkeys(part.file for part in parts)}
+    return assembled([_with_normals(part, normals) for part in parts], images, name)
+
+
+def read_image(file: str, name: str, decoder: Decoder, normals: str) -> Material:
+    """A lone image is colour, unless both its name and its pixels say that it is a data map."""
+    suggested = replace(lone_part(name + ".png"), file=file)
+    image = decoder(file)
+    part = suggested if bears_out(image, suggested) else Part("color", file)
+    return assembled([_with_normals(part, normals)], {file: image}, name)
 
 
 def open_picture(source: Any, data: bool) -> Material:
@@ -51,7 +73,7 @@ def open_picture(source: Any, data: bool) -> Material:
     if isinstance(source, Mapping):
         return source if isinstance(source, Material) else Material(source)
     path = _checked(source)
-    return lone_image(str(path), path.stem, decode, data=True) if data and not path.is_dir() else read(path)
+    return raw_data(decode(str(path)), str(path), path.stem) if data and not path.is_dir() else read(path)
 
 
 def open_input(wanted: Input, sources: Any, normals: str = "auto") -> list[Material]:
@@ -77,10 +99,8 @@ def _family(folder: Path, normals: str) -> list[Material]:
     return members
 
 
-def read_set(name: str, parts: list[Part], decoder: Decoder, normals: str) -> Material:
-    if normals != "auto":
-        parts = [replace(part, normals=normals) if part.role == "normal" else part for part in parts]
-    return assembled(parts, name, decoder)
+def _with_normals(part: Part, normals: str) -> Part:
+    return replace(part, normals=normals) if part.role == "normal" and normals != "auto" else part
 
 
 def _checked(path: Any) -> Path:

@@ -12,7 +12,7 @@ from ..core.model import MODEL_SUFFIX, Model
 from ..imaging.parallel import each
 from .encoding import encode, holds_alpha, stored_depth
 from .models import save_model
-from .naming import IMAGE_SUFFIXES
+from .naming import IMAGE_SUFFIXES, has_image_suffix
 from .staging import nearest_existing, staged
 
 _UNWRITABLE_IMAGES = (".gif", ".psd", ".dds", ".avif", ".heic", ".jxl", ".ktx", ".ktx2", ".pdf", ".svg")
@@ -82,7 +82,7 @@ def check_destination(path: Path, protected: Iterable[Path] = ()) -> None:
         raise TexloomError(f"Cannot write to '{path}': {error}. Pick another place.") from None
     if is_input:
         raise TexloomError(f"'{path}' is one of the inputs, and would be overwritten. Pick another name or folder.")
-    if existing == path and _is_image(path):
+    if existing == path and has_image_suffix(path):
         if path.is_dir():
             raise TexloomError(f"'{path}' is a folder, but is named like an image. Pick another name.")
     elif not existing.is_dir():
@@ -108,7 +108,7 @@ def check_results(like: Material, path: Path, tags: Sequence[str], protected: Se
 
 def _targets(material: Material, path: Path, tag: str) -> dict[str, Path]:
     """The file for each role. Alpha has none where it travels in the colour's file."""
-    is_file = _is_image(path)
+    is_file = has_image_suffix(path)
     shares_file = "color" in material and (not is_file or holds_alpha(path.suffix))
     roles = [role for role in material if role != "alpha" or not shares_file]
     if is_file:
@@ -121,7 +121,3 @@ def _targets(material: Material, path: Path, tag: str) -> dict[str, Path]:
 
 def _takes_alpha(material: Material, role: str) -> bool:
     return role == "color" and "alpha" in material
-
-
-def _is_image(path: Path) -> bool:
-    return path.suffix.lower() in IMAGE_SUFFIXES

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..core.material import Array
 
-_ENOUGH_POINTS = 2**16
+_ENOUGH_POINTS = 2**16  # More make a mean or an axis slightly surer, in proportion to their time.
 
 
 def subsampled(points: Array, most: int = _ENOUGH_POINTS) -> Array:

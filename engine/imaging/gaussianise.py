@@ -12,8 +12,8 @@ from .resample import blurred, with_channel_axis
 
 REACH = 4.5
 """Tables run from minus to plus this many standard deviations."""
-_ENTRIES = 2048
-_ENOUGH_PIXELS = 2**18
+_ENTRIES = 2048  # More follow a histogram's steps more closely, and fall out of the processor's cache.
+_ENOUGH_PIXELS = 2**18  # More catch rarer values, and take longer to sort.
 
 
 @dataclass(frozen=True)

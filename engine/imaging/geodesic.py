@@ -10,7 +10,7 @@ from ..core.material import Array
 from ..core.wrap import Wrap
 from .compiled import kernel
 
-_ROUNDS = 3
+_ROUNDS = 3  # Fewer leave streaks along rows and columns, and more only take longer.
 
 
 def steps_between(image: Array) -> Array:

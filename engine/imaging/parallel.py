@@ -21,7 +21,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 Requests = SimpleQueue[tuple[Future[None], Callable[[], None]]]
 
-_STRIP_PIXELS = 2**17
+_STRIP_PIXELS = 2**17  # Larger strips fall out of the cache, and smaller ones spend their time in Python.
 _state = threading.local()
 
 

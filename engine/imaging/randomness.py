@@ -10,8 +10,12 @@ from ..core.wrap import Wrap
 from .compiled import inlined
 from .resample import resized
 
+GOLDEN_STEP = (math.sqrt(5) - 1) / 2
+"""Its multiples, modulo 1, are spread evenly however many of them are taken."""
+
 
 def stream(seed: int, purpose: str, *indices: int) -> np.random.Generator:
+    """`purpose` is part of the seed, so rewording it changes every result's pixels."""
     return np.random.default_rng([seed, zlib.crc32(purpose.encode()), *indices])
 
 

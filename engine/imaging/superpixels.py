@@ -15,7 +15,7 @@ from .compiled import kernel
 from .parallel import by_rows
 from .resample import padded
 
-_JITTER = 0.3
+_JITTER = 0.3  # Of a cell. More hides the grid better, and makes the regions' sizes less even.
 
 
 def superpixels(

@@ -20,8 +20,8 @@ Outcome = TypeVar("Outcome")
 
 _GAP = 8  # unusable rows between samples, so that no patch spans two
 _MIN_CLEAR = 12  # the side of the smallest square that a mask must leave
-_KEPT_SHEETS = 2  # Blend grows two samples in turn.
-_KEPT_ANALYSES = 12
+_KEPT_SHEETS = 2  # Blend grows two samples in turn. Each further one holds all its maps in memory.
+_KEPT_ANALYSES = 12  # Enough for one run of any method. More saves time between methods, and holds more memory.
 _recent: dict[bytes, "Sheet"] = {}
 
 

@@ -7,13 +7,4 @@ from .grow import GROW
 from .hybrid import HYBRID
 from .mend import MEND
 
-TOOLS: dict[str, Tool] = {
-    tool.name: tool
-    for tool in (
-        GROW,
-        BLEND,
-        AUGMENT,
-        HYBRID,
-        MEND,
-    )
-}
+TOOLS: dict[str, Tool] = {tool.name: tool for tool in (GROW, BLEND, AUGMENT, HYBRID, MEND)}

@@ -17,10 +17,10 @@ import numpy as np
 from ..core.errors import TexloomError
 from ..core.material import Material
 from ..core.tool import Input
-from ..files.assembly import lone_image
+from ..files.assembly import raw_data
 from ..files.decoding import Decoded, decode, of_pixels
 from ..files.naming import Part
-from ..files.reading import open_input, open_picture, read_set
+from ..files.reading import open_input, open_picture, read_image, read_set
 from .meshes import drawn
 
 Source = Mapping[str, Any]
@@ -51,7 +51,7 @@ def open_option(source: Source, data: bool) -> Material:
     if "path" in source:
         return open_picture(source["path"], data)
     if data and "image" in source:
-        return lone_image(source["image"], source["name"], lambda label: _decoded(source, label), data=True)
+        return raw_data(_decoded(source, source["image"]), source["image"], source["name"])
     return open_source(source)
 
 
@@ -59,7 +59,7 @@ def _materials(wanted: Input, source: Source, normals: str) -> list[Material]:
     if "path" in source:
         return open_input(wanted, source["path"], normals)
     if "image" in source:
-        return [lone_image(source["image"], source["name"], lambda label: _decoded(source, label), normals=normals)]
+        return [read_image(source["image"], source["name"], lambda label: _decoded(source, label), normals)]
     parts = [Part(**part) for part in source["parts"]]
     return [read_set(source["name"], parts, lambda label: _decoded(source, label), normals)]
 

@@ -16,7 +16,7 @@ EMPTY, OUTSIDE = -1, -2
 """The labels of a pixel that no patch has filled yet, and of one beyond the edge of a plane."""
 LOOSE, LOCKED = 0, 1
 """The labels of a sample's own pixels while it is mended: those that a patch may cover, and those that must stay."""
-FIRST_PATCH = 2
+FIRST_PATCH = 2  # The label of patch 0.
 
 PLACEMENT = np.dtype(
     [(name, np.int64) for name in ("top", "left", "height", "width")] + [(name, np.float64) for name in Affine._fields]

@@ -17,10 +17,10 @@ from ..sheet import Sheet
 from .canvas import FIRST_PATCH, OUTSIDE, Canvas, nearest, source_of, wrapped
 from .poses import Affine
 
-_CELLS_PER_PATCH = 24
+_CELLS_PER_PATCH = 24  # Of the tone's offsets. More level finer steps, and smear texture along the seam.
 _NEAR, _FAR = 1.0, 4.0  # in cells: how far a step in tone is smoothed along the seam, and how far into the patch
 _SPREADS = [cv2.getGaussianKernel(int(4 * sigma) + 3, sigma, cv2.CV_32F) for sigma in (_NEAR, _FAR)]
-_FEATHER = 2
+_FEATHER = 2  # In pixels. More hides a seam better, and blurs it.
 
 _FRINGE = np.dtype(
     [(name, np.int32) for name in ("row", "column", "neighbour")]

@@ -15,8 +15,8 @@ from ..analyses import guide_of
 from ..sheet import Sheet
 from .rules import PatchRules
 
-_PLANNED_PATCH = 44  # pixels across a patch on the coarse guide
-_GRAIN_WEIGHT = 0.45
+_PLANNED_PATCH = 44  # Pixels across a patch on the coarse guide. More see finer shapes, and cost time by their square.
+_GRAIN_WEIGHT = 0.45  # More keeps smooth from meeting rough, at the cost of the match in tone.
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from .canvas import EMPTY, FIRST_PATCH, LOCKED, LOOSE
 from .quilt import Quilt
 from .rules import PatchRules
 
-_EFFORT = 10
+_EFFORT = 10  # Twice Grow's, since a hole takes few patches and each must match all round.
 _VARIETY = 0.25  # A few patches are soon counted, but a seam that must follow a hole's rim needs the best match.
 
 

@@ -26,10 +26,10 @@ RIM, BAND, CORE, OWN = 1, 2, 3, 4
 _OUTLINED_PATCH = 16  # pixels across a patch while outlining. The seams add the finer detail.
 _STRIP_UNITS, _STRIP_MARGIN = (14, 8), 2.3  # the same for strips, whose seams stray far along a course but not across
 _CORRIDOR = (5, 5)  # coarse pixels round a planned seam, within which the final one runs
-_GUIDE_SHARE = 0.2  # λ in equation 1
-_COMPACTNESS = 0.15
-_NOISE_CONTRAST = 0.2
-_BATCH = 8
+_GUIDE_SHARE = 0.2  # λ in equation 1. More follows the noise, and less the image's edges.
+_COMPACTNESS = 0.15  # More gives rounder outlines, and less gives arms that are hard to match.
+_NOISE_CONTRAST = 0.2  # More makes outlines wander, also away from weak edges.
+_BATCH = 8  # Patches laid at once. More feed more threads, and each knows less of what the others use.
 
 
 class Extent(NamedTuple):

@@ -23,15 +23,15 @@ from .seams import Cut, Site
 from .search import MATCH, PROBE, REPEAT, SearchSpace, best_poses, make_probes, overlap_probes
 from .usage import Usage
 
-_PROBES = 160
-_STEERING_PROBES = 64
-_CANDIDATES_PER_EFFORT = 150
-_CLOSING_EFFORT = 8
-_POOL = 2**15
+_PROBES = 160  # Pixels compared for each pose. More rank poses more surely, in proportion to their time.
+_STEERING_PROBES = 64  # Fewer than for the overlap, since what steers is smooth. Too few miss a small kind.
+_CANDIDATES_PER_EFFORT = 150  # More find better matches, take longer, and settle on the same few places.
+_CLOSING_EFFORT = 8  # The factor for a strip that must fit at both ends. Less leaves broken bricks.
+_POOL = 2**15  # Random poses, drawn once. In a smaller pool, patches are offered the same ones.
 _SEAM_SHARE = 0.7  # of a finalist's score. The rest is its error over the whole overlap.
 _STRIP_SEAM_SHARE = 0.95  # A strip's end shows only at its joint, so the rest of the overlap hardly matters.
-_REPEAT_PENALTY = 0.6
-_REPEAT_RANGE = 3.5  # in patch widths
+_REPEAT_PENALTY = 0.6  # For using a neighbour's source. More hides repeats, and accepts worse seams.
+_REPEAT_RANGE = 3.5  # In patch widths. More spreads repeats further apart, until a small sample has no free place.
 
 
 class Planner:

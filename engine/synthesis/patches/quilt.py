@@ -26,9 +26,9 @@ from .poses import POSE, Pose
 from .rules import PatchRules
 from .search import SearchSpace, best_poses, overlap_probes
 
-_ROLL = 8
-_FINE_PROBES = 400
-_PATCH_BYTES = 4000
+_ROLL = 8  # In coarse pixels. More finds a calmer line, and flatters the edge more.
+_FINE_PROBES = 400  # More than when planning, since few poses are tried and grain needs more pixels to match.
+_PATCH_BYTES = 4000  # What a patch takes until the result is rendered. More refuses jobs that would fit.
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from .poses import Affine
 KEEP, VOID, OPEN, TAKE = 0, 1, 2, 3
 
 _MOST_COST = 1023  # Costs are whole numbers up to this, so that a ring of buckets can serve as the queue.
-_LENGTH_COST = 2
+_LENGTH_COST = 2  # For each pixel of seam. More makes seams straighter, and so easier to see.
 _UNREACHED = np.iinfo(np.int32).max
 _QUEUED = np.dtype([("corner", np.int32), ("next", np.int32)])  # Each bucket is a linked list of these.
 

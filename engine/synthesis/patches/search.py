@@ -8,14 +8,14 @@ import numpy as np
 from ...analysis.guides import CHANNELS, SPREAD
 from ...core.material import Array
 from ...imaging.compiled import inlined, kernel
+from ...imaging.randomness import GOLDEN_STEP
 from .canvas import nearest
 from .exemplar import Guide
 from .outlines import BAND, OWN, Extent
 from .poses import POSE, Pose
 from .seams import Site
 
-_GLANCE = 16  # probes between two looks at whether a pose still has a chance
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_GLANCE = 16  # Probes between two looks at a pose's chances. Fewer give up sooner, on good poses too.
 
 PROBE = np.dtype(
     [
@@ -74,7 +74,7 @@ def _probe(labels: Array, shown: Array, zones: Array, anchor: tuple[int, int], p
         found += (labels[i] >= 0) & (flat_zones[i] & (OWN - 1) == BAND)
     count = min(found, len(probes))
     for n in range(count):
-        i = overlap[int((n * _GOLDEN - int(n * _GOLDEN)) * found)]
+        i = overlap[int((n * GOLDEN_STEP - int(n * GOLDEN_STEP)) * found)]
         probe = probes[n]
         probe.down, probe.across = i // zones.shape[1] - anchor[0], i % zones.shape[1] - anchor[1]
         probe.plane, probe.weight = 0, 1 / (2 * SPREAD**2 * count)

@@ -12,14 +12,15 @@ from .exemplar import Exemplar
 from .poses import Affine
 from .rules import PatchRules
 
-_CELLS_PER_PATCH = 10
-_MOST_CELLS = 160
+_CELLS_PER_PATCH = 10  # Across one. More count use more exactly, and slow every batch.
+_MOST_CELLS = 160  # Across the sheet, which bounds that time where patches are small.
 # The share of the energy at each scale that levelling and feathering take away again.
 _SEAM_LOSSES = np.array([0.02, 0.02, 0.03, 0.05], np.float32)
-_HEAD_START = 0.4  # patches of boldness owed from the start, because a small hole gets only a few
-_ENERGY_PENALTY = 0.25
-_USAGE_PENALTY = 0.22  # in units of the error of an unrelated patch
-_MOST_PENALTY = 0.7
+# Patches' worth of energy owed from the start. Less leaves a small hole bland, and more makes it busy.
+_HEAD_START = 0.4
+_ENERGY_PENALTY = 0.25  # More holds the sample's contrast closer, and accepts worse seams.
+_USAGE_PENALTY = 0.22  # In errors of an unrelated patch. More uses the sample more evenly, and accepts worse seams.
+_MOST_PENALTY = 0.7  # Below an unrelated patch's error, so that no penalty makes a misfit win.
 
 
 class Usage:

@@ -13,7 +13,7 @@ from ...imaging.randomness import next_state
 
 APART = 0.05
 """The least distance between two candidates from one exemplar, as a share of its size."""
-_SWEEPS = 3
+_SWEEPS = 3  # More come nearer to the exhaustive search, in proportion to their time.
 _SMALL = 80  # In a larger level, every other point is searched for, and the rest follow their neighbours.
 
 

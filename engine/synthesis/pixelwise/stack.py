@@ -16,8 +16,8 @@ from .candidates import Search, find_candidates
 VALUES = 128  # in a 5×5 neighbourhood, and zeros up to a length that the compiler vectorises whole
 COMPONENTS = 16
 """What is kept of a 5×5 neighbourhood. The paper's six lose thin lines once alpha is a channel."""
-_DEEP_COMPONENTS = 6  # of each level, in the multiscale descriptor
-_MAX_STEP = 4
+_DEEP_COMPONENTS = 6  # Of each level, in the multiscale descriptor. More match better, and slow the search.
+_MAX_STEP = 4  # Points to a spacing. More place coarse shapes more finely, and cost memory by their square.
 _MARGIN = 3  # in steps: a child lies one beyond its parent, and its neighbourhood two more
 
 

@@ -15,10 +15,12 @@ from ..patches.rules import PatchRules, Phase, Steering
 from ..sheet import Sheet, has_room
 from .straightening import fitted_waves, straightened, tilt
 
+# Beside the maps. More keeps the bond, at the cost of matching the faces' colours.
 _JOINT_WEIGHT, _JOINT_CUT_COST = 2.0, 0.4
-_PATCH_SHARE = 0.3
+_PATCH_SHARE = 0.3  # Of the sample's side. Larger patches break fewer units, and repeat more.
+# Length and thickness, of the sample's side. Larger strips have fewer ends to match, and repeat more.
 _STRIP_SHARE, _THINNEST_STRIP = 0.42, 0.05
-_EFFORT, _STRIP_EFFORT = 6, 2
+_EFFORT, _STRIP_EFFORT = 6, 2  # Strips are many and have only two short ends to match, so they get less of the time.
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,10 @@ from ...imaging.ranges import clamp_to_role
 from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis
 from ..sheet import Sheet, stacked
 
-_MOST_TILT = np.radians(8)
+_MOST_TILT = np.radians(8)  # More levels a more careless photo, and also a pattern that is meant to slant.
 _SHEAR_COST = 12  # A leaning joint shows far more than a slightly longer brick.
-_MOST_SHARPENING = 0.15
+_MOST_SHARPENING = 0.15  # More restores more grain, and rings along joints.
+# The directions in which a lattice's units may form rows.
 _ROWS = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, -1), (1, -2), (2, 1), (1, 2)])
 
 

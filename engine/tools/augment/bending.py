@@ -13,7 +13,7 @@ from ...imaging.parallel import by_rows
 from ...imaging.resample import blurred, padded, resized
 from ...synthesis.patches.canvas import Canvas
 
-_CELLS_PER_PATCH = 18
+_CELLS_PER_PATCH = 18  # More follow tighter curves, and shear the texture more.
 _STEPS = 14  # cells each way along a line, over which straying is summed
 
 

@@ -25,12 +25,12 @@ from .options import AugmentOptions
 
 _LEVELS = 4  # at the texture's own scale. Equation 8 leaves a sixteenth for the next, which would only blotch the tone.
 _PATCHES_ACROSS = 22  # A larger image has gentler curves, which larger patches can follow.
-_PATCH_SIZES = 22, 64  # the least and the most, in pixels of the texture
-_LEAST_PATCH = 8
-_LEAST_SIDE = 56
-_EFFORT = 2
-_JOIN = 12
-_FLAT = 1e-4
+_PATCH_SIZES = 22, 64  # In pixels of the texture. Smaller patches follow tighter curves, and break its strokes.
+_LEAST_PATCH = 8  # Smaller ones keep nothing of the texture whole, and take minutes.
+_LEAST_SIDE = 56  # A smaller sample is repeated to this. More allows larger patches, which show that repeat.
+_EFFORT = 2  # Low, since faint detail hides its seams. More takes longer in proportion.
+_JOIN = 12  # The rows over which a static texture's ends meet. More hides the join, and shows ghosts.
+_FLAT = 1e-4  # A contrast far below one step of 8 bits, and above rounding errors.
 _LEAST_CONTRAST = 0.3  # of the boldest level. Below that, a level holds noise, which must not be blown up.
 
 

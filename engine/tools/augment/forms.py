@@ -14,13 +14,15 @@ from ...imaging.resample import blurred, resized, within
 from .lightness import lab
 
 _MEASURED_PIXELS = 2**21  # Tensors are measured on this many at most, where hair and grain still show.
-_SMOOTHED_PIXELS = 2**17
+_SMOOTHED_PIXELS = 2**17  # More follow smaller forms, in proportion to their time.
 _WEAK = 0.0015 / 64  # K, for gradients per pixel. The paper's value suits Sobel's, which are 8 times as large.
-_COLOUR_WEIGHT, _ORIENTATION_WEIGHT = 3, 5  # in equation 2
+# In equation 2. More stops the smoothing at weaker edges, and leaves a noisier field.
+_COLOUR_WEIGHT, _ORIENTATION_WEIGHT = 3, 5
 _LEAST_COLOUR_STEP, _LEAST_TURN = 0.01, 0.05  # An image with no edges must not make edges of its noise.
-_REACH, _FAR_REACH, _COHERENCE_REACH = 50, 25, 10  # in smoothed pixels
-_FAR_SHARE = 0.15
-_EASING = 3
+# In smoothed pixels. More gives calmer directions, and loses small forms.
+_REACH, _FAR_REACH, _COHERENCE_REACH = 50, 25, 10
+_FAR_SHARE = 0.15  # More calms empty areas, and overrules faint forms.
+_EASING = 3  # A last blur. More keeps patches from turning abruptly, and rounds corners.
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ...imaging.resample import blurred, filled, resized, within
 _WIDE, _TRUE = 0.82, 0.96  # the hysteresis thresholds of a highlight. A shadow is one in the negative.
 _LEAST_AREA = 20 / 1.5e6  # ε, as a share of the image
 _ALPHA, _BETA = 0.2, 0.2  # in equation 5
-_SOLVED_PIXELS = 2**16
+_SOLVED_PIXELS = 2**16  # More follow smaller highlights, and the solve grows faster than they do.
 _SCREENING = 1 / 12**2  # Beyond about 12 solved pixels from a border, the inside settles to the full depth.
 _DEPTH = 1 - _WIDE
 _ROOM = 0.6  # the shift that a strength of 1 asks for. Finest coefficients are seldom above the strength.

@@ -9,11 +9,11 @@ from ...imaging.masks import without_hidden_colour
 from ...imaging.parallel import by_rows
 from ...imaging.srgb import from_linear, to_linear
 
-_PRIMARIES = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+_PRIMARIES = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])  # sRGB's
 _TO_XYZ = _PRIMARIES / _PRIMARIES.sum(axis=1, keepdims=True)  # relative to white
 _FROM_XYZ = np.linalg.inv(_TO_XYZ)
 _TO_LAB = np.array([[0, 1.16, 0, -0.16], [5, -5, 0, 0], [0, 2, -2, 0]])
-_KNEE = 6 / 29
+_KNEE = 6 / 29  # where CIELAB's cube root turns into a line
 _BRIGHTEST = 1e15  # Any more would overflow float32 as linear light.
 
 

@@ -25,7 +25,7 @@ from .options import AugmentOptions
 from .regions import Region, assigned, from_box, from_mask, from_strokes
 from .relief import with_relief
 
-_WORKING_PLANES = 14
+_WORKING_PLANES = 14  # Float planes at the peak, beside the maps. More refuses jobs that would fit.
 _RELIEF_ROLES = {"height", "normal"}
 _memory, _lock = Memory(), threading.Lock()
 

@@ -14,10 +14,10 @@ from ...imaging.masks import mask_values
 from ...imaging.resample import resized, within
 from .options import AugmentOptions
 
-_CUT_PIXELS = 2**17
-_ROUNDS = 4
+_CUT_PIXELS = 2**17  # More keep thinner parts of an object, and GrabCut slows down steeply.
+_ROUNDS = 4  # More move the cut very little, and each takes as long as the first.
 _GREEN, _RED = (0, 1, 0), (1, 0, 0)
-_PAINT_TOLERANCE = 0.25
+_PAINT_TOLERANCE = 0.25  # More accepts softer strokes, and the image's own reds and greens.
 
 
 @dataclass(frozen=True)

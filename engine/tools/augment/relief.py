@@ -10,7 +10,7 @@ from ...imaging.normals import tilts_of
 from ...imaging.ranges import clamp_to_role
 from ...imaging.resample import blurred, padded
 
-_DEPTH = 5.0  # in pixels, for a change of 1 in lightness
+_DEPTH = 5.0  # In pixels, for a change of 1 in lightness. More catches more light, and rivals the surface's own relief.
 _USUAL_RANGE = 25.0  # the pixels that a height map spans, where no normal map tells
 
 

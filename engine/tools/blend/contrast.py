@@ -12,9 +12,9 @@ from ...imaging.pyramid import collapsed, gaussian_pyramid, laplacian_pyramid
 from .factor import undecided
 from .pair import FLAT, Pair
 
-_LEVELS = 2
-_STAINED_LEVELS = 4
-_BINS = 12
+_LEVELS = 2  # The finest, which are corrected. More would change the tone of whole patches.
+_STAINED_LEVELS = 4  # More lowers a border's step more crisply, and stains further from it.
+_BINS = 12  # Of the factor. More follow it more closely, with fewer pixels to measure each gain on.
 _TABLE = np.linspace(0, 1, 256)
 _ALLOWANCE = 1.02  # Where borders are too strong, a little excess keeps them crisper.
 _LEAST_DETAIL = 0.7  # the share of the wanted energy that details keep, when borders compete for it

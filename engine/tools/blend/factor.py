@@ -7,7 +7,7 @@ from ...imaging.masks import mask_values
 from ...imaging.randomness import smooth_noise, stream
 from .options import BlendOptions
 
-_NOISE_PATCHES = 5  # along the result's mean side
+_NOISE_PATCHES = 5  # Along the result's mean side. More gives a finer mottle, and less a few large areas.
 _NOISE_SLOPE = 0.45  # leaves about an eighth of the area to each side alone
 
 

@@ -16,9 +16,9 @@ from ...imaging.superpixels import superpixels
 from .factor import undecided
 from .pair import FLAT, Pair, root_mean_square
 
-_COMPACTNESS = 1.2  # in standard deviations of colour
+_COMPACTNESS = 1.2  # In standard deviations of colour. More gives rounder islands, which cut through more shapes.
 _WORKING_WIDTH = 10  # Segments are found at a scale that makes them this many pixels wide, or more to see joints.
-_JOINT_WEIGHT = 40
+_JOINT_WEIGHT = 40  # More keeps each brick to one side, and lets fainter lines part an island.
 
 
 def islands(pair: Pair, factor: Array, width: float, seed: int) -> tuple[Array, Array]:

@@ -14,8 +14,9 @@ from ...imaging.pyramid import collapsed, gaussian_pyramid
 from ...imaging.smooth_maximum import smooth_maximum
 from .pair import FLAT, Bands, Pair
 
-_SMOOTHNESS = 4.0  # k, for coefficients of unit contrast
-_SAMPLES = 4096
+_SMOOTHNESS = 4.0  # k, for coefficients of unit contrast. More comes nearer to a hard maximum, and boosts less.
+_SAMPLES = 4096  # Coefficients that a level's gain is measured on. More are steadier, and take longer.
+# The factors at which it is measured. It is smooth, so more would add only time.
 _KNOTS = np.linspace(0, 1, 17, dtype=np.float32)
 _TABLE = np.linspace(0, 1, 256)
 

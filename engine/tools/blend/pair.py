@@ -17,8 +17,8 @@ from ...imaging.resample import resized
 
 FLAT = 1e-6
 """A band with less contrast than this holds only rounding errors."""
-_COARSEST_SIDE = 16
-_SURVEY_SIDE = 256
+_COARSEST_SIDE = 16  # Of the sample, in its residual. Less mixes larger forms, which then ghost.
+_SURVEY_SIDE = 256  # Of the copy that is searched for lines. A larger one sees thinner joints, and more grain.
 
 
 @dataclass(frozen=True)

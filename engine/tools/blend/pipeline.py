@@ -18,9 +18,9 @@ from .rendering import Transition
 from .vote import coefficient_vote, height_lead, swayed, winners
 
 _MASK_ROLE = "mask"
-_ISLANDS_ACROSS = 10  # the sample, where its structure calls for them
-_ISLAND_WEIGHT = 0.7
-_WORKING_PLANES = 26
+_ISLANDS_ACROSS = 10  # The sample, where its structure calls for them. More islands split more bricks.
+_ISLAND_WEIGHT = 0.7  # In the vote. More keeps islands whole, and less frays their borders along the details.
+_WORKING_PLANES = 26  # Float planes at the peak, beside the maps. More refuses jobs that would fit.
 
 
 def run(a: Material, b: Material, options: BlendOptions, progress: Progress = SILENT) -> Iterator[Material]:

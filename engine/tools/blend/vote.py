@@ -15,10 +15,10 @@ from ...imaging.randomness import smooth_noise, stream
 from ...imaging.resample import blurred, padded
 from .pair import FLAT, Pair
 
-_QUANTILES = 1024
-_CHANCE = 0.35
-_FILLING_CALM = 0.8
-_BRIGHTNESS = 0.6
+_QUANTILES = 1024  # Fewer would make B's share rise in visible steps.
+_CHANCE = 0.35  # Noise in the vote. More makes seeds differ more, and borders follow the inputs less.
+_FILLING_CALM = 0.8  # How far the side with no joints is flattened. More lays it level, and loses its own relief.
+_BRIGHTNESS = 0.6  # In the vote. More lets lit shapes win whole, and brightens the result.
 
 
 def coefficient_vote(pair: Pair, separation: float, seed: int) -> Array:

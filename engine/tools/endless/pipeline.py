@@ -20,8 +20,8 @@ from ..mend import pipeline as mend
 from ..mend.options import MendOptions
 from .options import REACH, STEEPEST, EndlessOptions
 
-_ENTRIES = 2048
-_SKETCH_SIDE = 384
+_ENTRIES = 2048  # Of a lookup table. Fewer would show as bands in a 16-bit map.
+_SKETCH_SIDE = 384  # Of the preview. A larger one is sharper, and slower to follow a slider.
 REGULAR = "This sample is a regular pattern, and an endless material will break its lines. Use Grow to keep them."
 
 

@@ -16,8 +16,8 @@ from ...imaging.normals import turned_normals
 from ...imaging.parallel import each
 from ...imaging.resample import blurred, resized, with_channel_axis
 
-_SIDE = 64  # of the thumbnails that are compared
-_ANGLES = 24
+_SIDE = 64  # Of the thumbnails that are compared. Larger ones align more exactly, at time by their square.
+_ANGLES = 24  # Starting turns. Fewer can miss the right one, and each costs a comparison.
 # Parents differ, so some other pose always fits a little better. Each further freedom must earn its place.
 _GAIN_TO_MOVE = 0.5
 _GAIN_TO_TURN = 0.6

@@ -12,8 +12,9 @@ from ...synthesis.pixelwise.synthesis import CorrectionRules, correct, jitter, u
 from .family import Family
 from .fitness import Fitness
 
-_COHERENCE = 1.0
+_COHERENCE = 1.0  # More keeps larger pieces of each parent, and less mends their joins better.
 _JITTERED_LEVELS = 2  # Finer jitter only frays lines.
+# More candidates give a sounder and newer hybrid, in proportion to their time.
 _DRAWN_CROSSES, _KEPT_CROSSES, _SIBLINGS = 8, 3, 6
 
 

@@ -23,7 +23,7 @@ from .traits import find_traits
 
 _SEARCHED_PIXELS = 340**2  # of one parent. Larger ones are matched on a smaller copy, and magnified.
 _SEARCHED_PAIRS = 16e6  # The table of candidates grows with the square of the number of parents.
-_PULL = 20.0
+_PULL = 20.0  # More keeps parts in their places, and less lets an eye come from anywhere.
 
 
 @dataclass(frozen=True)

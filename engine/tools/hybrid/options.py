@@ -8,7 +8,7 @@ from ...core.material import Material
 from ...core.option_types import Number, Picture, Several, Switch, Whole
 from ...core.options import Options, option
 
-MAX_PARENTS = 32
+MAX_PARENTS = 32  # Each is matched with every other, so more would leave too few pixels for each.
 _WEIGHTS = Several(Number(0, 1000))
 
 

@@ -17,12 +17,12 @@ from ...imaging.parallel import each
 from ...imaging.resample import blurred, resized, with_channel_axis
 
 _EDGE = 0.06  # the least step between neighbours that parts two regions
-_SAME_PAINT = 0.12
-_SAME_PART = 0.62  # Dice overlap
-_LEAST_PART = 0.001  # of the image
+_SAME_PAINT = 0.12  # More joins a paint's shades, and also paints that are alike.
+_SAME_PART = 0.62  # Dice overlap. Less ties parts that moved between parents, and unrelated ones too.
+_LEAST_PART = 0.001  # Of the image. Less recolours smaller parts, and specks along edges.
 _PHOTOGRAPHIC = 0.09  # graininess, which is about 0.05 at most in drawings and clean renders
-_MOST_PARTS = 12
-_MOST_REGIONS = 200
+_MOST_PARTS = 12  # More recolours smaller parts, and each holds a mask for every parent.
+_MOST_REGIONS = 200  # The largest of each parent. Their overlaps grow with the square of this.
 
 
 @dataclass(frozen=True)

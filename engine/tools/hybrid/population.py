@@ -7,16 +7,15 @@ from itertools import count
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.randomness import stream
+from ...imaging.randomness import GOLDEN_STEP, stream
 from .breeding import bred, refined, rules_of
 from .family import Family
 from .fitness import Fitness, Novelty
 from .options import HybridOptions
 from .weights import Weights
 
-_GENERATION = 16
-_PALETTES = 8
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_GENERATION = 16  # More keeps more hybrids apart, and a lone seed must first breed all the earlier ones.
+_PALETTES = 8  # Drawn for each hybrid. More gives newer colours, and follows the weights less.
 
 
 def offspring(family: Family, given: Weights, options: HybridOptions) -> Iterator[tuple[Array, list[Array | None]]]:
@@ -30,7 +29,7 @@ def offspring(family: Family, given: Weights, options: HybridOptions) -> Iterato
         random = stream(seed, "hybrid")
         weights = given.randomised(options.random_weights if options.jitter else 0, random)
         # Golden-ratio steps give each parent its share of any run of seeds.
-        lead = int(np.searchsorted(np.cumsum(given.shares(0)), (seed + 0.5) * _GOLDEN % 1))
+        lead = int(np.searchsorted(np.cumsum(given.shares(0)), (seed + 0.5) * GOLDEN_STEP % 1))
         rules = rules_of(family, weights.tables(family), options.symmetric)
         places = bred(rules[: family.selection_level + 1], family.traits, lead, options.jitter, fitness, random)
         drawn = [_palette(family, lead, weights.shares(), options, random) for _ in range(_PALETTES)]

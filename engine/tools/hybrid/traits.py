@@ -8,7 +8,7 @@ from ...imaging.resample import blurred
 from ...synthesis.pixelwise.stack import Level
 
 _VALLEY = 0.35  # Two peaks of disagreement are two traits if its logarithm falls by this much between them.
-_FAINT = 0.1  # of the greatest disagreement
+_FAINT = 0.1  # Of the greatest disagreement. Less makes traits of fainter differences, and of noise.
 
 
 def find_traits(level: Level) -> Array:

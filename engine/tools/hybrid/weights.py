@@ -13,7 +13,7 @@ from .family import Family
 from .options import HybridOptions
 
 _LAST_RESORT = 1e-5  # Where every map is black, some parent must still give its pixels.
-_RANDOM_SPREAD = 2.0  # in natural logarithms, at full strength
+_RANDOM_SPREAD = 2.0  # In natural logarithms, at full strength. More makes results differ more, and mix fewer parents.
 
 
 def given_weights(count: int, options: HybridOptions) -> Array:

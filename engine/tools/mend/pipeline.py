@@ -21,10 +21,10 @@ from ...synthesis.regular.pattern import fit_pattern, phase_steering
 from ...synthesis.sheet import Sheet, has_room, sheet_with_holes
 from .options import MendOptions
 
-_LIGHT_DEGREE = 5
+_LIGHT_DEGREE = 5  # Higher than Grow's, since it is asked for. More flattens the sample's own large forms.
 _OPAQUE = 0.998  # Between 254 and 255 of 8 bits, so that a soft rim counts as part of its hole.
-_PATCH_SHARE = 0.22
-_MOST_TRANSPARENT_HOLES = 16
+_PATCH_SHARE = 0.22  # Of the sample's side. Larger patches keep larger shapes, and fit a hole's rim less well.
+_MOST_TRANSPARENT_HOLES = 16  # More fills more scattered holes, and also the gaps of a coarse net.
 
 
 def run(sample: Material, options: MendOptions, progress: Progress = SILENT) -> Iterator[Material]:

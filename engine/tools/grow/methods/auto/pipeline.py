@@ -23,8 +23,9 @@ from ..histogram import pipeline as histogram
 from .options import AutoOptions
 
 _ENERGY_RANGE = 0.9, 1.15  # A wider one holds contrast better, and uses a few parts of the sample too often.
-_LIGHT_DEGREE = 3
-_UNEVEN = np.log(1.25)  # from the dimmest tenth of the sample to the brightest
+_LIGHT_DEGREE = 3  # More follows more uneven light, and flattens the sample's own large forms.
+# From the dimmest tenth of the sample to the brightest. Less evens out fainter light, and natural stains.
+_UNEVEN = np.log(1.25)
 
 
 @dataclass(frozen=True)

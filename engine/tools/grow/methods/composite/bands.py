@@ -19,12 +19,13 @@ from .....imaging.ranges import clamp_to_role
 from .....imaging.resample import blurred, padded
 from .kinds import Kinds
 
-LEVELS = 64
+LEVELS = 64  # More show less banding, and slow every draw in proportion. Saved models depend on it.
+# More bands keep more of a set's variety, and each is drawn in turn. A gamut grows 32-fold with each.
 MOST_BANDS, GAMUT_BANDS = 5, 3
 _RAREST_MIX = 30_000  # A mix of levels that only one pixel in so many has is no part of the gamut.
 # A further map's variance beside the main one's. At a guide's weights, height takes the first band from the colour.
 _FURTHER_MAP_IMPORTANCE = 0.2
-_NEGLIGIBLE = 5e-4  # of the first band's variance
+_NEGLIGIBLE = 5e-4  # Of the first band's variance. Less keeps fainter bands, at a whole band's time each.
 _RELIEF_REACH = 16.0  # in pixels. Wider slopes would take up the levels that fine ones need.
 
 

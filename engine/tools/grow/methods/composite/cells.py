@@ -12,7 +12,7 @@ from .....imaging.randomness import stream
 from .....imaging.resample import blurred
 from .....imaging.superpixels import superpixels
 
-_COMPACTNESS = 16.0
+_COMPACTNESS = 16.0  # More gives rounder superpixels, which straddle more borders.
 _UNSEEN = 1.0  # Features are never magnified so far that a smaller difference counts.
 _WITHIN_A_KIND = 0.75  # the share of neighbouring superpixels that is taken to be of one kind
 _BY_CHANCE = 1.6  # how much more than its neighbours a feature may vary in a plain noise

@@ -7,9 +7,11 @@ from .....core.material import Array, Material, main_role
 from .....imaging.colour import as_rgb
 from .....imaging.resample import blurred, resized
 
+# What the whole range of each counts, where lightness has 100. More splits kinds by that map alone.
 _OTHER_MAPS = {"alpha": 60.0, "metallic": 40.0, "roughness": 20.0}
 _CHROMA = 1.6  # Shadows change lightness within one kind, so hue says more.
-_SCALES = (0.7, 1.5, 3.0)
+_SCALES = (0.7, 1.5, 3.0)  # In pixels. A coarser one tells coarser grains apart, and blurs the borders between kinds.
+# Beside colour. More tells kinds of one colour apart, and splits one whose grain varies.
 _PER_OCTAVE, _PER_DIRECTION = 9.0, 14.0
 _FAINT = 0.3  # Contrast below this is noise of the file.
 

@@ -22,12 +22,12 @@ from .sampler import drawn, first_potentials, relax
 
 Outcome = TypeVar("Outcome")
 
-_MODELLED_SIDE = 512
-_MARGIN = 12
-_BYTES_PER_HISTOGRAM = 5 * 4 * 2 * LEVELS
+_MODELLED_SIDE = 512  # Of the part that cliques are chosen on. More sees rarer borders, at time by its square.
+_MARGIN = 12  # In pixels. More hides the open edge better, and is drawn only to be cut off.
+_BYTES_PER_HISTOGRAM = 5 * 4 * 2 * LEVELS  # five copies, of four bytes a bin
 # Of the first band, and of each later one, which holds far less of the contrast.
 _ROUNDS = 12, 4
-_FIRST_SWEEPS, _LATER_SWEEPS = 22, 12
+_FIRST_SWEEPS, _LATER_SWEEPS = 22, 12  # More come nearer to the statistics, in proportion to their time.
 
 
 @dataclass(frozen=True, eq=False)

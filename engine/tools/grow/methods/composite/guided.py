@@ -20,9 +20,10 @@ from .options import CompositeOptions
 
 _CODES = "texloom_kinds"
 _SLACK = 0.05  # how far a border may lie from the layout's, as a share of the patch size
+# More and smaller patches follow a layout more closely, take longer, and keep fewer shapes.
 _MOST_PATCHES, _SMALLEST = 5000, 12
 _EVEN_MIX = 0.4  # the variance of the codes of two kinds with equal shares
-_IN_STEP = 0.5  # the layout's weight where patches keep to a pattern
+_IN_STEP = 0.5  # The layout's weight where patches keep to a pattern. More breaks the bond.
 
 
 @dataclass(frozen=True)

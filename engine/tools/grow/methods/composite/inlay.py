@@ -18,9 +18,9 @@ from .kinds import Kinds
 from .options import CompositeOptions
 
 _ROOM, _LEAST_ROOM = 0.11, 20  # the squares that must fit in each kind, as a share of the sample's side and in pixels
-_ABRUPT = 0.8
-_PATCH_SHARE = 0.45
-_PAIRS = 20_000
+_ABRUPT = 0.8  # The step at a border over that between unrelated pixels. Less cuts soft borders hard.
+_PATCH_SHARE = 0.45  # Of a kind's clear side. Larger patches keep larger shapes, and repeat more.
+_PAIRS = 20_000  # Of unrelated pixels. More give a steadier mean, and take longer.
 
 
 def separate_sheets(kinds: Kinds) -> list[Sheet]:

@@ -12,11 +12,13 @@ from .....imaging.labels import LABEL_COLOURS
 from ...method import MOST_KINDS
 from .label_maps import highest
 
-_EXACT, _NEAR = 0.012, 0.13  # distances in RGB from 0 to 1
-_FAR = 0.2
-_FLAT = 0.02
-_PER_PIXEL = 0.03  # what a kind costs for each pixel that it lies away
-_STRAY_SHARE = 0.001
+# Distances in RGB from 0 to 1. A wider `_NEAR` forgives harder JPEG, and joins colours that are alike.
+_EXACT, _NEAR = 0.012, 0.13
+_FAR = 0.2  # From here on a colour may be a mistake. Less catches more of them, and refuses JPEG's ringing.
+_FLAT = 0.02  # More finds flat areas in a noisy file, and in a photo too.
+# A kind's penalty for each pixel that it lies away. More cleans soft borders, and loses thin strokes.
+_PER_PIXEL = 0.03
+_STRAY_SHARE = 0.001  # More forgives more specks, and overlooks a small kind.
 
 
 def colours_in(pictures: Sequence[Material]) -> Array:

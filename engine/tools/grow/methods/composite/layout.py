@@ -15,9 +15,10 @@ from .modelling import choose_cliques
 from .sampler import drawn, first_potentials, relax
 
 _FINEST_SIDE = 600  # A larger sample's layout is modelled on a smaller copy.
-_COARSEST_SIDE = 24
+_COARSEST_SIDE = 24  # Less holds larger forms, with fewer pixels to count them on.
 _SEARCHED_PIXELS = 160**2  # Finer scales only smooth the borders, for which the nearest neighbours are enough.
-_NEAREST, _REACH, _ROUNDS = 2, 10, 12
+_NEAREST, _REACH, _ROUNDS = 2, 10, 12  # More and longer cliques hold a layout's shapes better, and slow every sweep.
+# More come nearer to the statistics. The fine scales have the most pixels and the least to do.
 _FIRST_SWEEPS, _COARSE_SWEEPS, _FINE_SWEEPS = 40, 24, 7
 
 

@@ -15,7 +15,8 @@ from .layout import LayoutModel
 from .options import MOST_REACH
 
 _VERSION = 1
-_MOST_CLIQUES = 512
+_PALETTE_ARRAYS = ("tables", "ranges", "gamuts", "steps")
+_MOST_CLIQUES = 512  # These three lie beyond what modelling makes, and bound what a forged file can ask for.
 _MOST_SCALES = 11
 _LARGEST = 1e30
 
@@ -30,7 +31,7 @@ class Composite:
 
 
 def to_model(colours: Array, layout: LayoutModel, field: GibbsField) -> Model:
-    arrays = {"colours": colours, **vars(field.palette)}
+    arrays = {"colours": colours, **{name: getattr(field.palette, name) for name in _PALETTE_ARRAYS}}
     arrays |= {"cell": np.array(layout.cell), "scales": np.array(len(layout.scales))}
     for group, members in (("band", field.bands), ("scale", layout.scales)):
         for index, statistics in enumerate(members):

@@ -9,10 +9,11 @@ from .....core.progress import SILENT, Progress
 from .cliques import Scene, Statistics, normalised, offsets_within, weights
 from .sampler import drawn, first_potentials, relax
 
-_COUNTED_PIXELS = 80_000
+_COUNTED_PIXELS = 80_000  # More tell clique types apart more surely, and slow every round.
 _FEWEST_PAIRS = 24  # A histogram of fewer is all chance.
+# Later rounds go on from the last image. With fewer, cliques are chosen to mend its haste.
 _FIRST_SWEEPS, _SWEEPS = 10, 4
-_CLOSE_ENOUGH = 0.005
+_CLOSE_ENOUGH = 0.005  # Less adds cliques that nobody sees, and each slows every result.
 
 
 @dataclass(frozen=True)

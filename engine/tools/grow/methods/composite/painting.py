@@ -16,7 +16,7 @@ from .model import Composite, from_model
 from .options import CompositeOptions
 from .pipeline import analyse, looks_of, wanted_layout
 
-_CANVAS_PIXELS = 2048**2
+_CANVAS_PIXELS = 2048**2  # More allows finer strokes, and makes Blender's brush lag.
 
 
 def analysis_of(samples: Sequence[Material], options: CompositeOptions, progress: Progress) -> Composite:

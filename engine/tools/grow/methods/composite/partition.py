@@ -8,7 +8,7 @@ import numpy as np
 
 from .....core.material import Array
 
-_MOST_PASSES = 12
+_MOST_PASSES = 12  # It stops once nothing moves, so this only bounds the time.
 
 
 def partition(weights: Array) -> Array:

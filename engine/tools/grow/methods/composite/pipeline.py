@@ -18,7 +18,7 @@ from .layout import LayoutModel, grow_layout, model_layout
 from .model import Composite
 from .options import CompositeOptions
 
-_BYTES_PER_PIXEL = 70
+_BYTES_PER_PIXEL = 70  # At the peak, beside the maps. More refuses jobs that would fit.
 
 
 def analyse(sheet: Sheet, options: CompositeOptions, progress: Progress) -> Composite:

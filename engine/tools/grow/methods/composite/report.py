@@ -12,7 +12,7 @@ from .model import to_model
 from .options import CompositeOptions
 from .pipeline import field_of, layout_of
 
-_PANEL = 260
+_PANEL = 260  # The side of one diagram, in pixels.
 _INK, _FAINT = (40, 40, 40), (215, 215, 215)
 _BAND_COLOURS = [(0, 0, 0), (200, 60, 40), (40, 110, 200), (40, 150, 80), (150, 90, 180)]
 

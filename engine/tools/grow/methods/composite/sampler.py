@@ -15,11 +15,12 @@ from .....imaging.randomness import next_state
 from .cliques import HEAD, OFFSET, TAIL, Scene, Statistics
 
 _ROWS, _COLUMNS = 16, 4  # A sweep visits this many interleaved lattices, and the potentials move after each.
-_LEVEL_BITS = 6
+_LEVEL_BITS = 6  # An energy's low bits hold its level, so that one minimum finds both.
 _UNIT = 64  # Energies are whole numbers, in steps of one over this.
-_STRONGEST = 40.0
-_FORBIDDEN = 100_000.0
-_NOISES = 8192
+_STRONGEST = 40.0  # Of a potential. More can enforce a rarer bin, and freezes the image sooner.
+_FORBIDDEN = 100_000.0  # Far above any sum of potentials, and still within an int32.
+_NOISES = 8192  # Gumbel draws that a sweep reuses. More repeat less, and fall out of the cache.
+# The two gains. More settles in fewer sweeps, until it overshoots.
 _PROPORTIONAL, _ACCUMULATED = 2.0, 1.0 / (_ROWS * _COLUMNS)
 _STEADY_CLIQUES = 14  # More in one kind overshoot together at these rates, which leaves a grid.
 _RARE = 3e-4  # A bin with a smaller share is not chased exactly.

@@ -22,17 +22,18 @@ from .features import colours, structure
 from .label_maps import highest
 from .partition import partition
 
-_PIXELS = 512**2
-_LARGE_CELLS = 500
-_REGIONS_APART = 3.5  # in standard deviations within a kind
-_VALLEY = 1.6
-_FEWEST_CELLS = 30
+_PIXELS = 512**2  # Of the copy that is segmented. More sees finer grain, and takes longer.
+_LARGE_CELLS = 500  # More find smaller regions, with noisier features, at time by their square.
+_REGIONS_APART = 3.5  # In standard deviations within a kind. Less tells closer kinds apart, and splits single ones.
+_VALLEY = 1.6  # Two halves of one bell curve have 1.3. More joins groups that are really two.
+_FEWEST_CELLS = 30  # For a group to be searched again. In fewer, chance looks like kinds.
 _MINGLED = 0.35  # the contact from which two groups are parts of one region
-_MOST_MINGLED = 4
-_LIGHTNESS = 0.7
+_MOST_MINGLED = 4  # More kinds are seldom more than shades, and each slows the modelling.
+_LIGHTNESS = 0.7  # Beside hue. More takes shadows for a kind, and less misses dark moss on pale rock.
 _UNLIKE = 0.85  # of the usual distance between two superpixels' colours
-_UNLIKE_RANGE = 10.0, 30.0
-_UNLIKE_GRAIN = 18.0
+_UNLIKE_RANGE = 10.0, 30.0  # Less would split a sample of one colour, and more would join the kinds of a gaudy one.
+_UNLIKE_GRAIN = 18.0  # Less lets grain count more beside colour, which blurs small kinds.
+# Below both, a sample is one noise. More overlooks faint kinds, and less invents some.
 _BELL_MISFIT, _REGIONAL_VARIANCE = 0.13, 3.0
 
 

@@ -12,12 +12,12 @@ from .....imaging.components import subsampled
 from .....imaging.resample import blurred
 from .spectra import local_spectra
 
-_MOST_FOUND = 4
-_POINTS = 6000
+_MOST_FOUND = 4  # Unless more are asked for. Each has fewer pixels for its spectrum, and costs a transform a block.
+_POINTS = 6000  # That k-means sees. More find rarer kinds, and take longer.
 _LEAST_PIXELS = 400  # A kind with fewer has too few pairs of pixels for a spectrum.
 _TONE, _HUE = 0.5, 1.5  # how much the local brightness and colour count beside the spectrum
-_WORTHWHILE = 0.1
-_BY_CHANCE = 2.0
+_WORTHWHILE = 0.1  # The share of the variance that one more kind must explain. Less splits one noise by chance.
+_BY_CHANCE = 2.0  # How much more than with random phases a plain noise's spectra may vary. More overlooks faint kinds.
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from .....imaging.resample import reduced_by
 from .lanes import Lanes
 from .model import Layers
 
-_CELLS_PER_STEP = 28
-_MATRICES = 720
+_CELLS_PER_STEP = 28  # Of the guide. More match finer forms, and fall out of the cache.
+_MATRICES = 720  # Turns and scales to draw from: one for each half degree, which no eye can tell from all.
 
 
 class Contents(NamedTuple):

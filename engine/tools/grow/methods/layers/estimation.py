@@ -10,7 +10,7 @@ from .noise import MOST_COMPONENTS, SIDE, Noise
 from .structure import Split, octaves, share_of
 
 _PADDED = SIDE * 3 // 2  # Lags up to half a window do not wrap round.
-_MOST_WINDOWS = 64
+_MOST_WINDOWS = 64  # More give a smoother spectrum, in proportion to their time.
 _FEW_PAIRS = 0.05  # of the pixels. Lags with fewer pairs than this are damped.
 
 

@@ -17,7 +17,7 @@ from .nodes import NodeLattice
 
 _ALIGNED = 0.6  # the least length of the sample's direction along an axis
 _PERSISTENT = 0.3  # the least share of the structure's variance that is the same all along the lines
-_MOST_STRETCH = 1.25
+_MOST_STRETCH = 1.25  # More lets whole bands fit more sizes, and changes the planks' width more.
 
 
 @dataclass(frozen=True)

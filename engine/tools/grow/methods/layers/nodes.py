@@ -10,10 +10,10 @@ from .....core.wrap import periods_of
 from .noise import BLOCK, GREATEST_WHITE, white
 from .options import LayersOptions
 
-_STEP_SHARE = 0.15  # of the sample's side
+_STEP_SHARE = 0.15  # Of the sample's side. More keeps larger forms, and repeats more.
 _WAVELENGTHS = (2, 1, 0.5)  # of the turbulence, in steps. Each divides a tile, so turbulence tiles with the rest.
 _MARGIN = 5  # how far a pixel can depend on other nodes, through the patches beneath its own
-_SWING = 0.25  # of a wavelength, at full turbulence
+_SWING = 0.25  # Of a wavelength, at full turbulence. More bends more, until the plane folds over.
 
 
 @dataclass(frozen=True)

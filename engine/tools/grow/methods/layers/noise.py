@@ -11,8 +11,8 @@ from .....imaging.gaussianise import REACH
 
 SIDE = 64
 """Of a spectrum, the paper's T."""
-BLOCK = 256
-MOST_COMPONENTS = 6
+BLOCK = 256  # Larger blocks waste less on their margins, and more on a small window.
+MOST_COMPONENTS = 6  # More keep more of a set's variety, at time by their square. Saved models depend on it.
 _GAUSSIAN = special.ndtri((np.arange(4096) + 0.5) / 4096).astype(np.float32)
 GREATEST_WHITE = float(_GAUSSIAN[-1])
 

@@ -22,8 +22,8 @@ from .noise import BLOCK, NoiseField
 from .options import LayersOptions
 from .tiles import INNER, OUTER, Tiling, cell_of, depth_inside, nearest_node, on_sheet, plan_tiles
 
-_DIRECTIONAL = 0.1
-_FEATHER = 0.035  # half the width of a seam, in steps
+_DIRECTIONAL = 0.1  # The alignment from which forms may not turn. More loses a faint grain, and less loses variety.
+_FEATHER = 0.035  # Half the width of a seam, in steps. More hides it better, and shows ghosts.
 
 
 def render(layers: Layers, options: LayersOptions, seed: int, progress: Progress) -> Material:

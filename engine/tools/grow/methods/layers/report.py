@@ -13,7 +13,7 @@ from .noise import Noise
 from .options import LayersOptions
 from .trials import busiest_part, trials
 
-_GAP, _CAPTION = 6, 22
+_GAP, _CAPTION = 6, 22  # in pixels
 
 
 def inspect(sheet: Sheet, options: LayersOptions, progress: Progress) -> dict[str, Material]:

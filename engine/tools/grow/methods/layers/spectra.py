@@ -8,7 +8,7 @@ from .....imaging.components import principal_axes
 from .....imaging.parallel import by_rows
 from .....imaging.resample import resized
 
-_COMPONENTS = 6
+_COMPONENTS = 6  # More tell finer differences between noises, and slow the filter and the clustering.
 
 
 def local_spectra(grey: Array, window: int) -> Array:

@@ -18,8 +18,8 @@ from .spectra import local_spectra
 
 _SPACINGS = (1, 2, 4, 2, 1)  # of the 5×5 taps in the five passes, which together span the paper's 16 px
 _SHARP = (2.2, 3.5)  # Noise fades out between these multiples of its kind's median slope.
-_ENVELOPE = 3.0
-_MOST_ECHO = 1.0
+_ENVELOPE = 3.0  # The pixels over which the noise's strength is measured. Less copies the sample's own grain.
+_MOST_ECHO = 1.0  # More gives the structure crisper edges back, and some of the noise with them.
 
 
 @dataclass(frozen=True)

@@ -24,9 +24,10 @@ from .noise import scrambled, wrapped
 
 INNER, OUTER = 0.56, 0.92
 """A patch's border lies between these radii. Patches then cover the plane, and no two of one rank meet."""
-_FREE = -1.0
+_FREE = -1.0  # No place on the sheet is negative.
+# Of the grid on which a border is cut. A finer one finds better seams, in proportion to its time.
 _ANGLES, _RADII = 96, 12
-_DRAWS, _REFINEMENTS = 24, 32
+_DRAWS, _REFINEMENTS = 24, 32  # More find better matches, take longer, and settle on the same few places.
 
 Real = float | np.float32
 

@@ -15,7 +15,7 @@ from .noise import BLOCK, NoiseField
 from .options import WINDOWS
 from .structure import split
 
-_TOLERANCE = 0.025
+_TOLERANCE = 0.025  # More allows a larger window, which repeats less and loses fine patterns.
 
 
 @dataclass(frozen=True)

@@ -21,10 +21,10 @@ from .....synthesis.sheet import Sheet
 from .options import PixelsOptions
 
 _SEARCHED_PIXELS = 600**2  # Larger samples are matched on a smaller copy, and magnified.
-_BYTES_PER_PIXEL = 700
-_PIECE_SHARE = 0.3
-_COHERENCE = 4.0
-_SEARCH = Search(per_exemplar=2, depth=3)
+_BYTES_PER_PIXEL = 700  # Of the whole stack. More refuses jobs that would fit.
+_PIECE_SHARE = 0.3  # Of the sample's side. Larger pieces keep larger shapes, and make fewer new ones.
+_COHERENCE = 4.0  # More keeps larger pieces and sharper texture, and less hides their joins better.
+_SEARCH = Search(per_exemplar=2, depth=3)  # More candidates mend joins better, and slow every correction.
 
 
 @dataclass(frozen=True)
