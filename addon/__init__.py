@@ -4,28 +4,25 @@ from typing import Any
 
 import bpy
 
-from . import (
-    client,
-    endless,
-    exporting,
-    hybrids,
-    layers,
-    layouts,
-    masks,
-    menus,
-    panels,
-    preview,
-    recipes,
-    regions,
-    result_section,
-    reworking,
-    running,
-    settings,
-    slots,
-    tool_operators,
-    warming,
-)
-from .properties import props
+from . import warm_up as warming
+from . import worker_client as client
+from .data import previews as preview
+from .operators import base as running
+from .operators import compare_windows as layers
+from .operators import endless
+from .operators import export as exporting
+from .operators import find_kinds as layouts
+from .operators import paint_mask as masks
+from .operators import paint_region as regions
+from .operators import regenerate as reworking
+from .operators import run_tool as tool_operators
+from .operators import scatter_hybrids as hybrids
+from .props import result as recipes
+from .props import settings, slots
+from .props.options import props
+from .ui import menus
+from .ui import result_panel as result_section
+from .ui import sidebar as panels
 
 # Each has `CLASSES`, and may have a `register` and an `unregister` for all else.
 _MODULES: tuple[Any, ...] = (

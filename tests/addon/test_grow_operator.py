@@ -114,7 +114,7 @@ def test_bad_input_is_one_error_and_changes_nothing(tmp_path, arguments, message
 
 
 def test_a_dead_worker_is_reported_and_the_next_job_works():
-    client = sys.modules["extension.addon.client"]
+    client = sys.modules["extension.addon.worker_client"]
     job = client.Job()
     folder = client.Worker.current.folder
     os.kill(client.Worker.current.process.pid, signal.SIGKILL)

@@ -55,10 +55,12 @@ def test_one_material_shows_a_whole_hybrid_on_each_instance(source, plane, tmp_p
 
 def test_thumbnails_offer_every_hybrid_and_keep_the_one_replaced(source, plane, extension):
     bpy.ops.texloom.hybrid(source=source, count=3, **OPTIONS)
-    first, _, last = extension.addon.hybrids.hybrids()
+    first, _, last = extension.addon.operators.scatter_hybrids.hybrids()
     assert plane.active_material == first
     bpy.ops.texloom.use_hybrid(material=last.name)
     assert plane.active_material == last
     assert first.use_fake_user
     veiled = image_of(np.full((8, 8, 4), (1, 1, 1, 0.2)))
-    assert extension.addon.hybrids._thumbnail(veiled).image_pixels_float[:] == pytest.approx([0.2] * 256, abs=0.01)
+    assert extension.addon.operators.scatter_hybrids._thumbnail(veiled).image_pixels_float[:] == pytest.approx(
+        [0.2] * 256, abs=0.01
+    )

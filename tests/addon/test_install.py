@@ -34,8 +34,8 @@ for turn in range(20):
     addon_utils.enable(name, handle_error=sys.exit)
     if turn == 10:
         bpy.ops.texloom.grow(source=sys.argv[1], size=(64, 64), method="HISTOGRAM")
-        preview = sys.modules[name + ".addon.preview"]
-        preview.want(sys.modules[name + ".addon.recipes"].recall(bpy.context.scene.texloom.result), "VIEW_3D")
+        preview = sys.modules[name + ".addon.data.previews"]
+        preview.want(sys.modules[name + ".addon.props.result"].recall(bpy.context.scene.texloom.result), "VIEW_3D")
         assert bpy.app.timers.is_registered(preview.tick)
     addon_utils.disable(name, handle_error=sys.exit)
 assert traces() == before, (traces(), before)

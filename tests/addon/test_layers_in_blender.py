@@ -19,7 +19,7 @@ def settings():
 
 def test_the_comparison_has_every_window_and_one_can_be_picked(settings, extension):
     bpy.ops.texloom.compare_windows()
-    previews = extension.addon.layers.Trials.previews
+    previews = extension.addon.operators.compare_windows.Trials.previews
     spreads = [np.std(np.array(previews[f"Noise {n}"].image_pixels_float[:])[::4]) for n in (2, 4, 8, 16)]
     assert spreads == sorted(spreads)
     assert bpy.data.images["Texloom Windows"].packed_file

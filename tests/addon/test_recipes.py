@@ -54,7 +54,7 @@ def test_the_python_call_makes_the_same_result_and_a_hostile_name_stays_text():
     name = "x'); import os; ('\\"
     image_of(grain(), name), image_of(grain(seed=1), "b")
     bpy.ops.texloom.blend(a=name, b="b", factor="0.3", islands=0, seed=2)
-    first, call = colour(), module("recipes").as_python(module("recipes").recall(result()))
+    first, call = colour(), module("props.result").as_python(module("props.result").recall(result()))
     parsed = ast.parse(call, mode="eval").body
     assert ast.unparse(parsed.func) == "bpy.ops.texloom.blend"
     bpy.ops.texloom.blend(**{keyword.arg: ast.literal_eval(keyword.value) for keyword in parsed.keywords})
@@ -67,8 +67,8 @@ def test_loaded_settings_give_the_same_recipe():
         source="sample", size=(80, 64), method="PATCHES", patch_size=20, ignore="mask", tile="X", seed=6
     )
     bpy.ops.texloom.load_settings()
-    stored = module("recipes").recall(result())
-    shown = module("settings").recipe_from_panel(bpy.context, module("sources").PANEL_TOOLS["grow"])
+    stored = module("props.result").recall(result())
+    shown = module("props.settings").recipe_from_panel(bpy.context, module("data.staging").PANEL_TOOLS["grow"])
     assert shown.inputs == stored.inputs
     assert stored.options.items() <= shown.options.items()
 
@@ -92,7 +92,7 @@ def test_redo_region_replaces_only_what_is_painted(tmp_path):
 
 def test_a_file_with_a_recipe_of_format_1_still_regenerates():
     bpy.ops.wm.open_mainfile(filepath=str(FIXTURE))
-    recipe = module("recipes").recall(bpy.data.materials["Kept"])
+    recipe = module("props.result").recall(bpy.data.materials["Kept"])
     assert recipe.inputs == {"source": ["image:sample"]}
     assert recipe.options == {"size": [48, 32], "method": "patches", "ignore": ["image:mask"], "seed": 3}
     bpy.ops.texloom.regenerate(material="Kept")

@@ -15,20 +15,20 @@ module = lambda name: sys.modules[f"extension.addon.{name}"]  # noqa: E731
 
 
 def panel_recipe(tool="grow"):
-    return module("settings").recipe_from_panel(bpy.context, module("sources").PANEL_TOOLS[tool])
+    return module("props.settings").recipe_from_panel(bpy.context, module("data.staging").PANEL_TOOLS[tool])
 
 
 def run_timer(until):
     deadline = time.monotonic() + 120
     while not until() and time.monotonic() < deadline:
-        time.sleep(module("preview").tick() or 0)
+        time.sleep(module("data.previews").tick() or 0)
 
 
 def test_a_newer_preview_cancels_the_older_and_shows_the_results_own_draw():
     settings = bpy.context.scene.texloom.grow
     settings.source.kind, settings.source.image = "IMAGE", image_of(grain(400, 400, sigma=6))
     settings.size, settings.seed = (4096, 4096), 6
-    previews = module("preview")
+    previews = module("data.previews")
     older = previews.want(panel_recipe(), "VIEW_3D")
     run_timer(lambda: previews.Previews.running)
     job = previews.Previews.running[1]
@@ -48,12 +48,12 @@ def test_a_newer_preview_cancels_the_older_and_shows_the_results_own_draw():
     ("option", "tool"), [("ignore", "grow"), ("hole", "mend"), ("factor", "blend"), ("mask", "augment")]
 )
 def test_paint_makes_a_mask_that_selects_nothing_yet(option, tool):
-    slot = getattr(getattr(bpy.context.scene.texloom, tool), module("sources").PANEL_TOOLS[tool].inputs[0].name)
+    slot = getattr(getattr(bpy.context.scene.texloom, tool), module("data.staging").PANEL_TOOLS[tool].inputs[0].name)
     slot.kind, slot.image = "IMAGE", image_of(np.ones((40, 60, 3)))
     for _ in range(2):
         bpy.ops.texloom.paint(option=option.upper())
     assert len(bpy.data.images) == 2
-    canvas = module("sources").datablock(np.ravel(panel_recipe(tool).options[option])[0])
+    canvas = module("data.staging").datablock(np.ravel(panel_recipe(tool).options[option])[0])
     assert pixels_of(canvas)[..., :3].max() < 0.5
 
 
@@ -75,11 +75,11 @@ def test_blend_follows_a_colour_attribute_or_a_vertex_group(plane, kind):
 
 
 def test_every_preset_holds_valid_options():
-    for tool, presets in module("menus").PRESETS.items():
+    for tool, presets in module("ui.menus").PRESETS.items():
         bpy.context.scene.texloom.tool = tool.upper()
         for name, values in presets.items():
             bpy.ops.texloom.use_preset(preset=name)
-            options = module("sources").PANEL_TOOLS[tool].options
+            options = module("data.staging").PANEL_TOOLS[tool].options
             shown, meant = options(**panel_recipe(tool).options), options(**values)
             assert shown == meant
 

@@ -72,7 +72,7 @@ def test_no_worker_or_folder_outlives_a_blender_that_dies_in_a_job(tmp_path):
     texloom.write(map_set(), tmp_path / "in")
     (temporary := tmp_path / "temporary").mkdir()
     script = f"""
-client = sys.modules["extension.addon.client"]
+client = sys.modules["extension.addon.worker_client"]
 job, inputs = client.Job(), {{"source": [{{"path": {str(tmp_path / "in")!r}}}]}}
 options = {{"size": 64, "method": "histogram", "count": 10000}}
 job.submit("make", tool="grow", inputs=inputs, options=options, normals="auto")
@@ -94,7 +94,7 @@ def test_the_worker_ignores_the_users_site_packages(tmp_path, monkeypatch):
     monkeypatch.setattr(site, "USER_SITE", str(tmp_path))
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     monkeypatch.syspath_prepend(tmp_path)
-    sys.modules["extension.addon.client"].stop()
+    sys.modules["extension.addon.worker_client"].stop()
     image_of(grain())
     assert bpy.ops.texloom.mend(source="sample", tile="NONE") == {"FINISHED"}
 
@@ -105,7 +105,7 @@ def test_the_zip_for_another_python_names_the_right_one(tmp_path, monkeypatch):
         (tmp_path / "numba" / name).touch()
     monkeypatch.delitem(sys.modules, "numba", raising=False)
     monkeypatch.syspath_prepend(tmp_path)
-    sys.modules["extension.addon.client"].stop()
+    sys.modules["extension.addon.worker_client"].stop()
     image_of(grain())
     with pytest.raises(RuntimeError, match=f"install the zip .* 'cp3{sys.version_info.minor}'"):
         bpy.ops.texloom.mend(source="sample")

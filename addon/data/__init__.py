@@ -1,0 +1,1 @@
+"""Images, meshes and materials, on their way to the worker and back."""

@@ -1,0 +1,1 @@
+"""What a .blend file keeps: settings, recipes and references to sources."""

@@ -1,0 +1,1 @@
+"""The sidebar and the menus. These only draw."""
