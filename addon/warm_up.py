@@ -7,15 +7,14 @@ import bpy
 
 from ..engine import __version__
 from ..engine.core.errors import TexloomError
-from .data.previews import Previews
-from .operators.base import Activity
-from .worker_client import Job, kernel_cache
+from ..engine.worker.handover import WarmUp
+from .worker_client import JobHandle, is_busy, kernel_cache
 
-_POLL_SECONDS = 2.0
+_POLL_SECONDS = 2.0  # Shorter resumes sooner after another job, and is likelier to be in the way of the next.
 
 
-class Warming:
-    job: Job | None = None
+class WarmUpState:
+    job: JobHandle[bool] | None = None
 
 
 def _marker() -> Path | None:
@@ -23,15 +22,15 @@ def _marker() -> Path | None:
     return cache and cache / f"compiled-{__version__}-{bpy.app.version[0]}.{bpy.app.version[1]}"
 
 
-def tick() -> float | None:
+def _tick() -> float | None:
     """The worker drops this job for any other, so it is offered again whenever the worker is idle."""
     try:
-        if Warming.job is None:
-            if Activity.operator is None and Previews.running is None:
-                Warming.job = Job()
-                Warming.job.submit("warm_up")
-        elif Warming.job.poll():
-            job, Warming.job = Warming.job, None
+        if WarmUpState.job is None:
+            if not is_busy():
+                WarmUpState.job = JobHandle()
+                WarmUpState.job.submit(WarmUp())
+        elif WarmUpState.job.poll():
+            job, WarmUpState.job = WarmUpState.job, None
             job.close()
             if job.status.results and (marker := _marker()):
                 marker.touch()
@@ -44,13 +43,10 @@ def tick() -> float | None:
 def register() -> None:
     with suppress(OSError):
         if not bpy.app.background and (marker := _marker()) and not marker.exists():
-            bpy.app.timers.register(tick, first_interval=_POLL_SECONDS, persistent=True)
+            bpy.app.timers.register(_tick, first_interval=_POLL_SECONDS, persistent=True)
 
 
 def unregister() -> None:
-    Warming.job = None
-    if bpy.app.timers.is_registered(tick):
-        bpy.app.timers.unregister(tick)
-
-
-CLASSES = ()
+    WarmUpState.job = None
+    if bpy.app.timers.is_registered(_tick):
+        bpy.app.timers.unregister(_tick)

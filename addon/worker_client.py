@@ -1,7 +1,6 @@
 """Blender's end of the worker process. Blender does not support threads, so jobs are polled."""
 
 import atexit
-import json
 import os
 import shutil
 import site
@@ -12,15 +11,27 @@ import time
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Generic, cast
 
 import bpy
 import numpy as np
 
+from .. import engine
 from ..engine.core.errors import TexloomError
-from ..engine.worker.handover import JOB, Status
+from ..engine.worker.handover import (
+    REQUEST_FILE,
+    STATUS_FILE,
+    Request,
+    ResultT,
+    Status,
+    WarmUp,
+    read_message,
+    write_message,
+)
+from .stubs import required
 
-ROOT = Path(__file__).resolve().parents[1]
+_ENGINE_PARENT = Path(engine.__file__).resolve().parent.parent
+_WAIT_SECONDS = 0.005  # Shorter returns to a script sooner, and takes more of a core from the worker.
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 _DIED = (
     "Texloom's worker process stopped, most likely because the memory ran out. Your scene is unchanged. "
@@ -28,12 +39,13 @@ _DIED = (
 )
 
 
-class Worker:
-    current: "Worker | None" = None
+class WorkerProcess:
+    current: "WorkerProcess | None" = None
 
     def __init__(self) -> None:
         _require_libraries()
         self.folder = Path(tempfile.mkdtemp(prefix="texloom-"))
+        self.busy_with: set[Path] = set()
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(_module_folders())}
         environment["TMPDIR"] = str(self.folder)  # What it unpacks goes when it does, however it ends.
         environment.setdefault("NUMBA_CACHE_DIR", str(kernel_cache() or ""))
@@ -48,7 +60,7 @@ class Worker:
         atexit.register(stop)
 
     @classmethod
-    def running(cls) -> "Worker":
+    def running(cls) -> "WorkerProcess":
         if cls.current is None or cls.current.process.poll() is not None:
             stop()
             cls.current = cls()
@@ -56,45 +68,53 @@ class Worker:
 
 
 def stop() -> None:
-    if worker := Worker.current:
-        Worker.current = None
+    if worker := WorkerProcess.current:
+        WorkerProcess.current = None
         atexit.unregister(stop)
         worker.process.kill()
         worker.process.communicate()
         shutil.rmtree(worker.folder, ignore_errors=True)
 
 
-class Job:
-    """A folder to put sources in, and then a task in the worker. `close` cancels it if need be, and cleans up."""
+class JobHandle(Generic[ResultT]):
+    """A folder to stage sources in, and then a request to the worker. `close` cancels it if need be, and cleans up."""
 
     def __init__(self) -> None:
-        self._worker = Worker.running()
+        self._worker = WorkerProcess.running()
         self._worker.folder.mkdir(exist_ok=True)  # Systems sweep their temporary folders.
         self.folder = Path(tempfile.mkdtemp(prefix="job-", dir=self._worker.folder))
-        self.status = Status()
+        self.status: Status[ResultT] = Status()
 
-    def submit(self, task: str, **arguments: Any) -> None:
-        (self.folder / JOB).write_text(json.dumps({"task": task, **arguments}))
-        assert self._worker.process.stdin
+    def submit(self, request: Request[ResultT]) -> None:
+        write_message(request, self.folder / REQUEST_FILE)
+        if not isinstance(request, WarmUp):
+            self._worker.busy_with.add(self.folder)
         with suppress(OSError, ValueError):  # `poll` will find it dead.
-            self._worker.process.stdin.write(f"{self.folder.name}\n".encode())
+            required(self._worker.process.stdin).write(f"{self.folder.name}\n".encode())
 
     def poll(self) -> bool:
         """Whether the job has finished. Raises its error if it failed."""
         alive = self._worker.process.poll() is None
-        self.status = Status.read(self.folder) or self.status
+        with suppress(OSError):  # There is none yet, or it is being replaced.
+            self.status = cast(Status[ResultT], read_message(self.folder / STATUS_FILE))
         if self.status.error or not (alive or self.status.finished):
             raise TexloomError(self.status.error or _DIED)
         return self.status.finished
 
     def wait(self) -> None:
         while not self.poll():
-            time.sleep(0.005)
+            time.sleep(_WAIT_SECONDS)
 
     def close(self) -> None:
+        self._worker.busy_with.discard(self.folder)
         with suppress(OSError):  # First, so that a worker which is still writing knows to clean up after itself.
-            (self.folder / JOB).unlink()
+            (self.folder / REQUEST_FILE).unlink()
         shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def is_busy() -> bool:
+    """Warming up does not count, because it gives way to any other job."""
+    return WorkerProcess.current is not None and bool(WorkerProcess.current.busy_with)
 
 
 def kernel_cache() -> Path | None:
@@ -118,7 +138,11 @@ def _module_folders() -> list[str]:
     """Ours, and Blender's without the user's site packages, where a stray numpy would break the worker."""
     users = site.getusersitepackages()
     stray = None if Path(np.__file__).is_relative_to(users) else users
-    return [str(ROOT), *(folder for folder in sys.path if folder and folder != stray), str(_bundled_modules())]
+    return [
+        str(_ENGINE_PARENT),
+        *(folder for folder in sys.path if folder and folder != stray),
+        str(_bundled_modules()),
+    ]
 
 
 def _require_libraries() -> None:

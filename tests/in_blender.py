@@ -1,9 +1,32 @@
 """Making and reading datablocks in tests."""
 
+import os
+import subprocess
+import sys
+
 import bpy
 import numpy as np
+from project import ROOT
 
 import texloom
+from extension.addon.props.recipes import recipe_from_panel
+from extension.addon.props.references import PANEL_TOOLS
+
+_START = f"""
+import importlib.util, os, sys, time, bpy
+spec = importlib.util.spec_from_file_location("extension", {str(ROOT / "__init__.py")!r})
+sys.modules["extension"] = extension = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(extension)
+extension.register()
+"""
+
+
+def own_blender(script, **environment):
+    """The words that a script prints after "found", in a Blender of its own that then dies without cleaning up."""
+    command = [sys.executable, "-c", f"{_START}{script}\nsys.stdout.flush()\nos._exit(0)"]
+    ended = subprocess.run(command, env={**os.environ, **environment}, capture_output=True, text=True, timeout=120)
+    assert ended.returncode == 0, ended.stderr
+    return next(line for line in ended.stdout.splitlines() if line.startswith("found ")).split()[1:]
 
 
 def image_of(values, name="sample", float_buffer=False, is_data=False):
@@ -29,6 +52,24 @@ def result():
 
 def maps(material=None):
     return {entry.name: entry.image for entry in (material or result()).texloom.maps}
+
+
+def colour(material=None):
+    return pixels_of(maps(material)["color"])[..., :3]
+
+
+def grow(**arguments):
+    return bpy.ops.texloom.grow(**{"size": (128, 96), **arguments})
+
+
+def read_back(source):
+    """Mend, told to do nothing, hands back exactly what was read."""
+    bpy.ops.texloom.mend(source=source, tile="NONE", transparency="KEEP")
+    return {role: pixels_of(image)[..., :3] for role, image in maps().items()}
+
+
+def panel_recipe(tool="grow"):
+    return recipe_from_panel(bpy.context, PANEL_TOOLS[tool])
 
 
 def load_files(material, folder):

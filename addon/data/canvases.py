@@ -1,53 +1,48 @@
 """Images to paint on."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Image, Material
 
 from ...engine.core.errors import TexloomError
+from ...engine.core.material import Array
 from ...engine.files.naming import parts_in_folder
-from ...engine.imaging.srgb import from_linear
-from .staging import datablock, maps_of
+from ..props.references import datablock
+from ..shader.tracing import maps_of
+from ..stubs import pixel_array
+from .pixels import small_pixels
 
-_SIDE = 1024
+MASK_BACKDROP = 0.4
+"""The lightest tone of the sample under a mask. Lighter is easier to see, but from a half on it would select."""
+_SIDE = 1024  # Larger allows finer strokes, and is slower to paint on and to hand over.
 
 
-def canvas_over(sources: list[str], purpose: str, darkest: float, lightest: float) -> Any:
+def canvas_over(sources: Sequence[str], purpose: str, darkest: float, lightest: float) -> Image:
     """A small copy of the first source with its tones squeezed into a range, so that paint stands out from it."""
     block = datablock(sources[0]) if sources else None
-    if isinstance(block, bpy.types.Material):
+    if isinstance(block, Material):
         images = maps_of(block).images
         block = images.get("color") or next(iter(images.values()), None)
     name, pixels = (block.name, small_pixels(block, _SIDE)) if block else _from_disk(sources)
-    return new_canvas(f"{name} {purpose}", darkest + (lightest - darkest) * pixels.clip(0, 1))
+    return _new_canvas(f"{name} {purpose}", darkest + (lightest - darkest) * pixels.clip(0, 1))
 
 
-def new_canvas(name: str, pixels: Any = None) -> Any:
-    pixels = np.zeros((_SIDE, _SIDE, 4), np.float32) if pixels is None else pixels
+def black_canvas(name: str) -> Image:
+    return _new_canvas(name, np.zeros((_SIDE, _SIDE, 4), np.float32))
+
+
+def _new_canvas(name: str, pixels: Array) -> Image:
     pixels[..., 3] = 1
-    canvas: Any = bpy.data.images.new(name, pixels.shape[1], pixels.shape[0])
-    canvas.pixels.foreach_set(pixels.ravel())
+    canvas = bpy.data.images.new(name, pixels.shape[1], pixels.shape[0])
+    pixel_array(canvas).foreach_set(pixels.ravel())
     canvas.pack()
     return canvas
 
 
-def small_pixels(image: Any, side: int) -> Any:
-    """Encoded RGBA with the bottom row first, and at most `side` pixels each way."""
-    width, height = image.size
-    if not width or image.channels != 4:
-        raise TexloomError(f"Blender cannot show '{image.name}'. Reload it, or pick another image.")
-    pixels = np.empty((height, width, 4), np.float32)
-    image.pixels.foreach_get(pixels.ravel())
-    step = -(-max(width, height) // side)
-    small = np.ascontiguousarray(pixels[step // 2 :: step, step // 2 :: step] if min(width, height) > step else pixels)
-    if image.is_float:
-        small[..., :3] = from_linear(small[..., :3])
-    return small
-
-
-def _from_disk(sources: list[str]) -> tuple[str, Any]:
+def _from_disk(sources: Sequence[str]) -> tuple[str, Array]:
     path = Path(bpy.path.abspath(sources[0])) if sources else None
     if path and path.is_dir():
         parts = next(iter(parts_in_folder(path).values()))

@@ -1,65 +1,93 @@
 """Turning the worker's files into packed images."""
 
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Image
 
-from ...engine.core.material import COLOUR_ROLES
-from .udim import as_tiled
+from ...engine.core.material import COLOUR_ROLES, Array
+from ...engine.worker.handover import FIRST_TILE, MadeMaps
+from ..stubs import packed_bytes, pixel_array, required
 
 
-def load_maps(result: dict[str, Any], name: str, like: dict[str, Any] | None = None) -> dict[str, Any]:
+def load_maps(made: MadeMaps, name: str, like: Mapping[str, Image]) -> dict[str, Image]:
     """A packed image for each map of a result. Colour takes the colour space of the image for its role in `like`."""
-    images: dict[str, Any] = {}
+    images: dict[str, Image] = {}
     try:
-        for role, file in result["maps"].items():
-            images[role] = load_image(Path(file), f"{name}_{role}", role in COLOUR_ROLES, (like or {}).get(role))
-            if others := {int(number): Path(maps[role]) for number, maps in result.get("tiles", {}).items()}:
-                load_tile = partial(load_image, name=name, is_colour=role in COLOUR_ROLES)
-                images[role] = as_tiled(images[role], {1001: Path(file), **others}, load_tile)
+        for role, file in made.maps.items():
+            images[role] = load_image(file, f"{name}_{role}", role in COLOUR_ROLES, like.get(role))
+            if made.more_tiles:
+                files = {FIRST_TILE: file} | {tile.number: tile.maps[role] for tile in made.more_tiles}
+                images[role] = _as_tiled(images[role], files, role in COLOUR_ROLES)
     except BaseException:
         bpy.data.batch_remove(list(images.values()))
         raise
     return images
 
 
-def load_image(file: Path, name: str, is_colour: bool, like: Any = None) -> Any:
+def load_image(file: Path, name: str, is_colour: bool, like: Image | None = None) -> Image:
     """Colour spaces are never named, because other colour configurations have other names."""
     is_float = file.suffix == ".npy"
     if is_float:
         pixels = np.load(file, mmap_mode="r")
-        image: Any = bpy.data.images.new(name, pixels.shape[1], pixels.shape[0], alpha=True, float_buffer=True)
+        image = bpy.data.images.new(name, pixels.shape[1], pixels.shape[0], alpha=True, float_buffer=True)
     else:
         image = bpy.data.images.load(str(file))
         image.name = name
     # A colour space must be set before any pixels are, because setting it wipes them.
     if not is_colour:
-        image.colorspace_settings.is_data = True
+        required(image.colorspace_settings).is_data = True
     elif like and like.source == "FILE" and not like.is_dirty and _is_float_file(like) == is_float:
-        image.colorspace_settings.name = like.colorspace_settings.name
+        _copy_colour_space(like, image)
     if is_float:
         image.alpha_mode = "CHANNEL_PACKED"  # The default would multiply by alpha each time the file is opened.
-        image.pixels.foreach_set(_rgba(pixels).ravel())
+        pixel_array(image).foreach_set(_rgba(pixels).ravel())
     image.pack()
-    path = f"//textures/{bpy.path.clean_name(image.name)}.{'exr' if is_float else 'png'}"
-    image.filepath_raw = image.packed_files[0].filepath = path
+    _set_unpack_path(image, f"//textures/{bpy.path.clean_name(image.name)}.{'exr' if is_float else 'png'}")
     return image
 
 
-def fill_preview(preview: Any, pixels: Any) -> None:
-    """Give an icon or an asset's preview RGBA floats, with the bottom row first."""
-    preview.image_size = pixels.shape[1], pixels.shape[0]
-    preview.image_pixels_float.foreach_set(pixels.ravel())
+def _as_tiled(first: Image, files: Mapping[int, Path], is_colour: bool) -> Image:
+    """A packed UDIM image in place of `first`, which holds its first tile."""
+    name, stored = first.name, Path(first.filepath_raw)
+    folder, suffix = files[FIRST_TILE].parent, stored.suffix
+    for number, file in files.items():
+        target = folder / f"tile.{number}{suffix}"
+        if file.suffix == suffix:
+            file.replace(target)
+        else:  # Raw floats, which Blender encodes as it packs them.
+            tile = load_image(file, name, is_colour)
+            target.write_bytes(packed_bytes(tile))
+            bpy.data.images.remove(tile)
+    image = bpy.data.images.load(str(folder / f"tile.{FIRST_TILE}{suffix}"))
+    image.source, image.alpha_mode = "TILED", first.alpha_mode
+    _copy_colour_space(first, image)
+    for number in sorted(files.keys() - {tile.number for tile in image.tiles}):
+        image.tiles.new(number)
+    image.pack()
+    _set_unpack_path(image, f"//textures/{stored.stem}.<UDIM>{suffix}")
+    bpy.data.images.remove(first)
+    image.name = name
+    return image
 
 
-def _is_float_file(image: Any) -> bool:
+def _set_unpack_path(image: Image, path: str) -> None:
+    image.filepath_raw = path
+    for packed in image.packed_files:
+        packed.filepath = path.replace("<UDIM>", str(packed.tile_number))
+
+
+def _copy_colour_space(source: Image, target: Image) -> None:
+    required(target.colorspace_settings).name = required(source.colorspace_settings).name
+
+
+def _is_float_file(image: Image) -> bool:
     return image.filepath_raw.lower().endswith((".exr", ".hdr"))
 
 
-def _rgba(pixels: Any) -> Any:
+def _rgba(pixels: Array) -> Array:
     rgba = np.ones((*pixels.shape[:2], 4), np.float32)
     colours = 1 if pixels.shape[2] < 3 else 3
     rgba[..., :3] = pixels[::-1, :, :colours]

@@ -1,100 +1,63 @@
-"""Making a material of a result, and putting it on an object."""
+"""Making a material of a result's maps, and replacing the maps of one."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 import bpy
+from bpy.types import Image, Material, ShaderNodeTexImage
 
+from ...engine.core.errors import TexloomError
 from ...engine.core.option_types import as_number
 from ...engine.core.recipe import Recipe
-from ..props.result import all_results, by_id, pinned, remember
+from ...engine.tools.blend import BLEND
+from ...engine.tools.grow import GROW
+from ...engine.tools.hybrid import HYBRID
+from ...engine.tools.mend import MEND
+from ...engine.worker.handover import MadeMaps
+from ..props.references import PinnedRecipe
+from ..props.result import all_results, remember, stored_in
 from ..shader.principled import new_material, rescale, wire_images
-from ..shader.tracing import Traced
+from ..shader.tracing import trace_source
+from ..stubs import required
 from .images import load_maps
-from .staging import maps_of
+
+_SCALE_KEEPING_TOOLS = (GROW.name, BLEND.name, MEND.name)
 
 
-@dataclass(frozen=True)
-class Order:
-    """What was asked for. It holds ids and never datablocks, because undo or deletion may free those meanwhile."""
-
-    recipe: Recipe
-    ids: dict[str, int]
-    target: int | None
-    slot: int
-
-    @classmethod
-    def place(cls, recipe: Recipe, target: Any) -> "Order":
-        return cls(*pinned(recipe), target and target.session_uid, target.active_material_index if target else 0)
-
-    @property
-    def first_source(self) -> Any:
-        references = [reference for group in self.recipe.inputs.values() for reference in group]
-        return by_id(self.ids.get(references[0])) if references else None
-
-
-def takes_materials(target: Any) -> bool:
-    return hasattr(getattr(target, "data", None), "materials") and target.is_editable and target.data.is_editable
-
-
-def has_uvs(target: Any) -> bool:
-    return target is None or target.type != "MESH" or bool(target.data.uv_layers)
-
-
-def look_of(source: Any) -> Traced:
-    """The images and nodes of a source, whose settings a result takes over."""
-    if isinstance(source, bpy.types.Material):
-        return maps_of(source)
-    return Traced(images={"color": source} if source and not source.colorspace_settings.is_data else {})
-
-
-def make_material(order: Order, result: dict[str, Any], index: int = 0, name: str = "") -> Any:
+def make_material(made: MadeMaps, made_by: PinnedRecipe, index: int, name: str, has_uvs: bool) -> Material:
     """The packed images and the material of a job's result number `index`. It is kept even if nothing uses it."""
-    source, recipe = order.first_source, order.recipe
-    look = look_of(source)
-    stem = "" if result["name"] in (recipe.tool, f"{recipe.tool}s") else result["name"]
-    name = name or f"{stem} {recipe.tool.title()}".strip()
-    images = load_maps(result, name, look.images)
+    source, recipe = made_by.first_source, made_by.recipe
+    traced, name = trace_source(source), name or _default_name(made, recipe)
+    images = load_maps(made, name, traced.images)
     material = new_material(name)
     material.use_fake_user = True
-    # UDIM tiles, and a factor that says where each material goes, are laid out by the UVs alone.
-    factor = recipe.options.get("factor", "noise")
-    is_laid_out = "tiles" in result or (factor != "noise" and as_number(factor) is None)
-    nodes = {
-        k: node for k, node in look.nodes.items() if not is_laid_out or k not in ("ShaderNodeMapping", "coordinates")
-    }
-    wire_images(material, images, "alpha" in result["roles"], nodes, has_uvs(by_id(order.target)))
-    if isinstance(source, bpy.types.Material):
-        for setting in ("displacement_method", "surface_render_method", "use_backface_culling"):
-            setattr(material, setting, getattr(source, setting))
-        material.texloom.keeps_scale = recipe.tool in ("grow", "blend", "mend") and not is_laid_out
-    if material.texloom.keeps_scale:
-        rescale(material, result["source_size"], result["size"])
+    tree, follows_uvs = required(material.node_tree), _follows_uvs(made, recipe)
+    wire_images(tree, images, made.has_alpha, traced.nodes.unmapped() if follows_uvs else traced.nodes, has_uvs)
+    if isinstance(source, Material):
+        material.displacement_method = source.displacement_method
+        material.surface_render_method = source.surface_render_method
+        material.use_backface_culling = source.use_backface_culling
+        if recipe.tool in _SCALE_KEEPING_TOOLS and not follows_uvs:
+            stored_in(material).keeps_scale = True
+            rescale(tree, made.source_size, made.size)
     if recipe.options.get("count", 1) > 1 and not recipe.options.get("atlas"):
         recipe = recipe.with_options(seed=recipe.options.get("seed", 0) + index, count=1)
-    remember(material, recipe, order.ids)
-    record(material, images, result)
+    remember(material, replace(made_by, recipe=recipe))
+    _record(material, images, made)
     return material
 
 
-def record(material: Any, images: dict[str, Any], result: dict[str, Any]) -> None:
-    stored = material.texloom
-    stored.size, stored.notes = result["size"], "\n".join([*result["notes"], *result.get("read", ())])
-    for role, image in images.items():
-        entry = stored.maps.get(role) or stored.maps.add()
-        entry.name, entry.image = role, image
-
-
-def replace_images(material: Any, result: dict[str, Any]) -> None:
+def replace_maps(material: Material, made: MadeMaps) -> None:
     """Put a result's maps in place of a material's own, wherever those are used. Its nodes stay as they are."""
-    stored = material.texloom
-    old = {entry.name: entry.image for entry in stored.maps if entry.image}
-    images = load_maps(result, material.name, old)
-    shared = {entry.image for other in all_results() if other != material for entry in other.texloom.maps}
+    stored, tree = stored_in(material), required(material.node_tree)
+    old = stored.images()
+    images = load_maps(made, material.name, old)
+    shared = {image for other in all_results() if other != material for image in stored_in(other).images().values()}
     for role in images.keys() & old.keys():
         if old[role] in shared:  # A duplicate of the material keeps the images that it has.
-            for node in material.node_tree.nodes:
-                if getattr(node, "image", None) == old[role]:
+            for node in tree.nodes:
+                if isinstance(node, ShaderNodeTexImage) and node.image == old[role]:
                     node.image = images[role]
         else:
             name = old[role].name
@@ -102,17 +65,34 @@ def replace_images(material: Any, result: dict[str, Any]) -> None:
             bpy.data.images.remove(old[role])
             images[role].name = name
     if stored.keeps_scale:
-        rescale(material, tuple(stored.size), result["size"])
-    record(material, images, result)
+        rescale(tree, stored.size, made.size)
+    _record(material, images, made)
 
 
-def assign(material: Any, target: Any, slot: int) -> None:
-    """The material that was in the slot stays in the file, unless it was only an earlier try."""
-    if slot >= len(target.material_slots):
-        target.data.materials.append(material)
-    else:
-        previous: Any = target.material_slots[slot].material
-        is_earlier_try = previous is not None and previous.texloom.recipe and previous.texloom.replaced
-        material.texloom.replaced = previous.texloom.replaced if is_earlier_try else previous
-        target.material_slots[slot].material = material
-    material.use_fake_user = False
+def all_hybrids() -> list[Material]:
+    """Oldest first."""
+    found = []
+    for material in all_results():
+        with suppress(TexloomError):
+            if Recipe.from_text(stored_in(material).recipe).tool == HYBRID.name:
+                found.append(material)
+    return sorted(found, key=lambda material: material.session_uid)
+
+
+def _default_name(made: MadeMaps, recipe: Recipe) -> str:
+    is_named_after_tool = made.name in (recipe.tool, f"{recipe.tool}s")
+    return recipe.tool.title() if is_named_after_tool else f"{made.name} {recipe.tool.title()}".strip()
+
+
+def _follows_uvs(made: MadeMaps, recipe: Recipe) -> bool:
+    """UDIM tiles, and a factor that says where each material goes, are laid out by the UVs alone."""
+    factor = recipe.options.get("factor", "noise")
+    return bool(made.more_tiles) or (factor != "noise" and as_number(factor) is None)
+
+
+def _record(material: Material, images: Mapping[str, Image], made: MadeMaps) -> None:
+    stored = stored_in(material)
+    stored.size, stored.notes = made.size, "\n".join([*made.notes, *made.source_notes])
+    for role, image in images.items():
+        entry = stored.maps[role] if role in stored.maps else stored.maps.add()
+        entry.name, entry.image = role, image

@@ -1,103 +1,78 @@
-"""References to sources, and handing those sources to the worker.
+"""Describing sources to the worker. What is not in a file is copied into the job's folder."""
 
-A reference is `image:NAME`, `material:NAME`, an attribute or a path. Scripts may leave the prefix out.
-"""
-
-from collections.abc import Callable
-from dataclasses import asdict, replace
+from itertools import count
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Image, Material
 
 from ...engine.core.errors import TexloomError, did_you_mean
-from ...engine.core.limits import MAX_SIDE
 from ...engine.core.recipe import Recipe
-from ...engine.files.naming import IMAGE_SUFFIXES, Part
-from ...engine.tools import TOOLS
-from ...engine.tools.endless import ENDLESS
-from ..shader.tracing import Traced, require_maps, trace
-from ..worker_client import Job, reads_every_format
-from .attributes import named_attribute, triangles_of
-
-PANEL_TOOLS = {**TOOLS, ENDLESS.name: ENDLESS}
-
-
-def reference_to(block: Any) -> str:
-    return f"{'image' if isinstance(block, bpy.types.Image) else 'material'}:{block.name}"
-
-
-def datablock(reference: str) -> Any:
-    """The image or material that a reference names, or None. A material wins over an image of the same name."""
-    kind, _, name = reference.partition(":")
-    collections: dict[str, Any] = {"material": bpy.data.materials, "image": bpy.data.images}
-    if kind in collections:
-        return collections[kind].get(name)
-    return bpy.data.materials.get(reference) or bpy.data.images.get(reference)
-
-
-def with_references(recipe: Recipe, change: Callable[[str], Any]) -> Recipe:
-    """The recipe with `change` of each of its references, in its inputs and in its options."""
-    if recipe.tool not in PANEL_TOOLS:
-        raise TexloomError(f"The recipe uses the tool '{recipe.tool}', which this Texloom lacks. Update Texloom.")
-    declared = PANEL_TOOLS[recipe.tool].options.declarations()
-    for name in recipe.options.keys() - declared.keys():
-        raise TexloomError(f"The recipe has the option '{name}', which this Texloom lacks. Update Texloom.")
-    options = {
-        name: declared[name].type.opened(value, lambda reference, _: change(reference))
-        for name, value in recipe.options.items()
-    }
-    return replace(
-        recipe, inputs={name: list(map(change, refs)) for name, refs in recipe.inputs.items()}, options=options
-    )
-
-
-def maps_of(material: Any) -> Traced:
-    """What the nodes link, and for one of our results also the maps that have no socket to go to."""
-    traced = trace(material)
-    for entry in material.texloom.maps:
-        if entry.image and (entry.name not in traced.parts or traced.images[entry.name] == entry.image):
-            traced.parts[entry.name] = Part(entry.name, entry.image.name, normals="opengl", opaque=True)
-            traced.images[entry.name] = entry.image
-    return traced
+from ...engine.files.naming import IMAGE_SUFFIXES
+from ...engine.worker.handover import (
+    ImageFile,
+    ImageSource,
+    MaterialSource,
+    MeshSource,
+    PathSource,
+    StagedRecipe,
+    StagedSource,
+)
+from ..props.references import datablock, mesh_attribute, with_references
+from ..props.result import stored_in
+from ..shader.tracing import maps_of
+from ..stubs import packed_bytes
+from ..worker_client import reads_every_format
+from .attributes import triangles_of
+from .pixels import file_pixels
 
 
 class Staging:
-    """Describes sources to the worker. What is not in a file is copied into the job's folder."""
-
-    def __init__(self, job: Job) -> None:
-        self._job = job
-        self._copies: dict[Any, str] = {}
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._file_numbers = folder, count()
+        self._files: dict[Image, ImageFile] = {}
         self.warnings: list[str] = []
 
-    def recipe(self, recipe: Recipe) -> dict[str, Any]:
-        return asdict(with_references(recipe, self.source))
+    def recipe(self, recipe: Recipe) -> StagedRecipe:
+        sources: dict[str, StagedSource] = {}
 
-    def source(self, reference: str) -> dict[str, Any]:
-        block = datablock(reference)
-        if block is None and (attribute := named_attribute(reference)):
-            np.save(file := self._job.folder / f"mesh{len(self._copies)}.npy", triangles_of(*attribute))
-            self._copies[file] = str(file)
-            return {"name": attribute[0], "triangles": str(file)}
-        if block is None:
-            return {"path": _existing_path(reference)}
-        if isinstance(block, bpy.types.Image):
-            return {"name": _stem(block.name), "image": block.name, **self._files([block])}
-        if block.texloom.recipe and not block.texloom.maps:
-            raise TexloomError(f"'{block.name}' is an endless material, and has no maps. Pick its sample instead.")
-        traced = maps_of(block)
-        require_maps(block, traced)
+        def stage(reference: str) -> str:
+            sources[reference] = self._source(reference)
+            return reference
+
+        return StagedRecipe(with_references(recipe, stage), sources)
+
+    def material(self, material: Material) -> MaterialSource:
+        if stored_in(material).is_endless():
+            raise TexloomError(f"'{material.name}' is an endless material, and has no maps. Pick its sample instead.")
+        traced = maps_of(material)
+        if not traced.parts:
+            raise TexloomError(
+                f"The material '{material.name}' has no image textures linked to its shader. "
+                "Link one, or pick an image or a folder."
+            )
         self.warnings += traced.warnings
-        parts = [asdict(part) for part in traced.parts.values()]
-        return {"name": block.name, "parts": parts, **self._files(list(traced.images.values()))}
+        files = {image.name: self._file(image) for image in traced.images.values()}
+        return MaterialSource(material.name, list(traced.parts.values()), files)
 
-    def _files(self, images: list[Any]) -> dict[str, Any]:
-        files = {image.name: self._file(image) for image in images}
-        copies = [file for file in files.values() if file in self._copies.values()]
-        return {"files": files, "copies": copies, "alpha_modes": {i.name: i.alpha_mode for i in images}}
+    def _source(self, reference: str) -> StagedSource:
+        block = datablock(reference)
+        if isinstance(block, Image):
+            return ImageSource(_stem(block.name), block.name, self._file(block))
+        if isinstance(block, Material):
+            return self.material(block)
+        if attribute := mesh_attribute(reference):
+            np.save(file := self._new_file(".npy"), triangles_of(attribute))
+            return MeshSource(attribute.name, file)
+        return PathSource(_existing_path(reference))
 
-    def _file(self, image: Any) -> str:
+    def _file(self, image: Image) -> ImageFile:
+        if image not in self._files:
+            self._files[image] = self._own_file_or_copy(image)
+        return self._files[image]
+
+    def _own_file_or_copy(self, image: Image) -> ImageFile:
         """The image's own file where it has one, so that it reads exactly as on the command line."""
         if image.source not in ("FILE", "GENERATED"):
             raise TexloomError(f"'{image.name}' is a UDIM set, movie or render. Save one image of it, and pick that.")
@@ -108,32 +83,19 @@ class Staging:
                 f"The file of the image '{image.name}' is missing: '{path}'. "
                 "Find it with File > External Data > Find Missing Files."
             )
-        as_file = is_stored and reads_every_format() and path.suffix.lower() in ("", *IMAGE_SUFFIXES)
-        if as_file and not image.packed_file:
-            return str(path)
-        if image not in self._copies:
-            copy = self._job.folder / f"source{len(self._copies)}{path.suffix if as_file else '.npy'}"
-            copy.write_bytes(image.packed_file.data) if as_file else np.save(copy, _pixels(image))
-            self._copies[image] = str(copy)
-        return self._copies[image]
+        if not (is_stored and reads_every_format() and path.suffix.lower() in ("", *IMAGE_SUFFIXES)):
+            np.save(copy := self._new_file(".npy"), file_pixels(image))
+        elif image.packed_file:
+            (copy := self._new_file(path.suffix)).write_bytes(packed_bytes(image))
+        else:
+            return ImageFile(path, image.alpha_mode, is_copy=False)
+        return ImageFile(copy, image.alpha_mode, is_copy=True)
+
+    def _new_file(self, suffix: str) -> Path:
+        return self._folder / f"source{next(self._file_numbers)}{suffix}"
 
 
-def _pixels(image: Any) -> Any:
-    """As a file would hold them: top row first, with straight alpha if there is any transparency."""
-    width, height = image.size
-    if not 0 < max(width, height) <= MAX_SIDE:
-        raise TexloomError(f"The image '{image.name}' is empty or beyond {MAX_SIDE} px a side. Reload it or scale it.")
-    pixels = np.empty((height, width, image.channels), np.float32)
-    image.pixels.foreach_get(pixels.ravel())
-    if image.channels == 4 and (pixels[..., 3] == 1).all():
-        pixels = pixels[..., :3]
-    elif image.channels == 4 and image.is_float and image.alpha_mode in ("STRAIGHT", "PREMUL"):
-        straightens = (pixels[..., 3:] > 0) & (not image.colorspace_settings.is_data)
-        np.divide(pixels[..., :3], pixels[..., 3:], out=pixels[..., :3], where=straightens)
-    return pixels[::-1] if image.is_float else (pixels[::-1] * np.float32(255) + np.float32(0.5)).astype(np.uint8)
-
-
-def _existing_path(reference: str) -> str:
+def _existing_path(reference: str) -> Path:
     path = Path(bpy.path.abspath(reference)).expanduser().absolute()
     try:
         path.stat()
@@ -141,7 +103,7 @@ def _existing_path(reference: str) -> str:
         names = [block.name for block in (*bpy.data.materials, *bpy.data.images)]
         hint = did_you_mean(reference.partition(":")[2] or reference, names)
         raise TexloomError(f"There is no image, material or file named '{reference}'. {hint}Check the name.") from None
-    return str(path)
+    return path
 
 
 def _stem(name: str) -> str:

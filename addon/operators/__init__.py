@@ -1,1 +1,64 @@
 """One file for each thing that a user can do."""
+
+import bpy
+
+from .base import ModalJob
+from .cancel import TEXLOOM_OT_cancel
+from .compare_windows import TEXLOOM_OT_compare_windows, TEXLOOM_OT_use_window
+from .copy_python import TEXLOOM_OT_copy_python
+from .edit_slots import TEXLOOM_OT_edit_slots
+from .endless import TEXLOOM_OT_endless
+from .export import TEXLOOM_OT_export
+from .find_kinds import TEXLOOM_OT_find_kinds, TEXLOOM_OT_reset_shares
+from .from_node import TEXLOOM_OT_from_node, show_tab
+from .load_settings import TEXLOOM_OT_load_settings
+from .mark_asset import TEXLOOM_OT_mark_asset
+from .paint_layout import TEXLOOM_OT_paint_kind, TEXLOOM_OT_paint_layout
+from .paint_mask import TEXLOOM_OT_paint
+from .paint_strokes import TEXLOOM_OT_paint_region
+from .redo_region import TEXLOOM_OT_paint_redo, TEXLOOM_OT_redo_region
+from .refresh_preview import TEXLOOM_OT_refresh_preview
+from .regenerate import TEXLOOM_OT_regenerate
+from .run_tool import TOOL_OPERATORS
+from .save_model import TEXLOOM_OT_save_model
+from .scatter_hybrids import TEXLOOM_OT_hybrid_each, TEXLOOM_OT_hybrid_random
+from .use_hybrid import TEXLOOM_OT_use_hybrid
+from .use_preset import TEXLOOM_OT_use_preset
+from .use_seed import TEXLOOM_OT_use_seed
+
+CLASSES: tuple[type, ...] = (
+    *TOOL_OPERATORS,
+    TEXLOOM_OT_cancel,
+    TEXLOOM_OT_compare_windows,
+    TEXLOOM_OT_copy_python,
+    TEXLOOM_OT_edit_slots,
+    TEXLOOM_OT_endless,
+    TEXLOOM_OT_export,
+    TEXLOOM_OT_find_kinds,
+    TEXLOOM_OT_from_node,
+    TEXLOOM_OT_hybrid_each,
+    TEXLOOM_OT_hybrid_random,
+    TEXLOOM_OT_load_settings,
+    TEXLOOM_OT_mark_asset,
+    TEXLOOM_OT_paint,
+    TEXLOOM_OT_paint_kind,
+    TEXLOOM_OT_paint_layout,
+    TEXLOOM_OT_paint_redo,
+    TEXLOOM_OT_paint_region,
+    TEXLOOM_OT_redo_region,
+    TEXLOOM_OT_refresh_preview,
+    TEXLOOM_OT_regenerate,
+    TEXLOOM_OT_reset_shares,
+    TEXLOOM_OT_save_model,
+    TEXLOOM_OT_use_hybrid,
+    TEXLOOM_OT_use_preset,
+    TEXLOOM_OT_use_seed,
+    TEXLOOM_OT_use_window,
+)
+
+
+def unregister() -> None:
+    if ModalJob.operator:
+        ModalJob.operator.cancel(bpy.context)
+    if bpy.app.timers.is_registered(show_tab):
+        bpy.app.timers.unregister(show_tab)

@@ -1,54 +1,61 @@
-"""The base of every operator that needs the worker. Called by a script it blocks, and clicked it runs modally."""
+"""The two kinds of operator: one that needs the worker, and one that does not."""
 
-from typing import Any
+from typing import Any, Generic
 
-import bpy
+from bpy.types import Context, Event, Operator
 
 from ...engine.core.errors import TexloomError
+from ...engine.worker.handover import Request, ResultT
+from ..context import redraw_sidebars
+from ..data.previews import pause_previews
 from ..data.staging import Staging
-from ..worker_client import Job
+from ..stubs import OperatorReturn, required
+from ..worker_client import JobHandle
 
-_POLL_SECONDS = 0.05
-
-
-class Activity:
-    """The clicked job that is running, for the panels to show."""
-
-    operator: "JobOperator | None" = None
+_POLL_SECONDS = 0.05  # Shorter moves the progress bar more smoothly, and redraws the sidebars more often.
 
 
-def redraw_sidebars() -> None:
-    manager: Any = bpy.context.window_manager
-    for window in manager.windows:
-        for area in window.screen.areas:
-            if area.type in ("VIEW_3D", "NODE_EDITOR", "IMAGE_EDITOR"):
-                for region in area.regions:
-                    if region.type == "UI":
-                        region.tag_redraw()
+class ImmediateOperator(Operator):
+    """Needs no worker, and reports a user's mistake as an error."""
+
+    bl_options = {"UNDO"}
+
+    def act(self, context: Context) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Context) -> OperatorReturn:
+        try:
+            self.act(context)
+        except TexloomError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
 
 
-class JobOperator(bpy.types.Operator):
+class JobOperator(Operator, Generic[ResultT]):
+    """Needs the worker. Called by a script it blocks, and clicked it runs modally."""
+
     # Not REGISTER: the redo panel would run the whole job again, blocking, at each step of a slider.
     bl_options = {"UNDO"}
-    job: Job
+    job: JobHandle[ResultT]
     clicked = False
     cancelled = False
 
-    def submit(self, context: Any, staging: Staging) -> None:
-        """Call `self.job.submit`. Keep no datablock for `finish`: it may be gone by then."""
+    def request(self, context: Context, staging: Staging) -> Request[ResultT]:
+        """What to ask of the worker. Keep no datablock for `finish`: it may be gone by then."""
         raise NotImplementedError
 
-    def finish(self, context: Any, results: list[dict[str, Any]]) -> None:
+    def finish(self, context: Context, results: list[ResultT]) -> None:
         """Take in what the worker published."""
         raise NotImplementedError
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        if Activity.operator is not None:
+    def poll(cls, context: Context) -> bool:
+        if ModalJob.operator is not None:
             cls.poll_message_set("Texloom is busy. Wait for it, or press Esc")
-        return Activity.operator is None
+        return ModalJob.operator is None
 
-    def execute(self, context: Any) -> Any:
+    def execute(self, context: Context) -> OperatorReturn:
         try:
             self._begin(context)
             self.job.wait()
@@ -58,26 +65,27 @@ class JobOperator(bpy.types.Operator):
         finally:
             self.cancel(context)
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> OperatorReturn:
         self.clicked = True
         try:
             self._begin(context)
         except (TexloomError, OSError, MemoryError) as error:
             self.cancel(context)
             return self._fail(error)
-        Activity.operator = self
-        self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
-        context.window_manager.modal_handler_add(self)
+        ModalJob.operator = self
+        manager = required(context.window_manager)
+        self._timer = manager.event_timer_add(_POLL_SECONDS, window=context.window)
+        manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> Any:
+    def modal(self, context: Context, event: Event) -> OperatorReturn:
         if self.cancelled or (event.type == "ESC" and event.value == "PRESS"):
             self.report({"INFO"}, "Cancelled")
             self.cancel(context)
             return {"CANCELLED"}
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
-        outcome = {"CANCELLED"}
+        outcome: OperatorReturn = {"CANCELLED"}
         try:
             redraw_sidebars()
             outcome = self._finish(context) if self.job.poll() else {"PASS_THROUGH"}
@@ -88,63 +96,38 @@ class JobOperator(bpy.types.Operator):
                 self.cancel(context)
         return outcome
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         """Blender calls this too, when it opens another file or quits."""
         if hasattr(self, "job"):
             self.job.close()
-        if Activity.operator is self:
-            Activity.operator = None
-            context.window_manager.event_timer_remove(self._timer)
+        if ModalJob.operator is self:
+            ModalJob.operator = None
+            required(context.window_manager).event_timer_remove(self._timer)
             redraw_sidebars()
 
-    def _begin(self, context: Any) -> None:
-        for hook in BEFORE_A_JOB:
-            hook()
-        self.job = Job()
-        self._staging = Staging(self.job)
-        self.submit(context, self._staging)
+    def _begin(self, context: Context) -> None:
+        pause_previews()
+        self.job = JobHandle()
+        self._staging = Staging(self.job.folder)
+        self.job.submit(self.request(context, self._staging))
 
-    def _finish(self, context: Any) -> set[str]:
+    def _finish(self, context: Context) -> OperatorReturn:
         for warning in dict.fromkeys(self._staging.warnings + self.job.status.warnings):
             self.report({"WARNING"}, warning)
         self.finish(context, self.job.status.results)
         return {"FINISHED"}
 
-    def _fail(self, error: Exception) -> set[str]:
+    def _fail(self, error: Exception) -> OperatorReturn:
         shortage = "The memory or the temporary disk is full. Free some, or choose a smaller size."
         self.report({"ERROR"}, str(error) if isinstance(error, TexloomError) else f"{shortage} ({error})")
         return {"CANCELLED"}
 
 
-class ImmediateOperator(bpy.types.Operator):
-    """One that needs no worker, and reports a user's mistake as an error."""
-
-    bl_options = {"UNDO"}
-
-    def act(self, context: Any) -> None:
-        raise NotImplementedError
-
-    def execute(self, context: Any) -> Any:
-        try:
-            self.act(context)
-        except TexloomError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        return {"FINISHED"}
+class ModalJob:
+    operator: JobOperator[Any] | None = None
+    """The clicked one that is running, whatever the type of its results."""
 
 
-class TEXLOOM_OT_cancel(bpy.types.Operator):
-    bl_idname = "texloom.cancel"
-    bl_label = "Cancel"
-    bl_description = "Stop the running job, and leave the scene as it is (Esc)"
-    bl_options = {"INTERNAL"}
-
-    def execute(self, context: Any) -> Any:
-        if Activity.operator is not None:
-            Activity.operator.cancelled = True
-        return {"FINISHED"}
-
-
-BEFORE_A_JOB: list[Any] = []
-"""Functions that make way for a job. The worker does one thing at a time."""
-CLASSES = (TEXLOOM_OT_cancel,)
+def is_given(operator: Operator, name: str) -> bool:
+    """Whether the caller set a property, even to its default."""
+    return operator.properties.is_property_set(name)

@@ -1,80 +1,68 @@
-"""Taking a result out of the file: as maps in a folder, or as an asset."""
+"""Saving a result's maps to a folder."""
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Annotated
 
 import bpy
+from bpy.props import EnumProperty, StringProperty
+from bpy.types import Context, Event, Material
 
 from ...engine.core.errors import TexloomError
 from ...engine.files.presets import PRESETS
-from ..data.canvases import small_pixels
-from ..data.images import fill_preview
-from ..data.staging import Staging, maps_of, reference_to
-from ..props.options import enum_items, props, with_properties
-from ..props.slots import PATH_OPTIONS
-from .base import ImmediateOperator, JobOperator
-from .regenerate import MATERIAL, chosen_material
+from ...engine.worker.handover import ExportMaps, Request
+from ..data.staging import Staging
+from ..props.declaring import PATH_OPTIONS, enum_items, with_properties
+from ..props.result import stored_in
+from ..shader.tracing import PRINCIPLED_INPUTS, maps_of
+from ..stubs import OperatorReturn, inputs_of, required, socket_value
+from .base import JobOperator
+from .on_result import ResultOperator
 
-_ASSET_PREVIEW_SIDE = 256
 
-
-@with_properties(
-    **MATERIAL,
-    directory=props.StringProperty(description="The folder for the maps", subtype="DIR_PATH", options=PATH_OPTIONS),
-    preset=props.EnumProperty(
-        name="For",
-        description="The program whose names, packing and normal direction to use",
-        items=enum_items({name: preset.help for name, preset in PRESETS.items()}),
-    ),
-)
-class TEXLOOM_OT_export(JobOperator):
+@with_properties()
+class TEXLOOM_OT_export(ResultOperator, JobOperator[Path]):
     bl_idname = "texloom.export"
     bl_label = "Export Maps"
     bl_description = "Save the result's maps to a folder, for Blender, glTF, Unreal or Unity"
-    bl_options: Any = set()
+    bl_options = set()
 
-    def invoke(self: Any, context: Any, event: Any) -> Any:
+    directory: Annotated[
+        str, StringProperty(description="The folder for the maps", subtype="DIR_PATH", options=PATH_OPTIONS)
+    ]
+    preset: Annotated[
+        str,
+        EnumProperty(
+            name="For",
+            description="The program whose names, packing and normal direction to use",
+            items=enum_items({name: preset.help for name, preset in PRESETS.items()}),
+        ),
+    ]
+
+    def invoke(self, context: Context, event: Event) -> OperatorReturn:
         with suppress(TexloomError):  # The file browser has no active image.
-            self.material = chosen_material(self, context).name
-        context.window_manager.fileselect_add(self)
+            self.material = self.chosen_material(context).name
+        required(context.window_manager).fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def draw(self: Any, context: Any) -> None:
-        self.layout.prop(self, "preset")
+    def draw(self, context: Context) -> None:
+        required(self.layout).prop(self, "preset")
 
-    def submit(self: Any, context: Any, staging: Staging) -> None:
-        material = chosen_material(self, context)
+    def request(self, context: Context, staging: Staging) -> Request[Path]:
+        material = self.chosen_material(context)
         if not self.directory:
             raise TexloomError("Export needs a folder. Give its path as `directory`.")
-        if material.texloom.recipe and not material.texloom.maps:
+        if stored_in(material).is_endless():
             raise TexloomError(f"'{material.name}' is a shader and has no maps. Grow its sample, and export that.")
-        shader = maps_of(material).nodes.get("ShaderNodeBsdfPrincipled")
-        constants = {name.lower(): shader.inputs[name].default_value for name in ("Roughness", "Metallic") if shader}
-        folder = str(Path(bpy.path.abspath(self.directory)).absolute())
-        source = staging.source(reference_to(material))
-        self.job.submit("export", source=source, folder=folder, preset=self.preset.lower(), constants=constants)
+        folder = Path(bpy.path.abspath(self.directory)).absolute()
+        return ExportMaps(staging.material(material), folder, self.preset.lower(), _constants(material))
 
-    def finish(self, context: Any, results: list[dict[str, Any]]) -> None:
-        files = [Path(file) for file in results[0]["files"]]
-        self.report({"INFO"}, f"Wrote {', '.join(file.name for file in files)} to '{files[0].parent}'.")
+    def finish(self, context: Context, results: list[Path]) -> None:
+        self.report({"INFO"}, f"Wrote {', '.join(file.name for file in results)} to '{results[0].parent}'.")
 
 
-@with_properties(**MATERIAL)
-class TEXLOOM_OT_mark_asset(ImmediateOperator):
-    bl_idname = "texloom.mark_asset"
-    bl_label = "Mark as Asset"
-    bl_description = "Offer the result in the Asset Browser, with a preview"
-
-    def act(self, context: Any) -> None:
-        material = chosen_material(self, context)
-        material.asset_mark()
-        material.asset_data.tags.new("Texloom", skip_if_exists=True)
-        if not bpy.app.background:
-            material.asset_generate_preview()
-        elif image := maps_of(material).images.get("color"):
-            # Without a window, Blender may have nothing to render with.
-            fill_preview(material.preview_ensure(), small_pixels(image, _ASSET_PREVIEW_SIDE).clip(0, 1))
-
-
-CLASSES = (TEXLOOM_OT_export, TEXLOOM_OT_mark_asset)
+def _constants(material: Material) -> dict[str, float]:
+    shader = maps_of(material).nodes.principled
+    if shader is None:
+        return {}
+    return {role: socket_value(inputs_of(shader)[PRINCIPLED_INPUTS[role]]) for role in ("roughness", "metallic")}

@@ -1,72 +1,68 @@
-"""One button that makes and opens a paintable mask for an option."""
+"""Making and opening a mask for an option."""
 
-from typing import Any
+from typing import Annotated, NamedTuple
 
-import bpy
+from bpy.props import EnumProperty
+from bpy.types import Context, Image
 
 from ...engine.core.option_types import Factor
 from ...engine.core.tool import Tool
-from ..data.canvases import canvas_over, new_canvas
-from ..data.painting import open_for_painting
-from ..data.staging import PANEL_TOOLS, datablock, reference_to
-from ..props.options import enum_items, props, with_properties
-from ..props.settings import active_references
+from ...engine.tools.augment import AUGMENT
+from ...engine.tools.blend import BLEND
+from ...engine.tools.grow import GROW
+from ...engine.tools.mend import MEND
+from ..data.brush import WHITE, open_for_painting
+from ..data.canvases import MASK_BACKDROP, black_canvas, canvas_over
+from ..props.declaring import enum_items, with_properties
+from ..props.recipes import main_references
+from ..props.references import datablock, reference_to
+from ..props.settings import panel_settings
 from ..props.slots import fill_slots, references_in
-from ..ui.tool_panel import PICTURE_BUTTONS
 from .base import ImmediateOperator
 
-WHITE = (1, 1, 1)
-BACKDROP = 0.4
-"""The lightest tone of the sample under a mask. Masks that select or not take only what is lighter than a half."""
-_MASKS = {
-    "factor": ("blend", "Where Blend shows material B"),
-    "ignore": ("grow", "What Grow never uses"),
-    "hole": ("mend", "What Mend makes anew"),
-    "mask": ("augment", "Where Augment puts its detail"),
+
+class PaintableMask(NamedTuple):
+    tool: Tool
+    help: str
+    backdrop: float
+    """The lightest tone of the sample under it. A mask whose shades of grey count must start from black."""
+
+
+PAINTABLE_MASKS = {
+    "factor": PaintableMask(BLEND, "Where Blend shows material B", 0),
+    "ignore": PaintableMask(GROW, "What Grow never uses", MASK_BACKDROP),
+    "hole": PaintableMask(MEND, "What Mend makes anew", MASK_BACKDROP),
+    "mask": PaintableMask(AUGMENT, "Where Augment puts its detail", 0),
 }
 
 
-@with_properties(
-    option=props.EnumProperty(
-        name="Mask", description="What to paint", items=enum_items({name: about for name, (_, about) in _MASKS.items()})
-    )
-)
+@with_properties()
 class TEXLOOM_OT_paint(ImmediateOperator):
     bl_idname = "texloom.paint"
     bl_label = "Paint"
     bl_description = "Paint this mask in an Image Editor, making it first if there is none. White selects"
 
-    def act(self: Any, context: Any) -> None:
+    option: Annotated[
+        str,
+        EnumProperty(
+            name="Mask",
+            description="What to paint",
+            items=enum_items({name: mask.help for name, mask in PAINTABLE_MASKS.items()}),
+        ),
+    ]
+
+    def act(self, context: Context) -> None:
         option = self.option.lower()
-        tool = PANEL_TOOLS[_MASKS[option][0]]
-        settings, main = getattr(context.scene.texloom, tool.name), tool.inputs[0].name
-        painted, sources = (
-            references_in(settings, option),
-            references_in(settings, main, active_references(context, tool)),
-        )
+        mask = PAINTABLE_MASKS[option]
+        settings, sources = panel_settings(context).of(mask.tool), main_references(context, mask.tool)
+        is_factor = isinstance(mask.tool.options.declarations()[option].type, Factor)
+        painted = references_in(settings, option)
         canvas = datablock(painted[0]) if painted else None
-        if not isinstance(canvas, bpy.types.Image):
-            canvas = _canvas(option, sources)
+        if not isinstance(canvas, Image):
+            canvas = black_canvas("Blend factor") if is_factor else canvas_over(sources, option, 0, mask.backdrop)
             fill_slots(settings, option, [reference_to(canvas)])
-        # From now on the mask is the open image, so the slot must stop following that.
-        if sources:
-            fill_slots(settings, main, sources)
-        if isinstance(tool.options.declarations()[option].type, Factor):
+        if sources:  # From now on the mask is the open image, so the slot must stop following that.
+            fill_slots(settings, mask.tool.inputs[0].name, sources)
+        if is_factor:
             setattr(settings, f"{option}_mode", "MAP")
         open_for_painting(context, canvas, WHITE)
-
-
-def _canvas(option: str, sources: list[str]) -> Any:
-    """A mask with shades of grey must start from black. The others show the sample, dimmed."""
-    if option == "factor":
-        return new_canvas("Blend factor")
-    return canvas_over(sources, option, 0, 0 if option == "mask" else BACKDROP)
-
-
-def _add_button(row: Any, tool: Tool, option: str) -> None:
-    if option in _MASKS and _MASKS[option][0] == tool.name:
-        row.operator(TEXLOOM_OT_paint.bl_idname, text="", icon="BRUSH_DATA").option = option.upper()
-
-
-PICTURE_BUTTONS.append(_add_button)
-CLASSES = (TEXLOOM_OT_paint,)

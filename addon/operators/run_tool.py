@@ -1,112 +1,123 @@
 """One operator for each tool, such as `bpy.ops.texloom.grow`."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Annotated
+
+from bpy.types import Context, Material, SpaceImageEditor
 
 from ...engine.core.errors import TexloomError
 from ...engine.core.recipe import Recipe
 from ...engine.core.tool import Tool
 from ...engine.tools import TOOLS
-from ..data.materials import Order, assign, make_material, takes_materials
+from ...engine.worker.handover import MadeMaps, MakeMaps, Request, ResultT
+from ..data.materials import make_material
+from ..data.objects import TargetSlot, active_slot, assign, has_uvs
 from ..data.staging import Staging
-from ..props.options import (
-    NORMALS,
-    SOURCE_HELP,
-    enum_items,
-    from_property,
-    lines,
-    option_property,
-    props,
-    with_properties,
-)
-from ..props.result import by_id
-from ..props.settings import active_references, recipe_from_panel
-from .base import JobOperator
-
-FRESH: Any = {"SKIP_SAVE"}
-"""Blender would otherwise carry one call's arguments into the next."""
+from ..props.declaring import SKIP_SAVE, Definition, enum_items, with_properties
+from ..props.options import NORMALS, from_property, lines, option_property, source_help
+from ..props.recipes import active_references, recipe_from_panel
+from ..props.references import PinnedRecipe, pinned
+from ..props.result import stored_in
+from ..props.settings import panel_settings
+from ..stubs import BoolProperty, EnumProperty, StringProperty
+from .base import JobOperator, is_given
 
 
-def result_properties() -> dict[str, Any]:
-    """What every operator that makes a material takes."""
-    return {
-        "assign": props.BoolProperty(description="Put the result on the active object", default=True, options=FRESH),
-        "result": props.StringProperty(description="A name for the new material", options=FRESH),
-        "normals": props.EnumProperty(description="Which way green points", items=enum_items(NORMALS), options=FRESH),
-    }
-
-
-def tool_properties(tool: Tool) -> dict[str, Any]:
-    inputs = {
-        wanted.name: props.StringProperty(
-            description=f"{wanted.help}. {SOURCE_HELP}{', one on each line' * wanted.several}", options=FRESH
-        )
+def tool_properties(tool: Tool) -> dict[str, Definition]:
+    properties: dict[str, Definition] = {
+        wanted.name: StringProperty(description=source_help(wanted.help, wanted.several), options=SKIP_SAVE)
         for wanted in tool.inputs
     }
-    options = {name: option_property(name, d, options=FRESH) for name, d in tool.options.declarations().items()}
-    return inputs | options | result_properties()
+    declarations = tool.options.declarations()
+    return properties | {name: option_property(name, declared, SKIP_SAVE) for name, declared in declarations.items()}
 
 
-class ToolOperator(JobOperator):
+@with_properties()
+class ToolOperator(JobOperator[ResultT]):
+    """Makes new materials. A subclass adds its `tool_properties`."""
+
+    assign: Annotated[
+        bool, BoolProperty(description="Put the result on the active object", default=True, options=SKIP_SAVE)
+    ]
+    result: Annotated[str, StringProperty(description="A name for the new material", options=SKIP_SAVE)]
+    normals: Annotated[
+        str, EnumProperty(description="Which way green points", items=enum_items(NORMALS), options=SKIP_SAVE)
+    ]
     tool: Tool
-    order: Order
+    made_by: PinnedRecipe
+    target: TargetSlot | None
 
-    def recipe(self: Any, context: Any) -> Recipe:
+    def pin(self, context: Context) -> Recipe:
+        """Settle what to make and where it goes, and return the recipe to stage."""
+        follows_panel = self.clicked and not is_given(self, "assign")
+        assigns = panel_settings(context).assign if follows_panel else self.assign
+        self.target = active_slot(context) if assigns else None
+        self.made_by = pinned(self.recipe(context))
+        return self.made_by.recipe
+
+    def recipe(self, context: Context) -> Recipe:
         """A click starts from the panel's settings, and a script from the defaults. Arguments go on top."""
-        tool, given = self.tool, self.properties.is_property_set
-        start = Recipe(tool.name, {tool.inputs[0].name: active_references(context, tool)})
-        recipe = recipe_from_panel(context, tool) if self.clicked else start
-        inputs = recipe.inputs | {w.name: lines(getattr(self, w.name)) for w in tool.inputs if given(w.name)}
-        options = recipe.options | {
-            name: from_property(declared.type, getattr(self, name))
-            for name, declared in tool.options.declarations().items()
-            if given(name)
-        }
+        tool = self.tool
+        if self.clicked:
+            recipe = recipe_from_panel(context, tool)
+        else:
+            recipe = Recipe(tool.name, {tool.inputs[0].name: active_references(context, tool)})
+        inputs, options = dict(recipe.inputs), dict(recipe.options)
         for wanted in tool.inputs:
+            if is_given(self, wanted.name):
+                inputs[wanted.name] = lines(getattr(self, wanted.name))
             if not inputs.get(wanted.name):
                 raise TexloomError(
                     f"{tool.name.title()} needs its {wanted.label}. Pick an image, a material or a file."
                 )
-        normals = self.normals.lower() if given("normals") else recipe.normals
-        return replace(
-            recipe, inputs=inputs, options={k: v for k, v in options.items() if v is not None}, normals=normals
-        )
+        for name, declared in tool.options.declarations().items():
+            if is_given(self, name):
+                options[name] = from_property(declared.type, getattr(self, name))
+        options = {name: value for name, value in options.items() if value is not None}
+        normals = self.normals.lower() if is_given(self, "normals") else recipe.normals
+        return replace(recipe, inputs=inputs, options=options, normals=normals)
 
-    def target(self: Any, context: Any) -> Any:
-        """The object that gets the result, if any."""
-        follows_panel = self.clicked and not self.properties.is_property_set("assign")
-        wanted, active = (
-            context.scene.texloom.assign if follows_panel else self.assign,
-            context.view_layer.objects.active,
-        )
-        return active if wanted and takes_materials(active) else None
-
-    def submit(self, context: Any, staging: Staging) -> None:
-        self.order = Order.place(self.recipe(context), self.target(context))
-        self.job.submit("make", **staging.recipe(self.order.recipe))
-
-    def finish(self: Any, context: Any, results: list[dict[str, Any]]) -> None:
-        materials = [make_material(self.order, result, index, self.result) for index, result in enumerate(results)]
-        self.deliver(context, materials)
-        context.scene.texloom.result = materials[0]
-        width, height = results[0]["size"]
-        made = f"'{materials[0].name}'" + (f" and {len(materials) - 1} more" if len(materials) > 1 else "")
-        self.report({"INFO"}, " ".join([f"Made {made}, {width}x{height} px.", *results[0]["notes"]]))
-
-    def deliver(self, context: Any, materials: list[Any]) -> None:
+    def deliver(self, context: Context, materials: list[Material]) -> None:
         """Put the first result where the user is looking."""
-        if takes_materials(target := by_id(self.order.target)):
-            assign(materials[0], target, self.order.slot)
-        elif self.order.target is not None:
-            self.report({"WARNING"}, f"The object is gone, so '{materials[0].name}' was not assigned.")
-        if self.clicked and hasattr(context.space_data, "image") and materials[0].texloom.maps:
-            context.space_data.image = materials[0].texloom.maps[0].image
+        first = materials[0]
+        if self.target and not assign(first, self.target):
+            self.report({"WARNING"}, f"The object is gone, so '{first.name}' was not assigned.")
+        if self.clicked and isinstance(context.space_data, SpaceImageEditor) and stored_in(first).maps:
+            context.space_data.image = stored_in(first).maps[0].image
 
 
-def _operator(tool: Tool) -> type:
-    members = {"tool": tool, "bl_idname": f"texloom.{tool.name}", "bl_label": tool.name.title()}
-    cls = type(f"TEXLOOM_OT_{tool.name}", (ToolOperator,), members | {"bl_description": tool.summary})
-    return with_properties(**tool_properties(tool))(cls)
+class MapsOperator(ToolOperator[MadeMaps]):
+    """For the tools whose results are maps, which is all but Endless."""
+
+    def request(self, context: Context, staging: Staging) -> Request[MadeMaps]:
+        return MakeMaps(staging.recipe(self.pin(context)))
+
+    def finish(self, context: Context, results: list[MadeMaps]) -> None:
+        materials = [
+            make_material(made, self.made_by, index, self.result, has_uvs(self.target))
+            for index, made in enumerate(results)
+        ]
+        self.deliver(context, materials)
+        panel_settings(context).result = materials[0]
+        width, height = results[0].size
+        others = f" and {len(materials) - 1} more" if len(materials) > 1 else ""
+        self.report(
+            {"INFO"}, " ".join([f"Made '{materials[0].name}'{others}, {width}x{height} px.", *results[0].notes])
+        )
 
 
-CLASSES = tuple(_operator(tool) for tool in TOOLS.values())
+def operator_name(tool: Tool) -> str:
+    return f"texloom.{tool.name}"
+
+
+def _operator(tool: Tool) -> type[MapsOperator]:
+    members = {
+        "bl_idname": operator_name(tool),
+        "bl_label": tool.name.title(),
+        "bl_description": tool.summary,
+        "tool": tool,
+    }
+    return with_properties(**tool_properties(tool))(type(f"TEXLOOM_OT_{tool.name}", (MapsOperator,), members))
+
+
+TOOL_OPERATORS = tuple(_operator(tool) for tool in TOOLS.values())

@@ -1,1 +1,37 @@
 """What a .blend file keeps: settings, recipes and references to sources."""
+
+from bpy.types import Material, Scene
+
+from ..stubs import PointerProperty
+from .kinds import TexloomKind, TexloomKinds
+from .result import TexloomLink, TexloomResult
+from .settings import TOOL_SETTINGS, TexloomSettings
+from .slots import TexloomMainSlot, TexloomSlot
+from .strengths import strengths_property
+
+CLASSES: tuple[type, ...] = (
+    TexloomLink,
+    TexloomResult,
+    TexloomMainSlot,
+    TexloomSlot,
+    *TOOL_SETTINGS.values(),
+    TexloomSettings,
+    TexloomKind,
+    TexloomKinds,
+)
+_ON_DATABLOCKS = (
+    (Material, "texloom", PointerProperty(type=TexloomResult)),
+    (Scene, "texloom", PointerProperty(type=TexloomSettings)),
+    (Scene, "texloom_kinds", PointerProperty(type=TexloomKinds, description="The kinds of Grow's sample")),
+    (Scene, "texloom_strengths", strengths_property()),
+)
+
+
+def register() -> None:
+    for owner, name, definition in _ON_DATABLOCKS:
+        setattr(owner, name, definition)
+
+
+def unregister() -> None:
+    for owner, name, _ in _ON_DATABLOCKS:
+        delattr(owner, name)

@@ -1,43 +1,30 @@
-"""Blender properties, made from the engine's declarations of options."""
+"""Blender properties, made from the engine's declarations of options.
+
+An option's value is `Any` here, as it is in a recipe: its declared type decides what it holds.
+"""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
-
-import bpy
+from typing import Any, TypedDict
 
 from ...engine.core.limits import MAX_SIDE, MIN_SIDE
 from ...engine.core.option_types import Choice, Factor, Number, OptionType, Picture, Several, Size, Switch, Whole
 from ...engine.core.options import Declaration
-
-props: Any = bpy.props  # The stubs say that these functions return nothing.
-Class = TypeVar("Class", bound=type)
+from ..stubs import BoolProperty, EnumProperty, FloatProperty, IntProperty, IntVectorProperty, StringProperty
+from .declaring import Definition, PropertyFlags, enum_items, label_of
 
 NORMALS = {
     "auto": "Go by the normal map's name, or else by its data",
     "opengl": "Green points up in the sources' normal maps",
     "directx": "Green points down in the sources' normal maps",
 }
-SOURCE_HELP = "The name of an image or material, or a path"
-_LABELS = {"opengl": "OpenGL", "directx": "DirectX", "gltf": "glTF", "udim": "UDIM", "uv": "UV"}
+USUAL_SIZE = (2048, 2048)  # Larger covers more before it repeats, and takes longer.
+_LARGEST_START = 4096  # keeps the first value of an option with a huge range at a size that suits textures
 
 
-def with_properties(**properties: Any) -> Callable[[Class], Class]:
-    """Give a class its Blender properties. Written as annotations, they would not pass for types."""
-
-    def decorate(cls: Class) -> Class:
-        cls.__annotations__ = {**properties}
-        return cls
-
-    return decorate
-
-
-def label_of(name: str) -> str:
-    return _LABELS.get(name) or name.replace("_", " ").title()
-
-
-def enum_items(choices: Mapping[str, str]) -> list[tuple[str, str, str]]:
-    return [(name.upper(), label_of(name), help) for name, help in choices.items()]
+class _CommonArguments(TypedDict):
+    name: str
+    description: str
+    options: PropertyFlags
 
 
 def holds_pictures(kind: OptionType) -> bool:
@@ -49,29 +36,41 @@ def is_text(kind: OptionType) -> bool:
     return not isinstance(kind, Number | Whole | Switch | Choice | Size)
 
 
-def option_property(name: str, declared: Declaration, **common: Any) -> Any:
+def has_auto(declared: Declaration) -> bool:
+    """The option may be left to the tool, and its property cannot be left empty."""
+    return declared.default is None and not is_text(declared.type)
+
+
+def source_help(help: str, several: bool = False) -> str:
+    """The description of an operator's argument that refers to sources."""
+    text = f"{help}. The name of an image or material, or a path"
+    return f"{text}, one on each line" if several else text
+
+
+def option_property(name: str, declared: Declaration, flags: PropertyFlags) -> Definition:
     kind, default = declared.type, declared.default
-    common = {"name": label_of(name), "description": declared.help, **common}
+    common = _CommonArguments(name=label_of(name), description=declared.help, options=flags)
     if isinstance(kind, Switch):
-        return props.BoolProperty(default=bool(default), **common)
+        return BoolProperty(default=bool(default), **common)
     if isinstance(kind, Choice):
-        return props.EnumProperty(
-            items=enum_items(kind.choices), default=(default or next(iter(kind.choices))).upper(), **common
-        )
+        chosen = default or next(iter(kind.choices))
+        items = enum_items(kind.choices)  # The stubs give an enum's flags a type of their own.
+        return EnumProperty(items=items, default=chosen.upper(), **common)  # type: ignore[arg-type]
     # Soft limits only: Blender would clamp a script's mistake in silence, where the engine names it.
     if isinstance(kind, Size):
-        sides = default or (2048, 2048)
-        return props.IntVectorProperty(size=2, default=sides, soft_min=MIN_SIDE, soft_max=MAX_SIDE, **common)
+        return IntVectorProperty(size=2, default=default or USUAL_SIZE, soft_min=MIN_SIDE, soft_max=MAX_SIDE, **common)
     if isinstance(kind, Whole):
-        start = round(math.sqrt(max(kind.low, 1) * min(kind.high, 4096))) if default is None else default
-        return props.IntProperty(default=start, soft_min=kind.low, soft_max=kind.high, **common)
+        start = round(math.sqrt(max(kind.low, 1) * min(kind.high, _LARGEST_START))) if default is None else default
+        return IntProperty(default=start, soft_min=kind.low, soft_max=kind.high, **common)
     if isinstance(kind, Number):
-        middle = min(kind.low + 1, (kind.low + kind.high) / 2) if default is None else default
-        subtype = "FACTOR" if (kind.low, kind.high) == (0, 1) else "NONE"
-        return props.FloatProperty(default=middle, soft_min=kind.low, soft_max=kind.high, subtype=subtype, **common)
+        start = min(kind.low + 1, (kind.low + kind.high) / 2) if default is None else default
+        is_share = (kind.low, kind.high) == (0, 1)
+        return FloatProperty(
+            default=start, soft_min=kind.low, soft_max=kind.high, subtype="FACTOR" if is_share else "NONE", **common
+        )
     if holds_pictures(kind) or isinstance(kind, Factor):
-        common["description"] += f". {SOURCE_HELP}{', one on each line' * isinstance(kind, Several)}"
-    return props.StringProperty(default="" if default is None else to_property(kind, default), **common)
+        common["description"] = source_help(declared.help, isinstance(kind, Several))
+    return StringProperty(default="" if default is None else to_property(kind, default), **common)
 
 
 def from_property(kind: OptionType, value: Any) -> Any:
@@ -87,7 +86,7 @@ def from_property(kind: OptionType, value: Any) -> Any:
     return (value or None) if is_text(kind) else value
 
 
-def to_property(kind: OptionType, value: Any) -> Any:
+def to_property(kind: OptionType, value: object) -> Any:
     if isinstance(kind, Several):
         items = [to_property(kind.each, item) for item in (value if isinstance(value, list | tuple) else [value])]
         return ("\n" if holds_pictures(kind) else " ").join(map(str, items))

@@ -1,131 +1,162 @@
-"""Building a tidy Principled material."""
+"""Building a tidy Principled material, with the settings of the nodes that its source has."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
 
 import bpy
+from bpy.types import (
+    Image,
+    Material,
+    Node,
+    NodeSocket,
+    NodeTree,
+    ShaderNodeBsdfPrincipled,
+    ShaderNodeBump,
+    ShaderNodeDisplacement,
+    ShaderNodeMapping,
+    ShaderNodeMix,
+    ShaderNodeNormalMap,
+    ShaderNodeOutputMaterial,
+    ShaderNodeTexCoord,
+    ShaderNodeTexImage,
+)
+
+from ..props.declaring import label_of
+from ..stubs import inputs_of, outputs_of, required, set_socket_value, socket_value
+from .builder import NodeT, enabled, new_node
+from .tracing import PRINCIPLED_INPUTS, SourceNodes
 
 MAPPING_NODE = "Texloom Mapping"
-_SOCKETS = {
-    "color": "Base Color",
-    "metallic": "Metallic",
-    "roughness": "Roughness",
-    "alpha": "Alpha",
-    "specular": "Specular IOR Level",
-    "emission": "Emission Color",
-}
-_ORDER = ("color", "ao", "metallic", "roughness", "alpha", "normal", "specular", "emission", "height")
-_ROW = 290
-_DISPLACEMENT_SCALE = 0.02
-_TEXTURE_SETTINGS = ("projection", "projection_blend", "interpolation")
+# Where each column of nodes starts. The shader is at 0.
+_COORDINATES_X, MAPPING_X, TEXTURE_X, _CONVERTER_X, _OUTPUT_X = -1120, -920, -620, -260, 320
+_ROW_HEIGHT = 290  # an Image Texture node and a gap
+_ROLES_FROM_THE_TOP = ("color", "ao", "metallic", "roughness", "alpha", "normal", "specular", "emission", "height")
+_DISPLACEMENT_SCALE = 0.02  # More gives deeper relief, and distorts small objects.
+_BOX_BLEND = 0.2  # More hides the edges between a box's sides, and shows two of them at once over a wider band.
 
 
-def new_material(name: str) -> Any:
+def role_label(role: str) -> str:
+    return "Occlusion" if role == "ao" else label_of(role)
+
+
+def new_material(name: str) -> Material:
     """A material with no nodes."""
-    material: Any = bpy.data.materials.new(name)
+    material = bpy.data.materials.new(name)
     if material.node_tree is None:
         material.use_nodes = True
-    material.node_tree.nodes.clear()
+    required(material.node_tree).nodes.clear()
     return material
 
 
-def add_node(tree: Any, kind: str, x: float, y: float, like: Mapping[str, Any] | None = None) -> Any:
-    """A new node, with the input values of the node of its type in `like`."""
-    node = tree.nodes.new(kind)
-    node.location, node.select = (x, y), False
-    for ours, theirs in zip(node.inputs, like[kind].inputs if like and kind in like else (), strict=False):
-        with suppress(AttributeError):
-            ours.default_value = theirs.default_value
+def add_node(tree: NodeTree, kind: type[NodeT], x: float, row: float = 0, like: Node | None = None) -> NodeT:
+    """A new node, with the input values of `like`."""
+    node = new_node(tree, kind)
+    node.location = x, -row * _ROW_HEIGHT
+    for ours, theirs in zip(node.inputs, like.inputs if like else (), strict=False):
+        with suppress(AttributeError):  # A shader socket has no value.
+            set_socket_value(ours, socket_value(theirs))
     return node
 
 
 def wire_images(
-    material: Any, images: Mapping[str, Any], has_alpha: bool, like: Mapping[str, Any], has_uvs: bool
+    tree: NodeTree, images: Mapping[str, Image], has_alpha: bool, source: SourceNodes, has_uvs: bool
 ) -> None:
-    """Image nodes behind one Mapping node, placed as those of the material that `like` was traced from."""
-    tree = material.node_tree
-    vector = coordinates(tree, like, has_uvs)
-    outputs = {}
-    for row, role in enumerate(sorted(images, key=lambda role: _ORDER.index(role) if role in _ORDER else len(_ORDER))):
-        node = add_node(tree, "ShaderNodeTexImage", -620, -row * _ROW)
-        node.image, node.label = images[role], "Occlusion" if role == "ao" else role.replace("_", " ").title()
-        if "ShaderNodeTexImage" in like:
-            for setting in _TEXTURE_SETTINGS:
-                setattr(node, setting, getattr(like["ShaderNodeTexImage"], setting))
+    """Image nodes behind one Mapping node, and the shader."""
+    vector = add_mapping(tree, source, has_uvs)
+    roles = [role for role in _ROLES_FROM_THE_TOP if role in images]
+    roles += [role for role in images if role not in roles]
+    textures = {role: add_node(tree, ShaderNodeTexImage, TEXTURE_X, row) for row, role in enumerate(roles)}
+    for role, node in textures.items():
+        node.image, node.label = images[role], role_label(role)
+        if theirs := source.texture:
+            node.projection, node.projection_blend = theirs.projection, theirs.projection_blend
+            node.interpolation = theirs.interpolation
         elif not has_uvs:
-            node.projection, node.projection_blend = "BOX", 0.2
-        tree.links.new(vector, node.inputs["Vector"])
-        outputs[role] = node.outputs["Color"]
-    tree.nodes.active = next(iter(outputs.values())).node  # Solid view shows the active image.
-    if has_alpha and "color" in outputs:
-        outputs["alpha"] = outputs["color"].node.outputs["Alpha"]
-    wire_shader(material, outputs, like)
+            node.projection, node.projection_blend = "BOX", _BOX_BLEND
+        tree.links.new(vector, inputs_of(node)["Vector"])
+    tree.nodes.active = textures[roles[0]]  # Solid view shows the active image.
+    outputs = {role: outputs_of(node)["Color"] for role, node in textures.items()}
+    if has_alpha and "color" in textures:
+        outputs["alpha"] = outputs_of(textures["color"])["Alpha"]
+    wire_shader(tree, outputs, source)
 
 
-def coordinates(tree: Any, like: Mapping[str, Any], has_uvs: bool) -> Any:
-    """The output of a Mapping node."""
-    theirs = like.get("coordinates")
-    source = add_node(tree, theirs.node.bl_idname if theirs else "ShaderNodeTexCoord", -1120, -_ROW)
-    for setting in ("uv_map", "object"):
-        if theirs and hasattr(source, setting):
-            setattr(source, setting, getattr(theirs.node, setting))
-    mapping = add_node(tree, "ShaderNodeMapping", -920, -_ROW, like)
-    mapping.name = MAPPING_NODE
-    if "ShaderNodeMapping" in like:
-        mapping.vector_type = like["ShaderNodeMapping"].vector_type
-    tree.links.new(source.outputs[theirs.name if theirs else "UV" if has_uvs else "Object"], mapping.inputs["Vector"])
-    return mapping.outputs[0]
-
-
-def rescale(material: Any, old_size: Any, new_size: Any) -> None:
-    """Keep the texture's features the same size on the object, now that its images have another size."""
-    if mapping := material.node_tree.nodes.get(MAPPING_NODE):
-        for axis in (0, 1):
-            growth = new_size[axis] / old_size[axis]
-            mapping.inputs["Scale"].default_value[axis] *= growth if mapping.vector_type == "TEXTURE" else 1 / growth
-        mapping.inputs["Scale"].default_value[2] *= growth if mapping.vector_type == "TEXTURE" else 1 / growth
-
-
-def wire_shader(material: Any, outputs: Mapping[str, Any], like: Mapping[str, Any]) -> Any:
-    """A Principled BSDF, which is returned, with each role's output wired to where it belongs."""
-    tree, outputs = material.node_tree, dict(outputs)
-    link = tree.links.new
-    shader = add_node(tree, "ShaderNodeBsdfPrincipled", 0, 0, like)
-    result = add_node(tree, "ShaderNodeOutputMaterial", 320, 0)
-    link(shader.outputs[0], result.inputs["Surface"])
-    if "ao" in outputs:
-        shade = add_node(tree, "ShaderNodeMix", -260, 0)
-        shade.data_type, shade.blend_type, shade.label = "RGBA", "MULTIPLY", "Occlusion"
-        factor, plain, shadow = (socket for socket in shade.inputs if socket.enabled)
-        factor.default_value, plain.default_value = 1, shader.inputs["Base Color"].default_value
-        link(outputs["ao"], shadow)
-        if "color" in outputs:
-            link(outputs["color"], plain)
-        outputs["color"] = next(socket for socket in shade.outputs if socket.enabled)
-    for role in _SOCKETS.keys() & outputs.keys():
-        link(outputs[role], shader.inputs[_SOCKETS[role]])
-    if "emission" in outputs and "ShaderNodeBsdfPrincipled" not in like:
-        shader.inputs["Emission Strength"].default_value = 1
-    if "normal" in outputs:
-        normals = add_node(tree, "ShaderNodeNormalMap", -260, -2 * _ROW, like)
-        link(outputs["normal"], normals.inputs["Color"])
-        link(normals.outputs[0], shader.inputs["Normal"])
-    if "height" in outputs:
-        _wire_height(tree, outputs["height"], shader, result, like)
-    return shader
-
-
-def _wire_height(tree: Any, height: Any, shader: Any, result: Any, like: Mapping[str, Any]) -> None:
-    if "ShaderNodeBump" in like and "ShaderNodeDisplacement" not in like:
-        node = add_node(tree, "ShaderNodeBump", -260, -3 * _ROW, like)
-        node.invert = like["ShaderNodeBump"].invert
-        for link in shader.inputs["Normal"].links:
-            tree.links.new(link.from_socket, node.inputs["Normal"])
-        tree.links.new(node.outputs[0], shader.inputs["Normal"])
+def add_mapping(tree: NodeTree, source: SourceNodes, has_uvs: bool) -> NodeSocket:
+    """Texture coordinates and a Mapping node, whose output is returned."""
+    if source.coordinates:
+        theirs = required(source.coordinates.node)
+        ours = add_node(tree, type(theirs), _COORDINATES_X, 1)
+        for setting in ("uv_map", "object"):
+            if hasattr(ours, setting):
+                setattr(ours, setting, getattr(theirs, setting))
+        coordinates = ours.outputs[source.coordinates.name]
     else:
-        node = add_node(tree, "ShaderNodeDisplacement", 0, -3 * _ROW, like)
-        if "ShaderNodeDisplacement" not in like:
-            node.inputs["Scale"].default_value = _DISPLACEMENT_SCALE
-        tree.links.new(node.outputs[0], result.inputs["Displacement"])
-    tree.links.new(height, node.inputs["Height"])
+        coordinates = outputs_of(add_node(tree, ShaderNodeTexCoord, _COORDINATES_X, 1))["UV" if has_uvs else "Object"]
+    mapping = add_node(tree, ShaderNodeMapping, MAPPING_X, 1, source.mapping)
+    mapping.name = MAPPING_NODE
+    if source.mapping:
+        mapping.vector_type = source.mapping.vector_type
+    tree.links.new(coordinates, inputs_of(mapping)["Vector"])
+    return outputs_of(mapping)[0]
+
+
+def rescale(tree: NodeTree, old_size: Sequence[int], new_size: Sequence[int]) -> None:
+    """Keep the texture's features the same size on the object, now that its images have another size."""
+    mapping: Node | None = tree.nodes.get(MAPPING_NODE)
+    if isinstance(mapping, ShaderNodeMapping):
+        wider, taller = (new / old for new, old in zip(new_size, old_size, strict=True))
+        scale = socket_value(inputs_of(mapping)["Scale"])
+        for axis, growth in enumerate((wider, taller, taller)):
+            scale[axis] *= growth if mapping.vector_type == "TEXTURE" else 1 / growth
+
+
+def wire_shader(tree: NodeTree, outputs: Mapping[str, NodeSocket], source: SourceNodes) -> None:
+    """A Principled BSDF, with each role's output wired to where it belongs."""
+    outputs = dict(outputs)
+    shader = add_node(tree, ShaderNodeBsdfPrincipled, 0, like=source.principled)
+    result = add_node(tree, ShaderNodeOutputMaterial, _OUTPUT_X)
+    tree.links.new(outputs_of(shader)[0], inputs_of(result)["Surface"])
+    if "ao" in outputs:
+        outputs["color"] = _occluded(tree, outputs.get("color"), outputs["ao"], shader)
+    if "normal" in outputs:
+        normal_map = add_node(tree, ShaderNodeNormalMap, _CONVERTER_X, 2, source.normal_map)
+        tree.links.new(outputs["normal"], inputs_of(normal_map)["Color"])
+        outputs["normal"] = outputs_of(normal_map)[0]
+    if "height" in outputs and source.bump and not source.displacement:
+        outputs["normal"] = _bumped(tree, outputs.get("normal"), outputs["height"], source.bump)
+    elif "height" in outputs:
+        tree.links.new(_displacement(tree, outputs["height"], source.displacement), inputs_of(result)["Displacement"])
+    for role, name in PRINCIPLED_INPUTS.items():
+        if role in outputs:
+            tree.links.new(outputs[role], inputs_of(shader)[name])
+    if "emission" in outputs and not source.principled:
+        set_socket_value(inputs_of(shader)["Emission Strength"], 1)
+
+
+def _occluded(tree: NodeTree, colour: NodeSocket | None, occlusion: NodeSocket, shader: Node) -> NodeSocket:
+    node = add_node(tree, ShaderNodeMix, _CONVERTER_X)
+    node.data_type, node.blend_type, node.label = "RGBA", "MULTIPLY", "Occlusion"
+    factor, plain, shadow = enabled(inputs_of(node))
+    set_socket_value(factor, 1)
+    set_socket_value(plain, socket_value(shader.inputs["Base Color"]))
+    tree.links.new(occlusion, shadow)
+    if colour:
+        tree.links.new(colour, plain)
+    return enabled(outputs_of(node))[0]
+
+
+def _bumped(tree: NodeTree, normal: NodeSocket | None, height: NodeSocket, like: ShaderNodeBump) -> NodeSocket:
+    node = add_node(tree, ShaderNodeBump, _CONVERTER_X, 3, like)
+    node.invert = like.invert
+    tree.links.new(height, inputs_of(node)["Height"])
+    if normal:
+        tree.links.new(normal, inputs_of(node)["Normal"])
+    return outputs_of(node)[0]
+
+
+def _displacement(tree: NodeTree, height: NodeSocket, like: ShaderNodeDisplacement | None) -> NodeSocket:
+    node = add_node(tree, ShaderNodeDisplacement, 0, 3, like)
+    if like is None:
+        set_socket_value(inputs_of(node)["Scale"], _DISPLACEMENT_SCALE)
+    tree.links.new(height, inputs_of(node)["Height"])
+    return outputs_of(node)[0]

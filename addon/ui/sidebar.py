@@ -1,57 +1,75 @@
 """The Texloom tab, which is the same in the 3D View, the Shader Editor and the Image Editor."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
-import bpy
+from bpy.types import Context, Panel, SpaceNodeEditor, UILayout
 
-from ..data.previews import draw_preview, draw_preview_header
-from ..operators.regenerate import active_result
-from .result_panel import draw_maps, draw_result, follow_selection
-from .tool_panel import Section, draw_advanced, draw_tool
-
-_SPACES = {"VIEW_3D": "view", "NODE_EDITOR": "nodes", "IMAGE_EDITOR": "image"}
-# The label, the content, whether it starts out folded away, and what its header shows.
-_SUBPANELS: list[tuple[str, Section, bool, dict[str, Section]]] = [
-    ("Result", draw_result, False, {}),
-    ("Preview", draw_preview, False, {"draw_header": draw_preview_header}),
-    ("Advanced", draw_advanced, True, {}),
-    ("Maps", draw_maps, True, {}),
-]
+from ..context import EDITORS, SIDEBAR_TAB
+from ..data.selection import follow_selection
+from ..props.result import active_result
+from ..stubs import required
+from .maps_panel import draw_maps
+from .menus import TEXLOOM_MT_presets
+from .preview_panel import draw_preview, draw_preview_header
+from .result_panel import draw_result
+from .tool_panel import draw_advanced, draw_tool
+from .widgets import Drawer
 
 
-def _draw_presets(layout: Any, context: Any) -> None:
+@dataclass(frozen=True)
+class PanelContent:
+    label: str
+    draw: Drawer
+    draw_header: Drawer | None = None
+    draw_header_preset: Drawer | None = None
+    starts_closed: bool = False
+    needs_result: bool = False
+
+
+def _draw_presets(layout: UILayout, context: Context) -> None:
     layout.emboss = "NONE"
-    layout.menu("TEXLOOM_MT_presets", text="", icon="PRESET")
-    follow_selection(context)
+    layout.menu(TEXLOOM_MT_presets.__name__, text="", icon="PRESET")
+    follow_selection(context)  # The header is drawn even while the panel is closed.
 
 
-def _panel(
-    space: str, label: str, section: Section, folded: bool, headers: dict[str, Section], parent: str = ""
-) -> Any:
-    def poll(_: type, context: Any) -> bool:
-        if section is draw_result and not active_result(context):
+_MAIN = PanelContent("Texloom", draw_tool, draw_header_preset=_draw_presets)
+_SUBPANELS = (
+    PanelContent("Result", draw_result, needs_result=True),
+    PanelContent("Preview", draw_preview, draw_header=draw_preview_header),
+    PanelContent("Advanced", draw_advanced, starts_closed=True),
+    PanelContent("Maps", draw_maps, starts_closed=True),
+)
+
+
+def _panel_name(editor: str, content: PanelContent) -> str:
+    return f"TEXLOOM_PT_{EDITORS[editor]}_{content.label.lower()}"
+
+
+def _panel(editor: str, content: PanelContent) -> type[Panel]:
+    def poll(_: type, context: Context) -> bool:
+        if content.needs_result and not active_result(context):
             return False
-        return space != "NODE_EDITOR" or context.space_data.tree_type == "ShaderNodeTree"
+        return not isinstance(context.space_data, SpaceNodeEditor) or context.space_data.tree_type == "ShaderNodeTree"
 
-    def method(content: Section) -> Any:
-        return lambda self, context: content(self.layout, context)
+    def method(draw: Drawer) -> Callable[[Panel, Context], None]:
+        return lambda panel, context: draw(required(panel.layout), context)
 
     members = {
-        "bl_label": label,
-        "bl_space_type": space,
+        "bl_label": content.label,
+        "bl_space_type": editor,
         "bl_region_type": "UI",
-        "bl_category": "Texloom",
-        "bl_parent_id": parent,
-        "bl_options": {"DEFAULT_CLOSED"} if folded else set(),
+        "bl_category": SIDEBAR_TAB,
+        "bl_parent_id": "" if content is _MAIN else _panel_name(editor, _MAIN),
+        "bl_options": {"DEFAULT_CLOSED"} if content.starts_closed else set(),
         "poll": classmethod(poll),
-        **{name: method(content) for name, content in {"draw": section, **headers}.items()},
+        "draw": method(content.draw),
     }
-    return type(f"TEXLOOM_PT_{_SPACES[space]}_{label.lower()}", (bpy.types.Panel,), members)
+    if content.draw_header:
+        members["draw_header"] = method(content.draw_header)
+    if content.draw_header_preset:
+        members["draw_header_preset"] = method(content.draw_header_preset)
+    return type(_panel_name(editor, content), (Panel,), members)
 
 
-def _panels(space: str) -> list[type]:
-    main = _panel(space, "Texloom", draw_tool, False, {"draw_header_preset": _draw_presets})
-    return [main, *(_panel(space, *subpanel, main.__name__) for subpanel in _SUBPANELS)]
-
-
-CLASSES = tuple(panel for space in _SPACES for panel in _panels(space))
+PANELS = tuple(_panel(editor, content) for editor in EDITORS for content in (_MAIN, *_SUBPANELS))

@@ -1,85 +1,68 @@
-"""What the sidebar shows. Each section is a function of a layout and a context."""
+"""The main panel: a tool's sources, its options and its button."""
 
-import textwrap
-from collections.abc import Callable
-from typing import Any
+from bpy.types import Context, UILayout
 
 from ...engine.core.option_types import Factor, Size
 from ...engine.core.options import Declaration
 from ...engine.core.tool import Tool
-from ..data.staging import datablock, maps_of
-from ..operators.base import Activity
-from ..props.options import holds_pictures, label_of
-from ..props.settings import active_references, current_tool, has_auto, recipe_from_panel, shown_options
-from ..props.slots import draw_slots
+from ...engine.tools.augment import AUGMENT
+from ...engine.tools.grow import GROW
+from ...engine.tools.hybrid import HYBRID
+from ..data.sources import missing_source
+from ..operators.base import ModalJob
+from ..operators.cancel import TEXLOOM_OT_cancel
+from ..operators.edit_slots import TEXLOOM_OT_edit_slots
+from ..operators.paint_mask import PAINTABLE_MASKS, TEXLOOM_OT_paint
+from ..operators.run_tool import operator_name
+from ..props.declaring import label_of
+from ..props.options import has_auto, holds_pictures
+from ..props.recipes import active_references, shown_options
+from ..props.settings import ToolProperties, current_tool, panel_settings
+from ..props.slots import more_slots, slots_of
+from .augment_extras import draw_augment_extras
+from .grow_extras import draw_grow_extras
+from .hybrid_extras import draw_hybrid_extras
+from .widgets import Drawer, button, paragraph
 
-Section = Callable[[Any, Any], None]
-
-TOOL_EXTRAS: dict[str, list[Section]] = {}
-"""More to draw under a tool's button, by the tool's name."""
-PICTURE_BUTTONS: list[Callable[[Any, Tool, str], None]] = []
-"""Each adds buttons to the row of a picture option, given the row, the tool and the option's name."""
-_CHARACTER_PIXELS = 6.3
-
-
-def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
-    """Labels do not wrap by themselves."""
-    room = context.region.width / context.preferences.system.ui_scale - 55 - 22 * (icon != "NONE")
-    column = layout.column(align=True)
-    column.scale_y = 0.8
-    for index, line in enumerate(textwrap.wrap(text, max(12, int(room / _CHARACTER_PIXELS)))):
-        column.label(text=line, icon="BLANK1" if index and icon != "NONE" else icon, translate=False)
-
-
-def obstacle(context: Any, tool: Tool) -> str:
-    """Why the tool cannot run on the panel's settings, or nothing."""
-    recipe = recipe_from_panel(context, tool)
-    for wanted in tool.inputs:
-        if not recipe.inputs[wanted.name]:
-            return f"Pick an image, a material or a file as the {wanted.label}."
-        for block in map(datablock, recipe.inputs[wanted.name]):
-            if block and block.id_type == "MATERIAL" and not maps_of(block).parts:
-                return (
-                    f"'{block.name}' has no image textures. Pick an image, a material or a file as the {wanted.label}."
-                )
-    for name, declared in tool.options.declarations().items():
-        if isinstance(declared.type, Factor) and name not in recipe.options:
-            return f"Pick the map or the attribute for the {label_of(name)}."
-    return ""
+_EXTRAS: dict[str, Drawer] = {
+    GROW.name: draw_grow_extras,
+    AUGMENT.name: draw_augment_extras,
+    HYBRID.name: draw_hybrid_extras,
+}
 
 
-def draw_tool(layout: Any, context: Any) -> None:
-    tool = current_tool(context)
-    settings = getattr(context.scene.texloom, tool.name)
-    layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True).prop(
-        context.scene.texloom, "tool", expand=True
-    )
+def draw_tool(layout: UILayout, context: Context) -> None:
+    panel, tool = panel_settings(context), current_tool(context)
+    layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True).prop(panel, "tool", expand=True)
     active = ", ".join(reference.partition(":")[2] or reference for reference in active_references(context, tool))
     for wanted in tool.inputs:
-        draw_slots(layout, settings, wanted.name, wanted.label, active)
-    draw_options(layout, tool, settings, advanced=False)
-    if running := Activity.operator:
-        row = layout.row(align=True)
-        row.scale_y = 1.5
-        row.progress(factor=running.job.status.share, text=running.job.status.step)
-        row.operator("texloom.cancel", text="", icon="X")
-    else:
-        row, reason = layout.row(), obstacle(context, tool)
-        row.scale_y, row.enabled = 1.5, not reason
-        row.operator(f"texloom.{tool.name}", icon="PLAY")
-        if reason:
-            paragraph(layout, context, reason, "INFO")
-    for section in TOOL_EXTRAS.get(tool.name, ()):
-        section(layout, context)
+        _draw_slots(layout, panel.of(tool), wanted.name, wanted.label, active)
+    _draw_options(layout, tool, panel.of(tool), advanced=False)
+    _draw_run_button(layout, context, tool)
+    if draw_extras := _EXTRAS.get(tool.name):
+        draw_extras(layout, context)
 
 
-def draw_advanced(layout: Any, context: Any) -> None:
-    tool = current_tool(context)
-    column = draw_options(layout, tool, getattr(context.scene.texloom, tool.name), advanced=True)
-    column.prop(context.scene.texloom, "assign")
+def draw_advanced(layout: UILayout, context: Context) -> None:
+    panel, tool = panel_settings(context), current_tool(context)
+    _draw_options(layout, tool, panel.of(tool), advanced=True).prop(panel, "assign")
 
 
-def draw_options(layout: Any, tool: Tool, settings: Any, advanced: bool) -> Any:
+def _draw_run_button(layout: UILayout, context: Context, tool: Tool) -> None:
+    row = layout.row(align=True)
+    row.scale_y = 1.5
+    if ModalJob.operator:
+        status = ModalJob.operator.job.status
+        row.progress(factor=status.share, text=status.step)
+        button(row, TEXLOOM_OT_cancel, "", "X")
+        return
+    row.operator(operator_name(tool), icon="PLAY")
+    if reason := missing_source(context, tool):
+        row.enabled = False
+        paragraph(layout, context, reason, "INFO")
+
+
+def _draw_options(layout: UILayout, tool: Tool, settings: ToolProperties, advanced: bool) -> UILayout:
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
     for name, declared in shown_options(tool, settings).items():
@@ -88,24 +71,55 @@ def draw_options(layout: Any, tool: Tool, settings: Any, advanced: bool) -> Any:
     return column
 
 
-def _draw_option(layout: Any, tool: Tool, settings: Any, name: str, declared: Declaration) -> None:
-    kind = declared.type
-    if isinstance(kind, Factor):
-        layout.prop(settings, f"{name}_mode")
-        if (mode := getattr(settings, f"{name}_mode")) == "NUMBER":
-            layout.prop(settings, f"{name}_number", text="Share of B")
-        elif mode == "ATTRIBUTE":
-            layout.prop(settings, f"{name}_attribute")
-        if mode != "MAP":
-            return
-    if holds_pictures(kind) or isinstance(kind, Factor):
-        row = draw_slots(layout, settings, name, label_of(name))
-        for add_buttons in PICTURE_BUTTONS:
-            add_buttons(row, tool, name)
+def _draw_option(layout: UILayout, tool: Tool, settings: ToolProperties, name: str, declared: Declaration) -> None:
+    if isinstance(declared.type, Factor):
+        _draw_factor(layout, tool, settings, name)
+    elif holds_pictures(declared.type):
+        _draw_picture(layout, tool, settings, name)
     elif has_auto(declared):
         column = layout.column(heading=label_of(name), align=True)
         column.prop(settings, f"{name}_auto")
         if not getattr(settings, f"{name}_auto"):
             column.prop(settings, name, text=" ")
+    elif isinstance(declared.type, Size):
+        layout.column(align=True).prop(settings, name)
     else:
-        (layout.column(align=True) if isinstance(kind, Size) else layout).prop(settings, name)
+        layout.prop(settings, name)
+
+
+def _draw_factor(layout: UILayout, tool: Tool, settings: ToolProperties, name: str) -> None:
+    layout.prop(settings, f"{name}_mode")
+    match getattr(settings, f"{name}_mode"):
+        case "NUMBER":
+            layout.prop(settings, f"{name}_number", text="Share of B")
+        case "ATTRIBUTE":
+            layout.prop(settings, f"{name}_attribute")
+        case "MAP":
+            _draw_picture(layout, tool, settings, name)
+
+
+def _draw_picture(layout: UILayout, tool: Tool, settings: ToolProperties, name: str) -> None:
+    row = _draw_slots(layout, settings, name, label_of(name))
+    if name in PAINTABLE_MASKS and PAINTABLE_MASKS[name].tool is tool:
+        button(row, TEXLOOM_OT_paint, "", "BRUSH_DATA").option = name.upper()
+
+
+def _draw_slots(layout: UILayout, settings: ToolProperties, name: str, label: str, active: str = "") -> UILayout:
+    """Returns the first slot's row, for more buttons."""
+    column = layout.column(align=True)
+    column.use_property_split = False
+    column.label(text=label)
+    rows = []
+    for index, slot in enumerate(slots_of(settings, name)):
+        rows.append(row := column.row(align=True))
+        row.prop(slot, "kind", text="", icon_only=True)
+        if slot.kind == "ACTIVE":
+            field = row.box()
+            field.scale_y = 0.5
+            field.label(text=active or "Nothing is active")
+        else:
+            row.prop(slot, "path" if slot.kind == "FILE" else slot.kind.lower(), text="")
+        if more_slots(settings, name) is not None:
+            edit = button(row, TEXLOOM_OT_edit_slots, "", "REMOVE" if index else "ADD")
+            edit.path, edit.index = settings.path_from_id(f"{name}_more"), index - 1
+    return rows[0]

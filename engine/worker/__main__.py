@@ -26,11 +26,11 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in Blender's terminal is for Blender.
     waiting: queue.Queue[Path] = queue.Queue()
     threading.Thread(target=listen, args=(Path(sys.argv[1]), waiting), daemon=True).start()
-    from .job import Job
-    from .tasks import TASKS
+    from .running_job import RunningJob
+    from .tasks import perform
 
     while True:
-        Job(waiting.get(), others_wait=lambda: not waiting.empty()).perform(TASKS)
+        RunningJob(waiting.get(), others_wait=lambda: not waiting.empty()).run(perform)
 
 
 main()

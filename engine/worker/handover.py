@@ -1,44 +1,254 @@
 """How Blender and the worker talk. Both sides import this, so it needs only the standard library.
 
-Blender makes a folder for each job, writes `JOB` there, and sends the folder's name down the worker's standard input.
-The worker keeps `STATUS` up to date, and leaves results beside it. Removing `JOB` cancels. When its input closes, the
-worker deletes all folders and exits, so nothing outlives Blender even if that crashes.
+Blender makes a folder for each job, writes a `Request` there, and sends the folder's name down the worker's standard
+input. The worker keeps a `Status` up to date, and leaves its results' files beside it. Removing the request cancels.
+When its input closes, the worker deletes all folders and exits, so nothing outlives Blender even if that crashes.
 """
 
 import json
 import time
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-JOB, STATUS = "job.json", "status.json"
-_ATTEMPTS = 100
+from ..core.recipe import Recipe
+from ..files.naming import Part
+
+REQUEST_FILE, STATUS_FILE = "request.json", "status.json"
+FIRST_TILE = 1001
+_CLASS_KEY = "__class__"
+# More attempts outlast a slower reader, and take longer to give up on a file that stays locked.
+_REPLACE_ATTEMPTS, _REPLACE_PAUSE_SECONDS = 100, 0.005
+
+ResultT = TypeVar("ResultT")
+ResultT_co = TypeVar("ResultT_co", covariant=True)
+
+
+# Sources
+
+
+@dataclass(frozen=True)
+class ImageFile:
+    """One of Blender's images. A `.npy` file holds pixels that Blender decoded."""
+
+    path: Path
+    alpha_mode: str
+    is_copy: bool
+    """It was written for this job, so its path and date say nothing of its content."""
+
+
+@dataclass(frozen=True)
+class PathSource:
+    """To be read as the command line would."""
+
+    path: Path
+
+
+@dataclass(frozen=True)
+class ImageSource:
+    name: str
+    label: str
+    """The image's full name in Blender."""
+    file: ImageFile
+
+
+@dataclass(frozen=True)
+class MaterialSource:
+    name: str
+    parts: Sequence[Part]
+    files: Mapping[str, ImageFile]
+    """By each part's `file`."""
+
+
+@dataclass(frozen=True)
+class MeshSource:
+    name: str
+    triangles: Path
+    """A `.npy` file, `(count, 3, 3)`: u, v and the value at each corner."""
+
+
+StagedSource = PathSource | ImageSource | MaterialSource | MeshSource
+
+
+@dataclass(frozen=True)
+class StagedRecipe:
+    recipe: Recipe
+    sources: Mapping[str, StagedSource]
+    """For each reference in the recipe."""
+
+
+# Results. A map is a PNG, or a `.npy` file if it is float. A thumbnail is RGBA floats with the bottom row first.
+
+
+@dataclass(frozen=True)
+class UdimTile:
+    number: int
+    maps: Mapping[str, Path]
+
+
+@dataclass(frozen=True)
+class MadeMaps:
+    name: str
+    maps: Mapping[str, Path]
+    """By role. Alpha is in the colour's file, if there is one."""
+    has_alpha: bool
+    size: Sequence[int]
+    source_size: Sequence[int]
+    notes: Sequence[str]
+    source_notes: Sequence[str]
+    """Which file was read as which map."""
+    more_tiles: list[UdimTile] = field(default_factory=list)
+    """If there are any, `maps` is the first tile."""
+
+
+@dataclass(frozen=True)
+class SeedThumbnail:
+    seed: int
+    file: Path
+    notes: Sequence[str]
+    source_notes: Sequence[str]
+
+
+@dataclass(frozen=True)
+class HistogramTable:
+    """A map's value is `mean + axes @ components`, with each component looked up in its channel of `file`."""
+
+    file: Path
+    axes: Sequence[Sequence[float]]
+    mean: Sequence[float]
+
+
+@dataclass(frozen=True)
+class EndlessFiles:
+    name: str
+    lookups: Mapping[str, Path]
+    tables: Mapping[str, HistogramTable]
+    solid: Path
+    """A small copy of the sample, for Solid view."""
+    source_notes: Sequence[str]
+
+
+@dataclass(frozen=True)
+class WindowComparison:
+    page: Path
+    thumbnails: Mapping[str, Path]
+    """By caption."""
+
+
+@dataclass(frozen=True)
+class KindSummary:
+    colour: Sequence[float]
+    """In a layout."""
+    look: Sequence[float]
+    """The mean colour in the sample."""
+    share: float
+
+
+@dataclass(frozen=True)
+class FoundKinds:
+    kinds: Sequence[KindSummary]
+    layout: Path | None
+
+
+# Requests
+
+
+class Request(Generic[ResultT_co]):
+    """What Blender can ask for. Each names the type of its results."""
+
+
+@dataclass(frozen=True)
+class MakeMaps(Request[MadeMaps]):
+    staged: StagedRecipe
+
+
+@dataclass(frozen=True)
+class MakeThumbnails(Request[SeedThumbnail]):
+    staged: StagedRecipe
+    seeds: Sequence[int]
+
+
+@dataclass(frozen=True)
+class PrepareEndless(Request[EndlessFiles]):
+    staged: StagedRecipe
+
+
+@dataclass(frozen=True)
+class CompareWindows(Request[WindowComparison]):
+    staged: StagedRecipe
+
+
+@dataclass(frozen=True)
+class FindKinds(Request[FoundKinds]):
+    staged: StagedRecipe
+    with_layout: bool
+
+
+@dataclass(frozen=True)
+class SaveModel(Request[Path]):
+    staged: StagedRecipe
+    path: Path
+
+
+@dataclass(frozen=True)
+class ExportMaps(Request[Path]):
+    source: MaterialSource
+    folder: Path
+    preset: str
+    constants: Mapping[str, float]
+    """By role, for a packed file that needs a map which the material lacks."""
+
+
+@dataclass(frozen=True)
+class WarmUp(Request[bool]):
+    """Compile the kernels. There is no result if it gave way to another job."""
 
 
 @dataclass
-class Status:
+class Status(Generic[ResultT]):
     share: float = 0.0
     step: str = "Starting"
-    results: list[dict[str, Any]] = field(default_factory=list)
+    results: list[ResultT] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str = ""
     finished: bool = False
 
-    def write(self, folder: Path) -> None:
-        fresh = folder / f"{STATUS}.new"
-        fresh.write_text(json.dumps(asdict(self)))
-        for attempt in range(_ATTEMPTS):
-            try:
-                fresh.replace(folder / STATUS)
-                return
-            except PermissionError:  # Windows, while Blender is reading the old one
-                if attempt == _ATTEMPTS - 1:
-                    raise
-                time.sleep(0.005)
 
-    @classmethod
-    def read(cls, folder: Path) -> "Status | None":
+def write_message(message: Request[ResultT] | Status[ResultT], file: Path) -> None:
+    """The other side never sees half of it."""
+    fresh = file.with_suffix(".new")
+    fresh.write_text(json.dumps(message, default=_encoded))
+    for attempts_left in reversed(range(_REPLACE_ATTEMPTS)):
         try:
-            return cls(**json.loads((folder / STATUS).read_text()))
-        except OSError:
-            return None
+            fresh.replace(file)
+            return
+        except PermissionError:  # Windows, while the old one is being read
+            if not attempts_left:
+                raise
+            time.sleep(_REPLACE_PAUSE_SECONDS)
+
+
+def read_message(file: Path) -> object:
+    return json.loads(file.read_text(), object_hook=_decoded)
+
+
+# The two sides import this module under different names, which rules out pickle.
+_CLASSES = {
+    value.__name__: value for value in list(globals().values()) if isinstance(value, type) and is_dataclass(value)
+}
+
+
+def _encoded(value: object) -> dict[str, object]:
+    if isinstance(value, Path):
+        return {_CLASS_KEY: Path.__name__, "path": str(value)}
+    if is_dataclass(value):
+        return {_CLASS_KEY: type(value).__name__, **{each.name: getattr(value, each.name) for each in fields(value)}}
+    raise TypeError(f"{value!r} cannot be handed over.")
+
+
+def _decoded(entries: dict[str, Any]) -> object:
+    name = entries.pop(_CLASS_KEY, None)
+    if name is None:
+        return entries
+    return Path(entries["path"]) if name == Path.__name__ else _CLASSES[name](**entries)

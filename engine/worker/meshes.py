@@ -6,7 +6,7 @@ from ..core.material import Array
 from ..imaging.compiled import kernel
 from ..imaging.resample import filled
 
-_SIDE = 1024
+_SIDE = 1024  # Larger follows a dense mesh more closely, and takes longer to draw and fill.
 
 
 def drawn(triangles: Array) -> Array:
@@ -23,8 +23,10 @@ def _draw(corners: Array, image: Array) -> None:
     for i in range(len(corners)):
         (ax, ay, a), (bx, by, b), (cx, cy, c) = corners[i, 0], corners[i, 1], corners[i, 2]
         area = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay)
+        if area == 0:
+            continue
         top, left = int(np.ceil(min(ay, by, cy))), int(np.ceil(min(ax, bx, cx)))
-        for y in range(top, min(int(np.floor(max(ay, by, cy))) + 1, top + side) if area else top):
+        for y in range(top, min(int(np.floor(max(ay, by, cy))) + 1, top + side)):
             for x in range(left, min(int(np.floor(max(ax, bx, cx))) + 1, left + side)):
                 to_b = ((x - ax) * (cy - ay) - (cx - ax) * (y - ay)) / area
                 to_c = ((bx - ax) * (y - ay) - (x - ax) * (by - ay)) / area

@@ -1,96 +1,116 @@
-"""Opening the sources that Blender describes.
-
-A source has a `name`, and one of: a `path` to read as the command line would, an `image`, or the `parts` of a
-material. Images are files, under the labels that `files` maps to them. A `.npy` file holds pixels that Blender decoded.
-An option's picture may also be the `triangles` of a mesh.
-"""
+"""Opening the sources that Blender has staged."""
 
 import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import assert_never
 
 import numpy as np
 
 from ..core.errors import TexloomError
 from ..core.material import Material
+from ..core.option_types import Opener
 from ..core.tool import Input
 from ..files.assembly import raw_data
 from ..files.decoding import Decoded, decode, of_pixels
-from ..files.naming import Part
 from ..files.reading import open_input, open_picture, read_image, read_set
+from .handover import ImageFile, ImageSource, MaterialSource, MeshSource, PathSource, StagedRecipe, StagedSource
 from .meshes import drawn
 
-Source = Mapping[str, Any]
-
-_KEPT_BYTES = 2**30
+# Keeping more spares a preview or a new seed the decoding, and holds memory that the next job may need.
+_KEPT_INPUTS, _KEPT_BYTES = 4, 2**30
+_ONE_SOURCE = Input("source", "Source", "")
 _recent: dict[str, list[Material]] = {}
 
 
-def open_sources(wanted: Input, sources: Sequence[Source], normals: str = "auto") -> list[Material]:
-    """The latest ones are kept, so that a preview or a new seed does not decode them again."""
-    key = json.dumps([wanted.family, normals, [_stamp(source) for source in sources]])
-    materials = _recent.pop(key, None) or [m for source in sources for m in _materials(wanted, source, normals)]
+def open_staged_input(staged: StagedRecipe, wanted: Input) -> list[Material]:
+    references = staged.recipe.inputs.get(wanted.name, [])
+    return _open_cached(wanted, [staged.sources[reference] for reference in references], staged.recipe.normals)
+
+
+def open_source(source: StagedSource) -> Material:
+    return _open_cached(_ONE_SOURCE, [source], "auto")[0]
+
+
+def picture_opener(staged: StagedRecipe) -> Opener:
+    """Opens the references among a recipe's options."""
+    return lambda reference, data: _open_option(staged.sources[reference], data)
+
+
+def _open_option(source: StagedSource, data: bool) -> Material:
+    if isinstance(source, PathSource):
+        return open_picture(source.path, data)
+    if isinstance(source, ImageSource) and data:
+        return raw_data(_decode({source.label: source.file}, source.label), source.label, source.name)
+    return open_source(source)
+
+
+def _open_cached(wanted: Input, sources: Sequence[StagedSource], normals: str) -> list[Material]:
+    key = repr((wanted.family, normals, [_stamp(source) for source in sources]))
+    materials = _recent.pop(key, None) or [each for source in sources for each in _open(wanted, source, normals)]
     _recent[key] = materials
-    while (
-        len(_recent) > 4 or sum(v.nbytes for kept in _recent.values() for m in kept for v in m.values()) > _KEPT_BYTES
-    ):
+    while len(_recent) > _KEPT_INPUTS or _recent_bytes() > _KEPT_BYTES:
         del _recent[next(iter(_recent))]
     return materials
 
 
-def open_source(source: Source, normals: str = "auto") -> Material:
-    return open_sources(Input("source", "Source", ""), [source], normals)[0]
+def _recent_bytes() -> int:
+    return sum(values.nbytes for kept in _recent.values() for material in kept for values in material.values())
 
 
-def open_option(source: Source, data: bool) -> Material:
-    if "triangles" in source:
-        return Material(drawn(np.load(source["triangles"])), name=source["name"])
-    if "path" in source:
-        return open_picture(source["path"], data)
-    if data and "image" in source:
-        return raw_data(_decoded(source, source["image"]), source["image"], source["name"])
-    return open_source(source)
+def _open(wanted: Input, source: StagedSource, normals: str) -> list[Material]:
+    match source:
+        case PathSource():
+            return open_input(wanted, source.path, normals)
+        case ImageSource():
+            decoder = partial(_decode, {source.label: source.file})
+            return [read_image(source.label, source.name, decoder, normals)]
+        case MaterialSource():
+            return [read_set(source.name, list(source.parts), partial(_decode, source.files), normals)]
+        case MeshSource():
+            return [Material(drawn(np.load(source.triangles)), name=source.name)]
+    assert_never(source)
 
 
-def _materials(wanted: Input, source: Source, normals: str) -> list[Material]:
-    if "path" in source:
-        return open_input(wanted, source["path"], normals)
-    if "image" in source:
-        return [read_image(source["image"], source["name"], lambda label: _decoded(source, label), normals)]
-    parts = [Part(**part) for part in source["parts"]]
-    return [read_set(source["name"], parts, lambda label: _decoded(source, label), normals)]
-
-
-def _decoded(source: Source, label: str) -> Decoded:
-    file = source["files"][label]
+def _decode(files: Mapping[str, ImageFile], label: str) -> Decoded:
+    file = files[label]
     try:
-        image = of_pixels(np.load(file)) if file.endswith(".npy") else decode(file)
+        image = of_pixels(np.load(file.path)) if file.path.suffix == ".npy" else decode(str(file.path))
     except TexloomError as error:
-        raise TexloomError(str(error).replace(file, label) if file in source["copies"] else str(error)) from None
-    mode = source["alpha_modes"][label]
-    if mode == "NONE" and image.pixels.shape[2] in (2, 4):
+        raise TexloomError(str(error).replace(str(file.path), label) if file.is_copy else str(error)) from None
+    if file.alpha_mode == "NONE" and image.pixels.shape[2] in (2, 4):
         return replace(image, pixels=image.pixels[..., :-1], premultiplied=False)
     # Our own float results are channel packed: Blender stores them as EXR, but with straight alpha.
-    return replace(image, premultiplied=False) if mode == "CHANNEL_PACKED" else image
+    return replace(image, premultiplied=False) if file.alpha_mode == "CHANNEL_PACKED" else image
 
 
-def _stamp(source: Source) -> Any:
+def _stamp(source: StagedSource) -> object:
     """What changes whenever the source's content does."""
-    if "path" in source:
-        return source, _file_stamps(Path(source["path"]))
-    contents = [
-        hashlib.sha256(Path(file).read_bytes()).hexdigest() if file in source["copies"] else _file_stamps(Path(file))
-        for file in source["files"].values()
-    ]
-    return {**source, "files": list(source["files"]), "copies": contents}
+    match source:
+        case PathSource():
+            return source.path, _dates_and_sizes(source.path)
+        case ImageSource():
+            return source.name, source.label, _image_stamp(source.file)
+        case MaterialSource():
+            return source.name, source.parts, {label: _image_stamp(file) for label, file in source.files.items()}
+        case MeshSource():
+            return source.name, _digest(source.triangles)
+    assert_never(source)
 
 
-def _file_stamps(path: Path) -> Any:
+def _image_stamp(file: ImageFile) -> object:
+    return file.alpha_mode, _digest(file.path) if file.is_copy else _dates_and_sizes(file.path)
+
+
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()
+
+
+def _dates_and_sizes(path: Path) -> object:
     try:
         files = sorted(path.iterdir()) if path.is_dir() else [path]
-        return [(str(file), file.stat().st_mtime_ns, file.stat().st_size) for file in files if file.is_file()]
+        return [(file, file.stat().st_mtime_ns, file.stat().st_size) for file in files if file.is_file()]
     except (OSError, ValueError):
         return None

@@ -1,95 +1,130 @@
-"""What Blender can ask of the worker. Each task takes the job, and then the job's own keys."""
+"""What the worker does for each request."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import cycle
+from itertools import chain, cycle
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from ..core.material import Material, main_role, with_maps
 from ..core.options import Options
 from ..core.tool import Tool
 from ..files.encoding import stored_pixels
 from ..files.exporting import export
-from ..files.png import write_png
 from ..imaging.resample import analysed_shape, resized
 from ..tools import TOOLS
 from ..tools.endless import ENDLESS
 from ..tools.endless.pipeline import prepare
-from .inspecting import compare_windows, find_kinds, save_model
-from .job import Job
-from .sources import Source, open_option, open_source, open_sources
-from .warming import warm_up
+from ..tools.grow.options import GrowOptions
+from .analysis_tasks import compare_windows, find_kinds, save_model
+from .handover import (
+    FIRST_TILE,
+    CompareWindows,
+    EndlessFiles,
+    ExportMaps,
+    FindKinds,
+    HistogramTable,
+    MadeMaps,
+    MakeMaps,
+    MakeThumbnails,
+    PrepareEndless,
+    SaveModel,
+    SeedThumbnail,
+    StagedRecipe,
+    UdimTile,
+    WarmUp,
+)
+from .running_job import RunningJob
+from .sources import open_source, open_staged_input, picture_opener
+from .thumbnails import icon_pixels
+from .warm_up import warm_up
 
-Sources = Mapping[str, Sequence[Source]]
-THUMBNAIL_SIDE = 256
+_THUMBNAIL_SIDE = 256  # Larger is sharper in a wide sidebar, and slower for Blender to take in.
 
 
-def opened(tool: Tool, inputs: Sources, options: Any, normals: str) -> tuple[dict[str, list[Material]], Options]:
-    checked = tool.options.gather(options, open_option)
-    return {w.name: open_sources(w, inputs.get(w.name, ()), normals) for w in tool.inputs}, checked
+def perform(job: RunningJob[Any], request: object) -> None:
+    match request:
+        case MakeMaps():
+            make_maps(job, request)
+        case MakeThumbnails():
+            make_thumbnails(job, request)
+        case PrepareEndless():
+            prepare_endless(job, request)
+        case ExportMaps():
+            export_maps(job, request)
+        case CompareWindows():
+            compare_windows(job, request)
+        case FindKinds():
+            find_kinds(job, request)
+        case SaveModel():
+            save_model(job, request)
+        case WarmUp():
+            warm_up(job)
+        case _:
+            raise TypeError(f"{request!r} has no task.")
 
 
-def make(job: Job, tool: str, inputs: Sources, options: Any, normals: str) -> None:
+def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
     job.progress.part(0, 0, "Opening the images")
-    materials, checked = opened(TOOLS[tool], inputs, options, normals)
-    read = [material for group in materials.values() for material in group]
-    tiles = cycle(getattr(checked, "udim_offsets", None) or [1001])
-    for result in TOOLS[tool].run(materials, checked, job.progress.part(0.02, 0.97)):
-        if (tile := next(tiles)) == 1001:
-            job.publish(result, source_size=read[0].size, read=_notes(read))
+    tool = TOOLS[request.staged.recipe.tool]
+    inputs, options = _opened(tool, request.staged)
+    sources = list(chain(*inputs.values()))
+    udim_tiles = options.udim_offsets if isinstance(options, GrowOptions) else None
+    tiles = cycle(udim_tiles or [FIRST_TILE])
+    for result in tool.run(inputs, options, job.progress.part(0.02, 0.97)):
+        if (tile := next(tiles)) == FIRST_TILE:
+            made = MadeMaps(
+                name=result.name,
+                maps=job.save_maps(result),
+                has_alpha="alpha" in result,
+                size=result.size,
+                source_size=sources[0].size,
+                notes=result.notes,
+                source_notes=_source_notes(sources),
+            )
+            job.publish(made)
         else:
-            job.publish_tile(result, tile)
+            made.more_tiles.append(UdimTile(tile, job.save_maps(result)))
         del result  # Only one is in memory at a time.
 
 
-def preview(job: Job, tool: str, inputs: Sources, options: Any, normals: str, seeds: Sequence[int]) -> None:
-    """A thumbnail for each seed, as RGBA floats with the bottom row first."""
-    shown = TOOLS.get(tool, ENDLESS)
-    materials, checked = opened(shown, inputs, options, normals)
-    read = _notes([material for group in materials.values() for material in group])
-    for seed in seeds:
-        result = next(shown.run(materials, replace(checked, seed=seed), job.progress, sketch=True))
-        shape = tuple(max(1, round(n * THUMBNAIL_SIDE / max(result.shape))) for n in result.shape)
-        pixels = np.ones((*shape, 4), np.float32)
-        pixels[..., :3] = resized(result[main_role(result)], shape)[..., :3].clip(0, 1)
-        if "alpha" in result:
-            pixels *= resized(result["alpha"], shape).clip(0, 1)
-        np.save(file := job.folder / f"{seed}.npy", pixels[::-1])
-        job.publish(seed=seed, file=str(file), notes=result.notes, read=read)
+def make_thumbnails(job: RunningJob[SeedThumbnail], request: MakeThumbnails) -> None:
+    tool = TOOLS.get(request.staged.recipe.tool, ENDLESS)
+    inputs, options = _opened(tool, request.staged)
+    source_notes = _source_notes(chain(*inputs.values()))
+    for seed in request.seeds:
+        result = next(tool.run(inputs, replace(options, seed=seed), job.progress, sketch=True))
+        shape = tuple(max(1, round(side * _THUMBNAIL_SIDE / max(result.shape))) for side in result.shape)
+        alpha = resized(result["alpha"], shape) if "alpha" in result else None
+        file = job.save_array(icon_pixels(resized(result[main_role(result)], shape), alpha))
+        job.publish(SeedThumbnail(seed, file, result.notes, source_notes))
 
 
-def endless(job: Job, tool: str, inputs: Sources, options: Any, normals: str) -> None:
-    sample = opened(ENDLESS, inputs, options, normals)[0]["source"][0]
-    lookups, tables = prepare(sample, job.progress), {}
-    for role, table in lookups.tables.items():
-        np.save(file := job.folder / f"{role}.npy", table.entries[None])
-        tables[role] = {"file": str(file), "axes": table.axes.tolist(), "mean": table.mean.tolist()}
+def prepare_endless(job: RunningJob[EndlessFiles], request: PrepareEndless) -> None:
+    inputs, _ = _opened(ENDLESS, request.staged)
+    sample = inputs["source"][0]
+    prepared = prepare(sample, job.progress)
+    lookups = {role.removesuffix("_lookup"): file for role, file in job.save_maps(prepared.images).items()}
+    tables = {
+        role: HistogramTable(job.save_array(table.entries[None]), table.axes.tolist(), table.mean.tolist())
+        for role, table in prepared.tables.items()
+    }
     small = with_maps(sample, {"color": resized(sample[main_role(sample)], analysed_shape(sample.shape))})
-    write_png(stored_pixels(small, "color", 8, with_alpha=False), solid := job.folder / "solid.png")
-    job.publish(lookups.images, tables=tables, solid=str(solid), read=_notes([sample]))
+    solid = job.save_png(stored_pixels(small, "color", 8, with_alpha=False))
+    job.publish(EndlessFiles(sample.name, lookups, tables, solid, _source_notes([sample])))
 
 
-def export_maps(job: Job, source: Source, folder: str, preset: str, constants: Mapping[str, float]) -> None:
-    inputs = [Path(file) for file in source["files"].values()]
-    job.publish(files=[str(file) for file in export(open_source(source), Path(folder), preset, constants, inputs)])
+def export_maps(job: RunningJob[Path], request: ExportMaps) -> None:
+    protected = [file.path for file in request.source.files.values()]
+    for file in export(open_source(request.source), request.folder, request.preset, request.constants, protected):
+        job.publish(file)
 
 
-def _notes(materials: Sequence[Material]) -> list[str]:
-    return [
-        note for material in materials if len(material.notes) > 1 or "normal" in material for note in material.notes
-    ]
+def _opened(tool: Tool, staged: StagedRecipe) -> tuple[dict[str, list[Material]], Options]:
+    options = tool.options.gather(staged.recipe.options, picture_opener(staged))
+    return {wanted.name: open_staged_input(staged, wanted) for wanted in tool.inputs}, options
 
 
-TASKS: dict[str, Callable[..., None]] = {
-    "make": make,
-    "compare_windows": compare_windows,
-    "find_kinds": find_kinds,
-    "save_model": save_model,
-    "endless": endless,
-    "export": export_maps,
-    "preview": preview,
-    "warm_up": warm_up,
-}
+def _source_notes(sources: Iterable[Material]) -> list[str]:
+    """A lone image has nothing to tell, unless it is a normal map."""
+    return [note for source in sources if len(source.notes) > 1 or "normal" in source for note in source.notes]

@@ -4,21 +4,21 @@ import sys
 import pytest
 from project import ROOT
 
+# The checkout is the package `extension`, so that tests can import from it. `test_install` covers the zip.
+spec = importlib.util.spec_from_file_location("extension", ROOT / "__init__.py")
+extension = sys.modules["extension"] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(extension)
+
 
 @pytest.fixture(scope="session")
-def extension():
-    """The add-on, loaded from the checkout. `test_install` covers the zip."""
-    pytest.importorskip("bpy")
-    spec = importlib.util.spec_from_file_location("extension", ROOT / "__init__.py")
-    module = sys.modules["extension"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    module.register()
-    yield module
-    module.unregister()
+def registered():
+    extension.register()
+    yield
+    extension.unregister()
 
 
 @pytest.fixture(autouse=True)
-def plane(extension):
+def plane(registered):
     """An empty file but for the active object, a plane."""
     import bpy
 

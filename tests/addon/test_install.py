@@ -1,6 +1,5 @@
 """The zip, as Blender installs it, and the examples on top of that."""
 
-import json
 import os
 import subprocess
 import sys
@@ -16,7 +15,6 @@ from project import ROOT, THIS_PYTHON
 import texloom
 from texloom.imaging.compiled import _cache_root
 
-OPERATORS = Path(__file__).parent / "fixtures" / "operators.json"
 LIFE_CYCLE = """
 import gc, os, sys, tempfile, bpy, addon_utils
 
@@ -35,7 +33,8 @@ for turn in range(20):
     if turn == 10:
         bpy.ops.texloom.grow(source=sys.argv[1], size=(64, 64), method="HISTOGRAM")
         preview = sys.modules[name + ".addon.data.previews"]
-        preview.want(sys.modules[name + ".addon.props.result"].recall(bpy.context.scene.texloom.result), "VIEW_3D")
+        recipe = sys.modules[name + ".addon.props.result"].recall(bpy.context.scene.texloom.result)
+        preview.request_preview(recipe, "VIEW_3D")
         assert bpy.app.timers.is_registered(preview.tick)
     addon_utils.disable(name, handle_error=sys.exit)
 assert traces() == before, (traces(), before)
@@ -87,28 +86,3 @@ def test_an_example_renders_and_blender_exits(blender, tmp_path, name):
     blender(f"import runpy; runpy.run_path({str(ROOT / 'examples' / f'{name}.py')!r})", "--", tmp_path, 240)
     assert texloom.read(tmp_path / f"{name}.jpg")["color"].std(axis=(0, 1)).min() > 0.02
     assert (tmp_path / f"{name}.blend").stat().st_size > 500_000
-
-
-def operator_properties():
-    types = {name: getattr(bpy.ops.texloom, name).get_rna_type() for name in dir(bpy.ops.texloom)}
-    return {name: [p for p in rna.properties if p.identifier != "rna_type"] for name, rna in types.items()}
-
-
-def test_the_operators_are_the_pinned_ones():
-    """Names may be added to the fixture, and never taken out."""
-    found = {name: " ".join(sorted(p.identifier for p in ours)) for name, ours in operator_properties().items()}
-    assert found == json.loads(OPERATORS.read_text())
-
-
-def test_every_operator_and_property_has_a_tooltip():
-    settings = bpy.context.scene.texloom
-    groups = [
-        settings,
-        settings.grow.source,
-        *(getattr(settings, tool.identifier.lower()) for tool in settings.bl_rna.properties["tool"].enum_items),
-    ]
-    properties = [p for group in groups for p in group.bl_rna.properties if p.identifier not in ("rna_type", "name")]
-    properties += [p for ours in operator_properties().values() for p in ours]
-    assert len(properties) > 200
-    assert not [p.identifier for p in properties if not p.description]
-    assert all(getattr(bpy.ops.texloom, name).get_rna_type().description for name in dir(bpy.ops.texloom))

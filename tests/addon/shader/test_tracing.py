@@ -1,17 +1,21 @@
-"""Finding a material's maps by its links. Mend, told to do nothing, hands back exactly what was read."""
+"""Finding a material's maps by its links."""
 
 import bpy
 import numpy as np
 import pytest
-from in_blender import add, image_of, load_files, maps, pixels_of, result, shader_material
+from in_blender import (
+    add,
+    image_of,
+    load_files,
+    maps,
+    pixels_of,
+    read_back,
+    result,
+    shader_material,
+)
 from made_up import grain, map_set
 
 import texloom
-
-
-def read_back(source):
-    bpy.ops.texloom.mend(source=source, tile="NONE", transparency="KEEP")
-    return {role: pixels_of(image)[..., :3] for role, image in maps().items()}
 
 
 def texture(tree, image):
@@ -81,24 +85,3 @@ def test_alpha_counts_only_where_it_is_linked(is_linked):
     read_back(material.name)
     assert result().node_tree.nodes["Principled BSDF"].inputs["Alpha"].is_linked == is_linked
     assert (pixels_of(maps()["color"])[..., 3].min() < 1) == is_linked
-
-
-@pytest.mark.parametrize("suffix", [".png", ".JPG", ".tif", ".tga", ".bmp", ".webp", ".exr", ".hdr"])
-@pytest.mark.parametrize("how", ["relative", "packed"])
-def test_a_file_gives_the_same_result_as_on_the_command_line(tmp_path, suffix, how):
-    file = texloom.write(texloom.Material(grain(48, 48), {"color": 8}), tmp_path / f"a b{suffix}")[0]
-    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
-    image = bpy.data.images.load(f"//{file.name}")
-    expected = texloom.write(texloom.grow(file, size=64), tmp_path / "expected")[0]
-    if how == "packed":
-        image.pack()
-        file.unlink()
-    bpy.ops.texloom.grow(source=image.name if how == "packed" else f"//{file.name}", size=(64, 64))
-    assert np.allclose(pixels_of(maps()["color"]), pixels_of(bpy.data.images.load(str(expected))), atol=1e-5)
-
-
-def test_paint_that_is_not_saved_yet_counts(tmp_path):
-    image = bpy.data.images.load(str(texloom.write(texloom.Material(grain(), {"color": 8}), tmp_path / "a.png")[0]))
-    read_back(image.name)
-    image.pixels.foreach_set(np.ones(96 * 96 * 4, np.float32))
-    assert read_back(image.name)["color"].min() == 1

@@ -2,9 +2,7 @@ import bpy
 import numpy as np
 import pytest
 from in_blender import image_of, maps, pixels_of
-from made_up import grain, map_set
-
-import texloom
+from made_up import grain
 
 INSIDE = np.hypot(*(np.indices((96, 96)) - np.array([34, 48])[:, None, None])) < 22
 
@@ -14,19 +12,6 @@ def photo():
     """A pure red disc, which must not be taken for a stroke, above the middle of a blue ground."""
     image_of(grain(channels=1, sigma=0.8), "sand")
     return image_of(np.where(INSIDE[..., None], (0.9, 0.1, 0.1), (0.3, 0.4, 0.6)) + 0.2 * (grain() - 0.5), "photo")
-
-
-def test_a_set_gets_the_librarys_pixels_and_its_guides(tmp_path):
-    texloom.write(map_set(), tmp_path / "clay")
-    texloom.write(grain(), tmp_path / "sand.png")
-    paths = {"image": str(tmp_path / "clay"), "texture": str(tmp_path / "sand.png")}
-    bpy.ops.texloom.augment(**paths, strength=0.15, guides=True)
-    expected = texloom.augment(*paths.values(), strength=0.15, guides=True)
-    assert set(maps()) == set(expected) >= {"normal", "height", "flow", "coherence"}
-    for role, image in maps().items():
-        assert np.abs(pixels_of(image)[..., :3] - expected[role]).max() < 0.51 / 255
-    maps()["flow"].save(filepath=str(tmp_path / "saved.png"))
-    assert np.abs(texloom.read(tmp_path / "saved.png")["color"] - expected["flow"]).max() < 0.51 / 255
 
 
 def test_painted_strokes_select_the_object(photo):

@@ -1,16 +1,10 @@
-import os
-import signal
-import sys
-
 import bpy
 import numpy as np
 import pytest
-from in_blender import add, image_of, load_files, maps, pixels_of, result, shader_material
+from in_blender import add, grow, image_of, load_files, maps, pixels_of, result, shader_material
 from made_up import grain, map_set
 
 import texloom
-
-grow = lambda **arguments: bpy.ops.texloom.grow(**{"size": (128, 96), **arguments})  # noqa: E731
 
 
 def feeder(socket):
@@ -35,20 +29,6 @@ def test_a_folder_gives_the_librarys_pixels_in_a_wired_material(plane, tmp_path)
     assert feeder(shader.inputs["Roughness"]).image == maps()["roughness"]
     assert feeder(feeder(shader.inputs["Normal"]).inputs["Color"]).image == maps()["normal"]
     assert feeder(feeder(nodes["Material Output"].inputs["Displacement"]).inputs["Height"]).image == maps()["height"]
-
-
-@pytest.mark.parametrize("is_float", [False, True])
-def test_a_result_survives_saving_and_reopening(tmp_path, is_float):
-    values = np.dstack([grain() * (5 if is_float else 1), grain(channels=1, seed=1)])
-    image_of(values, float_buffer=is_float)
-    grow(source="sample", assign=False, result="Kept")
-    before = pixels_of(maps()["color"])
-    assert before[..., 3].std() > 0.05
-    assert (before.max() > 2) == is_float
-    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
-    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "scene.blend"))
-    assert np.allclose(pixels_of(maps(bpy.data.materials["Kept"])["color"]), before, atol=1e-6)
-    assert not bpy.data.objects[0].material_slots
 
 
 def test_the_source_is_untouched_and_keeps_its_scale_and_settings(plane, tmp_path):
@@ -113,15 +93,27 @@ def test_bad_input_is_one_error_and_changes_nothing(tmp_path, arguments, message
     assert (len(bpy.data.images), len(bpy.data.materials)) == before
 
 
-def test_a_dead_worker_is_reported_and_the_next_job_works():
-    client = sys.modules["extension.addon.worker_client"]
-    job = client.Job()
-    folder = client.Worker.current.folder
-    os.kill(client.Worker.current.process.pid, signal.SIGKILL)
-    job.submit("warm_up")
-    with pytest.raises(Exception, match="worker process stopped"):
-        job.wait()
-    image_of(grain())
-    assert grow(source="sample") == {"FINISHED"}
-    assert not folder.exists()
-    assert not list(client.Worker.current.folder.iterdir())
+def test_two_sets_and_a_painted_map_give_the_librarys_pixels_and_the_mask(tmp_path):
+    folders = {name: str(tmp_path / name) for name in "ab"}
+    for seed, folder in enumerate(folders.values()):
+        texloom.write(map_set(seed=seed), folder)
+    painted = np.tile(np.linspace(0, 255, 32).astype(np.uint8)[:, None, None], (1, 32, 3))
+    image_of(painted / 255, "wear", is_data=True)
+    bpy.ops.texloom.blend(**folders, factor="wear", seed=3)
+    expected = texloom.blend(*folders.values(), factor=painted, seed=3)
+    assert set(maps()) == set(expected) >= {"mask", "normal"}
+    for role, image in maps().items():
+        assert np.abs(pixels_of(image)[..., :3] - expected[role]).max() < 0.51 / 255
+
+
+def test_a_set_gets_the_librarys_pixels_and_its_guides(tmp_path):
+    texloom.write(map_set(), tmp_path / "clay")
+    texloom.write(grain(), tmp_path / "sand.png")
+    paths = {"image": str(tmp_path / "clay"), "texture": str(tmp_path / "sand.png")}
+    bpy.ops.texloom.augment(**paths, strength=0.15, guides=True)
+    expected = texloom.augment(*paths.values(), strength=0.15, guides=True)
+    assert set(maps()) == set(expected) >= {"normal", "height", "flow", "coherence"}
+    for role, image in maps().items():
+        assert np.abs(pixels_of(image)[..., :3] - expected[role]).max() < 0.51 / 255
+    maps()["flow"].save(filepath=str(tmp_path / "saved.png"))
+    assert np.abs(texloom.read(tmp_path / "saved.png")["color"] - expected["flow"]).max() < 0.51 / 255

@@ -5,6 +5,8 @@ from in_blender import image_of, maps, pixels_of, render, result
 from made_up import grain
 
 import texloom
+from extension.addon.data.icons import thumbnail
+from extension.addon.data.materials import all_hybrids
 from texloom.imaging.srgb import from_linear
 
 PARENTS = [np.rint(grain(32, 32, seed=n, sigma=3) * 255).astype(np.uint8) for n in range(3)]
@@ -53,14 +55,12 @@ def test_one_material_shows_a_whole_hybrid_on_each_instance(source, plane, tmp_p
     assert len(set(misfits.argmin(axis=1))) >= 3
 
 
-def test_thumbnails_offer_every_hybrid_and_keep_the_one_replaced(source, plane, extension):
+def test_thumbnails_offer_every_hybrid_and_keep_the_one_replaced(source, plane):
     bpy.ops.texloom.hybrid(source=source, count=3, **OPTIONS)
-    first, _, last = extension.addon.operators.scatter_hybrids.hybrids()
+    first, _, last = all_hybrids()
     assert plane.active_material == first
     bpy.ops.texloom.use_hybrid(material=last.name)
     assert plane.active_material == last
     assert first.use_fake_user
     veiled = image_of(np.full((8, 8, 4), (1, 1, 1, 0.2)))
-    assert extension.addon.operators.scatter_hybrids._thumbnail(veiled).image_pixels_float[:] == pytest.approx(
-        [0.2] * 256, abs=0.01
-    )
+    assert thumbnail(veiled).image_pixels_float[:] == pytest.approx([0.2] * 256, abs=0.01)

@@ -1,0 +1,63 @@
+"""Making an endless material of the worker's files, and refilling one."""
+
+from collections.abc import Mapping
+
+import bpy
+from bpy.types import Material, Node, ShaderNodeGroup, ShaderNodeNormalMap, ShaderNodeTexImage
+
+from ...engine.tools.endless.options import EndlessOptions
+from ...engine.worker.handover import EndlessFiles
+from ..props.declaring import label_of
+from ..props.references import PinnedRecipe
+from ..props.result import remember
+from ..shader.endless_group import GROUP_OPTIONS, EndlessImages, endless_group, is_box_group
+from ..shader.principled import TEXTURE_X, add_mapping, add_node, new_material, role_label, wire_shader
+from ..shader.tracing import trace_source
+from ..stubs import required, set_socket_value, socket_value
+from .images import load_image
+
+_GROUP_NODE = "Texloom Endless"
+
+
+def make_endless_material(files: EndlessFiles, made_by: PinnedRecipe, name: str, is_box: bool) -> Material:
+    source = trace_source(made_by.first_source).nodes
+    material = new_material(name)
+    material.use_fake_user = True
+    tree = required(material.node_tree)
+    group = add_node(tree, ShaderNodeGroup, TEXTURE_X)
+    group.name, group.width = _GROUP_NODE, 200
+    _fill_group(group, name, files, made_by.recipe.options, is_box)
+    tree.links.new(add_mapping(tree, source.unmapped() if is_box else source, not is_box), group.inputs["Vector"])
+    wire_shader(tree, {role: group.outputs[role_label(role)] for role in files.lookups}, source)
+    for node in tree.nodes:
+        if is_box and isinstance(node, ShaderNodeNormalMap):
+            node.space = "OBJECT"
+    solid = tree.nodes.active = add_node(tree, ShaderNodeTexImage, TEXTURE_X, row=-0.4)
+    solid.image = load_image(files.solid, f"{name}_solid", is_colour=True)
+    solid.label, solid.hide = "For Solid View", True
+    remember(material, made_by)
+    return material
+
+
+def refill_endless_material(material: Material, files: EndlessFiles, options: Mapping[str, float]) -> None:
+    """Keep the user's links, and what they have set on the node but for the seed."""
+    group: Node | None = required(material.node_tree).nodes.get(_GROUP_NODE)
+    if isinstance(group, ShaderNodeGroup) and (old := group.node_tree):
+        tuned = {name: socket_value(group.inputs[label_of(name)]) for name in GROUP_OPTIONS if name != "seed"}
+        _fill_group(group, material.name, files, {**options, **tuned}, is_box_group(old))
+        if not old.users:
+            bpy.data.node_groups.remove(old)
+
+
+def _fill_group(
+    group: ShaderNodeGroup, name: str, files: EndlessFiles, options: Mapping[str, float], is_box: bool
+) -> None:
+    """Give a group node a new tree of a result's images, with its inputs set to the options."""
+    lookups = {role: load_image(file, f"{name}_{role}_lookup", is_colour=False) for role, file in files.lookups.items()}
+    tables = {
+        role: load_image(table.file, f"{name}_{role}_table", is_colour=False) for role, table in files.tables.items()
+    }
+    group.node_tree = endless_group(name, EndlessImages(lookups, tables, files.tables), is_box)
+    declared = EndlessOptions.declarations()
+    for option in GROUP_OPTIONS:
+        set_socket_value(group.inputs[label_of(option)], options.get(option, declared[option].default))

@@ -1,0 +1,18 @@
+"""Making the preview again."""
+
+from bpy.types import Context
+
+from ..context import redraw_sidebars
+from ..data.previews import forget_previews
+from .base import ImmediateOperator
+
+
+class TEXLOOM_OT_refresh_preview(ImmediateOperator):
+    bl_idname = "texloom.refresh_preview"
+    bl_label = "Refresh"
+    bl_description = "Make the preview again, after painting a mask or changing a source"
+    bl_options = {"INTERNAL"}
+
+    def act(self, context: Context) -> None:
+        forget_previews()
+        redraw_sidebars()

@@ -1,0 +1,96 @@
+"""One job in the worker: its progress, its faults, and the results that it hands back."""
+
+import shutil
+import time
+import traceback
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import Generic
+
+import numpy as np
+
+from ..core.errors import Cancelled, TexloomError, TexloomWarning
+from ..core.material import Array, Material
+from ..core.progress import Progress
+from ..files.encoding import stored_depth, stored_pixels
+from ..files.png import write_png
+from .handover import REQUEST_FILE, STATUS_FILE, ResultT, Status, read_message, write_message
+
+_REPORT_SECONDS = 0.05  # Shorter moves the bar and cancels sooner, and writes the status more often.
+
+
+class RunningJob(Generic[ResultT]):
+    def __init__(self, folder: Path, others_wait: Callable[[], bool]) -> None:
+        self.others_wait = others_wait
+        self.progress = Progress(self._report)
+        self._folder, self._file_numbers = folder, count()
+        self._status: Status[ResultT] = Status()
+        self._reported = 0.0
+
+    def run(self, perform: Callable[["RunningJob[ResultT]", object], None]) -> None:
+        """Call `perform` with this job and its request, and tell Blender how that ended."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", TexloomWarning)
+            try:
+                perform(self, read_message(self._folder / REQUEST_FILE))
+            except TexloomError as error:
+                self._status.error = str(error)
+            except MemoryError:
+                self._status.error = "The memory ran out. Choose a smaller size, or close other programs."
+            except OSError as error:
+                self._status.error = f"Cannot use the temporary folder: {error.strerror}. Free some space on its disk."
+            except Exception as error:
+                traceback.print_exc()
+                self._status.error = (
+                    f"Texloom failed with {error!r}. Please report this, with Blender's console output."
+                )
+        self._status.warnings = list(dict.fromkeys(str(w.message) for w in caught if w.category is TexloomWarning))
+        self._status.finished = True
+        with suppress(OSError):
+            write_message(self._status, self._folder / STATUS_FILE)
+        if self._is_cancelled():
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+    def publish(self, result: ResultT) -> None:
+        """Hand back one result, which Blender may take in at once."""
+        self._status.results.append(result)
+        self._write_status()
+
+    def save_maps(self, material: Material) -> dict[str, Path]:
+        """A file for each role. Alpha goes in the colour's file, if there is one."""
+        roles = [role for role in material if role != "alpha" or "color" not in material]
+        return {role: self._save_map(material, role) for role in roles}
+
+    def save_array(self, values: Array) -> Path:
+        np.save(file := self._new_file(".npy"), values)
+        return file
+
+    def save_png(self, pixels: Array) -> Path:
+        write_png(pixels, file := self._new_file(".png"))
+        return file
+
+    def _save_map(self, material: Material, role: str) -> Path:
+        with_alpha = role == "color" and "alpha" in material
+        depth = stored_depth(material, role, with_alpha)
+        pixels = stored_pixels(material, role, depth, with_alpha)
+        return self.save_array(pixels) if depth == 32 else self.save_png(pixels)
+
+    def _new_file(self, suffix: str) -> Path:
+        return self._folder / f"result{next(self._file_numbers)}{suffix}"
+
+    def _report(self, share: float, step: str) -> None:
+        self._status.share, self._status.step = share, step or self._status.step
+        if time.monotonic() - self._reported > _REPORT_SECONDS:
+            self._write_status()
+
+    def _write_status(self) -> None:
+        if self._is_cancelled():
+            raise Cancelled("Cancelled.")
+        write_message(self._status, self._folder / STATUS_FILE)
+        self._reported = time.monotonic()
+
+    def _is_cancelled(self) -> bool:
+        return not (self._folder / REQUEST_FILE).exists()

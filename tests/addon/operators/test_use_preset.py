@@ -1,0 +1,24 @@
+import bpy
+from in_blender import image_of, panel_recipe
+from made_up import grain
+
+from extension.addon.props.presets import PRESETS
+from extension.addon.props.references import PANEL_TOOLS
+
+
+def test_a_preset_resets_the_numbers_and_keeps_the_images():
+    settings = bpy.context.scene.texloom.grow
+    settings.labels.image, settings.seed, settings.mirror = image_of(grain(32, 32), "kinds"), 5, True
+    bpy.ops.texloom.use_preset(preset="Quick 1K")
+    assert (tuple(settings.size), settings.seed, settings.mirror) == ((1024, 1024), 5, False)
+    assert settings.labels.image == bpy.data.images["kinds"]
+
+
+def test_every_preset_holds_valid_options():
+    for tool, presets in PRESETS.items():
+        bpy.context.scene.texloom.tool = tool.upper()
+        for name, values in presets.items():
+            bpy.ops.texloom.use_preset(preset=name)
+            options = PANEL_TOOLS[tool].options
+            shown, meant = options(**panel_recipe(tool).options), options(**values)
+            assert shown == meant
