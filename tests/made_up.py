@@ -1,5 +1,7 @@
 """Made-up samples with known answers, and measures that share no code with the engine."""
 
+from pathlib import Path
+
 import numpy as np
 
 import texloom
@@ -9,6 +11,8 @@ from benchmarks.drawn import brick_wall as brick_wall
 from benchmarks.drawn import grain as grain
 from benchmarks.drawn import regions as regions
 from benchmarks.drawn import shares_and_borders as shares_and_borders
+
+FIXTURES = Path(__file__).parent / "engine" / "fixtures"
 
 
 def normals_of(height, steepness=8.0):

@@ -3,6 +3,7 @@ import inspect
 import json
 import subprocess
 import sys
+from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -13,7 +14,8 @@ import texloom
 from texloom.tools import TOOLS
 
 RELEASED = Path(__file__).parent / "engine" / "fixtures" / "interface.json"
-FRONT_DOORS = {"api", "cli", "worker", "batch", "on_files", "__main__", "__init__"}
+FRONT_DOORS = {"api", "cli", "worker", "batch", "on_files", "keywords", "__main__", "__init__"}
+LAYERS = ["core", "imaging", "files", "analysis", "synthesis"]
 TOOL_ORDER = ["grow", "mend", "blend", "augment", "hybrid", "endless"]
 
 
@@ -21,7 +23,7 @@ def imports(package):
     """Each module of a package with each name that it imports, both split at their dots."""
     for file in (ROOT / package).rglob("*.py"):
         module = file.relative_to(ROOT).with_suffix("").parts
-        for node in ast.walk(ast.parse(file.read_text())):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 yield from ((module, alias.name.split(".")) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
@@ -30,13 +32,14 @@ def imports(package):
 
 
 def layer(parts):
-    if parts[1] == "tools" and parts[2] in TOOL_ORDER:
-        return 3 + TOOL_ORDER.index(parts[2])
-    return (
-        99
-        if parts[1] in FRONT_DOORS
-        else {"imaging": 1, "analysis": 1, "synthesis": 1, "files": 2, "tools": 50}.get(parts[1], 0)
-    )
+    """The higher may import the lower. `files` stands beside analysis and synthesis, and only front doors use it."""
+    if parts[1] == "__version__":
+        return 0
+    if parts[1] in FRONT_DOORS:
+        return 99
+    if parts[1] == "tools":
+        return 10 + TOOL_ORDER.index(parts[2]) if parts[2] in TOOL_ORDER else 50
+    return LAYERS.index(parts[1])
 
 
 def test_imports_point_down_and_the_engine_knows_no_blender():
@@ -44,10 +47,20 @@ def test_imports_point_down_and_the_engine_knows_no_blender():
     assert len(found) > 500
     assert not [(module, name) for module, name in found if name[0] in ("bpy", "mathutils", "addon")]
     assert not [(module, name) for module, name in found if name[0] == "engine" and layer(name) > layer(module)]
+    assert {module[1] for module, name in found if name[:2] == ["engine", "files"]} <= {*FRONT_DOORS, "files"}
+
+
+def test_no_two_classes_share_a_name():
+    files = [file for folder in ("engine", "addon", "benchmarks", "scripts") for file in (ROOT / folder).rglob("*.py")]
+    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+    names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
+    assert len(names) > 100
+    assert not [name for name, count in names.items() if count > 1]
 
 
 def test_the_declarations_load_nothing_heavy():
-    code = "import sys, texloom.tools; print(*{'numba', 'scipy', 'cv2', 'skimage', 'OpenImageIO'} & set(sys.modules))"
+    code = "import sys, texloom.tools.endless, texloom.tools.grow.inspection"
+    code += "; print(*{'numba', 'scipy', 'cv2', 'skimage', 'OpenImageIO'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 

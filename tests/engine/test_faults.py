@@ -10,7 +10,6 @@ import tracemalloc
 import zipfile
 import zlib
 from contextlib import contextmanager
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -19,6 +18,7 @@ from PIL import Image
 
 import texloom
 from texloom.core import limits
+from texloom.tools import TOOLS
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 
@@ -108,7 +108,7 @@ def test_small_maps_are_not_scaled_up_past_the_memory(tmp_path, monkeypatch):
 )
 def test_a_job_past_a_limit_is_refused_at_once(two_gigabytes, tool, options, message):
     samples = [grain(192, 192, seed=seed) for seed in range(1 if tool in ("grow", "mend") else 2)]
-    import_module(f"texloom.tools.{tool}.pipeline")
+    TOOLS[tool].pipeline()  # Importing it is not part of the refusal.
     with refused_at_once(message):
         getattr(texloom, tool)(*samples, **options)
 

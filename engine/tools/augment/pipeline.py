@@ -44,34 +44,34 @@ def run(
         with _lock:
             _memory.turn_to(subject)
             share = progress.nth(index, options.count)
-            result = _augment(_Steps(image, colours, wrap, options, seed), textures, share)
+            result = _augment(_Augmentation(image, colours, wrap, options, seed), textures, share)
             _memory.keep()
         yield result
 
 
-def _augment(steps: "_Steps", textures: Sequence[Material], progress: Progress) -> Material:
+def _augment(augmentation: "_Augmentation", textures: Sequence[Material], progress: Progress) -> Material:
     """Figure 3: read the forms, spread each texture along them, make room at the extremes, and mix the pyramids."""
-    options, wrap = steps.options, steps.wrap
+    options, wrap = augmentation.options, augmentation.wrap
     progress.part(0, 0.1, "Reading the image")
-    regions = assigned(steps.selections(), textures, options)
-    forms, light = steps.forms(), _memory.recall("lightness", partial(lightness, steps.colours))
+    regions = assigned(augmentation.selections(), textures, options)
+    forms, light = augmentation.forms(), _memory.recall("lightness", partial(lightness, augmentation.colours))
     room = _memory.recall("headroom", partial(headroom, light, wrap)) if options.headroom else np.zeros_like(light)
     detail, shift = np.zeros_like(light), np.zeros_like(light)
     spreading = progress.part(0.1, 0.95, "Laying the texture")
     for index, region in enumerate(regions):
-        levels = steps.levels(region, forms, spreading.nth(index, len(regions)))
-        if strength := max(region.strength, steps.isotropic_strength(region)):
+        levels = augmentation.levels(region, forms, spreading.nth(index, len(regions)))
+        if strength := max(region.strength, augmentation.isotropic_strength(region)):
             eased = shift_for(room, strength)
             added = added_detail(laplacian_pyramid(light + eased, len(levels), wrap), levels, options.smoothness, wrap)
             detail += region.share * without_tone(added, len(levels), wrap)
             shift += region.share * eased
     progress.part(0.95, 1, "Mixing")
-    return steps.rendered(detail, shift, forms)
+    return augmentation.rendered(detail, shift, forms)
 
 
 @dataclass(frozen=True)
-class _Steps:
-    """The steps for one result. The slow ones are remembered."""
+class _Augmentation:
+    """The augmentation for one result. The slow ones are remembered."""
 
     image: Material
     colours: Array

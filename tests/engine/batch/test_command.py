@@ -9,18 +9,16 @@ import subprocess
 import sys
 import time
 from html.parser import HTMLParser
-from pathlib import Path
 from urllib.parse import unquote
 
 import numpy as np
 import psutil
 import pytest
-from made_up import grain, map_set
+from made_up import FIXTURES, grain, map_set
 from PIL import Image
 
 import texloom
 
-FIXTURES = Path(__file__).parent / "fixtures"
 BATCH = [sys.executable, "-m", "texloom", "batch"]
 SECONDS = 240  # A first run compiles kernels.
 
@@ -198,7 +196,8 @@ def test_a_dead_worker_fails_only_its_job(library, start):
 
 @pytest.mark.parametrize(("gigabytes", "processes"), [(0.5, 1), (64, 2)])
 def test_memory_limits_the_jobs_at_once(library, start, gigabytes, processes):
-    code = f"from texloom import cli, limits; limits.free_memory = lambda: int({gigabytes} * 2**30); cli.main()"
+    code = f"import texloom.core.limits as limits; limits.free_memory = lambda: int({gigabytes} * 2**30)"
+    code += "; from texloom import cli; cli.main()"
     jobs = [{"output": f"{name}/a.png", "count": 10_000} for name in "ab"]
     run = start(sys.executable, "-c", code, "batch", job_file(library, jobs), "--workers", 2)
     until((library / "a").exists)

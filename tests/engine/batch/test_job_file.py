@@ -7,13 +7,14 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from made_up import FIXTURES
 
 from texloom import TexloomError
 from texloom.batch.clashes import refuse_clashes
 from texloom.batch.job_file import read_jobs
 from texloom.tools import TOOLS
 
-FIXTURE = Path(__file__).parent / "fixtures" / "jobs_1.toml"
+FIXTURE = FIXTURES / "jobs_1.toml"
 GROW = '[[job]]\ntool = "grow"\n'
 ROCK = GROW + 'inputs = ["scans/rock.png"]\n'
 GOOD = ROCK + 'output = "out/rock"\n'

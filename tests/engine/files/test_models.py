@@ -1,16 +1,15 @@
 import json
 import zipfile
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pytest
-from made_up import grain
+from made_up import FIXTURES, grain
 
 import texloom
 from texloom.core.model import Model
 
-FIRST_FORMAT = Path(__file__).parent / "fixtures" / "layers_1.texloom"
+FIRST_FORMAT = FIXTURES / "layers_1.texloom"
 """Made from `grain(32, 32, 1)`. Never make it again: files like it are on users' disks."""
 
 

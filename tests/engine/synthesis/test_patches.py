@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from made_up import grain
+from scipy import ndimage
 
 from texloom import Material
 from texloom.analysis.guides import SPREAD
@@ -26,22 +27,26 @@ def seam_cost(inside, errors):
     return sum(np.maximum(errors[a], errors[b])[inside[a] != inside[b]].sum() for a, b in pairs)
 
 
-def test_the_seam_is_a_closed_loop_and_mostly_the_best_of_all_cuts():
-    """The search starts at the cheapest edge, so it can miss a best loop that passes far from there."""
+@pytest.mark.parametrize("seed", range(20))
+def test_the_seam_is_a_closed_loop_that_no_cut_through_the_cheapest_edge_beats(seed):
+    """The search starts at that edge, so it can miss a better loop that passes far from there."""
     states = np.full((5, 6), KEEP, np.uint8)
     states[1:4, 1:5], states[2, 2] = OPEN, TAKE
     cuts = np.tile(states == TAKE, (2**11, 1, 1))
     cuts[:, states == OPEN] = list(itertools.product([False, True], repeat=11))
-    ratios = []
-    for seed in range(20):
-        errors, inside = np.random.default_rng(seed).integers(1, 60, (5, 6)).astype(np.int16), np.zeros(30, np.uint8)
-        reported = cheapest_loop(states.ravel(), errors.ravel(), 6, 2 * 6 + 2, inside)
-        inside = inside.reshape(5, 6) == 1
-        assert inside[2, 2]
-        assert not inside[states == KEEP].any()
-        assert seam_cost(inside, errors) <= reported
-        ratios.append(seam_cost(inside, errors) / min(seam_cost(cut, errors) for cut in cuts))
-    assert min(ratios) == np.median(ratios) == 1
+    errors, inside = np.random.default_rng(seed).integers(1, 60, (5, 6)).astype(np.int16), np.zeros(30, np.uint8)
+    reported = cheapest_loop(states.ravel(), errors.ravel(), 6, 2 * 6 + 2, inside)
+    inside = inside.reshape(5, 6) == 1
+    assert inside[2, 2]
+    assert not inside[states == KEEP].any()
+
+    costs = np.array([seam_cost(cut, errors) for cut in cuts])
+    is_loop = np.array([ndimage.label(cut)[1] == ndimage.label(~cut)[1] == 1 for cut in cuts])
+    edges = np.maximum(errors[:, 1:], errors[:, :-1])[1:4]
+    parted = (cuts[:, :, 1:] != cuts[:, :, :-1])[:, 1:4]
+    through_cheapest = max(costs[is_loop & parted[:, y, x]].min() for y, x in np.argwhere(edges == edges.min()))
+    assert seam_cost(inside, errors) <= reported <= through_cheapest
+    assert seam_cost(inside, errors) < 2 * costs.min()
 
 
 def test_the_seam_follows_a_planted_ring_of_agreement():

@@ -9,6 +9,7 @@ from pictures.hybrid import pots
 from scipy import ndimage
 
 import texloom
+from benchmarks.novelty import novelty
 from texloom.cli import main
 from texloom.tools.hybrid.alignment import find_poses, posed
 from texloom.tools.hybrid.family import standardised
@@ -42,15 +43,26 @@ def test_one_parent_and_no_jitter_gives_it_back():
 
 
 def test_novelty_rises_with_jitter():
-    def novelty(jitter):
+    def from_parents(jitter):
         results = texloom.hybrid(POTS, count=4, jitter=jitter)
         return np.mean([min(distance(result, parent) for parent in POTS) for result in results])
 
-    assert novelty(0) < novelty(0.05) < novelty(0.5)
+    assert from_parents(0) < from_parents(0.05) < from_parents(0.5)
 
 
-def test_hybrids_are_new_distinct_and_sharp(hybrids):
-    assert min(distance(a, b) for a, b in combinations([*hybrids, *POTS], 2)) > 1e-3
+def newness(individual, others):
+    """The share of its pixels that no moved or recoloured copy of any of the others explains."""
+    return min(novelty(*(m["color"] * m["alpha"] for m in (individual, other))) for other in others)
+
+
+def test_hybrids_are_more_than_recoloured_parents(hybrids):
+    for tint in (0.98, 0.6, np.float32([0.5, 1, 0.8])):
+        assert newness({**POTS[0], "color": POTS[0]["color"] * tint}, POTS) < 0.002
+    assert min(newness(hybrid, POTS) for hybrid in hybrids) > 0.01
+
+
+def test_hybrids_are_distinct_and_sharp(hybrids):
+    assert min(distance(a, b) for a, b in combinations(hybrids, 2)) > 1e-3
     edges = [np.mean([np.square(np.diff(m["alpha"], axis=1)).sum() for m in group]) for group in (hybrids, POTS)]
     assert edges[0] == pytest.approx(edges[1], rel=0.15)
 

@@ -1,14 +1,13 @@
 """Grow's method composite, through the front doors."""
 
 from contextlib import suppress
-from pathlib import Path
 
 import cv2
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from made_up import agreement, correlation, grain, map_set, mosaic, regions, seam
+from made_up import FIXTURES, agreement, correlation, grain, map_set, mosaic, regions, seam
 from scipy import ndimage, spatial
 
 import texloom
@@ -19,7 +18,7 @@ from texloom.synthesis.sheet import make_sheet
 from texloom.tools.grow.methods.composite.label_images import snapped
 from texloom.tools.grow.methods.composite.segmentation import segment
 
-FIRST_FORMAT = Path(__file__).parent / "fixtures" / "composite_1.texloom"
+FIRST_FORMAT = FIXTURES / "composite_1.texloom"
 """Made from `mosaic(regions(2, 64))` with a reach of 4. Never make it again: files like it are on users' disks."""
 LABELS = regions(3, 128)
 SAMPLE = mosaic(LABELS)
