@@ -1,6 +1,7 @@
 import ast
 import inspect
 import json
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -87,3 +88,19 @@ def test_the_public_interface_is_the_pinned_one():
 
 def test_the_option_reference_is_up_to_date():
     assert reference.page() == reference.PAGE.read_text(encoding="utf-8"), "run scripts/reference.py"
+
+
+def test_the_code_that_the_manual_points_to_exists():
+    """A dotted name may leave out the packages above its module."""
+    names = set()
+    for file in (ROOT / "engine").rglob("*.py"):
+        module = file.with_suffix("").as_posix().replace("/", ".").removesuffix(".__init__")
+        names.add(module)
+        for node in ast.parse(file.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ClassDef | ast.FunctionDef):
+                members = (f"{node.name}.{each.name}" for each in node.body if isinstance(each, ast.FunctionDef))
+                names |= {f"{module}.{name}" for name in (node.name, *members)}
+    names |= {f"{name}.py" for name in names}
+    cited = re.findall(r"`(\w+(?:\.\w+)+)`", (ROOT / "docs" / "methods.md").read_text(encoding="utf-8"))
+    assert len(cited) > 50
+    assert not [each for each in cited if not any(name.endswith(f".{each}") for name in names)]

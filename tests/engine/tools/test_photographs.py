@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from made_up import correlation
 from project import ROOT
 from scipy import ndimage
 
