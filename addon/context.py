@@ -1,6 +1,7 @@
-"""What the user has active, and the editors that show it."""
+"""What the user has active, the editors that show it, and the user's folder."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import bpy
 from bpy.types import Area, Context, Image, Material, Object, Region, SpaceImageEditor
@@ -10,6 +11,15 @@ from .stubs import required
 SIDEBAR_TAB = "Texloom"
 EDITORS = {"VIEW_3D": "view", "NODE_EDITOR": "nodes", "IMAGE_EDITOR": "image"}
 """Those that have the tab, each with the word in its panels' names."""
+
+
+def user_folder(name: str) -> Path | None:
+    """One that outlasts updates. None where Texloom is not installed as an extension, or may not write there."""
+    try:
+        folder = bpy.utils.extension_path_user((__package__ or "").rpartition(".")[0], path=name, create=True)
+    except (ValueError, OSError):
+        return None
+    return Path(folder) if folder else None
 
 
 def active_object(context: Context) -> Object | None:
@@ -30,6 +40,11 @@ def active_source(context: Context) -> Image | Material | None:
 def all_areas() -> Iterator[Area]:
     for window in required(bpy.context.window_manager).windows:
         yield from window.screen.areas
+
+
+def image_editors() -> list[SpaceImageEditor]:
+    spaces = (space for screen in bpy.data.screens for area in screen.areas for space in area.spaces)
+    return [space for space in spaces if isinstance(space, SpaceImageEditor)]
 
 
 def sidebars_of(area: Area) -> list[Region]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypeAlias, TypeVar, cast
 
 import bpy
-from bpy.types import Image, Node, NodeInputs, NodeOutputs, NodeSocket
+from bpy.types import Image, ImagePackedFile, Node, NodeInputs, NodeOutputs, NodeSocket
 
 if TYPE_CHECKING:
     from bpy.types import bpy_prop_array
@@ -36,6 +36,11 @@ def required(value: T | None) -> T:
     return value
 
 
+def is_rendering() -> bool:
+    is_running = cast(Callable[[str], bool], bpy.app.is_job_running)
+    return is_running("RENDER") or is_running("OBJECT_BAKE")
+
+
 def pixel_array(image: Image) -> "bpy_prop_array[float]":
     return cast("bpy_prop_array[float]", image.pixels)
 
@@ -58,5 +63,5 @@ def set_socket_value(socket: NodeSocket, value: float | Sequence[float]) -> None
     socket.default_value = value  # type: ignore[attr-defined]
 
 
-def packed_bytes(image: Image) -> bytes:
+def packed_bytes(image: Image | ImagePackedFile) -> bytes:
     return cast(bytes, required(image.packed_file).data)

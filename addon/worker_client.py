@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import secrets
 import shutil
 import site
 import subprocess
@@ -10,6 +11,7 @@ import tempfile
 import time
 from contextlib import suppress
 from importlib.util import find_spec
+from itertools import count
 from pathlib import Path
 from typing import Generic, cast
 
@@ -18,6 +20,7 @@ import numpy as np
 
 from .. import engine
 from ..engine.core.errors import TexloomError
+from ..engine.worker.faults import START_FAILURE_FILE, explain_exit
 from ..engine.worker.handover import (
     REQUEST_FILE,
     STATUS_FILE,
@@ -28,36 +31,59 @@ from ..engine.worker.handover import (
     read_message,
     write_message,
 )
+from .context import user_folder
 from .stubs import required
+from .worker_log import note, open_log, with_log_offered
 
 _ENGINE_PARENT = Path(engine.__file__).resolve().parent.parent
 _WAIT_SECONDS = 0.005  # Shorter returns to a script sooner, and takes more of a core from the worker.
+_PRIVATE = 0o700
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
-_DIED = (
-    "Texloom's worker process stopped, most likely because the memory ran out. Your scene is unchanged. "
-    "Try again, with a smaller size if it happens again."
-)
+_job_numbers = count()
 
 
 class WorkerProcess:
     current: "WorkerProcess | None" = None
+    has_failed = False
+    """Something has gone wrong that is worth a bug report."""
 
     def __init__(self) -> None:
         _require_libraries()
-        self.folder = Path(tempfile.mkdtemp(prefix="texloom-"))
+        self.folder = Path(tempfile.gettempdir(), f"texloom-{secrets.token_hex(6)}")
         self.busy_with: set[Path] = set()
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(_module_folders())}
+        self._last_words = ""
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(_module_folders()), "PYTHONIOENCODING": "utf-8"}
         environment["TMPDIR"] = str(self.folder)  # What it unpacks goes when it does, however it ends.
         environment.setdefault("NUMBA_CACHE_DIR", str(kernel_cache() or ""))
-        self.process = subprocess.Popen(
-            [sys.executable, "-s", "-P", "-m", "engine.worker", str(self.folder)],
-            stdin=subprocess.PIPE,
-            bufsize=0,
-            env=environment,
-            start_new_session=True,  # so that it outlives a closed terminal for long enough to clean up
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        with open_log() as log:
+            self.folder.mkdir(_PRIVATE)  # Not `mkdtemp`, which on Windows retries for hours where it may not write.
+            try:
+                self.process = subprocess.Popen(
+                    [sys.executable, "-s", "-P", "-u", "-m", "engine.worker", self.folder, *_dll_folders()],
+                    stdin=subprocess.PIPE,
+                    stdout=log,
+                    stderr=log,
+                    bufsize=0,
+                    env=environment,
+                    start_new_session=True,  # so that it outlives a closed terminal for long enough to clean up
+                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                )
+            except OSError as error:
+                self.folder.rmdir()
+                raise TexloomError(
+                    f"Texloom could not start Blender's Python, '{sys.executable}': {error.strerror}. "
+                    "Allow it in your security software, or install Blender again."
+                ) from None
         atexit.register(stop)
+
+    def why_it_ended(self) -> str:
+        if not self._last_words:
+            try:
+                self._last_words = (self.folder / START_FAILURE_FILE).read_text(encoding="utf-8")
+            except OSError:
+                self._last_words = explain_exit(self.process.returncode)
+            note(f"The worker ended with the code {self.process.returncode}. {self._last_words}")
+        return self._last_words
 
     @classmethod
     def running(cls) -> "WorkerProcess":
@@ -71,6 +97,8 @@ def stop() -> None:
     if worker := WorkerProcess.current:
         WorkerProcess.current = None
         atexit.unregister(stop)
+        if worker.process.poll() is not None:
+            worker.why_it_ended()  # Its jobs may still ask, after its folder is gone.
         worker.process.kill()
         worker.process.communicate()
         shutil.rmtree(worker.folder, ignore_errors=True)
@@ -81,8 +109,9 @@ class JobHandle(Generic[ResultT]):
 
     def __init__(self) -> None:
         self._worker = WorkerProcess.running()
-        self._worker.folder.mkdir(exist_ok=True)  # Systems sweep their temporary folders.
-        self.folder = Path(tempfile.mkdtemp(prefix="job-", dir=self._worker.folder))
+        self._worker.folder.mkdir(_PRIVATE, exist_ok=True)  # Systems sweep their temporary folders.
+        self.folder = self._worker.folder / f"job-{next(_job_numbers)}"
+        self.folder.mkdir()
         self.status: Status[ResultT] = Status()
 
     def submit(self, request: Request[ResultT]) -> None:
@@ -97,8 +126,11 @@ class JobHandle(Generic[ResultT]):
         alive = self._worker.process.poll() is None
         with suppress(OSError):  # There is none yet, or it is being replaced.
             self.status = cast(Status[ResultT], read_message(self.folder / STATUS_FILE))
-        if self.status.error or not (alive or self.status.finished):
-            raise TexloomError(self.status.error or _DIED)
+        if self.status.is_logged or not (alive or self.status.finished):
+            WorkerProcess.has_failed = True
+            raise TexloomError(with_log_offered(self.status.error or self._worker.why_it_ended()))
+        if self.status.error:
+            raise TexloomError(self.status.error)
         return self.status.finished
 
     def wait(self) -> None:
@@ -118,11 +150,8 @@ def is_busy() -> bool:
 
 
 def kernel_cache() -> Path | None:
-    """None where Texloom is not installed as an extension. The engine then picks a folder itself."""
-    try:
-        return Path(bpy.utils.extension_path_user((__package__ or "").rpartition(".")[0], path="kernels", create=True))
-    except ValueError:
-        return None
+    """Without one, the engine picks a folder itself."""
+    return user_folder("kernels")
 
 
 def reads_every_format() -> bool:
@@ -131,7 +160,15 @@ def reads_every_format() -> bool:
 
 def _bundled_modules() -> Path:
     """Blender's own packages, which the `bpy` module leaves off its path."""
-    return Path(bpy.utils.resource_path("LOCAL"), "python", "lib", f"python{_PYTHON}", "site-packages")
+    library = Path(bpy.utils.resource_path("LOCAL"), "python", "lib")
+    return (library if sys.platform == "win32" else library / f"python{_PYTHON}") / "site-packages"
+
+
+def _dll_folders() -> list[Path]:
+    """Windows' Blender has msvcp140.dll and OpenImageIO's DLLs, in folders that only its own executable searches."""
+    home = Path(bpy.utils.resource_path("LOCAL")).resolve().parent
+    folders = (home, home / "blender.crt", home / "blender.shared") if sys.platform == "win32" else ()
+    return [folder for folder in folders if folder.is_dir()]
 
 
 def _module_folders() -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from project import ROOT
 
 import texloom
+from extension.addon.data import strokes
 from extension.addon.props.recipes import recipe_from_panel
 from extension.addon.props.references import PANEL_TOOLS
 
@@ -44,6 +45,29 @@ def pixels_of(image):
     pixels = np.empty((image.size[1], image.size[0], 4), np.float32)
     image.pixels.foreach_get(pixels.ravel())
     return pixels[::-1]
+
+
+def paint_on(image, across=0.5, down=0.5, tone=1.0):
+    """A square dab, a fifth of the image wide."""
+    pixels = pixels_of(image).copy()
+    height, width = pixels.shape[:2]
+    top, left = int(0.8 * down * height), int(0.8 * across * width)
+    pixels[top : top + height // 5, left : left + width // 5, :3] = tone
+    image.pixels.foreach_set(pixels[::-1].ravel())
+    return pixels_of(image)
+
+
+def leave_idle():
+    """What two idle minutes do in a window: timers run, and Blender frees the pixels of images that nothing shows."""
+    assert bpy.app.timers.is_registered(strokes.tick)
+    strokes.tick()
+    for image in bpy.data.images:
+        image.buffers_free()
+
+
+def reopen(file):
+    bpy.ops.wm.save_as_mainfile(filepath=str(file))
+    bpy.ops.wm.open_mainfile(filepath=str(file))
 
 
 def result():

@@ -13,6 +13,7 @@ from ...engine.files.naming import parts_in_folder
 from ..props.references import datablock
 from ..shader.tracing import maps_of
 from ..stubs import pixel_array
+from .packing import pack_new
 from .pixels import small_pixels
 
 MASK_BACKDROP = 0.4
@@ -34,11 +35,16 @@ def black_canvas(name: str) -> Image:
     return _new_canvas(name, np.zeros((_SIDE, _SIDE, 4), np.float32))
 
 
+def painted_image(references: Sequence[str]) -> Image | None:
+    """The first image among a slot's sources. Painting goes on there, and never starts afresh unasked."""
+    return next((block for block in map(datablock, references) if isinstance(block, Image)), None)
+
+
 def _new_canvas(name: str, pixels: Array) -> Image:
     pixels[..., 3] = 1
     canvas = bpy.data.images.new(name, pixels.shape[1], pixels.shape[0])
     pixel_array(canvas).foreach_set(pixels.ravel())
-    canvas.pack()
+    pack_new(canvas)
     return canvas
 
 

@@ -2,21 +2,22 @@
 
 from collections.abc import Mapping
 
-import bpy
-from bpy.types import Material, Node, ShaderNodeGroup, ShaderNodeNormalMap, ShaderNodeTexImage
+from bpy.types import Image, Material, Node, ShaderNodeGroup, ShaderNodeNormalMap, ShaderNodeTexImage
 
 from ...engine.tools.endless.options import EndlessOptions
 from ...engine.worker.handover import EndlessFiles
 from ..props.declaring import label_of
 from ..props.references import PinnedRecipe
 from ..props.result import remember
-from ..shader.endless_group import GROUP_OPTIONS, EndlessImages, endless_group, is_box_group
+from ..shader.endless_group import GROUP_OPTIONS, EndlessImages, endless_group, endless_groups_in, is_box_group
 from ..shader.principled import TEXTURE_X, add_mapping, add_node, new_material, role_label, wire_shader
 from ..shader.tracing import trace_source
 from ..stubs import required, set_socket_value, socket_value
+from .deleting import remove_group_if_unused
 from .images import load_image
 
 _GROUP_NODE = "Texloom Endless"
+_SOLID_LABEL = "For Solid View"
 
 
 def make_endless_material(files: EndlessFiles, made_by: PinnedRecipe, name: str, is_box: bool) -> Material:
@@ -34,7 +35,7 @@ def make_endless_material(files: EndlessFiles, made_by: PinnedRecipe, name: str,
             node.space = "OBJECT"
     solid = tree.nodes.active = add_node(tree, ShaderNodeTexImage, TEXTURE_X, row=-0.4)
     solid.image = load_image(files.solid, f"{name}_solid", is_colour=True)
-    solid.label, solid.hide = "For Solid View", True
+    solid.label, solid.hide = _SOLID_LABEL, True
     remember(material, made_by)
     return material
 
@@ -45,8 +46,13 @@ def refill_endless_material(material: Material, files: EndlessFiles, options: Ma
     if isinstance(group, ShaderNodeGroup) and (old := group.node_tree):
         tuned = {name: socket_value(group.inputs[label_of(name)]) for name in GROUP_OPTIONS if name != "seed"}
         _fill_group(group, material.name, files, {**options, **tuned}, is_box_group(old))
-        if not old.users:
-            bpy.data.node_groups.remove(old)
+        remove_group_if_unused(old)
+
+
+def endless_images(material: Material) -> list[Image]:
+    nodes = [node for node in required(material.node_tree).nodes if node.label == _SOLID_LABEL]
+    nodes += [node for group in endless_groups_in(material.node_tree) for node in group.nodes]
+    return [node.image for node in nodes if isinstance(node, ShaderNodeTexImage) and node.image]
 
 
 def _fill_group(

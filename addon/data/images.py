@@ -1,6 +1,6 @@
 """Turning the worker's files into packed images."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import bpy
@@ -8,18 +8,21 @@ import numpy as np
 from bpy.types import Image
 
 from ...engine.core.material import COLOUR_ROLES, Array
-from ...engine.worker.handover import FIRST_TILE, MadeMaps
+from ...engine.worker.handover import FIRST_TILE, UdimTile
 from ..stubs import packed_bytes, pixel_array, required
+from .packing import pack_new, packed_suffix
 
 
-def load_maps(made: MadeMaps, name: str, like: Mapping[str, Image]) -> dict[str, Image]:
+def load_maps(
+    maps: Mapping[str, Path], name: str, like: Mapping[str, Image], more_tiles: Sequence[UdimTile] = ()
+) -> dict[str, Image]:
     """A packed image for each map of a result. Colour takes the colour space of the image for its role in `like`."""
     images: dict[str, Image] = {}
     try:
-        for role, file in made.maps.items():
+        for role, file in maps.items():
             images[role] = load_image(file, f"{name}_{role}", role in COLOUR_ROLES, like.get(role))
-            if made.more_tiles:
-                files = {FIRST_TILE: file} | {tile.number: tile.maps[role] for tile in made.more_tiles}
+            if more_tiles:
+                files = {FIRST_TILE: file} | {tile.number: tile.maps[role] for tile in more_tiles}
                 images[role] = _as_tiled(images[role], files, role in COLOUR_ROLES)
     except BaseException:
         bpy.data.batch_remove(list(images.values()))
@@ -44,15 +47,13 @@ def load_image(file: Path, name: str, is_colour: bool, like: Image | None = None
     if is_float:
         image.alpha_mode = "CHANNEL_PACKED"  # The default would multiply by alpha each time the file is opened.
         pixel_array(image).foreach_set(_rgba(pixels).ravel())
-    image.pack()
-    _set_unpack_path(image, f"//textures/{bpy.path.clean_name(image.name)}.{'exr' if is_float else 'png'}")
+    pack_new(image)
     return image
 
 
 def _as_tiled(first: Image, files: Mapping[int, Path], is_colour: bool) -> Image:
     """A packed UDIM image in place of `first`, which holds its first tile."""
-    name, stored = first.name, Path(first.filepath_raw)
-    folder, suffix = files[FIRST_TILE].parent, stored.suffix
+    name, folder, suffix = first.name, files[FIRST_TILE].parent, packed_suffix(first)
     for number, file in files.items():
         target = folder / f"tile.{number}{suffix}"
         if file.suffix == suffix:
@@ -66,17 +67,10 @@ def _as_tiled(first: Image, files: Mapping[int, Path], is_colour: bool) -> Image
     _copy_colour_space(first, image)
     for number in sorted(files.keys() - {tile.number for tile in image.tiles}):
         image.tiles.new(number)
-    image.pack()
-    _set_unpack_path(image, f"//textures/{stored.stem}.<UDIM>{suffix}")
     bpy.data.images.remove(first)
     image.name = name
+    pack_new(image)
     return image
-
-
-def _set_unpack_path(image: Image, path: str) -> None:
-    image.filepath_raw = path
-    for packed in image.packed_files:
-        packed.filepath = path.replace("<UDIM>", str(packed.tile_number))
 
 
 def _copy_colour_space(source: Image, target: Image) -> None:
@@ -84,7 +78,8 @@ def _copy_colour_space(source: Image, target: Image) -> None:
 
 
 def _is_float_file(image: Image) -> bool:
-    return image.filepath_raw.lower().endswith((".exr", ".hdr"))
+    suffix = packed_suffix(image) if image.packed_file else Path(image.filepath_raw).suffix
+    return suffix.lower() in (".exr", ".hdr")
 
 
 def _rgba(pixels: Array) -> Array:

@@ -7,7 +7,7 @@ import bpy
 from bpy.types import Context, Material, Mesh, Object
 
 from ..context import active_object
-from ..props.references import by_uid
+from ..props.references import by_uid, keep_in_file
 from ..props.result import stored_in
 from ..stubs import required
 
@@ -43,7 +43,7 @@ def has_uvs(slot: TargetSlot | None) -> bool:
 def assign(material: Material, slot: TargetSlot, unshared: bool = False) -> bool:
     """False if the object is gone. `unshared` leaves alone the linked duplicates that share its mesh.
 
-    The material that was in the slot stays in the file, unless it was only an earlier try.
+    The material that was in the slot stays in the file.
     """
     target, index = slot.find_object(), slot.index
     if target is None:
@@ -58,10 +58,10 @@ def assign(material: Material, slot: TargetSlot, unshared: bool = False) -> bool
         data.materials.append(material)
     else:
         previous = target.material_slots[index].material
-        original = stored_in(previous).replaced if previous and stored_in(previous).recipe else None
-        stored_in(material).replaced = original or previous
+        if previous and previous != material:
+            keep_in_file(previous)
+            stored_in(material).replaced = previous
         target.material_slots[index].material = material
-    material.use_fake_user = False
     return True
 
 

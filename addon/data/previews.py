@@ -17,6 +17,7 @@ from bpy.utils.previews import ImagePreviewCollection
 from ...engine.core.errors import TexloomError
 from ...engine.core.limits import MAX_SEED
 from ...engine.core.recipe import Recipe
+from ...engine.worker.faults import explain
 from ...engine.worker.handover import MakeThumbnails, SeedThumbnail
 from ..context import redraw_sidebars
 from ..worker_client import JobHandle, is_busy
@@ -88,7 +89,7 @@ def tick() -> float | None:
         elif not is_busy() and time.monotonic() - preview.asked > _SETTLING_SECONDS:
             _start(preview)
     except (TexloomError, OSError, MemoryError) as error:
-        preview.seeds, preview.error = [], str(error)
+        preview.seeds, preview.error = [], explain(error)
         pause_previews()
         redraw_sidebars()
     return _POLL_SECONDS

@@ -25,6 +25,7 @@ from ..shader.tracing import maps_of
 from ..stubs import packed_bytes
 from ..worker_client import reads_every_format
 from .attributes import triangles_of
+from .packing import has_our_path, packed_suffix
 from .pixels import file_pixels
 
 
@@ -38,7 +39,7 @@ class Staging:
         sources: dict[str, StagedSource] = {}
 
         def stage(reference: str) -> str:
-            sources[reference] = self._source(reference)
+            sources[reference] = self.source(reference)
             return reference
 
         return StagedRecipe(with_references(recipe, stage), sources)
@@ -53,13 +54,16 @@ class Staging:
                 "Link one, or pick an image or a folder."
             )
         self.warnings += traced.warnings
-        files = {image.name: self._file(image) for image in traced.images.values()}
+        files = {image.name: self.file(image) for image in traced.images.values()}
         return MaterialSource(material.name, list(traced.parts.values()), files)
 
-    def _source(self, reference: str) -> StagedSource:
+    def image(self, image: Image) -> ImageSource:
+        return ImageSource(_stem(image.name), image.name, self.file(image))
+
+    def source(self, reference: str) -> StagedSource:
         block = datablock(reference)
         if isinstance(block, Image):
-            return ImageSource(_stem(block.name), block.name, self._file(block))
+            return self.image(block)
         if isinstance(block, Material):
             return self.material(block)
         if attribute := mesh_attribute(reference):
@@ -67,7 +71,7 @@ class Staging:
             return MeshSource(attribute.name, file)
         return PathSource(_existing_path(reference))
 
-    def _file(self, image: Image) -> ImageFile:
+    def file(self, image: Image) -> ImageFile:
         if image not in self._files:
             self._files[image] = self._own_file_or_copy(image)
         return self._files[image]
@@ -86,10 +90,10 @@ class Staging:
         if not (is_stored and reads_every_format() and path.suffix.lower() in ("", *IMAGE_SUFFIXES)):
             np.save(copy := self._new_file(".npy"), file_pixels(image))
         elif image.packed_file:
-            (copy := self._new_file(path.suffix)).write_bytes(packed_bytes(image))
+            (copy := self._new_file(packed_suffix(image))).write_bytes(packed_bytes(image))
         else:
-            return ImageFile(path, image.alpha_mode, is_copy=False)
-        return ImageFile(copy, image.alpha_mode, is_copy=True)
+            return ImageFile(path, image.alpha_mode, is_copy=False, is_packed_by_us=has_our_path(image))
+        return ImageFile(copy, image.alpha_mode, is_copy=True, is_packed_by_us=has_our_path(image))
 
     def _new_file(self, suffix: str) -> Path:
         return self._folder / f"source{next(self._file_numbers)}{suffix}"

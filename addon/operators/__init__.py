@@ -5,10 +5,12 @@ import bpy
 from .base import ModalJob
 from .cancel import TEXLOOM_OT_cancel
 from .compare_windows import TEXLOOM_OT_compare_windows, TEXLOOM_OT_use_window
+from .copy_log import TEXLOOM_OT_copy_log
 from .copy_python import TEXLOOM_OT_copy_python
+from .delete_result import TEXLOOM_OT_delete_result
 from .edit_slots import TEXLOOM_OT_edit_slots
 from .endless import TEXLOOM_OT_endless
-from .export import TEXLOOM_OT_export
+from .export import TEXLOOM_OT_export, TEXLOOM_OT_export_over
 from .find_kinds import TEXLOOM_OT_find_kinds, TEXLOOM_OT_reset_shares
 from .from_node import TEXLOOM_OT_from_node, show_tab
 from .load_settings import TEXLOOM_OT_load_settings
@@ -30,10 +32,13 @@ CLASSES: tuple[type, ...] = (
     *TOOL_OPERATORS,
     TEXLOOM_OT_cancel,
     TEXLOOM_OT_compare_windows,
+    TEXLOOM_OT_copy_log,
     TEXLOOM_OT_copy_python,
+    TEXLOOM_OT_delete_result,
     TEXLOOM_OT_edit_slots,
     TEXLOOM_OT_endless,
     TEXLOOM_OT_export,
+    TEXLOOM_OT_export_over,
     TEXLOOM_OT_find_kinds,
     TEXLOOM_OT_from_node,
     TEXLOOM_OT_hybrid_each,

@@ -5,10 +5,12 @@ from typing import Any, Generic
 from bpy.types import Context, Event, Operator
 
 from ...engine.core.errors import TexloomError
+from ...engine.worker.faults import explain
 from ...engine.worker.handover import Request, ResultT
 from ..context import redraw_sidebars
 from ..data.previews import pause_previews
 from ..data.staging import Staging
+from ..data.strokes import pack_strokes
 from ..stubs import OperatorReturn, required
 from ..worker_client import JobHandle
 
@@ -107,6 +109,7 @@ class JobOperator(Operator, Generic[ResultT]):
 
     def _begin(self, context: Context) -> None:
         pause_previews()
+        pack_strokes()
         self.job = JobHandle()
         self._staging = Staging(self.job.folder)
         self.job.submit(self.request(context, self._staging))
@@ -118,8 +121,7 @@ class JobOperator(Operator, Generic[ResultT]):
         return {"FINISHED"}
 
     def _fail(self, error: Exception) -> OperatorReturn:
-        shortage = "The memory or the temporary disk is full. Free some, or choose a smaller size."
-        self.report({"ERROR"}, str(error) if isinstance(error, TexloomError) else f"{shortage} ({error})")
+        self.report({"ERROR"}, explain(error))
         return {"CANCELLED"}
 
 

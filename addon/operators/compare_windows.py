@@ -7,11 +7,14 @@ from bpy.props import IntProperty
 from bpy.types import Context
 
 from ...engine.worker.handover import CompareWindows, Request, WindowComparison
+from ..data.deleting import remove_unused
 from ..data.icons import keep_window_trials
 from ..data.images import load_image
+from ..data.packing import is_edited
 from ..data.staging import Staging
 from ..props.declaring import with_properties
 from ..props.recipes import recipe_to_inspect
+from ..props.references import keep_in_file
 from ..props.settings import panel_settings
 from .base import ImmediateOperator, JobOperator
 
@@ -30,8 +33,11 @@ class TEXLOOM_OT_compare_windows(JobOperator[WindowComparison]):
 
     def finish(self, context: Context, results: list[WindowComparison]) -> None:
         (comparison,) = results
-        if _IMAGE_NAME in bpy.data.images:
-            bpy.data.images.remove(bpy.data.images[_IMAGE_NAME])
+        if old := bpy.data.images.get(_IMAGE_NAME):
+            old.name = f"{_IMAGE_NAME} Earlier"
+            if is_edited(old):
+                keep_in_file(old)
+            remove_unused([old])
         load_image(comparison.page, _IMAGE_NAME, is_colour=True)
         keep_window_trials(comparison, self._sources)
 

@@ -1,30 +1,28 @@
 """Saving a result's maps to a folder."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import bpy
-from bpy.props import EnumProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, Material
 
 from ...engine.core.errors import TexloomError
 from ...engine.files.presets import PRESETS
-from ...engine.worker.handover import ExportMaps, Request
+from ...engine.worker.handover import ExportedFiles, ExportMaps, Request
 from ..data.staging import Staging
 from ..props.declaring import PATH_OPTIONS, enum_items, with_properties
 from ..props.result import stored_in
 from ..shader.tracing import PRINCIPLED_INPUTS, maps_of
 from ..stubs import OperatorReturn, inputs_of, required, socket_value
-from .base import JobOperator
+from .base import JobOperator, is_given
 from .on_result import ResultOperator
 
 
 @with_properties()
-class TEXLOOM_OT_export(ResultOperator, JobOperator[Path]):
-    bl_idname = "texloom.export"
-    bl_label = "Export Maps"
-    bl_description = "Save the result's maps to a folder, for Blender, glTF, Unreal or Unity"
+class ExportOperator(ResultOperator, JobOperator[ExportedFiles]):
     bl_options = set()
 
     directory: Annotated[
@@ -38,8 +36,43 @@ class TEXLOOM_OT_export(ResultOperator, JobOperator[Path]):
             items=enum_items({name: preset.help for name, preset in PRESETS.items()}),
         ),
     ]
+    overwrite: Annotated[
+        bool,
+        BoolProperty(
+            description="Replace files that exist. A click asks first", default=True, options={"HIDDEN", "SKIP_SAVE"}
+        ),
+    ]
+
+    def request(self, context: Context, staging: Staging) -> Request[ExportedFiles]:
+        material = self.chosen_material(context)
+        if not self.directory:
+            raise TexloomError("Export needs a folder. Give its path as `directory`.")
+        if stored_in(material).is_endless():
+            raise TexloomError(f"'{material.name}' is a shader and has no maps. Grow its sample, and export that.")
+        folder = Path(bpy.path.abspath(self.directory)).absolute()
+        return ExportMaps(staging.material(material), folder, self.preset.lower(), _constants(material), self.overwrite)
+
+    def finish(self, context: Context, results: list[ExportedFiles]) -> None:
+        written, in_the_way = results[0].written, results[0].in_the_way
+        if written:
+            self.report({"INFO"}, f"Wrote {_names(written)} to '{written[0].parent}'.")
+        elif self.clicked:
+            arguments = {"material": self.material, "directory": self.directory, "preset": self.preset}
+            bpy.ops.texloom.export_over("INVOKE_DEFAULT", files=_names(in_the_way), **arguments)  # type: ignore[attr-defined]
+        else:
+            raise TexloomError(
+                f"'{in_the_way[0].parent}' already has {_names(in_the_way)}, so nothing was written. "
+                "Pick another folder, or give overwrite=True."
+            )
+
+
+class TEXLOOM_OT_export(ExportOperator):
+    bl_idname = "texloom.export"
+    bl_label = "Export Maps"
+    bl_description = "Save the result's maps to a folder, for Blender, glTF, Unreal or Unity"
 
     def invoke(self, context: Context, event: Event) -> OperatorReturn:
+        self.clicked, self.overwrite = True, self.overwrite and is_given(self, "overwrite")
         with suppress(TexloomError):  # The file browser has no active image.
             self.material = self.chosen_material(context).name
         required(context.window_manager).fileselect_add(self)
@@ -48,17 +81,23 @@ class TEXLOOM_OT_export(ResultOperator, JobOperator[Path]):
     def draw(self, context: Context) -> None:
         required(self.layout).prop(self, "preset")
 
-    def request(self, context: Context, staging: Staging) -> Request[Path]:
-        material = self.chosen_material(context)
-        if not self.directory:
-            raise TexloomError("Export needs a folder. Give its path as `directory`.")
-        if stored_in(material).is_endless():
-            raise TexloomError(f"'{material.name}' is a shader and has no maps. Grow its sample, and export that.")
-        folder = Path(bpy.path.abspath(self.directory)).absolute()
-        return ExportMaps(staging.material(material), folder, self.preset.lower(), _constants(material))
 
-    def finish(self, context: Context, results: list[Path]) -> None:
-        self.report({"INFO"}, f"Wrote {', '.join(file.name for file in results)} to '{results[0].parent}'.")
+@with_properties()
+class TEXLOOM_OT_export_over(ExportOperator):
+    bl_idname = "texloom.export_over"
+    bl_label = "Replace Files?"
+    bl_description = "Ask whether to replace the files that are in the way, and then export"
+    bl_options = {"INTERNAL"}
+
+    files: Annotated[str, StringProperty(description="The names of the files that are in the way")]
+
+    def invoke(self, context: Context, event: Event) -> OperatorReturn:
+        manager, message = required(context.window_manager), f"The folder already has {self.files}."
+        return manager.invoke_confirm(self, event, message=message, confirm_text="Replace", icon="WARNING")
+
+
+def _names(files: Sequence[Path]) -> str:
+    return ", ".join(file.name for file in files)
 
 
 def _constants(material: Material) -> dict[str, float]:

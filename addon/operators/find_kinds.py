@@ -19,7 +19,8 @@ from .base import ImmediateOperator, JobOperator
 class KindsOperator(JobOperator[FoundKinds]):
     """Works on the settings of Grow's panel, from a script too."""
 
-    with_layout = False
+    def needs_layout(self, context: Context) -> bool:
+        return False
 
     def request(self, context: Context, staging: Staging) -> Request[FoundKinds]:
         panel_settings(context).grow.method = "COMPOSITE"
@@ -30,7 +31,7 @@ class KindsOperator(JobOperator[FoundKinds]):
         self._shares_are_stale = kinds_in(required(context.scene)).origin not in ("", self._origin)
         dropped = ("layout", "shares") if self._shares_are_stale else ("layout",)
         options = {name: value for name, value in recipe.options.items() if name not in dropped}
-        return FindKinds(staging.recipe(replace(recipe, options=options)), self.with_layout)
+        return FindKinds(staging.recipe(replace(recipe, options=options)), self.needs_layout(context))
 
     def finish(self, context: Context, results: list[FoundKinds]) -> None:
         if self._shares_are_stale:

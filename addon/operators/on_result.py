@@ -36,14 +36,18 @@ class ResultOperator(Operator):
             return material
         raise TexloomError("No material is active. Select an object that has one, or give its name.")
 
+    def editable_material(self, context: Context) -> Material:
+        material = self.chosen_material(context)
+        if not material.is_editable:
+            raise TexloomError(f"'{material.name}' is linked from another file. Make it local first.")
+        return material
+
 
 class InPlaceOperator(ResultOperator, JobOperator[ResultT]):
     """Changes a result once its job is done. Until then it keeps only the result's id."""
 
     def pin_material(self, context: Context) -> Material:
-        material = self.chosen_material(context)
-        if not material.is_editable:
-            raise TexloomError(f"'{material.name}' is linked from another file. Make it local first.")
+        material = self.editable_material(context)
         self._material_uid, self._material_name = material.session_uid, material.name
         return material
 

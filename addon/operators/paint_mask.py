@@ -3,7 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from bpy.props import EnumProperty
-from bpy.types import Context, Image
+from bpy.types import Context
 
 from ...engine.core.option_types import Factor
 from ...engine.core.tool import Tool
@@ -12,12 +12,12 @@ from ...engine.tools.blend import BLEND
 from ...engine.tools.grow import GROW
 from ...engine.tools.mend import MEND
 from ..data.brush import WHITE, open_for_painting
-from ..data.canvases import MASK_BACKDROP, black_canvas, canvas_over
+from ..data.canvases import MASK_BACKDROP, black_canvas, canvas_over, painted_image
 from ..props.declaring import enum_items, with_properties
 from ..props.recipes import main_references
-from ..props.references import datablock, reference_to
+from ..props.references import keep_in_file, reference_to
 from ..props.settings import panel_settings
-from ..props.slots import fill_slots, references_in
+from ..props.slots import fill_slots, more_slots, references_in
 from .base import ImmediateOperator
 
 
@@ -57,10 +57,12 @@ class TEXLOOM_OT_paint(ImmediateOperator):
         settings, sources = panel_settings(context).of(mask.tool), main_references(context, mask.tool)
         is_factor = isinstance(mask.tool.options.declarations()[option].type, Factor)
         painted = references_in(settings, option)
-        canvas = datablock(painted[0]) if painted else None
-        if not isinstance(canvas, Image):
+        canvas = painted_image(painted)
+        if canvas is None:
             canvas = black_canvas("Blend factor") if is_factor else canvas_over(sources, option, 0, mask.backdrop)
-            fill_slots(settings, option, [reference_to(canvas)])
+            keep_in_file(canvas)
+            others = [] if more_slots(settings, option) is None else painted
+            fill_slots(settings, option, [*others, reference_to(canvas)])
         if sources:  # From now on the mask is the open image, so the slot must stop following that.
             fill_slots(settings, mask.tool.inputs[0].name, sources)
         if is_factor:

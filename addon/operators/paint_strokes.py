@@ -10,7 +10,7 @@ from ..data.brush import open_for_painting
 from ..data.canvases import canvas_over
 from ..props.declaring import SKIP_SAVE, enum_items, with_properties
 from ..props.recipes import main_references
-from ..props.references import datablock, reference_to
+from ..props.references import datablock, keep_in_file, reference_to
 from ..props.settings import panel_settings
 from ..props.slots import fill_slots, references_in
 from .base import ImmediateOperator
@@ -38,6 +38,7 @@ class TEXLOOM_OT_paint_region(ImmediateOperator):
         if not isinstance(canvas, Image):
             sources = main_references(context, AUGMENT)
             canvas = canvas_over(sources, "strokes", _DARKEST, _LIGHTEST)
+            keep_in_file(canvas)
             # From now on the canvas is the active image, so the slot must stop following that.
             fill_slots(settings, "image", sources)
             fill_slots(settings, "strokes", [*strokes, reference_to(canvas)])

@@ -1,6 +1,5 @@
 """Painting over a part of a result, and having that part made anew."""
 
-from dataclasses import replace
 from typing import Annotated
 
 from bpy.props import IntProperty, StringProperty
@@ -8,13 +7,13 @@ from bpy.types import Context, Material
 
 from ...engine.core.errors import TexloomError
 from ...engine.core.limits import MAX_SEED
-from ...engine.core.recipe import Recipe
-from ...engine.tools.mend import MEND
-from ...engine.worker.handover import MadeMaps, MakeMaps, Request
+from ...engine.worker.handover import RedoneRegion, RedoRegion, RegionEdit, Request
 from ..data.brush import WHITE, open_for_painting
 from ..data.canvases import MASK_BACKDROP, canvas_over
-from ..data.materials import replace_maps
+from ..data.materials import apply_edit
+from ..data.packing import checksum
 from ..data.staging import Staging
+from ..data.strokes import pack_strokes
 from ..props.declaring import SKIP_SAVE, with_properties
 from ..props.options import source_help
 from ..props.references import reference_to
@@ -29,7 +28,7 @@ class TEXLOOM_OT_paint_redo(ResultOperator, ImmediateOperator):
     bl_description = "Paint white over the part of the result that Redo Region will replace"
 
     def act(self, context: Context) -> None:
-        material = self.chosen_material(context)
+        material = self.editable_material(context)
         _require_maps(material)
         stored = stored_in(material)
         stored.region = stored.region or canvas_over([reference_to(material)], "region", 0, MASK_BACKDROP)
@@ -37,7 +36,7 @@ class TEXLOOM_OT_paint_redo(ResultOperator, ImmediateOperator):
 
 
 @with_properties()
-class TEXLOOM_OT_redo_region(InPlaceOperator[MadeMaps]):
+class TEXLOOM_OT_redo_region(InPlaceOperator[RedoneRegion]):
     bl_idname = "texloom.redo_region"
     bl_label = "Redo Region"
     bl_description = "Replace the painted part of the result in all of its maps, and leave the rest exactly as it is"
@@ -52,25 +51,30 @@ class TEXLOOM_OT_redo_region(InPlaceOperator[MadeMaps]):
         int, IntProperty(description="Which variation to make. By default, a new one each time", options=SKIP_SAVE)
     ]
 
-    def request(self, context: Context, staging: Staging) -> Request[MadeMaps]:
+    def request(self, context: Context, staging: Staging) -> Request[RedoneRegion]:
         material = self.pin_material(context)
         _require_maps(material)
         stored = stored_in(material)
-        hole = self.mask or (stored.region and reference_to(stored.region))
-        if not hole:
+        mask = self.mask or (stored.region and reference_to(stored.region))
+        if not mask:
             raise TexloomError("No region is painted. Press Paint Region first, and paint white over what to redo.")
-        seed = self.seed if is_given(self, "seed") else stored.redone % MAX_SEED
-        options = {"hole": hole, "transparency": "keep", "seed": seed}
-        return MakeMaps(staging.recipe(Recipe(MEND.name, {"source": [reference_to(material)]}, options)))
+        self._seed = self.seed if is_given(self, "seed") else stored.redone % MAX_SEED
+        self._started_from = _checksums(material)
+        maps = {role: staging.file(image) for role, image in stored.images().items()}
+        return RedoRegion(maps, RegionEdit(staging.source(mask), self._seed))
 
-    def finish(self, context: Context, results: list[MadeMaps]) -> None:
-        material, (made,) = self.pinned_material(), results
-        stored = stored_in(material)
-        maps = {role: file for role, file in made.maps.items() if role in stored.maps}
-        replace_maps(material, replace(made, maps=maps, notes=stored.notes.splitlines(), source_notes=()))
-        stored.redone += 1
+    def finish(self, context: Context, results: list[RedoneRegion]) -> None:
+        pack_strokes()
+        material = self.pinned_material()
+        if _checksums(material) != self._started_from:
+            raise TexloomError(f"'{material.name}' changed while Texloom worked, and is left so. Redo it again.")
+        apply_edit(material, results[0], self._seed)
+
+
+def _checksums(material: Material) -> dict[str, str]:
+    return {role: checksum(image) for role, image in stored_in(material).images().items()}
 
 
 def _require_maps(material: Material) -> None:
-    if not stored_in(material).maps:
+    if not stored_in(material).images():
         raise TexloomError(f"'{material.name}' has no images of Texloom's to redo. Use Mend with a hole instead.")

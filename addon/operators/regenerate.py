@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import Annotated
 
 from bpy.props import BoolProperty, IntProperty, IntVectorProperty
-from bpy.types import Context, Material
+from bpy.types import Context, Material, OperatorProperties
 
 from ...engine.core.errors import TexloomError
 from ...engine.core.recipe import Recipe
 from ...engine.tools.endless import ENDLESS
-from ...engine.worker.handover import EndlessFiles, MadeMaps, MakeMaps, PrepareEndless, Request
+from ...engine.worker.handover import EndlessFiles, MadeMaps, MakeMaps, PrepareEndless, RegionEdit, Request
 from ..data.endless_material import refill_endless_material
-from ..data.materials import replace_maps
+from ..data.materials import forget_edits, replace_result
 from ..data.staging import Staging
 from ..props.declaring import SKIP_SAVE, with_properties
 from ..props.options import USUAL_SIZE
@@ -29,7 +29,7 @@ _FIXED_OPTIONS = ("count", "atlas", "mapping", "udim")  # The nodes were laid ou
 class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
     bl_idname = "texloom.regenerate"
     bl_label = "Regenerate"
-    bl_description = "Make the result again in place, and keep your changes to its nodes"
+    bl_description = "Make the result again in place, and keep your changes to its nodes and the regions you redid"
 
     size: Annotated[
         Sequence[int],
@@ -39,11 +39,21 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
     use_panel: Annotated[
         bool, BoolProperty(description="Take the options from the panel, and not from the recipe", options=SKIP_SAVE)
     ]
+    afresh: Annotated[bool, BoolProperty(description="Drop the regions that were redone", options=SKIP_SAVE)]
+
+    @classmethod
+    def description(cls, context: Context | None, properties: OperatorProperties | None) -> str:
+        is_afresh = getattr(properties, "afresh", False)
+        return "Make the result again in place, without the regions you redid" if is_afresh else cls.bl_description
 
     def request(self, context: Context, staging: Staging) -> Request[MadeMaps | EndlessFiles]:
-        self._made_by = pinned(self._changed(context, recall(self.pin_material(context))))
+        material = self.pin_material(context)
+        self._made_by = pinned(self._changed(context, recall(material)))
         staged = staging.recipe(self._made_by.recipe)
-        return PrepareEndless(staged) if staged.recipe.tool == ENDLESS.name else MakeMaps(staged)
+        if staged.recipe.tool == ENDLESS.name:
+            return PrepareEndless(staged)
+        edits = [] if self.afresh else stored_in(material).edits
+        return MakeMaps(staged, [RegionEdit(staging.image(edit.mask), edit.seed) for edit in edits if edit.mask])
 
     def finish(self, context: Context, results: list[MadeMaps | EndlessFiles]) -> None:
         material, recipe, made = self.pinned_material(), self._made_by.recipe, results[0]
@@ -51,7 +61,10 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
             refill_endless_material(material, made, recipe.options)
         else:
             _require_same_roles(material, made, recipe)
-            replace_maps(material, made)
+            if painted := replace_result(material, made):
+                self.report({"WARNING"}, f"'{material.name}' had been retouched. That is kept as '{painted.name}'.")
+            if self.afresh:
+                forget_edits(material)
         remember(material, self._made_by)
         self.report({"INFO"}, f"Made '{material.name}' again.")
 

@@ -82,8 +82,10 @@ class ToolOperator(JobOperator[ResultT]):
         first = materials[0]
         if self.target and not assign(first, self.target):
             self.report({"WARNING"}, f"The object is gone, so '{first.name}' was not assigned.")
-        if self.clicked and isinstance(context.space_data, SpaceImageEditor) and stored_in(first).maps:
-            context.space_data.image = stored_in(first).maps[0].image
+        if isinstance(space := context.space_data, SpaceImageEditor) and stored_in(first).maps:
+            space.image = stored_in(first).maps[0].image
+            if space.ui_mode == "PAINT":  # The next stroke is meant for the mask, and not for the result.
+                space.ui_mode = "VIEW"
 
 
 class MapsOperator(ToolOperator[MadeMaps]):

@@ -32,6 +32,13 @@ class TEXLOOM_OT_save_model(JobOperator[Path]):
         required(context.window_manager).fileselect_add(self)
         return {"RUNNING_MODAL"}
 
+    def check(self, context: Context) -> bool:
+        """Add the suffix in the file browser, so that it warns of the file that would really be replaced."""
+        typed = self.filepath
+        if bpy.path.basename(typed):
+            self.filepath = bpy.path.ensure_ext(typed, MODEL_SUFFIX)
+        return self.filepath != typed
+
     def request(self, context: Context, staging: Staging) -> Request[Path]:
         path = Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), MODEL_SUFFIX)).absolute()
         return SaveModel(staging.recipe(recipe_to_inspect(context)), path)

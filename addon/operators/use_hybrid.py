@@ -5,8 +5,6 @@ from typing import Annotated
 from bpy.props import StringProperty
 from bpy.types import Context
 
-from ..context import active_material
-from ..data.materials import all_hybrids
 from ..data.objects import active_slot, assign
 from ..props.declaring import with_properties
 from ..props.settings import panel_settings
@@ -29,8 +27,6 @@ class TEXLOOM_OT_use_hybrid(ImmediateOperator):
         return active_slot(context) is not None
 
     def act(self, context: Context) -> None:
-        material, before = material_named(self.material), active_material(context)
+        material = material_named(self.material)
         assign(material, required(active_slot(context)))
-        if before and before in all_hybrids():
-            before.use_fake_user = True  # It stays on offer.
         panel_settings(context).result = material

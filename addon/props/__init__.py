@@ -1,16 +1,17 @@
 """What a .blend file keeps: settings, recipes and references to sources."""
 
-from bpy.types import Material, Scene
+from bpy.types import Image, Material, Scene
 
-from ..stubs import PointerProperty
+from ..stubs import PointerProperty, StringProperty
 from .kinds import TexloomKind, TexloomKinds
-from .result import TexloomLink, TexloomResult
+from .result import TexloomEdit, TexloomLink, TexloomResult
 from .settings import TOOL_SETTINGS, TexloomSettings
 from .slots import TexloomMainSlot, TexloomSlot
 from .strengths import strengths_property
 
 CLASSES: tuple[type, ...] = (
     TexloomLink,
+    TexloomEdit,
     TexloomResult,
     TexloomMainSlot,
     TexloomSlot,
@@ -21,6 +22,7 @@ CLASSES: tuple[type, ...] = (
 )
 _ON_DATABLOCKS = (
     (Material, "texloom", PointerProperty(type=TexloomResult)),
+    (Image, "texloom_checksum", StringProperty(description="The checksum of the file that Texloom made")),
     (Scene, "texloom", PointerProperty(type=TexloomSettings)),
     (Scene, "texloom_kinds", PointerProperty(type=TexloomKinds, description="The kinds of Grow's sample")),
     (Scene, "texloom_strengths", strengths_property()),

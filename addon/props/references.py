@@ -46,6 +46,20 @@ def datablock(reference: str) -> Image | Material | None:
     return bpy.data.materials.get(reference) or bpy.data.images.get(reference)
 
 
+def keep_in_file(block: Image | Material) -> None:
+    """Blender does not save what nothing uses."""
+    if block.is_editable:
+        block.use_fake_user = True
+
+
+def keep_if_unused(blocks: Iterable[Image | Material | None]) -> None:
+    """For sources that Texloom has just let go of. An image that has a file of its own can be opened again."""
+    for block in blocks:
+        is_on_disk = isinstance(block, Image) and block.source != "GENERATED" and not block.packed_file
+        if block and not block.users and not is_on_disk:
+            keep_in_file(block)
+
+
 def by_uid(blocks: Iterable[DatablockT], uid: int | None) -> DatablockT | None:
     """A `session_uid` holds through undo and renaming, which a Python reference and a name do not."""
     return next((block for block in blocks if block.session_uid == uid), None)

@@ -18,7 +18,7 @@ from ...engine.core.errors import TexloomError
 from ...engine.core.recipe import Recipe
 from ..context import active_source
 from .declaring import PropertyList, with_properties
-from .references import PinnedRecipe, reference_to, with_references
+from .references import PinnedRecipe, keep_if_unused, reference_to, with_references
 
 
 @with_properties()
@@ -29,6 +29,14 @@ class TexloomLink(PropertyGroup):
     material: Annotated[
         Material | None, PointerProperty(type=Material, description="The material that this entry stands for")
     ]
+
+
+@with_properties()
+class TexloomEdit(PropertyGroup):
+    """One press of Redo Region, which Regenerate repeats."""
+
+    mask: Annotated[Image | None, PointerProperty(type=Image, description="A copy of the mask, as it was then")]
+    seed: Annotated[int, IntProperty(description="The variation that was made")]
 
 
 @with_properties()
@@ -50,11 +58,17 @@ class TexloomResult(PropertyGroup):
         Image | None, PointerProperty(type=Image, description="The painted mask of what Redo Region replaces")
     ]
     redone: Annotated[int, IntProperty(description="How often a region was redone, which seeds the next time")]
+    edits: Annotated[
+        PropertyList[TexloomEdit], CollectionProperty(type=TexloomEdit, description="The redone regions, oldest first")
+    ]
     notes: Annotated[str, StringProperty(description="What was read and what was picked, one note on each line")]
 
     def images(self) -> dict[str, Image]:
         """By role, without those that the user has deleted."""
         return {entry.name: entry.image for entry in self.maps if entry.image}
+
+    def source_blocks(self) -> list[Image | Material | None]:
+        return [link.image or link.material for link in self.sources]
 
     def is_endless(self) -> bool:
         return bool(self.recipe) and not self.maps
@@ -67,6 +81,7 @@ def stored_in(material: Material) -> TexloomResult:
 def remember(material: Material, made_by: PinnedRecipe) -> None:
     stored = stored_in(material)
     stored.recipe = made_by.recipe.to_text()
+    held = stored.source_blocks()
     stored.sources.clear()
     for reference in made_by.uids:
         link, source = stored.sources.add(), made_by.source(reference)
@@ -75,6 +90,7 @@ def remember(material: Material, made_by: PinnedRecipe) -> None:
             link.image = source
         else:
             link.material = source
+    keep_if_unused(held)
 
 
 def recall(material: Material) -> Recipe:

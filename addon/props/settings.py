@@ -1,5 +1,6 @@
 """The panel's settings, which each scene keeps. Those of a tool are generated from its declaration."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 from bpy.types import Context, Material, PropertyGroup, Scene
@@ -14,7 +15,7 @@ from ..stubs import BoolProperty, EnumProperty, FloatProperty, PointerProperty, 
 from .declaring import Definition, enum_items, label_of, with_properties
 from .options import NORMALS, has_auto, holds_pictures, option_property
 from .references import PANEL_TOOLS, attribute_names
-from .slots import SourceSlot, slot_properties
+from .slots import SourceSlot, slot_properties, slots_of
 
 TOOL_ITEMS = enum_items({name: tool.summary for name, tool in PANEL_TOOLS.items()})
 _FACTOR_MODES = {
@@ -35,7 +36,6 @@ class GrowProperties(ToolProperties):
     window: int
     window_auto: bool
     shares: str
-    layout: SourceSlot
     own_layout: bool
 
 
@@ -109,6 +109,14 @@ class TexloomSettings(PropertyGroup):
 
 def settings_in(scene: Scene) -> TexloomSettings:
     return scene.texloom  # type: ignore[attr-defined]
+
+
+def all_slots(scene: Scene) -> Iterator[SourceSlot]:
+    for tool in PANEL_TOOLS.values():
+        settings = settings_in(scene).of(tool)
+        for name in (*(wanted.name for wanted in tool.inputs), *tool.options.declarations()):
+            if isinstance(getattr(settings, name), SourceSlot):
+                yield from slots_of(settings, name)
 
 
 def panel_settings(context: Context) -> TexloomSettings:

@@ -7,7 +7,7 @@ from bpy.types import Image, Material, PropertyGroup
 
 from ..stubs import CollectionProperty, EnumProperty, PointerProperty, StringProperty
 from .declaring import PATH_OPTIONS, Definition, PropertyList, with_properties
-from .references import datablock, reference_to
+from .references import datablock, keep_if_unused, reference_to
 
 _ACTIVE_HELP = "The image that is open in this editor, or the active material"
 _IMAGE_HELP = "An image in this file"
@@ -81,7 +81,9 @@ def references_in(settings: PropertyGroup, name: str, active: Sequence[str] = ()
 
 
 def fill_slots(settings: PropertyGroup, name: str, references: Sequence[str]) -> None:
+    """What only these slots held stays in the file."""
     first, more = slots_of(settings, name)[0], more_slots(settings, name)
+    held = [block for slot in slots_of(settings, name) for block in (slot.image, slot.material)]
     first.image, first.material, first.path = None, None, ""
     if references:
         first.fill(references[0])
@@ -89,3 +91,4 @@ def fill_slots(settings: PropertyGroup, name: str, references: Sequence[str]) ->
         more.clear()
         for reference in references[1:]:
             more.add().fill(reference)
+    keep_if_unused(held)

@@ -90,6 +90,19 @@ def endless_group(name: str, images: EndlessImages, is_box: bool) -> ShaderNodeT
     return tree
 
 
+def is_endless_group(tree: NodeTree) -> bool:
+    """Texloom 0.1 left no mark on its groups, so they are known by their sockets."""
+    names = {getattr(item, "name", "") for item in required(tree.interface).items_tree}
+    return names >= {"Vector", *map(label_of, GROUP_OPTIONS)}
+
+
+def endless_groups_in(tree: NodeTree | None) -> set[NodeTree]:
+    """At any depth."""
+    used = {node.node_tree for node in (tree.nodes if tree else ()) if isinstance(node, ShaderNodeGroup)}
+    ours: set[NodeTree] = {group for group in used if group and is_endless_group(group)}
+    return ours.union(*map(endless_groups_in, ours))
+
+
 def is_box_group(tree: NodeTree) -> bool:
     return any(isinstance(node, ShaderNodeTexCoord) for node in tree.nodes)
 

@@ -4,6 +4,7 @@ from bpy.types import Context, UILayout
 
 from ...engine.core.errors import TexloomError
 from ..operators.copy_python import TEXLOOM_OT_copy_python
+from ..operators.delete_result import TEXLOOM_OT_delete_result
 from ..operators.export import TEXLOOM_OT_export
 from ..operators.load_settings import TEXLOOM_OT_load_settings
 from ..operators.mark_asset import TEXLOOM_OT_mark_asset
@@ -27,10 +28,13 @@ def draw_result(layout: UILayout, context: Context) -> None:
     except TexloomError as error:
         paragraph(column, context, str(error), "ERROR")
     else:
-        row = column.row(align=True)
-        button(row, TEXLOOM_OT_regenerate, icon="FILE_REFRESH").use_panel = recipe.tool == current_tool(context).name
+        row, use_panel = column.row(align=True), recipe.tool == current_tool(context).name
+        button(row, TEXLOOM_OT_regenerate, icon="FILE_REFRESH").use_panel = use_panel
         button(row, TEXLOOM_OT_load_settings, "", "IMPORT")
         button(row, TEXLOOM_OT_copy_python, "", "COPYDOWN")
+        if stored.edits:
+            afresh = button(column, TEXLOOM_OT_regenerate, "Start Afresh", "LOOP_BACK")
+            afresh.use_panel, afresh.afresh = use_panel, True
     if stored.maps:
         row = column.row(align=True)
         button(row, TEXLOOM_OT_paint_redo, "Paint", "BRUSH_DATA")
@@ -39,3 +43,4 @@ def draw_result(layout: UILayout, context: Context) -> None:
     if stored.maps:
         button(row, TEXLOOM_OT_export, "Export", "EXPORT")
     button(row, TEXLOOM_OT_mark_asset, "Asset", "ASSET_MANAGER")
+    button(row, TEXLOOM_OT_delete_result, "", "TRASH")

@@ -11,6 +11,7 @@ from ...engine.tools.hybrid import HYBRID
 from ..data.sources import missing_source
 from ..operators.base import ModalJob
 from ..operators.cancel import TEXLOOM_OT_cancel
+from ..operators.copy_log import TEXLOOM_OT_copy_log
 from ..operators.edit_slots import TEXLOOM_OT_edit_slots
 from ..operators.paint_mask import PAINTABLE_MASKS, TEXLOOM_OT_paint
 from ..operators.run_tool import operator_name
@@ -19,6 +20,7 @@ from ..props.options import has_auto, holds_pictures
 from ..props.recipes import active_references, shown_options
 from ..props.settings import ToolProperties, current_tool, panel_settings
 from ..props.slots import more_slots, slots_of
+from ..worker_client import WorkerProcess
 from .augment_extras import draw_augment_extras
 from .grow_extras import draw_grow_extras
 from .hybrid_extras import draw_hybrid_extras
@@ -39,6 +41,8 @@ def draw_tool(layout: UILayout, context: Context) -> None:
         _draw_slots(layout, panel.of(tool), wanted.name, wanted.label, active)
     _draw_options(layout, tool, panel.of(tool), advanced=False)
     _draw_run_button(layout, context, tool)
+    if WorkerProcess.has_failed:
+        button(layout, TEXLOOM_OT_copy_log, icon="COPYDOWN")
     if draw_extras := _EXTRAS.get(tool.name):
         draw_extras(layout, context)
 
@@ -46,6 +50,7 @@ def draw_tool(layout: UILayout, context: Context) -> None:
 def draw_advanced(layout: UILayout, context: Context) -> None:
     panel, tool = panel_settings(context), current_tool(context)
     _draw_options(layout, tool, panel.of(tool), advanced=True).prop(panel, "assign")
+    button(layout, TEXLOOM_OT_copy_log, icon="COPYDOWN")
 
 
 def _draw_run_button(layout: UILayout, context: Context, tool: Tool) -> None:

@@ -1,6 +1,6 @@
 """Writing a material by a preset."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +10,15 @@ from ..imaging.normals import flipped_green
 from .encoding import stored_depth
 from .naming import Part
 from .presets import PRESETS
-from .writing import file_stem, write_files, write_result
+from .writing import file_stem, files_of_result
 
 
-def export(
-    material: Material, folder: Path, preset: str, constants: Mapping[str, float], protected: Iterable[Path]
-) -> list[Path]:
-    """`constants` stand in for the maps that a packed file needs and the material lacks."""
+def files_to_export(
+    material: Material, folder: Path, preset: str, constants: Mapping[str, float]
+) -> dict[Path, tuple[Material, str, bool]]:
+    """For `write_files`. `constants` stand in for the maps that a packed file needs and the material lacks."""
     if not PRESETS[preset].files:
-        return write_result(material, folder, protected=protected)
+        return files_of_result(material, folder)
     prefix, files = PRESETS[preset].prefix, {}
     placed = {part.role for parts in PRESETS[preset].files.values() for part in parts} | (
         {"alpha"} if "color" in material else set()
@@ -32,7 +32,7 @@ def export(
             with_alpha = role == "color" and "alpha" in image
             suffix = ".exr" if stored_depth(image, role, with_alpha) == 32 else ".png"
             files[folder / f"{prefix}{file_stem(material)}_{ending}{suffix}"] = image, role, with_alpha
-    return write_files(files, protected)
+    return files
 
 
 def _single(material: Material, part: Part) -> tuple[Material, str]:

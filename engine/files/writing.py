@@ -41,10 +41,13 @@ def output_path(path: object) -> Path:
 def write_result(material: Material, path: Path, tag: str = "", protected: Iterable[Path] = ()) -> list[Path]:
     """`write`, with a `tag` after the name, and refusing to replace any `protected` file."""
     check_destination(path, protected := list(protected))
+    return write_files(files_of_result(material, path, tag), protected)
+
+
+def files_of_result(material: Material, path: Path, tag: str = "") -> dict[Path, tuple[Material, str, bool]]:
     targets = _targets(material, path, tag)
     apart = "alpha" in targets
-    files = {file: (material, role, _takes_alpha(material, role) and not apart) for role, file in targets.items()}
-    return write_files(files, protected)
+    return {file: (material, role, _takes_alpha(material, role) and not apart) for role, file in targets.items()}
 
 
 def write_files(files: Mapping[Path, tuple[Material, str, bool]], protected: Iterable[Path]) -> list[Path]:

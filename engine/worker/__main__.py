@@ -1,12 +1,16 @@
-"""The worker's loop. Its one argument is the folder that holds the job folders."""
+"""The worker's loop. Its arguments are the folder that holds the job folders, and then folders of DLLs."""
 
+import faulthandler
 import os
 import queue
 import shutil
 import signal
 import sys
 import threading
+import traceback
 from pathlib import Path
+
+from .faults import START_FAILURE_FILE, explain
 
 
 def listen(root: Path, waiting: "queue.Queue[Path]") -> None:
@@ -24,10 +28,20 @@ def listen(root: Path, waiting: "queue.Queue[Path]") -> None:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in Blender's terminal is for Blender.
+    faulthandler.enable()  # A crash in compiled code then leaves its place in the log.
+    root, *dll_folders = map(Path, sys.argv[1:])
     waiting: queue.Queue[Path] = queue.Queue()
-    threading.Thread(target=listen, args=(Path(sys.argv[1]), waiting), daemon=True).start()
-    from .running_job import RunningJob
-    from .tasks import perform
+    threading.Thread(target=listen, args=(root, waiting), daemon=True).start()
+    try:
+        if sys.platform == "win32":
+            for folder in dll_folders:
+                os.add_dll_directory(str(folder))
+        from .running_job import RunningJob
+        from .tasks import perform
+    except Exception as error:
+        traceback.print_exc()
+        (root / START_FAILURE_FILE).write_text(explain(error), encoding="utf-8", errors="replace")
+        os._exit(1)
 
     while True:
         RunningJob(waiting.get(), others_wait=lambda: not waiting.empty()).run(perform)

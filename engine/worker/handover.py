@@ -36,6 +36,8 @@ class ImageFile:
     alpha_mode: str
     is_copy: bool
     """It was written for this job, so its path and date say nothing of its content."""
+    is_packed_by_us: bool = False
+    """Blender may then have added an opaque alpha, and kept a PNG's word that alpha is straight in an EXR."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,14 @@ class StagedRecipe:
     """For each reference in the recipe."""
 
 
+@dataclass(frozen=True)
+class RegionEdit:
+    """A part of a result that is made anew from the rest."""
+
+    mask: StagedSource
+    seed: int
+
+
 # Results. A map is a PNG, or a `.npy` file if it is float. A thumbnail is RGBA floats with the bottom row first.
 
 
@@ -100,6 +110,20 @@ class MadeMaps:
     """Which file was read as which map."""
     more_tiles: list[UdimTile] = field(default_factory=list)
     """If there are any, `maps` is the first tile."""
+
+
+@dataclass(frozen=True)
+class RedoneRegion:
+    maps: Mapping[str, Path]
+    mask: Path
+    """As it was read, to be kept: the user may go on painting, or delete its file."""
+
+
+@dataclass(frozen=True)
+class ExportedFiles:
+    written: Sequence[Path] = ()
+    in_the_way: Sequence[Path] = ()
+    """If there are any, nothing was written."""
 
 
 @dataclass(frozen=True)
@@ -161,6 +185,14 @@ class Request(Generic[ResultT_co]):
 @dataclass(frozen=True)
 class MakeMaps(Request[MadeMaps]):
     staged: StagedRecipe
+    edits: Sequence[RegionEdit] = ()
+
+
+@dataclass(frozen=True)
+class RedoRegion(Request[RedoneRegion]):
+    maps: Mapping[str, ImageFile]
+    """By role."""
+    edit: RegionEdit
 
 
 @dataclass(frozen=True)
@@ -192,12 +224,13 @@ class SaveModel(Request[Path]):
 
 
 @dataclass(frozen=True)
-class ExportMaps(Request[Path]):
+class ExportMaps(Request[ExportedFiles]):
     source: MaterialSource
     folder: Path
     preset: str
     constants: Mapping[str, float]
     """By role, for a packed file that needs a map which the material lacks."""
+    overwrite: bool
 
 
 @dataclass(frozen=True)
@@ -212,6 +245,8 @@ class Status(Generic[ResultT]):
     results: list[ResultT] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str = ""
+    is_logged: bool = False
+    """The error is no mistake of the user's, and the log has its details."""
     finished: bool = False
 
 

@@ -17,6 +17,7 @@ from ..core.material import Array, Material
 from ..core.progress import Progress
 from ..files.encoding import stored_depth, stored_pixels
 from ..files.png import write_png
+from .faults import explain
 from .handover import REQUEST_FILE, STATUS_FILE, ResultT, Status, read_message, write_message
 
 _REPORT_SECONDS = 0.05  # Shorter moves the bar and cancels sooner, and writes the status more often.
@@ -36,17 +37,11 @@ class RunningJob(Generic[ResultT]):
             warnings.simplefilter("always", TexloomWarning)
             try:
                 perform(self, read_message(self._folder / REQUEST_FILE))
-            except TexloomError as error:
-                self._status.error = str(error)
-            except MemoryError:
-                self._status.error = "The memory ran out. Choose a smaller size, or close other programs."
-            except OSError as error:
-                self._status.error = f"Cannot use the temporary folder: {error.strerror}. Free some space on its disk."
             except Exception as error:
-                traceback.print_exc()
-                self._status.error = (
-                    f"Texloom failed with {error!r}. Please report this, with Blender's console output."
-                )
+                self._status.error = explain(error)
+                if not (isinstance(error, TexloomError) or self._is_cancelled()):
+                    traceback.print_exc()
+                    self._status.is_logged = True
         self._status.warnings = list(dict.fromkeys(str(w.message) for w in caught if w.category is TexloomWarning))
         self._status.finished = True
         with suppress(OSError):

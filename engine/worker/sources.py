@@ -10,7 +10,7 @@ from typing import assert_never
 import numpy as np
 
 from ..core.errors import TexloomError
-from ..core.material import Material
+from ..core.material import Array, Material
 from ..core.option_types import Opener
 from ..core.tool import Input
 from ..files.assembly import raw_data
@@ -36,10 +36,10 @@ def open_source(source: StagedSource) -> Material:
 
 def picture_opener(staged: StagedRecipe) -> Opener:
     """Opens the references among a recipe's options."""
-    return lambda reference, data: _open_option(staged.sources[reference], data)
+    return lambda reference, data: open_option(staged.sources[reference], data)
 
 
-def _open_option(source: StagedSource, data: bool) -> Material:
+def open_option(source: StagedSource, data: bool) -> Material:
     if isinstance(source, PathSource):
         return open_picture(source.path, data)
     if isinstance(source, ImageSource) and data:
@@ -80,10 +80,17 @@ def _decode(files: Mapping[str, ImageFile], label: str) -> Decoded:
         image = of_pixels(np.load(file.path)) if file.path.suffix == ".npy" else decode(str(file.path))
     except TexloomError as error:
         raise TexloomError(str(error).replace(str(file.path), label) if file.is_copy else str(error)) from None
-    if file.alpha_mode == "NONE" and image.pixels.shape[2] in (2, 4):
+    has_alpha = image.pixels.shape[2] in (2, 4)
+    if has_alpha and (file.alpha_mode == "NONE" or (file.is_packed_by_us and _is_opaque(image.pixels))):
         return replace(image, pixels=image.pixels[..., :-1], premultiplied=False)
+    if has_alpha and file.is_packed_by_us and file.alpha_mode == "PREMUL":
+        return replace(image, premultiplied=True)
     # Our own float results are channel packed: Blender stores them as EXR, but with straight alpha.
     return replace(image, premultiplied=False) if file.alpha_mode == "CHANNEL_PACKED" else image
+
+
+def _is_opaque(pixels: Array) -> bool:
+    return bool((pixels[..., -1] == (np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1)).all())
 
 
 def _stamp(source: StagedSource) -> object:
@@ -101,7 +108,7 @@ def _stamp(source: StagedSource) -> object:
 
 
 def _image_stamp(file: ImageFile) -> object:
-    return file.alpha_mode, _digest(file.path) if file.is_copy else _dates_and_sizes(file.path)
+    return file.alpha_mode, file.is_packed_by_us, _digest(file.path) if file.is_copy else _dates_and_sizes(file.path)
 
 
 def _digest(file: Path) -> str:

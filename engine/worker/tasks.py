@@ -1,16 +1,17 @@
 """What the worker does for each request."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, cycle
-from pathlib import Path
 from typing import Any
 
 from ..core.material import Material, main_role, with_maps
 from ..core.options import Options
 from ..core.tool import Tool
 from ..files.encoding import stored_pixels
-from ..files.exporting import export
+from ..files.exporting import files_to_export
+from ..files.writing import write_files
 from ..imaging.resample import analysed_shape, resized
 from ..tools import TOOLS
 from ..tools.endless import ENDLESS
@@ -21,6 +22,7 @@ from .handover import (
     FIRST_TILE,
     CompareWindows,
     EndlessFiles,
+    ExportedFiles,
     ExportMaps,
     FindKinds,
     HistogramTable,
@@ -28,12 +30,14 @@ from .handover import (
     MakeMaps,
     MakeThumbnails,
     PrepareEndless,
+    RedoRegion,
     SaveModel,
     SeedThumbnail,
     StagedRecipe,
     UdimTile,
     WarmUp,
 )
+from .region_edits import redo_region, with_edits
 from .running_job import RunningJob
 from .sources import open_source, open_staged_input, picture_opener
 from .thumbnails import icon_pixels
@@ -46,6 +50,8 @@ def perform(job: RunningJob[Any], request: object) -> None:
     match request:
         case MakeMaps():
             make_maps(job, request)
+        case RedoRegion():
+            redo_region(job, request)
         case MakeThumbnails():
             make_thumbnails(job, request)
         case PrepareEndless():
@@ -71,7 +77,8 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
     sources = list(chain(*inputs.values()))
     udim_tiles = options.udim_offsets if isinstance(options, GrowOptions) else None
     tiles = cycle(udim_tiles or [FIRST_TILE])
-    for result in tool.run(inputs, options, job.progress.part(0.02, 0.97)):
+    made_at = 0.6 if request.edits else 0.97
+    for result in tool.run(inputs, options, job.progress.part(0.02, made_at)):
         if (tile := next(tiles)) == FIRST_TILE:
             made = MadeMaps(
                 name=result.name,
@@ -82,6 +89,7 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
                 notes=result.notes,
                 source_notes=_source_notes(sources),
             )
+            made = with_edits(job, made, request.edits, job.progress.part(made_at, 0.97))
             job.publish(made)
         else:
             made.more_tiles.append(UdimTile(tile, job.save_maps(result)))
@@ -114,10 +122,11 @@ def prepare_endless(job: RunningJob[EndlessFiles], request: PrepareEndless) -> N
     job.publish(EndlessFiles(sample.name, lookups, tables, solid, _source_notes([sample])))
 
 
-def export_maps(job: RunningJob[Path], request: ExportMaps) -> None:
+def export_maps(job: RunningJob[ExportedFiles], request: ExportMaps) -> None:
+    files = files_to_export(open_source(request.source), request.folder, request.preset, request.constants)
+    in_the_way = [] if request.overwrite else [file for file in files if os.path.lexists(file)]
     protected = [file.path for file in request.source.files.values()]
-    for file in export(open_source(request.source), request.folder, request.preset, request.constants, protected):
-        job.publish(file)
+    job.publish(ExportedFiles(in_the_way=in_the_way) if in_the_way else ExportedFiles(write_files(files, protected)))
 
 
 def _opened(tool: Tool, staged: StagedRecipe) -> tuple[dict[str, list[Material]], Options]:

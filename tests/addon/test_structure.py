@@ -7,7 +7,19 @@ from importlib.util import resolve_name
 
 from project import ROOT
 
-LAYERS = ["stubs", "context", "worker_client", "warm_up", "props", "shader", "data", "operators", "ui", "__init__"]
+LAYERS = [
+    "stubs",
+    "context",
+    "worker_log",
+    "worker_client",
+    "warm_up",
+    "props",
+    "shader",
+    "data",
+    "operators",
+    "ui",
+    "__init__",
+]
 
 
 def modules():

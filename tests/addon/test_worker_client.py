@@ -1,5 +1,3 @@
-import os
-import signal
 import site
 import sys
 import time
@@ -13,6 +11,7 @@ from made_up import grain, map_set
 import texloom
 from extension.addon import worker_client
 from extension.addon.worker_client import JobHandle, WorkerProcess
+from extension.addon.worker_log import bug_report, log_file
 from extension.engine.worker.handover import WarmUp
 
 
@@ -26,7 +25,7 @@ def is_running(process):
 def test_a_dead_worker_is_reported_and_the_next_job_works():
     job = JobHandle()
     folder = WorkerProcess.current.folder
-    os.kill(WorkerProcess.current.process.pid, signal.SIGKILL)
+    WorkerProcess.current.process.kill()
     job.submit(WarmUp())
     with pytest.raises(Exception, match="worker process stopped"):
         job.wait()
@@ -81,3 +80,37 @@ def test_the_zip_for_another_python_names_the_right_one(tmp_path, monkeypatch):
     image_of(grain())
     with pytest.raises(RuntimeError, match=f"install the zip .* 'cp3{sys.version_info.minor}'"):
         bpy.ops.texloom.mend(source="sample")
+
+
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [
+        ("raise ImportError('replaced')", r"could not load OpenCV \(replaced\).*install Texloom again"),
+        ("import os; print('replaced'); os._exit(7)", "stopped with the code 7"),
+    ],
+)
+def test_a_worker_that_cannot_start_says_why_and_keeps_its_log(tmp_path, monkeypatch, statement, message):
+    (tmp_path / "cv2.py").write_text(statement)
+    worker_client.stop()
+    log_file().unlink(missing_ok=True)
+    image_of(grain())
+    with monkeypatch.context() as patch:
+        patch.syspath_prepend(tmp_path)
+        with pytest.raises(RuntimeError, match=message) as caught:
+            grow(source="sample")
+    assert "memory" not in str(caught.value) and str(log_file()) in str(caught.value)
+    assert grow(source="sample") == {"FINISHED"}
+    assert "replaced" in bug_report() and bpy.app.version_string in bug_report()
+    assert bpy.ops.texloom.copy_log() == {"FINISHED"}
+
+
+def test_a_python_that_cannot_be_run_is_named(tmp_path, monkeypatch):
+    worker_client.stop()
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "python"))
+    image_of(grain())
+    with pytest.raises(RuntimeError, match="could not start Blender's Python"):
+        grow(source="sample")
+
+
+def test_blenders_own_openimageio_is_on_the_workers_path():
+    assert (worker_client._bundled_modules() / "OpenImageIO").is_dir()

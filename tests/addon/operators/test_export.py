@@ -53,3 +53,14 @@ def test_an_asset_keeps_its_preview(grown, tmp_path):
     assert result().asset_data
     shown = np.reshape(result().preview.image_pixels_float, (-1, 4))
     assert np.allclose(shown[:, :3].mean(axis=0), grown["color"].mean(axis=(0, 1)), atol=0.02)
+
+
+@pytest.mark.parametrize("preset", ["BLENDER", "UNREAL"])
+def test_a_file_in_the_way_is_named_and_nothing_is_written_until_it_may_be_replaced(grown, tmp_path, preset):
+    (folder := tmp_path / "out").mkdir()
+    (theirs := folder / f"{NAMES[preset][-1]}.png").write_text("theirs")
+    with pytest.raises(RuntimeError, match=f"already has {theirs.name}"):
+        bpy.ops.texloom.export(directory=str(folder), preset=preset, overwrite=False)
+    assert (list(folder.iterdir()), theirs.read_text()) == ([theirs], "theirs")
+    bpy.ops.texloom.export(directory=str(folder), preset=preset)
+    assert Image.open(theirs).size == (64, 64)

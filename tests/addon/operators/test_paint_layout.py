@@ -1,7 +1,7 @@
 import bpy
 import numpy as np
 import pytest
-from in_blender import image_of, maps, pixels_of
+from in_blender import image_of, maps, paint_on, pixels_of
 from made_up import mosaic, regions
 
 SAMPLE = mosaic(regions(2, 128))
@@ -66,3 +66,15 @@ def test_a_stray_colour_is_named(settings):
     image_of(np.full((32, 32, 3), (1.0, 0.0, 1.0)), "scribble")
     with pytest.raises(RuntimeError, match="#FF00FF"):
         grown(layout="scribble")
+
+
+def test_a_second_press_goes_on_with_the_painting(settings):
+    bpy.ops.texloom.paint_layout()
+    canvas = settings.layout.image
+    painted = paint_on(canvas)
+    bpy.ops.texloom.paint_layout()
+    assert settings.layout.image == canvas
+    settings.layout.image = None
+    bpy.ops.texloom.paint_layout()
+    assert settings.layout.image != canvas
+    assert canvas.users and np.array_equal(pixels_of(canvas), painted)
