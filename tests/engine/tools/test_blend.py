@@ -219,3 +219,14 @@ def test_any_input_gives_a_finite_result(shape, channels, scales, factor, island
     assert result.shape == shape
     assert all(np.isfinite(values).all() for values in result.values())
     assert 0 <= result["mask"].min() <= result["mask"].max() <= 1
+
+
+def test_coefficients_of_both_sides_mix_unless_they_are_kept_apart():
+    a, b = grain(192, 192, 1, seed=1, sigma=0.8), grain(192, 192, 1, seed=2, sigma=0.8)
+
+    def trace_of_b_where_a_won(separation):
+        result = texloom.blend(a, b, factor=0.5, separation=separation)
+        return correlation(result["color"][result["mask"] == 0], b[result["mask"] == 0])
+
+    assert trace_of_b_where_a_won(0) > 0.5
+    assert trace_of_b_where_a_won(1) < 0.15

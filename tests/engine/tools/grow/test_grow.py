@@ -128,3 +128,16 @@ def test_progress_rises_to_one_and_can_cancel(method):
 def test_mistakes_name_their_cause_and_cure(arguments, message):
     with pytest.raises(texloom.TexloomError, match=message):
         texloom.grow(grain(), **arguments)
+
+
+def test_tone_is_levelled_where_patches_meet():
+    """No two rows of this sample have the same tone, and patches that go round a torus must meet unlike ones."""
+    sample = 0.05 * grain(128, 128, 1, sigma=2) + np.linspace(0.2, 0.8, 128, dtype=np.float32)[:, None, None]
+    steps = np.abs(np.diff(texloom.grow(sample, size=384, method="patches")["color"], axis=0))
+    assert np.percentile(steps, 99) < 0.045
+
+
+def test_seams_run_where_patches_agree():
+    spots = ndimage.binary_dilation((np.random.default_rng(0).random((192, 192)) < 0.002), iterations=5)
+    result = texloom.grow(spots.astype(np.float32), size=384, method="patches")["color"]
+    assert np.mean((result > 0.1) & (result < 0.9)) < 0.04  # A seam that cuts a spot is feathered to grey.

@@ -197,3 +197,12 @@ def test_odd_input_gives_a_result_within_the_samples_range(shape, size, gain, ki
     result = texloom.grow(sample, size=size, kinds=kinds, fill=fill, tile=tile, reach=3)
     assert result.size == size
     assert all(sample[role].min() <= result[role].min() <= result[role].max() <= sample[role].max() for role in sample)
+
+
+def test_kinds_that_fade_into_each_other_follow_the_layout_too():
+    """These are filled by steered patches, where kinds that meet abruptly are grown apart."""
+    moss = grain(192, 192, 1, seed=3, sigma=7)
+    sample, painted = moss + 0.1 * grain(192, 192), regions(2, 192, seed=7)
+    labels = LABEL_COLOURS[(moss[..., 0] > 0.5).astype(int)]
+    result = texloom.grow(sample, labels=labels, layout=LABEL_COLOURS[painted])["color"]
+    assert np.mean((result.mean(axis=2) > 0.55) == painted) > 0.9

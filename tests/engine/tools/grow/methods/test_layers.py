@@ -214,3 +214,12 @@ def test_any_sample_gives_a_finite_result(shapes, gain, options):
     result = texloom.grow([grain(*shape) * gain for shape in shapes], method="layers", **options)
     assert result.size == options["size"]
     assert all(np.isfinite(values).all() for values in result.values())
+
+
+def test_tiles_take_contents_that_match_their_neighbours():
+    """Waves that are joined out of step leave steps far steeper than their own."""
+    y, x = np.indices((160, 160))
+    sample = 0.5 + 0.3 * np.sin((y + x) / 5)
+    result = texloom.grow(sample, method="layers", window=2, size=320, turbulence=0, stretch=0, tile="none")["color"]
+    steep = np.abs(np.diff(result, axis=0)) > 1.5 * np.abs(np.diff(sample, axis=0)).max()
+    assert steep.mean() < 0.017
