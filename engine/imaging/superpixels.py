@@ -53,7 +53,7 @@ def superpixels(
 def _jittered_centres(features: Array, spacing: float, wrap: Wrap, random: np.random.Generator) -> Array:
     """A grid of (y, x, features). A wrapping axis has two cells at least, so that no region meets itself."""
     shape = features.shape[:2]
-    cells = [min(n, max(1 + wraps, round(n / spacing))) for n, wraps in zip(shape, wrap, strict=True)]
+    cells = [min(n, max(2 if wraps else 1, round(n / spacing))) for n, wraps in zip(shape, wrap, strict=True)]
     grid = np.indices(cells).transpose(1, 2, 0) + 0.5 + random.uniform(-_JITTER, _JITTER, (*cells, 2))
     places = grid * np.divide(shape, cells)
     rows, columns = np.moveaxis(places.astype(int), 2, 0)

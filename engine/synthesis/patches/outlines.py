@@ -151,7 +151,7 @@ def _superpixels(
     edges, rounds = (np.zeros_like(noise), 2) if rules.edges is None else (resized(rules.edges, (rows, columns)), 4)
     labels = superpixels(edges, noise, _GUIDE_SHARE, spacing, _COMPACTNESS, wrap, random, rounds)
     if rules.edges is None:  # so that patches lie across the edges of a torus, and do not end near them
-        labels = np.roll(labels, [int(spacing / 2) * wraps for wraps in wrap], (0, 1))
+        labels = np.roll(labels, [int(spacing / 2) if wraps else 0 for wraps in wrap], (0, 1))
     return labels, rules.overlap * spacing
 
 
@@ -174,7 +174,7 @@ def _strips(
     course = np.floor((np.arange(lines) + 0.5) / lines * courses + 0.5)
     strip = (course * strips / courses + 1e-6).astype(int) % (strips if wrap[across] else strips + 2)
     piece = ((np.arange(units) + 0.5) / units * pieces + random.random(strips + 2)[strip, None]).astype(int)
-    labels = strip[:, None] * (pieces + 1) + piece % (pieces + (not wrap[1 - across]))
+    labels = strip[:, None] * (pieces + 1) + piece % (pieces if wrap[1 - across] else pieces + 1)
     return labels.T if across else labels
 
 
@@ -190,7 +190,8 @@ def _fitted(
     excess = 2 * (np.full(2, radius) if turning else halves) - room
     excess = np.where(wrap, np.maximum(excess, high - low + 2 * pad - canvas), excess)
     if excess.max() > 0 and pixels.shape[1] > 1:
-        axis = int(np.argmax((high - low) * (1 + 99 * (excess > 0) * (high - low > 1))))
+        lengths = high - low
+        axis = int(np.argmax(np.where((excess > 0) & (lengths > 1), 100 * lengths, lengths)))
         for half in (pixels[axis] + 0.5 < centre[axis], pixels[axis] + 0.5 >= centre[axis]):
             yield from _fitted(pixels[:, half] % np.array(canvas)[:, None], canvas, wrap, margin, room, turning)
         return

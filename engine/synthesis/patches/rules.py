@@ -111,4 +111,4 @@ class PatchRules:
             angles = random.uniform(0, math.tau, count)
         else:
             angles = random.integers(0, _TURNS[self.rotation], count) * (math.tau / _TURNS[self.rotation])
-        return angles, 1.0 - 2 * random.integers(0, 1 + self.mirror, count)
+        return angles, 1.0 - 2 * random.integers(0, 2 if self.mirror else 1, count)

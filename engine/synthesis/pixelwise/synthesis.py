@@ -11,7 +11,7 @@ from ...imaging.compiled import inlined, kernel
 from ...imaging.parallel import by_rows
 from .stack import COMPONENTS, VALUES, Grid, Level, project
 
-# Diagonal neighbours come first, so that no two pixels that touch change at once.
+# The pixels of one subpass never touch, so they can all change at once.
 _SUBPASSES = ((0, 0), (1, 1), (0, 1), (1, 0))
 _WELCOME_WEIGHT = 0.2  # A pixel inside a whole piece is left alone, unless its weight is below this.
 

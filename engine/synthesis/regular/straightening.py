@@ -18,6 +18,7 @@ from ..sheet import Sheet, stacked
 
 _MOST_TILT = np.radians(8)  # More levels a more careless photo, and also a pattern that is meant to slant.
 _SHEAR_COST = 12  # A leaning joint shows far more than a slightly longer brick.
+_SHRINKING_COST = 31  # A sample that shrinks leaves a border to be made anew. More stretches it further instead.
 _MOST_SHARPENING = 0.15  # More restores more grain, and rings along joints.
 # The directions in which a lattice's units may form rows.
 _ROWS = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, -1), (1, -2), (2, 1), (1, 2)])
@@ -45,7 +46,7 @@ def fitted_waves(waves: Array, shape: tuple[int, int], wrap: Wrap, trimming: boo
     candidates = np.array(list(product(*choices))).reshape(-1, *waves.shape) / shape
     strains = np.linalg.pinv(level) @ (candidates - level)
     stretches = np.diagonal(strains, axis1=1, axis2=2)
-    costs = (stretches**2 * (1 + 30 * trimming * (stretches > 0))).sum(axis=1)
+    costs = (stretches**2 * np.where(stretches > 0, _SHRINKING_COST if trimming else 1, 1)).sum(axis=1)
     best = np.argmin(costs + _SHEAR_COST * (strains[:, 0, 1] ** 2 + strains[:, 1, 0] ** 2))
     return candidates[best] if np.abs(strains[best]).max() <= MOST_STRETCH else None
 

@@ -9,13 +9,12 @@ import numpy as np
 from ...core.material import Array
 from ...imaging.components import subsampled
 from ...imaging.pyramid import collapsed, gaussian_pyramid, laplacian_pyramid
-from .factor import undecided
+from .factor import TABLED_FACTORS, table_index, undecided
 from .pair import FLAT, Pair
 
 _LEVELS = 2  # The finest, which are corrected. More would change the tone of whole patches.
 _STAINED_LEVELS = 4  # More lowers a border's step more crisply, and stains further from it.
 _BINS = 12  # Of the factor. More follow it more closely, with fewer pixels to measure each gain on.
-_TABLE = np.linspace(0, 1, 256)
 _ALLOWANCE = 1.02  # Where borders are too strong, a little excess keeps them crisper.
 _LEAST_DETAIL = 0.7  # the share of the wanted energy that details keep, when borders compete for it
 
@@ -38,7 +37,7 @@ def fine_contrast_change(brightness: Array, mask: Array, pair: Pair, factor: Arr
 def _correction(bands: list[Array], stains: list[Array], step: float, pair: Pair, factor: Array) -> tuple[Array, Array]:
     """Uses up the pyramids of the brightness and of the mask, because Blend's memory peaks here."""
     for level, t in enumerate(gaussian_pyramid(factor, _STAINED_LEVELS - 1, pair.wrap)):
-        index = (t * 255 + 0.5).astype(np.uint8)
+        index = table_index(t)
         if level < _LEVELS:
             borders = stains[level] * step
             bands[level] -= borders
@@ -79,5 +78,5 @@ def _gains(*images: Array) -> tuple[Array, Array]:
     # The detail gain g solves g²·detail + 2g·border_gain·shared + border_gain²·border = wanted.
     half = border_gain * shared / detail
     detail_gain = np.sqrt(np.maximum(half**2 + (wanted - border_gain**2 * border) / detail, 0)) - half
-    first, second = (np.interp(_TABLE, centres, gain).astype(np.float32) for gain in (detail_gain, border_gain))
+    first, second = (np.interp(TABLED_FACTORS, centres, gain).astype(np.float32) for gain in (detail_gain, border_gain))
     return first.clip(0.4, 1.5), second

@@ -7,6 +7,8 @@ from ...imaging.masks import mask_values
 from ...imaging.randomness import smooth_noise, stream
 from .options import BlendOptions
 
+TABLED_FACTORS = np.linspace(0, 1, 256)
+"""What depends on the factor alone is worked out for these, and then looked up by a byte."""
 _NOISE_PATCHES = 5  # Along the result's mean side. More gives a finer mottle, and less a few large areas.
 _NOISE_SLOPE = 0.45  # leaves about an eighth of the area to each side alone
 
@@ -28,6 +30,10 @@ def factor_map(options: BlendOptions, shape: tuple[int, int], seed: int) -> Arra
     if factor == "radial":
         return np.minimum(2 * np.hypot(down - 0.5, across - 0.5), 1)
     return across if factor == "horizontal" else down
+
+
+def table_index(factor: Array) -> Array:
+    return (factor * 255 + 0.5).astype(np.uint8)
 
 
 def undecided(factor: Array, within: float = 0.06) -> Array:

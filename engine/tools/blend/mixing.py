@@ -12,20 +12,20 @@ from ...imaging.components import subsampled
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import collapsed, gaussian_pyramid
 from ...imaging.smooth_maximum import smooth_maximum
+from .factor import TABLED_FACTORS, table_index
 from .pair import FLAT, Bands, Pair
 
 _SMOOTHNESS = 4.0  # k, for coefficients of unit contrast. More comes nearer to a hard maximum, and boosts less.
 _SAMPLES = 4096  # Coefficients that a level's gain is measured on. More are steadier, and take longer.
 # The factors at which it is measured. It is smooth, so more would add only time.
 _KNOTS = np.linspace(0, 1, 17, dtype=np.float32)
-_TABLE = np.linspace(0, 1, 256)
 
 
 @dataclass(frozen=True)
 class Mix:
     pair: Pair
     factors: list[Array]
-    """The factor at each level, as an index into a table of 256."""
+    """The factor at each level, as its `table_index`."""
     weights: list[Array]
     """What the winner of each coefficient is multiplied by. It is negative where A wins."""
 
@@ -54,8 +54,8 @@ class Mix:
         guides = self.pair.a.bands, self.pair.b.bands
         u, v, first, second = (_sample(side, level) for side in (*guides, a, b))
         reached = np.sqrt(np.square(_weighted(first, second, _weights(u, v, _KNOTS[:, None]))).mean(axis=1))
-        wanted = (1 - _TABLE) * a.contrasts[level] + _TABLE * b.contrasts[level]
-        return (wanted / np.maximum(np.interp(_TABLE, _KNOTS, reached), 0.3)).astype(np.float32)
+        wanted = (1 - TABLED_FACTORS) * a.contrasts[level] + TABLED_FACTORS * b.contrasts[level]
+        return (wanted / np.maximum(np.interp(TABLED_FACTORS, _KNOTS, reached), 0.3)).astype(np.float32)
 
 
 def mix_coefficients(pair: Pair, factor: Array) -> Mix:
@@ -71,7 +71,7 @@ def mix_coefficients(pair: Pair, factor: Array) -> Mix:
         by_rows(decide_rows, weights.shape)
         return weights
 
-    indices = [(each * 255 + 0.5).astype(np.uint8) for each in factors]
+    indices = [table_index(each) for each in factors]
     return Mix(pair, indices, [decide(level) for level in range(pair.levels)])
 
 

@@ -47,9 +47,8 @@ def _cross(parents: int, traits: Array, lead: int, amount: float, random: np.ran
 
 def _child(rules: list[CorrectionRules], cross: Array, amount: float, random: np.random.Generator) -> Array:
     """Upsample, jitter and correct. Siblings vary the cross smoothly, and alike on the left and right."""
-    mutations = random.standard_normal((len(cross), 3, 2), np.float32)[..., [0, 1, 0]] * np.float32(
-        3 * min(amount, 0.5)
-    )
+    outer_and_middle = random.standard_normal((len(cross), 3, 2), np.float32) * np.float32(3 * min(amount, 0.5))
+    mutations = outer_and_middle[..., [0, 1, 0]]
     biases = cross + _stretched(mutations, cross.shape[1:])
     jittered = [_biased(rule, biases) for rule in rules[:_JITTERED_LEVELS]]
     places = _favourites(jittered[0])

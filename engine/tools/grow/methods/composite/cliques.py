@@ -77,7 +77,7 @@ class Scene:
         tails = labels * (side * binning.bins) + values * binning.stride + binning.origin
         heads = labels * binning.bins + values
         for axis, wraps in enumerate(self.wrap):
-            margins = [(reach * (axis == each),) * 2 for each in range(2)]
+            margins = [(reach, reach) if each == axis else (0, 0) for each in range(2)]
             void = self.kinds * binning.bins
             heads = np.pad(heads, margins, "wrap") if wraps else np.pad(heads, margins, constant_values=void)
         counts = np.zeros((len(offsets), side * side * binning.bins), np.int32)

@@ -35,7 +35,7 @@ class NodeLattice:
         (left, top), (height, width) = options.offset or (0, 0), options.shape
         lengths = np.array(options.shape) * options.shrink
         wraps = np.array(options.wrap) & (not options.offset)
-        down, across = (2 * np.ceil(lengths / (2 * step)).astype(int) * wraps).tolist()
+        down, across = np.where(wraps, 2 * np.ceil(lengths / (2 * step)).astype(int), 0).tolist()
         steps = np.where(wraps, lengths / np.maximum([down, across], 1), step)
         return cls(
             (range(top, top + height), range(left, left + width)),
