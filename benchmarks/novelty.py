@@ -8,7 +8,7 @@ from scipy import ndimage
 
 # Steps of each channel that count as one colour. More follow a bolder recolouring, but leave few pixels to each.
 _LEVELS = 16
-_VISIBLE = 0.1  # a difference in any channel that is plain to see
+_VISIBLE = 0.1  # A difference in any channel. Less would count shading, and more would miss a pale feature.
 _REGISTRATION_SIGMAS = 4, 1  # px: the wider blur finds a distant pose, and the narrower one refines it
 _PATCH = 12  # px at half size: about an eye, or a stripe with its surroundings
 _FLAT = 0.02  # a patch with less contrast is background, which any parent matches

@@ -19,7 +19,7 @@ PLATFORMS = {
 # For each Python: the first Blender on it, the first one past it, and the numpy that those ship.
 PYTHONS = {"3.11": ("4.5.0", "5.1.0", "1.26.4"), "3.13": ("5.1.0", None, "2.3.4")}
 # OpenCV 5 needs numpy 2. Blender has its own OpenImageIO.
-LIBRARIES = ["scipy", "scikit-image==0.26.*", "numba==0.68.*", "opencv-python-headless==4.11.0.86"]
+LIBRARIES = ["scipy", "scikit-image==0.26.*", "numba==0.68.*", "opencv-python-headless==4.11.0.86", "pillow"]
 
 
 def this_platform() -> str:

@@ -21,7 +21,7 @@ from ..samples import SampleSet, rgb
 from .growing import MOST_REPEAT, MOST_SEAM, SCORED_SIDE, TIMED_SIDE, gmic_time, is_regular, new_seed_seconds, unseen
 
 _PEERS = {"Texturize": texturize, "G'MIC": gmic}
-_LEVEL = 0.005  # a gap in `texture` that counts as a draw
+_LEVEL = 0.005  # A gap in `texture` that counts as a draw. A narrower one would turn on the seed.
 _PATTERNS = "brick", "tile", "herringbone"  # words in the names of the samples whose periods must be kept
 _CROP = 123  # px cut off a result so that it no longer tiles: a period of no sample
 _WALLS = {(72,): 32, (48, 90): 36, (40, 60, 80, 100): 40}  # the lengths of the bricks, and the height of a course

@@ -16,8 +16,8 @@ from ..costs import seconds
 from ..figures import Figure
 from ..samples import SampleSet
 
-_JOBS, _SIDE = 50, 512
-_ROUNDS = 2
+_JOBS, _SIDE = 50, 512  # Larger jobs would hide what the batch adds to each, and fewer would time its start.
+_ROUNDS = 2  # More are steadier, and each takes about a minute.
 
 
 def speed(samples: SampleSet) -> Iterator[Figure]:

@@ -16,7 +16,7 @@ from ..scores import contrast
 _SIDE = 2048
 _PARTNER = 7  # Each texture is paired with the one so many places on, which is mostly of another sort.
 _FACTORS = 0.05, 0.25, 0.5, 0.75, 0.95
-_PLAIN_LEVELS = 6
+_PLAIN_LEVELS = 6  # More would add next to nothing to the time: each has a quarter of the pixels of the last.
 
 
 def quality(samples: SampleSet) -> Iterator[Figure]:

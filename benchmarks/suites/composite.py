@@ -17,9 +17,9 @@ from ..figures import Figure
 from ..samples import SampleSet, rgb, squares
 from .growing import SCORED_SIDE, TIMED_SIDE, gmic_time, unseen
 
-_MOSAICS, _MOST_KINDS = 24, 4
-_LEAST_RIGHT = 0.92
-_MOST_TEXTURE = {"patches": 0.06, "gibbs": 0.15}
+_MOSAICS, _MOST_KINDS = 24, 4  # More mosaics steady the mean and take longer. More kinds leave each too little room.
+_LEAST_RIGHT = 0.92  # the target for the share of pixels
+_MOST_TEXTURE = {"patches": 0.06, "gibbs": 0.15}  # the target for each fill
 _FOREIGN = 0.03  # A colour this far from all of the sample's is confetti.
 _EVERY = 37  # Only every so many pixels are looked up. A prime, so that they fall in all columns.
 _MODELLED_SIDE = 256  # of the corner on which models are compared: a larger one takes minutes

@@ -11,7 +11,9 @@ from ..peers import gmic_seconds
 from ..samples import rgb
 from ..scores import repeat
 
+# Larger results show more repeats and hide more of the start-up, but the peers take minutes over them.
 SCORED_SIDE, TIMED_SIDE = 1024, 2048
+# The targets. A lower limit catches fainter seams and repeats, and more of those that come by chance.
 MOST_SEAM, MOST_REPEAT = 1.25, 0.2
 _names = itertools.count()
 

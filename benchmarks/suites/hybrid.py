@@ -15,9 +15,11 @@ from ..novelty import misfit, novelty, sharpness
 from ..samples import SampleSet, images_in, rgb
 from .growing import SCORED_SIDE, gmic_time, unseen
 
-_COUNT = 16
+_COUNT = 16  # so many are steered away from each other
 _SIDE, _LARGE = 256, 1024
-LEAST_NEW = 0.01  # of the pixels: a feature of 26 px square in 256 px
+# Of the pixels: a feature of 26 px square in 256 px. Less would pass the residue of a moved copy, and more would fail
+# a hybrid that takes only one small trait from a second parent.
+LEAST_NEW = 0.01
 
 
 def quality(samples: SampleSet) -> Iterator[Figure]:

@@ -19,7 +19,8 @@ from ..samples import SampleSet
 Call = Callable[[int], Callable[[], object]]
 """Prepares a tool's inputs for a side, and gives the call that is left to make."""
 
-_MORE_PIXELS, _MOST_GROWTH = 10, 12
+_MORE_PIXELS, _MOST_GROWTH = 10, 12  # The target is linear growth, with a fifth to spare.
+# Larger sides would show less of the fixed costs, and take minutes each.
 _SIDE, _HYBRID_SIDE, _WARM_UP_SIDE = 1024, 256, 128
 _JOBS, _SETTLED = 200, 50  # By then the caches are full.
 

@@ -20,9 +20,24 @@ def reglazed(image):
     return np.where(image[..., :1] > 1.5 * image[..., 2:], image[..., ::-1], image)
 
 
+def speckled(image):
+    """One pixel in a thousand, here and there, takes any colour."""
+    random = np.random.default_rng(0)
+    return np.where(random.random((256, 256, 1)) < 0.001, random.random(image.shape, np.float32), image)
+
+
+def spotted(image):
+    """The same share of the pixels, all in one place."""
+    image = image.copy()
+    image[140:148, 120:128] = (0.1, 0.9, 0.9)
+    return image
+
+
 COPIES = {
     "itself": PARENT,
     "dimmed": 0.98 * PARENT,
+    "speckled": speckled(PARENT),
+    "spotted": spotted(PARENT),
     "much darker": 0.6 * PARENT,
     "channels swapped": PARENT[..., ::-1],
     "inverted": 1 - PARENT,
