@@ -49,9 +49,9 @@ def kept_result(peer: Peer, source: Path, side: int, folder: Path) -> Path:
     result = folder / f"{source.stem}-{peer.__name__}-{side}-{digest}.png"
     if not result.exists():
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder) as unfinished:
-            peer(source, Path(unfinished, result.name), side, side)
-            Path(unfinished, result.name).replace(result)
+        (unfinished := result.with_suffix(".part.png")).unlink(missing_ok=True)
+        peer(source, unfinished, side, side)
+        unfinished.replace(result)
     return result
 
 
