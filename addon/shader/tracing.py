@@ -20,7 +20,8 @@ from bpy.types import (
     ShaderNodeTexImage,
 )
 
-from ...engine.files.naming import Part, lone_part
+from ...engine.files.naming import lone_part
+from ...engine.files.vocabulary import Part
 from ..props.result import stored_in
 from ..stubs import inputs_of, required, socket_value
 

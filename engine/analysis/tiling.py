@@ -9,25 +9,38 @@ from ..imaging.resample import resized
 _NEAR_LINES = 8  # On each side of the edge. More are likelier to hold a large step that excuses a seam.
 _BLOCK = 4  # A larger one averages out more grain, and takes real changes of tone for the usual step.
 _TOLERANCE = 1.3  # JPEG blocks end at the edge, which makes the step there a little larger in an image that tiles.
+# In a smooth data map the edges of JPEG blocks are the largest steps, so it is compared with more of those.
+_DATA_LINES = 17
 
 
-def wrap_of(picture: Material | Array) -> Wrap:
-    """The axes along which the step across the edge is no larger than the steps near it."""
+def wrap_of(picture: Material | Array, near: int = _NEAR_LINES) -> Wrap:
+    """The axes along which the step across the edge is no larger than those in the `near` lines on each side of it.
+
+    A material is judged by its main map.
+    """
     image = picture[main_role(picture)] if isinstance(picture, Material) else picture
-    return _wraps(image), _wraps(image.swapaxes(0, 1))
+    return _wraps(image, near), _wraps(image.swapaxes(0, 1), near)
 
 
-def _wraps(lines: Array) -> bool:
+def wrap_of_every_map(material: Material) -> Wrap:
+    others = (wrap_of(values, _DATA_LINES) for role, values in material.items() if role != main_role(material))
+    down, across = map(all, zip(wrap_of(material), *others, strict=True))
+    return down, across
+
+
+def _wraps(lines: Array, near: int) -> bool:
     """Grain hides a step in tone from single pixels, so blocks of them are compared too."""
-    blocks = min(_BLOCK, len(lines) // (2 * _NEAR_LINES), lines.shape[1] // _NEAR_LINES)
+    blocks = min(_BLOCK, len(lines) // (2 * near), lines.shape[1] // near)
     if blocks < 2:
-        return _is_smooth_across(lines)
-    edge = np.concatenate([lines[: blocks * _NEAR_LINES], lines[-blocks * _NEAR_LINES :]])
-    return _is_smooth_across(lines) and _is_smooth_across(resized(edge, (2 * _NEAR_LINES, lines.shape[1] // blocks)))
+        return _is_smooth_across(lines, near)
+    edge = np.concatenate([lines[: blocks * near], lines[-blocks * near :]])
+    return _is_smooth_across(lines, near) and _is_smooth_across(
+        resized(edge, (2 * near, lines.shape[1] // blocks)), near
+    )
 
 
-def _is_smooth_across(lines: Array) -> bool:
-    near = min(_NEAR_LINES, len(lines) // 2)
+def _is_smooth_across(lines: Array, near: int) -> bool:
+    near = min(near, len(lines) // 2)
     if near < 2:
         return False
     steps = np.abs(np.diff(np.concatenate([lines[-near:], lines[:near]]), axis=0)).reshape(2 * near - 1, -1).mean(1)

@@ -1,19 +1,21 @@
 """Putting a material together from decoded images, whether they came from a folder or from a node tree."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ..core.errors import TexloomError
+from ..core.errors import TexloomError, warn
 from ..core.limits import require_memory
 from ..core.material import COLOUR_ROLES, Array, Depth, Material
-from ..imaging.normals import flipped_green, is_directx, looks_like_normals
+from ..imaging.normals import flipped_green, is_directx, lacks_z, with_z
 from ..imaging.resample import filled, resized
 from ..imaging.srgb import from_linear
-from .colour import in_srgb, straightened
-from .decoding import Decoded
-from .naming import Part
+from .decoding import Decoded, scaled
+from .profiles import in_srgb
+from .recognising import has_x_in_alpha
+from .vocabulary import ALPHA, Part
 
 
 def assembled(parts: Sequence[Part], images: Mapping[str, Decoded], name: str) -> Material:
@@ -22,14 +24,12 @@ def assembled(parts: Sequence[Part], images: Mapping[str, Decoded], name: str) -
     depths: dict[str, Depth] = {}
     notes = []
     for part in parts:
-        image = straightened(images[part.file]) if part.role in COLOUR_ROLES else images[part.file]
-        if part.role == "color" and part.channel is None and not part.opaque and _has_transparency(image.pixels):
-            maps.setdefault("alpha", _scaled(image.pixels[..., -1:]))
+        image = _straightened(images[part.file]) if part.role in COLOUR_ROLES else images[part.file]
+        if part.role == "color" and part.channel is None and not part.opaque and _has_transparency(image, part.file):
+            maps.setdefault("alpha", scaled(image.pixels[..., -1:]))
             depths.setdefault("alpha", image.depth)
-        maps[part.role], depths[part.role] = _values(part, image), image.depth
-        remark = ""
-        if part.role == "normal":
-            maps["normal"], remark = _opengl_normals(maps["normal"], part)
+        maps[part.role], remark = _normals(part, image) if part.role == "normal" else (_values(part, image), "")
+        depths[part.role] = image.depth
         notes.append(f"{part.role}: {part.describe()}{remark}")
     shape = max((values.shape[:2] for values in maps.values()), key=np.prod)
     if any(values.shape[:2] != shape for values in maps.values()):
@@ -42,40 +42,52 @@ def assembled(parts: Sequence[Part], images: Mapping[str, Decoded], name: str) -
 def raw_data(image: Decoded, file: str, name: str) -> Material:
     """A mask or the like, with no conversion of any kind."""
     depths = dict.fromkeys(("color", "alpha"), image.depth)
-    return Material(_scaled(image.pixels), depths, name, files={"color": Path(file)})
-
-
-def bears_out(image: Decoded, part: Part) -> bool:
-    """Whether pixels look like the data map that their name suggests."""
-    if part.role == "normal":
-        return looks_like_normals(_scaled(image.pixels[::4, ::4]))
-    return part.role in ("height", "roughness", "metallic", "ao") and _is_grey(image.pixels) and not part.invert
+    return Material(scaled(image.pixels), depths, name, files={"color": Path(file)})
 
 
 def _values(part: Part, image: Decoded) -> Array:
     pixels, is_colour = image.pixels, part.role in COLOUR_ROLES
     colours = 1 if pixels.shape[2] < 3 else 3
-    if part.channel == 3:
-        values = _scaled(pixels[..., -1:]) if pixels.shape[2] > colours else np.ones_like(pixels[..., :1], np.float32)
+    if part.channel == ALPHA:
+        values = scaled(pixels[..., -1:]) if pixels.shape[2] > colours else np.ones_like(pixels[..., :1], np.float32)
     elif part.channel is not None:
-        values = _scaled(pixels[..., min(part.channel, colours - 1), None])
+        values = scaled(pixels[..., min(part.channel, colours - 1), None])
     elif is_colour and image.profile and pixels.dtype.kind == "u":
-        values = _scaled(in_srgb(image, part.file))
+        values = scaled(in_srgb(pixels[..., :colours], image.profile, part.file))
     else:
-        values = _scaled(pixels[..., : 1 if not is_colour and part.role != "normal" and _is_grey(pixels) else colours])
+        values = scaled(pixels[..., : 1 if not is_colour and image.is_grey else colours])
     if is_colour and pixels.dtype.kind == "f":
         with np.errstate(invalid="ignore"):
             values = from_linear(values)
     return 1 - values if part.invert else values
 
 
-def _opengl_normals(values: Array, part: Part) -> tuple[Array, str]:
-    if values.shape[2] < 3:
+def _normals(part: Part, image: Decoded) -> tuple[Array, str]:
+    """In OpenGL's direction and with all three channels, and a remark on what was worked out."""
+    if image.pixels.shape[2] == 1 or part.channel is not None:
         raise TexloomError(f"'{part.file}' is grey, so it is no normal map. If it is a height map, name it so.")
+    values, remarks = scaled(image.pixels), []
+    if has_x_in_alpha(image):
+        values = with_z(values[..., [ALPHA, 1]])
+        remarks.append("x taken from alpha")
+    elif values.shape[2] == 2 or lacks_z(values):
+        values = with_z(values)
+        remarks.append("blue rebuilt")
+    values = 1 - values[..., :3] if part.invert else values[..., :3]
     flipped = is_directx(values) if part.normals == "auto" else part.normals == "directx"
-    if flipped:
-        values = flipped_green(values)
-    return values, f" ({'DirectX' if flipped else 'OpenGL'}, judged by its data)" if part.normals == "auto" else ""
+    if part.normals == "auto":
+        remarks.append(f"{'DirectX' if flipped else 'OpenGL'}, judged by its data")
+    return flipped_green(values) if flipped else values, f" ({', '.join(remarks)})" if remarks else ""
+
+
+def _has_transparency(image: Decoded, file: str) -> bool:
+    if (alpha := image.alpha) is None or image.unused_alpha:
+        return False
+    low, high = scaled(np.array([alpha.min(), alpha.max()]))
+    if high == 0 and np.ptp(image.pixels[..., 0]) > 0:
+        warn(f"The alpha of '{file}' hides the whole picture, so it was left out.")
+        return False
+    return not low >= 1
 
 
 def _fit_to_scale(maps: dict[str, Array], shape: tuple[int, ...]) -> dict[str, Array]:
@@ -94,17 +106,14 @@ def _fitted(values: Array, shape: tuple[int, ...], depth: Depth) -> Array:
     return values if depth == 32 else values.clip(0, 1)
 
 
-def _scaled(pixels: Array) -> Array:
-    if pixels.dtype.kind == "f":
-        return pixels
-    return np.divide(pixels, np.float32(np.iinfo(pixels.dtype).max), dtype=np.float32)
-
-
-def _has_transparency(pixels: Array) -> bool:
-    return pixels.shape[2] in (2, 4)
-
-
-def _is_grey(pixels: Array) -> bool:
-    return pixels.shape[2] < 3 or bool(
-        (pixels[..., 0] == pixels[..., 1]).all() and (pixels[..., 0] == pixels[..., 2]).all()
-    )
+def _straightened(image: Decoded) -> Decoded:
+    """A colour image with straight alpha."""
+    if not image.premultiplied:
+        return image
+    pixels = image.pixels.copy()
+    top = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
+    alpha = pixels[..., -1:] / np.float32(top)
+    with np.errstate(all="ignore"):
+        colour = np.where(alpha > 0, pixels[..., :-1] / alpha, pixels[..., :-1])
+    pixels[..., :-1] = colour if top == 1 else np.rint(colour).clip(0, top)
+    return replace(image, pixels=pixels, premultiplied=False)

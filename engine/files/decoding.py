@@ -10,6 +10,7 @@ import numpy as np
 from ..core.errors import TexloomError
 from ..core.limits import MAX_SIDE, require_memory
 from ..core.material import Array, Depth
+from .profiles import inks_in_srgb, is_for_inks
 
 _FORMATS = ("png", "jpeg", "tiff", "targa", "bmp", "webp", "openexr", "hdr")
 _FORMAT_NAMES = "PNG, JPEG, TIFF, TGA, BMP, WebP, EXR or HDR"
@@ -27,6 +28,25 @@ class Decoded:
     """An embedded ICC profile, not yet applied: it is for colour maps only."""
     premultiplied: bool = False
     """Not yet undone either: in a packed data map, alpha is just a fourth map."""
+    unused_alpha: bool = False
+    """The format says that the last channel is no transparency. It may still hold data."""
+
+    @property
+    def alpha(self) -> Array | None:
+        """The channel after the grey or RGB ones, whatever it holds."""
+        return self.pixels[..., -1:] if self.pixels.shape[2] in (2, 4) else None
+
+    @property
+    def is_grey(self) -> bool:
+        pixels = self.pixels
+        return pixels.shape[2] < 3 or all(np.array_equal(pixels[..., 0], pixels[..., c]) for c in (1, 2))
+
+
+def scaled(pixels: Array) -> Array:
+    """As floats, with integers from 0 to 1."""
+    if pixels.dtype.kind == "f":
+        return pixels
+    return np.divide(pixels, np.float32(np.iinfo(pixels.dtype).max), dtype=np.float32)
 
 
 def decode(file: str) -> Decoded:
@@ -39,8 +59,14 @@ def decode(file: str) -> Decoded:
     source = _opened(Path(file), start)
     try:
         spec = source.spec()
+        embedded = spec.getattribute("ICCProfile")
+        profile = b"" if embedded is None else np.asarray(embedded, np.uint8).tobytes()
+        if is_for_inks(profile):  # OpenImageIO would mix the inks by a rule of thumb.
+            return _decoded_by_pillow(file)
         channels = min(spec.nchannels, 4)
-        if source.format_name() == "openexr" and channels in (2, 4) and spec.alpha_channel != channels - 1:
+        is_exr = source.format_name() == "openexr"
+        is_red_and_green = is_exr and tuple(spec.channelnames) == ("R", "G")
+        if is_exr and channels in (2, 4) and spec.alpha_channel != channels - 1 and not is_red_and_green:
             channels -= 1  # A render's depth or other pass is not transparency.
         _require_room(file, spec.width, spec.height, channels)
         depth: Depth = {"uint8": 8, "uint16": 16}.get(str(spec.format), 32)  # type: ignore[assignment]
@@ -50,12 +76,13 @@ def decode(file: str) -> Decoded:
             raise _damaged(file, complaint)
         pixels = _displayed(pixels.reshape(spec.height, spec.width, channels), spec)
         premultiplied = channels in (2, 4) and _is_premultiplied(source.format_name(), spec)
-        profile = spec.getattribute("ICCProfile")
+        if is_red_and_green:
+            pixels = np.pad(pixels, [(0, 0), (0, 0), (0, 1)])
         is_webp = source.format_name() == "webp"
         upright = _upright(pixels, _webp_orientation(file) if is_webp else spec.get_int_attribute("Orientation", 1))
-        return Decoded(
-            upright, depth, b"" if profile is None else np.asarray(profile, np.uint8).tobytes(), premultiplied
-        )
+        is_spare = spec.alpha_channel < 0 if source.format_name() == "tiff" else _declares_no_alpha(file)
+        unused_alpha = pixels.shape[2] in (2, 4) and is_spare
+        return Decoded(upright, depth, profile, premultiplied, unused_alpha)
     finally:
         source.close()
 
@@ -71,14 +98,19 @@ def _decoded_by_pillow(file: str) -> Decoded:
             _require_room(file, *image.size, len(image.getbands()))
             is_deep = image.mode == "F" or any(";16" in str(tile[3]) for tile in image.tile)
             image.load()
-            if is_deep:  # Pillow would keep only 8 bits of colour.
+            profile = image.info.get("icc_profile") or b""
+            if image.mode == "CMYK":
+                pixels, profile = inks_in_srgb(image, profile, file), b""
+            elif is_deep:  # Pillow would keep only 8 bits of colour.
                 pixels = np.atleast_3d(cv2.imdecode(np.fromfile(file, np.uint8), cv2.IMREAD_UNCHANGED))
                 pixels = pixels[..., [2, 1, 0, 3][: pixels.shape[2]]] if pixels.shape[2] > 2 else pixels
             else:
                 mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
                 pixels = np.atleast_3d(np.asarray(image.convert(f"{mode}A" if image.has_transparency_data else mode)))
             upright = _upright(pixels, image.getexif().get(_EXIF_ORIENTATION, 1))
-            return replace(of_pixels(upright), profile=image.info.get("icc_profile") or b"")
+            return replace(
+                of_pixels(upright), profile=profile, unused_alpha=upright.shape[2] == 4 and _declares_no_alpha(file)
+            )
     except UnidentifiedImageError:
         raise TexloomError(
             f"This build of Blender cannot hand '{file}' to Texloom. Open it as an image, and pick that."
@@ -149,6 +181,16 @@ def _displayed(pixels: Array, spec: Any) -> Array:
 def _is_premultiplied(format_name: str, spec: Any) -> bool:
     stored_straight = spec.get_int_attribute("oiio:UnassociatedAlpha", 0)
     return format_name in ("openexr", "tiff") and spec.alpha_channel >= 0 and not stored_straight
+
+
+def _declares_no_alpha(file: str) -> bool:
+    """Whether the header of a 32-bit TGA gives alpha no bits, or that of a BMP has no mask for it."""
+    with Path(file).open("rb") as stream:
+        header = stream.read(70).ljust(70, b"\0")
+    if header.startswith(b"BM"):
+        has_masks = int.from_bytes(header[14:18], "little") >= 56
+        return not (has_masks and any(header[66:70]))
+    return not header.startswith(_SIGNATURES) and header[16] == 32 and header[17] & 0x0F == 0
 
 
 def _webp_orientation(file: str) -> int:

@@ -8,8 +8,8 @@ import numpy as np
 from ..core.material import NEUTRAL, Array, Material
 from ..imaging.normals import flipped_green
 from .encoding import stored_depth
-from .naming import Part
 from .presets import PRESETS
+from .vocabulary import Part
 from .writing import file_stem, files_of_result
 
 
@@ -30,7 +30,7 @@ def files_to_export(
                 _packed(material, parts, constants) if parts[0].channel is not None else _single(material, parts[0])
             )
             with_alpha = role == "color" and "alpha" in image
-            suffix = ".exr" if stored_depth(image, role, with_alpha) == 32 else ".png"
+            suffix = ".exr" if PRESETS[preset].takes_exr and stored_depth(image, role, with_alpha) == 32 else ".png"
             files[folder / f"{prefix}{file_stem(material)}_{ending}{suffix}"] = image, role, with_alpha
     return files
 

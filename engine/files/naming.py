@@ -8,69 +8,17 @@ from itertools import takewhile
 from pathlib import Path, PurePath, PurePosixPath
 
 from ..core.errors import TexloomError
+from .vocabulary import VAGUE_COLOURS, Part, meaning
 
 # From the most precise format to the least, which settles ties between copies of one map.
 IMAGE_SUFFIXES = (".exr", ".tif", ".tiff", ".png", ".hdr", ".tga", ".bmp", ".webp", ".jpg", ".jpeg")
 
 
-@dataclass(frozen=True)
-class Part:
-    """Where one map of a material comes from."""
-
-    role: str
-    file: str = ""
-    channel: int | None = None
-    """The one channel to take, 0 to 3 for red to alpha."""
-    invert: bool = False
-    normals: str = "auto"
-    """`opengl`, `directx`, or `auto` to work it out from the data."""
-    opaque: bool = False
-    """A colour map whose alpha channel is not its transparency."""
-
-    def describe(self) -> str:
-        details = [] if self.channel is None else [("red", "green", "blue", "alpha")[self.channel]]
-        if self.invert:
-            details.append("inverted")
-        if self.normals == "directx":
-            details.append("DirectX")
-        return Path(self.file).name + (f" ({', '.join(details)})" if details else "")
-
-
-def _packed(*roles: str) -> tuple[Part, ...]:
-    return tuple(Part(role, channel=channel) for channel, role in enumerate(roles) if role)
-
-
-_SMOOTHNESS_IN_ALPHA = Part("roughness", channel=3, invert=True)
-ORM = _packed("ao", "roughness", "metallic")
-MASK_MAP = (*_packed("metallic", "ao"), _SMOOTHNESS_IN_ALPHA)
-# Where several files offer a role, the earlier line wins.
-_VOCABULARY: tuple[tuple[str, tuple[Part, ...]], ...] = (
-    ("color colour basecolor basecolour basemap albedo col alb bc", (Part("color"),)),
-    ("diffuse diff dif d", (Part("color"),)),
-    ("opacity alpha transparency", (Part("alpha"),)),
-    ("normalgl normalopengl norgl nrmgl", (Part("normal", normals="opengl"),)),
-    ("normaldx normaldirectx nordx nrmdx", (Part("normal", normals="directx"),)),
-    ("normal normals nor nrm norm nrml n", (Part("normal"),)),
-    ("height heightmap displacement disp displace depth h", (Part("height"),)),
-    ("bump", (Part("height"),)),
-    ("roughness rough rgh r", (Part("roughness"),)),
-    ("gloss glossiness smoothness", (Part("roughness", invert=True),)),
-    ("metallic metalness metal mtl m", (Part("metallic"),)),
-    ("ao mixedao ambientocclusion occlusion occ", (Part("ao"),)),
-    ("emission emissive emit e", (Part("emission"),)),
-    ("arm orm occlusionroughnessmetallic", ORM),
-    ("ordp ord", _packed("ao", "roughness", "height")),
-    ("metallicroughness", _packed("", "roughness", "metallic")),
-    ("maskmap", MASK_MAP),
-    ("metallicsmoothness", (*_packed("metallic"), _SMOOTHNESS_IN_ALPHA)),
-    ("specular spec refl", (Part("specular"),)),
-    ("roughao", (Part("rough_ao"),)),
-    ("cavity", (Part("cavity"),)),
-    ("translucency", (Part("translucency"),)),
-)
-_WORDS = {word: (rank, parts) for rank, (words, parts) in enumerate(_VOCABULARY) for word in words.split()}
 _PREVIEWS = {"preview", "previews", "thumb", "thumbs", "thumbnail", "thumbnails", "sphere", "cube", "flat"}
 _RESOLUTION = re.compile(r"(\d{1,2})k")
+_GLUED_RESOLUTION = re.compile(r"(?<=[^\W\d_])\d{1,2}[kK](?![^\W_])")
+_VARIANT = re.compile(r"(?:var|v)?(\d{1,2})")
+_WORD = re.compile(r"[^\W_]+")
 _LONGEST_TERM = 3  # tokens, as in occlusion_roughness_metallic
 
 
@@ -81,6 +29,8 @@ class _Match:
     """The tokens before the role, which name the material."""
     parts: tuple[Part, ...]
     rank: tuple[int, ...]
+    variant: int = 0
+    """Its number among several maps of one role, as in COL_VAR2."""
 
 
 def image_files(names: Iterable[str]) -> list[str]:
@@ -95,21 +45,22 @@ def image_files(names: Iterable[str]) -> list[str]:
 
 def sets_of_maps(files: Sequence[str]) -> dict[str, list[Part]]:
     """Each material among the image files, by name. Files that name no role are materials only if none does."""
-    tokens = {file: _tokens(file) for file in files}
+    stems = _with_separators({file: PurePosixPath(file).stem for file in files})
+    tokens = {file: _tokens(stem) for file, stem in stems.items()}
     shared = _shared_start(list(tokens.values()))
     maps = {file: words for file, words in tokens.items() if not _is_preview(file, words[shared:])} or tokens
-    with_terms = [words for words in maps.values() if any(map(_meaning, words))]
+    with_terms = [words for words in maps.values() if any(map(meaning, words))]
     # What all names share is no role: in rusty_metal_05_diff, "metal" is part of the material's name.
     shared = _shared_start(with_terms) if len(set(with_terms)) > 1 else 0
     matches = _matches(maps, shared) or _matches(maps, 0)
     matches += _bare_colours(maps, matches)
     owners = sorted({match.owner for match in matches})
     if _are_loose(maps, matches):
-        stems = Counter(PurePosixPath(file).stem for file in maps)
-        return {file if stems[stem := PurePosixPath(file).stem] > 1 else stem: [Part("color", file)] for file in maps}
+        counts = Counter(PurePosixPath(file).stem for file in maps)
+        return {file if counts[stem := PurePosixPath(file).stem] > 1 else stem: [Part("color", file)] for file in maps}
     sets: dict[str, list[Part]] = {}
     for owner in owners:
-        name = _spelled(owner, matches)
+        name = _spelled(owner, next(stems[match.file] for match in matches if match.owner == owner))
         sets["_".join(owner) if name in sets else name] = _best_parts([m for m in matches if m.owner == owner])
     if len(owners) == 1:
         next(iter(sets.values())).extend(_named_extras(maps, matches))
@@ -137,6 +88,16 @@ def parts_in_zip(entries: Iterable[str], path: Path) -> dict[str, list[Part]]:
     return {name or path.stem: parts for name, parts in sets_of_maps(files).items()}
 
 
+def named_by_files(files: Sequence[str]) -> list[Part]:
+    """As maps of one material. Those whose own names suggest no role, or one that is taken, are numbered."""
+    parts: dict[str, Part] = {}
+    for number, file in enumerate(files, 1):
+        part = replace(lone_part(Path(file).name), file=file)
+        part = Part(f"map{number}", file) if part.role in ("color", *parts) else part
+        parts[part.role] = part
+    return list(parts.values())
+
+
 def has_image_suffix(path: PurePath) -> bool:
     return path.suffix.lower() in IMAGE_SUFFIXES
 
@@ -152,17 +113,58 @@ def only_set(sets: dict[str, list[Part]], where: object) -> tuple[str, list[Part
 
 def lone_part(file: str) -> Part:
     """What the name of a single file suggests. Only its end counts: rough_wall.png is no roughness map."""
-    words = _without_resolution(_tokens(file))
-    match = _match(file, words, max(len(words) - 2, 0))
-    return match.parts[0] if match and len(match.parts) == 1 else Part("color", file)
+    stem = PurePosixPath(file).stem
+    cut = next((cut for cut in _role_starts(stem) if _is_boundary(stem, cut)), 0)
+    words = _without_resolution(_tokens(_parted(stem, cut) if cut else stem))
+    readings = _readings(file, words, max(len(words) - 2, 0))
+    return next((match.parts[0] for match in readings if len(match.parts) == 1), Part("color", file))
 
 
-def _tokens(file: str) -> tuple[str, ...]:
-    words = re.findall(r"[^\W_]+", PurePosixPath(file).stem.lower())
+def _with_separators(stems: dict[str, str]) -> dict[str, str]:
+    """WallNormal as Wall_Normal, where another file bears out that the material is Wall."""
+    cuts = {file: _role_starts(stem) for file, stem in stems.items()}
+    owners = Counter(stems[file][:cut].lower() for file in stems for cut in cuts[file])
+    whole = {stem.lower() for stem in stems.values()}
+
+    def separated(stem: str, starts: list[int]) -> str:
+        cut = max(starts, key=lambda cut: owners[stem[:cut].lower()], default=0)
+        owner, term = stem[:cut].lower(), _tokens(stem[cut:])[0] if cut else ""
+        is_lettered = len(term) == 1 and {owner + "a", owner + "b", owner + "c"} <= whole
+        has_colour = owner in whole and (found := meaning(term)) and found.parts[0].role != "color"
+        return _parted(stem, cut) if cut and not is_lettered and (owners[owner] > 1 or has_colour) else stem
+
+    return {file: separated(stem, cuts[file]) for file, stem in stems.items()}
+
+
+def _role_starts(stem: str) -> list[int]:
+    """The places inside the name's last word at which a term could start that ends it, the earliest first."""
+    words = [word for word in _WORD.finditer(stem) if not _is_suffix(word[0].lower())]
+    if not words or meaning(words[-1][0].lower()):
+        return []
+    start, end = words[-1].start(), words[-1].start() + len(_GLUED_RESOLUTION.sub("", words[-1][0]))
+    cuts = (cut for cut in range(start + 1, end) if end - cut > 1 or _is_boundary(stem, cut))
+    return [cut for cut in cuts if meaning(stem[cut:end].lower())]
+
+
+def _parted(stem: str, cut: int) -> str:
+    return f"{stem[:cut]}_" + _GLUED_RESOLUTION.sub(r"_\g<0>", stem[cut:])
+
+
+def _is_boundary(stem: str, cut: int) -> bool:
+    return stem[cut - 1].isdigit() or (stem[cut - 1].islower() and stem[cut].isupper())
+
+
+def _is_suffix(word: str) -> bool:
+    """What may follow a role: a resolution, a variant or a format."""
+    return bool(_RESOLUTION.fullmatch(word) or _VARIANT.fullmatch(word)) or f".{word}" in IMAGE_SUFFIXES
+
+
+def _tokens(stem: str) -> tuple[str, ...]:
+    words = _WORD.findall(stem.lower())
     # Poliigon ends each name with the workflow, after the resolution: Name_COL_2K_METALNESS.
     if len(words) > 3 and words[-1] in ("metalness", "specular") and _RESOLUTION.fullmatch(words[-2]):
         before = words[-4] if words[-3].startswith("var") else words[-3]
-        if before not in ("metal", "rough") and (_meaning(before) or before == "mask"):
+        if before not in ("metal", "rough") and (meaning(before) or before == "mask"):
             words.pop()
     return tuple(words)
 
@@ -170,7 +172,7 @@ def _tokens(file: str) -> tuple[str, ...]:
 def _is_preview(file: str, own_words: Sequence[str]) -> bool:
     folders = {part.lower() for part in PurePosixPath(file).parts[:-1]}
     ending = {word.rstrip("0123456789") for word in own_words[-2:]}
-    return bool(_PREVIEWS & folders) or (bool(_PREVIEWS & ending) and not any(map(_meaning, own_words[-2:])))
+    return bool(_PREVIEWS & folders) or (bool(_PREVIEWS & ending) and not any(map(meaning, own_words[-2:])))
 
 
 def _shared_start(names: Sequence[tuple[str, ...]]) -> int:
@@ -178,36 +180,47 @@ def _shared_start(names: Sequence[tuple[str, ...]]) -> int:
     return len(list(takewhile(lambda words: len(set(words)) == 1, zip(*names, strict=False))))
 
 
-def _meaning(term: str) -> tuple[int, tuple[Part, ...]] | None:
-    bare = term.removesuffix("16")
-    return _WORDS.get(bare) or (_WORDS.get(bare.removesuffix("map")) if len(bare) > 4 else None)
-
-
 def _matches(names: dict[str, tuple[str, ...]], start: int) -> list[_Match]:
-    return [match for file, words in names.items() if (match := _match(file, words, start))]
+    """rusty_metal_roughness is the roughness of rusty_metal or a packed map of rusty, whichever the others name."""
+    readings = [found for file, words in names.items() if (found := _readings(file, words, start))]
+    owners = Counter(match.owner for found in readings for match in found)
+    return [max(found, key=lambda match: owners[match.owner]) for found in readings]
 
 
-def _match(file: str, words: tuple[str, ...], start: int) -> _Match | None:
-    """The last term of the vocabulary in the name, taking the longest where several end together."""
+def _readings(file: str, words: tuple[str, ...], start: int) -> list[_Match]:
+    """One for each term that ends where the last term in the name does, the longest first."""
+    resolution = max((int(found[1]) for word in words if (found := _RESOLUTION.fullmatch(word))), default=0)
+    suffix = IMAGE_SUFFIXES.index(PurePosixPath(file).suffix.lower()) if image_files([file]) else 0
     for end in range(len(words), start, -1):
-        for begin in range(max(end - _LONGEST_TERM, start), end):
-            term = "".join(words[begin:end])
-            if meaning := _meaning(term):
-                rank, parts = meaning
-                resolution = max((int(found[1]) for word in words if (found := _RESOLUTION.fullmatch(word))), default=0)
-                suffix = IMAGE_SUFFIXES.index(PurePosixPath(file).suffix.lower()) if image_files([file]) else 0
-                owner = _without_resolution(words[:begin])
-                order = rank, not term.endswith("16"), -resolution, suffix
-                return _Match(file, owner, tuple(replace(part, file=file) for part in parts), order)
-    return None
+        variant = next((int(found[1]) for word in words[end:] if (found := _VARIANT.fullmatch(word))), 0)
+        terms = {begin: "".join(words[begin:end]) for begin in range(max(end - _LONGEST_TERM, start), end)}
+        readings = [
+            _Match(
+                file,
+                _without_resolution(words[:begin]),
+                tuple(replace(part, file=file) for part in meant.parts),
+                (meant.rank, not term.endswith("16"), -resolution, suffix),
+                variant,
+            )
+            for begin, term in terms.items()
+            if (meant := meaning(term))
+        ]
+        if readings:
+            return readings
+    return []
 
 
 def _bare_colours(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> list[_Match]:
-    """wall.png beside wall_normal.png is the colour. Beside wall_color.png it is a preview."""
+    """wall_B.png or else wall.png is the colour beside wall_normal.png. Beside wall_color.png, neither is."""
     colourless = {m.owner for m in matches} - {m.owner for m in matches if m.parts[0].role == "color"}
     taken = {match.file for match in matches}
-    owners = {file: _without_resolution(words) for file, words in names.items() if file not in taken}
-    return [_Match(file, owner, (Part("color", file),), ()) for file, owner in owners.items() if owner in colourless]
+    bare = {file: _without_resolution(words) for file, words in names.items() if file not in taken}
+    endings = [*((word,) for word in VAGUE_COLOURS), ()]
+    found = []
+    for owner in sorted(colourless):
+        by_ending = ([file for file, words in bare.items() if words == owner + ending] for ending in endings)
+        found += [_Match(file, owner, (Part("color", file),), ()) for file in next(filter(None, by_ending), [])]
+    return found
 
 
 def _are_loose(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> bool:
@@ -218,7 +231,7 @@ def _are_loose(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> 
     is_described = (  # rough_wall and metal_plate
         len(endings) == len(names) > 1
         and not any(match.owner for match in matches)
-        and not any(map(_meaning, endings))
+        and not any(map(meaning, endings))
         and not {"color", "normal"} & set(roles)
     )
     are_single = len(matches) < len(names) and len({match.owner for match in matches}) == len(roles)
@@ -231,20 +244,23 @@ def _without_resolution(words: Sequence[str]) -> tuple[str, ...]:
 
 def _best_parts(matches: Sequence[_Match]) -> list[Part]:
     best: dict[str, tuple[_Match, Part]] = {}
-    for match in sorted(matches, key=lambda match: match.rank):
+    for match in sorted(matches, key=lambda match: (match.rank, match.variant)):
         for part in match.parts:
-            rival, _ = best.setdefault(part.role, (match, part))
-            if rival is not match and rival.rank == match.rank:
+            rival, chosen = best.setdefault(part.role, (match, part))
+            if rival is match or rival.rank != match.rank:
+                continue
+            if rival.variant == match.variant:
                 raise TexloomError(
                     f"Both '{rival.file}' and '{match.file}' look like the {part.role} map. Move one of them away."
                 )
+            best[part.role] = rival, replace(chosen, remark="the first variant")
     return [part for _, part in best.values()]
 
 
 def _named_extras(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> list[Part]:
     """Maps such as Rock_wetness.png beside Rock_color.png, under the word that their names add."""
     owner, taken = matches[0].owner, {match.file for match in matches}
-    noise = {word for match in matches for word in names[match.file][len(owner) :] if not _meaning(word)}
+    noise = {word for match in matches for word in names[match.file][len(owner) :] if not meaning(word)}
     extras = {}
     for file, words in names.items():
         bare = _without_resolution(words)
@@ -254,10 +270,9 @@ def _named_extras(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) 
     return list(extras.values())
 
 
-def _spelled(owner: tuple[str, ...], matches: Sequence[_Match]) -> str:
+def _spelled(owner: tuple[str, ...], stem: str) -> str:
     """The material's name as its files spell it, without a trailing resolution and format."""
-    stem = PurePosixPath(next(match.file for match in matches if match.owner == owner)).stem
-    words = [word for word in re.finditer(r"[^\W_]+", stem) if not _RESOLUTION.fullmatch(word[0].lower())][: len(owner)]
+    words = [word for word in _WORD.finditer(stem) if not _RESOLUTION.fullmatch(word[0].lower())][: len(owner)]
     while len(words) > 1 and f".{words[-1][0].lower()}" in IMAGE_SUFFIXES:
         words.pop()
     return stem[: words[-1].end()] if words else ""

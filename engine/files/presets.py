@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .naming import MASK_MAP, ORM, Part
+from .vocabulary import MASK_MAP, ORM, Part
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,8 @@ class Preset:
     files: Mapping[str, tuple[Part, ...]]
     """What each file holds, by the ending of its name."""
     prefix: str = ""
+    takes_exr: bool = True
+    """Without it, a float map is written as a PNG of 16 bits."""
 
 
 _COLOUR, _NORMAL, _EMISSION = (Part("color"),), (Part("normal"),), (Part("emission"),)
@@ -22,6 +24,7 @@ PRESETS = {
     "gltf": Preset(
         "Occlusion, roughness and metallic in one file, and OpenGL normals",
         {"baseColor": _COLOUR, "normal": _NORMAL, "occlusionRoughnessMetallic": ORM, "emissive": _EMISSION},
+        takes_exr=False,
     ),
     "unreal": Preset(
         "Names that start with T_, an ORM map, and DirectX normals",

@@ -1,12 +1,13 @@
 """Reading a material from an image, a folder of maps, or a vendor's zip.
 
 Each takes the same three steps, once and in this order: `naming` turns names into roles, `decoding` turns bytes into
-pixels, and `assembly` turns pixels into a `Material`. None of the three calls another.
+pixels, and `assembly` turns pixels into a `Material`. Before the last, `recognising` checks the roles by the pixels.
 """
 
 import os
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -17,16 +18,19 @@ from ..core.model import MODEL_SUFFIX
 from ..core.option_types import Choice
 from ..core.tool import Input
 from .archives import Archive
-from .assembly import assembled, bears_out, raw_data
+from .assembly import assembled, raw_data
 from .decoding import Decoded, decode
 from .models import load_model
-from .naming import Part, lone_part, only_set, parts_in_folder, parts_in_zip
+from .naming import lone_part, named_by_files, only_set, parts_in_folder, parts_in_zip
+from .recognising import bears_out, could_be_a_set, with_missing_roles, with_spare_channels
+from .vocabulary import Part
 
 Source: TypeAlias = Material | Array | Mapping[str, Array] | str | os.PathLike[str]
 """What may stand for a material."""
 Decoder = Callable[[str], Decoded]
 """The pixels of a file on disk, of an entry in a zip, or of an image in Blender."""
 
+_MOST_LOOSE_MAPS = 8  # More would decode a whole folder of photos, only to say that it holds many.
 NORMALS = Choice(
     {
         "auto": "Go by the file's name, or else by its data",
@@ -44,20 +48,20 @@ def read(path: str | os.PathLike[str], *, normals: str = "auto") -> Material:
     """
     path, normals = _checked(path), NORMALS.parse("normals", normals)
     if path.is_dir():
-        return read_set(*only_set(parts_in_folder(path), path), decode, normals)
+        return _read_only_set(parts_in_folder(path), path, decode, normals)
     if path.suffix.lower() == MODEL_SUFFIX:
         return load_model(path)
     if path.suffix.lower() == ".zip" or (path.is_file() and not path.suffix and zipfile.is_zipfile(path)):
         with Archive(path) as archive:
-            material = read_set(*only_set(parts_in_zip(archive.names, path), path), archive.decode, normals)
+            material = _read_only_set(parts_in_zip(archive.names, path), path, archive.decode, normals)
         material.files = dict.fromkeys(material.files, path)
         return material
     return read_image(str(path), path.stem, decode, normals)
 
 
 def read_set(name: str, parts: Sequence[Part], decoder: Decoder, normals: str) -> Material:
-    images = {file: decoder(file) for file in dict.fromkeys(part.file for part in parts)}
-    return assembled([_with_normals(part, normals) for part in parts], images, name)
+    """Exactly these parts."""
+    return assembled([_with_normals(part, normals) for part in parts], _decoded(parts, decoder), name)
 
 
 def read_image(file: str, name: str, decoder: Decoder, normals: str) -> Material:
@@ -65,7 +69,7 @@ def read_image(file: str, name: str, decoder: Decoder, normals: str) -> Material
     suggested = replace(lone_part(name + ".png"), file=file)
     image = decoder(file)
     part = suggested if bears_out(image, suggested) else Part("color", file)
-    return assembled([_with_normals(part, normals)], {file: image}, name)
+    return _read_named(name, [part], {file: image}, normals)
 
 
 def open_picture(source: Any, data: bool) -> Material:
@@ -93,10 +97,31 @@ def _family(folder: Path, normals: str) -> list[Material]:
     members = []
     for name, parts in parts_in_folder(folder).items():
         try:
-            members.append(read_set(name, parts, decode, normals))
+            members.append(_read_named(name, parts, _decoded(parts, decode), normals))
         except TexloomError as error:
             warn(f"Left out '{name}': {error}")
     return members
+
+
+def _read_only_set(sets: dict[str, list[Part]], where: Path, decoder: Decoder, normals: str) -> Material:
+    """A few pictures whose names tie none to another may still be the maps of one material."""
+    loose = [parts[0] for parts in sets.values() if len(parts) == 1]
+    if 1 < len(loose) == len(sets) <= _MOST_LOOSE_MAPS:
+        with suppress(TexloomError):
+            images = _decoded(loose, decoder)
+            if could_be_a_set(list(images.values())):
+                return _read_named(where.resolve().stem, named_by_files(list(images)), images, normals)
+    name, parts = only_set(sets, where)
+    return _read_named(name, parts, _decoded(parts, decoder), normals)
+
+
+def _read_named(name: str, parts: Sequence[Part], images: Mapping[str, Decoded], normals: str) -> Material:
+    parts = with_spare_channels(with_missing_roles(parts, images), images)
+    return assembled([_with_normals(part, normals) for part in parts], images, name)
+
+
+def _decoded(parts: Sequence[Part], decoder: Decoder) -> dict[str, Decoded]:
+    return {file: decoder(file) for file in dict.fromkeys(part.file for part in parts)}
 
 
 def _with_normals(part: Part, normals: str) -> Part:

@@ -35,3 +35,16 @@ def distances_to(mask: Array, wrap: Wrap, reach: int) -> Array:
     """From each pixel to the nearest true one. Those beyond `reach` may be overstated."""
     outside = padded((~mask).view(np.uint8), reach, wrap)
     return cv2.distanceTransform(outside, cv2.DIST_L2, 3)[reach : reach + mask.shape[0], reach : reach + mask.shape[1]]
+
+
+def largest_box(usable: Array) -> tuple[slice, slice]:
+    """The largest square of usable pixels, widened and then heightened as far as they allow."""
+    room = clearance(usable)
+    (y, x), reach = np.unravel_index(room.argmax(), room.shape), int(room.max())
+    columns = _run_through(usable[y - reach + 1 : y + reach].all(axis=0), int(x))
+    return _run_through(usable[:, columns].all(axis=1), int(y)), columns
+
+
+def _run_through(line: Array, place: int) -> slice:
+    gaps = np.flatnonzero(~line)
+    return slice(gaps[gaps < place].max(initial=-1) + 1, gaps[gaps > place].min(initial=len(line)))

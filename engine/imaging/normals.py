@@ -4,16 +4,20 @@ import numpy as np
 
 from ..core.material import Array
 from .compiled import inlined, kernel
+from .components import subsampled
 
 _EVIDENCE_SIDE = 768  # A larger part is surer on a nearly flat map, and slows the reading of every set.
+_MOST_INWARD = 0.05  # The share of the normals that may point inward. Less takes the flaws of a bake for other data.
 _LEAST_Z = 0.3  # Less follows steeper slopes, and lets the rounding of a few sheer pixels rule.
 
 
 def looks_like_normals(values: Array) -> bool:
+    """Scaling a normal map down shortens its vectors, so they need only point outward."""
     if values.shape[2] < 3:
         return False
     vectors = np.nan_to_num(values[..., :3]).clip(-1, 2) * 2 - 1
-    return bool(np.median(np.abs(np.linalg.norm(vectors, axis=2) - 1)) < 0.15 and vectors[..., 2].mean() > 0.5)
+    is_unit = np.median(np.abs(np.linalg.norm(vectors, axis=2) - 1)) < 0.15
+    return bool(vectors[..., 2].mean() > 0.5 and (is_unit or looks_like_slopes(values)))
 
 
 def is_directx(normals: Array) -> bool:
@@ -22,13 +26,18 @@ def is_directx(normals: Array) -> bool:
     The slopes of a real surface have no curl: the change of the x slope along y equals that of the y slope along x.
     With green the wrong way up, the two are opposite.
     """
+    return curl_agreement(normals) < -0.02
+
+
+def curl_agreement(normals: Array) -> float:
+    """The correlation of those two changes: near 1 for OpenGL, near −1 for DirectX, and 0 for what is no surface."""
     top, left = (max(n - _EVIDENCE_SIDE, 0) // 2 for n in normals.shape[:2])
     middle = np.nan_to_num(normals[top : top + _EVIDENCE_SIDE, left : left + _EVIDENCE_SIDE])
     right, up = np.moveaxis(tilts_of(middle), 2, 0)
     right_going_up = (right[:-2] - right[2:])[:, 1:-1]
     up_going_right = (up[:, 2:] - up[:, :-2])[1:-1]
     agreement = np.sum(right_going_up * up_going_right, dtype=np.float64)
-    return bool(agreement < -0.02 * np.sqrt(np.sum(right_going_up**2) * np.sum(up_going_right**2)))
+    return float(agreement / (np.sqrt(np.sum(right_going_up**2) * np.sum(up_going_right**2)) + 1e-30))
 
 
 def tilts_of(normals: Array) -> Array:
@@ -60,3 +69,28 @@ def _turn_all(normals: Array, yy: float, yx: float, xy: float, xx: float) -> Non
 def flipped_green(normals: Array) -> Array:
     """From OpenGL's direction to DirectX's, or back."""
     return normals * np.array([1, -1, 1], np.float32) + np.array([0, 1, 0], np.float32)
+
+
+def lacks_z(normals: Array) -> bool:
+    """Whether blue is empty or holds other data, so that the normals of a surface would point into it."""
+    x, y, z = _some_vectors(normals)[:3]
+    is_sheer = x * x + y * y > 0.5
+    return bool(np.mean((z < 0.05) & ~is_sheer) > _MOST_INWARD) and looks_like_slopes(normals)
+
+
+def looks_like_slopes(values: Array) -> bool:
+    """Whether red and green could be the x and y of a surface's normals: about the middle, and not in step."""
+    x, y = _some_vectors(values)[:2]
+    is_level = max(abs(x.mean()), abs(y.mean())) < 0.25 and np.mean(x * x + y * y) < 0.45
+    return bool(is_level and abs(np.mean(x * y)) <= 0.8 * np.sqrt(np.mean(x * x) * np.mean(y * y)) + 1e-4)
+
+
+def _some_vectors(values: Array) -> Array:
+    return np.nan_to_num(subsampled(values.reshape(-1, values.shape[2]))).clip(0, 1).T.astype(np.float64) * 2 - 1
+
+
+def with_z(normals: Array) -> Array:
+    """Red and green, with the blue that gives them unit length."""
+    slopes = np.nan_to_num(normals[..., :2]) * 2 - 1
+    z = np.sqrt((1 - np.square(slopes).sum(axis=2, keepdims=True)).clip(0))
+    return np.concatenate([normals[..., :2], 0.5 + 0.5 * z], axis=2)

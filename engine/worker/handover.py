@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ..core.recipe import Recipe
-from ..files.naming import Part
+from ..files.vocabulary import Part
 
 REQUEST_FILE, STATUS_FILE = "request.json", "status.json"
 FIRST_TILE = 1001

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..core.errors import Cancelled, TexloomError
 from ..core.material import Material
 from ..core.progress import Progress
-from ..files.naming import Part
+from ..files.vocabulary import Part
 from ..tools.mend import MEND
 from ..tools.mend.options import MendOptions
 from .handover import ImageFile, MadeMaps, MaterialSource, RedoneRegion, RedoRegion, RegionEdit, ResultT

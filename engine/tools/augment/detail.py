@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.margins import find_margin
 from ...analysis.tiling import wrap_of
 from ...core.errors import TexloomError
 from ...core.limits import MIN_SIDE
@@ -12,6 +13,7 @@ from ...core.material import Array, Material
 from ...core.progress import Progress
 from ...core.wrap import NO_WRAP, Wrap
 from ...imaging.components import subsampled
+from ...imaging.masks import largest_box
 from ...imaging.orientation import coherence, structure_tensors
 from ...imaging.pyramid import laplacian_pyramid
 from ...imaging.resample import blurred, resized
@@ -68,6 +70,8 @@ def detail_levels(
 
 def _sample(texture: Material, scale: float) -> Array:
     values = lightness(visible_colours(texture))
+    if (margin := find_margin(texture)) is not None:  # It has no detail, so it would leave bare patches.
+        values = values[largest_box(~margin)]
     if np.ptp(values) < 10 * _FLAT:
         raise TexloomError(f"The texture '{texture.name}' is flat, so it has no detail to give. Use one with a grain.")
     scale = max(scale, MIN_SIDE / min(values.shape))

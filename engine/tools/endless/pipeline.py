@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.margins import find_margin, warn_of_margin
 from ...core.errors import warn
 from ...core.limits import MIN_SIDE
 from ...core.material import COLOUR_ROLES, Array, Depth, Material, with_maps
@@ -45,7 +46,10 @@ def prepare(sample: Material, progress: Progress) -> Lookups:
     """Patches wrap round the sample's edges, so it is made to tile first."""
     if lattices_of(make_sheet([sample])):
         warn(REGULAR)
-    tiling = next(mend.run(sample, MendOptions(tile="both", transparency="keep"), progress.part(0.1, 0.6)))
+    if (margin := find_margin(sample)) is not None:
+        warn_of_margin(sample)
+    mending = MendOptions(tile="both", transparency="keep", hole=None if margin is None else Material(margin))
+    tiling = next(mend.run(sample, mending, progress.part(0.1, 0.6)))
     images: dict[str, Array] = {}
     tables: dict[str, InverseTransform] = {}
     for role, values in tiling.items():

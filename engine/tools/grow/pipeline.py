@@ -7,10 +7,9 @@ from itertools import product
 from ...core.limits import require_memory
 from ...core.material import Material, channel_count
 from ...core.progress import SILENT, Progress
-from ...synthesis.sheet import make_sheet
 from .methods import MODELLED
 from .options import GrowOptions
-from .samples import only_model, sheet_to_inspect
+from .samples import only_model, sheet_to_grow, sheet_to_inspect
 
 
 def run(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> Iterator[Material]:
@@ -34,7 +33,7 @@ def _results(
     if model:
         analysis = MODELLED[method.name]().restore(model)
     else:
-        analysis = steps.analyse(make_sheet(samples, options.ignore), options, reading)
+        analysis = steps.analyse(sheet_to_grow(samples, options), options, reading)
     growing = progress.part(0.15 / options.count, 1, "Growing")
     windows = [replace(options, offset=offset, udim=()) for offset in options.udim_offsets.values()] or [options]
     total = options.count * len(windows)

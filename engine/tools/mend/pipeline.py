@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ...analysis.lighting import flattened, light_of
-from ...analysis.tiling import wrap_of
+from ...analysis.tiling import wrap_of, wrap_of_every_map
 from ...core.errors import TexloomError
 from ...core.limits import require_memory, require_usable_size
 from ...core.material import Array, Material, channel_count, main_role, with_maps
@@ -32,11 +32,11 @@ def run(sample: Material, options: MendOptions, progress: Progress = SILENT) -> 
     require_memory(sample.size[0] * sample.size[1] * 4 * (4 * channel_count(sample) + 8), f"Mending '{sample.name}'")
     progress.part(0, 0.1, "Reading the sample")
     holes, sample, notes = _holes(sample, options)
-    tiles = wrap_of(sample)
-    wrap = WRAPS[options.tile] if options.tile != "auto" else tiles if options.hole or holes.any() else WRAPS["both"]
+    only_filling = options.tile == "auto" and bool(options.hole or holes.any())
+    wrap = wrap_of(sample) if only_filling else WRAPS.get(options.tile, WRAPS["both"])
     if options.flatten:
         sample = flattened(sample, light_of(sample, ~holes, _LIGHT_DEGREE), options.flatten)
-        tiles = wrap_of(sample)
+    tiles = wrap_of(sample) if only_filling else wrap_of_every_map(sample)
     rough = wrap[0] and not tiles[0], wrap[1] and not tiles[1]
     if not (holes.any() or any(rough)):
         if any(wrap):

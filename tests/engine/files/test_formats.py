@@ -246,3 +246,38 @@ def test_hidden_colour_does_not_spread_when_a_small_map_is_scaled(tmp_path):
     Image.fromarray(pixels).save(tmp_path / "a_color.png")
     Image.new("L", (80, 80)).save(tmp_path / "a_height.png")
     assert texloom.read(tmp_path)["color"].min() > 0.99
+
+
+@pytest.mark.parametrize("suffix", [".tif", ".bmp", ".tga"])
+def test_a_fourth_channel_that_the_format_calls_unused_is_no_transparency(tmp_path, either_decoder, suffix):
+    file = tmp_path / f"a{suffix}"
+    Image.frombytes("RGBX" if suffix == ".tif" else "RGBA", (28, 20), BYTES.tobytes()).save(file)
+    if suffix == ".tga":
+        data = bytearray(file.read_bytes())
+        data[17] &= 0xF0  # the number of alpha bits
+        file.write_bytes(data)
+    material = texloom.read(file)
+    assert list(material) == ["color"]
+    assert np.array_equal(np.rint(material["color"] * 255), BYTES[..., :3])
+
+
+def test_an_exr_of_red_and_green_is_a_whole_normal_map(tmp_path):
+    normals = map_set()["normal"]
+    save_exr(tmp_path / "a_normal.exr", np.ascontiguousarray(normals[..., :2]), "RG")
+    np.testing.assert_allclose(texloom.read(tmp_path / "a_normal.exr")["normal"], normals, atol=2e-3)
+
+
+def grey_inks_profile():
+    """For a press whose cyan prints as a grey of lightness 40, and whose magenta and yellow do not show."""
+    corners = [(0 if black else 102 if cyan else 255, 128, 128) for cyan, _, _, black in np.ndindex(2, 2, 2, 2)]
+    matrix, curve = struct.pack(">9i", *(np.eye(3, dtype=int).ravel() << 16)), bytes(range(256))
+    table = b"mft1\0\0\0\0\4\3\2\0" + matrix + curve * 4 + np.uint8(corners).tobytes() + curve * 3
+    header = struct.pack(">I4xI", 144 + len(table), 0x02100000) + b"prtrCMYKLab " + bytes(12) + b"acsp"
+    return header.ljust(128, b"\0") + struct.pack(">I4sII", 1, b"A2B0", 144, len(table)) + table
+
+
+@pytest.mark.parametrize("suffix", [".tif", ".jpg"])
+def test_inks_are_mixed_by_their_profile(tmp_path, either_decoder, suffix):
+    Image.new("CMYK", (16, 16), (255, 0, 90, 0)).save(tmp_path / f"a{suffix}", icc_profile=grey_inks_profile())
+    lightness_40 = encoded(np.float64(((40 + 16) / 116) ** 3))
+    np.testing.assert_allclose(texloom.read(tmp_path / f"a{suffix}")["color"], lightness_40, atol=0.015)

@@ -55,6 +55,37 @@ VENDORS = {
         "baseColor metallicRoughness",
         "color=baseColor roughness=metallicRoughness:green metallic=metallicRoughness:blue",
     ),
+    "Megascans for Unreal": (
+        "T_vd3kfgs_2K_{}.png",
+        "B N ORM",
+        "color=B normal=N ao=ORM:red roughness=ORM:green metallic=ORM:blue",
+    ),
+    "Substance for Unity": (
+        "Crate_{}.png",
+        "AlbedoTransparency MetallicSmoothness Normal",
+        "color=AlbedoTransparency metallic=MetallicSmoothness:red roughness=MetallicSmoothness:alpha:inverted "
+        "normal=Normal",
+    ),
+    **{
+        f"glTF by {word}": (
+            "Crate_{}.png",
+            f"baseColor {word}",
+            f"color=baseColor roughness={word}:green metallic={word}:blue",
+        )
+        for word in ("roughnessMetallic", "metalRoughness", "metal_rough")
+    },
+    "RMA": ("T_Crate_{}.png", "BC RMA", "color=BC roughness=RMA:red metallic=RMA:green ao=RMA:blue"),
+    "MRAO": ("Crate_{}.png", "col MRAO", "color=col metallic=MRAO:red roughness=MRAO:green ao=MRAO:blue"),
+    "Terrain3D": (
+        "rock_{}.png",
+        "alb_ht nrm_rgh",
+        "color=alb_ht height=alb_ht:alpha normal=nrm_rgh roughness=nrm_rgh:alpha",
+    ),
+    "no separators": ("Wall{}.png", "BaseColor NormalDX AO", "color=BaseColor normal=NormalDX:DirectX ao=AO"),
+    "no separators, and a number": ("wall1{}.png", "col norm R", "color=col normal=norm roughness=R"),
+    "no separators, and a size": ("Wall{}2K.png", "Color Height", "color=Color height=Height"),
+    "no separators, and a bare colour": ("wall{}.png", " normal", "color= normal=normal"),
+    "a name that ends in half a packed term": ("old_metal_{}.png", "diff rough", "color=diff roughness=rough"),
     "a name that ends in half a term": ("army_base_{}.png", "color normal", "color=color normal=normal"),
     "a name that ends in a term": ("old_metallic_{}.png", "color roughness", "color=color roughness=roughness"),
     "the role first": ("{}_rock.png", "diffuse normal", "color=diffuse normal=normal"),
@@ -96,11 +127,20 @@ def test_previews_are_skipped(preview):
         ("photo.png photo.jpg", "photo.png, photo.jpg"),
         ("rough_wall.png metal_plate.png", "rough_wall, metal_plate"),
         ("leaf_a.png leaf_b.png leaf_c.png leaf_d.png leaf_e.png", "5 materials"),
+        ("leafA.png leafB.png leafC.png leafD.png leafE.png", "5 materials"),
+        ("watercolor.png trough.png", "2 materials"),
+        ("WallColor.png WallNormal.png FloorColor.png FloorNormal.png", "2 materials: Floor, Wall"),
+        ("old_metal_diff.png old_metal_rough.png rock_diff.png rock_rough.png", "2 materials: old_metal, rock"),
     ],
 )
 def test_an_ambiguity_names_the_candidates(files, named):
     with pytest.raises(texloom.TexloomError, match=named):
         taken(files.split())
+
+
+def test_the_first_of_several_variants_is_taken_and_named():
+    files = [f"Tiles07_{word}_2K.jpg" for word in ("COL_VAR2", "COL_VAR1", "NRM")]
+    assert taken(files) == {"color": f"{files[1]} (the first variant)", "normal": files[2]}
 
 
 def save(path, values):

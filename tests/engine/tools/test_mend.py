@@ -77,3 +77,11 @@ def test_light_is_flattened_by_the_amount(amount):
     result = texloom.mend(grain(256, 256) * light[..., None], tile="none", flatten=amount)["color"]
     left = np.log(ndimage.gaussian_filter(result.mean(axis=2), 8))
     assert np.polyfit(np.log(light).ravel(), left.ravel(), 1)[0] == pytest.approx(1 - amount, abs=0.05)
+
+
+@pytest.mark.parametrize("role", ["height", "roughness", "normal"])
+def test_a_seam_in_any_map_is_mended_though_the_colour_tiles(role):
+    tiling = texloom.grow(map_set(), size=192)
+    assert texloom.mend(tiling).notes == ("The sample tiles already.",)
+    sample = {**tiling, role: map_set(192, seed=3)[role]}
+    assert max(seam(texloom.mend(sample)[role], axis) for axis in (0, 1)) < 1.5

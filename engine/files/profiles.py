@@ -1,39 +1,42 @@
-"""From a decoded image's own colour to the engine's: straight alpha, and sRGB in place of an embedded profile."""
+"""Converting colour from an embedded ICC profile to sRGB."""
 
 import io
-from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core.errors import warn
 from ..core.material import Array
-from .decoding import Decoded
+
+if TYPE_CHECKING:
+    from PIL.Image import Image as PillowImage
 
 
-def straightened(image: Decoded) -> Decoded:
-    """A colour image with straight alpha."""
-    if not image.premultiplied:
-        return image
-    pixels = image.pixels.copy()
-    top = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
-    alpha = pixels[..., -1:] / np.float32(top)
-    with np.errstate(all="ignore"):
-        colour = np.where(alpha > 0, pixels[..., :-1] / alpha, pixels[..., :-1])
-    pixels[..., :-1] = colour if top == 1 else np.rint(colour).clip(0, top)
-    return replace(image, pixels=pixels, premultiplied=False)
+def is_for_inks(profile: bytes) -> bool:
+    return profile[16:20] == b"CMYK"
 
 
-def in_srgb(image: Decoded, file: str) -> Array:
-    """The colour channels of an 8- or 16-bit image, converted from its embedded profile."""
+def inks_in_srgb(image: "PillowImage", profile: bytes, file: str) -> Array:
+    """A CMYK image as RGB bytes."""
+    from PIL import ImageCms
+
+    try:
+        if profile:
+            source, target = ImageCms.ImageCmsProfile(io.BytesIO(profile)), ImageCms.createProfile("sRGB")
+            return np.asarray(ImageCms.buildTransform(source, target, "CMYK", "RGB").apply(image))
+    except (OSError, ImageCms.PyCMSError):
+        warn(f"The colour profile in '{file}' cannot be used, so its inks were mixed by a rule of thumb.")
+    return np.asarray(image.convert("RGB"))
+
+
+def in_srgb(colour: Array, embedded: bytes, file: str) -> Array:
+    """Grey or RGB of 8 or 16 bits, converted from its profile."""
     from PIL import Image, ImageCms
 
-    colour = image.pixels[..., : 1 if image.pixels.shape[2] < 3 else 3]
     grey, steps = colour.shape[2] == 1, np.arange(0, 256, 1 if colour.shape[2] == 1 else 5, dtype=np.uint8)
     lattice = steps[None] if grey else np.stack(np.meshgrid(steps, steps, steps, indexing="ij"), 3).reshape(1, -1, 3)
     try:
-        profile = ImageCms.ImageCmsProfile(io.BytesIO(image.profile))
-        if profile.profile.xcolor_space.strip() == "CMYK":  # The decoder has made it RGB already.
-            return colour
+        profile = ImageCms.ImageCmsProfile(io.BytesIO(embedded))
         convert = ImageCms.buildTransform(profile, ImageCms.createProfile("sRGB"), "L" if grey else "RGB", "RGB")
     except (OSError, ImageCms.PyCMSError):
         warn(f"The colour profile in '{file}' cannot be used, so it was read as sRGB.")
@@ -41,7 +44,7 @@ def in_srgb(image: Decoded, file: str) -> Array:
     shifts = np.asarray(convert.apply(Image.fromarray(lattice)), np.float32)[0] - lattice.reshape(lattice.shape[1], -1)
     if np.abs(shifts).max() <= 2:  # one of the many profiles that are sRGB
         return colour
-    if image.depth == 8:
+    if colour.dtype == np.uint8:
         return np.asarray(convert.apply(Image.fromarray(colour.squeeze(2) if grey else colour)))[..., : colour.shape[2]]
     return _shifted(colour, shifts.reshape(*[len(steps)] * colour.shape[2], 3) / 255)
 
