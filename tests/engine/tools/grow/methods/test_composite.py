@@ -182,7 +182,7 @@ def test_mistakes_get_one_clear_message(source, options, message):
         texloom.grow(source, size=32, **options)
 
 
-@pytest.mark.filterwarnings("ignore:Only . of the")
+@pytest.mark.filterwarnings("ignore:Only . of the", "ignore:The transparent margin")
 @settings(max_examples=16)
 @given(
     shape=st.tuples(st.integers(16, 60), st.integers(16, 60), st.integers(1, 4)),
