@@ -6,7 +6,7 @@ from ...engine.core.errors import TexloomError
 from ..context import active_object
 from ..data.deleting import delete_result
 from ..data.strokes import pack_strokes
-from ..props.result import stored_in
+from ..props.result import all_results, stored_in
 from ..stubs import OperatorReturn, required
 from .base import ImmediateOperator
 from .on_result import ResultOperator
@@ -24,5 +24,10 @@ class TEXLOOM_OT_delete_result(ResultOperator, ImmediateOperator):
         material = self.editable_material(context)
         if not stored_in(material).recipe:
             raise TexloomError(f"'{material.name}' is not a result of Texloom's. Delete it in the Outliner.")
+        for other in all_results():
+            if material in stored_in(other).source_blocks():
+                self.report(
+                    {"WARNING"}, f"'{other.name}' was made from the deleted result, and can no longer be regenerated."
+                )
         pack_strokes()  # so that undo can bring them back
         delete_result(material, active_object(context))

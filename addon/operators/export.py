@@ -57,8 +57,10 @@ class ExportOperator(ResultOperator, JobOperator[ExportedFiles]):
         if written:
             self.report({"INFO"}, f"Wrote {_names(written)} to '{written[0].parent}'.")
         elif self.clicked:
+            first, *others = in_the_way  # The dialog is as wide as its one line.
+            files = f"{first.name} and {len(others)} more" if others else first.name
             arguments = {"material": self.material, "directory": self.directory, "preset": self.preset}
-            bpy.ops.texloom.export_over("INVOKE_DEFAULT", files=_names(in_the_way), **arguments)  # type: ignore[attr-defined]
+            bpy.ops.texloom.export_over("INVOKE_DEFAULT", files=files, **arguments)  # type: ignore[attr-defined]
         else:
             raise TexloomError(
                 f"'{in_the_way[0].parent}' already has {_names(in_the_way)}, so nothing was written. "

@@ -2,6 +2,7 @@
 
 import errno
 import sys
+import textwrap
 import traceback
 
 from ..core.errors import TexloomError
@@ -27,6 +28,7 @@ _MEDIA_FOUNDATION = (
     "Add the Media Feature Pack in Windows' settings, under Optional features."
 )
 _VISUAL_CPP = "It needs msvcp140.dll. Install Microsoft's Visual C++ Redistributable, and try again."
+_REASON_CHARACTERS = 200  # More quotes a library's own words further, and pushes the cure out of sight.
 _LONGEST_WINDOWS_PATH = 259
 _KILLED, _ILLEGAL_INSTRUCTION = -9, -4
 # Windows ends a process with one of these.
@@ -39,8 +41,9 @@ def explain(error: BaseException, platform: str = sys.platform) -> str:
     if isinstance(error, MemoryError):
         return "The memory ran out. Choose a smaller size, or close other programs."
     if library := _library_being_loaded(error):
-        reason = " ".join(str(error).split()).rstrip(".")
-        return f"Texloom could not load {library} ({reason}). {_library_cure(library, error, platform)}"
+        text = " ".join(map(str, _chain(error)))
+        reason = textwrap.shorten(str(_chain(error)[-1]), _REASON_CHARACTERS).rstrip(".")
+        return f"Texloom could not load {library} ({reason}). {_library_cure(library, text.lower(), platform)}"
     if isinstance(error, OSError):
         return _explain_file_error(error, platform)
     return f"Texloom failed with {error!r}. Please report this."
@@ -71,8 +74,13 @@ def _library_being_loaded(error: BaseException) -> str | None:
     return next(filter(None, names), None)
 
 
-def _library_cure(library: str, error: BaseException, platform: str) -> str:
-    text = str(error).lower()
+def _chain(error: BaseException) -> list[BaseException]:
+    """numba and numpy wrap the system's short message in a page of advice for developers."""
+    earlier = error.__cause__ or error.__context__
+    return [error, *(_chain(earlier) if earlier else ())]
+
+
+def _library_cure(library: str, text: str, platform: str) -> str:
     if platform == "win32" and "dll" in text and library != "OpenImageIO":
         return _MEDIA_FOUNDATION if library == "OpenCV" else _VISUAL_CPP
     if platform == "darwin" and ("symbol not found" in text or "built for macos" in text):

@@ -53,3 +53,9 @@ def test_only_a_full_disk_asks_for_space(number, path, cure):
 def test_only_a_kill_blames_the_memory(code, word):
     assert word in explain_exit(code)
     assert ("memory" in explain_exit(code)) == (word == "memory")
+
+
+def test_the_systems_own_words_are_quoted_and_not_the_advice_wrapped_round_them(tmp_path):
+    statement = "raise ImportError('Rebuild it. ' * 50) from ImportError('DLL load failed')"
+    message = explain(failure_of_loading("numba", statement, tmp_path), "win32")
+    assert message.startswith("Texloom could not load numba (DLL load failed). It needs msvcp140.dll.")
