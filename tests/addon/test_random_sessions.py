@@ -9,7 +9,7 @@ import random
 import bpy
 import numpy as np
 import pytest
-from in_blender import leave_idle, maps, paint_on, pixels_of, reopen, result, shader_material
+from in_blender import image_of, leave_idle, maps, paint_on, pixels_of, reopen, result, shader_material
 from made_up import grain, map_set, mosaic, regions
 
 import texloom
@@ -17,7 +17,7 @@ from extension.addon.data import strokes
 from extension.addon.props.result import all_results
 from extension.addon.props.settings import all_slots
 
-SESSIONS, STEPS = int(os.environ.get("TEXLOOM_SESSIONS", 4)), 45
+SESSIONS, STEPS = int(os.environ.get("TEXLOOM_SESSIONS", 6)), 45
 ops = bpy.ops.texloom
 
 
@@ -31,6 +31,9 @@ class Session:
         texloom.write(texloom.Material(3 * grain(48, 48, seed=2), {"color": 32}), folder / "bright.exr")
         texloom.write(texloom.Material(mosaic(regions(2, 128)), {"color": 8}), folder / "kinds.png")
         self.samples = [str(folder / name) for name in ("set", "deep.png", "bright.exr")]
+        self.samples.append(image_of(grain(48, 48, seed=3), "Own").name)
+        bpy.context.scene.texloom.blend.b.image = bpy.data.images["Own"]
+        strokes.tick()
         bpy.context.object.data.materials.append(shader_material("Original")[0])
         settings = bpy.context.scene.texloom
         for slot in (settings.grow.source, settings.mend.source, settings.augment.image):
@@ -66,7 +69,7 @@ class Session:
 
     def play(self):
         edits = [self.run_tool] * 3 + [self.open_canvas, self.regenerate, self.redo_region] * 2
-        edits += [self.load_settings, self.delete, self.unpack, self.duplicate]
+        edits += [self.load_settings, self.delete, self.unpack, self.pack, self.purge, self.duplicate]
         others = [self.stroke] * 5 + [self.undo] * 3 + [self.redo, self.save, self.reopen, self.wait, self.move]
         for _ in range(STEPS):
             step = self.random.choice(edits + others) if all_results() else self.run_tool
@@ -103,6 +106,7 @@ class Session:
                 (ops.blend, {"a": source, "b": self.samples[1], "factor": factor.name if factor else "0.4"}),
                 (ops.augment, {"image": source, "texture": self.samples[1]}),
                 (ops.hybrid_each, {"source": f"{source}\n{source}", "align": False}),
+                (ops.hybrid_random, {"source": f"{source}\n{source}", "align": False, "count": 2}),
             ]
         )
         self.log[-1] += f" {tool.idname_py()}"
@@ -150,7 +154,8 @@ class Session:
         ops.redo_region(material=name, mask=str(texloom.write(mask, self.folder / "mask.png")[0]))
         self.check_pixels()
         for before, after in zip(old, self.made()[name], strict=True):
-            assert np.allclose(self.shown[before][:, 32:], self.shown[after][:, 32:], atol=1e-3), "it changed the rest"
+            right = slice(self.shown[before].shape[1] // 2, None)
+            assert np.allclose(self.shown[before][:, right], self.shown[after][:, right], atol=1e-3), "the rest changed"
             if before in self.painted:
                 self.painted.add(after)
         return [name]
@@ -171,6 +176,13 @@ class Session:
         strokes.tick()  # It takes longer than the timer's pause to reach the menu.
         bpy.ops.file.unpack_all(method=self.random.choice(["USE_LOCAL", "WRITE_LOCAL", "USE_ORIGINAL"]))
         leave_idle()
+
+    def pack(self):
+        strokes.tick()
+        bpy.ops.file.pack_all()
+
+    def purge(self):
+        bpy.data.orphans_purge(do_recursive=True)
 
     def undo(self):
         if len(self.history) > 1:
@@ -195,9 +207,11 @@ class Session:
         bpy.ops.wm.save_mainfile()
 
     def move(self):
-        """Save under another name in the same folder, where unpacked files meet those of the first."""
-        self.file = self.folder / f"scene{len(self.log)}.blend"
+        """Save under another name, in a folder where unpacked files may meet those of an earlier one."""
+        (folder := self.folder / self.random.choice([".", "elsewhere"])).mkdir(exist_ok=True)
+        self.file = folder / f"scene{len(self.log)}.blend"
         bpy.ops.wm.save_as_mainfile(filepath=str(self.file))
+        self.start_history()  # Blender's undo would bring back every relative path as it was in the other folder.
 
     def reopen(self):
         before = self.made()
