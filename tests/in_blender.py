@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 
 import bpy
 import numpy as np
@@ -57,10 +58,16 @@ def paint_on(image, across=0.5, down=0.5, tone=1.0):
     return pixels_of(image)
 
 
+def rest_the_brush():
+    """Run the timer as a window would, over a quarter of a minute."""
+    assert bpy.app.timers.is_registered(strokes.tick)
+    for seconds in (0, 15):
+        strokes.tick(time.monotonic() + seconds)
+
+
 def leave_idle():
     """What two idle minutes do in a window: timers run, and Blender frees the pixels of images that nothing shows."""
-    assert bpy.app.timers.is_registered(strokes.tick)
-    strokes.tick()
+    rest_the_brush()
     for image in bpy.data.images:
         image.buffers_free()
 

@@ -4,6 +4,7 @@ Blender holds strokes only in a cache. It frees that two minutes after an image 
 with the file. So painted images are packed as soon as the brush rests, and before each save.
 """
 
+import math
 import time
 from collections.abc import Iterator
 
@@ -18,28 +19,52 @@ from ..stubs import is_rendering, required
 from .packing import describe_repacked, has_our_path, original_checksum, pack_pixels, set_unpack_path, stored_files
 from .upgrading import upgrade_results
 
-# Packing stalls Blender, for seconds at 4K. It takes at most this share of the time, unless strokes would be at risk.
-_TIME_SHARE = 0.05
-_SHORTEST_PAUSE, _LONGEST_PAUSE = 1.0, 30.0  # seconds. Shorter loses less in a crash, and stalls more often.
+_POLL_SECONDS = 0.5  # Shorter notices more of the brief strokes, and wakes Blender more often.
+# Packing stalls Blender, for seconds at 4K, so a larger image waits for a longer rest of the brush. Longer rests
+# interrupt less, and leave more to lose in a crash.
+_REST_SECONDS_PER_MEGAPIXEL, _LONGEST_REST_SECONDS = 1.0, 10.0
+_OVERDUE_SECONDS = 90.0  # Blender may free an image after 120, even while the user paints on another.
 
 _latest: dict[int, list[bytes]] = {}
 """The files of each painted image, by its id. Packing is no undo step, so undo can bring back older ones."""
 
 
+class StrokeTimes:
+    last_stroke = 0.0
+    first_seen: dict[int, float] = {}
+    """For each image with strokes that are not packed, by its id."""
+
+
 def pack_strokes() -> None:
     upgrade_results()
-    for image in [image for image in bpy.data.images if image.is_dirty and _is_ours_to_keep(image)]:
-        pack_pixels(image)
-        _latest[image.session_uid] = stored_files(image)
-        if not original_checksum(image):  # Ours are held by their result, or were kept when they were made.
-            keep_in_file(image)
+    for image in _unpacked():
+        _pack(image)
 
 
-def tick() -> float:
-    started = time.monotonic()
-    if not _pixels_are_in_use():
-        pack_strokes()
-    return min(max((time.monotonic() - started) / _TIME_SHARE, _SHORTEST_PAUSE), _LONGEST_PAUSE)
+def tick(now: float | None = None) -> float:
+    now = time.monotonic() if now is None else now
+    if _is_painting():
+        StrokeTimes.last_stroke = now
+    elif not is_rendering():
+        upgrade_results()
+        for image in _unpacked():
+            first_seen = StrokeTimes.first_seen.setdefault(image.session_uid, now)
+            rest = min(math.prod(image.size) / 1e6 * _REST_SECONDS_PER_MEGAPIXEL, _LONGEST_REST_SECONDS)
+            if now - max(first_seen, StrokeTimes.last_stroke) >= rest or now - first_seen > _OVERDUE_SECONDS:
+                _pack(image)
+    return _POLL_SECONDS
+
+
+def _unpacked() -> list[Image]:
+    return [image for image in bpy.data.images if image.is_dirty and _is_ours_to_keep(image)]
+
+
+def _pack(image: Image) -> None:
+    pack_pixels(image)
+    _latest[image.session_uid] = stored_files(image)
+    StrokeTimes.first_seen.pop(image.session_uid, None)
+    if not original_checksum(image):  # Ours are held by their result, or were kept when they were made.
+        keep_in_file(image)
 
 
 def _is_ours_to_keep(image: Image) -> bool:
@@ -58,10 +83,9 @@ def _images_in_use() -> Iterator[Image | None]:
         yield from (link.image for link in stored.sources)
 
 
-def _pixels_are_in_use() -> bool:
+def _is_painting() -> bool:
     running = [each for window in required(bpy.context.window_manager).windows for each in window.modal_operators]
-    is_painting = any(each.bl_idname.startswith("PAINT_OT") for each in running)
-    return is_painting or is_rendering()
+    return any(each.bl_idname.startswith("PAINT_OT") for each in running)
 
 
 def _painted_images() -> list[Image]:
@@ -116,7 +140,7 @@ _HANDLERS = (
 def register() -> None:
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
-    bpy.app.timers.register(tick, first_interval=_SHORTEST_PAUSE, persistent=True)
+    bpy.app.timers.register(tick, first_interval=_POLL_SECONDS, persistent=True)
 
 
 def unregister() -> None:

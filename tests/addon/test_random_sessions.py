@@ -9,11 +9,10 @@ import random
 import bpy
 import numpy as np
 import pytest
-from in_blender import image_of, leave_idle, maps, paint_on, pixels_of, reopen, result, shader_material
+from in_blender import image_of, leave_idle, maps, paint_on, pixels_of, reopen, rest_the_brush, result, shader_material
 from made_up import grain, map_set, mosaic, regions
 
 import texloom
-from extension.addon.data import strokes
 from extension.addon.props.result import all_results
 from extension.addon.props.settings import all_slots
 
@@ -33,7 +32,7 @@ class Session:
         self.samples = [str(folder / name) for name in ("set", "deep.png", "bright.exr")]
         self.samples.append(image_of(grain(48, 48, seed=3), "Own").name)
         bpy.context.scene.texloom.blend.b.image = bpy.data.images["Own"]
-        strokes.tick()
+        rest_the_brush()
         bpy.context.object.data.materials.append(shader_material("Original")[0])
         settings = bpy.context.scene.texloom
         for slot in (settings.grow.source, settings.mend.source, settings.augment.image):
@@ -173,12 +172,12 @@ class Session:
         return [name, f"{name}: region"]
 
     def unpack(self):
-        strokes.tick()  # It takes longer than the timer's pause to reach the menu.
+        rest_the_brush()  # It takes longer than the timer's pause to reach the menu.
         bpy.ops.file.unpack_all(method=self.random.choice(["USE_LOCAL", "WRITE_LOCAL", "USE_ORIGINAL"]))
         leave_idle()
 
     def pack(self):
-        strokes.tick()
+        rest_the_brush()
         bpy.ops.file.pack_all()
 
     def purge(self):
@@ -196,7 +195,7 @@ class Session:
 
     def travel(self, operator):
         # These strokes are no undo steps, as a brush's are, so the timer has to have seen them.
-        self.random.choice([strokes.tick, leave_idle])()
+        self.random.choice([rest_the_brush, leave_idle])()
         operator()
         assert self.made() == self.history[-1]
 

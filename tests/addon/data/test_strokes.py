@@ -5,6 +5,7 @@ from in_blender import colour, grow, image_of, leave_idle, maps, paint_on, pixel
 from made_up import grain, mosaic, regions
 
 import texloom
+from extension.addon.data import strokes
 
 ops = bpy.ops.texloom
 
@@ -104,3 +105,13 @@ def test_a_source_gives_the_same_result_once_it_is_packed(is_float):
     bpy.ops.texloom.regenerate()
     assert sample.packed_file
     assert np.array_equal(colour(), first)
+
+
+def test_a_larger_image_waits_for_a_longer_rest_of_the_brush():
+    settings = bpy.context.scene.texloom.blend
+    small, large = settings.b.image, settings.factor.image = [image_of(np.zeros((n, n, 1))) for n in (64, 2048)]
+    waiting = []
+    for now in (100, 101, 105):
+        strokes.tick(now)
+        waiting.append((small.is_dirty, large.is_dirty))
+    assert waiting == [(True, True), (False, True), (False, False)]
