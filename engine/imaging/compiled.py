@@ -1,20 +1,22 @@
 """Compiling inner loops with numba, and caching them safely.
 
 Numba's own cache crashes when one file is imported under two names, goes stale when a callee in another file
-changes, and fails in a read-only install. So each module gets a folder of its own in the user's cache, keyed by
-its import name and by the sources of every kernel that it can call.
+changes, fails for good once one of its files is damaged, and makes paths that are too long for Windows. So each
+compiled kernel is kept here in one file with a checksum, named by a short hash of all that its code depends on.
 """
 
 import hashlib
 import os
+import pickle
 import sys
-import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+from numba.core import caching, compiler, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record: TypeAlias = Any
@@ -22,6 +24,7 @@ Record: TypeAlias = Any
 
 # Freedom to reorder sums, but infinity and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+_KEY_DIGITS = 24  # More make a clash rarer still, and leave less of Windows' 259 characters for the folder.
 _source_keys: dict[str, str] = {}
 
 
@@ -36,38 +39,67 @@ def inlined(function: Function) -> Function:
 
 
 def _compiled(function: Function, **settings: str) -> Function:
-    root, usual = _cache_root(), numba.config.CACHE_DIR
-    if root is not None:
-        numba.config.CACHE_DIR = str(root / _source_key(function))
-    try:
-        compiler = numba.njit(cache=root is not None, nogil=True, fastmath=_FAST_MATH, error_model="numpy", **settings)
-        return cast(Function, compiler(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    dispatcher = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy", **settings)(function)
+    if (root := _cache_root()) and numba.extending.is_jitted(dispatcher):
+        dispatcher._cache = _KernelCache(root, function)  # Numba has no public way to choose a cache.
+    return cast(Function, dispatcher)
+
+
+class _KernelCache(caching.NullCache):
+    """A file that is missing, damaged or cannot be written costs a compilation, and never the job."""
+
+    def __init__(self, root: Path, function: Callable[..., Any]) -> None:
+        self._root = root
+        self._identity = _source_key(function), function.__qualname__, function.__code__.co_firstlineno
+
+    def load_overload(self, signature: object, context: Any) -> Any:
+        try:
+            checksum, _, code = self._file(signature, context.codegen()).read_bytes().partition(b"\n")
+        except OSError:
+            return None
+        if checksum.decode(errors="replace") != _key(code):
+            return None
+        context.refresh()
+        return compiler.CompileResult._rebuild(context, *pickle.loads(code))
+
+    def save_overload(self, signature: object, result: Any) -> None:
+        if result.library.has_dynamic_globals:  # Those are addresses in this process.
+            return
+        code = serialize.dumps(result._reduce())
+        with suppress(OSError):
+            self._root.mkdir(parents=True, exist_ok=True)
+            # Written in place, since the checksum tells a reader if it is not whole.
+            self._file(signature, result.codegen).write_bytes(f"{_key(code)}\n".encode() + code)
+
+    def _file(self, signature: object, codegen: Any) -> Path:
+        processor = codegen.magic_tuple()
+        return self._root / f"{_key(repr((self._identity, signature, processor)).encode())}.kernel"
 
 
 def _source_key(function: Callable[..., Any]) -> str:
+    """Of the function's module: its import name, its source, and the sources of every kernel that it can call."""
     module = function.__module__
     if module not in _source_keys:
         namespace = function.__globals__
         callees = {value.__module__ for value in namespace.values() if numba.extending.is_jitted(value)}
         keys = [_source_keys.get(callee, "") for callee in sorted(callees)]
-        digest = hashlib.sha256(repr((keys, numba.__version__, numba.config.BOUNDSCHECK)).encode())
-        digest.update(Path(namespace["__file__"]).read_bytes() + Path(__file__).read_bytes())
-        _source_keys[module] = f"{module}-{digest.hexdigest()[:12]}"
+        toolchain = sys.implementation.cache_tag, numba.__version__, numba.config.BOUNDSCHECK
+        sources = Path(namespace["__file__"]).read_bytes() + Path(__file__).read_bytes()
+        _source_keys[module] = _key(repr((module, keys, toolchain)).encode() + sources)
     return _source_keys[module]
+
+
+def _key(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:_KEY_DIGITS]
 
 
 @cache
 def _cache_root() -> Path | None:
-    """The folder for compiled kernels, or None if it cannot be written: then each process compiles its own."""
+    """The folder for compiled kernels, or None for a user with no home: then each process compiles its own."""
     try:
-        root = Path(os.environ.get("NUMBA_CACHE_DIR") or _user_cache() / "texloom")
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except (OSError, RuntimeError):
+        return Path(os.environ.get("NUMBA_CACHE_DIR") or _user_cache() / "texloom").absolute()
+    except RuntimeError:
         return None
-    return root
 
 
 def _user_cache() -> Path:
