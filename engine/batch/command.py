@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ..core.errors import TexloomError
-from ..files.staging import staged
+from ..files.staging import cause_and_cure, staged
 from .clashes import refuse_clashes
 from .cluster import run_on_cluster
 from .contact_sheet import page
@@ -64,6 +64,5 @@ def _writing_beside(file: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise TexloomError(
-            f"Cannot write the record and the contact sheet beside '{file}': {error.strerror}. "
-            "Free some space, or move the job file to a folder that you can write to."
+            f"Cannot write the record and the contact sheet beside '{file}': {cause_and_cure(error)}"
         ) from None

@@ -6,11 +6,13 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 from typing import Self
 
 from ..core.errors import TexloomError
 from .decoding import Decoded, decode
+from .staging import new_folder
 
 MAX_ENTRIES = 2_000  # Far more than any material has, and few enough to list at once.
 MAX_BYTES = 32 * 2**30  # Eight 16K float maps fit.
@@ -47,9 +49,11 @@ class Archive:
         return list(self._entries)
 
     def decode(self, entry: str) -> Decoded:
-        with tempfile.TemporaryDirectory(prefix="texloom-") as folder:
-            copy = Path(folder, "entry" + PurePosixPath(entry).suffix)
+        with ExitStack() as afterwards:
             try:
+                folder = new_folder(Path(tempfile.gettempdir()), "texloom-", mode=0o700)
+                afterwards.callback(shutil.rmtree, folder, ignore_errors=True)  # A scanner may hold the copy.
+                copy = folder / f"entry{PurePosixPath(entry).suffix}"
                 if self._entries[entry].file_size > shutil.disk_usage(folder).free:
                     raise OSError(errno.ENOSPC, "too large")
                 with self._zip.open(self._entries[entry]) as packed, copy.open("wb") as unpacked:

@@ -23,6 +23,7 @@ from .decoding import Decoded, decode
 from .models import load_model
 from .naming import lone_part, named_by_files, only_set, parts_in_folder, parts_in_zip
 from .recognising import bears_out, could_be_a_set, with_missing_roles, with_spare_channels
+from .staging import recover
 from .vocabulary import Part
 
 Source: TypeAlias = Material | Array | Mapping[str, Array] | str | os.PathLike[str]
@@ -132,9 +133,25 @@ def _checked(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise TexloomError(f"{path!r} is not a path. Give the path of an image or of a folder of maps.")
     try:
+        _finish_writes(Path(path))
         Path(path).stat()
     except (FileNotFoundError, NotADirectoryError):
         raise TexloomError(f"'{path}' does not exist. Check the path.") from None
     except (OSError, ValueError) as error:
         raise TexloomError(f"Cannot open '{path}': {error}. Check the path and its permissions.") from None
     return Path(path)
+
+
+def _finish_writes(path: Path) -> None:
+    """A writer that was killed may have left a folder with some new maps and some old ones."""
+    if not path.is_dir():
+        with suppress(OSError):  # One file is whole in any case.
+            recover(path.parent)
+        return
+    try:
+        recover(path)
+    except OSError as error:
+        raise TexloomError(
+            f"'{path}' may hold a mixture of two sets, because a write was cut short and cannot be finished: "
+            f"{error.strerror}. Close any program that has its maps open, or read it as a user who may write there."
+        ) from None

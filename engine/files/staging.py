@@ -1,93 +1,183 @@
-"""Putting files into a folder all together or not at all, whatever stops the process."""
+"""Putting files into a folder all together or not at all, whatever stops the process.
 
+A set is written to `files` in a hidden scratch folder. Renaming that to `ready` commits it: from then on, each new
+file is either in place or in `ready`, so whoever comes next can finish the move.
+"""
+
+import errno
 import os
 import platform
+import secrets
 import shutil
 import signal
 import sys
-import tempfile
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 _PREFIX = ".texloom-"
-_OWNER, _READY = "owner", "ready"
+_OWNER, _FILES, _READY, _FORMER = "owner", "files", "ready", "former"
+_LONGEST_WINDOWS_PATH = 259
+# A virus scanner opens each new file for a moment. Waiting longer outlasts a slower one, but delays a true refusal.
+_SECONDS_TO_RETRY = 5.0
+# After this, a move whose owner may be alive is finished for it. Less would overtake an owner that is retrying.
+_SECONDS_TO_WAIT = 3 * _SECONDS_TO_RETRY
+_PAUSE = 0.02
 
 
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
     """A hidden scratch folder, whose files move into `folder` once all of them are written."""
     place = nearest_existing(folder)
-    _recover(place)
-    scratch = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=place))
+    with suppress(OSError):  # What cannot be finished now will not replace the newer files later.
+        recover(place)
+    scratch = new_folder(place, _PREFIX)
     try:
         with (scratch / _OWNER).open("wb", buffering=0) as owner:
             if _lock(owner):
                 owner.write(f"{platform.node()} {os.getpid()}".encode())
-            (fresh := scratch / "files").mkdir()
+            (fresh := scratch / _FILES).mkdir()
             yield fresh
             with _uninterrupted():
                 if place == folder:
-                    _move_files(fresh.rename(scratch / _READY), folder)
+                    _move_files(fresh, folder)
                 else:
                     _move_folder(fresh, folder)
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        if not _unmoved(scratch):
+            _clear(scratch)
+
+
+def recover(folder: Path) -> None:
+    """Finish each move that a killed process had begun here, and clear away its scratch folder.
+
+    A move that is still going on is waited for. An `OSError` means that the folder may hold a mixed set.
+    """
+    deadline = time.monotonic() + _SECONDS_TO_WAIT
+    for scratch in folder.glob(f"{_PREFIX}*"):
+        while _unmoved(scratch) and not _is_abandoned(scratch) and time.monotonic() < deadline:
+            time.sleep(_PAUSE)
+        is_abandoned = _is_abandoned(scratch)
+        if is_abandoned or (time.monotonic() >= deadline and _unmoved(scratch)):
+            _finish_move(scratch, folder)
+            _clear(scratch)
+
+
+def new_folder(parent: Path, prefix: str, mode: int = 0o777) -> Path:
+    """Not `mkdtemp`. On Windows that retries a refusal 2³¹ times, and what is moved out of it stays private."""
+    folder = parent / f"{prefix}{secrets.token_urlsafe(6)}"
+    folder.mkdir(mode)
+    return folder
 
 
 def nearest_existing(path: Path) -> Path:
     return next(place for place in (path, *path.parents, Path()) if place.exists())
 
 
+def cause_and_cure(error: OSError) -> str:
+    """Two sentences about a write that failed."""
+    cause = error.strerror or error
+    longest = max(len(os.path.abspath(str(name))) for name in (error.filename, error.filename2))  # noqa: PTH100
+    if sys.platform == "win32" and longest > _LONGEST_WINDOWS_PATH and isinstance(error, FileNotFoundError):
+        return f"Windows allows a path only {_LONGEST_WINDOWS_PATH} characters. Pick a shorter name or folder."
+    if sys.platform == "win32" and error.errno == errno.EINVAL:
+        return 'Windows forbids that name. Pick a shorter one, or one without < > : " | ? *.'
+    if error.errno == errno.ENAMETOOLONG:
+        return f"{cause}. Pick a shorter name or folder."
+    if isinstance(error, PermissionError) or error.errno == errno.EROFS:
+        return f"{cause}. Close any program that has its files open, or pick a folder that you may write to."
+    return f"{cause}. Free some space, or pick another place."
+
+
 def _move_folder(fresh: Path, folder: Path) -> None:
     folder.parent.mkdir(parents=True, exist_ok=True)
     try:
-        fresh.rename(folder)
+        _retried(fresh.rename, folder)
     except OSError:
         if not folder.is_dir():
             raise
-        _move_files(fresh, folder)  # Another job has made it meanwhile.
+        with staged(folder) as inside:  # Another job has made it meanwhile.
+            for file in list(fresh.iterdir()):
+                _retried(file.rename, inside / file.name)
 
 
-def _move_files(ready: Path, folder: Path) -> None:
+def _move_files(fresh: Path, folder: Path) -> None:
     """If one file cannot be replaced, as when a Windows program has it open, the others are put back."""
-    names = sorted(file.name for file in ready.iterdir())
-    (former := ready.with_name("former")).mkdir()
+    names = sorted(file.name for file in fresh.iterdir())
+    if len(names) == 1:
+        _retried((fresh / names[0]).replace, folder / names[0])
+        return
+    ready, former = fresh.with_name(_READY), fresh.with_name(_FORMER)
+    former.mkdir()
     for name in names:
-        if len(names) > 1 and (folder / name).is_file():
+        if (folder / name).is_file():
             try:
                 (former / name).hardlink_to(folder / name)
             except OSError:
                 shutil.copy2(folder / name, former / name)
+    _retried(fresh.rename, ready)
     for done, name in enumerate(names):
         try:
-            (ready / name).replace(folder / name)
+            _retried((ready / name).replace, folder / name)
         except OSError:
+            if not ready.exists():  # This process stalled for so long that another has finished the move.
+                return
             for moved in names[:done]:
-                (former / moved).replace(folder / moved) if (former / moved).exists() else (folder / moved).unlink()
+                _retried((folder / moved).replace, ready / moved)
+                if (former / moved).exists():
+                    _retried((former / moved).replace, folder / moved)
+            _retried(ready.rename, fresh)
             raise
 
 
-def _recover(place: Path) -> None:
-    """Clear away the scratch folders of killed processes, after finishing any move that one had begun."""
-    for scratch in place.glob(f"{_PREFIX}*"):
-        with suppress(OSError):
-            if _is_abandoned(scratch):
-                for file in sorted((scratch / _READY).glob("*")):
-                    target = place / file.name
-                    if not target.exists() or target.stat().st_mtime_ns <= file.stat().st_mtime_ns:
-                        file.replace(target)
-                shutil.rmtree(scratch)
+def _finish_move(scratch: Path, folder: Path) -> None:
+    for file in _unmoved(scratch):
+        target = folder / file.name
+        with suppress(FileNotFoundError):  # Another process is finishing it too.
+            if not target.exists() or target.stat().st_mtime_ns <= file.stat().st_mtime_ns:
+                _retried(file.replace, target)
+
+
+def _unmoved(scratch: Path) -> list[Path]:
+    """The files of a committed set that are not yet in place. Links are never ours, and may lead anywhere."""
+    ready = scratch / _READY
+    try:
+        return [] if scratch.is_symlink() or ready.is_symlink() else sorted(ready.iterdir())
+    except OSError:
+        return []
+
+
+def _clear(scratch: Path) -> None:
+    """The owner's file goes last, so that what a scanner holds now is recognised and cleared later."""
+    with suppress(OSError):
+        for name in (_READY, _FILES, _FORMER):
+            if (scratch / name).exists():
+                shutil.rmtree(scratch / name)
+        shutil.rmtree(scratch)
+
+
+def _retried(move: Callable[[Path], object], target: Path) -> None:
+    deadline = time.monotonic() + _SECONDS_TO_RETRY
+    while time.monotonic() < deadline:
+        with suppress(PermissionError):
+            move(target)
+            return
+        time.sleep(_PAUSE)
+    move(target)
 
 
 def _is_abandoned(scratch: Path) -> bool:
     """On a network disk, a lock may not hold against another machine, or within one process."""
-    with (scratch / _OWNER).open("r+b", buffering=0) as owner:
+    if scratch.is_symlink():
+        return False
+    with suppress(OSError), (scratch / _OWNER).open("r+b", buffering=0) as owner:
         machine, _, process = owner.read(400).decode(errors="replace").rpartition(" ")
         owner.seek(0)
         return machine == platform.node() and process not in ("", str(os.getpid())) and _lock(owner)
+    return False
 
 
 def _lock(file: IO[bytes]) -> bool:

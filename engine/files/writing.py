@@ -13,7 +13,7 @@ from ..imaging.parallel import each
 from .encoding import encode, holds_alpha, stored_depth
 from .models import save_model
 from .naming import IMAGE_SUFFIXES, has_image_suffix
-from .staging import nearest_existing, staged
+from .staging import cause_and_cure, nearest_existing, staged
 
 _UNWRITABLE_IMAGES = (".gif", ".psd", ".dds", ".avif", ".heic", ".jxl", ".ktx", ".ktx2", ".pdf", ".svg")
 
@@ -81,7 +81,9 @@ def check_destination(path: Path, protected: Iterable[Path] = ()) -> None:
     try:
         existing, real = nearest_existing(path), Path(os.path.realpath(path))  # new/../a.png is a.png
         is_input = real.exists() and any(file.exists() and real.samefile(file) for file in protected)
-    except (OSError, ValueError) as error:
+    except OSError as error:
+        raise TexloomError(f"Cannot write to '{path}': {cause_and_cure(error)}") from None
+    except ValueError as error:
         raise TexloomError(f"Cannot write to '{path}': {error}. Pick another place.") from None
     if is_input:
         raise TexloomError(f"'{path}' is one of the inputs, and would be overwritten. Pick another name or folder.")
@@ -98,8 +100,7 @@ def _writing_to(folder: Path) -> Iterator[Path]:
         with staged(folder) as scratch:
             yield scratch
     except OSError as error:
-        reason = error.strerror or error
-        raise TexloomError(f"Cannot write to '{folder}': {reason}. Free some space, or pick another place.") from None
+        raise TexloomError(f"Cannot write to '{folder}': {cause_and_cure(error)}") from None
 
 
 def check_results(like: Material, path: Path, tags: Sequence[str], protected: Sequence[Path]) -> None:

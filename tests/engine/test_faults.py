@@ -1,6 +1,7 @@
 """Damaged inputs, limits, and writes that are cut short. Each gives one clear error, and nothing is lost."""
 
 import os
+import re
 import signal
 import struct
 import subprocess
@@ -10,6 +11,7 @@ import tracemalloc
 import zipfile
 import zlib
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,7 +63,7 @@ def test_what_is_no_image_or_holds_none_is_named(tmp_path):
     (tmp_path / "empty").mkdir()
     Image.new("P", (20, 20)).save(tmp_path / "moving.gif")
     for name in ("page.png", "broken.zip", "empty", "moving.gif", "absent.png", "page.png/inside", "nul\0"):
-        with pytest.raises(texloom.TexloomError, match=name):
+        with pytest.raises(texloom.TexloomError, match=re.escape(str(Path(name)))):
             texloom.read(tmp_path / name)
 
 
