@@ -43,7 +43,8 @@ class NoiseField:
 
     def add(self, out: Array, masks: Array, top: int, left: int) -> None:
         """Add the noise to a rectangle that lies within one block. The whole block is filtered, whatever is asked."""
-        lines = [np.arange(BLOCK + SIDE) + start - start % BLOCK for start in (top, left)]
+        steps = np.arange(BLOCK + SIDE, dtype=np.int64)  # By default, numpy 1 counts in 32 bits on Windows.
+        lines = [steps + start - start % BLOCK for start in (top, left)]
         spectrum = fft.rfft2(white(self.key, lines, self.periods, len(self.noises[0].textons)))
         for kind, (noise, response, axes) in enumerate(zip(self.noises, self.responses, self.axes, strict=True)):
             if masks[..., kind].any():

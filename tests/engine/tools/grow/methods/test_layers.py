@@ -106,6 +106,17 @@ def test_windows_agree_exactly(model, x, y, shrink):
     assert whole["height"].std() == pytest.approx(0.1, rel=0.35)
 
 
+def test_the_farthest_window_is_the_same_where_numpy_counts_in_32_bits(model, monkeypatch):
+    def arange_as_on_windows(*ends, **settings):
+        counted = arange(*ends, **settings)
+        return counted.astype(np.int32) if not settings and all(type(end) is int for end in ends) else counted
+
+    window, arange = {"size": 64, "offset": (2**31 - 64, 2**31 - 64)}, np.arange
+    expected = texloom.grow(model, **window)["color"]
+    monkeypatch.setattr(np, "arange", arange_as_on_windows)
+    assert np.array_equal(texloom.grow(model, **window)["color"], expected)
+
+
 def test_memory_does_not_depend_on_the_offset(model):
     def peak(offset):
         tracemalloc.start()
