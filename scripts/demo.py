@@ -11,17 +11,17 @@ import tempfile
 from pathlib import Path
 
 from build_extension import build, this_platform
-from project import ROOT, THIS_PYTHON, enter_environment
+from project import ROOT, THIS_PYTHON, enter_environment, say
 
 EXAMPLES = sorted(path.stem for path in (ROOT / "examples").glob("*_*.py"))
 
 
-def install(home: Path) -> None:
-    """Start a Blender whose preferences and extensions live in `home`, with Texloom's zip installed."""
+def install(home: Path, zip_file: Path | None = None) -> None:
+    """Start a Blender whose preferences and extensions live in `home`, with a zip installed: by default, a new one."""
     os.environ["BLENDER_USER_RESOURCES"] = str(home)
     import bpy
 
-    zip_file = build(this_platform(), THIS_PYTHON, home / "dist")
+    zip_file = zip_file or build(this_platform(), THIS_PYTHON, home / "dist")
     operators = getattr(bpy.ops, "extensions")  # noqa: B009 (the stubs lack them)
     operators.package_install_files(filepath=str(zip_file), repo="user_default", enable_on_install=True)
 
@@ -40,7 +40,7 @@ def main() -> None:
         sys.argv = ["blender", "--", str(chosen.output), chosen.width]
         for name in chosen.examples or ["texture_scene"]:
             runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
-            print(f"Wrote {chosen.output / name}.jpg and .blend")
+            say(f"Wrote {chosen.output / name}.jpg and .blend")
 
 
 if __name__ == "__main__":

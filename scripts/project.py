@@ -42,6 +42,12 @@ def enter_environment(version: str | None = None) -> None:
     sys.exit(subprocess.call([python, *sys.orig_argv[1:]], env={**os.environ, "TEXLOOM_NO_SETUP": "1"}))
 
 
+def say(line: str) -> None:
+    """Print a line that holds a path. Redirected on Windows, the output lacks most of the world's letters."""
+    encoding = sys.stdout.encoding or "ascii"
+    print(line.encode(encoding, "backslashreplace").decode(encoding))
+
+
 def run(*command: str | Path, cwd: Path = ROOT) -> None:
     """Run a command, and stop with its status if it fails."""
     sys.stdout.flush()
@@ -68,7 +74,7 @@ def _require_bpy(python: Path) -> None:
         attempt = subprocess.run([python, "-c", "import bpy"], capture_output=True, text=True, check=False)
         return attempt.stderr.strip() if attempt.returncode else ""
 
-    if complaint() and shutil.which("apt-get") and os.geteuid() == 0:
+    if sys.platform == "linux" and complaint() and shutil.which("apt-get") and os.geteuid() == 0:
         run("apt-get", "update", "-qq")
         run("apt-get", "install", "-y", "-qq", "--no-install-recommends", *SYSTEM_LIBRARIES.split())
     if problem := complaint():
