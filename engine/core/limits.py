@@ -1,6 +1,7 @@
 """How much Texloom takes on. Each check runs before the memory is allocated."""
 
-import os
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from .errors import TexloomError
@@ -12,29 +13,27 @@ MAX_COUNT = 10_000  # Enough for any library, and few enough to catch a seed typ
 MAX_PATCHES = 500_000  # A sample of 100 px still grows to 16K.
 MAX_SEED = 2**31 - 1  # the largest integer that a Blender property holds
 WORKING_BYTES = 300 * 2**20  # What the libraries and small arrays take. More refuses jobs that would just fit.
+_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
-def free_memory() -> int | None:
-    """Bytes that this process can still use, or None where the system does not say."""
-    try:
-        fields = dict(line.split(":") for line in Path("/proc/meminfo").read_text().splitlines())
-        free = 1024 * sum(int(fields[key].split()[0]) for key in ("MemAvailable", "SwapFree"))
-    except (OSError, KeyError, ValueError):
-        try:
-            return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        except (AttributeError, OSError, ValueError):
-            return None
-    try:
-        return min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return free
+def free_memory() -> int:
+    """Bytes that this process can still use."""
+    import psutil  # Late, because Blender's own process reads this module too.
+
+    free: int = psutil.virtual_memory().available
+    # Windows may have its counters of swap turned off, and a sandbox may lack some.
+    with suppress(OSError, RuntimeError), warnings.catch_warnings(action="ignore"):
+        free += psutil.swap_memory().free
+    with suppress(OSError, ValueError):
+        free = min(free, int(_CONTAINER_LIMIT.read_text()))
+    return free
 
 
 def require_memory(needed: float, what: str, cure: str = "Choose a smaller size, or close other programs.") -> None:
     if needed < WORKING_BYTES:
         return
     free = free_memory()
-    if free is not None and needed + WORKING_BYTES > free:
+    if needed + WORKING_BYTES > free:
         raise TexloomError(
             f"{what} needs about {(needed + WORKING_BYTES) / 2**30:.1f} GB of memory, "
             f"and {free / 2**30:.1f} GB is free. {cure}"
