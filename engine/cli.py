@@ -1,5 +1,6 @@
 """The `texloom` command. Each tool's flags and help are built from its declaration."""
 
+import io
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -225,6 +226,11 @@ def batch(jobs: Path, workers: int | None, scheduler: str | None, check: bool, q
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(
+                errors="backslashreplace"
+            )  # Redirected on Windows, it lacks most of the world's letters.
     with warnings.catch_warnings():
         warnings.simplefilter("default", TexloomWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # Those are between our libraries.

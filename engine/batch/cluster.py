@@ -9,6 +9,7 @@ from .job import Job, Outcome
 from .ledger import Entry
 from .performing import perform
 
+_WORKER_FLAGS = "--nthreads 1 --memory-limit 0"  # One job at a time, which may take all the memory.
 _SECONDS_TO_CONNECT = 10  # Longer suits a slow network, and delays the news of a wrong address.
 # A job uses all of a worker's cores, and catches the warnings of its whole process.
 _one_at_a_time = threading.Lock()
@@ -30,7 +31,7 @@ def run_on_cluster(
         ) from None
     with client:
         if not client.nthreads():
-            warn(f"The cluster has no workers yet. The jobs wait for: dask worker {address}")
+            warn(f"The cluster has no workers yet. The jobs wait for: dask worker {address} {_WORKER_FLAGS}")
         numbers = {client.submit(_on_worker, *work, __version__, pure=False): number for number, work in todo.items()}
         for future in as_completed(numbers, loop=client.loop):
             try:

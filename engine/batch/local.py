@@ -4,35 +4,33 @@ The standard library's pools lose every running job when one process dies, so ea
 """
 
 import multiprocessing
-import os
-import signal
 import sys
-import threading
+import time
 from collections import deque
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
-
-import cv2
 
 from ..core.limits import free_memory
 from ..imaging.parallel import thread_count
 from .job import Job, Outcome
 from .ledger import Entry
 from .memory import memory_needed
-from .performing import perform
+from .serving import STOP, serve
 
 # A fork starts with all that is imported already, but is safe only on Linux.
 _PROCESSES: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
 _SECONDS_TO_STOP = 10  # Longer lets a large write finish, and makes Ctrl-C seem not to work.
+_PIPES_AT_ONCE = 60  # Windows waits for at most 63 handles, and Python adds some of its own.
+_SECONDS_TO_LISTEN = 0.1  # To all groups of pipes in turn. Longer leaves a finished worker idle, and shorter spins.
 
 
 def run_locally(
     todo: Mapping[int, tuple[Job, Entry]], workers: int | None
 ) -> Generator[tuple[int, Outcome], None, None]:
     """Each job's number and outcome, as it ends. A job too large to share the memory runs alone."""
-    cores, memory = thread_count(), free_memory() or sys.maxsize
+    cores, memory = thread_count(), free_memory()
     most = workers or cores
     needs = {number: memory_needed(job) for number, (job, _) in todo.items()}
     waiting = deque(todo)
@@ -42,28 +40,27 @@ def run_locally(
         while waiting or busy:
             while waiting and len(busy) < most:
                 if busy and sum(needs[number] for number in (*busy.values(), waiting[0])) > memory:
-                    while idle:  # They hold memory too.
-                        idle.pop().stop()
+                    _stop(idle)  # They hold memory too.
+                    idle.clear()
                     break
                 at_once = min(most, len(busy) + len(waiting), max(1, memory // needs[waiting[0]]))
                 worker = idle.pop() if idle else _Worker()
                 busy[worker] = number = waiting.popleft()
                 worker.begin(*todo[number], threads=max(1, cores // at_once))
-            ready = wait([worker.pipe for worker in busy])
+            ready = _readable([worker.pipe for worker in busy])
             for worker in [worker for worker in busy if worker.pipe in ready]:
                 outcome, number = worker.outcome(), busy.pop(worker)
                 if worker.process.is_alive():
                     idle.append(worker)
                 yield number, outcome
     finally:
-        for worker in (*idle, *busy):
-            worker.stop()
+        _stop([*idle, *busy])
 
 
 class _Worker:
     def __init__(self) -> None:
         self.pipe, theirs = _PROCESSES.Pipe()
-        self.process = _PROCESSES.Process(target=_serve, args=(theirs,), daemon=True)
+        self.process = _PROCESSES.Process(target=serve, args=(theirs,), daemon=True)
         self.process.start()
         theirs.close()
 
@@ -82,32 +79,24 @@ class _Worker:
             )
         return outcome
 
-    def stop(self) -> None:
-        """As by Ctrl-C, which lets a write finish or clear up after itself."""
-        if self.process.is_alive():
-            os.kill(self.process.pid, signal.SIGINT)
-            self.process.join(_SECONDS_TO_STOP)
-        self.process.kill()
-        self.process.join()
+    def ask_to_stop(self) -> None:
+        with suppress(OSError):
+            self.pipe.send(STOP)
 
 
-def _serve(pipe: Connection) -> None:
-    def interrupt_once(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    with suppress(KeyboardInterrupt, EOFError, ConnectionError):
-        signal.signal(signal.SIGINT, interrupt_once)
-        threading.Thread(target=_stop_with_parent, daemon=True).start()
-        while True:
-            job, entry, threads = pipe.recv()
-            os.environ["TEXLOOM_THREADS"] = str(threads)
-            cv2.setNumThreads(threads)
-            pipe.send(perform(job, entry))
+def _stop(workers: Sequence[_Worker]) -> None:
+    for worker in workers:
+        worker.ask_to_stop()
+    deadline = time.monotonic() + _SECONDS_TO_STOP
+    for worker in workers:
+        worker.process.join(max(0, deadline - time.monotonic()))
+        worker.process.kill()
+        worker.process.join()
 
 
-def _stop_with_parent() -> None:
-    """A killed run must leave no worker behind to race with the next."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os.kill(os.getpid(), signal.SIGINT)
+def _readable(pipes: Sequence[Connection]) -> list[object]:
+    """Wait until some of the pipes have a message or are closed, however many there are."""
+    groups = [pipes[start : start + _PIPES_AT_ONCE] for start in range(0, len(pipes), _PIPES_AT_ONCE)]
+    while True:
+        if ready := [pipe for group in groups for pipe in wait(group, _SECONDS_TO_LISTEN / len(groups))]:
+            return list(ready)

@@ -1,3 +1,4 @@
+import os
 import shlex
 from pathlib import Path
 
@@ -52,11 +53,12 @@ def test_each_tool_writes_the_librarys_pixels(run, tool, inputs, flags, options)
 
 
 def test_a_set_is_told_role_by_role_and_written_at_its_depths(run):
-    code, output, _ = run("grow '50% [wet] глина' -o 'new/%d <UDIM>' --size 32 --count 2")
+    folder = "new/%d {UDIM}" if os.name == "nt" else "new/%d <UDIM>"  # Windows forbids the angle brackets.
+    code, output, _ = run(f"grow '50% [wet] глина' -o '{folder}' --size 32 --count 2")
     assert code == 0
     assert "Read height: clay_height.png" in output
-    assert len(list(Path("new/%d <UDIM>").iterdir())) == output.count("Wrote") == 8
-    assert Image.open("new/%d <UDIM>/clay_2_height.png").mode == "I;16"
+    assert len(list(Path(folder).iterdir())) == output.count("Wrote") == 8
+    assert Image.open(f"{folder}/clay_2_height.png").mode == "I;16"
     assert "normal: clay_normal.png (DirectX)" in run("maps '50% [wet] глина' --normals directx")[1]
 
 

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,7 @@ import psutil
 import pytest
 from made_up import FIXTURES, grain, map_set
 from PIL import Image
+from project import ROOT
 
 import texloom
 
@@ -183,6 +185,35 @@ def test_a_killed_run_leaves_no_worker_and_resumes(library, start):
     assert [pixels(file).shape for file in (library / "out").glob("*.png")] == [(512, 512, 3)] * 10
 
 
+# As Ctrl-C does, once a result is being written. No signal can do that to one process from outside on Windows.
+INTERRUPTED = """
+import _thread, pathlib, sys, threading, time
+from texloom import cli
+def interrupt():
+    while not any(pathlib.Path(sys.argv[2]).parent.glob(".texloom-*/files/*")):
+        time.sleep(0.001)
+    _thread.interrupt_main()
+threading.Thread(target=interrupt, daemon=True).start()
+cli.main()
+"""
+
+
+def test_ctrl_c_lets_the_workers_clear_up(library, start):
+    jobs = [{"output": f"{name}.png", "count": 10_000} for name in "ab"]
+    run = start(sys.executable, "-c", INTERRUPTED, "batch", job_file(library, jobs, size=2048), "--workers", 2)
+    said = run.communicate(timeout=SECONDS)[0]  # which also waits for the workers, as they share its output
+    assert (run.returncode, said.strip()) == (1, "Aborted!")
+    assert not list(library.glob(".texloom-*"))
+    assert {pixels(file).shape for file in library.glob("*.png")} <= {(2048, 2048, 3)}
+
+
+def test_redirected_output_survives_names_outside_its_code_page(library, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    status, said = batch(job_file(library, [{"output": "out/石.png"}, *seeds(1)]), "--workers=1")
+    assert (status, r"out/\u77f3.png" in said) == (0, True), said
+    assert times(library / "out").keys() == {"石.png", "0.png"}
+
+
 def test_a_dead_worker_fails_only_its_job(library, start):
     endless = {"output": "many/a.png", "count": 10_000}
     run = start(*BATCH, job_file(library, [endless, *seeds(2)]), "--workers", 1)
@@ -213,13 +244,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_pixels(library, start):
     dask, card = [sys.executable, "-m", "dask"], library / "scheduler.json"
     private = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", card
     start(*dask, "scheduler", *private, "--port", 0, output=subprocess.DEVNULL)
-    alone = "--nthreads", 1, "--no-nanny", "--local-directory", library / "dask"
+    documented = re.search(r"^dask worker \S+ ([^#]+)", (ROOT / "docs/batch.md").read_text("utf-8"), re.MULTILINE)[1]
+    alone = *documented.split(), "--no-nanny", "--local-directory", library / "dask"
     workers = [start(*dask, "worker", *private, *alone, "--name", f"w{n}", output=subprocess.DEVNULL) for n in (0, 1)]
     assert batch(file)[0] == 0
     (library / "out").rename(library / "local")
     with Client(scheduler_file=str(card), timeout=SECONDS) as client:
         client.wait_for_workers(2, timeout=SECONDS)
-        (victim,) = (where for where, about in client.scheduler_info()["workers"].items() if about["name"] == "w0")
+        joined = client.scheduler_info()["workers"]
+        assert not any(about["memory_limit"] for about in joined.values())  # By default it is one core's share.
+        (victim,) = (where for where, about in joined.items() if about["name"] == "w0")
         run = start(*BATCH, file, "--scheduler", client.scheduler.address)
         assert "Finished" in run.stdout.readline()
         until(lambda: client.processing()[victim])
