@@ -77,6 +77,10 @@ def reopen(file):
     bpy.ops.wm.open_mainfile(filepath=str(file))
 
 
+def warnings_in(capfd):
+    return [line for line in capfd.readouterr().out.splitlines() if line.startswith("Warning")]
+
+
 def result():
     return bpy.context.scene.texloom.result
 

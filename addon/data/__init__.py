@@ -1,6 +1,6 @@
 """Images, meshes and materials, on their way to the worker and back."""
 
-from . import deleting, icons, previews, selection, strokes
+from . import deleting, icons, previews, relative_paths, selection, strokes
 
 
 def register() -> None:
@@ -8,9 +8,11 @@ def register() -> None:
     previews.register()
     strokes.register()
     deleting.register()
+    relative_paths.register()
 
 
 def unregister() -> None:
+    relative_paths.unregister()
     deleting.unregister()
     strokes.unregister()
     selection.unregister()

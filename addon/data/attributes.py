@@ -9,7 +9,8 @@ from bpy.types import FloatColorAttribute, Mesh
 from ...engine.core.errors import TexloomError
 from ...engine.core.material import LUMA, Array
 from ..props.references import MeshAttribute
-from ..stubs import T, required
+from ..shader.coordinates import rendered_uv_map
+from ..stubs import T
 
 if TYPE_CHECKING:
     from bpy.types import bpy_prop_collection
@@ -26,7 +27,7 @@ def triangles_of(attribute: MeshAttribute) -> Array:
         if not mesh.uv_layers:
             raise TexloomError(f"'{target.name}' has no UV map to lay '{attribute.name}' out on. Unwrap it first.")
         mesh.calc_loop_triangles()
-        uvs = _read(required(mesh.uv_layers.active).data, "uv", 2, np.float32)
+        uvs = _read(mesh.uv_layers[rendered_uv_map(mesh) or 0].data, "uv", 2, np.float32)
         return np.column_stack([uvs, _corner_values(attribute, mesh)])[_read(mesh.loop_triangles, "loops", 3, np.int32)]
     finally:
         if mesh != target.data:

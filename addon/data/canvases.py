@@ -11,6 +11,7 @@ from ...engine.core.errors import TexloomError
 from ...engine.core.material import Array
 from ...engine.files.naming import parts_in_folder
 from ..props.references import datablock
+from ..shader.channels import images_of
 from ..shader.tracing import maps_of
 from ..stubs import pixel_array
 from .packing import pack_new
@@ -25,8 +26,8 @@ def canvas_over(sources: Sequence[str], purpose: str, darkest: float, lightest: 
     """A small copy of the first source with its tones squeezed into a range, so that paint stands out from it."""
     block = datablock(sources[0]) if sources else None
     if isinstance(block, Material):
-        images = maps_of(block).images
-        block = images.get("color") or next(iter(images.values()), None)
+        traced = maps_of(block)
+        block = traced.images.get("color") or next(iter(images_of(traced).values()), None)
     name, pixels = (block.name, small_pixels(block, _SIDE)) if block else _from_disk(sources)
     return _new_canvas(f"{name} {purpose}", darkest + (lightest - darkest) * pixels.clip(0, 1))
 

@@ -8,6 +8,7 @@ from bpy.types import ID, Material, NodeTree, Object, Screen, ShaderNodeTexImage
 
 from ..props.references import keep_if_unused
 from ..props.result import all_results, stored_in
+from ..shader.copying import copied_groups_in, is_copied_group
 from ..shader.endless_group import endless_groups_in, is_endless_group
 from .packing import original_checksum
 
@@ -43,7 +44,7 @@ def remove_unused(blocks: Iterable[ID | None]) -> None:
 
 def _parts_of(tree: NodeTree | None) -> list[ID]:
     """What Texloom made for a node tree, and nothing that the user added to it."""
-    groups = endless_groups_in(tree)
+    groups = endless_groups_in(tree) | copied_groups_in(tree)
     nodes = [node for each in (tree, *groups) if each for node in each.nodes]
     images = [node.image for node in nodes if isinstance(node, ShaderNodeTexImage)]
     return [*groups, *(image for image in images if image and original_checksum(image))]
@@ -52,7 +53,8 @@ def _parts_of(tree: NodeTree | None) -> list[ID]:
 @persistent
 def _before_saving(*_: object) -> None:
     """Blender leaves out an unused group, but would save the inner group and the images that only it uses."""
-    for group in [group for group in bpy.data.node_groups if is_endless_group(group) and not group.users]:
+    ours = [group for group in bpy.data.node_groups if is_endless_group(group) or is_copied_group(group)]
+    for group in [group for group in ours if not group.users]:
         remove_group_if_unused(group)
 
 

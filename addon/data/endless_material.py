@@ -8,10 +8,10 @@ from ...engine.tools.endless.options import EndlessOptions
 from ...engine.worker.handover import EndlessFiles
 from ..props.declaring import label_of
 from ..props.references import PinnedRecipe
-from ..props.result import remember
+from ..props.result import Reading, remember, stored_in
 from ..shader.endless_group import GROUP_OPTIONS, EndlessImages, endless_group, endless_groups_in, is_box_group
 from ..shader.principled import TEXTURE_X, add_mapping, add_node, new_material, role_label, wire_shader
-from ..shader.tracing import trace_source
+from ..shader.tracing import source_nodes
 from ..stubs import required, set_socket_value, socket_value
 from .deleting import remove_group_if_unused
 from .images import load_image
@@ -21,7 +21,7 @@ _SOLID_LABEL = "For Solid View"
 
 
 def make_endless_material(files: EndlessFiles, made_by: PinnedRecipe, name: str, is_box: bool) -> Material:
-    source = trace_source(made_by.first_source).nodes
+    source = source_nodes(made_by.first_source)
     material = new_material(name)
     material.use_fake_user = True
     tree = required(material.node_tree)
@@ -37,6 +37,7 @@ def make_endless_material(files: EndlessFiles, made_by: PinnedRecipe, name: str,
     solid.image = load_image(files.solid, f"{name}_solid", is_colour=True)
     solid.label, solid.hide = _SOLID_LABEL, True
     remember(material, made_by)
+    stored_in(material).reading = Reading.VALUES
     return material
 
 

@@ -1,8 +1,10 @@
 """Making a material of a result's maps, and replacing the maps of one."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 import bpy
 from bpy.types import Image, Material, ShaderNodeTexImage, SpaceImageEditor
@@ -14,55 +16,108 @@ from ...engine.tools.blend import BLEND
 from ...engine.tools.grow import GROW
 from ...engine.tools.hybrid import HYBRID
 from ...engine.tools.mend import MEND
-from ...engine.worker.handover import MadeMaps, RedoneRegion
+from ...engine.worker.handover import MadeImage, MadeMaps, RedoneRegion
 from ..context import image_editors
 from ..props.references import PinnedRecipe
-from ..props.result import all_results, remember, stored_in
-from ..shader.principled import new_material, rescale, wire_images
-from ..shader.tracing import trace_source
-from ..stubs import required
+from ..props.result import Reading, all_results, remember, stored_in
+from ..shader.copying import add_scaling, copied_groups_in, copy_material, counterpart, own_groups, rescale
+from ..shader.principled import add_images, new_material, wire_images
+from ..shader.tracing import maps_of, source_nodes
+from ..shader.walking import tree_of
+from ..stubs import inputs_of, required
 from .deleting import remove_unused
-from .images import load_image, load_maps
+from .images import load_image, load_images
 from .packing import EDITED, checksum, is_edited, set_original_checksum, set_unpack_path
 
 _SCALE_KEEPING_TOOLS = (GROW.name, BLEND.name, MEND.name)
 
 
-def make_material(made: MadeMaps, made_by: PinnedRecipe, index: int, name: str, has_uvs: bool) -> Material:
+def make_material(
+    made: MadeMaps, made_by: PinnedRecipe, reading: Reading, index: int, name: str, has_uvs: bool
+) -> Material:
     """The packed images and the material of a job's result number `index`. It is kept even if nothing uses it."""
     source, recipe = made_by.first_source, made_by.recipe
-    traced, name = trace_source(source), name or _default_name(made, recipe)
-    images = load_maps(made.maps, name, traced.images, made.more_tiles)
-    material = new_material(name)
-    material.use_fake_user = True
-    tree, follows_uvs = required(material.node_tree), _follows_uvs(made, recipe)
-    wire_images(tree, images, made.has_alpha, traced.nodes.unmapped() if follows_uvs else traced.nodes, has_uvs)
+    name, follows_uvs = name or _default_name(made, recipe), _follows_uvs(made, recipe)
+    keeps_scale = isinstance(source, Material) and recipe.tool in _SCALE_KEEPING_TOOLS and not follows_uvs
+    images = load_images(made.images, name, made.more_tiles)
+    if isinstance(source, Material) and reading == Reading.IMAGES:
+        material = _copy_with(source, made, images, follows_uvs, is_scaled=keeps_scale and recipe.tool == GROW.name)
+    else:
+        material, reading = _principled_with(source, made, images, follows_uvs, has_uvs), Reading.VALUES
+    material.name, material.use_fake_user = name, True
+    stored = stored_in(material)
+    stored.reading, stored.keeps_scale = reading, keeps_scale
+    if keeps_scale:
+        rescale(material, made.source_size, made.size)
+    if recipe.options.get("count", 1) > 1 and not recipe.options.get("atlas"):
+        recipe = recipe.with_options(seed=recipe.options.get("seed", 0) + index, count=1)
+    remember(material, replace(made_by, recipe=recipe))
+    _record_images(material, made.images, images)
+    _record_facts(material, made)
+    return material
+
+
+def what_looks_different(made: MadeMaps, made_by: PinnedRecipe, reading: Reading) -> str:
+    """A warning if the result of a material cannot look as that does, or else nothing."""
+    source = made_by.first_source
+    if source is None and reading == Reading.IMAGES and any(image.replaces for image in made.images):
+        return "The source material is gone, so the result has plain nodes. Undo its deletion, and run the tool again."
+    texture = source_nodes(source).texture
+    if texture is None or made_by.recipe.tool not in _SCALE_KEEPING_TOOLS or _follows_uvs(made, made_by.recipe):
+        return ""
+    wider, taller = (new / old for new, old in zip(made.size, made.source_size, strict=True))
+    if texture.projection == "BOX" and not math.isclose(wider, taller, rel_tol=0.01):
+        return "Box projection stretches the result on some sides. Give it the proportions of its source."
+    if texture.projection in ("SPHERE", "TUBE") and (wider, taller) != (1, 1):
+        return f"{texture.projection.title()} projection wraps an image once around, so the pattern is now smaller."
+    return ""
+
+
+def _copy_with(
+    source: Material, made: MadeMaps, images: Sequence[Image], follows_uvs: bool, is_scaled: bool
+) -> Material:
+    new = {each.replaces: image for each, image in zip(made.images, images, strict=True) if each.replaces}
+    textures = [each for each in maps_of(source).textures if required(each.node.image).session_uid in new]
+    material = copy_material(source, [texture.groups for texture in textures])
+    nodes = [cast(ShaderNodeTexImage, counterpart(texture, material)) for texture in textures]
+    for node in nodes:
+        node.image = new[required(node.image).session_uid]
+        for link in inputs_of(node)[0].links or () if follows_uvs else ():
+            tree_of(node).links.remove(link)
+    added = {each.parts[0].role: image for each, image in zip(made.images, images, strict=True) if not each.replaces}
+    nodes += add_images(material, added, nodes)
+    if is_scaled and all(node.projection in ("FLAT", "BOX") for node in nodes):
+        add_scaling(material, nodes)
+    return material
+
+
+def _principled_with(
+    source: Image | Material | None, made: MadeMaps, images: Sequence[Image], follows_uvs: bool, has_uvs: bool
+) -> Material:
+    material, nodes = new_material("Texloom"), source_nodes(source)
+    by_role = {each.parts[0].role: image for each, image in zip(made.images, images, strict=True)}
+    wire_images(
+        required(material.node_tree), by_role, made.has_alpha, nodes.unmapped() if follows_uvs else nodes, has_uvs
+    )
     if isinstance(source, Material):
         material.displacement_method = source.displacement_method
         material.surface_render_method = source.surface_render_method
         material.use_backface_culling = source.use_backface_culling
-        if recipe.tool in _SCALE_KEEPING_TOOLS and not follows_uvs:
-            stored_in(material).keeps_scale = True
-            rescale(tree, made.source_size, made.size)
-    if recipe.options.get("count", 1) > 1 and not recipe.options.get("atlas"):
-        recipe = recipe.with_options(seed=recipe.options.get("seed", 0) + index, count=1)
-    remember(material, replace(made_by, recipe=recipe))
-    _record_images(material, images)
-    _record_facts(material, made)
     return material
 
 
 def replace_result(material: Material, made: MadeMaps) -> Material | None:
     """Give a result new maps. If its own were painted on they stay, in a copy of it, which is returned."""
     stored, painted = stored_in(material), None
+    own_groups(material)
     if any(map(is_edited, stored.images().values())):
         painted = material.copy()
         painted.name, painted.use_fake_user = f"{material.name} Painted", True
-        for role, image in stored.images().items():
+        for role, image in reversed(stored.images().items()):
             image.name = f"{painted.name}_{role}"
-    _swap_images(material, load_maps(made.maps, material.name, stored.images(), made.more_tiles))
+    _swap_images(material, made.images, load_images(made.images, material.name, made.more_tiles))
     if stored.keeps_scale:
-        rescale(required(material.node_tree), stored.size, made.size)
+        rescale(material, stored.size, made.size)
     _record_facts(material, made)
     return painted
 
@@ -71,12 +126,12 @@ def apply_edit(material: Material, redone: RedoneRegion, seed: int) -> None:
     """Give a result its maps with a region redone, and keep what it takes to do that again."""
     stored = stored_in(material)
     old = stored.images()
-    images = load_maps({role: file for role, file in redone.maps.items() if role in old}, material.name, old)
-    for role, image in images.items():
-        if is_edited(old[role]):  # The strokes outside the region are in the new image.
+    images = load_images(redone.images, material.name)
+    for made, image in zip(redone.images, images, strict=True):
+        if is_edited(old[made.parts[0].role]):  # The strokes outside the region are in the new image.
             set_original_checksum(image, EDITED)
     mask = load_image(redone.mask, f".{material.name} edit", is_colour=False)  # The dot hides it from menus.
-    _swap_images(material, images)
+    _swap_images(material, redone.images, images)
     if stored.edits and (last := stored.edits[-1].mask) and checksum(last) == checksum(mask):
         bpy.data.images.remove(mask)
         mask = last
@@ -91,22 +146,25 @@ def forget_edits(material: Material) -> None:
     remove_unused(masks)
 
 
-def _swap_images(material: Material, images: Mapping[str, Image]) -> None:
+def _swap_images(material: Material, made: Sequence[MadeImage], images: Sequence[Image]) -> None:
     """Put images in place of a result's own, wherever those are used. Its nodes stay as they are."""
     old = stored_in(material).images()
     shared = {image for other in all_results() if other != material for image in stored_in(other).images().values()}
-    for role in images.keys() & old.keys():
-        if old[role] in shared:  # A duplicate of the material keeps the images that it has.
-            for holder in (*required(material.node_tree).nodes, *image_editors()):
-                if isinstance(holder, ShaderNodeTexImage | SpaceImageEditor) and holder.image == old[role]:
-                    holder.image = images[role]
-        else:
-            name = old[role].name
-            old[role].user_remap(images[role])
-            bpy.data.images.remove(old[role])
-            images[role].name = name
-            set_unpack_path(images[role])
-    _record_images(material, images)
+    for each, image in zip(made, images, strict=True):
+        before = old.get(each.parts[0].role)
+        if before in shared:  # A duplicate of the material keeps the images that it has.
+            own_groups(material)
+            trees = (required(material.node_tree), *copied_groups_in(material.node_tree))
+            for holder in (*(node for tree in trees for node in tree.nodes), *image_editors()):
+                if isinstance(holder, ShaderNodeTexImage | SpaceImageEditor) and holder.image == before:
+                    holder.image = image
+        elif before:
+            name = before.name
+            before.user_remap(image)
+            bpy.data.images.remove(before)
+            image.name = name
+            set_unpack_path(image)
+    _record_images(material, made, images)
 
 
 def all_hybrids() -> list[Material]:
@@ -135,8 +193,10 @@ def _record_facts(material: Material, made: MadeMaps) -> None:
     stored.size, stored.notes = made.size, "\n".join([*made.notes, *made.source_notes])
 
 
-def _record_images(material: Material, images: Mapping[str, Image]) -> None:
-    stored = stored_in(material)
-    for role, image in images.items():
-        entry = stored.maps[role] if role in stored.maps else stored.maps.add()
-        entry.name, entry.image = role, image
+def _record_images(material: Material, made: Sequence[MadeImage], images: Sequence[Image]) -> None:
+    maps = stored_in(material).maps
+    for each, image in zip(made, images, strict=True):
+        for part in each.parts:
+            entry = maps[part.role] if part.role in maps else maps.add()
+            entry.set_part(part)
+            entry.image = image

@@ -34,6 +34,11 @@ def selected_slots(context: Context) -> list[TargetSlot]:
     return [_slot_of(each) for each in selected if _takes_materials(each)]
 
 
+def is_locked(target: Object) -> bool:
+    """Whether it would take a material, if it were not linked."""
+    return hasattr(target.data, "materials") and not _takes_materials(target)
+
+
 def has_uvs(slot: TargetSlot | None) -> bool:
     """Only a mesh can be without them."""
     target = slot.find_object() if slot else None

@@ -13,6 +13,7 @@ import bpy
 from bpy.types import Image
 
 from ..stubs import packed_bytes, pixel_array, required
+from .colour_spaces import working_space
 from .pixels import raw_pixels
 
 EDITED = "edited"
@@ -46,7 +47,7 @@ def describe_repacked(image: Image) -> None:
     """Blender packs 16-bit and float colour as it holds it, linear and premultiplied, and does not note that."""
     space = required(image.colorspace_settings)
     if packed_suffix(image) == ".exr" and not space.is_data:
-        if space.name != (linear := _linear_space()):
+        if space.name != (linear := working_space()):
             space.name = linear  # type: ignore[assignment]
         if image.alpha_mode == "STRAIGHT":
             image.alpha_mode = "PREMUL"
@@ -97,11 +98,3 @@ def set_original_checksum(image: Image, value: str) -> None:
 def is_edited(image: Image) -> bool:
     """Whether it has been painted on, here or in another program. A missing file holds nothing to lose."""
     return image.is_dirty or (checksum(image) != original_checksum(image) and bool(stored_files(image)))
-
-
-def _linear_space() -> str:
-    """Each colour configuration has its own name for it."""
-    probe = bpy.data.images.new("probe", 1, 1, float_buffer=True)
-    name = required(probe.colorspace_settings).name
-    bpy.data.images.remove(probe)
-    return str(name)

@@ -9,7 +9,8 @@ from ...engine.core.errors import TexloomError
 from ...engine.core.limits import MAX_SIDE
 from ...engine.core.material import Array
 from ...engine.imaging.srgb import from_linear
-from ..stubs import pixel_array, required
+from ..stubs import pixel_array
+from .colour_spaces import from_working_space, is_data
 
 
 def raw_pixels(image: Image) -> Array:
@@ -21,7 +22,10 @@ def raw_pixels(image: Image) -> Array:
 
 
 def file_pixels(image: Image) -> Array:
-    """As a file would hold them: top row first, with straight alpha if there is any transparency."""
+    """As a file would hold them: top row first, with straight alpha if there is any transparency.
+
+    Float colour is in `float_space`.
+    """
     if not 0 < max(image.size) <= MAX_SIDE:
         raise TexloomError(f"The image '{image.name}' is empty or beyond {MAX_SIDE} px a side. Reload it or scale it.")
     pixels = raw_pixels(image)
@@ -31,6 +35,8 @@ def file_pixels(image: Image) -> Array:
             pixels = colour
         elif _is_premultiplied(image):
             np.divide(colour, alpha, out=colour, where=alpha > 0)
+    if image.is_float and not is_data(image) and image.channels >= 3:
+        pixels[..., :3] = from_working_space(pixels[..., :3])
     return pixels[::-1] if image.is_float else (pixels[::-1] * np.float32(255) + np.float32(0.5)).astype(np.uint8)
 
 
@@ -47,5 +53,4 @@ def small_pixels(image: Image, side: int) -> Array:
 
 
 def _is_premultiplied(image: Image) -> bool:
-    is_colour = not required(image.colorspace_settings).is_data
-    return image.is_float and is_colour and image.alpha_mode in ("STRAIGHT", "PREMUL")
+    return image.is_float and not is_data(image) and image.alpha_mode in ("STRAIGHT", "PREMUL")

@@ -20,9 +20,10 @@ from ...engine.core.recipe import Recipe
 from ...engine.worker.faults import explain
 from ...engine.worker.handover import MakeThumbnails, SeedThumbnail
 from ..context import redraw_sidebars
+from ..props.result import Reading
 from ..worker_client import JobHandle, is_busy
 from .icons import fill_icon
-from .staging import Staging
+from .staging import Staging, usual_reading
 
 SEEDS_IN_A_ROW = 4  # More gives more choice, in smaller pictures that take longer to fill in.
 _SETTLING_SECONDS = 0.12  # Longer starts fewer jobs while a slider is dragged, and answers later.
@@ -113,7 +114,10 @@ def forget_previews(*_: object) -> None:
 def _start(preview: Preview) -> None:
     job: JobHandle[SeedThumbnail] = JobHandle()
     PreviewState.running = PreviewJob(preview, job)
-    job.submit(MakeThumbnails(Staging(job.folder).recipe(preview.recipe), preview.seeds))
+    reading = (
+        Reading.IMAGES if usual_reading(preview.recipe) == Reading.IMAGES else Reading.LINKS
+    )  # A bake would block.
+    job.submit(MakeThumbnails(Staging(job.folder).recipe(preview.recipe, reading), preview.seeds))
 
 
 def _collect(preview: Preview, job: JobHandle[SeedThumbnail]) -> None:

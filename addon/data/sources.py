@@ -11,6 +11,7 @@ from ...engine.files.naming import parts_in_folder
 from ..props.declaring import label_of
 from ..props.recipes import recipe_from_panel
 from ..props.references import datablock
+from ..shader.channels import images_of
 from ..shader.tracing import maps_of
 
 
@@ -22,7 +23,7 @@ def missing_source(context: Context, tool: Tool) -> str:
         if not recipe.inputs[wanted.name]:
             return cure
         for block in map(datablock, recipe.inputs[wanted.name]):
-            if isinstance(block, Material) and not maps_of(block).parts:
+            if isinstance(block, Material) and not images_of(maps_of(block)):
                 return f"'{block.name}' has no image textures. {cure}"
     for name, declared in tool.options.declarations().items():
         if isinstance(declared.type, Factor) and name not in recipe.options:

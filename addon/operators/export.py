@@ -7,16 +7,18 @@ from typing import Annotated
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import Context, Event, Material
+from bpy.types import Context, Event
 
 from ...engine.core.errors import TexloomError
 from ...engine.files.presets import PRESETS
 from ...engine.worker.handover import ExportedFiles, ExportMaps, Request
 from ..data.staging import Staging
 from ..props.declaring import PATH_OPTIONS, enum_items, with_properties
-from ..props.result import stored_in
-from ..shader.tracing import PRINCIPLED_INPUTS, maps_of
-from ..stubs import OperatorReturn, inputs_of, required, socket_value
+from ..props.references import reference_to
+from ..props.result import Reading, stored_in
+from ..shader.channels import images_of
+from ..shader.tracing import maps_of
+from ..stubs import OperatorReturn, required
 from .base import JobOperator, is_given
 from .on_result import ResultOperator
 
@@ -50,7 +52,10 @@ class ExportOperator(ResultOperator, JobOperator[ExportedFiles]):
         if stored_in(material).is_endless():
             raise TexloomError(f"'{material.name}' is a shader and has no maps. Grow its sample, and export that.")
         folder = Path(bpy.path.abspath(self.directory)).absolute()
-        return ExportMaps(staging.material(material), folder, self.preset.lower(), _constants(material), self.overwrite)
+        tiled = [image for image in images_of(maps_of(material)).values() if image.source == "TILED"]
+        numbers = sorted({tile.number for image in tiled for tile in image.tiles}) or [0]
+        tiles = {str(number or ""): staging.material(material, Reading.VALUES, number) for number in numbers}
+        return ExportMaps(tiles, folder, self.preset.lower(), self.overwrite)
 
     def finish(self, context: Context, results: list[ExportedFiles]) -> None:
         written, in_the_way = results[0].written, results[0].in_the_way
@@ -76,7 +81,7 @@ class TEXLOOM_OT_export(ExportOperator):
     def invoke(self, context: Context, event: Event) -> OperatorReturn:
         self.clicked, self.overwrite = True, self.overwrite and is_given(self, "overwrite")
         with suppress(TexloomError):  # The file browser has no active image.
-            self.material = self.chosen_material(context).name
+            self.material = reference_to(self.chosen_material(context)).partition(":")[2]
         required(context.window_manager).fileselect_add(self)
         return {"RUNNING_MODAL"}
 
@@ -100,10 +105,3 @@ class TEXLOOM_OT_export_over(ExportOperator):
 
 def _names(files: Sequence[Path]) -> str:
     return ", ".join(file.name for file in files)
-
-
-def _constants(material: Material) -> dict[str, float]:
-    shader = maps_of(material).nodes.principled
-    if shader is None:
-        return {}
-    return {role: socket_value(inputs_of(shader)[PRINCIPLED_INPUTS[role]]) for role in ("roughness", "metallic")}

@@ -10,17 +10,18 @@ from ...engine.core.errors import TexloomError, did_you_mean
 from ...engine.worker.handover import ResultT
 from ..context import active_material
 from ..props.declaring import SKIP_SAVE, with_properties
-from ..props.references import by_uid
+from ..props.references import by_uid, datablock
 from ..props.result import active_result
 from .base import JobOperator
 
 
 def material_named(name: str) -> Material:
-    if name not in bpy.data.materials:
+    material = datablock(f"material:{name}")
+    if not isinstance(material, Material):
         raise TexloomError(
             f"There is no material '{name}'. {did_you_mean(name, bpy.data.materials.keys())}Check the name."
         )
-    return bpy.data.materials[name]
+    return material
 
 
 @with_properties()

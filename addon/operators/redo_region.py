@@ -60,8 +60,7 @@ class TEXLOOM_OT_redo_region(InPlaceOperator[RedoneRegion]):
             raise TexloomError("No region is painted. Press Paint Region first, and paint white over what to redo.")
         self._seed = self.seed if is_given(self, "seed") else stored.redone % MAX_SEED
         self._started_from = _checksums(material)
-        maps = {role: staging.file(image) for role, image in stored.images().items()}
-        return RedoRegion(maps, RegionEdit(staging.source(mask), self._seed))
+        return RedoRegion(staging.result(material), RegionEdit(staging.source(mask), self._seed))
 
     def finish(self, context: Context, results: list[RedoneRegion]) -> None:
         pack_strokes()

@@ -9,16 +9,17 @@ from bpy.types import Context, Material, OperatorProperties
 
 from ...engine.core.errors import TexloomError
 from ...engine.core.recipe import Recipe
+from ...engine.files.vocabulary import Part
 from ...engine.tools.endless import ENDLESS
 from ...engine.worker.handover import EndlessFiles, MadeMaps, MakeMaps, PrepareEndless, RegionEdit, Request
 from ..data.endless_material import refill_endless_material
 from ..data.materials import forget_edits, replace_result
-from ..data.staging import Staging
+from ..data.staging import Staging, usual_reading
 from ..props.declaring import SKIP_SAVE, with_properties
 from ..props.options import USUAL_SIZE
 from ..props.recipes import recipe_from_panel
 from ..props.references import PANEL_TOOLS, pinned
-from ..props.result import recall, remember, stored_in
+from ..props.result import Reading, recall, remember, stored_in
 from .base import is_given
 from .on_result import InPlaceOperator
 
@@ -49,7 +50,7 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
     def request(self, context: Context, staging: Staging) -> Request[MadeMaps | EndlessFiles]:
         material = self.pin_material(context)
         self._made_by = pinned(self._changed(context, recall(material)))
-        staged = staging.recipe(self._made_by.recipe)
+        staged = staging.recipe(self._made_by.recipe, self._reading(material))
         if staged.recipe.tool == ENDLESS.name:
             return PrepareEndless(staged)
         edits = [] if self.afresh else stored_in(material).edits
@@ -60,13 +61,24 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
         if isinstance(made, EndlessFiles):
             refill_endless_material(material, made, recipe.options)
         else:
-            _require_same_roles(material, made, recipe)
+            made = _fitted_to(material, made, recipe)
             if painted := replace_result(material, made):
                 self.report({"WARNING"}, f"'{material.name}' had been retouched. That is kept as '{painted.name}'.")
             if self.afresh:
                 forget_edits(material)
         remember(material, self._made_by)
         self.report({"INFO"}, f"Made '{material.name}' again.")
+
+    def _reading(self, material: Material) -> Reading:
+        """As at first, since the nodes were made for that."""
+        before, usual = Reading(stored_in(material).reading), usual_reading(self._made_by.recipe)
+        is_of_a_material = isinstance(self._made_by.first_source, Material)
+        if before == Reading.IMAGES and not (is_of_a_material and usual == before):
+            raise TexloomError(
+                f"'{material.name}' is a copy of one material, and its nodes do not fit these sources. "
+                f"Press {self._made_by.recipe.tool.title()} to make a new material."
+            )
+        return usual if before == Reading.VALUES and not is_of_a_material else before
 
     def _changed(self, context: Context, recipe: Recipe) -> Recipe:
         tool = PANEL_TOOLS[recipe.tool]
@@ -82,9 +94,26 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
         return recipe.with_options(seed=self.seed) if is_given(self, "seed") else recipe
 
 
-def _require_same_roles(material: Material, made: MadeMaps, recipe: Recipe) -> None:
-    if changed := sorted(made.maps.keys() ^ set(stored_in(material).maps.keys())):
+def _fitted_to(material: Material, made: MadeMaps, recipe: Recipe) -> MadeMaps:
+    """Texloom 0.1 overlooked some maps, so its results go on without them."""
+    stored = stored_in(material)
+    held = set(stored.maps.keys())
+    is_old = stored.reading == Reading.LINKS
+    kept = [index for index, image in enumerate(made.images) if not is_old or image.parts[0].role in held]
+    images = [made.images[index] for index in kept]
+    parts = stored.parts()
+    before = {_form([part for part in parts if part.file == file]) for file in {part.file for part in parts}}
+    now = {_form(image.parts) for image in images}
+    roles = {part.role for image in images for part in image.parts}
+    if changed := sorted(held ^ roles or {part.role for form in before - now for part in form}):
         raise TexloomError(
             f"With these settings the maps differ from those that '{material.name}' has nodes for: "
             f"{', '.join(changed)}. Press {recipe.tool.title()} to make a new material."
         )
+    tiles = [replace(tile, files=[tile.files[index] for index in kept]) for tile in made.more_tiles]
+    return replace(made, images=images, more_tiles=tiles)
+
+
+def _form(parts: Sequence[Part]) -> frozenset[Part]:
+    """What one image holds, as far as its nodes depend on that."""
+    return frozenset(Part(part.role, channel=part.channel, invert=part.invert) for part in parts)

@@ -10,9 +10,10 @@ from ...engine.core.recipe import Recipe
 from ...engine.core.tool import Tool
 from ...engine.tools import TOOLS
 from ...engine.worker.handover import MadeMaps, MakeMaps, Request, ResultT
-from ..data.materials import make_material
-from ..data.objects import TargetSlot, active_slot, assign, has_uvs
-from ..data.staging import Staging
+from ..context import active_object
+from ..data.materials import make_material, what_looks_different
+from ..data.objects import TargetSlot, active_slot, assign, has_uvs, is_locked
+from ..data.staging import Staging, usual_reading
 from ..props.declaring import SKIP_SAVE, Definition, enum_items, with_properties
 from ..props.options import NORMALS, from_property, lines, option_property, source_help
 from ..props.recipes import active_references, recipe_from_panel
@@ -52,6 +53,8 @@ class ToolOperator(JobOperator[ResultT]):
         follows_panel = self.clicked and not is_given(self, "assign")
         assigns = panel_settings(context).assign if follows_panel else self.assign
         self.target = active_slot(context) if assigns else None
+        target = active_object(context)
+        self._linked_name = target.name if assigns and target and is_locked(target) else ""
         self.made_by = pinned(self.recipe(context))
         return self.made_by.recipe
 
@@ -82,6 +85,12 @@ class ToolOperator(JobOperator[ResultT]):
         first = materials[0]
         if self.target and not assign(first, self.target):
             self.report({"WARNING"}, f"The object is gone, so '{first.name}' was not assigned.")
+        if self._linked_name:
+            self.report(
+                {"WARNING"},
+                f"'{self._linked_name}' or its data is linked from another file, so '{first.name}' was not assigned. "
+                "Make the object local, and pick the material for it.",
+            )
         if isinstance(space := context.space_data, SpaceImageEditor) and stored_in(first).maps:
             space.image = stored_in(first).maps[0].image
             if space.ui_mode == "PAINT":  # The next stroke is meant for the mask, and not for the result.
@@ -95,8 +104,11 @@ class MapsOperator(ToolOperator[MadeMaps]):
         return MakeMaps(staging.recipe(self.pin(context)))
 
     def finish(self, context: Context, results: list[MadeMaps]) -> None:
+        reading = usual_reading(self.made_by.recipe)
+        if warning := what_looks_different(results[0], self.made_by, reading):
+            self.report({"WARNING"}, warning)
         materials = [
-            make_material(made, self.made_by, index, self.result, has_uvs(self.target))
+            make_material(made, self.made_by, reading, index, self.result, has_uvs(self.target))
             for index, made in enumerate(results)
         ]
         self.deliver(context, materials)

@@ -12,6 +12,7 @@ from ...engine.worker.handover import Request, SaveModel
 from ..data.staging import Staging
 from ..props.declaring import with_properties
 from ..props.recipes import recipe_to_inspect
+from ..props.result import Reading
 from ..stubs import OperatorReturn, required
 from .base import JobOperator
 
@@ -41,7 +42,7 @@ class TEXLOOM_OT_save_model(JobOperator[Path]):
 
     def request(self, context: Context, staging: Staging) -> Request[Path]:
         path = Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), MODEL_SUFFIX)).absolute()
-        return SaveModel(staging.recipe(recipe_to_inspect(context)), path)
+        return SaveModel(staging.recipe(recipe_to_inspect(context), Reading.VALUES), path)
 
     def finish(self, context: Context, results: list[Path]) -> None:
         self.report({"INFO"}, f"Saved '{results[0]}'.")

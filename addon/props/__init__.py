@@ -4,13 +4,14 @@ from bpy.types import Image, Material, Scene
 
 from ..stubs import PointerProperty, StringProperty
 from .kinds import TexloomKind, TexloomKinds
-from .result import TexloomEdit, TexloomLink, TexloomResult
+from .result import TexloomEdit, TexloomLink, TexloomMap, TexloomResult
 from .settings import TOOL_SETTINGS, TexloomSettings
 from .slots import TexloomMainSlot, TexloomSlot
 from .strengths import strengths_property
 
 CLASSES: tuple[type, ...] = (
     TexloomLink,
+    TexloomMap,
     TexloomEdit,
     TexloomResult,
     TexloomMainSlot,

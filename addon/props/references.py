@@ -1,7 +1,8 @@
 """References, by which recipes and operators name their sources.
 
 A reference is `image:NAME`, `material:NAME`, a path, or `attribute:NAME` followed by a tab and an object's name, for
-a colour attribute or a vertex group. Scripts may leave the prefix out.
+a colour attribute or a vertex group. A linked image or material is followed by a tab and its library's name. Scripts
+may leave the prefix out.
 """
 
 from collections.abc import Callable, Iterable
@@ -33,17 +34,25 @@ class MeshAttribute(NamedTuple):
 
 
 def reference_to(block: Image | Material) -> str:
-    return f"{'image' if isinstance(block, Image) else 'material'}:{block.name}"
+    library = f"\t{block.library.name}" if block.library else ""
+    return f"{'image' if isinstance(block, Image) else 'material'}:{block.name}{library}"
 
 
 def datablock(reference: str) -> Image | Material | None:
     """The image or material that a reference names. A material wins over an image of the same name."""
     kind, _, name = reference.partition(":")
     if kind == "material":
-        return bpy.data.materials.get(name)
+        return _named(bpy.data.materials, name)
     if kind == "image":
-        return bpy.data.images.get(name)
-    return bpy.data.materials.get(reference) or bpy.data.images.get(reference)
+        return _named(bpy.data.images, name)
+    return _named(bpy.data.materials, reference) or _named(bpy.data.images, reference)
+
+
+def _named(blocks: Iterable[DatablockT], text: str) -> DatablockT | None:
+    """Each library may have its own block of one name. With no library named, the local one is meant."""
+    name, _, library = text.partition("\t")
+    namesakes = {block.library.name if block.library else "": block for block in blocks if block.name == name}
+    return namesakes.get(library) or (None if library else next(iter(namesakes.values()), None))
 
 
 def keep_in_file(block: Image | Material) -> None:

@@ -1,6 +1,7 @@
 """What a result remembers in the .blend file: its recipe, its sources and its images."""
 
 from collections.abc import Sequence
+from enum import IntEnum
 from typing import Annotated
 
 import bpy
@@ -16,6 +17,7 @@ from bpy.types import Context, Image, Material, PropertyGroup
 
 from ...engine.core.errors import TexloomError
 from ...engine.core.recipe import Recipe
+from ...engine.files.vocabulary import Part
 from ..context import active_source
 from .declaring import PropertyList, with_properties
 from .references import PinnedRecipe, keep_if_unused, reference_to, with_references
@@ -29,6 +31,37 @@ class TexloomLink(PropertyGroup):
     material: Annotated[
         Material | None, PointerProperty(type=Material, description="The material that this entry stands for")
     ]
+
+
+@with_properties()
+class TexloomMap(PropertyGroup):
+    """Where one of a result's maps lies. Several may share an image."""
+
+    image: Annotated[Image | None, PointerProperty(type=Image, description="The image that holds the map")]
+    channel: Annotated[int, IntProperty(default=-1, description="The one channel that it takes up, or -1")]
+    invert: Annotated[bool, BoolProperty(description="Whether the image holds one minus the map")]
+    is_directx: Annotated[bool, BoolProperty(description="Whether a normal map's green points down")]
+    lacks_z: Annotated[bool, BoolProperty(description="Whether a normal map's blue is something else")]
+    is_opaque: Annotated[bool, BoolProperty(description="Whether a colour's alpha is something else")]
+
+    def part(self, label: str) -> Part:
+        channel, normals = None if self.channel < 0 else self.channel, "directx" if self.is_directx else "opengl"
+        return Part(self.name, label, channel, self.invert, normals, self.is_opaque, has_z=not self.lacks_z)
+
+    def set_part(self, part: Part) -> None:
+        self.name, self.channel, self.invert = part.role, -1 if part.channel is None else part.channel, part.invert
+        self.is_directx, self.lacks_z, self.is_opaque = part.normals == "directx", not part.has_z, part.opaque
+
+
+class Reading(IntEnum):
+    """How a material is taken as a source. A result stores the number, and is made again in the same way."""
+
+    LINKS = 0
+    """The image behind each socket, whatever the nodes between them do. It is quick, and Texloom 0.1 did only this."""
+    VALUES = 1
+    """What each socket gets, which is baked where the nodes do more than pass an image on."""
+    IMAGES = 2
+    """Every image as it is, for a copy of the material."""
 
 
 @with_properties()
@@ -47,8 +80,9 @@ class TexloomResult(PropertyGroup):
         CollectionProperty(type=TexloomLink, description="The recipe's datablocks, by their references"),
     ]
     maps: Annotated[
-        PropertyList[TexloomLink], CollectionProperty(type=TexloomLink, description="The result's images, by role")
+        PropertyList[TexloomMap], CollectionProperty(type=TexloomMap, description="The result's maps, by role")
     ]
+    reading: Annotated[int, IntProperty(description="How its sources were read")]
     size: Annotated[Sequence[int], IntVectorProperty(size=2, description="The size of the result's images")]
     keeps_scale: Annotated[bool, BoolProperty(description="Whether the mapping follows the size of the images")]
     replaced: Annotated[
@@ -66,6 +100,15 @@ class TexloomResult(PropertyGroup):
     def images(self) -> dict[str, Image]:
         """By role, without those that the user has deleted."""
         return {entry.name: entry.image for entry in self.maps if entry.image}
+
+    def parts(self) -> list[Part]:
+        """Each names its image's full name as its file."""
+        return [entry.part(entry.image.name_full) for entry in self.maps if entry.image]
+
+    def forget(self) -> None:
+        """A copy of a result starts with all that the result remembered."""
+        for name in set(self.bl_rna.properties.keys()) - {"rna_type", "name"}:
+            self.property_unset(name)
 
     def source_blocks(self) -> list[Image | Material | None]:
         return [link.image or link.material for link in self.sources]
@@ -105,7 +148,7 @@ def recall(material: Material) -> Recipe:
             return reference
         if source := sources[reference]:
             return reference_to(source)
-        kind, _, name = reference.partition(":")
+        kind, _, name = reference.partition("\t")[0].partition(":")
         raise TexloomError(
             f"The {kind} '{name}', which '{material.name}' was made from, is gone. "
             "Undo its deletion, or make a new result from another source."

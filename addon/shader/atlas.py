@@ -7,7 +7,8 @@ from bpy.types import NodeTree, ShaderNodeCombineXYZ, ShaderNodeObjectInfo
 from ...engine.tools.hybrid.options import atlas_grid
 from ..stubs import outputs_of, required
 from .builder import NodeBuilder
-from .principled import MAPPING_NODE, MAPPING_X
+from .copying import MAPPING_NODE
+from .principled import MAPPING_X
 
 _TOP = -700  # below the Mapping node
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import bpy
+import numpy as np
 from bpy.types import (
     Image,
     Material,
@@ -13,6 +14,7 @@ from bpy.types import (
     ShaderNodeBsdfPrincipled,
     ShaderNodeBump,
     ShaderNodeDisplacement,
+    ShaderNodeGroup,
     ShaderNodeMapping,
     ShaderNodeMix,
     ShaderNodeNormalMap,
@@ -20,15 +22,19 @@ from bpy.types import (
     ShaderNodeTexCoord,
     ShaderNodeTexImage,
 )
+from mathutils import Matrix
 
+from ...engine.core.material import Array
 from ..props.declaring import label_of
 from ..stubs import inputs_of, outputs_of, required, set_socket_value, socket_value
 from .builder import NodeT, enabled, new_node
-from .tracing import PRINCIPLED_INPUTS, SourceNodes
+from .coordinates import UV
+from .copying import MAPPING_NODE
+from .tracing import GLTF_GROUP, PRINCIPLED_INPUTS, SourceNodes
 
-MAPPING_NODE = "Texloom Mapping"
 # Where each column of nodes starts. The shader is at 0.
 _COORDINATES_X, MAPPING_X, TEXTURE_X, _CONVERTER_X, _OUTPUT_X = -1120, -920, -620, -260, 320
+_MAPPING_WIDTH = 200  # with a gap
 _ROW_HEIGHT = 290  # an Image Texture node and a gap
 _ROLES_FROM_THE_TOP = ("color", "ao", "metallic", "roughness", "alpha", "normal", "specular", "emission", "height")
 _DISPLACEMENT_SCALE = 0.02  # More gives deeper relief, and distorts small objects.
@@ -81,33 +87,70 @@ def wire_images(
     wire_shader(tree, outputs, source)
 
 
+def add_images(material: Material, images: Mapping[str, Image], beside: Sequence[Node]) -> list[ShaderNodeTexImage]:
+    """Give a copied material the maps that a tool added, on the coordinates of the nodes that it has."""
+    tree, nodes = required(material.node_tree), []
+    first = next((node for node in beside if node.id_data == tree), None)
+    lowest = min(node.location_absolute[1] for node in tree.nodes)
+    for row, (role, image) in enumerate(images.items(), 1):
+        nodes.append(node := add_node(tree, ShaderNodeTexImage, TEXTURE_X, row + 0.3 - lowest / _ROW_HEIGHT))
+        node.image, node.label = image, role_label(role)
+        for link in first.inputs[0].links or () if first else ():
+            tree.links.new(required(link.from_socket), inputs_of(node)[0])
+        if role == "normal":
+            normal_map = add_node(tree, ShaderNodeNormalMap, _CONVERTER_X, row + 0.3 - lowest / _ROW_HEIGHT)
+            tree.links.new(outputs_of(node)[0], inputs_of(normal_map)["Color"])
+            for shader in (each for each in tree.nodes if each.type.startswith("BSDF") and "Normal" in each.inputs):
+                if not shader.inputs["Normal"].is_linked:
+                    tree.links.new(outputs_of(normal_map)[0], shader.inputs["Normal"])
+    return nodes
+
+
 def add_mapping(tree: NodeTree, source: SourceNodes, has_uvs: bool) -> NodeSocket:
-    """Texture coordinates and a Mapping node, whose output is returned."""
-    if source.coordinates:
-        theirs = required(source.coordinates.node)
-        ours = add_node(tree, type(theirs), _COORDINATES_X, 1)
-        for setting in ("uv_map", "object"):
+    """The source's texture coordinates, and a Mapping node that only scales them, whose output is returned."""
+    theirs = source.coordinates if source.coordinates.is_plain else UV
+    if theirs.source:
+        ours = add_node(tree, type(theirs.source.node), _COORDINATES_X, 1)
+        for setting in ("uv_map", "object", "attribute_name"):
             if hasattr(ours, setting):
-                setattr(ours, setting, getattr(theirs, setting))
-        coordinates = ours.outputs[source.coordinates.name]
+                setattr(ours, setting, getattr(theirs.source.node, setting))
+        vector = ours.outputs[theirs.source.socket.name]
     else:
-        coordinates = outputs_of(add_node(tree, ShaderNodeTexCoord, _COORDINATES_X, 1))["UV" if has_uvs else "Object"]
-    mapping = add_node(tree, ShaderNodeMapping, MAPPING_X, 1, source.mapping)
-    mapping.name = MAPPING_NODE
-    if source.mapping:
-        mapping.vector_type = source.mapping.vector_type
-    tree.links.new(coordinates, inputs_of(mapping)["Vector"])
-    return outputs_of(mapping)[0]
+        vector = outputs_of(add_node(tree, ShaderNodeTexCoord, _COORDINATES_X, 1))["UV" if has_uvs else "Object"]
+    linear = theirs.linear
+    if not np.allclose(linear, np.diag(np.diag(linear)), atol=1e-6):
+        vector = _turned(tree, vector, linear)
+        linear = np.eye(3)
+    mapping = _mapping(tree, vector, MAPPING_X, Location=theirs.offset, Scale=np.diag(linear))
+    required(mapping.node).name = MAPPING_NODE
+    return mapping
 
 
-def rescale(tree: NodeTree, old_size: Sequence[int], new_size: Sequence[int]) -> None:
-    """Keep the texture's features the same size on the object, now that its images have another size."""
-    mapping: Node | None = tree.nodes.get(MAPPING_NODE)
-    if isinstance(mapping, ShaderNodeMapping):
-        wider, taller = (new / old for new, old in zip(new_size, old_size, strict=True))
-        scale = socket_value(inputs_of(mapping)["Scale"])
-        for axis, growth in enumerate((wider, taller, taller)):
-            scale[axis] *= growth if mapping.vector_type == "TEXTURE" else 1 / growth
+def _turned(tree: NodeTree, vector: NodeSocket, linear: Array) -> NodeSocket:
+    """Any matrix is a turn, a scale and another turn. One Mapping node does the last two."""
+    after, scale, before = np.linalg.svd(linear)
+    if np.allclose(linear.T @ linear, np.diag(np.diag(linear.T @ linear)), atol=1e-6):
+        scale = np.linalg.norm(linear, axis=0)
+        after, before = linear / np.where(scale, scale, 1), np.eye(3)
+    for turn, axis in ((after, np.s_[:, 2]), (before, np.s_[2])):
+        if np.linalg.det(turn) < 0:
+            turn[axis], scale[2] = -turn[axis], -scale[2]
+    required(vector.node).location[0] -= 2 * _MAPPING_WIDTH
+    if not np.allclose(before, np.eye(3)):
+        vector = _mapping(tree, vector, MAPPING_X - 2 * _MAPPING_WIDTH, Rotation=_angles(before))
+    return _mapping(tree, vector, MAPPING_X - _MAPPING_WIDTH, Rotation=_angles(after), Scale=scale)
+
+
+def _angles(turn: Array) -> Array:
+    return np.array(Matrix(turn.tolist()).to_euler())
+
+
+def _mapping(tree: NodeTree, vector: NodeSocket, x: float, **values: Array) -> NodeSocket:
+    node = add_node(tree, ShaderNodeMapping, x, 1)
+    for name, value in values.items():
+        set_socket_value(inputs_of(node)[name], value.tolist())
+    tree.links.new(vector, inputs_of(node)["Vector"])
+    return outputs_of(node)[0]
 
 
 def wire_shader(tree: NodeTree, outputs: Mapping[str, NodeSocket], source: SourceNodes) -> None:
@@ -118,8 +161,11 @@ def wire_shader(tree: NodeTree, outputs: Mapping[str, NodeSocket], source: Sourc
     tree.links.new(outputs_of(shader)[0], inputs_of(result)["Surface"])
     if "ao" in outputs:
         outputs["color"] = _occluded(tree, outputs.get("color"), outputs["ao"], shader)
+        _offer_to_gltf(tree, outputs["ao"])
     if "normal" in outputs:
-        normal_map = add_node(tree, ShaderNodeNormalMap, _CONVERTER_X, 2, source.normal_map)
+        normal_map = add_node(tree, ShaderNodeNormalMap, _CONVERTER_X, 2)
+        if source.normal_map:  # Its strength is in the map.
+            normal_map.space, normal_map.uv_map = source.normal_map.space, source.normal_map.uv_map
         tree.links.new(outputs["normal"], inputs_of(normal_map)["Color"])
         outputs["normal"] = outputs_of(normal_map)[0]
     if "height" in outputs and source.bump and not source.displacement:
@@ -129,7 +175,7 @@ def wire_shader(tree: NodeTree, outputs: Mapping[str, NodeSocket], source: Sourc
     for role, name in PRINCIPLED_INPUTS.items():
         if role in outputs:
             tree.links.new(outputs[role], inputs_of(shader)[name])
-    if "emission" in outputs and not source.principled:
+    if "emission" in outputs:  # The strength is in the map.
         set_socket_value(inputs_of(shader)["Emission Strength"], 1)
 
 
@@ -143,6 +189,18 @@ def _occluded(tree: NodeTree, colour: NodeSocket | None, occlusion: NodeSocket, 
     if colour:
         tree.links.new(colour, plain)
     return enabled(outputs_of(node))[0]
+
+
+def _offer_to_gltf(tree: NodeTree, occlusion: NodeSocket) -> None:
+    """Blender's exporter looks for occlusion at a group of this name."""
+    group = next((each for each in bpy.data.node_groups if each.name == GLTF_GROUP and not each.library), None)
+    if group is None:
+        group = bpy.data.node_groups.new(GLTF_GROUP, "ShaderNodeTree")
+        required(group.interface).new_socket("Occlusion", socket_type="NodeSocketFloat")  # type: ignore[arg-type]
+    node = add_node(tree, ShaderNodeGroup, _OUTPUT_X, 1)
+    node.node_tree = group  # type: ignore[assignment]
+    if "Occlusion" in inputs_of(node):
+        tree.links.new(occlusion, inputs_of(node)["Occlusion"])
 
 
 def _bumped(tree: NodeTree, normal: NodeSocket | None, height: NodeSocket, like: ShaderNodeBump) -> NodeSocket:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.errors import TexloomError, warn
 from ..core.limits import require_memory
-from ..core.material import COLOUR_ROLES, Array, Depth, Material
+from ..core.material import COLOUR_ROLES, LUMA, SCALAR_ROLES, Array, Depth, Material
 from ..imaging.normals import flipped_green, is_directx, lacks_z, with_z
 from ..imaging.resample import filled, resized
 from ..imaging.srgb import from_linear
@@ -54,6 +54,8 @@ def _values(part: Part, image: Decoded) -> Array:
         values = scaled(pixels[..., min(part.channel, colours - 1), None])
     elif is_colour and image.profile and pixels.dtype.kind == "u":
         values = scaled(in_srgb(pixels[..., :colours], image.profile, part.file))
+    elif part.is_brightness and part.role in SCALAR_ROLES and not image.is_grey:
+        values = scaled(pixels[..., :colours]) @ LUMA[:, None]
     else:
         values = scaled(pixels[..., : 1 if not is_colour and image.is_grey else colours])
     if is_colour and pixels.dtype.kind == "f":
@@ -70,7 +72,7 @@ def _normals(part: Part, image: Decoded) -> tuple[Array, str]:
     if has_x_in_alpha(image):
         values = with_z(values[..., [ALPHA, 1]])
         remarks.append("x taken from alpha")
-    elif values.shape[2] == 2 or lacks_z(values):
+    elif values.shape[2] == 2 or not part.has_z or lacks_z(values):
         values = with_z(values)
         remarks.append("blue rebuilt")
     values = 1 - values[..., :3] if part.invert else values[..., :3]

@@ -49,10 +49,11 @@ def scaled(pixels: Array) -> Array:
     return np.divide(pixels, np.float32(np.iinfo(pixels.dtype).max), dtype=np.float32)
 
 
-def decode(file: str) -> Decoded:
+def decode(file: str, as_stored: bool = False) -> Decoded:
+    """`as_stored` leaves out the EXIF turn and the colour profile, as Blender does."""
     start = _first_bytes(Path(file))
     if find_spec("OpenImageIO") is None:
-        return _decoded_by_pillow(file)
+        return _decoded_by_pillow(file, as_stored)
     if start.startswith(b"\x89PNG") and start[12:16] == b"IHDR" and len(start) >= 24:
         # Some versions of OpenImageIO call a huge PNG corrupt, which would hide the cure.
         _require_room(file, int.from_bytes(start[16:20]), int.from_bytes(start[20:24]), 1)
@@ -60,9 +61,9 @@ def decode(file: str) -> Decoded:
     try:
         spec = source.spec()
         embedded = spec.getattribute("ICCProfile")
-        profile = b"" if embedded is None else np.asarray(embedded, np.uint8).tobytes()
+        profile = b"" if embedded is None or as_stored else np.asarray(embedded, np.uint8).tobytes()
         if is_for_inks(profile):  # OpenImageIO would mix the inks by a rule of thumb.
-            return _decoded_by_pillow(file)
+            return _decoded_by_pillow(file, as_stored)
         channels = min(spec.nchannels, 4)
         is_exr = source.format_name() == "openexr"
         is_red_and_green = is_exr and tuple(spec.channelnames) == ("R", "G")
@@ -79,7 +80,8 @@ def decode(file: str) -> Decoded:
         if is_red_and_green:
             pixels = np.pad(pixels, [(0, 0), (0, 0), (0, 1)])
         is_webp = source.format_name() == "webp"
-        upright = _upright(pixels, _webp_orientation(file) if is_webp else spec.get_int_attribute("Orientation", 1))
+        orientation = _webp_orientation(file) if is_webp else spec.get_int_attribute("Orientation", 1)
+        upright = pixels if as_stored else _upright(pixels, orientation)
         is_spare = spec.alpha_channel < 0 if source.format_name() == "tiff" else _declares_no_alpha(file)
         unused_alpha = pixels.shape[2] in (2, 4) and is_spare
         return Decoded(upright, depth, profile, premultiplied, unused_alpha)
@@ -87,7 +89,7 @@ def decode(file: str) -> Decoded:
         source.close()
 
 
-def _decoded_by_pillow(file: str) -> Decoded:
+def _decoded_by_pillow(file: str, as_stored: bool) -> Decoded:
     """For the Blenders of Linux distributions, which lack the OpenImageIO that official builds have."""
     import cv2
     from PIL import Image, UnidentifiedImageError
@@ -98,7 +100,7 @@ def _decoded_by_pillow(file: str) -> Decoded:
             _require_room(file, *image.size, len(image.getbands()))
             is_deep = image.mode == "F" or any(";16" in str(tile[3]) for tile in image.tile)
             image.load()
-            profile = image.info.get("icc_profile") or b""
+            profile = b"" if as_stored else image.info.get("icc_profile") or b""
             if image.mode == "CMYK":
                 pixels, profile = inks_in_srgb(image, profile, file), b""
             elif is_deep:  # Pillow would keep only 8 bits of colour.
@@ -107,7 +109,7 @@ def _decoded_by_pillow(file: str) -> Decoded:
             else:
                 mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
                 pixels = np.atleast_3d(np.asarray(image.convert(f"{mode}A" if image.has_transparency_data else mode)))
-            upright = _upright(pixels, image.getexif().get(_EXIF_ORIENTATION, 1))
+            upright = pixels if as_stored else _upright(pixels, image.getexif().get(_EXIF_ORIENTATION, 1))
             return replace(
                 of_pixels(upright), profile=profile, unused_alpha=upright.shape[2] == 4 and _declares_no_alpha(file)
             )

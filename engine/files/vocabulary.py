@@ -21,6 +21,10 @@ class Part:
     """`opengl`, `directx`, or `auto` to work it out from the data."""
     opaque: bool = False
     """A colour map whose alpha channel is not its transparency."""
+    has_z: bool = True
+    """False for a normal map whose blue is known not to be its z."""
+    is_brightness: bool = False
+    """A single value is taken from a colour as a shader does it, and not from its red."""
     remark: str = ""
     """What was assumed in choosing it, in words for the user."""
 

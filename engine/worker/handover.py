@@ -38,6 +38,9 @@ class ImageFile:
     """It was written for this job, so its path and date say nothing of its content."""
     is_packed_by_us: bool = False
     """Blender may then have added an opaque alpha, and kept a PNG's word that alpha is straight in an EXR."""
+    space: str = ""
+    """The colour space of its values, by Blender's name."""
+    uid: int = 0
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,10 @@ class MaterialSource:
     parts: Sequence[Part]
     files: Mapping[str, ImageFile]
     """By each part's `file`."""
+    keeps_images: bool = False
+    """Results are put together again in the form of these files, with every channel in its place."""
+    constants: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """By role, the values that its shader has in place of maps."""
 
 
 @dataclass(frozen=True)
@@ -92,16 +99,28 @@ class RegionEdit:
 
 
 @dataclass(frozen=True)
+class MadeImage:
+    file: Path
+    parts: Sequence[Part]
+    """The maps that it holds. Transparency is no part of its own: it is the alpha of a colour that is not opaque."""
+    space: str = ""
+    alpha_mode: str = ""
+    """Both as Blender names them, or empty for what suits the first part."""
+    replaces: int = 0
+    """The `uid` of the source's image whose form it has."""
+
+
+@dataclass(frozen=True)
 class UdimTile:
     number: int
-    maps: Mapping[str, Path]
+    files: Sequence[Path]
+    """One for each image of the first tile."""
 
 
 @dataclass(frozen=True)
 class MadeMaps:
     name: str
-    maps: Mapping[str, Path]
-    """By role. Alpha is in the colour's file, if there is one."""
+    images: Sequence[MadeImage]
     has_alpha: bool
     size: Sequence[int]
     source_size: Sequence[int]
@@ -109,12 +128,12 @@ class MadeMaps:
     source_notes: Sequence[str]
     """Which file was read as which map."""
     more_tiles: list[UdimTile] = field(default_factory=list)
-    """If there are any, `maps` is the first tile."""
+    """If there are any, `images` are the first tile."""
 
 
 @dataclass(frozen=True)
 class RedoneRegion:
-    maps: Mapping[str, Path]
+    images: Sequence[MadeImage]
     mask: Path
     """As it was read, to be kept: the user may go on painting, or delete its file."""
 
@@ -190,8 +209,7 @@ class MakeMaps(Request[MadeMaps]):
 
 @dataclass(frozen=True)
 class RedoRegion(Request[RedoneRegion]):
-    maps: Mapping[str, ImageFile]
-    """By role."""
+    result: MaterialSource
     edit: RegionEdit
 
 
@@ -225,11 +243,10 @@ class SaveModel(Request[Path]):
 
 @dataclass(frozen=True)
 class ExportMaps(Request[ExportedFiles]):
-    source: MaterialSource
+    tiles: Mapping[str, MaterialSource]
+    """By the number of each UDIM tile, or under an empty name if there are none."""
     folder: Path
     preset: str
-    constants: Mapping[str, float]
-    """By role, for a packed file that needs a map which the material lacks."""
     overwrite: bool
 
 

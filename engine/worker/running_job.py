@@ -13,12 +13,14 @@ from typing import Generic
 import numpy as np
 
 from ..core.errors import Cancelled, TexloomError, TexloomWarning
-from ..core.material import Array, Material
+from ..core.material import Array, Material, with_maps
 from ..core.progress import Progress
 from ..files.encoding import stored_depth, stored_pixels
 from ..files.png import write_png
+from ..files.vocabulary import Part
 from .faults import explain
-from .handover import REQUEST_FILE, STATUS_FILE, ResultT, Status, read_message, write_message
+from .handover import REQUEST_FILE, STATUS_FILE, MadeImage, ResultT, Status, read_message, write_message
+from .image_layouts import MaterialOfImages
 
 _REPORT_SECONDS = 0.05  # Shorter moves the bar and cancels sooner, and writes the status more often.
 
@@ -59,6 +61,20 @@ class RunningJob(Generic[ResultT]):
         roles = [role for role in material if role != "alpha" or "color" not in material]
         return {role: self._save_map(material, role) for role in roles}
 
+    def save_images(self, result: Material, source: Material | None = None, space: str = "") -> list[MadeImage]:
+        """In the form of the source's own images, if it keeps them. Any other colour has this `space`."""
+        layouts = source.layouts if isinstance(source, MaterialOfImages) else ()
+        made = [
+            MadeImage(self._save(each.joined(result)), each.parts, each.file.space, each.file.alpha_mode, each.file.uid)
+            for each in layouts
+        ]
+        placed = {part.role for layout in layouts for part in layout.all_parts}
+        if others := {role: values for role, values in result.items() if role not in placed}:
+            for role, file in self.save_maps(with_maps(result, others)).items():
+                part = Part(role, normals="opengl", opaque=role != "color")
+                made.append(MadeImage(file, [part], space if role == "color" else ""))
+        return made
+
     def save_array(self, values: Array) -> Path:
         np.save(file := self._new_file(".npy"), values)
         return file
@@ -70,8 +86,10 @@ class RunningJob(Generic[ResultT]):
     def _save_map(self, material: Material, role: str) -> Path:
         with_alpha = role == "color" and "alpha" in material
         depth = stored_depth(material, role, with_alpha)
-        pixels = stored_pixels(material, role, depth, with_alpha)
-        return self.save_array(pixels) if depth == 32 else self.save_png(pixels)
+        return self._save(stored_pixels(material, role, depth, with_alpha))
+
+    def _save(self, pixels: Array) -> Path:
+        return self.save_array(pixels) if pixels.dtype.kind == "f" else self.save_png(pixels)
 
     def _new_file(self, suffix: str) -> Path:
         return self._folder / f"result{next(self._file_numbers)}{suffix}"

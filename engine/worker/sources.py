@@ -17,6 +17,7 @@ from ..files.assembly import raw_data
 from ..files.decoding import Decoded, decode, of_pixels
 from ..files.reading import open_input, open_picture, read_image, read_set
 from .handover import ImageFile, ImageSource, MaterialSource, MeshSource, PathSource, StagedRecipe, StagedSource
+from .image_layouts import taken_apart
 from .meshes import drawn
 
 # Keeping more spares a preview or a new seed the decoding, and holds memory that the next job may need.
@@ -28,6 +29,38 @@ _recent: dict[str, list[Material]] = {}
 def open_staged_input(staged: StagedRecipe, wanted: Input) -> list[Material]:
     references = staged.recipe.inputs.get(wanted.name, [])
     return _open_cached(wanted, [staged.sources[reference] for reference in references], staged.recipe.normals)
+
+
+def with_constants(sources: Sequence[StagedSource], materials: Sequence[Material]) -> list[Material]:
+    """Where one shader has a map or another value, the value of the others becomes a map too."""
+    if len(sources) != len(materials):  # A folder stood for many.
+        return list(materials)
+    constants = [source.constants if isinstance(source, MaterialSource) else {} for source in sources]
+
+    def completed(material: Material, own: Mapping[str, Sequence[float]]) -> Material:
+        differing = {
+            role: np.full((*material.shape, len(values)), values, np.float32)
+            for role, values in own.items()
+            if role not in material
+            and any(
+                role in other or theirs.get(role, values) != values
+                for other, theirs in zip(materials, constants, strict=True)
+            )
+        }
+        depths = {role: 32 if values.max() > 1 else 8 for role, values in differing.items()}
+        maps = Material({**material, **differing}, {**material.depths, **depths}, material.name, notes=material.notes)  # type: ignore[dict-item]
+        return maps if differing else material
+
+    return list(map(completed, materials, constants))
+
+
+def colour_space_of(source: StagedSource) -> str:
+    match source:
+        case ImageSource():
+            return source.file.space
+        case MaterialSource():
+            return next((source.files[part.file].space for part in source.parts if part.role == "color"), "")
+    return ""
 
 
 def open_source(source: StagedSource) -> Material:
@@ -67,8 +100,11 @@ def _open(wanted: Input, source: StagedSource, normals: str) -> list[Material]:
         case ImageSource():
             decoder = partial(_decode, {source.label: source.file})
             return [read_image(source.label, source.name, decoder, normals)]
+        case MaterialSource(keeps_images=True):
+            return [taken_apart(source, {label: _decode(source.files, label) for label in source.files}, normals)]
         case MaterialSource():
-            return [read_set(source.name, list(source.parts), partial(_decode, source.files), normals)]
+            parts = [replace(part, is_brightness=True) for part in source.parts]
+            return [read_set(source.name, parts, partial(_decode, source.files), normals)]
         case MeshSource():
             return [Material(drawn(np.load(source.triangles)), name=source.name)]
     assert_never(source)
@@ -77,16 +113,14 @@ def _open(wanted: Input, source: StagedSource, normals: str) -> list[Material]:
 def _decode(files: Mapping[str, ImageFile], label: str) -> Decoded:
     file = files[label]
     try:
-        image = of_pixels(np.load(file.path)) if file.path.suffix == ".npy" else decode(str(file.path))
+        image = of_pixels(np.load(file.path)) if file.path.suffix == ".npy" else decode(str(file.path), as_stored=True)
     except TexloomError as error:
         raise TexloomError(str(error).replace(str(file.path), label) if file.is_copy else str(error)) from None
     has_alpha = image.pixels.shape[2] in (2, 4)
     if has_alpha and (file.alpha_mode == "NONE" or (file.is_packed_by_us and _is_opaque(image.pixels))):
         return replace(image, pixels=image.pixels[..., :-1], premultiplied=False)
-    if has_alpha and file.is_packed_by_us and file.alpha_mode == "PREMUL":
-        return replace(image, premultiplied=True)
-    # Our own float results are channel packed: Blender stores them as EXR, but with straight alpha.
-    return replace(image, premultiplied=False) if file.alpha_mode == "CHANNEL_PACKED" else image
+    # Blender goes by the image's setting, whatever its format says.
+    return replace(image, premultiplied=has_alpha and file.alpha_mode == "PREMUL", unused_alpha=False)
 
 
 def _is_opaque(pixels: Array) -> bool:
@@ -101,14 +135,15 @@ def _stamp(source: StagedSource) -> object:
         case ImageSource():
             return source.name, source.label, _image_stamp(source.file)
         case MaterialSource():
-            return source.name, source.parts, {label: _image_stamp(file) for label, file in source.files.items()}
+            stamps = {label: _image_stamp(file) for label, file in source.files.items()}
+            return source.name, source.parts, source.keeps_images, stamps
         case MeshSource():
             return source.name, _digest(source.triangles)
     assert_never(source)
 
 
 def _image_stamp(file: ImageFile) -> object:
-    return file.alpha_mode, file.is_packed_by_us, _digest(file.path) if file.is_copy else _dates_and_sizes(file.path)
+    return replace(file, path=Path()), _digest(file.path) if file.is_copy else _dates_and_sizes(file.path)
 
 
 def _digest(file: Path) -> str:

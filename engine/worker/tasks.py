@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, cycle
+from pathlib import Path
 from typing import Any
 
 from ..core.material import Material, main_role, with_maps
@@ -13,7 +14,7 @@ from ..files.encoding import stored_pixels
 from ..files.exporting import files_to_export
 from ..files.writing import write_files
 from ..imaging.resample import analysed_shape, resized
-from ..tools import TOOLS
+from ..tools import AUGMENT, TOOLS
 from ..tools.endless import ENDLESS
 from ..tools.endless.pipeline import prepare
 from ..tools.grow.options import GrowOptions
@@ -39,7 +40,7 @@ from .handover import (
 )
 from .region_edits import redo_region, with_edits
 from .running_job import RunningJob
-from .sources import open_source, open_staged_input, picture_opener
+from .sources import colour_space_of, open_source, open_staged_input, picture_opener, with_constants
 from .thumbnails import icon_pixels
 from .warm_up import warm_up
 
@@ -75,15 +76,19 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
     tool = TOOLS[request.staged.recipe.tool]
     inputs, options = _opened(tool, request.staged)
     sources = list(chain(*inputs.values()))
+    first = request.staged.sources[request.staged.recipe.inputs[tool.inputs[0].name][0]]
     udim_tiles = options.udim_offsets if isinstance(options, GrowOptions) else None
     tiles = cycle(udim_tiles or [FIRST_TILE])
     made_at = 0.6 if request.edits else 0.97
     for result in tool.run(inputs, options, job.progress.part(0.02, made_at)):
+        # A colour space fits either integers or floats.
+        is_alike = (result.depths.get("color") == 32) == (sources[0].depths.get("color") == 32)
+        images = job.save_images(result, sources[0], colour_space_of(first) if is_alike else "")
         if (tile := next(tiles)) == FIRST_TILE:
             made = MadeMaps(
                 name=result.name,
-                maps=job.save_maps(result),
-                has_alpha="alpha" in result,
+                images=images,
+                has_alpha="alpha" in result and bool(result["alpha"].min() < 1),
                 size=result.size,
                 source_size=sources[0].size,
                 notes=result.notes,
@@ -92,7 +97,7 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
             made = with_edits(job, made, request.edits, job.progress.part(made_at, 0.97))
             job.publish(made)
         else:
-            made.more_tiles.append(UdimTile(tile, job.save_maps(result)))
+            made.more_tiles.append(UdimTile(tile, [image.file for image in images]))
         del result  # Only one is in memory at a time.
 
 
@@ -123,15 +128,24 @@ def prepare_endless(job: RunningJob[EndlessFiles], request: PrepareEndless) -> N
 
 
 def export_maps(job: RunningJob[ExportedFiles], request: ExportMaps) -> None:
-    files = files_to_export(open_source(request.source), request.folder, request.preset, request.constants)
+    files: dict[Path, tuple[Material, str, bool]] = {}
+    for number, source in request.tiles.items():
+        constants = {role: values[0] for role, values in source.constants.items()}
+        of_tile = files_to_export(open_source(source), request.folder, request.preset, constants)
+        files |= {file.with_suffix(f".{number}{file.suffix}") if number else file: of for file, of in of_tile.items()}
     in_the_way = [] if request.overwrite else [file for file in files if os.path.lexists(file)]
-    protected = [file.path for file in request.source.files.values()]
+    protected = [file.path for source in request.tiles.values() for file in source.files.values()]
     job.publish(ExportedFiles(in_the_way=in_the_way) if in_the_way else ExportedFiles(write_files(files, protected)))
 
 
 def _opened(tool: Tool, staged: StagedRecipe) -> tuple[dict[str, list[Material]], Options]:
     options = tool.options.gather(staged.recipe.options, picture_opener(staged))
-    return {wanted.name: open_staged_input(staged, wanted) for wanted in tool.inputs}, options
+    inputs = {wanted.name: open_staged_input(staged, wanted) for wanted in tool.inputs}
+    if tool is not AUGMENT:  # Its inputs are not mixed.
+        sources = [staged.sources[each] for wanted in tool.inputs for each in staged.recipe.inputs.get(wanted.name, ())]
+        completed = iter(with_constants(sources, list(chain(*inputs.values()))))
+        inputs = {name: [next(completed) for _ in group] for name, group in inputs.items()}
+    return inputs, options
 
 
 def _source_notes(sources: Iterable[Material]) -> list[str]:

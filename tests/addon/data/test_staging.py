@@ -1,8 +1,10 @@
 import bpy
 import numpy as np
 import pytest
-from in_blender import maps, pixels_of, read_back
+from in_blender import maps, pixels_of, read_back, result
+from looks import saved_image
 from made_up import grain
+from PIL import Image
 
 import texloom
 
@@ -34,6 +36,8 @@ def test_deep_and_transparent_files_pass_through_unchanged(tmp_path, suffix, dep
     values = np.dstack([grain() * (6 if depth == 32 else 1), grain(channels=1, seed=1) + 0.01])
     (file,) = texloom.write(texloom.Material(values, {"color": depth}), tmp_path / f"a{suffix}")
     expected, image = texloom.read(file), bpy.data.images.load(str(file))
+    if depth == 32:  # Blender takes a float TIFF for sRGB until it is told.
+        image.colorspace_settings.name = "Linear Rec.709"
     if is_packed:
         image.pack()
     bpy.ops.texloom.mend(source=image.name, tile="NONE", transparency="KEEP")
@@ -42,3 +46,16 @@ def test_deep_and_transparent_files_pass_through_unchanged(tmp_path, suffix, dep
     found = texloom.read(tmp_path / "out")
     assert found.depths == expected.depths
     assert all(np.allclose(found[role], expected[role], atol=1e-4) for role in expected)
+
+
+@pytest.mark.parametrize("orientation", [3, 6])
+def test_a_photo_is_read_the_way_up_that_blender_shows_it(tmp_path, orientation):
+    (exif := Image.Exif())[0x0112] = orientation
+    Image.fromarray((grain(48, 80) * 255).astype(np.uint8)).save(tmp_path / "photo.jpg", exif=exif)
+    image = bpy.data.images.load(str(tmp_path / "photo.jpg"))
+    assert np.allclose(read_back(image.name)["color"], pixels_of(image)[..., :3], atol=2 / 255)
+
+
+def test_an_opaque_alpha_is_not_wired():
+    read_back(saved_image(np.dstack([grain(), np.ones((96, 96))])).name)
+    assert not result().node_tree.nodes["Principled BSDF"].inputs["Alpha"].is_linked

@@ -1,3 +1,5 @@
+import json
+
 import bpy
 import numpy as np
 import pytest
@@ -64,3 +66,25 @@ def test_a_file_in_the_way_is_named_and_nothing_is_written_until_it_may_be_repla
     assert (list(folder.iterdir()), theirs.read_text()) == ([theirs], "theirs")
     bpy.ops.texloom.export(directory=str(folder), preset=preset)
     assert Image.open(theirs).size == (64, 64)
+
+
+@pytest.mark.parametrize("depth", [8, 32])
+def test_each_udim_tile_is_written_under_its_number(tmp_path, depth):
+    (file,) = texloom.write(texloom.Material(map_set()["color"], {"color": depth}), tmp_path / "in")
+    bpy.ops.texloom.grow(source=str(file), size=(64, 64), udim="1001 1002 1011", result="Clay")
+    bpy.ops.texloom.export(directory=str(tmp_path / "out"))
+    files = sorted((tmp_path / "out").iterdir())
+    assert [each.stem for each in files] == ["Clay_color.1001", "Clay_color.1002", "Clay_color.1011"]
+    for each, expected in zip(files, texloom.grow(file, size=64, udim=[1001, 1002, 1011]), strict=True):
+        assert np.allclose(texloom.read(each)["color"], expected["color"], atol=0.003)
+
+
+def test_occlusion_reaches_blenders_gltf_exporter(tmp_path):
+    clay = map_set()
+    texloom.write(texloom.Material({**clay, "ao": clay["roughness"]}), tmp_path / "in")
+    bpy.ops.texloom.grow(source=str(tmp_path / "in"), size=(64, 64))
+    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "scene.gltf"), export_format="GLTF_SEPARATE")
+    (material,) = json.loads((tmp_path / "scene.gltf").read_text())["materials"]
+    assert "occlusionTexture" in material
+    assert "baseColorTexture" in material["pbrMetallicRoughness"]
+    assert "alphaMode" not in material

@@ -7,8 +7,6 @@ from in_blender import (
     add,
     image_of,
     load_files,
-    maps,
-    pixels_of,
     read_back,
     result,
     shader_material,
@@ -22,11 +20,17 @@ def texture(tree, image):
     return add(tree, "TexImage", image=image).outputs
 
 
+def exported(material, folder):
+    read_back(material.name)
+    bpy.ops.texloom.export(directory=str(folder / "out"))
+    return texloom.read(folder / "out", normals="opengl")
+
+
 def close(a, b):
     return np.abs(a - b).max() < 1.1 / 255
 
 
-def test_groups_reroutes_separate_and_invert_are_seen_through():
+def test_groups_reroutes_separate_and_invert_are_seen_through(tmp_path):
     material, tree, shader = shader_material("Packed")
     colour, packed = grain(), grain(seed=1)
     group = bpy.data.node_groups.new("inner", "ShaderNodeTree")
@@ -45,7 +49,7 @@ def test_groups_reroutes_separate_and_invert_are_seen_through():
     tree.links.new(outputs["Rough"], shader.inputs["Roughness"])
     tree.links.new(add(tree, "Invert", None, outputs["Tinted"], mute=True).outputs[0], shader.inputs["Base Color"])
     tree.links.new(texture(tree, None)[0], shader.inputs["Metallic"])
-    found = read_back(material.name)
+    found = exported(material, tmp_path)
     assert set(found) == {"color", "roughness"}
     assert close(found["color"], colour)
     assert close(found["roughness"], 1 - packed[..., 1:2])
@@ -68,20 +72,20 @@ def test_a_flipped_green_a_bump_and_multiplied_occlusion_are_understood(tmp_path
     shaded = add(
         tree, "MixRGB", None, texture(tree, images["ao"])[0], texture(tree, images["color"])[0], blend_type="MULTIPLY"
     )
+    shaded.inputs[0].default_value = 1
     tree.links.new(shaded.outputs[0], shader.inputs["Base Color"])
-    found = read_back(material.name)
+    found = exported(material, tmp_path)
     assert all(close(found[role], clay[role]) for role in ("color", "normal", "height"))
     assert close(found["ao"], clay["roughness"])
     assert result().node_tree.nodes["Principled BSDF"].inputs["Normal"].links[0].from_node.type == "BUMP"
 
 
 @pytest.mark.parametrize("is_linked", [False, True])
-def test_alpha_counts_only_where_it_is_linked(is_linked):
+def test_alpha_counts_only_where_it_is_linked(is_linked, tmp_path):
     material, tree, shader = shader_material("Leaf")
     outputs = texture(tree, image_of(np.dstack([grain(), grain(channels=1, seed=1)])))
     tree.links.new(outputs["Color"], shader.inputs["Base Color"])
     if is_linked:
         tree.links.new(outputs["Alpha"], shader.inputs["Alpha"])
-    read_back(material.name)
+    assert ("alpha" in exported(material, tmp_path)) == is_linked
     assert result().node_tree.nodes["Principled BSDF"].inputs["Alpha"].is_linked == is_linked
-    assert (pixels_of(maps()["color"])[..., 3].min() < 1) == is_linked
