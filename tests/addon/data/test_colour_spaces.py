@@ -8,7 +8,6 @@ from looks import SIDE, fed, look, saved_image
 from made_up import grain
 
 import texloom
-from texloom.imaging.srgb import to_linear
 
 VIVID = grain(SIDE, SIDE) * 0.3 + (0.45, 0.25, 0.2)
 
@@ -18,6 +17,13 @@ def shown(source, name="colour"):
         image, (source, tree, shader) = source, shader_material("Shown")
         fed(shader, Base_Color=add(tree, "TexImage", image=image).outputs[0])
     return look(source, [name])[name]
+
+
+def exported(folder):
+    """With the colour space that any program would take it to have."""
+    image = bpy.data.images.load(str(next((folder / "out").iterdir())))
+    image.colorspace_settings.name = "Linear Rec.709" if image.name.endswith(".exr") else "sRGB"
+    return image
 
 
 def written(folder, name, depth):
@@ -48,7 +54,7 @@ def test_a_result_and_its_export_look_like_the_image(tmp_path, name, depth, spac
     reopen(tmp_path / "scene.blend")
     assert np.abs(shown(result()) - expected).max() < 0.01
     bpy.ops.texloom.export(directory=str(tmp_path / "out"))
-    assert np.abs(to_linear(texloom.read(tmp_path / "out")["color"]) - expected).max() < 0.01
+    assert np.abs(shown(exported(tmp_path)) - expected).max() < 0.01
 
 
 @pytest.mark.parametrize("tool", ["blend", "endless"])
@@ -83,4 +89,4 @@ def test_under_an_aces_working_space_a_result_looks_like_its_source(tmp_path, ho
     reopen(tmp_path / "scene.blend")
     assert maps()["color"].is_float
     assert np.abs(shown(result()) - expected).max() < 0.005
-    assert np.abs(shown(bpy.data.images.load(str(next((tmp_path / "out").iterdir())))) - expected).max() < 0.005
+    assert np.abs(shown(exported(tmp_path)) - expected).max() < 0.005

@@ -71,11 +71,11 @@ def test_a_file_in_the_way_is_named_and_nothing_is_written_until_it_may_be_repla
 @pytest.mark.parametrize("depth", [8, 32])
 def test_each_udim_tile_is_written_under_its_number(tmp_path, depth):
     (file,) = texloom.write(texloom.Material(map_set()["color"], {"color": depth}), tmp_path / "in")
-    bpy.ops.texloom.grow(source=str(file), size=(64, 64), udim="1001 1002 1011", result="Clay")
+    bpy.ops.texloom.grow(source=str(file), size=(64, 64), udim="2 2", result="Clay")
     bpy.ops.texloom.export(directory=str(tmp_path / "out"))
     files = sorted((tmp_path / "out").iterdir())
-    assert [each.stem for each in files] == ["Clay_color.1001", "Clay_color.1002", "Clay_color.1011"]
-    for each, expected in zip(files, texloom.grow(file, size=64, udim=[1001, 1002, 1011]), strict=True):
+    assert [each.stem for each in files] == [f"Clay_color.{number}" for number in (1001, 1002, 1011, 1012)]
+    for each, expected in zip(files, texloom.grow(file, size=64, udim=[2, 2]), strict=True):
         assert np.allclose(texloom.read(each)["color"], expected["color"], atol=0.003)
 
 

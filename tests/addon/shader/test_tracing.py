@@ -7,6 +7,7 @@ from in_blender import (
     add,
     image_of,
     load_files,
+    maps,
     read_back,
     result,
     shader_material,
@@ -50,7 +51,7 @@ def test_groups_reroutes_separate_and_invert_are_seen_through(tmp_path):
     tree.links.new(add(tree, "Invert", None, outputs["Tinted"], mute=True).outputs[0], shader.inputs["Base Color"])
     tree.links.new(texture(tree, None)[0], shader.inputs["Metallic"])
     found = exported(material, tmp_path)
-    assert set(found) == {"color", "roughness"}
+    assert set(maps()) == {"color", "roughness"}
     assert close(found["color"], colour)
     assert close(found["roughness"], 1 - packed[..., 1:2])
     assert "roughness: mask (green, inverted)" in result().texloom.notes
