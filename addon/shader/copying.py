@@ -15,7 +15,7 @@ from bpy.types import (
 from ..props.result import stored_in
 from ..stubs import inputs_of, outputs_of, required, socket_value
 from .builder import new_node
-from .walking import Groups, Texture, all_nodes, tree_of
+from .walking import Groups, Texture, all_nodes, place_of, tree_of
 
 MAPPING_NODE = "Texloom Mapping"
 _COPY_MARK = "texloom_copy"
@@ -120,7 +120,7 @@ def _inserted(tree: NodeTree, vector: NodeSocket | None, readers: Sequence[Node]
 
     # What lies further left makes room.
     for node in tree.nodes:
-        if node.type != "FRAME" and node.location_absolute[0] < leftmost.location_absolute[0] - _NODE_WIDTH / 2:
+        if node.type != "FRAME" and place_of(node)[0] < place_of(leftmost)[0] - _NODE_WIDTH / 2:
             node.location[0] -= _NODE_WIDTH if vector else 2 * _NODE_WIDTH
     mapping = placed(new_node(tree, ShaderNodeMapping), 1)
     tree.links.new(vector or outputs_of(placed(new_node(tree, ShaderNodeTexCoord), 2))["UV"], mapping.inputs[0])

@@ -31,6 +31,7 @@ from .builder import NodeT, enabled, new_node
 from .coordinates import UV
 from .copying import MAPPING_NODE
 from .tracing import GLTF_GROUP, PRINCIPLED_INPUTS, SourceNodes
+from .walking import place_of
 
 # Where each column of nodes starts. The shader is at 0.
 _COORDINATES_X, MAPPING_X, TEXTURE_X, _CONVERTER_X, _OUTPUT_X = -1120, -920, -620, -260, 320
@@ -91,7 +92,7 @@ def add_images(material: Material, images: Mapping[str, Image], beside: Sequence
     """Give a copied material the maps that a tool added, on the coordinates of the nodes that it has."""
     tree, nodes = required(material.node_tree), []
     first = next((node for node in beside if node.id_data == tree), None)
-    lowest = min(node.location_absolute[1] for node in tree.nodes)
+    lowest = min(place_of(node)[1] for node in tree.nodes)
     for row, (role, image) in enumerate(images.items(), 1):
         nodes.append(node := add_node(tree, ShaderNodeTexImage, TEXTURE_X, row + 0.3 - lowest / _ROW_HEIGHT))
         node.image, node.label = image, role_label(role)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import bpy
 from bpy.types import Material, Node, NodeGroupOutput, NodeSocket, NodeTree, ShaderNodeGroup, ShaderNodeTexImage
+from mathutils import Vector
 
 from ..stubs import required
 
@@ -88,6 +89,11 @@ def is_transparent(socket: Socket) -> bool:
 
 def tree_of(node: Node) -> NodeTree:
     return node.id_data  # type: ignore[return-value]
+
+
+def place_of(node: Node) -> Vector:
+    """In the editor. A node's own location counts from its frame."""
+    return node.location + place_of(node.parent) if node.parent else node.location.copy()
 
 
 def _group_results(group: ShaderNodeGroup) -> Iterator[NodeSocket]:

@@ -11,7 +11,7 @@ from .resample import window, with_channel_axis
 def reduced(image: Array, wrap: Wrap = NO_WRAP) -> Array:
     """Blurred and halved, rounding up. Coarse pixel i lies on fine pixel 2i."""
     coarse = with_channel_axis(cv2.pyrDown(image), image)
-    for axis in np.flatnonzero(wrap):
+    for axis in np.flatnonzero(wrap).tolist():
         # OpenCV mirrors at edges. Redo just the first and last line, from a strip that straddles the edge.
         for line in {0, coarse.shape[axis] - 1}:
             strip = _strip(image, axis, 2 * line - 2, 5, 2, wrap)
@@ -22,7 +22,7 @@ def reduced(image: Array, wrap: Wrap = NO_WRAP) -> Array:
 def expanded(coarse: Array, shape: tuple[int, ...], wrap: Wrap = NO_WRAP) -> Array:
     """The inverse step of `reduced`, back to an image of `shape`."""
     fine = with_channel_axis(cv2.pyrUp(coarse, dstsize=(shape[1], shape[0])), coarse)
-    for axis in np.flatnonzero(wrap):
+    for axis in np.flatnonzero(wrap).tolist():
         for line in {0, *range(max(2 * coarse.shape[axis] - 2, 0), shape[axis])}:
             strip = _strip(coarse, axis, line // 2 - 1, 3, 1, wrap)
             _put_line(fine, axis, line, with_channel_axis(cv2.pyrUp(strip), coarse), 2 + line % 2, 2)

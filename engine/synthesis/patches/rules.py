@@ -108,7 +108,7 @@ class PatchRules:
     def random_turns(self, count: int, random: np.random.Generator) -> tuple[Array, Array]:
         """An angle and a flip for each of `count` poses."""
         if self.rotation == "any":
-            angles = random.uniform(0, math.tau, count)
+            angles: Array = random.uniform(0, math.tau, count)
         else:
             angles = random.integers(0, _TURNS[self.rotation], count) * (math.tau / _TURNS[self.rotation])
         return angles, 1.0 - 2 * random.integers(0, 2 if self.mirror else 1, count)

@@ -111,7 +111,7 @@ def _work_area(sheet: Sheet, wrap: Wrap, rough: Wrap, options: MendOptions) -> t
     holes = ~sheet.usable[sheet.boxes[0].place]
     reach = min(options.margin, *holes.shape)
     loose = distances_to(holes, wrap, reach) <= reach if reach else holes.copy()
-    for axis in np.flatnonzero(rough):
+    for axis in np.flatnonzero(rough).tolist():
         length = holes.shape[axis]
         inward = np.expand_dims(np.minimum(np.arange(length), np.arange(length)[::-1]), 1 - axis)
         holes = holes | (inward < max(1, 0.2 * options.band * length))

@@ -54,7 +54,7 @@ class Cells:
     def contact(self, first: Array, second: Array) -> float:
         """The share of the smaller selection's neighbours that belong to the other."""
         between = np.count_nonzero(first[self.neighbours] & second[self.neighbours[:, ::-1]])
-        return between / max(1, min(np.count_nonzero(each[self.neighbours]) for each in (first, second)))
+        return int(between) / max(1, min(int(np.count_nonzero(each[self.neighbours])) for each in (first, second)))
 
 
 def group_means(values: Array, groups: Array) -> Array:

@@ -36,7 +36,7 @@ def inlaid(
     for index, kind in enumerate(present):
         sheet, part = sheets[kind], progress.nth(index, len(present))
         size = options.patch_size or _PATCH_SHARE * sheet.clear_side
-        own_seed = int(stream(seed, "inlay", kind).integers(2**31))
+        own_seed = int(stream(seed, "inlay", int(kind)).integers(2**31))
         rules = PatchRules(options.rotation, options.mirror, effort=3)
         share = blurred((layout == kind).astype(np.float32)[..., None], 0.5, options.wrap)
         for role, values in Quilt(sheet, shape, options.wrap, size, rules).render(own_seed, part).items():

@@ -73,7 +73,7 @@ def _regions(cells: Cells, count: int | None) -> Array:
     groups, points = _distinct_areas(cells, 0.015), cells.regional
     if groups.max() == 0:
         return groups
-    for group in np.flatnonzero(np.bincount(groups) >= _FEWEST_CELLS):
+    for group in np.flatnonzero(np.bincount(groups) >= _FEWEST_CELLS).tolist():
         groups = _subdivided(groups, group, _distinct_areas(cells.among(groups == group), 0.04))
     while groups.max() + 1 < (count or 0):
         parts = [cells.among(groups == group).regional[:, -1:] for group in range(groups.max() + 1)]
@@ -147,7 +147,7 @@ def _cliques(gaps: Array, points: Array, least: float) -> Array:
     """Gaps under 1 attract, and wider ones repel. A group with less than the `least` share joins the nearest."""
     groups = partition(np.maximum(1 - gaps, -1).astype(np.float32))
     sizes = np.bincount(groups)
-    large = np.flatnonzero(sizes >= min(max(least * len(groups), 2), sizes.max()))
+    large = np.flatnonzero(sizes >= min(max(least * len(groups), 2), int(sizes.max())))
     nearest = large[cdist(points, group_means(points, groups)[large]).argmin(axis=1)]
     return np.unique(np.where(np.isin(groups, large), groups, nearest), return_inverse=True)[1]
 
