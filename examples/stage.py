@@ -37,6 +37,7 @@ def finish(name: str, distance: float, tilt: float) -> None:
     scene.view_settings.view_transform = "Standard"
     scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 12, False
     scene.render.resolution_x, scene.render.resolution_y = WIDTH, WIDTH * 5 // 12
+    scene.render.use_stamp_filename = False  # The picture would hold the path of the .blend file.
     scene.render.image_settings.file_format, scene.render.filepath = "JPEG", str(OUTPUT / f"{name}.jpg")
     bpy.ops.render.render(write_still=True)
     bpy.ops.wm.save_as_mainfile(filepath=str(OUTPUT / f"{name}.blend"))

@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 import pytest
-from in_blender import add, maps, pixels_of, reopen, result, shader_material, warnings_in
+from in_blender import add, image_of, maps, pixels_of, reopen, result, shader_material, warnings_in
 from looks import SIDE, RandomMaterial, differences, fed, look, saved_image, wear
 from made_up import grain
 
@@ -114,3 +114,43 @@ def test_a_projection_that_cannot_keep_its_scale_is_named(projection, size, warn
     fed(shader, Base_Color=texture.outputs[0])
     bpy.ops.texloom.grow(source=material.name, size=size)
     assert [warning in line for line in warnings_in(capfd)] == ([True] if warning else [])
+
+
+def packed_material():
+    material, tree, shader = shader_material("Packed")
+    split = add(
+        tree, "SeparateColor", add(tree, "TexImage", image=saved_image(grain(seed=1), "orm", "Non-Color")).outputs[0]
+    )
+    fed(shader, Base_Color=add(tree, "TexImage", image=saved_image(grain())).outputs[0])
+    fed(shader, Roughness=add(tree, "Invert", None, split.outputs[1]).outputs[0], Metallic=split.outputs[2])
+    return material
+
+
+def test_redoing_a_region_of_a_copy_keeps_every_channel_elsewhere():
+    bpy.ops.texloom.grow(source=packed_material().name, size=(128, 128))
+    before = {role: pixels_of(image) for role, image in maps().items()}
+    mask = image_of(np.pad(np.ones((24, 24, 3)), [(52, 52), (52, 52), (0, 0)]), "hole", is_data=True)
+    bpy.ops.texloom.redo_region(mask=mask.name)
+    redone = {role: pixels_of(image) for role, image in maps().items()}
+    assert maps()["roughness"] == maps()["metallic"]
+    for role, pixels in redone.items():
+        assert np.array_equal(pixels[:16], before[role][:16])
+        assert np.abs(pixels - before[role])[56:72, 56:72, :3].mean(axis=(0, 1)).min() > 0.01
+    bpy.ops.texloom.regenerate()
+    assert all(np.array_equal(pixels_of(image), redone[role]) for role, image in maps().items())
+
+
+def test_a_copy_takes_udim_tiles_and_exports_them(tmp_path):
+    bpy.ops.texloom.grow(source=packed_material().name, size=(64, 64), udim="2 1", result="Clay")
+    assert {node.image.source for node in textures(result().node_tree)} == {"TILED"}
+    bpy.ops.texloom.export(directory=str(tmp_path))
+    first, second = (pixels_of(bpy.data.images.load(str(tmp_path / f"Clay_roughness.{n}.png"))) for n in (1001, 1002))
+    assert np.abs(first - second).max() > 0.1
+    assert first[..., 0].mean() == pytest.approx(1 - grain(seed=1)[..., 1].mean(), abs=0.03)
+
+
+def test_relief_that_augment_adds_to_a_copy_catches_the_light():
+    wear(source := packed_material())
+    bpy.ops.texloom.augment(texture=saved_image(grain(seed=5), "detail").name, relief=1)
+    assert look(result(), ["normal"])["normal"].std(axis=(0, 1))[0] > 0.005
+    assert look(source, ["normal"])["normal"].std(axis=(0, 1))[0] < 1e-4
