@@ -87,7 +87,7 @@ def _write_by_pillow(pixels: Array, path: Path) -> None:
         image.save(encoded, Image.registered_extensions()[suffix], **_BY_PILLOW[suffix])
     except ValueError as error:
         raise TexloomError(f"Cannot write '{path.name}': {error}. Write .png instead.") from None
-    path.write_bytes(encoded.getbuffer())
+    path.write_bytes(encoded.getvalue())
 
 
 def _write_other(pixels: Array, path: Path) -> None:

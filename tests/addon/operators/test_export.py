@@ -3,7 +3,7 @@ import json
 import bpy
 import numpy as np
 import pytest
-from in_blender import result
+from in_blender import own_blender, result
 from made_up import map_set
 from PIL import Image
 
@@ -82,8 +82,11 @@ def test_each_udim_tile_is_written_under_its_number(tmp_path, depth):
 def test_occlusion_reaches_blenders_gltf_exporter(tmp_path):
     clay = map_set()
     texloom.write(texloom.Material({**clay, "ao": clay["roughness"]}), tmp_path / "in")
-    bpy.ops.texloom.grow(source=str(tmp_path / "in"), size=(64, 64))
-    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "scene.gltf"), export_format="GLTF_SEPARATE")
+    # A Python that has run the exporter hangs on exit.
+    own_blender(f"""
+bpy.ops.texloom.grow(source={str(tmp_path / "in")!r}, size=(64, 64))
+bpy.ops.export_scene.gltf(filepath={str(tmp_path / "scene.gltf")!r}, export_format="GLTF_SEPARATE")
+print("found it")""")
     (material,) = json.loads((tmp_path / "scene.gltf").read_text())["materials"]
     assert "occlusionTexture" in material
     assert "baseColorTexture" in material["pbrMetallicRoughness"]
