@@ -15,7 +15,7 @@ from bpy.types import (
 from ..props.result import stored_in
 from ..stubs import inputs_of, outputs_of, required, socket_value
 from .builder import new_node
-from .walking import Groups, Texture, all_nodes, place_of, tree_of
+from .walking import Groups, Texture, all_nodes, live_link, place_of, tree_of
 
 MAPPING_NODE = "Texloom Mapping"
 _COPY_MARK = "texloom_copy"
@@ -72,7 +72,7 @@ def add_scaling(material: Material, textures: Sequence[Node]) -> None:
             node.name = "Mapping"  # The source was a result, and this may scale images that stay as they are.
     readers: dict[tuple[NodeTree, NodeSocket | None], list[Node]] = {}
     for texture in textures:
-        link = next((link for link in texture.inputs[0].links or () if link.is_valid and not link.is_muted), None)
+        link = live_link(texture.inputs[0])
         readers.setdefault((tree_of(texture), link.from_socket if link else None), []).append(texture)
     for (tree, vector), nodes in readers.items():
         mapping = vector.node if vector and _only_scales(vector, nodes) else _inserted(tree, vector, nodes)

@@ -16,7 +16,7 @@ from bpy.types import (
 from ..stubs import inputs_of, outputs_of, required, socket_value
 from .builder import NodeBuilder, Operand
 from .tracing import PRINCIPLED_INPUTS, TracedMaterial, maps_of
-from .walking import Socket, all_nodes, is_transparent, material_output, tree_of
+from .walking import Socket, all_nodes, is_transparent, live_link, material_output, tree_of
 
 BAKE_UV_MAP = "Texloom Bake"
 _UNLIT = {"color": 0.0, "specular": 0.0}
@@ -94,7 +94,7 @@ def _is_added(shader: Socket) -> bool:
 
 
 def _given(socket: NodeSocket, default: Operand = None) -> Operand:
-    link = next((link for link in socket.links or () if link.is_valid and not link.is_muted), None)
+    link = live_link(socket)
     return link.from_socket if link else default if default is not None else socket_value(socket)
 
 

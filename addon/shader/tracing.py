@@ -36,6 +36,7 @@ PRINCIPLED_INPUTS = {
 }
 GLTF_GROUP = "glTF Material Output"
 _ROLES = {"Color": "color"} | {name: role for role, name in PRINCIPLED_INPUTS.items()}
+_SEPARATORS = ("SEPARATE_COLOR", "SEPRGB", "SEPXYZ")
 _CHANNELS = {"Red": 0, "Green": 1, "Blue": 2, "X": 0, "Y": 1, "Z": 2}
 _CONTROL_INPUTS = ("Fac", "Factor", "Strength", "Distance", "Scale", "Midlevel")
 
@@ -208,7 +209,7 @@ class _Step(NamedTuple):
 
 def _steps_behind(output: Socket, part: Part) -> list[_Step]:
     node, inverted = output.node, replace(part, invert=not part.invert)
-    if node.type in ("SEPARATE_COLOR", "SEPRGB", "SEPXYZ"):
+    if node.type in _SEPARATORS:
         is_rgb = getattr(node, "mode", "RGB") == "RGB"
         channel = _CHANNELS.get(output.socket.identifier) if is_rgb and part.role != "normal" else None
         return [_Step(output.beside(0), replace(part, channel=channel), is_rgb and part.role != "color")]
@@ -245,7 +246,7 @@ def _steps_behind(output: Socket, part: Part) -> list[_Step]:
 def _is_occlusion(socket: Socket) -> bool:
     """It has no socket of its own. It is multiplied into the colour, and known by its name or by being one channel."""
     found = socket.feeder()
-    if found and found.node.type in ("SEPARATE_COLOR", "SEPRGB", "SEPXYZ"):
+    if found and found.node.type in _SEPARATORS:
         return True
     node = found.node if found else None
     if not (isinstance(node, ShaderNodeTexImage) and node.image):

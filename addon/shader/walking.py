@@ -4,7 +4,16 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import bpy
-from bpy.types import Material, Node, NodeGroupOutput, NodeSocket, NodeTree, ShaderNodeGroup, ShaderNodeTexImage
+from bpy.types import (
+    Material,
+    Node,
+    NodeGroupOutput,
+    NodeLink,
+    NodeSocket,
+    NodeTree,
+    ShaderNodeGroup,
+    ShaderNodeTexImage,
+)
 from mathutils import Vector
 
 from ..stubs import required
@@ -29,7 +38,7 @@ class Socket(NamedTuple):
 
     def origin(self) -> "Socket | None":
         """The output that feeds this input, or else the input whose own value it takes. None if it gets nothing."""
-        link = next((link for link in self.socket.links or () if link.is_valid and not link.is_muted), None)
+        link = live_link(self.socket)
         if link is None:
             return self
         node, output, groups = required(link.from_node), required(link.from_socket), self.groups
@@ -53,6 +62,10 @@ class Socket(NamedTuple):
 class Texture(NamedTuple):
     node: ShaderNodeTexImage
     groups: Groups
+
+
+def live_link(socket: NodeSocket) -> NodeLink | None:
+    return next((link for link in socket.links or () if link.is_valid and not link.is_muted), None)
 
 
 def material_output(material: Material) -> Node | None:
