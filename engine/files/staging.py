@@ -14,7 +14,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -34,21 +34,20 @@ def staged(folder: Path) -> Iterator[Path]:
     place = nearest_existing(folder)
     with suppress(OSError):  # What cannot be finished now will not replace the newer files later.
         recover(place)
-    scratch = new_folder(place, _PREFIX)
-    try:
-        with (scratch / _OWNER).open("wb", buffering=0) as owner:
-            if _lock(owner):
-                owner.write(f"{platform.node()} {os.getpid()}".encode())
-            (fresh := scratch / _FILES).mkdir()
-            yield fresh
-            with _uninterrupted():
-                if place == folder:
-                    _move_files(fresh, folder)
-                else:
-                    _move_folder(fresh, folder)
-    finally:
-        if not _unmoved(scratch):
-            _clear(scratch)
+    with ExitStack() as clearing:
+        with _uninterrupted():
+            scratch = new_folder(place, _PREFIX)
+            clearing.callback(_clear_unless_committed, scratch)
+            owner = clearing.enter_context((scratch / _OWNER).open("wb", buffering=0))
+        if _lock(owner):
+            owner.write(f"{platform.node()} {os.getpid()}".encode())
+        (fresh := scratch / _FILES).mkdir()
+        yield fresh
+        with _uninterrupted(), clearing:
+            if place == folder:
+                _move_files(fresh, folder)
+            else:
+                _move_folder(fresh, folder)
 
 
 def recover(folder: Path) -> None:
@@ -150,6 +149,11 @@ def _unmoved(scratch: Path) -> list[Path]:
         return []
 
 
+def _clear_unless_committed(scratch: Path) -> None:
+    if not _unmoved(scratch):
+        _clear(scratch)
+
+
 def _clear(scratch: Path) -> None:
     """The owner's file goes last, so that what a scanner holds now is recognised and cleared later."""
     with suppress(OSError):
@@ -198,15 +202,17 @@ def _lock(file: IO[bytes]) -> bool:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C and a polite kill back for the moment that a set takes to move into place."""
+    """Hold Ctrl-C and a polite kill back for the moment that it takes to make a scratch folder, or to empty it."""
     is_main = threading.current_thread() is threading.main_thread()
     numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if is_main and signal.getsignal(n) is not None]
     held: list[int] = []
-    usual = {number: signal.signal(number, lambda caught, _: held.append(caught)) for number in numbers}
+    usual = {number: signal.getsignal(number) for number in numbers}
     try:
+        for number in numbers:
+            signal.signal(number, lambda caught, _: held.append(caught))
         yield
     finally:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
+        for number in reversed(numbers):  # Ctrl-C's is the last, since it may strike as soon as it is back.
+            signal.signal(number, usual[number])
         for caught in held[:1]:
             signal.raise_signal(caught)

@@ -4,6 +4,7 @@ import errno
 import itertools
 import os
 import re
+import signal
 import subprocess
 import sys
 import threading
@@ -198,3 +199,28 @@ def test_the_engine_makes_nothing_by_tempfile():
     """On Windows, each of its makers retries a refusal 2³¹ times."""
     sources = "".join(file.read_text("utf-8") for file in (ROOT / "engine").rglob("*.py"))
     assert set(re.findall(r"tempfile(?:\.| import )(\w+)", sources)) == {"gettempdir"}
+
+
+def test_ctrl_c_at_any_line_leaves_one_whole_set_and_no_scratch(tmp_path):
+    def interrupt(frame, event, _):
+        if frame.f_code.co_filename != staging.__file__:
+            return None
+        if event == "line" and next(lines) == last:
+            signal.raise_signal(signal.SIGINT)
+        return interrupt
+
+    for last in itertools.count():
+        lines, tracer = itertools.count(), sys.gettrace()
+        write(tmp_path, 0.0)
+        sys.settrace(interrupt)
+        try:
+            write(tmp_path, 1.0)
+            break
+        except KeyboardInterrupt:
+            pass
+        finally:
+            sys.settrace(tracer)
+        assert not list(tmp_path.glob(".texloom-*")), last
+        assert values(tmp_path) in (OLD, NEW)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert next(lines) == last > 40  # No interrupt was swallowed.
