@@ -9,7 +9,7 @@ from ..core.wrap import NO_WRAP
 from ..imaging.orientation import structure_tensors
 from ..imaging.pyramid import laplacian_pyramid
 from ..imaging.resample import analysed_shape, blurred, resized
-from .elements import LEAST_ELEMENT, Elements, find_elements
+from .interiors import LEAST_ELEMENT, Interiors, find_interiors
 
 _PATCH_SHARES = (0.26, 0.34)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
 _ELEMENTS_IN_A_PATCH = 4  # Across it. More keeps more of them whole, and fewer gives more variety.
@@ -25,7 +25,7 @@ class Traits:
     """The width over the height of a patch that lies along the sample's direction."""
     is_noise: bool
     """Every band is as Gaussian as noise is, and the fine ones rule: there are no shapes or kinds to keep."""
-    elements: Elements | None
+    interiors: Interiors | None
     patch_size: float
 
 
@@ -45,6 +45,6 @@ def read_traits(material: Material, usable: Array, guide: Array, side: int, samp
     tensors = [structure_tensors(blurred(image, sigma), 1.0, NO_WRAP)[inside].sum(axis=0) for sigma in (1.0, 2.5)]
     across = max((tensor[0] / (tensor[2] + 1e-9) for tensor in tensors), key=abs)
     aspect = 1.0 if abs(across) <= _DIRECTED else _LONG_PATCH ** -np.sign(across)
-    elements = find_elements(material, shape, element_size / zoom)
-    share = _PATCH_SHARES[1] if elements and elements.are_known else _ELEMENTS_IN_A_PATCH * element_size / side
-    return Traits(element_size, aspect, is_noise, elements, float(np.clip(share, *_PATCH_SHARES)) * side)
+    interiors = find_interiors(material, shape, element_size / zoom)
+    share = _PATCH_SHARES[1] if interiors and interiors.are_known else _ELEMENTS_IN_A_PATCH * element_size / side
+    return Traits(element_size, aspect, is_noise, interiors, float(np.clip(share, *_PATCH_SHARES)) * side)

@@ -6,8 +6,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ...analysis.elements import Elements
 from ...analysis.guides import SPREAD, as_bytes
+from ...analysis.interiors import Interiors
 from ...core.material import Array
 from ...imaging.masks import clearance
 from ...imaging.resample import blurred, resized, shrunk
@@ -55,22 +55,22 @@ class Exemplar:
 
 
 def make_exemplar(sheet: Sheet, patch_size: float, rules: PatchRules) -> Exemplar:
-    elements, length = rules.elements, patch_size * max(rules.stretch) ** 0.5
+    interiors, length = rules.interiors, patch_size * max(rules.stretch) ** 0.5
     step = max(1, min(round(length / _PLANNED_PATCH), sheet.clear_side // 32))
-    key = elements and (elements.name, elements.weight)
-    fine = sheet.remember(("fine guide", key), lambda: _fine_guide(sheet, elements))
+    key = interiors and (interiors.name, interiors.weight)
+    fine = sheet.remember(("fine guide", key), lambda: _fine_guide(sheet, interiors))
     coarse = sheet.remember(("coarse guide", key, step), lambda: _coarse_guide(fine, step)) if step > 1 else fine
     return Exemplar(sheet, patch_size, step, fine, coarse)
 
 
-def _fine_guide(sheet: Sheet, elements: Elements | None) -> Guide:
+def _fine_guide(sheet: Sheet, interiors: Interiors | None) -> Guide:
     values, deepest = guide_of(sheet).copy(), 0.0
     values[..., -1] = 0
-    if elements is not None:
-        deepest = min(SPREAD * elements.weight**0.5 / (float(elements.depth.std()) + 0.1), 254)
-        values[..., -1] = resized((elements.depth * deepest).astype(np.uint8), values.shape)
-    cost = round(elements.cut_cost * deepest) if elements else 0
-    return Guide(values, sheet.usable, (cost, cost if elements and elements.are_known else 0))
+    if interiors is not None:
+        deepest = min(SPREAD * interiors.weight**0.5 / (float(interiors.depth.std()) + 0.1), 254)
+        values[..., -1] = resized((interiors.depth * deepest).astype(np.uint8), values.shape)
+    cost = round(interiors.cut_cost * deepest) if interiors else 0
+    return Guide(values, sheet.usable, (cost, cost if interiors and interiors.are_known else 0))
 
 
 def _coarse_guide(fine: Guide, step: int) -> Guide:

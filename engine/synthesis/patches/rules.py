@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...analysis.elements import Elements
+from ...analysis.interiors import Interiors
 from ...core.material import Array
 
 _TURNS = {"none": 1, "half": 2, "quarter": 4}
@@ -78,7 +78,7 @@ class PatchRules:
     phase: Phase | None = None
     courses: int = 0
     """If not 0, patches are strips of this many of the phase's courses, which are level or upright."""
-    elements: Elements | None = None
+    interiors: Interiors | None = None
     aspect: float = 1.0
     """A patch's width over its height."""
     edges: Array | None = None

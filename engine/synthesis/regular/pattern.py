@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...analysis.elements import Elements
+from ...analysis.interiors import Interiors
 from ...analysis.lattice import Lattice, centres
 from ...core.material import Array
 from ...core.wrap import Wrap
@@ -61,7 +61,7 @@ def _in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, 
     phase = Phase(waves, np.array([box.top for box in sheet.boxes]), offsets, shape)
     rules = PatchRules(
         phase=phase,
-        elements=Elements("joints", joints.depth, _JOINT_WEIGHT, _JOINT_CUT_COST),
+        interiors=Interiors("joints", joints.depth, _JOINT_WEIGHT, _JOINT_CUT_COST),
         effort=_EFFORT,
         overlap=0.27,
         variety=0.8,

@@ -103,7 +103,7 @@ def _fitted(sheet: Sheet, wrap: Wrap, rough: Wrap) -> tuple[Sheet, PatchRules, l
     if any(rough) and (pattern := fit_pattern(sheet, shape, wrap, mending=True)):
         return pattern.sheet, pattern.rules, [f"Fitted whole periods of {pattern.description}."]
     steering = phase_steering(sheet) if len(sheet.boxes) == 1 else None
-    return sheet, PatchRules(elements=traits_of(sheet).elements, steering=steering), []
+    return sheet, PatchRules(interiors=traits_of(sheet).interiors, steering=steering), []
 
 
 def _work_area(sheet: Sheet, wrap: Wrap, rough: Wrap, options: MendOptions) -> tuple[Array, Array]:

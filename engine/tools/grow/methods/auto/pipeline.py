@@ -54,7 +54,7 @@ def analyse(given: Sheet, options: AutoOptions, progress: Progress) -> Picked:
     if traits.is_noise and not turning:
         reason = "Picked histogram blending, because the sample is grain with no shapes."
         return Picked(histogram.analyse(sheet, options, progress), (reason, *notes))
-    rules = PatchRules(options.rotation, options.mirror, elements=traits.elements, rolls=True)
+    rules = PatchRules(options.rotation, options.mirror, interiors=traits.interiors, rolls=True)
     quilt = quilt_of(sheet, traits.patch_size, rules if turning else _upright(rules, traits))
     return Picked(quilt, (_described(quilt, traits), *notes))
 
@@ -74,7 +74,7 @@ def sketch(picked: Picked, options: AutoOptions, seed: int, progress: Progress) 
 def _upright(rules: PatchRules, traits: Traits) -> PatchRules:
     """Patches that do not turn can lie along the grain. Elements that are known are worth a wider search."""
     rules = replace(rules, aspect=traits.aspect)
-    return replace(rules, overlap=0.28, effort=7) if traits.elements and traits.elements.are_known else rules
+    return replace(rules, overlap=0.28, effort=7) if traits.interiors and traits.interiors.are_known else rules
 
 
 def _noted(result: Material, picked: Picked) -> Material:
@@ -82,12 +82,12 @@ def _noted(result: Material, picked: Picked) -> Material:
 
 
 def _described(quilt: Quilt, traits: Traits) -> str:
-    aspect, elements = quilt.rules.aspect, quilt.rules.elements
+    aspect, interiors = quilt.rules.aspect, quilt.rules.interiors
     phrases = [f"Picked patches of {quilt.patch_size:.0f} px for elements of {traits.element_size:.0f} px"]
     if aspect != 1:
         phrases.append(f"{'level' if aspect > 1 else 'upright'} as the grain is")
-    if elements:
-        phrases.append(f"with seams in the {'low ground' if elements.are_known else 'crevices'}")
+    if interiors:
+        phrases.append(f"with seams in the {'low ground' if interiors.are_known else 'crevices'}")
     return ", ".join(phrases) + "."
 
 

@@ -1,4 +1,4 @@
-"""Finding where a sample's stones, bricks or leaves lie."""
+"""A rough map of how deep each place lies inside a stone, brick or leaf, for patches to cut round them."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ LEAST_ELEMENT = 0.02
 
 
 @dataclass(frozen=True)
-class Elements:
+class Interiors:
     """Where the stones, bricks or leaves are. Seams avoid them, and patches are matched by them."""
 
     name: str
@@ -29,7 +29,7 @@ class Elements:
     """They are known and not guessed, so even where a patch borders nothing yet, its edge goes round them."""
 
 
-def find_elements(material: Material, shape: tuple[int, int], size: float) -> Elements | None:
+def find_interiors(material: Material, shape: tuple[int, int], size: float) -> Interiors | None:
     """What stands above its surroundings, by the height map, or else lies between dark crevices.
 
     They are looked for at `shape`, where a typical one is `size` pixels wide.
@@ -38,7 +38,7 @@ def find_elements(material: Material, shape: tuple[int, int], size: float) -> El
         height = resized(material["height"], shape)[..., 0]
         relief = height - blurred(height, max(size, min(shape) / 16))
         low, high = np.percentile(relief, [10, 60])
-        return Elements(
+        return Interiors(
             "height", ((relief - low) / (high - low + 1e-9)).clip(0, 1).astype(np.float32), 0.5, 1.5, are_known=True
         )
     if size < LEAST_ELEMENT * min(shape):
@@ -47,4 +47,4 @@ def find_elements(material: Material, shape: tuple[int, int], size: float) -> El
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * round(min(size, 16) / 2) + 3,) * 2)
     crevices = cv2.morphologyEx(brightness, cv2.MORPH_BLACKHAT, disc)
     inside = cv2.distanceTransform((crevices < np.percentile(crevices, 80)).view(np.uint8), cv2.DIST_L2, 3)
-    return Elements("crevices", 1 - np.exp(-inside.clip(0, 1e4) / np.float32(0.3 * size)), 0.25, 0.3)
+    return Interiors("crevices", 1 - np.exp(-inside.clip(0, 1e4) / np.float32(0.3 * size)), 0.25, 0.3)
