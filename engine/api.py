@@ -73,9 +73,9 @@ def grow(
 def inspect(
     *samples: Sources, progress: Listener | None = None, **options: Unpack[InspectKeywords]
 ) -> dict[str, Material]:
-    """How a method of Grow sees a sample: pictures by name, such as "labels", and the "model".
+    """How a method of Grow sees a sample: pictures by name, such as "labels", and the "model" if it has one.
 
-    `grow` takes the model in place of the sample, and `write` saves it to a `.texloom` file.
+    `grow` takes a model in place of the sample, and `write` saves it to a `.texloom` file.
     """
     from .tools.grow import pipeline
 

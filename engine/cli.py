@@ -178,17 +178,19 @@ def maps(source: str, normals: str) -> None:
 def inspect(samples: Sequence[str], output: str, normals: str, **given: Any) -> None:
     """Show how Grow splits a sample, and save its model.
 
-    Writes labels.png, other pictures of the analysis, and model.texloom, which `texloom grow` takes as a sample.
+    Writes labels.png and other pictures of the analysis. The methods layers and composite also write model.texloom,
+    which `texloom grow` takes as a sample.
     """
     from .tools.grow import pipeline
 
     options = inspect_options({name: value for name, value in given.items() if value != ()}, open_picture)
     materials = open_input(GROW.inputs[0], samples, normals)
-    read_files = [file for material in (*materials, *options.ignore) for file in material.files.values()]
+    masks = *options.ignore, *options.labels, *options.elements
+    read_files = [file for material in (*materials, *masks) for file in material.files.values()]
     check_destination(Path(output, "labels.png"), read_files)
     with _progress_bar(hidden=False) as progress:
         found = pipeline.inspect(materials, options, progress)
-    for note in found["model"].notes:
+    for note in found.get("model", found["labels"]).notes:
         click.echo(note)
     for name, part in found.items():
         if isinstance(part, Model):

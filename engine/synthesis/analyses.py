@@ -1,5 +1,6 @@
 """The analyses of a sheet. Each runs once, however many tools, seeds and sizes ask for it."""
 
+from ..analysis.elements.finding import Elements, find_elements
 from ..analysis.energy import BandEnergy, band_energy
 from ..analysis.guides import byte_guide
 from ..analysis.joints import Joints, find_joints
@@ -20,6 +21,13 @@ def energy_of(sheet: Sheet) -> BandEnergy:
 def traits_of(sheet: Sheet) -> Traits:
     return sheet.remember(
         "traits", lambda: read_traits(sheet.material, sheet.usable, guide_of(sheet), sheet.side, len(sheet.boxes))
+    )
+
+
+def elements_of(sheet: Sheet, is_loose: bool | None = None) -> Elements:
+    return sheet.remember(
+        ("elements", is_loose),
+        lambda: find_elements(sheet.material, sheet.usable, guide_of(sheet), len(sheet.boxes), is_loose),
     )
 
 

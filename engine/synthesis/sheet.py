@@ -11,17 +11,18 @@ import numpy as np
 
 from ..core.errors import TexloomError
 from ..core.limits import require_usable_size
-from ..core.material import Array, Material, harmonised, with_maps
+from ..core.material import Array, Material, harmonised, main_role, with_maps
 from ..imaging.masks import clearance, mask_values, without_hidden_colour
+from ..imaging.palette import palette_of
 from ..imaging.parallel import each
-from ..imaging.resample import filled
+from ..imaging.resample import filled, shrunk
 
 Outcome = TypeVar("Outcome")
 
 _GAP = 8  # unusable rows between samples, so that no patch spans two
 _MIN_CLEAR = 12  # the side of the smallest square that a mask must leave
 _KEPT_SHEETS = 2  # Blend grows two samples in turn. Each further one holds all its maps in memory.
-_KEPT_ANALYSES = 12  # Enough for one run of any method. More saves time between methods, and holds more memory.
+_KEPT_ANALYSES = 20  # Enough for one run of any method. More saves time between methods, and holds more memory.
 _recent: dict[bytes, "Sheet"] = {}
 
 
@@ -61,10 +62,30 @@ class Sheet:
         place = self.boxes[index].place
         return with_maps(self.material, {role: v[place] for role, v in self.material.items()}), self.usable[place]
 
+    def sketched(self, step: int) -> "Sheet":
+        """The main map and the alpha, with one pixel for each `step` along a side. At full size, it has all maps."""
+
+        def small() -> Sheet:
+            roles = {main_role(self.material), "alpha"} & set(self.material)
+            maps = {role: shrunk(self.material[role], step) for role in roles}
+            usable = shrunk((~self.usable).astype(np.float32), step) == 0
+            return Sheet(with_maps(self.material, maps), usable, (Box(0, *usable.shape),))
+
+        return self.remember(("sketch", step), small) if step > 1 else self
+
     @cached_property
     def ranges(self) -> dict[str, tuple[Array, Array]]:
         """The least and greatest value of each channel of each map."""
         return {role: (v.min(0).min(0), v.max(0).max(0)) for role, v in self.material.items()}
+
+    @cached_property
+    def palette(self) -> Array | None:
+        """The colours of flat-colour art."""
+        if "color" not in self.material:
+            return None
+        shown = self.usable & (self.material["alpha"][..., 0] > 0) if "alpha" in self.material else self.usable
+        colours = self.material["color"]
+        return palette_of(colours.reshape(-1, colours.shape[2]) if shown.all() else colours[shown])
 
     @cached_property
     def side(self) -> int:

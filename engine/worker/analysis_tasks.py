@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+from ..core.errors import TexloomError
 from ..core.material import Array, Material
 from ..files.writing import write
 from ..tools.grow import GROW, pipeline
 from ..tools.grow.inspection import inspect_options
+from ..tools.grow.methods import MODELLED
 from ..tools.grow.options import GrowOptions
 from .handover import CompareWindows, FindKinds, FoundKinds, KindSummary, SaveModel, StagedRecipe, WindowComparison
 from .running_job import RunningJob
@@ -17,6 +19,8 @@ _CROP_SIDE = 96  # Larger shows more of a trial, but the panel then shrinks the 
 
 def save_model(job: RunningJob[Path], request: SaveModel) -> None:
     samples, options = _opened_to_inspect(request.staged)
+    if options.method not in MODELLED:
+        raise TexloomError(f"The method {options.method} has no model to save. Choose {' or '.join(MODELLED)}.")
     write(pipeline.inspect(samples, options, job.progress)["model"], request.path)
     job.publish(request.path)
 

@@ -28,4 +28,4 @@ def test_the_keywords_are_up_to_date():
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_grow_offers_all_that_a_method_declares(method):
     assert issubclass(TOOLS["grow"].options, method.options)
-    assert {*method.implied_by, *method.model_options} <= method.options.declarations().keys()
+    assert {*method.implied_by, *method.inspect_options} <= method.options.declarations().keys()

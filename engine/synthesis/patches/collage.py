@@ -67,6 +67,8 @@ class Collage:
         top, left = top + y, left + x
         corner = top + self.roll[0], left + self.roll[1]
         runs, fringe = _runs(labels, label, corner, canvas.periods), _fringe(canvas, labels, label, top, left)
+        if sheet.palette is not None:  # Flat colours meet at hard edges anyway.
+            fringe = fringe[:0]
         softened = fringe["weight"] * np.float32(self.feather)
         cell = max(3, round(self.patch_size / _CELLS_PER_PATCH))
         for role, values in sheet.material.items():

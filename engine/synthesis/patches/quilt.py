@@ -8,17 +8,17 @@ import numpy as np
 
 from ...analysis.guides import CHANNELS
 from ...core.limits import require_few_patches
-from ...core.material import Array, Material, main_role, with_maps
+from ...core.material import Array, Material
 from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
 from ...imaging.parallel import each
 from ...imaging.randomness import stream
-from ...imaging.resample import resized, shrunk
+from ...imaging.resample import resized
 from ..applier import apply
-from ..sheet import Box, Sheet
+from ..sheet import Sheet
 from .canvas import EMPTY, Canvas
 from .collage import Collage
-from .exemplar import Exemplar, make_exemplar
+from .exemplar import make_exemplar
 from .guided_canvas import GuidedCanvas
 from .outlines import Outline, batches, outline_patches
 from .planning import Planner
@@ -59,7 +59,7 @@ class Quilt:
         plan = self._plan(seed, progress)
         exemplar, canvas = plan.planner.exemplar, plan.planner.guided.canvas
         collage = Collage(canvas, exemplar.patch_size / exemplar.step, roll=plan.roll(canvas.labels.shape))
-        return apply(collage, self.sheet.remember(("sketch", exemplar.step), lambda: _small_sheet(exemplar)))
+        return apply(collage, self.sheet.sketched(exemplar.step))
 
     def _plan(self, seed: int, progress: Progress) -> "_Plan":
         shape, wrap, rules = self.shape, self.wrap, self.rules
@@ -105,12 +105,6 @@ class _Plan:
 def _coarse_base(base: Array, shape: tuple[int, int]) -> Array:
     """A coarse pixel is empty if any part of it is."""
     return np.floor(resized((base == EMPTY) * np.float32(-1e6) + base.astype(np.float32), shape) + 0.5).clip(EMPTY)
-
-
-def _small_sheet(exemplar: Exemplar) -> Sheet:
-    material, usable = exemplar.sheet.material, exemplar.coarse.usable
-    maps = {role: shrunk(material[role], exemplar.step) for role in {main_role(material), "alpha"} & set(material)}
-    return Sheet(with_maps(material, maps), usable, (Box(0, *usable.shape),))
 
 
 def _calm_shift(lines: Array) -> int:

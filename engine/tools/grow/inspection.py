@@ -6,7 +6,7 @@ from typing import Any
 
 from ...core.errors import TexloomError, suggestion
 from ...core.option_types import Choice, Opener
-from .methods import LAYERS, METHODS, MODELLED
+from .methods import INSPECTED, LAYERS, METHODS
 from .options import GrowOptions
 
 _GROW = GrowOptions.declarations()
@@ -14,11 +14,11 @@ _GROW = GrowOptions.declarations()
 INSPECT_OPTIONS = {
     "method": replace(
         _GROW["method"],
-        type=Choice({name: METHODS[name].help for name in MODELLED}),
+        type=Choice({name: METHODS[name].help for name in INSPECTED}),
         default=LAYERS.name,
         help="Whose analysis to show",
     ),
-    **{name: _GROW[name] for method in METHODS.values() for name in method.model_options},
+    **{name: _GROW[name] for method in METHODS.values() for name in method.inspect_options},
 }
 
 

@@ -74,12 +74,10 @@ class Steps(Generic[OwnOptions, Analysis]):
     """The same draw as `synthesize`, faster and in less detail."""
 
 
-@dataclass(frozen=True)
-class Modelling(Generic[OwnOptions, Analysis]):
-    inspect: Callable[["Sheet", OwnOptions, Progress], dict[str, Material]]
-    """Pictures of the analysis by the stems of their files, and the `Model` as "model"."""
-    restore: Callable[[Model], Analysis]
-    """What `analyse` returned, after checking all that the model holds."""
+Inspect = Callable[["Sheet", OwnOptions, Progress], dict[str, Material]]
+"""Pictures of the analysis by the stems of their files, and the `Model` as "model" if the method has one."""
+Restore = Callable[[Model], Any]
+"""What `analyse` returned, after checking all that the model holds."""
 
 
 @dataclass(frozen=True)
@@ -90,9 +88,10 @@ class Method(Generic[OwnOptions]):
     help: str
     options: type[OwnOptions]
     steps: Callable[[], Steps[OwnOptions, Any]]
-    modelling: Callable[[], Modelling[OwnOptions, Any]] | None = None
-    """For a method that can be inspected, and whose model can be saved."""
-    model_options: tuple[str, ...] = ()
-    """The options that shape its model, which `inspect` takes."""
+    inspect: Callable[[], Inspect[OwnOptions]] | None = None
+    inspect_options: tuple[str, ...] = ()
+    """The options that shape its analysis."""
+    restore: Callable[[], Restore] | None = None
+    """For a method whose model can be saved."""
     implied_by: tuple[str, ...] = ()
     """The options that choose this method when they are given."""

@@ -11,12 +11,13 @@ from .method import Method
 from .methods import AUTO, METHOD_NAMES, METHODS, MODELLED
 from .methods.auto.options import AutoOptions
 from .methods.composite.options import CompositeOptions
+from .methods.elements.options import ElementsOptions
 from .methods.layers.options import LayersOptions
 from .methods.pixels.options import PixelsOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class GrowOptions(CompositeOptions, LayersOptions, PixelsOptions, AutoOptions):
+class GrowOptions(ElementsOptions, CompositeOptions, LayersOptions, PixelsOptions, AutoOptions):
     method: str = option(METHOD_NAMES, AUTO.name, "How new texture is made")
 
     @classmethod

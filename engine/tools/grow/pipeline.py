@@ -5,9 +5,10 @@ from dataclasses import replace
 from itertools import product
 
 from ...core.limits import require_memory
-from ...core.material import Material, channel_count
+from ...core.material import Array, Material, channel_count
 from ...core.progress import SILENT, Progress
-from .methods import MODELLED
+from ...imaging.palette import snap_to
+from .methods import INSPECTED, MODELLED
 from .options import GrowOptions
 from .samples import only_model, sheet_to_grow, sheet_to_inspect
 
@@ -31,16 +32,23 @@ def _results(
     synthesize = steps.sketch if sketching and steps.sketch else steps.synthesize
     reading = progress.part(0, 0.15 / options.count, "Reading the sample")
     if model:
-        analysis = MODELLED[method.name]().restore(model)
+        analysis, palette = MODELLED[method.name]()(model), None
     else:
-        analysis = steps.analyse(sheet_to_grow(samples, options), options, reading)
+        sheet = sheet_to_grow(samples, options)
+        analysis, palette = steps.analyse(sheet, options, reading), sheet.palette
     growing = progress.part(0.15 / options.count, 1, "Growing")
     windows = [replace(options, offset=offset, udim=()) for offset in options.udim_offsets.values()] or [options]
     total = options.count * len(windows)
     for index, (seed, window) in enumerate(product(options.seeds, windows)):
-        yield synthesize(analysis, window, seed, growing.nth(index, total))
+        yield _in_palette(synthesize(analysis, window, seed, growing.nth(index, total)), palette)
+
+
+def _in_palette(result: Material, palette: Array | None) -> Material:
+    if palette is not None and "color" in result:
+        snap_to(palette, result["color"])
+    return result
 
 
 def inspect(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> dict[str, Material]:
     sheet = sheet_to_inspect(samples, options)
-    return MODELLED[options.method]().inspect(sheet, options, progress.part(0, 1, "Inspecting"))
+    return INSPECTED[options.method]()(sheet, options, progress.part(0, 1, "Inspecting"))

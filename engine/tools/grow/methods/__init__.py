@@ -6,15 +6,17 @@ from ....core.option_types import Choice
 from ..method import Method
 from .auto import AUTO
 from .composite import COMPOSITE
+from .elements import ELEMENTS
 from .histogram import HISTOGRAM
 from .layers import LAYERS
 from .patches import PATCHES
 from .pixels import PIXELS
 
 # Add new ones at the end: a .blend file stores the position.
-_ALL: tuple[Method[Any], ...] = (AUTO, PATCHES, HISTOGRAM, PIXELS, LAYERS, COMPOSITE)
+_ALL: tuple[Method[Any], ...] = (AUTO, PATCHES, HISTOGRAM, PIXELS, LAYERS, COMPOSITE, ELEMENTS)
 
 METHODS = {method.name: method for method in _ALL}
 METHOD_NAMES = Choice({method.name: method.help for method in _ALL})
-MODELLED = {method.name: method.modelling for method in _ALL if method.modelling}
-"""The methods that can be inspected, and whose models can be saved."""
+INSPECTED = {method.name: method.inspect for method in _ALL if method.inspect}
+MODELLED = {method.name: method.restore for method in _ALL if method.restore}
+"""The methods whose models can be saved."""

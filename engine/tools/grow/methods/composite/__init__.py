@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...method import Method, Modelling, Steps
+from ...method import Inspect, Method, Restore, Steps
 from .options import CompositeOptions
 
 
@@ -12,11 +12,16 @@ def _steps() -> Steps[CompositeOptions, Any]:
     return Steps(analyse, synthesize, sketch)
 
 
-def _modelling() -> Modelling[CompositeOptions, Any]:
-    from .model import from_model
+def _inspect() -> Inspect[CompositeOptions]:
     from .report import inspect
 
-    return Modelling(inspect, from_model)
+    return inspect
+
+
+def _restore() -> Restore:
+    from .model import from_model
+
+    return from_model
 
 
 COMPOSITE = Method(
@@ -24,7 +29,8 @@ COMPOSITE = Method(
     help="Find the kinds of texture, such as moss and rock, and lay them out anew or as you paint them",
     options=CompositeOptions,
     steps=_steps,
-    modelling=_modelling,
-    model_options=("ignore", "kinds", "labels", "reach"),
+    inspect=_inspect,
+    inspect_options=("ignore", "kinds", "labels", "reach"),
+    restore=_restore,
     implied_by=("layout", "own_layout", "labels", "shares", "fill", "masks"),
 )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...method import Method, Modelling, Steps
+from ...method import Inspect, Method, Restore, Steps
 from .options import LayersOptions
 
 
@@ -13,11 +13,16 @@ def _steps() -> Steps[LayersOptions, Any]:
     return Steps(analyse, render)
 
 
-def _modelling() -> Modelling[LayersOptions, Any]:
-    from .model import Layers
+def _inspect() -> Inspect[LayersOptions]:
     from .report import inspect
 
-    return Modelling(inspect, Layers.from_model)
+    return inspect
+
+
+def _restore() -> Restore:
+    from .model import Layers
+
+    return Layers.from_model
 
 
 LAYERS = Method(
@@ -25,7 +30,8 @@ LAYERS = Method(
     help="Warp the large forms and make the grain afresh. Never repeats, on a plane with no end",
     options=LayersOptions,
     steps=_steps,
-    modelling=_modelling,
-    model_options=("ignore", "kinds", "window", "soft_masks", "structure"),
+    inspect=_inspect,
+    inspect_options=("ignore", "kinds", "window", "soft_masks", "structure"),
+    restore=_restore,
     implied_by=("offset", "udim", "shrink"),
 )

@@ -1,0 +1,1 @@
+"""Finding whole stones, plates or fruit. `joined` and `figures` propose splits, and `finding` traces the best."""

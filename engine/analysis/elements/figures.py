@@ -1,0 +1,143 @@
+"""Splitting things from a ground: by their colours, or by a user's mask."""
+
+import cv2
+import numpy as np
+
+from ...core.material import Array, Material
+from ...imaging.resample import analysed_shape, blurred, resized
+from .regions import basins_of
+from .split import Split, boxes_of, means_of, solidities
+
+_SIDE = 320  # Of the copy that is split. A larger one parts things that nearly touch, and takes longer.
+_TRIED_GROUNDS = 2  # The commonest colours. More find a narrow ground among things of many colours, and take longer.
+_LEAST_AREA = 30  # In analysed pixels. Less makes elements of the ground's own specks.
+_NECK = 0.82  # The widest neck that parts two things, over the smaller one's width. More cuts up long ones.
+_MOST_COVER = 0.8  # More takes denser things for loose ones, but rigid things cannot be laid as densely as that.
+# How wide the gaps are, over the things' width, from which these lie loose. Less takes mortar for a ground.
+_LOOSE_GAPS = 0.55
+_TOUCHING = 0.4  # The merit that is left to a thing that touches another. More uses it where whole ones abound.
+_PACKED_TRUST = 0.6  # Joints that have a colour of their own. More prefers that to their middle lines, which are surer.
+
+
+def splits_by_ground(guide: Array, usable: Array, samples: int) -> list[Split]:
+    """One for each colour that may be a ground's."""
+    shape = analysed_shape(usable.shape, round(_SIDE * samples**0.5))
+    image = blurred(resized(guide, shape)[..., :3].astype(np.float32), 0.8)
+    seen = resized(usable.astype(np.float32), shape) > 0.5
+    splits = [_against(colour, image, seen) for colour in _commonest(image[seen][::5])] if seen.any() else []
+    return [split for split in splits if split]
+
+
+def split_by_mask(mask: Array) -> Split:
+    labels = _parted(mask)
+    merits = np.minimum(np.arange(labels.max() + 1), 1.0)
+    return Split(labels, merits, 1.0, _are_loose(labels, np.ones_like(mask)))
+
+
+def split_by_alpha(material: Material, samples: int) -> list[Split]:
+    """Things that have been cut out lie loose on nothing."""
+    if "alpha" not in material:
+        return []
+    mask = resized(material["alpha"], analysed_shape(material.shape, round(_SIDE * samples**0.5)))[..., 0] > 0.5
+    if not 0.02 < mask.mean() < _MOST_COVER:
+        return []
+    split = split_by_mask(mask)
+    merits = _convexities(split.labels)
+    return [Split(split.labels, merits, float(merits[split.labels[mask]].mean()), is_loose=True)]
+
+
+def _commonest(colours: Array) -> list[Array]:
+    found, tried = [], colours[:: max(1, len(colours) // 96)]
+    for _ in range(_TRIED_GROUNDS):
+        gaps = ((tried[:, None] - colours[:: max(1, len(colours) // 600)]) ** 2).sum(axis=2)
+        found.append(tried[np.exp(-gaps / 128).sum(axis=1).argmax()])
+        tried = tried[((tried - found[-1]) ** 2).sum(axis=1) > 30**2]
+        if not len(tried):
+            break
+    return found
+
+
+def _against(ground: Array, image: Array, seen: Array) -> Split | None:
+    """The things that differ from a ground of this colour by more than Otsu's threshold."""
+    gaps = np.sqrt(np.einsum("yxc->yx", (image - ground) ** 2))
+    # Things have many colours. The root keeps the faintest of them from being counted with the ground.
+    levels = (np.sqrt(gaps) * 16).clip(0, 255).astype(np.uint8)
+    mask = (levels > cv2.threshold(levels[seen], 0, 1, cv2.THRESH_OTSU)[0]) & seen
+    if not 0.02 < mask.sum() / seen.sum() < _MOST_COVER:
+        return None
+    outlines = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    whole = cv2.drawContours(np.zeros(mask.shape, np.uint8), outlines, -1, 1, cv2.FILLED)
+    labels = _parted(cv2.morphologyEx(whole, cv2.MORPH_OPEN, np.ones((3, 3))).view(bool))
+    bare = seen & (cv2.dilate((labels > 0).view(np.uint8), None) == 0)
+    if not labels.any() or bare.mean() < 0.03:
+        return None
+    count, rims = labels.max() + 1, labels * (cv2.erode(whole, np.ones((7, 7))) == 0)
+    contrasts = 1 - 1.5 * np.sqrt(np.mean(gaps[bare] ** 2)) / (means_of(gaps, rims, count) + 1e-6)
+    merits = contrasts.clip(0) * _convexities(labels)
+    sureness = float(merits[labels[whole > 0]].mean())
+    if sureness > 0.2 and _are_loose(labels, seen):
+        parted = _without_necks(labels)
+        merits[labels[parted != labels]] *= _TOUCHING
+        return Split(parted, np.r_[merits, 0], sureness, is_loose=True)
+    return Split(labels, merits, _PACKED_TRUST * sureness)
+
+
+def _without_necks(labels: Array) -> Array:
+    """Where two things touch, what lies between their rounded faces gets a further label, and so goes with neither."""
+    values, count, parted = labels.astype(np.float32), labels.max() + 1, labels.copy()
+    meet = (labels > 0) & (cv2.dilate(values, None) != cv2.erode(np.where(labels, values, np.float32(count)), None))
+    boxes, near = boxes_of(labels, count), cv2.distanceTransform((~meet).view(np.uint8), cv2.DIST_L2, 3)
+    for label in np.unique(labels[meet]):
+        place = np.s_[boxes[label, 0] : boxes[label, 2], boxes[label, 1] : boxes[label, 3]]
+        own = labels[place] == label
+        depth = cv2.distanceTransform(np.pad(own & ~meet[place], 1).view(np.uint8), cv2.DIST_L2, 5)[1:-1, 1:-1]
+        radius = 0.8 * depth.max()
+        rounded = cv2.distanceTransform((depth < radius).view(np.uint8), cv2.DIST_L2, 5) < radius - 0.5
+        parted[place][own & ~rounded & (near[place] < radius)] = count
+    return parted
+
+
+def _convexities(labels: Array) -> Array:
+    return ((solidities(labels, labels.max() + 1) - 0.86) / 0.1).clip(0, 1)
+
+
+def _parted(mask: Array) -> Array:
+    """Labels of the mask's pieces, cut at their necks and without its specks."""
+    depth = blurred(cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE).clip(0, 1e4), 0.8)
+    basins, count = basins_of(-depth * mask)
+    peaks, roots, necks = np.zeros(count, np.float32), np.arange(count), []
+    np.maximum.at(peaks, basins[mask], depth[mask])
+    for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
+        meet = (basins[here] != basins[there]) & mask[here] & mask[there]
+        necks += zip(depth[here][meet].tolist(), basins[here][meet].tolist(), basins[there][meet].tolist(), strict=True)
+    for width, *pair in sorted(necks, reverse=True):
+        lower, higher = sorted((_root(roots, basin) for basin in pair), key=peaks.__getitem__)
+        if width > _NECK * peaks[lower] - 0.3:
+            roots[lower] = higher
+    while (roots != roots[roots]).any():
+        roots = roots[roots]
+    labels = np.where(mask, roots[basins] + 1, 0)
+    is_kept = np.bincount(labels.ravel()) >= _LEAST_AREA
+    is_kept[labels[[0, -1]]] = is_kept[labels[:, [0, -1]]] = True  # These may be corners of large things.
+    is_kept[0] = False
+    return (np.cumsum(is_kept) * is_kept).astype(np.int32)[labels]
+
+
+def _root(roots: Array, basin: int) -> int:
+    while roots[basin] != basin:
+        basin = roots[basin]
+    return basin
+
+
+def _are_loose(labels: Array, seen: Array) -> bool:
+    """Whether the gaps are wide, or the things so round that they leave gaps even as they touch."""
+    if not labels.any() or (labels > 0)[seen].mean() >= _MOST_COVER:
+        return False
+    gaps, faces = (cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3) for mask in (labels == 0, labels > 0))
+    if np.percentile(gaps[seen & (labels == 0)], 90) > _LOOSE_GAPS * np.percentile(faces[labels > 0], 90):
+        return True
+    ovals = []
+    for label, (top, left, bottom, right) in enumerate(boxes_of(labels, labels.max() + 1).tolist()[1:], 1):
+        m = cv2.moments((labels[top:bottom, left:right] == label).view(np.uint8))
+        ovals.append(m["m00"] ** 2 / (4 * np.pi * np.sqrt(max(m["mu20"] * m["mu02"] - m["mu11"] ** 2, 1))))
+    return bool(np.median(ovals) > 0.99)

@@ -1,0 +1,199 @@
+"""Picking the best split of a sample, and tracing the outlines of its whole elements."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from ...core.material import Array, Material
+from ...imaging.gauges import ROUGH_RAYS, areas_of, corners_of, directions, gauges_of, radii_of, thinned
+from ...imaging.resample import analysed_shape, blurred, resized
+from .figures import split_by_alpha, split_by_mask, splits_by_ground
+from .joined import splits_by_joints
+from .split import Split, boxes_of, means_of, nearest_labels
+
+_SURE_GROUND = 0.5  # From this sureness a ground wins over joints, whose split would warp the things on it.
+_LEAST_MERIT = 0.45  # Of the usual one. Less keeps more variety, and also pairs and fragments.
+_LEAST_AREA = 0.07  # Of the usual one. Less keeps the smallest stones, and also chips of the joints.
+_JOINT_SHARE = 0.3  # How far a face reaches into a gap, over the usual radius. More takes in bits of lost neighbours.
+_MASK_SIDE = 1024  # A mask is traced at this size at most. More follows it more closely, and takes longer.
+_MOST_ELEMENTS = 1500  # The best ones. More add no variety that an eye could count, and take longer.
+_RAY_SPACING = 2.2  # In pixels round a usual outline. Less follows a thin joint more truly, and slows the packing.
+_CLEAN = 0.55  # The sureness of clean joints. More cuts their corners, and less leaves rough ones ragged.
+_CALMING = 0.14  # Turns that are smoothed over, as sureness falls. More strains faces less, and cuts their corners.
+_STEPS = 48  # Along a ray. More place an outline more exactly.
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """Those that lie whole in a sample. Places are y and x on the sample, with whole numbers at pixels' centres."""
+
+    centres: Array
+    gauges: Array
+    """Loose ones end at their faces. Packed ones own half of the joint round them."""
+    tones: Array
+    """Each one's mean on the guide."""
+    numbers: Array
+    """Each one's label."""
+    labels: Array
+    """At any resolution. It also has the elements that are cut off or doubtful."""
+    is_loose: bool
+    sureness: float
+    side_light: Array
+    """Down and across: how far the two sides of an element differ in tone, the same way in all, over its contrast."""
+
+    def __len__(self) -> int:
+        return len(self.centres)
+
+    @cached_property
+    def areas(self) -> Array:
+        return areas_of(self.gauges)
+
+    @cached_property
+    def width(self) -> float:
+        """Of the element that a random pixel most likely lies in."""
+        return float(2 * np.sqrt(_usual(self.areas, self.areas) / np.pi))
+
+    @cached_property
+    def elongation(self) -> float:
+        """A usual one's length over its width."""
+        return float(np.median(np.pi * radii_of(self.gauges) ** 2 / self.areas))
+
+    @cached_property
+    def squareness(self) -> float:
+        """1 if all outlines run in two directions at right angles, and 0 if they run every way."""
+        corners = corners_of(thinned(self.gauges))
+        sides = np.diff(corners[..., 1] + 1j * corners[..., 0], axis=1)
+        return float(abs((sides**4 / (abs(sides) ** 3 + 1e-9)).sum()) / (abs(sides).sum() + 1e-9))
+
+
+def find_elements(material: Material, usable: Array, guide: Array, samples: int, is_loose: bool | None) -> Elements:
+    """Of this many `samples`, stacked. There may be none. Unless it `is_loose` or is not, the sample decides."""
+    grounds = split_by_alpha(material, samples) + splits_by_ground(guide, usable, samples)
+    sure = [split for split in grounds if split.is_loose and split.sureness >= _SURE_GROUND]
+    splits = sure or grounds + splits_by_joints(material, guide, samples)
+    return _traced(max(splits, key=lambda split: split.sureness), usable, guide, is_loose)
+
+
+def masked_elements(mask: Array, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
+    """`mask` is 1 on the faces and 0 between them."""
+    split = split_by_mask(resized(mask, analysed_shape(mask.shape, _MASK_SIDE)) > 0.5)
+    return _traced(split, usable, guide, is_loose)
+
+
+def _usual(values: Array, weights: Array) -> float:
+    """The weighted median."""
+    order = np.argsort(values)
+    return float(values[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]) if len(order) else 0.0
+
+
+def _traced(split: Split, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
+    # Things that lay apart keep all the ground between them as their joints.
+    joint_share = np.inf if split.is_loose else _JOINT_SHARE
+    split = split if is_loose is None else split._replace(is_loose=is_loose)
+    labels, merits, count = split.labels, split.merits, len(split.merits)
+    areas = np.bincount(labels.ravel(), minlength=count) * (merits > 0)
+    area = _usual(areas, areas * merits)
+    is_good = (merits > _LEAST_MERIT * _usual(merits, areas)) & (areas > (0 if split.is_loose else _LEAST_AREA * area))
+    if not split.is_loose and is_good.any():
+        labels = _with_joints(split, is_good | (areas > 0.3 * area), 1 + joint_share * np.sqrt(area / np.pi))
+    blocked = cv2.dilate(np.pad(resized((~usable).astype(np.float32), labels.shape), 1, constant_values=1), None)
+    is_good[labels[blocked[1:-1, 1:-1] > 0]] = False
+    numbers = np.flatnonzero(is_good)
+    numbers = np.sort(numbers[np.argsort(-merits[numbers], kind="stable")[:_MOST_ELEMENTS]])
+    centres = np.column_stack([means_of(places, labels, count)[numbers] for places in np.indices(labels.shape)])
+    zoom = np.divide(usable.shape, labels.shape)
+    perimeter = 2 * np.sqrt(np.pi * area) * zoom.mean()
+    rays = directions(
+        ROUGH_RAYS * next(n for n in (2, 4, 8, 16) if n == 16 or ROUGH_RAYS * n * _RAY_SPACING > perimeter)
+    )
+    reaches, are_stars = _reaches(labels, numbers, centres, boxes_of(labels, count)[numbers], rays)
+    if not split.is_loose:
+        numbers, centres, reaches = numbers[are_stars], centres[are_stars], reaches[are_stars]
+    centres, reaches = (centres + 0.5) * zoom - 0.5, reaches * zoom.mean()
+    if split.joints is not None and len(numbers):
+        reaches = _on_joints(reaches, centres, split.joints, usable.shape, float(zoom.mean()))
+    small = resized(guide, labels.shape)
+    tones = np.column_stack([means_of(small[..., c], split.labels, count)[numbers] for c in range(3)])
+    gauges = gauges_of(_calmed(reaches, split.sureness))
+    side_light = _side_light(centres, thinned(gauges), guide)
+    return Elements(centres, gauges, tones, numbers, labels, split.is_loose, split.sureness, side_light)
+
+
+def _with_joints(split: Split, is_face: Array, reach: float) -> Array:
+    """Labels in which the faces have shared out the joints between them. Faces of no element are left out."""
+    faces = split.labels * is_face[split.labels]
+    if split.joints is not None:
+        joints, is_rim = resized(split.joints, faces.shape), faces != np.roll(faces, (1, 1), (0, 1))
+        is_stray = (faces == 0) & (joints < (np.median(joints[faces > 0]) + np.median(joints[is_rim])) / 2)
+        faces[cv2.morphologyEx(is_stray.view(np.uint8), cv2.MORPH_OPEN, np.ones((2, 2))) > 0] = -1
+    nearest, distances = nearest_labels(faces)
+    return nearest.clip(0) * (distances <= reach)
+
+
+def _side_light(centres: Array, gauges: Array, guide: Array) -> Array:
+    if not len(centres):
+        return np.zeros(2)
+    rings = np.stack([centres[:, None] + share * corners_of(gauges) for share in (0.6, 0.75, 0.9)])
+    y, x = (np.rint(rings[..., n]).astype(int).clip(0, guide.shape[n] - 1) for n in (0, 1))
+    tones = guide[y, x, 0].astype(np.float32)
+    tones, rays = tones - tones.mean(axis=2, keepdims=True), directions(ROUGH_RAYS)
+    leaning = np.einsum("snr,rc->sc", tones, rays / np.hypot(*rays.T)[:, None]) / tones[0].size
+    return np.abs(leaning).max(axis=0) * 2**0.5 / (tones.std() + 1)
+
+
+def _reaches(labels: Array, numbers: Array, centres: Array, boxes: Array, rays: Array) -> tuple[Array, Array]:
+    """How far each element goes along each of the `rays`, and whether that describes it well."""
+    reaches, are_stars = np.ones((len(numbers), len(rays)), np.float32), np.zeros(len(numbers), bool)
+    steps = (np.arange(_STEPS, dtype=np.float32) + 0.5) / _STEPS
+    for index, (top, left, bottom, right) in enumerate(boxes.tolist()):
+        mask = (labels[top:bottom, left:right] == numbers[index]).astype(np.float32)
+        centre = (centres[index] - (top, left)).astype(np.float32)
+        to_box = np.where(rays < 0, centre + 1.5, np.float32(mask.shape) - centre + 0.5)
+        longest = (to_box / (np.abs(rays) + np.float32(1e-6))).min(axis=1)
+        y, x = (centre[n] + (rays[:, n] * longest)[:, None] * steps for n in (0, 1))
+        inside = cv2.remap(mask, x, y, cv2.INTER_LINEAR)
+        filled = np.maximum.accumulate(inside[:, ::-1], axis=1)
+        reaches[index] = np.maximum(filled.mean(axis=1) * longest, 0.5)
+        are_stars[index] = np.percentile(1 - inside.sum(axis=1) / (filled.sum(axis=1) + 1e-6), 92) < 0.2
+    return reaches, are_stars
+
+
+def _smoothed(reaches: Array) -> Array:
+    return 1 / (0.5 / reaches + 0.25 / np.roll(reaches, 1, 1) + 0.25 / np.roll(reaches, -1, 1))
+
+
+def _calmed(reaches: Array, sureness: float) -> Array:
+    """A clean joint is followed into every corner. Through a rough one, the outline takes a calmer way."""
+    reach = round(_CALMING * reaches.shape[1] * max(_CLEAN - sureness, 0))
+    # A median takes off spikes, and leaves the broad corners.
+    reaches = np.median([np.roll(reaches, n, 1) for n in range(-reach, reach + 1)], axis=0)
+    for _ in range(reach**2 // 3):
+        reaches = _smoothed(reaches)
+    return reaches
+
+
+def _on_joints(reaches: Array, centres: Array, joints: Array, shape: tuple[int, ...], zoom: float) -> Array:
+    """Outlines that were found on a small copy, moved to the middle of the joints of a sharper one."""
+    scale, rays = len(joints) / shape[0], directions(reaches.shape[1])
+    smooth = blurred(joints, max(0.8, 0.55 * zoom * scale))
+    for _ in range(2):
+        reaches = _smoothed(reaches)
+        corners = corners_of(gauges_of(reaches))
+        down, across = np.moveaxis(np.roll(corners, -2, 1) - np.roll(corners, 2, 1), 2, 0)
+        # A ray that crosses a joint at a slant has further to go through it.
+        slant = np.hypot(down, across) / (np.abs(down * rays[:, 1] - across * rays[:, 0]) + 1e-6)
+        moves = np.linspace(-2.4, 2.4, 13, dtype=np.float32) * (zoom * np.minimum(slant, 2.5))[..., None]
+        y, x = (
+            ((centres[:, n, None, None] + 0.5 + (reaches[..., None] + moves) * rays[:, n, None]) * scale - 0.5)
+            .astype(np.float32)
+            .reshape(len(centres), -1)
+            for n in (0, 1)
+        )
+        profiles = cv2.remap(smooth, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE).reshape(moves.shape)
+        # Only what stands above both ends counts, so that a brighter face on one side does not pull.
+        crests = (profiles - np.maximum(profiles[..., :1], profiles[..., -1:])).clip(0) ** 2
+        totals = crests.sum(axis=2)
+        reaches = (reaches + (crests * moves).sum(axis=2) / (totals + 0.05 * totals.mean() + 1e-12)).clip(0.5)
+    return reaches

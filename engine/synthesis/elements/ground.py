@@ -1,0 +1,118 @@
+"""The ground between loose elements: what there is of it in the sample, and growing more."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...analysis.elements.finding import Elements
+from ...analysis.elements.split import nearest_labels
+from ...core.material import Array, with_maps
+from ...core.progress import Progress
+from ...core.wrap import NO_WRAP, Wrap
+from ...imaging.compiled import kernel
+from ...imaging.masks import clearance
+from ...imaging.parallel import by_rows
+from ...imaging.randomness import smooth_noise, stream
+from ...imaging.resample import blurred, filled, resized
+from ..patches.quilt import Quilt
+from ..patches.rules import PatchRules
+from ..sheet import Sheet
+
+_HALO = 0.22  # Of an element's width: the ground that goes with it. More keeps longer shadows, and leaves less to grow.
+_WIDE = 0.16  # Of the sample's side. Ground this wide is grown by patches. Less makes them so small that they crawl.
+_WOBBLE = 0.25  # Of a chip's side. More hides the chips' grid, and needs smaller chips.
+_WOBBLE_SIDE = 256  # Of the noise that is repeated. More never lets the eye find it, and takes longer.
+
+
+@dataclass(frozen=True)
+class Ground:
+    sheet: Sheet
+    """Usable only where it is bare."""
+    owners: Array
+    """For each pixel of the sheet, the label of the nearest element."""
+    cover: Array
+    """In 255ths, how much of each pixel goes along with that element."""
+    halo: float
+    density: float
+    """The share of the sample that elements cover."""
+    gap: float
+    """What most elements keep from their nearest neighbours."""
+
+    def grown(self, shape: tuple[int, int], wrap: Wrap, seed: int, step: int, progress: Progress) -> dict[str, Array]:
+        """Fresh maps. For a `step` over 1, they are those of a sketch, which may be of another size."""
+        sheet = self.sheet
+        if sheet.clear_side >= max(24, _WIDE * sheet.side):
+            quilt = Quilt(sheet, shape, wrap, 0.26 * sheet.side, PatchRules())
+            return dict(quilt.sketch(seed, progress) if step > 1 else quilt.render(seed, progress))
+        return _chips(sheet, shape, stream(seed, "ground"), progress)
+
+
+def find_ground(sheet: Sheet, elements: Elements) -> Ground:
+    labels, shape = elements.labels, sheet.usable.shape
+    zoom, halo = shape[0] / len(labels), _HALO * elements.width
+    nearest, distances = nearest_labels(labels)
+    borders = cv2.morphologyEx(nearest.astype(np.float32), cv2.MORPH_GRADIENT, np.ones((2, 2))) > 0
+    to_border = cv2.distanceTransform((~borders).view(np.uint8), cv2.DIST_L2, 3).clip(0, 1e4)
+    # The face and its blurred edge are whole. The rest fades out before it meets the next element's share.
+    beyond = (distances - 1.5).clip(0)
+    cover = (1 - beyond / np.minimum(halo / zoom, beyond + to_border + 1e-3)).clip(0, 1)
+    gaps = np.full(labels.max() + 1, np.inf)
+    np.minimum.at(gaps, nearest[borders], (2 * distances[borders] - 1) * zoom)
+    seen = resized(sheet.usable.astype(np.float32), labels.shape) > 0.5
+    density = float((labels > 0)[seen].mean())
+    widest_gap = elements.width * (np.sqrt(0.8 / density) - 1)
+    gap = float(np.clip(np.percentile(gaps[elements.numbers].clip(0, 1e4), 40), 1, max(1, widest_gap)))
+    away = resized(distances * np.float32(zoom), shape)
+    between = away[sheet.usable & (away > 0)]
+    bare = sheet.usable & (away >= min(halo / 2 + 1.5 * zoom, np.percentile(between, 45) if len(between) else 0))
+    if (inner := bare & (clearance(sheet.usable) > 2 * zoom)).any():  # The edge may hold slivers of elements.
+        bare = inner
+    maps = {role: filled(values, bare) for role, values in sheet.material.items()}
+    owners = cv2.resize(nearest, shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    cover = np.rint(255 * resized(cover.astype(np.float32), shape) * sheet.usable).astype(np.uint8)
+    return Ground(
+        Sheet(with_maps(sheet.material, maps), bare, sheet.boxes), owners, cover, halo + 2 * zoom, density, gap
+    )
+
+
+def _chips(sheet: Sheet, shape: tuple[int, int], random: np.random.Generator, progress: Progress) -> dict[str, Array]:
+    """Ground that is too narrow for patches has no room for shapes either. It is made of small, ragged chips."""
+    room = clearance(sheet.usable)
+    reach = int(np.percentile(room[sheet.usable], 85))
+    side, places = max(2.0, 2 * reach / (1 + 2 * _WOBBLE)), np.argwhere(room >= reach)
+    grid = [max(1, round(n / side)) for n in shape]
+    sources = places[random.integers(0, len(places), grid)].astype(np.int32)
+    noises = [smooth_noise((_WOBBLE_SIDE,) * 2, side / 2, random, octaves=2) for _ in "yx"]
+    wobble = np.rint(np.tanh(np.dstack(noises)) * _WOBBLE * side).astype(np.int32)
+    lines = [_chip_lines(length, count, int(side) + 1) for length, count in zip(shape, grid, strict=True)]
+    maps = {}
+    for index, (role, values) in enumerate(sheet.material.items()):
+        if sheet.palette is None:  # Chips are too small to be levelled, so they are given one tone beforehand.
+            values = values - blurred(values, side / 2, NO_WRAP) + values[sheet.usable].mean(axis=0)
+        out = maps[role] = np.empty((*shape, values.shape[2]), np.float32)
+        by_rows(
+            lambda top, end, v=values, out=out: _lay_chips(v, sources, wobble, *lines, top, out[top:end]),  # type: ignore[misc]
+            shape,
+            progress.nth(index, len(sheet.material)),
+        )
+    return maps
+
+
+def _chip_lines(length: int, count: int, margin: int) -> Array:
+    """For each line from `-margin` on: its chip, and the middle line of that."""
+    chips = np.arange(-margin, length + margin) * count // length
+    return np.column_stack([chips % count, (2 * chips + 1) * length // (2 * count)]).astype(np.int32)
+
+
+@kernel
+def _lay_chips(values: Array, sources: Array, wobble: Array, rows: Array, columns: Array, top: int, out: Array) -> None:
+    margin = (len(columns) - out.shape[1]) // 2
+    for row in range(top, top + len(out)):
+        for column in range(out.shape[1]):
+            shift = wobble[row % _WOBBLE_SIDE, column % _WOBBLE_SIDE]
+            down, across = rows[row + shift[0] + margin], columns[column + shift[1] + margin]
+            y = min(max(sources[down[0], across[0], 0] + row - down[1], 0), values.shape[0] - 1)
+            x = min(max(sources[down[0], across[0], 1] + column - across[1], 0), values.shape[1] - 1)
+            for c in range(values.shape[2]):
+                out[row - top, column, c] = values[y, x, c]

@@ -1,0 +1,60 @@
+"""Covering a result with a sample's whole elements."""
+
+import math
+from dataclasses import dataclass
+
+from ...core.limits import require_few_patches
+from ...core.material import Array, Material
+from ...core.progress import Progress
+from ...core.wrap import Wrap
+from ...imaging.randomness import stream
+from ...imaging.resample import resized
+from ..applier import apply
+from ..mosaic import Mosaic, sketch_step
+from ..sheet import Sheet
+from .ground import Ground
+from .packing import pack
+from .placing import rigid_spots, warped_spots
+from .scattering import scatter
+from .shapes import Shapes
+
+_ELEMENT_BYTES = 4000  # What an element takes while it is packed. More refuses jobs that would fit.
+
+
+@dataclass(frozen=True)
+class Laying:
+    sheet: Sheet
+    shape: tuple[int, int]
+    wrap: Wrap
+    shapes: Shapes
+    ground: Ground | None
+    """What loose elements lie on. Without it they are packed."""
+
+    def render(self, seed: int, progress: Progress) -> Material:
+        return self._laid(seed, 1, progress)
+
+    def sketch(self, seed: int, progress: Progress) -> Material:
+        """The main map of the same result, smaller."""
+        return self._laid(seed, sketch_step(self.shape, self.sheet), progress)
+
+    def _laid(self, seed: int, step: int, progress: Progress) -> Material:
+        shapes, ground, random = self.shapes, self.ground, stream(seed, "elements")
+        # A result that need not tile is part of a larger torus.
+        margin = math.ceil(shapes.elements.width)
+        height, width = (n if wraps else n + margin for n, wraps in zip(self.shape, self.wrap, strict=True))
+        require_few_patches(height * width / shapes.mean_area * (ground.density if ground else 1), _ELEMENT_BYTES)
+        shape, sheet = (round(self.shape[0] / step), round(self.shape[1] / step)), self.sheet.sketched(step)
+
+        def below(part: Progress) -> dict[str, Array]:
+            assert ground
+            grown = ground.grown(self.shape, self.wrap, seed, step, part)
+            return {role: resized(grown[role], shape, self.wrap) for role in sheet.material}
+
+        if ground:
+            layout = scatter(shapes, (height, width), ground.density, ground.gap, random, progress.part(0, 0.3))
+            spots = rigid_spots(shapes, layout, ground.owners, ground.cover, ground.halo, shape, step)
+        else:
+            layout, cells = pack(shapes, (height, width), random, progress.part(0, 0.3))
+            spots = warped_spots(shapes, layout, cells, shape, step)
+        mosaic = Mosaic(spots, shapes.turns_of(layout), self.wrap, below if ground else None)
+        return apply(mosaic, sheet, progress.part(0.4, 1))

@@ -1,0 +1,78 @@
+"""Which discs on a torus lie near each other."""
+
+import math
+
+import numpy as np
+
+from ...core.material import Array
+from ...imaging.compiled import kernel
+
+NEIGHBOUR = np.dtype([("index", np.int32), ("down", np.float32), ("across", np.float32)])
+"""Another disc, and the whole laps round the torus, in pixels, that bring it near. It may be the same disc again."""
+
+
+def neighbours_of(centres: Array, radii: Array, size: tuple[int, int]) -> tuple[Array, Array]:
+    """The discs that each one overlaps, in one list, and where each one's part of that starts and the last ends."""
+    side = 2 * float(np.mean(radii))
+    grid = max(1, int(size[0] / side)), max(1, int(size[1] / side))
+    cells = np.ravel_multi_index(tuple((centres * np.divide(grid, size)).astype(int).T), grid, mode="clip")
+    order = np.argsort(cells, kind="stable")
+    firsts = np.searchsorted(cells[order], np.arange(grid[0] * grid[1] + 1))
+    starts, found = np.zeros(len(centres) + 1, np.int64), np.empty(16 * len(centres), NEIGHBOUR)
+    while True:
+        _find(centres, radii.astype(np.float32), size, grid, order, firsts, starts, found)
+        if starts[-1] <= len(found):
+            return found[: starts[-1]], starts
+        found = np.empty(starts[-1], NEIGHBOUR)
+
+
+@kernel
+def _find(
+    centres: Array,
+    radii: Array,
+    size: tuple[int, int],
+    grid: tuple[int, int],
+    order: Array,
+    firsts: Array,
+    starts: Array,
+    found: Array,
+) -> None:
+    largest, count = radii.max(), 0
+    tall, wide = size[0] / grid[0], size[1] / grid[1]
+    for one in range(len(centres)):
+        y, x, reach = centres[one, 0], centres[one, 1], radii[one] + largest
+        for row in range(math.floor((y - reach) / tall), math.floor((y + reach) / tall) + 1):
+            for column in range(math.floor((x - reach) / wide), math.floor((x + reach) / wide) + 1):
+                cell = row % grid[0] * grid[1] + column % grid[1]
+                down, across = row // grid[0] * size[0], column // grid[1] * size[1]
+                for other in order[firsts[cell] : firsts[cell + 1]]:
+                    squares = (centres[other, 0] + down - y) ** 2 + (centres[other, 1] + across - x) ** 2
+                    if squares < (radii[one] + radii[other]) ** 2 and (other != one or down or across):
+                        if count < len(found):
+                            found[count].index, found[count].down, found[count].across = other, down, across
+                        count += 1
+        starts[one + 1] = count
+
+
+def spread_evenly(areas: Array, size: tuple[int, int], random: np.random.Generator) -> Array:
+    """Centres, in any order, that give every part of the torus its due of these areas."""
+    centres = np.empty((len(areas), 2), np.float32)
+    _halve(np.r_[0, np.cumsum(areas, dtype=np.float64)], size, random.random((len(areas), 3)), centres)
+    return ((centres + random.random(2) * size) % size).astype(np.float32)
+
+
+@kernel
+def _halve(totals: Array, size: tuple[int, int], chances: Array, centres: Array) -> None:
+    """Cut the longer side of a rectangle between two runs of the areas, until each has a rectangle to itself."""
+    waiting = [(0, len(centres), 0.0, 0.0, float(size[0]), float(size[1]))]
+    while waiting:
+        first, end, top, left, height, width = waiting.pop()
+        if end - first == 1:
+            centres[first, 0] = top + height * (0.25 + 0.5 * chances[first, 0])
+            centres[first, 1] = left + width * (0.25 + 0.5 * chances[first, 1])
+            continue
+        middle = first + min(max(int((end - first) * (0.3 + 0.4 * chances[end - 1, 2]) + 0.5), 1), end - first - 1)
+        share = (totals[middle] - totals[first]) / (totals[end] - totals[first])
+        down, across = (height * share, 0.0) if height > width else (0.0, width * share)
+        waiting.append((first, middle, top, left, down or height, across or width))
+        waiting.append((middle, end, top + down, left + across, height - down, width - across))

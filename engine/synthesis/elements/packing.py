@@ -1,0 +1,195 @@
+"""Packing elements edge to edge, so that each has to be warped as little as can be.
+
+Every element claims the cell in which its own outline is the nearest, as in a power diagram. Round by round, it moves
+to the middle of that cell, grows or shrinks its claim toward its own area, and trades places with one that fits better.
+Trades keep the set of elements, so sizes, elongation and direction stay those of the sample.
+"""
+
+import numpy as np
+
+from ...core.material import Array
+from ...core.progress import Progress
+from ...imaging.compiled import inlined, kernel
+from ...imaging.gauges import (
+    ROUGH_RAYS,
+    areas_of,
+    centroids_of,
+    convex_hulls,
+    gauge,
+    gauges_of,
+    radii_of,
+    rays_of,
+    refined,
+    thinned,
+)
+from ...imaging.parallel import each
+from .neighbours import neighbours_of, spread_evenly
+from .shapes import Layout, Shapes
+
+_ROUNDS = 18  # More fit the elements a little better, in proportion to their time.
+_OFFERS = 40  # Trades that an element considers in a round. More find better fits, and take longer.
+_TWIN_COST = 0.02  # For lying beside a copy of itself. More parts the copies further, and accepts worse fits.
+_GROWTH = 0.22  # How fast a claim follows the area that its cell lacks. More settles sooner, and may swing.
+_SPARES = 128  # Shapes that are offered to a cell that fits badly. More find a better one, and take longer.
+# The log of the warp from which a cell takes any shape, and from which it is given up. Less changes the mix of shapes.
+_BAD_FIT, _HOPELESS_FIT = 0.16, 0.27
+_STRIDE = 1.8  # How far past its cell's middle an element moves. More settles sooner, and may swing.
+# How far a cell's ray is followed, over the element's own, in stages. Longer stages may step over a small neighbour.
+_STAGES = 1.2, 1.6, 2.2
+_STRAIGHTENINGS = 2  # More leave less of a kink where a corner meets a side, and take longer.
+_WAVINESS = 1.15  # A joint is the mean of two outlines, which is calmer than either. More makes up for that, and dents.
+_CHUNK = 256  # Cells for one thread at a time.
+
+
+def pack(
+    shapes: Shapes, size: tuple[int, int], random: np.random.Generator, progress: Progress
+) -> tuple[Layout, Array]:
+    """A layout that covers the torus, and the gauges of its cells."""
+    chosen = shapes.drawn(max(1, round(size[0] * size[1] / shapes.mean_area)), random)
+    zoom = np.float32(np.sqrt(size[0] * size[1] / shapes.areas[chosen].sum()))
+    gauges, areas = shapes.gauges / zoom, shapes.areas * zoom**2
+    hulls = convex_hulls(gauges)
+    rough = thinned(hulls)
+    outlines, radii = np.log(rough[:, :-1]), radii_of(hulls)
+    centres, gains = spread_evenly(areas[chosen], size, random), np.zeros(len(chosen), np.float32)
+    reach = 1.3 * radii[chosen]
+    for done in range(_ROUNDS):
+        near = neighbours_of(centres, reach, size)
+        cells = _cells(centres, rough[chosen], areas[chosen], gains, near, attempts=2)
+        gains += np.float32(_GROWTH) * (areas[chosen] - areas_of(cells))
+        gains = (gains - gains.mean()).clip(-0.3 * areas[chosen], 0.3 * areas[chosen])
+        if 2 <= done < _ROUNDS - 4:
+            offers = random.integers(0, len(chosen), (len(chosen), _OFFERS))
+            _trade(np.log(cells[:, :-1]), outlines, len(shapes.turns), *near, offers, chosen)
+        moves = centroids_of(cells)
+        if done in (_ROUNDS - 5, _ROUNDS - 3):
+            kept = _refitted(np.log(cells[:, :-1]), outlines, chosen, shapes.drawn(_SPARES, random))
+            centres, chosen, gains, cells, moves = (part[kept] for part in (centres, chosen, gains, cells, moves))
+        centres = ((centres + (_STRIDE if done < _ROUNDS - 2 else 1) * moves) % size).astype(np.float32)
+        reach = 1.1 * np.maximum(radii[chosen], radii_of(cells))
+        progress.report(0.7 * (done + 1) / _ROUNDS)
+    near = neighbours_of(centres, 1.1 * reach, size)
+    claims = thinned(hulls, 2 * ROUGH_RAYS)[chosen]
+    for done in range(_STRAIGHTENINGS):  # A dent's hull claims half of the bulge that made it.
+        claims = convex_hulls(_cells(centres, claims, areas[chosen], gains * (done == 0), near, attempts=2))
+        progress.report(0.7 + 0.2 * (done + 1) / _STRAIGHTENINGS)
+    claims = refined(claims, gauges.shape[1] - 1) * ((gauges / hulls) ** np.float32(_WAVINESS))[chosen]
+    cells = _cells(centres, claims, areas[chosen], 0 * gains, near, attempts=5)
+    return Layout(size, centres, chosen), cells
+
+
+def _refitted(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Array:
+    """Give each cell that fits badly the best of the `spares`. Returns those to keep: all but the hopeless slivers."""
+    misfits = np.square(cells - outlines[chosen]).mean(axis=1)
+    for cell in np.flatnonzero(misfits > _BAD_FIT**2):
+        offered = np.square(outlines[spares] - cells[cell]).mean(axis=1)
+        if offered.min() < 0.7 * misfits[cell]:
+            chosen[cell], misfits[cell] = spares[offered.argmin()], offered.min()
+    sizes = cells.mean(axis=1)
+    return (misfits < _HOPELESS_FIT**2) | (sizes <= np.median(sizes))
+
+
+def _cells(
+    centres: Array, claims: Array, areas: Array, gains: Array, near: tuple[Array, Array], attempts: int
+) -> Array:
+    rays, weights = rays_of(claims), areas / np.float32(np.pi)
+    reaches = np.zeros((len(centres), len(rays)), np.float32)
+    each(
+        lambda first: _cast(centres, claims, weights, gains, *near, rays, attempts, first, reaches[first:][:_CHUNK]),
+        range(0, len(centres), _CHUNK),
+    )
+    return gauges_of(reaches)
+
+
+@inlined
+def _power(reach: float, weight: float, gain: float) -> float:
+    """The square of the tangent's length, if the outline were a circle. `reach` is a gauge."""
+    return (reach * reach - np.float32(1)) * weight - gain
+
+
+@kernel
+def _cast(
+    centres: Array,
+    claims: Array,
+    weights: Array,
+    gains: Array,
+    neighbours: Array,
+    starts: Array,
+    rays: Array,
+    attempts: int,
+    first: int,
+    reaches: Array,
+) -> None:
+    """Along each ray, the nearest place where a neighbour's power falls below the element's own, by false position."""
+    for one in range(first, first + len(reaches)):
+        weight, gain, near = weights[one], gains[one], neighbours[starts[one] : starts[one + 1]]
+        for ray in range(len(rays)):
+            own, down, across = claims[one, ray], rays[ray, 0], rays[ray, 1]
+            found, is_met = np.float32(0), False
+            for stage in _STAGES:
+                found = np.float32(stage) / own
+                for neighbour in near:
+                    other = neighbour.index
+                    y = centres[one, 0] - centres[other, 0] - neighbour.down
+                    x = centres[one, 1] - centres[other, 1] - neighbour.across
+                    if down * y + across * x > np.float32(0.1) * (abs(y) + abs(x)):
+                        continue
+                    low, high, lead, lag, place = np.float32(0), found, np.float32(0), np.float32(0), found
+                    for attempt in range(attempts + 2):
+                        theirs = gauge(claims, other, y + place * down, x + place * across)
+                        margin = _power(theirs, weights[other], gains[other]) - _power(place * own, weight, gain)
+                        if margin < 0:
+                            high, lag, is_met = place, margin, True
+                        elif attempt:
+                            low, lead = place, margin + np.float32(1e-6)
+                        else:
+                            break
+                        place = (
+                            low + (high - low) * lead / (lead - lag)
+                            if lead
+                            else min(np.float32(0.75) * high, np.float32(0.95) / own)
+                        )
+                    found = place
+                if is_met:
+                    break
+            reaches[one - first, ray] = max(found, np.float32(0.2) / own)
+
+
+@kernel
+def _misfit(cells: Array, cell: int, outlines: Array, shape: int) -> float:
+    total = np.float32(0)
+    for ray in range(cells.shape[1]):
+        total += (cells[cell, ray] - outlines[shape, ray]) ** 2
+    return total / cells.shape[1]
+
+
+@kernel
+def _twins(neighbours: Array, starts: Array, chosen: Array, poses: int, cell: int, shape: int) -> float:
+    count, first = 0, shape - shape % poses
+    for n in range(starts[cell], starts[cell + 1]):
+        count += first <= chosen[neighbours[n].index] < first + poses
+    return count * _TWIN_COST
+
+
+@kernel
+def _trade(
+    cells: Array, outlines: Array, poses: int, neighbours: Array, starts: Array, offers: Array, chosen: Array
+) -> None:
+    """`cells` and `outlines` are logs of gauges. Each element takes its best pose, and then any offer that gains."""
+    costs = np.empty(len(cells), np.float32)
+    for one in range(len(cells)):
+        costs[one], first = np.inf, chosen[one] - chosen[one] % poses
+        for shape in range(first, first + poses):
+            misfit = _misfit(cells, one, outlines, shape)
+            if misfit < costs[one]:
+                costs[one], chosen[one] = misfit, shape
+        costs[one] += _twins(neighbours, starts, chosen, poses, one, first)
+    for one in range(len(cells)):
+        for other in offers[one]:
+            most, ours = costs[one] + costs[other], _misfit(cells, one, outlines, chosen[other])
+            theirs = _misfit(cells, other, outlines, chosen[one]) if ours < most else most
+            if ours + theirs < most:
+                ours += _twins(neighbours, starts, chosen, poses, one, chosen[other])
+                theirs += _twins(neighbours, starts, chosen, poses, other, chosen[one])
+                if ours + theirs < most:
+                    chosen[one], chosen[other], costs[one], costs[other] = chosen[other], chosen[one], ours, theirs

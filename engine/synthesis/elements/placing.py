@@ -1,0 +1,156 @@
+"""From a layout to the place on the sheet that each pixel shows."""
+
+import math
+
+import cv2
+import numpy as np
+
+from ...core.material import Array
+from ...imaging.compiled import inlined, kernel
+from ...imaging.gauges import ROUGH_RAYS, bearing, corners_of, gauges_at, gauges_of, looked_up, rays_of, thinned
+from ...imaging.parallel import by_rows
+from ..mosaic import blank_spots
+from .shapes import Layout, Shapes
+
+_RIM = 0.25  # Of an element's radius, over which a step in tone is levelled. More tints its face.
+_BROAD = 0.06  # Of a turn: the bends that reach a face's middle. More keeps the middle calmer, and strains the rim.
+_PAST_OUTLINE = 0.3  # In pixels, where cells leave a gap. More stretches the joint less, and shows the old neighbour.
+
+_PIECE = np.dtype(
+    [(name, np.int32) for name in ("index", "label", "top", "left", "bottom", "right")]
+    + [(name, np.float32) for name in ("y", "x", "source_y", "source_x", "yy", "yx", "xy", "xx")]
+)
+"""An element on one lap of the torus: the pixels that it may reach, its centre there and on the sheet, and its turn."""
+
+
+def warped_spots(shapes: Shapes, layout: Layout, cells: Array, shape: tuple[int, int], step: int) -> Array:
+    """Each element is stretched and then warped, so that its outline lies on its cell's. A pixel is `step` of the sheet's pixels wide."""
+    corners = corners_of(cells) / step
+    low, high = 1.12 * corners.min(axis=1) - 2, 1.12 * corners.max(axis=1) + 2
+    outlines = shapes.gauges[layout.shapes]
+    stretches = _stretches(_spreads(cells), _spreads(outlines))
+    pieces = _pieces(shapes, layout, shapes.turns_of(layout) @ stretches, low, high, shape, step)
+    stretched = gauges_of(1 / gauges_at(outlines, np.einsum("nij,rj->nri", stretches, rays_of(cells), optimize=True)))
+    spots, ratios = blank_spots(shape), cells / stretched
+    broad = gauges_of(1 / _blurred_round(ratios[:, :-1]))
+    cells, fine = cells * np.float32(step), ratios - broad
+
+    def place(top: int, bottom: int) -> None:
+        crossing = pieces[(pieces["top"] < bottom) & (pieces["bottom"] > top)]
+        _warp(crossing, cells, broad, fine, top, spots[top:bottom])
+
+    by_rows(place, shape)
+    return spots
+
+
+def rigid_spots(
+    shapes: Shapes, layout: Layout, owners: Array, cover: Array, halo: float, shape: tuple[int, int], step: int
+) -> Array:
+    """Each element keeps its shape. It takes along the sheet's pixels that it `owns`, up to `halo` beyond its face."""
+    corners = corners_of(shapes.gauges)
+    low, high = (1.1 * extreme(corners, axis=1)[layout.shapes] / step for extreme in (np.min, np.max))
+    pieces = _pieces(
+        shapes, layout, shapes.turns_of(layout), low - halo / step - 2, high + halo / step + 2, shape, step
+    )
+    for name in ("y", "x", "source_y", "source_x"):  # So that pixels fall on pixels, and stay sharp.
+        pieces[name] = np.floor(pieces[name] + 0.5)
+    spots = blank_spots(shape)
+
+    def place(top: int, bottom: int) -> None:
+        _stamp(pieces[(pieces["top"] < bottom) & (pieces["bottom"] > top)], owners, cover, step, top, spots[top:bottom])
+
+    by_rows(place, shape)
+    return spots
+
+
+def _spreads(gauges: Array) -> Array:
+    """`(outlines, 2, 2)`: the covariance of the places inside each outline, up to one factor."""
+    rough = thinned(gauges, 2 * ROUGH_RAYS)
+    squares, rays = rough[:, :-1].astype(np.float64) ** -2, rays_of(rough)
+    return np.einsum("nr,rij->nij", squares**2 / squares.sum(axis=1, keepdims=True), rays[:, None] * rays[..., None])
+
+
+def _stretches(cells: Array, outlines: Array) -> Array:
+    """The linear maps that take the spreads of cells to those of outlines, and move places least."""
+    root = np.sqrt(np.linalg.det(cells) * np.linalg.det(outlines))[:, None, None]
+    trace = np.einsum("nij,nji->n", cells, outlines)[:, None, None]
+    return ((outlines + root * np.linalg.inv(cells)) / np.sqrt(trace + 2 * root)).astype(np.float32)
+
+
+def _blurred_round(tables: Array) -> Array:
+    reach = round(_BROAD * tables.shape[1])
+    wider = cv2.copyMakeBorder(tables, 0, 0, 2 * reach, 2 * reach, cv2.BORDER_WRAP)
+    return cv2.blur(cv2.blur(wider, (2 * reach + 1, 1)), (2 * reach + 1, 1))[:, 2 * reach : -2 * reach]
+
+
+def _pieces(
+    shapes: Shapes, layout: Layout, maps: Array, low: Array, high: Array, shape: tuple[int, int], step: int
+) -> Array:
+    elements = layout.shapes // len(shapes.turns)
+    period, laps = np.rint(np.divide(layout.size, step)), []
+    most = np.ceil(np.maximum(-low, high).max(axis=0) / period).astype(int)
+    for lap in np.ndindex(*2 * most + 1):
+        centres = (layout.centres / layout.size + lap - most) * period
+        starts, ends = np.floor(centres + low).clip(0), np.minimum(np.ceil(centres + high) + 1, shape)
+        shown = np.flatnonzero((starts < ends).all(axis=1))
+        pieces = np.empty(len(shown), _PIECE)
+        pieces["index"] = shown
+        pieces["label"] = shapes.elements.numbers[elements[shown]]
+        pieces["top"], pieces["left"], pieces["bottom"], pieces["right"] = *starts[shown].T, *ends[shown].T
+        pieces["y"], pieces["x"] = centres[shown].T
+        pieces["source_y"], pieces["source_x"] = (shapes.elements.centres[elements[shown]].T + 0.5) / step - 0.5
+        pieces["yy"], pieces["yx"], pieces["xy"], pieces["xx"] = maps[shown].reshape(-1, 4).T
+        laps.append(pieces)
+    return np.concatenate(laps)
+
+
+@inlined
+def _eased(share: float) -> float:
+    share = min(max(share, np.float32(0)), np.float32(1))
+    return share * share * (np.float32(3) - np.float32(2) * share)
+
+
+@kernel
+def _warp(pieces: Array, cells: Array, broad: Array, fine: Array, first: int, spots: Array) -> None:
+    """The warp eases in and out along each ray, so that the face's middle and the joint's width stay as they were.
+
+    Its `broad` part spreads over the whole face, and the `fine` rest over the outer half, where it shears less grain.
+    """
+    nearest = np.full(spots.shape, np.inf, np.float32)
+    for piece in pieces:
+        for row in range(max(piece.top, first), min(piece.bottom, first + len(spots))):
+            y, line, best = np.float32(row) - piece.y, spots[row - first], nearest[row - first]
+            for column in range(piece.left, piece.right):
+                x = np.float32(column) - piece.x
+                turn, length = bearing(y, x), abs(y) + abs(x) + np.float32(1e-6)
+                per_pixel = looked_up(cells, piece.index, turn)
+                reach = length * per_pixel
+                if reach >= best[column]:
+                    continue
+                best[column], spot = reach, line[column]
+                moved = min(reach, np.float32(1) + np.float32(_PAST_OUTLINE) * per_pixel)
+                moved += (looked_up(broad, piece.index, turn) - np.float32(1)) * _eased(reach)
+                moved += looked_up(fine, piece.index, turn) * _eased(np.float32(2) * reach - np.float32(1))
+                scale = moved / reach
+                spot.y = piece.source_y + scale * (piece.yy * y + piece.yx * x)
+                spot.x = piece.source_x + scale * (piece.xy * y + piece.xx * x)
+                spot.piece, spot.cover, spot.turn = piece.index, 255, np.uint8(turn * np.float32(256))
+                spot.rim = np.uint8(np.float32(255) * _eased((reach - np.float32(1 - _RIM)) / np.float32(_RIM)))
+    for row in range(len(spots)):  # What no cell reaches is a sliver of a joint, and takes after the pixel beside it.
+        for column in range(1 - spots.shape[1], spots.shape[1]):
+            here, beside = abs(column), abs(column - 1)
+            if beside < spots.shape[1] and not spots[row, here].cover:
+                spots[row, here] = spots[row, beside]
+
+
+@kernel
+def _stamp(pieces: Array, owners: Array, cover: Array, step: int, first: int, spots: Array) -> None:
+    for piece in pieces:
+        for row in range(max(piece.top, first), min(piece.bottom, first + len(spots))):
+            for column in range(piece.left, piece.right):
+                y = piece.source_y + piece.yy * (row - piece.y) + piece.yx * (column - piece.x)
+                x = piece.source_x + piece.xy * (row - piece.y) + piece.xx * (column - piece.x)
+                v, u, spot = math.floor((y + 0.5) * step), math.floor((x + 0.5) * step), spots[row - first, column]
+                is_inside = 0 <= v < owners.shape[0] and 0 <= u < owners.shape[1]
+                if is_inside and owners[v, u] == piece.label and cover[v, u] > spot.cover:
+                    spot.y, spot.x, spot.piece, spot.cover = y, x, piece.index, cover[v, u]

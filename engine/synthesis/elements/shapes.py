@@ -1,0 +1,94 @@
+"""A sample's elements in every pose that they may take, and how often each is laid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...analysis.elements.finding import Elements
+from ...core.material import Array
+from ...imaging.gauges import areas_of, corners_of, gauges_at, gauges_of, rays_of
+from ...imaging.randomness import stratified
+
+_TURNS = {"none": 1, "half": 2, "quarter": 4, "any": 12}
+# In radians. Round elements may lean this far to fit, and long ones less. More fits better, and loses the sample's direction.
+_LEAN = 0.25
+_SQUARE = 0.3  # From this squareness, elements stay level. Less also keeps rough stones from leaning, which fit worse.
+_FEW = (
+    12  # Fewer elements than this are also mirrored, unless that would turn their light. More bends a sample's slant.
+)
+_SIDE_LIGHT = 0.2  # More turns elements that are lit from one side, and less lets them be stamped in one pose.
+_MOST_EDGE_GAIN = 2.5  # Large elements are cut off more often. More makes up for that fully, and repeats them.
+# From this many times the usual gap in tone to its nearest fellow, an element is a landmark. Less makes results bland.
+_ODD = 3.5
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Shape n is element `n // poses` in pose `n % poses`."""
+
+    elements: Elements
+    turns: Array
+    """`(poses, 2, 2)`: maps from the result to the sheet."""
+    shares: Array
+    """Of each element, among all that are laid."""
+
+    @cached_property
+    def gauges(self) -> Array:
+        own = self.elements.gauges
+        posed = [gauges_at(own, (rays_of(own) @ turn.T)[None]) for turn in self.turns]
+        return gauges_of(1 / np.stack(posed, axis=1).reshape(-1, own.shape[1] - 1))
+
+    @cached_property
+    def areas(self) -> Array:
+        return areas_of(self.gauges)
+
+    @property
+    def mean_area(self) -> float:
+        return float((self.shares * self.elements.areas).sum())
+
+    def turns_of(self, layout: "Layout") -> Array:
+        return self.turns[layout.shapes % len(self.turns)]
+
+    def drawn(self, count: int, random: np.random.Generator) -> Array:
+        """Shapes in a random order, among which each element has its share."""
+        elements = np.searchsorted(np.cumsum(self.shares), stratified(count, random)).clip(0, len(self.shares) - 1)
+        return elements * len(self.turns) + random.integers(0, len(self.turns), count)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Elements on a torus."""
+
+    size: tuple[int, int]
+    centres: Array
+    shapes: Array
+
+
+def make_shapes(elements: Elements, sample: tuple[int, int], rotation: str, mirror: bool) -> Shapes:
+    """`sample` is the height and width of the frame that the elements had to lie whole in."""
+    most = _LEAN / elements.elongation
+    leans = [0] if elements.is_loose or elements.squareness > _SQUARE else [0, -most, most]
+    down, across = elements.side_light < _SIDE_LIGHT
+    flips = [(1, 1), (-1, -1)] if down and across and not elements.is_loose and rotation == "none" else [(1, 1)]
+    if mirror or (across and len(elements) < _FEW):
+        flips += [(y, -x) for y, x in flips]
+    angles = [n * 2 * np.pi / _TURNS[rotation] + lean for n in range(_TURNS[rotation]) for lean in leans]
+    turns = [
+        np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]) * flip
+        for flip in flips
+        for angle in angles
+    ]
+    room = (1 - np.ptp(corners_of(elements.gauges), axis=1) / sample).clip(0).prod(axis=1)
+    shares = _commonness(elements) / room.clip(1 / _MOST_EDGE_GAIN)
+    return Shapes(elements, np.round(turns, 12).astype(np.float32), shares / shares.sum())
+
+
+def _commonness(elements: Elements) -> Array:
+    """1 for most, and less for one whose colour is like no other's, which the eye would count."""
+    if len(elements) < 4:
+        return np.ones(len(elements))
+    gaps = np.sqrt(sum((tone[:, None] - tone) ** 2 for tone in elements.tones.T))
+    nearest = np.partition(gaps, 1, axis=1)[:, 1]
+    usual = max(_ODD * float(np.median(nearest)), float(np.median(gaps)), 1.0)
+    return (usual / (nearest + 1e-9)).clip(0.3, 1) ** 3

@@ -1,0 +1,161 @@
+"""A decision in which every pixel names its own place on the sheet, and the piece that it belongs to."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.material import Array
+from ..core.progress import Progress
+from ..core.wrap import Wrap
+from ..imaging.compiled import inlined, kernel
+from ..imaging.normals import turned_normal
+from ..imaging.parallel import by_rows
+from .sheet import Sheet
+
+SPOT = np.dtype(
+    [("y", np.float32), ("x", np.float32), ("piece", np.int32)]
+    + [(name, np.uint8) for name in ("cover", "rim", "turn")],
+    align=True,
+)
+"""Where a pixel comes from. In 255ths: how much it hides of what is below, how near it lies to its piece's outline,
+and how far round that outline."""
+
+_SECTORS = 32  # Round a piece. More level shorter steps in tone, and smear grain along the joint.
+_SKETCH_SIDE = 512  # More shows more in a preview, and takes longer by its square.
+_SHARPNESS = np.float32(-0.8)  # Of Keys' cubic. Nearer to 0 softens grain, and further from it rings along joints.
+
+
+@dataclass(frozen=True)
+class Mosaic:
+    spots: Array
+    turns: Array
+    """`(pieces, 2, 2)`: how each piece is turned or mirrored, as a map from the result to the sheet."""
+    wrap: Wrap
+    below: Callable[[Progress], dict[str, Array]] | None = None
+    """Makes the maps that show between the pieces. Without it, pieces meet, and tones are levelled where they do."""
+
+    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
+        shape = self.spots.shape
+        if self.below:
+            maps = self.below(progress.part(0, 0.7))
+            progress = progress.part(0.7, 1)
+        else:
+            maps = {role: np.zeros((*shape, v.shape[2]), np.float32) for role, v in sheet.material.items()}
+        for index, (role, values) in enumerate(sheet.material.items()):
+            self._paint(values, role, maps[role], sheet.palette is not None, progress.nth(index, len(maps)))
+        return maps
+
+    def _paint(self, values: Array, role: str, out: Array, is_flat: bool, progress: Progress) -> None:
+        spots, turns = self.spots, np.ascontiguousarray(self.turns if role == "normal" else self.turns[:0], np.float32)
+        by_rows(lambda top, end: _paint(values, spots[top:end], turns, is_flat, out[top:end]), spots.shape, progress)
+        # An offset in alpha would show as a haze where there should be nothing.
+        if not (self.below or is_flat or role == "alpha"):
+            offsets = np.zeros((len(self.turns), _SECTORS + 1, out.shape[2] + 1), np.float32)
+            _measure_steps(out, spots, self.wrap, offsets)
+            _share_steps(offsets)
+            by_rows(lambda top, end: _level(spots[top:end], offsets, out[top:end]), spots.shape)
+
+
+def sketch_step(shape: tuple[int, int], sheet: Sheet) -> int:
+    """How many pixels along a side one pixel of a sketch stands for."""
+    return max(1, min(round(math.sqrt(shape[0] * shape[1]) / _SKETCH_SIDE), sheet.side // 32, min(shape) // 16))
+
+
+def blank_spots(shape: tuple[int, int]) -> Array:
+    return np.zeros(shape, SPOT)
+
+
+@inlined
+def _cubic(t: float) -> tuple[float, float, float, float]:
+    u, one = np.float32(1) - t, np.float32(1)
+    first, last = _SHARPNESS * t * u * u, _SHARPNESS * u * t * t
+    second = ((_SHARPNESS + 2 * one) * t - _SHARPNESS - 3 * one) * t * t + one
+    return first, np.float32(second), np.float32(one - first - second - last), last
+
+
+@kernel
+def _paint(values: Array, spots: Array, turns: Array, is_flat: bool, out: Array) -> None:
+    """`turns` is empty unless the values are normals."""
+    height, width, channels = values.shape
+    flat, pixel = values.ravel(), np.empty(max(channels, 2), np.float32)
+    for row in range(spots.shape[0]):
+        for column in range(spots.shape[1]):
+            spot = spots[row, column]
+            if spot.cover < (128 if is_flat else 1):
+                continue
+            y, x = (
+                min(max(spot.y, np.float32(0)), np.float32(height - 1)),
+                min(max(spot.x, np.float32(0)), np.float32(width - 1)),
+            )
+            top, left = int(y), int(x)
+            if is_flat or (top == y and left == x):
+                for c in range(channels):
+                    pixel[c] = flat[np.uint64((int(y + 0.5) * width + int(x + 0.5)) * channels + c)]
+            else:
+                down, across = _cubic(y - np.float32(top)), _cubic(x - np.float32(left))
+                lines = max(top - 1, 0), top, min(top + 1, height - 1), min(top + 2, height - 1)
+                a, b = max(left - 1, 0) * channels, left * channels
+                d, e = min(left + 1, width - 1) * channels, min(left + 2, width - 1) * channels
+                for c in range(channels):
+                    total = np.float32(0)
+                    for n in range(4):
+                        at = lines[n] * width * channels + c
+                        near = across[1] * flat[np.uint64(at + b)] + across[2] * flat[np.uint64(at + d)]
+                        total += down[n] * (
+                            near + across[0] * flat[np.uint64(at + a)] + across[3] * flat[np.uint64(at + e)]
+                        )
+                    pixel[c] = total
+            if len(turns):
+                turn = turns[spot.piece]
+                pixel[0], pixel[1] = turned_normal(pixel[0], pixel[1], turn[0, 0], turn[0, 1], turn[1, 0], turn[1, 1])
+            left_over = np.float32(0 if is_flat else (255 - spot.cover) / 255)
+            for c in range(channels):
+                out[row, column, c] = pixel[c] + left_over * (out[row, column, c] - pixel[c])
+
+
+@kernel
+def _measure_steps(image: Array, spots: Array, wrap: Wrap, sums: Array) -> None:
+    """For each piece and sector, the sum of the steps to its neighbours, and last their number."""
+    height, width, channels = image.shape
+    for y in range(height):
+        below = y + 1 if y + 1 < height else (0 if wrap[0] else y)
+        for x in range(width):
+            for v, u in ((below, x), (y, x + 1 if x + 1 < width else (0 if wrap[1] else x))):
+                here, there = spots[y, x], spots[v, u]
+                if here.piece != there.piece:
+                    ours, theirs = here.turn * _SECTORS // 256, there.turn * _SECTORS // 256
+                    for c in range(channels):
+                        sums[here.piece, ours, c] += image[v, u, c] - image[y, x, c]
+                        sums[there.piece, theirs, c] += image[y, x, c] - image[v, u, c]
+                    sums[here.piece, ours, channels] += 1
+                    sums[there.piece, theirs, channels] += 1
+
+
+@kernel
+def _share_steps(sums: Array) -> None:
+    """In place: half of the mean step on either side of each sector's start."""
+    means = np.empty(sums.shape[1:], np.float32)
+    for piece in range(len(sums)):
+        means[:] = 0
+        for sector in range(_SECTORS + 1):
+            for near in range(-2, 2):
+                for c in range(sums.shape[2]):
+                    means[sector, c] += (2 - abs(near + 0.5)) * sums[piece, (sector + near) % _SECTORS, c]
+        for sector in range(_SECTORS + 1):
+            for c in range(sums.shape[2]):
+                sums[piece, sector, c] = 0.5 * means[sector, c] / (means[sector, -1] + 1)
+
+
+@kernel
+def _level(spots: Array, offsets: Array, out: Array) -> None:
+    for y in range(spots.shape[0]):
+        for x in range(spots.shape[1]):
+            spot = spots[y, x]
+            if spot.rim:
+                place = (spot.turn + 0.5) * _SECTORS / 256
+                sector = math.floor(place)
+                for c in range(out.shape[2]):
+                    before, after = offsets[spot.piece, sector, c], offsets[spot.piece, sector + 1, c]
+                    out[y, x, c] += spot.rim / 255 * (before + (after - before) * (place - sector))

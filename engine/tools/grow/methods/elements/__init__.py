@@ -1,0 +1,29 @@
+"""Growing by whole elements: stones, plates, scales or fruit."""
+
+from typing import Any
+
+from ...method import Inspect, Method, Steps
+from .options import ElementsOptions
+
+
+def _steps() -> Steps[ElementsOptions, Any]:
+    from .pipeline import analyse, sketch, synthesize
+
+    return Steps(analyse, synthesize, sketch)
+
+
+def _inspect() -> Inspect[ElementsOptions]:
+    from .report import inspect
+
+    return inspect
+
+
+ELEMENTS = Method(
+    name="elements",
+    help="Lay the sample's stones, plates or fruit anew, each one whole",
+    options=ElementsOptions,
+    steps=_steps,
+    inspect=_inspect,
+    inspect_options=("ignore", "elements", "arrangement"),
+    implied_by=("elements", "arrangement"),
+)
