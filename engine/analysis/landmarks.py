@@ -15,7 +15,10 @@ _LEAST_RARITY = 2.0  # In standard deviations. Less takes out ordinary stones, a
 # For each feature. Less blows up the noise of a flat sample, and more misses a faint stain.
 _FAINTEST = np.array([0.02, 0.012, 0.012, 0.012], np.float32)
 _MOST_LANDMARKS = 4  # More would tidy away what gives a sample its character.
-_WIDEST = 0.2  # of the sample's side. Anything wider is part of the layout.
+_WIDEST = 0.2  # Of the sample's side, for a spot. Anything wider must prove itself by its whole extent.
+_BROAD = 1.8  # In analysed pixels: the blur for that. More sees fainter patches, and merges neighbours.
+_ODD_PATCH = 5.0  # In robust deviations. Less takes out ordinary blotches, and more leaves a pale stone to be stamped.
+_LARGEST = 0.25  # Of the sample's area. Anything larger is one of its kinds of texture.
 
 
 def find_landmarks(material: Material, usable: Array) -> list[Array]:
@@ -29,6 +32,7 @@ def find_landmarks(material: Material, usable: Array) -> list[Array]:
         smooth = blurred(features, scale)
         smooth = (smooth - smooth[seen].mean(axis=0)) / (smooth[seen].std(axis=0) + _FAINTEST[: features.shape[2]] / 2)
         found += _outliers(smooth * seen[..., None], scale)
+    found += _large_outliers(blurred(features, _BROAD), seen)
     masks: list[Array] = []
     for _, mask in sorted(found, key=lambda spot: -spot[0]):
         overlapping = [other for other in masks if (other & mask).any()]
@@ -47,6 +51,30 @@ def _features(image: Array, shape: tuple[int, int]) -> Array:
     if finer.shape[2] == 3:
         layers += [finer[..., 0] - finer[..., 1], finer[..., 2] - finer[..., :2].mean(axis=2)]
     return resized(np.dstack(layers), shape)
+
+
+def _large_outliers(features: Array, seen: Array) -> list[tuple[float, Array]]:
+    """Patches that are unlike the rest. They sway a mean and a deviation, so medians measure what is usual."""
+    features = features - np.median(features[seen], axis=0)
+    features *= seen[..., None] / (
+        1.48 * np.median(np.abs(features[seen]), axis=0) + _FAINTEST[: features.shape[2]] / 2
+    )
+    salience, spots = blurred(np.sqrt(np.einsum("yxc,yxc->yx", features, features)), _BROAD), []
+    for _ in range(2):
+        peak = np.unravel_index(salience.argmax(), salience.shape)
+        oddness = float(np.linalg.norm(features[peak]))
+        if min(salience[peak], oddness) < _ODD_PATCH:
+            break
+        leaning = np.einsum("yxc,c->yx", features, features[peak]) / oddness**2
+        _, labels, boxes, _ = cv2.connectedComponentsWithStats((leaning > 0.45).view(np.uint8))
+        area, patch = boxes[labels[peak], 4], labels == labels[peak]
+        mask = cv2.dilate(patch.view(np.uint8), cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (9, 9))).view(bool)
+        fellows = np.delete(boxes[:, 4], [0, labels[peak]])
+        is_lone = (fellows > area / 5).sum() <= 1 and fellows.sum() < 1.5 * area
+        if is_lone and 0.006 < area / seen.sum() < _LARGEST and np.median(leaning[patch]) * oddness > 0.8 * _ODD_PATCH:
+            spots.append((oddness, mask))
+        salience[mask] = 0
+    return spots
 
 
 def _outliers(features: Array, scale: float) -> list[tuple[float, Array]]:

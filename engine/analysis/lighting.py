@@ -8,6 +8,8 @@ from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, resized
 
 _DARKEST = 0.02  # Less lets the noise of black pixels rule the logarithm, and more ignores the light on dark ones.
+_BLOCKS = 5  # Along a side, that are compared. More see finer light, and hold too few stones to have a dark and a pale.
+_LEFT_UNEVEN = 0.6  # The most that may remain. More also evens out stains, and less leaves light on a patchy sample.
 _MOST_GAIN = np.log(3)  # More evens out deeper shade, and blows up its noise.
 
 
@@ -39,6 +41,30 @@ def light_of(material: Material, usable: Array, degree: int) -> Array:
     light = np.einsum("yxi,i->yx", surfaces, solution[: len(orders)])
     light = light.clip(light[weight].min(), light[weight].max()) - np.log(np.exp(light[weight]).mean())
     return light.clip(-_MOST_GAIN, _MOST_GAIN).astype(np.float32)
+
+
+def is_light(light: Array, material: Material, usable: Array) -> bool:
+    """Light makes dark and pale things alike brighter, so taking it out must make the parts of a sample alike in both.
+
+    A surface that was fitted to a few large squares or stones does that for neither.
+    """
+    shape = _BLOCKS * 24, _BLOCKS * 24
+    brightness = np.log(np.maximum(luma(resized(material["color"], shape)), _DARKEST))
+    seen = resized(usable.astype(np.float32), shape) > 0.5
+
+    def blocks(image: Array) -> Array:
+        return image.reshape(_BLOCKS, 24, _BLOCKS, 24).swapaxes(1, 2).reshape(_BLOCKS**2, -1)
+
+    is_shown = blocks(seen).mean(axis=1) > 0.7
+    if is_shown.sum() < _BLOCKS:
+        return False
+    before, after = (
+        np.percentile(blocks(image)[is_shown], [8, 92], axis=1).var(axis=1) + 1e-4
+        for image in (brightness, brightness - resized(light, shape))
+    )
+    # Black stays black in any light.
+    shares = (after / before)[int(np.percentile(brightness, 8) < np.log(3 * _DARKEST)) :]
+    return bool(shares.max() < 1 and shares.mean() < _LEFT_UNEVEN)
 
 
 def flattened(material: Material, light: Array, amount: float = 1.0) -> Material:

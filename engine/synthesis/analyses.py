@@ -3,8 +3,9 @@
 from ..analysis.elements.finding import Elements, find_elements
 from ..analysis.energy import BandEnergy, band_energy
 from ..analysis.guides import byte_guide
-from ..analysis.joints import Joints, find_joints
-from ..analysis.lattice import Lattice, find_lattice, shared_lattices
+from ..analysis.lattices.fitting import find_lattice
+from ..analysis.lattices.joints import Joints, find_joints
+from ..analysis.lattices.lattice import Lattice, shared_lattices
 from ..analysis.traits import Traits, read_traits
 from ..core.material import Array
 from .sheet import Sheet
@@ -29,6 +30,12 @@ def elements_of(sheet: Sheet, is_loose: bool | None = None) -> Elements:
         ("elements", is_loose),
         lambda: find_elements(sheet.material, sheet.usable, guide_of(sheet), len(sheet.boxes), is_loose),
     )
+
+
+def sure_elements_of(sheet: Sheet) -> Elements | None:
+    """Only if they are clear enough, and many enough, to make a better result than patches would."""
+    found = elements_of(sheet)
+    return found if found.is_sure else None
 
 
 def lattices_of(sheet: Sheet) -> list[Lattice]:

@@ -14,6 +14,8 @@ from .joined import splits_by_joints
 from .split import Split, boxes_of, means_of, nearest_labels
 
 _SURE_GROUND = 0.5  # From this sureness a ground wins over joints, whose split would warp the things on it.
+_SURE_JOINTS = 0.27  # Less also cuts up veined marble, and more leaves rough walls to patches.
+_FEWEST = 6  # Fewer are seen to repeat, however they are warped.
 _LEAST_MERIT = 0.45  # Of the usual one. Less keeps more variety, and also pairs and fragments.
 _LEAST_AREA = 0.07  # Of the usual one. Less keeps the smallest stones, and also chips of the joints.
 _JOINT_SHARE = 0.3  # How far a face reaches into a gap, over the usual radius. More takes in bits of lost neighbours.
@@ -45,6 +47,11 @@ class Elements:
 
     def __len__(self) -> int:
         return len(self.centres)
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether they are clear enough, and many enough, to make a better result than patches would."""
+        return self.sureness >= (_SURE_GROUND if self.is_loose else _SURE_JOINTS) and len(self) >= _FEWEST
 
     @cached_property
     def areas(self) -> Array:

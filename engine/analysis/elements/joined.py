@@ -16,7 +16,7 @@ from .split import Split, means_of, solidities
 _SIDES = 256, 150
 _WIDEST_JOINT = 13  # In analysed pixels. More takes small dark stones for joints.
 # Edges alone make slivers of the joints. Less passes over stones that overlap, and have no joint.
-_EDGE_TRUST = 0.8
+_EDGE_TRUST = 0.7
 _HEIGHT_TRUST = 1.25  # A height map has no stains. More follows it even where it is only the colour in disguise.
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...analysis.elements.finding import Elements
+from ...analysis.rarity import commonness
 from ...core.material import Array
 from ...imaging.gauges import areas_of, corners_of, gauges_at, gauges_of, rays_of
 from ...imaging.randomness import stratified
@@ -19,8 +20,6 @@ _FEW = (
 )
 _SIDE_LIGHT = 0.2  # More turns elements that are lit from one side, and less lets them be stamped in one pose.
 _MOST_EDGE_GAIN = 2.5  # Large elements are cut off more often. More makes up for that fully, and repeats them.
-# From this many times the usual gap in tone to its nearest fellow, an element is a landmark. Less makes results bland.
-_ODD = 3.5
 
 
 @dataclass(frozen=True)
@@ -80,15 +79,5 @@ def make_shapes(elements: Elements, sample: tuple[int, int], rotation: str, mirr
         for angle in angles
     ]
     room = (1 - np.ptp(corners_of(elements.gauges), axis=1) / sample).clip(0).prod(axis=1)
-    shares = _commonness(elements) / room.clip(1 / _MOST_EDGE_GAIN)
+    shares = commonness(elements.tones) / room.clip(1 / _MOST_EDGE_GAIN)
     return Shapes(elements, np.round(turns, 12).astype(np.float32), shares / shares.sum())
-
-
-def _commonness(elements: Elements) -> Array:
-    """1 for most, and less for one whose colour is like no other's, which the eye would count."""
-    if len(elements) < 4:
-        return np.ones(len(elements))
-    gaps = np.sqrt(sum((tone[:, None] - tone) ** 2 for tone in elements.tones.T))
-    nearest = np.partition(gaps, 1, axis=1)[:, 1]
-    usual = max(_ODD * float(np.median(nearest)), float(np.median(gaps)), 1.0)
-    return (usual / (nearest + 1e-9)).clip(0.3, 1) ** 3

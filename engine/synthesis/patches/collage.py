@@ -12,7 +12,7 @@ from ...core.wrap import NO_WRAP
 from ...imaging.compiled import kernel
 from ...imaging.normals import turned_normal, turned_normals
 from ...imaging.parallel import each
-from ...imaging.resample import window, with_channel_axis
+from ...imaging.resample import shifted, window, with_channel_axis
 from ..sheet import Sheet
 from .canvas import FIRST_PATCH, OUTSIDE, Canvas, nearest, source_of, wrapped
 from .poses import Affine
@@ -97,6 +97,8 @@ def _fetched(values: Array, affine: Affine, shape: tuple[int, int], is_normal: b
         if 0 <= top <= values.shape[0] - shape[0] and 0 <= left <= values.shape[1] - shape[1]:
             return values, (int(top), int(left))
         return np.ascontiguousarray(window(values, int(top), int(left), shape, NO_WRAP)), (0, 0)
+    if (yy, yx, xy, xx) == (1, 0, 0, 1):
+        return shifted(values, top, left, shape), (0, 0)
     linear, origin = affine.linear, np.array([top, left])
     corners = linear @ np.array([[0, 0, shape[0], shape[0]], [0, shape[1], 0, shape[1]]]) + origin[:, None]
     low = np.floor(corners.min(axis=1)).astype(int) - 2

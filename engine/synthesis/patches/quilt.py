@@ -16,14 +16,14 @@ from ...imaging.randomness import stream
 from ...imaging.resample import resized
 from ..applier import apply
 from ..sheet import Sheet
-from .canvas import EMPTY, Canvas
+from .canvas import EMPTY, FIRST_PATCH, Canvas
 from .collage import Collage
 from .exemplar import make_exemplar
 from .guided_canvas import GuidedCanvas
 from .outlines import Outline, batches, outline_patches
 from .planning import Planner
 from .poses import POSE, Pose
-from .rules import PatchRules
+from .rules import PatchRules, Phase
 from .search import SearchSpace, best_poses, overlap_probes
 
 _ROLL = 8  # In coarse pixels. More finds a calmer line, and flatters the edge more.
@@ -52,6 +52,8 @@ class Quilt:
         if exemplar.step > 1:
             canvas = Canvas.blank(self.shape, len(plan.outlines), self.wrap)
             _cut_at_full_size(plan, GuidedCanvas.on(canvas, exemplar.fine, self.base), progress.part(0.6, 1))
+        if (phase := self.rules.phase) and phase.is_exact and self.sheet.palette is None:
+            _bring_into_step(canvas.placements[FIRST_PATCH:], phase)
         return Collage(canvas, exemplar.patch_size, self.rules.feather, plan.roll(self.shape))
 
     def sketch(self, seed: int, progress: Progress = SILENT) -> Material:
@@ -102,6 +104,16 @@ class _Plan:
         return down, across
 
 
+def _bring_into_step(placements: Array, phase: Phase) -> None:
+    """In place. Patches are cut on whole pixels, but a period is seldom a whole number of those."""
+    middles = np.column_stack([placements["height"], placements["width"]]) / 2
+    on_sheet = np.column_stack([placements["y0"], placements["x0"]]) + middles
+    moves = phase.moves(on_sheet, np.column_stack([placements["top"], placements["left"]]) + middles)
+    moves = np.where((np.abs(moves) < 1.5) & (np.abs(moves) > 0.02), moves, 0)
+    placements["y0"] += moves[:, 0]
+    placements["x0"] += moves[:, 1]
+
+
 def _coarse_base(base: Array, shape: tuple[int, int]) -> Array:
     """A coarse pixel is empty if any part of it is."""
     return np.floor(resized((base == EMPTY) * np.float32(-1e6) + base.astype(np.float32), shape) + 0.5).clip(EMPTY)
@@ -129,7 +141,7 @@ def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) 
             anchor = np.add(window.anchor, (window.top, window.left))
             [(down, across)] = np.rint(phase.moves(np.array([(pose.y, pose.x)]), anchor))
             pose = pose._replace(y=pose.y + down, x=pose.x + across)
-            down, across = phase.slack(step // 3)
+            down, across = phase.slack(0 if phase.is_exact else step // 3)
             slack = min(down, step), min(across, step)
         candidates = _with_alike(pose, guided.canvas.continuations(window, site.labels), slack)
         probes = overlap_probes(site, window.anchor, _FINE_PROBES)

@@ -47,6 +47,8 @@ class Phase:
     offsets: Array
     """For each sample and wave, the cycles by which the result's corner is ahead of the sheet's."""
     shape: tuple[int, int]
+    is_exact: bool = False
+    """Patches must keep in step to a fraction of a pixel, and may not shift to match an uneven joint."""
 
     def moves(self, on_sheet: Array, on_result: Array) -> Array:
         """The shortest move that brings each place on the sheet into step with one place on the result."""

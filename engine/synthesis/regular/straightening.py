@@ -7,7 +7,7 @@ from itertools import product
 import cv2
 import numpy as np
 
-from ...analysis.lattice import MOST_STRETCH, Lattice, centres
+from ...analysis.lattices.lattice import MOST_STRETCH, Lattice, centres
 from ...core.material import Array, Material, with_maps
 from ...core.wrap import Wrap
 from ...imaging.normals import turned_normals
@@ -94,11 +94,14 @@ def _source_places(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> A
 
 
 def _warped(sample: Material, source: Array, linear: Array, sheet: Sheet) -> Material:
+    interpolation = cv2.INTER_LANCZOS4 if sheet.palette is None else cv2.INTER_NEAREST
+
     def warp(role: str) -> Array:
         values = with_channel_axis(
-            cv2.remap(sample[role], source, None, cv2.INTER_LANCZOS4, borderMode=cv2.BORDER_REFLECT), sample[role]
+            cv2.remap(sample[role], source, None, interpolation, borderMode=cv2.BORDER_REFLECT), sample[role]
         )
-        values = _as_sharp_as(sample[role], values)
+        if sheet.palette is None:
+            values = _as_sharp_as(sample[role], values)
         if role == "normal":
             values = turned_normals(values, linear / np.hypot(*linear))
         clamp_to_role(role, values, *sheet.ranges[role])

@@ -1,84 +1,144 @@
-"""The default method: tidy the sample, read it, and hand it to the method and settings that suit it."""
+"""The default method: read the sample, and hand it to whatever keeps the things that an eye would count in it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
-import numpy as np
-
-from .....analysis.landmarks import find_landmarks
-from .....analysis.lighting import flattened, light_of
+from .....analysis.lines import find_lines
+from .....analysis.stripes import has_stripes
 from .....analysis.traits import Traits
-from .....core.errors import counted
-from .....core.material import Array, Material, with_maps
+from .....core.errors import counted, warn
+from .....core.material import Material, with_maps
 from .....core.progress import Progress
-from .....core.wrap import NO_WRAP
-from .....imaging.masks import distances_to
-from .....imaging.resample import resized
-from .....synthesis.analyses import energy_of, traits_of
-from .....synthesis.patches.filling import filled_in
+from .....synthesis.analyses import energy_of, guide_of, lattices_of, sure_elements_of, traits_of
 from .....synthesis.patches.quilt import Quilt
 from .....synthesis.patches.rules import PatchRules
-from .....synthesis.regular.pattern import fit_pattern
-from .....synthesis.sheet import Sheet, has_room, stacked
+from .....synthesis.regular.pattern import fit_bricks, fit_pattern
+from .....synthesis.regular.weaving import woven
+from .....synthesis.ribbons import Ribbons, Source, beside
+from .....synthesis.sheet import Sheet, stacked
+from ..elements import pipeline as elements
 from ..histogram import pipeline as histogram
 from .options import AutoOptions
+from .tidying import Tidied, evenly_lit, square_on, without_landmarks
 
 _ENERGY_RANGE = 0.9, 1.15  # A wider one holds contrast better, and uses a few parts of the sample too often.
-_LIGHT_DEGREE = 3  # More follows more uneven light, and flattens the sample's own large forms.
-# From the dimmest tenth of the sample to the brightest. Less evens out fainter light, and natural stains.
-_UNEVEN = np.log(1.25)
+_MOST_PERSPECTIVE = 2.1  # The near edge over the far one. More keeps quiet about a blurred far end.
+_PLAIN_PATTERN = 0.4  # The regularity from which stripes are taken to repeat. Less makes unlike stripes alike.
 
 
 @dataclass(frozen=True)
 class Picked:
-    source: Quilt | Sheet
-    """A quilt for patches, or the sheet for histogram blending."""
+    source: Source
     notes: tuple[str, ...]
+
+    def after(self, tidied: Tidied | None) -> "Picked":
+        return replace(self, notes=(*self.notes, tidied.note)) if tidied else self
+
+
+@dataclass(frozen=True)
+class _Blending:
+    sheet: Sheet
+    options: AutoOptions
+
+    def render(self, seed: int, progress: Progress) -> Material:
+        return histogram.synthesize(self.sheet, self.options, seed, progress)
+
+    sketch = render
 
 
 def analyse(given: Sheet, options: AutoOptions, progress: Progress) -> Picked:
-    tidied = given.remember("tidied", lambda: _tidied(given)) if options.tidy else None
-    sheet, notes = tidied or (given, ())
-    progress.report(0.4)
-
-    def quilt_of(source: Sheet, patch_size: float, rules: PatchRules) -> Quilt:
-        # Tidying and straightening change a sheet's energy. Favouring some of its parts brings that back.
-        energy = (energy_of(given).means / energy_of(source).means).clip(*_ENERGY_RANGE)
-        size = options.patch_size or patch_size
-        return Quilt(source, options.shape, options.wrap, size, replace(rules, energy=energy))
-
-    turning = options.rotation != "none" or options.mirror
-    if not turning and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
-        quilt = quilt_of(pattern.sheet, pattern.patch_size, pattern.rules)
-        return Picked(quilt, (f"Picked patches in step with {pattern.description}.", *notes))
-    traits = traits_of(sheet)
-    if traits.is_noise and not turning:
-        reason = "Picked histogram blending, because the sample is grain with no shapes."
-        return Picked(histogram.analyse(sheet, options, progress), (reason, *notes))
-    rules = PatchRules(options.rotation, options.mirror, interiors=traits.interiors, rolls=True)
-    quilt = quilt_of(sheet, traits.patch_size, rules if turning else _upright(rules, traits))
-    return Picked(quilt, (_described(quilt, traits), *notes))
+    lit = _tidied(given, evenly_lit, options)
+    sheet = lit.sheet if lit else given
+    progress.report(0.1)
+    for pick in (_as_pattern, _as_elements, _as_lines):
+        if picked := pick(sheet, given, options):
+            return picked.after(lit)
+        progress.report(0.5)
+    return _as_grain(sheet, given, options).after(lit)
 
 
 def synthesize(picked: Picked, options: AutoOptions, seed: int, progress: Progress) -> Material:
-    if isinstance(picked.source, Sheet):
-        return _noted(histogram.synthesize(picked.source, options, seed, progress), picked)
-    return _noted(picked.source.render(seed, progress), picked)
+    result = picked.source.render(seed, progress)
+    return with_maps(result, result, notes=picked.notes)
 
 
 def sketch(picked: Picked, options: AutoOptions, seed: int, progress: Progress) -> Material:
-    if isinstance(picked.source, Sheet):
-        return synthesize(picked, options, seed, progress)
-    return _noted(picked.source.sketch(seed, progress), picked)
+    result = picked.source.sketch(seed, progress)
+    return with_maps(result, result, notes=picked.notes)
+
+
+def _tidied(sheet: Sheet, tidy: Callable[[Sheet], Tidied | None], options: AutoOptions) -> Tidied | None:
+    return sheet.remember(tidy.__name__, partial(tidy, sheet)) if options.tidy else None
+
+
+def _as_pattern(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None:
+    if options.turns:
+        return None
+    flat, ratio = sheet.remember("square on", partial(square_on, sheet)) or (None, 1.0)
+    if ratio > _MOST_PERSPECTIVE:
+        warn(
+            f"'{sheet.material.name}' is in strong perspective: its near edge is {ratio:.1f} times its far one, so the "
+            "result may be blurred or bent. Crop it to its nearer part, or photograph it square on."
+        )
+    sheet = flat.sheet if flat else sheet
+    lattices = lattices_of(sheet)
+    is_plain = any(lattice.regularity >= _PLAIN_PATTERN for lattice in lattices)
+    if not is_plain and sheet.usable.all() and has_stripes(guide_of(sheet)):
+        reason = "Picked whole rows and columns, because the sample's stripes cross it."
+        return Picked(woven(sheet, options.shape, options.wrap), (reason,)).after(flat)
+    if not options.patch_size and (bricks := fit_bricks(sheet, options.shape, options.wrap)):
+        return Picked(bricks[0], (f"Picked {bricks[1]}.",)).after(flat)
+    if not lattices:
+        return None
+    plain = _tidied(sheet, without_landmarks, options)
+    if plain:  # Its pattern is the same.
+        plain.sheet.remember("lattices", lambda: lattices)
+    if not (pattern := fit_pattern(plain.sheet if plain else sheet, options.shape, options.wrap)):
+        return None
+    quilt = _quilt(pattern.sheet, given, pattern.patch_size, pattern.rules, options)
+    return Picked(quilt, (f"Picked patches in step with {pattern.description}.",)).after(flat).after(plain)
+
+
+def _as_elements(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None:
+    if options.patch_size or not (found := sure_elements_of(sheet)) or min(options.shape) < 2 * found.width:
+        return None
+    return Picked(elements.laying_of(sheet, found, options), (f"Picked {elements.described(found)}.",))
+
+
+def _as_lines(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None:
+    if options.turns or len(sheet.boxes) > 1:
+        return None
+    if not (lines := sheet.remember("lines", lambda: find_lines(guide_of(sheet), sheet.usable))):
+        return None
+    bare = sheet.remember("beside lines", lambda: stacked([sheet.material], [beside(lines, sheet.usable)]))
+    ground = _as_grain(bare, bare, options)
+    ribbons = Ribbons(sheet, lines, ground.source, options.shape, options.wrap)
+    return Picked(ribbons, (*ground.notes, f"Carried on {counted(len(lines), 'long line')}."))
+
+
+def _as_grain(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked:
+    plain = _tidied(sheet, without_landmarks, options)
+    sheet = plain.sheet if plain else sheet
+    traits = traits_of(sheet)
+    if traits.is_noise and not options.turns and sheet.palette is None:
+        reason = "Picked histogram blending, because the sample is grain with no shapes."
+        return Picked(_Blending(histogram.analyse(sheet, options, Progress()), options), (reason,)).after(plain)
+    rules = PatchRules(options.rotation, options.mirror, interiors=traits.interiors, rolls=True)
+    quilt = _quilt(sheet, given, traits.patch_size, rules if options.turns else _upright(rules, traits), options)
+    return Picked(quilt, (_described(quilt, traits),)).after(plain)
+
+
+def _quilt(sheet: Sheet, given: Sheet, patch_size: float, rules: PatchRules, options: AutoOptions) -> Quilt:
+    # Tidying and straightening change a sheet's energy. Favouring some of its parts brings that back.
+    energy = (energy_of(given).means / energy_of(sheet).means).clip(*_ENERGY_RANGE)
+    return Quilt(sheet, options.shape, options.wrap, options.patch_size or patch_size, replace(rules, energy=energy))
 
 
 def _upright(rules: PatchRules, traits: Traits) -> PatchRules:
     """Patches that do not turn can lie along the grain. Elements that are known are worth a wider search."""
     rules = replace(rules, aspect=traits.aspect)
     return replace(rules, overlap=0.28, effort=7) if traits.interiors and traits.interiors.are_known else rules
-
-
-def _noted(result: Material, picked: Picked) -> Material:
-    return with_maps(result, result, notes=picked.notes)
 
 
 def _described(quilt: Quilt, traits: Traits) -> str:
@@ -89,29 +149,3 @@ def _described(quilt: Quilt, traits: Traits) -> str:
     if interiors:
         phrases.append(f"with seams in the {'low ground' if interiors.are_known else 'crevices'}")
     return ", ".join(phrases) + "."
-
-
-def _tidied(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]] | None:
-    """Without the uneven light that would become blotches, and the landmarks that would be stamped all over."""
-    samples, masks, evened, removed = [], [], False, 0
-    for index in range(len(sheet.boxes)):
-        sample, usable = sheet.sample(index)
-        light = light_of(sample, usable, _LIGHT_DEGREE)
-        if np.ptp(np.percentile(light, [5, 95])) > _UNEVEN:
-            sample, evened = flattened(sample, light), True
-        if (landmarks := find_landmarks(sample, usable)) and (plain := _without(landmarks, sample, usable)):
-            sample, removed = plain, removed + len(landmarks)
-        samples.append(sample)
-        masks.append(usable)
-    notes = ["Evened out the light."] if evened else []
-    if removed:
-        notes.append(f"Left out {counted(removed, 'lone landmark')}.")
-    return (stacked(samples, masks), tuple(notes)) if notes else None
-
-
-def _without(landmarks: list[Array], sample: Material, usable: Array) -> Material | None:
-    holes, side = resized(np.any(landmarks, axis=0).astype(np.float32), usable.shape) > 0.3, min(usable.shape)
-    if not has_room(usable & ~holes):
-        return None
-    loose = distances_to(holes, NO_WRAP, 0) < 0.05 * side
-    return filled_in(stacked([sample], [usable & ~holes]), holes, loose, NO_WRAP, 0.2 * side, 0, PatchRules())

@@ -17,3 +17,7 @@ ROTATIONS = {
 @dataclass(frozen=True, kw_only=True)
 class PatchesOptions(MirrorOptions):
     rotation: str = option(Choice(ROTATIONS), "none", "How patches may turn", advanced=True)
+
+    @property
+    def turns(self) -> bool:
+        return self.rotation != "none" or self.mirror

@@ -1,73 +1,33 @@
-"""A sample's lattice: the phase of its pattern at every place.
-
-Places are (y, x) in pixels from the sample's top left corner, so the first pixel's centre is at (0.5, 0.5).
-"""
+"""Fitting a lattice to a sample, on a small copy of it."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from ..core.material import Array
-from ..core.wrap import NO_WRAP
-from ..imaging.orientation import structure_tensors
-from ..imaging.parallel import each
-from ..imaging.resample import analysed_shape, blurred, resized, with_channel_axis
+from ...core.material import Array
+from ...core.wrap import NO_WRAP
+from ...imaging.orientation import structure_tensors
+from ...imaging.parallel import each
+from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis
+from .lattice import FIELD, Lattice, centres, fold, monomials
 from .periods import likely_waves
+from .proving import FinePoints, joint_spacing
 
-MOST_STRETCH = 0.26
-"""By what share a pattern may be stretched to fit another, or a result. More fits more sizes, and deforms units."""
 _LEAST_REGULARITY = 0.07  # Less finds patterns in gravel, and more misses them in worn walls.
+_LEAST_COURSES = 2.6  # Fewer let any two lines pass for a pattern, and more miss a sample of three planks.
+_ROUGH = 0.25  # A regularity. More also lays neat walls brick by brick, which keeps their bond less strictly.
+_WORTH_BENDING = 1.07  # The factor by which bends must explain more. Less bends true lines to follow stains.
+_SURELY_EXACT = 0.7  # The share of the detail from which no more bends are tried. More takes longer on clean tiles.
 _LEAST_AGREEMENT = 0.35  # With the mean unit. More leaves out more strays, and leaves less to grow from.
 _MOST_STRAIN = {1: 0.35, 2: 0.16}  # For courses and for units. More keeps more of the sample, and shows bent bricks.
 _BINS = 24  # Of a period. More resolve thinner joints, and leave fewer pixels to each mean.
 _POINTS = 2**14  # The pixels that are fitted. More give a steadier fit, in proportion to their time.
-_FIELD = (48, 48)  # The grid of the bends. A finer one follows single courses better, and their noise too.
 # The bins by which a course or unit may be out of step. More lets it slip onto its neighbour.
 _STRAYS = np.arange(-6, 7)
 # For courses and for units: the bins of a period, and the share of the sample's side that is judged together.
 _PASSES = {1: ((24, 0.3), (24, 0.2), (48, 0.12), (96, 0.08), (96, 0.08)), 2: ((24, 0.3), (40, 0.15), (48, 0.08))}
-
-
-@dataclass(frozen=True)
-class Lattice:
-    size: tuple[int, int]
-    waves: Array
-    """One row of cycles per pixel, down and across, for courses. Two for units."""
-    bends: Array
-    """A small map over the sample of what adds to each wave's phase: perspective, a lens's bulge, uneven laying."""
-    regularity: float = 0.0
-    """The share of the sample's detail that one repeated unit explains."""
-    strays: Array | None = None
-    """A small mask of where the sample does not keep to the pattern."""
-    gentle_bends: Array | None = None
-    """Bends that deform no unit, for when the strays cannot be left out."""
-
-    def bends_at(self, places: Array) -> Array:
-        """For places of any shape that ends in 2."""
-        y, x = np.moveaxis((places * np.divide(_FIELD, self.size) - 0.5).astype(np.float32), -1, 0)
-        y, x = (one.reshape(-1, one.shape[-1]) for one in (y, x))
-        bends = cv2.remap(self.bends, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
-        return bends.reshape(*places.shape[:-1], -1)
-
-    def phases(self, places: Array) -> Array:
-        """In cycles."""
-        return np.einsum("...c,kc->...k", places, self.waves) + self.bends_at(places)
-
-
-def centres(shape: tuple[int, ...], size: tuple[int, ...]) -> Array:
-    """`(height, width, 2)`: the places of the pixels of an image of `shape` that spans a sample of `size`."""
-    return (np.moveaxis(np.indices(shape[:2]), 0, 2) + 0.5) * np.divide(size[:2], shape[:2])
-
-
-def fold(values: Array, phases: Array, weight: Array, bins: int = _BINS) -> tuple[Array, Array]:
-    """The mean of `(count, channels)` values over one period, and the flat index into it of each of them."""
-    grid = (bins,) * phases.shape[1]
-    cells = np.ravel_multi_index(tuple(np.floor(phases * bins).astype(int).T), grid, mode="wrap")
-    counts = np.bincount(cells, weight, math.prod(grid)) + 1e-6
-    return np.stack([np.bincount(cells, v * weight, len(counts)) / counts for v in values.T], axis=1), cells
 
 
 def find_lattice(image: Array, usable: Array) -> Lattice | None:
@@ -78,6 +38,8 @@ def find_lattice(image: Array, usable: Array) -> Lattice | None:
         return None
     features = _features(resized(image, shape).astype(np.float32), weight)
     hypotheses = [waves * np.divide(shape, size) for waves in likely_waves(features, weight)]
+    hypotheses = [_finest_courses(waves, image, usable) if len(waves) == 1 else waves for waves in hypotheses]
+    hypotheses = [waves for waves in hypotheses if len(waves) == 2 or np.abs(waves * size).sum() >= _LEAST_COURSES]
     if not hypotheses:
         return None
     picked = np.flatnonzero(weight)
@@ -85,19 +47,50 @@ def find_lattice(image: Array, usable: Array) -> Lattice | None:
     places, values = centres(shape, size).reshape(-1, 2)[picked], features.reshape(weight.size, -1)[picked]
     # Units must explain more than their courses alone do. A plank is like itself anywhere along its length.
     found = each(lambda waves: _with_perspective(waves, size, places, values), hypotheses)
-    best = max(found, key=lambda one: one.regularity / 1.15 ** len(one.waves))
-    if best.regularity < _LEAST_REGULARITY:
+    # Fitting wins a few units as much again as chance gives them.
+    found = [one for one in found if one.regularity >= _LEAST_REGULARITY + _unit_share(one.waves, size)]
+    if not found:
         return None
-    rates, even = np.hypot(*best.waves.T), best
+    best = max(found, key=lambda one: one.regularity / 1.15 ** len(one.waves))
+    if best.regularity < _ROUGH and found[0].regularity > 0.5 * best.regularity:
+        best = found[0]  # Its courses, if it has any: the bricks of a rough wall are only about one size.
+    fine = FinePoints.of(image, usable)
+    rigid, rigid_fit = fine.registered(replace(best, bends=0 * best.bends), terms=2)
+    if len(best.waves) == 1:  # Wavy grain can lead the fit astray from thin joints that are perfectly level.
+        rigid, rigid_fit = max((rigid, rigid_fit), fine.levelled(best), key=lambda fitted: fitted[1])
+    even, even_fit = (rigid, rigid_fit) if rigid_fit > _SURELY_EXACT else fine.registered(best, terms=7)
+    if even_fit < _WORTH_BENDING * rigid_fit:
+        even, even_fit = rigid, rigid_fit
+    if even_fit <= _SURELY_EXACT:
+        uneven = _with_all_unevenness(even, places, values, shape[0] / size[0])
+        if fine.explained(uneven) > _WORTH_BENDING * even_fit:
+            strained = _strained(uneven, even)
+            gentle = even.bends if strained.mean() > 0.05 else uneven.bends
+            return replace(uneven, strays=_out_of_step(uneven, places, values) | strained, gentle_bends=gentle)
+    return fine.with_whole_repeat(replace(even, strays=_out_of_step(even, places, values), is_exact=True))
+
+
+def _unit_share(waves: Array, size: tuple[int, ...]) -> float:
+    """Of the sample's area. A course has no end, and so no share."""
+    return float(1 / abs(np.linalg.det(waves * size))) if len(waves) == 2 else 0.0
+
+
+def _finest_courses(waves: Array, image: Array, usable: Array) -> Array:
+    """Among a few planks, the two boldest joints may pass for the only ones."""
+    if np.abs(waves * usable.shape).sum() < 5:
+        return joint_spacing(waves[0], image, usable)[None]
+    return waves
+
+
+def _with_all_unevenness(lattice: Lattice, places: Array, values: Array, zoom: float) -> Lattice:
+    rates = np.hypot(*lattice.waves.T)
     if rates.max() > 2 * rates.min():
-        best = _with_rows_first(best, int(rates.argmin()), places, values)
-    finest = 2 * shape[0] / size[0] / rates.min()
-    for bins, length in _PASSES[len(best.waves)]:
-        for wave in range(len(best.waves)):
-            best = _with_uneven_laying(best, wave, places, values, max(_BINS, min(bins, int(finest))), length)
-    strained = _strained(best, even)
-    gentle = even.bends if strained.mean() > 0.05 else best.bends
-    return replace(best, strays=_out_of_step(best, places, values) | strained, gentle_bends=gentle)
+        lattice = _with_rows_first(lattice, int(rates.argmin()), places, values)
+    for bins, length in _PASSES[len(rates)]:
+        for wave in range(len(rates)):
+            finest = max(_BINS, min(bins, int(2 * zoom / rates.min())))
+            lattice = _with_uneven_laying(lattice, wave, places, values, finest, length)
+    return lattice
 
 
 def _features(image: Array, weight: Array) -> Array:
@@ -114,18 +107,13 @@ def _features(image: Array, weight: Array) -> Array:
     return np.dstack([tones, slant - slant[weight > 0].mean()]) * weight[..., None]
 
 
-def _monomials(places: Array, size: tuple[int, ...]) -> Array:
-    y, x = np.moveaxis(places / size * 2 - 1, -1, 0)
-    return np.stack([y, x, y * y, y * x, x * x, y * y * x, y * x * x], axis=-1)
-
-
 def _with_perspective(waves: Array, size: tuple[int, ...], places: Array, values: Array) -> Lattice:
     """Register the sample to its own mean unit (Lucas and Kanade 1981) by a polynomial, from its middle outward."""
-    terms, count, level = _monomials(places, size), len(waves), np.einsum("nc,kc->nk", places, waves)
+    terms, count, level = monomials(places, size), len(waves), np.einsum("nc,kc->nk", places, waves)
     bends = np.zeros((count, terms.shape[1]))
     for radius in (0.3, 0.4, 0.5, 0.6, 0.75, 0.9, 1.2, 2, 9):
         trust = np.exp(-(terms[:, 2] + terms[:, 4]) / radius**2)
-        unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, bends), trust)
+        unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, bends), trust, _BINS)
         grid = unit.reshape(*(_BINS,) * count, -1)
         # At first only the unit's broad shape pulls, which reaches joints that are far out of step.
         sharp, slopes = _slopes(grid), _slopes(_softened(grid, min(2.0, 1.2 / radius)))
@@ -134,12 +122,12 @@ def _with_perspective(waves: Array, size: tuple[int, ...], places: Array, values
         centred = terms - np.einsum("n,nm->m", trust, terms) / trust.sum()
         spread = np.einsum("nm,nl->ml", centred * trust[:, None], centred) + 2e-3 * trust.sum() * np.eye(terms.shape[1])
         bends += np.linalg.pinv(stiffness) @ np.einsum("nk,nm->km", pulls, centred) @ np.linalg.inv(spread)
-    unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, bends), np.ones(len(values)))
+    unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, bends), np.ones(len(values)), _BINS)
     explained = 1 - (values - unit[cells]).var(axis=0).sum() / (values.var(axis=0).sum() + 1e-9)
-    field = np.einsum("yxm,km->yxk", _monomials(centres(_FIELD, size), size)[..., 2:], bends[:, 2:])
+    field = np.einsum("yxm,km->yxk", monomials(centres(FIELD, size), size)[..., 2:], bends[:, 2:])
     waves = waves + bends[:, :2] * 2 / size
     # The mean of a few units explains a share of each by chance.
-    chance = max(len(unit) / len(values), 1 / abs(np.linalg.det(waves * size)) if count == 2 else 0)
+    chance = max(len(unit) / len(values), _unit_share(waves, size))
     return Lattice((size[0], size[1]), waves, field.astype(np.float32), float(explained - chance))
 
 
@@ -156,7 +144,7 @@ def _softened(grid: Array, sigma: float) -> Array:
 
 def _with_rows_first(lattice: Lattice, long: int, places: Array, values: Array) -> Lattice:
     """Tall units, as in a herringbone, also match when slid along a diagonal. Their rows alone do not."""
-    rows = Lattice(lattice.size, lattice.waves[long, None], np.zeros((*_FIELD, 1), np.float32))
+    rows = Lattice(lattice.size, lattice.waves[long, None], np.zeros((*FIELD, 1), np.float32))
     for length in (0.4, 0.3, 0.3):
         rows = _with_uneven_laying(rows, 0, places, values, _BINS, length)
     bends = lattice.bends.copy()
@@ -191,15 +179,15 @@ def _with_uneven_laying(lattice: Lattice, wave: int, places: Array, values: Arra
 
 
 def _on_field(measures: list[Array], places: Array, lattice: Lattice) -> Array:
-    spots = np.ravel_multi_index(tuple((places * np.divide(_FIELD, lattice.size)).astype(int).T), _FIELD)
-    sums = [np.bincount(spots, measure, math.prod(_FIELD)) for measure in measures]
-    return np.stack(sums, axis=1).reshape(*_FIELD, -1).astype(np.float32)
+    spots = np.ravel_multi_index(tuple((places * np.divide(FIELD, lattice.size)).astype(int).T), FIELD)
+    sums = [np.bincount(spots, measure, math.prod(FIELD)) for measure in measures]
+    return np.stack(sums, axis=1).reshape(*FIELD, -1).astype(np.float32)
 
 
 def _out_of_step(lattice: Lattice, places: Array, values: Array) -> Array:
-    unit, cells = fold(values, lattice.phases(places), np.ones(len(values)))
+    unit, cells = fold(values, lattice.phases(places), np.ones(len(values)), _BINS)
     products = [np.einsum("nc,nc->n", one, unit[cells]) for one in (values, unit[cells])]
-    period = _FIELD[0] / min(lattice.size) / np.hypot(*lattice.waves.T).max()
+    period = FIELD[0] / min(lattice.size) / np.hypot(*lattice.waves.T).max()
     sums = blurred(_on_field(products, places, lattice), max(2.5, 0.35 * period))
     agreement = sums[..., 0] / (sums[..., 1] + 1e-9)
     strays = agreement < min(_LEAST_AGREEMENT, np.percentile(agreement, 25))
@@ -209,7 +197,7 @@ def _out_of_step(lattice: Lattice, places: Array, values: Array) -> Array:
 def _strained(lattice: Lattice, even: Lattice) -> Array:
     """Where bringing the units into step would visibly bend them."""
     moves = np.einsum("yxk,ck->yxc", lattice.bends - even.bends, np.linalg.pinv(lattice.waves))
-    down, across = np.gradient(moves, *np.divide(lattice.size, _FIELD), axis=(0, 1))
+    down, across = np.gradient(moves, *np.divide(lattice.size, FIELD), axis=(0, 1))
     strain = blurred(np.sqrt((down**2 + across**2).sum(axis=2)).astype(np.float32), 1.5)
     return strain > max(_MOST_STRAIN[len(lattice.waves)], np.percentile(strain, 75))
 
@@ -218,23 +206,7 @@ def _course_kernel(lattice: Lattice, length: float) -> Array:
     """A Gaussian on the field's grid, narrow across the widest course and long along it."""
     wave = lattice.waves[np.argmin(np.hypot(*lattice.waves.T))]
     period, side = 1 / np.hypot(*wave), min(lattice.size)
-    y, x = np.moveaxis(np.moveaxis(np.indices((41, 41)) - 20, 0, 2) * np.divide(lattice.size, _FIELD), 2, 0)
+    y, x = np.moveaxis(np.moveaxis(np.indices((41, 41)) - 20, 0, 2) * np.divide(lattice.size, FIELD), 2, 0)
     across, along = (y * wave[0] + x * wave[1]) * period, (y * wave[1] - x * wave[0]) * period
     kernel = np.exp(-0.5 * ((across / max(0.2 * period, side / 48)) ** 2 + (along / (side * length)) ** 2))
     return (kernel / kernel.sum()).astype(np.float32)
-
-
-def shared_lattices(lattices: Sequence[Lattice | None]) -> list[Lattice]:
-    """The samples' lattices in terms of the first one's waves, or none unless all have much the same pattern."""
-    first = lattices[0]
-    shared: list[Lattice] = []
-    for lattice in lattices:
-        if first is None or lattice is None or len(lattice.waves) != len(first.waves):
-            return []
-        mixing = np.rint(first.waves @ np.linalg.pinv(lattice.waves))
-        waves = mixing @ lattice.waves
-        if (np.hypot(*(waves - first.waves).T) > MOST_STRETCH * np.hypot(*first.waves.T)).any():
-            return []
-        bends = (lattice.bends @ mixing.T).astype(np.float32)
-        shared.append(replace(lattice, waves=waves, bends=bends) if shared else lattice)
-    return shared

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..core.material import Array
-from ..imaging.resample import analysed_shape, blurred, resized
+from ...core.material import Array
+from ...imaging.resample import analysed_shape, blurred, resized
 from .lattice import centres, fold
 
 _BINS = 32  # of a period. More place a joint more exactly, and leave fewer pixels to each mean.

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ..core.material import Array
+from ...core.material import Array
 
 _REACH = 0.52  # of the sample's side: a pattern must show about two periods
 _SHORTEST = 3.5  # In pixels. Less finds finer weaves, and takes pixel noise for them too.

@@ -1,0 +1,105 @@
+"""Finding the whole bricks in level courses. A cross joint is known by looking like the joints between the courses."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from ...core.material import Array
+from ...imaging.resample import blurred, resized
+
+_TALLEST = 96  # In pixels, of a course as it is searched. More sees a thinner joint, and takes longer.
+_BANDS = 3  # Along a course. A joint must show in each. More pass over more stains, and over slanting joints.
+_FAINTEST = 0.42  # Of a usual cross joint. A missed one only leaves two bricks together, but a false one cuts a brick.
+_CLEAR = 2.6  # Over the noise. Less cuts bricks at their stains, and more leaves rough ones in pairs.
+_NARROWEST = 0.42  # Of the height of a course. Less takes both edges of a wide joint for joints.
+_LEAST_SHARE = 0.33  # Of the courses' length, in whole bricks. Less repeats a few of them all over a floor of planks.
+_LEAST_BRICKS = 3  # Fewer make a pattern of their own faces.
+
+BRICK = np.dtype([("course", np.int64), ("top", np.float64), ("left", np.float64), ("length", np.float64)])
+"""From the middle of a joint to the middle of the next. The sample's corner is at 0, 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bricks:
+    whole: Array
+    joints: list[Array]
+    """Where the cross joints of each course lie. An empty course parts two samples."""
+    tones: Array
+    """Each brick's mean on the guide."""
+
+
+def find_bricks(guide: Array, usable: Array, tops: Array, height: float) -> Bricks | None:
+    """`tops` are those of the courses that lie whole in a sample, which are `height` apart."""
+    if len(tops) < 2 or height < 8:
+        return None
+    zoom = min(1.0, _TALLEST / height)
+    shape = round(len(guide) * zoom), round(guide.shape[1] * zoom)
+    image = resized(guide, shape)[..., :3].astype(np.float32)
+    scores = _joint_scores(blurred(image, 0.6), tops * shape[0] / len(guide), height * zoom)
+    found = _peaks(scores, height * zoom)
+    whole, joints, tones = [], [], []
+    for course, (top, places) in enumerate(zip(tops, found, strict=True)):
+        if course and top - tops[course - 1] > 1.01 * height:
+            joints.append(np.zeros(0))
+        joints.append(places := places * guide.shape[1] / shape[1])
+        rows = slice(max(round(top), 0), round(top + height))
+        is_clear = usable[rows].all(axis=0)
+        for left, right in pairwise(places):
+            if is_clear[int(left) : int(right) + 1].all():
+                whole.append((len(joints) - 1, top, left, right - left))
+                tones.append(cv2.mean(guide[rows, int(left) : int(right)])[:3])
+    bricks = np.array(whole, BRICK)
+    if len(bricks) >= _LEAST_BRICKS:
+        # The longest are runs whose joints were missed, and would show as such every time that they are laid.
+        is_single = bricks["length"] <= 2.4 * np.median(bricks["length"])
+        if (
+            bricks["length"][is_single].sum() * height
+            >= _LEAST_SHARE * usable.mean() * len(tops) * height * guide.shape[1]
+        ):
+            return Bricks(bricks[is_single], joints, np.array(tones)[is_single])
+    return None
+
+
+def _joint_scores(image: Array, tops: Array, height: float) -> Array:
+    """`(courses, bands, width)`: 1 where a band is crossed by a joint as bold as those along it, and 0 on a face."""
+    reach, last = max(3, round(0.22 * height)), len(image) - 1
+    beds = np.rint(np.r_[tops, tops[-1] + height] - 0.5).astype(int)
+    colours = np.dstack([image, blurred(np.abs(image - blurred(image, 1.5)).sum(axis=2), 1.0)])
+    mortar = colours[beds.clip(0, last)].reshape(-1, 4)
+    spread = 1.5 * np.median(np.abs(mortar - np.median(mortar, axis=0)), axis=0) + 1
+    likeness = np.exp(-np.einsum("yxc->yx", ((colours - np.median(mortar, axis=0)) / spread) ** 2) / 6)
+
+    def features(axis: int) -> Array:
+        slopes = cv2.Sobel(image, -1, axis, 1 - axis)
+        return np.dstack([image, likeness, np.einsum("yxc,yxc->yx", slopes, slopes) ** 0.25]).astype(np.float32)
+
+    profile = features(0).mean(axis=1)[(beds[:, None] + np.arange(-reach, reach + 1)).clip(0, last)].mean(axis=0)
+    window = np.hanning(2 * reach + 3)[1:-1, None] ** 0.5
+    joint = (profile + profile[::-1]) / 2
+    joint = joint - (joint * window).sum(axis=0) / window.sum()
+    taps = (joint * window / ((joint**2 * window).sum(axis=0) + 1e-9)).astype(np.float32)
+    across, limits = features(1), np.rint(tops[:, None] + np.linspace(0.16, 0.84, _BANDS + 1) * height).astype(int)
+    bands = np.array([across[a : max(b, a + 1)].mean(axis=0) for row in limits for a, b in pairwise(row)])
+    responses = np.dstack(
+        [cv2.filter2D(np.ascontiguousarray(bands[..., c]), -1, taps[None, :, c]) for c in range(bands.shape[2])]
+    ).reshape(len(tops), _BANDS, image.shape[1], -1)
+    weights = 1 / (np.median(np.abs(responses), axis=(0, 1, 2)) + 1e-3) ** 2
+    return np.einsum("cbxf,f->cbx", responses, weights / weights.sum())
+
+
+def _peaks(scores: Array, height: float) -> list[Array]:
+    """For each course, its cross joints, to a fraction of a pixel."""
+    means, slack = scores.mean(axis=1), np.ones((1, 2 * round(0.04 * height) + 1))
+    weakest = cv2.dilate(scores.reshape(-1, scores.shape[2]), slack).reshape(scores.shape).min(axis=1)
+    strengths = (means + np.minimum(means, weakest)) / 2
+    is_peak = means == cv2.dilate(means, np.ones((1, 2 * round(_NARROWEST * height) + 1)))
+    margin = max(2, round(0.06 * height))
+    is_peak[:, :margin] = is_peak[:, -margin:] = False
+    boldest = np.sort(strengths[is_peak])[::-1][: max(3, round(means.size / height / 3))]
+    usual, noise = np.median(boldest) if len(boldest) else 0.0, 1.48 * np.median(np.abs(means - np.median(means)))
+    courses, places = np.nonzero(is_peak & (strengths > max(_FAINTEST * usual, _CLEAR * noise, 0.1)))
+    before, here, after = (means[courses, places + n] for n in (-1, 0, 1))
+    middles = places + 0.5 + (after - before) / (4 * here - 2 * before - 2 * after + 1e-9)
+    return [middles[courses == course] for course in range(len(scores))]

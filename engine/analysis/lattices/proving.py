@@ -1,0 +1,191 @@
+"""Trying a lattice on the sample at full sharpness, where a joint that is a pixel out of step shows."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import cv2
+import numpy as np
+
+from ...core.material import Array
+from ...imaging.compiled import kernel
+from ...imaging.resample import analysed_shape, blurred, resized
+from .lattice import FIELD, Lattice, centres, fold, monomials
+
+_SIDE = 640  # More place a large sample's joints more exactly, and take longer.
+_POINTS = 2**15  # More give a steadier fit, in proportion to their time.
+_ROUNDS = 4  # More reach joints that start further out of step.
+# The ways in which units can differ by turns: as multiples of the waves that give the same kind of unit again.
+_ALTERNATIONS = {1: [((1,), 2), ((1,), 3)], 2: [(by, n) for n in (2, 3) for by in ((1, 0), (0, 1), (1, 1), (1, -1))]}
+_LEAST_JOINT = 1.7  # Over the usual edges along a line. Less takes grain for joints, and more misses tight ones.
+_LEAST_ALTERNATION = 0.035  # Less makes a rule of units that differ by chance, and more mixes up faint stripes.
+
+
+@dataclass(frozen=True)
+class FinePoints:
+    places: Array
+    detail: Array
+    tones: Array
+    zoom: float
+    """The sample's pixels along one analysed pixel."""
+
+    @classmethod
+    def of(cls, image: Array, usable: Array) -> Self:
+        shape = analysed_shape(usable.shape, _SIDE)
+        tones = blurred(resized(image, shape)[..., :3].astype(np.float32), 0.8)
+        count = min(_POINTS, 4 * shape[0] * shape[1])
+        picked = np.sort(np.random.default_rng(0).integers(0, shape[0] * shape[1], count))
+        picked = picked[resized(usable.view(np.uint8) * np.uint8(255), shape).ravel()[picked] == 255]
+        detail = (tones - blurred(tones, max(2, min(shape) / 60))).reshape(-1, 3)[picked]
+        detail = np.tanh(detail / (3 * detail.std() + np.float32(1e-3)))
+        places = (np.column_stack(np.divmod(picked, shape[1])) + 0.5) * np.divide(usable.shape, shape)
+        return cls(places, detail, tones.reshape(-1, 3)[picked], len(usable) / shape[0])
+
+    def explained(self, lattice: Lattice) -> float:
+        """The share of the detail that one repeated unit explains."""
+        return self._compared(lattice.waves, self._phases(lattice))[0]
+
+    def registered(self, lattice: Lattice, terms: int) -> tuple[Lattice, float]:
+        """The lattice after the best change by the first `terms` monomials, and what it has `explained` then."""
+        basis, start = monomials(self.places, lattice.size)[:, :terms], self._phases(lattice)
+        centred, changes = basis - basis.mean(axis=0), np.zeros((len(lattice.waves), terms))
+        spread = np.linalg.pinv(np.einsum("nm,nl->ml", centred[::4], centred[::4]) * 4)
+        best, most = changes, -np.inf
+        for _ in range(_ROUNDS + 1):
+            share, pulls, stiffness = self._compared(lattice.waves, start + np.einsum("nm,km->nk", basis, changes))
+            if share > most:
+                best, most = changes, share
+            changes = changes + 1.3 * np.linalg.pinv(stiffness) @ np.einsum("nk,nm->km", pulls, centred) @ spread
+        field = np.einsum(
+            "yxm,km->yxk", monomials(centres(FIELD, lattice.size), lattice.size)[..., 2:terms], best[:, 2:]
+        )
+        waves, bends = lattice.waves + best[:, :2] * 2 / lattice.size, lattice.bends + field.astype(np.float32)
+        return replace(lattice, waves=waves, bends=bends), most
+
+    def levelled(self, courses: Lattice) -> tuple[Lattice, float]:
+        """The exactly level or upright courses of about this spacing that fit best, and what they have `explained`."""
+        axis = np.abs(courses.waves).argmax()
+        lines = (self.places[:, axis] / self.zoom).astype(int)
+        profile = np.column_stack([np.bincount(lines, v) for v in self.detail.T]) / np.bincount(lines).clip(1)[:, None]
+        rates = courses.waves[0, axis] * np.linspace(0.96, 1.04, 81)
+        angles = np.multiply.outer(rates[:, None] * np.arange(1, 9), 2 * np.pi * self.zoom * np.arange(len(profile)))
+        powers = sum(
+            np.einsum("rhl,lc->rhc", wave(angles.astype(np.float32)), profile) ** 2 for wave in (np.cos, np.sin)
+        )
+        level = replace(
+            courses, waves=np.eye(2)[axis, None] * rates[np.sum(powers, axis=(1, 2)).argmax()], bends=0 * courses.bends
+        )
+        return level, self.explained(level)
+
+    def with_whole_repeat(self, lattice: Lattice) -> Lattice:
+        """Red and blue lines by turns repeat only every second line."""
+        for _ in lattice.waves:
+            phases, gains = self._phases(lattice)[::3], []
+            for by, count in _ALTERNATIONS[len(lattice.waves)]:
+                change = np.eye(len(by))
+                change[np.flatnonzero(by)[0]] = np.divide(by, count)
+                if np.abs(change @ lattice.waves * lattice.size).sum(axis=1).min() >= 2.2:
+                    gains.append((_alternation(self.tones[::3], phases, by, count), change))
+            gain, change = max(gains, key=lambda tried: tried[0], default=(0, np.eye(1)))
+            if gain < _LEAST_ALTERNATION:
+                break
+            change = _shortened(change @ lattice.waves) @ change
+            lattice = replace(
+                lattice, waves=change @ lattice.waves, bends=(lattice.bends @ change.T).astype(np.float32)
+            )
+        return lattice
+
+    def _phases(self, lattice: Lattice) -> Array:
+        level = np.einsum("nc,kc->nk", self.places, lattice.waves)
+        if not lattice.bends.any():
+            return level
+        # OpenCV takes no more than 32767 rows.
+        rows = np.resize(self.places, (-(-len(self.places) // 256), 256, 2))
+        return level + lattice.bends_at(rows).reshape(-1, len(lattice.waves))[: len(level)]
+
+    def _compared(self, waves: Array, phases: Array) -> tuple[float, Array, Array]:
+        """What the mean unit explains, how each point pulls on each phase, and how stiff the phases are."""
+        count, periods = len(waves), 1 / np.hypot(*waves.T) / self.zoom
+        rows, columns = [*np.clip(periods / 1.3, 6, 256 if count == 1 else 72).astype(int), 1][:2]
+        unit, pulls = np.zeros((rows, columns, 4), np.float32), np.empty((len(phases), 2), np.float32)
+        cells = np.zeros((len(phases), 2), np.float32)
+        cells[:, :count] = phases % 1 * (rows, columns)[:count]
+        missed, yy, yx, xx = _compare(cells, self.detail, unit, pulls)
+        bins = np.array([rows, columns])[:count]
+        # Each mean is of few points, and so explains a little of every one of them.
+        missed *= len(phases) / max(len(phases) - 0.7 * rows * columns, 1)
+        share = 1 - missed / (self.detail.var(axis=0, dtype=np.float64).sum() + 1e-12)
+        return share, pulls[:, :count] * bins, np.array([[yy, yx], [yx, xx]])[:count, :count] * np.outer(bins, bins)
+
+
+def _alternation(tones: Array, phases: Array, by: tuple[int, ...], count: int) -> float:
+    """The share of the variance that comes from every `count`th unit differing from the rest, beyond chance."""
+    _, cells = fold(tones[:, :1], phases, np.ones(len(tones)), 12 if len(by) == 2 else 32)
+    units = np.floor(phases).astype(int)
+    units -= units.min(axis=0)
+    chances = np.random.default_rng(0).integers(0, count, (2, *units.max(axis=0) + 1))
+    kinds, explained = [np.einsum("nk,k->n", units, by) % count, *(chance[tuple(units.T)] for chance in chances)], []
+    for kind in kinds:
+        sizes = np.bincount(groups := cells * count + kind).clip(1)
+        explained.append(sum((np.bincount(groups, v - v.mean()) ** 2 / sizes).sum() for v in tones.T) / len(tones))
+    return float((explained[0] - max(explained[1:])) / (tones.var(axis=0).sum() + 1e-6) / count**0.5)
+
+
+def _shortened(waves: Array) -> Array:
+    """The whole-numbered change to the same lattice's two shortest waves (Lagrange's reduction)."""
+    change = np.eye(len(waves))
+    for first, second in [(0, 1), (1, 0)] * 3 * (len(waves) - 1):
+        one, other = (change @ waves)[[first, second]]
+        change[second] -= np.rint(0.999 * one @ other / (one @ one)) * change[first]
+    return change
+
+
+@kernel
+def _compare(cells: Array, values: Array, unit: Array, pulls: Array) -> tuple[float, float, float, float]:
+    """Fold the points into the unit and read them back, both bilinearly. Returns the mean miss and slope products."""
+    rows, columns, _ = unit.shape
+    missed, yy, yx, xx = 0.0, 0.0, 0.0, 0.0
+    for is_reading in (False, True):
+        for n in range(len(cells)):
+            top, left = min(int(cells[n, 0]), rows - 1), min(int(cells[n, 1]), columns - 1)
+            bottom, right = top + 1 if top + 1 < rows else 0, left + 1 if left + 1 < columns else 0
+            down, across = cells[n, 0] - top, cells[n, 1] - left
+            pulls[n, 0] = pulls[n, 1] = 0
+            for c in range(3 if is_reading else 4):
+                if is_reading:
+                    upper = unit[top, left, c] + across * (unit[top, right, c] - unit[top, left, c])
+                    lower = unit[bottom, left, c] + across * (unit[bottom, right, c] - unit[bottom, left, c])
+                    miss, slope_y = values[n, c] - upper - down * (lower - upper), lower - upper
+                    slope_x = (1 - down) * (unit[top, right, c] - unit[top, left, c])
+                    slope_x += down * (unit[bottom, right, c] - unit[bottom, left, c])
+                    pulls[n, 0], pulls[n, 1] = pulls[n, 0] + miss * slope_y, pulls[n, 1] + miss * slope_x
+                    missed, yy, yx, xx = missed + miss**2, yy + slope_y**2, yx + slope_y * slope_x, xx + slope_x**2
+                else:
+                    value = values[n, c] if c < 3 else 1.0
+                    unit[top, left, c] += (1 - down) * (1 - across) * value
+                    unit[top, right, c] += (1 - down) * across * value
+                    unit[bottom, left, c] += down * (1 - across) * value
+                    unit[bottom, right, c] += down * across * value
+        for cell in unit.reshape(-1, 4):
+            for c in range(0 if is_reading else 3):
+                cell[c] /= cell[3] + 1e-3
+    return missed / len(cells), yy / len(cells), yx / len(cells), xx / len(cells)
+
+
+def joint_spacing(wave: Array, image: Array, usable: Array) -> Array:
+    """The wave of the finest courses, within those of this wave, most of which begin with a line right across."""
+    shape = analysed_shape(usable.shape, 512)
+    tone = resized(image, shape)[..., 0].astype(np.float32)
+    down, across = ((np.arange(n) + 0.5) * full / n for n, full in zip(shape, usable.shape, strict=True))
+    is_level, normal = abs(wave[0]) > abs(wave[1]), wave / np.hypot(*wave) * len(tone) / len(usable)
+    edges = np.abs(cv2.Sobel(tone, -1, int(not is_level), int(is_level))) ** 1.5
+    lines = np.floor(down[:, None] * normal[0] + across * normal[1]).astype(int).ravel()
+    counts = np.bincount(lines - lines.min())
+    profile = (np.bincount(lines - lines.min(), edges.ravel()) / counts.clip(1))[counts > 0.3 * counts.max()]
+    period, profile = np.hypot(*normal) / np.hypot(*wave), blurred(profile[None], 1.0)[0]
+    lines = cv2.dilate(profile[None], np.ones((1, 7)))[0] > _LEAST_JOINT * np.median(profile)
+    for parts in (4, 3, 2):
+        places = np.arange(period / parts)[:, None] + np.arange(0, len(lines) - period / parts, period / parts)
+        found = lines[places.astype(int).clip(0, len(lines) - 1)]
+        if found.shape[1] >= 5 and found.mean(axis=1).max(initial=0) > max(0.65, 2.2 * lines.mean()):
+            return wave * parts
+    return wave

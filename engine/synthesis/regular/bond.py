@@ -1,0 +1,175 @@
+"""Laying whole bricks in courses: the bond is drawn first, and each place in it takes one brick of the sample."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...analysis.lattices.bricks import Bricks
+from ...analysis.rarity import commonness
+from ...core.material import Array
+from ...core.wrap import Wrap
+from ...imaging.compiled import kernel
+from .rectangles import RECTANGLE
+
+_ALIKE = 0.03  # Bricks within this share of one length are of one size. More evens out lengths that truly differ.
+_ATTEMPTS = 8  # At each course. More close it with less stretch, and take longer.
+_OFFERS = 6  # Bricks for each place. More keep the joints further apart, and favour some lengths.
+# A course that is stretched by this share costs as much as every joint lining up. Less keeps lengths, and not the bond.
+_COSTLY_STRETCH = 0.035
+_KINDS_OF_COURSE = 0.5  # Of the variance in length, that lies between courses. Less keeps chance runs of short bricks.
+
+
+class _Course(NamedTuple):
+    bricks: Array
+    joints: Array
+    """One more than the bricks."""
+
+
+def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Array:
+    """`RECTANGLE`s in level courses. Those of the sample are `height` tall."""
+    lengths = bricks.whole["length"]
+    width = shape[1] if wrap[1] else shape[1] + 2 * lengths.max()
+    count = max(1, round(shape[0] / height)) if wrap[0] else math.ceil(shape[0] / height) + 1
+    # Long bricks are cut off by the sample's edges more often than short ones.
+    shares = commonness(bricks.tones) / (1 - lengths / max(np.concatenate(bricks.joints).max(), 1)).clip(0.5)
+    is_usual = np.abs(lengths - np.median(lengths)) <= _ALIKE * np.median(lengths) + 0.5
+    if lengths[is_usual].sum() > 0.8 * lengths.sum():
+        courses = _of_one_size(bricks, shares * is_usual, count, width, wrap, random)
+    else:
+        courses = _of_many_sizes(bricks, shares, count, width, wrap[0], random)
+    tall = shape[0] / len(courses) if wrap[0] else height
+    rows = np.repeat(np.arange(len(courses)), [len(course.bricks) for course in courses])
+    chosen, corner = (
+        bricks.whole[np.concatenate([course.bricks for course in courses])],
+        random.uniform(0.3, 0.7) * tall,
+    )
+    left = 0 if wrap[1] else 2 * lengths.max()
+    laid = np.empty(len(rows), RECTANGLE)
+    laid["start"] = np.column_stack([rows * tall - corner, np.concatenate([c.joints[:-1] for c in courses]) - left])
+    laid["end"] = np.column_stack([(rows + 1) * tall - corner, np.concatenate([c.joints[1:] for c in courses]) - left])
+    laid["source"] = np.column_stack([chosen["top"], chosen["left"]])
+    laid["size"] = np.column_stack([np.full(len(rows), height), chosen["length"]])
+    return laid
+
+
+def _of_one_size(
+    bricks: Bricks, shares: Array, count: int, width: float, wrap: Wrap, random: np.random.Generator
+) -> list[_Course]:
+    """Each course is shifted against the last as those of the sample are, and the last one against the first."""
+    length = float(np.average(bricks.whole["length"], weights=shares))
+    phases = np.array([np.exp(2j * np.pi * joints / length).sum() for joints in bricks.joints])
+    turns = phases[1:] * phases[:-1].conj()
+    shifts = _continued(turns[turns != 0] / np.abs(turns[turns != 0]), count, wrap[0], random)
+    across = max(1, round(width / length)) if wrap[1] else math.ceil(width / length)
+    joints = (np.arange(across + 1) + (np.cumsum(shifts) + random.random())[:, None] % 1) * (
+        width / across if wrap[1] else length
+    )
+    chosen = np.full((len(shifts) + 1, across), -1)
+    for row in range(len(shifts)):
+        offers = random.choice(len(shares), (across, _OFFERS), p=shares / shares.sum())
+        near = np.column_stack([np.roll(chosen[row - 1], n) for n in (-1, 0, 1)] + [np.roll(offers[:, 0], 1)])
+        chosen[row] = offers[np.arange(across), (offers[..., None] == near[:, None]).sum(axis=2).argmin(axis=1)]
+    return list(map(_Course, chosen, joints))
+
+
+def _continued(turns: Array, count: int, wraps: bool, random: np.random.Generator) -> Array:
+    """About `count` shifts, in bricks, that go on as these unit complex numbers do. On a torus they add up to none."""
+    turns = turns if len(turns) else np.array([-1 + 0j])
+    for period in range(1, max(2, len(turns))):
+        if np.abs(np.angle(turns[period:] / turns[:-period])).max(initial=0) < 0.25:
+            cycle = np.angle([turns[start::period].sum() for start in range(period)])
+            tried = [np.resize(cycle, n) for n in range(period, 2 * count + period, period)]
+            break
+    else:
+        tried = list(random.choice(np.angle(turns), (32, count)))
+    if not wraps:
+        return np.resize(tried[-1], count) / math.tau
+    misses = [np.angle(np.exp(1j * shifts.sum())) / len(shifts) for shifts in tried]
+    best = int(
+        np.argmin([abs(len(shifts) / count - 1) + 2 * abs(miss) for shifts, miss in zip(tried, misses, strict=True)])
+    )
+    return (tried[best] - misses[best]) / math.tau
+
+
+def _of_many_sizes(
+    bricks: Bricks, shares: Array, count: int, width: float, wraps: bool, random: np.random.Generator
+) -> list[_Course]:
+    lengths, stagger = np.ascontiguousarray(bricks.whole["length"]), _least_stagger(bricks)
+    kinds, used, courses = _kinds_of_course(bricks), np.zeros(len(lengths)), list[_Course]()
+    most = math.ceil(width / lengths.min()) + 1
+    for row in range(count):
+        above = np.concatenate(
+            [course.joints[1:] for course in courses[-1:] + courses[: wraps and row == count - 1]] or [[]]
+        )
+        above = np.sort(np.r_[above % width, above % width + width, -np.inf, np.inf])
+        weights = shares * kinds[row % len(kinds)]
+        offers = np.searchsorted(np.cumsum(weights) / weights.sum(), random.random((_ATTEMPTS, most, _OFFERS)))
+        # Bricks that have been laid more than their share cost extra, and so do those of the course above.
+        costs = 0.15 * (used - used.sum() * shares / shares.sum()).clip(-3, 3)
+        costs[courses[-1].bricks if courses else []] += 0.1
+        starts = random.random(_ATTEMPTS) * np.median(lengths)
+        chosen, start = _best_course(
+            lengths, costs, offers.clip(0, len(lengths) - 1), starts, above, stagger, float(width)
+        )
+        np.add.at(used, chosen, 1)
+        courses.append(_Course(chosen, start + np.r_[0, np.cumsum(lengths[chosen])] * (width / lengths[chosen].sum())))
+    return courses
+
+
+def _least_stagger(bricks: Bricks) -> float:
+    """How far most cross joints keep from those of the next course."""
+    pairs = [
+        (one, other) for one, other in zip(bricks.joints, bricks.joints[1:], strict=False) if len(one) and len(other)
+    ]
+    gaps = [np.abs(one[:, None] - other).min(axis=1) for one, other in pairs]
+    return float(np.percentile(np.concatenate(gaps), 25)) + 1e-3 if gaps else 1e-3
+
+
+def _kinds_of_course(bricks: Bricks) -> Array:
+    """For each course in turn, which bricks it may take. Headers and stretchers in courses of their own stay so."""
+    sizes, (numbers, courses) = np.log(bricks.whole["length"]), np.unique(bricks.whole["course"], return_inverse=True)
+    means = np.bincount(courses, sizes) / np.bincount(courses)
+    if means[courses].var() <= (_KINDS_OF_COURSE + 0.5 * len(numbers) / len(sizes)) * sizes.var():
+        return np.ones((1, len(sizes)))
+    return (np.abs(means[: max(2, len(means) // 2 * 2), None] - means[courses]) <= means.std()).astype(float)
+
+
+@kernel
+def _crowding(above: Array, place: float, stagger: float) -> float:
+    """1 for a joint right under one of the sorted ones above, falling to 0 at `stagger` from it."""
+    after = np.searchsorted(above, place)
+    return max(0.0, 1 - min(above[after] - place, place - above[after - 1]) / stagger)
+
+
+@kernel
+def _best_course(
+    lengths: Array, costs: Array, offers: Array, starts: Array, above: Array, stagger: float, width: float
+) -> tuple[Array, float]:
+    """The bricks and the first joint of the best of several courses, each laid brick by brick until it closes."""
+    best, start, least, tried = offers[0, :1, 0].copy(), 0.0, np.inf, np.empty(offers.shape[1], np.int64)
+    usual = lengths.mean()
+    for attempt in range(len(starts)):
+        count, laid = 0, 0.0
+        while count == 0 or (count < len(tried) and laid < width - 0.5 * usual):
+            cheapest = np.inf
+            for brick in offers[attempt, count]:
+                left_over = abs(width - laid - lengths[brick])
+                cost = costs[brick] + 0.02 * (cheapest < np.inf)
+                if laid + lengths[brick] > width - 0.5 * usual:
+                    cost += left_over / (_COSTLY_STRETCH * width)
+                else:
+                    cost += 2 * _crowding(above, starts[attempt] + laid + lengths[brick], stagger)
+                for earlier in tried[max(count - 3, 0) : count]:
+                    cost += 0.6 * (earlier == brick)
+                if cost < cheapest:
+                    cheapest, tried[count] = cost, brick
+            laid += lengths[tried[count]]
+            count += 1
+        total, place = abs(width / laid - 1) / _COSTLY_STRETCH / 4, starts[attempt]
+        for brick in tried[:count]:
+            total += _crowding(above, place, stagger) / count**0.5
+            place += lengths[brick] * width / laid
+        if total < least:
+            best, start, least = tried[:count].copy(), starts[attempt], total
+    return best, start

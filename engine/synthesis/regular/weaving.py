@@ -1,0 +1,67 @@
+"""Growing stripes that do not repeat: every row of the result is a row of the sample, and every column a column."""
+
+import numpy as np
+
+from ...core.material import Array
+from ...core.wrap import Wrap
+from ...imaging.randomness import stream
+from ...imaging.resample import resized
+from ..analyses import guide_of
+from ..sheet import Sheet
+from .rectangles import RECTANGLE, Tiling
+
+_WINDOW = 4  # Lines on each side of a jump that must match. More hides it better, and leaves fewer places for it.
+_JUMPS = 48  # The best ones, which are kept. More give more variety, and worse matches.
+_ATTEMPTS = 200  # More close a torus with less stretch, and take longer.
+_RIM = 0.02  # Of the sample's side, over which a jump in tone is levelled. More reaches into the next stripe.
+_LINES = 1024  # That are compared, at most. More see a finer weave, and take time by their square.
+
+
+def woven(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> Tiling:
+    guide = guide_of(sheet)
+    jumps = sheet.remember("jumps", lambda: (find_jumps(guide), find_jumps(np.ascontiguousarray(guide.swapaxes(0, 1)))))
+    return Tiling(sheet, shape, wrap, lambda seed: _weave(jumps, shape, wrap, stream(seed, "weave")), _RIM * sheet.side)
+
+
+def find_jumps(guide: Array) -> Array:
+    """`(count, 3)`: a row, an earlier one that could stand in for it, and what that costs. Long jumps are cheap."""
+    count = min(len(guide), _LINES)
+    lines = resized(guide, (count, min(guide.shape[1], 96)))[..., :3].reshape(count, -1).astype(np.int64)
+    # Exact in floats, so that the order of the sums does not matter.
+    products = lines.astype(np.float64) @ lines.T.astype(np.float64)
+    gaps = (np.diag(products)[:, None] + np.diag(products) - 2 * products) / lines.shape[1]
+    window = min(_WINDOW, count // 8)
+    size = count - 2 * window + 1
+    misses = np.sqrt(sum(gaps[n : n + size, n : n + size] for n in range(2 * window)) / (2 * window))
+    spans = np.subtract.outer(np.arange(size), np.arange(size)) / size
+    costs = np.where(spans > 0.3, misses + 0.3 * np.median(misses) * (1 - spans), np.inf)
+    best = np.argsort(costs, axis=None, kind="stable")[:_JUMPS]
+    ends = (np.column_stack(np.divmod(best, size)) + window) * (len(guide) / count)
+    return np.column_stack([np.rint(ends), costs.ravel()[best]])
+
+
+def _weave(jumps: tuple[Array, Array], shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Array:
+    """`RECTANGLE`s, from the jumps between rows and those between columns."""
+    runs = [runs_of(*axis, random) for axis in zip(jumps, shape, wrap, strict=True)]
+    laid = np.empty((len(runs[0]), len(runs[1])), RECTANGLE)
+    for field, name in enumerate(("start", "end", "source", "size")):
+        laid[name][..., 0], laid[name][..., 1] = runs[0][:, field, None], runs[1][:, field]
+    return laid.ravel()
+
+
+def runs_of(jumps: Array, length: int, wraps: bool, random: np.random.Generator) -> Array:
+    """`(count, 4)`: start and end on the result, and first line and size on the sample. Each ends in a jump."""
+    spans = jumps[:, 0] - jumps[:, 1]
+    fewest = int(length / np.median(spans)) if wraps else int(length / spans.min()) + 2
+    best, least = np.tile([jumps[0, 1], spans[0]], (fewest + 1, 1)), np.inf
+    for attempt in range(_ATTEMPTS):
+        count = max(1, fewest + attempt % 2)
+        taken = jumps[(random.random(count) ** 2 * len(jumps)).astype(int)]
+        firsts = np.roll(taken[:, 1], 1)
+        sizes = taken[:, 0] - firsts
+        cost = taken[:, 2].mean() / (jumps[0, 2] + 1) + (8 * abs(np.log(max(sizes.sum(), 1) / length)) if wraps else 0)
+        if sizes.min() > 0 and cost < least:
+            best, least = np.column_stack([firsts, sizes]), cost
+    edges = np.r_[0, np.cumsum(best[:, 1])]
+    edges = (edges * length / edges[-1] if wraps else edges) - np.floor(random.uniform(0.2, 0.8) * best[0, 1])
+    return np.column_stack([edges[:-1], edges[1:], best])

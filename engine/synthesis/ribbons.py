@@ -1,0 +1,163 @@
+"""Laying a sample's long lines over a ground that was grown without them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..analysis.lines import Line
+from ..core.material import Array, Material
+from ..core.progress import Progress
+from ..core.wrap import Wrap
+from ..imaging.randomness import stream
+from ..imaging.resample import resized
+from .analyses import guide_of
+from .applier import apply
+from .mosaic import Mosaic, blank_spots, sketch_step
+from .regular.weaving import find_jumps, runs_of
+from .sheet import Sheet
+
+_FADE = 0.012  # Of the sample's side, beside a line. More hides its ribbon better, and brings along more of the ground.
+_JITTER = 0.3  # Of the lines' spacing. More looks less ruled, and lets two of them cross.
+_TURNS = np.array([np.eye(2), -np.eye(2)])
+
+
+class Source(Protocol):
+    """All that does not depend on the seed, ready to make results."""
+
+    def render(self, seed: int, progress: Progress) -> Material: ...
+
+    def sketch(self, seed: int, progress: Progress) -> Material:
+        """The main map of the same result, at any smaller size."""
+
+
+class _Ribbon(NamedTuple):
+    """For each of its rows on the result: which row of its line it shows, its middle, and whether it is upside down."""
+
+    line: Line
+    rows: Array
+    sources: Array
+    middles: Array
+    is_turned: Array
+    cover: Array
+
+
+@dataclass(frozen=True)
+class Ribbons:
+    """A line that crosses the sample runs on without end. One that ends there ends in the same way."""
+
+    sheet: Sheet
+    lines: list[Line]
+    ground: Source
+    shape: tuple[int, int]
+    wrap: Wrap
+
+    def render(self, seed: int, progress: Progress) -> Material:
+        return self._laid(seed, 1, progress)
+
+    def sketch(self, seed: int, progress: Progress) -> Material:
+        return self._laid(seed, sketch_step(self.shape, self.sheet), progress)
+
+    def _laid(self, seed: int, step: int, progress: Progress) -> Material:
+        shape, sheet = (round(self.shape[0] / step), round(self.shape[1] / step)), self.sheet.sketched(step)
+        spots, is_level = blank_spots(shape), self.lines[0].is_level
+        for ribbon in self._ribbons(stream(seed, "ribbons")):
+            self._draw(ribbon, spots.T if is_level else spots, step)
+        if is_level:
+            spots["y"], spots["x"] = spots["x"].copy(), spots["y"].copy()
+
+        def below(part: Progress) -> dict[str, Array]:
+            grown = self.ground.sketch(seed, part) if step > 1 else self.ground.render(seed, part)
+            return {role: resized(grown[role], shape, self.wrap) for role in sheet.material}
+
+        return apply(Mosaic(spots, _TURNS, self.wrap, below), sheet, progress)
+
+    def _along(self, pair: tuple[int, ...]) -> tuple[int, int]:
+        return (pair[1], pair[0]) if self.lines[0].is_level else (pair[0], pair[1])
+
+    def _ribbons(self, random: np.random.Generator) -> list[_Ribbon]:
+        (height, width), (tall, wide) = self._along(self.shape), self._along(self.sheet.usable.shape)
+        endless = sorted((line for line in self.lines if all(line.open_ends)), key=lambda line: line.middles.mean())
+        ribbons = self._endless(endless, max(1, round(width / wide)), random) if endless else []
+        for line in (line for line in self.lines if not all(line.open_ends)):
+            sources = np.arange(len(line.middles))[:: -1 if line.open_ends[0] else 1]
+            middles, is_turned = (
+                line.middles[sources] - line.middles[sources[-1]],
+                np.full(len(sources), line.open_ends[0]),
+            )
+            middles = np.where(is_turned, -middles, middles)
+            if any(line.open_ends):  # Its only end serves twice.
+                sources, middles, is_turned = (
+                    np.r_[sources, sources[::-1]],
+                    np.r_[middles, -middles[::-1]],
+                    np.r_[is_turned, ~is_turned],
+                )
+            count = max(1, round(height * width / (tall * wide) * len(line.middles) / len(sources)))
+            rows = np.arange(len(sources))
+            cover = (np.minimum(rows, rows[::-1]) / (2 * _FADE * self.sheet.side)).clip(0, 1)
+            for top, left in zip(
+                random.integers(0, height, count),
+                (np.arange(count) + random.random(count)) / count * width,
+                strict=True,
+            ):
+                ribbons.append(_Ribbon(line, rows + top - len(rows) // 2, sources, middles + left, is_turned, cover))
+        return ribbons
+
+    def _endless(self, lines: list[Line], copies: int, random: np.random.Generator) -> list[_Ribbon]:
+        """On a torus, a slanting line goes on as one of its copies further along."""
+        (height, width), wide = self._along(self.shape), self._along(self.sheet.usable.shape)[1]
+        wraps, ribbons, corner = self._along(self.wrap)[0], [], random.random() * width
+        for line in lines:
+            jumps = self.sheet.remember(
+                ("jumps", line.top, line.middles.tobytes()), lambda line=line: self._jumps(line)
+            )  # type: ignore[misc]
+            jitter = random.uniform(-_JITTER, _JITTER, copies) / len(lines) * (np.ptp(np.diff(line.middles)) > 1e-6)
+            starts = corner + (np.arange(copies) + line.middles.mean() / wide + jitter) * width / copies
+            slopes = np.gradient(line.middles)
+            laps = round(slopes.mean() * height * copies / width)
+            for copy, start in enumerate(starts):
+                runs, rows = runs_of(jumps, height, bool(wraps), random), np.arange(height)
+                places = (rows - runs[0, 0]) % height + runs[0, 0] if wraps else rows
+                run = runs[np.searchsorted(runs[:, 1], places, "right").clip(0, len(runs) - 1)]
+                sources = run[:, 2] + (places - run[:, 0]) * run[:, 3] / (run[:, 1] - run[:, 0])
+                drift = np.cumsum(slopes[sources.astype(int).clip(0, len(slopes) - 1)])
+                if wraps:
+                    end = starts[(copy + laps) % copies] + (copy + laps) // copies * width
+                    drift += (end - start - drift[-1]) * (rows + 1) / height
+                middles = round(start) + line.middles[0] % 1 + drift
+                ribbons.append(_Ribbon(line, rows, sources, middles, np.zeros(height, bool), np.ones(height)))
+        return ribbons
+
+    def _jumps(self, line: Line) -> Array:
+        guide = guide_of(self.sheet).swapaxes(0, 1) if line.is_level else guide_of(self.sheet)
+        columns = np.rint(line.middles[:, None] + np.arange(-line.reach, line.reach + 1)).astype(int)
+        return find_jumps(guide[line.top + np.arange(len(columns))[:, None], columns.clip(0, guide.shape[1] - 1)])
+
+    def _draw(self, ribbon: _Ribbon, spots: Array, step: int) -> None:
+        line, fade, (height, width) = ribbon.line, _FADE * self.sheet.side + 1, spots.shape
+        down, across = np.divide(spots.shape, self._along(self.shape))
+        rows, picked = np.unique(np.floor(ribbon.rows * down + 1e-9).astype(int), return_index=True)
+        sources, middles = ribbon.sources[picked, None], ribbon.middles[picked, None] * across
+        reach = int((line.reach + fade) * across) + 1
+        columns = np.floor(middles).astype(int) + np.arange(-reach, reach + 2)
+        offsets = (columns - middles) / across * np.where(ribbon.is_turned[picked, None], -1, 1)
+        x = np.interp(sources, np.arange(len(line.middles)), line.middles) + offsets
+        cover = ((line.reach + fade - np.abs(offsets)) / fade).clip(0, 1) * ribbon.cover[picked, None]
+        cover *= (x >= 0) & (x <= self._along(self.sheet.usable.shape)[1] - 1)
+        rows = np.broadcast_to(rows[:, None], columns.shape)
+        for places, length, wraps in zip((rows, columns), spots.shape, self._along(self.wrap), strict=True):
+            cover *= bool(wraps) | ((places >= 0) & (places < length))
+        laid = blank_spots(columns.shape)
+        laid["y"], laid["x"] = (line.top + sources + 0.5) / step - 0.5, (x + 0.5) / step - 0.5
+        laid["piece"], laid["cover"] = ribbon.is_turned[picked, None], np.rint(255 * cover)
+        wins = laid["cover"] > spots["cover"][rows % height, columns % width]
+        spots[rows[wins] % height, columns[wins] % width] = laid[wins]
+
+
+def beside(lines: list[Line], usable: Array) -> Array:
+    """What is still usable without the lines."""
+    clear = np.array(usable.T if lines[0].is_level else usable)
+    for line in lines:
+        gaps = np.abs(np.arange(clear.shape[1], dtype=np.float32) - line.middles[:, None].astype(np.float32))
+        clear[line.top : line.top + len(gaps)] &= gaps > line.reach + 1
+    return np.ascontiguousarray(clear.T if lines[0].is_level else clear)

@@ -1,0 +1,77 @@
+"""Taking out of a sample what would show in a result. Each step must first prove that the sample needs it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .....analysis.landmarks import find_landmarks
+from .....analysis.lighting import flattened, is_light, light_of
+from .....analysis.perspective import find_perspective, rectified
+from .....core.errors import counted
+from .....core.material import Array, Material
+from .....core.wrap import NO_WRAP
+from .....imaging.masks import distances_to
+from .....imaging.resample import resized
+from .....synthesis.analyses import guide_of, lattices_of
+from .....synthesis.patches.filling import filled_in
+from .....synthesis.patches.rules import PatchRules
+from .....synthesis.sheet import Sheet, has_room, stacked
+
+_LIGHT_DEGREE = 3  # More follows more uneven light, and flattens the sample's own large forms.
+# From the dimmest tenth of the sample to the brightest. Less evens out fainter light, and natural stains.
+_UNEVEN = np.log(1.25)
+_SURE_PATTERN = 0.25  # The regularity that proves a perspective by itself. More costs time to compare it with none.
+
+
+class Tidied(NamedTuple):
+    sheet: Sheet
+    note: str
+
+
+def evenly_lit(sheet: Sheet) -> Tidied | None:
+    """Without the uneven light that would become blotches."""
+    samples, masks = map(list, zip(*map(sheet.sample, range(len(sheet.boxes))), strict=True))
+    is_changed = False
+    for index, (sample, usable) in enumerate(zip(samples, masks, strict=True)):
+        light = light_of(sample, usable, _LIGHT_DEGREE)
+        if (
+            sheet.palette is None
+            and np.ptp(np.percentile(light, [5, 95])) > _UNEVEN
+            and is_light(light, sample, usable)
+        ):
+            samples[index], is_changed = flattened(sample, light), True
+    return Tidied(stacked(samples, masks), "Evened out the light.") if is_changed else None
+
+
+def square_on(sheet: Sheet) -> tuple[Tidied, float] | None:
+    """Without strong perspective, if that brings out a pattern, and how much nearer its near edge was."""
+    found = [find_perspective(guide_of(sheet)[box.place]) for box in sheet.boxes]
+    if not any(found):
+        return None
+    parts = [rectified(*sheet.sample(n), seen) if seen else sheet.sample(n) for n, seen in enumerate(found)]
+    flat = stacked(*zip(*parts, strict=True))
+    if not (after := lattices_of(flat)):
+        return None
+    if after[0].regularity < _SURE_PATTERN and any(one.regularity > after[0].regularity for one in lattices_of(sheet)):
+        return None
+    return Tidied(flat, "Took out the perspective."), max(seen.ratio for seen in found if seen)
+
+
+def without_landmarks(sheet: Sheet) -> Tidied | None:
+    """Without what would be stamped all over."""
+    samples, masks, removed = [], [], 0
+    for index in range(len(sheet.boxes)):
+        sample, usable = sheet.sample(index)
+        if (landmarks := find_landmarks(sample, usable)) and (plain := _without(landmarks, sample, usable)):
+            sample, removed = plain, removed + len(landmarks)
+        samples.append(sample)
+        masks.append(usable)
+    return Tidied(stacked(samples, masks), f"Left out {counted(removed, 'lone landmark')}.") if removed else None
+
+
+def _without(landmarks: list[Array], sample: Material, usable: Array) -> Material | None:
+    holes, side = resized(np.any(landmarks, axis=0).astype(np.float32), usable.shape) > 0.3, min(usable.shape)
+    if not has_room(usable & ~holes):
+        return None
+    loose = distances_to(holes, NO_WRAP, 0) < 0.05 * side
+    return filled_in(stacked([sample], [usable & ~holes]), holes, loose, NO_WRAP, 0.2 * side, 0, PatchRules())
