@@ -20,7 +20,7 @@ SPREAD = 32.0
 _IMPORTANCE = {"alpha": 1.0, "height": 0.7, "emission": 0.5, "normal": 0.25}
 _OTHER_IMPORTANCE = 0.1  # Roughness and the like mostly follow the colour, so more would add only their noise.
 _NOISE_FLOOR = 0.004  # One step of 8 bits. Less blows up a flat map's compression noise, and more mutes a faint map.
-_ANALYSED_SIDE = 512  # More pixels take longer, and hardly move the principal axes.
+_ANALYSED_SIDE = 170  # More pixels take longer, and hardly move the principal axes.
 
 
 def map_scales(

@@ -8,6 +8,7 @@ import numpy as np
 from ..core.material import Array, Material, main_role
 from ..imaging.colour import luma
 from ..imaging.resample import blurred, resized
+from .elements.split import Split, weighted_median
 
 LEAST_ELEMENT = 0.02
 """Of the sample's side. Smaller elements are grain, which a seam may cut. Less makes seams wind round noise."""
@@ -27,6 +28,15 @@ class Interiors:
     """What it costs to cut through one, as a share of what a mismatch of that depth would cost."""
     are_known: bool = False
     """They are known and not guessed, so even where a patch borders nothing yet, its edge goes round them."""
+
+
+def interiors_of(split: Split, width: float) -> Interiors:
+    """Of a split whose usual element is `width` of its pixels wide. A doubtful one is cheaper to cut."""
+    outlines = cv2.morphologyEx(split.labels.astype(np.float32), cv2.MORPH_GRADIENT, np.ones((2, 2))) > 0
+    inside = cv2.distanceTransform((~outlines).view(np.uint8), cv2.DIST_L2, 3).clip(0, 1e4)
+    merits = (split.merits / (weighted_median(split.merits, split.merits) + 1e-9)).clip(0.4, 1) * (split.merits > 0)
+    depth = (1 - np.exp(-inside / (0.1 * width + 0.5))) * merits[split.labels]
+    return Interiors("outlines", blurred(depth.astype(np.float32), 0.6), 0.5, 1.5, are_known=True)
 
 
 def find_interiors(material: Material, shape: tuple[int, int], size: float) -> Interiors | None:

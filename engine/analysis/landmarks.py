@@ -16,8 +16,10 @@ _LEAST_RARITY = 2.0  # In standard deviations. Less takes out ordinary stones, a
 _FAINTEST = np.array([0.02, 0.012, 0.012, 0.012], np.float32)
 _MOST_LANDMARKS = 4  # More would tidy away what gives a sample its character.
 _WIDEST = 0.2  # Of the sample's side, for a spot. Anything wider must prove itself by its whole extent.
+_COPY = 0.3  # The share of a shape's variance that a copy may miss. More takes any two blots for copies.
 _BROAD = 1.8  # In analysed pixels: the blur for that. More sees fainter patches, and merges neighbours.
-_ODD_PATCH = 5.0  # In robust deviations. Less takes out ordinary blotches, and more leaves a pale stone to be stamped.
+_ODD_PATCH = 3.8  # In robust deviations. Less takes out ordinary blotches, and more leaves a pale stone to be stamped.
+_LONGEST = 0.7  # Of the sample's side. Anything longer is a line, which should run on.
 _LARGEST = 0.25  # Of the sample's area. Anything larger is one of its kinds of texture.
 
 
@@ -35,6 +37,8 @@ def find_landmarks(material: Material, usable: Array) -> list[Array]:
     found += _large_outliers(blurred(features, _BROAD), seen)
     masks: list[Array] = []
     for _, mask in sorted(found, key=lambda spot: -spot[0]):
+        if _has_copies(features, mask):
+            continue
         overlapping = [other for other in masks if (other & mask).any()]
         for other in overlapping:
             other |= mask
@@ -51,6 +55,15 @@ def _features(image: Array, shape: tuple[int, int]) -> Array:
     if finer.shape[2] == 3:
         layers += [finer[..., 0] - finer[..., 1], finer[..., 2] - finer[..., :2].mean(axis=2)]
     return resized(np.dstack(layers), shape)
+
+
+def _has_copies(features: Array, mask: Array) -> bool:
+    """Whether the same shape lies in two more places, as every part of a pattern does."""
+    left, top, width, height = cv2.boundingRect(cv2.dilate(mask.view(np.uint8), np.ones((5, 5))))
+    image = blurred((features / (features.std(axis=(0, 1)) + _FAINTEST[: features.shape[2]])).astype(np.float32), 1.0)
+    own = image[top : top + height, left : left + width]
+    is_alike = cv2.matchTemplate(image, own, cv2.TM_SQDIFF) < _COPY * np.square(own - own.mean(axis=(0, 1))).sum()
+    return bool(cv2.connectedComponents(is_alike.view(np.uint8))[0] > 3)
 
 
 def _large_outliers(features: Array, seen: Array) -> list[tuple[float, Array]]:
@@ -70,7 +83,9 @@ def _large_outliers(features: Array, seen: Array) -> list[tuple[float, Array]]:
         area, patch = boxes[labels[peak], 4], labels == labels[peak]
         mask = cv2.dilate(patch.view(np.uint8), cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (9, 9))).view(bool)
         fellows = np.delete(boxes[:, 4], [0, labels[peak]])
-        is_lone = (fellows > area / 5).sum() <= 1 and fellows.sum() < 1.5 * area
+        sides = boxes[labels[peak], 2:4]
+        is_compact = area > 0.3 * sides.prod() and (sides < _LONGEST * np.array(seen.shape[::-1])).all()
+        is_lone = is_compact and (fellows > area / 5).sum() <= 1 and fellows.sum() < 1.5 * area
         if is_lone and 0.006 < area / seen.sum() < _LARGEST and np.median(leaning[patch]) * oddness > 0.8 * _ODD_PATCH:
             spots.append((oddness, mask))
         salience[mask] = 0

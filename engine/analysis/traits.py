@@ -9,9 +9,11 @@ from ..core.wrap import NO_WRAP
 from ..imaging.orientation import structure_tensors
 from ..imaging.pyramid import laplacian_pyramid
 from ..imaging.resample import analysed_shape, blurred, resized
-from .interiors import LEAST_ELEMENT, Interiors, find_interiors
+from .elements.split import Split, weighted_median
+from .interiors import LEAST_ELEMENT, Interiors, find_interiors, interiors_of
 
 _PATCH_SHARES = (0.26, 0.34)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
+_MOST_SHARE = 0.38  # The same, for stones that were found. More keeps larger ones whole, and stamps them.
 _ELEMENTS_IN_A_PATCH = 4  # Across it. More keeps more of them whole, and fewer gives more variety.
 _LONG_PATCH = 2.0  # Its aspect along a grain. More keeps longer streaks, and leaves the patch less room to move.
 _DIRECTED = 0.3  # The coherence from which a sample has a grain. Less stretches patches for a chance alignment.
@@ -27,6 +29,14 @@ class Traits:
     """Every band is as Gaussian as noise is, and the fine ones rule: there are no shapes or kinds to keep."""
     interiors: Interiors | None
     patch_size: float
+
+    def with_split(self, split: Split, zoom: float, side: int) -> "Traits":
+        """Stones that were found tell more than the spectrum. One of the split's pixels is `zoom` of the sample's."""
+        areas = np.bincount(split.labels.ravel(), minlength=len(split.merits))
+        width = 2 * np.sqrt(weighted_median(areas, areas * split.merits) / np.pi)
+        interiors = self.interiors if self.interiors and self.interiors.are_known else interiors_of(split, width)
+        share = np.clip(_ELEMENTS_IN_A_PATCH * width * zoom / side, _PATCH_SHARES[0], _MOST_SHARE)
+        return Traits(width * zoom, self.aspect, False, interiors, max(self.patch_size, share * side))
 
 
 def read_traits(material: Material, usable: Array, guide: Array, side: int, samples: int) -> Traits:

@@ -1,6 +1,7 @@
 """The analyses of a sheet. Each runs once, however many tools, seeds and sizes ask for it."""
 
-from ..analysis.elements.finding import Elements, find_elements
+from ..analysis.elements.finding import Elements, best_split, traced
+from ..analysis.elements.split import Split
 from ..analysis.energy import BandEnergy, band_energy
 from ..analysis.guides import byte_guide
 from ..analysis.lattices.fitting import find_lattice
@@ -25,17 +26,20 @@ def traits_of(sheet: Sheet) -> Traits:
     )
 
 
-def elements_of(sheet: Sheet, is_loose: bool | None = None) -> Elements:
+def split_of(sheet: Sheet, is_wanted: bool = False) -> Split | None:
     return sheet.remember(
-        ("elements", is_loose),
-        lambda: find_elements(sheet.material, sheet.usable, guide_of(sheet), len(sheet.boxes), is_loose),
+        ("split", is_wanted),
+        lambda: best_split(sheet.material, sheet.usable, guide_of(sheet), len(sheet.boxes), is_wanted),
     )
 
 
-def sure_elements_of(sheet: Sheet) -> Elements | None:
-    """Only if they are clear enough, and many enough, to make a better result than patches would."""
-    found = elements_of(sheet)
-    return found if found.is_sure else None
+def elements_of(sheet: Sheet, is_wanted: bool, is_loose: bool | None = None) -> Elements:
+    """Only after `split_of` has found one, unless it `is_wanted`."""
+    split = split_of(sheet, is_wanted)
+    assert split
+    return sheet.remember(
+        ("elements", is_wanted, is_loose), lambda: traced(split, sheet.usable, guide_of(sheet), is_loose)
+    )
 
 
 def lattices_of(sheet: Sheet) -> list[Lattice]:

@@ -22,6 +22,8 @@ SPOT = np.dtype(
 """Where a pixel comes from. In 255ths: how much it hides of what is below, how near it lies to its piece's outline,
 and how far round that outline."""
 
+Taps = tuple[float, float, float, float]
+
 _SECTORS = 32  # Round a piece. More level shorter steps in tone, and smear grain along the joint.
 _SKETCH_SIDE = 512  # More shows more in a preview, and takes longer by its square.
 _SHARPNESS = np.float32(-0.8)  # Of Keys' cubic. Nearer to 0 softens grain, and further from it rings along joints.
@@ -68,11 +70,25 @@ def blank_spots(shape: tuple[int, int]) -> Array:
 
 
 @inlined
-def _cubic(t: float) -> tuple[float, float, float, float]:
-    u, one = np.float32(1) - t, np.float32(1)
+def _cubic(t: float) -> Taps:
+    u = np.float32(1) - t
     first, last = _SHARPNESS * t * u * u, _SHARPNESS * u * t * t
-    second = ((_SHARPNESS + 2 * one) * t - _SHARPNESS - 3 * one) * t * t + one
-    return first, np.float32(second), np.float32(one - first - second - last), last
+    eased = t * t * (np.float32(3) - t - t)
+    return first, np.float32(1) - eased - last, eased - first, last
+
+
+@inlined
+def _along(flat: Array, at: np.uint64, step: np.uint64, taps: Taps) -> float:
+    third = at + step + step
+    total: float = taps[0] * flat[at] + taps[1] * flat[at + step] + taps[2] * flat[third] + taps[3] * flat[third + step]
+    return total
+
+
+@inlined
+def _weighed(flat: Array, at: np.uint64, line: np.uint64, step: np.uint64, down: Taps, across: Taps) -> float:
+    third = at + line + line
+    upper = down[0] * _along(flat, at, step, across) + down[1] * _along(flat, at + line, step, across)
+    return upper + down[2] * _along(flat, third, step, across) + down[3] * _along(flat, third + line, step, across)
 
 
 @kernel
@@ -95,22 +111,20 @@ def _paint(values: Array, spots: Array, turns: Array, is_flat: bool, out: Array)
                     pixel[c] = flat[np.uint64((int(y + 0.5) * width + int(x + 0.5)) * channels + c)]
             else:
                 down, across = _cubic(y - np.float32(top)), _cubic(x - np.float32(left))
-                lines = max(top - 1, 0), top, min(top + 1, height - 1), min(top + 2, height - 1)
-                a, b = max(left - 1, 0) * channels, left * channels
-                d, e = min(left + 1, width - 1) * channels, min(left + 2, width - 1) * channels
-                for c in range(channels):
-                    total = np.float32(0)
-                    for n in range(4):
-                        at = lines[n] * width * channels + c
-                        near = across[1] * flat[np.uint64(at + b)] + across[2] * flat[np.uint64(at + d)]
-                        total += down[n] * (
-                            near + across[0] * flat[np.uint64(at + a)] + across[3] * flat[np.uint64(at + e)]
-                        )
-                    pixel[c] = total
+                if 0 < top < height - 2 and 0 < left < width - 2:
+                    line, at = np.uint64(width * channels), np.uint64(((top - 1) * width + left - 1) * channels)
+                    for c in range(channels):
+                        pixel[c] = _weighed(flat, at + np.uint64(c), line, np.uint64(channels), down, across)
+                else:
+                    for c in range(channels):
+                        pixel[c] = 0
+                        for n in range(16):
+                            v, u = min(max(top + n // 4 - 1, 0), height - 1), min(max(left + n % 4 - 1, 0), width - 1)
+                            pixel[c] += down[n // 4] * across[n % 4] * values[v, u, c]
             if len(turns):
                 turn = turns[spot.piece]
                 pixel[0], pixel[1] = turned_normal(pixel[0], pixel[1], turn[0, 0], turn[0, 1], turn[1, 0], turn[1, 1])
-            left_over = np.float32(0 if is_flat else (255 - spot.cover) / 255)
+            left_over = np.float32(0 if is_flat else 255 - spot.cover) * np.float32(1 / 255)
             for c in range(channels):
                 out[row, column, c] = pixel[c] + left_over * (out[row, column, c] - pixel[c])
 

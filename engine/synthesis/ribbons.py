@@ -19,6 +19,7 @@ from .sheet import Sheet
 
 _FADE = 0.012  # Of the sample's side, beside a line. More hides its ribbon better, and brings along more of the ground.
 _JITTER = 0.3  # Of the lines' spacing. More looks less ruled, and lets two of them cross.
+_SHORTEST_RUN = 0.3  # Of a line, between jumps. Less finds better jumps, and repeats a short stretch.
 _TURNS = np.array([np.eye(2), -np.eye(2)])
 
 
@@ -106,7 +107,10 @@ class Ribbons:
     def _endless(self, lines: list[Line], copies: int, random: np.random.Generator) -> list[_Ribbon]:
         """On a torus, a slanting line goes on as one of its copies further along."""
         (height, width), wide = self._along(self.shape), self._along(self.sheet.usable.shape)[1]
-        wraps, ribbons, corner = self._along(self.wrap)[0], [], random.random() * width
+        wraps, ribbons, places = self._along(self.wrap)[0], [], [line.middles.mean() / wide for line in lines]
+        # The edge falls in the widest gap, since a line along it would look like a seam.
+        gaps = np.diff(places, append=places[0] + 1)
+        corner = -(places[gaps.argmax()] + gaps.max() * random.uniform(0.4, 0.6)) * width / copies
         for line in lines:
             jumps = self.sheet.remember(
                 ("jumps", line.top, line.middles.tobytes()), lambda line=line: self._jumps(line)
@@ -117,9 +121,9 @@ class Ribbons:
             laps = round(slopes.mean() * height * copies / width)
             for copy, start in enumerate(starts):
                 runs, rows = runs_of(jumps, height, bool(wraps), random), np.arange(height)
-                places = (rows - runs[0, 0]) % height + runs[0, 0] if wraps else rows
-                run = runs[np.searchsorted(runs[:, 1], places, "right").clip(0, len(runs) - 1)]
-                sources = run[:, 2] + (places - run[:, 0]) * run[:, 3] / (run[:, 1] - run[:, 0])
+                along = (rows - runs[0, 0]) % height + runs[0, 0] if wraps else rows
+                run = runs[np.searchsorted(runs[:, 1], along, "right").clip(0, len(runs) - 1)]
+                sources = run[:, 2] + (along - run[:, 0]) * run[:, 3] / (run[:, 1] - run[:, 0])
                 drift = np.cumsum(slopes[sources.astype(int).clip(0, len(slopes) - 1)])
                 if wraps:
                     end = starts[(copy + laps) % copies] + (copy + laps) // copies * width
@@ -131,7 +135,9 @@ class Ribbons:
     def _jumps(self, line: Line) -> Array:
         guide = guide_of(self.sheet).swapaxes(0, 1) if line.is_level else guide_of(self.sheet)
         columns = np.rint(line.middles[:, None] + np.arange(-line.reach, line.reach + 1)).astype(int)
-        return find_jumps(guide[line.top + np.arange(len(columns))[:, None], columns.clip(0, guide.shape[1] - 1)])
+        return find_jumps(
+            guide[line.top + np.arange(len(columns))[:, None], columns.clip(0, guide.shape[1] - 1)], _SHORTEST_RUN
+        )
 
     def _draw(self, ribbon: _Ribbon, spots: Array, step: int) -> None:
         line, fade, (height, width) = ribbon.line, _FADE * self.sheet.side + 1, spots.shape

@@ -10,6 +10,7 @@ from .split import Split, boxes_of, means_of, solidities
 
 _SIDE = 320  # Of the copy that is split. A larger one parts things that nearly touch, and takes longer.
 _TRIED_GROUNDS = 2  # The commonest colours. More find a narrow ground among things of many colours, and take longer.
+_TWO_KINDS = 0.73  # Of the variance, between ground and things. Plain noise has 0.64. More misses a rough ground.
 _LEAST_AREA = 30  # In analysed pixels. Less makes elements of the ground's own specks.
 _NECK = 0.82  # The widest neck that parts two things, over the smaller one's width. More cuts up long ones.
 _MOST_COVER = 0.8  # More takes denser things for loose ones, but rigid things cannot be laid as densely as that.
@@ -19,12 +20,12 @@ _TOUCHING = 0.4  # The merit that is left to a thing that touches another. More 
 _PACKED_TRUST = 0.6  # Joints that have a colour of their own. More prefers that to their middle lines, which are surer.
 
 
-def splits_by_ground(guide: Array, usable: Array, samples: int) -> list[Split]:
-    """One for each colour that may be a ground's."""
+def splits_by_ground(guide: Array, usable: Array, samples: int, is_wanted: bool) -> list[Split]:
+    """One for each colour that parts the sample clearly in two, or at all if a split `is_wanted`."""
     shape = analysed_shape(usable.shape, round(_SIDE * samples**0.5))
     image = blurred(resized(guide, shape)[..., :3].astype(np.float32), 0.8)
     seen = resized(usable.astype(np.float32), shape) > 0.5
-    splits = [_against(colour, image, seen) for colour in _commonest(image[seen][::5])] if seen.any() else []
+    splits = [_against(colour, image, seen, is_wanted) for colour in _commonest(image[seen][::5])] if seen.any() else []
     return [split for split in splits if split]
 
 
@@ -57,13 +58,16 @@ def _commonest(colours: Array) -> list[Array]:
     return found
 
 
-def _against(ground: Array, image: Array, seen: Array) -> Split | None:
+def _against(ground: Array, image: Array, seen: Array, is_wanted: bool) -> Split | None:
     """The things that differ from a ground of this colour by more than Otsu's threshold."""
     gaps = np.sqrt(np.einsum("yxc->yx", (image - ground) ** 2))
     # Things have many colours. The root keeps the faintest of them from being counted with the ground.
     levels = (np.sqrt(gaps) * 16).clip(0, 255).astype(np.uint8)
     mask = (levels > cv2.threshold(levels[seen], 0, 1, cv2.THRESH_OTSU)[0]) & seen
     if not 0.02 < mask.sum() / seen.sum() < _MOST_COVER:
+        return None
+    share, parting = mask.sum() / seen.sum(), levels[mask].mean() - levels[seen & ~mask].mean()
+    if not is_wanted and share * (1 - share) * parting**2 < _TWO_KINDS * levels[seen].var():
         return None
     outlines = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
     whole = cv2.drawContours(np.zeros(mask.shape, np.uint8), outlines, -1, 1, cv2.FILLED)

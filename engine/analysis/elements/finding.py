@@ -11,11 +11,11 @@ from ...imaging.gauges import ROUGH_RAYS, areas_of, corners_of, directions, gaug
 from ...imaging.resample import analysed_shape, blurred, resized
 from .figures import split_by_alpha, split_by_mask, splits_by_ground
 from .joined import splits_by_joints
-from .split import Split, boxes_of, means_of, nearest_labels
+from .split import Split, boxes_of, means_of, nearest_labels, weighted_median
 
 _SURE_GROUND = 0.5  # From this sureness a ground wins over joints, whose split would warp the things on it.
 _SURE_JOINTS = 0.27  # Less also cuts up veined marble, and more leaves rough walls to patches.
-_FEWEST = 6  # Fewer are seen to repeat, however they are warped.
+_SQUARED = 0.3  # From 0 for sides that run every way, to 1. Less also lays rough stones in rows.
 _LEAST_MERIT = 0.45  # Of the usual one. Less keeps more variety, and also pairs and fragments.
 _LEAST_AREA = 0.07  # Of the usual one. Less keeps the smallest stones, and also chips of the joints.
 _JOINT_SHARE = 0.3  # How far a face reaches into a gap, over the usual radius. More takes in bits of lost neighbours.
@@ -48,11 +48,6 @@ class Elements:
     def __len__(self) -> int:
         return len(self.centres)
 
-    @property
-    def is_sure(self) -> bool:
-        """Whether they are clear enough, and many enough, to make a better result than patches would."""
-        return self.sureness >= (_SURE_GROUND if self.is_loose else _SURE_JOINTS) and len(self) >= _FEWEST
-
     @cached_property
     def areas(self) -> Array:
         return areas_of(self.gauges)
@@ -60,7 +55,7 @@ class Elements:
     @cached_property
     def width(self) -> float:
         """Of the element that a random pixel most likely lies in."""
-        return float(2 * np.sqrt(_usual(self.areas, self.areas) / np.pi))
+        return float(2 * np.sqrt(weighted_median(self.areas, self.areas) / np.pi))
 
     @cached_property
     def elongation(self) -> float:
@@ -68,41 +63,43 @@ class Elements:
         return float(np.median(np.pi * radii_of(self.gauges) ** 2 / self.areas))
 
     @cached_property
-    def squareness(self) -> float:
-        """1 if all outlines run in two directions at right angles, and 0 if they run every way."""
+    def are_squared(self) -> bool:
+        """Whether their sides are mostly level or upright."""
         corners = corners_of(thinned(self.gauges))
         sides = np.diff(corners[..., 1] + 1j * corners[..., 0], axis=1)
-        return float(abs((sides**4 / (abs(sides) ** 3 + 1e-9)).sum()) / (abs(sides).sum() + 1e-9))
+        return bool((sides**4 / (abs(sides) ** 3 + 1e-9)).real.sum() > _SQUARED * abs(sides).sum())
 
 
-def find_elements(material: Material, usable: Array, guide: Array, samples: int, is_loose: bool | None) -> Elements:
-    """Of this many `samples`, stacked. There may be none. Unless it `is_loose` or is not, the sample decides."""
-    grounds = split_by_alpha(material, samples) + splits_by_ground(guide, usable, samples)
+def best_split(material: Material, usable: Array, guide: Array, samples: int, is_wanted: bool) -> Split | None:
+    """Of this many `samples`, stacked. Unless one `is_wanted`, plain grain is soon given up."""
+    grounds = split_by_alpha(material, samples) + splits_by_ground(guide, usable, samples, is_wanted)
     sure = [split for split in grounds if split.is_loose and split.sureness >= _SURE_GROUND]
-    splits = sure or grounds + splits_by_joints(material, guide, samples)
-    return _traced(max(splits, key=lambda split: split.sureness), usable, guide, is_loose)
+    splits = sure or grounds + splits_by_joints(material, guide, samples, is_wanted)
+    return max(splits, key=lambda split: split.sureness, default=None)
+
+
+def is_sure(split: Split) -> bool:
+    """Whether its elements would make a better result than patches."""
+    return split.sureness >= (_SURE_GROUND if split.is_loose else _SURE_JOINTS)
 
 
 def masked_elements(mask: Array, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
     """`mask` is 1 on the faces and 0 between them."""
     split = split_by_mask(resized(mask, analysed_shape(mask.shape, _MASK_SIDE)) > 0.5)
-    return _traced(split, usable, guide, is_loose)
+    return traced(split, usable, guide, is_loose)
 
 
-def _usual(values: Array, weights: Array) -> float:
-    """The weighted median."""
-    order = np.argsort(values)
-    return float(values[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]) if len(order) else 0.0
-
-
-def _traced(split: Split, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
+def traced(split: Split, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
+    """There may be none. Unless told whether it `is_loose`, the split decides."""
     # Things that lay apart keep all the ground between them as their joints.
     joint_share = np.inf if split.is_loose else _JOINT_SHARE
     split = split if is_loose is None else split._replace(is_loose=is_loose)
     labels, merits, count = split.labels, split.merits, len(split.merits)
     areas = np.bincount(labels.ravel(), minlength=count) * (merits > 0)
-    area = _usual(areas, areas * merits)
-    is_good = (merits > _LEAST_MERIT * _usual(merits, areas)) & (areas > (0 if split.is_loose else _LEAST_AREA * area))
+    area = weighted_median(areas, areas * merits)
+    is_good = (merits > _LEAST_MERIT * weighted_median(merits, areas)) & (
+        areas > (0 if split.is_loose else _LEAST_AREA * area)
+    )
     if not split.is_loose and is_good.any():
         labels = _with_joints(split, is_good | (areas > 0.3 * area), 1 + joint_share * np.sqrt(area / np.pi))
     blocked = cv2.dilate(np.pad(resized((~usable).astype(np.float32), labels.shape), 1, constant_values=1), None)

@@ -17,6 +17,7 @@ _SIDES = 256, 150
 _WIDEST_JOINT = 13  # In analysed pixels. More takes small dark stones for joints.
 # Edges alone make slivers of the joints. Less passes over stones that overlap, and have no joint.
 _EDGE_TRUST = 0.7
+_PROMISING = 0.108  # A first sureness. Less spends time on plain grain, and more misses small stones in pale mortar.
 _HEIGHT_TRUST = 1.25  # A height map has no stains. More follows it even where it is only the colour in disguise.
 
 
@@ -27,25 +28,29 @@ class _Cue(NamedTuple):
     joints: Array | None
 
 
-def splits_by_joints(material: Material, guide: Array, samples: int) -> list[Split]:
-    """`guide` is the `byte_guide` of this many stacked `samples`."""
+def splits_by_joints(material: Material, guide: Array, samples: int, is_wanted: bool) -> list[Split]:
+    """`guide` is the `byte_guide` of this many stacked `samples`.
+
+    Unless a split `is_wanted` whatever its worth, there are none if a first few show no promise.
+    """
     sharp = analysed_shape(material.shape, round(640 * samples**0.5))
     brightness = luma(resized(material[main_role(material)], sharp))
-    ridges = [(-brightness, 1.0), (brightness, 1.0)]
+    shapes = [analysed_shape(material.shape, round(side * samples**0.5)) for side in _SIDES]
+    fine, coarse = (_edges(resized(guide, shape)[..., :3].astype(np.float32)) for shape in shapes)
+
+    def by_lines(joints: Array, edges: Array, trust: float = 1.0) -> _Cue:
+        return _Cue(_lines(resized(joints, edges.shape)), edges, trust, joints)
+
+    dark, lows = by_lines(-brightness, fine), []
     if "height" in material and np.ptp(material["height"]) > 0:
-        ridges.append((-resized(material["height"], sharp)[..., 0], _HEIGHT_TRUST))
-    cues = []
-    for side in _SIDES:
-        shape = analysed_shape(material.shape, round(side * samples**0.5))
-        edges = _edges(resized(guide, shape)[..., :3].astype(np.float32))
-        lines = [_Cue(_lines(resized(joints, shape)), edges, trust, joints) for joints, trust in ridges]
-        cues += [*lines, _Cue(edges, edges, _EDGE_TRUST, None)]
-        if side == _SIDES[0]:
-            both = (lines[0].strength + 0.6 * _scaled(blurred(edges, 1.8))) / np.float32(1.6)
-            cues.append(lines[0]._replace(strength=both))
-        if shape == material.shape and side == _SIDES[0] and shape == analysed_shape(shape, _SIDES[1]):
-            break
-    return each(_split, cues)
+        depths = -resized(material["height"], sharp)[..., 0]
+        lows = [by_lines(depths, edges, _HEIGHT_TRUST) for edges in (fine, coarse)]
+    first = each(_split, [dark, _Cue(coarse, coarse, _EDGE_TRUST, None), *lows])
+    if not is_wanted and max(split.sureness for split in first) < _PROMISING:
+        return []
+    both = dark._replace(strength=(dark.strength + 0.6 * _scaled(blurred(fine, 1.8))) / np.float32(1.6))
+    rest = [both, by_lines(brightness, fine), _Cue(fine, fine, _EDGE_TRUST, None)]
+    return first + each(_split, rest + [by_lines(sign * brightness, coarse) for sign in (-1, 1)])
 
 
 def _scaled(strength: Array) -> Array:

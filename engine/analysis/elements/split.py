@@ -54,3 +54,8 @@ def nearest_labels(labels: Array) -> tuple[Array, Array]:
         (labels == 0).view(np.uint8), cv2.DIST_L2, 5, labelType=cv2.DIST_LABEL_PIXEL
     )
     return np.r_[0, labels[labels != 0]].astype(np.int32)[nearest], distances
+
+
+def weighted_median(values: Array, weights: Array) -> float:
+    order = np.argsort(values)
+    return float(values[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]) if len(order) else 0.0

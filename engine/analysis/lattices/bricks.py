@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.material import Array
 from ...imaging.resample import blurred, resized
+from ..guides import SPREAD
 
 _TALLEST = 96  # In pixels, of a course as it is searched. More sees a thinner joint, and takes longer.
 _BANDS = 3  # Along a course. A joint must show in each. More pass over more stains, and over slanting joints.
@@ -15,9 +16,10 @@ _FAINTEST = 0.42  # Of a usual cross joint. A missed one only leaves two bricks 
 _CLEAR = 2.6  # Over the noise. Less cuts bricks at their stains, and more leaves rough ones in pairs.
 _NARROWEST = 0.42  # Of the height of a course. Less takes both edges of a wide joint for joints.
 _LEAST_SHARE = 0.33  # Of the courses' length, in whole bricks. Less repeats a few of them all over a floor of planks.
+_SIDE_LIGHT = 0.8 * SPREAD  # More mirrors bricks whose one end is in shade, and less leaves a few in one pose.
 _LEAST_BRICKS = 3  # Fewer make a pattern of their own faces.
 
-BRICK = np.dtype([("course", np.int64), ("top", np.float64), ("left", np.float64), ("length", np.float64)])
+BRICK = np.dtype([("course", np.int64), *((name, np.float64) for name in ("top", "left", "height", "length"))])
 """From the middle of a joint to the middle of the next. The sample's corner is at 0, 0."""
 
 
@@ -28,6 +30,8 @@ class Bricks:
     """Where the cross joints of each course lie. An empty course parts two samples."""
     tones: Array
     """Each brick's mean on the guide."""
+    are_symmetric: bool
+    """Their two ends look alike, so a mirrored one would not be lit from the wrong side."""
 
 
 def find_bricks(guide: Array, usable: Array, tops: Array, height: float) -> Bricks | None:
@@ -37,18 +41,20 @@ def find_bricks(guide: Array, usable: Array, tops: Array, height: float) -> Bric
     zoom = min(1.0, _TALLEST / height)
     shape = round(len(guide) * zoom), round(guide.shape[1] * zoom)
     image = resized(guide, shape)[..., :3].astype(np.float32)
-    scores = _joint_scores(blurred(image, 0.6), tops * shape[0] / len(guide), height * zoom)
+    beds = _on_beds(image, np.column_stack([tops, tops + height]) * shape[0] / len(guide), height * zoom)
+    scores = _joint_scores(blurred(image, 0.6), beds[:, 0], height * zoom)
+    beds *= len(guide) / shape[0]
     found = _peaks(scores, height * zoom)
     whole, joints, tones = [], [], []
-    for course, (top, places) in enumerate(zip(tops, found, strict=True)):
-        if course and top - tops[course - 1] > 1.01 * height:
+    for course, ((top, bottom), places) in enumerate(zip(beds, found, strict=True)):
+        if course and tops[course] - tops[course - 1] > 1.01 * height:
             joints.append(np.zeros(0))
         joints.append(places := places * guide.shape[1] / shape[1])
-        rows = slice(max(round(top), 0), round(top + height))
+        rows = slice(max(round(top), 0), round(bottom))
         is_clear = usable[rows].all(axis=0)
         for left, right in pairwise(places):
             if is_clear[int(left) : int(right) + 1].all():
-                whole.append((len(joints) - 1, top, left, right - left))
+                whole.append((len(joints) - 1, top, left, bottom - top, right - left))
                 tones.append(cv2.mean(guide[rows, int(left) : int(right)])[:3])
     bricks = np.array(whole, BRICK)
     if len(bricks) >= _LEAST_BRICKS:
@@ -58,8 +64,41 @@ def find_bricks(guide: Array, usable: Array, tops: Array, height: float) -> Bric
             bricks["length"][is_single].sum() * height
             >= _LEAST_SHARE * usable.mean() * len(tops) * height * guide.shape[1]
         ):
-            return Bricks(bricks[is_single], joints, np.array(tones)[is_single])
+            return Bricks(bricks[is_single], joints, np.array(tones)[is_single], _are_symmetric(bricks, guide, height))
     return None
+
+
+def _are_symmetric(bricks: Array, guide: Array, height: float) -> bool:
+    rows = (bricks["top"][:, None] + np.linspace(0.2, 0.8, 12) * height).astype(int).clip(0, len(guide) - 1)[..., None]
+    inward = np.arange(1.5, 0.25 * height + 2)
+    left, right = (
+        guide[rows, (end[:, None] + way * inward).astype(int).clip(0, guide.shape[1] - 1)[:, None], 0].mean(axis=(0, 1))
+        for end, way in ((bricks["left"], 1), (bricks["left"] + bricks["length"], -1))
+    )
+    return bool(np.ptp(left - right) < _SIDE_LIGHT)
+
+
+def _on_beds(image: Array, beds: Array, height: float) -> Array:
+    """The lines about which the edges of the joints between courses are most symmetric: all together, then each."""
+    slopes = np.abs(np.diff(image, axis=0)).sum(axis=2).mean(axis=1)
+    slopes, offsets = (slopes - np.median(slopes)).clip(0), np.arange(0, 0.2 * height + 1, 0.5)
+    for reach, is_shared in ((0.12 * height, True), (max(1.0, 0.02 * height), False)):
+        shifts = np.linspace(-reach, reach, 2 * round(5 * reach) + 1)
+        below, above = (
+            np.interp(beds[..., None, None] + shifts[:, None] + side * offsets, np.arange(len(slopes)) + 1, slopes)
+            for side in (1, -1)
+        )
+        if is_shared:
+            below, above = below.mean(axis=(0, 1)), above.mean(axis=(0, 1))
+        beds = (
+            beds
+            + shifts[
+                ((below * above).sum(axis=-1) * (1 - 0.2 * np.abs(shifts) / reach) - 1e-9 * np.abs(shifts)).argmax(
+                    axis=-1
+                )
+            ]
+        )
+    return beds
 
 
 def _joint_scores(image: Array, tops: Array, height: float) -> Array:

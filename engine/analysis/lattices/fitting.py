@@ -54,7 +54,7 @@ def find_lattice(image: Array, usable: Array) -> Lattice | None:
     best = max(found, key=lambda one: one.regularity / 1.15 ** len(one.waves))
     if best.regularity < _ROUGH and found[0].regularity > 0.5 * best.regularity:
         best = found[0]  # Its courses, if it has any: the bricks of a rough wall are only about one size.
-    fine = FinePoints.of(image, usable)
+    fine = FinePoints.of(image, usable, len(best.waves))
     rigid, rigid_fit = fine.registered(replace(best, bends=0 * best.bends), terms=2)
     if len(best.waves) == 1:  # Wavy grain can lead the fit astray from thin joints that are perfectly level.
         rigid, rigid_fit = max((rigid, rigid_fit), fine.levelled(best), key=lambda fitted: fitted[1])

@@ -13,6 +13,9 @@ from .lattice import FIELD, Lattice, centres, fold, monomials
 
 _SIDE = 640  # More place a large sample's joints more exactly, and take longer.
 _POINTS = 2**15  # More give a steadier fit, in proportion to their time.
+# In analysed pixels, for courses and for units: the blur that takes detail away. More lets stains count beside the
+# joints, which mislead long courses most, and less leaves only grain.
+_DETAIL = {1: 2.5, 2: 7.0}
 _ROUNDS = 4  # More reach joints that start further out of step.
 # The ways in which units can differ by turns: as multiples of the waves that give the same kind of unit again.
 _ALTERNATIONS = {1: [((1,), 2), ((1,), 3)], 2: [(by, n) for n in (2, 3) for by in ((1, 0), (0, 1), (1, 1), (1, -1))]}
@@ -29,14 +32,17 @@ class FinePoints:
     """The sample's pixels along one analysed pixel."""
 
     @classmethod
-    def of(cls, image: Array, usable: Array) -> Self:
+    def of(cls, image: Array, usable: Array, waves: int) -> Self:
         shape = analysed_shape(usable.shape, _SIDE)
         tones = blurred(resized(image, shape)[..., :3].astype(np.float32), 0.8)
         count = min(_POINTS, 4 * shape[0] * shape[1])
         picked = np.sort(np.random.default_rng(0).integers(0, shape[0] * shape[1], count))
         picked = picked[resized(usable.view(np.uint8) * np.uint8(255), shape).ravel()[picked] == 255]
-        detail = (tones - blurred(tones, max(2, min(shape) / 60))).reshape(-1, 3)[picked]
-        detail = np.tanh(detail / (3 * detail.std() + np.float32(1e-3)))
+        # Where units differ in tone at random, only the edge between them repeats.
+        slopes = [cv2.Sobel(tones[..., 0], -1, n, 1 - n) for n in (0, 1)]
+        layers = np.dstack([tones[..., :2], np.sqrt(cv2.magnitude(*slopes))])
+        detail = (layers - blurred(layers, _DETAIL[waves])).reshape(-1, 3)[picked]
+        detail = np.tanh(detail / (3 * detail.std(axis=0)[[0, 0, 2]] + np.float32(1e-3)))
         places = (np.column_stack(np.divmod(picked, shape[1])) + 0.5) * np.divide(usable.shape, shape)
         return cls(places, detail, tones.reshape(-1, 3)[picked], len(usable) / shape[0])
 

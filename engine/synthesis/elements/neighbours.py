@@ -61,6 +61,17 @@ def spread_evenly(areas: Array, size: tuple[int, int], random: np.random.Generat
     return ((centres + random.random(2) * size) % size).astype(np.float32)
 
 
+def spread_in_rows(areas: Array, height: float, size: tuple[int, int], random: np.random.Generator) -> Array:
+    """The same, in level rows of about this height."""
+    count = min(max(1, round(size[0] / height)), len(areas))
+    rows = ((np.cumsum(areas) - areas / 2) / areas.sum() * count).astype(int)
+    totals = np.bincount(rows, areas, count)
+    along = (np.cumsum(areas) - areas / 2 - (np.cumsum(totals) - totals)[rows]) / totals[rows]
+    return (
+        np.column_stack([(rows + random.random()) / count, (along + random.random(count)[rows]) % 1]) * size
+    ).astype(np.float32)
+
+
 @kernel
 def _halve(totals: Array, size: tuple[int, int], chances: Array, centres: Array) -> None:
     """Cut the longer side of a rectangle between two runs of the areas, until each has a rectangle to itself."""

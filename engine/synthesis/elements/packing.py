@@ -23,7 +23,7 @@ from ...imaging.gauges import (
     thinned,
 )
 from ...imaging.parallel import each
-from .neighbours import neighbours_of, spread_evenly
+from .neighbours import neighbours_of, spread_evenly, spread_in_rows
 from .shapes import Layout, Shapes
 
 _ROUNDS = 18  # More fit the elements a little better, in proportion to their time.
@@ -52,6 +52,11 @@ def pack(
     rough = thinned(hulls)
     outlines, radii = np.log(rough[:, :-1]), radii_of(hulls)
     centres, gains = spread_evenly(areas[chosen], size, random), np.zeros(len(chosen), np.float32)
+    if shapes.elements.are_squared:  # From anywhere else they would settle into a honeycomb.
+        upright = hulls[chosen][:, [hulls.shape[1] // 4, 3 * hulls.shape[1] // 4]]
+        centres = spread_in_rows(
+            areas[chosen], float(np.average((1 / upright).sum(axis=1), weights=areas[chosen])), size, random
+        )
     reach = 1.3 * radii[chosen]
     for done in range(_ROUNDS):
         near = neighbours_of(centres, reach, size)

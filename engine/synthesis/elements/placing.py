@@ -1,7 +1,5 @@
 """From a layout to the place on the sheet that each pixel shows."""
 
-import math
-
 import cv2
 import numpy as np
 
@@ -147,10 +145,13 @@ def _warp(pieces: Array, cells: Array, broad: Array, fine: Array, first: int, sp
 def _stamp(pieces: Array, owners: Array, cover: Array, step: int, first: int, spots: Array) -> None:
     for piece in pieces:
         for row in range(max(piece.top, first), min(piece.bottom, first + len(spots))):
+            down, line = np.float32(row) - piece.y, spots[row - first]
             for column in range(piece.left, piece.right):
-                y = piece.source_y + piece.yy * (row - piece.y) + piece.yx * (column - piece.x)
-                x = piece.source_x + piece.xy * (row - piece.y) + piece.xx * (column - piece.x)
-                v, u, spot = math.floor((y + 0.5) * step), math.floor((x + 0.5) * step), spots[row - first, column]
-                is_inside = 0 <= v < owners.shape[0] and 0 <= u < owners.shape[1]
-                if is_inside and owners[v, u] == piece.label and cover[v, u] > spot.cover:
-                    spot.y, spot.x, spot.piece, spot.cover = y, x, piece.index, cover[v, u]
+                y = piece.source_y + piece.yy * down + piece.yx * (np.float32(column) - piece.x)
+                x = piece.source_x + piece.xy * down + piece.xx * (np.float32(column) - piece.x)
+                v, u = (y + np.float32(0.5)) * np.float32(step), (x + np.float32(0.5)) * np.float32(step)
+                is_inside = (v >= 0) & (v < owners.shape[0]) & (u >= 0) & (u < owners.shape[1])
+                if is_inside and owners[np.uint32(v), np.uint32(u)] == piece.label:
+                    spot, shown = line[np.uint32(column)], cover[np.uint32(v), np.uint32(u)]
+                    if shown > spot.cover:
+                        spot.y, spot.x, spot.piece, spot.cover = y, x, piece.index, shown

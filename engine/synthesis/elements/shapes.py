@@ -14,7 +14,6 @@ from ...imaging.randomness import stratified
 _TURNS = {"none": 1, "half": 2, "quarter": 4, "any": 12}
 # In radians. Round elements may lean this far to fit, and long ones less. More fits better, and loses the sample's direction.
 _LEAN = 0.25
-_SQUARE = 0.3  # From this squareness, elements stay level. Less also keeps rough stones from leaning, which fit worse.
 _FEW = (
     12  # Fewer elements than this are also mirrored, unless that would turn their light. More bends a sample's slant.
 )
@@ -67,7 +66,7 @@ class Layout:
 def make_shapes(elements: Elements, sample: tuple[int, int], rotation: str, mirror: bool) -> Shapes:
     """`sample` is the height and width of the frame that the elements had to lie whole in."""
     most = _LEAN / elements.elongation
-    leans = [0] if elements.is_loose or elements.squareness > _SQUARE else [0, -most, most]
+    leans = [0] if elements.is_loose or elements.are_squared else [0, -most, most]
     down, across = elements.side_light < _SIDE_LIGHT
     flips = [(1, 1), (-1, -1)] if down and across and not elements.is_loose and rotation == "none" else [(1, 1)]
     if mirror or (across and len(elements) < _FEW):

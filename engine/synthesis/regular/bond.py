@@ -12,6 +12,8 @@ from ...core.wrap import Wrap
 from ...imaging.compiled import kernel
 from .rectangles import RECTANGLE
 
+FEW_BRICKS = 16
+"""Fewer would be seen to repeat, so more are made of them. A higher limit mirrors bricks that need not be."""
 _ALIKE = 0.03  # Bricks within this share of one length are of one size. More evens out lengths that truly differ.
 _ATTEMPTS = 8  # At each course. More close it with less stretch, and take longer.
 _OFFERS = 6  # Bricks for each place. More keep the joints further apart, and favour some lengths.
@@ -49,7 +51,11 @@ def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap
     laid["start"] = np.column_stack([rows * tall - corner, np.concatenate([c.joints[:-1] for c in courses]) - left])
     laid["end"] = np.column_stack([(rows + 1) * tall - corner, np.concatenate([c.joints[1:] for c in courses]) - left])
     laid["source"] = np.column_stack([chosen["top"], chosen["left"]])
-    laid["size"] = np.column_stack([np.full(len(rows), height), chosen["length"]])
+    laid["size"] = np.column_stack([chosen["height"], chosen["length"]])
+    if len(lengths) < FEW_BRICKS and bricks.are_symmetric:
+        is_mirrored = random.random(len(laid)) < 0.5
+        laid["source"][:, 1] += is_mirrored * chosen["length"]
+        laid["size"][:, 1] *= np.where(is_mirrored, -1, 1)
     return laid
 
 

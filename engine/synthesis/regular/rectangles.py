@@ -20,7 +20,7 @@ RECTANGLE = np.dtype(
     [("start", np.float64, 2), ("end", np.float64, 2), ("source", np.float64, 2), ("size", np.float64, 2)]
 )
 """Its corners on the result, which may lie past a wrapping edge, and its corner and size on the sheet. Each is y and x,
-where an image's corner is at 0, 0."""
+where an image's corner is at 0, 0. A negative size mirrors it."""
 _CHUNK = 32  # Rectangles for one thread at a time.
 
 
@@ -49,7 +49,7 @@ class Tiling:
             rectangles[name] /= step
         firsts = range(0, len(rectangles), _CHUNK)
         each(lambda first: _fill(rectangles, first, self.wrap, self.rim / step, spots), firsts, progress.part(0, 0.3))
-        turns = np.broadcast_to(np.eye(2), (len(rectangles), 2, 2))
+        turns = np.eye(2) * np.sign(rectangles["size"])[:, None]
         return apply(Mosaic(spots, turns, self.wrap), self.sheet.sketched(step), progress.part(0.3, 1))
 
 

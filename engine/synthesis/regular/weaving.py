@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...analysis.guides import SPREAD
 from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.randomness import stream
@@ -14,33 +15,45 @@ _WINDOW = 4  # Lines on each side of a jump that must match. More hides it bette
 _JUMPS = 48  # The best ones, which are kept. More give more variety, and worse matches.
 _ATTEMPTS = 200  # More close a torus with less stretch, and take longer.
 _RIM = 0.02  # Of the sample's side, over which a jump in tone is levelled. More reaches into the next stripe.
+_WHOLE = 0.88  # The share of the stripes that every run keeps. Less finds better jumps, and loses the outer stripes.
 _LINES = 1024  # That are compared, at most. More see a finer weave, and take time by their square.
 
 
 def woven(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> Tiling:
     guide = guide_of(sheet)
-    jumps = sheet.remember("jumps", lambda: (find_jumps(guide), find_jumps(np.ascontiguousarray(guide.swapaxes(0, 1)))))
-    return Tiling(sheet, shape, wrap, lambda seed: _weave(jumps, shape, wrap, stream(seed, "weave")), _RIM * sheet.side)
+    jumps = sheet.remember("jumps", lambda: [find_jumps(lines, _WHOLE) for lines in (guide, guide.swapaxes(0, 1))])
+    # Where no two lines match, a jump is one more edge of a stripe, and stays sharp.
+    rim = _RIM * sheet.side if max(axis[0, 2] for axis in jumps) < 0.4 * SPREAD else 0
+    return Tiling(sheet, shape, wrap, lambda seed: _weave(jumps, shape, wrap, stream(seed, "weave")), rim)
 
 
-def find_jumps(guide: Array) -> Array:
-    """`(count, 3)`: a row, an earlier one that could stand in for it, and what that costs. Long jumps are cheap."""
+def find_jumps(guide: Array, shortest: float) -> Array:
+    """`(count, 3)`: a row, an earlier one that could stand in for it, and what that costs. Long jumps are cheap.
+
+    None is shorter than the share `shortest` of the rows.
+    """
     count = min(len(guide), _LINES)
-    lines = resized(guide, (count, min(guide.shape[1], 96)))[..., :3].reshape(count, -1).astype(np.int64)
+    lines = (
+        resized(np.ascontiguousarray(guide), (count, min(guide.shape[1], 96)))[..., :3]
+        .reshape(count, -1)
+        .astype(np.int64)
+    )
     # Exact in floats, so that the order of the sums does not matter.
     products = lines.astype(np.float64) @ lines.T.astype(np.float64)
     gaps = (np.diag(products)[:, None] + np.diag(products) - 2 * products) / lines.shape[1]
     window = min(_WINDOW, count // 8)
+    shortest = min(shortest, 1 - 2 / (count - 2 * window))
     size = count - 2 * window + 1
     misses = np.sqrt(sum(gaps[n : n + size, n : n + size] for n in range(2 * window)) / (2 * window))
     spans = np.subtract.outer(np.arange(size), np.arange(size)) / size
-    costs = np.where(spans > 0.3, misses + 0.3 * np.median(misses) * (1 - spans), np.inf)
-    best = np.argsort(costs, axis=None, kind="stable")[:_JUMPS]
+    costs = misses + 0.3 * np.median(misses) * (1 - spans)
+    allowed = np.flatnonzero(spans > shortest)
+    best = allowed[np.argsort(costs.ravel()[allowed], kind="stable")[:_JUMPS]]
     ends = (np.column_stack(np.divmod(best, size)) + window) * (len(guide) / count)
     return np.column_stack([np.rint(ends), costs.ravel()[best]])
 
 
-def _weave(jumps: tuple[Array, Array], shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Array:
+def _weave(jumps: list[Array], shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Array:
     """`RECTANGLE`s, from the jumps between rows and those between columns."""
     runs = [runs_of(*axis, random) for axis in zip(jumps, shape, wrap, strict=True)]
     laid = np.empty((len(runs[0]), len(runs[1])), RECTANGLE)

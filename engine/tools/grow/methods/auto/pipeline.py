@@ -4,16 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
+from .....analysis.elements.finding import is_sure
 from .....analysis.lines import find_lines
 from .....analysis.stripes import has_stripes
 from .....analysis.traits import Traits
 from .....core.errors import counted, warn
 from .....core.material import Material, with_maps
 from .....core.progress import Progress
-from .....synthesis.analyses import energy_of, guide_of, lattices_of, sure_elements_of, traits_of
+from .....synthesis.analyses import elements_of, energy_of, guide_of, lattices_of, split_of, traits_of
 from .....synthesis.patches.quilt import Quilt
 from .....synthesis.patches.rules import PatchRules
-from .....synthesis.regular.pattern import fit_bricks, fit_pattern
+from .....synthesis.regular.pattern import fit_pattern
+from .....synthesis.regular.walls import fit_bricks
 from .....synthesis.regular.weaving import woven
 from .....synthesis.ribbons import Ribbons, Source, beside
 from .....synthesis.sheet import Sheet, stacked
@@ -24,6 +26,10 @@ from .tidying import Tidied, evenly_lit, square_on, without_landmarks
 
 _ENERGY_RANGE = 0.9, 1.15  # A wider one holds contrast better, and uses a few parts of the sample too often.
 _MOST_PERSPECTIVE = 2.1  # The near edge over the far one. More keeps quiet about a blurred far end.
+_FEWEST_ELEMENTS = 6  # Fewer are seen to repeat, however they are warped.
+_GUIDING = (
+    0.16  # The sureness from which seams follow a split. Less makes them wind round the blotches of plain ground.
+)
 _PLAIN_PATTERN = 0.4  # The regularity from which stripes are taken to repeat. Less makes unlike stripes alike.
 
 
@@ -101,7 +107,10 @@ def _as_pattern(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | No
 
 
 def _as_elements(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None:
-    if options.patch_size or not (found := sure_elements_of(sheet)) or min(options.shape) < 2 * found.width:
+    if options.patch_size or not ((split := split_of(sheet)) and is_sure(split)):
+        return None
+    found = elements_of(sheet, is_wanted=False)
+    if len(found) < _FEWEST_ELEMENTS or min(options.shape) < 2 * found.width:
         return None
     return Picked(elements.laying_of(sheet, found, options), (f"Picked {elements.described(found)}.",))
 
@@ -119,8 +128,10 @@ def _as_lines(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None
 
 def _as_grain(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked:
     plain = _tidied(sheet, without_landmarks, options)
-    sheet = plain.sheet if plain else sheet
+    split, sheet = split_of(sheet), plain.sheet if plain else sheet
     traits = traits_of(sheet)
+    if split and split.sureness >= _GUIDING and not split.is_loose:
+        traits = traits.with_split(split, len(sheet.usable) / len(split.labels), sheet.side)
     if traits.is_noise and not options.turns and sheet.palette is None:
         reason = "Picked histogram blending, because the sample is grain with no shapes."
         return Picked(_Blending(histogram.analyse(sheet, options, Progress()), options), (reason,)).after(plain)
@@ -147,5 +158,5 @@ def _described(quilt: Quilt, traits: Traits) -> str:
     if aspect != 1:
         phrases.append(f"{'level' if aspect > 1 else 'upright'} as the grain is")
     if interiors:
-        phrases.append(f"with seams in the {'low ground' if interiors.are_known else 'crevices'}")
+        phrases.append(f"with seams in the {'low ground' if interiors.name == 'height' else 'crevices'}")
     return ", ".join(phrases) + "."

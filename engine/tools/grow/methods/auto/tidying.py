@@ -7,6 +7,7 @@ import numpy as np
 from .....analysis.landmarks import find_landmarks
 from .....analysis.lighting import flattened, is_light, light_of
 from .....analysis.perspective import find_perspective, rectified
+from .....analysis.stripes import has_stripes
 from .....core.errors import counted
 from .....core.material import Array, Material
 from .....core.wrap import NO_WRAP
@@ -15,6 +16,7 @@ from .....imaging.resample import resized
 from .....synthesis.analyses import guide_of, lattices_of
 from .....synthesis.patches.filling import filled_in
 from .....synthesis.patches.rules import PatchRules
+from .....synthesis.regular.pattern import phase_steering
 from .....synthesis.sheet import Sheet, has_room, stacked
 
 _LIGHT_DEGREE = 3  # More follows more uneven light, and flattens the sample's own large forms.
@@ -34,11 +36,10 @@ def evenly_lit(sheet: Sheet) -> Tidied | None:
     is_changed = False
     for index, (sample, usable) in enumerate(zip(samples, masks, strict=True)):
         light = light_of(sample, usable, _LIGHT_DEGREE)
-        if (
-            sheet.palette is None
-            and np.ptp(np.percentile(light, [5, 95])) > _UNEVEN
-            and is_light(light, sample, usable)
-        ):
+        if sheet.palette is not None or np.ptp(np.percentile(light, [5, 95])) <= _UNEVEN:
+            continue
+        # Broad stripes cannot be told from light.
+        if is_light(light, sample, usable) and not has_stripes(guide_of(sheet)[sheet.boxes[index].place]):
             samples[index], is_changed = flattened(sample, light), True
     return Tidied(stacked(samples, masks), "Evened out the light.") if is_changed else None
 
@@ -60,18 +61,19 @@ def square_on(sheet: Sheet) -> tuple[Tidied, float] | None:
 def without_landmarks(sheet: Sheet) -> Tidied | None:
     """Without what would be stamped all over."""
     samples, masks, removed = [], [], 0
+    rules = PatchRules(steering=phase_steering(sheet) if len(sheet.boxes) == 1 else None)
     for index in range(len(sheet.boxes)):
         sample, usable = sheet.sample(index)
-        if (landmarks := find_landmarks(sample, usable)) and (plain := _without(landmarks, sample, usable)):
+        if (landmarks := find_landmarks(sample, usable)) and (plain := _without(landmarks, sample, usable, rules)):
             sample, removed = plain, removed + len(landmarks)
         samples.append(sample)
         masks.append(usable)
     return Tidied(stacked(samples, masks), f"Left out {counted(removed, 'lone landmark')}.") if removed else None
 
 
-def _without(landmarks: list[Array], sample: Material, usable: Array) -> Material | None:
+def _without(landmarks: list[Array], sample: Material, usable: Array, rules: PatchRules) -> Material | None:
     holes, side = resized(np.any(landmarks, axis=0).astype(np.float32), usable.shape) > 0.3, min(usable.shape)
     if not has_room(usable & ~holes):
         return None
     loose = distances_to(holes, NO_WRAP, 0) < 0.05 * side
-    return filled_in(stacked([sample], [usable & ~holes]), holes, loose, NO_WRAP, 0.2 * side, 0, PatchRules())
+    return filled_in(stacked([sample], [usable & ~holes]), holes, loose, NO_WRAP, 0.2 * side, 0, rules)

@@ -60,8 +60,7 @@ def steered_quilt(kinds: Kinds, layout: Array, options: CompositeOptions) -> Qui
     size, weight = max(guidance.patch_share * sheet.side, affordable, _SMALLEST), guidance.weight
     rules = PatchRules(options.rotation, options.mirror, variety=guidance.variety, effort=guidance.effort)
     # Pairs of labels cannot hold planks or bricks in line, so a regular sample's patches keep in step with it.
-    upright = options.rotation == "none" and not options.mirror
-    if guidance is _LOOSE and upright and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
+    if guidance is _LOOSE and not options.turns and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
         sheet, size, rules, weight = pattern.sheet, pattern.patch_size, replace(pattern.rules, variety=1.5), _IN_STEP
     size = options.patch_size or size
     slack = max(0.5, _SLACK * min(size, sheet.side))

@@ -44,7 +44,7 @@ def sketch(laying: Laying, options: ElementsOptions, seed: int, progress: Progre
 def elements_for(sheet: Sheet, options: ElementsOptions) -> Elements:
     masks, is_loose = options.elements, None if options.arrangement is None else options.arrangement == "loose"
     if not masks:
-        return elements_of(sheet, is_loose)
+        return elements_of(sheet, True, is_loose)
     if len(masks) != len(sheet.boxes):
         raise TexloomError(
             f"There are {counted(len(masks), 'mask')} of elements for {counted(len(sheet.boxes), 'sample')}. "
