@@ -13,13 +13,15 @@ from ..imaging.resample import analysed_shape, blurred, resized
 _SIDE = 192  # Of the copy that is searched. A larger one finds thinner lines, and takes longer.
 _WIDEST = 17  # In analysed pixels. More finds broad bands, and takes the flanks of stones for lines.
 _FAINTEST = 3.0  # Over the usual ridge. Less follows grain, and more misses a hairline.
-_SHORTEST = 0.5  # Of the sample's side. Patches keep shorter lines whole often enough.
+_SHORTEST = 0.4  # Of the sample's side. Patches keep shorter lines whole often enough.
 _MOST_LINES = 3  # More are a texture, which patches continue well.
 _LONE = 0.8  # The most that as bold ridges may cover elsewhere, over the lines' own. More picks lines out of a network.
+_UNBROKEN = 0.7  # The share of a line that must be bold. Less strings a row of blots together.
+_MARGIN = 0.012  # Of the sample's side. More hides a line's rim better, and brings along more of the ground.
 _STRAIGHT = 0.45  # In analysed pixels, a line's usual miss. More straightens a crack, and less makes paint jog.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Line:
     """It runs down the sample, or down its transpose if it `is_level`."""
 
@@ -29,6 +31,8 @@ class Line:
     """The x of its middle in each row from the `top` on."""
     reach: float
     """Half of its width."""
+    margin: float
+    """How much of the ground beside it goes along, fading out."""
     open_ends: tuple[bool, bool]
     """Whether it runs out of the sample at its first row, and at its last."""
 
@@ -59,7 +63,9 @@ def find_lines(guide: Array, usable: Array) -> list[Line]:
     paths, rest, lone = [first], first.ridges.copy(), []
     while len(paths) <= _MOST_LINES and len(paths[-1].rows) >= _SHORTEST * len(rest):
         _, _, _, rows, columns = paths[-1]
-        level = 0.5 * np.median(first.ridges[rows, columns])
+        level = max(0.5 * np.median(first.ridges[rows, columns]), _FAINTEST)
+        if np.mean(first.ridges[rows, columns] > level) < _UNBROKEN:
+            break
         rest[rows[:, None], (columns[:, None] + np.arange(_WIDEST) - _WIDEST // 2).clip(0, rest.shape[1] - 1)] = 0
         if (rest > level).sum() < _LONE * ((first.ridges > level) & (rest == 0)).sum():
             lone = list(paths)
@@ -123,4 +129,4 @@ def _traced(path: _Path, size: tuple[int, ...]) -> Line:
         int(min(rows[-1] + 1 + tail * (not last), height) * zoom),
     )
     middles = np.interp((np.arange(top, bottom) + 0.5) / zoom - 0.5, rows, (course + 0.5) * size[1] / width - 0.5)
-    return Line(path.is_level, top, middles, float(reach * zoom), (first, last))
+    return Line(path.is_level, top, middles, float(reach * zoom), _MARGIN * min(size) + 1, (first, last))

@@ -6,16 +6,16 @@ import cv2
 import numpy as np
 
 from ..core.material import Array, Material, with_maps
-from ..core.wrap import NO_WRAP
-from ..imaging.orientation import structure_tensors
+from ..imaging.compiled import kernel
 from ..imaging.ranges import clamp_to_role
 from ..imaging.resample import analysed_shape, blurred, resized, with_channel_axis
 
 _LEAST_RATIO = 1.25  # Of the near edge to the far one. A lattice bends round less by itself, with one resampling fewer.
-_EDGES = 3000  # The boldest, which vote. More take longer, and let grain vote too.
-_MOST_TILT, _TILT_STEP = 0.3, 0.02  # As slopes. A finer step tells convergence more exactly, where lines are clean.
-_LEAST_GAIN = 1.35  # In votes, over parallel lines. Less finds perspective in wood grain, and more misses a mild one.
-_LEAST_VOTES = 0.16  # Of all. Less trusts fewer lines.
+_SIDE = 192  # Of the copy that is searched. A larger one sees finer courses, and needs more trials.
+_EDGES = 1800  # The boldest, which vote. More take longer, and let grain vote too.
+_RATES, _TILTS = np.linspace(-1.4, 1.4, 57), np.linspace(-0.2, 0.2, 27)  # Those that are tried. More take longer.
+_LEAST_GAIN = 1.3  # Over parallel lines, or evenly spaced ones. Less finds perspective in wood grain.
+_CLEAR = 2.2  # The best trial over the usual one. Less trusts fainter lines.
 _FARTHEST = 0.7  # What is smaller than this share of the middle is cut off. Less keeps more, which is blurred.
 
 
@@ -32,33 +32,83 @@ class Perspective(NamedTuple):
         return (2 + most) / (2 - most)
 
 
+class _Family(NamedTuple):
+    """Straight lines that run roughly along one axis."""
+
+    clearness: float
+    parting: float
+    """How fast they part along it, or 0."""
+    tilt: float
+    spreading: float
+    """How fast their spacing grows across it, or 0."""
+
+
 def find_perspective(guide: Array) -> Perspective | None:
-    shape = analysed_shape(guide.shape, 256)
+    shape = analysed_shape(guide.shape, _SIDE)
     if min(shape) < 48:
         return None
-    tensors = structure_tensors(blurred(resized(guide, shape)[..., :2].astype(np.float32), 0.8), 1.6, NO_WRAP)[::2, ::2]
-    strengths = np.hypot(tensors[..., 0], tensors[..., 1]).ravel()
-    boldest = np.argsort(-strengths, kind="stable")[:_EDGES]
-    y, x = (np.array(np.divmod(boldest, tensors.shape[1])) * 2 + 0.5) / np.array(shape)[:, None] - 0.5
-    normals = np.arctan2(*tensors.reshape(-1, 3)[boldest, 1::-1].T) / 2
-    down, across = np.cos(normals) / shape[0], -np.sin(normals) / shape[1]
-    (level, rise), (upright, lean) = _convergence(x, y, across, down), _convergence(y, x, down, across)
-    found = Perspective(*np.linalg.solve([[1, lean], [rise, 1]], [upright, level]).tolist())
+    image = blurred(resized(guide, shape)[..., :2].astype(np.float32), 0.8)
+    level, upright = _family(image), _family(np.ascontiguousarray(image.swapaxes(0, 1)))
+    if min(level.clearness, upright.clearness) >= _CLEAR and (level.parting or upright.parting):
+        down, across = np.linalg.solve([[1, upright.tilt], [level.tilt, 1]], [upright.parting, level.parting]).tolist()
+    elif level.clearness > upright.clearness:
+        down, across = level.spreading, level.parting - level.spreading * level.tilt
+    else:
+        down, across = upright.parting - upright.spreading * upright.tilt, upright.spreading
+    found = Perspective(down, across)
     return found if found.ratio >= _LEAST_RATIO else None
 
 
-def _convergence(x: Array, y: Array, across: Array, down: Array) -> tuple[float, float]:
-    """For the lines that run roughly along x: how fast they part, or 0, and their slope in the middle."""
-    is_along = np.abs(down) < np.abs(across)
-    slopes, rates = down[is_along] / across[is_along], np.linspace(-1.4, 1.4, 57)[:, None]
-    tilts = np.rint((slopes * (1 + rates * x[is_along]) - rates * y[is_along] + _MOST_TILT) / _TILT_STEP).astype(int)
-    bins = round(2 * _MOST_TILT / _TILT_STEP) + 1
-    votes = np.array([np.bincount(row[(row >= 0) & (row < bins)], minlength=bins) for row in tilts], np.float32)
-    votes = cv2.sepFilter2D(votes, -1, np.array([0.5, 1, 0.5]), np.array([0.25, 0.5, 0.25]))
-    rate, tilt = np.unravel_index(votes.argmax(), votes.shape)
-    if votes.max() < max(_LEAST_GAIN * votes[len(votes) // 2].max(), _LEAST_VOTES * len(x)):
-        return 0.0, 0.0
-    return float(rates[rate, 0]), float(tilt * _TILT_STEP - _MOST_TILT)
+def _family(image: Array) -> _Family:
+    """The pencil of nearly level lines along which most edges of one sign add up."""
+    slopes = cv2.blur(cv2.Sobel(image, -1, 0, 1), (5, 1))[:, ::3]
+    bold = np.einsum("yxc,yxc->yx", slopes, slopes)
+    bold = (bold * (bold >= cv2.dilate(bold, np.ones((3, 1))))).ravel()
+    edges = np.argsort(-bold, kind="stable")[:_EDGES]
+    rows, columns = np.divmod(edges, slopes.shape[1])
+    y, x = (rows + 0.5) / len(image) - 0.5, (3 * columns + 0.5) / image.shape[1] - 0.5
+    signs = slopes[rows, columns] / np.sqrt(bold[edges] + 1e-6)[:, None]
+    scores, profile = np.zeros((len(_RATES), len(_TILTS))), np.zeros((2 * len(image), 2), np.float32)
+    _try_pencils(y, x, signs, _RATES, _TILTS, profile, scores)
+    clearness = float(scores.max() / (np.median(scores) + 1e-6))
+    if clearness < _CLEAR:
+        return _Family(clearness, 0, 0, 0)
+    if scores.max() < _LEAST_GAIN * scores[len(scores) // 2].max():
+        scores[np.arange(len(scores)) != len(scores) // 2] = 0
+    rate, tilt = np.unravel_index(scores.argmax(), scores.shape)
+    _try_pencils(y, x, signs, _RATES[rate:][:1], _TILTS[tilt:][:1], profile, scores)
+    return _Family(clearness, float(_RATES[rate]), float(_TILTS[tilt]), _spreading(profile))
+
+
+@kernel
+def _try_pencils(y: Array, x: Array, signs: Array, rates: Array, tilts: Array, profile: Array, scores: Array) -> None:
+    """Slide each edge along its line to the middle column. The last trial's sums stay in `profile`, from −1 to 1."""
+    for rate in range(len(rates)):
+        scales = len(profile) / 2 / (1 + rates[rate] * x)
+        for tilt in range(len(tilts)):
+            profile[:] = 0
+            for n in range(len(y)):
+                line = int((y[n] - tilts[tilt] * x[n]) * scales[n] + len(profile) / 2)
+                if 0 <= line < len(profile):
+                    profile[line, 0], profile[line, 1] = profile[line, 0] + signs[n, 0], profile[line, 1] + signs[n, 1]
+            scores[rate, tilt] = 0
+            for line in range(1, len(profile)):
+                for c in range(2):
+                    scores[rate, tilt] += (profile[line, c] + profile[line - 1, c]) ** 2
+
+
+def _spreading(profile: Array) -> float:
+    """The perspective across the lines that spaces them most evenly."""
+    quarter = len(profile) // 4
+    places, values = (np.arange(quarter, 3 * quarter) + 0.5) / len(profile) * 2 - 1, profile[quarter : 3 * quarter]
+    powers = []
+    for rate in _RATES:
+        even = places / (1 + rate * places)
+        lines = np.rint((even - even[0]) / np.ptp(even) * 4 * quarter).astype(int)
+        spectra = [np.fft.rfft(np.bincount(lines, channel), 16 * quarter) for channel in values.T]
+        powers.append((np.abs(spectra) ** 2).sum(axis=0)[20 : 2 * quarter].max())
+    best, parallel = int(np.argmax(powers)), max(powers[len(powers) // 2 - 2 : len(powers) // 2 + 3])
+    return float(_RATES[best]) if powers[best] > _LEAST_GAIN**2 * parallel and abs(_RATES[best]) < 1.1 else 0.0
 
 
 def rectified(sample: Material, usable: Array, perspective: Perspective) -> tuple[Material, Array]:

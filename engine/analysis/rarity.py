@@ -1,4 +1,4 @@
-"""Which of a sample's stones or bricks the eye would count."""
+"""How often each of a sample's stones or bricks should be laid."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from ..core.material import Array
 # From this many times the usual gap in tone to its nearest fellow, one is a landmark. Less makes results bland.
 _ODD = 3.5
 _RAREST = 0.03  # Of a common one's share. Less leaves a landmark out altogether, and more lets it be counted.
+_MOST_FAVOUR = 1.7  # More matches the sample's look more closely, and repeats a few bricks.
 
 
 def commonness(tones: Array) -> Array:
@@ -17,3 +18,13 @@ def commonness(tones: Array) -> Array:
     nearest = np.partition(gaps, 1, axis=1)[:, 1]
     usual = max(_ODD * float(np.median(nearest)), float(np.median(gaps)), 12.0)
     return ((usual / (nearest + 1e-9)) ** 3).clip(_RAREST, 1)
+
+
+def balancing(looks: Array, areas: Array, wanted: Array) -> Array:
+    """Factors for the `areas`, close to 1, that bring the mean of `(count, measures)` near to the `wanted` one."""
+    weights, spreads = areas / areas.sum(), looks.std(axis=0) + 1e-6
+    mean = np.einsum("n,nm->m", weights, looks)
+    centred = (looks - mean) / spreads
+    covariance = np.einsum("n,nm,nl->ml", weights, centred, centred) + 0.15 * np.eye(len(mean))
+    pulls = np.einsum("nm,m->n", centred, np.linalg.solve(covariance, (wanted - mean) / spreads))
+    return (1 + pulls).clip(1 / _MOST_FAVOUR, _MOST_FAVOUR)

@@ -13,7 +13,6 @@ from .elements.split import Split, weighted_median
 from .interiors import LEAST_ELEMENT, Interiors, find_interiors, interiors_of
 
 _PATCH_SHARES = (0.26, 0.34)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
-_MOST_SHARE = 0.38  # The same, for stones that were found. More keeps larger ones whole, and stamps them.
 _ELEMENTS_IN_A_PATCH = 4  # Across it. More keeps more of them whole, and fewer gives more variety.
 _LONG_PATCH = 2.0  # Its aspect along a grain. More keeps longer streaks, and leaves the patch less room to move.
 _DIRECTED = 0.3  # The coherence from which a sample has a grain. Less stretches patches for a chance alignment.
@@ -35,7 +34,7 @@ class Traits:
         areas = np.bincount(split.labels.ravel(), minlength=len(split.merits))
         width = 2 * np.sqrt(weighted_median(areas, areas * split.merits) / np.pi)
         interiors = self.interiors if self.interiors and self.interiors.are_known else interiors_of(split, width)
-        share = np.clip(_ELEMENTS_IN_A_PATCH * width * zoom / side, _PATCH_SHARES[0], _MOST_SHARE)
+        share = np.clip(_ELEMENTS_IN_A_PATCH * width * zoom / side, *_PATCH_SHARES)
         return Traits(width * zoom, self.aspect, False, interiors, max(self.patch_size, share * side))
 
 

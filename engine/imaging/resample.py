@@ -37,13 +37,18 @@ def window(image: Array, top: int, left: int, shape: tuple[int, ...], wrap: Wrap
 
 
 def shifted(image: Array, top: float, left: float, shape: tuple[int, ...]) -> Array:
-    """A window whose corner lies between pixels, by Lanczos's filter, which keeps more grain than a cubic."""
+    """A window whose corner lies between pixels, by Lanczos's filter, which keeps more grain than a cubic.
+
+    No pixel leaves the range of its neighbours, so hard edges do not ring.
+    """
     part = window(image, math.floor(top) - 3, math.floor(left) - 3, (shape[0] + 7, shape[1] + 7), NO_WRAP)
     offsets = np.arange(-3, 5) - np.array([[top % 1], [left % 1]])
     taps = np.sinc(offsets) * np.sinc(offsets / 4)
     down, across = (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
     moved = cv2.sepFilter2D(part, -1, across, down, anchor=(3, 3))
-    return np.ascontiguousarray(with_channel_axis(moved, image)[3:-4, 3:-4])
+    nearest = 1 - round(left % 1), 1 - round(top % 1)
+    low, high = (extreme(part, np.ones((3, 3)), anchor=nearest) for extreme in (cv2.erode, cv2.dilate))
+    return np.ascontiguousarray(with_channel_axis(cv2.min(cv2.max(moved, low), high), image)[3:-4, 3:-4])
 
 
 def blurred(image: Array, sigma: float, wrap: Wrap = NO_WRAP) -> Array:

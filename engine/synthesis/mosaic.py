@@ -3,15 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core.material import Array
+from ..core.material import Array, Material
 from ..core.progress import Progress
 from ..core.wrap import Wrap
 from ..imaging.compiled import inlined, kernel
 from ..imaging.normals import turned_normal
 from ..imaging.parallel import by_rows
+from ..imaging.resample import blurred, reduced_by, resized
 from .sheet import Sheet
 
 SPOT = np.dtype(
@@ -25,6 +27,7 @@ and how far round that outline."""
 Taps = tuple[float, float, float, float]
 
 _SECTORS = 32  # Round a piece. More level shorter steps in tone, and smear grain along the joint.
+_TONE_CELL = 0.02  # Of the sheet's side. Less follows the ground's tone more closely, and its grain too.
 _SKETCH_SIDE = 512  # More shows more in a preview, and takes longer by its square.
 _SHARPNESS = np.float32(-0.8)  # Of Keys' cubic. Nearer to 0 softens grain, and further from it rings along joints.
 
@@ -35,29 +38,46 @@ class Mosaic:
     turns: Array
     """`(pieces, 2, 2)`: how each piece is turned or mirrored, as a map from the result to the sheet."""
     wrap: Wrap
-    below: Callable[[Progress], dict[str, Array]] | None = None
-    """Makes the maps that show between the pieces. Without it, pieces meet, and tones are levelled where they do."""
+    below: "Below | None" = None
+    """Without it, pieces meet, and tones are levelled where they do."""
 
     def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
-        shape = self.spots.shape
-        if self.below:
-            maps = self.below(progress.part(0, 0.7))
+        shape, below = self.spots.shape, self.below
+        if below:
+            maps = {role: resized(v, shape, self.wrap) for role, v in below.grow(progress.part(0, 0.7)).items()}
             progress = progress.part(0.7, 1)
         else:
             maps = {role: np.zeros((*shape, v.shape[2]), np.float32) for role, v in sheet.material.items()}
         for index, (role, values) in enumerate(sheet.material.items()):
             self._paint(values, role, maps[role], sheet.palette is not None, progress.nth(index, len(maps)))
-        return maps
+        return {role: maps[role] for role in sheet.material}
 
     def _paint(self, values: Array, role: str, out: Array, is_flat: bool, progress: Progress) -> None:
         spots, turns = self.spots, np.ascontiguousarray(self.turns if role == "normal" else self.turns[:0], np.float32)
-        by_rows(lambda top, end: _paint(values, spots[top:end], turns, is_flat, out[top:end]), spots.shape, progress)
         # An offset in alpha would show as a haze where there should be nothing.
-        if not (self.below or is_flat or role == "alpha"):
+        is_levelled, cell = not is_flat and role != "alpha", max(2, round(min(values.shape[:2]) * _TONE_CELL))
+        tones = [_tones(v, cell) for v in (out, resized(self.below.bare[role], values.shape))] if self.below else []
+        by_rows(lambda top, end: _paint(values, spots[top:end], turns, is_flat, out[top:end]), spots.shape, progress)
+        if is_levelled and tones and role != "normal":
+            by_rows(lambda top, end: _retone(spots[top:end], top, *tones, cell, out[top:end]), spots.shape)
+        elif is_levelled and not tones and spots["rim"].any():
             offsets = np.zeros((len(self.turns), _SECTORS + 1, out.shape[2] + 1), np.float32)
             _measure_steps(out, spots, self.wrap, offsets)
             _share_steps(offsets)
             by_rows(lambda top, end: _level(spots[top:end], offsets, out[top:end]), spots.shape)
+
+
+class Below(NamedTuple):
+    """What shows between the pieces. Their rims take on its tone."""
+
+    grow: Callable[[Progress], Material]
+    """At any size."""
+    bare: Material
+    """The sheet without the pieces."""
+
+
+def _tones(values: Array, cell: int) -> Array:
+    return blurred(reduced_by(values, cell), 1.0)
 
 
 def sketch_step(shape: tuple[int, int], sheet: Sheet) -> int:
@@ -127,6 +147,26 @@ def _paint(values: Array, spots: Array, turns: Array, is_flat: bool, out: Array)
             left_over = np.float32(0 if is_flat else 255 - spot.cover) * np.float32(1 / 255)
             for c in range(channels):
                 out[row, column, c] = pixel[c] + left_over * (out[row, column, c] - pixel[c])
+
+
+@inlined
+def _tone_at(tones: Array, y: float, x: float, c: int) -> float:
+    y, x = min(max(y - 0.5, 0), len(tones) - 1), min(max(x - 0.5, 0), tones.shape[1] - 1)
+    top, left, bottom, right = int(y), int(x), math.ceil(y), math.ceil(x)
+    upper = tones[top, left, c] + (x - left) * (tones[top, right, c] - tones[top, left, c])
+    lower = tones[bottom, left, c] + (x - left) * (tones[bottom, right, c] - tones[bottom, left, c])
+    return float(upper + (y - top) * (lower - upper))
+
+
+@kernel
+def _retone(spots: Array, top: int, here: Array, there: Array, cell: int, out: Array) -> None:
+    for row in range(spots.shape[0]):
+        for column in range(spots.shape[1]):
+            spot = spots[row, column]
+            for c in range(out.shape[2] if spot.rim else 0):
+                wanted = _tone_at(here, (top + row + 0.5) / cell, (column + 0.5) / cell, c)
+                step = wanted - _tone_at(there, (spot.y + 0.5) / cell, (spot.x + 0.5) / cell, c)
+                out[row, column, c] += step * spot.rim * spot.cover / 255**2
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Laying a sample's long lines over a ground that was grown without them."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,15 +10,13 @@ from ..analysis.lines import Line
 from ..core.material import Array, Material
 from ..core.progress import Progress
 from ..core.wrap import Wrap
-from ..imaging.randomness import stream
-from ..imaging.resample import resized
+from ..imaging.randomness import stratified, stream
 from .analyses import guide_of
 from .applier import apply
-from .mosaic import Mosaic, blank_spots, sketch_step
+from .mosaic import Below, Mosaic, blank_spots, sketch_step
 from .regular.weaving import find_jumps, runs_of
 from .sheet import Sheet
 
-_FADE = 0.012  # Of the sample's side, beside a line. More hides its ribbon better, and brings along more of the ground.
 _JITTER = 0.3  # Of the lines' spacing. More looks less ruled, and lets two of them cross.
 _SHORTEST_RUN = 0.3  # Of a line, between jumps. Less finds better jumps, and repeats a short stretch.
 _TURNS = np.array([np.eye(2), -np.eye(2)])
@@ -50,8 +49,12 @@ class Ribbons:
     sheet: Sheet
     lines: list[Line]
     ground: Source
+    bare: Material
+    """The sheet without its lines."""
     shape: tuple[int, int]
     wrap: Wrap
+    places: Array | None = None
+    """If given, the lines are the joints between planks, and one of them runs along each of these places."""
 
     def render(self, seed: int, progress: Progress) -> Material:
         return self._laid(seed, 1, progress)
@@ -67,10 +70,7 @@ class Ribbons:
         if is_level:
             spots["y"], spots["x"] = spots["x"].copy(), spots["y"].copy()
 
-        def below(part: Progress) -> dict[str, Array]:
-            grown = self.ground.sketch(seed, part) if step > 1 else self.ground.render(seed, part)
-            return {role: resized(grown[role], shape, self.wrap) for role in sheet.material}
-
+        below = Below(partial(self.ground.sketch if step > 1 else self.ground.render, seed), self.bare)
         return apply(Mosaic(spots, _TURNS, self.wrap, below), sheet, progress)
 
     def _along(self, pair: tuple[int, ...]) -> tuple[int, int]:
@@ -78,6 +78,11 @@ class Ribbons:
 
     def _ribbons(self, random: np.random.Generator) -> list[_Ribbon]:
         (height, width), (tall, wide) = self._along(self.shape), self._along(self.sheet.usable.shape)
+        if self.places is not None:
+            chosen = (stratified(len(self.places), random) * len(self.lines)).astype(int)
+            return [
+                self._run(self.lines[n], place, place, random) for n, place in zip(chosen, self.places, strict=True)
+            ]
         endless = sorted((line for line in self.lines if all(line.open_ends)), key=lambda line: line.middles.mean())
         ribbons = self._endless(endless, max(1, round(width / wide)), random) if endless else []
         for line in (line for line in self.lines if not all(line.open_ends)):
@@ -95,7 +100,7 @@ class Ribbons:
                 )
             count = max(1, round(height * width / (tall * wide) * len(line.middles) / len(sources)))
             rows = np.arange(len(sources))
-            cover = (np.minimum(rows, rows[::-1]) / (2 * _FADE * self.sheet.side)).clip(0, 1)
+            cover = (np.minimum(rows, rows[::-1]) / (2 * line.margin)).clip(0, 1)
             for top, left in zip(
                 random.integers(0, height, count),
                 (np.arange(count) + random.random(count)) / count * width,
@@ -107,40 +112,43 @@ class Ribbons:
     def _endless(self, lines: list[Line], copies: int, random: np.random.Generator) -> list[_Ribbon]:
         """On a torus, a slanting line goes on as one of its copies further along."""
         (height, width), wide = self._along(self.shape), self._along(self.sheet.usable.shape)[1]
-        wraps, ribbons, places = self._along(self.wrap)[0], [], [line.middles.mean() / wide for line in lines]
+        places, ribbons = np.array([line.middles.mean() / wide for line in lines]), []
         # The edge falls in the widest gap, since a line along it would look like a seam.
         gaps = np.diff(places, append=places[0] + 1)
-        corner = -(places[gaps.argmax()] + gaps.max() * random.uniform(0.4, 0.6)) * width / copies
-        for line in lines:
-            jumps = self.sheet.remember(
-                ("jumps", line.top, line.middles.tobytes()), lambda line=line: self._jumps(line)
-            )  # type: ignore[misc]
-            jitter = random.uniform(-_JITTER, _JITTER, copies) / len(lines) * (np.ptp(np.diff(line.middles)) > 1e-6)
-            starts = corner + (np.arange(copies) + line.middles.mean() / wide + jitter) * width / copies
-            slopes = np.gradient(line.middles)
-            laps = round(slopes.mean() * height * copies / width)
-            for copy, start in enumerate(starts):
-                runs, rows = runs_of(jumps, height, bool(wraps), random), np.arange(height)
-                along = (rows - runs[0, 0]) % height + runs[0, 0] if wraps else rows
-                run = runs[np.searchsorted(runs[:, 1], along, "right").clip(0, len(runs) - 1)]
-                sources = run[:, 2] + (along - run[:, 0]) * run[:, 3] / (run[:, 1] - run[:, 0])
-                drift = np.cumsum(slopes[sources.astype(int).clip(0, len(slopes) - 1)])
-                if wraps:
-                    end = starts[(copy + laps) % copies] + (copy + laps) // copies * width
-                    drift += (end - start - drift[-1]) * (rows + 1) / height
-                middles = round(start) + line.middles[0] % 1 + drift
-                ribbons.append(_Ribbon(line, rows, sources, middles, np.zeros(height, bool), np.ones(height)))
+        places -= places[gaps.argmax()] + gaps.max() * random.uniform(0.4, 0.6)
+        for line, place in zip(lines, places, strict=True):
+            is_ruled = np.ptp(np.diff(line.middles)) < 1e-6
+            jitter = 0 if is_ruled else random.uniform(-_JITTER, _JITTER, copies) / len(lines)
+            starts = np.rint((np.arange(copies) + place + jitter) * width / copies) + line.middles[0] % 1
+            laps = np.arange(copies) + round(np.diff(line.middles).mean() * height * copies / width)
+            ends = starts[laps % copies] + laps // copies * width
+            ribbons += [self._run(line, start, end, random) for start, end in zip(starts, ends, strict=True)]
         return ribbons
 
-    def _jumps(self, line: Line) -> Array:
-        guide = guide_of(self.sheet).swapaxes(0, 1) if line.is_level else guide_of(self.sheet)
-        columns = np.rint(line.middles[:, None] + np.arange(-line.reach, line.reach + 1)).astype(int)
-        return find_jumps(
-            guide[line.top + np.arange(len(columns))[:, None], columns.clip(0, guide.shape[1] - 1)], _SHORTEST_RUN
-        )
+    def _run(self, line: Line, start: float, end: float, random: np.random.Generator) -> _Ribbon:
+        """From the result's top to its bottom, in stretches of the line. It need reach the `end` only on a torus."""
+        height, wraps = self._along(self.shape)[0], bool(self._along(self.wrap)[0])
+        jumps = self._jumps[line]
+        runs, rows, slopes = runs_of(jumps, height, wraps, random), np.arange(height), np.gradient(line.middles)
+        along = (rows - runs[0, 0]) % height + runs[0, 0] if wraps else rows
+        run = runs[np.searchsorted(runs[:, 1], along, "right").clip(0, len(runs) - 1)]
+        sources = run[:, 2] + (along - run[:, 0]) * run[:, 3] / (run[:, 1] - run[:, 0])
+        drift = np.cumsum(slopes[sources.astype(int).clip(0, len(slopes) - 1)])
+        if wraps:
+            drift += (end - start - drift[-1]) * (rows + 1) / height
+        return _Ribbon(line, rows, sources, start + drift, np.zeros(height, bool), np.ones(height))
+
+    @cached_property
+    def _jumps(self) -> dict[Line, Array]:
+        guide, jumps = guide_of(self.sheet).swapaxes(0, int(self.lines[0].is_level)), {}
+        for line in self.lines:
+            columns = np.rint(line.middles[:, None] + np.arange(-line.reach, line.reach + 1)).astype(int)
+            ribbon = guide[line.top + np.arange(len(columns))[:, None], columns.clip(0, guide.shape[1] - 1)]
+            jumps[line] = find_jumps(ribbon, _SHORTEST_RUN)
+        return jumps
 
     def _draw(self, ribbon: _Ribbon, spots: Array, step: int) -> None:
-        line, fade, (height, width) = ribbon.line, _FADE * self.sheet.side + 1, spots.shape
+        line, fade, (height, width) = ribbon.line, ribbon.line.margin, spots.shape
         down, across = np.divide(spots.shape, self._along(self.shape))
         rows, picked = np.unique(np.floor(ribbon.rows * down + 1e-9).astype(int), return_index=True)
         sources, middles = ribbon.sources[picked, None], ribbon.middles[picked, None] * across
@@ -155,6 +163,7 @@ class Ribbons:
             cover *= bool(wraps) | ((places >= 0) & (places < length))
         laid = blank_spots(columns.shape)
         laid["y"], laid["x"] = (line.top + sources + 0.5) / step - 0.5, (x + 0.5) / step - 0.5
+        laid["rim"] = 255
         laid["piece"], laid["cover"] = ribbon.is_turned[picked, None], np.rint(255 * cover)
         wins = laid["cover"] > spots["cover"][rows % height, columns % width]
         spots[rows[wins] % height, columns[wins] % width] = laid[wins]

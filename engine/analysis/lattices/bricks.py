@@ -7,8 +7,9 @@ import cv2
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.resample import blurred, resized
+from ...imaging.resample import analysed_shape, blurred, resized
 from ..guides import SPREAD
+from ..rarity import balancing, commonness
 
 _TALLEST = 96  # In pixels, of a course as it is searched. More sees a thinner joint, and takes longer.
 _BANDS = 3  # Along a course. A joint must show in each. More pass over more stains, and over slanting joints.
@@ -28,26 +29,24 @@ class Bricks:
     whole: Array
     joints: list[Array]
     """Where the cross joints of each course lie. An empty course parts two samples."""
-    tones: Array
-    """Each brick's mean on the guide."""
+    shares: Array
+    """How often each brick is laid, in proportion."""
     are_symmetric: bool
     """Their two ends look alike, so a mirrored one would not be lit from the wrong side."""
 
 
-def find_bricks(guide: Array, usable: Array, tops: Array, height: float) -> Bricks | None:
-    """`tops` are those of the courses that lie whole in a sample, which are `height` apart."""
-    if len(tops) < 2 or height < 8:
+def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
+    """`beds` has the top and the bottom of each course that lies whole in a sample."""
+    if len(beds) < 2 or (height := float(np.median(np.diff(beds)))) < 8:
         return None
-    zoom = min(1.0, _TALLEST / height)
+    zoom, tops = min(1.0, _TALLEST / height), beds[:, 0]
     shape = round(len(guide) * zoom), round(guide.shape[1] * zoom)
     image = resized(guide, shape)[..., :3].astype(np.float32)
-    beds = _on_beds(image, np.column_stack([tops, tops + height]) * shape[0] / len(guide), height * zoom)
-    scores = _joint_scores(blurred(image, 0.6), beds[:, 0], height * zoom)
-    beds *= len(guide) / shape[0]
+    scores = _joint_scores(blurred(image, 0.6), tops * shape[0] / len(guide), height * zoom)
     found = _peaks(scores, height * zoom)
-    whole, joints, tones = [], [], []
+    whole, joints = [], []
     for course, ((top, bottom), places) in enumerate(zip(beds, found, strict=True)):
-        if course and tops[course] - tops[course - 1] > 1.01 * height:
+        if course and top - beds[course - 1, 1] > 0.5:
             joints.append(np.zeros(0))
         joints.append(places := places * guide.shape[1] / shape[1])
         rows = slice(max(round(top), 0), round(bottom))
@@ -55,17 +54,37 @@ def find_bricks(guide: Array, usable: Array, tops: Array, height: float) -> Bric
         for left, right in pairwise(places):
             if is_clear[int(left) : int(right) + 1].all():
                 whole.append((len(joints) - 1, top, left, bottom - top, right - left))
-                tones.append(cv2.mean(guide[rows, int(left) : int(right)])[:3])
     bricks = np.array(whole, BRICK)
     if len(bricks) >= _LEAST_BRICKS:
-        # The longest are runs whose joints were missed, and would show as such every time that they are laid.
-        is_single = bricks["length"] <= 2.4 * np.median(bricks["length"])
-        if (
-            bricks["length"][is_single].sum() * height
-            >= _LEAST_SHARE * usable.mean() * len(tops) * height * guide.shape[1]
-        ):
-            return Bricks(bricks[is_single], joints, np.array(tones)[is_single], _are_symmetric(bricks, guide, height))
-    return None
+        # The longest are runs whose joints were missed, and the shortest are mostly slivers between stains.
+        lengths = bricks["length"]
+        bricks = bricks[
+            (lengths <= 2.4 * np.median(lengths)) & (lengths >= min(0.45 * np.median(lengths), 0.9 * height))
+        ]
+    if (
+        len(bricks) < _LEAST_BRICKS
+        or bricks["length"].sum() < _LEAST_SHARE * usable.mean() * len(tops) * guide.shape[1]
+    ):
+        return None
+    return Bricks(bricks, joints, _shares(bricks, guide, usable), _are_symmetric(bricks, guide, height))
+
+
+def _shares(bricks: Array, guide: Array, usable: Array) -> Array:
+    """Landmarks are rare, and the rest together have the tone and the contrast of the whole sample."""
+    shape = analysed_shape(usable.shape, 384)
+    image, zoom = resized(guide, shape)[..., :3].astype(np.float32), shape[0] / len(guide)
+    bands = [(image[..., 0] - blurred(image[..., 0], sigma)) ** 2 for sigma in (1.0, 4.0)]
+    looks = np.dstack([image, (image - 128) ** 2, *bands])
+    starts, sizes = (
+        np.column_stack([bricks[y], bricks[x]]).clip(0) * zoom for y, x in (("top", "left"), ("height", "length"))
+    )
+    own = np.array(
+        [looks[y : y + h + 1, x : x + w + 1].mean(axis=(0, 1)) for y, x, h, w in np.c_[starts, sizes].astype(int)]
+    )
+    # Long bricks are cut off by the sample's edges more often than short ones.
+    shares = commonness(own[:, :3]) / (1 - bricks["length"] / guide.shape[1]).clip(0.5)
+    wanted = looks[resized(usable.astype(np.float32), shape) > 0.5].mean(axis=0, dtype=np.float64)
+    return shares * balancing(own, shares * bricks["length"], wanted)
 
 
 def _are_symmetric(bricks: Array, guide: Array, height: float) -> bool:
@@ -76,29 +95,6 @@ def _are_symmetric(bricks: Array, guide: Array, height: float) -> bool:
         for end, way in ((bricks["left"], 1), (bricks["left"] + bricks["length"], -1))
     )
     return bool(np.ptp(left - right) < _SIDE_LIGHT)
-
-
-def _on_beds(image: Array, beds: Array, height: float) -> Array:
-    """The lines about which the edges of the joints between courses are most symmetric: all together, then each."""
-    slopes = np.abs(np.diff(image, axis=0)).sum(axis=2).mean(axis=1)
-    slopes, offsets = (slopes - np.median(slopes)).clip(0), np.arange(0, 0.2 * height + 1, 0.5)
-    for reach, is_shared in ((0.12 * height, True), (max(1.0, 0.02 * height), False)):
-        shifts = np.linspace(-reach, reach, 2 * round(5 * reach) + 1)
-        below, above = (
-            np.interp(beds[..., None, None] + shifts[:, None] + side * offsets, np.arange(len(slopes)) + 1, slopes)
-            for side in (1, -1)
-        )
-        if is_shared:
-            below, above = below.mean(axis=(0, 1)), above.mean(axis=(0, 1))
-        beds = (
-            beds
-            + shifts[
-                ((below * above).sum(axis=-1) * (1 - 0.2 * np.abs(shifts) / reach) - 1e-9 * np.abs(shifts)).argmax(
-                    axis=-1
-                )
-            ]
-        )
-    return beds
 
 
 def _joint_scores(image: Array, tops: Array, height: float) -> Array:

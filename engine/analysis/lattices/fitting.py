@@ -11,6 +11,7 @@ from ...core.wrap import NO_WRAP
 from ...imaging.orientation import structure_tensors
 from ...imaging.parallel import each
 from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis
+from .faint import faint_courses
 from .lattice import FIELD, Lattice, centres, fold, monomials
 from .periods import likely_waves
 from .proving import FinePoints, joint_spacing
@@ -19,7 +20,9 @@ _LEAST_REGULARITY = 0.07  # Less finds patterns in gravel, and more misses them 
 _LEAST_COURSES = 2.6  # Fewer let any two lines pass for a pattern, and more miss a sample of three planks.
 _ROUGH = 0.25  # A regularity. More also lays neat walls brick by brick, which keeps their bond less strictly.
 _WORTH_BENDING = 1.07  # The factor by which bends must explain more. Less bends true lines to follow stains.
-_SURELY_EXACT = 0.7  # The share of the detail from which no more bends are tried. More takes longer on clean tiles.
+_BY_CHANCE = 0.015  # What free bends explain of any grain. More leaves a faint, uneven wall as it is.
+_CLEAN = 0.4  # The share of the detail from which single joints are moved. Less lets stains move them.
+_SURELY_EXACT = 0.62  # The share of the detail from which no more bends are tried. More takes longer on clean tiles.
 _LEAST_AGREEMENT = 0.35  # With the mean unit. More leaves out more strays, and leaves less to grow from.
 _MOST_STRAIN = {1: 0.35, 2: 0.16}  # For courses and for units. More keeps more of the sample, and shows bent bricks.
 _BINS = 24  # Of a period. More resolve thinner joints, and leave fewer pixels to each mean.
@@ -32,6 +35,14 @@ _PASSES = {1: ((24, 0.3), (24, 0.2), (48, 0.12), (96, 0.08), (96, 0.08)), 2: ((2
 
 def find_lattice(image: Array, usable: Array) -> Lattice | None:
     """`image` has a sample's principal components as channels."""
+    if lattice := _bold_lattice(image, usable):
+        return lattice
+    if min(usable.shape) < 64 or (waves := faint_courses(image, usable)) is None:
+        return None
+    return Lattice((len(usable), usable.shape[1]), waves, np.zeros((*FIELD, 1), np.float32), is_exact=True)
+
+
+def _bold_lattice(image: Array, usable: Array) -> Lattice | None:
     shape, size = analysed_shape(usable.shape), usable.shape
     weight = (resized(usable.astype(np.float32), shape) > 0.99).astype(np.float32)
     if min(shape) < 24 or weight.mean() < 0.2:
@@ -63,10 +74,12 @@ def find_lattice(image: Array, usable: Array) -> Lattice | None:
         even, even_fit = rigid, rigid_fit
     if even_fit <= _SURELY_EXACT:
         uneven = _with_all_unevenness(even, places, values, shape[0] / size[0])
-        if fine.explained(uneven) > _WORTH_BENDING * even_fit:
+        if fine.explained(uneven) > _WORTH_BENDING * even_fit + _BY_CHANCE:
             strained = _strained(uneven, even)
             gentle = even.bends if strained.mean() > 0.05 else uneven.bends
             return replace(uneven, strays=_out_of_step(uneven, places, values) | strained, gentle_bends=gentle)
+    if even_fit > _CLEAN:
+        even = fine.line_by_line(even)
     return fine.with_whole_repeat(replace(even, strays=_out_of_step(even, places, values), is_exact=True))
 
 

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.compiled import kernel
+from ...imaging.compiled import inlined, kernel
 from ...imaging.resample import analysed_shape, blurred, resized
 from .lattice import FIELD, Lattice, centres, fold, monomials
 
@@ -60,12 +60,29 @@ class FinePoints:
             share, pulls, stiffness = self._compared(lattice.waves, start + np.einsum("nm,km->nk", basis, changes))
             if share > most:
                 best, most = changes, share
-            changes = changes + 1.3 * np.linalg.pinv(stiffness) @ np.einsum("nk,nm->km", pulls, centred) @ spread
+            changes = (
+                changes
+                + 1.3 * np.linalg.pinv(stiffness[::4].mean(axis=0)) @ np.einsum("nk,nm->km", pulls, centred) @ spread
+            )
         field = np.einsum(
             "yxm,km->yxk", monomials(centres(FIELD, lattice.size), lattice.size)[..., 2:terms], best[:, 2:]
         )
         waves, bends = lattice.waves + best[:, :2] * 2 / lattice.size, lattice.bends + field.astype(np.float32)
         return replace(lattice, waves=waves, bends=bends), most
+
+    def line_by_line(self, lattice: Lattice) -> Lattice:
+        """Each level or upright joint moved as a whole, by the fraction of a pixel that it is out of step."""
+        _, pulls, stiffness = self._compared(lattice.waves, self._phases(lattice))
+        bends = lattice.bends.copy()
+        for axis, rates in enumerate(lattice.waves.T):
+            lines = (self.places[:, axis] * FIELD[axis] / lattice.size[axis]).astype(int)
+            pull, stiff = (
+                blurred(np.bincount(lines, each, FIELD[axis])[None], 1.2)[0]
+                for each in (np.einsum("nk,k->n", pulls, rates), np.einsum("nkl,k,l->n", stiffness, rates, rates))
+            )
+            moves = (1.2 * pull / (stiff + 0.2 * stiff.mean() + 1e-12)).clip(-self.zoom, self.zoom)
+            bends += np.expand_dims(np.outer(moves, rates), 1 - axis).astype(np.float32)
+        return replace(lattice, bends=bends)
 
     def levelled(self, courses: Lattice) -> tuple[Lattice, float]:
         """The exactly level or upright courses of about this spacing that fit best, and what they have `explained`."""
@@ -109,18 +126,19 @@ class FinePoints:
         return level + lattice.bends_at(rows).reshape(-1, len(lattice.waves))[: len(level)]
 
     def _compared(self, waves: Array, phases: Array) -> tuple[float, Array, Array]:
-        """What the mean unit explains, how each point pulls on each phase, and how stiff the phases are."""
+        """What the mean unit explains, and for each point how it pulls on each phase, and how stiffly."""
         count, periods = len(waves), 1 / np.hypot(*waves.T) / self.zoom
         rows, columns = [*np.clip(periods / 1.3, 6, 256 if count == 1 else 72).astype(int), 1][:2]
-        unit, pulls = np.zeros((rows, columns, 4), np.float32), np.empty((len(phases), 2), np.float32)
-        cells = np.zeros((len(phases), 2), np.float32)
-        cells[:, :count] = phases % 1 * (rows, columns)[:count]
-        missed, yy, yx, xx = _compare(cells, self.detail, unit, pulls)
+        unit, cells = np.zeros((rows, columns, 4), np.float32), np.zeros((len(phases), 2), np.float32)
+        cells[:, :count] = (phases - np.floor(phases)) * (rows, columns)[:count]
+        _fold_softly(cells, self.detail, unit)
+        pulls, stiffness = np.zeros((len(cells), count), np.float32), np.zeros((len(cells), count, count), np.float32)
+        missed = _compare(cells, self.detail, unit / (unit[..., -1:] + np.float32(1e-3)), pulls, stiffness)
         bins = np.array([rows, columns])[:count]
         # Each mean is of few points, and so explains a little of every one of them.
         missed *= len(phases) / max(len(phases) - 0.7 * rows * columns, 1)
         share = 1 - missed / (self.detail.var(axis=0, dtype=np.float64).sum() + 1e-12)
-        return share, pulls[:, :count] * bins, np.array([[yy, yx], [yx, xx]])[:count, :count] * np.outer(bins, bins)
+        return share, pulls * bins, stiffness * np.outer(bins, bins)
 
 
 def _alternation(tones: Array, phases: Array, by: tuple[int, ...], count: int) -> float:
@@ -145,36 +163,43 @@ def _shortened(waves: Array) -> Array:
     return change
 
 
+@inlined
+def _corners(cells: Array, n: int, unit: Array) -> tuple[int, int, int, int, float, float]:
+    top, left = min(int(cells[n, 0]), unit.shape[0] - 1), min(int(cells[n, 1]), unit.shape[1] - 1)
+    bottom, right = top + 1 if top + 1 < unit.shape[0] else 0, left + 1 if left + 1 < unit.shape[1] else 0
+    return top, left, bottom, right, cells[n, 0] - top, cells[n, 1] - left
+
+
 @kernel
-def _compare(cells: Array, values: Array, unit: Array, pulls: Array) -> tuple[float, float, float, float]:
-    """Fold the points into the unit and read them back, both bilinearly. Returns the mean miss and slope products."""
-    rows, columns, _ = unit.shape
-    missed, yy, yx, xx = 0.0, 0.0, 0.0, 0.0
-    for is_reading in (False, True):
-        for n in range(len(cells)):
-            top, left = min(int(cells[n, 0]), rows - 1), min(int(cells[n, 1]), columns - 1)
-            bottom, right = top + 1 if top + 1 < rows else 0, left + 1 if left + 1 < columns else 0
-            down, across = cells[n, 0] - top, cells[n, 1] - left
-            pulls[n, 0] = pulls[n, 1] = 0
-            for c in range(3 if is_reading else 4):
-                if is_reading:
-                    upper = unit[top, left, c] + across * (unit[top, right, c] - unit[top, left, c])
-                    lower = unit[bottom, left, c] + across * (unit[bottom, right, c] - unit[bottom, left, c])
-                    miss, slope_y = values[n, c] - upper - down * (lower - upper), lower - upper
-                    slope_x = (1 - down) * (unit[top, right, c] - unit[top, left, c])
-                    slope_x += down * (unit[bottom, right, c] - unit[bottom, left, c])
-                    pulls[n, 0], pulls[n, 1] = pulls[n, 0] + miss * slope_y, pulls[n, 1] + miss * slope_x
-                    missed, yy, yx, xx = missed + miss**2, yy + slope_y**2, yx + slope_y * slope_x, xx + slope_x**2
-                else:
-                    value = values[n, c] if c < 3 else 1.0
-                    unit[top, left, c] += (1 - down) * (1 - across) * value
-                    unit[top, right, c] += (1 - down) * across * value
-                    unit[bottom, left, c] += down * (1 - across) * value
-                    unit[bottom, right, c] += down * across * value
-        for cell in unit.reshape(-1, 4):
-            for c in range(0 if is_reading else 3):
-                cell[c] /= cell[3] + 1e-3
-    return missed / len(cells), yy / len(cells), yx / len(cells), xx / len(cells)
+def _fold_softly(cells: Array, values: Array, unit: Array) -> None:
+    """Add each point to the four cells round it. The unit's last channel sums their weights."""
+    for n in range(len(cells)):
+        top, left, bottom, right, down, across = _corners(cells, n, unit)
+        for c in range(unit.shape[2]):
+            value = values[n, c] if c < values.shape[1] else 1.0
+            unit[top, left, c] += (1 - down) * (1 - across) * value
+            unit[top, right, c] += (1 - down) * across * value
+            unit[bottom, left, c] += down * (1 - across) * value
+            unit[bottom, right, c] += down * across * value
+
+
+@kernel
+def _compare(cells: Array, values: Array, unit: Array, pulls: Array, stiffness: Array) -> float:
+    """Sum each point's miss times the unit's slopes there, and those slopes' products. Returns the mean square miss."""
+    missed = 0.0
+    for n in range(len(cells)):
+        top, left, bottom, right, down, across = _corners(cells, n, unit)
+        for c in range(values.shape[1]):
+            upper, lower = unit[top, right, c] - unit[top, left, c], unit[bottom, right, c] - unit[bottom, left, c]
+            above = unit[top, left, c] + across * upper
+            slopes = unit[bottom, left, c] + across * lower - above, upper + down * (lower - upper)
+            miss = values[n, c] - above - down * slopes[0]
+            missed += miss * miss
+            for k in range(pulls.shape[1]):
+                pulls[n, k] += miss * slopes[k]
+                for other in range(pulls.shape[1]):
+                    stiffness[n, k, other] += slopes[k] * slopes[other]
+    return missed / len(cells)
 
 
 def joint_spacing(wave: Array, image: Array, usable: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...analysis.elements.finding import Elements
 from ...analysis.elements.split import nearest_labels
-from ...core.material import Array, with_maps
+from ...core.material import Array, Material, with_maps
 from ...core.progress import Progress
 from ...core.wrap import NO_WRAP, Wrap
 from ...imaging.compiled import kernel
@@ -39,13 +39,13 @@ class Ground:
     gap: float
     """What most elements keep from their nearest neighbours."""
 
-    def grown(self, shape: tuple[int, int], wrap: Wrap, seed: int, step: int, progress: Progress) -> dict[str, Array]:
-        """Fresh maps. For a `step` over 1, they are those of a sketch, which may be of another size."""
+    def grown(self, shape: tuple[int, int], wrap: Wrap, seed: int, step: int, progress: Progress) -> Material:
+        """For a `step` over 1, a sketch."""
         sheet = self.sheet
         if sheet.clear_side >= max(24, _WIDE * sheet.side):
             quilt = Quilt(sheet, shape, wrap, 0.26 * sheet.side, PatchRules())
-            return dict(quilt.sketch(seed, progress) if step > 1 else quilt.render(seed, progress))
-        return _chips(sheet, shape, stream(seed, "ground"), progress)
+            return quilt.sketch(seed, progress) if step > 1 else quilt.render(seed, progress)
+        return with_maps(sheet.material, _chips(sheet, shape, stream(seed, "ground"), progress))
 
 
 def find_ground(sheet: Sheet, elements: Elements) -> Ground:

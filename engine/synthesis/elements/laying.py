@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from ...core.limits import require_few_patches
-from ...core.material import Array, Material
+from ...core.material import Material
 from ...core.progress import Progress
 from ...core.wrap import Wrap
 from ...imaging.randomness import stream
-from ...imaging.resample import resized
 from ..applier import apply
-from ..mosaic import Mosaic, sketch_step
+from ..mosaic import Below, Mosaic, sketch_step
 from ..sheet import Sheet
 from .ground import Ground
 from .packing import pack
@@ -45,16 +45,13 @@ class Laying:
         require_few_patches(height * width / shapes.mean_area * (ground.density if ground else 1), _ELEMENT_BYTES)
         shape, sheet = (round(self.shape[0] / step), round(self.shape[1] / step)), self.sheet.sketched(step)
 
-        def below(part: Progress) -> dict[str, Array]:
-            assert ground
-            grown = ground.grown(self.shape, self.wrap, seed, step, part)
-            return {role: resized(grown[role], shape, self.wrap) for role in sheet.material}
-
+        below = None
         if ground:
+            below = Below(partial(ground.grown, self.shape, self.wrap, seed, step), ground.sheet.material)
             layout = scatter(shapes, (height, width), ground.density, ground.gap, random, progress.part(0, 0.3))
             spots = rigid_spots(shapes, layout, ground.owners, ground.cover, ground.halo, shape, step)
         else:
             layout, cells = pack(shapes, (height, width), random, progress.part(0, 0.3))
             spots = warped_spots(shapes, layout, cells, shape, step)
-        mosaic = Mosaic(spots, shapes.turns_of(layout), self.wrap, below if ground else None)
+        mosaic = Mosaic(spots, shapes.turns_of(layout), self.wrap, below)
         return apply(mosaic, sheet, progress.part(0.4, 1))

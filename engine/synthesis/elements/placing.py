@@ -155,3 +155,4 @@ def _stamp(pieces: Array, owners: Array, cover: Array, step: int, first: int, sp
                     spot, shown = line[np.uint32(column)], cover[np.uint32(v), np.uint32(u)]
                     if shown > spot.cover:
                         spot.y, spot.x, spot.piece, spot.cover = y, x, piece.index, shown
+                        spot.rim = min(255, 8 * (255 - shown))

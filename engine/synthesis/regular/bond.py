@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis.lattices.bricks import Bricks
-from ...analysis.rarity import commonness
 from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.compiled import kernel
@@ -30,11 +29,9 @@ class _Course(NamedTuple):
 
 def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Array:
     """`RECTANGLE`s in level courses. Those of the sample are `height` tall."""
-    lengths = bricks.whole["length"]
+    lengths, shares = bricks.whole["length"], bricks.shares
     width = shape[1] if wrap[1] else shape[1] + 2 * lengths.max()
     count = max(1, round(shape[0] / height)) if wrap[0] else math.ceil(shape[0] / height) + 1
-    # Long bricks are cut off by the sample's edges more often than short ones.
-    shares = commonness(bricks.tones) / (1 - lengths / max(np.concatenate(bricks.joints).max(), 1)).clip(0.5)
     is_usual = np.abs(lengths - np.median(lengths)) <= _ALIKE * np.median(lengths) + 0.5
     if lengths[is_usual].sum() > 0.8 * lengths.sum():
         courses = _of_one_size(bricks, shares * is_usual, count, width, wrap, random)

@@ -5,19 +5,21 @@ from typing import cast
 
 import numpy as np
 
+from ...analysis.lattices.beds import find_beds, row_edges
 from ...analysis.lattices.bricks import Bricks, find_bricks
 from ...core.material import Array, with_maps
 from ...core.wrap import NO_WRAP, Wrap
 from ...imaging.normals import turned_normals
 from ...imaging.randomness import stream
-from ..analyses import guide_of, joints_of, lattices_of
-from ..sheet import Sheet, has_room, stacked
+from ..analyses import guide_of, lattices_of
+from ..sheet import Box, Sheet, has_room, stacked
 from .bond import FEW_BRICKS, lay_bricks
 from .pattern import described
 from .rectangles import Tiling, transposed
 from .straightening import fitted_waves, straightened
 
 _RIM = 0.14  # Of a course, over which the tone of the mortar is levelled. More tints the bricks.
+_SLACK = 0.05  # Of a course, by which a rough joint's width may change. More keeps more bricks sharp, and loses joints.
 _LEAST_SHOWN = 0.62  # Of a course that the sample's edge cuts. Less completes more, into plainly symmetric faces.
 
 
@@ -33,48 +35,52 @@ def fit_bricks(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> tuple[Tiling
     level_shape, level_wrap = cast(tuple[int, int], shape[along]), cast(Wrap, wrap[along])
     if wall is None or level_shape[0] < 2 * height or level_shape[1] < 2.5 * np.median(wall[1].whole["length"]):
         return None
-    straight, bricks = wall
+    (straight, bricks), is_exact = wall, all(each.is_exact for each in lattices)
 
     def plan(seed: int) -> Array:
         laid = lay_bricks(bricks, height, level_shape, level_wrap, stream(seed, "bricks"))
+        if not is_exact:
+            _unstretch(laid, _SLACK * height)
         return transposed(laid) if is_upright else laid
 
-    rim = 0.0 if all(each.is_exact for each in lattices) else _RIM * height
+    rim = 0.0 if is_exact else _RIM * height
     return Tiling(straight, shape, wrap, plan, rim), f"{len(bricks.whole)} whole bricks in {described(lattices[0])}"
+
+
+def _unstretch(laid: Array, slack: float) -> None:
+    """In place. A rough joint may be a little wider or narrower, and then its bricks stay as sharp as they were."""
+    sizes = (laid["end"] - laid["start"]) * np.sign(laid["size"])
+    sources, starts = laid["source"] + (laid["size"] - sizes) / 2, laid["start"] * np.sign(sizes)
+    is_near = np.abs(sizes - laid["size"]) < slack
+    laid["source"][is_near], laid["size"][is_near] = (starts + np.rint(sources - starts))[is_near], sizes[is_near]
 
 
 def _wall(sheet: Sheet, waves: Array) -> tuple[Sheet, Bricks] | None:
     if not has_room(sheet.usable):
         return None
     axis = int(np.abs(waves).argmax())
-    height, beds = 1 / abs(waves[0, axis]), (joints_of(sheet, waves).offsets[:, 0] + 0.5) / waves[0, axis]
-    bricks = _bricks(sheet, axis, beds, height)
-    if bricks and len(bricks.whole) < FEW_BRICKS and len(sheet.boxes) == 1:
-        longer, bed = _completed(sheet, axis, bricks.whole["top"][0], height)
-        if (more := _bricks(longer, axis, np.array([bed]), height)) and len(more.whole) > len(bricks.whole):
+    height = 1 / abs(waves[0, axis])
+    bricks, beds = _bricks(sheet, axis, height)
+    if len(beds) and len(bricks.whole if bricks else ()) < FEW_BRICKS and len(sheet.boxes) == 1:
+        longer = _completed(sheet, axis, beds[0, 0], height)
+        if (more := _bricks(longer, axis, height)[0]) and len(more.whole) > len(bricks.whole if bricks else ()):
             return longer, more
     return (sheet, bricks) if bricks else None
 
 
-def _bricks(sheet: Sheet, axis: int, beds: Array, height: float) -> Bricks | None:
-    """`beds` has, for each sample, the place of any one joint between its courses."""
-    guide, usable, spans = guide_of(sheet), sheet.usable, [(box.top, box.top + box.height) for box in sheet.boxes]
+def _bricks(sheet: Sheet, axis: int, height: float) -> tuple[Bricks | None, Array]:
+    """The bricks, and the top and bottom of each whole course."""
+    guide, usable, boxes = guide_of(sheet), sheet.usable, sheet.boxes
     if axis:  # Upright courses run through all samples, each at its own phase, so only the first is read.
-        first = sheet.boxes[0]
-        guide, usable, spans = (
-            np.ascontiguousarray(guide[first.place].swapaxes(0, 1)),
-            usable[first.place].T,
-            [(0, first.width)],
-        )
-    tops = [
-        np.arange(start + (bed - start) % height, end - height, height)
-        for bed, (start, end) in zip(beds, spans, strict=False)
-    ]
-    return find_bricks(guide, usable, np.concatenate(tops), height)
+        guide, usable = np.ascontiguousarray(guide[boxes[0].place].swapaxes(0, 1)), usable[boxes[0].place].T
+        boxes = (Box(0, *usable.shape),)
+    found = [box.top + find_beds(row_edges(guide[box.place]), height) for box in boxes]
+    beds = np.concatenate([np.column_stack([lines[:-1], lines[1:]]) for lines in found])
+    return find_bricks(guide, usable, beds), beds
 
 
-def _completed(sheet: Sheet, axis: int, bed: float, height: float) -> tuple[Sheet, float]:
-    """The courses at the edges made whole, by their mirror images, and where the joint at `bed` then lies."""
+def _completed(sheet: Sheet, axis: int, bed: float, height: float) -> Sheet:
+    """The courses at the edges made whole, by their mirror images. `bed` is where any one joint lies."""
     length, margin = sheet.usable.shape[axis], math.ceil(0.1 * height)
     shown = bed % height, (length - bed) % height
     before, after = (math.ceil(height - part) + margin if part >= _LEAST_SHOWN * height else 0 for part in shown)
@@ -89,4 +95,4 @@ def _completed(sheet: Sheet, axis: int, bed: float, height: float) -> tuple[Shee
         other = turned_normals(other, np.diag([1, -1] if axis else [-1, 1])) if role == "normal" else other
         maps[role] = kept + shares * (other - kept)
     usable = np.where(shares[..., 0] > 0.3, sheet.usable.take(mirrored, axis), sheet.usable.take(own, axis))
-    return stacked([with_maps(sheet.material, maps)], [usable]), bed + before
+    return stacked([with_maps(sheet.material, maps)], [usable])

@@ -15,6 +15,7 @@ from .....synthesis.analyses import elements_of, energy_of, guide_of, lattices_o
 from .....synthesis.patches.quilt import Quilt
 from .....synthesis.patches.rules import PatchRules
 from .....synthesis.regular.pattern import fit_pattern
+from .....synthesis.regular.planks import with_true_joints
 from .....synthesis.regular.walls import fit_bricks
 from .....synthesis.regular.weaving import woven
 from .....synthesis.ribbons import Ribbons, Source, beside
@@ -103,7 +104,11 @@ def _as_pattern(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | No
     if not (pattern := fit_pattern(plain.sheet if plain else sheet, options.shape, options.wrap)):
         return None
     quilt = _quilt(pattern.sheet, given, pattern.patch_size, pattern.rules, options)
-    return Picked(quilt, (f"Picked patches in step with {pattern.description}.",)).after(flat).after(plain)
+    return (
+        Picked(with_true_joints(quilt), (f"Picked patches in step with {pattern.description}.",))
+        .after(flat)
+        .after(plain)
+    )
 
 
 def _as_elements(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None:
@@ -122,7 +127,7 @@ def _as_lines(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None
         return None
     bare = sheet.remember("beside lines", lambda: stacked([sheet.material], [beside(lines, sheet.usable)]))
     ground = _as_grain(bare, bare, options)
-    ribbons = Ribbons(sheet, lines, ground.source, options.shape, options.wrap)
+    ribbons = Ribbons(sheet, lines, ground.source, bare.material, options.shape, options.wrap)
     return Picked(ribbons, (*ground.notes, f"Carried on {counted(len(lines), 'long line')}."))
 
 

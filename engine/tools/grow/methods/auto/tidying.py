@@ -22,7 +22,7 @@ from .....synthesis.sheet import Sheet, has_room, stacked
 _LIGHT_DEGREE = 3  # More follows more uneven light, and flattens the sample's own large forms.
 # From the dimmest tenth of the sample to the brightest. Less evens out fainter light, and natural stains.
 _UNEVEN = np.log(1.25)
-_SURE_PATTERN = 0.25  # The regularity that proves a perspective by itself. More costs time to compare it with none.
+_BETTER = 1.15  # In regularity. Less lets a mere crop pass for a better view, and more leaves mild perspective in.
 
 
 class Tidied(NamedTuple):
@@ -53,7 +53,7 @@ def square_on(sheet: Sheet) -> tuple[Tidied, float] | None:
     flat = stacked(*zip(*parts, strict=True))
     if not (after := lattices_of(flat)):
         return None
-    if after[0].regularity < _SURE_PATTERN and any(one.regularity > after[0].regularity for one in lattices_of(sheet)):
+    if any(_BETTER * before.regularity > after[0].regularity for before in lattices_of(sheet)):
         return None
     return Tidied(flat, "Took out the perspective."), max(seen.ratio for seen in found if seen)
 

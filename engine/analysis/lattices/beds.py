@@ -1,0 +1,30 @@
+"""Where exactly the joints between level courses lie."""
+
+import cv2
+import numpy as np
+
+from ...core.material import Array
+
+_WIDEST = 0.2  # Of a course, on each side of a joint's middle. More takes a thin face for a joint.
+
+
+def row_edges(guide: Array) -> Array:
+    """The mean step between each row and the next, which lies at that row's number plus 1."""
+    steps = cv2.absdiff(guide[1:], guide[:-1]).reshape(len(guide) - 1, -1)
+    return cv2.reduce(steps, 1, cv2.REDUCE_AVG, dtype=cv2.CV_32F)[:, 0] * guide.shape[2]
+
+
+def find_beds(edges: Array, height: float) -> Array:
+    """The lines about which the `row_edges` are most symmetric: first all at one phase, and then each by itself."""
+    bold, offsets = (edges - np.median(edges)).clip(0), np.arange(0, _WIDEST * height + 1, 0.5)
+
+    def sides(places: Array) -> list[Array]:
+        return [np.interp(places[..., None] + way * offsets, np.arange(len(bold)) + 1, bold, 0, 0) for way in (1, -1)]
+
+    phases = np.arange(0, height, max(0.2, height / 600))
+    below, above = sides(phases[:, None] + np.arange(0, len(edges), height))
+    beds = np.arange(phases[(below.sum(axis=1) * above.sum(axis=1)).sum(axis=1).argmax()], len(edges) + 1, height)
+    reach = max(1.0, 0.02 * height)
+    shifts = np.linspace(-reach, reach, 2 * round(5 * reach) + 1)
+    below, above = sides(beds[:, None] + shifts)
+    return beds + shifts[(((below * above).sum(axis=2) + 1e-6) * (1 - 0.2 * np.abs(shifts) / reach)).argmax(axis=1)]

@@ -1,0 +1,69 @@
+"""The joints between planks. Some gape and some are tight, but each stays as it is along its whole length."""
+
+import cv2
+import numpy as np
+
+from ...analysis.lattices.beds import find_beds, row_edges
+from ...analysis.lines import Line
+from ...core.material import Array
+from ..analyses import guide_of
+from ..patches.quilt import Quilt
+from ..ribbons import Ribbons, Source
+from ..sheet import Sheet
+
+_WIDEST = 0.1  # Of a plank, on each side of a joint's middle. More covers a wider gap, and more of the grain.
+_UNLIKE = 1.8  # The boldest joint over the faintest. Patches join those that are more alike, and keep more variety.
+_MARGIN = 2.0  # In pixels. More hides the joint's rim better, and cuts into the planks' knots.
+_KNOT = 6.0  # In robust deviations. Less takes grain for knots, and more repeats a knot all along a joint.
+_LEAST_CLEAR = 0.35  # The share of a joint that must be usable in one stretch. Less repeats a short one.
+
+
+def with_true_joints(quilt: Quilt) -> Source:
+    """The same quilt, with one joint of the sample laid along each of its own, if the sample's joints differ."""
+    phase, sheet = quilt.rules.phase, quilt.sheet
+    if phase is None or len(phase.waves) > 1 or np.abs(phase.waves).min() > 1e-9 or len(sheet.boxes) > 1:
+        return quilt
+    axis = int(np.abs(phase.waves).argmax())
+    height = 1 / abs(phase.waves[0, axis])
+    if len(lines := sheet.remember("plank joints", lambda: _lines(sheet, axis, height))) < 2:
+        return quilt
+    middles = np.eye(2)[axis] * np.array([line.middles[0] for line in lines])[:, None]
+    # Where each joint would lie if it were in step with the result's corner.
+    shown = np.exp(-2j * np.pi * phase.moves(middles, np.zeros(2))[:, axis] / height).sum()
+    first = np.angle(shown) / (2 * np.pi) % 1 * height
+    places = first + np.arange(np.ceil(quilt.shape[axis] / height - 1e-6)) * height
+    return Ribbons(sheet, lines, quilt, sheet.material, quilt.shape, quilt.wrap, places)
+
+
+def _lines(sheet: Sheet, axis: int, height: float) -> list[Line]:
+    guide, usable = np.ascontiguousarray(guide_of(sheet).swapaxes(0, axis)), sheet.usable.swapaxes(0, axis)
+    edges = row_edges(guide)
+    beds, offsets = find_beds(edges, height), np.arange(-_WIDEST * height, _WIDEST * height)
+    beds = beds[(beds > 0.15 * height + 4) & (beds < len(edges) - 0.15 * height - 4)]
+    boldness = np.interp(beds[:, None] + offsets, np.arange(len(edges)) + 1, edges - np.median(edges)).clip(0)
+    if (
+        len(beds) < 2
+        or boldness.sum(axis=1).max() < _UNLIKE * boldness.sum(axis=1).min()
+        or boldness.max() < 1.5 * np.median(edges)
+    ):
+        return []
+    reach = np.abs(offsets[boldness.max(axis=0) >= 0.25 * boldness.max()]).max() + 1
+    lines = []
+    for middle in beds - 0.5:
+        top, bottom = max(round(middle - reach - 1), 0), min(round(middle + reach + 1), len(guide) - 1)
+        start, end = _longest_run(usable[top : bottom + 1].all(axis=0) & ~_knots(guide[[top, bottom], :, 0]))
+        if end - start >= max(_LEAST_CLEAR * usable.shape[1], 32):
+            lines.append(Line(axis == 0, start, np.full(end - start, middle), float(reach), _MARGIN, (True, True)))
+    return lines
+
+
+def _knots(flanks: Array) -> Array:
+    """Where either of two rows is far from its usual tone."""
+    gaps = np.abs(cv2.blur(flanks.astype(np.float32), (5, 1)) - np.median(flanks, axis=1, keepdims=True))
+    return cv2.dilate((gaps > _KNOT * (1.48 * np.median(gaps) + 1)).view(np.uint8), np.ones((1, 9))).any(axis=0)
+
+
+def _longest_run(is_clear: Array) -> tuple[int, int]:
+    gaps = np.flatnonzero(~np.r_[False, is_clear, False])
+    widest = np.diff(gaps).argmax()
+    return int(gaps[widest]), int(gaps[widest + 1] - 1)
