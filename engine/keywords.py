@@ -13,9 +13,9 @@ class GrowKeywords(TypedDict, total=False):
     size: int | Sequence[int] | str
     """Width and height of the result in pixels. Takes a side such as 2048 or a width and height such as 2048x1024, each
     from 16 to 16384 px. The default is (2048, 2048)."""
-    method: Literal["auto", "patches", "histogram", "pixels", "layers", "composite"]
-    """How new texture is made. Takes one of auto, patches, histogram, pixels, layers, composite. The default is
-    'auto'."""
+    method: Literal["auto", "patches", "histogram", "pixels", "layers", "composite", "elements"]
+    """How new texture is made. Takes one of auto, patches, histogram, pixels, layers, composite, elements. The default
+    is 'auto'."""
     tile: Literal["both", "x", "y", "none"]
     """The directions in which the result tiles. Takes one of both, x, y, none. The default is 'both'."""
     ignore: Source | Sequence[Source]
@@ -26,10 +26,10 @@ class GrowKeywords(TypedDict, total=False):
     to 16384."""
     mirror: bool
     """Also use mirror images of patches. Takes true or false. The default is False. Only with method auto, patches,
-    layers, composite."""
+    layers, composite, elements."""
     rotation: Literal["none", "half", "quarter", "any"]
     """How patches may turn. Takes one of none, half, quarter, any. The default is 'none'. Only with method auto,
-    patches, composite."""
+    patches, composite, elements."""
     tidy: bool
     """Even out the light, and leave out lone landmarks. Takes true or false. The default is True. Only with method
     auto."""
@@ -86,6 +86,12 @@ class GrowKeywords(TypedDict, total=False):
     reach: int
     """How many pixels apart the gibbs fill looks for likeness. More keeps coarser grain, and takes longer. Takes a
     whole number from 2 to 64. The default is 24. Only with method composite."""
+    elements: Source | Sequence[Source]
+    """A mask that is white on the elements and black between them. One for each sample. Takes an image, or several.
+    Only with method elements."""
+    arrangement: Literal["packed", "loose"] | None
+    """How the elements lie. By default, as they do in the sample. Takes one of packed, loose. Only with method
+    elements."""
     seed: int
     """Which variation to make. The same seed gives the same pixels. Takes a whole number from 0 to 2147483647. The
     default is 0."""
@@ -109,9 +115,9 @@ class BlendKeywords(TypedDict, total=False):
     Takes a number from 0 to 1."""
     noise_size: int | None
     """Width in pixels of the patches that the noise factor makes. Takes a whole number from 4 to 16384."""
-    method: Literal["auto", "patches", "histogram", "pixels", "layers", "composite"]
-    """How the inputs are grown to the size. Takes one of auto, patches, histogram, pixels, layers, composite. The
-    default is 'auto'."""
+    method: Literal["auto", "patches", "histogram", "pixels", "layers", "composite", "elements"]
+    """How the inputs are grown to the size. Takes one of auto, patches, histogram, pixels, layers, composite, elements.
+    The default is 'auto'."""
     tile: Literal["auto", "both", "x", "y", "none"]
     """The directions in which the result tiles, if the factor does. Takes one of auto, both, x, y, none. The default is
     'auto'."""
@@ -223,8 +229,8 @@ class MendKeywords(TypedDict, total=False):
 
 
 class InspectKeywords(TypedDict, total=False):
-    method: Literal["layers", "composite"]
-    """Whose analysis to show. Takes one of layers, composite. The default is 'layers'."""
+    method: Literal["layers", "composite", "elements"]
+    """Whose analysis to show. Takes one of layers, composite, elements. The default is 'layers'."""
     ignore: Source | Sequence[Source]
     """A mask whose white parts of the sample are never used. One for all samples, or one each. Takes an image, or
     several."""
@@ -246,3 +252,9 @@ class InspectKeywords(TypedDict, total=False):
     reach: int
     """How many pixels apart the gibbs fill looks for likeness. More keeps coarser grain, and takes longer. Takes a
     whole number from 2 to 64. The default is 24. Only with method composite."""
+    elements: Source | Sequence[Source]
+    """A mask that is white on the elements and black between them. One for each sample. Takes an image, or several.
+    Only with method elements."""
+    arrangement: Literal["packed", "loose"] | None
+    """How the elements lie. By default, as they do in the sample. Takes one of packed, loose. Only with method
+    elements."""

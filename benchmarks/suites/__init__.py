@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 
 from ..figures import Figure
 from ..samples import SampleSet
-from . import augment, auto, batch, blend, composite, grow, hybrid, layers, scaling
+from . import augment, auto, batch, blend, composite, grow, hybrid, layers, scaling, shapes
 
 SUITES: dict[str, Callable[[SampleSet], Iterator[Figure]]] = {
     "peers": auto.beside_peers,
     "bricks": auto.bricks,
+    "shapes": shapes.quality,
     "grow": grow.quality,
     "layers": layers.quality,
     "mosaics": composite.mosaics,
@@ -18,6 +19,7 @@ SUITES: dict[str, Callable[[SampleSet], Iterator[Figure]]] = {
     "augment": augment.quality,
     "hybrid": hybrid.quality,
     "auto-speed": auto.speed,
+    "shapes-speed": shapes.speed,
     "grow-speed": grow.speed,
     "layers-speed": layers.speed,
     "composite-speed": composite.speed,

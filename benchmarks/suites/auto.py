@@ -1,9 +1,6 @@
 """Grow's default method: its quality beside G'MIC and Texturize, whole bricks, and its speed."""
 
 import itertools
-import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -18,7 +15,17 @@ from ..costs import seconds
 from ..figures import Figure
 from ..peers import gmic, kept_result, texturize
 from ..samples import SampleSet, rgb
-from .growing import MOST_REPEAT, MOST_SEAM, SCORED_SIDE, TIMED_SIDE, gmic_time, is_regular, new_seed_seconds, unseen
+from .growing import (
+    MOST_REPEAT,
+    MOST_SEAM,
+    SCORED_SIDE,
+    TIMED_SIDE,
+    gmic_time,
+    is_regular,
+    new_seed_seconds,
+    run_command,
+    unseen,
+)
 
 _PEERS = {"Texturize": texturize, "G'MIC": gmic}
 _LEVEL = 0.005  # A gap in `texture` that counts as a draw. A narrower one would turn on the seed.
@@ -72,7 +79,7 @@ def speed(samples: SampleSet) -> Iterator[Figure]:
         for path in (samples.grain, samples.wall):
             yield from _command_speed(path, result)
             yield from _preview_speed(path)
-        first = seconds(partial(_run_command, samples.grain, result, NUMBA_CACHE_DIR=folder), runs=1)
+        first = seconds(partial(run_command, samples.grain, result, NUMBA_CACHE_DIR=folder), runs=1)
     yield Figure(f"{samples.grain.stem}: the first command ever, which compiles, seconds", first)
     material = texloom.read(samples.material)
     whole, alone = (new_seed_seconds(each, 4096) for each in (material, texloom.Material(material["color"])))
@@ -91,7 +98,7 @@ def _results(path: Path, folder: Path) -> dict[str, np.ndarray]:
 def _command_speed(path: Path, result: Path) -> Iterator[Figure]:
     """The whole command, and where its time goes."""
     yield (peer := gmic_time(path, TIMED_SIDE))
-    whole = seconds(partial(_run_command, path, result), runs=4)
+    whole = seconds(partial(run_command, path, result), runs=4)
     yield Figure(f"{path.stem}: the whole command, seconds", whole)
     yield Figure(f"{path.stem}: the whole command, times as fast as G'MIC", peer.value / whole, at_least=5)
 
@@ -111,8 +118,3 @@ def _preview_speed(path: Path) -> Iterator[Figure]:
     sample, seeds = texloom.read(path), itertools.count()
     taken = seconds(lambda: internals.preview(sample, SCORED_SIDE, next(seeds)))
     yield Figure(f"{path.stem}: a preview of that size, over G'MIC's time", taken / peer.value, at_most=0.1)
-
-
-def _run_command(path: Path, result: Path, **environment: str) -> None:
-    words = "grow", str(path), "--size", str(TIMED_SIDE), "--quiet", "-o", str(result)
-    subprocess.run([sys.executable, "-m", "texloom", *words], env=os.environ | environment, check=True)

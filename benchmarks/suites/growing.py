@@ -1,6 +1,9 @@
 """What the suites of Grow's methods have in common."""
 
 import itertools
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import texloom
@@ -36,3 +39,8 @@ def new_seed_seconds(sample: texloom.Material, side: int) -> float:
 
 def gmic_time(path: Path, side: int) -> Figure:
     return Figure(f"G'MIC, {path.stem} to {side} px: seconds", gmic_seconds(path, side, side))
+
+
+def run_command(path: Path, result: Path, **environment: str) -> None:
+    words = "grow", str(path), "--size", str(TIMED_SIDE), "--quiet", "-o", str(result)
+    subprocess.run([sys.executable, "-m", "texloom", *words], env=os.environ | environment, check=True)

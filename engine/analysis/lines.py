@@ -98,7 +98,7 @@ def _follow(gains: Array) -> tuple[float, int, Array]:
                 if totals[y - 1, u] - np.float32(0.1) * abs(u - x) > best:
                     best, steps[y, x] = totals[y - 1, u] - np.float32(0.1) * abs(u - x), u - x
             totals[y, x] += best
-    last, x = divmod(totals.argmax(), gains.shape[1])
+    last, x = divmod(int(totals.argmax()), gains.shape[1])
     worth, y, columns = totals[last, x], last, np.empty(len(gains), np.int64)
     columns[y] = x
     while steps[y, columns[y]] != 2:

@@ -16,11 +16,14 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching, compiler, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record: TypeAlias = Any
 """One item of a structured array. In a kernel its fields are attributes, and writing to one changes the array."""
+single = cast(Callable[[float], float], np.float32)
+"""A number of 32 bits. A plain one would widen a kernel's arithmetic to 64."""
 
 # Freedom to reorder sums, but infinity and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from ..core.material import Array
-from .compiled import inlined, kernel
+from .compiled import inlined, kernel, single
 
 ROUGH_RAYS = 24
 """Enough to tell one shape from another. Every table has a multiple of this."""
@@ -109,17 +109,17 @@ def gauges_at(gauges: Array, points: Array) -> Array:
 @inlined
 def bearing(y: float, x: float) -> float:
     """A point's direction, from 0 to just under 1."""
-    share = np.float32(0.25) * y / (abs(y) + abs(x) + np.float32(1e-9))
-    return min(np.float32(0.5) - share if x < 0 else share + np.float32(share < 0), np.float32(0.99999))
+    share = single(0.25) * y / (abs(y) + abs(x) + single(1e-9))
+    return min(single(0.5) - share if x < 0 else share + single(share < 0), single(0.99999))
 
 
 @inlined
 def looked_up(gauges: Array, outline: int, turn: float) -> float:
     """The entry at a `bearing`."""
-    place = turn * np.float32(gauges.shape[1] - 1)
+    place = turn * single(gauges.shape[1] - 1)
     ray = np.uint32(place)
     before = gauges[outline, ray]
-    return before + (gauges[outline, ray + np.uint32(1)] - before) * (place - np.float32(ray))
+    return before + (gauges[outline, ray + np.uint32(1)] - before) * (place - single(int(ray)))
 
 
 @inlined

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.material import Array, Material
+from ..core.limits import require_memory
+from ..core.material import Array, Material, channel_count
 from ..core.progress import Progress
 from ..core.wrap import Wrap
-from ..imaging.compiled import inlined, kernel
+from ..imaging.compiled import inlined, kernel, single
 from ..imaging.normals import turned_normal
 from ..imaging.parallel import by_rows
 from ..imaging.resample import blurred, reduced_by, resized
@@ -29,7 +30,7 @@ Taps = tuple[float, float, float, float]
 _SECTORS = 32  # Round a piece. More level shorter steps in tone, and smear grain along the joint.
 _TONE_CELL = 0.02  # Of the sheet's side. Less follows the ground's tone more closely, and its grain too.
 _SKETCH_SIDE = 512  # More shows more in a preview, and takes longer by its square.
-_SHARPNESS = np.float32(-0.8)  # Of Keys' cubic. Nearer to 0 softens grain, and further from it rings along joints.
+_SHARPNESS = single(-0.8)  # Of Keys' cubic. Nearer to 0 softens grain, and further from it rings along joints.
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Mosaic:
 
     def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
         shape, below = self.spots.shape, self.below
+        _require_memory(shape, 4 * channel_count(sheet.material))
         if below:
             maps = {role: resized(v, shape, self.wrap) for role, v in below.grow(progress.part(0, 0.7)).items()}
             progress = progress.part(0.7, 1)
@@ -59,7 +61,7 @@ class Mosaic:
         tones = [_tones(v, cell) for v in (out, resized(self.below.bare[role], values.shape))] if self.below else []
         by_rows(lambda top, end: _paint(values, spots[top:end], turns, is_flat, out[top:end]), spots.shape, progress)
         if is_levelled and tones and role != "normal":
-            by_rows(lambda top, end: _retone(spots[top:end], top, *tones, cell, out[top:end]), spots.shape)
+            by_rows(lambda top, end: _retone(spots[top:end], top, tones[0], tones[1], cell, out[top:end]), spots.shape)
         elif is_levelled and not tones and spots["rim"].any():
             offsets = np.zeros((len(self.turns), _SECTORS + 1, out.shape[2] + 1), np.float32)
             _measure_steps(out, spots, self.wrap, offsets)
@@ -86,15 +88,20 @@ def sketch_step(shape: tuple[int, int], sheet: Sheet) -> int:
 
 
 def blank_spots(shape: tuple[int, int]) -> Array:
+    _require_memory(shape, SPOT.itemsize)
     return np.zeros(shape, SPOT)
+
+
+def _require_memory(shape: tuple[int, ...], bytes_each: int) -> None:
+    require_memory(shape[0] * shape[1] * bytes_each, f"A result of {shape[1]}x{shape[0]} px")
 
 
 @inlined
 def _cubic(t: float) -> Taps:
-    u = np.float32(1) - t
+    u = single(1) - t
     first, last = _SHARPNESS * t * u * u, _SHARPNESS * u * t * t
-    eased = t * t * (np.float32(3) - t - t)
-    return first, np.float32(1) - eased - last, eased - first, last
+    eased = t * t * (single(3) - t - t)
+    return first, single(1) - eased - last, eased - first, last
 
 
 @inlined
@@ -122,15 +129,15 @@ def _paint(values: Array, spots: Array, turns: Array, is_flat: bool, out: Array)
             if spot.cover < (128 if is_flat else 1):
                 continue
             y, x = (
-                min(max(spot.y, np.float32(0)), np.float32(height - 1)),
-                min(max(spot.x, np.float32(0)), np.float32(width - 1)),
+                min(max(spot.y, single(0)), single(height - 1)),
+                min(max(spot.x, single(0)), single(width - 1)),
             )
             top, left = int(y), int(x)
             if is_flat or (top == y and left == x):
                 for c in range(channels):
                     pixel[c] = flat[np.uint64((int(y + 0.5) * width + int(x + 0.5)) * channels + c)]
             else:
-                down, across = _cubic(y - np.float32(top)), _cubic(x - np.float32(left))
+                down, across = _cubic(y - single(top)), _cubic(x - single(left))
                 if 0 < top < height - 2 and 0 < left < width - 2:
                     line, at = np.uint64(width * channels), np.uint64(((top - 1) * width + left - 1) * channels)
                     for c in range(channels):
@@ -144,7 +151,7 @@ def _paint(values: Array, spots: Array, turns: Array, is_flat: bool, out: Array)
             if len(turns):
                 turn = turns[spot.piece]
                 pixel[0], pixel[1] = turned_normal(pixel[0], pixel[1], turn[0, 0], turn[0, 1], turn[1, 0], turn[1, 1])
-            left_over = np.float32(0 if is_flat else 255 - spot.cover) * np.float32(1 / 255)
+            left_over = single(0 if is_flat else 255 - spot.cover) * single(1 / 255)
             for c in range(channels):
                 out[row, column, c] = pixel[c] + left_over * (out[row, column, c] - pixel[c])
 

@@ -1,13 +1,13 @@
 """Compiling the kernels ahead of the first click."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ..core.errors import Cancelled, TexloomError
-from ..core.material import Material
+from ..core.material import Array, Material
 from ..core.progress import Progress
 from ..core.tool import Tool
 from ..imaging.randomness import smooth_noise, stream
@@ -28,9 +28,9 @@ def warm_up(job: RunningJob[bool]) -> None:
             raise Cancelled("Cancelled.")
 
     with suppress(Cancelled):
-        for tool, options in _trials():
+        for tool, options, draw in _trials():
             inputs = {
-                wanted.name: [_sample(index), _sample(index + 1)] if wanted.family else [_sample(index)]
+                wanted.name: [draw(index), draw(index + 1)] if wanted.family else [draw(index)]
                 for index, wanted in enumerate(tool.inputs)
             }
             give_way()
@@ -41,16 +41,42 @@ def warm_up(job: RunningJob[bool]) -> None:
         job.publish(True)
 
 
-def _trials() -> Iterator[tuple[Tool, dict[str, Any]]]:
-    """The most used first."""
-    small, methods = {"size": _SIDE}, list(METHODS)
-    yield from ((GROW, {**small, "method": method}) for method in methods[:_METHODS_FIRST])
+def _trials() -> Iterator[tuple[Tool, dict[str, Any], Callable[[int], Material]]]:
+    """The most used first. The default method takes another way for each kind of sample."""
+    small = {"size": _SIDE}
+    methods = [(GROW, {**small, "method": method}, _grain) for method in METHODS]
+    yield from methods[:_METHODS_FIRST]
+    yield from ((GROW, small, draw) for draw in (_wall, _cobbles, _pebbles, _flat_art))
     for tool in TOOLS.values():
         if tool is not GROW:
-            yield tool, small if "size" in tool.options.declarations() else {}
-    yield from ((GROW, {**small, "method": method}) for method in methods[_METHODS_FIRST:])
+            yield tool, small if "size" in tool.options.declarations() else {}, _grain
+    yield from methods[_METHODS_FIRST:]
 
 
-def _sample(seed: int) -> Material:
+def _grain(seed: int, shade: Array | float = 1.0) -> Material:
     noise = 0.5 + 0.1 * np.dstack([smooth_noise((_SIDE, _SIDE), 8, stream(seed, "warm", c)) for c in range(3)])
-    return Material({"color": noise, "height": noise, "normal": noise}, dict.fromkeys(("color", "height"), 8))
+    shaded = (noise * shade).astype(np.float32)
+    return Material({"color": shaded, "height": shaded, "normal": noise}, dict.fromkeys(("color", "height"), 8))
+
+
+def _wall(seed: int) -> Material:
+    y, x = np.indices((_SIDE, _SIDE))[..., None]
+    along = (x + 37 * (y // 24) ** 2) % 100
+    return _grain(seed, np.where((y % 24 < 4) | (along < 4) | (abs(along - 40) < 2), 0.1, 1.5))
+
+
+def _cobbles(seed: int) -> Material:
+    return _grain(seed, np.where(np.diff(_to_nearest_sites(seed)) < 4, 0.1, 1.5))
+
+
+def _pebbles(seed: int) -> Material:
+    return _grain(seed, np.where(_to_nearest_sites(seed)[..., :1] > 13, 0.1, 1.5))
+
+
+def _to_nearest_sites(seed: int) -> Array:
+    sites = (np.indices((7, 7)).T + stream(seed, "warm").uniform(0.1, 0.9, (7, 7, 2))).reshape(-1, 2) * _SIDE / 7
+    return np.sort(np.linalg.norm(np.indices((_SIDE, _SIDE)).T[:, :, None] - sites, axis=3))[..., :2]
+
+
+def _flat_art(seed: int) -> Material:
+    return Material(np.rint(_grain(seed)["color"] * 4) / 4)

@@ -109,7 +109,7 @@ def _parted(mask: Array) -> Array:
     """Labels of the mask's pieces, cut at their necks and without its specks."""
     depth = blurred(cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE).clip(0, 1e4), 0.8)
     basins, count = basins_of(-depth * mask)
-    peaks, roots, necks = np.zeros(count, np.float32), np.arange(count), []
+    peaks, roots, necks = np.zeros(count, np.float32), np.arange(count), list[tuple[float, int, int]]()
     np.maximum.at(peaks, basins[mask], depth[mask])
     for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
         meet = (basins[here] != basins[there]) & mask[here] & mask[there]

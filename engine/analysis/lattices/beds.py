@@ -14,8 +14,9 @@ def row_edges(guide: Array) -> Array:
     return cv2.reduce(steps, 1, cv2.REDUCE_AVG, dtype=cv2.CV_32F)[:, 0] * guide.shape[2]
 
 
-def find_beds(edges: Array, height: float) -> Array:
-    """The lines about which the `row_edges` are most symmetric: first all at one phase, and then each by itself."""
+def find_beds(guide: Array, height: float) -> Array:
+    """Found by their edges, and centred on the look of their rows: first all at one phase, and then each by itself."""
+    edges = row_edges(guide)
     bold, offsets = (edges - np.median(edges)).clip(0), np.arange(0, _WIDEST * height + 1, 0.5)
 
     def sides(places: Array) -> list[Array]:
@@ -24,7 +25,23 @@ def find_beds(edges: Array, height: float) -> Array:
     phases = np.arange(0, height, max(0.2, height / 600))
     below, above = sides(phases[:, None] + np.arange(0, len(edges), height))
     beds = np.arange(phases[(below.sum(axis=1) * above.sum(axis=1)).sum(axis=1).argmax()], len(edges) + 1, height)
+    beds += _to_middle(guide, beds, height)
+    beds = beds[(beds >= 0) & (beds <= len(guide))]
     reach = max(1.0, 0.02 * height)
     shifts = np.linspace(-reach, reach, 2 * round(5 * reach) + 1)
     below, above = sides(beds[:, None] + shifts)
     return beds + shifts[(((below * above).sum(axis=2) + 1e-6) * (1 - 0.2 * np.abs(shifts) / reach)).argmax(axis=1)]
+
+
+def _to_middle(guide: Array, beds: Array, height: float) -> float:
+    """The shift to where the rows' tones and spreads are most symmetric. One edge of wide mortar may be the bolder."""
+    rows = guide[:, :: max(1, guide.shape[1] // 256), :3].astype(np.float32)
+    looks = np.column_stack([rows.mean(axis=1), rows[..., 0].std(axis=1), rows[..., 1].std(axis=1)])
+    shifts, offsets = np.linspace(-0.16, 0.16, 129) * height, np.arange(0, 0.25 * height + 1, 0.5)
+    places = np.linspace(-0.5, 0.5, max(64, round(3 * height))) * height
+    folded = [np.interp(beds[:, None] + places, np.arange(len(looks)) + 0.5, look).mean(axis=0) for look in looks.T]
+    below, above = (
+        np.array([np.interp(shifts[:, None] + way * offsets, places, look - np.median(look)) for look in folded])
+        for way in (1, -1)
+    )
+    return float(shifts[(below * above).sum(axis=(0, 2)).argmax()])

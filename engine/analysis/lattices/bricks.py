@@ -54,7 +54,7 @@ def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
         for left, right in pairwise(places):
             if is_clear[int(left) : int(right) + 1].all():
                 whole.append((len(joints) - 1, top, left, bottom - top, right - left))
-    bricks = np.array(whole, BRICK)
+    bricks: Array = np.array(whole, BRICK)
     if len(bricks) >= _LEAST_BRICKS:
         # The longest are runs whose joints were missed, and the shortest are mostly slivers between stains.
         lengths = bricks["length"]

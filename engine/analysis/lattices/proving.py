@@ -18,7 +18,10 @@ _POINTS = 2**15  # More give a steadier fit, in proportion to their time.
 _DETAIL = {1: 2.5, 2: 7.0}
 _ROUNDS = 4  # More reach joints that start further out of step.
 # The ways in which units can differ by turns: as multiples of the waves that give the same kind of unit again.
-_ALTERNATIONS = {1: [((1,), 2), ((1,), 3)], 2: [(by, n) for n in (2, 3) for by in ((1, 0), (0, 1), (1, 1), (1, -1))]}
+_ALTERNATIONS: dict[int, list[tuple[tuple[int, ...], int]]] = {
+    1: [((1,), 2), ((1,), 3)],
+    2: [(by, n) for n in (2, 3) for by in ((1, 0), (0, 1), (1, 1), (1, -1))],
+}
 _LEAST_JOINT = 1.7  # Over the usual edges along a line. Less takes grain for joints, and more misses tight ones.
 _LEAST_ALTERNATION = 0.035  # Less makes a rule of units that differ by chance, and more mixes up faint stripes.
 

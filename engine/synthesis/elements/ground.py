@@ -90,13 +90,16 @@ def _chips(sheet: Sheet, shape: tuple[int, int], random: np.random.Generator, pr
     for index, (role, values) in enumerate(sheet.material.items()):
         if sheet.palette is None:  # Chips are too small to be levelled, so they are given one tone beforehand.
             values = values - blurred(values, side / 2, NO_WRAP) + values[sheet.usable].mean(axis=0)
-        out = maps[role] = np.empty((*shape, values.shape[2]), np.float32)
-        by_rows(
-            lambda top, end, v=values, out=out: _lay_chips(v, sources, wobble, *lines, top, out[top:end]),  # type: ignore[misc]
-            shape,
-            progress.nth(index, len(sheet.material)),
-        )
+        maps[role] = _chipped(values, sources, wobble, lines, shape, progress.nth(index, len(sheet.material)))
     return maps
+
+
+def _chipped(
+    values: Array, sources: Array, wobble: Array, lines: list[Array], shape: tuple[int, int], progress: Progress
+) -> Array:
+    (rows, columns), out = lines, np.empty((*shape, values.shape[2]), np.float32)
+    by_rows(lambda top, end: _lay_chips(values, sources, wobble, rows, columns, top, out[top:end]), shape, progress)
+    return out
 
 
 def _chip_lines(length: int, count: int, margin: int) -> Array:

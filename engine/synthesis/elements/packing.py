@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.material import Array
 from ...core.progress import Progress
-from ...imaging.compiled import inlined, kernel
+from ...imaging.compiled import inlined, kernel, single
 from ...imaging.gauges import (
     ROUGH_RAYS,
     areas_of,
@@ -46,7 +46,7 @@ def pack(
 ) -> tuple[Layout, Array]:
     """A layout that covers the torus, and the gauges of its cells."""
     chosen = shapes.drawn(max(1, round(size[0] * size[1] / shapes.mean_area)), random)
-    zoom = np.float32(np.sqrt(size[0] * size[1] / shapes.areas[chosen].sum()))
+    zoom = single(np.sqrt(size[0] * size[1] / shapes.areas[chosen].sum()))
     gauges, areas = shapes.gauges / zoom, shapes.areas * zoom**2
     hulls = convex_hulls(gauges)
     rough = thinned(hulls)
@@ -61,7 +61,7 @@ def pack(
     for done in range(_ROUNDS):
         near = neighbours_of(centres, reach, size)
         cells = _cells(centres, rough[chosen], areas[chosen], gains, near, attempts=2)
-        gains += np.float32(_GROWTH) * (areas[chosen] - areas_of(cells))
+        gains += single(_GROWTH) * (areas[chosen] - areas_of(cells))
         gains = (gains - gains.mean()).clip(-0.3 * areas[chosen], 0.3 * areas[chosen])
         if 2 <= done < _ROUNDS - 4:
             offers = random.integers(0, len(chosen), (len(chosen), _OFFERS))
@@ -78,7 +78,7 @@ def pack(
     for done in range(_STRAIGHTENINGS):  # A dent's hull claims half of the bulge that made it.
         claims = convex_hulls(_cells(centres, claims, areas[chosen], gains * (done == 0), near, attempts=2))
         progress.report(0.7 + 0.2 * (done + 1) / _STRAIGHTENINGS)
-    claims = refined(claims, gauges.shape[1] - 1) * ((gauges / hulls) ** np.float32(_WAVINESS))[chosen]
+    claims = refined(claims, gauges.shape[1] - 1) * ((gauges / hulls) ** single(_WAVINESS))[chosen]
     cells = _cells(centres, claims, areas[chosen], 0 * gains, near, attempts=5)
     return Layout(size, centres, chosen), cells
 
@@ -97,7 +97,7 @@ def _refitted(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Ar
 def _cells(
     centres: Array, claims: Array, areas: Array, gains: Array, near: tuple[Array, Array], attempts: int
 ) -> Array:
-    rays, weights = rays_of(claims), areas / np.float32(np.pi)
+    rays, weights = rays_of(claims), areas / single(np.pi)
     reaches = np.zeros((len(centres), len(rays)), np.float32)
     each(
         lambda first: _cast(centres, claims, weights, gains, *near, rays, attempts, first, reaches[first:][:_CHUNK]),
@@ -109,7 +109,7 @@ def _cells(
 @inlined
 def _power(reach: float, weight: float, gain: float) -> float:
     """The square of the tangent's length, if the outline were a circle. `reach` is a gauge."""
-    return (reach * reach - np.float32(1)) * weight - gain
+    return (reach * reach - single(1)) * weight - gain
 
 
 @kernel
@@ -130,39 +130,39 @@ def _cast(
         weight, gain, near = weights[one], gains[one], neighbours[starts[one] : starts[one + 1]]
         for ray in range(len(rays)):
             own, down, across = claims[one, ray], rays[ray, 0], rays[ray, 1]
-            found, is_met = np.float32(0), False
+            found, is_met = single(0), False
             for stage in _STAGES:
-                found = np.float32(stage) / own
+                found = single(stage) / own
                 for neighbour in near:
                     other = neighbour.index
                     y = centres[one, 0] - centres[other, 0] - neighbour.down
                     x = centres[one, 1] - centres[other, 1] - neighbour.across
-                    if down * y + across * x > np.float32(0.1) * (abs(y) + abs(x)):
+                    if down * y + across * x > single(0.1) * (abs(y) + abs(x)):
                         continue
-                    low, high, lead, lag, place = np.float32(0), found, np.float32(0), np.float32(0), found
+                    low, high, lead, lag, place = single(0), found, single(0), single(0), found
                     for attempt in range(attempts + 2):
                         theirs = gauge(claims, other, y + place * down, x + place * across)
                         margin = _power(theirs, weights[other], gains[other]) - _power(place * own, weight, gain)
                         if margin < 0:
                             high, lag, is_met = place, margin, True
                         elif attempt:
-                            low, lead = place, margin + np.float32(1e-6)
+                            low, lead = place, margin + single(1e-6)
                         else:
                             break
                         place = (
                             low + (high - low) * lead / (lead - lag)
                             if lead
-                            else min(np.float32(0.75) * high, np.float32(0.95) / own)
+                            else min(single(0.75) * high, single(0.95) / own)
                         )
                     found = place
                 if is_met:
                     break
-            reaches[one - first, ray] = max(found, np.float32(0.2) / own)
+            reaches[one - first, ray] = max(found, single(0.2) / own)
 
 
 @kernel
 def _misfit(cells: Array, cell: int, outlines: Array, shape: int) -> float:
-    total = np.float32(0)
+    total = single(0)
     for ray in range(cells.shape[1]):
         total += (cells[cell, ray] - outlines[shape, ray]) ** 2
     return total / cells.shape[1]

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.compiled import inlined, kernel
+from ...imaging.compiled import inlined, kernel, single
 from ...imaging.gauges import ROUGH_RAYS, bearing, corners_of, gauges_at, gauges_of, looked_up, rays_of, thinned
 from ...imaging.parallel import by_rows
 from ..mosaic import blank_spots
@@ -22,7 +22,7 @@ _PIECE = np.dtype(
 
 
 def warped_spots(shapes: Shapes, layout: Layout, cells: Array, shape: tuple[int, int], step: int) -> Array:
-    """Each element is stretched and then warped, so that its outline lies on its cell's. A pixel is `step` of the sheet's pixels wide."""
+    """Each element is stretched and warped until its outline lies on its cell's. A `step` over 1 makes a sketch."""
     corners = corners_of(cells) / step
     low, high = 1.12 * corners.min(axis=1) - 2, 1.12 * corners.max(axis=1) + 2
     outlines = shapes.gauges[layout.shapes]
@@ -31,7 +31,7 @@ def warped_spots(shapes: Shapes, layout: Layout, cells: Array, shape: tuple[int,
     stretched = gauges_of(1 / gauges_at(outlines, np.einsum("nij,rj->nri", stretches, rays_of(cells), optimize=True)))
     spots, ratios = blank_spots(shape), cells / stretched
     broad = gauges_of(1 / _blurred_round(ratios[:, :-1]))
-    cells, fine = cells * np.float32(step), ratios - broad
+    cells, fine = cells * single(step), ratios - broad
 
     def place(top: int, bottom: int) -> None:
         crossing = pieces[(pieces["top"] < bottom) & (pieces["bottom"] > top)]
@@ -94,7 +94,7 @@ def _pieces(
         pieces = np.empty(len(shown), _PIECE)
         pieces["index"] = shown
         pieces["label"] = shapes.elements.numbers[elements[shown]]
-        pieces["top"], pieces["left"], pieces["bottom"], pieces["right"] = *starts[shown].T, *ends[shown].T
+        (pieces["top"], pieces["left"]), (pieces["bottom"], pieces["right"]) = starts[shown].T, ends[shown].T
         pieces["y"], pieces["x"] = centres[shown].T
         pieces["source_y"], pieces["source_x"] = (shapes.elements.centres[elements[shown]].T + 0.5) / step - 0.5
         pieces["yy"], pieces["yx"], pieces["xy"], pieces["xx"] = maps[shown].reshape(-1, 4).T
@@ -104,8 +104,8 @@ def _pieces(
 
 @inlined
 def _eased(share: float) -> float:
-    share = min(max(share, np.float32(0)), np.float32(1))
-    return share * share * (np.float32(3) - np.float32(2) * share)
+    share = min(max(share, single(0)), single(1))
+    return share * share * (single(3) - single(2) * share)
 
 
 @kernel
@@ -117,23 +117,23 @@ def _warp(pieces: Array, cells: Array, broad: Array, fine: Array, first: int, sp
     nearest = np.full(spots.shape, np.inf, np.float32)
     for piece in pieces:
         for row in range(max(piece.top, first), min(piece.bottom, first + len(spots))):
-            y, line, best = np.float32(row) - piece.y, spots[row - first], nearest[row - first]
+            y, line, best = single(row) - piece.y, spots[row - first], nearest[row - first]
             for column in range(piece.left, piece.right):
-                x = np.float32(column) - piece.x
-                turn, length = bearing(y, x), abs(y) + abs(x) + np.float32(1e-6)
+                x = single(column) - piece.x
+                turn, length = bearing(y, x), abs(y) + abs(x) + single(1e-6)
                 per_pixel = looked_up(cells, piece.index, turn)
                 reach = length * per_pixel
                 if reach >= best[column]:
                     continue
                 best[column], spot = reach, line[column]
-                moved = min(reach, np.float32(1) + np.float32(_PAST_OUTLINE) * per_pixel)
-                moved += (looked_up(broad, piece.index, turn) - np.float32(1)) * _eased(reach)
-                moved += looked_up(fine, piece.index, turn) * _eased(np.float32(2) * reach - np.float32(1))
+                moved = min(reach, single(1) + single(_PAST_OUTLINE) * per_pixel)
+                moved += (looked_up(broad, piece.index, turn) - single(1)) * _eased(reach)
+                moved += looked_up(fine, piece.index, turn) * _eased(single(2) * reach - single(1))
                 scale = moved / reach
                 spot.y = piece.source_y + scale * (piece.yy * y + piece.yx * x)
                 spot.x = piece.source_x + scale * (piece.xy * y + piece.xx * x)
-                spot.piece, spot.cover, spot.turn = piece.index, 255, np.uint8(turn * np.float32(256))
-                spot.rim = np.uint8(np.float32(255) * _eased((reach - np.float32(1 - _RIM)) / np.float32(_RIM)))
+                spot.piece, spot.cover, spot.turn = piece.index, 255, np.uint8(turn * single(256))
+                spot.rim = np.uint8(single(255) * _eased((reach - single(1 - _RIM)) / single(_RIM)))
     for row in range(len(spots)):  # What no cell reaches is a sliver of a joint, and takes after the pixel beside it.
         for column in range(1 - spots.shape[1], spots.shape[1]):
             here, beside = abs(column), abs(column - 1)
@@ -145,11 +145,11 @@ def _warp(pieces: Array, cells: Array, broad: Array, fine: Array, first: int, sp
 def _stamp(pieces: Array, owners: Array, cover: Array, step: int, first: int, spots: Array) -> None:
     for piece in pieces:
         for row in range(max(piece.top, first), min(piece.bottom, first + len(spots))):
-            down, line = np.float32(row) - piece.y, spots[row - first]
+            down, line = single(row) - piece.y, spots[row - first]
             for column in range(piece.left, piece.right):
-                y = piece.source_y + piece.yy * down + piece.yx * (np.float32(column) - piece.x)
-                x = piece.source_x + piece.xy * down + piece.xx * (np.float32(column) - piece.x)
-                v, u = (y + np.float32(0.5)) * np.float32(step), (x + np.float32(0.5)) * np.float32(step)
+                y = piece.source_y + piece.yy * down + piece.yx * (single(column) - piece.x)
+                x = piece.source_x + piece.xy * down + piece.xx * (single(column) - piece.x)
+                v, u = (y + single(0.5)) * single(step), (x + single(0.5)) * single(step)
                 is_inside = (v >= 0) & (v < owners.shape[0]) & (u >= 0) & (u < owners.shape[1])
                 if is_inside and owners[np.uint32(v), np.uint32(u)] == piece.label:
                     spot, shown = line[np.uint32(column)], cover[np.uint32(v), np.uint32(u)]

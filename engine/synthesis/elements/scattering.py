@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.material import Array
 from ...core.progress import Progress
-from ...imaging.compiled import kernel
+from ...imaging.compiled import kernel, single
 from ...imaging.gauges import convex_hulls, corners_of, gauge, gauges_of, radii_of, thinned
 from .neighbours import neighbours_of, spread_evenly
 from .shapes import Layout, Shapes
@@ -67,11 +67,11 @@ def _push_apart(centres: Array, gauges: Array, corners: Array, neighbours: Array
 @kernel
 def _depth(gauges: Array, outline: int, corners: Array, y: float, x: float) -> float:
     """How deep the corners of a polygon at this offset reach into an outline."""
-    deepest = np.float32(0)
+    deepest = single(0)
     for n in range(len(corners)):
         if corners[n, 0] * y + corners[n, 1] * x < 0:
             down, across = y + corners[n, 0], x + corners[n, 1]
             reach = gauge(gauges, outline, down, across)
             if reach < 1:
-                deepest = max(deepest, (1 / (reach + np.float32(1e-6)) - 1) * math.hypot(down, across))
+                deepest = max(deepest, (1 / (reach + single(1e-6)) - 1) * math.hypot(down, across))
     return deepest

@@ -12,11 +12,8 @@ from ...imaging.gauges import areas_of, corners_of, gauges_at, gauges_of, rays_o
 from ...imaging.randomness import stratified
 
 _TURNS = {"none": 1, "half": 2, "quarter": 4, "any": 12}
-# In radians. Round elements may lean this far to fit, and long ones less. More fits better, and loses the sample's direction.
-_LEAN = 0.25
-_FEW = (
-    12  # Fewer elements than this are also mirrored, unless that would turn their light. More bends a sample's slant.
-)
+_LEAN = 0.25  # Radians that a round element may lean to fit. More fits better, and loses the sample's direction.
+_FEW = 12  # Fewer elements are also mirrored, unless that would turn their light. More bends a sample's slant.
 _SIDE_LIGHT = 0.2  # More turns elements that are lit from one side, and less lets them be stamped in one pose.
 _MOST_EDGE_GAIN = 2.5  # Large elements are cut off more often. More makes up for that fully, and repeats them.
 

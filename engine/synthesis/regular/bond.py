@@ -39,12 +39,10 @@ def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap
         courses = _of_many_sizes(bricks, shares, count, width, wrap[0], random)
     tall = shape[0] / len(courses) if wrap[0] else height
     rows = np.repeat(np.arange(len(courses)), [len(course.bricks) for course in courses])
-    chosen, corner = (
-        bricks.whole[np.concatenate([course.bricks for course in courses])],
-        random.uniform(0.3, 0.7) * tall,
-    )
+    chosen = bricks.whole[np.concatenate([course.bricks for course in courses])]
+    corner = random.uniform(0.3, 0.7) * tall
     left = 0 if wrap[1] else 2 * lengths.max()
-    laid = np.empty(len(rows), RECTANGLE)
+    laid: Array = np.empty(len(rows), RECTANGLE)
     laid["start"] = np.column_stack([rows * tall - corner, np.concatenate([c.joints[:-1] for c in courses]) - left])
     laid["end"] = np.column_stack([(rows + 1) * tall - corner, np.concatenate([c.joints[1:] for c in courses]) - left])
     laid["source"] = np.column_stack([chosen["top"], chosen["left"]])
@@ -102,9 +100,8 @@ def _of_many_sizes(
     kinds, used, courses = _kinds_of_course(bricks), np.zeros(len(lengths)), list[_Course]()
     most = math.ceil(width / lengths.min()) + 1
     for row in range(count):
-        above = np.concatenate(
-            [course.joints[1:] for course in courses[-1:] + courses[: wraps and row == count - 1]] or [[]]
-        )
+        beside = courses[-1:] + (courses[:1] if wraps and row == count - 1 else [])
+        above = np.concatenate([np.zeros(0), *(course.joints[1:] for course in beside)])
         above = np.sort(np.r_[above % width, above % width + width, -np.inf, np.inf])
         weights = shares * kinds[row % len(kinds)]
         offers = np.searchsorted(np.cumsum(weights) / weights.sum(), random.random((_ATTEMPTS, most, _OFFERS)))

@@ -38,7 +38,7 @@ def with_true_joints(quilt: Quilt) -> Source:
 def _lines(sheet: Sheet, axis: int, height: float) -> list[Line]:
     guide, usable = np.ascontiguousarray(guide_of(sheet).swapaxes(0, axis)), sheet.usable.swapaxes(0, axis)
     edges = row_edges(guide)
-    beds, offsets = find_beds(edges, height), np.arange(-_WIDEST * height, _WIDEST * height)
+    beds, offsets = find_beds(guide, height), np.arange(-_WIDEST * height, _WIDEST * height)
     beds = beds[(beds > 0.15 * height + 4) & (beds < len(edges) - 0.15 * height - 4)]
     boldness = np.interp(beds[:, None] + offsets, np.arange(len(edges)) + 1, edges - np.median(edges)).clip(0)
     if (

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.material import Array, Material
 from ...core.progress import Progress
 from ...core.wrap import Wrap
-from ...imaging.compiled import kernel
+from ...imaging.compiled import kernel, single
 from ...imaging.gauges import bearing
 from ...imaging.parallel import each
 from ..applier import apply
@@ -81,4 +81,4 @@ def _fill(rectangles: Array, first: int, wrap: Wrap, rim: float, spots: Array) -
                 inward = min(to_side, min(across, 1 - across) * wide)
                 if inward < rim:
                     spot.rim = 255 * min(1, (rim - inward + 0.5) / rim) ** 2
-                    spot.turn = 256 * bearing(np.float32(down - 0.5), np.float32(across - 0.5))
+                    spot.turn = 256 * bearing(single(down - 0.5), single(across - 0.5))

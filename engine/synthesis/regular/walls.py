@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from ...analysis.lattices.beds import find_beds, row_edges
+from ...analysis.lattices.beds import find_beds
 from ...analysis.lattices.bricks import Bricks, find_bricks
 from ...core.material import Array, with_maps
 from ...core.wrap import NO_WRAP, Wrap
@@ -74,7 +74,7 @@ def _bricks(sheet: Sheet, axis: int, height: float) -> tuple[Bricks | None, Arra
     if axis:  # Upright courses run through all samples, each at its own phase, so only the first is read.
         guide, usable = np.ascontiguousarray(guide[boxes[0].place].swapaxes(0, 1)), usable[boxes[0].place].T
         boxes = (Box(0, *usable.shape),)
-    found = [box.top + find_beds(row_edges(guide[box.place]), height) for box in boxes]
+    found = [box.top + find_beds(guide[box.place], height) for box in boxes]
     beds = np.concatenate([np.column_stack([lines[:-1], lines[1:]]) for lines in found])
     return find_bricks(guide, usable, beds), beds
 

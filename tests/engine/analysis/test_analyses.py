@@ -7,9 +7,9 @@ from scipy import ndimage
 
 from texloom import Material
 from texloom.analysis.guides import byte_guide, map_scales
-from texloom.analysis.lattices.joints import find_joints
 from texloom.analysis.landmarks import find_landmarks
-from texloom.analysis.lattices.lattice import find_lattice
+from texloom.analysis.lattices.fitting import find_lattice
+from texloom.analysis.lattices.joints import find_joints
 from texloom.analysis.tiling import wrap_of
 
 EVERYWHERE = np.ones((256, 256), bool)

@@ -28,9 +28,7 @@ from .tidying import Tidied, evenly_lit, square_on, without_landmarks
 _ENERGY_RANGE = 0.9, 1.15  # A wider one holds contrast better, and uses a few parts of the sample too often.
 _MOST_PERSPECTIVE = 2.1  # The near edge over the far one. More keeps quiet about a blurred far end.
 _FEWEST_ELEMENTS = 6  # Fewer are seen to repeat, however they are warped.
-_GUIDING = (
-    0.16  # The sureness from which seams follow a split. Less makes them wind round the blotches of plain ground.
-)
+_GUIDING = 0.16  # The sureness from which seams follow a split. Less winds them round the blotches of plain ground.
 _PLAIN_PATTERN = 0.4  # The regularity from which stripes are taken to repeat. Less makes unlike stripes alike.
 
 
