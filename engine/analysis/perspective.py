@@ -32,7 +32,7 @@ class Perspective(NamedTuple):
         return (2 + most) / (2 - most)
 
 
-class _Family(NamedTuple):
+class _Pencil(NamedTuple):
     """Straight lines that run roughly along one axis."""
 
     clearness: float
@@ -48,7 +48,7 @@ def find_perspective(guide: Array) -> Perspective | None:
     if min(shape) < 48:
         return None
     image = blurred(resized(guide, shape)[..., :2].astype(np.float32), 0.8)
-    level, upright = _family(image), _family(np.ascontiguousarray(image.swapaxes(0, 1)))
+    level, upright = _pencil(image), _pencil(np.ascontiguousarray(image.swapaxes(0, 1)))
     if min(level.clearness, upright.clearness) >= _CLEAR and (level.parting or upright.parting):
         down, across = np.linalg.solve([[1, upright.tilt], [level.tilt, 1]], [upright.parting, level.parting]).tolist()
     elif level.clearness > upright.clearness:
@@ -59,7 +59,7 @@ def find_perspective(guide: Array) -> Perspective | None:
     return found if found.ratio >= _LEAST_RATIO else None
 
 
-def _family(image: Array) -> _Family:
+def _pencil(image: Array) -> _Pencil:
     """The pencil of nearly level lines along which most edges of one sign add up."""
     slopes = cv2.blur(cv2.Sobel(image, -1, 0, 1), (5, 1))[:, ::3]
     bold = np.einsum("yxc,yxc->yx", slopes, slopes)
@@ -72,12 +72,12 @@ def _family(image: Array) -> _Family:
     _try_pencils(y, x, signs, _RATES, _TILTS, profile, scores)
     clearness = float(scores.max() / (np.median(scores) + 1e-6))
     if clearness < _CLEAR:
-        return _Family(clearness, 0, 0, 0)
+        return _Pencil(clearness, 0, 0, 0)
     if scores.max() < _LEAST_GAIN * scores[len(scores) // 2].max():
         scores[np.arange(len(scores)) != len(scores) // 2] = 0
     rate, tilt = np.unravel_index(scores.argmax(), scores.shape)
     _try_pencils(y, x, signs, _RATES[rate:][:1], _TILTS[tilt:][:1], profile, scores)
-    return _Family(clearness, float(_RATES[rate]), float(_TILTS[tilt]), _spreading(profile))
+    return _Pencil(clearness, float(_RATES[rate]), float(_TILTS[tilt]), _spreading(profile))
 
 
 @kernel

@@ -15,6 +15,9 @@ from .split import Split, boxes_of, means_of, nearest_labels, weighted_median
 
 _SURE_GROUND = 0.5  # From this sureness a ground wins over joints, whose split would warp the things on it.
 _SURE_JOINTS = 0.27  # Less also cuts up veined marble, and more leaves rough walls to patches.
+_LARGE = 0.045  # Of the sample, for one element. Patches break larger ones, so a rougher split will do.
+_SURE_LARGE = 0.21  # Less also cuts up marble with few veins, and more leaves large stones to be broken.
+_SURE_EDGES = 0.38  # Where no line parts the elements. Less cuts up camouflage and peeling paint.
 _SQUARED = 0.3  # From 0 for sides that run every way, to 1. Less also lays rough stones in rows.
 _LEAST_MERIT = 0.45  # Of the usual one. Less keeps more variety, and also pairs and fragments.
 _LEAST_AREA = 0.07  # Of the usual one. Less keeps the smallest stones, and also chips of the joints.
@@ -80,7 +83,11 @@ def best_split(material: Material, usable: Array, guide: Array, samples: int, is
 
 def is_sure(split: Split) -> bool:
     """Whether its elements would make a better result than patches."""
-    return split.sureness >= (_SURE_GROUND if split.is_loose else _SURE_JOINTS)
+    if split.is_loose or split.joints is None:
+        return split.sureness >= (_SURE_GROUND if split.is_loose else _SURE_EDGES)
+    areas = np.bincount(split.labels.ravel(), minlength=len(split.merits))
+    are_large = weighted_median(areas, areas * split.merits) > _LARGE * split.labels.size
+    return split.sureness >= (_SURE_LARGE if are_large else _SURE_JOINTS)
 
 
 def masked_elements(mask: Array, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
@@ -165,14 +172,18 @@ def _reaches(labels: Array, numbers: Array, centres: Array, boxes: Array, rays: 
 
 
 def _smoothed(reaches: Array) -> Array:
-    return 1 / (0.5 / reaches + 0.25 / np.roll(reaches, 1, 1) + 0.25 / np.roll(reaches, -1, 1))
+    """Each corner moves halfway to the chord between its neighbours, so straight sides stay as they are."""
+    rays = directions(reaches.shape[1])
+    to_chord = np.abs(np.roll(rays, 1, 0) + np.roll(rays, -1, 0)).sum(axis=1)
+    return 2 / (1 / reaches + (1 / np.roll(reaches, 1, 1) + 1 / np.roll(reaches, -1, 1)) / to_chord)
 
 
 def _calmed(reaches: Array, sureness: float) -> Array:
     """A clean joint is followed into every corner. Through a rough one, the outline takes a calmer way."""
     reach = round(_CALMING * reaches.shape[1] * max(_CLEAN - sureness, 0))
     # A median takes off spikes, and leaves the broad corners.
-    reaches = np.median([np.roll(reaches, n, 1) for n in range(-reach, reach + 1)], axis=0)
+    lengths = np.hypot(*directions(reaches.shape[1]).T)
+    reaches = np.median([np.roll(reaches * lengths, n, 1) for n in range(-reach, reach + 1)], axis=0) / lengths
     for _ in range(reach**2 // 3):
         reaches = _smoothed(reaches)
     return reaches

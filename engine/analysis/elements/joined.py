@@ -18,6 +18,7 @@ _WIDEST_JOINT = 13  # In analysed pixels. More takes small dark stones for joint
 # Edges alone make slivers of the joints. Less passes over stones that overlap, and have no joint.
 _EDGE_TRUST = 0.7
 _PROMISING = 0.108  # A first sureness. Less spends time on plain grain, and more misses small stones in pale mortar.
+_LEAST_RIDGE = 1.25  # Over the step between two faces. Less takes camouflage for stones, and more misses faint joints.
 _HEIGHT_TRUST = 1.25  # A height map has no stains. More follows it even where it is only the colour in disguise.
 
 
@@ -49,8 +50,11 @@ def splits_by_joints(material: Material, guide: Array, samples: int, is_wanted: 
     if not is_wanted and max(split.sureness for split in first) < _PROMISING:
         return []
     both = dark._replace(strength=(dark.strength + 0.6 * _scaled(blurred(fine, 1.8))) / np.float32(1.6))
-    rest = [both, by_lines(brightness, fine), _Cue(fine, fine, _EDGE_TRUST, None)]
-    return first + each(_split, rest + [by_lines(sign * brightness, coarse) for sign in (-1, 1)])
+    wide = [by_lines(sign * brightness, coarse) for sign in (-1, 1)]
+    # Mortar may have the stones' tone, and still be rougher than they are.
+    rough = by_lines(blurred(np.abs(brightness - blurred(brightness, 2.0)), 1.5), coarse)
+    wide.append(wide[0]._replace(strength=(wide[0].strength + rough.strength) / 2))
+    return first + each(_split, [both, by_lines(brightness, fine), _Cue(fine, fine, _EDGE_TRUST, None), *wide])
 
 
 def _scaled(strength: Array) -> Array:
@@ -83,4 +87,17 @@ def _split(cue: _Cue) -> Split:
     )
     contrast = 1 - np.sqrt(inside) / (means_of(np.sqrt(edges[rim]), labels[rim], count) ** 2 + 1e-6)
     merits = np.sqrt(merits * contrast.clip(0)) * ((solidities(labels, count) - 0.72) / 0.22).clip(0, 1)
-    return Split(labels, merits, cue.trust * float(merits[labels].mean()), joints=cue.joints)
+    joints = cue.joints if cue.joints is not None and _run_along_ridges(labels, cue.joints) else None
+    return Split(labels, merits, cue.trust * float(merits[labels].mean()), joints=joints)
+
+
+def _run_along_ridges(labels: Array, joints: Array) -> bool:
+    """Whether the borders stand above both their faces. Those between blotches only step from one to the other."""
+    heights = resized(joints, labels.shape)
+    faces, crests = means_of(heights, labels, labels.max() + 1)[labels], cv2.dilate(blurred(heights, 0.7), None)
+    ridges = steps = 0.0
+    for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
+        meet = labels[here] != labels[there]
+        one, other = faces[here][meet], faces[there][meet]
+        ridges, steps = ridges + (crests[here][meet] - np.maximum(one, other)).sum(), steps + np.abs(one - other).sum()
+    return ridges > _LEAST_RIDGE * steps

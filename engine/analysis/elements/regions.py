@@ -12,7 +12,7 @@ import numpy as np
 from ...core.material import Array
 from ...imaging.compiled import inlined, kernel
 
-_SPECK = 12.0  # Regions of about this many pixels merge early. More clears larger specks, and loses small stones.
+_SPECK = 12.0  # Enclosures of about this many pixels merge early. More clears larger specks, and loses small stones.
 _LEAST_AREA = 40  # In pixels. Less finds finer gravel, and takes grain for it.
 _MOST_SHARE = 0.16  # Of the map, for one element. More takes two stones, or a patch of ground, for one.
 _DIVIDING = 0.3  # How fast a border counts less as the part behind it shrinks. More lets clusters pass as one.
@@ -28,14 +28,14 @@ much of it lies on the map's edge. `rim` and `weakest` are strengths of its outl
 _BORDER = np.dtype([("total", np.float64), ("length", np.float64), ("other", np.int64), ("next", np.int64)])
 
 
-class Regions(NamedTuple):
+class Enclosures(NamedTuple):
     labels: Array
     """From 1 up, and 0 where there is none."""
     merits: Array
     """For each label, from 0 for what noise would give, to 1 for a clean outline round a plain, compact face."""
 
 
-def enclosed_regions(strength: Array) -> Regions:
+def enclosed_regions(strength: Array) -> Enclosures:
     basins, count = basins_of(strength)
     regions = np.zeros(2 * count, _REGION)
     _measure(basins, strength, regions)
@@ -43,7 +43,7 @@ def enclosed_regions(strength: Array) -> Regions:
     merits = _merits(regions, strength.size)
     chosen = _best_cut(np.ascontiguousarray(regions["parent"]), merits * regions["area"])[:count]
     kept, numbers = np.unique(np.r_[-1, chosen], return_inverse=True)
-    return Regions(numbers[1:].astype(np.int32)[basins], np.r_[0, merits[kept[1:]]])
+    return Enclosures(numbers[1:].astype(np.int32)[basins], np.r_[0, merits[kept[1:]]])
 
 
 @kernel

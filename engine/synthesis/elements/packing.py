@@ -24,7 +24,7 @@ from ...imaging.gauges import (
 )
 from ...imaging.parallel import each
 from .neighbours import neighbours_of, spread_evenly, spread_in_rows
-from .shapes import Layout, Shapes
+from .shapes import Placement, Shapes
 
 _ROUNDS = 18  # More fit the elements a little better, in proportion to their time.
 _OFFERS = 40  # Trades that an element considers in a round. More find better fits, and take longer.
@@ -43,7 +43,7 @@ _CHUNK = 256  # Cells for one thread at a time.
 
 def pack(
     shapes: Shapes, size: tuple[int, int], random: np.random.Generator, progress: Progress
-) -> tuple[Layout, Array]:
+) -> tuple[Placement, Array]:
     """A layout that covers the torus, and the gauges of its cells."""
     chosen = shapes.drawn(max(1, round(size[0] * size[1] / shapes.mean_area)), random)
     zoom = single(np.sqrt(size[0] * size[1] / shapes.areas[chosen].sum()))
@@ -80,7 +80,7 @@ def pack(
         progress.report(0.7 + 0.2 * (done + 1) / _STRAIGHTENINGS)
     claims = refined(claims, gauges.shape[1] - 1) * ((gauges / hulls) ** single(_WAVINESS))[chosen]
     cells = _cells(centres, claims, areas[chosen], 0 * gains, near, attempts=5)
-    return Layout(size, centres, chosen), cells
+    return Placement(size, centres, chosen), cells
 
 
 def _refitted(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Array:

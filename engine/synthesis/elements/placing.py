@@ -8,7 +8,7 @@ from ...imaging.compiled import inlined, kernel, single
 from ...imaging.gauges import ROUGH_RAYS, bearing, corners_of, gauges_at, gauges_of, looked_up, rays_of, thinned
 from ...imaging.parallel import by_rows
 from ..mosaic import blank_spots
-from .shapes import Layout, Shapes
+from .shapes import Placement, Shapes
 
 _RIM = 0.25  # Of an element's radius, over which a step in tone is levelled. More tints its face.
 _BROAD = 0.06  # Of a turn: the bends that reach a face's middle. More keeps the middle calmer, and strains the rim.
@@ -21,7 +21,7 @@ _PIECE = np.dtype(
 """An element on one lap of the torus: the pixels that it may reach, its centre there and on the sheet, and its turn."""
 
 
-def warped_spots(shapes: Shapes, layout: Layout, cells: Array, shape: tuple[int, int], step: int) -> Array:
+def warped_spots(shapes: Shapes, layout: Placement, cells: Array, shape: tuple[int, int], step: int) -> Array:
     """Each element is stretched and warped until its outline lies on its cell's. A `step` over 1 makes a sketch."""
     corners = corners_of(cells) / step
     low, high = 1.12 * corners.min(axis=1) - 2, 1.12 * corners.max(axis=1) + 2
@@ -42,7 +42,7 @@ def warped_spots(shapes: Shapes, layout: Layout, cells: Array, shape: tuple[int,
 
 
 def rigid_spots(
-    shapes: Shapes, layout: Layout, owners: Array, cover: Array, halo: float, shape: tuple[int, int], step: int
+    shapes: Shapes, layout: Placement, owners: Array, cover: Array, halo: float, shape: tuple[int, int], step: int
 ) -> Array:
     """Each element keeps its shape. It takes along the sheet's pixels that it `owns`, up to `halo` beyond its face."""
     corners = corners_of(shapes.gauges)
@@ -82,7 +82,7 @@ def _blurred_round(tables: Array) -> Array:
 
 
 def _pieces(
-    shapes: Shapes, layout: Layout, maps: Array, low: Array, high: Array, shape: tuple[int, int], step: int
+    shapes: Shapes, layout: Placement, maps: Array, low: Array, high: Array, shape: tuple[int, int], step: int
 ) -> Array:
     elements = layout.shapes // len(shapes.turns)
     period, laps = np.rint(np.divide(layout.size, step)), []

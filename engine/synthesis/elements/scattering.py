@@ -9,7 +9,7 @@ from ...core.progress import Progress
 from ...imaging.compiled import kernel, single
 from ...imaging.gauges import convex_hulls, corners_of, gauge, gauges_of, radii_of, thinned
 from .neighbours import neighbours_of, spread_evenly
-from .shapes import Layout, Shapes
+from .shapes import Placement, Shapes
 
 _ROUNDS = 48  # More settle a denser heap, so that fewer elements are dropped, and take longer.
 _SPARSE = 0.2  # Below this cover, places are left to chance. More gives dense samples clumps that never part.
@@ -18,7 +18,7 @@ _PUSH = 0.7  # Of an overlap, for each of the two. More settles sooner, and may 
 
 def scatter(
     shapes: Shapes, size: tuple[int, int], cover: float, gap: float, random: np.random.Generator, progress: Progress
-) -> Layout:
+) -> Placement:
     """Elements that cover this share of the torus, and keep a `gap` where they can. None overlaps another."""
     chosen = shapes.drawn(max(1, round(cover * size[0] * size[1] / shapes.mean_area)), random)
     hulls = thinned(convex_hulls(shapes.gauges))
@@ -37,7 +37,7 @@ def scatter(
     near = neighbours_of(centres, radii_of(tight), size)
     is_clear = _push_apart(centres, tight, corners_of(tight), *near, 0.0) == 0
     is_clear[0] |= not is_clear.any()
-    return Layout(size, centres[is_clear], chosen[is_clear])
+    return Placement(size, centres[is_clear], chosen[is_clear])
 
 
 def _widened(gauges: Array, margin: float) -> Array:

@@ -42,7 +42,7 @@ class Shapes:
     def mean_area(self) -> float:
         return float((self.shares * self.elements.areas).sum())
 
-    def turns_of(self, layout: "Layout") -> Array:
+    def turns_of(self, layout: "Placement") -> Array:
         return self.turns[layout.shapes % len(self.turns)]
 
     def drawn(self, count: int, random: np.random.Generator) -> Array:
@@ -52,7 +52,7 @@ class Shapes:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Placement:
     """Elements on a torus."""
 
     size: tuple[int, int]

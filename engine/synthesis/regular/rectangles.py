@@ -25,7 +25,7 @@ _CHUNK = 32  # Rectangles for one thread at a time.
 
 
 @dataclass(frozen=True)
-class Tiling:
+class Paving:
     sheet: Sheet
     shape: tuple[int, int]
     wrap: Wrap

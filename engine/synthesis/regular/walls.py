@@ -15,7 +15,7 @@ from ..analyses import guide_of, lattices_of
 from ..sheet import Box, Sheet, has_room, stacked
 from .bond import FEW_BRICKS, lay_bricks
 from .pattern import described
-from .rectangles import Tiling, transposed
+from .rectangles import Paving, transposed
 from .straightening import fitted_waves, straightened
 
 _RIM = 0.14  # Of a course, over which the tone of the mortar is levelled. More tints the bricks.
@@ -23,7 +23,7 @@ _SLACK = 0.05  # Of a course, by which a rough joint's width may change. More ke
 _LEAST_SHOWN = 0.62  # Of a course that the sample's edge cuts. Less completes more, into plainly symmetric faces.
 
 
-def fit_bricks(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> tuple[Tiling, str] | None:
+def fit_bricks(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> tuple[Paving, str] | None:
     """None unless the sheet has level or upright courses of whole bricks, and the result has room for a few."""
     lattices = lattices_of(sheet)
     waves = fitted_waves(lattices[0].waves, shape, NO_WRAP) if lattices else None
@@ -44,7 +44,7 @@ def fit_bricks(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> tuple[Tiling
         return transposed(laid) if is_upright else laid
 
     rim = 0.0 if is_exact else _RIM * height
-    return Tiling(straight, shape, wrap, plan, rim), f"{len(bricks.whole)} whole bricks in {described(lattices[0])}"
+    return Paving(straight, shape, wrap, plan, rim), f"{len(bricks.whole)} whole bricks in {described(lattices[0])}"
 
 
 def _unstretch(laid: Array, slack: float) -> None:

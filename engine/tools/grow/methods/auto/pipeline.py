@@ -28,6 +28,7 @@ from .tidying import Tidied, evenly_lit, square_on, without_landmarks
 _ENERGY_RANGE = 0.9, 1.15  # A wider one holds contrast better, and uses a few parts of the sample too often.
 _MOST_PERSPECTIVE = 2.1  # The near edge over the far one. More keeps quiet about a blurred far end.
 _FEWEST_ELEMENTS = 6  # Fewer are seen to repeat, however they are warped.
+_LEAST_WHOLE = 0.15  # Of a packed sample, in whole elements. Less lets a few small ones stand for all of it.
 _GUIDING = 0.16  # The sureness from which seams follow a split. Less winds them round the blotches of plain ground.
 _PLAIN_PATTERN = 0.4  # The regularity from which stripes are taken to repeat. Less makes unlike stripes alike.
 
@@ -114,6 +115,8 @@ def _as_elements(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | N
         return None
     found = elements_of(sheet, is_wanted=False)
     if len(found) < _FEWEST_ELEMENTS or min(options.shape) < 2 * found.width:
+        return None
+    if not found.is_loose and found.areas.sum() < _LEAST_WHOLE * sheet.usable.sum():
         return None
     return Picked(elements.laying_of(sheet, found, options), (f"Picked {elements.described(found)}.",))
 

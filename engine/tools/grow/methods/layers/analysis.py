@@ -19,7 +19,7 @@ from .clusters import Clusters, find_clusters
 from .estimation import estimate_noises
 from .model import Layers, joined
 from .options import LayersOptions
-from .structure import Split, split
+from .structure import LayerSplit, split
 from .trials import best_window
 
 _LEAST_KIND_WINDOW = 8  # Smaller spectra cannot tell two noises apart.
@@ -74,11 +74,11 @@ def _units(sample: Material) -> Array:
     return np.concatenate([np.full(values.shape[2], scales[role]) for role, values in sample.items()])
 
 
-def _all_noise(values: Array, masks: Array) -> Split:
+def _all_noise(values: Array, masks: Array) -> LayerSplit:
     """The paper's section 3: no structure but the mean of each kind."""
     means = np.einsum("yxk,yxc->kc", masks, values, dtype=float) / masks.sum(axis=(0, 1), dtype=float)[:, None]
     flat = np.einsum("yxk,kc->yxc", masks, means.astype(np.float32))
-    return Split(flat, values - flat, np.ones(values.shape[:2], np.float32))
+    return LayerSplit(flat, values - flat, np.ones(values.shape[:2], np.float32))
 
 
 def _direction(image: Array) -> Array:

@@ -7,14 +7,14 @@ from .....core.material import Array
 from .....imaging.gaussianise import gaussianise
 from .clusters import Clusters
 from .noise import MOST_COMPONENTS, SIDE, Noise
-from .structure import Split, octaves, share_of
+from .structure import LayerSplit, octaves, share_of
 
 _PADDED = SIDE * 3 // 2  # Lags up to half a window do not wrap round.
 _MOST_WINDOWS = 64  # More give a smoother spectrum, in proportion to their time.
 _FEW_PAIRS = 0.05  # of the pixels. Lags with fewer pairs than this are damped.
 
 
-def estimate_noises(layers: Split, clusters: Clusters, usable: Array, units: Array) -> list[Noise]:
+def estimate_noises(layers: LayerSplit, clusters: Clusters, usable: Array, units: Array) -> list[Noise]:
     even = _with_shared_power(layers) * units / np.maximum(layers.strength, 0.1)[..., None]
     noises = []
     for kind in range(clusters.count):
@@ -67,7 +67,7 @@ def _fullest_windows(values: Array, mask: Array) -> tuple[Array, Array]:
     return gathered(values), gathered(mask)
 
 
-def _with_shared_power(layers: Split) -> Array:
+def _with_shared_power(layers: LayerSplit) -> Array:
     """The noise, raised in each octave by the power that it shares with the structure.
 
     In the sample the two layers rise and fall together. Fresh noise does not, and would leave the sum dull.

@@ -23,7 +23,7 @@ _MOST_ECHO = 1.0  # More gives the structure crisper edges back, and some of the
 
 
 @dataclass(frozen=True)
-class Split:
+class LayerSplit:
     structure: Array
     noise: Array
     """The sample less its structure."""
@@ -31,14 +31,14 @@ class Split:
     """`(height, width)`: the local size of the noise, about 1 on average, and 0 along sharp borders."""
 
 
-def split(values: Array, image: Array, clusters: Clusters, window: int, units: Array) -> Split:
+def split(values: Array, image: Array, clusters: Clusters, window: int, units: Array) -> LayerSplit:
     """Split all channels of `values` as `image` guides. `units` makes the channels comparable."""
     residual = _less_echoes(values, joint_bilateral(values, _guide(image, window), window))
     kept = _fading(image, clusters)
     energy = np.einsum("yxc,yxc,c->yx", residual, residual, units**2) * kept
     envelope = np.sqrt(blurred(energy, _ENVELOPE) / (blurred(kept, _ENVELOPE) + 1e-3))
     residual *= kept[..., None]
-    return Split(values - residual, residual, kept * envelope / (envelope.mean() + np.float32(1e-12)))
+    return LayerSplit(values - residual, residual, kept * envelope / (envelope.mean() + np.float32(1e-12)))
 
 
 def octaves(image: Array) -> Iterator[Array]:
