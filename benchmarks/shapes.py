@@ -55,8 +55,8 @@ def rare_landmark(sample: np.ndarray, result: np.ndarray) -> float:
 
 def clean_squares(sample: np.ndarray, result: np.ndarray) -> float:
     """True squares that have the tone of the sample's."""
-    faces, are_true = _true_units(sample, result, level=0.6, slack=1)
-    tone = np.median([face.intensity_mean.mean() for face in _faces(sample, 0.6)])
+    faces, are_true = _true_units(sample, result, level=0.55, slack=1)
+    tone = np.median([face.intensity_mean.mean() for face in _faces(sample, 0.55)])
     return _share(are_true & (np.abs([face.intensity_mean.mean() - tone for face in faces]) < 0.02))
 
 

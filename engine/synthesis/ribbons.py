@@ -19,7 +19,12 @@ from .sheet import Sheet
 
 _JITTER = 0.3  # Of the lines' spacing. More looks less ruled, and lets two of them cross.
 _SHORTEST_RUN = 0.3  # Of a line, between jumps. Less finds better jumps, and repeats a short stretch.
-_TURNS = np.array([np.eye(2), -np.eye(2)])
+_STRETCH = 1.3  # Of a line that ends. More makes its copies less alike, and smears the ground beside it.
+_SWAY = 0.15  # The slope that each of a few waves adds to it. More loses its direction.
+_TRIES = 8  # To place a line that ends clear of the others, which it would cut. Fewer leave more of them out.
+_CELL = 8  # The pixels to which that is judged. Fewer let lines lie closer, and take more memory.
+_SHEARS = np.linspace(-2, 2, 41)  # Those that normals follow. More follow a bend more smoothly.
+_FLIPS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])  # Along and across. A pose is a row, so it has a bit for each.
 
 
 class Source(Protocol):
@@ -32,13 +37,13 @@ class Source(Protocol):
 
 
 class _Ribbon(NamedTuple):
-    """For each of its rows on the result: which row of its line it shows, its middle, and whether it is upside down."""
+    """For each of its rows on the result: which row of its line it shows, its middle, and its pose."""
 
     line: Line
     rows: Array
     sources: Array
     middles: Array
-    is_turned: Array
+    poses: Array
     cover: Array
 
 
@@ -71,7 +76,9 @@ class Ribbons:
             spots["y"], spots["x"] = spots["x"].copy(), spots["y"].copy()
 
         below = Below(partial(self.ground.sketch if step > 1 else self.ground.render, seed), self.bare)
-        return apply(Mosaic(spots, _TURNS, self.wrap, below), sheet, progress)
+        turns = np.array([[(along, 0), (shear, across)] for along, across in _FLIPS for shear in _SHEARS])
+        turns = turns[:, ::-1, ::-1] if is_level else turns
+        return apply(Mosaic(spots, turns, self.wrap, below), sheet, progress)
 
     def _along(self, pair: tuple[int, ...]) -> tuple[int, int]:
         return (pair[1], pair[0]) if self.lines[0].is_level else (pair[0], pair[1])
@@ -85,29 +92,24 @@ class Ribbons:
             ]
         endless = sorted((line for line in self.lines if all(line.open_ends)), key=lambda line: line.middles.mean())
         ribbons = self._endless(endless, max(1, round(width / wide)), random) if endless else []
+        taken = np.zeros((1 + height // _CELL, 1 + width // _CELL), bool)
+        for ribbon in ribbons:
+            taken[self._cells(ribbon, taken)] = True
         for line in (line for line in self.lines if not all(line.open_ends)):
-            sources = np.arange(len(line.middles))[:: -1 if line.open_ends[0] else 1]
-            middles, is_turned = (
-                line.middles[sources] - line.middles[sources[-1]],
-                np.full(len(sources), line.open_ends[0]),
-            )
-            middles = np.where(is_turned, -middles, middles)
-            if any(line.open_ends):  # Its only end serves twice.
-                sources, middles, is_turned = (
-                    np.r_[sources, sources[::-1]],
-                    np.r_[middles, -middles[::-1]],
-                    np.r_[is_turned, ~is_turned],
-                )
-            count = max(1, round(height * width / (tall * wide) * len(line.middles) / len(sources)))
-            rows = np.arange(len(sources))
-            cover = (np.minimum(rows, rows[::-1]) / (2 * line.margin)).clip(0, 1)
-            for top, left in zip(
-                random.integers(0, height, count),
-                (np.arange(count) + random.random(count)) / count * width,
-                strict=True,
-            ):
-                ribbons.append(_Ribbon(line, rows + top - len(rows) // 2, sources, middles + left, is_turned, cover))
+            count = max(1, round(height * width / (tall * wide) / (1 + any(line.open_ends))))
+            for _ in range(count):
+                tries = (_with_ends(line, int(y), x, random) for y, x in random.random((_TRIES, 2)) * (height, width))
+                if clear := next((ribbon for ribbon in tries if not taken[self._cells(ribbon, taken)].any()), None):
+                    ribbons.append(clear)
+                    taken[self._cells(clear, taken)] = True
         return ribbons
+
+    def _cells(self, ribbon: _Ribbon, grid: Array) -> tuple[Array, Array]:
+        """Those that it covers, of a coarse grid over the result."""
+        (height, width), reach = self._along(self.shape), ribbon.line.reach + ribbon.line.margin
+        columns = ribbon.middles[:, None] + np.linspace(-reach, reach, 2 + int(2 * reach / _CELL))
+        rows = ribbon.rows[:, None] * len(grid) // height
+        return rows % len(grid), np.floor(columns * grid.shape[1] / width).astype(int) % grid.shape[1]
 
     def _endless(self, lines: list[Line], copies: int, random: np.random.Generator) -> list[_Ribbon]:
         """On a torus, a slanting line goes on as one of its copies further along."""
@@ -117,7 +119,7 @@ class Ribbons:
         gaps = np.diff(places, append=places[0] + 1)
         places -= places[gaps.argmax()] + gaps.max() * random.uniform(0.4, 0.6)
         for line, place in zip(lines, places, strict=True):
-            is_ruled = np.ptp(np.diff(line.middles)) < 1e-6
+            is_ruled = np.ptp(np.percentile(np.diff(line.middles), [10, 90])) < 1e-6
             jitter = 0 if is_ruled else random.uniform(-_JITTER, _JITTER, copies) / len(lines)
             starts = np.rint((np.arange(copies) + place + jitter) * width / copies) + line.middles[0] % 1
             laps = np.arange(copies) + round(np.diff(line.middles).mean() * height * copies / width)
@@ -136,7 +138,7 @@ class Ribbons:
         drift = np.cumsum(slopes[sources.astype(int).clip(0, len(slopes) - 1)])
         if wraps:
             drift += (end - start - drift[-1]) * (rows + 1) / height
-        return _Ribbon(line, rows, sources, start + drift, np.zeros(height, bool), np.ones(height))
+        return _Ribbon(line, rows, sources, start + drift, np.zeros(height, int), np.ones(height))
 
     @cached_property
     def _jumps(self) -> dict[Line, Array]:
@@ -154,7 +156,7 @@ class Ribbons:
         sources, middles = ribbon.sources[picked, None], ribbon.middles[picked, None] * across
         reach = int((line.reach + fade) * across) + 1
         columns = np.floor(middles).astype(int) + np.arange(-reach, reach + 2)
-        offsets = (columns - middles) / across * np.where(ribbon.is_turned[picked, None], -1, 1)
+        offsets = (columns - middles) / across * _FLIPS[ribbon.poses[picked], 1:]
         x = np.interp(sources, np.arange(len(line.middles)), line.middles) + offsets
         cover = ((line.reach + fade - np.abs(offsets)) / fade).clip(0, 1) * ribbon.cover[picked, None]
         cover *= (x >= 0) & (x <= self._along(self.sheet.usable.shape)[1] - 1)
@@ -164,9 +166,34 @@ class Ribbons:
         laid = blank_spots(columns.shape)
         laid["y"], laid["x"] = (line.top + sources + 0.5) / step - 0.5, (x + 0.5) / step - 0.5
         laid["rim"] = 255
-        laid["piece"], laid["cover"] = ribbon.is_turned[picked, None], np.rint(255 * cover)
+        laid["piece"], laid["cover"] = _turns_of(ribbon)[picked, None], np.rint(255 * cover)
         wins = laid["cover"] > spots["cover"][rows % height, columns % width]
         spots[rows[wins] % height, columns[wins] % width] = laid[wins]
+
+
+def _turns_of(ribbon: _Ribbon) -> Array:
+    """For each row, its flip and its shear as one number."""
+    (along, across), slopes = _FLIPS[ribbon.poses].T, np.gradient(ribbon.line.middles)
+    shears = along * slopes.take(ribbon.sources.astype(int), mode="clip") - across * np.gradient(ribbon.middles)
+    return ribbon.poses * len(_SHEARS) + np.abs(shears[:, None] - _SHEARS).argmin(axis=1)
+
+
+def _with_ends(line: Line, y: int, x: float, random: np.random.Generator) -> _Ribbon:
+    """A copy about this place, with a length, a way up and a sway of its own."""
+    sources, poses = np.arange(len(line.middles)), np.zeros(len(line.middles), int)
+    if any(line.open_ends):  # Its only end serves twice.
+        sources, poses = np.r_[sources, sources[::-1]], np.r_[poses, poses ^ 1]
+    if line.open_ends[0]:
+        sources, poses = len(line.middles) - 1 - sources, poses ^ 1
+    if random.random() < 0.5:
+        sources, poses = sources[::-1], poses[::-1] ^ 3
+    rows = np.arange(round(len(sources) * _STRETCH ** random.uniform(-1, 1)))
+    places = rows * (len(sources) - 1) / (len(rows) - 1)
+    shown, along = np.rint(places).astype(int), np.interp(places, np.arange(len(sources)), sources)
+    sway = np.cos(np.outer(rows / len(rows), np.pi * np.arange(3))) @ random.uniform(-_SWAY, _SWAY, 3)
+    middles = np.cumsum(np.gradient(line.middles)[sources[shown]] * len(sources) / len(rows) + sway)
+    cover = (np.minimum(rows, rows[::-1]) / (2 * line.margin)).clip(0, 1)
+    return _Ribbon(line, rows + y - len(rows) // 2, along, middles - middles.mean() + x, poses[shown], cover)
 
 
 def beside(lines: list[Line], usable: Array) -> Array:

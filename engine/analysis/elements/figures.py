@@ -32,7 +32,12 @@ def splits_by_ground(guide: Array, usable: Array, samples: int, is_wanted: bool)
 def split_by_mask(mask: Array) -> Split:
     labels = _parted(mask)
     merits = np.minimum(np.arange(labels.max() + 1), 1.0)
-    return Split(labels, merits, 1.0, _are_loose(labels, np.ones_like(mask)))
+    # The stones that the edges cut are often left out of a mask, and are no ground.
+    centres = np.column_stack([means_of(places, labels, len(merits))[1:] for places in np.indices(mask.shape)[::-1]])
+    among = np.full(mask.shape, len(centres) < 5, np.uint8)
+    if len(centres):
+        cv2.fillConvexPoly(among, cv2.convexHull(centres.astype(np.int32)), 1)
+    return Split(labels, merits, 1.0, _are_loose(labels, among.view(bool)))
 
 
 def split_by_alpha(material: Material, samples: int) -> list[Split]:

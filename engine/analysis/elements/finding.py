@@ -93,13 +93,20 @@ def is_sure(split: Split) -> bool:
 def masked_elements(mask: Array, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
     """`mask` is 1 on the faces and 0 between them."""
     split = split_by_mask(resized(mask, analysed_shape(mask.shape, _MASK_SIDE)) > 0.5)
-    return traced(split, usable, guide, is_loose)
+    return traced(split, usable, guide, is_loose, 1 + 1.5 * _half_gap(split.labels))
 
 
-def traced(split: Split, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
-    """There may be none. Unless told whether it `is_loose`, the split decides."""
-    # Things that lay apart keep all the ground between them as their joints.
-    joint_share = np.inf if split.is_loose else _JOINT_SHARE
+def _half_gap(labels: Array) -> float:
+    """Between faces that lie side by side. A mask may leave out most of the others."""
+    nearest, distances = nearest_labels(labels)
+    between = distances[1:][nearest[1:] != nearest[:-1]]
+    return float(np.percentile(between, 25)) if len(between) else 0.0
+
+
+def traced(split: Split, usable: Array, guide: Array, is_loose: bool | None, joint: float = np.inf) -> Elements:
+    """There may be none. Unless told whether it `is_loose`, the split decides. A face takes at most `joint` px."""
+    # Things that lay apart keep all the ground between them as their joints, unless a mask tells better.
+    joint_share = np.inf if split.is_loose and np.isinf(joint) else _JOINT_SHARE
     split = split if is_loose is None else split._replace(is_loose=is_loose)
     labels, merits, count = split.labels, split.merits, len(split.merits)
     areas = np.bincount(labels.ravel(), minlength=count) * (merits > 0)
@@ -108,7 +115,8 @@ def traced(split: Split, usable: Array, guide: Array, is_loose: bool | None) -> 
         areas > (0 if split.is_loose else _LEAST_AREA * area)
     )
     if not split.is_loose and is_good.any():
-        labels = _with_joints(split, is_good | (areas > 0.3 * area), 1 + joint_share * np.sqrt(area / np.pi))
+        reach = min(joint, 1 + joint_share * np.sqrt(area / np.pi))
+        labels = _with_joints(split, is_good | (areas > 0.3 * area), reach)
     blocked = cv2.dilate(np.pad(resized((~usable).astype(np.float32), labels.shape), 1, constant_values=1), None)
     is_good[labels[blocked[1:-1, 1:-1] > 0]] = False
     numbers = np.flatnonzero(is_good)

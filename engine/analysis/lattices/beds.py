@@ -30,7 +30,8 @@ def find_beds(guide: Array, height: float) -> Array:
     reach = max(1.0, 0.02 * height)
     shifts = np.linspace(-reach, reach, 2 * round(5 * reach) + 1)
     below, above = sides(beds[:, None] + shifts)
-    return beds + shifts[(((below * above).sum(axis=2) + 1e-6) * (1 - 0.2 * np.abs(shifts) / reach)).argmax(axis=1)]
+    best = shifts[(((below * above).sum(axis=2) + 1e-6) * (1 - 0.2 * np.abs(shifts) / reach)).argmax(axis=1)]
+    return beds + best * (np.minimum(beds, len(guide) - beds) > offsets[-1] / 2)  # An edge may hide half of a bed.
 
 
 def _to_middle(guide: Array, beds: Array, height: float) -> float:

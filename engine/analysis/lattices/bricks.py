@@ -15,6 +15,7 @@ _TALLEST = 96  # In pixels, of a course as it is searched. More sees a thinner j
 _BANDS = 3  # Along a course. A joint must show in each. More pass over more stains, and over slanting joints.
 _FAINTEST = 0.42  # Of a usual cross joint. A missed one only leaves two bricks together, but a false one cuts a brick.
 _CLEAR = 2.6  # Over the noise. Less cuts bricks at their stains, and more leaves rough ones in pairs.
+_LEAST_NOISE = 0.03  # Of a feature. Less lets one that is blind to the faces outvote all that see the joints.
 _NARROWEST = 0.42  # Of the height of a course. Less takes both edges of a wide joint for joints.
 _LEAST_SHARE = 0.33  # Of the courses' length, in whole bricks. Less repeats a few of them all over a floor of planks.
 _SIDE_LIGHT = 0.8 * SPREAD  # More mirrors bricks whose one end is in shade, and less leaves a few in one pose.
@@ -33,6 +34,8 @@ class Bricks:
     """How often each brick is laid, in proportion."""
     are_symmetric: bool
     """Their two ends look alike, so a mirrored one would not be lit from the wrong side."""
+    are_enough: bool
+    """To make a wall of."""
 
 
 def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
@@ -61,12 +64,11 @@ def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
         bricks = bricks[
             (lengths <= 2.4 * np.median(lengths)) & (lengths >= min(0.45 * np.median(lengths), 0.9 * height))
         ]
-    if (
-        len(bricks) < _LEAST_BRICKS
-        or bricks["length"].sum() < _LEAST_SHARE * usable.mean() * len(tops) * guide.shape[1]
-    ):
+    if not len(bricks):
         return None
-    return Bricks(bricks, joints, _shares(bricks, guide, usable), _are_symmetric(bricks, guide, height))
+    share = bricks["length"].sum() / (usable.mean() * len(tops) * guide.shape[1])
+    are_enough = len(bricks) >= _LEAST_BRICKS and share >= _LEAST_SHARE
+    return Bricks(bricks, joints, _shares(bricks, guide, usable), _are_symmetric(bricks, guide, height), are_enough)
 
 
 def _shares(bricks: Array, guide: Array, usable: Array) -> Array:
@@ -120,7 +122,7 @@ def _joint_scores(image: Array, tops: Array, height: float) -> Array:
     responses = np.dstack(
         [cv2.filter2D(np.ascontiguousarray(bands[..., c]), -1, taps[None, :, c]) for c in range(bands.shape[2])]
     ).reshape(len(tops), _BANDS, image.shape[1], -1)
-    weights = 1 / (np.median(np.abs(responses), axis=(0, 1, 2)) + 1e-3) ** 2
+    weights = 1 / np.median(np.abs(responses), axis=(0, 1, 2)).clip(_LEAST_NOISE) ** 2
     return np.einsum("cbxf,f->cbx", responses, weights / weights.sum())
 
 

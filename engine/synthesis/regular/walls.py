@@ -1,26 +1,25 @@
 """A sheet's courses of whole bricks, made ready to be laid anew."""
 
-import math
 from typing import cast
 
 import numpy as np
 
 from ...analysis.lattices.beds import find_beds
 from ...analysis.lattices.bricks import Bricks, find_bricks
-from ...core.material import Array, with_maps
+from ...core.material import Array
 from ...core.wrap import NO_WRAP, Wrap
-from ...imaging.normals import turned_normals
 from ...imaging.randomness import stream
 from ..analyses import guide_of, lattices_of
-from ..sheet import Box, Sheet, has_room, stacked
+from ..sheet import Box, Sheet, has_room
 from .bond import FEW_BRICKS, lay_bricks
+from .completing import with_whole_courses, with_whole_ends
 from .pattern import described
 from .rectangles import Paving, transposed
 from .straightening import fitted_waves, straightened
 
 _RIM = 0.14  # Of a course, over which the tone of the mortar is levelled. More tints the bricks.
 _SLACK = 0.05  # Of a course, by which a rough joint's width may change. More keeps more bricks sharp, and loses joints.
-_LEAST_SHOWN = 0.62  # Of a course that the sample's edge cuts. Less completes more, into plainly symmetric faces.
+_VERY_FEW = 6  # Fewer whole bricks are joined by those that the edges cut. More shows more symmetric faces.
 
 
 def fit_bricks(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> tuple[Paving, str] | None:
@@ -61,11 +60,19 @@ def _wall(sheet: Sheet, waves: Array) -> tuple[Sheet, Bricks] | None:
     axis = int(np.abs(waves).argmax())
     height = 1 / abs(waves[0, axis])
     bricks, beds = _bricks(sheet, axis, height)
-    if len(beds) and len(bricks.whole if bricks else ()) < FEW_BRICKS and len(sheet.boxes) == 1:
-        longer = _completed(sheet, axis, beds[0, 0], height)
-        if (more := _bricks(longer, axis, height)[0]) and len(more.whole) > len(bricks.whole if bricks else ()):
-            return longer, more
-    return (sheet, bricks) if bricks else None
+    if len(beds) and _count(bricks) < FEW_BRICKS and len(sheet.boxes) == 1:
+        taller = with_whole_courses(sheet, axis, beds[len(beds) // 2, 0], height)
+        more, more_beds = _bricks(taller, axis, height)
+        if _count(more) > _count(bricks) and more and (more.are_enough or not (bricks and bricks.are_enough)):
+            sheet, bricks, beds = taller, more, more_beds
+        if bricks and _count(bricks) < _VERY_FEW and (longer := with_whole_ends(sheet, axis, beds, bricks)):
+            more = _bricks(longer, axis, height)[0]
+            sheet, bricks = (longer, more) if _count(more) > _count(bricks) else (sheet, bricks)
+    return (sheet, bricks) if bricks and bricks.are_enough else None
+
+
+def _count(bricks: Bricks | None) -> int:
+    return len(bricks.whole) if bricks else 0
 
 
 def _bricks(sheet: Sheet, axis: int, height: float) -> tuple[Bricks | None, Array]:
@@ -77,22 +84,3 @@ def _bricks(sheet: Sheet, axis: int, height: float) -> tuple[Bricks | None, Arra
     found = [box.top + find_beds(guide[box.place], height) for box in boxes]
     beds = np.concatenate([np.column_stack([lines[:-1], lines[1:]]) for lines in found])
     return find_bricks(guide, usable, beds), beds
-
-
-def _completed(sheet: Sheet, axis: int, bed: float, height: float) -> Sheet:
-    """The courses at the edges made whole, by their mirror images. `bed` is where any one joint lies."""
-    length, margin = sheet.usable.shape[axis], math.ceil(0.1 * height)
-    shown = bed % height, (length - bed) % height
-    before, after = (math.ceil(height - part) + margin if part >= _LEAST_SHOWN * height else 0 for part in shown)
-    lines = np.arange(-before, length + after)
-    middles = np.where(lines < length / 2, shown[0] - height / 2, length - shown[1] + height / 2)
-    own, mirrored = lines.clip(0, length - 1), np.rint(2 * middles - 1 - lines).astype(int).clip(0, length - 1)
-    inward = np.minimum(lines if before else np.inf, length - 1 - lines if after else np.inf) + np.zeros(len(lines))
-    shares = np.expand_dims((1 - inward / margin).clip(0, 1).astype(np.float32), (1 - axis, 2))
-    maps = {}
-    for role, values in sheet.material.items():
-        kept, other = values.take(own, axis), values.take(mirrored, axis)
-        other = turned_normals(other, np.diag([1, -1] if axis else [-1, 1])) if role == "normal" else other
-        maps[role] = kept + shares * (other - kept)
-    usable = np.where(shares[..., 0] > 0.3, sheet.usable.take(mirrored, axis), sheet.usable.take(own, axis))
-    return stacked([with_maps(sheet.material, maps)], [usable])

@@ -12,6 +12,7 @@ import pytest
 from made_up import brick_wall, grain, normals_of
 
 import texloom
+from benchmarks import kinds
 from texloom.core import option_types
 from texloom.core.progress import SILENT
 from texloom.tools import TOOLS
@@ -20,6 +21,7 @@ from texloom.tools.grow.methods import METHODS
 
 CASES = int(os.environ.get("TEXLOOM_CASES", 8))
 SHAPES = [(16, 16), (17, 31), (16, 150), (131, 16), (33, 32), (47, 61), (64, 64), (97, 83), (160, 200)]
+STONES = {draw.__name__: np.tile(draw(0)[::3, ::3], (1, 2, 1)) for draw in (kinds.cobbles, kinds.pebbles)}
 CONTENTS = {
     "grain": lambda g: g,
     "flat": lambda g: np.full_like(g, 0.4),
@@ -35,6 +37,9 @@ CONTENTS = {
     "dots": lambda g: 30 * np.sin(np.indices(g.shape)[:2] / 2.1).prod(axis=0) + g,
     "ramp": lambda g: np.indices(g.shape)[0] / len(g),
     "bricks": lambda g: brick_wall(max(*g.shape, 16), 8, (16,), 2)[: len(g), : g.shape[1], :1] + 0 * g,
+    "cobbles": lambda g: STONES["cobbles"][: len(g), : g.shape[1], :1] + 0 * g,
+    "pebbles": lambda g: STONES["pebbles"][: len(g), : g.shape[1], :1] + 0 * g,
+    "a line": lambda g: g * (abs(np.indices(g.shape)[1] - np.indices(g.shape)[0] / 3 - 20) > 1),
 }
 # The far ends of these ask for more results than a test can wait for. `test_faults` covers their refusal.
 SMALL = {"count": [1, 2], "udim": [(1, 1), (2, 1)], "size": [(16, 16), (17, 93), (200, 16), (75, 64)]}

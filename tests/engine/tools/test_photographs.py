@@ -1,5 +1,7 @@
 """Every tool on the bundled photographs, judged by scorers that share no code with the engine."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from made_up import correlation
@@ -34,8 +36,8 @@ def test_the_limits_catch_tiling_blur_and_a_tint(photos, name):
     assert "colour" in faults(sample, sample + 0.05)
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", NAMES)
+# Grass has no elements, and that method says so.
+@pytest.mark.parametrize(("name", "method"), [p for p in product(NAMES, METHODS) if p != ("grass", "elements")])
 def test_grow_gives_more_of_the_same_with_no_seam_or_repeat(photos, name, method):
     assert not faults(photos[name]["color"], texloom.grow(photos[name], size=512, method=method)["color"])
 

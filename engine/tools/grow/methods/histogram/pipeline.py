@@ -26,7 +26,7 @@ def analyse(sheet: Sheet, options: MethodOptions, progress: Progress) -> Sheet:
 
 
 def synthesize(sheet: Sheet, options: MethodOptions, seed: int, progress: Progress) -> Material:
-    edge = min(options.patch_size or _PATCH_SHARE * sheet.side, 0.4 * (sheet.clear_side - 3))
+    edge = min(options.patch_size or _PATCH_SHARE * sheet.clear_side, 0.4 * (sheet.clear_side - 3))
     rows, columns = _triangle_grid(options.shape, edge)
     reach = math.ceil(max(options.shape[0] / rows, options.shape[1] / columns)) + 1
     sources = _spread_sources(sheet, reach, (rows + 1, columns + 2), stream(seed, "histogram"))

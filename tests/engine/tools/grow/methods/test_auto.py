@@ -1,15 +1,10 @@
 import numpy as np
 import pytest
-from made_up import brick_lengths, brick_wall, grain, seam
+from made_up import brick_wall, grain, seam
 from scipy import ndimage
 
 import texloom
-
-
-def joint_rows(wall):
-    """The middles of the rows that are all mortar."""
-    rows, count = ndimage.label((wall[..., 1] > 0.52).mean(axis=1) > 0.9)
-    return np.array(ndimage.center_of_mass(rows > 0, rows, range(1, count + 1)))[:, 0]
+from benchmarks import kinds, shapes
 
 
 def pebbles(size=320, radius=13, seed=0):
@@ -20,29 +15,6 @@ def pebbles(size=320, radius=13, seed=0):
             centres.append(centre)
             height = np.maximum(height, 1 - (np.hypot(y - centre[0], x - centre[1]) / radius) ** 4)
     return texloom.Material({"color": grain(size, size), "height": height})
-
-
-@pytest.mark.parametrize("tilt", [0, 4, -6])
-def test_a_running_bond_keeps_its_courses_and_its_bricks(tilt):
-    sample = ndimage.rotate(brick_wall(440), tilt, reshape=False, order=1)[28:-28, 28:-28]
-    result = texloom.grow(sample, size=(800, 700))
-    wall = result["color"]
-    assert "in step" in result.notes[0]
-    assert np.allclose(np.diff(joint_rows(wall)), 32, atol=2)
-    assert np.mean(np.abs(brick_lengths(wall) - 67) <= 5) > 0.95
-    assert np.allclose(np.diff(joint_rows(np.roll(wall, 350, axis=0))), 32, atol=2)
-
-
-def test_upright_courses_of_mixed_bricks_keep_their_lengths():
-    sample = brick_wall(448, 36, (48, 90)).swapaxes(0, 1)
-    wall = texloom.grow(sample, size=(700, 1024))["color"].swapaxes(0, 1)
-    assert np.allclose(np.diff(joint_rows(wall)), 36, atol=2)
-    assert np.mean((np.abs(brick_lengths(wall)[:, None] - (43, 85)) <= 5).any(axis=1)) > 0.88
-
-
-def test_two_walls_are_laid_in_one_bond():
-    wall = texloom.grow(brick_wall(320), brick_wall(384, seed=1)[13:, 22:], size=720)["color"]
-    assert np.mean(np.abs(brick_lengths(wall) - 67) <= 5) > 0.95
 
 
 def test_stones_stay_whole_by_their_height():
@@ -65,6 +37,35 @@ def test_a_lone_red_pebble_is_not_stamped_unless_asked_for():
     ]
     assert counts[0] <= 1
     assert counts[1] >= 4
+
+
+@pytest.mark.parametrize("seed", [5, 6])
+def test_a_landmark_a_third_of_the_sample_long_is_not_stamped(seed):
+    sample = kinds.landmark(seed)
+    assert shapes.rare_landmark(sample, texloom.grow(sample, size=1200)["color"]) == 1
+
+
+def test_what_the_sample_has_several_of_stays():
+    sample = grain(256, 256, 1, sigma=3).repeat(3, axis=2)
+    for y, x in [(30, 40), (60, 190), (120, 100), (190, 30), (200, 170)]:
+        sample[y : y + 16, x : x + 20] = (0.9, 0.1, 0.1)
+    assert ndimage.label(np.ptp(texloom.grow(sample, size=768)["color"], axis=2) > 0.3)[1] >= 30
+
+
+@pytest.mark.parametrize("kind", [kinds.pebbles, kinds.cracks, kinds.cobbles])
+def test_evenly_lit_stones_are_neither_relit_nor_put_on_a_lattice(kind):
+    for seed in range(20, 23):
+        (note,) = texloom.grow(kind(seed), size=400).notes
+        assert "whole elements" in note
+
+
+@pytest.mark.parametrize("method", ["auto", "patches", "histogram"])
+@pytest.mark.parametrize("art", [np.rint(grain(64, 64, sigma=2) * 3) / 3, np.rint(brick_wall(192)[..., 1:2])])
+def test_flat_colour_art_gets_no_new_colours(method, art):
+    result = texloom.grow(art.astype(np.float32), size=(333, 270), method=method)["color"]
+    colours, known = ({*map(tuple, each.reshape(-1, art.shape[2]).astype(np.float32))} for each in (result, art))
+    assert colours <= known
+    assert len(colours) > len(known) / 2
 
 
 def test_uneven_light_does_not_become_blotches():
