@@ -8,6 +8,9 @@ from pathlib import Path
 
 from project import BLENDER_PYTHONS, ROOT, enter_environment, run
 
+# Each process holds a Blender. More of them finish sooner, and may run out of memory.
+_SIDE_BY_SIDE = "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"
+
 
 def check_types() -> None:
     """Mypy takes package names from folder names, so it reads a copy laid out under the names that Python sees."""
@@ -38,7 +41,7 @@ def main() -> None:
     run(sys.executable, "-m", "ruff", "format", "--check", ".")
     check_types()
     if not arguments.lint:
-        run(sys.executable, "-m", "pytest", *for_pytest)
+        run(sys.executable, "-m", "pytest", *(for_pytest or _SIDE_BY_SIDE))
 
 
 if __name__ == "__main__":

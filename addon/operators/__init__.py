@@ -15,6 +15,7 @@ from .find_kinds import TEXLOOM_OT_find_kinds, TEXLOOM_OT_reset_shares
 from .from_node import TEXLOOM_OT_from_node, show_tab
 from .load_settings import TEXLOOM_OT_load_settings
 from .mark_asset import TEXLOOM_OT_mark_asset
+from .paint_elements import TEXLOOM_OT_paint_elements
 from .paint_layout import TEXLOOM_OT_paint_kind, TEXLOOM_OT_paint_layout
 from .paint_mask import TEXLOOM_OT_paint
 from .paint_strokes import TEXLOOM_OT_paint_region
@@ -46,6 +47,7 @@ CLASSES: tuple[type, ...] = (
     TEXLOOM_OT_load_settings,
     TEXLOOM_OT_mark_asset,
     TEXLOOM_OT_paint,
+    TEXLOOM_OT_paint_elements,
     TEXLOOM_OT_paint_kind,
     TEXLOOM_OT_paint_layout,
     TEXLOOM_OT_paint_redo,

@@ -58,10 +58,11 @@ def recipe_from_panel(context: Context, tool: Tool) -> Recipe:
     return Recipe(tool.name, inputs, options, panel_settings(context).normals.lower())
 
 
-def recipe_to_inspect(context: Context) -> Recipe:
-    """Grow's, with only the options that its analysis takes."""
+def recipe_to_inspect(context: Context, method: str = "") -> Recipe:
+    """Grow's, with only the options that its analysis takes, and by another `method` if one is given."""
     recipe = recipe_from_panel(context, GROW)
-    return replace(recipe, options={name: value for name, value in recipe.options.items() if name in INSPECT_OPTIONS})
+    options = {name: value for name, value in recipe.options.items() if name in INSPECT_OPTIONS}
+    return replace(recipe, options=options | {"method": method} if method else options)
 
 
 def show_in_panel(context: Context, recipe: Recipe) -> None:

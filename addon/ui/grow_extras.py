@@ -1,4 +1,4 @@
-"""Under Grow's button: saving a model, the windows of the method Layers, and the kinds of Composite."""
+"""Under Grow's button: saving a model, the mask of Elements, the windows of Layers, and the kinds of Composite."""
 
 from bpy.types import Context, UILayout
 
@@ -8,6 +8,7 @@ from ...engine.tools.grow.methods.layers.options import WINDOWS
 from ..data.icons import Icons
 from ..operators.compare_windows import TEXLOOM_OT_compare_windows, TEXLOOM_OT_use_window
 from ..operators.find_kinds import TEXLOOM_OT_find_kinds, TEXLOOM_OT_reset_shares
+from ..operators.paint_elements import TEXLOOM_OT_paint_elements
 from ..operators.paint_layout import TEXLOOM_OT_paint_kind, TEXLOOM_OT_paint_layout
 from ..operators.save_model import TEXLOOM_OT_save_model
 from ..props.kinds import TexloomKind, kinds_in, origin_of_kinds
@@ -23,6 +24,8 @@ _PAINTING_HINT = "Pick a kind's brush, paint on the layout, and press Grow. Clea
 
 def draw_grow_extras(layout: UILayout, context: Context) -> None:
     method = panel_settings(context).grow.method
+    if method == "ELEMENTS":
+        button(job_row(layout, context, GROW), TEXLOOM_OT_paint_elements, icon="BRUSH_DATA")
     if method.lower() not in MODELLED:
         return
     row = job_row(layout, context, GROW)

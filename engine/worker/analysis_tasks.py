@@ -3,17 +3,29 @@
 from pathlib import Path
 
 from ..core.errors import TexloomError
-from ..core.material import Array, Material
+from ..core.material import Array, Material, main_role
 from ..files.writing import write
+from ..imaging.colour import as_rgb
+from ..imaging.resample import analysed_shape, resized
 from ..tools.grow import GROW, pipeline
 from ..tools.grow.inspection import inspect_options
 from ..tools.grow.methods import MODELLED
 from ..tools.grow.options import GrowOptions
-from .handover import CompareWindows, FindKinds, FoundKinds, KindSummary, SaveModel, StagedRecipe, WindowComparison
+from .handover import (
+    CompareWindows,
+    FindKinds,
+    FoundKinds,
+    KindSummary,
+    MarkElements,
+    SaveModel,
+    StagedRecipe,
+    WindowComparison,
+)
 from .running_job import RunningJob
 from .sources import open_staged_input, picture_opener
 from .thumbnails import icon_pixels
 
+_CANVAS_SIDE = 1024  # Larger allows finer strokes than are traced, and is slower to paint on.
 _CROP_SIDE = 96  # Larger shows more of a trial, but the panel then shrinks the grain that is being judged.
 
 
@@ -47,6 +59,16 @@ def find_kinds(job: RunningJob[FoundKinds], request: FindKinds) -> None:
     if request.with_layout:
         layout = job.save_maps(layout_picture(composite, options, job.progress.part(0.5, 1, "Laying out")))["color"]
     job.publish(FoundKinds([KindSummary(**facts) for facts in kind_facts(composite)], layout))
+
+
+def mark_elements(job: RunningJob[Path], request: MarkElements) -> None:
+    samples, options = _opened_to_inspect(request.staged)
+    sheet, mask = pipeline.sheet_to_inspect(samples, options), pipeline.inspect(samples, options, job.progress)["mask"]
+    shown = as_rgb(sheet.material[main_role(sheet.material)]).clip(0, 1)
+    canvas = request.backdrop * shown + (1 - request.backdrop) * mask["color"]
+    for box in sheet.boxes:
+        small = resized(canvas[box.place], analysed_shape(box.shape, _CANVAS_SIDE))
+        job.publish(job.save_maps(Material(small, {"color": 8}))["color"])
 
 
 def _opened_to_inspect(staged: StagedRecipe) -> tuple[list[Material], GrowOptions]:

@@ -236,6 +236,14 @@ class FindKinds(Request[FoundKinds]):
 
 
 @dataclass(frozen=True)
+class MarkElements(Request[Path]):
+    """For each sample, a mask through which it shows up to the tone `backdrop`."""
+
+    staged: StagedRecipe
+    backdrop: float
+
+
+@dataclass(frozen=True)
 class SaveModel(Request[Path]):
     staged: StagedRecipe
     path: Path

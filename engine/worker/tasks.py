@@ -18,7 +18,7 @@ from ..tools import AUGMENT, TOOLS
 from ..tools.endless import ENDLESS
 from ..tools.endless.pipeline import prepare
 from ..tools.grow.options import GrowOptions
-from .analysis_tasks import compare_windows, find_kinds, save_model
+from .analysis_tasks import compare_windows, find_kinds, mark_elements, save_model
 from .handover import (
     FIRST_TILE,
     CompareWindows,
@@ -30,6 +30,7 @@ from .handover import (
     MadeMaps,
     MakeMaps,
     MakeThumbnails,
+    MarkElements,
     PrepareEndless,
     RedoRegion,
     SaveModel,
@@ -63,6 +64,8 @@ def perform(job: RunningJob[Any], request: object) -> None:
             compare_windows(job, request)
         case FindKinds():
             find_kinds(job, request)
+        case MarkElements():
+            mark_elements(job, request)
         case SaveModel():
             save_model(job, request)
         case WarmUp():

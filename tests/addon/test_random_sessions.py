@@ -118,8 +118,13 @@ class Session:
                 lambda: ops.paint_region(new=self.random.random() < 0.5),
                 lambda: ops.paint_redo(material=self.pick().name),
                 lambda: ops.paint_layout(),
-            ][: 4 if bpy.context.scene.texloom.grow.source.path.endswith("kinds.png") else 3]
+                self.paint_elements,
+            ][: 5 if bpy.context.scene.texloom.grow.source.path.endswith("kinds.png") else 3]
         )()
+
+    def paint_elements(self):
+        ops.paint_elements()
+        bpy.context.scene.texloom.grow.method = "AUTO"
 
     def stroke(self):
         uids = [uid for name, each in self.made().items() if "Endless" not in name for uid in each]
