@@ -43,4 +43,5 @@ def gmic_time(path: Path, side: int) -> Figure:
 
 def run_command(path: Path, result: Path, **environment: str) -> None:
     words = "grow", str(path), "--size", str(TIMED_SIDE), "--quiet", "-o", str(result)
-    subprocess.run([sys.executable, "-m", "texloom", *words], env=os.environ | environment, check=True)
+    as_installed = {"PYTHONDONTWRITEBYTECODE": ""}
+    subprocess.run([sys.executable, "-m", "texloom", *words], env=os.environ | as_installed | environment, check=True)

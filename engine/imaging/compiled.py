@@ -17,7 +17,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, compiler, serialize
+from numba.core import caching, compiler, runtime, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record: TypeAlias = Any
@@ -62,7 +62,8 @@ class _KernelCache(caching.NullCache):
             return None
         if checksum.decode(errors="replace") != _key(code):
             return None
-        context.refresh()
+        # All that machine code needs. Numba's own cache also loads the whole compiler, which is slow.
+        runtime.rtsys.initialize(context)
         return compiler.CompileResult._rebuild(context, *pickle.loads(code))
 
     def save_overload(self, signature: object, result: Any) -> None:

@@ -44,13 +44,13 @@ def warm_up(job: RunningJob[bool]) -> None:
 def _trials() -> Iterator[tuple[Tool, dict[str, Any], Callable[[int], Material]]]:
     """The most used first. The default method takes another way for each kind of sample."""
     small = {"size": _SIDE}
-    methods = [(GROW, {**small, "method": method}, _grain) for method in METHODS]
-    yield from methods[:_METHODS_FIRST]
+    methods = [{**small, "method": method} for method in METHODS]
+    yield from ((GROW, options, _grain) for options in methods[:_METHODS_FIRST])
     yield from ((GROW, small, draw) for draw in (_wall, _cobbles, _pebbles, _flat_art))
     for tool in TOOLS.values():
         if tool is not GROW:
             yield tool, small if "size" in tool.options.declarations() else {}, _grain
-    yield from methods[_METHODS_FIRST:]
+    yield from ((GROW, options, _cobbles) for options in methods[_METHODS_FIRST:])
 
 
 def _grain(seed: int, shade: Array | float = 1.0) -> Material:
