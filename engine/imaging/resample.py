@@ -9,6 +9,9 @@ import numpy as np
 from ..core.material import Array, Material, with_maps
 from ..core.wrap import NO_WRAP, Wrap
 
+_SHARPENING = 0.02  # For a shift of half a pixel, which dulls grain most. More makes it harsher than it was.
+_OVERSHOOT = 0.5  # Of the usual range of nine pixels. Less dulls grain, and more lets hard edges ring.
+
 
 def with_channel_axis(result: Array, source: Array) -> Array:
     """Put back the channel axis that OpenCV drops from one-channel images."""
@@ -37,18 +40,22 @@ def window(image: Array, top: int, left: int, shape: tuple[int, ...], wrap: Wrap
 
 
 def shifted(image: Array, top: float, left: float, shape: tuple[int, ...]) -> Array:
-    """A window whose corner lies between pixels, by Lanczos's filter, which keeps more grain than a cubic.
-
-    No pixel leaves the range of its neighbours, so hard edges do not ring.
-    """
+    """A window whose corner lies between pixels, by Lanczos's filter, which keeps more grain than a cubic."""
     part = window(image, math.floor(top) - 3, math.floor(left) - 3, (shape[0] + 7, shape[1] + 7), NO_WRAP)
     offsets = np.arange(-3, 5) - np.array([[top % 1], [left % 1]])
     taps = np.sinc(offsets) * np.sinc(offsets / 4)
+    taps -= _SHARPENING * np.sin(np.pi * offsets[:, 3:4]) ** 2 * np.diff(np.pad(taps, ((0, 0), (1, 1))), 2)
     down, across = (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
     moved = cv2.sepFilter2D(part, -1, across, down, anchor=(3, 3))
     nearest = 1 - round(left % 1), 1 - round(top % 1)
     low, high = (extreme(part, np.ones((3, 3)), anchor=nearest) for extreme in (cv2.erode, cv2.dilate))
-    return np.ascontiguousarray(with_channel_axis(cv2.min(cv2.max(moved, low), high), image)[3:-4, 3:-4])
+    return np.ascontiguousarray(with_channel_axis(without_ringing(moved, low, high), image)[3:-4, 3:-4])
+
+
+def without_ringing(resampled: Array, low: Array, high: Array) -> Array:
+    """Held near the range of each pixel's neighbours. Peaks of grain pass that range, but only by as much as grain."""
+    slack = np.float32(_OVERSHOOT * np.median(high[::7, ::7] - low[::7, ::7]))
+    return cv2.min(cv2.max(resampled, low - slack), high + slack)
 
 
 def blurred(image: Array, sigma: float, wrap: Wrap = NO_WRAP) -> Array:

@@ -13,7 +13,7 @@ from ...core.wrap import Wrap
 from ...imaging.normals import turned_normals
 from ...imaging.parallel import each
 from ...imaging.ranges import clamp_to_role
-from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis
+from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis, without_ringing
 from ..sheet import Sheet, stacked
 
 _MOST_TILT = np.radians(8)  # More levels a more careless photo, and also a pattern that is meant to slant.
@@ -101,12 +101,11 @@ def _warped(sample: Material, source: Array, linear: Array, sheet: Sheet) -> Mat
             cv2.remap(sample[role], source, None, interpolation, borderMode=cv2.BORDER_REFLECT), sample[role]
         )
         if sheet.palette is None:
-            # Held within the range of its neighbours, or hard edges would ring.
             low, high = (
                 cv2.remap(extreme(sample[role], None), source, None, cv2.INTER_NEAREST, borderMode=cv2.BORDER_REFLECT)
                 for extreme in (cv2.erode, cv2.dilate)
             )
-            values = with_channel_axis(cv2.min(cv2.max(_as_sharp_as(sample[role], values), low), high), values)
+            values = with_channel_axis(without_ringing(_as_sharp_as(sample[role], values), low, high), values)
         if role == "normal":
             values = turned_normals(values, linear / np.hypot(*linear))
         clamp_to_role(role, values, *sheet.ranges[role])
