@@ -1,13 +1,15 @@
 """Make the manual's pictures in docs/pictures, from CC0 images that scikit-image ships and from generated maps."""
 
 import argparse
+import sys
 
-from project import enter_environment
+from project import ROOT, enter_environment
 
 
 def main() -> None:
     enter_environment()
-    from pictures import augment, blend, composite, examples, grow, hybrid, layers, samples
+    sys.path.append(str(ROOT))  # for the benchmark's drawings
+    from pictures import augment, blend, composite, elements, examples, grow, hybrid, layers, samples
 
     # The samples come first, because the examples read them.
     pages = {
@@ -16,6 +18,7 @@ def main() -> None:
         "augment": augment.draw,
         "blend": blend.draw,
         "composite": composite.draw,
+        "elements": elements.draw,
         "grow": grow.draw,
         "hybrid": hybrid.draw,
         "layers": layers.draw,

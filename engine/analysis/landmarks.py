@@ -8,14 +8,14 @@ from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, blurred, resized
 
 _SIDE = 128  # Of the copy that is searched. A larger one finds smaller landmarks, and takes grain for them too.
-_SCALES = (0.9, 2.2)  # In analysed pixels: a speck and a stain. Each further scale costs a whole search.
+_SCALES = (0.9, 2.2, 4.0)  # In analysed pixels: a speck, a stain and a stone. Each further scale costs a whole search.
 _CANDIDATES = 24  # Each is compared with every pixel. With fewer, a landmark can hide behind common highlights.
 _APART = 12  # In analysed pixels. Less lets a feature's own rim pass for its match, and more hides a true one.
 _LEAST_RARITY = 2.0  # In standard deviations. Less takes out ordinary stones, and more leaves knots to be repeated.
 # For each feature. Less blows up the noise of a flat sample, and more misses a faint stain.
 _FAINTEST = np.array([0.02, 0.012, 0.012, 0.012], np.float32)
 _MOST_LANDMARKS = 4  # More would tidy away what gives a sample its character.
-_WIDEST = 0.2  # Of the sample's side, for a spot. Anything wider must prove itself by its whole extent.
+_WIDEST = 0.24  # Of the sample's side, for a spot. Anything wider must prove itself by its whole extent.
 _COPY = 0.3  # The share of a shape's variance that a copy may miss. More takes any two blots for copies.
 _BROAD = 1.8  # In analysed pixels: the blur for that. More sees fainter patches, and merges neighbours.
 _ODD_PATCH = 3.8  # In robust deviations. Less takes out ordinary blotches, and more leaves a pale stone to be stamped.

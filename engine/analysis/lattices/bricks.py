@@ -10,12 +10,14 @@ from ...core.material import Array
 from ...imaging.resample import analysed_shape, blurred, resized
 from ..guides import SPREAD
 from ..rarity import balancing, commonness
+from .beds import row_edges
 
 _TALLEST = 96  # In pixels, of a course as it is searched. More sees a thinner joint, and takes longer.
 _BANDS = 3  # Along a course. A joint must show in each. More pass over more stains, and over slanting joints.
 _FAINTEST = 0.42  # Of a usual cross joint. A missed one only leaves two bricks together, but a false one cuts a brick.
 _CLEAR = 2.6  # Over the noise. Less cuts bricks at their stains, and more leaves rough ones in pairs.
 _LEAST_NOISE = 0.03  # Of a feature. Less lets one that is blind to the faces outvote all that see the joints.
+_FALSE_BED = 0.3  # Of a usual bed. More joins the courses of a stack bond, and less cuts tall blocks in two.
 _NARROWEST = 0.42  # Of the height of a course. Less takes both edges of a wide joint for joints.
 _LEAST_SHARE = 0.33  # Of the courses' length, in whole bricks. Less repeats a few of them all over a floor of planks.
 _SIDE_LIGHT = 0.8 * SPREAD  # More mirrors bricks whose one end is in shade, and less leaves a few in one pose.
@@ -46,12 +48,12 @@ def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
     shape = round(len(guide) * zoom), round(guide.shape[1] * zoom)
     image = resized(guide, shape)[..., :3].astype(np.float32)
     scores = _joint_scores(blurred(image, 0.6), tops * shape[0] / len(guide), height * zoom)
-    found = _peaks(scores, height * zoom)
-    whole, joints = [], []
-    for course, ((top, bottom), places) in enumerate(zip(beds, found, strict=True)):
-        if course and top - beds[course - 1, 1] > 0.5:
+    found = [places * guide.shape[1] / shape[1] for places in _peaks(scores, height * zoom)]
+    courses, whole, joints = _without_false_beds(beds, found, row_edges(guide)), [], []
+    for course, (top, bottom, places) in enumerate(courses):
+        if course and top - courses[course - 1][1] > 0.5:
             joints.append(np.zeros(0))
-        joints.append(places := places * guide.shape[1] / shape[1])
+        joints.append(places)
         rows = slice(max(round(top), 0), round(bottom))
         is_clear = usable[rows].all(axis=0)
         for left, right in pairwise(places):
@@ -66,9 +68,28 @@ def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
         ]
     if not len(bricks):
         return None
-    share = bricks["length"].sum() / (usable.mean() * len(tops) * guide.shape[1])
-    are_enough = len(bricks) >= _LEAST_BRICKS and share >= _LEAST_SHARE
+    share = (bricks["length"] * bricks["height"]).sum() / height / (usable.mean() * len(tops) * guide.shape[1])
+    # A course with no joint is a long plank, and a few joints elsewhere are then more likely its fellows' knots.
+    least = _LEAST_BRICKS * (1 if all(len(places) for *_, places in courses) else 3)
+    are_enough = len(bricks) >= least and share >= _LEAST_SHARE
     return Bricks(bricks, joints, _shares(bricks, guide, usable), _are_symmetric(bricks, guide, height), are_enough)
+
+
+def _without_false_beds(beds: Array, joints: list[Array], edges: Array) -> list[tuple[float, float, Array]]:
+    """Each course's top, bottom and cross joints. Where those run on through a bed that hardly shows, it is none."""
+    slack = 0.06 * float(np.median(np.diff(beds)))
+    near = beds[:, :1] + np.arange(-slack, slack + 1)
+    boldness = np.interp(near, np.arange(len(edges)) + 1, edges).max(axis=1) - np.median(edges)
+    courses = [(beds[0, 0], beds[0, 1], joints[0])]
+    for (top, bottom), places, bold in zip(beds[1:], joints[1:], boldness[1:], strict=True):
+        first, last, above = courses[-1]
+        shared = (np.abs(places[:, None] - above) < slack).any(axis=1)
+        runs_on = abs(top - last) < 0.5 and shared.sum() >= max(2, 0.6 * max(len(places), len(above)))
+        if runs_on and bold < _FALSE_BED * np.median(boldness):
+            courses[-1] = first, bottom, places[shared]
+        else:
+            courses.append((top, bottom, places))
+    return courses
 
 
 def _shares(bricks: Array, guide: Array, usable: Array) -> Array:

@@ -33,18 +33,23 @@ def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap
     width = shape[1] if wrap[1] else shape[1] + 2 * lengths.max()
     count = max(1, round(shape[0] / height)) if wrap[0] else math.ceil(shape[0] / height) + 1
     is_usual = np.abs(lengths - np.median(lengths)) <= _ALIKE * np.median(lengths) + 0.5
-    if lengths[is_usual].sum() > 0.8 * lengths.sum():
+    spans = np.rint(bricks.whole["height"] / height)
+    if spans.max() > 1:
+        kinds = _by_height(bricks, spans, count, random)
+        courses = _of_many_sizes(bricks, shares * kinds, width, wrap[0], random)
+    elif lengths[is_usual].sum() > 0.8 * lengths.sum():
         courses = _of_one_size(bricks, shares * is_usual, count, width, wrap, random)
     else:
-        courses = _of_many_sizes(bricks, shares, count, width, wrap[0], random)
-    tall = shape[0] / len(courses) if wrap[0] else height
+        kinds = _kinds_of_course(bricks)
+        courses = _of_many_sizes(bricks, shares * kinds[np.arange(count) % len(kinds)], width, wrap[0], random)
+    beds = np.cumsum([0, *(spans[course.bricks[0]] for course in courses)])
+    beds = (beds - random.uniform(0.3, 0.7)) * (shape[0] / beds[-1] if wrap[0] else height)
     rows = np.repeat(np.arange(len(courses)), [len(course.bricks) for course in courses])
     chosen = bricks.whole[np.concatenate([course.bricks for course in courses])]
-    corner = random.uniform(0.3, 0.7) * tall
     left = 0 if wrap[1] else 2 * lengths.max()
     laid: Array = np.empty(len(rows), RECTANGLE)
-    laid["start"] = np.column_stack([rows * tall - corner, np.concatenate([c.joints[:-1] for c in courses]) - left])
-    laid["end"] = np.column_stack([(rows + 1) * tall - corner, np.concatenate([c.joints[1:] for c in courses]) - left])
+    laid["start"] = np.column_stack([beds[rows], np.concatenate([c.joints[:-1] for c in courses]) - left])
+    laid["end"] = np.column_stack([beds[rows + 1], np.concatenate([c.joints[1:] for c in courses]) - left])
     laid["source"] = np.column_stack([chosen["top"], chosen["left"]])
     laid["size"] = np.column_stack([chosen["height"], chosen["length"]])
     if len(lengths) < FEW_BRICKS and bricks.are_symmetric:
@@ -94,16 +99,16 @@ def _continued(turns: Array, count: int, wraps: bool, random: np.random.Generato
 
 
 def _of_many_sizes(
-    bricks: Bricks, shares: Array, count: int, width: float, wraps: bool, random: np.random.Generator
+    bricks: Bricks, wanted: Array, width: float, wraps: bool, random: np.random.Generator
 ) -> list[_Course]:
+    """`wanted` has the bricks' shares for each course."""
     lengths, stagger = np.ascontiguousarray(bricks.whole["length"]), _least_stagger(bricks)
-    kinds, used, courses = _kinds_of_course(bricks), np.zeros(len(lengths)), list[_Course]()
+    shares, used, courses = wanted.mean(axis=0), np.zeros(len(lengths)), list[_Course]()
     most = math.ceil(width / lengths.min()) + 1
-    for row in range(count):
-        beside = courses[-1:] + (courses[:1] if wraps and row == count - 1 else [])
+    for row, weights in enumerate(wanted):
+        beside = courses[-1:] + (courses[:1] if wraps and row == len(wanted) - 1 else [])
         above = np.concatenate([np.zeros(0), *(course.joints[1:] for course in beside)])
         above = np.sort(np.r_[above % width, above % width + width, -np.inf, np.inf])
-        weights = shares * kinds[row % len(kinds)]
         offers = np.searchsorted(np.cumsum(weights) / weights.sum(), random.random((_ATTEMPTS, most, _OFFERS)))
         # Bricks that have been laid more than their share cost extra, and so do those of the course above.
         costs = 0.15 * (used - used.sum() * shares / shares.sum()).clip(-3, 3)
@@ -124,6 +129,13 @@ def _least_stagger(bricks: Bricks) -> float:
     ]
     gaps = [np.abs(one[:, None] - other).min(axis=1) for one, other in pairs]
     return float(np.percentile(np.concatenate(gaps), 25)) + 1e-3 if gaps else 1e-3
+
+
+def _by_height(bricks: Bricks, spans: Array, count: int, random: np.random.Generator) -> Array:
+    """For each course, which bricks it may take: those of one height. Together they span at least `count` low ones."""
+    own = spans[np.unique(bricks.whole["course"], return_index=True)[1]]
+    drawn = np.concatenate([random.permutation(own) for _ in range(count // len(own) + 1)])
+    return drawn[: np.searchsorted(np.cumsum(drawn), count) + 1, None] == spans
 
 
 def _kinds_of_course(bricks: Bricks) -> Array:

@@ -62,6 +62,17 @@ def test_two_blocks_across_keep_their_bond(seed):
     assert shapes.bonded_blocks(sample, texloom.grow(sample[:360, :400], size=1200)["color"]) == 1
 
 
+def test_a_course_of_twice_the_height_is_not_cut_in_two():
+    wall = brick_wall(480, 48, (60, 84, 110))
+    wall[185:272] = ndimage.uniform_filter1d(wall, 20, axis=0)[200]
+    wall[185:272] += 0.3 * (grain(87, 480, 1, 7, sigma=0.8) - 0.5)
+    result = texloom.grow(wall, size=(900, 1400))["color"]
+    faces = ndimage.find_objects(ndimage.label(ndimage.binary_opening(result[..., 1] < 0.52, np.ones((3, 3))))[0])
+    heights = np.array([rows.stop - rows.start for rows, _ in faces if rows.start > 0 and rows.stop < 1400])
+    assert (np.abs(heights[:, None] - (43, 91)).min(axis=1) <= 4).all()
+    assert 0.04 < np.mean(heights > 80) < 0.25
+
+
 def test_faint_joints_keep_the_bond():
     bold = brick_wall(448, 40, (96,))
     faint = 0.5 + 0.05 * (bold[..., 1:2] > 0.52) + 0.15 * (grain(448, 448, 1, 5, sigma=0.8) - 0.5)
