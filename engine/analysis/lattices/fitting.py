@@ -20,7 +20,8 @@ _LEAST_REGULARITY = 0.07  # Less finds patterns in gravel, and more misses them 
 _LEAST_COURSES = 2.6  # Fewer let any two lines pass for a pattern, and more miss a sample of three planks.
 _ROUGH = 0.25  # A regularity. More also lays neat walls brick by brick, which keeps their bond less strictly.
 _WORTH_BENDING = 1.07  # The factor by which bends must explain more. Less bends true lines to follow stains.
-_BY_CHANCE = 0.015  # What free bends explain of any grain. More leaves a faint, uneven wall as it is.
+_WORTH_UNEVENNESS = 1.13  # The same for free bends. More leaves hand-laid paving out of step.
+_BY_CHANCE = 0.012  # What free bends explain of any grain. More leaves a faint, uneven wall as it is.
 _CLEAN = 0.4  # The share of the detail from which single joints are moved. Less lets stains move them.
 _SURELY_EXACT = 0.62  # The share of the detail from which no more bends are tried. More takes longer on clean tiles.
 _LEAST_AGREEMENT = 0.35  # With the mean unit. More leaves out more strays, and leaves less to grow from.
@@ -74,7 +75,7 @@ def _bold_lattice(image: Array, usable: Array) -> Lattice | None:
         even, even_fit = rigid, rigid_fit
     if even_fit <= _SURELY_EXACT:
         uneven = _with_all_unevenness(even, places, values, shape[0] / size[0])
-        if fine.explained(uneven) > _WORTH_BENDING * even_fit + _BY_CHANCE:
+        if fine.explained(uneven) > max(_WORTH_UNEVENNESS * even_fit, even_fit + _BY_CHANCE):
             strained = _strained(uneven, even)
             gentle = even.bends if strained.mean() > 0.05 else uneven.bends
             return replace(uneven, strays=_out_of_step(uneven, places, values) | strained, gentle_bends=gentle)
