@@ -8,13 +8,23 @@ from typing import Any, TypeAlias, TypeVar, Unpack, overload
 from .core.errors import Cancelled, TexloomError, TexloomWarning
 from .core.limits import require_memory
 from .core.material import Material, channel_count
+from .core.mesh import Mesh
 from .core.options import Declaration, Options
 from .core.progress import Listener, Progress
-from .core.tool import Tool
+from .core.tool import Tool, tags_of
+from .files.meshes import MeshLike, open_mesh
 from .files.reading import Source, open_input, open_picture, read
 from .files.writing import write
-from .keywords import AugmentKeywords, BlendKeywords, GrowKeywords, HybridKeywords, InspectKeywords, MendKeywords
-from .tools import AUGMENT, BLEND, GROW, HYBRID, MEND
+from .keywords import (
+    AugmentKeywords,
+    BlendKeywords,
+    CoverKeywords,
+    GrowKeywords,
+    HybridKeywords,
+    InspectKeywords,
+    MendKeywords,
+)
+from .tools import AUGMENT, BLEND, COVER, GROW, HYBRID, MEND
 from .tools.grow.inspection import INSPECT_OPTIONS, inspect_options
 
 __all__ = [
@@ -24,6 +34,7 @@ __all__ = [
     "TexloomWarning",
     "augment",
     "blend",
+    "cover",
     "grow",
     "hybrid",
     "inspect",
@@ -171,19 +182,53 @@ def mend(
     return _call(MEND, {"source": sample}, options, count, progress)
 
 
+@overload
+def cover(
+    mesh: MeshLike,
+    *samples: Sources,
+    count: None = None,
+    progress: Listener | None = None,
+    **options: Unpack[CoverKeywords],
+) -> Material: ...
+@overload
+def cover(
+    mesh: MeshLike, *samples: Sources, count: int, progress: Listener | None = None, **options: Unpack[CoverKeywords]
+) -> list[Material]: ...
+@_listing(COVER.options.declarations())
+def cover(
+    mesh: MeshLike,
+    *samples: Sources,
+    count: int | None = None,
+    progress: Listener | None = None,
+    **options: Unpack[CoverKeywords],
+) -> Material | list[Material]:
+    """Grow one or more samples over a mesh, into its own atlas.
+
+    `mesh` is the path of an OBJ file, or `(points, faces, uvs)`: rows of x, y and z in metres, rows of indices into
+    those, and a u and v for each corner of each face or else for each point. With `count`, the result is a list. If
+    the UVs fill several UDIM tiles it is a list too, in the order of their numbers.
+    """
+    return _call(COVER, {"source": samples}, options, count, progress, open_mesh(mesh))
+
+
 def _call(
-    tool: Tool, sources: Mapping[str, Any], given: Mapping[str, Any], count: int | None, listener: Listener | None
+    tool: Tool,
+    sources: Mapping[str, Any],
+    given: Mapping[str, Any],
+    count: int | None,
+    listener: Listener | None,
+    mesh: Mesh | None = None,
 ) -> Material | list[Material]:
     options = tool.options.gather({**given, "count": count}, open_picture)
     inputs = {wanted.name: open_input(wanted, sources.get(wanted.name)) for wanted in tool.inputs}
-    _require_room_for_all([material for group in inputs.values() for material in group], options)
-    results = list(tool.run(inputs, options, Progress(listener)))
-    return results[0] if count is None else results
+    _require_room_for_all([each for group in inputs.values() for each in group], options, len(tags_of(options, mesh)))
+    results = list(tool.run(inputs, options, Progress(listener), mesh=mesh))
+    return results[0] if count is None and len(results) == 1 else results
 
 
-def _require_room_for_all(materials: Sequence[Material], options: Options) -> None:
+def _require_room_for_all(materials: Sequence[Material], options: Options, count: int) -> None:
     """A list holds every result at once, where the command line holds one."""
-    if materials and (count := len(options.tags)) > 1:
+    if materials and count > 1:
         width, height = getattr(options, "size", None) or materials[0].size
         needed = count * width * height * 4 * max(map(channel_count, materials))
         require_memory(needed, f"A list of {count} results", "Ask for fewer at a time, or use the command line.")

@@ -15,7 +15,19 @@ from . import __version__
 from .core.errors import TexloomError, TexloomWarning
 from .core.material import Material
 from .core.model import MODEL_SUFFIX, Model
-from .core.option_types import Choice, Factor, Number, OptionType, Picture, Several, Size, Switch, Whole, as_number
+from .core.option_types import (
+    Choice,
+    Factor,
+    Length,
+    Number,
+    OptionType,
+    Picture,
+    Several,
+    Size,
+    Switch,
+    Whole,
+    as_number,
+)
 from .core.options import Declaration
 from .core.progress import SILENT, Progress
 from .core.tool import Tool
@@ -25,6 +37,8 @@ from .on_files import FileRun
 from .tools import GROW, TOOLS
 from .tools.grow.inspection import INSPECT_OPTIONS, inspect_options
 
+_MESH_HELP = "The mesh is an OBJ file with UVs, in metres. Each sample"
+_INPUT_HELP = "is an image, a folder of PBR maps, or a vendor's zip."
 _OUTPUT_HELP = "An image file, or a folder for NAME_color.png, NAME_normal.png and so on."
 
 
@@ -38,7 +52,7 @@ class ToolCommand(click.Command):
                 required=True,
                 metavar=wanted.label.upper().replace(" ", "_") + ("..." if wanted.several else ""),
             )
-            for wanted in tool.inputs
+            for wanted in tool.paths
         ]
         flags = [_flag(name, declared) for name, declared in tool.options.declarations().items()]
         examples = (f"\b\n{why}:\n  texloom {tool.name} {line}" for why, line in tool.examples.items())
@@ -52,7 +66,7 @@ class ToolCommand(click.Command):
                 _normals_flag(),
                 click.Option(["-q", "--quiet"], is_flag=True, help="Print only warnings and errors."),
             ],
-            help=f"{tool.summary}.\n\nEach input is an image, a folder of PBR maps, or a vendor's zip.",
+            help=f"{tool.summary}.\n\n{_MESH_HELP if tool.on_mesh else 'Each input'} {_INPUT_HELP}",
             short_help=tool.summary,
             epilog="\n\n".join(["Examples:", *examples]),
         )
@@ -94,6 +108,8 @@ def _metavar(option_type: OptionType) -> str:
     match option_type:
         case Several(each):
             return _metavar(each)
+        case Length():
+            return "METRES"
         case Number(low, high):
             return f"{low:g}..{high:g}"
         case Whole():
@@ -127,7 +143,7 @@ def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> No
             _print_above_bar(line)
 
     sources = {
-        wanted.name: given.pop(wanted.name) if wanted.several else [given.pop(wanted.name)] for wanted in tool.inputs
+        wanted.name: given.pop(wanted.name) if wanted.several else [given.pop(wanted.name)] for wanted in tool.paths
     }
     run = FileRun(tool, sources, {name: value for name, value in given.items() if value != ()}, output, normals)
     with _progress_bar(hidden=quiet) as progress:

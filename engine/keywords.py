@@ -228,6 +228,34 @@ class MendKeywords(TypedDict, total=False):
     default is 0."""
 
 
+class CoverKeywords(TypedDict, total=False):
+    sample_size: float | None
+    """The sample's width in metres. By default, about half of the mesh's. Takes a number from 0.0001 to 100000."""
+    size: int | Sequence[int] | str | None
+    """Width and height of the atlas in pixels. By default, what keeps the sample sharp. Takes a side such as 2048 or a
+    width and height such as 2048x1024, each from 16 to 16384 px."""
+    direction: Literal["auto", "none", "x", "y", "z"]
+    """Which way the sample lies on the surface. Takes one of auto, none, x, y, z. The default is 'auto'."""
+    second: Source | None
+    """A second image or material to blend in, such as moss. Takes an image."""
+    factor: float | Literal["up"] | Source
+    """The share of the second material: a number, up, or a map by the mesh's UVs. Takes a number from 0 to 1, an image,
+    or one of up. The default is 'up'."""
+    second_size: float | None
+    """The second material's width in metres. By default, the sample's. Takes a number from 0.0001 to 100000."""
+    height: float
+    """How far the higher of the two materials wins. Needs two height maps. Takes a number from 0 to 1. The default is
+    0.5."""
+    ignore: Source | Sequence[Source]
+    """A mask whose white parts of the sample are never used. One for all samples, or one each. Takes an image, or
+    several."""
+    tidy: bool
+    """Even out the light, and leave out lone landmarks. Takes true or false. The default is True."""
+    seed: int
+    """Which variation to make. The same seed gives the same pixels. Takes a whole number from 0 to 2147483647. The
+    default is 0."""
+
+
 class InspectKeywords(TypedDict, total=False):
     method: Literal["layers", "composite", "elements"]
     """Whose analysis to show. Takes one of layers, composite, elements. The default is 'layers'."""

@@ -6,7 +6,8 @@ from typing import Any
 
 from .core.material import Material
 from .core.progress import Progress
-from .core.tool import Tool
+from .core.tool import MESH, Tool, tags_of
+from .files.meshes import open_mesh
 from .files.reading import open_input, open_picture
 from .files.writing import check_destination, check_results, output_path, write_result
 
@@ -34,6 +35,7 @@ class FileRun:
         self._tool, self._output = tool, output_path(placed(output))
         self._read: list[Path] = []
         self._options = tool.options.gather(given, open_noted)
+        self._mesh = open_mesh(placed(sources[MESH.name][0])) if tool.on_mesh else None
         self._inputs = {
             wanted.name: open_input(wanted, [placed(path) for path in sources[wanted.name]], normals)
             for wanted in tool.inputs
@@ -46,8 +48,8 @@ class FileRun:
         self, progress: Progress, on_written: Callable[[int, Material, list[Path]], object], tags: Sequence[str] = ()
     ) -> None:
         """Make and write each result, and pass on its index, itself and its files. `tags` replaces the usual ones."""
-        results = self._tool.run(self._inputs, self._options, progress)
-        tags = tags or self._options.tags
+        results = self._tool.run(self._inputs, self._options, progress, mesh=self._mesh)
+        tags = tags or tags_of(self._options, self._mesh)
         for index, tag in enumerate(tags):
             result = next(results)
             if index == 0:

@@ -8,7 +8,6 @@ from bpy.types import Context, Material, SpaceImageEditor
 from ...engine.core.errors import TexloomError
 from ...engine.core.recipe import Recipe
 from ...engine.core.tool import Tool
-from ...engine.tools import TOOLS
 from ...engine.worker.handover import MadeMaps, MakeMaps, Request, ResultT
 from ..context import active_object
 from ..data.materials import make_material, what_looks_different
@@ -17,7 +16,7 @@ from ..data.staging import Staging, usual_reading
 from ..props.declaring import SKIP_SAVE, Definition, enum_items, with_properties
 from ..props.options import NORMALS, from_property, lines, option_property, source_help
 from ..props.recipes import active_references, recipe_from_panel
-from ..props.references import PinnedRecipe, pinned
+from ..props.references import MAP_TOOLS, PinnedRecipe, pinned
 from ..props.result import stored_in
 from ..props.settings import panel_settings
 from ..stubs import BoolProperty, EnumProperty, StringProperty
@@ -134,4 +133,4 @@ def _operator(tool: Tool) -> type[MapsOperator]:
     return with_properties(**tool_properties(tool))(type(f"TEXLOOM_OT_{tool.name}", (MapsOperator,), members))
 
 
-TOOL_OPERATORS = tuple(_operator(tool) for tool in TOOLS.values())
+TOOL_OPERATORS = tuple(_operator(tool) for tool in MAP_TOOLS.values())

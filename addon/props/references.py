@@ -19,7 +19,8 @@ from ...engine.tools import TOOLS
 from ...engine.tools.endless import ENDLESS
 from ..context import active_object
 
-PANEL_TOOLS = {**TOOLS, ENDLESS.name: ENDLESS}
+MAP_TOOLS = {name: tool for name, tool in TOOLS.items() if not tool.on_mesh}
+PANEL_TOOLS = {**MAP_TOOLS, ENDLESS.name: ENDLESS}
 ATTRIBUTE_PREFIX = "attribute:"
 DatablockT = TypeVar("DatablockT", bound=ID)
 

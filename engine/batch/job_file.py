@@ -146,10 +146,10 @@ def _options(tool: Tool, table: Table, folder: Path) -> tuple[Table, Options, li
 def _sources(tool: Tool, inputs: Any, folder: Path) -> dict[str, list[str]]:
     """The paths shared out as on the command line: one for each input, and the rest for the one that takes several."""
     paths = [existing("inputs", path, folder) for path in (inputs if isinstance(inputs, list) else [inputs])]
-    if len(paths) < len(tool.inputs) or (len(paths) > len(tool.inputs) and not tool.inputs[-1].several):
-        needs = ", ".join(f"{each.label} (one or more)" if each.several else each.label for each in tool.inputs).lower()
+    if len(paths) < len(tool.paths) or (len(paths) > len(tool.paths) and not tool.paths[-1].several):
+        needs = ", ".join(f"{each.label} (one or more)" if each.several else each.label for each in tool.paths).lower()
         raise TexloomError(f"'inputs' has {len(paths)} paths. For {tool.name}, list: {needs}.")
-    return {wanted.name: paths[n : None if wanted.several else n + 1] for n, wanted in enumerate(tool.inputs)}
+    return {wanted.name: paths[n : None if wanted.several else n + 1] for n, wanted in enumerate(tool.paths)}
 
 
 def _tiles(job: Job, options: GrowOptions) -> list[Job]:

@@ -25,7 +25,7 @@ def perform(job: Job, entry: Entry) -> Outcome:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", TexloomWarning)
             run = FileRun(TOOLS[job.tool], job.sources, job.options, job.output, job.normals, job.folder)
-            run.write(SILENT, note, job.tags)
+            run.write(SILENT, note, job.tags if job.is_tile else ())
         said = dict.fromkeys(str(each.message) for each in caught if each.category is TexloomWarning)
         outcome = Outcome(tuple(results), tuple(said))
         entry.record(outcome)

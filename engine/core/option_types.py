@@ -53,6 +53,11 @@ class Number(OptionType):
 
 
 @dataclass(frozen=True)
+class Length(Number):
+    """In metres. Blender shows it in the scene's units."""
+
+
+@dataclass(frozen=True)
 class Whole(OptionType):
     low: int
     high: int

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .errors import TexloomError
 from .material import Material
+from .mesh import FIRST_TILE, Mesh
 from .model import Model
 from .options import Options
 from .progress import Progress
@@ -23,9 +24,15 @@ class Input:
     """A saved model may stand in for the sample."""
 
 
+MESH = Input("mesh", "Mesh", "An OBJ file with UVs, in metres")
+
+
 @dataclass(frozen=True)
 class Pipeline:
-    """Each function takes one argument for each input (a list where there may be several), the options and progress."""
+    """Each function takes one argument for each input (a list where there may be several), the options and progress.
+
+    A mesh comes before them.
+    """
 
     run: Callable[..., Iterator[Material]]
     sketch: Callable[..., Iterator[Material]] | None = None
@@ -42,12 +49,26 @@ class Tool:
     """Imports the tool's code, which is too heavy for Blender's own process."""
     examples: Mapping[str, str]
     """Command lines for `--help`, without the command's name, each under what it is for."""
+    on_mesh: bool = False
+
+    @property
+    def paths(self) -> tuple[Input, ...]:
+        """What a command or a job names, in order."""
+        return (MESH, *self.inputs) if self.on_mesh else self.inputs
 
     def run(
-        self, inputs: Mapping[str, Sequence[Material]], options: Options, progress: Progress, sketch: bool = False
+        self,
+        inputs: Mapping[str, Sequence[Material]],
+        options: Options,
+        progress: Progress,
+        sketch: bool = False,
+        mesh: Mesh | None = None,
     ) -> Iterator[Material]:
-        """One result for each seed, made as it is asked for."""
-        arguments = [self._argument(wanted, inputs.get(wanted.name, ())) for wanted in self.inputs]
+        """One result for each of the `tags_of`, made as it is asked for."""
+        arguments = [
+            *([mesh] if mesh else []),
+            *(self._argument(each, inputs.get(each.name, ())) for each in self.inputs),
+        ]
         pipeline = self.pipeline()
         work = pipeline.sketch if sketch and pipeline.sketch else pipeline.run
         yield from work(*arguments, options, progress)
@@ -63,3 +84,9 @@ class Tool:
         if len(given) > 1:
             raise TexloomError(f"{self.name.title()} takes one {wanted.label.lower()}, not {len(given)}. Give it one.")
         return given[0]
+
+
+def tags_of(options: Options, mesh: Mesh | None) -> list[str]:
+    """What follows the name in each result's files."""
+    tiles = mesh.tiles if mesh else [FIRST_TILE]
+    return options.tags if tiles == [FIRST_TILE] else [f"{tag}_{tile}" for tag in options.tags for tile in tiles]

@@ -1,6 +1,6 @@
 """The analyses of a sheet. Each runs once, however many tools, seeds and sizes ask for it."""
 
-from ..analysis.elements.finding import Elements, best_split, traced
+from ..analysis.elements.finding import Elements, best_split, is_sure, traced
 from ..analysis.elements.split import Split
 from ..analysis.energy import BandEnergy, band_energy
 from ..analysis.guides import byte_guide
@@ -10,6 +10,8 @@ from ..analysis.lattices.lattice import Lattice, shared_lattices
 from ..analysis.traits import Traits, read_traits
 from ..core.material import Array
 from .sheet import Sheet
+
+_GUIDING = 0.16  # The sureness from which seams follow a split. Less winds them round the blotches of plain ground.
 
 
 def guide_of(sheet: Sheet) -> Array:
@@ -24,6 +26,14 @@ def traits_of(sheet: Sheet) -> Traits:
     return sheet.remember(
         "traits", lambda: read_traits(sheet.material, sheet.usable, guide_of(sheet), sheet.side, len(sheet.boxes))
     )
+
+
+def shapes_of(sheet: Sheet, seen_in: Sheet | None = None) -> Traits:
+    """Its traits, with the stones that were found in it, or in a sheet that it was tidied from."""
+    split, traits = split_of(seen_in or sheet), traits_of(sheet)
+    if split and split.sureness >= _GUIDING and (not split.is_loose or is_sure(split)):
+        return traits.with_split(split, len(sheet.usable) / len(split.labels), sheet.side)
+    return traits
 
 
 def split_of(sheet: Sheet, is_wanted: bool = False) -> Split | None:

@@ -12,6 +12,7 @@ from ..core.material import Array, Material, channel_count
 from ..core.progress import Progress
 from ..core.wrap import Wrap
 from ..imaging.compiled import inlined, kernel, single
+from ..imaging.cubic import cubic_taps, weighed
 from ..imaging.normals import turned_normal
 from ..imaging.parallel import by_rows
 from ..imaging.resample import blurred, reduced_by, resized
@@ -25,12 +26,9 @@ SPOT = np.dtype(
 """Where a pixel comes from. In 255ths: how much it hides of what is below, how near it lies to its piece's outline,
 and how far round that outline."""
 
-Taps = tuple[float, float, float, float]
-
 _SECTORS = 32  # Round a piece. More level shorter steps in tone, and smear grain along the joint.
 _TONE_CELL = 0.02  # Of the sheet's side. Less follows the ground's tone more closely, and its grain too.
 _SKETCH_SIDE = 512  # More shows more in a preview, and takes longer by its square.
-_SHARPNESS = single(-0.8)  # Of Keys' cubic. Nearer to 0 softens grain, and further from it rings along joints.
 
 
 @dataclass(frozen=True)
@@ -96,28 +94,6 @@ def _require_memory(shape: tuple[int, ...], bytes_each: int) -> None:
     require_memory(shape[0] * shape[1] * bytes_each, f"A result of {shape[1]}x{shape[0]} px")
 
 
-@inlined
-def _cubic(t: float) -> Taps:
-    u = single(1) - t
-    first, last = _SHARPNESS * t * u * u, _SHARPNESS * u * t * t
-    eased = t * t * (single(3) - t - t)
-    return first, single(1) - eased - last, eased - first, last
-
-
-@inlined
-def _along(flat: Array, at: np.uint64, step: np.uint64, taps: Taps) -> float:
-    third = at + step + step
-    total: float = taps[0] * flat[at] + taps[1] * flat[at + step] + taps[2] * flat[third] + taps[3] * flat[third + step]
-    return total
-
-
-@inlined
-def _weighed(flat: Array, at: np.uint64, line: np.uint64, step: np.uint64, down: Taps, across: Taps) -> float:
-    third = at + line + line
-    upper = down[0] * _along(flat, at, step, across) + down[1] * _along(flat, at + line, step, across)
-    return upper + down[2] * _along(flat, third, step, across) + down[3] * _along(flat, third + line, step, across)
-
-
 @kernel
 def _paint(values: Array, spots: Array, turns: Array, is_flat: bool, out: Array) -> None:
     """`turns` is empty unless the values are normals."""
@@ -137,11 +113,11 @@ def _paint(values: Array, spots: Array, turns: Array, is_flat: bool, out: Array)
                 for c in range(channels):
                     pixel[c] = flat[np.uint64((int(y + 0.5) * width + int(x + 0.5)) * channels + c)]
             else:
-                down, across = _cubic(y - single(top)), _cubic(x - single(left))
+                down, across = cubic_taps(y - single(top)), cubic_taps(x - single(left))
                 if 0 < top < height - 2 and 0 < left < width - 2:
                     line, at = np.uint64(width * channels), np.uint64(((top - 1) * width + left - 1) * channels)
                     for c in range(channels):
-                        pixel[c] = _weighed(flat, at + np.uint64(c), line, np.uint64(channels), down, across)
+                        pixel[c] = weighed(flat, at + np.uint64(c), line, np.uint64(channels), down, across)
                 else:
                     for c in range(channels):
                         pixel[c] = 0

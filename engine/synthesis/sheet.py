@@ -57,6 +57,15 @@ class Sheet:
             del self._analyses[stale]
         return self._analyses[key]
 
+    def with_passenger(self, material: Material) -> "Sheet":
+        """The same with a further map, which is rendered like the rest. What has been read so far still holds."""
+        analyses = {
+            key: self._analyses[key]
+            for key in ("guide", "lattices", "traits", ("split", False))
+            if key in self._analyses
+        }
+        return Sheet(material, self.usable, self.boxes, analyses)
+
     def sample(self, index: int) -> tuple[Material, Array]:
         """One sample, and where it is usable."""
         place = self.boxes[index].place

@@ -3,8 +3,9 @@
 from ..core.tool import Tool
 from .augment import AUGMENT
 from .blend import BLEND
+from .cover import COVER
 from .grow import GROW
 from .hybrid import HYBRID
 from .mend import MEND
 
-TOOLS: dict[str, Tool] = {tool.name: tool for tool in (GROW, BLEND, AUGMENT, HYBRID, MEND)}
+TOOLS: dict[str, Tool] = {tool.name: tool for tool in (GROW, BLEND, AUGMENT, HYBRID, MEND, COVER)}

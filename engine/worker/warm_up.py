@@ -48,7 +48,7 @@ def _trials() -> Iterator[tuple[Tool, dict[str, Any], Callable[[int], Material]]
     yield from ((GROW, options, _grain) for options in methods[:_METHODS_FIRST])
     yield from ((GROW, small, draw) for draw in (_wall, _cobbles, _pebbles, _flat_art))
     for tool in TOOLS.values():
-        if tool is not GROW:
+        if tool is not GROW and not tool.on_mesh:
             yield tool, small if "size" in tool.options.declarations() else {}, _grain
     yield from ((GROW, options, _cobbles) for options in methods[_METHODS_FIRST:])
 

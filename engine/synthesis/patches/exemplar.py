@@ -58,12 +58,12 @@ def make_exemplar(sheet: Sheet, patch_size: float, rules: PatchRules) -> Exempla
     interiors, length = rules.interiors, patch_size * max(rules.stretch) ** 0.5
     step = max(1, min(round(length / _PLANNED_PATCH), sheet.clear_side // 32))
     key = interiors and (interiors.name, interiors.weight)
-    fine = sheet.remember(("fine guide", key), lambda: _fine_guide(sheet, interiors))
+    fine = sheet.remember(("fine guide", key), lambda: fine_guide(sheet, interiors))
     coarse = sheet.remember(("coarse guide", key, step), lambda: _coarse_guide(fine, step)) if step > 1 else fine
     return Exemplar(sheet, patch_size, step, fine, coarse)
 
 
-def _fine_guide(sheet: Sheet, interiors: Interiors | None) -> Guide:
+def fine_guide(sheet: Sheet, interiors: Interiors | None) -> Guide:
     values, deepest = guide_of(sheet).copy(), 0.0
     values[..., -1] = 0
     if interiors is not None:

@@ -86,7 +86,7 @@ def read_pair(a: Material, b: Material, sample_side: int, wrap: Wrap) -> Pair:
     materials = harmonised([without_hidden_colour(a), without_hidden_colour(b)])
     role = main_role(materials[0])
     sample_side = min(sample_side, *a.shape)
-    levels = max(2, round(math.log2(sample_side / _COARSEST_SIDE)))
+    levels = levels_for(sample_side)
 
     def read_side(material: Material) -> Side:
         brightness = np.ascontiguousarray(luma(material[role]))
@@ -96,6 +96,10 @@ def read_pair(a: Material, b: Material, sample_side: int, wrap: Wrap) -> Pair:
 
     first, second = each(read_side, materials)
     return Pair(first, second, wrap, role, sample_side, has_heights, _difference(first, second))
+
+
+def levels_for(sample_side: int) -> int:
+    return max(2, round(math.log2(sample_side / _COARSEST_SIDE)))
 
 
 def root_mean_square(values: Array) -> float:

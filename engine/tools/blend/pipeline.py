@@ -15,7 +15,7 @@ from .mixing import mix_coefficients
 from .options import BlendOptions
 from .pair import Pair, read_pair
 from .rendering import Transition
-from .vote import coefficient_vote, height_lead, swayed, winners
+from .vote import coefficient_vote, height_lead, lead_needed, swayed, winners
 
 _MASK_ROLE = "mask"
 _ISLANDS_ACROSS = 10  # The sample, where its structure calls for them. More islands split more bricks.
@@ -57,7 +57,7 @@ def _decide(pair: Pair, factor: Array, width: int, separation: float, height_wei
         lead = swayed(lead, island_lead, _ISLAND_WEIGHT + 0.15 * pair.structure)
     if height_weight:
         lead = swayed(lead, height_lead(pair), height_weight)
-    mask = winners(lead, local_factor, pair.wrap)
+    mask = winners(lead, lead_needed(lead, local_factor), local_factor, pair.wrap)
     favour = local_factor + separation * (mask - local_factor)
     mix = mix_coefficients(pair, favour) if separation < 1 else None
     return Transition(pair, factor, mask, mix, undecided(favour) * undecided(factor), height_weight)

@@ -7,14 +7,16 @@ factor, and its patches only ever spread as the factor rises.
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.material import Array, Material, main_role
 from ...core.wrap import Wrap
+from ...imaging.colour import luma
 from ...imaging.components import subsampled
 from ...imaging.pyramid import collapsed
 from ...imaging.randomness import smooth_noise, stream
 from ...imaging.resample import blurred, padded
-from .pair import FLAT, Pair
+from .pair import FLAT, Bands, Pair, levels_for
 
+_TORUS: Wrap = (True, True)
 _QUANTILES = 1024  # Fewer would make B's share rise in visible steps.
 _CHANCE = 0.35  # Noise in the vote. More makes seeds differ more, and borders follow the inputs less.
 _FILLING_CALM = 0.8  # How far the side with no joints is flattened. More lays it level, and loses its own relief.
@@ -30,11 +32,26 @@ def coefficient_vote(pair: Pair, separation: float, seed: int) -> Array:
     votes = []
     for level in range(pair.levels):
         a, b = (side.bands.levels[level] * side.bands.scale(level) for side in (pair.a, pair.b))
-        stronger = blurred(np.abs(b) - np.abs(a), 1, pair.wrap) * 2
-        votes.append((stronger + _BRIGHTNESS * (b - a)) * (1.1 + 0.3 * separation) ** level)
-    votes.append(np.zeros_like(pair.a.bands.residual))
-    chance = smooth_noise(pair.shape, 2.0 ** (pair.levels + 1), stream(seed, "vote"))
-    return standardised(standardised(collapsed(votes, pair.wrap)) + _CHANCE * (1 + separation) * chance)
+        votes.append(_level_vote(np.abs(b) - np.abs(a), b - a, level, separation, pair.wrap))
+    return _counted(votes, pair.a.bands, separation, pair.wrap, stream(seed, "vote"))
+
+
+def own_vote(tile: Material, sample_side: int, random: np.random.Generator) -> Array:
+    """One side's part of the vote for two that are kept wholly apart. B's lead is its part less A's."""
+    bands = Bands.of(luma(tile[main_role(tile)]), levels_for(sample_side), _TORUS)
+    scaled = (band * bands.scale(level) for level, band in enumerate(bands.levels))
+    votes = [_level_vote(np.abs(band), band, level, 1.0, _TORUS) for level, band in enumerate(scaled)]
+    return _counted(votes, bands, 1.0, _TORUS, random)
+
+
+def _level_vote(stronger: Array, brighter: Array, level: int, separation: float, wrap: Wrap) -> Array:
+    return (blurred(stronger, 1, wrap) * 2 + _BRIGHTNESS * brighter) * (1.1 + 0.3 * separation) ** level
+
+
+def _counted(votes: list[Array], like: Bands, separation: float, wrap: Wrap, random: np.random.Generator) -> Array:
+    chance = smooth_noise((len(votes[0]), votes[0].shape[1]), 2.0 ** (len(votes) + 1), random)
+    total = collapsed([*votes, np.zeros_like(like.residual)], wrap)
+    return standardised(standardised(total) + _CHANCE * (1 + separation) * chance)
 
 
 def height_lead(pair: Pair) -> Array:
@@ -60,9 +77,9 @@ def lead_needed(lead: Array, factor: Array) -> Array:
     return table[(factor * (_QUANTILES - 1) + 0.5).astype(np.int16)]
 
 
-def winners(lead: Array, factor: Array, wrap: Wrap) -> Array:
+def winners(lead: Array, needed: Array, factor: Array, wrap: Wrap) -> Array:
     """The mask: 0 where A wins and 1 where B does, with a border about a pixel wide."""
-    margin = lead - lead_needed(lead, factor)
+    margin = lead - needed
     wider = padded(lead, 1, wrap)
     slope = cv2.magnitude(*(cv2.Sobel(wider, cv2.CV_32F, dx, 1 - dx, scale=1 / 8) for dx in (0, 1)))[1:-1, 1:-1]
     mask = 0.5 + margin / (1.5 * slope + FLAT)

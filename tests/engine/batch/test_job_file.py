@@ -159,6 +159,6 @@ def test_any_value_for_any_key_gets_a_message(folder, tool, data):
     keys = st.sampled_from(["tool", "inputs", "each", "output"]) | st.sampled_from(
         list(TOOLS[tool].options.declarations())
     )
-    inputs = json.dumps(["scans/rock.png"] * len(TOOLS[tool].inputs))
+    inputs = json.dumps(["scans/rock.png"] * len(TOOLS[tool].paths))
     table = {"tool": f'"{tool}"', "inputs": inputs, "output": '"out"', data.draw(keys): data.draw(_VALUES)}
     assert_opens_or_explains(folder, "[[job]]\n" + "".join(f"{key} = {value}\n" for key, value in table.items()))

@@ -143,7 +143,7 @@ def is_made(tool, fixed, case):
 
 WAYS = {
     **{f"grow by {method}": (TOOLS["grow"], {"method": method}) for method in METHODS},
-    **{name: (tool, {}) for name, tool in {**TOOLS, "endless": ENDLESS}.items() if name != "grow"},
+    **{name: (tool, {}) for name, tool in {**TOOLS, "endless": ENDLESS}.items() if name not in ("grow", "cover")},
 }
 
 

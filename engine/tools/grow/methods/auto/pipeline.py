@@ -11,7 +11,7 @@ from .....analysis.traits import Traits
 from .....core.errors import counted, warn
 from .....core.material import Material, with_maps
 from .....core.progress import Progress
-from .....synthesis.analyses import elements_of, energy_of, guide_of, lattices_of, split_of, traits_of
+from .....synthesis.analyses import elements_of, energy_of, guide_of, lattices_of, shapes_of, split_of
 from .....synthesis.patches.quilt import Quilt
 from .....synthesis.patches.rules import PatchRules
 from .....synthesis.regular.pattern import fit_pattern
@@ -29,7 +29,6 @@ _ENERGY_RANGE = 0.9, 1.15  # A wider one holds contrast better, and uses a few p
 _MOST_PERSPECTIVE = 2.1  # The near edge over the far one. More keeps quiet about a blurred far end.
 _FEWEST_ELEMENTS = 6  # Fewer are seen to repeat, however they are warped.
 _LEAST_WHOLE = 0.15  # Of a packed sample, in whole elements. Less lets a few small ones stand for all of it.
-_GUIDING = 0.16  # The sureness from which seams follow a split. Less winds them round the blotches of plain ground.
 _PLAIN_PATTERN = 0.4  # The regularity from which stripes are taken to repeat. Less makes unlike stripes alike.
 
 
@@ -134,10 +133,7 @@ def _as_lines(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None
 
 def _as_grain(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked:
     plain = _tidied(sheet, without_landmarks, options)
-    split, sheet = split_of(sheet), plain.sheet if plain else sheet
-    traits = traits_of(sheet)
-    if split and split.sureness >= _GUIDING and not split.is_loose:
-        traits = traits.with_split(split, len(sheet.usable) / len(split.labels), sheet.side)
+    traits, sheet = shapes_of(plain.sheet if plain else sheet, sheet), plain.sheet if plain else sheet
     if traits.is_noise and not options.turns and sheet.palette is None:
         reason = "Picked histogram blending, because the sample is grain with no shapes."
         return Picked(_Blending(histogram.analyse(sheet, options, Progress()), options), (reason,)).after(plain)

@@ -1,0 +1,84 @@
+"""A mesh to be covered: triangles, with their UVs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .errors import TexloomError
+from .material import Array
+
+FIRST_TILE, TILES_ACROSS = 1001, 10
+_MOST_TILES = 100  # UVs that reach further are a repeating map, and no UDIM layout.
+_UV_SLACK = 1e-4  # By which a corner may pass its tile's edge. More takes a slight overhang for none.
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    corners: Array
+    """`(triangles, 3, 3)`, in metres."""
+    uvs: Array
+    """`(triangles, 3, 2)`"""
+    name: str = "mesh"
+    weights: Array | None = None
+    """`(triangles, 3)`: a painted share from 0 to 1."""
+    strokes: Sequence[Array] = ()
+    """Each `(points, 3)`: a line near the surface that shows which way the grain runs."""
+    file: Path | None = None
+
+    def __post_init__(self) -> None:
+        if not len(self.corners):
+            raise TexloomError(f"The mesh '{self.name}' has no faces. Give one with faces, and not only points.")
+        if not (np.isfinite(self.corners).all() and np.isfinite(self.uvs).all()):
+            raise TexloomError(f"The mesh '{self.name}' has points or UVs that are NaN or infinite. Remove those.")
+
+    @property
+    def tiles(self) -> list[int]:
+        """The UDIM tiles that it uses. UVs that are no such layout wrap round the first."""
+        own = udim_tiles(self.uvs)
+        return [FIRST_TILE] if own is None else np.unique(own).tolist()
+
+
+def udim_tiles(uvs: Array) -> Array | None:
+    """Each triangle's tile, or None if any lies across an edge or outside them all."""
+    places = np.floor(uvs.min(axis=1) + _UV_SLACK)
+    is_inside = (uvs.max(axis=1) <= places + 1 + _UV_SLACK) & (places >= 0)
+    if not (is_inside & (places < (TILES_ACROSS, _MOST_TILES // TILES_ACROSS))).all():
+        return None
+    return (FIRST_TILE + places[:, 0] + TILES_ACROSS * places[:, 1]).astype(np.int32)
+
+
+def triangulated(points: Array, corners: Array, sizes: Array) -> Array:
+    """`(triangles, 3)` of indices into `corners`, which has the points of each polygon in turn."""
+    starts, counts = np.cumsum(sizes) - sizes, sizes - 2
+    polygons, firsts = np.repeat(np.arange(len(sizes)), counts), np.cumsum(counts) - counts
+    seconds = starts[polygons] + np.arange(len(polygons)) - firsts[polygons] + 1
+    fans = np.column_stack([starts[polygons], seconds, seconds + 1])
+    a, b, c = points[corners[fans.T]]
+    normals = np.cross(b - a, c - a)
+    whole = np.add.reduceat(normals, firsts) if len(fans) else normals
+    for polygon in np.unique(polygons[np.einsum("nc,nc->n", normals, whole[polygons]) < 0]):
+        own = points[corners[starts[polygon] :][: sizes[polygon]]]
+        fans[firsts[polygon] :][: counts[polygon]] = starts[polygon] + _ears(own, whole[polygon])
+    return fans
+
+
+def _ears(points: Array, normal: Array) -> Array:
+    """A polygon with bays, whose fan would spill over them, is cut up ear by ear."""
+    left, ears = list(range(len(points))), []
+
+    def side(start: int, end: int, others: Array) -> Array:
+        return np.cross(points[end] - points[start], others - points[start]) @ normal
+
+    def is_ear(a: int, b: int, c: int) -> bool:
+        others = points[[n for n in left if n not in (a, b, c)]]
+        is_within = (side(a, b, others) > 0) & (side(b, c, others) > 0) & (side(c, a, others) >= 0)
+        return bool(side(a, b, points[c]) > 0 and not is_within.any())
+
+    while len(left) > 3:
+        tip = next((n for n in range(len(left)) if is_ear(left[n - 2], left[n - 1], left[n])), 0)
+        ears.append([left[tip - 2], left[tip - 1], left[tip]])
+        del left[tip - 1]
+        left = left[tip:] + left[:tip]
+    return np.array([*ears, left])

@@ -1,0 +1,162 @@
+"""Laying the faces round a place flat, with as little stretch as can be."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.material import Array
+from ...imaging.compiled import inlined, kernel
+from .surface import Surface, turn_across
+
+_SLACK = 0.14  # Of the radius, by which a face may miss its corners. More wraps round tubes and corners, and stretches.
+_ASTRAY, _BEND = 0.7, 0.35  # Radians off the direction: where a chart ends, and how far it bends. More stretches it.
+_ROUNDS, _STEPS = 2, 14  # Of turning the faces, and of moving the points for each. More spread the stretch more evenly.
+
+
+class Chart(NamedTuple):
+    faces: Array
+    """From the middle outward."""
+    places: Array
+    """`(faces, 3)`, about the first face's middle."""
+
+
+class Charting:
+    """Holds the space that every chart of one surface needs."""
+
+    def __init__(self, surface: Surface, directions: Array | None) -> None:
+        self._surface = surface
+        self._directions = np.zeros(0, np.complex64) if directions is None else directions
+        self._spins, self._faces = np.zeros(len(surface.areas), np.complex128), np.empty(len(surface.areas), np.int32)
+        self._slots = np.full(len(surface.twins), -1, np.int32)
+        self._points = np.empty(len(surface.twins), np.complex128)
+
+    def round(self, face: int, spin: complex, radius: float) -> Chart:
+        """`spin` turns that face's plane into the chart's. Any `directions` end up along the chart's y axis."""
+        surface, spins, slots = self._surface, self._spins, self._slots
+        count, known = _unfold(surface, self._directions, face, spin, radius, self._faces, spins, slots, self._points)
+        faces, points = self._faces[:count].copy(), self._points[:known].copy()
+        own, flat, turns = slots[surface.corners[faces]], surface.flat[faces], spins[faces]
+        slots[surface.corners[faces]], spins[faces] = -1, 0
+        weights = surface.areas[faces, None] / (np.abs(np.roll(flat, -1, axis=1) - flat) ** 2 + 1e-12)
+        is_directed = len(self._directions) > 0
+        if is_directed:
+            turns *= np.exp(-1j * (np.angle(-((turns * self._directions[faces]) ** 2)) / 2).clip(-_BEND, _BEND))
+        for _ in range(_ROUNDS):
+            _relax(own, flat, weights, turns, points)
+            if not is_directed:
+                turns = np.einsum("nk,nk->n", points[own], flat.conj())
+                turns /= np.abs(turns) + 1e-30
+        return Chart(faces, points[own] - points[own[0]].mean())
+
+
+def affines_of(flat: Array, places: Array) -> tuple[Array, Array, Array]:
+    """For each triangle, the map `origin + along * z + against * conj(z)` that takes `flat` to `places`."""
+    (a, b), (p, q) = ((each[:, 1:] - each[:, :1]).astype(np.complex128).T for each in (flat, places))
+    twice = a * b.conj() - b * a.conj() + 1e-30
+    along, against = (p * b.conj() - q * a.conj()) / twice, (a * q - b * p) / twice
+    return places[:, 0] - along * flat[:, 0] - against * flat[:, 0].conj(), along, against
+
+
+def stretches_of(along: Array, against: Array) -> Array:
+    """The factor by which lengths change, at worst, either way."""
+    most, least = np.abs(along) + np.abs(against), np.abs(along) - np.abs(against)
+    return np.maximum(most, 1 / least.clip(1e-3))
+
+
+@inlined
+def _spin_from_neighbours(surface: Surface, spins: Array, face: int) -> complex:
+    total = 0j
+    for edge in range(3 * face, 3 * face + 3):
+        twin = surface.twins[edge]
+        if twin >= 0 and spins[twin // 3] != 0:
+            length = abs(surface.flat[face, (edge + 1) % 3] - surface.flat[face, edge % 3])
+            total += length * spins[twin // 3] * turn_across(surface.flat, twin, edge)
+    return total / (abs(total) + 1e-30)
+
+
+@kernel
+def _middle(surface: Surface, face: int, spin: complex, slots: Array, points: Array) -> tuple[complex, float]:
+    """Where a face lies by those of its corners that are placed, and by how far it then misses one."""
+    total, count, miss = 0j, 0, 0.0
+    for k in range(3):
+        if slots[surface.corners[face, k]] >= 0:
+            total, count = total + points[slots[surface.corners[face, k]]] - spin * surface.flat[face, k], count + 1
+    middle = total / max(count, 1)
+    for k in range(3):
+        if slots[surface.corners[face, k]] >= 0:
+            miss = max(miss, abs(points[slots[surface.corners[face, k]]] - spin * surface.flat[face, k] - middle))
+    return middle, miss
+
+
+@kernel
+def _unfold(
+    surface: Surface,
+    directions: Array,
+    first: int,
+    first_spin: complex,
+    radius: float,
+    faces: Array,
+    spins: Array,
+    slots: Array,
+    points: Array,
+) -> tuple[int, int]:
+    """Hinge faces out from the first, but none that would close a loop. Counts the `faces` and the `points`."""
+    waiting, count, known = [(0.0, np.int64(first))], 0, 0
+    while waiting:
+        distance, face = heapq.heappop(waiting)
+        if spins[face] != 0:
+            continue
+        spin = _spin_from_neighbours(surface, spins, face) if count else first_spin
+        middle, miss = _middle(surface, face, spin, slots, points)
+        is_astray = len(directions) and distance > radius / 2 and abs((spin * directions[face]).real) > np.sin(_ASTRAY)
+        if spin == 0 or miss > _SLACK * radius or is_astray:
+            continue
+        faces[count], spins[face], count = face, spin, count + 1
+        for k in range(3):
+            if slots[surface.corners[face, k]] < 0:
+                slots[surface.corners[face, k]], points[known] = known, middle + spin * surface.flat[face, k]
+                known += 1
+        for k in range(3):
+            start, end = points[slots[surface.corners[face, k]]], points[slots[surface.corners[face, (k + 1) % 3]]]
+            other, halfway = surface.twins[3 * face + k] // 3, abs(start + end) / 2
+            if other >= 0 and spins[other] == 0 and min(abs(start), abs(end), halfway) < radius:
+                heapq.heappush(waiting, (max(halfway, distance + 1e-9), np.int64(other)))
+    return count, known
+
+
+@kernel
+def _pull(corners: Array, weights: Array, points: Array, forces: Array) -> None:
+    forces[:] = 0
+    for face in range(len(corners)):
+        for k in range(3):
+            start, end = corners[face, k], corners[face, (k + 1) % 3]
+            force = weights[face, k] * (points[end] - points[start])
+            forces[end], forces[start] = forces[end] + force, forces[start] - force
+
+
+@kernel
+def _relax(corners: Array, flat: Array, weights: Array, turns: Array, points: Array) -> None:
+    """In place, by conjugate gradients: each edge toward the length and the direction that its turned face gives it."""
+    misses, stiffness = np.zeros(len(points), np.complex128), np.full(len(points), 1e-9)
+    for face in range(len(corners)):
+        for k in range(3):
+            start, end, weight = corners[face, k], corners[face, (k + 1) % 3], weights[face, k]
+            miss = weight * (turns[face] * (flat[face, (k + 1) % 3] - flat[face, k]) - points[end] + points[start])
+            misses[end], misses[start] = misses[end] + miss, misses[start] - miss
+            stiffness[end], stiffness[start] = stiffness[end] + weight, stiffness[start] + weight
+    step, forces, last = np.zeros_like(misses), np.empty_like(misses), np.inf
+    for _ in range(_STEPS):
+        left, resistance = 0.0, 1e-30
+        for n in range(len(points)):
+            left += (misses[n].real ** 2 + misses[n].imag ** 2) / stiffness[n]
+        if left < 1e-6:
+            return
+        for n in range(len(points)):
+            step[n] = misses[n] * (1 / stiffness[n]) + step[n] * (left / last)
+        _pull(corners, weights, step, forces)
+        for n in range(len(points)):
+            resistance += (step[n].conjugate() * forces[n]).real
+        for n in range(len(points)):
+            points[n], misses[n] = points[n] + left / resistance * step[n], misses[n] - left / resistance * forces[n]
+        last = left

@@ -1,0 +1,97 @@
+"""The decision for a surface: which place of a tile lies on each place of each face. It knows nothing of UVs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.material import Array
+from ...imaging.compiled import inlined, kernel
+
+DEPTH_STEPS = 8
+"""To a pixel, in a mask of int8."""
+
+_LAYER = np.dtype(
+    [("older", np.int32), ("patch", np.int32), *((name, np.complex64) for name in ("origin", "along", "against"))]
+)
+"""One patch on one face: the layer under it or −1, and the map from the face's plane to the patch's mask."""
+_PATCH = np.dtype([("start", np.int64), ("side", np.int64), ("source", np.complex128)])
+"""Where its square mask starts among the depths, and what takes a place on that to the tile."""
+
+
+class Coat(NamedTuple):
+    newest: Array
+    """Each face's top layer, or −1."""
+    layers: Array
+    patches: Array
+    depths: Array
+    """How far inside its patch each pixel of a mask lies. It is negative outside."""
+
+
+class Coating:
+    """A coat that is being laid."""
+
+    def __init__(self, faces: int) -> None:
+        empty = (np.zeros(1, kind) for kind in (_LAYER, _PATCH, np.int8))
+        self.coat = Coat(np.full(faces, -1, np.int32), *empty)
+        self._layers = self.count = self._depths = 0
+
+    def add(self, faces: Array, affines: tuple[Array, Array, Array], depths: Array, source: complex) -> None:
+        newest, layers, patches, kept = self.coat
+        added = np.empty(len(faces), _LAYER)
+        added["older"], added["patch"] = newest[faces], self.count
+        added["origin"], added["along"], added["against"] = affines
+        newest[faces] = self._layers + np.arange(len(faces))
+        self.coat = Coat(
+            newest,
+            _appended(layers, self._layers, added),
+            _appended(patches, self.count, np.array([(self._depths, len(depths), source)], _PATCH)),
+            _appended(kept, self._depths, depths.ravel()),
+        )
+        self._layers, self.count, self._depths = self._layers + len(faces), self.count + 1, self._depths + depths.size
+
+
+def _appended(values: Array, used: int, more: Array) -> Array:
+    if used + len(more) > len(values):
+        values = np.concatenate([values[:used], np.zeros(used // 2 + len(more), values.dtype)])
+    values[used : used + len(more)] = more
+    return values
+
+
+@inlined
+def place_on(coat: Coat, layer: int, flat: complex) -> complex:
+    """On the layer's mask."""
+    own = coat.layers[layer]
+    place: complex = own.origin + own.along * flat + own.against * flat.conjugate()
+    return place
+
+
+@inlined
+def _depth_at(coat: Coat, layer: int, flat: complex) -> float:
+    place, patch = place_on(coat, layer, flat), coat.patches[coat.layers[layer].patch]
+    x, y = min(max(place.real, 0.0), patch.side - 1.001), min(max(place.imag, 0.0), patch.side - 1.001)
+    at, depths = patch.start + int(y) * patch.side + int(x), coat.depths
+    lower = depths[at] + (x - int(x)) * (depths[at + 1] - depths[at])
+    upper = depths[at + patch.side] + (x - int(x)) * (depths[at + patch.side + 1] - depths[at + patch.side])
+    return float(lower + (y - int(y)) * (upper - lower)) / DEPTH_STEPS
+
+
+@inlined
+def top_layer(coat: Coat, layer: int, flat: complex, margin: float) -> tuple[int, float]:
+    """From this one down, the first that comes within `margin` of a place, or else the nearest, and its depth."""
+    best, deepest = -1, -np.inf
+    while layer >= 0 and deepest <= -margin:
+        depth = _depth_at(coat, layer, flat)
+        if depth > deepest:
+            best, deepest = layer, depth
+        layer = coat.layers[layer].older
+    return best, deepest
+
+
+@kernel
+def mark_covered(coat: Coat, flat: Array, faces: Array, is_covered: Array) -> None:
+    """Judged at the corners and the middle. A sliver between two patches takes after the nearer."""
+    for face in faces:
+        least = top_layer(coat, coat.newest[face], 0j, 1.0)[1]
+        for k in range(3):
+            least = min(least, top_layer(coat, coat.newest[face], complex(flat[face, k]), 1.0)[1])
+        is_covered[face] = least > -1

@@ -1,0 +1,125 @@
+"""Which way a sample runs on each face. A direction here has no sign, so it is held as its square until the end."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse, spatial
+from scipy.sparse import csgraph, linalg
+
+from ...core.material import Array
+from .surface import Surface, edges_of, normals_of, parted, turns_of, unit
+
+_MOST_CELLS = 20_000  # Of the surface, that are solved for. More follow finer forms of a vast mesh, and take longer.
+_SHARP = 0.7  # In radians, of an edge. More takes the corners of a box for its form, and less misses a coarse branch.
+_FORM_REACH = 1.2  # Of a patch's radius. More sees a trunk under its knots, and loses its branches.
+_LONG_SHELL = 1.6  # Its length over its width. Less lays the grain along a shape that is only a little squat.
+_FALLBACK, _STROKE = 0.12, 30.0  # Beside a clear form, which has 1. More of either overrules it sooner.
+
+
+def second_axis(up: Array) -> Array:
+    """What floors go by."""
+    return np.array([0, 1, 0] if abs(up[2]) > 0.5 else [0, 0, 1], float)
+
+
+def with_floors_apart(surface: Surface, up: Array) -> Surface:
+    """Parted at the sharp edges across which `up` does not carry on, as between a wall and its top."""
+    wishes, others = _projected(surface, up), surface.twins // 3
+    gaps = np.abs(wishes.repeat(3) - turns_of(surface) * wishes[others])
+    return parted(surface, (surface.twins >= 0) & (np.abs(_bends(surface)) > 0.6) & (gaps > 0.35))
+
+
+def along_axis(surface: Surface, up: Array, radius: float) -> Array:
+    wishes = _projected(surface, up) ** 2 + 1e-3 * _projected(surface, second_axis(up)) ** 2
+    return _Cells(surface, radius).direction(wishes, radius / 4)
+
+
+def along_strokes(surface: Surface, strokes: Sequence[Array], radius: float) -> Array:
+    """Each face leans toward the nearest stroke, and the more so the nearer it is."""
+    places, steps = [], []
+    for stroke in strokes:
+        lengths = np.r_[0, np.cumsum(np.linalg.norm(np.diff(stroke, axis=0), axis=1))]
+        even = np.linspace(0, lengths[-1], 2 + min(int(4 * lengths[-1] / radius), 1000))
+        points = np.column_stack([np.interp(even, lengths, values) for values in stroke.T])
+        places.append((points[1:] + points[:-1]) / 2)
+        steps.append(np.diff(points, axis=0) / (even[1] + 1e-9))
+    distances, nearest = spatial.cKDTree(np.concatenate(places)).query(surface.middles)
+    wishes = np.einsum("nc,nc->n", surface.axes, np.concatenate(steps)[nearest]) ** 2
+    weights = _FALLBACK / 4 + _STROKE / (1 + (4 * (distances - distances.min()) / radius) ** 4)
+    return _Cells(surface, radius).direction(wishes * weights, radius / 2)
+
+
+def along_form(surface: Surface, up: Array, radius: float) -> Array:
+    """The way in which the surface bends least, as along a branch. Where it has none, along its shell or else `up`."""
+    cells, bends, edges = _Cells(surface, radius), _bends(surface), edges_of(surface)
+    bends = np.where((surface.twins >= 0) & (np.abs(bends) < _SHARP), bends, 0) * np.abs(edges) / 2
+    creases, bulges = ((bends * each).reshape(-1, 3).sum(axis=1) / surface.areas for each in (unit(edges) ** 2, 1))
+    creases, bulges = (cells.smoothed(each, 1, _FORM_REACH * radius) for each in (creases, bulges))
+    wishes = creases * np.sign(bulges) / (np.maximum(np.abs(bulges), np.abs(creases)) + 0.02 / radius)
+    fallback = np.einsum("nc,nc->n", surface.axes, _shell_axes(surface, up)) ** 2
+    fallback += 1e-2 * _projected(surface, second_axis(up)) ** 2
+    return cells.direction(wishes * np.abs(wishes) ** 2 + _FALLBACK * fallback, radius / 4)
+
+
+def _projected(surface: Surface, vector: Array) -> Array:
+    return np.einsum("nc,c->n", surface.axes, vector)
+
+
+def _bends(surface: Surface) -> Array:
+    """The angle at each edge, which is positive where it is convex."""
+    normals, others = normals_of(surface), surface.twins // 3
+    ours, theirs = normals.repeat(3, axis=0), normals[others]
+    outward = np.einsum("nc,nc->n", surface.axes.repeat(3, axis=0), theirs) * (-1j * unit(edges_of(surface))).conj()
+    return np.arctan2(outward.real, np.einsum("nc,nc->n", ours, theirs))
+
+
+def _groups(surface: Surface, is_joined: Array) -> Array:
+    edges, count = np.flatnonzero(is_joined & (surface.twins >= 0)), len(surface.areas)
+    links = sparse.coo_matrix((np.ones(len(edges), bool), (edges // 3, surface.twins[edges] // 3)), (count, count))
+    groups: Array = csgraph.connected_components(links, directed=False)[1]
+    return groups
+
+
+def _sums(groups: Array, values: Array) -> Array:
+    """`(count, columns)`, summed for each group."""
+    sums: Array = sparse.csr_matrix((np.ones(len(groups)), (groups, np.arange(len(groups))))) @ values
+    return sums
+
+
+def _shell_axes(surface: Surface, up: Array) -> Array:
+    shells, areas = _groups(surface, np.ones(len(surface.twins), bool)), surface.areas[:, None]
+    offsets = surface.middles - (_sums(shells, areas * surface.middles) / _sums(shells, areas))[shells]
+    spreads = _sums(shells, areas * np.einsum("ni,nj->nij", offsets, offsets).reshape(-1, 9))
+    variances, axes = np.linalg.eigh(spreads.reshape(-1, 3, 3))
+    return np.where(variances[:, 2:] > _LONG_SHELL**2 * variances[:, 1:2], axes[..., 2], up)[shells]
+
+
+class _Cells:
+    """Small, nearly flat groups of faces, so that a dense mesh costs no more to smooth over than a coarse one."""
+
+    def __init__(self, surface: Surface, radius: float) -> None:
+        side, normals = max(radius / 4, np.sqrt(surface.areas.sum() / _MOST_CELLS)), normals_of(surface)
+        keys = np.column_stack([np.floor(surface.middles / side), np.rint(1.2 * normals)]).astype(np.int32)
+        self._of = _groups(surface, (keys.repeat(3, axis=0) == keys[surface.twins // 3]).all(axis=1))
+        self._face_areas, self._areas = surface.areas, np.bincount(self._of, surface.areas)
+        planes = surface.axes[np.unique(self._of, return_index=True)[1]][self._of]
+        x, y = (np.einsum("nc,nc->n", planes, axis) for axis in (surface.axes.real, surface.axes.imag))
+        self._turns = unit(x - 1j * y) ** 2
+        edges = np.flatnonzero((surface.twins >= 0) & (self._of.repeat(3) != self._of[surface.twins // 3]))
+        here, there = edges // 3, surface.twins[edges] // 3
+        self._pairs, widths = (self._of[here], self._of[there]), np.sqrt(self._areas)
+        self._weights = 2 * np.abs(edges_of(surface)[edges]) / (widths[self._pairs[0]] + widths[self._pairs[1]])
+        self._carries = self._turns[here] * turns_of(surface)[edges] ** 2 * self._turns[there].conj()
+
+    def direction(self, wishes: Array, reach: float) -> Array:
+        """For each face, a unit vector that keeps to the longer of these squared ones, and is smooth between them."""
+        return np.sqrt(unit(self.smoothed(wishes, np.abs(wishes) + 1e-6, reach, True))).astype(np.complex64)
+
+    def smoothed(self, values: Array, trust: Array | float, reach: float, are_weighted: bool = False) -> Array:
+        """Squared directions if they are complex, and otherwise plain numbers."""
+        is_turned, count = np.iscomplexobj(values), len(self._areas)
+        turns, carries = (self._turns, self._carries) if is_turned else (1, 1)
+        pulls = _sums(self._of, values * turns * self._face_areas * (1 if are_weighted else trust)) / reach**2
+        own = np.bincount(self._of, self._face_areas * trust) / reach**2
+        system = sparse.diags(own + np.bincount(self._pairs[0], self._weights, count))
+        system = system - sparse.coo_matrix((self._weights * carries, self._pairs), (count, count))
+        return np.atleast_1d(linalg.spsolve(system.tocsc(), pulls))[self._of] * np.conj(turns)

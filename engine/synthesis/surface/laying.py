@@ -1,0 +1,239 @@
+"""Covering a surface patch by patch. Each is matched and cut in a flat chart of its own."""
+
+import heapq
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ...core.material import Array
+from ...core.progress import Progress
+from ...imaging.compiled import kernel
+from ...imaging.triangles import rasterised
+from ..patches.canvas import EMPTY, FIRST_PATCH, OUTSIDE
+from ..patches.outlines import BAND, CORE, OWN
+from ..patches.poses import Affine
+from ..patches.seams import Site, cut
+from .charts import Charting, affines_of, stretches_of
+from .coat import DEPTH_STEPS, Coat, Coating, mark_covered, place_on, top_layer
+from .matching import Matcher
+from .surface import Surface
+from .tile import Tile
+
+_MOST_STRETCH = 1.3  # More lays fewer patches on curved forms, and bends their stones.
+_SHRINKINGS = 1.0, 0.7, 0.5, 0.35, 0.25  # The shares of the radius that are tried, until a chart's middle lies flat.
+_CORE = 0.12  # Of the radius, which a patch always takes. More leaves its seam less room.
+_OWN = 0.5  # Of the radius, which it takes if that is bare. Less lets its free edge go round larger stones.
+_MATCHED = 0.35  # Of the radius, from the bare part, over which a match fades. More matches where no seam will run.
+_LEVEL = 0.75  # Pixels by which a chart's rows may stray from a height, and still be held to it. More bends courses.
+_MARGIN = 3  # Pixels round a chart, where the seam can run.
+
+
+@dataclass(frozen=True)
+class Grain:
+    """How the tile lies on the surface."""
+
+    tops: Array
+    """For each face, the direction of the tile's top, or its opposite."""
+    axes: tuple[Array, ...]
+    """In space: the ways that its top rather points. Courses keep level along the first that fits."""
+
+
+class _Window(NamedTuple):
+    """A chart as a square picture."""
+
+    faces: Array
+    places: Array
+    affines: tuple[Array, Array, Array]
+    owners: Array
+    """For each pixel, one of the `faces`, or −1."""
+    usable: Array
+    reaches: Array
+    """Each pixel's distance from the middle, over the radius."""
+
+
+def lay_patches(
+    surface: Surface, tile: Tile, grain: Grain | None, random: np.random.Generator, progress: Progress
+) -> Coat:
+    """Outward from one face of each shell, so that every patch meets those before it."""
+    charting, matcher = Charting(surface, grain and grain.tops), Matcher(tile, random)
+    coating, is_covered = Coating(len(surface.areas)), np.zeros(len(surface.areas), bool)
+    order, done, shrinking = _outward(surface, int(random.integers(len(surface.areas)))), 0, 0
+    while (done := _first_bare(order, done, is_covered)) < len(order):
+        face = int(order[done])
+        spin = _upright(surface, grain, face) if grain else complex(np.exp(2j * np.pi * random.random()))
+        for shrinking in range(max(shrinking - 1, 0), len(_SHRINKINGS)):  # noqa: B020 (it starts from the last patch's)
+            window = _window(surface, charting, face, spin, tile.radius * _SHRINKINGS[shrinking])
+            middle = (window.reaches < 0.6) & (window.owners >= 0)
+            if window.usable[middle].sum() >= 0.85 * middle.sum():
+                break
+        row = _level_row(surface, window, grain) if grain and tile.course else None
+        _lay(surface, tile, window, row, matcher, coating, is_covered)
+        is_covered[face] = True
+        progress.report(done / len(order))
+    return coating.coat
+
+
+def _upright(surface: Surface, grain: Grain, face: int) -> complex:
+    top = complex(grain.tops[face])
+    rises = [(complex(surface.axes[face] @ axis) / top).real for axis in grain.axes]
+    return math.copysign(1, next((rise for rise in rises if abs(rise) > 0.05), 1)) * 1j / top
+
+
+def _window(surface: Surface, charting: Charting, face: int, spin: complex, radius: float) -> _Window:
+    faces, places = charting.round(face, spin, radius)
+    half = math.ceil(min(radius, np.abs(places).max())) + _MARGIN
+    places, side = places + complex(half, half), 2 * half + 1
+    owners, hidden = rasterised(places, (side, side))
+    owners[half, half] = max(owners[half, half], 0)
+    affines, is_drawn = affines_of(surface.flat[faces], places), owners >= 0
+    # Judged over a few pixels, since the tiny faces of a scan are all stretched a little, each its own way.
+    strains = np.log(stretches_of(*affines[1:]).clip(1, 2)).astype(np.float32)[owners] * is_drawn
+    is_flat = cv2.blur(strains, (7, 7)) <= math.log(_MOST_STRETCH) * cv2.blur(is_drawn.astype(np.float32), (7, 7))
+    reaches = np.hypot(*np.ogrid[-half : half + 1, -half : half + 1]).astype(np.float32) / np.float32(radius)
+    is_folded = (hidden > 3) & (hidden > 0.3 * surface.areas[faces])
+    is_folded[0] = False
+    parts = cv2.connectedComponents((is_drawn & (reaches < 1) & (is_flat | (reaches < 0.3))).view(np.uint8), None, 4)[1]
+    usable = (parts == parts[half, half]) & ~is_folded[owners]
+    return _Window(np.where(is_folded, -1, faces), places, affines, owners, usable, reaches)
+
+
+def _level_row(surface: Surface, window: _Window, grain: Grain) -> float | None:
+    """The height of the window's first row, if its rows lie at true heights along an axis."""
+    faces, rows = window.faces[window.faces >= 0], window.places[window.faces >= 0].imag.mean(axis=1)
+    for axis in grain.axes:
+        gaps = np.einsum("nc,c->n", surface.middles[faces], axis) - rows
+        first = float(np.average(gaps, weights=surface.areas[faces]))
+        if np.average(np.abs(gaps - first), weights=surface.areas[faces]) < _LEVEL:
+            return first
+    return None
+
+
+def _lay(
+    surface: Surface,
+    tile: Tile,
+    window: _Window,
+    row: float | None,
+    matcher: Matcher,
+    coating: Coating,
+    is_covered: Array,
+) -> None:
+    shown, is_painted = np.zeros((*window.owners.shape, 4), np.uint8), np.zeros(window.owners.shape, bool)
+    owners = np.where(window.usable, window.owners, np.int32(-1))
+    _show(coating.coat, window.faces, *window.affines, owners, tile.guide.values, shown, is_painted)
+    site, is_bare = _site(surface, window, shown, is_painted), window.usable & ~is_painted
+    to_bare = cv2.distanceTransform((~is_bare & (window.reaches > _CORE)).view(np.uint8), cv2.DIST_L2, 3)
+    weights = np.exp(-to_bare / np.float32(_MATCHED * len(shown) / 2)) * is_painted
+    sources = matcher.sources(shown, weights, row)
+    cuts = [
+        cut(site, tile.wider, Affine(1.0, 0.0, s.imag + tile.margin, 0.0, 1.0, s.real + tile.margin)) for s in sources
+    ]
+    best = int(np.argmin([each.cost for each in cuts]))
+    taken = cuts[best].taken | (window.usable & (window.reaches <= _CORE))
+    taken[site.core] = True
+    matcher.wear(sources[best], taken)
+    depths = _depths(taken, window.owners >= 0)
+    is_kept = (window.faces >= 0) & _reached(depths, window.places)
+    coating.add(window.faces[is_kept], (*(each[is_kept] for each in window.affines),), depths, sources[best])
+    mark_covered(coating.coat, surface.flat, window.faces[is_kept], is_covered)
+    has_gap = np.bincount(owners[cv2.erode((is_bare & ~taken).view(np.uint8), None) > 0], minlength=len(is_kept)) > 0
+    is_covered[window.faces[has_gap]] = False
+
+
+def _site(surface: Surface, window: _Window, shown: Array, is_painted: Array) -> Site:
+    """What is painted at the chart's rim must stay, since it goes on beyond. At the mesh's own edges it does not."""
+    rim = cv2.erode(window.usable.view(np.uint8), None) == 0
+    faces, corners = np.nonzero((surface.twins.reshape(-1, 3)[window.faces] < 0) & (window.faces[:, None] >= 0))
+    if len(faces):
+        ends = np.column_stack([window.places[faces, corners], window.places[faces, (corners + 1) % 3]])
+        lines = np.rint(np.dstack([ends.real, ends.imag])).astype(np.int32)
+        rim &= cv2.polylines(np.zeros(rim.shape, np.uint8), lines, False, 1, 4) == 0
+    zones = np.where(window.reaches <= _CORE, CORE, BAND) * ~(rim & is_painted) + OWN * (window.reaches < _OWN)
+    labels = np.where(window.usable, np.where(is_painted, FIRST_PATCH, EMPTY), OUTSIDE)
+    middle = len(shown) // 2
+    return Site(labels.astype(np.int32), shown.view(np.int32)[..., 0], zones.astype(np.uint8), (middle, middle))
+
+
+def _depths(taken: Array, is_drawn: Array) -> Array:
+    """The mask runs on past the chart's rim, so that it covers the faces there to their very edges."""
+    to_taken, to_rest = (cv2.distanceTransform((~m).view(np.uint8), cv2.DIST_L2, 3) for m in (taken, is_drawn & ~taken))
+    inside, outside = (
+        cv2.distanceTransform(m.view(np.uint8), cv2.DIST_L2, 3) for m in (to_taken < to_rest, to_taken >= to_rest)
+    )
+    return ((inside - outside - np.sign(inside - outside) / 2).clip(-15, 15) * DEPTH_STEPS).astype(np.int8)
+
+
+def _reached(depths: Array, places: Array) -> Array:
+    """Whether any pixel in the box round each face comes near the patch."""
+    sums = cv2.integral((depths > -3 * DEPTH_STEPS).view(np.uint8))
+    top, bottom, left, right = (
+        bound.clip(0, len(depths)).astype(int)
+        for values in (places.imag, places.real)
+        for bound in (values.min(axis=1), values.max(axis=1) + 2)
+    )
+    return sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left] > 0
+
+
+@kernel
+def _show(
+    coat: Coat,
+    faces: Array,
+    origins: Array,
+    alongs: Array,
+    againsts: Array,
+    owners: Array,
+    guide: Array,
+    shown: Array,
+    is_painted: Array,
+) -> None:
+    side = len(guide)
+    for row in range(len(owners)):
+        for column in range(len(owners)):
+            n = owners[row, column]
+            if n < 0 or coat.newest[faces[n]] < 0:
+                continue
+            offset, along, against = complex(column, row) - origins[n], alongs[n], againsts[n]
+            scale = along.real**2 + along.imag**2 - against.real**2 - against.imag**2 + 1e-30
+            flat = (along.conjugate() * offset - against * offset.conjugate()) * (1 / scale)
+            layer, depth = top_layer(coat, coat.newest[faces[n]], flat, 0.0)
+            if depth > -0.5:
+                place = place_on(coat, layer, flat) + coat.patches[coat.layers[layer].patch].source
+                y, x, is_painted[row, column] = math.floor(place.imag), math.floor(place.real), True
+                up, right = place.imag - y, place.real - x
+                low, high, x, next_x = guide[y % side], guide[(y + 1) % side], x % side, (x + 1) % side
+                for c in range(4):
+                    lower = low[x, c] * (1 - right) + low[next_x, c] * right
+                    shown[row, column, c] = (
+                        0.5 + lower + up * (high[x, c] * (1 - right) + high[next_x, c] * right - lower)
+                    )
+
+
+@kernel
+def _outward(surface: Surface, start: int) -> Array:
+    """All faces, shell by shell, in the order of their distance from one."""
+    count = len(surface.areas)
+    order, is_seen, done = np.empty(count, np.int32), np.zeros(count, np.bool_), 0
+    for first in range(start, start + count):
+        if is_seen[first % count]:
+            continue
+        waiting = [(0.0, first % count)]
+        while waiting:
+            distance, face = heapq.heappop(waiting)
+            if is_seen[face]:
+                continue
+            order[done], is_seen[face], done = face, True, done + 1
+            for k in range(3):
+                other = surface.twins[3 * face + k] // 3
+                if other >= 0 and not is_seen[other]:
+                    step = abs(surface.flat[face, k] + surface.flat[face, (k + 1) % 3])
+                    heapq.heappush(waiting, (distance + step, np.int64(other)))
+    return order
+
+
+@kernel
+def _first_bare(order: Array, start: int, is_covered: Array) -> int:
+    while start < len(order) and is_covered[order[start]]:
+        start += 1
+    return start

@@ -1,0 +1,92 @@
+"""Finding the places of a tile that continue what a chart already shows."""
+
+import cv2
+import numpy as np
+
+from ...core.material import Array
+from ...imaging.compiled import kernel
+from ...imaging.resample import blurred, reduced_by
+from .tile import COARSE_STEP, Tile
+
+_CANDIDATES = 5  # Each has its seam cut. More find a slightly better one, in proportion to their time.
+_WEAR_COST = 0.06  # For each time that a place was used. More spreads the use evenly, and accepts worse matches.
+_CHANCE = 0.02  # More makes seeds differ more where all places match alike.
+
+
+class Matcher:
+    def __init__(self, tile: Tile, random: np.random.Generator) -> None:
+        self._tile, self._random = tile, random
+        self._wear = np.zeros((tile.side // COARSE_STEP,) * 2, np.float32)
+
+    def sources(self, shown: Array, weights: Array, row: float | None) -> list[complex]:
+        """Where on the tile a window's corner could lie, the best first. A `row` must keep in step with the courses."""
+        tile, count = self._tile, _CANDIDATES if weights.any() else 1
+        costs = _CHANCE * self._random.random(self._wear.shape, np.float32)
+        costs += _WEAR_COST * np.roll(self._wear - self._wear.min(), -(len(shown) // 2 // COARSE_STEP), (0, 1))
+        if weights.any():
+            costs += self._misses(shown, weights)
+        rows: Array = np.arange(len(costs), dtype=float) * COARSE_STEP
+        if row is not None and tile.course:
+            in_step = row + np.rint((rows - row) / tile.course) * tile.course
+            costs[np.abs(in_step - rows) > COARSE_STEP / 2] = np.inf
+            rows = in_step
+        found = []
+        for _ in range(count):
+            y, x = np.unravel_index(costs.argmin(), costs.shape)
+            costs[np.ix_(*((n + np.arange(-2, 3)) % len(costs) for n in (y, x)))] += 9
+            found.append(self._refined(shown, weights, complex(x * COARSE_STEP, rows[y]), row is not None))
+        return found
+
+    def wear(self, source: complex, taken: Array) -> None:
+        used = blurred(reduced_by(taken.astype(np.float32), COARSE_STEP), self._tile.radius / COARSE_STEP / 3)
+        corner = (round(n / COARSE_STEP) for n in (source.imag, source.real))
+        self._wear[np.ix_(*((n + np.arange(len(used))) % len(self._wear) for n in corner))] += used
+
+    def _misses(self, shown: Array, weights: Array) -> Array:
+        """Over the energy of both sides, since a plain difference favours the dullest places."""
+        spectra, coarse = self._tile.spectra, reduced_by(weights, COARSE_STEP)
+        weighted = reduced_by((shown - self._tile.mean) * weights[..., None], COARSE_STEP)
+
+        def product(spectrum: Array, plane: Array) -> Array:
+            whole = np.zeros(self._wear.shape, np.float32)
+            whole[: len(plane), : len(plane)] = plane
+            return cv2.mulSpectrums(spectrum, cv2.dft(whole, nonzeroRows=len(plane)), 0, conjB=True)
+
+        shared = sum(map(product, spectra, np.moveaxis(weighted, 2, 0)))
+        likeness, energy = (
+            cv2.idft(each, flags=cv2.DFT_SCALE | cv2.DFT_REAL_OUTPUT) for each in (shared, product(spectra[-1], coarse))
+        )
+        own = np.einsum("yxc,yxc,yx->", weighted, weighted, 1 / (coarse + np.float32(1e-6)))
+        return 1 - 2 * likeness / (energy + own + coarse.sum())
+
+    def _refined(self, shown: Array, weights: Array, source: complex, keeps_row: bool) -> complex:
+        """At the guide's own size, and between its pixels."""
+        tile, reach = self._tile, COARSE_STEP // 2 + 1
+        misses = np.zeros((1 if keeps_row else 2 * reach + 1, 2 * reach + 1), np.float32)
+        top, left = round(source.imag) - len(misses) // 2, round(source.real) - reach
+        _compare(tile.wider.values, top + tile.margin, left + tile.margin, shown, weights, misses)
+        y, x = np.unravel_index(misses.argmin(), misses.shape)
+        row = source.imag if keeps_row else top + _lowest(misses[:, x], int(y))
+        return complex(left + _lowest(misses[y], int(x)), row)
+
+
+def _lowest(values: Array, index: int) -> float:
+    if not 0 < index < len(values) - 1:
+        return index
+    before, here, after = values[index - 1 : index + 2].tolist()
+    return float(index + (before - after) / (2 * (before - 2 * here + after) + 1e-9))
+
+
+@kernel
+def _compare(guide: Array, top: int, left: int, shown: Array, weights: Array, misses: Array) -> None:
+    """On a scattered fifth of the pixels."""
+    for row in range(len(shown)):
+        for column in range(2 * row % 5, shown.shape[1], 5):
+            weight = weights[row, column]
+            for down in range(len(misses) if weight > 0.1 else 0):
+                line = guide[top + row + down, left + column :]
+                for across in range(misses.shape[1]):
+                    squares = 0
+                    for c in range(4):
+                        squares += (np.int32(line[across, c]) - np.int32(shown[row, column, c])) ** 2
+                    misses[down, across] += weight * squares

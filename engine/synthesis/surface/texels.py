@@ -1,0 +1,150 @@
+"""Where on a surface each texel of an image lies, gutters included."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ...core.material import Array
+from ...imaging.compiled import kernel
+from ...imaging.resample import padded
+from ...imaging.triangles import rasterised
+from .charts import affines_of
+from .surface import Surface, Triangles, turn_across
+
+TEXEL = np.dtype(
+    [("face", np.int32), ("triangle", np.int32), *((name, np.complex64) for name in ("flat", "right", "up"))]
+)
+"""Its face or −1, the triangle that it lies in or beside, its place in the face's plane, and a texel's steps there."""
+
+_LONGEST_WALK = 100  # Faces that a gutter may cross. More continue the texture further on a dense mesh.
+
+
+class Projection(NamedTuple):
+    """An image of some triangles, with its rows running up."""
+
+    owners: Array
+    """Each texel's triangle, or −1. It is `−2 − triangle` in a gutter."""
+    triangles: Array
+    """Which of the mesh's each of those is. One may show twice."""
+    corners: Array
+    faces: Array
+    origins: Array
+    rights: Array
+    ups: Array
+    """These three take a texel to its face's plane."""
+    overlap: float
+    """The share of the triangles' texels that others hide."""
+
+
+def project(
+    triangles: Triangles, corners: Array, shape: tuple[int, int], gutter: int = 0, depths: Array | None = None
+) -> Projection:
+    """`corners` has each triangle's, as columns and rows. With a `gutter` the image wraps, as a renderer reads it."""
+    shown, placed = _on_every_lap(corners, shape) if gutter else (np.arange(len(corners)), corners)
+    owners, hidden = rasterised(placed, shape, depths)
+    origins, along, against = affines_of(placed, triangles.flat[shown])
+    overlap = hidden.sum() / max(hidden.sum() + (owners >= 0).sum(), 1)
+    if gutter:
+        _claim_unseen(owners, placed)
+        owners = _with_gutters(owners, gutter)
+    return Projection(
+        owners, shown, placed, triangles.faces[shown], origins, along + against, 1j * (along - against), float(overlap)
+    )
+
+
+def texels_of(surface: Surface, projection: Projection, top: int, bottom: int) -> Array:
+    texels = np.empty((bottom - top, projection.owners.shape[1]), TEXEL)
+    _locate(surface, projection, top, texels)
+    return texels
+
+
+def _on_every_lap(corners: Array, shape: tuple[int, int]) -> tuple[Array, Array]:
+    """A triangle that lies over an edge comes again at the other side. One with no area is left out."""
+    sides = corners[:, 1:] - corners[:, :1]
+    shown = np.flatnonzero(np.abs((sides[:, 0].conj() * sides[:, 1]).imag) > 1e-9)
+    placed = corners[shown]
+    for size, way in zip(shape, (1j, 1), strict=True):
+        laps = np.floor(((placed / way).real + 0.5) / size)
+        placed = placed - way * size * laps.min(axis=1, keepdims=True)
+        is_over = np.ptp(laps, axis=1) > 0
+        shown, placed = np.r_[shown, shown[is_over]], np.r_[placed, placed[is_over] - way * size]
+    return shown, placed
+
+
+def _claim_unseen(owners: Array, corners: Array) -> None:
+    """In place. An island that falls between texels still gets the nearest one."""
+    middles = corners.mean(axis=1)
+    rows, columns = (np.rint(n).astype(int) for n in (middles.imag, middles.real))
+    inside = np.flatnonzero((rows >= 0) & (rows < len(owners)) & (columns >= 0) & (columns < owners.shape[1]))
+    unseen = inside[owners[rows[inside], columns[inside]] < 0]
+    owners[rows[unseen], columns[unseen]] = -2 - unseen
+
+
+def _with_gutters(owners: Array, width: int) -> Array:
+    wider = padded(owners, width, (True, True))
+    is_free = wider == -1
+    if is_free.all() or not is_free.any():
+        return owners
+    distances, nearest = cv2.distanceTransformWithLabels(
+        is_free.view(np.uint8), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
+    )
+    inner = np.s_[width:-width, width:-width]
+    is_gutter = is_free[inner] & (distances[inner] <= width)
+    beside = wider[~is_free][nearest[inner][is_gutter] - 1]
+    owners[is_gutter] = np.minimum(beside, -2 - beside)
+    return owners
+
+
+@kernel
+def _locate(surface: Surface, projection: Projection, top: int, texels: Array) -> None:
+    height, width = projection.owners.shape
+    for row in range(len(texels)):
+        for column in range(width):
+            texel, owner = texels[row, column], projection.owners[top + row, column]
+            if owner == -1:
+                texel.face = texel.triangle = -1
+                continue
+            n, x, y = max(owner, -2 - owner), column, top + row
+            if owner < 0:  # Its island may lie at the image's other side.
+                near = projection.corners[n, 0]
+                x, y = x + width * _laps(near.real - x, width), y + height * _laps(near.imag - y, height)
+            texel.face, texel.triangle, texel.right, texel.up = (
+                projection.faces[n],
+                n,
+                projection.rights[n],
+                projection.ups[n],
+            )
+            texel.flat = projection.origins[n] + x * projection.rights[n] + y * projection.ups[n]
+            if owner < 0:
+                _walk(surface, texels[row], column)
+
+
+@kernel
+def _laps(gap: float, size: int) -> int:
+    return int(gap / size * 4 / 3)
+
+
+@kernel
+def _walk(surface: Surface, line: Array, column: int) -> None:
+    """Straight from its face's middle to a place beyond that face, over the edges between."""
+    texel, start, flat = line[column], 0j, surface.flat
+    for _ in range(_LONGEST_WALK):
+        leaving, soonest = -1, 1.0
+        for k in range(3):
+            corner, edge = flat[texel.face, k], flat[texel.face, (k + 1) % 3] - flat[texel.face, k]
+            before, after = (edge.conjugate() * (start - corner)).imag, (edge.conjugate() * (texel.flat - corner)).imag
+            if after < 0 and after < before and before / (before - after) < soonest:
+                leaving, soonest = k, before / (before - after)
+        twin = surface.twins[3 * texel.face + leaving] if leaving >= 0 else -1
+        if twin < 0:
+            return
+        turn = turn_across(flat, twin, 3 * texel.face + leaving)
+        shift = flat[twin // 3, (twin + 1) % 3] - turn * flat[texel.face, leaving]
+        start = shift + turn * (start + soonest * (texel.flat - start))
+        texel.face, texel.flat, texel.right, texel.up = (
+            twin // 3,
+            shift + turn * texel.flat,
+            turn * texel.right,
+            turn * texel.up,
+        )

@@ -1,0 +1,89 @@
+"""Blending two coats by Blend's vote. Each side's part of it is cast on its flat tile, so no UV seam can part it."""
+
+import cv2
+import numpy as np
+
+from ...core.material import Array, Material, harmonised
+from ...core.wrap import NO_WRAP
+from ...imaging.components import subsampled
+from ...imaging.randomness import stream
+from ...imaging.ranges import clamp_to_role
+from ...synthesis.surface.charts import affines_of
+from ...synthesis.surface.surface import Surface, Triangles, normals_of
+from ...synthesis.surface.tile import Tile
+from ..blend.factor import undecided
+from ..blend.vote import lead_needed, own_vote, swayed, winners
+from .tiles import with_map
+
+STANDING, FACTOR = "standing_in_vote", "factor_of_second"
+_STEEPEST = 0.2  # The height of a normal that has none of the second material. Less lets that creep down the sides.
+_FLAT_ENOUGH = 0.95  # The same for all of it. Less covers more of the top.
+
+
+def with_standings(tiles: list[Tile], sample_sides: list[int], height: float, seed: int) -> list[Tile]:
+    voted, has_heights = [], all("height" in tile.material for tile in tiles)
+    for index, (tile, side) in enumerate(zip(tiles, sample_sides, strict=True)):
+        standing = own_vote(tile.material, side, stream(seed, "standing", index))
+        standing = swayed(standing, tile.material["height"][..., 0], height) if has_heights else standing
+        voted.append(with_map(tile, STANDING, standing))
+    return voted
+
+
+def facing(surface: Surface, up: Array) -> tuple[Array, ...]:
+    """For each face, the share as a linear function, which is smooth across its edges."""
+    corners, normals = surface.corners.ravel(), normals_of(surface) * surface.areas[:, None]
+    sums = np.column_stack([np.bincount(corners, values.repeat(3))[corners] for values in normals.T])
+    heights = (np.einsum("nc,c->n", sums, up) / (np.linalg.norm(sums, axis=1) + 1e-9)).reshape(-1, 3)
+    return affines_of(surface.flat, (heights - _STEEPEST) / (_FLAT_ENOUGH - _STEEPEST))
+
+
+def painted(triangles: Triangles) -> tuple[Array, ...]:
+    """The same, of the mesh's own weights."""
+    return _linear(triangles, triangles.values[..., 2])
+
+
+def uv_maps(triangles: Triangles) -> tuple[Array, ...]:
+    return _linear(triangles, triangles.values[..., 0] + 1j * triangles.values[..., 1])
+
+
+def shares_at(linear: tuple[Array, ...], texels: Array) -> dict[str, Array]:
+    return {FACTOR: _at(linear, texels).real.clip(0, 1).astype(np.float32)[..., None]}
+
+
+def shares_by_uv(uvs: tuple[Array, ...], image: Array, texels: Array) -> dict[str, Array]:
+    places = _at(uvs, texels)
+    x, y = places.real % 1 * image.shape[1] - 0.5, (1 - places.imag % 1) * len(image) - 0.5
+    found = cv2.remap(image, x.astype(np.float32), y.astype(np.float32), cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+    return {FACTOR: found[..., None]}
+
+
+def _linear(triangles: Triangles, values: Array) -> tuple[Array, ...]:
+    own = np.unique(triangles.faces, return_index=True)[1]
+    return affines_of(triangles.flat[own], values[own])
+
+
+def _at(linear: tuple[Array, ...], texels: Array) -> Array:
+    origin, along, against = (each[texels["face"]] for each in linear)
+    return np.where(texels["face"] >= 0, origin + along * texels["flat"] + against * texels["flat"].conj(), 0)
+
+
+def mixed(a: Material, b: Material, tiles: list[Tile], factor: Array, height: float) -> dict[str, Array]:
+    """The map "mask" is white where `b` won."""
+    has_heights = "height" in a and "height" in b
+    lead = (b[STANDING] - a[STANDING])[..., 0]
+    mask = winners(lead, lead_needed(_gaps(tiles, STANDING), factor), factor, NO_WRAP)[..., None]
+    a, b = harmonised([a, b])
+    maps = {role: a[role] + mask * (b[role] - a[role]) for role in a if role not in (STANDING, FACTOR)}
+    if has_heights:  # As in Blend, the second then lies between the first's stones, and not on top of them.
+        sunk = lead_needed(_gaps(tiles, "height"), factor) * height * undecided(factor)
+        low, high = min(a["height"].min(), b["height"].min()), max(a["height"].max(), b["height"].max())
+        maps["height"] = (maps["height"] + sunk[..., None] * (factor[..., None] - mask)).clip(low, high)
+    if "normal" in maps:
+        clamp_to_role("normal", maps["normal"], 0, 1)
+    return maps | {"mask": mask}
+
+
+def _gaps(tiles: list[Tile], role: str) -> Array:
+    """Between unrelated places of the two."""
+    first, second = (subsampled(tile.material[role].ravel()) for tile in tiles)
+    return np.resize(second[::-1], len(first)) - first

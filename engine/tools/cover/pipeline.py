@@ -1,0 +1,184 @@
+"""Cover's pipeline: check the job, prepare the surface once, then lay and draw a coat for each seed."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...core.errors import TexloomError, warn
+from ...core.limits import MAX_SEED, require_memory
+from ...core.material import Array, Material, channel_count, main_role, with_maps
+from ...core.mesh import Mesh
+from ...core.model import Model
+from ...core.progress import SILENT, Progress
+from ...imaging.masks import mask_values
+from ...imaging.palette import snap_to
+from ...imaging.randomness import stream
+from ...synthesis.sheet import Sheet
+from ...synthesis.surface.coat import Coat
+from ...synthesis.surface.laying import lay_patches
+from ...synthesis.surface.surface import areas_of
+from ...synthesis.surface.texels import Projection
+from ...synthesis.surface.tile import Tile
+from ..grow.method import MethodOptions
+from ..grow.samples import sheet_to_grow
+from . import mixing, views
+from .covering import Prepared, drawn, guide_scale, prepare, up_of
+from .options import CoverOptions
+from .tiles import grow_tile, radius_of
+
+_MOST_PATCHES = 40_000  # Several minutes, and more than the largest atlas can show. More takes longer.
+_PATCHES_TO_A_DISC = 3  # They overlap about this much. More refuses jobs sooner.
+_SAMPLES_TO_A_MESH = 6  # By area, unless a size is given. More gives finer grain.
+_MOST_OVERLAP = 0.002  # Of the texels. Less also warns of the slivers that any unwrapping leaves.
+_BLURRED = 0.7  # Of the sample's density. From here down, a note says what size would be sharp.
+_PICTURE_SIDE = 384  # Of a preview. More is sharper, and takes longer.
+
+
+@dataclass(frozen=True)
+class _Side:
+    """One of the materials, laid."""
+
+    prepared: Prepared
+    tile: Tile
+    coat: Coat
+
+
+def run(
+    mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress = SILENT
+) -> Iterator[Material]:
+    """For each seed, one result for each of the mesh's UDIM tiles."""
+    area, sheets, sizes = _checked(mesh, samples, options)
+    density, tiles = sheets[0].boxes[0].width / sizes[0], views.tiles_of(mesh)
+    sharp = views.sharp_size(mesh, area, density)
+    width, height = size = options.size or sharp
+    planes = sum(channel_count(sheet.material) + 1 for sheet in sheets) * (1.5 * len(sheets) - 0.5) + 5
+    require_memory(width * height * 4 * planes, f"An atlas of {width}x{height} px")
+    own = math.sqrt(width * height * views.uv_area(mesh) / area)
+    cure = f" A size of {sharp[0]} would be sharper." if own < _BLURRED * density and sharp[0] > max(size) else ""
+    density_note = f"The atlas has {own:,.0f} texels to a metre, and the sample {density:,.0f}.{cure}"
+    for sides, drawing in _coats(mesh, sheets, sizes, options, progress):
+        prepared = sides[0].prepared
+        notes = [
+            *sides[0].tile.material.notes,
+            f"Laid the sample {sizes[0]:.3g} m wide, {prepared.note}.",
+            density_note,
+        ]
+        for index, tile in enumerate(tiles):
+            seen = [views.atlas_view(side.prepared.triangles, tile, size) for side in sides]
+            if seen[0].overlap > _MOST_OVERLAP:
+                warn(
+                    f"{seen[0].overlap:.1%} of the UVs of '{mesh.name}' overlap others, and show their texture. "
+                    "Unwrap it with no overlaps, or cover it in Blender, which then makes a UV map of its own."
+                )
+            yield _result(mesh, sides, seen, options, notes, drawing.nth(index, len(tiles)))
+
+
+def sketch(
+    mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress = SILENT
+) -> Iterator[Material]:
+    """A picture of the mesh with the same coat, since an atlas tells an eye little."""
+    _, sheets, sizes = _checked(mesh, samples, options)
+    for sides, drawing in _coats(mesh, sheets, sizes, options, progress):
+        seen, lights = zip(
+            *(
+                views.picture_view(
+                    side.prepared.surface, side.prepared.triangles, _PICTURE_SIDE, up_of(options.direction)
+                )
+                for side in sides
+            ),
+            strict=True,
+        )
+        notes = [f"Laid the sample {sizes[0]:.3g} m wide, {sides[0].prepared.note}."]
+        result, owners = _result(mesh, sides, seen, options, notes, drawing), seen[0].owners[::-1]
+        lit = result[main_role(result)] * lights[0][seen[0].faces[owners]][..., None]
+        yield Material({"color": lit, "alpha": (owners >= 0).astype(np.float32)}, name=result.name, notes=notes)
+
+
+def _checked(mesh: Mesh, samples: Sequence[Material], options: CoverOptions) -> tuple[float, list[Sheet], list[float]]:
+    """The mesh's area, and each material's sheet and width in metres."""
+    area = float(areas_of(mesh.corners).sum())
+    if not area > 1e-11 * np.ptp(mesh.corners, axis=(0, 1)).max() ** 2:
+        raise TexloomError(f"The faces of '{mesh.name}' have no area. Check its scale, or give another mesh.")
+    if not views.uv_area(mesh) > 1e-9:
+        raise TexloomError(f"The UVs of '{mesh.name}' have no area. Unwrap it, or cover it in Blender.")
+    if isinstance(options.second, Model):
+        raise TexloomError("Cover cannot use a model. Grow the model first, and give it the result.")
+    sheets = [sheet_to_grow(samples, MethodOptions(ignore=options.ignore))]
+    sheets += [sheet_to_grow([options.second], MethodOptions())] if options.second else []
+    first = options.sample_size or float(f"{math.sqrt(area / _SAMPLES_TO_A_MESH):.2g}")
+    sizes = [first, options.second_size or first][: len(sheets)]
+    for sheet, size, name in zip(sheets, sizes, ("sample_size", "second_size"), strict=False):
+        patches = _PATCHES_TO_A_DISC * area * (guide_scale(sheet, size) / radius_of(sheet)) ** 2 / math.pi
+        if patches > _MOST_PATCHES:
+            raise TexloomError(
+                f"A sample {size:g} m wide needs {patches:,.0f} patches for the {area:,.3g} m² of '{mesh.name}', which "
+                f"would take too long. Set '{name}' to {1.06 * size * math.sqrt(patches / _MOST_PATCHES):.2g} or more."
+            )
+        if area * guide_scale(sheet, size) ** 2 < 1:
+            raise TexloomError(
+                f"All of '{mesh.name}' is smaller than a pixel or two of a sample {size:g} m wide. "
+                f"Set '{name}' to about {math.sqrt(area / _SAMPLES_TO_A_MESH):.2g}."
+            )
+    return area, sheets, sizes
+
+
+def _coats(
+    mesh: Mesh, sheets: list[Sheet], sizes: list[float], options: CoverOptions, progress: Progress
+) -> Iterator[tuple[list[_Side], Progress]]:
+    """For each seed, with the part of the progress that is left for drawing."""
+    start = 0.1 / options.count
+    progress.part(0, start, "Reading the mesh")
+    surfaces = [prepare(mesh, sheet, size, options.direction) for sheet, size in zip(sheets, sizes, strict=True)]
+    for index, seed in enumerate(options.seeds):
+        share = progress.part(start, 1).nth(index, options.count)
+        growing, count = share.part(0, 0.25, "Growing"), len(surfaces)
+        seeds = [(seed + n * (MAX_SEED // 2)) % (MAX_SEED + 1) for n in range(count)]
+        tiles = [
+            grow_tile(each.sheet, float(each.surface.areas.sum()), options.tidy, seeds[n], growing.nth(n, count))
+            for n, each in enumerate(surfaces)
+        ]
+        if count > 1:
+            tiles = mixing.with_standings(tiles, [sheet.side for sheet in sheets], options.height, seed)
+        laying = share.part(0.25, 0.8, "Covering")
+        coats = [
+            lay_patches(each.surface, tiles[n], each.grain, stream(seeds[n], "cover"), laying.nth(n, count))
+            for n, each in enumerate(surfaces)
+        ]
+        yield list(map(_Side, surfaces, tiles, coats)), share.part(0.8, 1, "Drawing")
+
+
+def _result(
+    mesh: Mesh,
+    sides: list[_Side],
+    seen: Sequence[Projection],
+    options: CoverOptions,
+    notes: list[str],
+    progress: Progress,
+) -> Material:
+    drawings = []
+    for index, (side, projection) in enumerate(zip(sides, seen, strict=True)):
+        shares = _shares(mesh, side.prepared, options) if index else lambda texels: {}
+        maps = drawn(side.prepared, side.tile, side.coat, projection, progress.nth(index, len(sides)), shares)
+        if (palette := side.prepared.sheet.palette) is not None:
+            snap_to(palette, maps["color"])
+        drawings.append(with_maps(side.tile.material, maps))
+    like, maps = drawings[0], dict(drawings[0])
+    if len(drawings) > 1:
+        factor = drawings[1][mixing.FACTOR][..., 0]
+        maps = mixing.mixed(*drawings, [side.tile for side in sides], factor, options.height)
+    del drawings
+    return with_maps(like, {role: maps.pop(role)[::-1] for role in list(maps)}, f"{mesh.name}_{like.name}", notes)
+
+
+def _shares(mesh: Mesh, prepared: Prepared, options: CoverOptions) -> Callable[[Array], dict[str, Array]]:
+    factor = options.factor
+    if mesh.weights is not None:
+        return partial(mixing.shares_at, mixing.painted(prepared.triangles))
+    if isinstance(factor, str):
+        return partial(mixing.shares_at, mixing.facing(prepared.surface, up_of(options.direction)))
+    if isinstance(factor, Material):
+        return partial(mixing.shares_by_uv, mixing.uv_maps(prepared.triangles), mask_values(factor, factor.shape))
+    return lambda texels: {mixing.FACTOR: np.full((*texels.shape, 1), factor, np.float32)}

@@ -1,0 +1,94 @@
+"""Reading a sample, and growing from it the tile that a surface's patches are cut from."""
+
+import math
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from ...analysis.interiors import Interiors
+from ...analysis.lattices.beds import row_edges
+from ...analysis.stripes import has_stripes
+from ...core.material import Array, Material, with_maps
+from ...core.progress import Progress
+from ...imaging.resample import resized, resized_material
+from ...synthesis.analyses import guide_of, lattices_of, shapes_of
+from ...synthesis.patches.exemplar import fine_guide
+from ...synthesis.sheet import Sheet, stacked
+from ...synthesis.surface.tile import COARSE_STEP, Tile
+from ..grow.methods.auto import pipeline as auto
+from ..grow.methods.auto.options import AutoOptions
+
+_GUIDE_SIDE = 230  # Pixels along the sample. More cuts finer seams, and takes longer by its square.
+_RADIUS = 0.3  # Of a patch, over the sample's side. More has fewer seams, and leaves the search less to match.
+_SAMPLES_ACROSS = 1.5, 3.0  # The tile, for a small surface and a large one. More repeats less, and takes longer.
+_LONGEST_TILE = 4096  # In pixels, unless the sample itself needs more. More takes more memory.
+_DEPTH = "depth_in_element"
+_IN_STEP = 0.45  # How alike the rows must be a course apart. Less locks rough walls to heights that they lack.
+
+
+@dataclass(frozen=True)
+class Nature:
+    """What a sample's direction asks of a surface."""
+
+    is_pattern: bool
+    aspect: float
+    """Over 1 if its grain is level, and under 1 if it is upright."""
+
+
+def zoom_of(sheet: Sheet) -> int:
+    """The sample's pixels along one of the guide's."""
+    return max(1, round(sheet.side / _GUIDE_SIDE))
+
+
+def radius_of(sheet: Sheet) -> float:
+    """Of a patch, in pixels of the guide."""
+    return max(12.0, _RADIUS * sheet.side / zoom_of(sheet))
+
+
+def nature_of(sheet: Sheet) -> Nature:
+    return Nature(bool(lattices_of(sheet)) or has_stripes(guide_of(sheet)), shapes_of(sheet).aspect)
+
+
+def grow_tile(sheet: Sheet, area: float, tidy: bool, seed: int, progress: Progress) -> Tile:
+    """For a surface of this `area`, in pixels of the guide. It has all that `auto` does for a flat result."""
+    zoom, interiors = zoom_of(sheet), shapes_of(sheet).interiors
+    sample = radius_of(sheet) / _RADIUS
+    wanted = np.clip(min(0.7 * math.sqrt(area), _LONGEST_TILE / zoom), *np.multiply(_SAMPLES_ACROSS, sample))
+    side = COARSE_STEP * cv2.getOptimalDFTSize(math.ceil(wanted / COARSE_STEP))
+    options = AutoOptions(size=(side * zoom,) * 2, tidy=tidy)
+    marked = sheet.remember("with depth", lambda: _with_depth(sheet, interiors)) if interiors else sheet
+    grown = auto.synthesize(auto.analyse(marked, options, progress.part(0, 0.3)), options, seed, progress.part(0.3, 1))
+    maps = {role: np.ascontiguousarray(values[::-1]) for role, values in grown.items()}
+    if interiors:
+        interiors = replace(interiors, depth=maps.pop(_DEPTH)[..., 0].clip(0, 1))
+    material = with_maps(sheet.material, maps, notes=grown.notes)
+    small = stacked([resized_material(material, (side, side))], [np.ones((side, side), bool)])
+    course = _course(guide_of(small)) if nature_of(sheet).is_pattern else None
+    return Tile(material, fine_guide(small, interiors), radius_of(sheet), course)
+
+
+def _with_depth(sheet: Sheet, interiors: Interiors) -> Sheet:
+    """The depth into each stone travels along as one more map, and decides nothing on the way."""
+    depth = resized(interiors.depth.astype(np.float32), sheet.usable.shape)
+    return sheet.with_passenger(with_maps(sheet.material, {**sheet.material, _DEPTH: depth}))
+
+
+def _course(guide: Array) -> float | None:
+    """The shortest step after which the edges between the rows of a torus come again. It may be the whole."""
+    edges = row_edges(np.concatenate([guide, guide[:1]]))
+    edges = cv2.GaussianBlur((edges - edges.mean())[None], (0, 0), 1.0)[0]
+    if edges.std() < 0.08 * np.abs(np.diff(guide[..., :3].astype(np.float32), axis=0)).sum(axis=2).mean():
+        return None
+    likeness = np.fft.irfft(np.abs(np.fft.rfft(edges)) ** 2, len(edges))
+    shifts = np.arange(len(edges))
+    fits = [
+        np.interp(np.arange(1, count) * len(edges) / count, shifts, likeness).mean() / likeness[0]
+        for count in range(2, len(edges) // 5)
+    ]
+    counts = [count for count, fit in enumerate(fits, 2) if fit > max(_IN_STEP, 0.75 * max(fits))]
+    return len(edges) / max(counts, default=1)
+
+
+def with_map(tile: Tile, role: str, values: Array) -> Tile:
+    return replace(tile, material=Material({**tile.material, role: values}, tile.material.depths, tile.material.name))
