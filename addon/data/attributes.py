@@ -27,25 +27,27 @@ def triangles_of(attribute: MeshAttribute) -> Array:
         if not mesh.uv_layers:
             raise TexloomError(f"'{target.name}' has no UV map to lay '{attribute.name}' out on. Unwrap it first.")
         mesh.calc_loop_triangles()
-        uvs = _read(mesh.uv_layers[rendered_uv_map(mesh) or 0].data, "uv", 2, np.float32)
-        return np.column_stack([uvs, _corner_values(attribute, mesh)])[_read(mesh.loop_triangles, "loops", 3, np.int32)]
+        uvs = read_field(mesh.uv_layers[rendered_uv_map(mesh) or 0].data, "uv", 2, np.float32)
+        return np.column_stack([uvs, corner_values(attribute, mesh)])[
+            read_field(mesh.loop_triangles, "loops", 3, np.int32)
+        ]
     finally:
         if mesh != target.data:
             bpy.data.meshes.remove(mesh)
 
 
-def _corner_values(attribute: MeshAttribute, mesh: Mesh) -> Array:
-    vertices = _read(mesh.loops, "vertex_index", 1, np.int32)[:, 0]
+def corner_values(attribute: MeshAttribute, mesh: Mesh) -> Array:
+    vertices = read_field(mesh.loops, "vertex_index", 1, np.int32)[:, 0]
     if attribute.name in mesh.color_attributes:
         colours = cast(FloatColorAttribute, mesh.color_attributes[attribute.name])
-        values = _read(colours.data, "color_srgb", 4, np.float32)[:, :3] @ LUMA
+        values = read_field(colours.data, "color_srgb", 4, np.float32)[:, :3] @ LUMA
         return values[vertices] if colours.domain == "POINT" else values
     index = attribute.owner.vertex_groups[attribute.name].index
     weights = [sum(each.weight for each in vertex.groups if each.group == index) for vertex in mesh.vertices]
     return np.array(weights)[vertices]
 
 
-def _read(collection: "bpy_prop_collection[T]", field: str, width: int, dtype: type[np.generic]) -> Array:
+def read_field(collection: "bpy_prop_collection[T]", field: str, width: int, dtype: type[np.generic]) -> Array:
     values = np.empty((len(collection), width), dtype)
     collection.foreach_get(field, values.ravel())
     return values

@@ -13,6 +13,7 @@ from ...engine.core.errors import TexloomError
 from ...engine.core.option_types import as_number
 from ...engine.core.recipe import Recipe
 from ...engine.tools.blend import BLEND
+from ...engine.tools.cover import COVER
 from ...engine.tools.grow import GROW
 from ...engine.tools.hybrid import HYBRID
 from ...engine.tools.mend import MEND
@@ -183,9 +184,9 @@ def _default_name(made: MadeMaps, recipe: Recipe) -> str:
 
 
 def _follows_uvs(made: MadeMaps, recipe: Recipe) -> bool:
-    """UDIM tiles, and a factor that says where each material goes, are laid out by the UVs alone."""
+    """An atlas, UDIM tiles, and a factor that says where each material goes, are laid out by the UVs alone."""
     factor = recipe.options.get("factor", "noise")
-    return bool(made.more_tiles) or (factor != "noise" and as_number(factor) is None)
+    return recipe.tool == COVER.name or bool(made.more_tiles) or (factor != "noise" and as_number(factor) is None)
 
 
 def _record_facts(material: Material, made: MadeMaps) -> None:

@@ -20,10 +20,13 @@ from ...engine.core.recipe import Recipe
 from ...engine.worker.faults import explain
 from ...engine.worker.handover import MakeThumbnails, SeedThumbnail
 from ..context import redraw_sidebars
+from ..props.references import PANEL_TOOLS
 from ..props.result import Reading
+from ..props.settings import panel_settings
 from ..worker_client import JobHandle, is_busy
 from .icons import fill_icon
 from .staging import Staging, usual_reading
+from .surfaces import Target, selected_targets, without_instances
 
 SEEDS_IN_A_ROW = 4  # More gives more choice, in smaller pictures that take longer to fill in.
 _SETTLING_SECONDS = 0.12  # Longer starts fewer jobs while a slider is dragged, and answers later.
@@ -67,7 +70,8 @@ def request_preview(recipe: Recipe, editor: str) -> Preview:
     """The preview of a recipe, which fills in over time. It takes the place of what that editor asked for before."""
     seed = min(max(recipe.options.get("seed", 0), 0), MAX_SEED)
     recipe = replace(recipe, options={k: v for k, v in recipe.options.items() if k not in _WHOLE_RESULT_OPTIONS})
-    key = f"{row_of(seed)} {recipe.to_text()}"
+    shapes = [(owner.session_uid, tuple(owner.dimensions), slots) for owner, slots in _targets(recipe)]
+    key = f"{row_of(seed)} {recipe.to_text()} {shapes}"
     preview = PreviewState.kept.pop(key, None) or Preview(recipe, sorted(row_of(seed), key=lambda other: other != seed))
     PreviewState.kept[key] = PreviewState.shown[editor] = preview
     for stale in list(PreviewState.kept)[:-_KEPT]:
@@ -114,10 +118,16 @@ def forget_previews(*_: object) -> None:
 def _start(preview: Preview) -> None:
     job: JobHandle[SeedThumbnail] = JobHandle()
     PreviewState.running = PreviewJob(preview, job)
-    reading = (
-        Reading.IMAGES if usual_reading(preview.recipe) == Reading.IMAGES else Reading.LINKS
-    )  # A bake would block.
-    job.submit(MakeThumbnails(Staging(job.folder).recipe(preview.recipe, reading), preview.seeds))
+    is_copied = usual_reading(preview.recipe) == Reading.IMAGES
+    reading = Reading.IMAGES if is_copied else Reading.LINKS  # A bake would block.
+    staged = Staging(job.folder).recipe(preview.recipe, reading, _targets(preview.recipe))
+    job.submit(MakeThumbnails(staged, preview.seeds))
+
+
+def _targets(recipe: Recipe) -> list[Target]:
+    if not PANEL_TOOLS[recipe.tool].on_mesh:
+        return []
+    return without_instances(selected_targets(bpy.context, panel_settings(bpy.context).faces == "SLOT"))
 
 
 def _collect(preview: Preview, job: JobHandle[SeedThumbnail]) -> None:

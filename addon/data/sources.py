@@ -13,11 +13,14 @@ from ..props.recipes import recipe_from_panel
 from ..props.references import datablock
 from ..shader.channels import images_of
 from ..shader.tracing import maps_of
+from .surfaces import selected_targets
 
 
 def missing_source(context: Context, tool: Tool) -> str:
     """What to pick before the tool can run on the panel's settings, or nothing."""
     recipe = recipe_from_panel(context, tool)
+    if tool.on_mesh and not selected_targets(context):
+        return "Select the meshes to cover."
     for wanted in tool.inputs:
         cure = f"Pick an image, a material or a file as the {wanted.label}."
         if not recipe.inputs[wanted.name]:

@@ -1,6 +1,7 @@
 """Describing sources to the worker. What is not in a file is copied into the job's folder."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -11,10 +12,11 @@ from bpy.types import Image, Material
 
 from ...engine.core.errors import TexloomError, did_you_mean
 from ...engine.core.material import Array
+from ...engine.core.option_types import Length
 from ...engine.core.recipe import Recipe
 from ...engine.files.naming import IMAGE_SUFFIXES
 from ...engine.files.vocabulary import Part
-from ...engine.tools import AUGMENT, GROW, MEND
+from ...engine.tools import AUGMENT, COVER, GROW, MEND
 from ...engine.worker.handover import (
     FIRST_TILE,
     ImageFile,
@@ -22,6 +24,7 @@ from ...engine.worker.handover import (
     MaterialSource,
     MeshSource,
     PathSource,
+    StagedMesh,
     StagedRecipe,
     StagedSource,
 )
@@ -47,14 +50,16 @@ from .shader_values import (
     unused_roles,
     what_is_lost,
 )
+from .surfaces import Target, annotation_strokes, shown_faces
 
-_COPYING_TOOLS = (GROW.name, MEND.name, AUGMENT.name)
+_LENGTHS = [name for name, declared in COVER.options.declarations().items() if isinstance(declared.type, Length)]
+_COPYING_TOOLS = (GROW.name, MEND.name, AUGMENT.name, COVER.name)
 
 
 def usual_reading(recipe: Recipe) -> Reading:
     """A tool that changes one thing hands back a copy of it. One that mixes several needs their values."""
     sources = recipe.inputs.get(PANEL_TOOLS[recipe.tool].inputs[0].name, []) if recipe.tool in _COPYING_TOOLS else []
-    return Reading.IMAGES if len(sources) == 1 else Reading.VALUES
+    return Reading.IMAGES if len(sources) == 1 and not recipe.options.get("second") else Reading.VALUES
 
 
 class Staging:
@@ -64,14 +69,19 @@ class Staging:
         self._first_values: dict[str, list[float]] = {}
         self.warnings: list[str] = []
 
-    def recipe(self, recipe: Recipe, reading: Reading | None = None) -> StagedRecipe:
+    def recipe(
+        self, recipe: Recipe, reading: Reading | None = None, targets: Sequence[Target] = (), uv_map: str = ""
+    ) -> StagedRecipe:
+        """A tool that works on a mesh gets the `targets`, laid out by this `uv_map`."""
         reading = usual_reading(recipe) if reading is None else reading
+        recipe, mesh = self._with_mesh(recipe, targets, uv_map) if recipe.tool == COVER.name else (recipe, None)
         sources: dict[str, StagedSource] = {}
         inputs = (
             [each for wanted in PANEL_TOOLS[recipe.tool].inputs for each in recipe.inputs.get(wanted.name, ())]
             if recipe.tool in PANEL_TOOLS
             else []
         )
+        inputs += [second] if (second := recipe.options.get("second")) else []
         for reference in inputs[:1] if reading == Reading.IMAGES else inputs:
             sources[reference] = sources.get(reference) or self.source(reference, reading)
 
@@ -79,7 +89,7 @@ class Staging:
             sources[reference] = sources.get(reference) or self.source(reference)
             return reference
 
-        return StagedRecipe(with_references(recipe, stage), sources)
+        return StagedRecipe(with_references(recipe, stage), sources, mesh)
 
     def source(self, reference: str, reading: Reading = Reading.LINKS) -> StagedSource:
         block = datablock(reference)
@@ -123,6 +133,23 @@ class Staging:
         if (image, tile) not in self._files:
             self._files[image, tile] = self._own_file_or_copy(image, tile)
         return self._files[image, tile]
+
+    def _with_mesh(self, recipe: Recipe, targets: Sequence[Target], uv_map: str) -> tuple[Recipe, StagedMesh]:
+        """The engine takes metres. A factor that is painted on the mesh travels with it."""
+        context, factor = bpy.context, recipe.options.get("factor")
+        metres = required(context.scene).unit_settings.scale_length
+        attribute = mesh_attribute(factor) if isinstance(factor, str) and not datablock(factor) else None
+        shown = shown_faces(context, targets, uv_map, attribute.name if attribute else "")
+        strokes = annotation_strokes(context, shown.corners) if len(shown.corners) else []
+        lengths = {name: metres * value for name, value in recipe.options.items() if name in _LENGTHS}
+        mesh = StagedMesh(
+            targets[0].owner.name,
+            self._saved(metres * shown.corners),
+            self._saved(shown.uvs),
+            self._saved(shown.weights) if attribute else None,
+            [self._saved(metres * stroke) for stroke in strokes],
+        )
+        return recipe.with_options(**lengths, **{"factor": 0} if attribute else {}), mesh
 
     def _with_values(
         self, source: MaterialSource, material: Material, traced: TracedMaterial, tile: int

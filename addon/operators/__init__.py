@@ -7,6 +7,7 @@ from .cancel import TEXLOOM_OT_cancel
 from .compare_windows import TEXLOOM_OT_compare_windows, TEXLOOM_OT_use_window
 from .copy_log import TEXLOOM_OT_copy_log
 from .copy_python import TEXLOOM_OT_copy_python
+from .cover import TEXLOOM_OT_cover
 from .delete_result import TEXLOOM_OT_delete_result
 from .edit_slots import TEXLOOM_OT_edit_slots
 from .endless import TEXLOOM_OT_endless
@@ -35,6 +36,7 @@ CLASSES: tuple[type, ...] = (
     TEXLOOM_OT_compare_windows,
     TEXLOOM_OT_copy_log,
     TEXLOOM_OT_copy_python,
+    TEXLOOM_OT_cover,
     TEXLOOM_OT_delete_result,
     TEXLOOM_OT_edit_slots,
     TEXLOOM_OT_endless,

@@ -15,6 +15,7 @@ from ...engine.worker.handover import EndlessFiles, MadeMaps, MakeMaps, PrepareE
 from ..data.endless_material import refill_endless_material
 from ..data.materials import forget_edits, replace_result
 from ..data.staging import Staging, usual_reading
+from ..data.surfaces import targets_with, without_instances
 from ..props.declaring import SKIP_SAVE, with_properties
 from ..props.options import USUAL_SIZE
 from ..props.recipes import recipe_from_panel
@@ -50,7 +51,10 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
     def request(self, context: Context, staging: Staging) -> Request[MadeMaps | EndlessFiles]:
         material = self.pin_material(context)
         self._made_by = pinned(self._changed(context, recall(material)))
-        staged = staging.recipe(self._made_by.recipe, self._reading(material))
+        targets = without_instances(targets_with(context, material))
+        if PANEL_TOOLS[self._made_by.recipe.tool].on_mesh and not targets:
+            raise TexloomError(f"No mesh in this scene has '{material.name}'. Assign it to the faces that it covers.")
+        staged = staging.recipe(self._made_by.recipe, self._reading(material), targets, stored_in(material).uv_map)
         if staged.recipe.tool == ENDLESS.name:
             return PrepareEndless(staged)
         edits = [] if self.afresh else stored_in(material).edits

@@ -50,7 +50,7 @@ class ToolOperator(JobOperator[ResultT]):
     def pin(self, context: Context) -> Recipe:
         """Settle what to make and where it goes, and return the recipe to stage."""
         follows_panel = self.clicked and not is_given(self, "assign")
-        assigns = panel_settings(context).assign if follows_panel else self.assign
+        self.assigns = assigns = panel_settings(context).assign if follows_panel else self.assign
         self.target = active_slot(context) if assigns else None
         target = active_object(context)
         self._linked_name = target.name if assigns and target and is_locked(target) else ""

@@ -7,7 +7,18 @@ import math
 from typing import Any, TypedDict
 
 from ...engine.core.limits import MAX_SIDE, MIN_SIDE
-from ...engine.core.option_types import Choice, Factor, Number, OptionType, Picture, Several, Size, Switch, Whole
+from ...engine.core.option_types import (
+    Choice,
+    Factor,
+    Length,
+    Number,
+    OptionType,
+    Picture,
+    Several,
+    Size,
+    Switch,
+    Whole,
+)
 from ...engine.core.options import Declaration
 from ..stubs import BoolProperty, EnumProperty, FloatProperty, IntProperty, IntVectorProperty, StringProperty
 from .declaring import Definition, PropertyFlags, enum_items, label_of
@@ -62,6 +73,8 @@ def option_property(name: str, declared: Declaration, flags: PropertyFlags) -> D
     if isinstance(kind, Whole):
         start = round(math.sqrt(max(kind.low, 1) * min(kind.high, _LARGEST_START))) if default is None else default
         return IntProperty(default=start, soft_min=kind.low, soft_max=kind.high, **common)
+    if isinstance(kind, Length):
+        return FloatProperty(default=1, soft_min=kind.low, soft_max=kind.high, subtype="DISTANCE", **common)
     if isinstance(kind, Number):
         start = min(kind.low + 1, (kind.low + kind.high) / 2) if default is None else default
         is_share = (kind.low, kind.high) == (0, 1)

@@ -17,5 +17,6 @@ PRESETS: dict[str, dict[str, dict[str, object]]] = {
     "augment": {"Film Grain": {"strength": 0.04, "static": True}, "Bold Strokes": {"strength": 0.2, "scale": 1.5}},
     "hybrid": {"Close Relatives": {"jitter": 0.15, "count": 9}, "Symmetric Creatures": {"symmetric": True, "count": 9}},
     "mend": {"Phone Photo": {"tile": "both", "flatten": 1}, "Remove an Object": {"margin": 24}},
+    "cover": {"Any Way Up": {"direction": "none"}, "Upright, 4K": {"direction": "z", "size": 4096}},
     "endless": {"Ground": {"rotation": 180, "scale": 4}, "Bark or Wood": {"patch_size": 0.5, "sharpness": 8}},
 }

@@ -20,7 +20,7 @@ from ...engine.tools.endless import ENDLESS
 from ..context import active_object
 
 MAP_TOOLS = {name: tool for name, tool in TOOLS.items() if not tool.on_mesh}
-PANEL_TOOLS = {**MAP_TOOLS, ENDLESS.name: ENDLESS}
+PANEL_TOOLS = {**MAP_TOOLS, ENDLESS.name: ENDLESS, **TOOLS}  # New ones come last: a .blend file stores the position.
 ATTRIBUTE_PREFIX = "attribute:"
 DatablockT = TypeVar("DatablockT", bound=ID)
 

@@ -84,6 +84,9 @@ class TexloomResult(PropertyGroup):
     ]
     reading: Annotated[int, IntProperty(description="How its sources were read")]
     size: Annotated[Sequence[int], IntVectorProperty(size=2, description="The size of the result's images")]
+    uv_map: Annotated[
+        str, StringProperty(description="The UV map that Cover drew into. Empty for the one that renders")
+    ]
     keeps_scale: Annotated[bool, BoolProperty(description="Whether the mapping follows the size of the images")]
     replaced: Annotated[
         Material | None, PointerProperty(type=Material, description="The material that this one took over from")

@@ -18,6 +18,7 @@ from .references import PANEL_TOOLS, attribute_names
 from .slots import SourceSlot, slot_properties, slots_of
 
 TOOL_ITEMS = enum_items({name: tool.summary for name, tool in PANEL_TOOLS.items()})
+COVERED_FACES = {"objects": "All faces of the selected objects", "slot": "The faces of the active material slot"}
 _FACTOR_MODES = {
     "number": "The same share everywhere",
     "map": "A painted image. Black is A, and white is B",
@@ -95,6 +96,9 @@ class TexloomSettings(PropertyGroup):
     ]
     assign: Annotated[
         bool, BoolProperty(name="Assign", description="Put the result on the active object", default=True)
+    ]
+    faces: Annotated[
+        str, EnumProperty(name="Faces", description="Which faces Cover covers", items=enum_items(COVERED_FACES))
     ]
     preview: Annotated[
         bool, BoolProperty(name="Preview", description="Show a small result whenever an option changes", default=True)

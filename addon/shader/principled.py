@@ -1,6 +1,6 @@
 """Building a tidy Principled material, with the settings of the nodes that its source has."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 import bpy
@@ -21,6 +21,7 @@ from bpy.types import (
     ShaderNodeOutputMaterial,
     ShaderNodeTexCoord,
     ShaderNodeTexImage,
+    ShaderNodeUVMap,
 )
 from mathutils import Matrix
 
@@ -29,7 +30,7 @@ from ..props.declaring import label_of
 from ..stubs import inputs_of, outputs_of, required, set_socket_value, socket_value
 from .builder import NodeT, enabled, new_node
 from .coordinates import UV
-from .copying import MAPPING_NODE
+from .copying import MAPPING_NODE, copied_groups_in
 from .tracing import GLTF_GROUP, PRINCIPLED_INPUTS, SourceNodes
 from .walking import place_of
 
@@ -105,6 +106,28 @@ def add_images(material: Material, images: Mapping[str, Image], beside: Sequence
                 if not shader.inputs["Normal"].is_linked:
                     tree.links.new(outputs_of(normal_map)[0], shader.inputs["Normal"])
     return nodes
+
+
+def lay_out_by(material: Material, images: Iterable[Image], uv_map: str) -> None:
+    """Make the nodes of these images read an atlas by this UV map, or if it has no name the one that renders."""
+    own = set(images)
+    for tree in (required(material.node_tree), *copied_groups_in(material.node_tree)):
+        for node in tree.nodes:
+            if isinstance(node, ShaderNodeNormalMap):
+                node.uv_map = uv_map
+        if textures := [node for node in tree.nodes if isinstance(node, ShaderNodeTexImage) and node.image in own]:
+            _remove_feeders(tree, textures[0])  # Those of a copied material have already been cut off.
+            source = add_node(tree, ShaderNodeUVMap, place_of(textures[0])[0] - _MAPPING_WIDTH, 1)
+            source.uv_map = uv_map
+            for texture in textures:
+                texture.projection, texture.extension = "FLAT", "REPEAT"
+                tree.links.new(outputs_of(source)[0], inputs_of(texture)[0])
+
+
+def _remove_feeders(tree: NodeTree, node: Node) -> None:
+    for feeder in [required(link.from_node) for socket in node.inputs[:1] for link in socket.links or ()]:
+        _remove_feeders(tree, feeder)
+        tree.nodes.remove(feeder)
 
 
 def add_mapping(tree: NodeTree, source: SourceNodes, has_uvs: bool) -> NodeSocket:

@@ -39,7 +39,9 @@ def draw_tool(layout: UILayout, context: Context) -> None:
     active = ", ".join(reference.partition(":")[2] or reference for reference in active_references(context, tool))
     for wanted in tool.inputs:
         _draw_slots(layout, panel.of(tool), wanted.name, wanted.label, active)
-    _draw_options(layout, tool, panel.of(tool), advanced=False)
+    column = _draw_options(layout, tool, panel.of(tool), advanced=False)
+    if tool.on_mesh:
+        column.prop(panel, "faces")
     _draw_run_button(layout, context, tool)
     if WorkerProcess.has_failed:
         button(layout, TEXLOOM_OT_copy_log, icon="COPYDOWN")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from ..figures import Figure
 from ..samples import SampleSet
-from . import augment, auto, batch, blend, composite, grow, hybrid, layers, scaling, shapes
+from . import augment, auto, batch, blend, composite, cover, grow, hybrid, layers, scaling, shapes
 
 SUITES: dict[str, Callable[[SampleSet], Iterator[Figure]]] = {
     "peers": auto.beside_peers,
@@ -18,6 +18,7 @@ SUITES: dict[str, Callable[[SampleSet], Iterator[Figure]]] = {
     "blend": blend.quality,
     "augment": augment.quality,
     "hybrid": hybrid.quality,
+    "cover": cover.quality,
     "auto-speed": auto.speed,
     "shapes-speed": shapes.speed,
     "grow-speed": grow.speed,
@@ -26,6 +27,7 @@ SUITES: dict[str, Callable[[SampleSet], Iterator[Figure]]] = {
     "blend-speed": blend.speed,
     "augment-speed": augment.speed,
     "hybrid-speed": hybrid.speed,
+    "cover-speed": cover.speed,
     "batch-speed": batch.speed,
     "scaling-speed": scaling.speed,
     "blender-memory": scaling.memory_in_blender,

@@ -41,7 +41,7 @@ def gmic_time(path: Path, side: int) -> Figure:
     return Figure(f"G'MIC, {path.stem} to {side} px: seconds", gmic_seconds(path, side, side))
 
 
-def run_command(path: Path, result: Path, **environment: str) -> None:
-    words = "grow", str(path), "--size", str(TIMED_SIDE), "--quiet", "-o", str(result)
+def run_command(path: Path, result: Path, start: tuple[str, ...] = ("grow",), **environment: str) -> None:
+    words = *start, str(path), "--size", str(TIMED_SIDE), "--quiet", "-o", str(result)
     as_installed = {"PYTHONDONTWRITEBYTECODE": ""}
     subprocess.run([sys.executable, "-m", "texloom", *words], env=os.environ | as_installed | environment, check=True)

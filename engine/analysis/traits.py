@@ -28,6 +28,8 @@ class Traits:
     """Every band is as Gaussian as noise is, and the fine ones rule: there are no shapes or kinds to keep."""
     interiors: Interiors | None
     patch_size: float
+    coherence: float
+    """From 0, where as many edges are level as upright, to 1."""
 
     def with_split(self, split: Split, zoom: float, side: int) -> "Traits":
         """Stones that were found tell more than the spectrum. One of the split's pixels is `zoom` of the sample's."""
@@ -35,7 +37,7 @@ class Traits:
         width = 2 * np.sqrt(weighted_median(areas, areas * split.merits) / np.pi)
         interiors = self.interiors if self.interiors and self.interiors.are_known else interiors_of(split, width)
         share = np.clip(_ELEMENTS_IN_A_PATCH * width * zoom / side, *_PATCH_SHARES)
-        return Traits(width * zoom, self.aspect, False, interiors, max(self.patch_size, share * side))
+        return Traits(width * zoom, self.aspect, False, interiors, max(self.patch_size, share * side), self.coherence)
 
 
 def read_traits(material: Material, usable: Array, guide: Array, side: int, samples: int) -> Traits:
@@ -56,4 +58,6 @@ def read_traits(material: Material, usable: Array, guide: Array, side: int, samp
     aspect = 1.0 if abs(across) <= _DIRECTED else _LONG_PATCH ** -np.sign(across)
     interiors = find_interiors(material, shape, element_size / zoom)
     share = _PATCH_SHARES[1] if interiors and interiors.are_known else _ELEMENTS_IN_A_PATCH * element_size / side
-    return Traits(element_size, aspect, is_noise, interiors, float(np.clip(share, *_PATCH_SHARES)) * side)
+    return Traits(
+        element_size, aspect, is_noise, interiors, float(np.clip(share, *_PATCH_SHARES)) * side, float(abs(across))
+    )

@@ -1,4 +1,4 @@
-"""How Blender and the worker talk. Both sides import this, so it needs only the standard library.
+"""How Blender and the worker talk. Both sides import this, so it needs nothing heavier than numpy.
 
 Blender makes a folder for each job, writes a `Request` there, and sends the folder's name down the worker's standard
 input. The worker keeps a `Status` up to date, and leaves its results' files beside it. Removing the request cancels.
@@ -12,11 +12,11 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from ..core.mesh import FIRST_TILE as FIRST_TILE
 from ..core.recipe import Recipe
 from ..files.vocabulary import Part
 
 REQUEST_FILE, STATUS_FILE = "request.json", "status.json"
-FIRST_TILE = 1001
 _CLASS_KEY = "__class__"
 # More attempts outlast a slower reader, and take longer to give up on a file that stays locked.
 _REPLACE_ATTEMPTS, _REPLACE_PAUSE_SECONDS = 100, 0.005
@@ -81,10 +81,22 @@ StagedSource = PathSource | ImageSource | MaterialSource | MeshSource
 
 
 @dataclass(frozen=True)
+class StagedMesh:
+    """The arrays of a `Mesh`, in `.npy` files."""
+
+    name: str
+    corners: Path
+    uvs: Path
+    weights: Path | None
+    strokes: Sequence[Path]
+
+
+@dataclass(frozen=True)
 class StagedRecipe:
     recipe: Recipe
     sources: Mapping[str, StagedSource]
     """For each reference in the recipe."""
+    mesh: StagedMesh | None = None
 
 
 @dataclass(frozen=True)

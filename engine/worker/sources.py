@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.errors import TexloomError
 from ..core.material import Array, Material
+from ..core.mesh import Mesh
 from ..core.option_types import Opener
 from ..core.tool import Input
 from ..files.assembly import raw_data
@@ -29,6 +30,13 @@ _recent: dict[str, list[Material]] = {}
 def open_staged_input(staged: StagedRecipe, wanted: Input) -> list[Material]:
     references = staged.recipe.inputs.get(wanted.name, [])
     return _open_cached(wanted, [staged.sources[reference] for reference in references], staged.recipe.normals)
+
+
+def open_staged_mesh(staged: StagedRecipe) -> Mesh | None:
+    if not (mesh := staged.mesh):
+        return None
+    weights = np.load(mesh.weights) if mesh.weights else None
+    return Mesh(np.load(mesh.corners), np.load(mesh.uvs), mesh.name, weights, list(map(np.load, mesh.strokes)))
 
 
 def with_constants(sources: Sequence[StagedSource], materials: Sequence[Material]) -> list[Material]:

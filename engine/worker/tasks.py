@@ -15,6 +15,7 @@ from ..files.exporting import files_to_export
 from ..files.writing import write_files
 from ..imaging.resample import analysed_shape, resized
 from ..tools import AUGMENT, TOOLS
+from ..tools.cover.options import CoverOptions
 from ..tools.endless import ENDLESS
 from ..tools.endless.pipeline import prepare
 from ..tools.grow.options import GrowOptions
@@ -41,7 +42,7 @@ from .handover import (
 )
 from .region_edits import redo_region, with_edits
 from .running_job import RunningJob
-from .sources import colour_space_of, open_source, open_staged_input, picture_opener, with_constants
+from .sources import colour_space_of, open_source, open_staged_input, open_staged_mesh, picture_opener, with_constants
 from .thumbnails import icon_pixels
 from .warm_up import warm_up
 
@@ -80,14 +81,16 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
     inputs, options = _opened(tool, request.staged)
     sources = list(chain(*inputs.values()))
     first = request.staged.sources[request.staged.recipe.inputs[tool.inputs[0].name][0]]
-    udim_tiles = options.udim_offsets if isinstance(options, GrowOptions) else None
-    tiles = cycle(udim_tiles or [FIRST_TILE])
+    mesh = open_staged_mesh(request.staged)
+    udim_tiles = mesh.tiles if mesh else list(options.udim_offsets) if isinstance(options, GrowOptions) else []
+    udim_tiles = udim_tiles if len(udim_tiles) > 1 else [FIRST_TILE]  # One image repeats, and so serves any tile.
+    tiles = cycle(udim_tiles)
     made_at = 0.6 if request.edits else 0.97
-    for result in tool.run(inputs, options, job.progress.part(0.02, made_at)):
+    for result in tool.run(inputs, options, job.progress.part(0.02, made_at), mesh=mesh):
         # A colour space fits either integers or floats.
         is_alike = (result.depths.get("color") == 32) == (sources[0].depths.get("color") == 32)
         images = job.save_images(result, sources[0], colour_space_of(first) if is_alike else "")
-        if (tile := next(tiles)) == FIRST_TILE:
+        if (tile := next(tiles)) == udim_tiles[0]:
             made = MadeMaps(
                 name=result.name,
                 images=images,
@@ -99,7 +102,9 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
             )
             made = with_edits(job, made, request.edits, job.progress.part(made_at, 0.97))
             job.publish(made)
-        else:
+            if tile != FIRST_TILE:  # A set in Blender always has that one, so this tile also stands in for it.
+                images = job.save_images(result, sources[0])
+        if tile != FIRST_TILE:
             made.more_tiles.append(UdimTile(tile, [image.file for image in images]))
         del result  # Only one is in memory at a time.
 
@@ -108,8 +113,9 @@ def make_thumbnails(job: RunningJob[SeedThumbnail], request: MakeThumbnails) -> 
     tool = TOOLS.get(request.staged.recipe.tool, ENDLESS)
     inputs, options = _opened(tool, request.staged)
     source_notes = _source_notes(chain(*inputs.values()))
+    mesh = open_staged_mesh(request.staged)
     for seed in request.seeds:
-        result = next(tool.run(inputs, replace(options, seed=seed), job.progress, sketch=True))
+        result = next(tool.run(inputs, replace(options, seed=seed), job.progress, sketch=True, mesh=mesh))
         shape = tuple(max(1, round(side * _THUMBNAIL_SIDE / max(result.shape))) for side in result.shape)
         alpha = resized(result["alpha"], shape) if "alpha" in result else None
         file = job.save_array(icon_pixels(resized(result[main_role(result)], shape), alpha))
@@ -145,9 +151,13 @@ def _opened(tool: Tool, staged: StagedRecipe) -> tuple[dict[str, list[Material]]
     options = tool.options.gather(staged.recipe.options, picture_opener(staged))
     inputs = {wanted.name: open_staged_input(staged, wanted) for wanted in tool.inputs}
     if tool is not AUGMENT:  # Its inputs are not mixed.
-        sources = [staged.sources[each] for wanted in tool.inputs for each in staged.recipe.inputs.get(wanted.name, ())]
-        completed = iter(with_constants(sources, list(chain(*inputs.values()))))
+        references = [each for wanted in tool.inputs for each in staged.recipe.inputs.get(wanted.name, ())]
+        materials = list(chain(*inputs.values()))
+        if isinstance(options, CoverOptions) and options.second:
+            references, materials = [*references, staged.recipe.options["second"]], [*materials, options.second]
+        completed = iter(with_constants([staged.sources[each] for each in references], materials))
         inputs = {name: [next(completed) for _ in group] for name, group in inputs.items()}
+        options = replace(options, second=next(completed, None)) if isinstance(options, CoverOptions) else options
     return inputs, options
 
 

@@ -8,15 +8,18 @@ import numpy as np
 
 from ..core.errors import Cancelled, TexloomError
 from ..core.material import Array, Material
+from ..core.mesh import Mesh
 from ..core.progress import Progress
 from ..core.tool import Tool
 from ..imaging.randomness import smooth_noise, stream
-from ..tools import TOOLS
+from ..tools import COVER, TOOLS
 from ..tools.grow import GROW
 from ..tools.grow.methods import METHODS
 from .running_job import RunningJob
 
 _SIDE = 256  # Smaller is quicker, but may skip the kernels that only larger samples reach.
+_TENT_CORNERS = np.array([[(0, 0, 0), (1, 0, 1), (0, 1, 1)], [(1, 0, 1), (1, 1, 0), (0, 1, 1)]], float)
+_TENT = Mesh(_TENT_CORNERS, _TENT_CORNERS[..., :2])
 _METHODS_FIRST = 3  # Grow's everyday methods come before the other tools, and the rest after them.
 
 
@@ -35,7 +38,9 @@ def warm_up(job: RunningJob[bool]) -> None:
             }
             give_way()
             try:
-                next(tool.run(inputs, tool.options(**options), Progress(give_way)))
+                next(
+                    tool.run(inputs, tool.options(**options), Progress(give_way), mesh=_TENT if tool.on_mesh else None)
+                )
             except TexloomError:
                 give_way()
         job.publish(True)
@@ -50,6 +55,7 @@ def _trials() -> Iterator[tuple[Tool, dict[str, Any], Callable[[int], Material]]
     for tool in TOOLS.values():
         if tool is not GROW and not tool.on_mesh:
             yield tool, small if "size" in tool.options.declarations() else {}, _grain
+    yield from ((COVER, small, draw) for draw in (_grain, _cobbles))
     yield from ((GROW, options, _cobbles) for options in methods[_METHODS_FIRST:])
 
 

@@ -16,7 +16,8 @@ from .ground import Ground
 from .packing import pack
 from .placing import rigid_spots, warped_spots
 from .scattering import scatter
-from .shapes import Shapes
+from .shapes import Placement, Shapes
+from .space import Torus
 
 _ELEMENT_BYTES = 4000  # What an element takes while it is packed. More refuses jobs that would fit.
 
@@ -45,13 +46,14 @@ class Laying:
         require_few_patches(height * width / shapes.mean_area * (ground.density if ground else 1), _ELEMENT_BYTES)
         shape, sheet = (round(self.shape[0] / step), round(self.shape[1] / step)), self.sheet.sketched(step)
 
-        below = None
+        below, torus = None, Torus((height, width))
         if ground:
             below = Below(partial(ground.grown, self.shape, self.wrap, seed, step), ground.sheet.material)
-            layout = scatter(shapes, (height, width), ground.density, ground.gap, random, progress.part(0, 0.3))
-            spots = rigid_spots(shapes, layout, ground.owners, ground.cover, ground.halo, shape, step)
+            chosen = scatter(shapes, torus, ground.density, ground.gap, random, progress.part(0, 0.3))
+            placement = Placement(torus.size, torus.centres, chosen)
+            spots = rigid_spots(shapes, placement, ground.owners, ground.cover, ground.halo, shape, step)
         else:
-            layout, cells = pack(shapes, (height, width), random, progress.part(0, 0.3))
-            spots = warped_spots(shapes, layout, cells, shape, step)
-        mosaic = Mosaic(spots, shapes.turns_of(layout), self.wrap, below)
+            chosen, cells = pack(shapes, torus, random, progress.part(0, 0.3))
+            spots = warped_spots(shapes, Placement(torus.size, torus.centres, chosen), cells, shape, step)
+        mosaic = Mosaic(spots, shapes.turns_of(chosen), self.wrap, below)
         return apply(mosaic, sheet, progress.part(0.4, 1))

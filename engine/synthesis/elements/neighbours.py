@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.compiled import kernel
+from ...imaging.compiled import Record, inlined, kernel
 
-NEIGHBOUR = np.dtype([("index", np.int32), ("down", np.float32), ("across", np.float32)])
-"""Another disc, and the whole laps round the torus, in pixels, that bring it near. It may be the same disc again."""
+NEIGHBOUR = np.dtype([("index", np.int32), *((name, np.float32) for name in ("down", "across", "cos", "sin"))])
+"""Another disc, its offset, and the turn from this one's plane to its own. It may be the same disc again."""
 
 
 def neighbours_of(centres: Array, radii: Array, size: tuple[int, int]) -> tuple[Array, Array]:
@@ -46,12 +46,18 @@ def _find(
                 cell = row % grid[0] * grid[1] + column % grid[1]
                 down, across = row // grid[0] * size[0], column // grid[1] * size[1]
                 for other in order[firsts[cell] : firsts[cell + 1]]:
-                    squares = (centres[other, 0] + down - y) ** 2 + (centres[other, 1] + across - x) ** 2
-                    if squares < (radii[one] + radii[other]) ** 2 and (other != one or down or across):
+                    below, beside = centres[other, 0] + down - y, centres[other, 1] + across - x
+                    if below**2 + beside**2 < (radii[one] + radii[other]) ** 2 and (other != one or down or across):
                         if count < len(found):
-                            found[count].index, found[count].down, found[count].across = other, down, across
+                            own = found[count]
+                            own.index, own.down, own.across, own.cos, own.sin = other, below, beside, 1, 0
                         count += 1
         starts[one + 1] = count
+
+
+@inlined
+def in_their_plane(neighbour: Record, y: float, x: float) -> tuple[float, float]:
+    return neighbour.cos * y + neighbour.sin * x, neighbour.cos * x - neighbour.sin * y
 
 
 def spread_evenly(areas: Array, size: tuple[int, int], random: np.random.Generator) -> Array:

@@ -23,8 +23,9 @@ from ...imaging.gauges import (
     thinned,
 )
 from ...imaging.parallel import each
-from .neighbours import neighbours_of, spread_evenly, spread_in_rows
-from .shapes import Placement, Shapes
+from .neighbours import in_their_plane
+from .shapes import Shapes
+from .space import Space
 
 _ROUNDS = 18  # More fit the elements a little better, in proportion to their time.
 _OFFERS = 40  # Trades that an element considers in a round. More find better fits, and take longer.
@@ -41,26 +42,22 @@ _WAVINESS = 1.15  # A joint is the mean of two outlines, which is calmer than ei
 _CHUNK = 256  # Cells for one thread at a time.
 
 
-def pack(
-    shapes: Shapes, size: tuple[int, int], random: np.random.Generator, progress: Progress
-) -> tuple[Placement, Array]:
-    """A layout that covers the torus, and the gauges of its cells."""
-    chosen = shapes.drawn(max(1, round(size[0] * size[1] / shapes.mean_area)), random)
-    zoom = single(np.sqrt(size[0] * size[1] / shapes.areas[chosen].sum()))
+def pack(shapes: Shapes, space: Space, random: np.random.Generator, progress: Progress) -> tuple[Array, Array]:
+    """Cover the space. Returns each element's shape, and the gauges of its cell."""
+    chosen = shapes.drawn(max(1, round(space.area / shapes.mean_area)), random)
+    zoom = single(np.sqrt(space.area / shapes.areas[chosen].sum()))
     gauges, areas = shapes.gauges / zoom, shapes.areas * zoom**2
     hulls = convex_hulls(gauges)
     rough = thinned(hulls)
     outlines, radii = np.log(rough[:, :-1]), radii_of(hulls)
-    centres, gains = spread_evenly(areas[chosen], size, random), np.zeros(len(chosen), np.float32)
-    if shapes.elements.are_squared:  # From anywhere else they would settle into a honeycomb.
-        upright = hulls[chosen][:, [hulls.shape[1] // 4, 3 * hulls.shape[1] // 4]]
-        centres = spread_in_rows(
-            areas[chosen], float(np.average((1 / upright).sum(axis=1), weights=areas[chosen])), size, random
-        )
+    heights = (1 / hulls[chosen][:, [hulls.shape[1] // 4, 3 * hulls.shape[1] // 4]]).sum(axis=1)
+    # Squared ones start in rows, since from anywhere else they would settle into a honeycomb.
+    space.spread(areas[chosen], random, float(np.average(heights, weights=areas[chosen])) * shapes.elements.are_squared)
+    gains = np.zeros(len(chosen), np.float32)
     reach = 1.3 * radii[chosen]
     for done in range(_ROUNDS):
-        near = neighbours_of(centres, reach, size)
-        cells = _cells(centres, rough[chosen], areas[chosen], gains, near, attempts=2)
+        near = space.near(reach)
+        cells = _cells(rough[chosen], areas[chosen], gains, near, attempts=2, unmet=_STAGES[-1])
         gains += single(_GROWTH) * (areas[chosen] - areas_of(cells))
         gains = (gains - gains.mean()).clip(-0.3 * areas[chosen], 0.3 * areas[chosen])
         if 2 <= done < _ROUNDS - 4:
@@ -69,18 +66,21 @@ def pack(
         moves = centroids_of(cells)
         if done in (_ROUNDS - 5, _ROUNDS - 3):
             kept = _refitted(np.log(cells[:, :-1]), outlines, chosen, shapes.drawn(_SPARES, random))
-            centres, chosen, gains, cells, moves = (part[kept] for part in (centres, chosen, gains, cells, moves))
-        centres = ((centres + (_STRIDE if done < _ROUNDS - 2 else 1) * moves) % size).astype(np.float32)
+            chosen, gains, cells, moves = (part[kept] for part in (chosen, gains, cells, moves))
+            space.keep(kept)
+        space.move((_STRIDE if done < _ROUNDS - 2 else 1) * moves)
         reach = 1.1 * np.maximum(radii[chosen], radii_of(cells))
         progress.report(0.7 * (done + 1) / _ROUNDS)
-    near = neighbours_of(centres, 1.1 * reach, size)
+    near = space.near(1.1 * reach)
     claims = thinned(hulls, 2 * ROUGH_RAYS)[chosen]
     for done in range(_STRAIGHTENINGS):  # A dent's hull claims half of the bulge that made it.
-        claims = convex_hulls(_cells(centres, claims, areas[chosen], gains * (done == 0), near, attempts=2))
+        claims = convex_hulls(
+            _cells(claims, areas[chosen], gains * (done == 0), near, 2, unmet=1.0 if done else _STAGES[0])
+        )
         progress.report(0.7 + 0.2 * (done + 1) / _STRAIGHTENINGS)
     claims = refined(claims, gauges.shape[1] - 1) * ((gauges / hulls) ** single(_WAVINESS))[chosen]
-    cells = _cells(centres, claims, areas[chosen], 0 * gains, near, attempts=5)
-    return Placement(size, centres, chosen), cells
+    cells = _cells(claims, areas[chosen], 0 * gains, near, attempts=5, unmet=1.0)
+    return chosen, cells
 
 
 def _refitted(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Array:
@@ -94,14 +94,13 @@ def _refitted(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Ar
     return (misfits < _HOPELESS_FIT**2) | (sizes <= np.median(sizes))
 
 
-def _cells(
-    centres: Array, claims: Array, areas: Array, gains: Array, near: tuple[Array, Array], attempts: int
-) -> Array:
+def _cells(claims: Array, areas: Array, gains: Array, near: tuple[Array, Array], attempts: int, unmet: float) -> Array:
+    """A ray that meets no neighbour, as at the corner of a box, goes `unmet` times as far as its claim."""
     rays, weights = rays_of(claims), areas / single(np.pi)
-    reaches = np.zeros((len(centres), len(rays)), np.float32)
+    reaches = np.zeros((len(claims), len(rays)), np.float32)
     each(
-        lambda first: _cast(centres, claims, weights, gains, *near, rays, attempts, first, reaches[first:][:_CHUNK]),
-        range(0, len(centres), _CHUNK),
+        lambda first: _cast(claims, weights, gains, *near, rays, attempts, unmet, first, reaches[first:][:_CHUNK]),
+        range(0, len(claims), _CHUNK),
     )
     return gauges_of(reaches)
 
@@ -114,7 +113,6 @@ def _power(reach: float, weight: float, gain: float) -> float:
 
 @kernel
 def _cast(
-    centres: Array,
     claims: Array,
     weights: Array,
     gains: Array,
@@ -122,6 +120,7 @@ def _cast(
     starts: Array,
     rays: Array,
     attempts: int,
+    unmet: float,
     first: int,
     reaches: Array,
 ) -> None:
@@ -135,13 +134,15 @@ def _cast(
                 found = single(stage) / own
                 for neighbour in near:
                     other = neighbour.index
-                    y = centres[one, 0] - centres[other, 0] - neighbour.down
-                    x = centres[one, 1] - centres[other, 1] - neighbour.across
-                    if down * y + across * x > single(0.1) * (abs(y) + abs(x)):
+                    if down * neighbour.down + across * neighbour.across < single(-0.1) * (
+                        abs(neighbour.down) + abs(neighbour.across)
+                    ):
                         continue
+                    y, x = in_their_plane(neighbour, -neighbour.down, -neighbour.across)
+                    their_down, their_across = in_their_plane(neighbour, down, across)
                     low, high, lead, lag, place = single(0), found, single(0), single(0), found
                     for attempt in range(attempts + 2):
-                        theirs = gauge(claims, other, y + place * down, x + place * across)
+                        theirs = gauge(claims, other, y + place * their_down, x + place * their_across)
                         margin = _power(theirs, weights[other], gains[other]) - _power(place * own, weight, gain)
                         if margin < 0:
                             high, lag, is_met = place, margin, True
@@ -157,7 +158,7 @@ def _cast(
                     found = place
                 if is_met:
                     break
-            reaches[one - first, ray] = max(found, single(0.2) / own)
+            reaches[one - first, ray] = max(found, single(0.2) / own) if is_met else unmet / own
 
 
 @kernel

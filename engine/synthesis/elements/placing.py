@@ -1,5 +1,7 @@
 """From a layout to the place on the sheet that each pixel shows."""
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
@@ -21,21 +23,36 @@ _PIECE = np.dtype(
 """An element on one lap of the torus: the pixels that it may reach, its centre there and on the sheet, and its turn."""
 
 
+class Warps(NamedTuple):
+    """For each element: its cell, a linear map from that toward its outline, and tables of what is then left to do."""
+
+    cells: Array
+    maps: Array
+    broad: Array
+    fine: Array
+
+
+def warps_of(shapes: Shapes, chosen: Array, cells: Array) -> Warps:
+    outlines = shapes.gauges[chosen]
+    stretches = _stretches(_spreads(cells), _spreads(outlines))
+    stretched = gauges_of(1 / gauges_at(outlines, np.einsum("nij,rj->nri", stretches, rays_of(cells), optimize=True)))
+    broad = gauges_of(1 / _blurred_round((cells / stretched)[:, :-1]))
+    return Warps(cells, shapes.turns_of(chosen) @ stretches, broad, cells / stretched - broad)
+
+
 def warped_spots(shapes: Shapes, layout: Placement, cells: Array, shape: tuple[int, int], step: int) -> Array:
     """Each element is stretched and warped until its outline lies on its cell's. A `step` over 1 makes a sketch."""
     corners = corners_of(cells) / step
     low, high = 1.12 * corners.min(axis=1) - 2, 1.12 * corners.max(axis=1) + 2
-    outlines = shapes.gauges[layout.shapes]
-    stretches = _stretches(_spreads(cells), _spreads(outlines))
-    pieces = _pieces(shapes, layout, shapes.turns_of(layout) @ stretches, low, high, shape, step)
-    stretched = gauges_of(1 / gauges_at(outlines, np.einsum("nij,rj->nri", stretches, rays_of(cells), optimize=True)))
-    spots, ratios = blank_spots(shape), cells / stretched
-    broad = gauges_of(1 / _blurred_round(ratios[:, :-1]))
-    cells, fine = cells * single(step), ratios - broad
+    warps, spots = warps_of(shapes, layout.shapes, cells), blank_spots(shape)
+    pieces, warps = (
+        _pieces(shapes, layout, warps.maps, low, high, shape, step),
+        warps._replace(cells=cells * single(step)),
+    )
 
     def place(top: int, bottom: int) -> None:
         crossing = pieces[(pieces["top"] < bottom) & (pieces["bottom"] > top)]
-        _warp(crossing, cells, broad, fine, top, spots[top:bottom])
+        _warp(crossing, warps, top, spots[top:bottom])
 
     by_rows(place, shape)
     return spots
@@ -48,7 +65,7 @@ def rigid_spots(
     corners = corners_of(shapes.gauges)
     low, high = (1.1 * extreme(corners, axis=1)[layout.shapes] / step for extreme in (np.min, np.max))
     pieces = _pieces(
-        shapes, layout, shapes.turns_of(layout), low - halo / step - 2, high + halo / step + 2, shape, step
+        shapes, layout, shapes.turns_of(layout.shapes), low - halo / step - 2, high + halo / step + 2, shape, step
     )
     for name in ("y", "x", "source_y", "source_x"):  # So that pixels fall on pixels, and stay sharp.
         pieces[name] = np.floor(pieces[name] + 0.5)
@@ -108,12 +125,22 @@ def _eased(share: float) -> float:
     return share * share * (single(3) - single(2) * share)
 
 
-@kernel
-def _warp(pieces: Array, cells: Array, broad: Array, fine: Array, first: int, spots: Array) -> None:
-    """The warp eases in and out along each ray, so that the face's middle and the joint's width stay as they were.
+@inlined
+def warp_scale(warps: Warps, index: int, y: float, x: float) -> float:
+    """It eases in and out along each ray, so that the face's middle and the joint's width stay as they were.
 
-    Its `broad` part spreads over the whole face, and the `fine` rest over the outer half, where it shears less grain.
+    Its broad part spreads over the whole face, and the fine rest over the outer half, where it shears less grain.
     """
+    turn = bearing(y, x)
+    per_pixel = looked_up(warps.cells, index, turn)
+    reach = (abs(y) + abs(x) + single(1e-6)) * per_pixel
+    moved = min(reach, single(1) + single(_PAST_OUTLINE) * per_pixel)
+    moved += (looked_up(warps.broad, index, turn) - single(1)) * _eased(reach)
+    return (moved + looked_up(warps.fine, index, turn) * _eased(single(2) * reach - single(1))) / reach
+
+
+@kernel
+def _warp(pieces: Array, warps: Warps, first: int, spots: Array) -> None:
     nearest = np.full(spots.shape, np.inf, np.float32)
     for piece in pieces:
         for row in range(max(piece.top, first), min(piece.bottom, first + len(spots))):
@@ -121,15 +148,10 @@ def _warp(pieces: Array, cells: Array, broad: Array, fine: Array, first: int, sp
             for column in range(piece.left, piece.right):
                 x = single(column) - piece.x
                 turn, length = bearing(y, x), abs(y) + abs(x) + single(1e-6)
-                per_pixel = looked_up(cells, piece.index, turn)
-                reach = length * per_pixel
+                reach = length * looked_up(warps.cells, piece.index, turn)
                 if reach >= best[column]:
                     continue
-                best[column], spot = reach, line[column]
-                moved = min(reach, single(1) + single(_PAST_OUTLINE) * per_pixel)
-                moved += (looked_up(broad, piece.index, turn) - single(1)) * _eased(reach)
-                moved += looked_up(fine, piece.index, turn) * _eased(single(2) * reach - single(1))
-                scale = moved / reach
+                best[column], spot, scale = reach, line[column], warp_scale(warps, piece.index, y, x)
                 spot.y = piece.source_y + scale * (piece.yy * y + piece.yx * x)
                 spot.x = piece.source_x + scale * (piece.xy * y + piece.xx * x)
                 spot.piece, spot.cover, spot.turn = piece.index, 255, np.uint8(turn * single(256))

@@ -8,36 +8,35 @@ from ...core.material import Array
 from ...core.progress import Progress
 from ...imaging.compiled import kernel, single
 from ...imaging.gauges import convex_hulls, corners_of, gauge, gauges_of, radii_of, thinned
-from .neighbours import neighbours_of, spread_evenly
-from .shapes import Placement, Shapes
+from .neighbours import in_their_plane
+from .shapes import Shapes
+from .space import Space
 
-_ROUNDS = 48  # More settle a denser heap, so that fewer elements are dropped, and take longer.
+_PUSHES = 6  # In a round, between two searches for neighbours. More saves time, and lets elements meet unseen.
+_ROUNDS = 8  # More settle a denser heap, so that fewer elements are dropped, and take longer.
 _SPARSE = 0.2  # Below this cover, places are left to chance. More gives dense samples clumps that never part.
 _PUSH = 0.7  # Of an overlap, for each of the two. More settles sooner, and may swing.
 
 
 def scatter(
-    shapes: Shapes, size: tuple[int, int], cover: float, gap: float, random: np.random.Generator, progress: Progress
-) -> Placement:
-    """Elements that cover this share of the torus, and keep a `gap` where they can. None overlaps another."""
-    chosen = shapes.drawn(max(1, round(cover * size[0] * size[1] / shapes.mean_area)), random)
+    shapes: Shapes, space: Space, cover: float, gap: float, random: np.random.Generator, progress: Progress
+) -> Array:
+    """The shapes of elements that cover this share of the space, and keep a `gap` where they can. None overlap."""
+    chosen = shapes.drawn(max(1, round(cover * space.area / shapes.mean_area)), random)
     hulls = thinned(convex_hulls(shapes.gauges))
-    centres = spread_evenly(shapes.areas[chosen], size, random)
-    if cover < _SPARSE:
-        centres = (random.random(centres.shape) * size).astype(np.float32)
-    spaced = _widened(hulls, gap / 2)[chosen]
+    space.spread(shapes.areas[chosen], random, is_even=cover >= _SPARSE)
+    spaced, tight = (_widened(hulls, gap / parts)[chosen] for parts in (2, 4))
     for done in range(_ROUNDS):
-        if done % 6 == 0:
-            centres = (centres % size).astype(np.float32)
-            near = neighbours_of(centres, 1.25 * radii_of(spaced), size)
-        if not _push_apart(centres, spaced, corners_of(spaced), *near, _PUSH).any():
-            break
+        near, moves = space.near(1.25 * radii_of(spaced)), np.zeros((len(chosen), 2), np.float32)
+        is_settled = not all(_push_apart(moves, spaced, corners_of(spaced), *near, _PUSH).any() for _ in range(_PUSHES))
+        space.move(moves)
         progress.report((done + 1) / _ROUNDS)
-    centres, tight = (centres % size).astype(np.float32), _widened(hulls, gap / 4)[chosen]
-    near = neighbours_of(centres, radii_of(tight), size)
-    is_clear = _push_apart(centres, tight, corners_of(tight), *near, 0.0) == 0
+        if is_settled and not moves.any():
+            break
+    is_clear = _push_apart(0 * moves, tight, corners_of(tight), *space.near(radii_of(tight)), 0.0) == 0
     is_clear[0] |= not is_clear.any()
-    return Placement(size, centres[is_clear], chosen[is_clear])
+    space.keep(is_clear)
+    return chosen[is_clear]
 
 
 def _widened(gauges: Array, margin: float) -> Array:
@@ -45,32 +44,38 @@ def _widened(gauges: Array, margin: float) -> Array:
 
 
 @kernel
-def _push_apart(centres: Array, gauges: Array, corners: Array, neighbours: Array, starts: Array, push: float) -> Array:
+def _push_apart(moves: Array, gauges: Array, corners: Array, neighbours: Array, starts: Array, push: float) -> Array:
     """Move each pair that overlaps along the line through its centres. Returns the overlaps of the later of each."""
-    overlaps = np.zeros(len(centres), np.float32)
-    for one in range(len(centres)):
+    overlaps = np.zeros(len(moves), np.float32)
+    for one in range(len(moves)):
         for neighbour in neighbours[starts[one] : starts[one + 1]]:
             other = neighbour.index
             if other >= one:
                 continue
-            y = centres[one, 0] - centres[other, 0] - neighbour.down
-            x = centres[one, 1] - centres[other, 1] - neighbour.across
-            deepest = max(_depth(gauges, other, corners[one], y, x), _depth(gauges, one, corners[other], -y, -x))
+            ours = in_their_plane(neighbour, moves[one, 0] - neighbour.down, moves[one, 1] - neighbour.across)
+            v, u = ours[0] - moves[other, 0], ours[1] - moves[other, 1]
+            cos, sin = neighbour.cos, neighbour.sin
+            y, x = cos * v - sin * u, cos * u + sin * v
+            deepest = max(
+                _depth(gauges, other, corners[one], v, u, cos, sin),
+                _depth(gauges, one, corners[other], -y, -x, cos, -sin),
+            )
             if deepest > 0.05:
                 overlaps[one] += deepest
                 share = push * deepest / (math.hypot(y, x) + 1e-6)
-                centres[one, 0], centres[one, 1] = centres[one, 0] + share * y, centres[one, 1] + share * x
-                centres[other, 0], centres[other, 1] = centres[other, 0] - share * y, centres[other, 1] - share * x
+                moves[one, 0], moves[one, 1] = moves[one, 0] + share * y, moves[one, 1] + share * x
+                moves[other, 0], moves[other, 1] = moves[other, 0] - share * v, moves[other, 1] - share * u
     return overlaps
 
 
 @kernel
-def _depth(gauges: Array, outline: int, corners: Array, y: float, x: float) -> float:
-    """How deep the corners of a polygon at this offset reach into an outline."""
+def _depth(gauges: Array, outline: int, corners: Array, y: float, x: float, cos: float, sin: float) -> float:
+    """How deep the corners of a polygon at this offset and turn reach into an outline."""
     deepest = single(0)
     for n in range(len(corners)):
-        if corners[n, 0] * y + corners[n, 1] * x < 0:
-            down, across = y + corners[n, 0], x + corners[n, 1]
+        v, u = cos * corners[n, 0] + sin * corners[n, 1], cos * corners[n, 1] - sin * corners[n, 0]
+        if v * y + u * x < 0:
+            down, across = y + v, x + u
             reach = gauge(gauges, outline, down, across)
             if reach < 1:
                 deepest = max(deepest, (1 / (reach + single(1e-6)) - 1) * math.hypot(down, across))

@@ -42,8 +42,8 @@ class Shapes:
     def mean_area(self) -> float:
         return float((self.shares * self.elements.areas).sum())
 
-    def turns_of(self, layout: "Placement") -> Array:
-        return self.turns[layout.shapes % len(self.turns)]
+    def turns_of(self, shapes: Array) -> Array:
+        return self.turns[shapes % len(self.turns)]
 
     def drawn(self, count: int, random: np.random.Generator) -> Array:
         """Shapes in a random order, among which each element has its share."""

@@ -21,21 +21,32 @@ class Chart(NamedTuple):
     """`(faces, 3)`, about the first face's middle."""
 
 
-class Charting:
-    """Holds the space that every chart of one surface needs."""
+class Scratch(NamedTuple):
+    """The space that `unfold` needs. Between two calls, `spins` are 0 and `slots` are −1."""
 
+    faces: Array
+    spins: Array
+    slots: Array
+    points: Array
+
+
+def scratch_for(surface: Surface) -> Scratch:
+    faces, corners = len(surface.areas), len(surface.twins)
+    return Scratch(
+        np.empty(faces, np.int32), np.zeros(faces, complex), np.full(corners, -1, np.int32), np.empty(corners, complex)
+    )
+
+
+class Charting:
     def __init__(self, surface: Surface, directions: Array | None) -> None:
-        self._surface = surface
+        self._surface, self._scratch = surface, scratch_for(surface)
         self._directions = np.zeros(0, np.complex64) if directions is None else directions
-        self._spins, self._faces = np.zeros(len(surface.areas), np.complex128), np.empty(len(surface.areas), np.int32)
-        self._slots = np.full(len(surface.twins), -1, np.int32)
-        self._points = np.empty(len(surface.twins), np.complex128)
 
     def round(self, face: int, spin: complex, radius: float) -> Chart:
         """`spin` turns that face's plane into the chart's. Any `directions` end up along the chart's y axis."""
-        surface, spins, slots = self._surface, self._spins, self._slots
-        count, known = _unfold(surface, self._directions, face, spin, radius, self._faces, spins, slots, self._points)
-        faces, points = self._faces[:count].copy(), self._points[:known].copy()
+        surface, (faces, spins, slots, points) = self._surface, self._scratch
+        count, known = unfold(surface, self._directions, face, spin, float(radius), self._scratch)
+        faces, points = faces[:count].copy(), points[:known].copy()
         own, flat, turns = slots[surface.corners[faces]], surface.flat[faces], spins[faces]
         slots[surface.corners[faces]], spins[faces] = -1, 0
         weights = surface.areas[faces, None] / (np.abs(np.roll(flat, -1, axis=1) - flat) ** 2 + 1e-12)
@@ -90,18 +101,11 @@ def _middle(surface: Surface, face: int, spin: complex, slots: Array, points: Ar
 
 
 @kernel
-def _unfold(
-    surface: Surface,
-    directions: Array,
-    first: int,
-    first_spin: complex,
-    radius: float,
-    faces: Array,
-    spins: Array,
-    slots: Array,
-    points: Array,
+def unfold(
+    surface: Surface, directions: Array, first: int, first_spin: complex, radius: float, scratch: Scratch
 ) -> tuple[int, int]:
-    """Hinge faces out from the first, but none that would close a loop. Counts the `faces` and the `points`."""
+    """Hinge faces out from the first, but none that would close a loop. Counts the scratch's faces and points."""
+    faces, spins, slots, points = scratch
     waiting, count, known = [(0.0, np.int64(first))], 0, 0
     while waiting:
         distance, face = heapq.heappop(waiting)

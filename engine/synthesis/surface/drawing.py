@@ -1,14 +1,19 @@
 """Rendering a coat's maps on texels."""
 
 import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.material import Array, Material, with_maps
 from ...imaging.compiled import inlined, kernel, single
 from ...imaging.cubic import cubic_taps, weighed
 from ...imaging.resample import padded, resized
 from .coat import Coat, place_on, top_layer
+from .inlay import Inlay, read_inlay
 from .tile import Tile
 
 _FADE = 1.8  # Pixels of the guide, across a seam. More hides a step in tone, and doubles the grain along it.
@@ -19,25 +24,51 @@ _READING = np.dtype([("share", np.float32), *((name, np.complex64) for name in (
 """One of a texel's two layers: its place on the tile's maps, and a texel's steps there."""
 
 
+@dataclass(frozen=True)
+class Paint:
+    """A coat or an inlay, with the maps that it shows."""
+
+    material: Material
+    """Square, with its rows running up."""
+    zoom: float
+    """Its pixels along one of the surface's."""
+    read: Callable[[Array, float, Array], None]
+    """For texels and the share to which the maps were shrunk, fills in the readings."""
+
+    @classmethod
+    def of_coat(cls, tile: Tile, coat: Coat) -> Self:
+        return cls(tile.material, tile.zoom, lambda texels, share, out: _read(coat, texels, share * tile.zoom, out))
+
+    @classmethod
+    def of_inlay(cls, sheet: Material, zoom: float, inlay: Inlay, notes: Sequence[str]) -> Self:
+        margins = [(0, max(sheet.shape) - n) for n in sheet.shape] + [(0, 0)]
+        square = with_maps(
+            sheet, {role: np.pad(values[::-1], margins, "symmetric") for role, values in sheet.items()}, notes=notes
+        )
+        return cls(square, zoom, partial(read_inlay, inlay, sheet.shape[0]))
+
+
 class Painter:
-    def __init__(self, tile: Tile, coat: Coat, texel: float) -> None:
-        """A usual `texel` is this many of the guide's pixels wide. A tile that is much finer is shrunk beforehand."""
-        side = max(8, min(tile.material.shape[0], round(2 * tile.side / texel)))
-        self._coat, self._zoom = coat, side / tile.side
-        self._maps = {
-            role: padded(resized(values, (side, side)), _WRAPPED, (True, True))
-            for role, values in tile.material.items()
-        }
-        self._means = {role: values[::3, ::3].mean(axis=(0, 1)) for role, values in self._maps.items()}
+    def __init__(self, paints: Sequence[Paint], texel: float) -> None:
+        """A usual `texel` is this many of the surface's pixels wide. Maps that are much finer are shrunk first."""
+        self._paints = []
+        for paint in paints:
+            whole = paint.material.shape[0]
+            side = max(8, min(whole, round(2 * whole / paint.zoom / texel)))
+            maps = {
+                role: padded(resized(v, (side, side)), _WRAPPED, (True, True)) for role, v in paint.material.items()
+            }
+            self._paints.append((paint, side / whole, maps))
+        self._means = {role: values[::3, ::3].mean(axis=(0, 1)) for role, values in paints[-1].material.items()}
 
     def maps(self, texels: Array) -> dict[str, Array]:
         """Normals are in the texels' tangent space. Off the surface, each map has its mean."""
-        readings, maps = np.zeros((texels.size, 2), _READING), {}
-        _read(self._coat, texels.ravel(), self._zoom, readings)
-        for role, values in self._maps.items():
-            maps[role] = np.empty((*texels.shape, values.shape[2]), np.float32)
-            _paint(values, readings, role == "normal", self._means[role], maps[role].reshape(texels.size, -1))
-        return maps
+        made = {role: np.tile(mean, (texels.size, 1)) for role, mean in self._means.items()}
+        for paint, share, maps in self._paints:
+            paint.read(texels.ravel(), share, readings := np.zeros((texels.size, 2), _READING))
+            for role, values in maps.items():
+                _paint(values, readings, role == "normal", made[role])
+        return {role: values.reshape(*texels.shape, -1) for role, values in made.items()}
 
 
 @kernel
@@ -73,13 +104,13 @@ def _wrapped(place: float, side: int) -> tuple[int, float]:
 
 
 @kernel
-def _paint(values: Array, readings: Array, is_normal: bool, mean: Array, out: Array) -> None:
+def _paint(values: Array, readings: Array, is_normal: bool, out: Array) -> None:
     width, channels = values.shape[1:]
     flat, side, pixel = values.ravel(), width - 2 * _WRAPPED, np.empty(max(channels, 2), np.float32)
     line, step = np.uint64(width * channels), np.uint64(channels)
     for n in range(len(readings)):
         for c in range(channels):
-            out[n, c] = 0 if readings[n, 0].share + readings[n, 1].share else mean[c]
+            out[n, c] *= 1 - readings[n, 0].share - readings[n, 1].share
         for index in range(2):
             reading = readings[n, index]
             if not reading.share:

@@ -37,7 +37,7 @@ class Grain:
 
     tops: Array
     """For each face, the direction of the tile's top, or its opposite."""
-    axes: tuple[Array, ...]
+    axes: tuple[Array, Array]
     """In space: the ways that its top rather points. Courses keep level along the first that fits."""
 
 
@@ -63,7 +63,7 @@ def lay_patches(
     order, done, shrinking = _outward(surface, int(random.integers(len(surface.areas)))), 0, 0
     while (done := _first_bare(order, done, is_covered)) < len(order):
         face = int(order[done])
-        spin = _upright(surface, grain, face) if grain else complex(np.exp(2j * np.pi * random.random()))
+        spin = complex(upright(surface, grain, order[done:][:1])[0] if grain else np.exp(2j * np.pi * random.random()))
         for shrinking in range(max(shrinking - 1, 0), len(_SHRINKINGS)):  # noqa: B020 (it starts from the last patch's)
             window = _window(surface, charting, face, spin, tile.radius * _SHRINKINGS[shrinking])
             middle = (window.reaches < 0.6) & (window.owners >= 0)
@@ -76,10 +76,10 @@ def lay_patches(
     return coating.coat
 
 
-def _upright(surface: Surface, grain: Grain, face: int) -> complex:
-    top = complex(grain.tops[face])
-    rises = [(complex(surface.axes[face] @ axis) / top).real for axis in grain.axes]
-    return math.copysign(1, next((rise for rise in rises if abs(rise) > 0.05), 1)) * 1j / top
+def upright(surface: Surface, grain: Grain, faces: Array) -> Array:
+    """What turns each face's plane so that the tile's top is up."""
+    first, second = ((np.einsum("nc,c->n", surface.axes[faces], axis) / grain.tops[faces]).real for axis in grain.axes)
+    return np.where(np.where(np.abs(first) > 0.05, first, second) < 0, -1j, 1j) / grain.tops[faces]
 
 
 def _window(surface: Surface, charting: Charting, face: int, spin: complex, radius: float) -> _Window:

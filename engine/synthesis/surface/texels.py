@@ -54,7 +54,7 @@ def project(
 
 
 def texels_of(surface: Surface, projection: Projection, top: int, bottom: int) -> Array:
-    texels = np.empty((bottom - top, projection.owners.shape[1]), TEXEL)
+    texels = np.zeros((bottom - top, projection.owners.shape[1]), TEXEL)
     _locate(surface, projection, top, texels)
     return texels
 
@@ -117,7 +117,7 @@ def _locate(surface: Surface, projection: Projection, top: int, texels: Array) -
             )
             texel.flat = projection.origins[n] + x * projection.rights[n] + y * projection.ups[n]
             if owner < 0:
-                _walk(surface, texels[row], column)
+                walk(surface, texels[row], column)
 
 
 @kernel
@@ -126,8 +126,8 @@ def _laps(gap: float, size: int) -> int:
 
 
 @kernel
-def _walk(surface: Surface, line: Array, column: int) -> None:
-    """Straight from its face's middle to a place beyond that face, over the edges between."""
+def walk(surface: Surface, line: Array, column: int) -> complex:
+    """Straight from its face's middle to a place beyond that face. Returns where it fell off the mesh, or NaN."""
     texel, start, flat = line[column], 0j, surface.flat
     for _ in range(_LONGEST_WALK):
         leaving, soonest = -1, 1.0
@@ -136,15 +136,18 @@ def _walk(surface: Surface, line: Array, column: int) -> None:
             before, after = (edge.conjugate() * (start - corner)).imag, (edge.conjugate() * (texel.flat - corner)).imag
             if after < 0 and after < before and before / (before - after) < soonest:
                 leaving, soonest = k, before / (before - after)
-        twin = surface.twins[3 * texel.face + leaving] if leaving >= 0 else -1
+        if leaving < 0:
+            return complex(np.nan)
+        twin, start = surface.twins[3 * texel.face + leaving], start + soonest * (texel.flat - start)
         if twin < 0:
-            return
+            break
         turn = turn_across(flat, twin, 3 * texel.face + leaving)
         shift = flat[twin // 3, (twin + 1) % 3] - turn * flat[texel.face, leaving]
-        start = shift + turn * (start + soonest * (texel.flat - start))
+        start = shift + turn * start
         texel.face, texel.flat, texel.right, texel.up = (
             twin // 3,
             shift + turn * texel.flat,
             turn * texel.right,
             turn * texel.up,
         )
+    return start

@@ -10,15 +10,18 @@ from ...core.material import Array
 from ...core.mesh import Mesh
 from ...core.progress import Progress
 from ...imaging.parallel import by_rows
+from ...imaging.randomness import stream
 from ...imaging.ranges import clamp_to_role
+from ...synthesis.elements.laying import Laying
 from ...synthesis.sheet import Sheet
-from ...synthesis.surface.coat import Coat
-from ...synthesis.surface.drawing import Painter
-from ...synthesis.surface.laying import Grain
+from ...synthesis.surface.drawing import Paint, Painter
+from ...synthesis.surface.inlay import lay_elements, lies_flat
+from ...synthesis.surface.laying import Grain, lay_patches
+from ...synthesis.surface.sites import Sites
 from ...synthesis.surface.surface import Surface, Triangles, make_surface
 from ...synthesis.surface.texels import Projection, texels_of
-from ...synthesis.surface.tile import Tile
-from .tiles import nature_of, radius_of, zoom_of
+from ..grow.methods.auto import pipeline as auto
+from .tiles import marked, nature_of, radius_of, tile_of, tile_options, unmarked, zoom_of
 
 _LONGEST_EDGE = 0.4  # Of a patch's radius. Less bends charts more finely, and makes more faces.
 
@@ -49,7 +52,7 @@ def prepare(mesh: Mesh, sheet: Sheet, sample_size: float, direction: str) -> Pre
     weights = np.zeros(mesh.uvs.shape[:2]) if mesh.weights is None else mesh.weights
     surface, triangles = make_surface(mesh.corners * scale, np.dstack([mesh.uvs, weights]), _LONGEST_EDGE * radius)
     nature, strokes = nature_of(sheet), [line * scale for line in mesh.strokes if len(line) > 1 and direction == "auto"]
-    if direction == "none" or (direction == "auto" and not (nature.is_pattern or nature.aspect != 1 or strokes)):
+    if direction == "none" or (direction == "auto" and not (nature.is_pattern or nature.leans or strokes)):
         return Prepared(sheet, surface, triangles, None, "turned any way")
     from ...synthesis.surface import directions  # Late, because scipy takes long to load.
 
@@ -60,17 +63,36 @@ def prepare(mesh: Mesh, sheet: Sheet, sample_size: float, direction: str) -> Pre
     elif nature.is_pattern:
         surface = directions.with_floors_apart(surface, up)
         tops, note = directions.along_axis(surface, up, radius), f"in level courses, with {'XYZ'[up.argmax()]} up"
-    elif direction == "auto":
+    elif direction == "auto" and nature.aspect != 1:
         tops, note = across * directions.along_form(surface, up, radius), "with the grain along the form"
     else:
-        tops, note = directions.along_axis(surface, up, radius), f"upright along {direction.upper()}"
+        tops, note = directions.along_axis(surface, up, radius), f"upright along {'XYZ'[up.argmax()]}"
     return Prepared(sheet, surface, triangles, Grain(tops, axes), note)
+
+
+def laid(prepared: Prepared, tidy: bool, seed: int, progress: Progress) -> list[Paint]:
+    """From the bottom up. What `auto` would lay as whole elements is laid so here too, and all else in patches."""
+    sheet, surface, grain, random = prepared.sheet, prepared.surface, prepared.grain, stream(seed, "cover")
+    options = tile_options(sheet, float(surface.areas.sum()), tidy)
+    picked = auto.analyse(marked(sheet), options, progress.part(0, 0.1, "Reading the sample"))
+    source, growing, paints = picked.source, progress.part(0.1, 0.3, "Growing"), []
+    if not (isinstance(source, Laying) and lies_flat(surface, source.shapes.elements.width / zoom_of(sheet))):
+        tile = tile_of(sheet, auto.synthesize(picked, options, seed, growing))
+        return [Paint.of_coat(tile, lay_patches(surface, tile, grain, random, progress.part(0.3, 1, "Covering")))]
+    if source.ground:
+        tile = tile_of(sheet, source.ground.grown(options.shape, options.wrap, seed, 1, growing), is_ground=True)
+        paints = [Paint.of_coat(tile, lay_patches(surface, tile, grain, random, progress.part(0.3, 0.6, "Covering")))]
+    sites = Sites(surface, grain, zoom_of(sheet), source.shapes.elements.width)
+    inlay = lay_elements(
+        sites, source.shapes, source.ground, random, progress.part(0.6 if paints else 0.3, 1, "Covering")
+    )
+    whole = unmarked(source.sheet.material)
+    return [*paints, Paint.of_inlay(whole, sites.zoom, inlay, picked.notes)]
 
 
 def drawn(
     prepared: Prepared,
-    tile: Tile,
-    coat: Coat,
+    paints: list[Paint],
     projection: Projection,
     progress: Progress,
     more: Callable[[Array], dict[str, Array]] = lambda texels: {},
@@ -78,7 +100,7 @@ def drawn(
     """Every map, with its rows running up, and `more` maps of the texels."""
     areas = np.abs((projection.rights.conj() * projection.ups).imag)
     some = projection.owners[::7, ::7]
-    painter = Painter(tile, coat, math.sqrt(np.median(areas[some[some >= 0]])) + 1e-6 if (some >= 0).any() else 1)
+    painter = Painter(paints, math.sqrt(np.median(areas[some[some >= 0]])) + 1e-6 if (some >= 0).any() else 1)
     shape, is_flipped = projection.owners.shape, np.r_[prepared.triangles.are_flipped[projection.triangles], False]
 
     def rows(top: int, bottom: int) -> dict[str, Array]:
@@ -96,6 +118,6 @@ def drawn(
             maps[role][top:bottom] = values
 
     by_rows(draw, shape, progress)
-    for role, values in tile.material.items():
+    for role, values in paints[-1].material.items():
         clamp_to_role(role, maps[role], values.min(0).min(0), values.max(0).max(0))
     return maps

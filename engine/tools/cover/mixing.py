@@ -1,32 +1,30 @@
 """Blending two coats by Blend's vote. Each side's part of it is cast on its flat tile, so no UV seam can part it."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
-from ...core.material import Array, Material, harmonised
+from ...core.material import Array, Material, harmonised, with_maps
 from ...core.wrap import NO_WRAP
 from ...imaging.components import subsampled
-from ...imaging.randomness import stream
 from ...imaging.ranges import clamp_to_role
 from ...synthesis.surface.charts import affines_of
+from ...synthesis.surface.drawing import Paint
 from ...synthesis.surface.surface import Surface, Triangles, normals_of
-from ...synthesis.surface.tile import Tile
 from ..blend.factor import undecided
 from ..blend.vote import lead_needed, own_vote, swayed, winners
-from .tiles import with_map
 
 STANDING, FACTOR = "standing_in_vote", "factor_of_second"
 _STEEPEST = 0.2  # The height of a normal that has none of the second material. Less lets that creep down the sides.
 _FLAT_ENOUGH = 0.95  # The same for all of it. Less covers more of the top.
 
 
-def with_standings(tiles: list[Tile], sample_sides: list[int], height: float, seed: int) -> list[Tile]:
-    voted, has_heights = [], all("height" in tile.material for tile in tiles)
-    for index, (tile, side) in enumerate(zip(tiles, sample_sides, strict=True)):
-        standing = own_vote(tile.material, side, stream(seed, "standing", index))
-        standing = swayed(standing, tile.material["height"][..., 0], height) if has_heights else standing
-        voted.append(with_map(tile, STANDING, standing))
-    return voted
+def with_standing(paint: Paint, sample_side: int, height: float, random: np.random.Generator) -> Paint:
+    material = paint.material
+    standing = own_vote(material, sample_side, random)
+    standing = swayed(standing, material["height"][..., 0], height) if height else standing
+    return replace(paint, material=with_maps(material, {**material, STANDING: standing}, notes=material.notes))
 
 
 def facing(surface: Surface, up: Array) -> tuple[Array, ...]:
@@ -67,15 +65,15 @@ def _at(linear: tuple[Array, ...], texels: Array) -> Array:
     return np.where(texels["face"] >= 0, origin + along * texels["flat"] + against * texels["flat"].conj(), 0)
 
 
-def mixed(a: Material, b: Material, tiles: list[Tile], factor: Array, height: float) -> dict[str, Array]:
+def mixed(a: Material, b: Material, flats: list[Material], factor: Array, height: float) -> dict[str, Array]:
     """The map "mask" is white where `b` won."""
     has_heights = "height" in a and "height" in b
     lead = (b[STANDING] - a[STANDING])[..., 0]
-    mask = winners(lead, lead_needed(_gaps(tiles, STANDING), factor), factor, NO_WRAP)[..., None]
+    mask = winners(lead, lead_needed(_gaps(flats, STANDING), factor), factor, NO_WRAP)[..., None]
     a, b = harmonised([a, b])
     maps = {role: a[role] + mask * (b[role] - a[role]) for role in a if role not in (STANDING, FACTOR)}
     if has_heights:  # As in Blend, the second then lies between the first's stones, and not on top of them.
-        sunk = lead_needed(_gaps(tiles, "height"), factor) * height * undecided(factor)
+        sunk = lead_needed(_gaps(flats, "height"), factor) * height * undecided(factor)
         low, high = min(a["height"].min(), b["height"].min()), max(a["height"].max(), b["height"].max())
         maps["height"] = (maps["height"] + sunk[..., None] * (factor[..., None] - mask)).clip(low, high)
     if "normal" in maps:
@@ -83,7 +81,7 @@ def mixed(a: Material, b: Material, tiles: list[Tile], factor: Array, height: fl
     return maps | {"mask": mask}
 
 
-def _gaps(tiles: list[Tile], role: str) -> Array:
+def _gaps(flats: list[Material], role: str) -> Array:
     """Between unrelated places of the two."""
-    first, second = (subsampled(tile.material[role].ravel()) for tile in tiles)
+    first, second = (subsampled(flat[role].ravel()) for flat in flats)
     return np.resize(second[::-1], len(first)) - first

@@ -17,17 +17,15 @@ from ...imaging.masks import mask_values
 from ...imaging.palette import snap_to
 from ...imaging.randomness import stream
 from ...synthesis.sheet import Sheet
-from ...synthesis.surface.coat import Coat
-from ...synthesis.surface.laying import lay_patches
+from ...synthesis.surface.drawing import Paint
 from ...synthesis.surface.surface import areas_of
 from ...synthesis.surface.texels import Projection
-from ...synthesis.surface.tile import Tile
 from ..grow.method import MethodOptions
 from ..grow.samples import sheet_to_grow
 from . import mixing, views
-from .covering import Prepared, drawn, guide_scale, prepare, up_of
+from .covering import Prepared, drawn, guide_scale, laid, prepare, up_of
 from .options import CoverOptions
-from .tiles import grow_tile, radius_of
+from .tiles import radius_of
 
 _MOST_PATCHES = 40_000  # Several minutes, and more than the largest atlas can show. More takes longer.
 _PATCHES_TO_A_DISC = 3  # They overlap about this much. More refuses jobs sooner.
@@ -42,8 +40,11 @@ class _Side:
     """One of the materials, laid."""
 
     prepared: Prepared
-    tile: Tile
-    coat: Coat
+    paints: list[Paint]
+
+    @property
+    def material(self) -> Material:
+        return self.paints[-1].material
 
 
 def run(
@@ -51,6 +52,8 @@ def run(
 ) -> Iterator[Material]:
     """For each seed, one result for each of the mesh's UDIM tiles."""
     area, sheets, sizes = _checked(mesh, samples, options)
+    if not views.uv_area(mesh) > 1e-9:
+        raise TexloomError(f"The UVs of '{mesh.name}' have no area. Unwrap it, and apply any modifier that drops UVs.")
     density, tiles = sheets[0].boxes[0].width / sizes[0], views.tiles_of(mesh)
     sharp = views.sharp_size(mesh, area, density)
     width, height = size = options.size or sharp
@@ -62,7 +65,7 @@ def run(
     for sides, drawing in _coats(mesh, sheets, sizes, options, progress):
         prepared = sides[0].prepared
         notes = [
-            *sides[0].tile.material.notes,
+            *sides[0].material.notes,
             f"Laid the sample {sizes[0]:.3g} m wide, {prepared.note}.",
             density_note,
         ]
@@ -71,7 +74,7 @@ def run(
             if seen[0].overlap > _MOST_OVERLAP:
                 warn(
                     f"{seen[0].overlap:.1%} of the UVs of '{mesh.name}' overlap others, and show their texture. "
-                    "Unwrap it with no overlaps, or cover it in Blender, which then makes a UV map of its own."
+                    "Apply any Mirror or Array modifier, and unwrap it with no overlaps."
                 )
             yield _result(mesh, sides, seen, options, notes, drawing.nth(index, len(tiles)))
 
@@ -102,8 +105,6 @@ def _checked(mesh: Mesh, samples: Sequence[Material], options: CoverOptions) -> 
     area = float(areas_of(mesh.corners).sum())
     if not area > 1e-11 * np.ptp(mesh.corners, axis=(0, 1)).max() ** 2:
         raise TexloomError(f"The faces of '{mesh.name}' have no area. Check its scale, or give another mesh.")
-    if not views.uv_area(mesh) > 1e-9:
-        raise TexloomError(f"The UVs of '{mesh.name}' have no area. Unwrap it, or cover it in Blender.")
     if isinstance(options.second, Model):
         raise TexloomError("Cover cannot use a model. Grow the model first, and give it the result.")
     sheets = [sheet_to_grow(samples, MethodOptions(ignore=options.ignore))]
@@ -134,20 +135,16 @@ def _coats(
     surfaces = [prepare(mesh, sheet, size, options.direction) for sheet, size in zip(sheets, sizes, strict=True)]
     for index, seed in enumerate(options.seeds):
         share = progress.part(start, 1).nth(index, options.count)
-        growing, count = share.part(0, 0.25, "Growing"), len(surfaces)
-        seeds = [(seed + n * (MAX_SEED // 2)) % (MAX_SEED + 1) for n in range(count)]
-        tiles = [
-            grow_tile(each.sheet, float(each.surface.areas.sum()), options.tidy, seeds[n], growing.nth(n, count))
-            for n, each in enumerate(surfaces)
-        ]
-        if count > 1:
-            tiles = mixing.with_standings(tiles, [sheet.side for sheet in sheets], options.height, seed)
-        laying = share.part(0.25, 0.8, "Covering")
-        coats = [
-            lay_patches(each.surface, tiles[n], each.grain, stream(seeds[n], "cover"), laying.nth(n, count))
-            for n, each in enumerate(surfaces)
-        ]
-        yield list(map(_Side, surfaces, tiles, coats)), share.part(0.8, 1, "Drawing")
+        sides, height = [], options.height if all("height" in sheet.material for sheet in sheets) else 0
+        for n, prepared in enumerate(surfaces):
+            own_seed = (seed + n * (MAX_SEED // 2)) % (MAX_SEED + 1)
+            paints = laid(prepared, options.tidy, own_seed, share.part(0, 0.8).nth(n, len(surfaces)))
+            if len(surfaces) > 1:
+                paints = [
+                    mixing.with_standing(p, prepared.sheet.side, height, stream(own_seed, "vote")) for p in paints
+                ]
+            sides.append(_Side(prepared, paints))
+        yield sides, share.part(0.8, 1, "Drawing")
 
 
 def _result(
@@ -161,14 +158,14 @@ def _result(
     drawings = []
     for index, (side, projection) in enumerate(zip(sides, seen, strict=True)):
         shares = _shares(mesh, side.prepared, options) if index else lambda texels: {}
-        maps = drawn(side.prepared, side.tile, side.coat, projection, progress.nth(index, len(sides)), shares)
+        maps = drawn(side.prepared, side.paints, projection, progress.nth(index, len(sides)), shares)
         if (palette := side.prepared.sheet.palette) is not None:
             snap_to(palette, maps["color"])
-        drawings.append(with_maps(side.tile.material, maps))
+        drawings.append(with_maps(side.material, maps))
     like, maps = drawings[0], dict(drawings[0])
     if len(drawings) > 1:
         factor = drawings[1][mixing.FACTOR][..., 0]
-        maps = mixing.mixed(*drawings, [side.tile for side in sides], factor, options.height)
+        maps = mixing.mixed(*drawings, [side.material for side in sides], factor, options.height)
     del drawings
     return with_maps(like, {role: maps.pop(role)[::-1] for role in list(maps)}, f"{mesh.name}_{like.name}", notes)
 

@@ -10,19 +10,18 @@ from ...analysis.interiors import Interiors
 from ...analysis.lattices.beds import row_edges
 from ...analysis.stripes import has_stripes
 from ...core.material import Array, Material, with_maps
-from ...core.progress import Progress
 from ...imaging.resample import resized, resized_material
 from ...synthesis.analyses import guide_of, lattices_of, shapes_of
 from ...synthesis.patches.exemplar import fine_guide
 from ...synthesis.sheet import Sheet, stacked
 from ...synthesis.surface.tile import COARSE_STEP, Tile
-from ..grow.methods.auto import pipeline as auto
 from ..grow.methods.auto.options import AutoOptions
 
 _GUIDE_SIDE = 230  # Pixels along the sample. More cuts finer seams, and takes longer by its square.
 _RADIUS = 0.3  # Of a patch, over the sample's side. More has fewer seams, and leaves the search less to match.
 _SAMPLES_ACROSS = 1.5, 3.0  # The tile, for a small surface and a large one. More repeats less, and takes longer.
 _LONGEST_TILE = 4096  # In pixels, unless the sample itself needs more. More takes more memory.
+_LEANING = 0.13  # A coherence. Less gives gravel a direction, and more lays the stones of a wall on end.
 _DEPTH = "depth_in_element"
 _IN_STEP = 0.45  # How alike the rows must be a course apart. Less locks rough walls to heights that they lack.
 
@@ -34,6 +33,8 @@ class Nature:
     is_pattern: bool
     aspect: float
     """Over 1 if its grain is level, and under 1 if it is upright."""
+    leans: bool
+    """Its shapes have a direction, though they make no grain."""
 
 
 def zoom_of(sheet: Sheet) -> int:
@@ -47,23 +48,35 @@ def radius_of(sheet: Sheet) -> float:
 
 
 def nature_of(sheet: Sheet) -> Nature:
-    return Nature(bool(lattices_of(sheet)) or has_stripes(guide_of(sheet)), shapes_of(sheet).aspect)
+    traits = shapes_of(sheet)
+    return Nature(bool(lattices_of(sheet)) or has_stripes(guide_of(sheet)), traits.aspect, traits.coherence > _LEANING)
 
 
-def grow_tile(sheet: Sheet, area: float, tidy: bool, seed: int, progress: Progress) -> Tile:
-    """For a surface of this `area`, in pixels of the guide. It has all that `auto` does for a flat result."""
-    zoom, interiors = zoom_of(sheet), shapes_of(sheet).interiors
-    sample = radius_of(sheet) / _RADIUS
+def tile_options(sheet: Sheet, area: float, tidy: bool) -> AutoOptions:
+    """For a surface of this `area`, in pixels of the guide."""
+    zoom, sample = zoom_of(sheet), radius_of(sheet) / _RADIUS
     wanted = np.clip(min(0.7 * math.sqrt(area), _LONGEST_TILE / zoom), *np.multiply(_SAMPLES_ACROSS, sample))
-    side = COARSE_STEP * cv2.getOptimalDFTSize(math.ceil(wanted / COARSE_STEP))
-    options = AutoOptions(size=(side * zoom,) * 2, tidy=tidy)
-    marked = sheet.remember("with depth", lambda: _with_depth(sheet, interiors)) if interiors else sheet
-    grown = auto.synthesize(auto.analyse(marked, options, progress.part(0, 0.3)), options, seed, progress.part(0.3, 1))
-    maps = {role: np.ascontiguousarray(values[::-1]) for role, values in grown.items()}
-    if interiors:
-        interiors = replace(interiors, depth=maps.pop(_DEPTH)[..., 0].clip(0, 1))
-    material = with_maps(sheet.material, maps, notes=grown.notes)
-    small = stacked([resized_material(material, (side, side))], [np.ones((side, side), bool)])
+    return AutoOptions(
+        size=(zoom * COARSE_STEP * cv2.getOptimalDFTSize(math.ceil(wanted / COARSE_STEP)),) * 2, tidy=tidy
+    )
+
+
+def marked(sheet: Sheet) -> Sheet:
+    """With the depth into its stones, if it has any."""
+    interiors = shapes_of(sheet).interiors
+    return sheet.remember("with depth", lambda: _with_depth(sheet, interiors)) if interiors else sheet
+
+
+def unmarked(material: Material) -> Material:
+    return with_maps(material, {role: v for role, v in material.items() if role != _DEPTH}, notes=material.notes)
+
+
+def tile_of(sheet: Sheet, grown: Material, is_ground: bool = False) -> Tile:
+    """Of what was grown from the `marked` sheet, or from the ground between its elements."""
+    side, interiors = grown.shape[0] // zoom_of(sheet), None if is_ground else shapes_of(sheet).interiors
+    flipped = with_maps(grown, {role: values[::-1] for role, values in grown.items()}, notes=grown.notes)
+    interiors = interiors and replace(interiors, depth=flipped[_DEPTH][..., 0].clip(0, 1))
+    small = stacked([resized_material(material := unmarked(flipped), (side, side))], [np.ones((side, side), bool)])
     course = _course(guide_of(small)) if nature_of(sheet).is_pattern else None
     return Tile(material, fine_guide(small, interiors), radius_of(sheet), course)
 
@@ -88,7 +101,3 @@ def _course(guide: Array) -> float | None:
     ]
     counts = [count for count, fit in enumerate(fits, 2) if fit > max(_IN_STEP, 0.75 * max(fits))]
     return len(edges) / max(counts, default=1)
-
-
-def with_map(tile: Tile, role: str, values: Array) -> Tile:
-    return replace(tile, material=Material({**tile.material, role: values}, tile.material.depths, tile.material.name))

@@ -12,14 +12,13 @@ def test_neighbours_are_those_that_trying_every_pair_and_lap_finds(count, size):
     centres, radii = (random.random((count, 2)) * size).astype(np.float32), random.uniform(5, 14, count)
     found, starts = neighbours_of(centres, radii, size)
     for one in range(count):
-        expected = {
-            (other, down * size[0], across * size[1])
-            for other, down, across in product(range(count), range(-4, 5), range(-4, 5))
-            if 0
-            < np.hypot(*(centres[other] + np.multiply((down, across), size) - centres[one]))
-            < radii[[one, other]].sum()
-        }
-        assert sorted(found[starts[one] : starts[one + 1]].tolist()) == sorted(expected)
+        offsets = [
+            (other, *(centres[other] + np.multiply(laps, size) - centres[one]))
+            for other, *laps in product(range(count), range(-4, 5), range(-4, 5))
+        ]
+        expected = [each for each in offsets if 0 < np.hypot(*each[1:]) < radii[[one, each[0]]].sum()]
+        own = found[starts[one] : starts[one + 1]][["index", "down", "across"]]
+        assert np.allclose(sorted(own.tolist()), sorted(expected), atol=1e-3)
 
 
 def test_every_part_of_the_torus_gets_its_due():
