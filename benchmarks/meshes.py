@@ -1,4 +1,4 @@
-"""Test meshes of about 2 m, made with numpy. Each is points, faces and the UVs of each corner. The tests use them too."""
+"""Test meshes of about 2 m. Each is points, faces and the UVs of each corner. The tests use them too."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -1,6 +1,6 @@
 """Build the extension, install it in a Blender of its own, and render plain tiling beside Texloom.
 
-Needs only a bare Python. Leaves out/texture_scene.jpg and out/texture_scene.blend, or those of the examples named.
+Needs only a bare Python. Leaves out/covered_garden.jpg and out/covered_garden.blend, or those of the examples named.
 """
 
 import argparse
@@ -38,7 +38,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="texloom-demo-", ignore_cleanup_errors=True) as home:
         install(Path(home))
         sys.argv = ["blender", "--", str(chosen.output), chosen.width]
-        for name in chosen.examples or ["texture_scene"]:
+        for name in chosen.examples or ["covered_garden"]:
             runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
             say(f"Wrote {chosen.output / name}.jpg and .blend")
 

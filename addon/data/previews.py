@@ -70,7 +70,7 @@ def request_preview(recipe: Recipe, editor: str) -> Preview:
     """The preview of a recipe, which fills in over time. It takes the place of what that editor asked for before."""
     seed = min(max(recipe.options.get("seed", 0), 0), MAX_SEED)
     recipe = replace(recipe, options={k: v for k, v in recipe.options.items() if k not in _WHOLE_RESULT_OPTIONS})
-    shapes = [(owner.session_uid, tuple(owner.dimensions), slots) for owner, slots in _targets(recipe)]
+    shapes = [(owner.session_uid, repr(owner.dimensions), slots) for owner, slots in _targets(recipe)]
     key = f"{row_of(seed)} {recipe.to_text()} {shapes}"
     preview = PreviewState.kept.pop(key, None) or Preview(recipe, sorted(row_of(seed), key=lambda other: other != seed))
     PreviewState.kept[key] = PreviewState.shown[editor] = preview

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -39,7 +39,7 @@ def selected_targets(context: Context, only_active_slot: bool = False) -> list[T
     """The active object comes first, and counts if nothing is selected."""
     active = active_object(context)
     chosen = sorted(required(context.view_layer).objects.selected, key=lambda each: (each != active, each.name))
-    owners = [each for each in chosen or [active] if each and each.type == "MESH"]
+    owners = [each for each in chosen or filter(None, [active]) if each.type == "MESH"]
     if not only_active_slot or not active:
         return [Target(owner, None) for owner in owners]
     others = [target for target in targets_with(context, active.active_material) if target.owner in owners]
@@ -101,7 +101,7 @@ def _visible_layers(drawing: Any) -> list[Any]:
 
 
 def _shown(target: Target, evaluated: Object, uv_map: str, attribute: str) -> tuple[Array, Array, Array]:
-    mesh = cast(Mesh, evaluated.to_mesh(preserve_all_data_layers=True, depsgraph=bpy.context.evaluated_depsgraph_get()))
+    mesh = evaluated.to_mesh(preserve_all_data_layers=True, depsgraph=bpy.context.evaluated_depsgraph_get())
     try:
         mesh.calc_loop_triangles()
         loops = read_field(mesh.loop_triangles, "loops", 3, np.int32)

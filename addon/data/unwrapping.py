@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import count
-from typing import cast
+from typing import Any, cast
 
 import bpy
 import numpy as np
@@ -74,7 +74,9 @@ def _is_atlas(shown: Shown) -> bool:
         np.pad(shown.uvs, ((0, 0), (0, 0), (0, 1))),
     )
     probes = np.einsum("nk,nkc->nc", random.dirichlet((4, 4, 4), _PROBES), points[picked])
-    tree = BVHTree.FromPolygons(points.reshape(-1, 3).tolist(), np.arange(3 * len(areas)).reshape(-1, 3).tolist())
+    tree = cast(Any, BVHTree).FromPolygons(
+        points.reshape(-1, 3).tolist(), np.arange(3 * len(areas)).reshape(-1, 3).tolist()
+    )
 
     def is_shared(face: int, probe: Array) -> bool:
         """A face's own double, as on a two-sided leaf, may share its texels."""

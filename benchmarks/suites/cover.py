@@ -33,7 +33,7 @@ def quality(samples: SampleSet) -> Iterator[Figure]:
             ]
             for sample, own in zip(pictures, atlases, strict=True)
         ]
-        seam, contrast, worst, scale, jumps, covered = np.moveaxis(rows, 2, 0)
+        seam, contrast, worst, scale, jumps, covered = np.moveaxis(np.array(rows), 2, 0)
         for name, value, bounds in (
             ("median seam", np.median(seam), {"at_most": 1.15}),
             ("worst seam", seam.max(), {"at_most": 1.35}),

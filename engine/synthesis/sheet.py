@@ -59,7 +59,7 @@ class Sheet:
 
     def with_passenger(self, material: Material) -> "Sheet":
         """The same with a further map, which is rendered like the rest. What has been read so far still holds."""
-        analyses = {
+        analyses: dict[Hashable, Any] = {
             key: self._analyses[key]
             for key in ("guide", "lattices", "traits", ("split", False))
             if key in self._analyses

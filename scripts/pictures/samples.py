@@ -24,7 +24,7 @@ _POTS = (
 
 def draw() -> None:
     """Write those that examples/samples holds."""
-    for material in (gravel(), grass()):
+    for material in (gravel(), grass(), wall()):
         for role in material:
             texloom.write(
                 texloom.Material(material[role], {"color": 8}), FOLDER / material.name / f"{material.name}_{role}.jpg"
@@ -44,6 +44,23 @@ def grass() -> texloom.Material:
 def bricks() -> texloom.Material:
     grey = np.interp(data.brick().T, (70, 115, 150, 200), (0, 0.35, 0.8, 1))[..., None]
     return texloom.Material((0.42, 0.15, 0.1) + grey * (0.42, 0.66, 0.66), {"color": 8}, "bricks")
+
+
+def wall() -> texloom.Material:
+    """The bricks seen square on, each with a tone of its own, and with sunken joints."""
+    colour = texloom.grow(bricks(), size=(420, 400), tile="none")["color"]
+    faces = ndimage.binary_opening(colour[..., 1] < 0.42, np.ones((3, 3)))
+    labels, count = ndimage.label(faces)
+    tones = np.random.default_rng(0).uniform(0.72, 1.2, (count + 1, 1)) ** np.array([1, 1.25, 1.1])
+    tones[0] = 0.86
+    grit = ndimage.gaussian_filter(data.gravel()[:400, :420] / 255 - 0.5, 0.6)
+    colour = colour * ndimage.gaussian_filter(tones[labels], (0.7, 0.7, 0)) * (1 + 0.35 * grit[..., None])
+    down, right = np.gradient(2.5 * ndimage.gaussian_filter(faces * 1.0, 1.2) + 1.5 * grit)
+    vectors = np.dstack([-right, down, np.ones_like(down)])
+    normal = 0.5 + 0.5 * vectors / np.linalg.norm(vectors, axis=2, keepdims=True)
+    return texloom.Material(
+        {"color": colour.clip(0, 1), "normal": normal, "roughness": 0.95 - 0.15 * faces}, name="bricks"
+    )
 
 
 def overgrown_gravel() -> np.ndarray:

@@ -100,6 +100,7 @@ class Session:
             [
                 (ops.grow, {"source": source, "size": (48, 48), "method": "HISTOGRAM"}),
                 (ops.grow, {"source": source, "size": (64, 48), "method": "PATCHES", "count": 2}),
+                (ops.cover, {"source": source, "size": (48, 48)}),
                 (ops.mend, {"source": source}),
                 (ops.endless, {"source": source}),
                 (ops.blend, {"a": source, "b": self.samples[1], "factor": factor.name if factor else "0.4"}),

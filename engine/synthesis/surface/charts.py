@@ -106,7 +106,7 @@ def unfold(
 ) -> tuple[int, int]:
     """Hinge faces out from the first, but none that would close a loop. Counts the scratch's faces and points."""
     faces, spins, slots, points = scratch
-    waiting, count, known = [(0.0, np.int64(first))], 0, 0
+    waiting, count, known = [(0.0, int(first))], 0, 0
     while waiting:
         distance, face = heapq.heappop(waiting)
         if spins[face] != 0:
@@ -125,7 +125,7 @@ def unfold(
             start, end = points[slots[surface.corners[face, k]]], points[slots[surface.corners[face, (k + 1) % 3]]]
             other, halfway = surface.twins[3 * face + k] // 3, abs(start + end) / 2
             if other >= 0 and spins[other] == 0 and min(abs(start), abs(end), halfway) < radius:
-                heapq.heappush(waiting, (max(halfway, distance + 1e-9), np.int64(other)))
+                heapq.heappush(waiting, (max(halfway, distance + 1e-9), int(other)))
     return count, known
 
 

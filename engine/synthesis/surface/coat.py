@@ -1,5 +1,6 @@
 """The decision for a surface: which place of a tile lies on each place of each face. It knows nothing of UVs."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ class Coating:
         self.coat = Coat(np.full(faces, -1, np.int32), *empty)
         self._layers = self.count = self._depths = 0
 
-    def add(self, faces: Array, affines: tuple[Array, Array, Array], depths: Array, source: complex) -> None:
+    def add(self, faces: Array, affines: Sequence[Array], depths: Array, source: complex) -> None:
         newest, layers, patches, kept = self.coat
         added = np.empty(len(faces), _LAYER)
         added["older"], added["patch"] = newest[faces], self.count

@@ -14,14 +14,12 @@ from ...imaging.cubic import cubic_taps, weighed
 from ...imaging.resample import padded, resized
 from .coat import Coat, place_on, top_layer
 from .inlay import Inlay, read_inlay
+from .readings import READING, carried, tangents_of
 from .tile import Tile
 
 _FADE = 1.8  # Pixels of the guide, across a seam. More hides a step in tone, and doubles the grain along it.
 _MOST_TAPS = 4  # Along each side of a texel. More keeps squeezed UVs from sparkling, and takes longer there.
 _WRAPPED = 3  # Pixels round the tile, for the cubic's reach.
-
-_READING = np.dtype([("share", np.float32), *((name, np.complex64) for name in ("place", "right", "up"))])
-"""One of a texel's two layers: its place on the tile's maps, and a texel's steps there."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +38,12 @@ class Paint:
         return cls(tile.material, tile.zoom, lambda texels, share, out: _read(coat, texels, share * tile.zoom, out))
 
     @classmethod
-    def of_inlay(cls, sheet: Material, zoom: float, inlay: Inlay, notes: Sequence[str]) -> Self:
+    def of_inlay(cls, sheet: Material, inlay: Inlay, notes: Sequence[str]) -> Self:
         margins = [(0, max(sheet.shape) - n) for n in sheet.shape] + [(0, 0)]
         square = with_maps(
             sheet, {role: np.pad(values[::-1], margins, "symmetric") for role, values in sheet.items()}, notes=notes
         )
-        return cls(square, zoom, partial(read_inlay, inlay, sheet.shape[0]))
+        return cls(square, inlay.zoom, partial(read_inlay, inlay, sheet.shape[0]))
 
 
 class Painter:
@@ -65,7 +63,7 @@ class Painter:
         """Normals are in the texels' tangent space. Off the surface, each map has its mean."""
         made = {role: np.tile(mean, (texels.size, 1)) for role, mean in self._means.items()}
         for paint, share, maps in self._paints:
-            paint.read(texels.ravel(), share, readings := np.zeros((texels.size, 2), _READING))
+            paint.read(texels.ravel(), share, readings := np.zeros((texels.size, 2), READING))
             for role, values in maps.items():
                 _paint(values, readings, role == "normal", made[role])
         return {role: values.reshape(*texels.shape, -1) for role, values in made.items()}
@@ -78,6 +76,7 @@ def _read(coat: Coat, texels: Array, zoom: float, readings: Array) -> None:
         if texel.face < 0:
             continue
         flat, share, lower = complex(texel.flat), 1.0, -1
+        tangent, bitangent = tangents_of(texel)
         upper, depth = top_layer(coat, coat.newest[texel.face], flat, _FADE / 2)
         if abs(depth) < _FADE / 2:
             lower, below = top_layer(coat, coat.layers[upper].older, flat, 0.0)
@@ -87,8 +86,8 @@ def _read(coat: Coat, texels: Array, zoom: float, readings: Array) -> None:
                 reading, own = readings[n, index], coat.layers[layer]
                 place = (place_on(coat, layer, flat) + coat.patches[own.patch].source + 0.5 + 0.5j) * zoom
                 reading.share, reading.place = 1 - share if index else share, place - 0.5 - 0.5j
-                reading.right = zoom * (own.along * texel.right + own.against * texel.right.conjugate())
-                reading.up = zoom * (own.along * texel.up + own.against * texel.up.conjugate())
+                reading.right, reading.up = zoom * carried(own, texel.right), zoom * carried(own, texel.up)
+                reading.tangent, reading.bitangent = carried(own, tangent), carried(own, bitangent)
 
 
 @inlined
@@ -129,9 +128,7 @@ def _paint(values: Array, readings: Array, is_normal: bool, out: Array) -> None:
                     for c in range(channels):
                         pixel[c] += weighed(flat, at + np.uint64(c), line, step, down, across) / single(rows * columns)
             if is_normal:
-                # The tangent runs along U. The bitangent is square to it, on the side where V lies.
-                back = (reading.right.conjugate() + 1e-20) / (abs(reading.right) + 1e-20)
-                slope = complex(pixel[0] - 0.5, pixel[1] - 0.5) * back
-                pixel[0], pixel[1] = 0.5 + slope.real, 0.5 + math.copysign(1, (reading.up * back).imag) * slope.imag
+                slope = complex(pixel[0] - 0.5, 0.5 - pixel[1])
+                pixel[0], pixel[1] = 0.5 + (slope * reading.tangent).real, 0.5 + (slope * reading.bitangent).real
             for c in range(channels):
                 out[n, c] += reading.share * pixel[c]

@@ -15,6 +15,7 @@ from ..elements.scattering import scatter
 from ..elements.shapes import Shapes
 from .charts import Charting, affines_of
 from .coat import Coat, Coating, place_on
+from .readings import carried, tangents_of
 from .sites import Sites
 from .surface import Surface
 
@@ -28,6 +29,8 @@ _NO_MASK = np.zeros((0, 0), np.int8)
 class Inlay(NamedTuple):
     coat: Coat
     """Its patches are the elements. Their charts are in the sample's pixels, about their centres."""
+    zoom: float
+    """Those pixels along one of the surface's."""
     centres: Array
     """On the sheet, as y and x."""
     turns: Array
@@ -73,6 +76,7 @@ def lay_elements(
     )
     return Inlay(
         coating.coat,
+        float(sites.zoom),
         shapes.elements.centres[elements].astype(np.float32),
         shapes.turns_of(chosen),
         warps_of(shapes, chosen, cells),
@@ -144,7 +148,8 @@ def read_inlay(inlay: Inlay, height: int, texels: Array, zoom: float, readings: 
             reading.share, step = 1, scale * _mapped(inlay.warps.maps, own.patch, place)
         centre = complex(inlay.centres[own.patch, 1], height - 1 - inlay.centres[own.patch, 0])
         reading.place = (centre + step + 0.5 + 0.5j) * zoom - 0.5 - 0.5j
-        reading.right = zoom * _mapped(
-            inlay.turns, own.patch, own.along * texel.right + own.against * texel.right.conjugate()
-        )
-        reading.up = zoom * _mapped(inlay.turns, own.patch, own.along * texel.up + own.against * texel.up.conjugate())
+        maps, (tangent, bitangent) = inlay.turns if len(inlay.owners) else inlay.warps.maps, tangents_of(texel)
+        reading.right = zoom * _mapped(maps, own.patch, carried(own, texel.right))
+        reading.up = zoom * _mapped(maps, own.patch, carried(own, texel.up))
+        reading.tangent = _mapped(maps, own.patch, carried(own, tangent)) / inlay.zoom
+        reading.bitangent = _mapped(maps, own.patch, carried(own, bitangent)) / inlay.zoom

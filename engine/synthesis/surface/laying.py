@@ -58,7 +58,7 @@ def lay_patches(
     surface: Surface, tile: Tile, grain: Grain | None, random: np.random.Generator, progress: Progress
 ) -> Coat:
     """Outward from one face of each shell, so that every patch meets those before it."""
-    charting, matcher = Charting(surface, grain and grain.tops), Matcher(tile, random)
+    charting, matcher = Charting(surface, grain.tops if grain else None), Matcher(tile, random)
     coating, is_covered = Coating(len(surface.areas)), np.zeros(len(surface.areas), bool)
     order, done, shrinking = _outward(surface, int(random.integers(len(surface.areas)))), 0, 0
     while (done := _first_bare(order, done, is_covered)) < len(order):
@@ -136,7 +136,7 @@ def _lay(
     matcher.wear(sources[best], taken)
     depths = _depths(taken, window.owners >= 0)
     is_kept = (window.faces >= 0) & _reached(depths, window.places)
-    coating.add(window.faces[is_kept], (*(each[is_kept] for each in window.affines),), depths, sources[best])
+    coating.add(window.faces[is_kept], [each[is_kept] for each in window.affines], depths, sources[best])
     mark_covered(coating.coat, surface.flat, window.faces[is_kept], is_covered)
     has_gap = np.bincount(owners[cv2.erode((is_bare & ~taken).view(np.uint8), None) > 0], minlength=len(is_kept)) > 0
     is_covered[window.faces[has_gap]] = False
@@ -228,7 +228,7 @@ def _outward(surface: Surface, start: int) -> Array:
                 other = surface.twins[3 * face + k] // 3
                 if other >= 0 and not is_seen[other]:
                     step = abs(surface.flat[face, k] + surface.flat[face, (k + 1) % 3])
-                    heapq.heappush(waiting, (distance + step, np.int64(other)))
+                    heapq.heappush(waiting, (distance + step, int(other)))
     return order
 
 

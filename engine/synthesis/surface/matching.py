@@ -86,7 +86,7 @@ def _compare(guide: Array, top: int, left: int, shown: Array, weights: Array, mi
             for down in range(len(misses) if weight > 0.1 else 0):
                 line = guide[top + row + down, left + column :]
                 for across in range(misses.shape[1]):
-                    squares = 0
+                    squares = np.int32(0)
                     for c in range(4):
                         squares += (np.int32(line[across, c]) - np.int32(shown[row, column, c])) ** 2
                     misses[down, across] += weight * squares

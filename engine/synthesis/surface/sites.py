@@ -20,7 +20,7 @@ class Sites:
         self.surface, self.zoom, self._grain, self._scratch = surface, zoom, grain, scratch_for(surface)
         outline = float(np.abs(edges_of(surface)[surface.twins < 0]).sum()) * zoom
         self.area = float(surface.areas.sum(dtype=np.float64)) * zoom**2 + _OVERHANG * width * outline
-        self.places = np.zeros(0, TEXEL)
+        self.places: Array = np.zeros(0, TEXEL)
         """Each one's `right` is its own x axis."""
 
     def spread(self, areas: Array, random: np.random.Generator, row_height: float = 0, is_even: bool = True) -> None:
@@ -100,7 +100,7 @@ def _find(
     for one in range(len(places)):
         own, spin = places[one], complex(places[one].right).conjugate()
         centre, nearest, corner = spin * own.flat, complex(np.inf), complex(np.inf)
-        size = unfold(surface, none, own.face, spin, radii[one] + far + abs(centre), scratch)[0]
+        size = unfold(surface, none, own.face + 0, spin, radii[one] + far + abs(centre), scratch)[0]
         for face in scratch.faces[:size]:
             middle = -centre
             for k in range(3):

@@ -62,7 +62,11 @@ def make_surface(corners: Array, values: Array, longest: float) -> tuple[Surface
     surface = _laid_flat(points[own], _twins(own, any_way=False))
     flat = np.einsum("nkc,nc->nk", points[indices] - points[own].mean(axis=1)[faces, None], surface.axes[faces])
     are_flipped = is_flipped[faces] & (np.bincount(faces)[faces] == 1)
-    return surface, Triangles(faces.astype(np.int32), flat.astype(np.complex64), values, are_flipped)
+    # A double with the same UVs is drawn with its face.
+    is_own = np.abs(values.sum(axis=1) - values[firsts[faces]].sum(axis=1)).max(axis=1) > 1e-6
+    is_own[firsts] = True
+    triangles = faces.astype(np.int32), flat.astype(np.complex64), values, are_flipped
+    return surface, Triangles(*(each[is_own] for each in triangles))
 
 
 def parted(surface: Surface, at_edges: Array) -> Surface:

@@ -87,7 +87,7 @@ def laid(prepared: Prepared, tidy: bool, seed: int, progress: Progress) -> list[
         sites, source.shapes, source.ground, random, progress.part(0.6 if paints else 0.3, 1, "Covering")
     )
     whole = unmarked(source.sheet.material)
-    return [*paints, Paint.of_inlay(whole, sites.zoom, inlay, picked.notes)]
+    return [*paints, Paint.of_inlay(whole, inlay, picked.notes)]
 
 
 def drawn(

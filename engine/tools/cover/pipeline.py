@@ -133,12 +133,14 @@ def _coats(
     start = 0.1 / options.count
     progress.part(0, start, "Reading the mesh")
     surfaces = [prepare(mesh, sheet, size, options.direction) for sheet, size in zip(sheets, sizes, strict=True)]
+    rest = progress.part(start, 1)
     for index, seed in enumerate(options.seeds):
-        share = progress.part(start, 1).nth(index, options.count)
+        share = rest.nth(index, options.count)
         sides, height = [], options.height if all("height" in sheet.material for sheet in sheets) else 0
+        laying = share.part(0, 0.8)
         for n, prepared in enumerate(surfaces):
             own_seed = (seed + n * (MAX_SEED // 2)) % (MAX_SEED + 1)
-            paints = laid(prepared, options.tidy, own_seed, share.part(0, 0.8).nth(n, len(surfaces)))
+            paints = laid(prepared, options.tidy, own_seed, laying.nth(n, len(surfaces)))
             if len(surfaces) > 1:
                 paints = [
                     mixing.with_standing(p, prepared.sheet.side, height, stream(own_seed, "vote")) for p in paints
@@ -165,7 +167,7 @@ def _result(
     like, maps = drawings[0], dict(drawings[0])
     if len(drawings) > 1:
         factor = drawings[1][mixing.FACTOR][..., 0]
-        maps = mixing.mixed(*drawings, [side.material for side in sides], factor, options.height)
+        maps = mixing.mixed(drawings[0], drawings[1], [side.material for side in sides], factor, options.height)
     del drawings
     return with_maps(like, {role: maps.pop(role)[::-1] for role in list(maps)}, f"{mesh.name}_{like.name}", notes)
 

@@ -102,13 +102,13 @@ def test_only_the_active_slot_is_covered(cube):
 @pytest.mark.parametrize("mirrored", [False, True])
 def test_normals_are_those_that_cycles_bakes_from_the_height(plane, tmp_path, mirrored):
     bpy.data.objects.remove(plane)
-    bpy.ops.mesh.primitive_torus_add(major_radius=0.8, minor_radius=0.35)
+    bpy.ops.mesh.primitive_torus_add(major_radius=0.8, minor_radius=0.35, major_segments=96, minor_segments=48)
     torus = bpy.context.object
     bpy.ops.object.shade_smooth()
     if mirrored:
         torus.data.uv_layers[0].data.foreach_set("uv", (uvs_of(torus, 0) * (-1, 1) + (1, 0)).ravel())
     texloom.write(baking.dunes(), tmp_path / "dunes")
-    cover(source=str(tmp_path / "dunes"), size=(768, 384), direction="NONE")
+    cover(source=str(tmp_path / "dunes"), size=(1024, 448), direction="NONE")
     assert baking.normal_error(torus, maps()["height"], pixels_of(maps()["normal"]), sample_size=2) < 2
 
 

@@ -18,7 +18,7 @@ def read(text, folder):
     "text",
     [
         f"{SQUARE}f 1/1 2/2 3/3 4/4",
-        f"\ufeff# made by hand\nmtllib a.mtl\no Плоскость\n{SQUARE}vn 0 0 1\ns off\nf\t1/1/1 2/2/1  3/3/1 4/4/1 # top\n",
+        f"\ufeff# a note\nmtllib a.mtl\no Плоскость\n{SQUARE}vn 0 0 1\ns off\nf\t1/1/1 2/2/1  3/3/1 4/4/1 # top\n",
         f"{SQUARE}f -4/-4 -3/-3 \\\n -2/-2 -1/-1\nl 1 2\n".replace("\n", "\r\n"),
         SQUARE.replace("v 1 1 0", "v 1e0 +1. 0 0.5 0.5 0.5").replace("vt 1 0", "vt 1") + "f 1/1 2/2 3/3 4/4",
     ],

@@ -129,7 +129,7 @@ def test_a_second_material_lies_on_top_with_no_seam():
     points, faces, uvs = mesh = meshes.ball()
     result = cover(mesh, rock, second=moss, size=640)
     x, y = (uvs.mean(axis=1) * 640).astype(int).T
-    heights, is_moss = points[faces].mean(axis=1)[:, 2], result["color"][639 - y, x, 1] > 0.3
+    heights, is_moss = points[faces].mean(axis=1)[:, 2], np.diff(result["color"][639 - y, x, :2])[:, 0] > 0
     assert is_moss[heights > 0.95].mean() > 0.9
     assert not is_moss[heights < 0.1].any()
     assert 0.25 < is_moss[(heights > 0.5) & (heights < 0.7)].mean() < 0.8
@@ -155,10 +155,15 @@ def test_flipped_doubled_and_flat_faces_holes_and_loose_parts_do_no_harm():
         [*faces[3:], *faces[again, ::-1], (0, 0, 1), len(points) + np.arange(3)],
         [*uvs[3:], *uvs[again, ::-1], np.zeros((3, 2)), np.array([(0.5, 0.9), (0.6, 0.9), (0.5, 0.95)])],
     )
-    with pytest.warns(texloom.TexloomWarning, match="overlap"):
-        scores = surfaces.score(whole, cover(mesh, size=640)["color"], GRAIN, 2)
+    scores = surfaces.score((points, whole[1][3:], whole[2][3:]), cover(mesh, size=640)["color"], GRAIN, 2)
     assert max(scores.seam, scores.scale) < 1.15
     assert scores.jumps < 3
+
+
+def test_overlapping_uvs_get_a_warning():
+    points, faces, uvs = meshes.tube()
+    with pytest.warns(texloom.TexloomWarning, match=r"50\.\d% of the UVs of 'mesh' overlap"):
+        cover((points, faces, np.abs(2 * uvs - (1, 0)) * (1, 0.5)))
 
 
 def test_the_default_size_keeps_the_sample_sharp():
