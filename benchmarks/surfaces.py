@@ -13,7 +13,8 @@ from scipy import ndimage, spatial
 from .meshes import Arrays
 
 _WINDOWS, _SIDE = 400, 24  # More, or larger, are steadier and take longer.
-_SEAM_PLACES, _SEAM_PARTS = 4000, 24  # Seams are judged in parts, so that a good one cannot hide a bad one.
+_SEAM_PLACES = 4000
+_SEAM_PART = 200  # Texels that are judged together. More let a good part hide a bad one, and fewer show chance.
 _ZOOMS = np.geomspace(1 / 3, 3, 9)
 
 
@@ -130,7 +131,9 @@ def _seam(walker: Walker, atlas: np.ndarray, texel: float, random: np.random.Gen
     uvs = np.stack([walker.uvs_after(edges // 3, starts, inward * n) for n in np.arange(-2.5, 3)], axis=1)
     uvs = uvs[~np.isnan(uvs).any(axis=(1, 2))]
     steps = np.linalg.norm([np.diff(_read(plane, uvs)) for plane in np.moveaxis(atlas, 2, 0)], axis=0)
-    parts = np.array([part.mean(axis=0) for part in np.array_split(steps + 1e-4, _SEAM_PARTS)])
+    parts = np.array(
+        [part.mean(axis=0) for part in np.array_split(steps + 1e-4, max(1, round(lengths.sum() / texel / _SEAM_PART)))]
+    )
     return float(np.sqrt(np.mean((parts[:, 2] / parts[:, [0, 4]].mean(axis=1)) ** 2)))
 
 

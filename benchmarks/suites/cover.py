@@ -1,5 +1,6 @@
 """Cover beside UV tiling and Box projection, its normals, and its speed."""
 
+import os
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -76,13 +77,13 @@ def _atlases(pictures: list[np.ndarray]) -> dict[str, list[list[np.ndarray]]]:
 
 
 def _box_projections(shapes: list[meshes.Arrays], tiles: list[np.ndarray]) -> list[list[np.ndarray]]:
-    from .. import baking
+    baking = _quiet_blender()
 
     return [[baking.box_projected(mesh, tile, 2 * _SAMPLE_SIZE, _SIDE) for mesh in shapes] for tile in tiles]
 
 
 def _normal_errors() -> dict[str, float]:
-    from .. import baking
+    baking = _quiet_blender()
 
     errors = {}
     for name in ("cube", "ball", "torus"):
@@ -91,3 +92,11 @@ def _normal_errors() -> dict[str, float]:
         target: Any = baking.object_of(mesh, is_smooth=name != "cube")
         errors[name] = baking.normal_error(target, baking.image_of(result["height"]), result["normal"], _SAMPLE_SIZE)
     return errors
+
+
+def _quiet_blender() -> Any:
+    """For a process of its own. Cycles' log would bury the figures."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    from .. import baking
+
+    return baking

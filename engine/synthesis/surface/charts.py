@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.material import Array
 from ...imaging.compiled import inlined, kernel
-from .surface import Surface, turn_across
+from .surface import Surface, length, turn_across
 
 _SLACK = 0.14  # Of the radius, by which a face may miss its corners. More wraps round tubes and corners, and stretches.
 _ASTRAY, _BEND = 0.7, 0.35  # Radians off the direction: where a chart ends, and how far it bends. More stretches it.
@@ -81,22 +81,22 @@ def _spin_from_neighbours(surface: Surface, spins: Array, face: int) -> complex:
     for edge in range(3 * face, 3 * face + 3):
         twin = surface.twins[edge]
         if twin >= 0 and spins[twin // 3] != 0:
-            length = abs(surface.flat[face, (edge + 1) % 3] - surface.flat[face, edge % 3])
-            total += length * spins[twin // 3] * turn_across(surface.flat, twin, edge)
-    return total / (abs(total) + 1e-30)
+            width = length(surface.flat[face, (edge + 1) % 3] - surface.flat[face, edge % 3])
+            total += width * spins[twin // 3] * turn_across(surface.flat, twin, edge)
+    return total * (1 / (length(total) + 1e-30))
 
 
-@kernel
+@inlined
 def _middle(surface: Surface, face: int, spin: complex, slots: Array, points: Array) -> tuple[complex, float]:
     """Where a face lies by those of its corners that are placed, and by how far it then misses one."""
     total, count, miss = 0j, 0, 0.0
     for k in range(3):
         if slots[surface.corners[face, k]] >= 0:
             total, count = total + points[slots[surface.corners[face, k]]] - spin * surface.flat[face, k], count + 1
-    middle = total / max(count, 1)
+    middle = total * (1 / max(count, 1))
     for k in range(3):
         if slots[surface.corners[face, k]] >= 0:
-            miss = max(miss, abs(points[slots[surface.corners[face, k]]] - spin * surface.flat[face, k] - middle))
+            miss = max(miss, length(points[slots[surface.corners[face, k]]] - spin * surface.flat[face, k] - middle))
     return middle, miss
 
 
@@ -123,8 +123,8 @@ def unfold(
                 known += 1
         for k in range(3):
             start, end = points[slots[surface.corners[face, k]]], points[slots[surface.corners[face, (k + 1) % 3]]]
-            other, halfway = surface.twins[3 * face + k] // 3, abs(start + end) / 2
-            if other >= 0 and spins[other] == 0 and min(abs(start), abs(end), halfway) < radius:
+            other, halfway = surface.twins[3 * face + k] // 3, length(start + end) / 2
+            if other >= 0 and spins[other] == 0 and min(length(start), length(end), halfway) < radius:
                 heapq.heappush(waiting, (max(halfway, distance + 1e-9), int(other)))
     return count, known
 

@@ -99,9 +99,14 @@ class _Cells:
     def __init__(self, surface: Surface, radius: float) -> None:
         side, normals = max(radius / 4, np.sqrt(surface.areas.sum() / _MOST_CELLS)), normals_of(surface)
         keys = np.column_stack([np.floor(surface.middles / side), np.rint(1.2 * normals)]).astype(np.int32)
-        self._of = _groups(surface, (keys.repeat(3, axis=0) == keys[surface.twins // 3]).all(axis=1))
+        are_alike = keys.repeat(3, axis=0) == keys[surface.twins // 3]
+        self._of = _groups(surface, are_alike.all(axis=1))
+        if self._of.max() > 2 * _MOST_CELLS:  # The faces of a rough scan point every way.
+            self._of = _groups(surface, are_alike[:, :3].all(axis=1))
         self._face_areas, self._areas = surface.areas, np.bincount(self._of, surface.areas)
-        planes = surface.axes[np.unique(self._of, return_index=True)[1]][self._of]
+        usual = np.einsum("nc,nc->n", normals, _sums(self._of, normals * surface.areas[:, None])[self._of])
+        order = np.lexsort([-usual, self._of])
+        planes = surface.axes[order[np.searchsorted(self._of[order], np.arange(len(self._areas)))]][self._of]
         x, y = (np.einsum("nc,nc->n", planes, axis) for axis in (surface.axes.real, surface.axes.imag))
         self._turns = unit(x - 1j * y) ** 2
         edges = np.flatnonzero((surface.twins >= 0) & (self._of.repeat(3) != self._of[surface.twins // 3]))

@@ -122,11 +122,16 @@ def _lay(
 ) -> None:
     shown, is_painted = np.zeros((*window.owners.shape, 4), np.uint8), np.zeros(window.owners.shape, bool)
     owners = np.where(window.usable, window.owners, np.int32(-1))
-    _show(coating.coat, window.faces, *window.affines, owners, tile.guide.values, shown, is_painted)
+    onward = np.zeros(owners.shape, np.complex128)
+    _show(coating.coat, window.faces, *window.affines, owners, tile.guide.values, shown, is_painted, onward)
     site, is_bare = _site(surface, window, shown, is_painted), window.usable & ~is_painted
     to_bare = cv2.distanceTransform((~is_bare & (window.reaches > _CORE)).view(np.uint8), cv2.DIST_L2, 3)
     weights = np.exp(-to_bare / np.float32(_MATCHED * len(shown) / 2)) * is_painted
-    sources = matcher.sources(shown, weights, row)
+    # Any other place would join unlike bricks, so a level pattern simply goes on for as long as it can.
+    nearest = complex(onward.ravel()[np.where(is_painted, window.reaches, np.inf).argmin()])
+    nearest = complex(nearest.real % tile.side, nearest.imag % tile.side)
+    goes_on = row is not None and matcher.goes_on(shown, weights, nearest)
+    sources = [nearest] if goes_on else matcher.sources(shown, weights, row)
     cuts = [
         cut(site, tile.wider, Affine(1.0, 0.0, s.imag + tile.margin, 0.0, 1.0, s.real + tile.margin)) for s in sources
     ]
@@ -187,7 +192,9 @@ def _show(
     guide: Array,
     shown: Array,
     is_painted: Array,
+    onward: Array,
 ) -> None:
+    """For each pixel: the guide as it is painted, and the source from which a new patch would show the same."""
     side = len(guide)
     for row in range(len(owners)):
         for column in range(len(owners)):
@@ -201,6 +208,7 @@ def _show(
             if depth > -0.5:
                 place = place_on(coat, layer, flat) + coat.patches[coat.layers[layer].patch].source
                 y, x, is_painted[row, column] = math.floor(place.imag), math.floor(place.real), True
+                onward[row, column] = place - complex(column, row)
                 up, right = place.imag - y, place.real - x
                 low, high, x, next_x = guide[y % side], guide[(y + 1) % side], x % side, (x + 1) % side
                 for c in range(4):

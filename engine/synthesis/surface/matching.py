@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from ...analysis.guides import SPREAD
 from ...core.material import Array
 from ...imaging.compiled import kernel
 from ...imaging.resample import blurred, reduced_by
@@ -10,6 +11,7 @@ from .tile import COARSE_STEP, Tile
 
 _CANDIDATES = 5  # Each has its seam cut. More find a slightly better one, in proportion to their time.
 _WEAR_COST = 0.06  # For each time that a place was used. More spreads the use evenly, and accepts worse matches.
+_SAME = 0.35  # A miss, where unrelated places have 2. More lays a pattern on where the surface has bent it away.
 _CHANCE = 0.02  # More makes seeds differ more where all places match alike.
 
 
@@ -36,6 +38,13 @@ class Matcher:
             costs[np.ix_(*((n + np.arange(-2, 3)) % len(costs) for n in (y, x)))] += 9
             found.append(self._refined(shown, weights, complex(x * COARSE_STEP, rows[y]), row is not None))
         return found
+
+    def goes_on(self, shown: Array, weights: Array, source: complex) -> bool:
+        """Whether the tile from this place on is what the window already shows."""
+        tile, misses = self._tile, np.zeros((1, 1), np.float32)
+        top, left = (round(n) + tile.margin for n in (source.imag, source.real))
+        _compare(tile.wider.values, top, left, shown, weights, misses)
+        return bool(5 * misses[0, 0] < _SAME * SPREAD**2 * weights[weights > 0.1].sum())
 
     def wear(self, source: complex, taken: Array) -> None:
         used = blurred(reduced_by(taken.astype(np.float32), COARSE_STEP), self._tile.radius / COARSE_STEP / 3)

@@ -1,5 +1,6 @@
 """A mesh as one connected surface of small faces, whatever its winding, its doubles and its splits."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -90,11 +91,17 @@ def unit(vectors: Array) -> Array:
 
 
 @inlined
+def length(vector: complex) -> float:
+    """Several times as fast as `abs`."""
+    return math.sqrt(float(vector.real) ** 2 + float(vector.imag) ** 2)
+
+
+@inlined
 def turn_across(flat: Array, edge: int, twin: int) -> complex:
     """One of `turns_of`."""
     ours = flat[edge // 3, (edge + 1) % 3] - flat[edge // 3, edge % 3]
     turn: complex = ours * (flat[twin // 3, twin % 3] - flat[twin // 3, (twin + 1) % 3]).conjugate() + 1e-20
-    return turn / abs(turn)
+    return turn * (1 / length(turn))
 
 
 def _welded(corners: Array) -> tuple[Array, Array]:

@@ -20,6 +20,7 @@ from ..grow.methods.auto.options import AutoOptions
 _GUIDE_SIDE = 230  # Pixels along the sample. More cuts finer seams, and takes longer by its square.
 _RADIUS = 0.3  # Of a patch, over the sample's side. More has fewer seams, and leaves the search less to match.
 _SAMPLES_ACROSS = 1.5, 3.0  # The tile, for a small surface and a large one. More repeats less, and takes longer.
+_FOR_A_PATTERN = 2  # Times as much, since it goes on unbroken along a wall. More repeats later, and takes longer.
 _LONGEST_TILE = 4096  # In pixels, unless the sample itself needs more. More takes more memory.
 _LEANING = 0.13  # A coherence. Less gives gravel a direction, and more lays the stones of a wall on end.
 _DEPTH = "depth_in_element"
@@ -55,7 +56,9 @@ def nature_of(sheet: Sheet) -> Nature:
 def tile_options(sheet: Sheet, area: float, tidy: bool) -> AutoOptions:
     """For a surface of this `area`, in pixels of the guide."""
     zoom, sample = zoom_of(sheet), radius_of(sheet) / _RADIUS
-    wanted = np.clip(min(0.7 * math.sqrt(area), _LONGEST_TILE / zoom), *np.multiply(_SAMPLES_ACROSS, sample))
+    more = _FOR_A_PATTERN if nature_of(sheet).is_pattern else 1
+    wanted = min(0.7 * more * math.sqrt(area), _LONGEST_TILE / zoom)
+    wanted = float(np.clip(wanted, _SAMPLES_ACROSS[0] * sample, _SAMPLES_ACROSS[1] * sample * more))
     return AutoOptions(
         size=(zoom * COARSE_STEP * cv2.getOptimalDFTSize(math.ceil(wanted / COARSE_STEP)),) * 2, tidy=tidy
     )
