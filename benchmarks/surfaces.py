@@ -128,6 +128,10 @@ def _seam(walker: Walker, atlas: np.ndarray, texel: float, random: np.random.Gen
     edges = np.sort(random.choice(len(lengths), _SEAM_PLACES, p=lengths / lengths.sum()))
     starts = walker.corners.reshape(-1, 3)[edges] + random.random((len(edges), 1)) * walker.edges.reshape(-1, 3)[edges]
     inward = _unit(walker.inward.reshape(-1, 3)[edges]) * texel
+    # Steps of one texel meet the texels' grid alike. Others would find a seam along any line of that grid.
+    near, far = (walker.uvs_after(edges // 3, starts, inward * n) for n in (0.1, 0.2))
+    inward *= 0.1 / np.linalg.norm((far - near) * atlas.shape[1::-1], axis=1, keepdims=True).clip(1e-3)
+    inward = np.nan_to_num(inward)
     uvs = np.stack([walker.uvs_after(edges // 3, starts, inward * n) for n in np.arange(-2.5, 3)], axis=1)
     uvs = uvs[~np.isnan(uvs).any(axis=(1, 2))]
     steps = np.linalg.norm([np.diff(_read(plane, uvs)) for plane in np.moveaxis(atlas, 2, 0)], axis=0)

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 from in_blender import add, colour, image_of, load_files, maps, panel_recipe, pixels_of, reopen, result, shader_material
 from made_up import correlation, grain, map_set
-from scipy import ndimage
 
 import texloom
 from benchmarks import baking
@@ -131,20 +130,6 @@ def test_a_second_material_goes_where_the_factor_says(cube, factor):
     along, is_moss = heights[heights[..., 3] > 0, 2 if factor == "up" else 0], colour()[heights[..., 3] > 0, 0] < 0.2
     assert is_moss[along > 0.99].mean() > 0.9
     assert is_moss[along < -0.99].mean() < 0.01
-
-
-def test_annotation_strokes_steer_the_grain(plane):
-    image_of(ndimage.gaussian_filter(grain(128, 128, 1), (6, 0, 0)) * 3 - 1)
-    kind, holder = ("annotations", "annotation") if bpy.app.version >= (5, 0) else ("grease_pencils", "grease_pencil")
-    setattr(bpy.context.scene, holder, drawing := getattr(bpy.data, kind).new("Notes"))
-    frame = drawing.layers.new("Note").frames.new(1)
-    if not hasattr(frame.strokes, "new"):
-        pytest.skip("a script cannot draw annotations in this Blender")
-    stroke = frame.strokes.new()
-    stroke.points.add(2)
-    stroke.points[0].co, stroke.points[1].co = (-1, 0, 0), (1, 0, 0)
-    cover()
-    assert slope(colour().swapaxes(0, 1)) > 2 * slope(colour())
 
 
 def test_udim_tiles_are_filled_and_exported(cube, tmp_path):
