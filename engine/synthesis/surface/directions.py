@@ -30,7 +30,7 @@ def with_floors_apart(surface: Surface, up: Array) -> Surface:
 
 def along_axis(surface: Surface, up: Array, radius: float) -> Array:
     wishes = _projected(surface, up) ** 2 + 1e-3 * _projected(surface, second_axis(up)) ** 2
-    return _Cells(surface, radius).direction(wishes, radius / 4)
+    return _FaceGroups(surface, radius).direction(wishes, radius / 4)
 
 
 def along_strokes(surface: Surface, strokes: Sequence[Array], radius: float) -> Array:
@@ -45,12 +45,12 @@ def along_strokes(surface: Surface, strokes: Sequence[Array], radius: float) -> 
     distances, nearest = spatial.cKDTree(np.concatenate(places)).query(surface.middles)
     wishes = np.einsum("nc,nc->n", surface.axes, np.concatenate(steps)[nearest]) ** 2
     weights = _FALLBACK / 4 + _STROKE / (1 + (4 * (distances - distances.min()) / radius) ** 4)
-    return _Cells(surface, radius).direction(wishes * weights, radius / 2)
+    return _FaceGroups(surface, radius).direction(wishes * weights, radius / 2)
 
 
 def along_form(surface: Surface, up: Array, radius: float) -> Array:
     """The way in which the surface bends least, as along a branch. Where it has none, along its shell or else `up`."""
-    cells, bends, edges = _Cells(surface, radius), _bends(surface), edges_of(surface)
+    cells, bends, edges = _FaceGroups(surface, radius), _bends(surface), edges_of(surface)
     bends = np.where((surface.twins >= 0) & (np.abs(bends) < _SHARP), bends, 0) * np.abs(edges) / 2
     creases, bulges = ((bends * each).reshape(-1, 3).sum(axis=1) / surface.areas for each in (unit(edges) ** 2, 1))
     creases, bulges = (cells.smoothed(each, 1, _FORM_REACH * radius) for each in (creases, bulges))
@@ -93,7 +93,7 @@ def _shell_axes(surface: Surface, up: Array) -> Array:
     return np.where(variances[:, 2:] > _LONG_SHELL**2 * variances[:, 1:2], axes[..., 2], up)[shells]
 
 
-class _Cells:
+class _FaceGroups:
     """Small, nearly flat groups of faces, so that a dense mesh costs no more to smooth over than a coarse one."""
 
     def __init__(self, surface: Surface, radius: float) -> None:

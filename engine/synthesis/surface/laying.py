@@ -41,7 +41,7 @@ class Grain:
     """In space: the ways that its top rather points. Courses keep level along the first that fits."""
 
 
-class _Window(NamedTuple):
+class _Flattened(NamedTuple):
     """A chart as a square picture."""
 
     faces: Array
@@ -82,7 +82,7 @@ def upright(surface: Surface, grain: Grain, faces: Array) -> Array:
     return np.where(np.where(np.abs(first) > 0.05, first, second) < 0, -1j, 1j) / grain.tops[faces]
 
 
-def _window(surface: Surface, charting: Charting, face: int, spin: complex, radius: float) -> _Window:
+def _window(surface: Surface, charting: Charting, face: int, spin: complex, radius: float) -> _Flattened:
     faces, places = charting.round(face, spin, radius)
     half = math.ceil(min(radius, np.abs(places).max())) + _MARGIN
     places, side = places + complex(half, half), 2 * half + 1
@@ -97,10 +97,10 @@ def _window(surface: Surface, charting: Charting, face: int, spin: complex, radi
     is_folded[0] = False
     parts = cv2.connectedComponents((is_drawn & (reaches < 1) & (is_flat | (reaches < 0.3))).view(np.uint8), None, 4)[1]
     usable = (parts == parts[half, half]) & ~is_folded[owners]
-    return _Window(np.where(is_folded, -1, faces), places, affines, owners, usable, reaches)
+    return _Flattened(np.where(is_folded, -1, faces), places, affines, owners, usable, reaches)
 
 
-def _level_row(surface: Surface, window: _Window, grain: Grain) -> float | None:
+def _level_row(surface: Surface, window: _Flattened, grain: Grain) -> float | None:
     """The height of the window's first row, if its rows lie at true heights along an axis."""
     faces, rows = window.faces[window.faces >= 0], window.places[window.faces >= 0].imag.mean(axis=1)
     for axis in grain.axes:
@@ -114,7 +114,7 @@ def _level_row(surface: Surface, window: _Window, grain: Grain) -> float | None:
 def _lay(
     surface: Surface,
     tile: Tile,
-    window: _Window,
+    window: _Flattened,
     row: float | None,
     matcher: Matcher,
     coating: Coating,
@@ -147,7 +147,7 @@ def _lay(
     is_covered[window.faces[has_gap]] = False
 
 
-def _site(surface: Surface, window: _Window, shown: Array, is_painted: Array) -> Site:
+def _site(surface: Surface, window: _Flattened, shown: Array, is_painted: Array) -> Site:
     """What is painted at the chart's rim must stay, since it goes on beyond. At the mesh's own edges it does not."""
     rim = cv2.erode(window.usable.view(np.uint8), None) == 0
     faces, corners = np.nonzero((surface.twins.reshape(-1, 3)[window.faces] < 0) & (window.faces[:, None] >= 0))

@@ -62,7 +62,9 @@ class Sites:
 
 def _along_a_curve(points: Array) -> Array:
     """Morton's order, in which near points mostly follow each other."""
-    steps = ((points - points.min(axis=0)) * ((2**_CURVE_BITS - 1) / (np.ptp(points, axis=0).max() + 1e-9))).astype(int)
+    steps = ((points - points.min(axis=0)) * ((2**_CURVE_BITS - 1) / (np.ptp(points, axis=0).max() + 1e-9))).astype(
+        np.int64
+    )
     keys = sum((steps[:, axis] >> bit & 1) << 3 * bit + axis for bit in range(_CURVE_BITS) for axis in range(3))
     return np.argsort(keys, kind="stable")
 

@@ -20,7 +20,7 @@ TEXEL = np.dtype(
 _LONGEST_WALK = 100  # Faces that a gutter may cross. More continue the texture further on a dense mesh.
 
 
-class Projection(NamedTuple):
+class Raster(NamedTuple):
     """An image of some triangles, with its rows running up."""
 
     owners: Array
@@ -39,7 +39,7 @@ class Projection(NamedTuple):
 
 def project(
     triangles: Triangles, corners: Array, shape: tuple[int, int], gutter: int = 0, depths: Array | None = None
-) -> Projection:
+) -> Raster:
     """`corners` has each triangle's, as columns and rows. With a `gutter` the image wraps, as a renderer reads it."""
     shown, placed = _on_every_lap(corners, shape) if gutter else (np.arange(len(corners)), corners)
     owners, hidden = rasterised(placed, shape, depths)
@@ -48,12 +48,12 @@ def project(
     if gutter:
         _claim_unseen(owners, placed)
         owners = _with_gutters(owners, gutter)
-    return Projection(
+    return Raster(
         owners, shown, placed, triangles.faces[shown], origins, along + against, 1j * (along - against), float(overlap)
     )
 
 
-def texels_of(surface: Surface, projection: Projection, top: int, bottom: int) -> Array:
+def texels_of(surface: Surface, projection: Raster, top: int, bottom: int) -> Array:
     texels = np.zeros((bottom - top, projection.owners.shape[1]), TEXEL)
     _locate(surface, projection, top, texels)
     return texels
@@ -97,7 +97,7 @@ def _with_gutters(owners: Array, width: int) -> Array:
 
 
 @kernel
-def _locate(surface: Surface, projection: Projection, top: int, texels: Array) -> None:
+def _locate(surface: Surface, projection: Raster, top: int, texels: Array) -> None:
     height, width = projection.owners.shape
     for row in range(len(texels)):
         for column in range(width):

@@ -19,10 +19,11 @@ from ...synthesis.surface.inlay import lay_elements, lies_flat
 from ...synthesis.surface.laying import Grain, lay_patches
 from ...synthesis.surface.sites import Sites
 from ...synthesis.surface.surface import Surface, Triangles, make_surface
-from ...synthesis.surface.texels import Projection, texels_of
+from ...synthesis.surface.texels import Raster, texels_of
 from ..grow.methods.auto import pipeline as auto
 from .tiles import marked, nature_of, radius_of, tile_of, tile_options, unmarked, zoom_of
 
+_MOST_ELEMENTS = 100_000  # More are too small to be counted, and patches lay them much faster.
 _LONGEST_EDGE = 0.4  # Of a patch's radius. Less bends charts more finely, and makes more faces.
 
 
@@ -76,7 +77,7 @@ def laid(prepared: Prepared, tidy: bool, seed: int, progress: Progress) -> list[
     options = tile_options(sheet, float(surface.areas.sum()), tidy)
     picked = auto.analyse(marked(sheet), options, progress.part(0, 0.1, "Reading the sample"))
     source, growing, paints = picked.source, progress.part(0.1, 0.3, "Growing"), []
-    if not (isinstance(source, Laying) and lies_flat(surface, source.shapes.elements.width / zoom_of(sheet))):
+    if not (isinstance(source, Laying) and _suits(source, surface, zoom_of(sheet))):
         tile = tile_of(sheet, auto.synthesize(picked, options, seed, growing))
         return [Paint.of_coat(tile, lay_patches(surface, tile, grain, random, progress.part(0.3, 1, "Covering")))]
     if source.ground:
@@ -90,10 +91,15 @@ def laid(prepared: Prepared, tidy: bool, seed: int, progress: Progress) -> list[
     return [*paints, Paint.of_inlay(whole, inlay, picked.notes)]
 
 
+def _suits(laying: Laying, surface: Surface, zoom: int) -> bool:
+    count = surface.areas.sum() * zoom**2 / laying.shapes.mean_area * (laying.ground.density if laying.ground else 1)
+    return count <= _MOST_ELEMENTS and lies_flat(surface, laying.shapes.elements.width / zoom)
+
+
 def drawn(
     prepared: Prepared,
     paints: list[Paint],
-    projection: Projection,
+    projection: Raster,
     progress: Progress,
     more: Callable[[Array], dict[str, Array]] = lambda texels: {},
 ) -> dict[str, Array]:

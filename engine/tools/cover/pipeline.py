@@ -19,7 +19,7 @@ from ...imaging.randomness import stream
 from ...synthesis.sheet import Sheet
 from ...synthesis.surface.drawing import Paint
 from ...synthesis.surface.surface import areas_of
-from ...synthesis.surface.texels import Projection
+from ...synthesis.surface.texels import Raster
 from ..grow.method import MethodOptions
 from ..grow.samples import sheet_to_grow
 from . import mixing, views
@@ -36,7 +36,7 @@ _PICTURE_SIDE = 384  # Of a preview. More is sharper, and takes longer.
 
 
 @dataclass(frozen=True)
-class _Side:
+class _Laid:
     """One of the materials, laid."""
 
     prepared: Prepared
@@ -128,7 +128,7 @@ def _checked(mesh: Mesh, samples: Sequence[Material], options: CoverOptions) -> 
 
 def _coats(
     mesh: Mesh, sheets: list[Sheet], sizes: list[float], options: CoverOptions, progress: Progress
-) -> Iterator[tuple[list[_Side], Progress]]:
+) -> Iterator[tuple[list[_Laid], Progress]]:
     """For each seed, with the part of the progress that is left for drawing."""
     start = 0.1 / options.count
     progress.part(0, start, "Reading the mesh")
@@ -145,14 +145,14 @@ def _coats(
                 paints = [
                     mixing.with_standing(p, prepared.sheet.side, height, stream(own_seed, "vote")) for p in paints
                 ]
-            sides.append(_Side(prepared, paints))
+            sides.append(_Laid(prepared, paints))
         yield sides, share.part(0.8, 1, "Drawing")
 
 
 def _result(
     mesh: Mesh,
-    sides: list[_Side],
-    seen: Sequence[Projection],
+    sides: list[_Laid],
+    seen: Sequence[Raster],
     options: CoverOptions,
     notes: list[str],
     progress: Progress,

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.material import Array
 from ...core.mesh import FIRST_TILE, TILES_ACROSS, Mesh, udim_tiles
 from ...synthesis.surface.surface import Surface, Triangles, areas_of, normals_of
-from ...synthesis.surface.texels import Projection, project
+from ...synthesis.surface.texels import Raster, project
 
 _SIDES = 256, 8192  # Of an atlas whose size is not given. A larger one must be asked for, since it takes gigabytes.
 _SOFTEST = 0.85  # Of the sample's own density, before the atlas is doubled. Less saves memory, and blurs.
@@ -25,7 +25,7 @@ def sharp_size(mesh: Mesh, area: float, density: float) -> tuple[int, int]:
     return (int(np.clip(side, *_SIDES)),) * 2
 
 
-def atlas_view(triangles: Triangles, tile: int | None, size: tuple[int, int]) -> Projection:
+def atlas_view(triangles: Triangles, tile: int | None, size: tuple[int, int]) -> Raster:
     """Of one UDIM `tile`, or else of all UVs, wrapped round."""
     uvs = triangles.values[..., :2].astype(np.float64)
     if tile is not None:
@@ -39,7 +39,7 @@ def tiles_of(mesh: Mesh) -> list[int | None]:
     return [None] if udim_tiles(mesh.uvs) is None else [*mesh.tiles]
 
 
-def picture_view(surface: Surface, triangles: Triangles, side: int, up: Array) -> tuple[Projection, Array]:
+def picture_view(surface: Surface, triangles: Triangles, side: int, up: Array) -> tuple[Raster, Array]:
     """From above and to one side, and how brightly each face is lit."""
     eye, light = (np.roll(vector, up.argmax() - 2) for vector in (_EYE, _LIGHT))
     right = np.cross(up, eye) / np.linalg.norm(np.cross(up, eye))

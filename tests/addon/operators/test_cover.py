@@ -65,8 +65,21 @@ def test_unfit_uvs_are_left_alone_beside_a_map_of_our_own(cube, fault, tmp_path)
     assert is_used.mean() > 0.5
     assert correlation(baked[is_used, :3], first[is_used]) > 0.98
     reopen(tmp_path / "scene.blend")
+    bpy.ops.texloom.export(directory=str(tmp_path / "out"))
+    assert np.allclose(texloom.read(tmp_path / "out")["color"], first, atol=1 / 255)
     bpy.ops.texloom.regenerate()
     assert np.array_equal(colour(), first)
+
+
+def test_modifiers_count_and_edit_mode_is_kept(plane):
+    image_of(sample := grain(128, 128, sigma=2))
+    plane.modifiers.new("Shrink", "DISPLACE").direction = "X"
+    plane.modifiers["Shrink"].vertex_group, plane.modifiers["Shrink"].strength = "Right", 4
+    plane.vertex_groups.new(name="Right").add([1, 3], 1, "REPLACE")
+    bpy.ops.object.mode_set(mode="EDIT")
+    cover(size=(256, 128))
+    assert plane.mode == "EDIT"
+    assert slope(colour()) == pytest.approx(slope(sample), rel=0.1)
 
 
 def test_a_job_that_fails_leaves_no_uv_map(cube):
