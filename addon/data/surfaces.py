@@ -66,6 +66,8 @@ def shown_faces(context: Context, targets: Sequence[Target], uv_map: str = "", a
     if not targets:
         raise TexloomError("Cover needs a mesh. Select one.")
     for target in targets:
+        if target.owner.mode == "EDIT" and any(m.show_viewport > m.show_in_editmode for m in target.owner.modifiers):
+            raise TexloomError(f"Edit Mode hides a modifier of '{target.owner.name}'. Switch to Object Mode.")
         target.owner.update_from_editmode()
         required(target.owner.data).update_tag()  # A script may have changed its UVs without saying so.
     graph = context.evaluated_depsgraph_get()
