@@ -121,7 +121,9 @@ def traced(split: Split, usable: Array, guide: Array, is_loose: bool | None, joi
     is_good[labels[blocked[1:-1, 1:-1] > 0]] = False
     numbers = np.flatnonzero(is_good)
     numbers = np.sort(numbers[np.argsort(-merits[numbers], kind="stable")[:_MOST_ELEMENTS]])
-    centres = np.column_stack([means_of(places, labels, count)[numbers] for places in np.indices(labels.shape)])
+    centres = np.column_stack(
+        [means_of(places, labels, count)[numbers] for places in np.mgrid[: len(labels), : labels.shape[1]]]
+    )
     zoom = np.divide(usable.shape, labels.shape)
     perimeter = 2 * np.sqrt(np.pi * area) * zoom.mean()
     rays = directions(

@@ -73,9 +73,9 @@ def test_unfit_uvs_are_left_alone_beside_a_map_of_our_own(cube, fault, tmp_path)
 
 def test_modifiers_count_and_edit_mode_is_kept(plane):
     image_of(sample := grain(128, 128, sigma=2))
+    plane.vertex_groups.new(name="Right").add([1, 3], 1, "REPLACE")
     plane.modifiers.new("Widen", "DISPLACE").direction = "X"
     plane.modifiers["Widen"].vertex_group, plane.modifiers["Widen"].strength = "Right", 4
-    plane.vertex_groups.new(name="Right").add([1, 3], 1, "REPLACE")
     bpy.ops.object.mode_set(mode="EDIT")
     with pytest.raises(RuntimeError, match="Edit Mode hides a modifier"):
         cover()
