@@ -51,8 +51,9 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
     def request(self, context: Context, staging: Staging) -> Request[MadeMaps | EndlessFiles]:
         material = self.pin_material(context)
         self._made_by = pinned(self._changed(context, recall(material)))
-        targets = without_instances(targets_with(context, material))
-        if PANEL_TOOLS[self._made_by.recipe.tool].on_mesh and not targets:
+        on_mesh = PANEL_TOOLS[self._made_by.recipe.tool].on_mesh
+        targets = without_instances(targets_with(context, material)) if on_mesh else []
+        if on_mesh and not targets:
             raise TexloomError(f"No mesh in this scene has '{material.name}'. Assign it to the faces that it covers.")
         staged = staging.recipe(self._made_by.recipe, self._reading(material), targets, stored_in(material).uv_map)
         if staged.recipe.tool == ENDLESS.name:

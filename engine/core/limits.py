@@ -16,6 +16,11 @@ WORKING_BYTES = 300 * 2**20  # What the libraries and small arrays take. More re
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
+def side_seed(seed: int, side: int) -> int:
+    """For one of two materials that are mixed. They lie far apart, so that a run of seeds repeats neither."""
+    return (seed + side * (MAX_SEED // 2)) % (MAX_SEED + 1)
+
+
 def free_memory() -> int:
     """Bytes that this process can still use."""
     import psutil  # Late, because Blender's own process reads this module too.

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -26,7 +25,6 @@ class Mesh:
     """`(triangles, 3)`: a painted share from 0 to 1."""
     strokes: Sequence[Array] = ()
     """Each `(points, 3)`: a line near the surface that shows which way the grain runs."""
-    file: Path | None = None
 
     def __post_init__(self) -> None:
         if not len(self.corners):

@@ -80,7 +80,7 @@ class _Obj:
         corners, sizes = np.array(self._corners).reshape(-1, 2), np.array(self._sizes)
         self._check_indices(corners, sizes, len(points), len(uvs))
         used = corners[triangulated(points, corners[:, 0], sizes)]
-        return Mesh(points[used[..., 0]], uvs[used[..., 1]], self._path.stem, file=self._path)
+        return Mesh(points[used[..., 0]], uvs[used[..., 1]], self._path.stem)
 
     def _statements(self, lines: Iterable[str]) -> Iterator[list[str]]:
         words: list[str] = []

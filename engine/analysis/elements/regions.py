@@ -12,7 +12,7 @@ import numpy as np
 from ...core.material import Array
 from ...imaging.compiled import inlined, kernel
 
-_SPECK = 12.0  # Enclosures of about this many pixels merge early. More clears larger specks, and loses small stones.
+_SPECK = 12.0  # Regions of about this many pixels merge early. More clears larger specks, and loses small stones.
 _LEAST_AREA = 40  # In pixels. Less finds finer gravel, and takes grain for it.
 _MOST_SHARE = 0.16  # Of the map, for one element. More takes two stones, or a patch of ground, for one.
 _DIVIDING = 0.3  # How fast a border counts less as the part behind it shrinks. More lets clusters pass as one.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...analysis.tiling import wrap_of
-from ...core.limits import MAX_SEED, require_memory, require_usable_size
+from ...core.limits import require_memory, require_usable_size, side_seed
 from ...core.material import Array, Material, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import WRAPS
@@ -81,8 +81,7 @@ def _pair_at_size(
     wrap, ready = WRAPS[tile], []
     for index, material in enumerate((a, b)):
         if options.size is not None or material.size != size:
-            own_seed = (seed + index * (MAX_SEED // 2)) % (MAX_SEED + 1)
-            growth = GrowOptions(size=size, method=options.method, tile=tile, seed=own_seed)
+            growth = GrowOptions(size=size, method=options.method, tile=tile, seed=side_seed(seed, index))
             material = next(grow.run([material], growth, progress.nth(index, 2)))
         elif options.tile == "auto":
             down, across = wrap_of(material)

@@ -101,7 +101,7 @@ def drawn(
     paints: list[Paint],
     projection: Raster,
     progress: Progress,
-    more: Callable[[Array], dict[str, Array]] = lambda texels: {},
+    more: Callable[[Array], dict[str, Array]],
 ) -> dict[str, Array]:
     """Every map, with its rows running up, and `more` maps of the texels."""
     areas = np.abs((projection.rights.conj() * projection.ups).imag)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...core.errors import TexloomError, warn
-from ...core.limits import MAX_SEED, require_memory
+from ...core.limits import require_memory, side_seed
 from ...core.material import Array, Material, channel_count, main_role, with_maps
 from ...core.mesh import Mesh
 from ...core.model import Model
@@ -139,7 +139,7 @@ def _coats(
         sides, height = [], options.height if all("height" in sheet.material for sheet in sheets) else 0
         laying = share.part(0, 0.8)
         for n, prepared in enumerate(surfaces):
-            own_seed = (seed + n * (MAX_SEED // 2)) % (MAX_SEED + 1)
+            own_seed = side_seed(seed, n)
             paints = laid(prepared, options.tidy, own_seed, laying.nth(n, len(surfaces)))
             if len(surfaces) > 1:
                 paints = [

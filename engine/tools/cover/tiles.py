@@ -1,4 +1,4 @@
-"""Reading a sample, and growing from it the tile that a surface's patches are cut from."""
+"""Reading a sample, and preparing the tile that a surface's patches are cut from."""
 
 import math
 from dataclasses import dataclass, replace
