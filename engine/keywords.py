@@ -230,7 +230,7 @@ class MendKeywords(TypedDict, total=False):
 
 class CoverKeywords(TypedDict, total=False):
     sample_size: float | None
-    """The sample's width in metres. By default, about half of the mesh's. Takes a number from 0.0001 to 100000."""
+    """The sample's width in metres. By default, six samples cover the mesh. Takes a number from 0.0001 to 100000."""
     size: int | Sequence[int] | str | None
     """Width and height of the atlas in pixels. By default, what keeps the sample sharp. Takes a side such as 2048 or a
     width and height such as 2048x1024, each from 16 to 16384 px."""

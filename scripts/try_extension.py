@@ -30,6 +30,7 @@ def try_every_tool(exports: Path) -> None:
         (ops.texloom.augment, {"image": gravel, "texture": grass}),
         (ops.texloom.hybrid, {"source": pots}),
         (ops.texloom.endless, {"source": gravel}),
+        (ops.texloom.cover, {"source": gravel, "size": (256, 256)}),
         (ops.texloom.mend, {"source": gravel}),
     ]
     for operator, options in calls:

@@ -13,13 +13,12 @@ from ...engine.core.errors import TexloomError
 from ...engine.core.option_types import as_number
 from ...engine.core.recipe import Recipe
 from ...engine.tools.blend import BLEND
-from ...engine.tools.cover import COVER
 from ...engine.tools.grow import GROW
 from ...engine.tools.hybrid import HYBRID
 from ...engine.tools.mend import MEND
 from ...engine.worker.handover import MadeImage, MadeMaps, RedoneRegion
 from ..context import image_editors
-from ..props.references import PinnedRecipe
+from ..props.references import PANEL_TOOLS, PinnedRecipe
 from ..props.result import Reading, all_results, remember, stored_in
 from ..shader.copying import add_scaling, copied_groups_in, copy_material, counterpart, own_groups, rescale
 from ..shader.principled import add_images, new_material, wire_images
@@ -185,8 +184,8 @@ def _default_name(made: MadeMaps, recipe: Recipe) -> str:
 
 def _follows_uvs(made: MadeMaps, recipe: Recipe) -> bool:
     """An atlas, UDIM tiles, and a factor that says where each material goes, are laid out by the UVs alone."""
-    factor = recipe.options.get("factor", "noise")
-    return recipe.tool == COVER.name or bool(made.more_tiles) or (factor != "noise" and as_number(factor) is None)
+    factor, on_mesh = recipe.options.get("factor", "noise"), PANEL_TOOLS[recipe.tool].on_mesh
+    return on_mesh or bool(made.more_tiles) or (factor != "noise" and as_number(factor) is None)
 
 
 def _record_facts(material: Material, made: MadeMaps) -> None:

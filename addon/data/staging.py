@@ -59,7 +59,12 @@ _COPYING_TOOLS = (GROW.name, MEND.name, AUGMENT.name, COVER.name)
 def usual_reading(recipe: Recipe) -> Reading:
     """A tool that changes one thing hands back a copy of it. One that mixes several needs their values."""
     sources = recipe.inputs.get(PANEL_TOOLS[recipe.tool].inputs[0].name, []) if recipe.tool in _COPYING_TOOLS else []
-    return Reading.IMAGES if len(sources) == 1 and not recipe.options.get("second") else Reading.VALUES
+    return Reading.IMAGES if len(sources) == 1 and not _further_samples(recipe) else Reading.VALUES
+
+
+def _further_samples(recipe: Recipe) -> list[str]:
+    names = PANEL_TOOLS[recipe.tool].sample_options if recipe.tool in PANEL_TOOLS else ()
+    return [reference for name in names if (reference := recipe.options.get(name))]
 
 
 class Staging:
@@ -81,7 +86,7 @@ class Staging:
             if recipe.tool in PANEL_TOOLS
             else []
         )
-        inputs += [second] if (second := recipe.options.get("second")) else []
+        inputs += _further_samples(recipe)
         for reference in inputs[:1] if reading == Reading.IMAGES else inputs:
             sources[reference] = sources.get(reference) or self.source(reference, reading)
 
@@ -148,6 +153,7 @@ class Staging:
             self._saved(shown.uvs),
             self._saved(shown.weights) if attribute else None,
             [self._saved(metres * stroke) for stroke in strokes],
+            self._saved(shown.normals),
         )
         return recipe.with_options(**lengths, **{"factor": 0} if attribute else {}), mesh
 

@@ -1,8 +1,7 @@
 """The faces that Cover covers: which they are, and their shape as Blender shows it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import bpy
 import numpy as np
@@ -25,14 +24,15 @@ class Target(NamedTuple):
     """The material slots whose faces count, or None for all faces."""
 
 
-@dataclass(frozen=True)
-class Shown:
+class Shown(NamedTuple):
     """Triangles, in the world's space."""
 
     corners: Array
     uvs: Array
     """All 0 where there is no such map."""
     weights: Array
+    normals: Array
+    """In each object's own space. They only tell which corners are shaded alike."""
 
 
 def selected_targets(context: Context, only_active_slot: bool = False) -> list[Target]:
@@ -71,8 +71,14 @@ def shown_faces(context: Context, targets: Sequence[Target], uv_map: str = "", a
         target.owner.update_from_editmode()
         required(target.owner.data).update_tag()  # A script may have changed its UVs without saying so.
     graph = context.evaluated_depsgraph_get()
-    parts = [_shown(target, target.owner.evaluated_get(graph), uv_map, attribute) for target in targets]
-    return Shown(*map(np.concatenate, zip(*parts, strict=True)))
+    return _joined([_shown(target, target.owner.evaluated_get(graph), uv_map, attribute) for target in targets])
+
+
+def unmodified_faces(context: Context, targets: Sequence[Target], uv_map: str) -> Shown:
+    """The same without modifiers. Edit Mode hides that mesh, and there this has them too."""
+    if any(target.owner.mode == "EDIT" for target in targets):
+        return shown_faces(context, targets, uv_map)
+    return _joined([_read(target, cast(Mesh, target.owner.data), uv_map, "") for target in targets])
 
 
 def in_slots(target: Target, indices: Array) -> Array:
@@ -102,18 +108,27 @@ def _visible_layers(drawing: Any) -> list[Any]:
     return [layer for layer in layers if not (layer.annotation_hide or layer.is_ruler) and layer.frames]
 
 
-def _shown(target: Target, evaluated: Object, uv_map: str, attribute: str) -> tuple[Array, Array, Array]:
+def _joined(parts: Sequence[Shown]) -> Shown:
+    return Shown(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _shown(target: Target, evaluated: Object, uv_map: str, attribute: str) -> Shown:
     mesh = evaluated.to_mesh(preserve_all_data_layers=True, depsgraph=bpy.context.evaluated_depsgraph_get())
     try:
-        mesh.calc_loop_triangles()
-        loops = read_field(mesh.loop_triangles, "loops", 3, np.int32)
-        loops = loops[in_slots(target, read_field(mesh.loop_triangles, "material_index", 1, np.int32)[:, 0])]
-        loops = loops[:, ::-1] if evaluated.matrix_world.is_negative else loops
-        points = world_points(evaluated, mesh)[read_field(mesh.loops, "vertex_index", 1, np.int32)[:, 0]]
-        layer = mesh.uv_layers.get(uv_map or rendered_uv_map(mesh))
-        uvs = read_field(layer.data, "uv", 2, np.float32) if layer else np.zeros((len(points), 2), np.float32)
-        has_weights = attribute in mesh.color_attributes or attribute in target.owner.vertex_groups
-        weights = corner_values(MeshAttribute(attribute, target.owner), mesh) if has_weights else np.zeros(len(points))
-        return points[loops], uvs[loops], weights[loops].clip(0, 1)
+        return _read(target, mesh, uv_map, attribute)
     finally:
         evaluated.to_mesh_clear()
+
+
+def _read(target: Target, mesh: Mesh, uv_map: str, attribute: str) -> Shown:
+    mesh.calc_loop_triangles()
+    loops = read_field(mesh.loop_triangles, "loops", 3, np.int32)
+    loops = loops[in_slots(target, read_field(mesh.loop_triangles, "material_index", 1, np.int32)[:, 0])]
+    loops = loops[:, ::-1] if target.owner.matrix_world.is_negative else loops
+    points = world_points(target.owner, mesh)[read_field(mesh.loops, "vertex_index", 1, np.int32)[:, 0]]
+    layer = mesh.uv_layers.get(uv_map or rendered_uv_map(mesh))
+    uvs = read_field(layer.data, "uv", 2, np.float32) if layer else np.zeros((len(points), 2), np.float32)
+    has_weights = attribute in mesh.color_attributes or attribute in target.owner.vertex_groups
+    weights = corner_values(MeshAttribute(attribute, target.owner), mesh) if has_weights else np.zeros(len(points))
+    normals = read_field(mesh.corner_normals, "vector", 3, np.float32)
+    return Shown(points[loops], uvs[loops], weights[loops].clip(0, 1), normals[loops])

@@ -14,7 +14,7 @@ from ...engine.core.material import Array
 from ...engine.core.mesh import udim_tiles
 from ..stubs import required
 from .attributes import read_field
-from .surfaces import Shown, Target, in_slots, shown_faces, world_points
+from .surfaces import Shown, Target, in_slots, shown_faces, unmodified_faces, world_points
 
 _OWN_NAME = "Texloom UV"
 _MOST_UV_MAPS = 8  # Blender's own limit
@@ -29,8 +29,8 @@ def fitting_uv_map(context: Context, targets: Sequence[Target]) -> str | None:
     own = [layer.name for mesh in meshes[:1] for layer in mesh.uv_layers if layer.name.startswith(_OWN_NAME)]
     if _is_atlas(shown_faces(context, targets)):
         return ""
-    # Ours cannot part what a modifier doubles, so a further one would be no better.
-    return next((name for name in own if _is_atlas(_without_modifiers(targets, name))), None)
+    # Ours cannot part what a modifier doubles, so it would be no better than one that fits without modifiers.
+    return next((name for name in ("", *own) if _is_atlas(unmodified_faces(context, targets, name))), None)
 
 
 def add_uv_map(targets: Sequence[Target]) -> str:
@@ -84,19 +84,6 @@ def _is_atlas(shown: Shown) -> bool:
         return not np.allclose(shown.corners[others].sum(axis=1), shown.corners[face].sum(axis=0), rtol=0, atol=1e-6)
 
     return bool(np.mean(~has_room[picked] | list(map(is_shared, picked, probes))) <= _MOST_FAULTY)
-
-
-def _without_modifiers(targets: Sequence[Target], uv_map: str) -> Shown:
-    corners, uvs = [], []
-    for target in targets:
-        mesh = cast(Mesh, target.owner.data)
-        if mesh.is_editmode or uv_map not in mesh.uv_layers:
-            return shown_faces(bpy.context, targets, uv_map)
-        loops = read_field(mesh.loop_triangles, "loops", 3, np.int32)
-        loops = loops[in_slots(target, read_field(mesh.loop_triangles, "material_index", 1, np.int32)[:, 0])]
-        corners.append(world_points(target.owner, mesh)[read_field(mesh.loops, "vertex_index", 1, np.int32)[loops, 0]])
-        uvs.append(read_field(mesh.uv_layers[uv_map].data, "uv", 2, np.float32)[loops])
-    return Shown(np.concatenate(corners), np.concatenate(uvs), np.zeros(0))
 
 
 def _polygons(target: Target) -> tuple[Array, Array, Array, Array]:

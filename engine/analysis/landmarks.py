@@ -17,7 +17,9 @@ _FAINTEST = np.array([0.02, 0.012, 0.012, 0.012], np.float32)
 _MOST_LANDMARKS = 4  # More would tidy away what gives a sample its character.
 _WIDEST = 0.24  # Of the sample's side, for a spot. Anything wider must prove itself by its whole extent.
 _COPY = 0.3  # The share of a shape's variance that a copy may miss. More takes any two blots for copies.
-_BROAD = 1.8  # In analysed pixels: the blur for that. More sees fainter patches, and merges neighbours.
+_BROAD = (
+    1.8  # In analysed pixels: the blur under which broad patches are sought. More sees fainter ones, and merges them.
+)
 _ODD_PATCH = 3.8  # In robust deviations. Less takes out ordinary blotches, and more leaves a pale stone to be stamped.
 _LONGEST = 0.7  # Of the sample's side. Anything longer is a line, which should run on.
 _LARGEST = 0.25  # Of the sample's area. Anything larger is one of its kinds of texture.

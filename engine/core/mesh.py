@@ -25,6 +25,8 @@ class Mesh:
     """`(triangles, 3)`: a painted share from 0 to 1."""
     strokes: Sequence[Array] = ()
     """Each `(points, 3)`: a line near the surface that shows which way the grain runs."""
+    normals: Array | None = None
+    """`(triangles, 3, 3)`: those that it is shaded by. With none, it is taken to be smooth but for its sharp edges."""
 
     def __post_init__(self) -> None:
         if not len(self.corners):

@@ -58,11 +58,11 @@ def _of_arrays(source: Any) -> Mesh:
 
 
 class _Obj:
-    """Only points, UVs and faces are read. All of a file's objects make one mesh."""
+    """Only points, UVs, normals and faces are read. All of a file's objects make one mesh."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._line = path, 0
-        self._points, self._uvs = array("d"), array("d")
+        self._points, self._uvs, self._normals = array("d"), array("d"), array("d")
         self._corners, self._sizes, self._lines = array("q"), array("q"), array("q")
 
     def read(self, lines: Iterable[str]) -> Mesh:
@@ -74,19 +74,24 @@ class _Obj:
                     self._points.extend(self._numbers(words[1:4], 3))
                 elif words[0] == "vt":
                     self._uvs.extend(self._numbers([*words[1:3], "0"][:2], 2))
+                elif words[0] == "vn":
+                    self._normals.extend(map(float, [*words[1:4], "0", "0", "0"][:3]))
             except (ValueError, OverflowError):
                 raise self._fault(f"'{' '.join(words)[:60]}' cannot be read") from None
         points, uvs = np.array(self._points).reshape(-1, 3), np.array(self._uvs).reshape(-1, 2)
-        corners, sizes = np.array(self._corners).reshape(-1, 2), np.array(self._sizes)
-        self._check_indices(corners, sizes, len(points), len(uvs))
+        corners, sizes = np.array(self._corners).reshape(-1, 3), np.array(self._sizes)
+        self._check_indices(corners[:, :2], sizes, len(points), len(uvs))
         used = corners[triangulated(points, corners[:, 0], sizes)]
-        return Mesh(points[used[..., 0]], uvs[used[..., 1]], self._path.stem)
+        normals = np.nan_to_num(np.array(self._normals).reshape(-1, 3)).clip(-1, 1).astype(np.float32)
+        has_normals = ((used[..., 2] >= 0) & (used[..., 2] < len(normals))).all()
+        shading = normals[used[..., 2]] if has_normals else None
+        return Mesh(points[used[..., 0]], uvs[used[..., 1]], self._path.stem, normals=shading)
 
     def _statements(self, lines: Iterable[str]) -> Iterator[list[str]]:
         words: list[str] = []
         for self._line, line in enumerate(lines, 1):
             words += line.partition("#")[0].split()
-            if words and words[-1] == "\\" and words[0] in ("f", "v", "vt"):
+            if words and words[-1] == "\\" and words[0] in ("f", "v", "vt", "vn"):
                 del words[-1]
             elif words:
                 yield words
@@ -102,12 +107,13 @@ class _Obj:
         if len(corners) < 3:
             raise self._fault("a face has fewer than three corners")
         for corner in corners:
-            point, uv, *_ = f"{corner}/".split("/")
+            point, uv, normal, *_ = f"{corner}//".split("/")
             if not uv:
                 int(point)
                 raise self._fault("a face has no UVs", "Unwrap the mesh and export it with UVs, or cover it in Blender")
             self._corners.append(_index(int(point), len(self._points) // 3))
             self._corners.append(_index(int(uv), len(self._uvs) // 2))
+            self._corners.append(_index(int(normal), len(self._normals) // 3) if normal else -1)
         self._sizes.append(len(corners))
         self._lines.append(self._line)
 

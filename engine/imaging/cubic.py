@@ -7,13 +7,18 @@ from .compiled import inlined, single
 
 Taps = tuple[float, float, float, float]
 
-_SHARPNESS = single(-0.8)  # Nearer to 0 softens grain, and further from it rings along joints.
+_CRISP = -0.8  # Nearer to 0 softens grain, and further from it rings along joints.
+_TRUE_TO_SLOPES = -0.5  # Any other turns a ramp into ripples, which a bump shows.
+
+
+def sharpness_for(role: str) -> float:
+    return single(_TRUE_TO_SLOPES if role == "height" else _CRISP)
 
 
 @inlined
-def cubic_taps(t: float) -> Taps:
+def cubic_taps(t: float, sharpness: float) -> Taps:
     u = single(1) - t
-    first, last = _SHARPNESS * t * u * u, _SHARPNESS * u * t * t
+    first, last = sharpness * t * u * u, sharpness * u * t * t
     eased = t * t * (single(3) - t - t)
     return first, single(1) - eased - last, eased - first, last
 

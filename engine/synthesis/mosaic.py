@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..core.material import Array, Material, channel_count
 from ..core.progress import Progress
 from ..core.wrap import Wrap
 from ..imaging.compiled import inlined, kernel, single
-from ..imaging.cubic import cubic_taps, weighed
+from ..imaging.cubic import cubic_taps, sharpness_for, weighed
 from ..imaging.normals import turned_normal
 from ..imaging.parallel import by_rows
 from ..imaging.resample import blurred, reduced_by, resized
@@ -57,7 +58,8 @@ class Mosaic:
         # An offset in alpha would show as a haze where there should be nothing.
         is_levelled, cell = not is_flat and role != "alpha", max(2, round(min(values.shape[:2]) * _TONE_CELL))
         tones = [_tones(v, cell) for v in (out, resized(self.below.bare[role], values.shape))] if self.below else []
-        by_rows(lambda top, end: _paint(values, spots[top:end], turns, is_flat, out[top:end]), spots.shape, progress)
+        paint = partial(_paint, values, turns, is_flat, sharpness_for(role))
+        by_rows(lambda top, end: paint(spots[top:end], out[top:end]), spots.shape, progress)
         if is_levelled and tones and role != "normal":
             by_rows(lambda top, end: _retone(spots[top:end], top, tones[0], tones[1], cell, out[top:end]), spots.shape)
         elif is_levelled and not tones and spots["rim"].any():
@@ -95,7 +97,7 @@ def _require_memory(shape: tuple[int, ...], bytes_each: int) -> None:
 
 
 @kernel
-def _paint(values: Array, spots: Array, turns: Array, is_flat: bool, out: Array) -> None:
+def _paint(values: Array, turns: Array, is_flat: bool, sharpness: float, spots: Array, out: Array) -> None:
     """`turns` is empty unless the values are normals."""
     height, width, channels = values.shape
     flat, pixel = values.ravel(), np.empty(max(channels, 2), np.float32)
@@ -113,7 +115,7 @@ def _paint(values: Array, spots: Array, turns: Array, is_flat: bool, out: Array)
                 for c in range(channels):
                     pixel[c] = flat[np.uint64((int(y + 0.5) * width + int(x + 0.5)) * channels + c)]
             else:
-                down, across = cubic_taps(y - single(top)), cubic_taps(x - single(left))
+                down, across = cubic_taps(y - single(top), sharpness), cubic_taps(x - single(left), sharpness)
                 if 0 < top < height - 2 and 0 < left < width - 2:
                     line, at = np.uint64(width * channels), np.uint64(((top - 1) * width + left - 1) * channels)
                     for c in range(channels):

@@ -89,6 +89,7 @@ class StagedMesh:
     uvs: Path
     weights: Path | None
     strokes: Sequence[Path]
+    normals: Path
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,8 @@ def open_staged_mesh(staged: StagedRecipe) -> Mesh | None:
     if not (mesh := staged.mesh):
         return None
     weights = np.load(mesh.weights) if mesh.weights else None
-    return Mesh(np.load(mesh.corners), np.load(mesh.uvs), mesh.name, weights, list(map(np.load, mesh.strokes)))
+    corners, uvs, normals, *strokes = map(np.load, (mesh.corners, mesh.uvs, mesh.normals, *mesh.strokes))
+    return Mesh(corners, uvs, mesh.name, weights, strokes, normals)
 
 
 def with_constants(sources: Sequence[StagedSource], materials: Sequence[Material]) -> list[Material]:

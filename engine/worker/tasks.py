@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..core.material import Material, main_role, with_maps
 from ..core.options import Options
@@ -15,7 +15,6 @@ from ..files.exporting import files_to_export
 from ..files.writing import write_files
 from ..imaging.resample import analysed_shape, resized
 from ..tools import AUGMENT, TOOLS
-from ..tools.cover.options import CoverOptions
 from ..tools.endless import ENDLESS
 from ..tools.endless.pipeline import prepare
 from ..tools.grow.options import GrowOptions
@@ -153,11 +152,14 @@ def _opened(tool: Tool, staged: StagedRecipe) -> tuple[dict[str, list[Material]]
     if tool is not AUGMENT:  # Its inputs are not mixed.
         references = [each for wanted in tool.inputs for each in staged.recipe.inputs.get(wanted.name, ())]
         materials = list(chain(*inputs.values()))
-        if isinstance(options, CoverOptions) and options.second:
-            references, materials = [*references, staged.recipe.options["second"]], [*materials, options.second]
+        further = {name: material for name in tool.sample_options if (material := getattr(options, name))}
+        references, materials = (
+            references + [staged.recipe.options[n] for n in further],
+            [*materials, *further.values()],
+        )
         completed = iter(with_constants([staged.sources[each] for each in references], materials))
         inputs = {name: [next(completed) for _ in group] for name, group in inputs.items()}
-        options = replace(options, second=next(completed, None)) if isinstance(options, CoverOptions) else options
+        options = replace(options, **cast(Any, dict(zip(further, completed, strict=True))))
     return inputs, options
 
 

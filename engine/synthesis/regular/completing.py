@@ -24,10 +24,10 @@ def with_whole_courses(sheet: Sheet, axis: int, bed: float, height: float) -> Sh
 
 
 def with_whole_ends(sheet: Sheet, axis: int, beds: Array, bricks: Bricks) -> Sheet | None:
-    """None unless the bricks are of one length."""
+    """None unless the bricks are of one length, and each is one course high."""
     width, lengths = sheet.usable.shape[1 - axis], bricks.whole["length"]
     stretches = [np.diff(joints, prepend=0, append=width) for joints in bricks.joints]
-    if max(map(max, stretches)) > _ALIKE * lengths.min():
+    if len(stretches) != len(beds) or max(map(max, stretches)) > _ALIKE * lengths.min():
         return None
     courses = np.searchsorted(beds[:, 1], np.arange(sheet.usable.shape[axis]) + 0.5).clip(0, len(beds) - 1)
     return _continued(sheet, 1 - axis, np.array([each[[0, -1]] for each in stretches])[courses], lengths.mean())

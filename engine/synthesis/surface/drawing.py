@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.material import Array, Material, with_maps
 from ...imaging.compiled import inlined, kernel, single
-from ...imaging.cubic import cubic_taps, weighed
+from ...imaging.cubic import cubic_taps, sharpness_for, weighed
 from ...imaging.resample import padded, resized
 from .coat import Coat, place_on, top_layer
 from .inlay import Inlay, read_inlay
@@ -65,7 +65,7 @@ class Painter:
         for paint, share, maps in self._paints:
             paint.read(texels.ravel(), share, readings := np.zeros((texels.size, 2), READING))
             for role, values in maps.items():
-                _paint(values, readings, role == "normal", made[role])
+                _paint(values, readings, role == "normal", sharpness_for(role), made[role])
         return {role: values.reshape(*texels.shape, -1) for role, values in made.items()}
 
 
@@ -103,7 +103,7 @@ def _wrapped(place: float, side: int) -> tuple[int, float]:
 
 
 @kernel
-def _paint(values: Array, readings: Array, is_normal: bool, out: Array) -> None:
+def _paint(values: Array, readings: Array, is_normal: bool, sharpness: float, out: Array) -> None:
     width, channels = values.shape[1:]
     flat, side, pixel = values.ravel(), width - 2 * _WRAPPED, np.empty(max(channels, 2), np.float32)
     line, step = np.uint64(width * channels), np.uint64(channels)
@@ -124,7 +124,8 @@ def _paint(values: Array, readings: Array, is_normal: bool, out: Array) -> None:
                         place += reading.right * single((column + 0.5) / columns - 0.5)
                         place += reading.up * single((row + 0.5) / rows - 0.5)
                     (y, up), (x, right) = _wrapped(place.imag, side), _wrapped(place.real, side)
-                    at, down, across = np.uint64((y * width + x) * channels), cubic_taps(up), cubic_taps(right)
+                    at = np.uint64((y * width + x) * channels)
+                    down, across = cubic_taps(up, sharpness), cubic_taps(right, sharpness)
                     for c in range(channels):
                         pixel[c] += weighed(flat, at + np.uint64(c), line, step, down, across) / single(rows * columns)
             if is_normal:

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.material import Array
 from ...core.progress import Progress
 from ...imaging.compiled import inlined, kernel, single
-from ...imaging.gauges import bearing, looked_up, radii_of
+from ...imaging.gauges import gauge, radii_of
 from ..elements.ground import Ground
 from ..elements.packing import pack
 from ..elements.placing import Warps, warp_scale, warps_of
@@ -108,8 +108,7 @@ def _worth(inlay: Inlay, layer: int, flat: complex) -> float:
     """How much of a loose element shows, or for a packed one, the negative of its gauge."""
     place, index = place_on(inlay.coat, layer, flat), inlay.coat.layers[layer].patch
     if not len(inlay.owners):
-        y, x = single(-place.imag), single(place.real)
-        return -(abs(y) + abs(x)) * looked_up(inlay.warps.cells, index, bearing(y, x))
+        return -gauge(inlay.warps.cells, index, single(-place.imag), single(place.real))
     step = _mapped(inlay.turns, index, place)
     y, x = inlay.centres[index, 0] - step.imag + 0.5, inlay.centres[index, 1] + step.real + 0.5
     is_inside = 0 <= y < inlay.owners.shape[0] and 0 <= x < inlay.owners.shape[1]

@@ -35,7 +35,7 @@ class Triangles(NamedTuple):
     flat: Array
     """`(triangles, 3)`: the corners in that face's plane."""
     values: Array
-    """`(triangles, 3, count)`: whatever came with each corner."""
+    """`(triangles, 3, count)`: u, v and whatever else came with each corner."""
     are_flipped: Array
     """They are wound against their neighbours, so they are seen from behind."""
 
@@ -64,7 +64,8 @@ def make_surface(corners: Array, values: Array, longest: float) -> tuple[Surface
     flat = np.einsum("nkc,nc->nk", points[indices] - points[own].mean(axis=1)[faces, None], surface.axes[faces])
     are_flipped = is_flipped[faces] & (np.bincount(faces)[faces] == 1)
     # A double with the same UVs is drawn with its face.
-    is_own = np.abs(values.sum(axis=1) - values[firsts[faces]].sum(axis=1)).max(axis=1) > 1e-6
+    sums = values[..., :2].sum(axis=1)
+    is_own = np.abs(sums - sums[firsts[faces]]).max(axis=1) > 1e-6
     is_own[firsts] = True
     triangles = faces.astype(np.int32), flat.astype(np.complex64), values, are_flipped
     return surface, Triangles(*(each[is_own] for each in triangles))
@@ -113,8 +114,12 @@ def _welded(corners: Array) -> tuple[Array, Array]:
 
 
 def _halved(triangles: Array, longest: float) -> Array:
-    """Each halves its own longest edge until none is too long. Both sides of an edge so end with the same points."""
+    """Each halves its own longest edge until none is too long. Both sides of an edge so end with the same points.
+
+    Their order is kept. Where UVs overlap, one part of the mesh then wins all of their texels.
+    """
     done: list[Array] = []
+    parents, ranks = np.arange(len(triangles)), []
     while len(triangles):
         count = len(triangles) + sum(map(len, done))
         require_memory(
@@ -127,8 +132,10 @@ def _halved(triangles: Array, longest: float) -> Array:
         firsts = (lengths + np.einsum("nkc,c->nk", here + there, (3e-9, 5e-10, 7e-11)))[is_long].argmax(axis=1)
         a, b, c = (triangles[is_long, (firsts + n) % 3] for n in range(3))
         done.append(triangles[~is_long])
+        ranks.append(parents[~is_long])
+        parents = np.tile(parents[is_long], 2)
         triangles = np.concatenate([np.stack([a, (a + b) / 2, c], axis=1), np.stack([(a + b) / 2, b, c], axis=1)])
-    return np.concatenate(done)
+    return np.concatenate(done)[np.argsort(np.concatenate(ranks), kind="stable")]
 
 
 def _without_doubles(indices: Array) -> tuple[Array, Array]:

@@ -59,6 +59,26 @@ def texels_of(surface: Surface, projection: Raster, top: int, bottom: int) -> Ar
     return texels
 
 
+def interpolated(projection: Raster, values: Array, top: int, bottom: int) -> Array:
+    """A band of the image, from `values` at each of the mesh's corners. A gutter has those of its island's edge."""
+    band = np.zeros((bottom - top, projection.owners.shape[1]), np.float32)
+    _interpolate(projection, values, top, band)
+    return band
+
+
+@kernel
+def _interpolate(projection: Raster, values: Array, top: int, band: Array) -> None:
+    for row in range(len(band)):
+        for column in range(band.shape[1]):
+            owner, total, weights = projection.owners[top + row, column], 0.0, 1e-30
+            n, place = max(owner, -2 - owner), complex(column, top + row)
+            for k in range(3 if n >= 0 else 0):
+                a, b, c = projection.corners[n, k], projection.corners[n, k - 2], projection.corners[n, k - 1]
+                weight = max(((c - b).conjugate() * (place - b)).imag / ((c - b).conjugate() * (a - b)).imag, 0.0)
+                total, weights = total + weight * values[projection.triangles[n], k], weights + weight
+            band[row, column] = total / weights
+
+
 def _on_every_lap(corners: Array, shape: tuple[int, int]) -> tuple[Array, Array]:
     """A triangle that lies over an edge comes again at the other side. One with no area is left out."""
     sides = corners[:, 1:] - corners[:, :1]

@@ -23,4 +23,5 @@ COVER = Tool(
         "Moss on the parts that face up": "rock.obj granite/ -o rock/ --sample-size 2 --second moss/",
     },
     on_mesh=True,
+    sample_options=("second",),
 )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,11 +19,13 @@ from ...synthesis.surface.inlay import lay_elements, lies_flat
 from ...synthesis.surface.laying import Grain, lay_patches
 from ...synthesis.surface.sites import Sites
 from ...synthesis.surface.surface import Surface, Triangles, make_surface
-from ...synthesis.surface.texels import Raster, texels_of
+from ...synthesis.surface.tangents import twists_of
+from ...synthesis.surface.texels import Raster, interpolated, texels_of
 from ..grow.methods.auto import pipeline as auto
 from .tiles import marked, nature_of, radius_of, tile_of, tile_options, unmarked, zoom_of
 
 _MOST_ELEMENTS = 100_000  # More are too small to be counted, and patches lay them much faster.
+_UNSUITED = "The stones are too large or too many to be laid one by one on this mesh, so some may be cut."
 _LONGEST_EDGE = 0.4  # Of a patch's radius. Less bends charts more finely, and makes more faces.
 
 
@@ -34,7 +36,7 @@ class Prepared:
     sheet: Sheet
     surface: Surface
     triangles: Triangles
-    """Their values are u, v and the painted weight."""
+    """Their values are u, v, the painted weight and the twist of the tangent."""
     grain: Grain | None
     note: str
 
@@ -50,11 +52,14 @@ def guide_scale(sheet: Sheet, sample_size: float) -> float:
 
 def prepare(mesh: Mesh, sheet: Sheet, sample_size: float, direction: str) -> Prepared:
     scale, radius = guide_scale(sheet, sample_size), radius_of(sheet)
+    has_normals = "normal" in sheet.material
     weights = np.zeros(mesh.uvs.shape[:2]) if mesh.weights is None else mesh.weights
-    surface, triangles = make_surface(mesh.corners * scale, np.dstack([mesh.uvs, weights]), _LONGEST_EDGE * radius)
+    values = np.dstack([mesh.uvs, weights, twists_of(mesh) if has_normals else 0 * weights])
+    surface, triangles = make_surface(mesh.corners * scale, values, _LONGEST_EDGE * radius)
+    laid_at = f"Laid the sample {sample_size:.3g} m wide"
     nature, strokes = nature_of(sheet), [line * scale for line in mesh.strokes if len(line) > 1 and direction == "auto"]
     if direction == "none" or (direction == "auto" and not (nature.is_pattern or nature.leans or strokes)):
-        return Prepared(sheet, surface, triangles, None, "turned any way")
+        return Prepared(sheet, surface, triangles, None, f"{laid_at}, turned any way.")
     from ...synthesis.surface import directions  # Late, because scipy takes long to load.
 
     up = up_of(direction)
@@ -68,7 +73,7 @@ def prepare(mesh: Mesh, sheet: Sheet, sample_size: float, direction: str) -> Pre
         tops, note = across * directions.along_form(surface, up, radius), "with the grain along the form"
     else:
         tops, note = directions.along_axis(surface, up, radius), f"upright along {'XYZ'[up.argmax()]}"
-    return Prepared(sheet, surface, triangles, Grain(tops, axes), note)
+    return Prepared(sheet, surface, triangles, Grain(tops, axes), f"{laid_at}, {note}.")
 
 
 def laid(prepared: Prepared, tidy: bool, seed: int, progress: Progress) -> list[Paint]:
@@ -78,6 +83,7 @@ def laid(prepared: Prepared, tidy: bool, seed: int, progress: Progress) -> list[
     picked = auto.analyse(marked(sheet), options, progress.part(0, 0.1, "Reading the sample"))
     source, growing, paints = picked.source, progress.part(0.1, 0.3, "Growing"), []
     if not (isinstance(source, Laying) and _suits(source, surface, zoom_of(sheet))):
+        picked = replace(picked, notes=(*picked.notes, _UNSUITED)) if isinstance(source, Laying) else picked
         tile = tile_of(sheet, auto.synthesize(picked, options, seed, growing))
         return [Paint.of_coat(tile, lay_patches(surface, tile, grain, random, progress.part(0.3, 1, "Covering")))]
     if source.ground:
@@ -108,13 +114,15 @@ def drawn(
     some = projection.owners[::7, ::7]
     painter = Painter(paints, math.sqrt(np.median(areas[some[some >= 0]])) + 1e-6 if (some >= 0).any() else 1)
     shape, is_flipped = projection.owners.shape, np.r_[prepared.triangles.are_flipped[projection.triangles], False]
+    twists = np.ascontiguousarray(prepared.triangles.values[..., 3])
 
     def rows(top: int, bottom: int) -> dict[str, Array]:
         texels = texels_of(prepared.surface, projection, top, bottom)
         part = painter.maps(texels) | more(texels)
-        if "normal" in part and is_flipped.any():  # A renderer turns the whole normal round on the back of a face.
-            behind = is_flipped[texels["triangle"]]
-            part["normal"][behind, :2] = 1 - part["normal"][behind, :2]
+        if "normal" in part:  # A renderer turns the whole normal round on the back of a face.
+            angles = interpolated(projection, twists, top, bottom) + np.float32(np.pi) * is_flipped[texels["triangle"]]
+            x, y, cos, sin = part["normal"][..., 0] - 0.5, part["normal"][..., 1] - 0.5, np.cos(angles), np.sin(angles)
+            part["normal"][..., 0], part["normal"][..., 1] = 0.5 + x * cos + y * sin, 0.5 + y * cos - x * sin
         return part
 
     maps = {role: np.empty((*shape, values.shape[2]), np.float32) for role, values in rows(0, 1).items()}

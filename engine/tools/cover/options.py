@@ -19,7 +19,7 @@ _LENGTH = Length(1e-4, 1e5)
 @dataclass(frozen=True, kw_only=True)
 class CoverOptions(Options):
     sample_size: float | None = option(
-        _LENGTH, None, "The sample's width in metres. By default, about half of the mesh's"
+        _LENGTH, None, "The sample's width in metres. By default, six samples cover the mesh"
     )
     size: tuple[int, int] | None = option(
         Size(), None, "Width and height of the atlas in pixels. By default, what keeps the sample sharp"

@@ -52,23 +52,18 @@ def run(
 ) -> Iterator[Material]:
     """For each seed, one result for each of the mesh's UDIM tiles."""
     area, sheets, sizes = _checked(mesh, samples, options)
-    if not views.uv_area(mesh) > 1e-9:
+    if not (uv_area := views.uv_area(mesh)) > 1e-9:
         raise TexloomError(f"The UVs of '{mesh.name}' have no area. Unwrap it, and apply any modifier that drops UVs.")
     density, tiles = sheets[0].boxes[0].width / sizes[0], views.tiles_of(mesh)
-    sharp = views.sharp_size(mesh, area, density)
+    sharp = views.sharp_size(density * math.sqrt(area / uv_area))
     width, height = size = options.size or sharp
     planes = sum(channel_count(sheet.material) + 1 for sheet in sheets) * (1.5 * len(sheets) - 0.5) + 5
     require_memory(width * height * 4 * planes, f"An atlas of {width}x{height} px")
-    own = math.sqrt(width * height * views.uv_area(mesh) / area)
+    own = math.sqrt(width * height * uv_area / area)
     cure = f" A size of {sharp[0]} would be sharper." if own < _BLURRED * density and sharp[0] > max(size) else ""
     density_note = f"The atlas has {own:,.0f} texels to a metre, and the sample {density:,.0f}.{cure}"
     for sides, drawing in _coats(mesh, sheets, sizes, options, progress):
-        prepared = sides[0].prepared
-        notes = [
-            *sides[0].material.notes,
-            f"Laid the sample {sizes[0]:.3g} m wide, {prepared.note}.",
-            density_note,
-        ]
+        notes = [*sides[0].material.notes, sides[0].prepared.note, density_note]
         for index, tile in enumerate(tiles):
             seen = [views.atlas_view(side.prepared.triangles, tile, size) for side in sides]
             if seen[0].overlap > _MOST_OVERLAP:
@@ -94,7 +89,7 @@ def sketch(
             ),
             strict=True,
         )
-        notes = [f"Laid the sample {sizes[0]:.3g} m wide, {sides[0].prepared.note}."]
+        notes = [sides[0].prepared.note]
         result, owners = _result(mesh, sides, seen, options, notes, drawing), seen[0].owners[::-1]
         lit = result[main_role(result)] * lights[0][seen[0].faces[owners]][..., None]
         yield Material({"color": lit, "alpha": (owners >= 0).astype(np.float32)}, name=result.name, notes=notes)

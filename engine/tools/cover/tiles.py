@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
+from ...analysis.guides import PASSENGER
 from ...analysis.interiors import Interiors
 from ...analysis.lattices.beds import row_edges
 from ...analysis.stripes import has_stripes
 from ...core.material import Array, Material, with_maps
 from ...imaging.resample import resized, resized_material
-from ...synthesis.analyses import guide_of, lattices_of, shapes_of
+from ...synthesis.analyses import guide_of, lattices_of, shapes_of, traits_of
 from ...synthesis.patches.exemplar import fine_guide
 from ...synthesis.sheet import Sheet, stacked
 from ...synthesis.surface.tile import COARSE_STEP, Tile
@@ -23,7 +24,6 @@ _SAMPLES_ACROSS = 1.5, 3.0  # The tile, for a small surface and a large one. Mor
 _FOR_A_PATTERN = 2  # Times as much, since it goes on unbroken along a wall. More repeats later, and takes longer.
 _LONGEST_TILE = 4096  # In pixels, unless the sample itself needs more. More takes more memory.
 _LEANING = 0.13  # A coherence. Less gives gravel a direction, and more lays the stones of a wall on end.
-_DEPTH = "depth_in_element"
 _IN_STEP = 0.45  # How alike the rows must be a course apart. Less locks rough walls to heights that they lack.
 
 
@@ -49,8 +49,11 @@ def radius_of(sheet: Sheet) -> float:
 
 
 def nature_of(sheet: Sheet) -> Nature:
-    traits = shapes_of(sheet)
-    return Nature(bool(lattices_of(sheet)) or has_stripes(guide_of(sheet)), traits.aspect, traits.coherence > _LEANING)
+    def read() -> Nature:
+        traits, is_pattern = traits_of(sheet), bool(lattices_of(sheet)) or has_stripes(guide_of(sheet))
+        return Nature(is_pattern, traits.aspect, traits.coherence > _LEANING)
+
+    return sheet.remember("nature", read)
 
 
 def tile_options(sheet: Sheet, area: float, tidy: bool) -> AutoOptions:
@@ -71,14 +74,14 @@ def marked(sheet: Sheet) -> Sheet:
 
 
 def unmarked(material: Material) -> Material:
-    return with_maps(material, {role: v for role, v in material.items() if role != _DEPTH}, notes=material.notes)
+    return with_maps(material, {role: v for role, v in material.items() if role != PASSENGER}, notes=material.notes)
 
 
 def tile_of(sheet: Sheet, grown: Material, is_ground: bool = False) -> Tile:
     """Of what was grown from the `marked` sheet, or from the ground between its elements."""
     side, interiors = grown.shape[0] // zoom_of(sheet), None if is_ground else shapes_of(sheet).interiors
     flipped = with_maps(grown, {role: values[::-1] for role, values in grown.items()}, notes=grown.notes)
-    interiors = interiors and replace(interiors, depth=flipped[_DEPTH][..., 0].clip(0, 1))
+    interiors = interiors and replace(interiors, depth=flipped[PASSENGER][..., 0].clip(0, 1))
     small = stacked([resized_material(material := unmarked(flipped), (side, side))], [np.ones((side, side), bool)])
     course = _course(guide_of(small)) if nature_of(sheet).is_pattern else None
     return Tile(material, fine_guide(small, interiors), radius_of(sheet), course)
@@ -87,7 +90,7 @@ def tile_of(sheet: Sheet, grown: Material, is_ground: bool = False) -> Tile:
 def _with_depth(sheet: Sheet, interiors: Interiors) -> Sheet:
     """The depth into each stone travels along as one more map, and decides nothing on the way."""
     depth = resized(interiors.depth.astype(np.float32), sheet.usable.shape)
-    return sheet.with_passenger(with_maps(sheet.material, {**sheet.material, _DEPTH: depth}))
+    return sheet.with_passenger(with_maps(sheet.material, {**sheet.material, PASSENGER: depth}))
 
 
 def _course(guide: Array) -> float | None:

@@ -19,9 +19,9 @@ def uv_area(mesh: Mesh) -> float:
     return float(areas_of(np.pad(mesh.uvs, ((0, 0), (0, 0), (0, 1)))).sum())
 
 
-def sharp_size(mesh: Mesh, area: float, density: float) -> tuple[int, int]:
-    """For a surface of this `area` to have about `density` texels to a metre."""
-    side = 2 ** math.ceil(math.log2(_SOFTEST * density * math.sqrt(area / uv_area(mesh))))
+def sharp_size(needed: float) -> tuple[int, int]:
+    """For a mesh whose atlas would be as sharp as the sample with a side of `needed`."""
+    side = 2 ** math.ceil(math.log2(_SOFTEST * needed))
     return (int(np.clip(side, *_SIDES)),) * 2
 
 

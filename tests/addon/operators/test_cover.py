@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from in_blender import add, colour, image_of, load_files, maps, panel_recipe, pixels_of, reopen, result, shader_material
 from made_up import correlation, grain, map_set
+from mathutils import Matrix
 
 import texloom
 from benchmarks import baking
@@ -85,6 +86,15 @@ def test_modifiers_count_and_edit_mode_is_kept(plane):
     assert slope(colour()) == pytest.approx(slope(sample), rel=0.1)
 
 
+def test_a_mirror_gets_a_warning_and_no_uv_map_that_would_not_help(plane, capfd):
+    image_of(grain(128, 128, sigma=2))
+    plane.data.transform(Matrix.Translation((1, 0, 0)))
+    plane.modifiers.new("Mirror", "MIRROR")
+    cover()
+    assert list(plane.data.uv_layers.keys()) == ["UVMap"]
+    assert "Apply any Mirror or Array modifier" in capfd.readouterr().out
+
+
 def test_a_job_that_fails_leaves_no_uv_map(cube):
     cube.data.uv_layers.remove(cube.data.uv_layers[0])
     with pytest.raises(RuntimeError, match=r"would take too long. Set 'sample_size' to"):
@@ -114,12 +124,12 @@ def test_only_the_active_slot_is_covered(cube):
     assert np.mean(np.diff(colour(), axis=1) != 0) < 0.1
 
 
-@pytest.mark.parametrize("mirrored", [False, True])
-def test_normals_are_those_that_cycles_bakes_from_the_height(plane, tmp_path, mirrored):
+@pytest.mark.parametrize(("mirrored", "is_smooth"), [(False, True), (True, True), (True, False)])
+def test_normals_are_those_that_cycles_bakes_from_the_height(plane, tmp_path, mirrored, is_smooth):
     bpy.data.objects.remove(plane)
-    bpy.ops.mesh.primitive_torus_add(major_radius=0.8, minor_radius=0.35, major_segments=96, minor_segments=48)
+    bpy.ops.mesh.primitive_torus_add(major_radius=0.8, minor_radius=0.35, major_segments=24, minor_segments=16)
     torus = bpy.context.object
-    bpy.ops.object.shade_smooth()
+    torus.data.shade_smooth() if is_smooth else torus.data.shade_flat()
     if mirrored:
         torus.data.uv_layers[0].data.foreach_set("uv", (uvs_of(torus, 0) * (-1, 1) + (1, 0)).ravel())
     texloom.write(baking.dunes(), tmp_path / "dunes")

@@ -47,6 +47,12 @@ def test_a_broken_file_names_its_line(line, message, tmp_path):
         read(f"{SQUARE}f 1/1 2/2 3/3\n{line}\nf 1/1 3/3 4/4\n", tmp_path)
 
 
+def test_normals_are_kept_only_if_every_corner_has_one(tmp_path):
+    start = f"{SQUARE}vn 0 0 1\nvn 0 1 0\nf 1/1/1 2/2/-1 3/3/1\n"
+    assert read(start, tmp_path).normals.tolist() == [[[0, 0, 1], [0, 1, 0], [0, 0, 1]]]
+    assert read(f"{start}f 1/1 3/3 4/4/7", tmp_path).normals is None
+
+
 @given(st.lists(st.floats(0.2, 2), min_size=4, max_size=14))
 def test_the_triangles_of_a_polygon_with_bays_cover_just_its_area(radii):
     outline = radii * np.exp(2j * np.pi * np.arange(len(radii)) / len(radii))

@@ -166,6 +166,13 @@ def test_overlapping_uvs_get_a_warning():
         cover((points, faces, np.abs(2 * uvs - (1, 0)) * (1, 0.5)))
 
 
+@pytest.mark.filterwarnings("ignore::texloom.TexloomWarning")
+def test_where_uvs_overlap_one_part_has_all_the_texels():
+    (points, faces, uvs), far = meshes.wall(3, 3), meshes.wall(0.7, 0.7)[0] + 9
+    both = np.vstack([points, far]), np.vstack([faces, faces + 4]), np.vstack([uvs, uvs])
+    assert np.diff(cover(both, size=288)["color"], axis=1).std() == pytest.approx(np.diff(GRAIN, axis=1).std(), rel=0.1)
+
+
 def test_the_default_size_keeps_the_sample_sharp():
     result = texloom.cover(meshes.wall(5, 5), GRAIN, sample_size=1)
     assert result.size == (1024, 1024)
