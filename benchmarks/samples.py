@@ -23,6 +23,8 @@ class SampleSet:
     """Folders, each of a few similar images."""
     materials: list[Path]
     """Folders, each of one set of maps."""
+    scans: list[Path]
+    """The same, of 512 px, with true normals in OpenGL's direction."""
     results: Path
     """The folder that keeps what the peers made of the textures."""
 
@@ -61,6 +63,9 @@ def open_samples(folder: Path | None, scratch: Path, results: Path) -> SampleSet
         photos=images_in(folder / "photos") or images_in(scratch / "photos"),
         families=_folders_in(folder / "families"),
         materials=_folders_in(folder / "materials") or [bundled.FOLDER / "gravel"],
+        scans=_folders_in(folder / "scans")
+        or _folders_in(folder.parent / "photo" / "check")
+        or [bundled.FOLDER / "bricks"],
         results=results,
     )
 

@@ -23,8 +23,9 @@ from .keywords import (
     HybridKeywords,
     InspectKeywords,
     MendKeywords,
+    ReliefKeywords,
 )
-from .tools import AUGMENT, BLEND, COVER, GROW, HYBRID, MEND
+from .tools import AUGMENT, BLEND, COVER, GROW, HYBRID, MEND, RELIEF
 from .tools.grow.inspection import INSPECT_OPTIONS, inspect_options
 
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "inspect",
     "mend",
     "read",
+    "relief",
     "write",
 ]
 
@@ -209,6 +211,22 @@ def cover(
     the UVs fill several UDIM tiles it is a list too, in the order of their numbers.
     """
     return _call(COVER, {"source": samples}, options, count, progress, open_mesh(mesh))
+
+
+@overload
+def relief(
+    photo: Source, *, count: None = None, progress: Listener | None = None, **options: Unpack[ReliefKeywords]
+) -> Material: ...
+@overload
+def relief(
+    photo: Source, *, count: int, progress: Listener | None = None, **options: Unpack[ReliefKeywords]
+) -> list[Material]: ...
+@_listing(RELIEF.options.declarations())
+def relief(
+    photo: Source, *, count: int | None = None, progress: Listener | None = None, **options: Unpack[ReliefKeywords]
+) -> Material | list[Material]:
+    """Estimate the height, normal, roughness and occlusion maps that a photo lacks. The maps that it has stay."""
+    return _call(RELIEF, {"source": photo}, options, count, progress)
 
 
 def _call(

@@ -16,6 +16,7 @@ from .core.errors import TexloomError, TexloomWarning
 from .core.material import Material
 from .core.model import MODEL_SUFFIX, Model
 from .core.option_types import (
+    Bearing,
     Choice,
     Factor,
     Length,
@@ -120,6 +121,8 @@ def _metavar(option_type: OptionType) -> str:
             return "IMAGE"
         case Choice(choices):
             return "|".join(choices)
+        case Bearing(patterns):
+            return "|".join([*patterns, "DEGREES"])
         case Factor(patterns):
             return "|".join(["0..1", *patterns, "IMAGE"])
     raise TypeError(f"The command line has no form for {option_type}.")

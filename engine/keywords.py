@@ -92,12 +92,18 @@ class GrowKeywords(TypedDict, total=False):
     arrangement: Literal["packed", "loose"] | None
     """How the elements lie. By default, as they do in the sample. Takes one of packed, loose. Only with method
     elements."""
+    relief: bool
+    """Estimate the height, normals, roughness and occlusion that a photo lacks. Takes true or false. The default is
+    False."""
     seed: int
     """Which variation to make. The same seed gives the same pixels. Takes a whole number from 0 to 2147483647. The
     default is 0."""
 
 
 class BlendKeywords(TypedDict, total=False):
+    relief: bool
+    """Estimate the height, normals, roughness and occlusion that a photo lacks. Takes true or false. The default is
+    False."""
     factor: float | Literal["noise", "horizontal", "vertical", "radial"] | Source
     """The share of B: a number, a ramp, noise or a painted map. 0 or black is A. Takes a number from 0 to 1, an image,
     or one of noise, horizontal, vertical, radial. The default is 'noise'."""
@@ -207,6 +213,9 @@ class HybridKeywords(TypedDict, total=False):
 
 
 class MendKeywords(TypedDict, total=False):
+    relief: bool
+    """Estimate the height, normals, roughness and occlusion that a photo lacks. Takes true or false. The default is
+    False."""
     tile: Literal["auto", "both", "x", "y", "none"]
     """The directions in which the result tiles. Takes one of auto, both, x, y, none. The default is 'auto'."""
     flatten: float
@@ -229,6 +238,9 @@ class MendKeywords(TypedDict, total=False):
 
 
 class CoverKeywords(TypedDict, total=False):
+    relief: bool
+    """Estimate the height, normals, roughness and occlusion that a photo lacks. Takes true or false. The default is
+    False."""
     sample_size: float | None
     """The sample's width in metres. By default, six samples cover the mesh. Takes a number from 0.0001 to 100000."""
     size: int | Sequence[int] | str | None
@@ -251,6 +263,22 @@ class CoverKeywords(TypedDict, total=False):
     several."""
     tidy: bool
     """Even out the light, and leave out lone landmarks. Takes true or false. The default is True."""
+    seed: int
+    """Which variation to make. The same seed gives the same pixels. Takes a whole number from 0 to 2147483647. The
+    default is 0."""
+
+
+class ReliefKeywords(TypedDict, total=False):
+    light: float | Literal["none", "auto"]
+    """Where the photo's light came from, in degrees: 0 is its right, and 90 its top. Takes degrees from -360 to 360, or
+    one of none, auto. The default is 'none'."""
+    depth: float
+    """How deep the relief is. 2 is twice as deep as usual. Takes a number from 0 to 10. The default is 1.0."""
+    roughness: float
+    """How rough the surface is on average. 0 is glossy, and 1 is matt. Takes a number from 0 to 1. The default is
+    0.7."""
+    invert: bool
+    """Raise what would be sunk, as for mortar that stands out. Takes true or false. The default is False."""
     seed: int
     """Which variation to make. The same seed gives the same pixels. Takes a whole number from 0 to 2147483647. The
     default is 0."""

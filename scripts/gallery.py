@@ -9,7 +9,7 @@ from project import ROOT, enter_environment
 def main() -> None:
     enter_environment()
     sys.path.append(str(ROOT))  # for the benchmark's drawings
-    from pictures import augment, blend, composite, elements, examples, grow, hybrid, layers, samples
+    from pictures import augment, blend, composite, elements, examples, grow, hybrid, layers, relief, samples
 
     # The samples come first, because the examples read them.
     pages = {
@@ -22,6 +22,7 @@ def main() -> None:
         "grow": grow.draw,
         "hybrid": hybrid.draw,
         "layers": layers.draw,
+        "relief": relief.draw,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pages", nargs="*", metavar="PAGE", help=f"any of {', '.join(pages)} (default: all)")

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from project import ROOT
 
-from texloom.core.option_types import Choice, Factor, Number, OptionType, Picture, Several, Size, Switch, Whole
+from texloom.core.option_types import Bearing, Choice, Factor, Number, OptionType, Picture, Several, Size, Switch, Whole
 from texloom.core.options import Declaration
 from texloom.tools import TOOLS
 from texloom.tools.augment.options import Boxes
@@ -61,6 +61,8 @@ def _annotation(option_type: OptionType) -> str:
             return "Source"
         case Choice(choices):
             return f"Literal{list(choices)}"
+        case Bearing(patterns):
+            return f"float | Literal{list(patterns)}"
         case Factor(patterns):
             return f"float | Literal{list(patterns)} | Source"
     raise TypeError(f"No annotation is known for {option_type}.")

@@ -17,7 +17,7 @@ from texloom.tools import TOOLS
 RELEASED = Path(__file__).parent / "engine" / "fixtures" / "interface.json"
 FRONT_DOORS = {"api", "cli", "worker", "batch", "on_files", "keywords", "__main__", "__init__"}
 LAYERS = ["core", "imaging", "files", "analysis", "synthesis"]
-TOOL_ORDER = ["grow", "mend", "blend", "augment", "hybrid", "endless", "cover"]
+TOOL_ORDER = ["relief", "grow", "mend", "blend", "augment", "hybrid", "endless", "cover"]
 
 
 def imports(package):

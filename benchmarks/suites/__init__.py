@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from ..figures import Figure
 from ..samples import SampleSet
-from . import augment, auto, batch, blend, composite, cover, grow, hybrid, layers, scaling, shapes
+from . import augment, auto, batch, blend, composite, cover, grow, hybrid, layers, relief, scaling, shapes
 
 SUITES: dict[str, Callable[[SampleSet], Iterator[Figure]]] = {
     "peers": auto.beside_peers,
@@ -19,6 +19,7 @@ SUITES: dict[str, Callable[[SampleSet], Iterator[Figure]]] = {
     "augment": augment.quality,
     "hybrid": hybrid.quality,
     "cover": cover.quality,
+    "relief": relief.quality,
     "auto-speed": auto.speed,
     "shapes-speed": shapes.speed,
     "grow-speed": grow.speed,
@@ -28,6 +29,7 @@ SUITES: dict[str, Callable[[SampleSet], Iterator[Figure]]] = {
     "augment-speed": augment.speed,
     "hybrid-speed": hybrid.speed,
     "cover-speed": cover.speed,
+    "relief-speed": relief.speed,
     "batch-speed": batch.speed,
     "scaling-speed": scaling.speed,
     "blender-memory": scaling.memory_in_blender,

@@ -10,7 +10,7 @@ _NEAR_LINES = 8  # On each side of the edge. More are likelier to hold a large s
 _BLOCK = 4  # A larger one averages out more grain, and takes real changes of tone for the usual step.
 _TOLERANCE = 1.3  # JPEG blocks end at the edge, which makes the step there a little larger in an image that tiles.
 # In a smooth data map the edges of JPEG blocks are the largest steps, so it is compared with more of those.
-_DATA_LINES = 17
+DATA_LINES = 17
 
 
 def wrap_of(picture: Material | Array, near: int = _NEAR_LINES) -> Wrap:
@@ -23,7 +23,7 @@ def wrap_of(picture: Material | Array, near: int = _NEAR_LINES) -> Wrap:
 
 
 def wrap_of_every_map(material: Material) -> Wrap:
-    others = (wrap_of(values, _DATA_LINES) for role, values in material.items() if role != main_role(material))
+    others = (wrap_of(values, DATA_LINES) for role, values in material.items() if role != main_role(material))
     down, across = map(all, zip(wrap_of(material), *others, strict=True))
     return down, across
 

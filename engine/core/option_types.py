@@ -165,6 +165,25 @@ class Factor(OptionType):
 
 
 @dataclass(frozen=True)
+class Bearing(OptionType):
+    """A direction in a picture, in degrees counterclockwise from its right, or a word in place of one."""
+
+    patterns: Mapping[str, str]
+    """Each word with its help. Add new ones at the end: a .blend file stores the position."""
+
+    def parse(self, name: str, value: Any) -> float | str:
+        if isinstance(value, str) and value.lower() in self.patterns:
+            return value.lower()
+        number = as_number(value)
+        if number is None or abs(number) > 360:
+            raise self.refusal(name, value)
+        return number % 360
+
+    def describe(self) -> str:
+        return f"degrees from -360 to 360, or one of {', '.join(self.patterns)}"
+
+
+@dataclass(frozen=True)
 class Several(OptionType):
     """Any number of values of one type. A lone value counts as one."""
 

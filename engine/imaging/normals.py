@@ -40,10 +40,10 @@ def curl_agreement(normals: Array) -> float:
     return float(agreement / (np.sqrt(np.sum(right_going_up**2) * np.sum(up_going_right**2)) + 1e-30))
 
 
-def tilts_of(normals: Array) -> Array:
+def tilts_of(normals: Array, least_z: float = _LEAST_Z) -> Array:
     """The x and y of each normal once it is scaled to a z of 1: the surface's slopes, with their signs reversed."""
     vectors = normals.clip(0, 1) * 2 - 1
-    return vectors[..., :2] / np.maximum(vectors[..., 2:], _LEAST_Z)
+    return vectors[..., :2] / np.maximum(vectors[..., 2:], least_z)
 
 
 def turned_normals(normals: Array, to_source: Array) -> Array:

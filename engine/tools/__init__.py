@@ -7,5 +7,6 @@ from .cover import COVER
 from .grow import GROW
 from .hybrid import HYBRID
 from .mend import MEND
+from .relief import RELIEF
 
-TOOLS: dict[str, Tool] = {tool.name: tool for tool in (GROW, BLEND, AUGMENT, HYBRID, MEND, COVER)}
+TOOLS: dict[str, Tool] = {tool.name: tool for tool in (GROW, BLEND, AUGMENT, HYBRID, MEND, COVER, RELIEF)}

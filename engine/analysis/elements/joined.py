@@ -14,6 +14,7 @@ from .split import Split, means_of, solidities
 
 # The sides of the copies that are split. The small one sees large, rough stones with wide joints.
 _SIDES = 256, 150
+_FINEST_SIDE = 420
 _WIDEST_JOINT = 13  # In analysed pixels. More takes small dark stones for joints.
 # Edges alone make slivers of the joints. Less passes over stones that overlap, and have no joint.
 _EDGE_TRUST = 0.7
@@ -55,6 +56,14 @@ def splits_by_joints(material: Material, guide: Array, samples: int, is_wanted: 
     rough = by_lines(blurred(np.abs(brightness - blurred(brightness, 2.0)), 1.5), coarse)
     wide.append(wide[0]._replace(strength=(wide[0].strength + rough.strength) / 2))
     return first + each(_split, [both, by_lines(brightness, fine), _Cue(fine, fine, _EDGE_TRUST, None), *wide])
+
+
+def split_along(joints: Array, guide: Array) -> Split:
+    """By a map that is known to be high along the joints. It is split at a finer scale too, for small bricks."""
+    shapes = [analysed_shape(joints.shape, side) for side in (_SIDES[0], _FINEST_SIDE)]
+    edges = [_edges(resized(guide, shape)[..., :3].astype(np.float32)) for shape in shapes]
+    cues = [_Cue(_lines(resized(joints, own.shape)), own, 1.0, joints) for own in edges]
+    return max(each(_split, cues), key=lambda split: split.sureness)
 
 
 def _scaled(strength: Array) -> Array:

@@ -57,15 +57,20 @@ def straightened(sheet: Sheet, lattices: Sequence[Lattice], waves: Array, keep_f
     for index, lattice in enumerate(lattices):
         if is_kept := keep_first_size and not index:
             lattice = replace(lattice, bends=lattice.bends if lattice.gentle_bends is None else lattice.gentle_bends)
-        linear = _to_sample(lattice.waves, waves)
-        rows, columns = (max(1, int(n / k + 0.5)) for n, k in zip(lattice.size, np.hypot(*linear), strict=True))
-        source = _source_places(lattice, linear, lattice.size if is_kept else (rows, columns))
+        linear, source = _to_sample(lattice.waves, waves), straight_places(lattice, waves, is_kept)
         sample, usable = sheet.sample(index)
         if lattice.strays is not None and not is_kept:
             usable = usable & (resized(lattice.strays.astype(np.float32), usable.shape) < 0.5)
         samples.append(_warped(sample, source, linear, sheet))
         masks.append(cv2.remap(cv2.erode(usable.view(np.uint8), None), source, None, cv2.INTER_NEAREST).view(bool))
     return stacked(samples, masks)
+
+
+def straight_places(lattice: Lattice, waves: Array, keeps_size: bool = False) -> Array:
+    """For each pixel of a straightened sample, the x and y that it was taken from."""
+    linear = _to_sample(lattice.waves, waves)
+    rows, columns = (max(1, int(n / k + 0.5)) for n, k in zip(lattice.size, np.hypot(*linear), strict=True))
+    return _source_places(lattice, linear, lattice.size if keeps_size else (rows, columns))
 
 
 def _to_sample(own: Array, wanted: Array) -> Array:

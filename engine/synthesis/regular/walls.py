@@ -4,6 +4,7 @@ from typing import cast
 
 import numpy as np
 
+from ...analysis.elements.split import nearest_labels
 from ...analysis.lattices.beds import find_beds
 from ...analysis.lattices.bricks import Bricks, find_bricks
 from ...core.material import Array
@@ -15,7 +16,7 @@ from .bond import FEW_BRICKS, lay_bricks
 from .completing import with_whole_courses, with_whole_ends
 from .pattern import described
 from .rectangles import Paving, transposed
-from .straightening import fitted_waves, straightened
+from .straightening import fitted_waves, straight_places, straightened
 
 _RIM = 0.14  # Of a course, over which the tone of the mortar is levelled. More tints the bricks.
 _SLACK = 0.05  # Of a course, by which a rough joint's width may change. More keeps more bricks sharp, and loses joints.
@@ -25,8 +26,7 @@ _VERY_FEW = 6  # Fewer whole bricks are joined by those that the edges cut. More
 def fit_bricks(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> tuple[Paving, str] | None:
     """None unless the sheet has level or upright courses of whole bricks, and the result has room for a few."""
     lattices = lattices_of(sheet)
-    waves = fitted_waves(lattices[0].waves, shape, NO_WRAP) if lattices else None
-    if waves is None or len(waves) > 1 or np.abs(waves).min() > 1e-9:
+    if (waves := _level_waves(sheet)) is None:
         return None
     wall = sheet.remember("wall", lambda: _wall(straightened(sheet, lattices, waves), waves))
     is_upright, height = bool(np.abs(waves).argmax()), float(1 / np.abs(waves).max())
@@ -44,6 +44,30 @@ def fit_bricks(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> tuple[Paving
 
     rim = 0.0 if is_exact else _RIM * height
     return Paving(straight, shape, wrap, plan, rim), f"{len(bricks.whole)} whole bricks in {described(lattices[0])}"
+
+
+def brick_labels(sheet: Sheet) -> Array | None:
+    """Of a lone sample's bricks, from 1 up. They meet in the middle of their joints."""
+    if (waves := _level_waves(sheet)) is None:
+        return None
+    axis, lattices = int(np.abs(waves).argmax()), lattices_of(sheet)
+    bricks, beds = _bricks(straightened(sheet, lattices, waves), axis, 1 / abs(waves[0, axis]))
+    if not (bricks and bricks.are_enough and len(bricks.joints) == len(beds)):
+        return None
+    places = straight_places(lattices[0], waves).swapaxes(0, axis)
+    courses = np.searchsorted([beds[0, 0], *beds[:, 1]], np.arange(len(places)) + 0.5)
+    joints = [np.zeros(0), *bricks.joints, np.zeros(0)]
+    along = np.array([np.searchsorted(own, np.arange(places.shape[1]) + 0.5) for own in joints])
+    labels, (x, y) = np.zeros(sheet.usable.shape, np.int32), np.rint(np.moveaxis(places, 2, 0)).astype(int)
+    is_inside = (x >= 0) & (y >= 0) & (x < labels.shape[1]) & (y < len(labels))
+    labels[y[is_inside], x[is_inside]] = (1 + courses[:, None] * (along.max() + 1) + along[courses])[is_inside]
+    return nearest_labels(labels)[0]
+
+
+def _level_waves(sheet: Sheet) -> Array | None:
+    lattices = lattices_of(sheet)
+    waves = fitted_waves(lattices[0].waves, sheet.boxes[0].shape, NO_WRAP) if lattices else None
+    return None if waves is None or len(waves) > 1 or np.abs(waves).min() > 1e-9 else waves
 
 
 def _unstretch(laid: Array, slack: float) -> None:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from ...core.limits import MAX_SIDE
 from ...core.material import Material
 from ...core.option_types import Choice, Factor, Number, Size, Whole
-from ...core.options import Options, option
+from ...core.options import option
 from ...core.wrap import TILING
 from ..grow.methods import METHOD_NAMES
+from ..relief.options import WithReliefOptions
 
 RAMPS = {
     "noise": "Irregular patches of each material, which tile",
@@ -19,7 +20,7 @@ TILES = Choice({"auto": "Tiles both ways if the inputs are grown, and otherwise 
 
 
 @dataclass(frozen=True, kw_only=True)
-class BlendOptions(Options):
+class BlendOptions(WithReliefOptions):
     factor: float | str | Material = option(  # noqa: RUF009 (it makes a field)
         Factor(RAMPS), "noise", "The share of B: a number, a ramp, noise or a painted map. 0 or black is A"
     )

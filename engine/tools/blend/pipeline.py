@@ -7,6 +7,7 @@ from ...core.limits import require_memory, require_usable_size, side_seed
 from ...core.material import Array, Material, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import WRAPS
+from .. import relief
 from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
 from .factor import factor_map, undecided
@@ -24,6 +25,7 @@ _WORKING_PLANES = 26  # Float planes at the peak, beside the maps. More refuses 
 
 
 def run(a: Material, b: Material, options: BlendOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    a, b = relief.asked_for([a, b], options, progress)
     for material in (a, b):
         require_usable_size(material)
     width, height = size = options.size or (max(a.size[0], b.size[0]), max(a.size[1], b.size[1]))

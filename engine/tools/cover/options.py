@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ...core.material import Material
 from ...core.option_types import Choice, Factor, Length, Number, Picture, Several, Size, Switch
-from ...core.options import Options, option
+from ...core.options import option
+from ..relief.options import WithReliefOptions
 
 DIRECTIONS = {
     "auto": "Any way for gravel, along the form or your strokes for a grain, and level for courses",
@@ -17,7 +18,7 @@ _LENGTH = Length(1e-4, 1e5)
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoverOptions(Options):
+class CoverOptions(WithReliefOptions):
     sample_size: float | None = option(
         _LENGTH, None, "The sample's width in metres. By default, six samples cover the mesh"
     )

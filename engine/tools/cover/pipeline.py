@@ -20,6 +20,7 @@ from ...synthesis.sheet import Sheet
 from ...synthesis.surface.drawing import Paint
 from ...synthesis.surface.surface import areas_of
 from ...synthesis.surface.texels import Raster
+from .. import relief
 from ..grow.method import MethodOptions
 from ..grow.samples import sheet_to_grow
 from . import mixing, views
@@ -51,7 +52,7 @@ def run(
     mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress = SILENT
 ) -> Iterator[Material]:
     """For each seed, one result for each of the mesh's UDIM tiles."""
-    area, sheets, sizes = _checked(mesh, samples, options)
+    area, sheets, sizes = _checked(mesh, samples, options, progress)
     if not (uv_area := views.uv_area(mesh)) > 1e-9:
         raise TexloomError(f"The UVs of '{mesh.name}' have no area. Unwrap it, and apply any modifier that drops UVs.")
     density, tiles = sheets[0].boxes[0].width / sizes[0], views.tiles_of(mesh)
@@ -78,7 +79,7 @@ def sketch(
     mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress = SILENT
 ) -> Iterator[Material]:
     """A picture of the mesh with the same coat, since an atlas tells an eye little."""
-    _, sheets, sizes = _checked(mesh, samples, options)
+    _, sheets, sizes = _checked(mesh, samples, options, progress)
     for sides, drawing in _coats(mesh, sheets, sizes, options, progress):
         seen, lights = zip(
             *(
@@ -95,15 +96,18 @@ def sketch(
         yield Material({"color": lit, "alpha": (owners >= 0).astype(np.float32)}, name=result.name, notes=notes)
 
 
-def _checked(mesh: Mesh, samples: Sequence[Material], options: CoverOptions) -> tuple[float, list[Sheet], list[float]]:
+def _checked(
+    mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress
+) -> tuple[float, list[Sheet], list[float]]:
     """The mesh's area, and each material's sheet and width in metres."""
     area = float(areas_of(mesh.corners).sum())
     if not area > 1e-11 * np.ptp(mesh.corners, axis=(0, 1)).max() ** 2:
         raise TexloomError(f"The faces of '{mesh.name}' have no area. Check its scale, or give another mesh.")
     if isinstance(options.second, Model):
         raise TexloomError("Cover cannot use a model. Grow the model first, and give it the result.")
-    sheets = [sheet_to_grow(samples, MethodOptions(ignore=options.ignore))]
-    sheets += [sheet_to_grow([options.second], MethodOptions())] if options.second else []
+    sheets = [sheet_to_grow(relief.asked_for(samples, options, progress), MethodOptions(ignore=options.ignore))]
+    if options.second:
+        sheets.append(sheet_to_grow(relief.asked_for([options.second], options, progress), MethodOptions()))
     first = options.sample_size or float(f"{math.sqrt(area / _SAMPLES_TO_A_MESH):.2g}")
     sizes = [first, options.second_size or first][: len(sheets)]
     for sheet, size, name in zip(sheets, sizes, ("sample_size", "second_size"), strict=False):

@@ -7,6 +7,7 @@ from typing import Any
 from ...core.errors import TexloomError
 from ...core.model import Model
 from ...core.options import Declaration, option
+from ..relief.options import WithReliefOptions
 from .method import Method
 from .methods import AUTO, METHOD_NAMES, METHODS, MODELLED
 from .methods.auto.options import AutoOptions
@@ -17,7 +18,7 @@ from .methods.pixels.options import PixelsOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class GrowOptions(ElementsOptions, CompositeOptions, LayersOptions, PixelsOptions, AutoOptions):
+class GrowOptions(WithReliefOptions, ElementsOptions, CompositeOptions, LayersOptions, PixelsOptions, AutoOptions):
     method: str = option(METHOD_NAMES, AUTO.name, "How new texture is made")
 
     @classmethod

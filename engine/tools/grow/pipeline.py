@@ -8,6 +8,7 @@ from ...core.limits import require_memory
 from ...core.material import Array, Material, channel_count
 from ...core.progress import SILENT, Progress
 from ...imaging.palette import snap_to
+from .. import relief
 from .methods import INSPECTED, MODELLED
 from .options import GrowOptions
 from .samples import only_model, sheet_to_grow, sheet_to_inspect
@@ -24,7 +25,7 @@ def sketch(samples: Sequence[Material], options: GrowOptions, progress: Progress
 def _results(
     samples: Sequence[Material], options: GrowOptions, progress: Progress, sketching: bool
 ) -> Iterator[Material]:
-    width, height = options.size
+    samples, (width, height) = relief.asked_for(samples, options, progress), options.size
     require_memory(width * height * 4 * (max(map(channel_count, samples)) + 2), f"A result of {width}x{height} px")
     model = only_model(samples)
     method = options.chosen_method(model)

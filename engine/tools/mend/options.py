@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from ...core.limits import MAX_SIDE
 from ...core.material import Material
 from ...core.option_types import Choice, Number, Picture, Whole
-from ...core.options import Options, option
+from ...core.options import option
 from ...core.wrap import TILING
+from ..relief.options import WithReliefOptions
 
 TILES = Choice(
     {"auto": "Tiles both ways. With a hole to fill, tiles only as the sample already does", **TILING.choices}
@@ -21,7 +22,7 @@ TRANSPARENCY = Choice(
 
 
 @dataclass(frozen=True, kw_only=True)
-class MendOptions(Options):
+class MendOptions(WithReliefOptions):
     tile: str = option(TILES, "auto", "The directions in which the result tiles")
     flatten: float = option(Number(0, 1), 0.0, "How much of the uneven light to remove")
     hole: Material | None = option(Picture(), None, "A mask whose white parts are made anew")  # noqa: RUF009

@@ -19,6 +19,7 @@ from ...synthesis.patches.filling import filled_in
 from ...synthesis.patches.rules import PatchRules
 from ...synthesis.regular.pattern import fit_pattern, phase_steering
 from ...synthesis.sheet import Sheet, has_room, sheet_with_holes
+from .. import relief
 from .options import MendOptions
 
 _LIGHT_DEGREE = 5  # Higher than Grow's, since it is asked for. More flattens the sample's own large forms.
@@ -28,6 +29,13 @@ _MOST_TRANSPARENT_HOLES = 16  # More fills more scattered holes, and also the ga
 
 
 def run(sample: Material, options: MendOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    """Relief comes last, so that it sees neither holes nor seams."""
+    for result in _mended(sample, options, progress.part(0, 0.8 if options.relief else 1)):
+        whole = relief.asked_for([result], options, SILENT)[0]
+        yield with_maps(whole, whole, notes=list(dict.fromkeys([*result.notes, *whole.notes])))
+
+
+def _mended(sample: Material, options: MendOptions, progress: Progress) -> Iterator[Material]:
     require_usable_size(sample)
     require_memory(sample.size[0] * sample.size[1] * 4 * (4 * channel_count(sample) + 8), f"Mending '{sample.name}'")
     progress.part(0, 0.1, "Reading the sample")

@@ -90,6 +90,8 @@ def extreme(random, name, declared_type):
             return mask(random) if declared_type.data else material(random)
         case option_types.Factor():
             return random.choice([0, 1, 0.5, mask(random), *declared_type.patterns])
+        case option_types.Bearing():
+            return random.choice([0, 360, -123, *declared_type.patterns])
         case option_types.Several():
             return [
                 extreme(random, "", declared_type.each)
@@ -114,7 +116,7 @@ def drawn(random, tool, fixed):
 
 def expected_size(tool, inputs, options):
     first = next(iter(inputs.values()))[0]
-    if tool.name in ("mend", "augment") or getattr(options, "own_layout", False):
+    if tool.name in ("mend", "augment", "relief") or getattr(options, "own_layout", False):
         return first.size
     if tool.name == "blend" and not options.size and first.size == inputs["b"][0].size:
         return first.size
