@@ -37,8 +37,8 @@ class GrowKeywords(TypedDict, total=False):
     """How far coarse shapes are shaken before they are mended. More makes newer shapes, and breaks more. Takes a number
     from 0 to 1. The default is 0.2. Only with method pixels."""
     kinds: int | None
-    """How many kinds of texture the sample has. Takes a whole number from 1 to 8. Only with method layers,
-    composite."""
+    """How many different textures the sample has, such as 2 for moss on rock. Takes a whole number from 1 to 8. Only
+    with method layers, composite."""
     window: int | None
     """How coarse a grain counts as noise, in pixels: 2, 4, 8 or 16. Takes a whole number from 2 to 16. Only with method
     layers."""
@@ -111,8 +111,8 @@ class BlendKeywords(TypedDict, total=False):
     """Grow both inputs to this width and height first. Without it, inputs of one size are used as is. Takes a side such
     as 2048 or a width and height such as 2048x1024, each from 16 to 16384 px."""
     islands: int | None
-    """Width in pixels of islands that each favour one side, or 0 for none. By default, bricks and the like get them.
-    Takes a whole number from 0 to 16384."""
+    """Width in pixels of the chunks that go whole to A or to B, or 0 for none. By default, bricks get them. Takes a
+    whole number from 0 to 16384."""
     height: float
     """How far the higher surface wins, so that sand settles between stones. Needs two height maps. Takes a number from
     0 to 1. The default is 0.5."""
@@ -139,7 +139,8 @@ class AugmentKeywords(TypedDict, total=False):
     scale: float
     """How much to enlarge the texture. Takes a number from 0.1 to 16. The default is 1.0."""
     static: bool
-    """Use the texture as it is, repeated if need be, with no synthesis. Takes true or false. The default is False."""
+    """Lay the texture over the image as it is, without following its forms. Takes true or false. The default is
+    False."""
     mask: Source | Sequence[Source]
     """A region, which is white in this image. Only regions get detail. Takes an image, or several."""
     box: Sequence[int] | Sequence[Sequence[int]]
@@ -154,7 +155,7 @@ class AugmentKeywords(TypedDict, total=False):
     isotropic: Source | None
     """A second texture, with no direction, for where the image has none. Takes an image."""
     isotropic_strength: float | None
-    """How bold the isotropic texture is. By default, as bold as the other. Takes a number from 0 to 1."""
+    """How bold the texture for flat areas is. By default, as bold as the other. Takes a number from 0 to 1."""
     flow: Source | None
     """A flow map for the detail to follow: red is right and green is up. Mid grey leaves it to the image. Takes an
     image."""
@@ -173,8 +174,8 @@ class AugmentKeywords(TypedDict, total=False):
     tile: Literal["auto", "both", "x", "y", "none"]
     """The directions in which the detail tiles. Takes one of auto, both, x, y, none. The default is 'auto'."""
     guides: bool
-    """Also give the orientation field and the coherence, as 'flow' and 'coherence'. Takes true or false. The default is
-    False."""
+    """Also give maps of which way the image's forms run, and how clearly: 'flow' and 'coherence'. Takes true or false.
+    The default is False."""
     seed: int
     """Which variation to make. The same seed gives the same pixels. Takes a whole number from 0 to 2147483647. The
     default is 0."""
@@ -291,8 +292,8 @@ class InspectKeywords(TypedDict, total=False):
     """A mask whose white parts of the sample are never used. One for all samples, or one each. Takes an image, or
     several."""
     kinds: int | None
-    """How many kinds of texture the sample has. Takes a whole number from 1 to 8. Only with method layers,
-    composite."""
+    """How many different textures the sample has, such as 2 for moss on rock. Takes a whole number from 1 to 8. Only
+    with method layers, composite."""
     window: int | None
     """How coarse a grain counts as noise, in pixels: 2, 4, 8 or 16. Takes a whole number from 2 to 16. Only with method
     layers."""

@@ -75,7 +75,8 @@ def build(system: str, python: str, folder: Path = ROOT / "dist") -> Path:
                 "blender_manifest.toml", manifest.replace('blender_version_min = "4.5.0"', "\n".join(lines))
             )
             sources = [file for package in ("addon", "engine") for file in sorted((ROOT / package).rglob("*.py"))]
-            for file in (ROOT / "__init__.py", ROOT / "LICENSE", *sources):
+            sample = sorted((ROOT / "examples" / "samples" / "gravel").iterdir())
+            for file in (ROOT / "__init__.py", ROOT / "LICENSE", *sources, *sample):
                 archive.write(file, file.relative_to(ROOT))
             for wheel in wheels:
                 archive.write(wheel, f"wheels/{wheel.name}", zipfile.ZIP_STORED)

@@ -5,9 +5,9 @@ from project import ROOT, enter_environment
 PAGE = ROOT / "docs" / "options.md"
 _INTRODUCTION = """# Options
 
-Made by `scripts/reference.py` from the declarations. An option `patch_size` is `patch_size=` in Python and in a job
-file, `--patch-size` on the command line, and Patch Size in Blender. An empty default is worked out from the sample, or
-done without.
+Each option has a name for Python and for job files, such as `patch_size`. On the command line that is `--patch-size`, and
+in Blender it has the label that is shown here. Where no default is given, Texloom works one out from the sample, or does
+without. `scripts/reference.py` writes this page.
 """
 
 
@@ -19,11 +19,17 @@ def page() -> str:
     for tool in (*TOOLS.values(), ENDLESS):
         inputs = ", ".join(f"`{each.name}` (one or more)" if each.several else f"`{each.name}`" for each in tool.inputs)
         lines += [f"## {tool.name.title()}\n", f"{tool.summary}. Inputs: {inputs}.\n"]
-        lines += ["| Option | Values | Default | What it does |", "|---|---|---|---|"]
+        lines += ["| Option | In Blender | Values | Default | What it does |", "|---|---|---|---|---|"]
         for name, declared in tool.options.declarations().items():
             choices = "".join(f"<br>`{k}`: {v}." for k, v in getattr(declared.type, "choices", {}).items())
             meaning = f"{declared.help}.{declared.condition}{choices}"
-            cells = f"`{name}`", declared.type.describe(), declared.shown_default, meaning
+            cells = (
+                f"`{name}`",
+                declared.label or name.replace("_", " ").title(),
+                declared.type.describe(),
+                declared.shown_default,
+                meaning,
+            )
             lines.append(f"| {' | '.join(cells)} |")
         lines.append("")
     return "\n".join(lines)

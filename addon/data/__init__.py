@@ -1,6 +1,7 @@
 """Images, meshes and materials, on their way to the worker and back."""
 
-from . import deleting, icons, previews, relative_paths, selection, strokes
+from ..props.slots import SlotChanges
+from . import canvases, deleting, icons, looks, painting, previews, relative_paths, selection, strokes
 
 
 def register() -> None:
@@ -9,9 +10,14 @@ def register() -> None:
     strokes.register()
     deleting.register()
     relative_paths.register()
+    looks.register()
+    SlotChanges.listeners.append(canvases.follow_samples)
 
 
 def unregister() -> None:
+    SlotChanges.listeners.clear()
+    looks.unregister()
+    painting.unregister()
     relative_paths.unregister()
     deleting.unregister()
     strokes.unregister()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from bpy.types import Image, Material, Node, ShaderNodeGroup, ShaderNodeNormalMap, ShaderNodeTexImage
+from bpy.types import Image, Material, ShaderNodeGroup, ShaderNodeNormalMap, ShaderNodeTexImage
 
 from ...engine.tools.endless.options import EndlessOptions
 from ...engine.worker.handover import EndlessFiles
@@ -12,6 +12,7 @@ from ..props.result import Reading, remember, stored_in
 from ..shader.endless_group import GROUP_OPTIONS, EndlessImages, endless_group, endless_groups_in, is_box_group
 from ..shader.principled import TEXTURE_X, add_mapping, add_node, new_material, role_label, wire_shader
 from ..shader.tracing import source_nodes
+from ..shader.walking import all_nodes
 from ..stubs import required, set_socket_value, socket_value
 from .deleting import remove_group_if_unused
 from .images import load_image
@@ -41,17 +42,25 @@ def make_endless_material(files: EndlessFiles, made_by: PinnedRecipe, name: str,
     return material
 
 
-def refill_endless_material(material: Material, files: EndlessFiles, options: Mapping[str, float]) -> None:
-    """Keep the user's links, and what they have set on the node but for the seed."""
-    group: Node | None = required(material.node_tree).nodes.get(_GROUP_NODE)
-    if isinstance(group, ShaderNodeGroup) and (old := group.node_tree):
-        tuned = {name: socket_value(group.inputs[label_of(name)]) for name in GROUP_OPTIONS if name != "seed"}
+def group_node(material: Material) -> ShaderNodeGroup | None:
+    node = material.node_tree.nodes.get(_GROUP_NODE) if material.node_tree else None
+    return node if isinstance(node, ShaderNodeGroup) and node.node_tree else None
+
+
+def refill_endless_material(
+    material: Material, files: EndlessFiles, options: Mapping[str, float], before: Mapping[str, float]
+) -> None:
+    """Keep the user's links, and what they have set on the node, unless its option has changed since `before`."""
+    if (group := group_node(material)) and (old := group.node_tree):
+        usual = {name: declared.default for name, declared in EndlessOptions.declarations().items()}
+        same = [name for name in GROUP_OPTIONS if {**usual, **options}[name] == {**usual, **before}[name]]
+        tuned = {name: socket_value(group.inputs[label_of(name)]) for name in same if name != "seed"}
         _fill_group(group, material.name, files, {**options, **tuned}, is_box_group(old))
         remove_group_if_unused(old)
 
 
 def endless_images(material: Material) -> list[Image]:
-    nodes = [node for node in required(material.node_tree).nodes if node.label == _SOLID_LABEL]
+    nodes = [node for node, _ in all_nodes(material.node_tree) if node.label == _SOLID_LABEL]
     nodes += [node for group in endless_groups_in(material.node_tree) for node in group.nodes]
     return [node.image for node in nodes if isinstance(node, ShaderNodeTexImage) and node.image]
 

@@ -2,29 +2,29 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
 import bpy
 from bpy.types import Image, Material, ShaderNodeTexImage, SpaceImageEditor
 
-from ...engine.core.errors import TexloomError
 from ...engine.core.option_types import as_number
 from ...engine.core.recipe import Recipe
 from ...engine.tools.blend import BLEND
 from ...engine.tools.grow import GROW
-from ...engine.tools.hybrid import HYBRID
 from ...engine.tools.mend import MEND
+from ...engine.tools.relief import RELIEF
+from ...engine.tools.relief.options import ReliefOptions
 from ...engine.worker.handover import MadeImage, MadeMaps, RedoneRegion
 from ..context import image_editors
-from ..props.references import PANEL_TOOLS, PinnedRecipe
+from ..props.references import PANEL_TOOLS, PinnedRecipe, keep_in_file
 from ..props.result import Reading, all_results, remember, stored_in
+from ..shader.adjusting import set_added_roughness
 from ..shader.copying import add_scaling, copied_groups_in, copy_material, counterpart, own_groups, rescale
 from ..shader.principled import add_images, new_material, wire_images
 from ..shader.tracing import maps_of, source_nodes
 from ..shader.walking import tree_of
-from ..stubs import inputs_of, required
+from ..stubs import inputs_of, required, socket_value
 from .deleting import remove_unused
 from .images import load_image, load_images
 from .packing import EDITED, checksum, is_edited, set_original_checksum, set_unpack_path
@@ -37,13 +37,13 @@ def make_material(
 ) -> Material:
     """The packed images and the material of a job's result number `index`. It is kept even if nothing uses it."""
     source, recipe = made_by.first_source, made_by.recipe
-    name, follows_uvs = name or _default_name(made, recipe), _follows_uvs(made, recipe)
-    keeps_scale = isinstance(source, Material) and recipe.tool in _SCALE_KEEPING_TOOLS and not follows_uvs
+    name, by_uvs = name or _default_name(made, recipe), follows_uvs(recipe)
+    keeps_scale = isinstance(source, Material) and recipe.tool in _SCALE_KEEPING_TOOLS and not by_uvs
     images = load_images(made.images, name, made.more_tiles)
     if isinstance(source, Material) and reading == Reading.IMAGES:
-        material = _copy_with(source, made, images, follows_uvs, is_scaled=keeps_scale and recipe.tool == GROW.name)
+        material = _copy_with(source, made, images, by_uvs, is_scaled=keeps_scale and recipe.tool == GROW.name)
     else:
-        material, reading = _principled_with(source, made, images, follows_uvs, has_uvs), Reading.VALUES
+        material, reading = _principled_with(source, made, images, by_uvs, has_uvs), Reading.VALUES
     material.name, material.use_fake_user = name, True
     stored = stored_in(material)
     stored.reading, stored.keeps_scale = reading, keeps_scale
@@ -54,7 +54,15 @@ def make_material(
     remember(material, replace(made_by, recipe=recipe))
     _record_images(material, made.images, images)
     _record_facts(material, made)
+    note_estimates(material, made, recipe)
+    if stored.estimated_roughness >= 0 and recipe.tool != RELIEF.name and (shader := source_nodes(source).principled):
+        set_added_roughness(material, socket_value(inputs_of(shader)["Roughness"]) - stored.estimated_roughness)
     return material
+
+
+def note_estimates(material: Material, made: MadeMaps, recipe: Recipe) -> None:
+    if "roughness" in made.estimated:
+        stored_in(material).estimated_roughness = recipe.options.get("roughness", ReliefOptions.roughness)
 
 
 def what_looks_different(made: MadeMaps, made_by: PinnedRecipe, reading: Reading) -> str:
@@ -63,7 +71,7 @@ def what_looks_different(made: MadeMaps, made_by: PinnedRecipe, reading: Reading
     if source is None and reading == Reading.IMAGES and any(image.replaces for image in made.images):
         return "The source material is gone, so the result has plain nodes. Undo its deletion, and run the tool again."
     texture = source_nodes(source).texture
-    if texture is None or made_by.recipe.tool not in _SCALE_KEEPING_TOOLS or _follows_uvs(made, made_by.recipe):
+    if texture is None or made_by.recipe.tool not in _SCALE_KEEPING_TOOLS or follows_uvs(made_by.recipe):
         return ""
     wider, taller = (new / old for new, old in zip(made.size, made.source_size, strict=True))
     if texture.projection == "BOX" and not math.isclose(wider, taller, rel_tol=0.01):
@@ -73,18 +81,18 @@ def what_looks_different(made: MadeMaps, made_by: PinnedRecipe, reading: Reading
     return ""
 
 
-def _copy_with(
-    source: Material, made: MadeMaps, images: Sequence[Image], follows_uvs: bool, is_scaled: bool
-) -> Material:
+def _copy_with(source: Material, made: MadeMaps, images: Sequence[Image], by_uvs: bool, is_scaled: bool) -> Material:
     new = {each.replaces: image for each, image in zip(made.images, images, strict=True) if each.replaces}
     textures = [each for each in maps_of(source).textures if required(each.node.image).session_uid in new]
     material = copy_material(source, [texture.groups for texture in textures])
     nodes = [cast(ShaderNodeTexImage, counterpart(texture, material)) for texture in textures]
     for node in nodes:
         node.image = new[required(node.image).session_uid]
-        for link in inputs_of(node)[0].links or () if follows_uvs else ():
+        for link in inputs_of(node)[0].links or () if by_uvs else ():
             tree_of(node).links.remove(link)
     added = {each.parts[0].role: image for each, image in zip(made.images, images, strict=True) if not each.replaces}
+    if colour := next((node for node in nodes if node.image == images[0]), None):
+        tree_of(colour).nodes.active = colour  # Solid view shows the active image.
     nodes += add_images(material, added, nodes)
     if is_scaled and all(node.projection in ("FLAT", "BOX") for node in nodes):
         add_scaling(material, nodes)
@@ -92,13 +100,11 @@ def _copy_with(
 
 
 def _principled_with(
-    source: Image | Material | None, made: MadeMaps, images: Sequence[Image], follows_uvs: bool, has_uvs: bool
+    source: Image | Material | None, made: MadeMaps, images: Sequence[Image], by_uvs: bool, has_uvs: bool
 ) -> Material:
     material, nodes = new_material("Texloom"), source_nodes(source)
     by_role = {each.parts[0].role: image for each, image in zip(made.images, images, strict=True)}
-    wire_images(
-        required(material.node_tree), by_role, made.has_alpha, nodes.unmapped() if follows_uvs else nodes, has_uvs
-    )
+    wire_images(required(material.node_tree), by_role, made.has_alpha, nodes.unmapped() if by_uvs else nodes, has_uvs)
     if isinstance(source, Material):
         material.displacement_method = source.displacement_method
         material.surface_render_method = source.surface_render_method
@@ -140,6 +146,16 @@ def apply_edit(material: Material, redone: RedoneRegion, seed: int) -> None:
     stored.redone += 1
 
 
+def let_go_of_region(material: Material) -> None:
+    """Its canvas showed the images that it had. Paint that was never used stays in the file."""
+    stored = stored_in(material)
+    if region := stored.region:
+        if is_edited(region) and not stored.edits:
+            keep_in_file(region)
+        stored.region = None
+        remove_unused([region])
+
+
 def forget_edits(material: Material) -> None:
     masks = [edit.mask for edit in stored_in(material).edits]
     stored_in(material).edits.clear()
@@ -167,29 +183,21 @@ def _swap_images(material: Material, made: Sequence[MadeImage], images: Sequence
     _record_images(material, made, images)
 
 
-def all_hybrids() -> list[Material]:
-    """Oldest first."""
-    found = []
-    for material in all_results():
-        with suppress(TexloomError):
-            if Recipe.from_text(stored_in(material).recipe).tool == HYBRID.name:
-                found.append(material)
-    return sorted(found, key=lambda material: material.session_uid)
-
-
 def _default_name(made: MadeMaps, recipe: Recipe) -> str:
     is_named_after_tool = made.name in (recipe.tool, f"{recipe.tool}s")
     return recipe.tool.title() if is_named_after_tool else f"{made.name} {recipe.tool.title()}".strip()
 
 
-def _follows_uvs(made: MadeMaps, recipe: Recipe) -> bool:
+def follows_uvs(recipe: Recipe) -> bool:
     """An atlas, UDIM tiles, and a factor that says where each material goes, are laid out by the UVs alone."""
     factor, on_mesh = recipe.options.get("factor", "noise"), PANEL_TOOLS[recipe.tool].on_mesh
-    return on_mesh or bool(made.more_tiles) or (factor != "noise" and as_number(factor) is None)
+    has_tiles = math.prod(map(int, recipe.options.get("udim") or ())) > 1
+    return on_mesh or has_tiles or (factor != "noise" and as_number(factor) is None)
 
 
 def _record_facts(material: Material, made: MadeMaps) -> None:
     stored = stored_in(material)
+    stored.sample_width = made.source_size[0]
     stored.size, stored.notes = made.size, "\n".join([*made.notes, *made.source_notes])
 
 

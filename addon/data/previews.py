@@ -6,6 +6,7 @@ and nothing runs while the panel is hidden.
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -20,15 +21,18 @@ from ...engine.core.recipe import Recipe
 from ...engine.worker.faults import explain
 from ...engine.worker.handover import MakeThumbnails, SeedThumbnail
 from ..context import redraw_sidebars
-from ..props.references import PANEL_TOOLS
+from ..props.options import in_panel_words
+from ..props.references import PANEL_TOOLS, pinned
 from ..props.result import Reading
 from ..props.settings import panel_settings
 from ..worker_client import JobHandle, is_busy
 from .icons import fill_icon
 from .staging import Staging, usual_reading
+from .strokes import StrokeTimes
 from .surfaces import Target, selected_targets, without_instances
 
 SEEDS_IN_A_ROW = 4  # More gives more choice, in smaller pictures that take longer to fill in.
+SWATCH = " swatch"
 _SETTLING_SECONDS = 0.12  # Longer starts fewer jobs while a slider is dragged, and answers later.
 _POLL_SECONDS = 0.03  # Shorter shows a thumbnail sooner, and wakes Blender more often.
 _KEPT = 6  # More makes going back to earlier settings instant, and holds their icons in memory.
@@ -40,9 +44,12 @@ class Preview:
     recipe: Recipe
     seeds: list[int]
     """Those still to make, the most wanted first."""
+    view: str
+    side: int
     asked: float = field(default_factory=time.monotonic)
     icons: ImagePreviewCollection = field(default_factory=bpy.utils.previews.new)
-    """By seed."""
+    """By seed, and its swatch under the seed and `SWATCH`."""
+    is_compiling: bool = False
     notes: Sequence[str] = ()
     source_notes: Sequence[str] = ()
     error: str = ""
@@ -66,13 +73,16 @@ def row_of(seed: int) -> range:
     return range(first, first + SEEDS_IN_A_ROW)
 
 
-def request_preview(recipe: Recipe, editor: str) -> Preview:
+def request_preview(recipe: Recipe, editor: str, view: str = "whole", side: int = 256) -> Preview:
     """The preview of a recipe, which fills in over time. It takes the place of what that editor asked for before."""
     seed = min(max(recipe.options.get("seed", 0), 0), MAX_SEED)
     recipe = replace(recipe, options={k: v for k, v in recipe.options.items() if k not in _WHOLE_RESULT_OPTIONS})
-    shapes = [(owner.session_uid, repr(owner.dimensions), slots) for owner, slots in _targets(recipe)]
-    key = f"{row_of(seed)} {recipe.to_text()} {shapes}"
-    preview = PreviewState.kept.pop(key, None) or Preview(recipe, sorted(row_of(seed), key=lambda other: other != seed))
+    shapes: list[object] = [(owner.session_uid, repr(owner.dimensions), slots) for owner, slots in _targets(recipe)]
+    with suppress(TexloomError):  # Staging will say what is wrong.
+        shapes += [(uid, StrokeTimes.changes[uid]) for uid in pinned(recipe).uids.values()]
+    key, seeds = f"{row_of(seed)} {recipe.to_text()} {shapes} {view} {side}", sorted(row_of(seed), key=seed.__ne__)
+    varies = PANEL_TOOLS[recipe.tool].varies
+    preview = PreviewState.kept.pop(key, None) or Preview(recipe, seeds if varies else seeds[:1], view, side)
     PreviewState.kept[key] = PreviewState.shown[editor] = preview
     for stale in list(PreviewState.kept)[:-_KEPT]:
         _drop(stale)
@@ -94,7 +104,8 @@ def tick() -> float | None:
         elif not is_busy() and time.monotonic() - preview.asked > _SETTLING_SECONDS:
             _start(preview)
     except (TexloomError, OSError, MemoryError) as error:
-        preview.seeds, preview.error = [], explain(error)
+        declared = PANEL_TOOLS[preview.recipe.tool].options.declarations()
+        preview.seeds, preview.error = [], in_panel_words(explain(error), declared)
         pause_previews()
         redraw_sidebars()
     return _POLL_SECONDS
@@ -110,7 +121,6 @@ def pause_previews() -> None:
 @bpy.app.handlers.persistent
 def forget_previews(*_: object) -> None:
     pause_previews()
-    PreviewState.last_icon = 0
     for key in list(PreviewState.kept):
         _drop(key)
 
@@ -121,7 +131,7 @@ def _start(preview: Preview) -> None:
     is_copied = usual_reading(preview.recipe) == Reading.IMAGES
     reading = Reading.IMAGES if is_copied else Reading.LINKS  # A bake would block.
     staged = Staging(job.folder).recipe(preview.recipe, reading, _targets(preview.recipe))
-    job.submit(MakeThumbnails(staged, preview.seeds))
+    job.submit(MakeThumbnails(staged, preview.seeds, preview.view, preview.side))
 
 
 def _targets(recipe: Recipe) -> list[Target]:
@@ -132,9 +142,13 @@ def _targets(recipe: Recipe) -> list[Target]:
 
 def _collect(preview: Preview, job: JobHandle[SeedThumbnail]) -> None:
     job.poll()
+    if preview.is_compiling != job.status.is_compiling:
+        preview.is_compiling = job.status.is_compiling
+        redraw_sidebars()
     for thumbnail in job.status.results:
         if thumbnail.seed in preview.seeds:
             fill_icon(preview.icons.new(str(thumbnail.seed)), np.load(thumbnail.file))
+            fill_icon(preview.icons.new(f"{thumbnail.seed}{SWATCH}"), np.load(thumbnail.swatch))
             preview.seeds.remove(thumbnail.seed)
             preview.notes, preview.source_notes = thumbnail.notes, thumbnail.source_notes
             redraw_sidebars()
@@ -143,6 +157,8 @@ def _collect(preview: Preview, job: JobHandle[SeedThumbnail]) -> None:
 def _drop(key: str) -> None:
     preview = PreviewState.kept.pop(key)
     PreviewState.shown = {editor: other for editor, other in PreviewState.shown.items() if other is not preview}
+    if any(icon.icon_id == PreviewState.last_icon for icon in preview.icons.values()):
+        PreviewState.last_icon = 0
     bpy.utils.previews.remove(preview.icons)
 
 

@@ -12,9 +12,11 @@ from bpy.app.handlers import persistent
 
 from ...engine.core.errors import TexloomError
 from ...engine.core.recipe import Recipe
+from ..props.painting import canvas_of
 from ..props.references import with_references
 from ..props.result import all_results, stored_in
 from ..props.settings import all_slots
+from ..props.slots import SlotChanges
 
 _moved_to: list[Path] = []
 
@@ -44,7 +46,11 @@ def _remap(old: Path, new: Path) -> None:
                 stored.recipe = with_references(recipe, moved).to_text()
     for slot in (slot for scene in bpy.data.scenes if scene.is_editable for slot in all_slots(scene)):
         if slot.path.startswith("//"):
-            slot.path = moved(slot.path)
+            SlotChanges.are_paused = True
+            slot.path, slot.marks = moved(slot.path), slot.marks
+            SlotChanges.are_paused = False
+    for link in (link for image in bpy.data.images if image.is_editable for link in canvas_of(image).owners):
+        link.name = moved(link.name)
 
 
 def _moved(reference: str, old: Path, new: Path) -> str:

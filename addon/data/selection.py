@@ -31,7 +31,7 @@ def follow_selection(context: Context) -> None:
 def _load_pending() -> None:
     with suppress(TexloomError):  # The Result panel shows what is wrong.
         if result := by_uid(bpy.data.materials, Selection.pending):
-            show_in_panel(bpy.context, recall(result))
+            show_in_panel(bpy.context, recall(result), keep=["count"])
 
 
 def unregister() -> None:

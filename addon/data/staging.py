@@ -16,7 +16,7 @@ from ...engine.core.option_types import Length
 from ...engine.core.recipe import Recipe
 from ...engine.files.naming import IMAGE_SUFFIXES
 from ...engine.files.vocabulary import Part
-from ...engine.tools import AUGMENT, COVER, GROW, MEND
+from ...engine.tools import AUGMENT, COVER, GROW, MEND, RELIEF
 from ...engine.worker.handover import (
     FIRST_TILE,
     ImageFile,
@@ -28,6 +28,8 @@ from ...engine.worker.handover import (
     StagedRecipe,
     StagedSource,
 )
+from ..props.files import FileReference
+from ..props.painting import canvas_of
 from ..props.references import PANEL_TOOLS, datablock, mesh_attribute, with_references
 from ..props.result import Reading, stored_in
 from ..shader.channels import images_of, parts_for_a_copy
@@ -37,6 +39,7 @@ from ..stubs import packed_bytes, required
 from ..worker_client import reads_every_format
 from .attributes import triangles_of
 from .baking import baked, can_bake
+from .canvases import paint_alone
 from .colour_spaces import float_space, is_data, space_of
 from .packing import has_our_path, packed_suffix, stored_files
 from .pixels import file_pixels, raw_pixels
@@ -53,7 +56,7 @@ from .shader_values import (
 from .surfaces import Target, annotation_strokes, shown_faces
 
 _LENGTHS = [name for name, declared in COVER.options.declarations().items() if isinstance(declared.type, Length)]
-_COPYING_TOOLS = (GROW.name, MEND.name, AUGMENT.name, COVER.name)
+_COPYING_TOOLS = (GROW.name, MEND.name, AUGMENT.name, COVER.name, RELIEF.name)
 
 
 def usual_reading(recipe: Recipe) -> Reading:
@@ -98,6 +101,9 @@ class Staging:
 
     def source(self, reference: str, reading: Reading = Reading.LINKS) -> StagedSource:
         block = datablock(reference)
+        if isinstance(block, Image) and canvas_of(block).is_soft and (paint := paint_alone(block)) is not None:
+            pixels = np.rint(paint[::-1] * 255).astype(np.uint8)
+            return ImageSource(block.name, block.name, ImageFile(self._saved(pixels), "NONE", is_copy=True))
         if isinstance(block, Image):
             is_converted = reading == Reading.VALUES and not (is_data(block) or has_usual_colours(block))
             return self._converted(block) if is_converted and can_bake() else self.image(block)
@@ -105,7 +111,8 @@ class Staging:
             return self.material(block, reading)
         if attribute := mesh_attribute(reference):
             return MeshSource(attribute.name, self._saved(triangles_of(attribute)))
-        return PathSource(_existing_path(reference))
+        file = FileReference.parse(reference)
+        return PathSource(_existing_path(file), file.whole_set, file.roles)
 
     def material(self, material: Material, reading: Reading, tile: int = 0) -> MaterialSource:
         """`tile` picks one from UDIM images."""
@@ -247,8 +254,8 @@ def _missing(image: Image, path: Path) -> TexloomError:
     )
 
 
-def _existing_path(reference: str) -> Path:
-    path = Path(bpy.path.abspath(reference)).expanduser().absolute()
+def _existing_path(file: FileReference) -> Path:
+    path, reference = file.path, file.written
     try:
         path.stat()
     except (OSError, ValueError):

@@ -6,16 +6,19 @@ with the file. So painted images are packed as soon as the brush rests, and befo
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterator
 
 import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Image
 
+from ..context import redraw_sidebars
 from ..props.references import by_uid, keep_in_file
 from ..props.result import all_results, stored_in
 from ..props.settings import all_slots
 from ..stubs import is_rendering, required
+from .canvases import restore_erased
 from .packing import describe_repacked, has_our_path, original_checksum, pack_pixels, set_unpack_path, stored_files
 from .upgrading import upgrade_results
 
@@ -33,6 +36,8 @@ class StrokeTimes:
     last_stroke = 0.0
     first_seen: dict[int, float] = {}
     """For each image with strokes that are not packed, by its id."""
+    changes: Counter[int] = Counter()
+    """How often each image's pixels have been seen to change."""
 
 
 def pack_strokes() -> None:
@@ -60,11 +65,18 @@ def _unpacked() -> list[Image]:
 
 
 def _pack(image: Image) -> None:
+    restore_erased(image)
     pack_pixels(image)
     _latest[image.session_uid] = stored_files(image)
+    _note_change(image)
     StrokeTimes.first_seen.pop(image.session_uid, None)
     if not original_checksum(image):  # Ours are held by their result, or were kept when they were made.
         keep_in_file(image)
+
+
+def _note_change(image: Image) -> None:
+    StrokeTimes.changes[image.session_uid] += 1
+    redraw_sidebars()
 
 
 def _is_ours_to_keep(image: Image) -> bool:
@@ -113,6 +125,7 @@ def _after_undo(*_: object) -> None:
         files = _latest[image.session_uid]
         if stored_files(image) == files:
             continue
+        _note_change(image)
         if image.has_data:
             pack_pixels(image)
         elif len(files) == 1:

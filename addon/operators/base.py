@@ -2,6 +2,7 @@
 
 from typing import Any, Generic
 
+import bpy
 from bpy.types import Context, Event, Operator
 
 from ...engine.core.errors import TexloomError
@@ -11,6 +12,8 @@ from ..context import redraw_sidebars
 from ..data.previews import pause_previews
 from ..data.staging import Staging
 from ..data.strokes import pack_strokes
+from ..props.options import in_panel_words
+from ..props.settings import current_tool
 from ..stubs import OperatorReturn, required
 from ..worker_client import JobHandle
 
@@ -68,6 +71,9 @@ class JobOperator(Operator, Generic[ResultT]):
             self.cancel(context)
 
     def invoke(self, context: Context, event: Event) -> OperatorReturn:
+        return self.start_modal(context)
+
+    def start_modal(self, context: Context) -> OperatorReturn:
         self.clicked = True
         try:
             self._begin(context)
@@ -116,13 +122,17 @@ class JobOperator(Operator, Generic[ResultT]):
 
     def _finish(self, context: Context) -> OperatorReturn:
         for warning in dict.fromkeys(self._staging.warnings + self.job.status.warnings):
-            self.report({"WARNING"}, warning)
+            self.report({"WARNING"}, self._worded(warning))
         self.finish(context, self.job.status.results)
         return {"FINISHED"}
 
     def _fail(self, error: Exception) -> OperatorReturn:
-        self.report({"ERROR"}, explain(error))
+        self.report({"ERROR"}, self._worded(explain(error)))
         return {"CANCELLED"}
+
+    def _worded(self, message: str) -> str:
+        """A script knows options by their names, and an artist by their labels."""
+        return in_panel_words(message, current_tool(bpy.context).options.declarations()) if self.clicked else message
 
 
 class ModalJob:

@@ -23,8 +23,8 @@ _IMAGE_NAME = "Texloom Windows"
 
 class TEXLOOM_OT_compare_windows(JobOperator[WindowComparison]):
     bl_idname = "texloom.compare_windows"
-    bl_label = "Compare Windows"
-    bl_description = f"Try each window on the sample. The image '{_IMAGE_NAME}' gets the trials at full size"
+    bl_label = "Compare Grain Sizes"
+    bl_description = f"Try each Grain Size on the sample. The image '{_IMAGE_NAME}' gets the trials at full size"
 
     def request(self, context: Context, staging: Staging) -> Request[WindowComparison]:
         recipe = recipe_to_inspect(context)
@@ -45,8 +45,8 @@ class TEXLOOM_OT_compare_windows(JobOperator[WindowComparison]):
 @with_properties()
 class TEXLOOM_OT_use_window(ImmediateOperator):
     bl_idname = "texloom.use_window"
-    bl_label = "Use Window"
-    bl_description = "Grow with this window. Pick the largest whose trial still looks like the sample"
+    bl_label = "Use Grain Size"
+    bl_description = "Grow with this Grain Size. Pick the largest whose trial still looks like the sample"
     bl_options = {"INTERNAL", "UNDO"}
 
     window: Annotated[int, IntProperty(description="The window, in pixels", default=4)]

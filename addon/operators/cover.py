@@ -60,9 +60,7 @@ class TEXLOOM_OT_cover(MapsOperator):
         if not all([assign(materials[0], slot) for slot in self._slots]):  # noqa: C419 (each one must be tried)
             self.report({"WARNING"}, f"An object is gone, so '{materials[0].name}' was not assigned to it.")
         if getattr(self, "_unwrapped", None):
-            self.report(
-                {"INFO"}, f"Added the UV map '{self._uv_map}'. To see the result in Solid view, select that map."
-            )
+            self.report({"INFO"}, f"Added the UV map '{self._uv_map}', which the result lies on.")
         self._unwrapped = []
         super().deliver(context, materials)
 

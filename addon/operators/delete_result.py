@@ -5,7 +5,9 @@ from bpy.types import Context, Event
 from ...engine.core.errors import TexloomError
 from ..context import active_object
 from ..data.deleting import delete_result
+from ..data.painting import finish_painting
 from ..data.strokes import pack_strokes
+from ..props.painting import painting_in
 from ..props.result import all_results, stored_in
 from ..stubs import OperatorReturn, required
 from .base import ImmediateOperator
@@ -30,4 +32,6 @@ class TEXLOOM_OT_delete_result(ResultOperator, ImmediateOperator):
                     {"WARNING"}, f"'{other.name}' was made from the deleted result, and can no longer be regenerated."
                 )
         pack_strokes()  # so that undo can bring them back
+        if painting_in(required(context.scene)).result == material:
+            finish_painting(context)
         delete_result(material, active_object(context))

@@ -2,10 +2,10 @@
 
 from typing import Annotated, cast
 
-from bpy.props import IntProperty, StringProperty
+from bpy.props import BoolProperty, IntProperty, StringProperty
 from bpy.types import Context
 
-from ..props.declaring import PropertyList, with_properties
+from ..props.declaring import SKIP_SAVE, PropertyList, with_properties
 from ..props.slots import SourceSlot
 from ..stubs import required
 from .base import ImmediateOperator
@@ -20,8 +20,14 @@ class TEXLOOM_OT_edit_slots(ImmediateOperator):
 
     path: Annotated[str, StringProperty(description="The list of slots, as a path from the scene")]
     index: Annotated[int, IntProperty(description="The slot to remove, or -1 to add one")]
+    empties: Annotated[
+        bool, BoolProperty(description="The path is that of one slot, whose file is to go", options=SKIP_SAVE)
+    ]
 
     def act(self, context: Context) -> None:
+        if self.empties:
+            cast(SourceSlot, required(context.scene).path_resolve(self.path)).path = ""
+            return
         slots = cast(PropertyList[SourceSlot], required(context.scene).path_resolve(self.path))
         if self.index < 0:
             slots.add()

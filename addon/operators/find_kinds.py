@@ -1,4 +1,4 @@
-"""Finding the kinds of texture in Grow's sample, and resetting their shares."""
+"""Finding the different textures in Grow's sample, and resetting their shares."""
 
 from dataclasses import replace
 
@@ -46,14 +46,14 @@ class KindsOperator(JobOperator[FoundKinds]):
 
 class TEXLOOM_OT_find_kinds(KindsOperator):
     bl_idname = "texloom.find_kinds"
-    bl_label = "Find Kinds"
-    bl_description = "Find the kinds of texture in the sample, and show a slider for the share of each"
+    bl_label = "Find Textures"
+    bl_description = "Find the different textures in the sample, and show a slider for the share of each"
 
 
 class TEXLOOM_OT_reset_shares(ImmediateOperator):
     bl_idname = "texloom.reset_shares"
     bl_label = "Reset Shares"
-    bl_description = "Give each kind the share that it has in the sample"
+    bl_description = "Give each texture the share that it has in the sample"
     bl_options = {"INTERNAL", "UNDO"}
 
     def act(self, context: Context) -> None:

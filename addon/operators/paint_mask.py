@@ -1,21 +1,25 @@
 """Making and opening a mask for an option."""
 
+from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
 from bpy.props import EnumProperty
-from bpy.types import Context
+from bpy.types import Context, Image
 
+from ...engine.core.errors import TexloomError
 from ...engine.core.option_types import Factor
 from ...engine.core.tool import Tool
 from ...engine.tools.augment import AUGMENT
 from ...engine.tools.blend import BLEND
 from ...engine.tools.grow import GROW
 from ...engine.tools.mend import MEND
-from ..data.brush import WHITE, open_for_painting
-from ..data.canvases import MASK_BACKDROP, black_canvas, canvas_over, painted_image
+from ..data.brush import WHITE
+from ..data.canvases import MASK_BACKDROP, belong_to, black_canvas, canvas_over, painted_image
+from ..data.painting import start_painting
 from ..props.declaring import enum_items, with_properties
+from ..props.painting import canvas_of
 from ..props.recipes import main_references
-from ..props.references import keep_in_file, reference_to
+from ..props.references import reference_to
 from ..props.settings import panel_settings
 from ..props.slots import fill_slots, more_slots, references_in
 from .base import ImmediateOperator
@@ -24,15 +28,16 @@ from .base import ImmediateOperator
 class PaintableMask(NamedTuple):
     tool: Tool
     help: str
-    backdrop: float
-    """The lightest tone of the sample under it. A mask whose shades of grey count must start from black."""
+    hint: str
+    is_soft: bool
+    """Its shades of grey count."""
 
 
 PAINTABLE_MASKS = {
-    "factor": PaintableMask(BLEND, "Where Blend shows material B", 0),
-    "ignore": PaintableMask(GROW, "What Grow never uses", MASK_BACKDROP),
-    "hole": PaintableMask(MEND, "What Mend makes anew", MASK_BACKDROP),
-    "mask": PaintableMask(AUGMENT, "Where Augment puts its detail", 0),
+    "factor": PaintableMask(BLEND, "Where Blend shows material B", "Paint where Material B goes.", True),
+    "ignore": PaintableMask(GROW, "What Grow never uses", "Paint over what should be left out.", False),
+    "hole": PaintableMask(MEND, "What Mend makes anew", "Paint over what should be removed.", False),
+    "mask": PaintableMask(AUGMENT, "Where Augment puts its detail", "Paint where the detail goes.", True),
 }
 
 
@@ -40,7 +45,7 @@ PAINTABLE_MASKS = {
 class TEXLOOM_OT_paint(ImmediateOperator):
     bl_idname = "texloom.paint"
     bl_label = "Paint"
-    bl_description = "Paint this mask in an Image Editor, making it first if there is none. White selects"
+    bl_description = "Paint this with a brush"
 
     option: Annotated[
         str,
@@ -56,15 +61,22 @@ class TEXLOOM_OT_paint(ImmediateOperator):
         mask = PAINTABLE_MASKS[option]
         settings, sources = panel_settings(context).of(mask.tool), main_references(context, mask.tool)
         is_factor = isinstance(mask.tool.options.declarations()[option].type, Factor)
-        painted = references_in(settings, option)
-        canvas = painted_image(painted)
-        if canvas is None:
-            canvas = black_canvas("Blend factor") if is_factor else canvas_over(sources, option, 0, mask.backdrop)
-            keep_in_file(canvas)
-            others = [] if more_slots(settings, option) is None else painted
-            fill_slots(settings, option, [*others, reference_to(canvas)])
         if sources:  # From now on the mask is the open image, so the slot must stop following that.
             fill_slots(settings, mask.tool.inputs[0].name, sources)
+        painted = references_in(settings, option)
+        if (canvas := painted_image(painted)) is None:
+            canvas = _factor_canvas(sources) if is_factor else canvas_over(sources, option, 0, MASK_BACKDROP)
+            canvas_of(canvas).is_soft = mask.is_soft
+            belong_to(canvas, () if is_factor else sources)  # A factor belongs to the surface, whatever is blended.
+            others = [] if more_slots(settings, option) is None else painted
+            fill_slots(settings, option, [*others, reference_to(canvas)])
         if is_factor:
             setattr(settings, f"{option}_mode", "MAP")
-        open_for_painting(context, canvas, WHITE)
+        start_painting(context, canvas, WHITE, mask.hint)
+
+
+def _factor_canvas(sources: Sequence[str]) -> Image:
+    try:
+        return canvas_over(sources, "factor", 0, MASK_BACKDROP)
+    except TexloomError:  # It can be painted before there is anything to blend.
+        return black_canvas("Blend factor", "factor")

@@ -10,7 +10,7 @@ from .base import ImmediateOperator
 class TEXLOOM_OT_refresh_preview(ImmediateOperator):
     bl_idname = "texloom.refresh_preview"
     bl_label = "Refresh"
-    bl_description = "Make the preview again, after painting a mask or changing a source"
+    bl_description = "Make the preview again, after changing a file, a material or a mesh"
     bl_options = {"INTERNAL"}
 
     def act(self, context: Context) -> None:

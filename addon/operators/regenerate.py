@@ -13,14 +13,17 @@ from ...engine.files.vocabulary import Part
 from ...engine.tools.endless import ENDLESS
 from ...engine.worker.handover import EndlessFiles, MadeMaps, MakeMaps, PrepareEndless, RegionEdit, Request
 from ..data.endless_material import refill_endless_material
-from ..data.materials import forget_edits, replace_result
+from ..data.materials import forget_edits, let_go_of_region, note_estimates, replace_result
+from ..data.painting import finish_painting
 from ..data.staging import Staging, usual_reading
 from ..data.surfaces import targets_with, without_instances
 from ..props.declaring import SKIP_SAVE, with_properties
-from ..props.options import USUAL_SIZE
+from ..props.options import USUAL_SIZE, offers_relief
+from ..props.painting import painting_in
 from ..props.recipes import recipe_from_panel
 from ..props.references import PANEL_TOOLS, pinned
 from ..props.result import Reading, recall, remember, stored_in
+from ..stubs import required
 from .base import is_given
 from .on_result import InPlaceOperator
 
@@ -64,11 +67,17 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
     def finish(self, context: Context, results: list[MadeMaps | EndlessFiles]) -> None:
         material, recipe, made = self.pinned_material(), self._made_by.recipe, results[0]
         if isinstance(made, EndlessFiles):
-            refill_endless_material(material, made, recipe.options)
+            refill_endless_material(
+                material, made, recipe.options, Recipe.from_text(stored_in(material).recipe).options
+            )
         else:
             made = _fitted_to(material, made, recipe)
             if painted := replace_result(material, made):
                 self.report({"WARNING"}, f"'{material.name}' had been retouched. That is kept as '{painted.name}'.")
+            note_estimates(material, made, recipe)
+            if painting_in(required(context.scene)).result == material:
+                finish_painting(context)
+            let_go_of_region(material)
             if self.afresh:
                 forget_edits(material)
         remember(material, self._made_by)
@@ -89,8 +98,9 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
         tool = PANEL_TOOLS[recipe.tool]
         if self.use_panel:
             panel = recipe_from_panel(context, tool)
-            options = {name: value for name, value in panel.options.items() if name not in _FIXED_OPTIONS}
-            fixed = {name: value for name, value in recipe.options.items() if name in _FIXED_OPTIONS}
+            kept = (*_FIXED_OPTIONS, "relief") if offers_relief(tool) else _FIXED_OPTIONS
+            options = {name: value for name, value in panel.options.items() if name not in kept}
+            fixed = {name: value for name, value in recipe.options.items() if name in kept}
             recipe = replace(panel, options=options | fixed)
         if is_given(self, "size"):
             if "size" not in tool.options.declarations():

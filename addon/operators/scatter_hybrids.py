@@ -6,6 +6,7 @@ from ...engine.core.errors import TexloomError
 from ...engine.core.recipe import Recipe
 from ...engine.tools.hybrid import HYBRID
 from ..data.objects import assign, selected_slots
+from ..data.viewports import show_materials, show_textures
 from ..props.declaring import with_properties
 from ..props.result import stored_in
 from ..shader.atlas import pick_cells_at_random
@@ -18,7 +19,7 @@ _USUAL_COUNT = 16  # More repeat less often, and make a larger atlas that takes 
 @with_properties(**tool_properties(HYBRID))
 class TEXLOOM_OT_hybrid_each(MapsOperator):
     bl_idname = "texloom.hybrid_each"
-    bl_label = "One Each"
+    bl_label = "A Different One on Each Object"
     bl_description = "Give each selected object a hybrid of its own"
     tool = HYBRID
 
@@ -31,12 +32,14 @@ class TEXLOOM_OT_hybrid_each(MapsOperator):
     def deliver(self, context: Context, materials: list[Material]) -> None:
         for material, slot in zip(materials, self._slots, strict=True):
             assign(material, slot, unshared=True)
+        if self.clicked:
+            show_textures(context, materials[0])
 
 
 @with_properties(**tool_properties(HYBRID))
 class TEXLOOM_OT_hybrid_random(MapsOperator):
     bl_idname = "texloom.hybrid_random"
-    bl_label = "At Random"
+    bl_label = "One Material That Picks at Random"
     bl_description = "Give the selected objects one material, which picks a hybrid for each object or instance"
     tool = HYBRID
 
@@ -52,3 +55,5 @@ class TEXLOOM_OT_hybrid_random(MapsOperator):
         pick_cells_at_random(required(material.node_tree), count, stored_in(material).size)
         for slot in self._slots:
             assign(material, slot)
+        if self.clicked:
+            show_materials(context)  # Solid view would show the whole atlas.

@@ -14,7 +14,7 @@ from .base import ImmediateOperator
 class TEXLOOM_OT_use_seed(ImmediateOperator):
     bl_idname = "texloom.use_seed"
     bl_label = "Use Seed"
-    bl_description = "Choose this variation"
+    bl_description = "Choose this variation. The arrow shows four more"
     bl_options = {"INTERNAL"}
 
     seed: Annotated[int, IntProperty(description="The seed to use")]

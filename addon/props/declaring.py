@@ -6,12 +6,23 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 import bpy
 
+from ...engine.core.options import Declaration
+
 if TYPE_CHECKING:
     from bpy.types import bpy_prop_collection_idprop as PropertyList
 else:
     PropertyList = list  # The stubs' generic class does not exist in Blender.
 
-__all__ = ["PATH_OPTIONS", "SKIP_SAVE", "Definition", "PropertyList", "enum_items", "label_of", "with_properties"]
+__all__ = [
+    "PATH_OPTIONS",
+    "SKIP_SAVE",
+    "Definition",
+    "PropertyList",
+    "enum_items",
+    "label_of",
+    "option_label",
+    "with_properties",
+]
 
 ClassT = TypeVar("ClassT", bound=type)
 Definition: TypeAlias = object
@@ -23,6 +34,21 @@ SKIP_SAVE: PropertyFlags = {"SKIP_SAVE"}
 # Blender 4.5 and later warn of // paths in a property that does not declare them.
 PATH_OPTIONS: PropertyFlags = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 _LABELS = {"opengl": "OpenGL", "directx": "DirectX", "gltf": "glTF", "udim": "UDIM", "uv": "UV"}
+# For choices whose names come from papers or from the code.
+_CHOICE_LABELS = {
+    "histogram": "Fine Grain",
+    "pixels": "New Shapes",
+    "layers": "Forms and Grain",
+    "composite": "Several Textures",
+    "elements": "Whole Stones",
+    "gibbs": "New Grain",
+    "both": "Both Ways",
+    "number": "Evenly",
+    "map": "Painted Map",
+    "up": "Facing Up",
+    "close": "1:1",
+    "degrees": "This Side",
+}
 
 
 def with_properties(**generated: Definition) -> Callable[[ClassT], ClassT]:
@@ -41,5 +67,9 @@ def label_of(name: str) -> str:
     return _LABELS.get(name) or name.replace("_", " ").title()
 
 
+def option_label(name: str, declared: Declaration) -> str:
+    return declared.label or label_of(name)
+
+
 def enum_items(choices: Mapping[str, str]) -> list[tuple[str, str, str]]:
-    return [(name.upper(), label_of(name), help) for name, help in choices.items()]
+    return [(name.upper(), _CHOICE_LABELS.get(name) or label_of(name), help) for name, help in choices.items()]

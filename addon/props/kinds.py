@@ -52,7 +52,7 @@ class TexloomKind(PropertyGroup):
         float,
         FloatProperty(
             name="Share",
-            description="How much of this kind a new layout has",
+            description="How much of this texture a new layout has",
             min=0,
             max=1,
             get=_get_share,

@@ -4,6 +4,8 @@ An option's value is `Any` here, as it is in a recipe: its declared type decides
 """
 
 import math
+import re
+from collections.abc import Mapping
 from typing import Any, TypedDict
 
 from ...engine.core.limits import MAX_SIDE, MIN_SIDE
@@ -20,8 +22,10 @@ from ...engine.core.option_types import (
     Whole,
 )
 from ...engine.core.options import Declaration
+from ...engine.core.tool import Tool
+from ...engine.tools.relief.options import WithReliefOptions
 from ..stubs import BoolProperty, EnumProperty, FloatProperty, IntProperty, IntVectorProperty, StringProperty
-from .declaring import Definition, PropertyFlags, enum_items, label_of
+from .declaring import Definition, PropertyFlags, enum_items, option_label
 
 NORMALS = {
     "auto": "Go by the normal map's name, or else by its data",
@@ -47,6 +51,15 @@ def is_text(kind: OptionType) -> bool:
     return not isinstance(kind, Number | Whole | Switch | Choice | Size)
 
 
+def is_relief_switch(name: str, declared: Declaration) -> bool:
+    """Augment has a number of that name."""
+    return name == "relief" and isinstance(declared.type, Switch)
+
+
+def offers_relief(tool: Tool) -> bool:
+    return issubclass(tool.options, WithReliefOptions)
+
+
 def has_auto(declared: Declaration) -> bool:
     """The option may be left to the tool, and its property cannot be left empty."""
     return declared.default is None and not is_text(declared.type)
@@ -60,7 +73,7 @@ def source_help(help: str, several: bool = False) -> str:
 
 def option_property(name: str, declared: Declaration, flags: PropertyFlags) -> Definition:
     kind, default = declared.type, declared.default
-    common = _CommonArguments(name=label_of(name), description=declared.help, options=flags)
+    common = _CommonArguments(name=option_label(name, declared), description=declared.help, options=flags)
     if isinstance(kind, Switch):
         return BoolProperty(default=bool(default), **common)
     if isinstance(kind, Choice):
@@ -107,6 +120,11 @@ def to_property(kind: OptionType, value: object) -> Any:
         return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     parsed = kind.parse("option", value)
     return parsed.upper() if isinstance(kind, Choice) else parsed
+
+
+def in_panel_words(text: str, declarations: Mapping[str, Declaration]) -> str:
+    """A message of the engine's, with each option that it quotes named as the panel labels it."""
+    return re.sub(r"'(\w+)'", lambda m: option_label(m[1], declarations[m[1]]) if m[1] in declarations else m[0], text)
 
 
 def words(text: str) -> list[str]:

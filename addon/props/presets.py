@@ -7,7 +7,7 @@ PRESETS: dict[str, dict[str, dict[str, object]]] = {
         "Ground from Above": {"rotation": "any", "mirror": True},
         "Trim Strip": {"size": (4096, 512), "tile": "x"},
         "Fine Grain": {"method": "histogram"},
-        "No Landmarks at All": {"method": "layers"},
+        "Nothing Repeats": {"method": "layers"},
     },
     "blend": {
         "Moss on Rock": {"factor": "noise", "size": 2048},
@@ -18,5 +18,6 @@ PRESETS: dict[str, dict[str, dict[str, object]]] = {
     "hybrid": {"Close Relatives": {"jitter": 0.15, "count": 9}, "Symmetric Creatures": {"symmetric": True, "count": 9}},
     "mend": {"Phone Photo": {"tile": "both", "flatten": 1}, "Remove an Object": {"margin": 24}},
     "cover": {"Any Way Up": {"direction": "none"}, "Upright, 4K": {"direction": "z", "size": 4096}},
+    "relief": {"Subtle": {"depth": 0.4}, "Rugged": {"depth": 2, "roughness": 0.9}, "Glazed": {"roughness": 0.2}},
     "endless": {"Ground": {"rotation": 180, "scale": 4}, "Bark or Wood": {"patch_size": 0.5, "sharpness": 8}},
 }

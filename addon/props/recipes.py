@@ -1,5 +1,7 @@
 """Turning the panel's settings into a recipe and back, and a recipe into a line of Python."""
 
+import math
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -8,7 +10,7 @@ import bpy
 from bpy.types import Context
 
 from ...engine.core.errors import TexloomError
-from ...engine.core.option_types import Factor, Several, as_number
+from ...engine.core.option_types import Bearing, Factor, Several, as_number
 from ...engine.core.options import Declaration
 from ...engine.core.recipe import Recipe
 from ...engine.core.tool import Tool
@@ -16,11 +18,11 @@ from ...engine.tools.endless import ENDLESS
 from ...engine.tools.grow import GROW
 from ...engine.tools.grow.inspection import INSPECT_OPTIONS
 from ..context import active_object, active_source
-from .options import from_property, has_auto, holds_pictures, is_text, to_property
+from .options import from_property, has_auto, holds_pictures, is_relief_switch, is_text, to_property
 from .references import ATTRIBUTE_PREFIX, PANEL_TOOLS, MeshAttribute, attribute_names, reference_to, split_attribute
 from .result import recall, result_holding, stored_in
-from .settings import ToolProperties, panel_settings
-from .slots import fill_slots, references_in, slots_of
+from .settings import ToolProperties, panel_default, panel_settings
+from .slots import SlotChanges, fill_slots, references_in, slots_of
 
 
 def active_references(context: Context, tool: Tool) -> list[str]:
@@ -65,23 +67,35 @@ def recipe_to_inspect(context: Context, method: str = "") -> Recipe:
     return replace(recipe, options=options | {"method": method} if method else options)
 
 
-def show_in_panel(context: Context, recipe: Recipe) -> None:
-    """Load a recipe's settings. A slot that follows what is active stays so: it finds the recipe's source itself."""
+def show_in_panel(context: Context, recipe: Recipe, keep: Collection[str] = ()) -> None:
+    """Load a recipe's settings, but for those to `keep`.
+
+    A slot that follows what is active stays so: it finds the recipe's source itself.
+    """
     tool, panel = PANEL_TOOLS[recipe.tool], panel_settings(context)
-    settings = panel.of(tool)
-    panel.tool, panel.normals = tool.name.upper(), recipe.normals.upper()
+    settings, SlotChanges.are_paused = panel.of(tool), True
+    try:
+        panel.tool, panel.normals = tool.name.upper(), recipe.normals.upper()
+    finally:
+        SlotChanges.are_paused = False
     for wanted in tool.inputs:
         if slots_of(settings, wanted.name)[0].kind != "ACTIVE":
             fill_slots(settings, wanted.name, recipe.inputs.get(wanted.name, []))
     for name, declared in tool.options.declarations().items():
-        set_option(settings, name, declared, recipe.options.get(name))
+        if name not in keep and (name in recipe.options or not is_relief_switch(name, declared)):
+            set_option(settings, name, declared, recipe.options.get(name))
 
 
 def set_option(settings: ToolProperties, name: str, declared: Declaration, value: Any) -> None:
     """`value` is as a recipe holds it, or None for the default."""
-    kind, value = declared.type, declared.default if value is None else value
+    kind, value = declared.type, panel_default(name, declared) if value is None else value
     if isinstance(kind, Factor):
         _set_factor(settings, name, kind, value)
+    elif isinstance(kind, Bearing):
+        degrees = as_number(value)
+        setattr(settings, f"{name}_mode", value.upper() if degrees is None else "DEGREES")
+        if degrees is not None:
+            setattr(settings, f"{name}_angle", math.radians(degrees % 360))
     elif holds_pictures(kind):
         fill_slots(settings, name, [value] if isinstance(value, str) else list(value or ()))
     else:
@@ -112,6 +126,9 @@ def _option_value(settings: ToolProperties, name: str, declared: Declaration) ->
     kind = declared.type
     if isinstance(kind, Factor):
         return _factor_value(settings, name)
+    if isinstance(kind, Bearing):
+        mode, degrees = getattr(settings, f"{name}_mode"), math.degrees(getattr(settings, f"{name}_angle"))
+        return round(degrees % 360, 1) if mode == "DEGREES" else mode.lower()
     if holds_pictures(kind):
         references = references_in(settings, name)
         return (references or None) if isinstance(kind, Several) else next(iter(references), None)

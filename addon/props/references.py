@@ -1,8 +1,8 @@
 """References, by which recipes and operators name their sources.
 
-A reference is `image:NAME`, `material:NAME`, a path, or `attribute:NAME` followed by a tab and an object's name, for
-a colour attribute or a vertex group. A linked image or material is followed by a tab and its library's name. Scripts
-may leave the prefix out.
+A reference is `image:NAME`, `material:NAME`, a path as in `files`, or `attribute:NAME` followed by a tab and an
+object's name, for a colour attribute or a vertex group. A linked image or material is followed by a tab and its
+library's name. Scripts may leave the prefix out.
 """
 
 from collections.abc import Callable, Iterable
@@ -20,7 +20,9 @@ from ...engine.tools.endless import ENDLESS
 from ..context import active_object
 
 MAP_TOOLS = {name: tool for name, tool in TOOLS.items() if not tool.on_mesh}
-PANEL_TOOLS = {**MAP_TOOLS, ENDLESS.name: ENDLESS, **TOOLS}  # New ones come last: a .blend file stores the position.
+_FIRST_TOOLS = ("grow", "blend", "augment", "hybrid", "mend")
+# New ones come last: a .blend file stores the position.
+PANEL_TOOLS = {**{name: TOOLS[name] for name in _FIRST_TOOLS}, ENDLESS.name: ENDLESS, **TOOLS}
 ATTRIBUTE_PREFIX = "attribute:"
 DatablockT = TypeVar("DatablockT", bound=ID)
 

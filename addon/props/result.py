@@ -1,6 +1,7 @@
 """What a result remembers in the .blend file: its recipe, its sources and its images."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from enum import IntEnum
 from typing import Annotated
 
@@ -8,6 +9,7 @@ import bpy
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
+    FloatProperty,
     IntProperty,
     IntVectorProperty,
     PointerProperty,
@@ -84,6 +86,12 @@ class TexloomResult(PropertyGroup):
     ]
     reading: Annotated[int, IntProperty(description="How its sources were read")]
     size: Annotated[Sequence[int], IntVectorProperty(size=2, description="The size of the result's images")]
+    sample_width: Annotated[
+        int, IntProperty(description="The width of its sample in pixels, or 0 if that is not known")
+    ]
+    estimated_roughness: Annotated[
+        float, FloatProperty(default=-1, description="The mean of a roughness map that Relief made, or -1")
+    ]
     uv_map: Annotated[
         str, StringProperty(description="The UV map that Cover drew into. Empty for the one that renders")
     ]
@@ -158,6 +166,13 @@ def recall(material: Material) -> Recipe:
         )
 
     return with_references(Recipe.from_text(stored.recipe), renamed)
+
+
+def made_by(material: Material) -> Recipe | None:
+    """Its recipe as it is stored, if that can be read."""
+    with suppress(TexloomError):
+        return Recipe.from_text(stored_in(material).recipe)
+    return None
 
 
 def all_results() -> list[Material]:

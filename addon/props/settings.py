@@ -1,21 +1,32 @@
 """The panel's settings, which each scene keeps. Those of a tool are generated from its declaration."""
 
+import math
 from collections.abc import Iterator
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Any, cast
 
 from bpy.types import Context, Material, PropertyGroup, Scene
 
-from ...engine.core.option_types import Factor, Several
+from ...engine.core.option_types import Bearing, Factor, Picture, Several
 from ...engine.core.options import Declaration
 from ...engine.core.tool import Tool
 from ...engine.tools.augment import AUGMENT
 from ...engine.tools.grow import GROW
+from ...engine.worker.handover import PREVIEW_VIEWS
 from ..context import active_object
-from ..stubs import BoolProperty, EnumProperty, FloatProperty, PointerProperty, StringProperty, required
-from .declaring import Definition, enum_items, label_of, with_properties
-from .options import NORMALS, has_auto, holds_pictures, option_property
+from ..stubs import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    PointerProperty,
+    StringProperty,
+    required,
+)
+from .declaring import Definition, enum_items, option_label, with_properties
+from .options import NORMALS, has_auto, holds_pictures, is_relief_switch, option_property
 from .references import PANEL_TOOLS, attribute_names
-from .slots import SourceSlot, slot_properties, slots_of
+from .slots import SampleSlot, SlotChanges, SourceSlot, fill_slots, slot_properties, slots_of
 
 TOOL_ITEMS = enum_items({name: tool.summary for name, tool in PANEL_TOOLS.items()})
 COVERED_FACES = {"objects": "All faces of the selected objects", "slot": "The faces of the active material slot"}
@@ -49,18 +60,49 @@ class AugmentProperties(ToolProperties):
 def _option_properties(name: str, declared: Declaration) -> dict[str, Definition]:
     kind = declared.type
     if holds_pictures(kind):
-        return slot_properties(name, declared.help, isinstance(kind, Several))
+        return slot_properties(
+            name, declared.help, isinstance(kind, Several), isinstance(kind, Picture) and not kind.data
+        )
+    if isinstance(kind, Bearing):
+        return _bearing_properties(name, declared, kind)
     if isinstance(kind, Factor):
         return _factor_properties(name, declared, kind)
-    properties = {name: option_property(name, declared, {"ANIMATABLE"})}
+    properties = {name: option_property(name, replace(declared, default=panel_default(name, declared)), {"ANIMATABLE"})}
     if has_auto(declared):
         help = f"Leave this to the tool: {declared.help}"
         properties[f"{name}_auto"] = BoolProperty(name="Auto", description=help, default=True)
     return properties
 
 
+def panel_default(name: str, declared: Declaration) -> Any:
+    """A click adds relief to a lone photo. A script gets only what it asks for."""
+    return True if is_relief_switch(name, declared) else declared.default
+
+
+def _bearing_properties(name: str, declared: Declaration, kind: Bearing) -> dict[str, Definition]:
+    label, angle = option_label(name, declared), f"{name}_angle"
+    modes = enum_items({"degrees": "Say which side with the dial", **kind.patterns})
+
+    def on_ball(settings: PropertyGroup) -> tuple[float, ...]:
+        return 0.8 * math.cos(getattr(settings, angle)), 0.8 * math.sin(getattr(settings, angle)), 0.6
+
+    return {
+        f"{name}_mode": EnumProperty(
+            name=label, description=declared.help, items=modes, default=declared.default.upper()
+        ),
+        angle: FloatProperty(name="Angle", description=declared.help, subtype="ANGLE", default=math.pi / 2, step=500),
+        f"{name}_dial": FloatVectorProperty(
+            name=label,
+            description="Drag the highlight to the side that the light came from",
+            subtype="DIRECTION",
+            get=on_ball,
+            set=lambda settings, way: setattr(settings, angle, math.atan2(way[1], way[0]) % math.tau),
+        ),
+    }
+
+
 def _factor_properties(name: str, declared: Declaration, kind: Factor) -> dict[str, Definition]:
-    label, help, modes = label_of(name), declared.help, enum_items({**_FACTOR_MODES, **kind.patterns})
+    label, help, modes = option_label(name, declared), declared.help, enum_items({**_FACTOR_MODES, **kind.patterns})
     return {
         f"{name}_mode": EnumProperty(name=label, description=help, items=modes, default=declared.default.upper()),
         f"{name}_number": FloatProperty(name=label, description=help, default=0.5, min=0, max=1, subtype="FACTOR"),
@@ -69,14 +111,14 @@ def _factor_properties(name: str, declared: Declaration, kind: Factor) -> dict[s
             description=_FACTOR_MODES["attribute"],
             search=lambda _, context, __: attribute_names(active_object(context)),
         ),
-        **slot_properties(name, help, several=False),
+        **slot_properties(name, help, several=False, is_sample=False),
     }
 
 
 def _settings_class(tool: Tool) -> type[ToolProperties]:
     properties: dict[str, Definition] = {}
     for wanted in tool.inputs:
-        properties |= slot_properties(wanted.name, wanted.help, wanted.several, main=wanted is tool.inputs[0])
+        properties |= slot_properties(wanted.name, wanted.help, wanted.several, True, main=wanted is tool.inputs[0])
     for name, declared in tool.options.declarations().items():
         properties |= _option_properties(name, declared)
     base = {GROW.name: GrowProperties, AUGMENT.name: AugmentProperties}.get(tool.name, ToolProperties)
@@ -86,11 +128,25 @@ def _settings_class(tool: Tool) -> type[ToolProperties]:
 TOOL_SETTINGS = {name: _settings_class(tool) for name, tool in PANEL_TOOLS.items()}
 
 
+def _carry_sample(panel: PropertyGroup, _: Context) -> None:
+    """The sample that was picked last comes along to another tool, unless that has a list of its own."""
+    if SlotChanges.are_paused:
+        return
+    settings, chosen = cast(TexloomSettings, panel), PANEL_TOOLS[cast(TexloomSettings, panel).tool.lower()]
+    own = slots_of(settings.of(chosen), chosen.inputs[0].name)
+    firsts = [cast(SampleSlot, slots_of(settings.of(tool), tool.inputs[0].name)[0]) for tool in PANEL_TOOLS.values()]
+    latest = max(firsts, key=lambda slot: int(slot.picked_at or 0))
+    if len(own) == 1 and latest != own[0] and latest.picked_at and latest.references(()):
+        fill_slots(settings.of(chosen), chosen.inputs[0].name, latest.references(()))
+
+
 @with_properties(
     **{name: PointerProperty(type=cls, description=PANEL_TOOLS[name].summary) for name, cls in TOOL_SETTINGS.items()}
 )
 class TexloomSettings(PropertyGroup):
-    tool: Annotated[str, EnumProperty(name="Tool", description="The tool to use", items=TOOL_ITEMS)]
+    tool: Annotated[
+        str, EnumProperty(name="Tool", description="The tool to use", items=TOOL_ITEMS, update=_carry_sample)
+    ]
     normals: Annotated[
         str, EnumProperty(name="Normals", description="Which way green points", items=enum_items(NORMALS))
     ]
@@ -102,6 +158,13 @@ class TexloomSettings(PropertyGroup):
     ]
     preview: Annotated[
         bool, BoolProperty(name="Preview", description="Show a small result whenever an option changes", default=True)
+    ]
+    view: Annotated[
+        str, EnumProperty(name="View", description="How the preview shows the result", items=enum_items(PREVIEW_VIEWS))
+    ]
+    relief_view: Annotated[
+        str,
+        EnumProperty(name="View", description="The same, for Relief", items=enum_items(PREVIEW_VIEWS), default="LIT"),
     ]
     result: Annotated[Material | None, PointerProperty(name="Result", description="The latest result", type=Material)]
     grow: GrowProperties
@@ -119,7 +182,7 @@ def all_slots(scene: Scene) -> Iterator[SourceSlot]:
     for tool in PANEL_TOOLS.values():
         settings = settings_in(scene).of(tool)
         for name in (*(wanted.name for wanted in tool.inputs), *tool.options.declarations()):
-            if isinstance(getattr(settings, name), SourceSlot):
+            if isinstance(getattr(settings, name, None), SourceSlot):
                 yield from slots_of(settings, name)
 
 

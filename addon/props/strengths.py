@@ -1,13 +1,13 @@
 """A slider for each of Augment's regions. The sliders read and write its Strengths field."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from bpy.types import Scene
 
 from ...engine.core.option_types import as_number
 from ..stubs import FloatVectorProperty
 from .declaring import Definition
+from .files import FileReference
 from .options import words
 from .references import datablock
 from .settings import AugmentProperties, settings_in
@@ -38,7 +38,7 @@ def region_names(settings: AugmentProperties) -> list[str]:
 
 def _short_name(reference: str) -> str:
     block = datablock(reference)
-    return block.name if block else Path(reference).name
+    return block.name if block else FileReference.parse(reference).path.name
 
 
 def _get_strengths(scene: Scene) -> list[float]:

@@ -97,14 +97,22 @@ def add_images(material: Material, images: Mapping[str, Image], beside: Sequence
     for row, (role, image) in enumerate(images.items(), 1):
         nodes.append(node := add_node(tree, ShaderNodeTexImage, TEXTURE_X, row + 0.3 - lowest / _ROW_HEIGHT))
         node.image, node.label = image, role_label(role)
+        if isinstance(first, ShaderNodeTexImage):
+            node.projection, node.projection_blend, node.extension = (
+                first.projection,
+                first.projection_blend,
+                first.extension,
+            )
         for link in first.inputs[0].links or () if first else ():
             tree.links.new(required(link.from_socket), inputs_of(node)[0])
+        output = outputs_of(node)[0]
         if role == "normal":
             normal_map = add_node(tree, ShaderNodeNormalMap, _CONVERTER_X, row + 0.3 - lowest / _ROW_HEIGHT)
-            tree.links.new(outputs_of(node)[0], inputs_of(normal_map)["Color"])
-            for shader in (each for each in tree.nodes if each.type.startswith("BSDF") and "Normal" in each.inputs):
-                if not shader.inputs["Normal"].is_linked:
-                    tree.links.new(outputs_of(normal_map)[0], shader.inputs["Normal"])
+            tree.links.new(output, inputs_of(normal_map)["Color"])
+            output = outputs_of(normal_map)[0]
+        for shader in (each for each in tree.nodes if each.type.startswith("BSDF") and role in ("normal", "roughness")):
+            if (socket := shader.inputs.get(PRINCIPLED_INPUTS[role])) and not socket.is_linked:
+                tree.links.new(output, socket)
     return nodes
 
 

@@ -15,7 +15,7 @@ from bpy.types import (
 
 from ..stubs import inputs_of, outputs_of, required, socket_value
 from .builder import NodeBuilder, Operand
-from .tracing import PRINCIPLED_INPUTS, TracedMaterial, maps_of
+from .tracing import NORMAL_TURN_NODE, PRINCIPLED_INPUTS, TracedMaterial, maps_of
 from .walking import Socket, all_nodes, is_transparent, live_link, material_output, tree_of
 
 BAKE_UV_MAP = "Texloom Bake"
@@ -52,6 +52,8 @@ def _mix_values(material: Material, surface: Socket, traced: TracedMaterial, rol
     nodes = list(all_nodes(material.node_tree))
     _keep_alpha_in_use([node for node, _ in nodes if isinstance(node, ShaderNodeTexImage)])
     for node, groups in nodes:
+        if node.name.startswith(NORMAL_TURN_NODE):
+            _reroute(node.outputs[0], _given(node.inputs[0]))
         if node.type == "BUMP":  # It is kept as a height.
             _reroute(node.outputs[0], _given(node.inputs["Normal"], _flat_normal(tree_of(node))))
         if node.type == "MIX_SHADER" and role != "alpha":

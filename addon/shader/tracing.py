@@ -35,6 +35,8 @@ PRINCIPLED_INPUTS = {
     "specular": "Specular IOR Level",
 }
 GLTF_GROUP = "glTF Material Output"
+NORMAL_TURN_NODE = "Texloom Normal Turn"
+"""It only makes up for turned coordinates, so the maps are read without it."""
 _ROLES = {"Color": "color"} | {name: role for role, name in PRINCIPLED_INPUTS.items()}
 _SEPARATORS = ("SEPARATE_COLOR", "SEPRGB", "SEPXYZ")
 _CHANNELS = {"Red": 0, "Green": 1, "Blue": 2, "X": 0, "Y": 1, "Z": 2}
@@ -213,6 +215,8 @@ def _steps_behind(output: Socket, part: Part) -> list[_Step]:
         is_rgb = getattr(node, "mode", "RGB") == "RGB"
         channel = _CHANNELS.get(output.socket.identifier) if is_rgb and part.role != "normal" else None
         return [_Step(output.beside(0), replace(part, channel=channel), is_rgb and part.role != "color")]
+    if node.name.startswith(NORMAL_TURN_NODE):
+        return [_Step(output.beside(0), part)]
     if node.type == "INVERT":
         amount = _number(output.beside(0))
         return [_Step(output.beside(1), inverted if (amount or 0) > 0.5 else part, amount == 1 and _is_scalar(part))]

@@ -1,4 +1,4 @@
-"""Under Grow's button: saving a model, the mask of Elements, the windows of Layers, and the kinds of Composite."""
+"""Under Grow's options: saving a model, the mask of Elements, the windows of Layers, and the kinds of Composite."""
 
 from bpy.types import Context, UILayout
 
@@ -18,8 +18,8 @@ from ..props.slots import references_in
 from ..stubs import required
 from .widgets import button, job_row, paragraph
 
-_TRIAL_PARTS = ("Window", "Structure", "Noise")
-_PAINTING_HINT = "Pick a kind's brush, paint on the layout, and press Grow. Clear the Layout to use the shares again."
+_TRIAL_PARTS = {"Window": "", "Structure": "Forms", "Noise": "Grain"}
+_PAINTING_HINT = "The painted Layout decides. Take it out of its slot to use shares again."
 
 
 def draw_grow_extras(layout: UILayout, context: Context) -> None:
@@ -31,7 +31,7 @@ def draw_grow_extras(layout: UILayout, context: Context) -> None:
     row = job_row(layout, context, GROW)
     button(row, TEXLOOM_OT_save_model)
     if method == "LAYERS":
-        button(row, TEXLOOM_OT_compare_windows, "Compare")
+        button(row, TEXLOOM_OT_compare_windows)
         _draw_window_trials(layout, context)
     elif method == "COMPOSITE":
         _draw_kinds(layout, context)
@@ -47,8 +47,8 @@ def _draw_window_trials(layout: UILayout, context: Context) -> None:
             grid.template_icon(Icons.window_trials[f"{part} {window}"].icon_id, scale=3.5)
         is_chosen = not settings.window_auto and settings.window == window
         button(grid, TEXLOOM_OT_use_window, f"Use {window}", depress=is_chosen).window = window
-        for part in _TRIAL_PARTS[1:]:
-            grid.label(text=part)
+        for label in filter(None, _TRIAL_PARTS.values()):
+            grid.label(text=label)
 
 
 def _draw_kinds(layout: UILayout, context: Context) -> None:
@@ -66,12 +66,17 @@ def _draw_kinds(layout: UILayout, context: Context) -> None:
         button(column, TEXLOOM_OT_reset_shares)
 
 
+def draw_kind_brushes(layout: UILayout, context: Context) -> None:
+    for kind in kinds_in(required(context.scene)).kinds:
+        _draw_kind(layout, kind, True)
+
+
 def _draw_kind(layout: UILayout, kind: TexloomKind, is_painted: bool) -> None:
     split, number = layout.split(factor=0.3, align=True), kind.index + 1
     swatches = split.row(align=True)
     swatches.prop(kind, "look", text="")
     swatches.prop(kind, "colour", text="")
     if is_painted:
-        button(split, TEXLOOM_OT_paint_kind, f"Kind {number}", "BRUSH_DATA").kind = number
+        button(split, TEXLOOM_OT_paint_kind, f"Texture {number}", "BRUSH_DATA").kind = number
     else:
-        split.prop(kind, "share", text=f"Kind {number}", slider=True)
+        split.prop(kind, "share", text=f"Texture {number}", slider=True)

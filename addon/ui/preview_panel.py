@@ -3,17 +3,18 @@
 from bpy.types import Context, UILayout
 
 from ...engine.core.limits import MAX_SEED
-from ..data.previews import SEEDS_IN_A_ROW, Preview, PreviewState, request_preview, row_of
-from ..data.sources import missing_source
+from ...engine.tools import RELIEF
+from ..data.previews import SEEDS_IN_A_ROW, SWATCH, Preview, PreviewState, request_preview, row_of
+from ..data.sources import clicked_recipe, missing_source
 from ..operators.refresh_preview import TEXLOOM_OT_refresh_preview
 from ..operators.use_seed import TEXLOOM_OT_use_seed
-from ..props.recipes import recipe_from_panel
 from ..props.settings import current_tool, panel_settings
 from ..stubs import required
-from .widgets import button, paragraph, sidebar_width
+from .widgets import FIRST_USE, button, paragraph, picture_button, sidebar_width
 
 _ICON_PIXELS, _MARGIN_ICONS = 20, 2.6  # an icon's width at scale 1, and the panel's margins in such widths
-_LARGEST_SCALE = 14  # Larger fills a wide sidebar, but blurs the thumbnail and pushes the seeds out of sight.
+_ICON_PADDING = 6  # pixels that Blender leaves round a picture
+_LARGEST_SCALE = 14  # Larger fills a wide sidebar, and pushes the seeds out of sight.
 
 
 def draw_preview_header(layout: UILayout, context: Context) -> None:
@@ -21,34 +22,38 @@ def draw_preview_header(layout: UILayout, context: Context) -> None:
 
 
 def draw_preview(layout: UILayout, context: Context) -> None:
-    tool, editor, is_on = current_tool(context), required(context.area).type, panel_settings(context).preview
-    if not is_on or missing_source(context, tool):
+    panel, tool, editor = panel_settings(context), current_tool(context), required(context.area).type
+    if not panel.preview or missing_source(context, tool):
         PreviewState.shown.pop(editor, None)
-        layout.label(text="Nothing to show yet" if is_on else "Off")
+        layout.label(text="Nothing to show yet" if panel.preview else "Off")
         return
-    recipe = recipe_from_panel(context, tool)
-    preview, seed = request_preview(recipe, editor), recipe.options["seed"]
+    view, row = "relief_view" if tool is RELIEF else "view", layout.row(align=True)
+    if not tool.on_mesh:
+        row.prop(panel, view, expand=True)
+    button(row, TEXLOOM_OT_refresh_preview, "Refresh" if tool.on_mesh else "", "FILE_REFRESH")
+    scale = max(min(int(sidebar_width(context) / _ICON_PIXELS - _MARGIN_ICONS), _LARGEST_SCALE), 4)
+    side = round(scale * _ICON_PIXELS * required(context.preferences).system.ui_scale) - _ICON_PADDING
+    recipe = clicked_recipe(context, tool)
+    preview, seed = request_preview(recipe, editor, getattr(panel, view).lower(), side), recipe.options["seed"]
     if preview.error:
         paragraph(layout, context, preview.error, "ERROR")
-    else:
-        _draw_pictures(
-            layout, preview, seed, min(sidebar_width(context) / _ICON_PIXELS - _MARGIN_ICONS, _LARGEST_SCALE)
-        )
-    row = layout.row(align=True)
-    button(row, TEXLOOM_OT_use_seed, "More Seeds").seed = row_of(seed).stop % (MAX_SEED + 1)
-    button(row, TEXLOOM_OT_refresh_preview, "", "FILE_REFRESH")
-    if preview.notes or preview.seeds:
-        paragraph(layout, context, " ".join(preview.notes) or "Working...")
-
-
-def _draw_pictures(layout: UILayout, preview: Preview, seed: int, scale: float) -> None:
-    icons = {int(name): icon.icon_id for name, icon in preview.icons.items()}
-    PreviewState.last_icon = icons.get(seed, PreviewState.last_icon)
+        return
+    icon = preview.icons.get(str(seed))
+    PreviewState.last_icon = icon.icon_id if icon else PreviewState.last_icon
     picture = layout.row()
-    picture.active = seed in icons  # The one before stays, dimmed, so that the panel does not flicker.
+    picture.active = icon is not None  # The one before stays, dimmed, so that the panel does not flicker.
     picture.template_icon(PreviewState.last_icon, scale=scale)
+    if tool.varies:
+        _draw_seeds(layout, preview, seed, (scale - 1) / SEEDS_IN_A_ROW)
+    if preview.notes or preview.seeds:
+        paragraph(layout, context, " ".join(preview.notes) or (FIRST_USE if preview.is_compiling else "Working..."))
+
+
+def _draw_seeds(layout: UILayout, preview: Preview, seed: int, scale: float) -> None:
     row = layout.row(align=True)
     for other in row_of(seed):
-        cell = row.column(align=True)
-        cell.template_icon(icons.get(other, 0), scale=scale / SEEDS_IN_A_ROW)
-        button(cell, TEXLOOM_OT_use_seed, str(other), depress=other == seed).seed = other
+        icon = preview.icons.get(f"{other}{SWATCH}")
+        picture_button(row, TEXLOOM_OT_use_seed, icon.icon_id if icon else 0, scale, other == seed).seed = other
+    more = row.column()
+    more.scale_y = scale
+    button(more, TEXLOOM_OT_use_seed, "", "TRIA_RIGHT").seed = row_of(seed).stop % (MAX_SEED + 1)

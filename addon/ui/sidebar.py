@@ -7,13 +7,19 @@ from bpy.types import Context, Panel, SpaceNodeEditor, UILayout
 
 from ..context import EDITORS, SIDEBAR_TAB
 from ..data.selection import follow_selection
-from ..props.result import active_result
+from ..data.sources import has_sample
+from ..props.painting import painting_in
+from ..props.result import active_result, all_results
+from ..props.settings import current_tool
 from ..stubs import required
 from .maps_panel import draw_maps
 from .menus import TEXLOOM_MT_presets
+from .options_panel import draw_advanced, draw_options
+from .painting_panel import draw_painting
 from .preview_panel import draw_preview, draw_preview_header
 from .result_panel import draw_result
-from .tool_panel import draw_advanced, draw_tool
+from .results_panel import draw_results
+from .tool_panel import draw_tool
 from .widgets import Drawer
 
 
@@ -24,7 +30,7 @@ class PanelContent:
     draw_header: Drawer | None = None
     draw_header_preset: Drawer | None = None
     starts_closed: bool = False
-    needs_result: bool = False
+    is_wanted: Callable[[Context], object] = lambda _: True
 
 
 def _draw_presets(layout: UILayout, context: Context) -> None:
@@ -33,12 +39,19 @@ def _draw_presets(layout: UILayout, context: Context) -> None:
     follow_selection(context)  # The header is drawn even while the panel is closed.
 
 
+def _has_sample(context: Context) -> bool:
+    return has_sample(context, current_tool(context))
+
+
 _MAIN = PanelContent("Texloom", draw_tool, draw_header_preset=_draw_presets)
 _SUBPANELS = (
-    PanelContent("Result", draw_result, needs_result=True),
-    PanelContent("Preview", draw_preview, draw_header=draw_preview_header),
+    PanelContent("Painting", draw_painting, is_wanted=lambda context: painting_in(required(context.scene)).canvas),
+    PanelContent("Preview", draw_preview, draw_header=draw_preview_header, is_wanted=_has_sample),
+    PanelContent("Options", draw_options, is_wanted=_has_sample),
+    PanelContent("Result", draw_result, is_wanted=active_result),
+    PanelContent("Results", draw_results, is_wanted=lambda _: all_results()),
     PanelContent("Advanced", draw_advanced, starts_closed=True),
-    PanelContent("Maps", draw_maps, starts_closed=True),
+    PanelContent("Maps", draw_maps, starts_closed=True, is_wanted=_has_sample),
 )
 
 
@@ -48,7 +61,7 @@ def _panel_name(editor: str, content: PanelContent) -> str:
 
 def _panel(editor: str, content: PanelContent) -> type[Panel]:
     def poll(_: type, context: Context) -> bool:
-        if content.needs_result and not active_result(context):
+        if not content.is_wanted(context):
             return False
         return not isinstance(context.space_data, SpaceNodeEditor) or context.space_data.tree_type == "ShaderNodeTree"
 

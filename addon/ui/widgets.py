@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 Drawer: TypeAlias = Callable[[UILayout, Context], None]
 OperatorT = TypeVar("OperatorT", bound=Operator)
 
-_CHARACTER_WIDTH = 6.3  # Less fills the lines better, and more often has Blender cut one short.
+FIRST_USE = "Texloom is fitting this tool to your processor. That takes up to a minute, and happens only once."
+_CHARACTER_WIDTH = 5.8  # Less fills the lines better, and more often has Blender cut one short.
 _MARGINS, _ICON_WIDTH = 55, 22  # pixels that Blender's theme takes from a line
 _SHORTEST_LINE = 12  # Fewer characters fit a narrower sidebar, and break more words.
 
@@ -32,6 +33,28 @@ def button(
     if text is None:
         return cast(OperatorT, layout.operator(operator.bl_idname, icon=icon, depress=depress))
     return cast(OperatorT, layout.operator(operator.bl_idname, text=text, icon=icon, depress=depress))
+
+
+def picture_button(layout: UILayout, operator: type[OperatorT], icon: int, scale: float, is_chosen: bool) -> OperatorT:
+    """Blender has no such thing. So a tall button is told to take up no room, and the picture is drawn over it."""
+    cell = layout.column(align=True)
+    under = cell.column(align=True)
+    under.ui_units_y = 0.001
+    tall = under.row(align=True)
+    tall.scale_y = scale
+    arguments = button(tall, operator, " ", depress=is_chosen)
+    over = cell.column(align=True)
+    over.ui_units_y = scale
+    over.separator(factor=0.3)
+    over.template_icon(icon, scale=scale - 0.15)
+    return arguments
+
+
+def form(layout: UILayout) -> UILayout:
+    """A column of labels and fields."""
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    return column
 
 
 def job_row(layout: UILayout, context: Context, tool: Tool) -> UILayout:

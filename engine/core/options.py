@@ -21,6 +21,8 @@ class Declaration:
     advanced: bool
     only: Mapping[str, tuple[str, ...]]
     """The values that other options must have for this one to matter, such as {"method": ("patches",)}."""
+    label: str = ""
+    """In Blender's panels, where its name would not tell an artist what it does."""
 
     @property
     def shown_default(self) -> str:
@@ -51,8 +53,11 @@ def option(
     *,
     advanced: bool = False,
     only: Mapping[str, tuple[str, ...]] | None = None,
+    label: str = "",
 ) -> Any:
-    return field(default=default, metadata={"declaration": Declaration(type, default, help, advanced, only or {})})
+    return field(
+        default=default, metadata={"declaration": Declaration(type, default, help, advanced, only or {}, label)}
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

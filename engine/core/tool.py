@@ -50,6 +50,8 @@ class Tool:
     examples: Mapping[str, str]
     """Command lines for `--help`, without the command's name, each under what it is for."""
     on_mesh: bool = False
+    varies: bool = True
+    """Another seed gives another result."""
     sample_options: tuple[str, ...] = ()
     """The options that hold a further material, whose maps are mixed with those of the inputs."""
 

@@ -31,6 +31,10 @@ _BY_PILLOW: dict[str, dict[str, Any]] = {
 }
 
 
+def depths_of(suffix: str) -> tuple[Depth, ...]:
+    return _DEPTHS.get(suffix.lower(), (8,))
+
+
 def holds_alpha(suffix: str) -> bool:
     return suffix.lower() not in _WITHOUT_ALPHA
 
@@ -59,7 +63,7 @@ def stored_depth(material: Material, role: str, with_alpha: bool) -> Depth:
 def encode(material: Material, role: str, with_alpha: bool, path: Path) -> None:
     """Write at the map's own depth, or the nearest that the suffix allows. Faults raise `OSError`."""
     suffix = path.suffix.lower()
-    allowed, wanted = _DEPTHS.get(suffix, (8,)), stored_depth(material, role, with_alpha)
+    allowed, wanted = depths_of(suffix), stored_depth(material, role, with_alpha)
     depth = next((depth for depth in allowed if depth >= wanted), allowed[-1])
     if depth < wanted == 32 and not -1e-3 <= material[role].min() <= material[role].max() <= 1.001:
         warn(f"A {suffix} file cannot hold the {role} map's values beyond 0 to 1. Write .exr to keep them.")

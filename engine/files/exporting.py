@@ -1,13 +1,14 @@
 """Writing a material by a preset."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from ..core.material import NEUTRAL, Array, Material
+from ..core.errors import TexloomError
+from ..core.material import NEUTRAL, Array, Material, with_maps
 from ..imaging.normals import flipped_green
-from .encoding import stored_depth
+from .encoding import depths_of, holds_alpha, stored_depth
 from .presets import PRESETS
 from .vocabulary import Part
 from .writing import file_stem, files_of_result
@@ -33,6 +34,34 @@ def files_to_export(
             suffix = ".exr" if PRESETS[preset].takes_exr and stored_depth(image, role, with_alpha) == 32 else ".png"
             files[folder / f"{prefix}{file_stem(material)}_{ending}{suffix}"] = image, role, with_alpha
     return files
+
+
+def chosen_maps(material: Material, name: str, roles: Sequence[str]) -> Material:
+    """Under another name, and with only these maps, where either is given. "other" stands for all unknown ones."""
+    maps = {role: v for role, v in material.items() if not roles or (role if role in NEUTRAL else "other") in roles}
+    if not maps:
+        raise TexloomError(f"'{material.name}' has none of the chosen maps. Choose one of {', '.join(material)}.")
+    return with_maps(material, maps, name)
+
+
+def in_format(
+    files: Mapping[Path, tuple[Material, str, bool]], suffix: str, depth: int
+) -> dict[Path, tuple[Material, str, bool]]:
+    """With another suffix and depth, where either is given. Opacity gets a file of its own if it has to."""
+    changed = {}
+    for file, (material, role, with_alpha) in files.items():
+        file = file.with_suffix(suffix or (".exr" if depth == 32 else ".png" if depth else file.suffix))
+        if depth:
+            if depth not in depths_of(file.suffix):
+                raise TexloomError(f"A {file.suffix} file cannot have {depth} bits. Choose another Format or Depth.")
+            material = Material(material, dict.fromkeys(material, depth), material.name)
+        changed[file] = material, role, with_alpha and holds_alpha(file.suffix)
+        if with_alpha and not holds_alpha(file.suffix):
+            changed[file.with_stem(f"{file.stem}_alpha")] = material, "alpha", False
+    for file, (material, role, _) in changed.items():
+        if material[role].shape[2] == 4 and not holds_alpha(file.suffix):
+            raise TexloomError(f"'{file.name}' needs four channels, which that format lacks. Choose PNG.")
+    return changed
 
 
 def _single(material: Material, part: Part) -> tuple[Material, str]:

@@ -23,6 +23,7 @@ from .decoding import Decoded, decode
 from .models import load_model
 from .naming import lone_part, named_by_files, only_set, parts_in_folder, parts_in_zip
 from .recognising import bears_out, could_be_a_set, with_missing_roles, with_spare_channels
+from .siblings import set_of, with_roles
 from .staging import recover
 from .vocabulary import Part
 
@@ -47,17 +48,26 @@ def read(path: str | os.PathLike[str], *, normals: str = "auto") -> Material:
     `normals` overrides the direction of the normal map: "opengl" or "directx". The result's `notes` say which file
     was taken for which role. A `.texloom` file holds a model, which only `grow` takes.
     """
-    path, normals = _checked(path), NORMALS.parse("normals", normals)
+    return read_as_told(path, normals)
+
+
+def read_as_told(
+    given: str | os.PathLike[str], normals: str, whole_set: bool = False, roles: Mapping[str, str] = {}
+) -> Material:
+    """With the other maps of a file's `whole_set`, and with the `roles` of some files given, by their names."""
+    path, normals = _checked(given), NORMALS.parse("normals", normals)
     if path.is_dir():
-        return _read_only_set(parts_in_folder(path), path, decode, normals)
+        return _read_only_set(parts_in_folder(path), path, decode, normals, roles)
+    if whole_set and (found := set_of(path)):
+        return _read_named(*found, _decoded(found[1], decode), normals, roles)
     if path.suffix.lower() == MODEL_SUFFIX:
         return load_model(path)
     if path.suffix.lower() == ".zip" or (path.is_file() and not path.suffix and zipfile.is_zipfile(path)):
         with Archive(path) as archive:
-            material = _read_only_set(parts_in_zip(archive.names, path), path, archive.decode, normals)
+            material = _read_only_set(parts_in_zip(archive.names, path), path, archive.decode, normals, roles)
         material.files = dict.fromkeys(material.files, path)
         return material
-    return read_image(str(path), path.stem, decode, normals)
+    return read_image(str(path), path.stem, decode, normals, roles)
 
 
 def read_set(name: str, parts: Sequence[Part], decoder: Decoder, normals: str) -> Material:
@@ -65,12 +75,12 @@ def read_set(name: str, parts: Sequence[Part], decoder: Decoder, normals: str) -
     return assembled([_with_normals(part, normals) for part in parts], _decoded(parts, decoder), name)
 
 
-def read_image(file: str, name: str, decoder: Decoder, normals: str) -> Material:
+def read_image(file: str, name: str, decoder: Decoder, normals: str, roles: Mapping[str, str] = {}) -> Material:
     """A lone image is colour, unless both its name and its pixels say that it is a data map."""
     suggested = replace(lone_part(name + ".png"), file=file)
     image = decoder(file)
     part = suggested if bears_out(image, suggested) else Part("color", file)
-    return _read_named(name, [part], {file: image}, normals)
+    return _read_named(name, [part], {file: image}, normals, roles)
 
 
 def open_picture(source: Any, data: bool) -> Material:
@@ -104,20 +114,30 @@ def _family(folder: Path, normals: str) -> list[Material]:
     return members
 
 
-def _read_only_set(sets: dict[str, list[Part]], where: Path, decoder: Decoder, normals: str) -> Material:
+def _read_only_set(
+    sets: dict[str, list[Part]], where: Path, decoder: Decoder, normals: str, roles: Mapping[str, str]
+) -> Material:
     """A few pictures whose names tie none to another may still be the maps of one material."""
     loose = [parts[0] for parts in sets.values() if len(parts) == 1]
     if 1 < len(loose) == len(sets) <= _MOST_LOOSE_MAPS:
         with suppress(TexloomError):
             images = _decoded(loose, decoder)
             if could_be_a_set(list(images.values())):
-                return _read_named(where.resolve().stem, named_by_files(list(images)), images, normals)
+                return _read_named(where.resolve().stem, named_by_files(list(images)), images, normals, roles)
     name, parts = only_set(sets, where)
-    return _read_named(name, parts, _decoded(parts, decoder), normals)
+    return _read_named(name, parts, _decoded(parts, decoder), normals, roles)
 
 
-def _read_named(name: str, parts: Sequence[Part], images: Mapping[str, Decoded], normals: str) -> Material:
+def _read_named(
+    name: str, parts: Sequence[Part], images: Mapping[str, Decoded], normals: str, roles: Mapping[str, str] = {}
+) -> Material:
     parts = with_spare_channels(with_missing_roles(parts, images), images)
+    if roles and not (
+        parts := with_roles(
+            [*(Part(f"map{n}", file) for n, file in enumerate(images) if Path(file).name in roles), *parts], roles
+        )
+    ):
+        raise TexloomError(f"No file of '{name}' is used. Give one of them a role.")
     return assembled([_with_normals(part, normals) for part in parts], images, name)
 
 

@@ -1,6 +1,7 @@
 """Resizing, blurring and padding that keep the channel axis and know about wrapping."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import cv2
@@ -74,7 +75,7 @@ def _gaussian(image: Array, down: float, across: float, wrap: Wrap) -> Array:
     return np.ascontiguousarray(smooth[margin : margin + image.shape[0], margin : margin + image.shape[1]])
 
 
-def resized(image: Array, shape: tuple[int, ...], wrap: Wrap = NO_WRAP, *, sharp: bool = False) -> Array:
+def resized(image: Array, shape: Sequence[int], wrap: Wrap = NO_WRAP, *, sharp: bool = False) -> Array:
     """Averaged when it shrinks. Interpolated when it grows: linearly, or by cubics if `sharp`."""
     height, width = shape[:2]
     if image.ndim == 3 and image.shape[2] > 4:  # OpenCV's limit

@@ -17,6 +17,12 @@ from ..core.recipe import Recipe
 from ..files.vocabulary import Part
 
 REQUEST_FILE, STATUS_FILE = "request.json", "status.json"
+PREVIEW_VIEWS = {
+    "whole": "All of the result",
+    "close": "Its middle, pixel for pixel",
+    "tiled": "Four copies side by side, to check for seams",
+    "lit": "Under a low sun, to judge its relief",
+}
 _CLASS_KEY = "__class__"
 # More attempts outlast a slower reader, and take longer to give up on a file that stays locked.
 _REPLACE_ATTEMPTS, _REPLACE_PAUSE_SECONDS = 100, 0.005
@@ -45,9 +51,11 @@ class ImageFile:
 
 @dataclass(frozen=True)
 class PathSource:
-    """To be read as the command line would."""
+    """To be read as the command line would, but for what the user said."""
 
     path: Path
+    whole_set: bool = False
+    roles: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -101,6 +109,18 @@ class StagedRecipe:
 
 
 @dataclass(frozen=True)
+class ExportForm:
+    """What is empty or 0 is left to the material and the preset."""
+
+    preset: str
+    name: str = ""
+    suffix: str = ""
+    depth: int = 0
+    roles: Sequence[str] = ()
+    """The maps to write."""
+
+
+@dataclass(frozen=True)
 class RegionEdit:
     """A part of a result that is made anew from the rest."""
 
@@ -140,6 +160,8 @@ class MadeMaps:
     notes: Sequence[str]
     source_notes: Sequence[str]
     """Which file was read as which map."""
+    estimated: Sequence[str] = ()
+    """The roles that Relief made."""
     more_tiles: list[UdimTile] = field(default_factory=list)
     """If there are any, `images` are the first tile."""
 
@@ -149,6 +171,8 @@ class RedoneRegion:
     images: Sequence[MadeImage]
     mask: Path
     """As it was read, to be kept: the user may go on painting, or delete its file."""
+    share: float
+    """Of the result."""
 
 
 @dataclass(frozen=True)
@@ -162,6 +186,8 @@ class ExportedFiles:
 class SeedThumbnail:
     seed: int
     file: Path
+    swatch: Path
+    """A smaller one, for the row of seeds."""
     notes: Sequence[str]
     source_notes: Sequence[str]
 
@@ -230,6 +256,9 @@ class RedoRegion(Request[RedoneRegion]):
 class MakeThumbnails(Request[SeedThumbnail]):
     staged: StagedRecipe
     seeds: Sequence[int]
+    view: str
+    """One of `PREVIEW_VIEWS`."""
+    side: int
 
 
 @dataclass(frozen=True)
@@ -267,7 +296,7 @@ class ExportMaps(Request[ExportedFiles]):
     tiles: Mapping[str, MaterialSource]
     """By the number of each UDIM tile, or under an empty name if there are none."""
     folder: Path
-    preset: str
+    form: ExportForm
     overwrite: bool
 
 
@@ -280,6 +309,7 @@ class WarmUp(Request[bool]):
 class Status(Generic[ResultT]):
     share: float = 0.0
     step: str = "Starting"
+    is_compiling: bool = False
     results: list[ResultT] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str = ""

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ..core.errors import Cancelled, TexloomError
 from ..core.material import Material
 from ..core.progress import Progress
+from ..imaging.masks import mask_values
 from ..tools.mend import MEND
 from ..tools.mend.options import MendOptions
 from .handover import ImageFile, MadeImage, MadeMaps, MaterialSource, RedoneRegion, RedoRegion, RegionEdit, ResultT
@@ -15,8 +18,12 @@ from .sources import open_option, open_source
 
 def redo_region(job: RunningJob[RedoneRegion], request: RedoRegion) -> None:
     mask = open_option(request.edit.mask, data=True)
+    if not (share := float(np.mean(mask_values(mask, mask.shape) >= 0.5))):
+        raise TexloomError(
+            "Nothing is painted, so there is nothing to redo. Press Paint Region, and paint over a part."
+        )
     images = _mended(job, request.result, mask, request.edit.seed, job.progress)
-    job.publish(RedoneRegion(images, next(iter(job.save_maps(mask).values()))))
+    job.publish(RedoneRegion(images, next(iter(job.save_maps(mask).values())), share))
 
 
 def with_edits(job: RunningJob[ResultT], made: MadeMaps, edits: Sequence[RegionEdit], progress: Progress) -> MadeMaps:

@@ -1,6 +1,7 @@
 """One job in the worker: its progress, its faults, and the results that it hands back."""
 
 import shutil
+import threading
 import time
 import traceback
 import warnings
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Generic
 
 import numpy as np
+from numba.core import event
 
 from ..core.errors import Cancelled, TexloomError, TexloomWarning
 from ..core.material import Array, Material, with_maps
@@ -25,20 +27,37 @@ from .image_layouts import MaterialOfImages
 _REPORT_SECONDS = 0.05  # Shorter moves the bar and cancels sooner, and writes the status more often.
 
 
+class _CompilingWatch(event.Listener):
+    """Compiling takes seconds with no report. Each kernel's start is a point to cancel at, but not those within it."""
+
+    def __init__(self, on_kernel: Callable[[], None]) -> None:
+        self._on_kernel, self._depth = on_kernel, 0
+
+    def on_start(self, _: object) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._on_kernel()
+
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+
+
 class RunningJob(Generic[ResultT]):
     def __init__(self, folder: Path, others_wait: Callable[[], bool]) -> None:
         self.others_wait = others_wait
         self.progress = Progress(self._report)
         self._folder, self._file_numbers = folder, count()
         self._status: Status[ResultT] = Status()
-        self._reported = 0.0
+        self._reported, self._writing = 0.0, threading.Lock()
+        self.before_compiling: Callable[[], None] = self._note_compiling
 
     def run(self, perform: Callable[["RunningJob[ResultT]", object], None]) -> None:
         """Call `perform` with this job and its request, and tell Blender how that ended."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", TexloomWarning)
             try:
-                perform(self, read_message(self._folder / REQUEST_FILE))
+                with event.install_listener("numba:compile", _CompilingWatch(lambda: self.before_compiling())):
+                    perform(self, read_message(self._folder / REQUEST_FILE))
             except Exception as error:
                 self._status.error = explain(error)
                 if not (isinstance(error, TexloomError) or self._is_cancelled()):
@@ -99,10 +118,15 @@ class RunningJob(Generic[ResultT]):
         if time.monotonic() - self._reported > _REPORT_SECONDS:
             self._write_status()
 
+    def _note_compiling(self) -> None:
+        self._status.is_compiling = True
+        self._write_status()
+
     def _write_status(self) -> None:
         if self._is_cancelled():
             raise Cancelled("Cancelled.")
-        write_message(self._status, self._folder / STATUS_FILE)
+        with self._writing:
+            write_message(self._status, self._folder / STATUS_FILE)
         self._reported = time.monotonic()
 
     def _is_cancelled(self) -> bool:

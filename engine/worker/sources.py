@@ -16,7 +16,7 @@ from ..core.option_types import Opener
 from ..core.tool import Input
 from ..files.assembly import raw_data
 from ..files.decoding import Decoded, decode, of_pixels
-from ..files.reading import open_input, open_picture, read_image, read_set
+from ..files.reading import open_input, open_picture, read_as_told, read_image, read_set
 from .handover import ImageFile, ImageSource, MaterialSource, MeshSource, PathSource, StagedRecipe, StagedSource
 from .image_layouts import taken_apart
 from .meshes import drawn
@@ -82,7 +82,7 @@ def picture_opener(staged: StagedRecipe) -> Opener:
 
 
 def open_option(source: StagedSource, data: bool) -> Material:
-    if isinstance(source, PathSource):
+    if isinstance(source, PathSource) and (data or not (source.whole_set or source.roles)):
         return open_picture(source.path, data)
     if isinstance(source, ImageSource) and data:
         return raw_data(_decode({source.label: source.file}, source.label), source.label, source.name)
@@ -104,6 +104,8 @@ def _recent_bytes() -> int:
 
 def _open(wanted: Input, source: StagedSource, normals: str) -> list[Material]:
     match source:
+        case PathSource() if source.whole_set or source.roles:
+            return [read_as_told(source.path, normals, source.whole_set, source.roles)]
         case PathSource():
             return open_input(wanted, source.path, normals)
         case ImageSource():
@@ -140,7 +142,7 @@ def _stamp(source: StagedSource) -> object:
     """What changes whenever the source's content does."""
     match source:
         case PathSource():
-            return source.path, _dates_and_sizes(source.path)
+            return source, _dates_and_sizes(source.path.parent if source.whole_set else source.path)
         case ImageSource():
             return source.name, source.label, _image_stamp(source.file)
         case MaterialSource():

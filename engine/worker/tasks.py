@@ -11,13 +11,15 @@ from ..core.material import Material, main_role, with_maps
 from ..core.options import Options
 from ..core.tool import Tool
 from ..files.encoding import stored_pixels
-from ..files.exporting import files_to_export
+from ..files.exporting import chosen_maps, files_to_export, in_format
 from ..files.writing import write_files
 from ..imaging.resample import analysed_shape, resized
-from ..tools import AUGMENT, TOOLS
+from ..tools import AUGMENT, RELIEF, TOOLS
 from ..tools.endless import ENDLESS
 from ..tools.endless.pipeline import prepare
 from ..tools.grow.options import GrowOptions
+from ..tools.relief.options import WithReliefOptions
+from . import previews
 from .analysis_tasks import compare_windows, find_kinds, mark_elements, save_model
 from .handover import (
     FIRST_TILE,
@@ -42,10 +44,7 @@ from .handover import (
 from .region_edits import redo_region, with_edits
 from .running_job import RunningJob
 from .sources import colour_space_of, open_source, open_staged_input, open_staged_mesh, picture_opener, with_constants
-from .thumbnails import icon_pixels
 from .warm_up import warm_up
-
-_THUMBNAIL_SIDE = 256  # Larger is sharper in a wide sidebar, and slower for Blender to take in.
 
 
 def perform(job: RunningJob[Any], request: object) -> None:
@@ -84,6 +83,7 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
     udim_tiles = mesh.tiles if mesh else list(options.udim_offsets) if isinstance(options, GrowOptions) else []
     udim_tiles = udim_tiles if len(udim_tiles) > 1 else [FIRST_TILE]  # One image repeats, and so serves any tile.
     tiles = cycle(udim_tiles)
+    is_estimating = tool is RELIEF or (isinstance(options, WithReliefOptions) and options.relief)
     made_at = 0.6 if request.edits else 0.97
     for result in tool.run(inputs, options, job.progress.part(0.02, made_at), mesh=mesh):
         # A colour space fits either integers or floats.
@@ -98,6 +98,7 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
                 source_size=sources[0].size,
                 notes=result.notes,
                 source_notes=_source_notes(sources),
+                estimated=[role for role in result if is_estimating and all(role not in each for each in sources)],
             )
             made = with_edits(job, made, request.edits, job.progress.part(made_at, 0.97))
             job.publish(made)
@@ -110,15 +111,16 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
 
 def make_thumbnails(job: RunningJob[SeedThumbnail], request: MakeThumbnails) -> None:
     tool = TOOLS.get(request.staged.recipe.tool, ENDLESS)
-    inputs, options = _opened(tool, request.staged)
-    source_notes = _source_notes(chain(*inputs.values()))
+    whole, options = _opened(tool, request.staged)
+    source_notes = _source_notes(chain(*whole.values()))
     mesh = open_staged_mesh(request.staged)
+    inputs, options, is_sketch, notes = previews.quickened(tool, whole, options, request.view)
+    is_grown = bool(getattr(options, "size", None)) and not tool.on_mesh
     for seed in request.seeds:
-        result = next(tool.run(inputs, replace(options, seed=seed), job.progress, sketch=True, mesh=mesh))
-        shape = tuple(max(1, round(side * _THUMBNAIL_SIDE / max(result.shape))) for side in result.shape)
-        alpha = resized(result["alpha"], shape) if "alpha" in result else None
-        file = job.save_array(icon_pixels(resized(result[main_role(result)], shape), alpha))
-        job.publish(SeedThumbnail(seed, file, result.notes, source_notes))
+        result = next(tool.run(inputs, replace(options, seed=seed), job.progress, sketch=is_sketch, mesh=mesh))
+        large = previews.picture(result, "whole" if tool.on_mesh else request.view, request.side, is_grown)
+        files = job.save_array(large), job.save_array(previews.swatch(result, request.side // 3, is_grown))
+        job.publish(SeedThumbnail(seed, *files, [*notes, *result.notes], source_notes))
 
 
 def prepare_endless(job: RunningJob[EndlessFiles], request: PrepareEndless) -> None:
@@ -139,7 +141,9 @@ def export_maps(job: RunningJob[ExportedFiles], request: ExportMaps) -> None:
     files: dict[Path, tuple[Material, str, bool]] = {}
     for number, source in request.tiles.items():
         constants = {role: values[0] for role, values in source.constants.items()}
-        of_tile = files_to_export(open_source(source), request.folder, request.preset, constants)
+        material, form = open_source(source), request.form
+        of_tile = files_to_export(chosen_maps(material, form.name, form.roles), request.folder, form.preset, constants)
+        of_tile = in_format(of_tile, form.suffix, form.depth)
         files |= {file.with_suffix(f".{number}{file.suffix}") if number else file: of for file, of in of_tile.items()}
     in_the_way = [] if request.overwrite else [file for file in files if os.path.lexists(file)]
     protected = [file.path for source in request.tiles.values() for file in source.files.values()]

@@ -30,6 +30,7 @@ def warm_up(job: RunningJob[bool]) -> None:
         if job.others_wait():
             raise Cancelled("Cancelled.")
 
+    job.before_compiling = give_way
     with suppress(Cancelled):
         for tool, options, draw in _trials():
             inputs = {
@@ -50,8 +51,8 @@ def _trials() -> Iterator[tuple[Tool, dict[str, Any], Callable[[int], Material]]
     """The most used first. The default method takes another way for each kind of sample."""
     small = {"size": _SIDE}
     methods = [{**small, "method": method} for method in METHODS]
-    yield from ((GROW, options, _grain) for options in methods[:_METHODS_FIRST])
-    yield from ((GROW, small, draw) for draw in (_wall, _cobbles, _pebbles, _flat_art))
+    yield from ((GROW, small, draw) for draw in (_wall, _grain, _cobbles, _pebbles, _flat_art))
+    yield from ((GROW, options, _grain) for options in methods[1:_METHODS_FIRST])
     for tool in TOOLS.values():
         if tool is not GROW and not tool.on_mesh:
             yield tool, small if "size" in tool.options.declarations() else {}, _grain

@@ -69,6 +69,7 @@ class Session:
     def play(self):
         edits = [self.run_tool] * 3 + [self.open_canvas, self.regenerate, self.redo_region] * 2
         edits += [self.load_settings, self.delete, self.unpack, self.pack, self.purge, self.duplicate]
+        edits += [self.adjust, self.switch, self.finish_painting]
         others = [self.stroke] * 5 + [self.undo] * 3 + [self.redo, self.save, self.reopen, self.wait, self.move]
         for _ in range(STEPS):
             step = self.random.choice(edits + others) if all_results() else self.run_tool
@@ -102,6 +103,7 @@ class Session:
                 (ops.grow, {"source": source, "size": (64, 48), "method": "PATCHES", "count": 2}),
                 (ops.cover, {"source": source, "size": (48, 48)}),
                 (ops.mend, {"source": source}),
+                (ops.relief, {"source": source}),
                 (ops.endless, {"source": source}),
                 (ops.blend, {"a": source, "b": self.samples[1], "factor": factor.name if factor else "0.4"}),
                 (ops.augment, {"image": source, "texture": self.samples[1]}),
@@ -148,7 +150,7 @@ class Session:
         elif not changes and not material.texloom.sources:
             for before, after in zip(old, made[name], strict=True):
                 assert np.allclose(self.shown[before], self.shown[after], atol=1e-4), "it is not made the same"
-        return [name]
+        return [name, f"{name}: region"]
 
     def redo_region(self):
         material = self.pick()
@@ -167,6 +169,16 @@ class Session:
 
     def load_settings(self):
         ops.load_settings(material=self.pick(with_maps=False).name)
+
+    def adjust(self):
+        setattr(self.pick(with_maps=False).texloom_look, self.random.choice(["size", "rotation", "depth"]), 0.7)
+
+    def switch(self):
+        ops.use_result(material=self.pick(with_maps=False).name)
+
+    def finish_painting(self):
+        if ops.paint_done.poll():
+            ops.paint_done()
 
     def duplicate(self):
         self.pick().copy().use_fake_user = True

@@ -89,7 +89,6 @@ def _in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, 
 
 
 def described(lattice: Lattice) -> str:
-    lengths = " and ".join(f"{length:.0f}" for length in np.hypot(*np.linalg.pinv(lattice.waves)))
-    spacing = f"courses {lengths} px apart" if len(lattice.waves) == 1 else f"units that repeat every {lengths} px"
+    spacing = "its rows" if len(lattice.waves) == 1 else "its pattern"
     degrees = abs(np.degrees(tilt(lattice.waves)))
-    return spacing + (f", {degrees:.0f}° off level" if degrees >= 0.5 else "")
+    return spacing + (f" (levelled by {degrees:.0f}°)" if degrees >= 0.5 else "")

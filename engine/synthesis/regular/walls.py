@@ -14,7 +14,6 @@ from ..analyses import guide_of, lattices_of
 from ..sheet import Box, Sheet, has_room
 from .bond import FEW_BRICKS, lay_bricks
 from .completing import with_whole_courses, with_whole_ends
-from .pattern import described
 from .rectangles import Paving, transposed
 from .straightening import fitted_waves, straight_places, straightened
 
@@ -43,7 +42,7 @@ def fit_bricks(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> tuple[Paving
         return transposed(laid) if is_upright else laid
 
     rim = 0.0 if is_exact else _RIM * height
-    return Paving(straight, shape, wrap, plan, rim), f"{len(bricks.whole)} whole bricks in {described(lattices[0])}"
+    return Paving(straight, shape, wrap, plan, rim), f"{len(bricks.whole)} whole bricks"
 
 
 def brick_labels(sheet: Sheet) -> Array | None:

@@ -34,9 +34,14 @@ class Boxes(Several):
 class AugmentOptions(Options):
     strength: float = option(_STRENGTH, 0.1, "How bold the detail is. 0.04 is barely seen, and 0.2 is strong")
     scale: float = option(Number(0.1, 16), 1.0, "How much to enlarge the texture")
-    static: bool = option(Switch(), False, "Use the texture as it is, repeated if need be, with no synthesis")
+    static: bool = option(
+        Switch(),
+        False,
+        "Lay the texture over the image as it is, without following its forms",
+        label="Texture as It Is",
+    )
     mask: tuple[Material, ...] = option(
-        Several(Picture()), (), "A region, which is white in this image. Only regions get detail"
+        Several(Picture()), (), "A region, which is white in this image. Only regions get detail", label="Only Where"
     )
     box: tuple[int, ...] = option(
         Boxes(Whole(0, MAX_SIDE)),
@@ -57,16 +62,25 @@ class AugmentOptions(Options):
         advanced=True,
     )
     isotropic: Material | None = option(  # noqa: RUF009 (it makes a field)
-        Picture(data=False), None, "A second texture, with no direction, for where the image has none", advanced=True
+        Picture(data=False),
+        None,
+        "A second texture, with no direction, for where the image has none",
+        advanced=True,
+        label="Texture for Flat Areas",
     )
     isotropic_strength: float | None = option(
-        _STRENGTH, None, "How bold the isotropic texture is. By default, as bold as the other", advanced=True
+        _STRENGTH,
+        None,
+        "How bold the texture for flat areas is. By default, as bold as the other",
+        advanced=True,
+        label="Its Strength",
     )
     flow: Material | None = option(  # noqa: RUF009 (it makes a field)
         Picture(),
         None,
         "A flow map for the detail to follow: red is right and green is up. Mid grey leaves it to the image",
         advanced=True,
+        label="Flow Map",
     )
     relief: float | None = option(
         Number(0, 10),
@@ -75,10 +89,18 @@ class AugmentOptions(Options):
         advanced=True,
     )
     smoothness: float = option(
-        Number(0, 1), 0.5, "How much the image's own detail is boosted where the texture rivals it", advanced=True
+        Number(0, 1),
+        0.5,
+        "How much the image's own detail is boosted where the texture rivals it",
+        advanced=True,
+        label="Guard Own Detail",
     )
     headroom: bool = option(
-        Switch(), True, "Dim highlights and lift shadows a little, to make room for the detail", advanced=True
+        Switch(),
+        True,
+        "Dim highlights and lift shadows a little, to make room for the detail",
+        advanced=True,
+        label="Room in Highlights",
     )
     patch_size: int | None = option(
         Whole(8, MAX_SIDE),
@@ -86,7 +108,11 @@ class AugmentOptions(Options):
         "Width of a patch in pixels. Smaller follows tighter curves, larger keeps longer strokes",
         advanced=True,
     )
-    tile: str = option(TILES, "auto", "The directions in which the detail tiles", advanced=True)
+    tile: str = option(TILES, "auto", "The directions in which the detail tiles", advanced=True, label="Seamless")
     guides: bool = option(
-        Switch(), False, "Also give the orientation field and the coherence, as 'flow' and 'coherence'", advanced=True
+        Switch(),
+        False,
+        "Also give maps of which way the image's forms run, and how clearly: 'flow' and 'coherence'",
+        advanced=True,
+        label="Add Direction Maps",
     )

@@ -22,7 +22,10 @@ TILES = Choice({"auto": "Tiles both ways if the inputs are grown, and otherwise 
 @dataclass(frozen=True, kw_only=True)
 class BlendOptions(WithReliefOptions):
     factor: float | str | Material = option(  # noqa: RUF009 (it makes a field)
-        Factor(RAMPS), "noise", "The share of B: a number, a ramp, noise or a painted map. 0 or black is A"
+        Factor(RAMPS),
+        "noise",
+        "The share of B: a number, a ramp, noise or a painted map. 0 or black is A",
+        label="Where B Goes",
     )
     size: tuple[int, int] | None = option(
         Size(), None, "Grow both inputs to this width and height first. Without it, inputs of one size are used as is"
@@ -30,19 +33,30 @@ class BlendOptions(WithReliefOptions):
     islands: int | None = option(
         Whole(0, MAX_SIDE),
         None,
-        "Width in pixels of islands that each favour one side, or 0 for none. By default, bricks and the like get them",
+        "Width in pixels of the chunks that go whole to A or to B, or 0 for none. By default, bricks get them",
+        label="Chunk Size",
     )
     height: float = option(
-        Number(0, 1), 0.5, "How far the higher surface wins, so that sand settles between stones. Needs two height maps"
+        Number(0, 1),
+        0.5,
+        "How far the higher surface wins, so that sand settles between stones. Needs two height maps",
+        label="Higher Wins",
     )
     separation: float | None = option(
         Number(0, 1),
         None,
         "0 mixes the details of both everywhere, and 1 keeps each to its own patches. By default, unlike inputs part",
         advanced=True,
+        label="Keep Apart",
     )
     noise_size: int | None = option(
-        Whole(4, MAX_SIDE), None, "Width in pixels of the patches that the noise factor makes", advanced=True
+        Whole(4, MAX_SIDE),
+        None,
+        "Width in pixels of the patches that the noise factor makes",
+        advanced=True,
+        label="Patch Width",
     )
     method: str = option(METHOD_NAMES, "auto", "How the inputs are grown to the size", advanced=True)
-    tile: str = option(TILES, "auto", "The directions in which the result tiles, if the factor does", advanced=True)
+    tile: str = option(
+        TILES, "auto", "The directions in which the result tiles, if the factor does", advanced=True, label="Seamless"
+    )

@@ -47,7 +47,8 @@ def _blend(pair: Pair, options: BlendOptions, seed: int, progress: Progress) -> 
     for role in sorted(like.keys() - maps.keys()):
         progress.report(len(maps) / (len(like) + 1))
         maps[role] = transition.render(role)
-    note = f"Blended with separation {separation:.2g} and " + (f"islands of {width} px" if width else "no islands")
+    note = "Kept the details of the two apart" if separation > 0.5 else "Mixed the details of the two where they meet"
+    note += f", in chunks {width} px wide." if width else "."
     return with_maps(like, maps, f"{like.name}_{pair.b.material.name}", [note])
 
 

@@ -21,7 +21,9 @@ class EndlessOptions(Options):
     mapping: str = option(Choice(MAPPINGS), "auto", "How the texture lies on the object")
     scale: float = option(Number(0.001, 1000), 1.0, "How many widths of the sample lie along one unit")
     patch_size: float = option(Number(0.02, 2), 0.35, "Width of a patch, as a share of the sample's width")
-    rotation: float = option(Number(0, 180), 0.0, "How many degrees each patch may turn, either way")
+    rotation: float = option(
+        Number(0, 180), 0.0, "How many degrees each patch may turn, either way", label="Patch Rotation"
+    )
     sharpness: float = option(Number(1, 32), 4.0, "Higher blends patches over a narrower band, with fewer ghosts")
 
     @classmethod

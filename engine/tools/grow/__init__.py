@@ -12,7 +12,7 @@ def _pipeline() -> Pipeline:
 
 GROW = Tool(
     name="grow",
-    summary="Grow a sample to any size, with no seam and no visible repeat",
+    summary="Grow a small sample into a large, seamless texture with no visible repeat",
     inputs=(Input("source", "Sample", "The image or material to grow", several=True, models=True),),
     options=GrowOptions,
     pipeline=_pipeline,

@@ -24,11 +24,12 @@ class MethodOptions(Options):
     """What every method takes."""
 
     size: tuple[int, int] = option(Size(), (2048, 2048), "Width and height of the result in pixels")
-    tile: str = option(TILING, "both", "The directions in which the result tiles")
+    tile: str = option(TILING, "both", "The directions in which the result tiles", label="Seamless")
     ignore: tuple[Material, ...] = option(
         Several(Picture()),
         (),
         "A mask whose white parts of the sample are never used. One for all samples, or one each",
+        label="Leave Out",
     )
     patch_size: int | None = option(
         Whole(4, MAX_SIDE),
@@ -58,7 +59,12 @@ class MirrorOptions(MethodOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class KindsOptions(MethodOptions):
-    kinds: int | None = option(Whole(1, MOST_KINDS), None, "How many kinds of texture the sample has")
+    kinds: int | None = option(
+        Whole(1, MOST_KINDS),
+        None,
+        "How many different textures the sample has, such as 2 for moss on rock",
+        label="Textures in It",
+    )
 
 
 OwnOptions = TypeVar("OwnOptions", bound=MethodOptions)

@@ -21,13 +21,18 @@ def atlas_grid(count: int) -> tuple[int, int]:
 @dataclass(frozen=True, kw_only=True)
 class HybridOptions(Options):
     count: int = option(Whole(1, MAX_COUNT), 1, "How many hybrids to make, from consecutive seeds")
-    jitter: float = option(Number(0, 1), 0.3, "How freely parts are swapped. 0 gives a parent back")
+    jitter: float = option(Number(0, 1), 0.3, "How freely parts are swapped. 0 gives a parent back", label="Mixing")
     symmetric: bool = option(Switch(), False, "Take the left and right sides from the same parents")
-    weights: tuple[float, ...] = option(_WEIGHTS, (), "How much each parent counts, one number for each")
-    palette: int | None = option(
-        Whole(1, MAX_PARENTS), None, "The number of the parent whose colours to take. By default, each part picks one"
+    weights: tuple[float, ...] = option(
+        _WEIGHTS, (), "How much each parent counts, one number for each", label="Parent Shares"
     )
-    atlas: bool = option(Switch(), False, "Lay all results out in one image, row by row")
+    palette: int | None = option(
+        Whole(1, MAX_PARENTS),
+        None,
+        "The number of the parent whose colours to take. By default, each part picks one",
+        label="Colours From",
+    )
+    atlas: bool = option(Switch(), False, "Lay all results out in one image, row by row", label="All in One Image")
     align: bool = option(Switch(), True, "Move, scale and turn the parents to fit each other", advanced=True)
     recolour: bool = option(
         Switch(), True, "Bring all pieces to one palette. Without it, each keeps its parent's colours", advanced=True
@@ -37,14 +42,25 @@ class HybridOptions(Options):
         (),
         "Weights by scale: one number for each parent at the coarsest, then as many for each finer scale you give",
         advanced=True,
+        label="Shares by Scale",
     )
     weight_maps: tuple[Material, ...] = option(
-        Several(Picture()), (), "One mask for each parent, white where it is welcome", advanced=True
+        Several(Picture()),
+        (),
+        "One mask for each parent, white where it is welcome",
+        advanced=True,
+        label="Parent Masks",
     )
     random_weights: float = option(
-        Number(0, 1), 0.25, "How strongly each result favours a few parents, picked at random", advanced=True
+        Number(0, 1),
+        0.25,
+        "How strongly each result favours a few parents, picked at random",
+        advanced=True,
+        label="Favour a Few",
     )
-    depth: int = option(Whole(1, 8), 8, "How many scales are compared when parts are matched", advanced=True)
+    depth: int = option(
+        Whole(1, 8), 8, "How many scales are compared when parts are matched", advanced=True, label="Scales Compared"
+    )
 
     @property
     def recolours(self) -> bool:

@@ -12,7 +12,7 @@ def _pipeline() -> Pipeline:
 
 MEND = Tool(
     name="mend",
-    summary="Make a sample tile at its own size, fill its holes and even out its light",
+    summary="Make a photo tileable, remove things from it and even out its light",
     inputs=(Input("source", "Sample", "The image or material to mend"),),
     options=MendOptions,
     pipeline=_pipeline,

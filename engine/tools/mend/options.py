@@ -23,15 +23,19 @@ TRANSPARENCY = Choice(
 
 @dataclass(frozen=True, kw_only=True)
 class MendOptions(WithReliefOptions):
-    tile: str = option(TILES, "auto", "The directions in which the result tiles")
-    flatten: float = option(Number(0, 1), 0.0, "How much of the uneven light to remove")
-    hole: Material | None = option(Picture(), None, "A mask whose white parts are made anew")  # noqa: RUF009
+    tile: str = option(TILES, "auto", "The directions in which the result tiles", label="Seamless")
+    flatten: float = option(Number(0, 1), 0.0, "How much of the uneven light to remove", label="Even Out Light")
+    hole: Material | None = option(Picture(), None, "A mask whose white parts are made anew", label="Remove")  # noqa: RUF009
     donor: Material | None = option(  # noqa: RUF009 (it makes a field)
-        Picture(data=False), None, "A second sample, to take the new pixels from", advanced=True
+        Picture(data=False), None, "A second sample, to take the new pixels from", advanced=True, label="Fill From"
     )
     transparency: str = option(TRANSPARENCY, "auto", "What to do with transparent pixels", advanced=True)
     band: float = option(
-        Number(0.02, 0.25), 0.125, "How far in from each edge pixels may change, as a share of the side", advanced=True
+        Number(0.02, 0.25),
+        0.125,
+        "How far in from each edge pixels may change, as a share of the side",
+        advanced=True,
+        label="Edge Width",
     )
     margin: int = option(
         Whole(0, MAX_SIDE),

@@ -109,7 +109,11 @@ def _fitted(sheet: Sheet, wrap: Wrap, rough: Wrap) -> tuple[Sheet, PatchRules, l
     """A regular pattern that has to tile is stretched to whole periods. One that need not stays where it is."""
     shape = sheet.boxes[0].shape
     if any(rough) and (pattern := fit_pattern(sheet, shape, wrap, mending=True)):
-        return pattern.sheet, pattern.rules, [f"Fitted whole periods of {pattern.description}."]
+        return (
+            pattern.sheet,
+            pattern.rules,
+            [f"Stretched the sample a little, so that {pattern.description} can meet across the edges."],
+        )
     steering = phase_steering(sheet) if len(sheet.boxes) == 1 else None
     return sheet, PatchRules(interiors=traits_of(sheet).interiors, steering=steering), []
 

@@ -34,4 +34,5 @@ RELIEF = Tool(
         "One that was taken with the sun at its top left": "cliff.jpg -o cliff/ --light 135 --depth 1.5",
         "The normals that go with a set's height map": "scan/ -o whole/",
     },
+    varies=False,
 )

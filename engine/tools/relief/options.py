@@ -11,7 +11,10 @@ LIGHTS = {"none": "Shade, a cloudy sky or a scan", "auto": "Guess where the sun 
 @dataclass(frozen=True, kw_only=True)
 class ReliefOptions(Options):
     light: float | str = option(
-        Bearing(LIGHTS), "none", "Where the photo's light came from, in degrees: 0 is its right, and 90 its top"
+        Bearing(LIGHTS),
+        "none",
+        "Where the photo's light came from, in degrees: 0 is its right, and 90 its top",
+        label="Light From",
     )
     depth: float = option(Number(0, 10), 1.0, "How deep the relief is. 2 is twice as deep as usual")
     roughness: float = option(Number(0, 1), 0.7, "How rough the surface is on average. 0 is glossy, and 1 is matt")
@@ -20,4 +23,6 @@ class ReliefOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class WithReliefOptions(Options):
-    relief: bool = option(Switch(), False, "Estimate the height, normals, roughness and occlusion that a photo lacks")
+    relief: bool = option(
+        Switch(), False, "Estimate the height, normals, roughness and occlusion that a photo lacks", label="Add Relief"
+    )

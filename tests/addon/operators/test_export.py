@@ -91,3 +91,23 @@ print("found it")""")
     assert "occlusionTexture" in material
     assert "baseColorTexture" in material["pbrMetallicRoughness"]
     assert "alphaMode" not in material
+
+
+def test_the_name_the_format_the_depth_and_the_maps_can_be_chosen(tmp_path):
+    texloom.write(map_set(), tmp_path / "set")
+    bpy.ops.texloom.mend(source=str(tmp_path / "set"), tile="NONE")
+    bpy.ops.texloom.export(
+        directory=str(out := tmp_path / "out"), stem="a/b", format="TIF", depth="16", maps={"COLOR", "HEIGHT"}
+    )
+    written = texloom.read(out)
+    assert sorted(file.name for file in out.iterdir()) == ["a_b_color.tif", "a_b_height.tif"]
+    assert dict(written.depths) == {"color": 16, "height": 16}
+    assert np.abs(written["height"] - map_set()["height"]).max() < 1e-4
+    for arguments, message in (
+        ({"format": "JPG", "depth": "16"}, "cannot have 16 bits"),
+        ({"maps": {"EMISSION"}}, "none of the chosen maps"),
+        ({"format": "JPG", "preset": "UNITY"}, "needs four channels"),
+    ):
+        with pytest.raises(RuntimeError, match=message):
+            bpy.ops.texloom.export(directory=str(tmp_path / "none"), **arguments)
+    assert not (tmp_path / "none").exists()

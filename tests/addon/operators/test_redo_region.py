@@ -53,7 +53,7 @@ def test_regenerating_repeats_each_redone_region_until_asked_to_start_afresh(tmp
     assert same(all_maps(), edited)
     bpy.ops.texloom.regenerate(afresh=True)
     assert same(all_maps(), plain)
-    assert set(bpy.data.images) == {*maps().values(), result().texloom.region}
+    assert set(bpy.data.images) == set(maps().values())
 
 
 def test_strokes_on_a_result_outlast_a_redo_and_stay_in_a_copy_when_it_is_regenerated(tmp_path):

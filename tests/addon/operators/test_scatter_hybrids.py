@@ -6,7 +6,7 @@ from made_up import grain
 
 import texloom
 from extension.addon.data.icons import thumbnail
-from extension.addon.data.materials import all_hybrids
+from extension.addon.props.result import all_results
 from texloom.imaging.srgb import from_linear
 
 PARENTS = [np.rint(grain(32, 32, seed=n, sigma=3) * 255).astype(np.uint8) for n in range(3)]
@@ -57,7 +57,7 @@ def test_one_material_shows_a_whole_hybrid_on_each_instance(source, plane, tmp_p
 
 def test_thumbnails_offer_every_hybrid_and_keep_the_one_replaced(source, plane):
     bpy.ops.texloom.hybrid(source=source, count=3, **OPTIONS)
-    first, _, last = all_hybrids()
+    first, _, last = all_results()
     assert plane.active_material == first
     bpy.ops.texloom.use_hybrid(material=last.name)
     assert plane.active_material == last

@@ -18,6 +18,8 @@ def test_every_preset_holds_valid_options():
     for tool, presets in PRESETS.items():
         bpy.context.scene.texloom.tool = tool.upper()
         for name, values in presets.items():
+            if tool in ("grow", "blend", "mend", "cover"):
+                getattr(bpy.context.scene.texloom, tool).relief = False
             bpy.ops.texloom.use_preset(preset=name)
             options = PANEL_TOOLS[tool].options
             shown, meant = options(**panel_recipe(tool).options), options(**values)

@@ -9,4 +9,6 @@ from ..patches.options import PatchesOptions
 
 @dataclass(frozen=True, kw_only=True)
 class AutoOptions(PatchesOptions):
-    tidy: bool = option(Switch(), True, "Even out the light, and leave out lone landmarks", advanced=True)
+    tidy: bool = option(
+        Switch(), True, "Even out the light, and leave out lone landmarks", advanced=True, label="Tidy the Sample"
+    )

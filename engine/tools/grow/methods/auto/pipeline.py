@@ -90,10 +90,10 @@ def _as_pattern(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | No
     lattices = lattices_of(sheet)
     is_plain = any(lattice.regularity >= _PLAIN_PATTERN for lattice in lattices)
     if not is_plain and sheet.usable.all() and has_stripes(guide_of(sheet)):
-        reason = "Picked whole rows and columns, because the sample's stripes cross it."
+        reason = "Kept the sample's stripes running from edge to edge."
         return Picked(woven(sheet, options.shape, options.wrap), (reason,)).after(flat)
     if not options.patch_size and (bricks := fit_bricks(sheet, options.shape, options.wrap)):
-        return Picked(bricks[0], (f"Picked {bricks[1]}.",)).after(flat)
+        return Picked(bricks[0], (f"Laid the sample's {bricks[1]} anew.",)).after(flat)
     if not lattices:
         return None
     plain = _tidied(sheet, without_landmarks, options)
@@ -103,7 +103,7 @@ def _as_pattern(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | No
         return None
     quilt = _quilt(pattern.sheet, given, pattern.patch_size, pattern.rules, options)
     return (
-        Picked(with_true_joints(quilt), (f"Picked patches in step with {pattern.description}.",))
+        Picked(with_true_joints(quilt), (f"Joined patches of the sample, and kept {pattern.description} in line.",))
         .after(flat)
         .after(plain)
     )
@@ -117,7 +117,7 @@ def _as_elements(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | N
         return None
     if not found.is_loose and found.areas.sum() < _LEAST_WHOLE * sheet.usable.sum():
         return None
-    return Picked(elements.laying_of(sheet, found, options), (f"Picked {elements.described(found)}.",))
+    return Picked(elements.laying_of(sheet, found, options), (f"Laid the sample's {elements.described(found)}.",))
 
 
 def _as_lines(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None:
@@ -135,11 +135,11 @@ def _as_grain(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked:
     plain = _tidied(sheet, without_landmarks, options)
     traits, sheet = shapes_of(plain.sheet if plain else sheet, sheet), plain.sheet if plain else sheet
     if traits.is_noise and not options.turns and sheet.palette is None:
-        reason = "Picked histogram blending, because the sample is grain with no shapes."
+        reason = "Blended shifted copies of the sample, as it is fine grain with no shapes."
         return Picked(_Blending(histogram.analyse(sheet, options, Progress()), options), (reason,)).after(plain)
     rules = PatchRules(options.rotation, options.mirror, interiors=traits.interiors, rolls=True)
     quilt = _quilt(sheet, given, traits.patch_size, rules if options.turns else _upright(rules, traits), options)
-    return Picked(quilt, (_described(quilt, traits),)).after(plain)
+    return Picked(quilt, (_described(quilt),)).after(plain)
 
 
 def _quilt(sheet: Sheet, given: Sheet, patch_size: float, rules: PatchRules, options: AutoOptions) -> Quilt:
@@ -154,11 +154,10 @@ def _upright(rules: PatchRules, traits: Traits) -> PatchRules:
     return replace(rules, overlap=0.28, effort=7) if traits.interiors and traits.interiors.are_known else rules
 
 
-def _described(quilt: Quilt, traits: Traits) -> str:
-    aspect, interiors = quilt.rules.aspect, quilt.rules.interiors
-    phrases = [f"Picked patches of {quilt.patch_size:.0f} px for elements of {traits.element_size:.0f} px"]
-    if aspect != 1:
-        phrases.append(f"{'level' if aspect > 1 else 'upright'} as the grain is")
-    if interiors:
-        phrases.append(f"with seams in the {'low ground' if interiors.name == 'height' else 'crevices'}")
+def _described(quilt: Quilt) -> str:
+    phrases = [f"Joined patches of the sample, {quilt.patch_size:.0f} px wide"]
+    if quilt.rules.aspect != 1:
+        phrases.append(f"along its {'level' if quilt.rules.aspect > 1 else 'upright'} grain")
+    if quilt.rules.interiors:
+        phrases.append("and hid the joins in its hollows")
     return ", ".join(phrases) + "."

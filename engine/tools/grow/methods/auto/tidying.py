@@ -68,7 +68,11 @@ def without_landmarks(sheet: Sheet) -> Tidied | None:
             sample, removed = plain, removed + len(landmarks)
         samples.append(sample)
         masks.append(usable)
-    return Tidied(stacked(samples, masks), f"Left out {counted(removed, 'lone landmark')}.") if removed else None
+    return (
+        Tidied(stacked(samples, masks), f"Left out {counted(removed, 'odd spot')} that would have been seen to repeat.")
+        if removed
+        else None
+    )
 
 
 def _without(landmarks: list[Array], sample: Material, usable: Array, rules: PatchRules) -> Material | None:

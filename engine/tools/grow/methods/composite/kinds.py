@@ -42,7 +42,7 @@ def kinds_of(sheet: Sheet, options: CompositeOptions) -> Kinds:
 
 def described(colours: Array, shares: Array) -> str:
     listed = ", ".join(f"{hex_of(colour)} {share:.0%}" for colour, share in zip(colours, shares, strict=True))
-    return f"The sample has {counted(len(colours), 'kind')}: {listed}."
+    return f"The sample has {counted(len(colours), 'texture')}: {listed}."
 
 
 def _found(sheet: Sheet, count: int | None) -> Kinds:

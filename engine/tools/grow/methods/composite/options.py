@@ -28,27 +28,31 @@ class CompositeOptions(KindsOptions, PatchesOptions):
         "Where each kind goes: an image in the kinds' colours. It sets the size, or is stretched to one that is given",
     )
     fill: str | None = option(
-        Choice(FILLS), None, "What fills the layout. By default patches, and gibbs for a saved model"
+        Choice(FILLS), None, "What fills the layout. By default patches, and gibbs for a saved model", label="Fill With"
     )
-    masks: bool = option(Switch(), False, "Add a mask of each kind to the maps")
+    masks: bool = option(Switch(), False, "Add a mask of each kind to the maps", label="Add Masks")
     shares: tuple[float, ...] = option(
         Several(Number(0, 100)),
         (),
         "How much of each kind a new layout has, in proportion. By default, as much as the sample has",
         advanced=True,
     )
-    own_layout: bool = option(Switch(), False, "Keep the sample's own layout, and so its size", advanced=True)
+    own_layout: bool = option(
+        Switch(), False, "Keep the sample's own layout, and so its size", advanced=True, label="Sample's Layout"
+    )
     labels: tuple[Material, ...] = option(
         Several(Picture()),
         (),
         "The sample's kinds as you see them: an image with one flat colour for each. One for each sample",
         advanced=True,
+        label="Map of the Sample",
     )
     reach: int = option(
         Whole(2, MOST_REACH),
         24,
         "How many pixels apart the gibbs fill looks for likeness. More keeps coarser grain, and takes longer",
         advanced=True,
+        label="Grain Reach",
     )
 
     @classmethod

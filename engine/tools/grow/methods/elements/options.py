@@ -20,6 +20,7 @@ class ElementsOptions(PatchesOptions):
         (),
         "A mask that is white on the elements and black between them. One for each sample",
         advanced=True,
+        label="Outlines",
     )
     arrangement: str | None = option(
         Choice(ARRANGEMENTS), None, "How the elements lie. By default, as they do in the sample", advanced=True

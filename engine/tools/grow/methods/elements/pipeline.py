@@ -68,7 +68,7 @@ def laying_of(sheet: Sheet, elements: Elements, options: PatchesOptions) -> Layi
 
 def described(elements: Elements) -> str:
     lying = "loose on a ground" if elements.is_loose else "packed edge to edge"
-    return f"{counted(len(elements), 'whole element')} of about {elements.width:.0f} px, {lying}"
+    return f"{counted(len(elements), 'whole element')}, such as stones, {lying}"
 
 
 def _noted(result: Material, laying: Laying) -> Material:

@@ -88,5 +88,5 @@ def _direction(image: Array) -> Array:
 
 
 def _note(count: int, window: int, options: LayersOptions) -> str:
-    note = f"Layers: {counted(count, 'kind')} of noise, and a window of {window} px."
+    note = f"Bent the sample's large forms, and made {counted(count, 'sort')} of grain anew, up to {window} px coarse."
     return f"{note} The sample has too little for {options.kinds} kinds." if count < (options.kinds or 0) else note

@@ -14,7 +14,9 @@ _FARTHEST = 2**31 - 1  # the largest integer that a Blender property holds
 
 @dataclass(frozen=True, kw_only=True)
 class LayersOptions(KindsOptions, MirrorOptions):
-    window: int | None = option(Whole(2, 16), None, "How coarse a grain counts as noise, in pixels: 2, 4, 8 or 16")
+    window: int | None = option(
+        Whole(2, 16), None, "How coarse a grain counts as noise, in pixels: 2, 4, 8 or 16", label="Grain Size"
+    )
     turn: float | None = option(
         Number(0, 180),
         None,
@@ -24,6 +26,7 @@ class LayersOptions(KindsOptions, MirrorOptions):
         Number(0, 1),
         None,
         "How much the large forms are bent. By default little, if they have a direction",
+        label="Bend",
     )
     stretch: float = option(
         Number(0, 1),
@@ -31,9 +34,15 @@ class LayersOptions(KindsOptions, MirrorOptions):
         "How much the large forms vary in size. 1 is from half to double",
         advanced=True,
     )
-    soft_masks: bool = option(Switch(), False, "Let the kinds of grain fade into each other", advanced=True)
+    soft_masks: bool = option(
+        Switch(), False, "Let the kinds of grain fade into each other", advanced=True, label="Soft Borders"
+    )
     structure: bool = option(
-        Switch(), True, "Keep the sample's forms. Without them, the result is all noise", advanced=True
+        Switch(),
+        True,
+        "Keep the sample's forms. Without them, the result is all noise",
+        advanced=True,
+        label="Keep Large Forms",
     )
     offset: tuple[int, ...] = option(
         Several(Whole(-_FARTHEST, _FARTHEST)),
@@ -42,13 +51,14 @@ class LayersOptions(KindsOptions, MirrorOptions):
         advanced=True,
     )
     shrink: float = option(
-        Number(1, 16), 1, "Show this many times as much of the plane, with no aliasing", advanced=True
+        Number(1, 16), 1, "Show this many times as much of the plane, with no aliasing", advanced=True, label="Zoom Out"
     )
     udim: tuple[int, ...] = option(
         Several(Whole(1, 100)),
         (),
         "Make UDIM tiles that join, each of the given size: the number of columns and of rows",
         advanced=True,
+        label="UDIM Tiles",
     )
 
     def __post_init__(self) -> None:

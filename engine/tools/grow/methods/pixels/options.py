@@ -14,4 +14,5 @@ class PixelsOptions(MethodOptions):
         0.2,
         "How far coarse shapes are shaken before they are mended. More makes newer shapes, and breaks more",
         advanced=True,
+        label="Shake-Up",
     )

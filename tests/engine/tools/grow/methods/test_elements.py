@@ -121,7 +121,7 @@ def test_a_mask_marks_elements_that_no_eye_could_find():
     sample = texloom.Material({"color": grain(240, 240), "wetness": mask.astype(np.float32)})
     result = texloom.grow(sample, size=600, elements=mask)
     areas = np.array([stone.area for stone in stones(result["wetness"])])
-    assert result.notes == ("Found 16 whole elements of about 36 px, loose on a ground.",)
+    assert result.notes == ("Found 16 whole elements, such as stones, loose on a ground.",)
     assert len(areas) > 70
     assert np.allclose(areas, np.pi * 18**2, rtol=0.12)
 

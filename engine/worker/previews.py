@@ -1,0 +1,100 @@
+"""Small pictures of what a tool would make."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core.limits import MAX_SIDE, MIN_SIDE
+from ..core.material import Array, Material, main_role
+from ..core.option_types import OptionType, Several, Whole
+from ..core.options import Options
+from ..core.tool import Tool
+from ..imaging.resample import resized, resized_material, within
+from ..imaging.srgb import from_linear, to_linear
+from ..tools.grow.options import GrowOptions
+from ..tools.grow.samples import only_model
+from .thumbnails import icon_pixels
+
+Inputs = Mapping[str, Sequence[Material]]
+
+# In pixels. More of each show more of the result, and take longer.
+_MOST_MADE = 2048**2  # by a method that is fast
+_MOST_TRIED = 640**2  # by any other
+_MOST_READ = 800**2  # of an input that sets the result's size
+_LIT_SIDES = 2.5  # The lit view shows this many times its own side. More hides the relief of fine grain.
+_SUN, _SKY = np.array([-0.62, 0.55, 0.56], np.float32), 0.18
+
+
+def quickened(tool: Tool, inputs: Inputs, options: Options, view: str) -> tuple[Inputs, Options, bool, list[str]]:
+    """What to run for this view, whether as a sketch, and a note if it is not the result's own draw."""
+    is_quick = bool(tool.pipeline().sketch)
+    if isinstance(options, GrowOptions):
+        is_quick = bool(options.chosen_method(only_model(inputs["source"])).steps().sketch)
+    if is_quick and (tool.on_mesh or view in ("whole", "tiled")):
+        return inputs, options, True, []
+    first = next(iter(inputs.values()))[0]
+    if size := getattr(options, "size", None):
+        width, height = (max(n, MIN_SIDE) for n in within(size, _MOST_MADE if is_quick else _MOST_TRIED))
+        notes = [f"This is a trial of {width}x{height} px. The result is laid out differently."]
+        smaller: dict[str, Any] = {"size": (width, height)}
+        return inputs, replace(options, **smaller), False, notes if (width, height) != size else []
+    zoom = within(first.shape, _MOST_READ)[0] / first.shape[0]
+    if zoom == 1 or view == "close":
+        return inputs, options, False, []
+    lengths = {name: _scaled(each.type, getattr(options, name), zoom) for name, each in options.declarations().items()}
+    small = {name: [_shrunk(material, zoom) for material in group] for name, group in inputs.items()}
+    return small, replace(options, **lengths), False, [f"This is a trial at {zoom:.0%} of the size."]
+
+
+def picture(result: Material, view: str, side: int, is_grown: bool) -> Array:
+    """As an icon of at most this `side`."""
+    colour, alpha = result[main_role(result)][..., :3], result.get("alpha")
+    if view == "lit" and "normal" in result:
+        colour = _lit(colour, result)
+    planes = colour if alpha is None else np.dstack([colour, alpha])
+    if view == "close" or (view == "lit" and is_grown):
+        planes = _middle(planes, side if view == "close" else round(_LIT_SIDES * side))
+    if view == "tiled":
+        planes = np.tile(_fitted(planes, side // 2), (2, 2, 1))
+    planes = _fitted(planes, side) if view != "close" else planes
+    return icon_pixels(planes, None) if alpha is None else icon_pixels(planes[..., :-1], planes[..., -1:])
+
+
+def swatch(result: Material, side: int, is_grown: bool) -> Array:
+    """For the row of seeds. Whole textures all look alike at that size, so a grown one shows only its middle."""
+    if is_grown:
+        result = Material({role: _middle(values, max(result.shape) // 4) for role, values in result.items()})
+    return picture(result, "whole", side, False)
+
+
+def _lit(colour: Array, result: Material) -> Array:
+    facing = np.einsum("yxc,c->yx", 2 * result["normal"] - 1, _SUN).clip(0)[..., None] / _SUN[2]
+    return from_linear(to_linear(colour) * ((1 - _SKY) * facing + _SKY) * result.get("ao", 1))
+
+
+def _middle(planes: Array, side: int) -> Array:
+    top, left = (max(n - side, 0) // 2 for n in planes.shape[:2])
+    return np.ascontiguousarray(planes[top : top + side, left : left + side])
+
+
+def _fitted(planes: Array, side: int) -> Array:
+    return resized(
+        np.ascontiguousarray(planes), [max(1, round(n * side / max(planes.shape[:2]))) for n in planes.shape[:2]]
+    )
+
+
+def _shrunk(material: Material, zoom: float) -> Material:
+    rows, columns = (min(n, max(MIN_SIDE, round(n * zoom))) for n in material.shape)
+    return resized_material(material, (rows, columns))
+
+
+def _scaled(kind: OptionType, value: Any, zoom: float) -> Any:
+    """An option that is a length in pixels, for inputs that have been shrunk."""
+    if isinstance(kind, Several):
+        return tuple(_scaled(kind.each, each, zoom) for each in value)
+    if isinstance(value, tuple) and isinstance(kind, Whole):
+        return tuple(_scaled(kind, each, zoom) for each in value)
+    is_length = isinstance(kind, Whole) and kind.high == MAX_SIDE and value
+    return max(getattr(kind, "low", 0), round(value * zoom)) if is_length else value
