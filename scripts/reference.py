@@ -5,9 +5,9 @@ from project import ROOT, enter_environment
 PAGE = ROOT / "docs" / "options.md"
 _INTRODUCTION = """# Options
 
-Each option has a name for Python and for job files, such as `patch_size`. On the command line that is `--patch-size`, and
-in Blender it has the label that is shown here. Where no default is given, Texloom works one out from the sample, or does
-without. `scripts/reference.py` writes this page.
+Each option has a name for Python and for job files, such as `patch_size`. On the command line that is
+`--patch-size`, and in Blender it has the label that is shown here. Where no default is given, Texloom works one out
+from the sample, or does without. `scripts/reference.py` writes this page.
 """
 
 

@@ -31,6 +31,7 @@ def try_every_tool(exports: Path) -> None:
         (ops.texloom.hybrid, {"source": pots}),
         (ops.texloom.endless, {"source": gravel}),
         (ops.texloom.cover, {"source": gravel, "size": (256, 256)}),
+        (ops.texloom.relief, {"source": str(SAMPLES / "bricks" / "bricks_color.jpg")}),
         (ops.texloom.mend, {"source": gravel}),
     ]
     for operator, options in calls:

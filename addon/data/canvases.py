@@ -28,9 +28,11 @@ _SIDE = 1024  # Larger allows finer strokes, and is slower to paint on and to ha
 _ERASED = 0.28  # What is darker than both this and the blank has been erased. More takes a dark paint for that.
 
 
-def canvas_over(sources: Sequence[str], purpose: str, darkest: float, lightest: float) -> Image:
+def canvas_over(sources: Sequence[str], purpose: str, darkest: float, lightest: float, enlarged: bool = False) -> Image:
     """A small copy of the first source with its tones squeezed into a range, so that paint stands out from it."""
     name, pixels = _backdrop(sources)
+    zoom = _SIDE // max(pixels.shape[:2]) if enlarged else 1
+    pixels = pixels.repeat(max(zoom, 1), 0).repeat(max(zoom, 1), 1)
     pixels = darkest + (lightest - darkest) * pixels.clip(0, 1)
     pixels[..., 3] = 1
     canvas = bpy.data.images.new(f"{name} {purpose}", pixels.shape[1], pixels.shape[0])

@@ -77,6 +77,6 @@ class TEXLOOM_OT_paint(ImmediateOperator):
 
 def _factor_canvas(sources: Sequence[str]) -> Image:
     try:
-        return canvas_over(sources, "factor", 0, MASK_BACKDROP)
+        return canvas_over(sources, "factor", 0, MASK_BACKDROP, enlarged=True)
     except TexloomError:  # It can be painted before there is anything to blend.
         return black_canvas("Blend factor", "factor")

@@ -13,6 +13,7 @@ from ..core.options import Options
 from ..core.tool import Tool
 from ..imaging.resample import resized, resized_material, within
 from ..imaging.srgb import from_linear, to_linear
+from ..tools.grow.methods.composite import COMPOSITE
 from ..tools.grow.options import GrowOptions
 from ..tools.grow.samples import only_model
 from .thumbnails import icon_pixels
@@ -30,16 +31,19 @@ _SUN, _SKY = np.array([-0.62, 0.55, 0.56], np.float32), 0.18
 def quickened(tool: Tool, inputs: Inputs, options: Options, view: str) -> tuple[Inputs, Options, bool, list[str]]:
     """What to run for this view, whether as a sketch, and a note if it is not the result's own draw."""
     is_quick = bool(tool.pipeline().sketch)
+    is_sketched = False
     if isinstance(options, GrowOptions):
-        is_quick = bool(options.chosen_method(only_model(inputs["source"])).steps().sketch)
+        method = options.chosen_method(model := only_model(inputs["source"]))
+        is_quick = bool(method.steps().sketch) and method is not COMPOSITE  # Its layout alone takes seconds.
+        is_sketched = method is COMPOSITE and (options.fill == "gibbs" or bool(model))
     if is_quick and (tool.on_mesh or view in ("whole", "tiled")):
         return inputs, options, True, []
     first = next(iter(inputs.values()))[0]
     if size := getattr(options, "size", None):
         width, height = (max(n, MIN_SIDE) for n in within(size, _MOST_MADE if is_quick else _MOST_TRIED))
-        notes = [f"This is a trial of {width}x{height} px. The result is laid out differently."]
+        notes = [f"This is a trial of {width}x{height} px. The full result differs in its details."]
         smaller: dict[str, Any] = {"size": (width, height)}
-        return inputs, replace(options, **smaller), False, notes if (width, height) != size else []
+        return inputs, replace(options, **smaller), is_sketched, notes if (width, height) != size else []
     zoom = within(first.shape, _MOST_READ)[0] / first.shape[0]
     if zoom == 1 or view == "close":
         return inputs, options, False, []

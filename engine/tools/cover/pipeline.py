@@ -62,7 +62,9 @@ def run(
     require_memory(width * height * 4 * planes, f"An atlas of {width}x{height} px")
     own = math.sqrt(width * height * uv_area / area)
     cure = f" A size of {sharp[0]} would be sharper." if own < _BLURRED * density and sharp[0] > max(size) else ""
-    density_note = f"The atlas has {own:,.0f} texels to a metre, and the sample {density:,.0f}.{cure}"
+    density_note = (
+        f"The image has {own:,.0f} texels to a metre of the surface, and the sample has {density:,.0f}.{cure}"
+    )
     for sides, drawing in _coats(mesh, sheets, sizes, options, progress):
         notes = [*sides[0].material.notes, sides[0].prepared.note, density_note]
         for index, tile in enumerate(tiles):

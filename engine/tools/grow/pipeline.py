@@ -10,6 +10,7 @@ from ...core.progress import SILENT, Progress
 from ...imaging.palette import snap_to
 from .. import relief
 from .methods import INSPECTED, MODELLED
+from .methods.composite import COMPOSITE
 from .options import GrowOptions
 from .samples import only_model, sheet_to_grow, sheet_to_inspect
 
@@ -25,10 +26,15 @@ def sketch(samples: Sequence[Material], options: GrowOptions, progress: Progress
 def _results(
     samples: Sequence[Material], options: GrowOptions, progress: Progress, sketching: bool
 ) -> Iterator[Material]:
-    samples, (width, height) = relief.asked_for(samples, options, progress), options.size
-    require_memory(width * height * 4 * (max(map(channel_count, samples)) + 2), f"A result of {width}x{height} px")
     model = only_model(samples)
     method = options.chosen_method(model)
+    if options.relief and method is COMPOSITE and not (model or options.labels):
+        from .methods.composite.kinds import labels_of  # Late, like the rest of that method.
+
+        # Layouts and shares go by the kinds of the photo alone, which estimates must not change.
+        options = replace(options, labels=labels_of(sheet_to_grow(samples, options), options))
+    samples, (width, height) = relief.asked_for(samples, options, progress), options.size
+    require_memory(width * height * 4 * (max(map(channel_count, samples)) + 2), f"A result of {width}x{height} px")
     steps = method.steps()
     synthesize = steps.sketch if sketching and steps.sketch else steps.synthesize
     reading = progress.part(0, 0.15 / options.count, "Reading the sample")

@@ -26,10 +26,10 @@ def canvas():
 
 def test_a_factor_shows_its_sample_and_only_the_paint_counts(panel):
     ops.paint(option="FACTOR")
-    assert correlation(pixels_of(canvas())[..., :3], grain()) > 0.99
-    is_painted = paint_on(canvas())[..., 0] == 1
+    assert correlation(pixels_of(canvas())[::10, ::10, :3], grain()) > 0.99
+    paint = (paint_on(canvas())[..., 0] == 1).reshape(96, 10, 96, 10).mean(axis=(1, 3))
     ops.blend(use_panel=True)
-    assert np.array_equal(pixels_of(maps()["mask"])[..., 0] > 0.5, is_painted)
+    assert np.array_equal(pixels_of(maps()["mask"])[paint % 1 == 0, 0] > 0.5, paint[paint % 1 == 0] == 1)
 
 
 def test_erasing_and_clearing_bring_back_the_sample(panel, tmp_path):

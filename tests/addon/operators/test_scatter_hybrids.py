@@ -5,6 +5,7 @@ from in_blender import image_of, maps, pixels_of, render, result
 from made_up import grain
 
 import texloom
+from extension.addon.data import selection
 from extension.addon.data.icons import thumbnail
 from extension.addon.props.result import all_results
 from texloom.imaging.srgb import from_linear
@@ -64,3 +65,12 @@ def test_thumbnails_offer_every_hybrid_and_keep_the_one_replaced(source, plane):
     assert first.use_fake_user
     veiled = image_of(np.full((8, 8, 4), (1, 1, 1, 0.2)))
     assert thumbnail(veiled).image_pixels_float[:] == pytest.approx([0.2] * 256, abs=0.01)
+
+
+def test_selecting_a_hybrid_leaves_the_count_alone(source):
+    settings = bpy.context.scene.texloom.hybrid
+    settings.count = 3
+    bpy.ops.texloom.hybrid(source=source, count=3, **OPTIONS)
+    selection.Selection.pending = all_results()[1].session_uid
+    selection._load_pending()
+    assert (settings.count, settings.seed) == (3, OPTIONS.get("seed", 0) + 1)

@@ -176,7 +176,7 @@ def test_where_uvs_overlap_one_part_has_all_the_texels():
 def test_the_default_size_keeps_the_sample_sharp():
     result = texloom.cover(meshes.wall(5, 5), GRAIN, sample_size=1)
     assert result.size == (1024, 1024)
-    assert result.notes[-1] == "The atlas has 205 texels to a metre, and the sample 192."
+    assert result.notes[-1] == "The image has 205 texels to a metre of the surface, and the sample has 192."
 
 
 def test_pixels_depend_on_the_seed_and_not_on_the_threads(monkeypatch):

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 import pytest
-from made_up import brick_wall, correlation, grain, map_set, normals_of, seam
+from made_up import brick_wall, correlation, grain, map_set, mosaic, normals_of, regions, seam
 from scipy import ndimage
 
 import texloom
@@ -189,3 +189,12 @@ def test_the_command_writes_a_whole_set(tmp_path):
 def test_a_mistake_is_named(photo, options, message):
     with pytest.raises(texloom.TexloomError, match=message):
         texloom.relief(photo, **options)
+
+
+def test_relief_does_not_change_the_kinds_of_a_composite_sample():
+    photo = mosaic(regions(3, 192))
+    plain, raised = (
+        texloom.grow(photo, method="composite", own_layout=True, masks=True, relief=asked) for asked in (False, True)
+    )
+    assert plain.notes == raised.notes
+    assert correlation(plain["mask_1"], raised["mask_1"]) > 0.9

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .....core.errors import TexloomError, counted, warn
-from .....core.material import Array
+from .....core.material import Array, Material
 from .....imaging.labels import LABEL_COLOURS
 from .....synthesis.sheet import Sheet, fingerprint
 from .label_images import colours_in, hex_of, snapped
@@ -36,8 +36,14 @@ def kinds_of(sheet: Sheet, options: CompositeOptions) -> Kinds:
         return sheet.remember(("given kinds", *map(fingerprint, options.labels)), lambda: _given(sheet, options))
     kinds = sheet.remember(("kinds", options.kinds), lambda: _found(sheet, options.kinds))
     if kinds.count < (options.kinds or 0):
-        warn(f"Only {kinds.count} of the {options.kinds} kinds could be told apart. Give 'labels' to have more.")
+        warn(f"Only {kinds.count} of the {options.kinds} textures could be told apart. Give 'labels' to have more.")
     return kinds
+
+
+def labels_of(sheet: Sheet, options: CompositeOptions) -> tuple[Material, ...]:
+    """For each sample, a label image that gives the same kinds again."""
+    kinds = kinds_of(sheet, options)
+    return tuple(Material(kinds.colours[kinds.labels[box.place]], name="labels") for box in sheet.boxes)
 
 
 def described(colours: Array, shares: Array) -> str:

@@ -76,7 +76,7 @@ def test_uneven_light_does_not_become_blotches():
 
 
 def test_noise_is_blended_and_shapes_are_cut():
-    assert "histogram" in texloom.grow(grain(384, 384, sigma=0.6), size=64).notes[0]
+    assert "shifted copies" in texloom.grow(grain(384, 384, sigma=0.6), size=64).notes[0]
     assert "patches" in texloom.grow(pebbles(), size=64).notes[0]
 
 

@@ -170,7 +170,7 @@ def test_a_tampered_model_grows_or_is_refused(data):
     [
         (SAMPLE, {"layout": LABEL_COLOURS[LABELS + 1], **KNOWN}, "#CC79A7 at x=.* matches no kind.*#0072B2, #E69F00"),
         (SAMPLE, {"labels": SAMPLE}, "not an image of a few flat colours"),
-        (SAMPLE, {"shares": (1, 2), **KNOWN}, "has 3 kinds.*one for each"),
+        (SAMPLE, {"shares": (1, 2), **KNOWN}, "has 3 textures.*one for each"),
         (SAMPLE, {"shares": (0, 0, 0)}, "Raise one"),
         (SAMPLE, {"method": "pixels", "own_layout": True}, "needs the method composite"),
         (FIRST_FORMAT, {"fill": "patches"}, "holds no pixels"),

@@ -48,7 +48,7 @@ def discs(side=240, step=60, radius=18):
 def test_auto_lays_them_whole_on_a_torus_with_no_repeat(kind, lying):
     sample = drawn(kind, 7, 512)
     result = texloom.grow(sample, size=(1536, 1400))  # Fewer plates would let one leak decide.
-    assert f"px, {lying}" in result.notes[0]
+    assert f"stones, {lying}" in result.notes[0]
     assert shapes.KINDS[kind].score(sample, np.roll(result["color"], (450, 500), (0, 1))) >= shapes.KINDS[kind].target
     assert scores.repeat(result["color"]) < 0.2
 

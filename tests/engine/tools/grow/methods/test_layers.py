@@ -58,7 +58,7 @@ def test_each_spectrum_is_recovered(two_noises):
 def test_one_plain_noise_is_one_kind_and_grows_with_no_structure():
     sample = streaks((0.5, 2), (128, 128), 0)
     result = texloom.grow(sample, method="layers", structure=False, size=256)
-    assert "1 kind " in result.notes[0]
+    assert "1 sort " in result.notes[0]
     assert result["color"].std() == pytest.approx(0.1, rel=0.1)
     for axis in (0, 1):
         assert lag(result["color"], axis, 2) == pytest.approx(lag(sample, axis, 2), abs=0.05)
