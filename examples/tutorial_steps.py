@@ -61,4 +61,4 @@ ops.texloom.blend(use_panel=True)
 say("Exporting")
 ops.texloom.export(directory=str(OUTPUT / "maps"), stem="garden")
 cube.rotation_euler.z = 0.6
-finish("tutorial_steps", distance=11, tilt=66, height=-0.5)
+finish("tutorial_steps", distance=15, tilt=66, height=-0.5)
