@@ -189,10 +189,13 @@ class HybridKeywords(TypedDict, total=False):
     weights: float | Sequence[float]
     """How much each parent counts, one number for each. Takes a number from 0 to 1000, or several."""
     palette: int | None
-    """The number of the parent whose colours to take. By default, each part picks one. Takes a whole number from 1 to
+    """The number of the parent whose colours to take. By default, each hybrid picks. Takes a whole number from 1 to
     32."""
     atlas: bool
     """Lay all results out in one image, row by row. Takes true or false. The default is False."""
+    whole_parts: bool
+    """Join two parents where no part is cut. Without it, all are mixed pixel by pixel, which is bolder and may tear.
+    Takes true or false. The default is True."""
     align: bool
     """Move, scale and turn the parents to fit each other. Takes true or false. The default is True."""
     recolour: bool

@@ -13,6 +13,7 @@ PRESETS: dict[str, dict[str, dict[str, object]]] = {
         "Moss on Rock": {"factor": "noise", "size": 2048},
         "Sand in the Joints": {"factor": 0.3, "height": 1, "size": 2048},
         "Shoreline": {"factor": "horizontal", "size": 2048},
+        "As in the Paper": {"factor": "horizontal", "separation": 0, "islands": 0, "height": 0, "method": "histogram"},
     },
     "augment": {"Film Grain": {"strength": 0.04, "static": True}, "Bold Strokes": {"strength": 0.2, "scale": 1.5}},
     "hybrid": {"Close Relatives": {"jitter": 0.15, "count": 9}, "Symmetric Creatures": {"symmetric": True, "count": 9}},

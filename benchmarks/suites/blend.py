@@ -16,6 +16,7 @@ from ..scores import contrast
 _SIDE = 2048
 _PARTNER = 7  # Each texture is paired with the one so many places on, which is mostly of another sort.
 _FACTORS = 0.05, 0.25, 0.5, 0.75, 0.95
+_CLEAR = 8  # px from a border. What shows of the other side further in than this is a ghost.
 _PLAIN_LEVELS = 6  # More would add next to nothing to the time: each has a quarter of the pixels of the last.
 
 
@@ -31,6 +32,26 @@ def quality(samples: SampleSet) -> Iterator[Figure]:
     ]
     yield Figure(f"Fine contrast over the inputs', least of {len(pairs)} pairs", min(ratios), at_least=0.9)
     yield Figure(f"Fine contrast over the inputs', most of {len(pairs)} pairs", max(ratios), at_most=1.1)
+    for name, separation in (("By default", None), ("As in the paper", 0), ("Kept wholly apart", 1)):
+        near, far = np.transpose([_showing_through(a, b, separation) for a, b in pairs])
+        yield Figure(f"{name}: mean trace of the other side's details at a border", near.mean())
+        yield Figure(
+            f"{name}: the same {_CLEAR} px from one, at worst", far.max(), at_most=None if separation == 0 else 0.3
+        )
+
+
+def _showing_through(a: np.ndarray, b: np.ndarray, separation: float | None) -> tuple[float, float]:
+    """The correlation of the result's fine details with those of the side that lost, near borders and far from them."""
+    result = texloom.blend(a, b, factor="horizontal", separation=separation)
+    is_b = result["mask"][..., 0] > 0.5
+    ours, first, second = (
+        grey - cv2.GaussianBlur(grey, (0, 0), 2) for grey in (x.mean(axis=2) for x in (result["color"], a, b))
+    )
+    lost = np.where(is_b, first / first.std(), second / second.std())
+    depths = sum(cv2.distanceTransform(side.view(np.uint8), cv2.DIST_L2, 3) for side in (is_b, ~is_b))
+    middle = np.abs(np.linspace(-1, 1, is_b.shape[1])) < 0.5
+    near, far = (np.corrcoef(ours[at & middle], lost[at & middle])[0, 1] for at in (depths < 4, depths > _CLEAR))
+    return near, far
 
 
 def speed(samples: SampleSet) -> Iterator[Figure]:

@@ -1,14 +1,16 @@
-"""Hybrid: novelty, sharpness and the depth of its descriptor, and time and memory beside G'MIC."""
+"""Hybrid: tears, novelty and sharpness, and time and memory beside G'MIC."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations
+from statistics import fmean
+from typing import Any
 
 import numpy as np
 from pictures.samples import pots
 
 import texloom
 
+from .. import families
 from ..costs import fresh_cost, seconds
 from ..figures import Figure
 from ..novelty import misfit, novelty, sharpness
@@ -23,9 +25,11 @@ LEAST_NEW = 0.01
 
 
 def quality(samples: SampleSet) -> Iterator[Figure]:
-    for folder in samples.families:
-        yield from _family_quality(folder.name, [texloom.read(path) for path in images_in(folder)])
-    yield from _family_quality("pots", pots(_SIDE))
+    drawings = {"drawn animals": families.animals(), "drawn houses": families.houses()}
+    drawings |= {folder.name: [texloom.read(path) for path in images_in(folder)] for folder in samples.families}
+    for name, parents in (drawings | {"pots": pots(_SIDE)}).items():
+        yield from _whole_parts(name, parents)
+        yield from _pixel_by_pixel(name, parents)
 
 
 def speed(samples: SampleSet) -> Iterator[Figure]:
@@ -39,18 +43,30 @@ def speed(samples: SampleSet) -> Iterator[Figure]:
     yield Figure(f"Peak MB for six map sets of {_LARGE} px", peak, at_most=2000)
 
 
-def _family_quality(name: str, parents: list[texloom.Material]) -> Iterator[Figure]:
-    old, new = on_grey(parents), on_grey(texloom.hybrid(parents, count=_COUNT))
+def _whole_parts(name: str, parents: list[texloom.Material]) -> Iterator[Figure]:
+    hybrids = texloom.hybrid(families.tagged(parents), count=_COUNT)
+    whole = sum(not families.is_torn(hybrid, parents) for hybrid in hybrids)
+    yield Figure(f"{name}: hybrids with no tear, of {_COUNT}", whole, at_least=0.9 * _COUNT)
+    yield Figure(f"{name}: least share of a second parent", min(map(families.second_share, hybrids)), at_least=0.2)
+    old, new = on_grey(parents), on_grey(hybrids)
     from_parents = [min(novelty(image, parent) for parent in old) for image in new]
-    yield Figure(f"{name}: least novelty against a parent", min(from_parents), at_least=LEAST_NEW)
     yield Figure(f"{name}: median novelty against the nearest parent", float(np.median(from_parents)))
-    yield Figure(f"{name}: hybrids that are new, of {_COUNT}", sum(share >= LEAST_NEW for share in from_parents))
-    apart = min(novelty(later, earlier) for earlier, later in combinations(new, 2))
-    yield Figure(f"{name}: least novelty against an earlier hybrid", apart, at_least=LEAST_NEW)
+    are_new = sum(share >= LEAST_NEW for share in from_parents)
+    yield Figure(f"{name}: hybrids that are new, of {_COUNT}", are_new, at_least=_COUNT)
     yield Figure(f"{name}: sharpness over the parents'", sharpness(new) / sharpness(old), at_least=0.9)
-    deep, shallow = (
-        misfit(on_grey(texloom.hybrid(parents, count=_COUNT, depth=depth, recolour=False)), old) for depth in (8, 1)
-    )
+
+
+def _pixel_by_pixel(name: str, parents: list[texloom.Material]) -> Iterator[Figure]:
+    """The paper's method, and what its jitter and its multiscale descriptor do."""
+
+    def breed(**options: Any) -> list[texloom.Material]:
+        return texloom.hybrid(families.tagged(parents), count=_COUNT, whole_parts=False, **options)
+
+    hybrids, name = breed(), f"{name}, pixel by pixel"
+    yield Figure(f"{name}: hybrids with no tear", sum(not families.is_torn(hybrid, parents) for hybrid in hybrids))
+    for jitter, bred in ((0.05, breed(jitter=0.05)), (0.3, hybrids)):
+        yield Figure(f"{name}: mean share of a second parent, jitter {jitter}", fmean(map(families.second_share, bred)))
+    deep, shallow = (misfit(on_grey(breed(depth=depth, recolour=False)), on_grey(parents)) for depth in (8, 1))
     yield Figure(f"{name}: misfit at depth 8 over that at depth 1", deep / shallow, at_most=1)
 
 

@@ -1,4 +1,4 @@
-"""Reading a sample: the size and direction of its elements, where they lie, and whether it has any."""
+"""Reading a sample: the size and direction of its elements, and where they lie."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from ..imaging.orientation import structure_tensors
 from ..imaging.pyramid import laplacian_pyramid
 from ..imaging.resample import analysed_shape, blurred, resized
 from .elements.split import Split, weighted_median
-from .interiors import LEAST_ELEMENT, Interiors, find_interiors, interiors_of
+from .interiors import Interiors, find_interiors, interiors_of
 
 _PATCH_SHARES = (0.26, 0.34)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
 _ELEMENTS_IN_A_PATCH = 4  # Across it. More keeps more of them whole, and fewer gives more variety.
@@ -24,8 +24,6 @@ class Traits:
     """The typical width of a stone, leaf or clump, in pixels."""
     aspect: float
     """The width over the height of a patch that lies along the sample's direction."""
-    is_noise: bool
-    """Every band is as Gaussian as noise is, and the fine ones rule: there are no shapes or kinds to keep."""
     interiors: Interiors | None
     patch_size: float
     coherence: float
@@ -37,7 +35,7 @@ class Traits:
         width = 2 * np.sqrt(weighted_median(areas, areas * split.merits) / np.pi)
         interiors = self.interiors if self.interiors and self.interiors.are_known else interiors_of(split, width)
         share = np.clip(_ELEMENTS_IN_A_PATCH * width * zoom / side, *_PATCH_SHARES)
-        return Traits(width * zoom, self.aspect, False, interiors, max(self.patch_size, share * side), self.coherence)
+        return Traits(width * zoom, self.aspect, interiors, max(self.patch_size, share * side), self.coherence)
 
 
 def read_traits(material: Material, usable: Array, guide: Array, side: int, samples: int) -> Traits:
@@ -50,14 +48,9 @@ def read_traits(material: Material, usable: Array, guide: Array, side: int, samp
     seen = [values for values in seen if len(values) > 8] or [np.zeros((1, 3))]
     energies = np.array([np.mean(values**2) for values in seen]) + 1e-6
     element_size = float(4 * zoom * 2 ** np.average(np.arange(len(seen)), weights=energies**2))
-    kurtosis = max(np.mean(v[:, 0] ** 4) / (np.mean(v[:, 0] ** 2) ** 2 + 1e-6) for v in seen[:3])
-    skew = max(abs(np.mean(v[:, 0] ** 3)) / (np.mean(v[:, 0] ** 2) ** 1.5 + 1e-6) for v in seen[:3])
-    is_noise = bool(kurtosis < 3.3 and skew < 0.15 and element_size < LEAST_ELEMENT * side and "alpha" not in material)
     tensors = [structure_tensors(blurred(image, sigma), 1.0, NO_WRAP)[inside].sum(axis=0) for sigma in (1.0, 2.5)]
     across = max((tensor[0] / (tensor[2] + 1e-9) for tensor in tensors), key=abs)
     aspect = 1.0 if abs(across) <= _DIRECTED else _LONG_PATCH ** -np.sign(across)
     interiors = find_interiors(material, shape, element_size / zoom)
     share = _PATCH_SHARES[1] if interiors and interiors.are_known else _ELEMENTS_IN_A_PATCH * element_size / side
-    return Traits(
-        element_size, aspect, is_noise, interiors, float(np.clip(share, *_PATCH_SHARES)) * side, float(abs(across))
-    )
+    return Traits(element_size, aspect, interiors, float(np.clip(share, *_PATCH_SHARES)) * side, float(abs(across)))

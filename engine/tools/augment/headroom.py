@@ -8,19 +8,19 @@ from scipy.sparse.linalg import splu
 
 from ...core.material import Array
 from ...core.wrap import Wrap
-from ...imaging.resample import blurred, filled, resized, within
+from ...imaging.resample import blurred, resized, within
 
 _WIDE, _TRUE = 0.82, 0.96  # the hysteresis thresholds of a highlight. A shadow is one in the negative.
 _LEAST_AREA = 20 / 1.5e6  # ε, as a share of the image
 _ALPHA, _BETA = 0.2, 0.2  # in equation 5
 _SOLVED_PIXELS = 2**16  # More follow smaller highlights, and the solve grows faster than they do.
-_SCREENING = 1 / 12**2  # Beyond about 12 solved pixels from a border, the inside settles to the full depth.
-_DEPTH = 1 - _WIDE
-_ROOM = 0.6  # the shift that a strength of 1 asks for. Finest coefficients are seldom above the strength.
+_SCREENING = 1e-7  # Only a region with no border feels this, as in an all-white image. It drops by half.
+_FULL_STRENGTH = 0.1  # Weaker detail needs less room, and gets as much less. At 0, the image stays as it is.
+_MOST_DROP = 0.8  # Of a pixel's height above the threshold. More would flatten a highlight's own forms.
 
 
 def headroom(lightness: Array, wrap: Wrap) -> Array:
-    """How to shift each pixel for a strength of 1: down in highlights, up in shadows, and 0 elsewhere."""
+    """How equation 5 shifts each pixel: down in highlights, up in shadows, and 0 elsewhere."""
     shift = _dimming(1 - lightness, wrap)
     if lightness.max() <= 1.01:  # A float image that goes beyond white has all the room it needs there.
         shift -= _dimming(lightness, wrap)
@@ -28,8 +28,7 @@ def headroom(lightness: Array, wrap: Wrap) -> Array:
 
 
 def shift_for(room: Array, strength: float) -> Array:
-    """Held below half of the range's depth, so that tones never change places."""
-    return room * min(strength, 0.5 * _DEPTH / _ROOM)
+    return room * min(strength / _FULL_STRENGTH, 1)
 
 
 def _dimming(lightness: Array, wrap: Wrap) -> Array:
@@ -42,11 +41,12 @@ def _dimming(lightness: Array, wrap: Wrap) -> Array:
     regions = highlight_regions(small.ravel(), peaks, pairs)
     if regions.max() < 0:
         return np.zeros_like(lightness)
-    drop = compression(small.ravel(), regions, pairs).reshape(*shape, 1).astype(np.float32)
-    # The solve varies along a border, which would show as a halo. So it only says how much of a fixed curve applies.
-    share = (drop / (0.25 * (small[..., None] - _WIDE).clip(1e-3))).clip(0, 1)
-    share = blurred(filled(share, small > _WIDE), 1, wrap)[..., 0]
-    return resized(share, lightness.shape, wrap) * ((lightness - _WIDE) * (_ROOM / _DEPTH)).clip(0, _ROOM)
+    # A region's border is where it crosses the threshold, so that a bold edge there is not what gets compressed.
+    above = (small - np.float32(_WIDE)).clip(0)
+    drop = compression(above.ravel(), regions, pairs).reshape(shape).astype(np.float32)
+    # As a share of the height above the threshold, it keeps to the highlight's own outline at full size.
+    share = (blurred(drop, 1, wrap) / (blurred(above, 1, wrap) + np.float32(1e-5))).clip(0, _MOST_DROP)
+    return resized(share, lightness.shape, wrap) * (lightness - np.float32(_WIDE)).clip(0)
 
 
 def highlight_regions(values: Array, peaks: Array, pairs: Array) -> Array:
@@ -69,9 +69,8 @@ def compression(values: Array, regions: Array, pairs: Array) -> Array:
     means = np.bincount(owners, np.abs(gradients))[owners] / np.bincount(owners)[owners]
     wanted = np.sign(gradients) * (_ALPHA * means) ** _BETA * np.abs(gradients) ** (1 - _BETA)
     free = difference[:, np.flatnonzero(inside)]
-    # The screening term also settles a region that has no border, such as an all-white image.
     system = (free.T @ free + _SCREENING * sparse.identity(free.shape[1])).tocsc()
-    pull = free.T @ (gradients - wanted) + _SCREENING * (values[inside] - _WIDE)
+    pull = free.T @ (gradients - wanted) + _SCREENING * values[inside] / 2
     drop = np.zeros(values.size)
     drop[inside] = splu(system, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve(pull)
     return drop

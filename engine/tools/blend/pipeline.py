@@ -7,6 +7,7 @@ from ...core.limits import require_memory, require_usable_size, side_seed
 from ...core.material import Array, Material, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import WRAPS
+from ...imaging.resample import blurred
 from .. import relief
 from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
@@ -21,6 +22,8 @@ from .vote import coefficient_vote, height_lead, lead_needed, swayed, winners
 _MASK_ROLE = "mask"
 _ISLANDS_ACROSS = 10  # The sample, where its structure calls for them. More islands split more bricks.
 _ISLAND_WEIGHT = 0.7  # In the vote. More keeps islands whole, and less frays their borders along the details.
+_MOST_APART = 0.85  # The separation for the most unlike inputs. Less lets joints show through the other side.
+_BORDER = 0.01  # Of the sample's side: how far the details of each side reach past its colour. More shows as ghosts.
 _WORKING_PLANES = 26  # Float planes at the peak, beside the maps. More refuses jobs that would fit.
 
 
@@ -47,7 +50,8 @@ def _blend(pair: Pair, options: BlendOptions, seed: int, progress: Progress) -> 
     for role in sorted(like.keys() - maps.keys()):
         progress.report(len(maps) / (len(like) + 1))
         maps[role] = transition.render(role)
-    note = "Kept the details of the two apart" if separation > 0.5 else "Mixed the details of the two where they meet"
+    note = "Kept the two apart" if separation > 0.5 else "Mixed the details of the two where they meet"
+    note += " but for their borders" * (0.5 < separation < 1)
     note += f", in chunks {width} px wide." if width else "."
     return with_maps(like, maps, f"{like.name}_{pair.b.material.name}", [note])
 
@@ -61,7 +65,9 @@ def _decide(pair: Pair, factor: Array, width: int, separation: float, height_wei
     if height_weight:
         lead = swayed(lead, height_lead(pair), height_weight)
     mask = winners(lead, lead_needed(lead, local_factor), local_factor, pair.wrap)
-    favour = local_factor + separation * (mask - local_factor)
+    border = _BORDER * pair.sample_side * min((1 - separation) / (1 - _MOST_APART), 1)
+    eased = blurred(mask, border, pair.wrap) if border > 0.3 else mask
+    favour = local_factor + separation * (eased - local_factor)
     mix = mix_coefficients(pair, favour) if separation < 1 else None
     return Transition(pair, factor, mask, mix, undecided(favour) * undecided(factor), height_weight)
 
@@ -72,7 +78,7 @@ def _settings(pair: Pair, options: BlendOptions) -> tuple[int, float, float]:
     if width is None:
         width = round(pair.sample_side / _ISLANDS_ACROSS) if pair.structure > 0.5 else 0
     if separation is None:
-        separation = max(pair.difference, pair.structure, _ISLAND_WEIGHT if width else 0.0)
+        separation = max(_MOST_APART * max(pair.difference, pair.structure), _ISLAND_WEIGHT if width else 0.0)
     return width, separation, options.height if pair.has_heights else 0.0
 
 

@@ -4,7 +4,7 @@ A pose is a 3×3 matrix that takes a parent's pixel coordinates to those of the 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import cv2
 import numpy as np
@@ -21,6 +21,8 @@ _ANGLES = 24  # Starting turns. Fewer can miss the right one, and each costs a c
 # Parents differ, so some other pose always fits a little better. Each further freedom must earn its place.
 _GAIN_TO_MOVE = 0.5
 _GAIN_TO_TURN = 0.6
+_UNLIKE = 0.04  # A misfit that any two members of a family have, so that no turn is credited with removing it.
+_FILLED = 0.8  # Of a thumbnail, by the canvas. The rest is room to move.
 
 
 def find_poses(parents: Sequence[Material], align: bool) -> tuple[list[Array], tuple[int, int]]:
@@ -32,7 +34,7 @@ def find_poses(parents: Sequence[Material], align: bool) -> tuple[list[Array], t
     silhouettes = [silhouette(parent) for parent in parents]
     outlines = [found for found in silhouettes if found is not None]
     by_outline = len(outlines) == len(parents)
-    to_thumbnail = _fitted(shape, (_SIDE, _SIDE), 0.8 if by_outline else 1)
+    to_thumbnail = _fitted(shape, (_SIDE, _SIDE), _FILLED if by_outline else 1)
     thumbnails = [
         _thumbnail(parent, outline if by_outline else None, to_thumbnail @ pose)
         for parent, outline, pose in zip(parents, silhouettes, poses, strict=True)
@@ -84,8 +86,17 @@ def warped(image: Array, pose: Array, shape: tuple[int, int], border: int = cv2.
         down, across = image.shape[0] / smaller[0], image.shape[1] / smaller[1]
         pose = pose @ np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
         image = resized(image, tuple(smaller))
-    moved = cv2.warpAffine(image, pose[:2], shape[::-1], flags=cv2.INTER_CUBIC, borderMode=border)
-    return with_channel_axis(moved, image).clip(image.min(axis=0).min(axis=0), image.max(axis=0).max(axis=0))
+
+    def moved(values: Array, interpolation: int) -> Array:
+        return cv2.warpAffine(values, pose[:2], shape[::-1], flags=interpolation, borderMode=border)
+
+    return crisply(moved, image)
+
+
+def crisply(move: Callable[[Array, int], Array], image: Array) -> Array:
+    """Resampled by `move`, given an interpolation, with no ringing beside an edge: that would be a paint of its own."""
+    low, high = (move(extreme(image, np.ones((3, 3))), cv2.INTER_NEAREST) for extreme in (cv2.erode, cv2.dilate))
+    return with_channel_axis(cv2.min(cv2.max(move(image, cv2.INTER_LANCZOS4), low), high), image)
 
 
 def _scale(pose: Array) -> float:
@@ -157,8 +168,10 @@ def _best_move(thumbnail: Array, typical: Array, by_outline: bool) -> Array | No
     turned = [refined(x) for x in [np.append(upright, 0), *sorted(turns, key=misfit)[:3]]]
     # Of turns that fit alike, as on a round or oblong subject, the least is meant.
     best = min(turned, key=lambda x: misfit(x) * (1.15 - 0.15 * math.cos(x[3])))
-    chosen = best if misfit(best) < _GAIN_TO_TURN * misfit(upright) else upright
-    return move(chosen) if misfit(chosen) < _GAIN_TO_MOVE * unmoved else None
+    chosen = best if misfit(best) + _UNLIKE < _GAIN_TO_TURN * misfit(upright) else upright
+    # A move that takes the subject off the canvas shrinks the whole family.
+    is_off = by_outline and _reach(move(chosen), thumbnail[..., 0], (_SIDE, _SIDE)) > 1.1 * _FILLED
+    return move(chosen) if misfit(chosen) < _GAIN_TO_MOVE ** (1 + is_off) * unmoved else None
 
 
 def _moments(extent: Array) -> tuple[Array, float]:
@@ -170,9 +183,12 @@ def _moments(extent: Array) -> tuple[Array, float]:
 
 def _within_canvas(poses: list[Array], outlines: list[Array], shape: tuple[int, int]) -> list[Array]:
     """The poses, zoomed out together if a subject would be cut off."""
-    reach = 1.0
-    for pose, outline in zip(poses, outlines, strict=True):
-        hull = cv2.convexHull(cv2.findNonZero((outline > 0.5).astype(np.uint8))).reshape(-1, 2)
-        offsets = np.abs(hull @ pose[:2, :2].T + pose[:2, 2] - _centre(shape))
-        reach = max(reach, float((offsets / (_centre(shape) + 0.5)).max()))
+    reach = max(1.0, *(_reach(pose, outline, shape) for pose, outline in zip(poses, outlines, strict=True)))
     return poses if reach == 1 else [_similarity(_centre(shape), _centre(shape), 0.98 / reach) @ pose for pose in poses]
+
+
+def _reach(pose: Array, outline: Array, shape: tuple[int, int]) -> float:
+    """How far a posed subject extends from the middle, where 1 is the canvas's edge."""
+    points = np.argwhere(outline >= min(0.5, outline.max()))[:, ::-1].astype(np.int32)
+    hull = cv2.convexHull(points).reshape(-1, 2)
+    return float((np.abs(hull @ pose[:2, :2].T + pose[:2, 2] - _centre(shape)) / (_centre(shape) + 0.5)).max())

@@ -1,141 +1,72 @@
-"""The analysis of a family: its parents aligned, brought to a common palette, standardised and stacked."""
+"""The parents, aligned on one canvas."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...analysis.guides import float_guide
 from ...core.limits import require_memory
-from ...core.material import Array, Material, channel_count, harmonised, main_role
-from ...core.progress import Progress
-from ...imaging.components import principal_axes
+from ...core.material import Array, Material, channel_count, harmonised, with_maps
 from ...imaging.masks import without_hidden_colour
-from ...imaging.resample import reduced_by
-from ...synthesis.pixelwise.candidates import Search
-from ...synthesis.pixelwise.stack import Level, build_stack
-from ...synthesis.sheet import Sheet, make_sheet
+from ...synthesis.sheet import Sheet, make_sheet, stacked
 from .alignment import find_poses, posed, shown
-from .options import HybridOptions
 from .palette import SharedPart, find_parts, recoloured
-from .traits import find_traits
 
-_SEARCHED_PIXELS = 340**2  # of one parent. Larger ones are matched on a smaller copy, and magnified.
-_SEARCHED_PAIRS = 16e6  # The table of candidates grows with the square of the number of parents.
-_PULL = 20.0  # More keeps parts in their places, and less lets an eye come from anywhere.
-
-
-@dataclass(frozen=True)
-class Frame:
-    """The finest level's frame, padded to whole coarse cells, so that every level is symmetric about its middle."""
-
-    shape: tuple[int, int]
-    """Of the results."""
-    cell: int
-    """Pixels of a result to a pixel of the finest level."""
-
-    @property
-    def inner(self) -> tuple[int, int]:
-        return -(-self.shape[0] // self.cell), -(-self.shape[1] // self.cell)
-
-    @property
-    def level_count(self) -> int:
-        return max(2, round(math.log2(max(self.inner))) - 2)
-
-    @property
-    def margins(self) -> list[tuple[int, int]]:
-        extras = (-(n - 1) % 2 ** (self.level_count - 1) for n in self.inner)
-        return [(extra // 2, extra - extra // 2) for extra in extras]
-
-    def framed(self, image: Array) -> Array:
-        return np.pad(reduced_by(image, self.cell), [*self.margins, (0, 0)], "edge")
-
-    def unframed(self, coordinates: Sequence[Array]) -> Array:
-        """A level's parent, y and x, as the sources of a coordinate map."""
-        (top, _), (left, _) = self.margins
-        inside = np.stack(coordinates, axis=2)[top : top + self.inner[0], left : left + self.inner[1]]
-        return ((inside - [0, top, left]) * [1, self.cell, self.cell]).astype(np.int32)
+_PARTED_PIXELS = 340**2  # Of one parent. Larger ones have their parts found on a smaller copy.
 
 
 @dataclass(frozen=True)
 class Family:
     sheet: Sheet
-    """The aligned parents."""
     poses: list[Array]
-    frame: Frame
-    parts: list[SharedPart]
-    levels: list[Level]
-    traits: Array
-    extents: Array
-    """`(parents, rows, columns)` at the finest level: 0 beyond a parent's frame."""
+    extents: list[Array]
+    """0 beyond each parent's own frame."""
 
     @property
-    def selection_level(self) -> int:
-        """The level at which candidates are compared: the first at which thin lines show."""
-        return min(3, len(self.levels) - 1)
+    def shape(self) -> tuple[int, int]:
+        return self.sheet.boxes[0].shape
+
+    @property
+    def parents(self) -> list[Material]:
+        return [self.sheet.sample(index)[0] for index in range(len(self.poses))]
+
+    @property
+    def alphas(self) -> list[Array]:
+        return [parent.get("alpha", np.ones((*self.shape, 1), np.float32)).clip(0, 1) for parent in self.parents]
+
+    @property
+    def parts(self) -> list[SharedPart]:
+        """Those that the parents share, each in its own colour."""
+        cell = math.ceil(math.sqrt(math.prod(self.shape) / _PARTED_PIXELS))
+        colours = [parent["color"] for parent in self.parents if "color" in parent]
+        return self.sheet.remember("parts", lambda: find_parts(colours, self.alphas, cell)) if colours else []
+
+    def in_colours_of(self, owner: int) -> "Family":
+        def repainted() -> Sheet:
+            parts, wanted = self.parts, [part.swatches.get(owner) for part in self.parts]
+            parents = [
+                with_maps(parent, {**parent, "color": recoloured(parent["color"], index, parts, wanted)})
+                for index, parent in enumerate(self.parents)
+            ]
+            return _sheet_of(parents)
+
+        return replace(self, sheet=self.sheet.remember(("colours", owner), repainted)) if self.parts else self
 
 
-def analyse(parents: Sequence[Material], options: HybridOptions, progress: Progress) -> Family:
+def aligned(parents: Sequence[Material], align: bool) -> Family:
     pixels = max(math.prod(parent.shape) for parent in parents)
     needed = len(parents) * pixels * 16 * (max(map(channel_count, parents)) + 2)
     require_memory(needed, "Reading these images", "Use fewer or smaller ones.")
-    key = "family", options.align, options.recolours, options.depth
-    return make_sheet(parents).remember(key, lambda: _family(harmonised(parents), options, progress))
+    return make_sheet(parents).remember(("family", align), lambda: _family(harmonised(parents), align))
 
 
-def _family(parents: list[Material], options: HybridOptions, progress: Progress) -> Family:
-    poses, shape = find_poses(parents, options.align)
+def _family(parents: list[Material], align: bool) -> Family:
+    poses, shape = find_poses(parents, align)
     extents = [shown(parent, pose, shape) for parent, pose in zip(parents, poses, strict=True)]
     parents = [posed(without_hidden_colour(parent), pose, shape) for parent, pose in zip(parents, poses, strict=True)]
-    searched = min(_SEARCHED_PIXELS, _SEARCHED_PAIRS / len(parents) ** 2)
-    frame = Frame(shape, math.ceil(math.sqrt(math.prod(shape) / searched)))
-    progress.report(0.2)
-    alphas = [parent.get("alpha", np.ones((*shape, 1), np.float32)).clip(0, 1) for parent in parents]
-    recolours = options.recolours and "color" in parents[0]
-    parts = find_parts([parent["color"] for parent in parents], alphas, frame.cell) if recolours else []
-    guides = _guides(parents, alphas, parts, frame)
-    search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=options.depth, pull=_PULL)
-    room = np.full(guides.shape[:3], np.inf)
-    levels = build_stack(guides, room, frame.level_count, search, progress.part(0.4, 1))
-    return Family(
-        make_sheet(parents),
-        poses,
-        frame,
-        parts,
-        levels,
-        find_traits(levels[min(2, len(levels) - 1)]),
-        np.stack([frame.framed(extent)[..., 0] for extent in extents]),
-    )
+    return Family(_sheet_of(parents), poses, extents)
 
 
-def _guides(parents: list[Material], alphas: list[Array], parts: list[SharedPart], frame: Frame) -> Array:
-    alpha, main = np.stack([frame.framed(each) for each in alphas]), main_role(parents[0])
-    common: list[Array | None] = [part.common for part in parts]
-    maps = {}
-    for role in parents[0]:
-        layers = [recoloured(p[role], n, parts, common) if role == "color" else p[role] for n, p in enumerate(parents)]
-        values = np.stack([frame.framed(layer) for layer in layers])
-        if role == "alpha":
-            maps[role] = alpha
-        else:
-            values = standardised(values, alpha) if role == main else values
-            maps[role] = (values - np.average(values, (0, 1, 2), np.broadcast_to(alpha + 1e-9, values.shape))) * alpha
-    return float_guide(maps, np.ones(alpha.shape[:3], bool), main)
-
-
-def standardised(images: Array, alpha: Array) -> Array:
-    """The images at one intensity: each divided by the spread along its main colour axis, about its mean.
-
-    Both are measured where the parents agree best, so that one parent's sunglasses do not brighten its whole face.
-    """
-    shared = alpha.min(axis=0)[..., 0] > 0.5
-    if shared.sum() < 16:
-        return images
-    pixels = images[:, shared]
-    centred = pixels - np.median(pixels, axis=1, keepdims=True)
-    disagreement = centred.var(axis=0).sum(axis=1)
-    found = [principal_axes(each[disagreement <= np.quantile(disagreement, 0.6)]) for each in pixels]
-    means = np.array([mean for mean, _, _ in found])[:, None, None]
-    spreads = np.sqrt([variances[0] + np.float32(1e-3) for _, _, variances in found])[:, None, None, None]
-    return (images - means) * (spreads.mean() / spreads) + means.mean(axis=0)
+def _sheet_of(parents: list[Material]) -> Sheet:
+    return stacked(parents, [np.ones(parents[0].shape, bool)] * len(parents))

@@ -29,10 +29,15 @@ class HybridOptions(Options):
     palette: int | None = option(
         Whole(1, MAX_PARENTS),
         None,
-        "The number of the parent whose colours to take. By default, each part picks one",
+        "The number of the parent whose colours to take. By default, each hybrid picks",
         label="Colours From",
     )
     atlas: bool = option(Switch(), False, "Lay all results out in one image, row by row", label="All in One Image")
+    whole_parts: bool = option(
+        Switch(),
+        True,
+        "Join two parents where no part is cut. Without it, all are mixed pixel by pixel, which is bolder and may tear",
+    )
     align: bool = option(Switch(), True, "Move, scale and turn the parents to fit each other", advanced=True)
     recolour: bool = option(
         Switch(), True, "Bring all pieces to one palette. Without it, each keeps its parent's colours", advanced=True

@@ -66,7 +66,7 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Sha
     shape = tuple(-(-n // cell) for n in colours[0].shape[:2])
     smalls = [resized(colour, shape) for colour in colours]
     opaque = [resized(alpha, shape)[..., 0] > 0.5 for alpha in alphas]
-    if np.median([_graininess(*pair) for pair in zip(smalls, opaque, strict=True)]) > _PHOTOGRAPHIC:
+    if is_photographic(smalls, opaque):
         return [_whole(colours, alphas)]
     regions = each(lambda pair: _regions(*pair), zip(smalls, opaque, strict=True))
     groups = _shared(regions)
@@ -92,6 +92,10 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Sha
     return parts
 
 
+def is_photographic(colours: list[Array], opaque: list[Array]) -> bool:
+    return bool(np.median([_graininess(*pair) for pair in zip(colours, opaque, strict=True)]) > _PHOTOGRAPHIC)
+
+
 def _graininess(colour: Array, opaque: Array) -> float:
     """The share of the calmer pixels that are neither flat nor on a smooth slope. Edges may ring in any image."""
     speckle = np.abs(colour - with_channel_axis(cv2.medianBlur(colour, 3), colour)).max(axis=2) > 0.005
@@ -106,7 +110,7 @@ def _whole(colours: list[Array], alphas: list[Array]) -> SharedPart:
     for parent, (colour, alpha) in enumerate(zip(colours, alphas, strict=True)):
         pixels = colour.reshape(-1, colour.shape[2])
         swatches[parent] = np.average(pixels, 0, alpha.ravel().astype(float) + 1e-9).astype(np.float32)
-        cover[parent] = np.arange(len(pixels), dtype=np.int32), _shade(pixels, swatches[parent], 3)
+        cover[parent] = np.arange(len(pixels), dtype=np.int32), shade(pixels, swatches[parent], 3)
     return SharedPart(swatches, cover)
 
 
@@ -167,7 +171,7 @@ def _cover(colour: Array, alpha: Array, small: Array, core: Array, rivals: Array
     steps, nearest = ndimage.distance_transform_edt(~core, return_indices=True)
     near = resized(((steps < 0.04 * max(core.shape) + 2) & ~rivals).astype(np.float32), shape) > 0.5
     local = resized(blurred(small[tuple(nearest)], 1), shape)
-    off_hue = np.linalg.norm(colour - _shade(colour, local)[..., None] * local, axis=2)
+    off_hue = np.linalg.norm(colour - shade(colour, local)[..., None] * local, axis=2)
     span = 2 * round(2 * shape[0] / core.shape[0]) + 1
     beside = resized(cv2.dilate(rivals.astype(np.float32), np.ones((5, 5))), shape)
     contrast = np.maximum(cv2.dilate(off_hue, np.ones((span, span))), 0.3 - 0.2 * beside)
@@ -175,16 +179,16 @@ def _cover(colour: Array, alpha: Array, small: Array, core: Array, rivals: Array
     share = np.maximum(share, resized(cv2.erode(core.astype(np.float32), np.ones((3, 3))), shape))
     where = np.flatnonzero(near & (share > 0) & (cv2.dilate(alpha, np.ones((3, 3))) > 0))
     pixels = colour.reshape(-1, len(swatch))[where]
-    return where.astype(np.int32), share.ravel()[where] * _pigment(pixels, swatch)
+    return where.astype(np.int32), share.ravel()[where] * pigment(pixels, swatch)
 
 
-def _shade(colour: Array, paint: Array, most: float = 1.3) -> Array:
+def shade(colour: Array, paint: Array, most: float = 1.3) -> Array:
     """How brightly a paint is lit where it looks like this. Black has no shades."""
     return ((np.sum(colour * paint, axis=-1) + 0.02) / (np.sum(paint * paint, axis=-1) + 0.02)).clip(0, most)
 
 
-def _pigment(pixels: Array, swatch: Array) -> Array:
+def pigment(pixels: Array, swatch: Array) -> Array:
     """How much of a paint is in each pixel: less in shadow, and less in a highlight, which has the light's colour."""
     hue = swatch - swatch.mean()
     by_hue = np.einsum("nc,c->n", pixels, hue)
-    return ((by_hue + 0.03 * _shade(pixels, swatch)) / (hue @ hue + 0.03)).clip(0, 1.3).astype(np.float32)
+    return ((by_hue + 0.03 * shade(pixels, swatch)) / (hue @ hue + 0.03)).clip(0, 1.3).astype(np.float32)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -11,66 +10,56 @@ from ...core.errors import TexloomError
 from ...core.limits import MAX_SIDE, require_memory
 from ...core.material import Array, Material, channel_count, with_maps
 from ...core.progress import SILENT, Progress
-from ...core.wrap import NO_WRAP
-from ...imaging.resample import reduced_by
-from ...synthesis.applier import apply
-from ...synthesis.pixelwise.coordinates import SAMPLE, CoordinateMap
+from ...synthesis.applier import Decision, apply
 from ...synthesis.sheet import Sheet
-from .family import Family, analyse
-from .levelling import tone_offsets
+from .family import Family, aligned
+from .grafts.looks import read_looks
+from .grafts.nursery import Nursery
+from .grafts.rendering import Grafted
 from .options import MAX_PARENTS, HybridOptions, atlas_grid
-from .palette import recoloured
-from .population import offspring
-from .weights import Weights, given_weights
+from .pixels.breeding import individuals
+from .pixels.stacking import stack_of
+from .weights import given_weights, welcome
 
 
 def run(parents: Sequence[Material], options: HybridOptions, progress: Progress = SILENT) -> Iterator[Material]:
     _check(parents, options)
     scales = given_weights(len(parents), options)
     reading = 10 / (10 + options.count)
-    family = analyse(parents, options, progress.part(0, reading, "Reading the images"))
-    weights = Weights.of(family, parents, scales, options.weight_maps)
-    hybrids = _hybrids(family, weights, options, progress.part(reading, 1, "Breeding"))
+    analysing = progress.part(0, reading, "Reading the images")
+    family = aligned(parents, options.align)
+    decisions: Iterator[Decision]
+    if _can_graft(scales, options):
+        family = family.in_colours_of(options.palette - 1) if options.palette else family
+        decisions = _grafted(family, scales[0], options, analysing)
+    else:
+        masks = welcome(family, parents, options.weight_maps)
+        decisions = individuals(stack_of(family, options, analysing), scales, masks, options)
+    hybrids = _hybrids(decisions, family.sheet, options.count, progress.part(reading, 1, "Breeding"))
     yield from [_atlas(hybrids, family, options.count)] if options.atlas else hybrids
 
 
-def _hybrids(family: Family, weights: Weights, options: HybridOptions, progress: Progress) -> Iterator[Material]:
-    for index, (places, palette) in enumerate(islice(offspring(family, weights, options), options.count)):
-        sources = family.frame.unframed(family.levels[-1].grid.coordinates(places))
-        share = progress.nth(index, options.count)
-        hybrid = apply(Individual(family, sources, palette), family.sheet, share)
+def _can_graft(scales: Array, options: HybridOptions) -> bool:
+    """Weights by scale and by pixel are the paper's, and need its method. So does a lone parent."""
+    is_plain = len(scales) == 1 and not options.weight_maps
+    return options.whole_parts and is_plain and options.jitter > 0 and np.count_nonzero(scales) > 1
+
+
+def _grafted(family: Family, weights: Array, options: HybridOptions, progress: Progress) -> Iterator[Grafted]:
+    key = "looks", options.depth
+    nursery = family.sheet.remember(key, lambda: Nursery(*read_looks(family.parents, family.extents, options.depth)))
+    for graft, sides in nursery.grafts(weights, options, progress):
+        yield Grafted(graft, nursery.looks, sides if options.recolours else None)
+
+
+def _hybrids(decisions: Iterator[Decision], sheet: Sheet, count: int, progress: Progress) -> Iterator[Material]:
+    for index, decision in enumerate(islice(decisions, count)):
+        hybrid = apply(decision, sheet, progress.nth(index, count))
         yield with_maps(hybrid, hybrid, "hybrid")
 
 
-@dataclass(frozen=True)
-class Individual:
-    """A decision: where each pixel comes from, and the colour of each part."""
-
-    family: Family
-    sources: Array
-    palette: list[Array | None]
-
-    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
-        frame = self.family.frame
-        coordinates = CoordinateMap(frame.shape, self.sources, frame.cell, NO_WRAP)
-        spans = [box.place for box in sheet.boxes]
-        alpha = sheet.material.get("alpha", np.ones((*sheet.usable.shape, 1), np.float32))
-        opaque = np.stack([reduced_by(alpha[span], frame.cell) for span in spans]).clip(0, 1)
-        maps = {}
-        for role, values in sheet.material.items():
-            if role == "color":
-                values = values.copy()
-                for parent in np.unique(self.sources[..., SAMPLE]):
-                    values[spans[parent]] = recoloured(values[spans[parent]], parent, self.family.parts, self.palette)
-            maps[role] = coordinates.gather(values, sheet)
-            if role not in ("alpha", "normal", "metallic"):
-                small = np.stack([reduced_by(values[span], frame.cell) for span in spans])
-                maps[role] += tone_offsets(small, opaque, self.sources // [1, frame.cell, frame.cell], frame.shape)
-        return maps
-
-
 def _atlas(hybrids: Iterator[Material], family: Family, count: int) -> Material:
-    (height, width), (rows, columns) = family.frame.shape, atlas_grid(count)
+    (height, width), (rows, columns) = family.shape, atlas_grid(count)
     shape = rows * height, columns * width
     what = f"An atlas of {shape[1]}x{shape[0]} px"
     if max(shape) > MAX_SIDE:

@@ -1,13 +1,13 @@
 """The paper's four kinds of exemplar weight: by image, by image and level, by pixel, and at random."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.errors import TexloomError
 from ...core.material import Array, Material
 from ...imaging.masks import mask_values
+from ...imaging.randomness import GOLDEN_STEP
 from .alignment import warped
 from .family import Family
 from .options import HybridOptions
@@ -31,39 +31,20 @@ def given_weights(count: int, options: HybridOptions) -> Array:
     return weights / weights.max(axis=1, keepdims=True)
 
 
-@dataclass(frozen=True)
-class Weights:
-    by_level: Array
-    """`(levels, parents)`."""
-    by_pixel: Array
-    """`(parents, rows, columns)` at the finest level."""
+def welcome(family: Family, parents: Sequence[Material], maps: Sequence[Material]) -> Array:
+    """`(parents, height, width, 1)` on the family's canvas: within each one's frame, and its mask if there are any."""
+    masks = [
+        warped(mask_values(mask, parent.shape)[..., None], pose, family.shape)
+        for mask, parent, pose in zip(maps, parents, family.poses, strict=False)
+    ]
+    return np.stack(family.extents) * (np.stack(masks) if masks else 1) + np.float32(_LAST_RESORT)
 
-    @classmethod
-    def of(cls, family: Family, parents: Sequence[Material], scales: Array, maps: Sequence[Material]) -> "Weights":
-        at = np.linspace(0, len(scales) - 1, len(family.levels))
-        by_level = np.array([np.interp(at, np.arange(len(scales)), column) for column in scales.T]).T
-        if not maps:
-            return cls(by_level, family.extents + _LAST_RESORT)
-        masks = (mask_values(mask, parent.shape)[..., None] for mask, parent in zip(maps, parents, strict=True))
-        aligned = (warped(mask, pose, family.frame.shape) for mask, pose in zip(masks, family.poses, strict=True))
-        return cls(
-            by_level, np.stack([family.frame.framed(mask)[..., 0] for mask in aligned]) * family.extents + _LAST_RESORT
-        )
 
-    def randomised(self, amount: float, random: np.random.Generator) -> "Weights":
-        factors = np.exp(_RANDOM_SPREAD * amount * random.standard_normal(self.by_level.shape[1]))
-        return Weights(self.by_level * factors, self.by_pixel)
+def randomised(weights: Array, amount: float, random: np.random.Generator) -> Array:
+    """The parents lie along the last axis."""
+    return weights * np.exp(_RANDOM_SPREAD * amount * random.standard_normal(weights.shape[-1]))
 
-    def shares(self, level: int | slice = slice(None)) -> Array:
-        """The chance of each parent, at one level or over all."""
-        weights = np.atleast_2d(self.by_level[level]).mean(axis=0) * self.by_pixel.mean(axis=(1, 2))
-        return weights / weights.sum()
 
-    def tables(self, family: Family) -> list[Array]:
-        """For each level, the weight of every place, with 1 for the most welcome parent at each point."""
-        tables = []
-        for weights, level in zip(self.by_level, family.levels, strict=True):
-            grid = level.grid
-            values = weights[:, None, None] * self.by_pixel[:, :: grid.stride, :: grid.stride]
-            tables.append(grid.by_place((values / values.max(axis=0)).astype(np.float32), repeat_edges=False))
-        return tables
+def lead_of(seed: int, weights: Array) -> int:
+    """The parent that a seed takes after. Golden-ratio steps give each its share of any run of seeds."""
+    return int(np.searchsorted(np.cumsum(weights / weights.sum()), (seed + 0.5) * GOLDEN_STEP % 1))

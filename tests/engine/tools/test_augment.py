@@ -126,6 +126,20 @@ def test_detail_shows_at_the_ends_of_the_range_with_no_halo(level):
     assert all(abs(result[np.abs(radius - r) < 4].mean() - result[far].mean()) < 0.01 for r in (36, 44, 52))
 
 
+def test_equation_5_is_what_leaves_room_in_a_highlight(monkeypatch):
+    radius = np.hypot(*(np.indices((160, 160)) - 80))
+    glare = (0.6 + 0.5 * np.exp(-((radius / 50) ** 2))).clip(0, 1).astype(np.float32)
+
+    def clipped(image):
+        result = texloom.augment(image, SAND)["color"][..., 0]
+        assert abs((result - image)[radius > 70].mean()) < 0.003
+        return np.mean(result[radius < 24] >= 1)
+
+    assert clipped(glare) < 0.2
+    monkeypatch.setattr(headroom, "_BETA", 0.0)  # The equation then leaves every gradient as it is.
+    assert clipped(glare.T[::-1].copy()) > 0.35
+
+
 def test_a_static_texture_is_used_as_it_is():
     texture = grain(128, 128, 1, sigma=0.8)
     assert correlation(added(GREY, texture, static=True), texture) > 0.85

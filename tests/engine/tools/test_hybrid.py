@@ -9,10 +9,11 @@ from pictures.hybrid import pots
 from scipy import ndimage
 
 import texloom
+from benchmarks import families
 from benchmarks.novelty import novelty
 from texloom.cli import main
 from texloom.tools.hybrid.alignment import find_poses, posed
-from texloom.tools.hybrid.family import standardised
+from texloom.tools.hybrid.pixels.stacking import standardised
 
 POTS = pots(64)[:4]
 # Two parents that look alike, with a map that tells which of them a pixel came from.
@@ -191,3 +192,63 @@ def test_any_parents_give_a_finite_result(shapes, jitter, symmetric, gain):
     result = texloom.hybrid(parents, jitter=jitter, symmetric=symmetric, depth=1 + 7 * jitter)
     assert result.shape in [shape[:2] for shape in shapes]
     assert all(np.isfinite(values).all() for values in result.values())
+
+
+def areas_in(hybrid, colour, within=0.1):
+    """The masks, each cut to its box, of the areas that have this colour."""
+    labels, _ = ndimage.label((np.abs(hybrid["color"] - colour).max(axis=2) < within) & (hybrid["alpha"][..., 0] > 0.5))
+    masks = [labels[box] == label for label, box in enumerate(ndimage.find_objects(labels), 1)]
+    return [mask for mask in masks if mask.sum() > 4]
+
+
+def test_animals_have_two_whole_eyes_and_much_of_two_parents():
+    parents = families.animals(seed=1, side=160)[:4]
+    for result in texloom.hybrid(families.tagged(parents), count=8):
+        assert [eye.mean() for eye in areas_in(result, families.INK, 0.25)] == pytest.approx([np.pi / 4] * 2, abs=0.08)
+        assert families.second_share(result) >= 0.2
+        assert not families.is_torn(result, parents)
+
+
+def test_houses_keep_whole_windows_and_their_parents_colours():
+    parents = families.houses(seed=1, side=160)[1:5]
+    for result in texloom.hybrid(families.tagged(parents), count=8):
+        windows = areas_in(result, families.GLASS)
+        assert len(windows) >= 2
+        assert min(window.mean() for window in windows) > 0.9
+        assert families.second_share(result) >= 0.2
+        assert not families.is_torn(result, parents)
+
+
+def test_a_part_that_is_cut_or_a_muddy_colour_counts_as_a_tear():
+    parents = families.tagged(families.animals())
+    first, second = parents[0], parents[4]
+    assert not families.is_torn(first, parents)
+    muddy = texloom.Material({**first, "color": (first["color"] + first["color"][..., ::-1]) / 2})
+    is_second = np.add.outer(np.arange(256), np.arange(256))[..., None] > 310
+    cut = texloom.Material({role: np.where(is_second, second[role], first[role]) for role in first})
+    assert families.is_torn(muddy, parents)
+    assert families.is_torn(cut, parents)
+
+
+def test_parents_of_unlike_widths_are_warped_until_their_outlines_meet():
+    y, x = np.indices((128, 128)) - 63.5
+    parents = [
+        {"color": np.where(np.hypot(x, np.abs(y) - 30)[..., None] < size, 0.1, coat), "alpha": inside.astype(float)}
+        for size, coat, inside in (
+            (5, (0.9, 0.7, 0.2), np.hypot(x / 38, y / 58) < 1),
+            (11, (0.3, 0.6, 0.9), (np.abs(x) / 54) ** 3 + (np.abs(y) / 58) ** 3 < 1),
+        )
+    ]
+    for result in texloom.hybrid(parents, count=2, align=False):
+        widths = result["alpha"][24:-24, :, 0].sum(axis=1)
+        assert np.abs(np.diff(widths)).max() < 3.5  # A plain cut steps by 30 px.
+        assert sorted(eye.sum() > 180 for eye in areas_in(result, 0.1)) == [False, True]
+
+
+def test_pixel_by_pixel_it_is_the_jitter_that_mixes_the_parents():
+    def mixed(jitter):
+        results = texloom.hybrid(families.tagged(families.animals(side=96)), count=6, jitter=jitter, whole_parts=False)
+        return np.mean([families.second_share(result) for result in results])
+
+    assert mixed(0) < 0.02
+    assert mixed(0.3) > 0.1

@@ -38,6 +38,13 @@ def test_contrast_and_sharpness_stay_and_nothing_repeats(method):
     assert repeat(result) < 0.2
 
 
+def test_blending_uses_the_rim_of_a_sample_as_much_as_its_middle():
+    is_rim = np.abs(np.indices((160, 160)) - 79.5).max(axis=0) > 58
+    sample = grain(160, 160, 1, sigma=0.8)[..., 0] * 0.3 + 0.5 * is_rim
+    result = texloom.grow(sample, size=1280, method="histogram")["color"]
+    assert np.mean(result > 0.4) == pytest.approx(is_rim.mean(), abs=0.04)
+
+
 @both
 def test_maps_stay_tied_to_each_other_and_keep_their_depths(method):
     result = texloom.grow(map_set(), size=256, method=method)

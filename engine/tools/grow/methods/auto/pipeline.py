@@ -21,7 +21,6 @@ from .....synthesis.regular.weaving import woven
 from .....synthesis.ribbons import Ribbons, Source, beside
 from .....synthesis.sheet import Sheet, stacked
 from ..elements import pipeline as elements
-from ..histogram import pipeline as histogram
 from .options import AutoOptions
 from .tidying import Tidied, evenly_lit, square_on, without_landmarks
 
@@ -39,17 +38,6 @@ class Picked:
 
     def after(self, tidied: Tidied | None) -> "Picked":
         return replace(self, notes=(*self.notes, tidied.note)) if tidied else self
-
-
-@dataclass(frozen=True)
-class _Blending:
-    sheet: Sheet
-    options: AutoOptions
-
-    def render(self, seed: int, progress: Progress) -> Material:
-        return histogram.synthesize(self.sheet, self.options, seed, progress)
-
-    sketch = render
 
 
 def analyse(given: Sheet, options: AutoOptions, progress: Progress) -> Picked:
@@ -134,9 +122,6 @@ def _as_lines(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked | None
 def _as_grain(sheet: Sheet, given: Sheet, options: AutoOptions) -> Picked:
     plain = _tidied(sheet, without_landmarks, options)
     traits, sheet = shapes_of(plain.sheet if plain else sheet, sheet), plain.sheet if plain else sheet
-    if traits.is_noise and not options.turns and sheet.palette is None:
-        reason = "Blended shifted copies of the sample, as it is fine grain with no shapes."
-        return Picked(_Blending(histogram.analyse(sheet, options, Progress()), options), (reason,)).after(plain)
     rules = PatchRules(options.rotation, options.mirror, interiors=traits.interiors, rolls=True)
     quilt = _quilt(sheet, given, traits.patch_size, rules if options.turns else _upright(rules, traits), options)
     return Picked(quilt, (_described(quilt),)).after(plain)

@@ -8,39 +8,43 @@ import numpy as np
 from .....core.material import Array, Material
 from .....core.progress import Progress
 from .....imaging.compiled import kernel
-from .....imaging.gaussianise import REACH, Gaussianised, gaussianise
-from .....imaging.masks import clearance
+from .....imaging.gaussianise import REACH
 from .....imaging.parallel import by_rows
 from .....imaging.randomness import stratified, stream
 from .....synthesis.applier import apply
 from .....synthesis.sheet import Sheet
 from ...method import MethodOptions
+from .looping import Loops, looped
 
-_PATCH_SHARE = 0.25  # of the sample's side. A hexagon is twice as wide, which leaves it half the sample to roam.
+_PATCH_SHARE = 0.25  # Of the sample's side. More keeps larger forms, and shows them again sooner.
 _ROW_HEIGHT = math.sqrt(3) / 2
 
 
 def analyse(sheet: Sheet, options: MethodOptions, progress: Progress) -> Sheet:
-    _gaussians(sheet)
+    _loops(sheet, options)
     return sheet
 
 
 def synthesize(sheet: Sheet, options: MethodOptions, seed: int, progress: Progress) -> Material:
-    edge = min(options.patch_size or _PATCH_SHARE * sheet.clear_side, 0.4 * (sheet.clear_side - 3))
-    rows, columns = _triangle_grid(options.shape, edge)
-    reach = math.ceil(max(options.shape[0] / rows, options.shape[1] / columns)) + 1
-    sources = _spread_sources(sheet, reach, (rows + 1, columns + 2), stream(seed, "histogram"))
+    (rows, columns), loops = _triangle_grid(options.shape, _edge(sheet, options)), _loops(sheet, options)
+    strata = stratified((rows + 1) * (columns + 2), stream(seed, "histogram"))
+    picked = loops.places[np.minimum((strata * len(loops.places)).astype(int), len(loops.places) - 1)]
+    sources = np.stack(np.divmod(picked, loops.width), axis=1).reshape(rows + 1, columns + 2, 2)
     if options.wrap[0]:
         sources[-1] = sources[0]
     if options.wrap[1]:
         sources[:, -2:] = sources[:, :2]
-    return apply(TriangleBlend(options.shape, sources), sheet, progress)
+    return apply(TriangleBlend(options.shape, loops, sources), sheet, progress)
 
 
-def _gaussians(sheet: Sheet) -> dict[str, Gaussianised]:
-    return sheet.remember(
-        "gaussians", lambda: {role: gaussianise(values, sheet.usable) for role, values in sheet.material.items()}
-    )
+def _edge(sheet: Sheet, options: MethodOptions) -> float:
+    """Of a triangle, at most."""
+    return min(options.patch_size or _PATCH_SHARE * sheet.clear_side, 0.4 * (sheet.clear_side - 3))
+
+
+def _loops(sheet: Sheet, options: MethodOptions) -> Loops:
+    reach = math.ceil(_edge(sheet, options)) + 1
+    return sheet.remember(("loops", reach), lambda: looped(sheet, reach))
 
 
 def _triangle_grid(shape: tuple[int, int], edge: float) -> tuple[int, int]:
@@ -48,31 +52,23 @@ def _triangle_grid(shape: tuple[int, int], edge: float) -> tuple[int, int]:
     return 2 * math.ceil(shape[0] / (2 * _ROW_HEIGHT * edge)), max(2, math.ceil(shape[1] / edge))
 
 
-def _spread_sources(sheet: Sheet, reach: int, grid: tuple[int, int], random: np.random.Generator) -> Array:
-    """For each corner of the grid, a pixel of the sheet with `reach` usable pixels all round."""
-    places = sheet.remember(("places", reach), lambda: np.flatnonzero(clearance(sheet.usable) > reach))
-    count = grid[0] * grid[1]
-    strata = stratified(count, random)
-    picked = places[np.minimum((strata * len(places)).astype(int), len(places) - 1)]
-    return np.stack(np.divmod(picked, sheet.usable.shape[1]), axis=1).reshape(*grid, 2)
-
-
 @dataclass(frozen=True)
 class TriangleBlend:
     """A decision: each pixel mixes the patches that are centred on the three corners of its triangle."""
 
     shape: tuple[int, int]
+    loops: Loops
     sources: Array
-    """`(rows + 1, columns + 2, 2)`: the sheet pixel under each corner. Odd rows start half a triangle to the left."""
+    """`(rows + 1, columns + 2, 2)`: their pixel under each corner. Odd rows start half a triangle to the left."""
 
     def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
-        gaussians = _gaussians(sheet)
+        gaussians = self.loops.gaussians
         maps = {role: np.empty((*self.shape, g.values.shape[2]), np.float32) for role, g in gaussians.items()}
 
         def render_rows(top: int, bottom: int) -> None:
             taps = np.empty((bottom - top, self.shape[1], 3), np.uint32)
             weights = np.empty(taps.shape, np.float32)
-            _triangle_taps(self.sources, sheet.usable.shape[1], self.shape[0], top, taps, weights)
+            _triangle_taps(self.sources, self.loops.width, self.shape[0], top, taps, weights)
             for role, g in gaussians.items():
                 pixels, mean = g.values.reshape(-1, len(g.mean)), tuple(g.mean)
                 out = maps[role][top:bottom].reshape(-1, len(mean))

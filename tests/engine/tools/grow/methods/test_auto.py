@@ -75,11 +75,6 @@ def test_uneven_light_does_not_become_blotches():
     assert blotches[1] < 1.5 * blotches[0] + 0.002
 
 
-def test_noise_is_blended_and_shapes_are_cut():
-    assert "shifted copies" in texloom.grow(grain(384, 384, sigma=0.6), size=64).notes[0]
-    assert "patches" in texloom.grow(pebbles(), size=64).notes[0]
-
-
 def test_a_large_sample_comes_out_as_sharp_as_it_went_in():
     sample = grain(1536, 1536, 1, sigma=0.6) + (
         grain(96, 96, 1, sigma=2).repeat(16, 0).repeat(16, 1) > 0.5

@@ -1,0 +1,80 @@
+"""Closing each sample on itself in Gaussian space, so that a patch may lie across its edges.
+
+Patches that had to lie inside would show the middle several times as often as the rim.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .....core.material import Array
+from .....core.wrap import WRAPS
+from .....imaging.components import subsampled
+from .....imaging.gaussianise import Gaussianised, gaussianise
+from .....imaging.masks import clearance
+from .....imaging.resample import blurred, padded
+from .....synthesis.sheet import Sheet
+
+# Of the sample's side, and in pixels. More hides the join better, and lets the rim count for less.
+_OVERLAP, _LEAST_OVERLAP = 0.05, 12
+
+
+@dataclass(frozen=True)
+class Loops:
+    gaussians: dict[str, Gaussianised]
+    """Of all samples, one above the other, each with a margin that goes on round it."""
+    places: Array
+    """The flat index of every pixel that a patch may be centred on."""
+    width: int
+
+
+def looped(sheet: Sheet, reach: int) -> Loops:
+    """For patches that go this far from their centres."""
+    gaussians = {role: gaussianise(values, sheet.usable) for role, values in sheet.material.items()}
+    masks = [_mask(sheet.usable[box.place], reach) for box in sheet.boxes]
+    if not any(centres.any() for centres in masks):  # What is usable is so small that the overlap leaves no room.
+        return Loops(gaussians, np.flatnonzero(clearance(sheet.usable) > reach), sheet.usable.shape[1])
+    width = max(centres.shape[1] for centres in masks)
+
+    def stacked(images: list[Array]) -> Array:
+        return np.concatenate([np.pad(v, [(0, 0), (0, width - v.shape[1])] + [(0, 0)] * (v.ndim - 2)) for v in images])
+
+    for role, gaussian in gaussians.items():
+        tiles = [_tile(gaussian.values[box.place], sheet.usable[box.place]) for box in sheet.boxes]
+        gaussians[role] = replace(gaussian, values=stacked([padded(tile, reach, WRAPS["both"]) for tile in tiles]))
+    return Loops(gaussians, np.flatnonzero(stacked(masks)), width)
+
+
+def _overlap(length: int) -> int:
+    return min(max(_LEAST_OVERLAP, round(_OVERLAP * length)), length // 5)
+
+
+def _mask(usable: Array, reach: int) -> Array:
+    for _ in range(2):
+        band = _overlap(len(usable))
+        usable = np.concatenate([usable[:band] & usable[-band:], usable[band:-band]]).T
+    return clearance(padded(np.ascontiguousarray(usable).view(np.uint8), reach, WRAPS["both"])) > reach
+
+
+def _tile(values: Array, usable: Array) -> Array:
+    """Opposite rims are blended with weights that keep the variance, once the step in tone between them is gone."""
+    if not usable.any():
+        usable = ~usable
+    points = subsampled(values[usable])
+    for _ in range(2):
+        band = _overlap(len(values))
+        known = (usable[:band] & usable[-band:]).astype(np.float32)[..., None]
+        steps, counts = (
+            blurred(each.mean(axis=0, keepdims=True), values.shape[1] / 8)
+            for each in ((values[-band:] - values[:band]) * known, known)
+        )
+        along = (np.arange(len(values), dtype=np.float32) - len(values) / 2) / (len(values) - band)
+        values = values - along[:, None, None] * steps / (counts + np.float32(0.05))
+        angles = (np.pi / 2 * (np.arange(band, dtype=np.float32) + 0.5) / band)[:, None, None]
+        mean = points.mean(axis=0)
+        joined = mean + (values[:band] - mean) * np.sin(angles) + (values[-band:] - mean) * np.cos(angles)
+        values = np.concatenate([joined, values[band:-band]]).swapaxes(0, 1)
+        usable = usable[:-band].T
+    left = subsampled(values[usable]) if usable.any() else points
+    spread = (points.std(axis=0) + np.float32(1e-6)) / (left.std(axis=0) + np.float32(1e-6))
+    return np.ascontiguousarray((values - left.mean(axis=0)) * spread + points.mean(axis=0), np.float32)

@@ -1,0 +1,109 @@
+"""The analysis of a family: its parents brought to a common palette, standardised and stacked."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....analysis.guides import float_guide
+from ....core.material import Array, Material, main_role
+from ....core.progress import Progress
+from ....imaging.components import principal_axes
+from ....imaging.resample import reduced_by
+from ....synthesis.pixelwise.candidates import Search
+from ....synthesis.pixelwise.stack import Level, build_stack
+from ..family import Family
+from ..options import HybridOptions
+from ..palette import SharedPart, recoloured
+
+_SEARCHED_PIXELS = 340**2  # of one parent. Larger ones are matched on a smaller copy, and magnified.
+_SEARCHED_PAIRS = 16e6  # The table of candidates grows with the square of the number of parents.
+_PULL = 20.0  # More keeps parts in their places, and less lets an eye come from anywhere.
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The finest level's frame, padded to whole coarse cells, so that every level is symmetric about its middle."""
+
+    shape: tuple[int, int]
+    """Of the results."""
+    cell: int
+    """Pixels of a result to a pixel of the finest level."""
+
+    @property
+    def inner(self) -> tuple[int, int]:
+        return -(-self.shape[0] // self.cell), -(-self.shape[1] // self.cell)
+
+    @property
+    def level_count(self) -> int:
+        return max(2, round(math.log2(max(self.inner))) - 2)
+
+    @property
+    def margins(self) -> list[tuple[int, int]]:
+        extras = (-(n - 1) % 2 ** (self.level_count - 1) for n in self.inner)
+        return [(extra // 2, extra - extra // 2) for extra in extras]
+
+    def framed(self, image: Array) -> Array:
+        return np.pad(reduced_by(image, self.cell), [*self.margins, (0, 0)], "edge")
+
+    def unframed(self, coordinates: Sequence[Array]) -> Array:
+        """A level's parent, y and x, as the sources of a coordinate map."""
+        (top, _), (left, _) = self.margins
+        inside = np.stack(coordinates, axis=2)[top : top + self.inner[0], left : left + self.inner[1]]
+        return ((inside - [0, top, left]) * [1, self.cell, self.cell]).astype(np.int32)
+
+
+@dataclass(frozen=True)
+class Stacked:
+    frame: Frame
+    parts: list[SharedPart]
+    levels: list[Level]
+
+
+def stack_of(family: Family, options: HybridOptions, progress: Progress) -> Stacked:
+    key = "stack", options.recolours, options.depth
+    return family.sheet.remember(key, lambda: _stacked(family, options, progress))
+
+
+def _stacked(family: Family, options: HybridOptions, progress: Progress) -> Stacked:
+    parents = family.parents
+    searched = min(_SEARCHED_PIXELS, _SEARCHED_PAIRS / len(parents) ** 2)
+    frame = Frame(family.shape, math.ceil(math.sqrt(math.prod(family.shape) / searched)))
+    parts = family.parts if options.recolours else []
+    guides = _guides(parents, family.alphas, parts, frame)
+    search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=options.depth, pull=_PULL)
+    room = np.full(guides.shape[:3], np.inf)
+    return Stacked(frame, parts, build_stack(guides, room, frame.level_count, search, progress.part(0.2, 1)))
+
+
+def _guides(parents: list[Material], alphas: list[Array], parts: list[SharedPart], frame: Frame) -> Array:
+    alpha, main = np.stack([frame.framed(each) for each in alphas]), main_role(parents[0])
+    common: list[Array | None] = [part.common for part in parts]
+    maps = {}
+    for role in parents[0]:
+        layers = [recoloured(p[role], n, parts, common) if role == "color" else p[role] for n, p in enumerate(parents)]
+        values = np.stack([frame.framed(layer) for layer in layers])
+        if role == "alpha":
+            maps[role] = alpha
+        else:
+            values = standardised(values, alpha) if role == main else values
+            maps[role] = (values - np.average(values, (0, 1, 2), np.broadcast_to(alpha + 1e-9, values.shape))) * alpha
+    return float_guide(maps, np.ones(alpha.shape[:3], bool), main)
+
+
+def standardised(images: Array, alpha: Array) -> Array:
+    """The images at one intensity: each divided by the spread along its main colour axis, about its mean.
+
+    Both are measured where the parents agree best, so that one parent's sunglasses do not brighten its whole face.
+    """
+    shared = alpha.min(axis=0)[..., 0] > 0.5
+    if shared.sum() < 16:
+        return images
+    pixels = images[:, shared]
+    centred = pixels - np.median(pixels, axis=1, keepdims=True)
+    disagreement = centred.var(axis=0).sum(axis=1)
+    found = [principal_axes(each[disagreement <= np.quantile(disagreement, 0.6)]) for each in pixels]
+    means = np.array([mean for mean, _, _ in found])[:, None, None]
+    spreads = np.sqrt([variances[0] + np.float32(1e-3) for _, _, variances in found])[:, None, None, None]
+    return (images - means) * (spreads.mean() / spreads) + means.mean(axis=0)
