@@ -155,3 +155,11 @@ def render(path, size=128, samples=4):
     pixels = pixels_of(image)[..., :3]
     bpy.data.images.remove(image)
     return pixels
+
+
+def glow(output="Color"):
+    """Show one of an endless group's outputs as it is, with no shading."""
+    tree = result().node_tree
+    tree.links.new(tree.nodes["Texloom Endless"].outputs[output], tree.nodes["Material Output"].inputs["Surface"])
+    for link in tree.nodes["Material Output"].inputs["Displacement"].links:
+        tree.links.remove(link)

@@ -9,7 +9,9 @@ from ...engine.worker.handover import EndlessFiles
 from ..props.declaring import label_of
 from ..props.references import PinnedRecipe
 from ..props.result import Reading, remember, stored_in
-from ..shader.endless_group import GROUP_OPTIONS, EndlessImages, endless_group, endless_groups_in, is_box_group
+from ..shader.copies import GROUP_OPTIONS
+from ..shader.endless_group import EndlessImages, endless_group, endless_groups_in, is_box_group
+from ..shader.layers_group import BEND, LayerImages, layers_group
 from ..shader.principled import TEXTURE_X, add_mapping, add_node, new_material, role_label, wire_shader
 from ..shader.tracing import source_nodes
 from ..shader.walking import all_nodes
@@ -53,7 +55,7 @@ def refill_endless_material(
     """Keep the user's links, and what they have set on the node, unless its option has changed since `before`."""
     if (group := group_node(material)) and (old := group.node_tree):
         usual = {name: declared.default for name, declared in EndlessOptions.declarations().items()}
-        same = [name for name in GROUP_OPTIONS if {**usual, **options}[name] == {**usual, **before}[name]]
+        same = [name for name in _options_of(group) if {**usual, **options}[name] == {**usual, **before}[name]]
         tuned = {name: socket_value(group.inputs[label_of(name)]) for name in same if name != "seed"}
         _fill_group(group, material.name, files, {**options, **tuned}, is_box_group(old))
         remove_group_if_unused(old)
@@ -70,10 +72,18 @@ def _fill_group(
 ) -> None:
     """Give a group node a new tree of a result's images, with its inputs set to the options."""
     lookups = {role: load_image(file, f"{name}_{role}_lookup", is_colour=False) for role, file in files.lookups.items()}
-    tables = {
-        role: load_image(table.file, f"{name}_{role}_table", is_colour=False) for role, table in files.tables.items()
-    }
-    group.node_tree = endless_group(name, EndlessImages(lookups, tables, files.tables), is_box)
+    if layers := files.layers:
+        tones = {role: load_image(file, f"{name}_{role}_tone", is_colour=False) for role, file in layers.tones.items()}
+        masks = [load_image(file, f"{name}_masks", is_colour=False) for file in layers.masks]
+        grains = [load_image(grain.file, f"{name}_grain", is_colour=False) for grain in layers.grains]
+        group.node_tree = layers_group(name, LayerImages(lookups, tones, masks, grains, layers), is_box)
+    else:
+        tables = {role: load_image(t.file, f"{name}_{role}_table", is_colour=False) for role, t in files.tables.items()}
+        group.node_tree = endless_group(name, EndlessImages(lookups, tables, files.tables), is_box)
     declared = EndlessOptions.declarations()
-    for option in GROUP_OPTIONS:
+    for option in _options_of(group):
         set_socket_value(group.inputs[label_of(option)], options.get(option, declared[option].default))
+
+
+def _options_of(group: ShaderNodeGroup) -> list[str]:
+    return [option for option in (*GROUP_OPTIONS, BEND) if label_of(option) in group.inputs]

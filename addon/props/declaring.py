@@ -33,7 +33,7 @@ SKIP_SAVE: PropertyFlags = {"SKIP_SAVE"}
 """Blender would otherwise carry one call's arguments into the next."""
 # Blender 4.5 and later warn of // paths in a property that does not declare them.
 PATH_OPTIONS: PropertyFlags = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
-_LABELS = {"opengl": "OpenGL", "directx": "DirectX", "gltf": "glTF", "udim": "UDIM", "uv": "UV"}
+_LABELS = {"opengl": "OpenGL", "directx": "DirectX", "gltf": "glTF", "udim": "UDIM", "uv": "UV", "turbulence": "Bend"}
 # For choices whose names come from papers or from the code.
 _CHOICE_LABELS = {
     "histogram": "Fine Grain",

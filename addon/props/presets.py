@@ -20,5 +20,9 @@ PRESETS: dict[str, dict[str, dict[str, object]]] = {
     "mend": {"Phone Photo": {"tile": "both", "flatten": 1}, "Remove an Object": {"margin": 24}},
     "cover": {"Any Way Up": {"direction": "none"}, "Upright, 4K": {"direction": "z", "size": 4096}},
     "relief": {"Subtle": {"depth": 0.4}, "Rugged": {"depth": 2, "roughness": 0.9}, "Glazed": {"roughness": 0.2}},
-    "endless": {"Ground": {"rotation": 180, "scale": 4}, "Bark or Wood": {"patch_size": 0.5, "sharpness": 8}},
+    "endless": {
+        "Cracks or Moss": {"method": "layers", "scale": 4},
+        "Ground": {"rotation": 180, "scale": 4},
+        "Bark or Wood": {"patch_size": 0.5, "sharpness": 8},
+    },
 }

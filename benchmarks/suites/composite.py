@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,13 @@ from ..samples import SampleSet, rgb, squares
 from .growing import SCORED_SIDE, TIMED_SIDE, gmic_time, unseen
 
 _MOSAICS, _MOST_KINDS = 24, 4  # More mosaics steady the mean and take longer. More kinds leave each too little room.
-_LEAST_RIGHT = 0.92  # the target for the share of pixels
+_LEAST_RIGHT = 0.95  # the target for the share of pixels
+_TONED = 0.8  # how far each mean colour is moved towards that of all, to make a mosaic hard
 _MOST_TEXTURE = {"patches": 0.06, "gibbs": 0.15}  # the target for each fill
 _FOREIGN = 0.03  # A colour this far from all of the sample's is confetti.
 _EVERY = 37  # Only every so many pixels are looked up. A prime, so that they fall in all columns.
 _MODELLED_SIDE = 256  # of the corner on which models are compared: a larger one takes minutes
+_SEEDS = 4  # At that size, one seed decides more than the model does.
 
 
 def mosaics(samples: SampleSet) -> Iterator[Figure]:
@@ -30,19 +33,24 @@ def mosaics(samples: SampleSet) -> Iterator[Figure]:
     grains = squares(samples.stochastic)
     if len(grains) < 2:
         raise texloom.TexloomError("A mosaic needs two textures or more. Add one to the samples.")
-    most = min(_MOST_KINDS, len(grains))
-    right, counted = [], 0
-    for index in range(_MOSAICS):
-        kinds = 2 + index % (most - 1)
-        truth = drawn.regions(kinds, len(grains[0]), seed=index)
-        chosen = np.random.default_rng(index).permutation(grains)[:kinds]
-        found = internals.segmented(texloom.Material(np.choose(truth[..., None], chosen)))
-        right.append(drawn.agreement(found, truth))
-        counted += found.max() + 1 == kinds
-    mean = float(np.mean(right))
-    yield Figure(f"{_MOSAICS} mosaics of 2 to {most} photos: mean share of pixels right", mean, at_least=_LEAST_RIGHT)
-    yield Figure(f"Mosaics that are at least {_LEAST_RIGHT:.0%} right", sum(share >= _LEAST_RIGHT for share in right))
-    yield Figure("Mosaics whose number of kinds is found", counted, at_least=_MOSAICS)
+    alike = [(grain + _TONED * (np.mean(grains, (0, 1, 2)) - grain.mean((0, 1)))).clip(0, 1) for grain in grains]
+    for name, pieces in (
+        ("Grains", grains),
+        ("Any textures", squares(samples.textures)),
+        ("Grains of one tone", alike),
+    ):
+        most = min(_MOST_KINDS, len(pieces))
+        right, counted = [], 0
+        for index in range(_MOSAICS):
+            kinds = 2 + index % (most - 1)
+            truth = drawn.regions(kinds, len(pieces[0]), seed=index)
+            chosen = np.random.default_rng(index).permutation(pieces)[:kinds]
+            found = internals.segmented(texloom.Material(np.choose(truth[..., None], chosen)))
+            right.append(drawn.agreement(found, truth))
+            counted += found.max() + 1 == kinds
+        mean = float(np.mean(right))
+        yield Figure(f"{name}, {_MOSAICS} mosaics of 2 to {most}: share of pixels right", mean, at_least=_LEAST_RIGHT)
+        yield Figure(f"{name}: mosaics whose number of kinds is found", counted)
 
 
 def quality(samples: SampleSet) -> Iterator[Figure]:
@@ -55,10 +63,14 @@ def quality(samples: SampleSet) -> Iterator[Figure]:
 
 def against_basic_model(samples: SampleSet) -> Iterator[Figure]:
     """Zalesny and others' figure 9: do two kinds beat one that may have as many cliques?"""
-    own, new, basic = np.mean([_model_textures(path) for path in samples.composite], axis=0)
+    rows = np.array([_model_textures(path) for path in samples.composite])
+    own, new, basic, new_large, basic_large = rows.mean(axis=0)
     yield Figure("Mean texture of the basic model", basic)
     yield Figure("Of the composite model, on the sample's own layout", own, at_most=basic)
-    yield Figure("Of the composite model, on a new layout", new, at_most=basic)
+    yield Figure("Of the composite model, on a new layout", new, at_most=0.9 * basic)
+    yield Figure("At twice the size, the basic model", basic_large)
+    yield Figure("The composite model, on a new layout", new_large, at_most=0.9 * basic_large)
+    yield Figure(f"Samples on which that beats the basic model, of {len(rows)}", int((rows[:, 3] < rows[:, 4]).sum()))
 
 
 def speed(samples: SampleSet) -> Iterator[Figure]:
@@ -97,12 +109,13 @@ def _fill_quality(sample: texloom.Material, labels: np.ndarray, fill: Any) -> It
 
 
 def _model_textures(path: Path) -> list[float]:
-    """Of the composite model on its own layout and on a new one, and of the basic model."""
+    """Of the composite model on its own layout and on a new one, and of the basic model. Then the last two, larger."""
     corner = rgb(texloom.read(path))[:_MODELLED_SIDE, :_MODELLED_SIDE]
     composite, basic, layout = internals.composite_and_basic_models(texloom.Material(corner))
     results = (
-        texloom.grow(composite, layout=layout, tile="none"),
-        texloom.grow(composite, size=_MODELLED_SIDE),
-        texloom.grow(basic, size=_MODELLED_SIDE),
+        texloom.grow(composite, layout=layout, tile="none", count=_SEEDS),
+        texloom.grow(composite, size=_MODELLED_SIDE, count=_SEEDS),
+        texloom.grow(basic, size=_MODELLED_SIDE, count=_SEEDS),
+        *([texloom.grow(model, size=2 * _MODELLED_SIDE)] for model in (composite, basic)),
     )
-    return [scores.texture(corner, rgb(result)) for result in results]
+    return [fmean(scores.texture(corner, rgb(result)) for result in some) for some in results]

@@ -202,6 +202,25 @@ class HistogramTable:
 
 
 @dataclass(frozen=True)
+class GrainFile:
+    file: Path
+    kind: int
+    axes: Mapping[str, Sequence[Sequence[float]]]
+
+
+@dataclass(frozen=True)
+class LayerFiles:
+    """An endless material's `LayerLookups`, whose forms are its lookups."""
+
+    ranges: Mapping[str, Sequence[float]]
+    greys: Sequence[str]
+    """The maps that have one channel."""
+    tones: Mapping[str, Path]
+    masks: Sequence[Path]
+    grains: Sequence[GrainFile]
+
+
+@dataclass(frozen=True)
 class EndlessFiles:
     name: str
     lookups: Mapping[str, Path]
@@ -209,6 +228,7 @@ class EndlessFiles:
     solid: Path
     """A small copy of the sample, for Solid view."""
     source_notes: Sequence[str]
+    layers: LayerFiles | None = None
 
 
 @dataclass(frozen=True)

@@ -7,20 +7,19 @@ from itertools import chain, cycle
 from pathlib import Path
 from typing import Any, cast
 
-from ..core.material import Material, main_role, with_maps
+from ..core.material import Material
 from ..core.options import Options
 from ..core.tool import Tool
-from ..files.encoding import stored_pixels
 from ..files.exporting import chosen_maps, files_to_export, in_format
 from ..files.writing import write_files
-from ..imaging.resample import analysed_shape, resized
 from ..tools import AUGMENT, RELIEF, TOOLS
 from ..tools.endless import ENDLESS
-from ..tools.endless.pipeline import prepare
+from ..tools.endless.options import EndlessOptions
 from ..tools.grow.options import GrowOptions
 from ..tools.relief.options import WithReliefOptions
 from . import previews
 from .analysis_tasks import compare_windows, find_kinds, mark_elements, save_model
+from .endless_files import endless_files
 from .handover import (
     FIRST_TILE,
     CompareWindows,
@@ -28,7 +27,6 @@ from .handover import (
     ExportedFiles,
     ExportMaps,
     FindKinds,
-    HistogramTable,
     MadeMaps,
     MakeMaps,
     MakeThumbnails,
@@ -124,17 +122,9 @@ def make_thumbnails(job: RunningJob[SeedThumbnail], request: MakeThumbnails) -> 
 
 
 def prepare_endless(job: RunningJob[EndlessFiles], request: PrepareEndless) -> None:
-    inputs, _ = _opened(ENDLESS, request.staged)
+    inputs, options = _opened(ENDLESS, request.staged)
     sample = inputs["source"][0]
-    prepared = prepare(sample, job.progress)
-    lookups = {role.removesuffix("_lookup"): file for role, file in job.save_maps(prepared.images).items()}
-    tables = {
-        role: HistogramTable(job.save_array(table.entries[None]), table.axes.tolist(), table.mean.tolist())
-        for role, table in prepared.tables.items()
-    }
-    small = with_maps(sample, {"color": resized(sample[main_role(sample)], analysed_shape(sample.shape))})
-    solid = job.save_png(stored_pixels(small, "color", 8, with_alpha=False))
-    job.publish(EndlessFiles(sample.name, lookups, tables, solid, _source_notes([sample])))
+    job.publish(endless_files(job, sample, cast(EndlessOptions, options), _source_notes([sample])))
 
 
 def export_maps(job: RunningJob[ExportedFiles], request: ExportMaps) -> None:

@@ -1,6 +1,7 @@
 """Blend (Das and Mould, *Synthesis of Non-homogeneous Textures by Laplacian Pyramid Coefficient Mixing*)."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ...analysis.tiling import wrap_of
 from ...core.limits import require_memory, require_usable_size, side_seed
@@ -22,9 +23,16 @@ from .vote import coefficient_vote, height_lead, lead_needed, swayed, winners
 _MASK_ROLE = "mask"
 _ISLANDS_ACROSS = 10  # The sample, where its structure calls for them. More islands split more bricks.
 _ISLAND_WEIGHT = 0.7  # In the vote. More keeps islands whole, and less frays their borders along the details.
-_MOST_APART = 0.85  # The separation for the most unlike inputs. Less lets joints show through the other side.
 _BORDER = 0.01  # Of the sample's side: how far the details of each side reach past its colour. More shows as ghosts.
 _WORKING_PLANES = 26  # Float planes at the peak, beside the maps. More refuses jobs that would fit.
+
+
+class _Settings(NamedTuple):
+    island_width: int
+    separation: float
+    height_weight: float
+    mixes: bool
+    """Even inputs that are kept apart mix along their borders, unless the user asks for a separation of 1."""
 
 
 def run(a: Material, b: Material, options: BlendOptions, progress: Progress = SILENT) -> Iterator[Material]:
@@ -44,20 +52,21 @@ def run(a: Material, b: Material, options: BlendOptions, progress: Progress = SI
 
 
 def _blend(pair: Pair, options: BlendOptions, seed: int, progress: Progress) -> Material:
-    width, separation, height_weight = _settings(pair, options)
-    transition = _decide(pair, factor_map(options, pair.shape, seed), width, separation, height_weight, seed)
+    width, separation, _, mixes = settings = _settings(pair, options)
+    transition = _decide(pair, factor_map(options, pair.shape, seed), settings, seed)
     like, maps = pair.a.material, {_MASK_ROLE: transition.mask}
     for role in sorted(like.keys() - maps.keys()):
         progress.report(len(maps) / (len(like) + 1))
         maps[role] = transition.render(role)
     note = "Kept the two apart" if separation > 0.5 else "Mixed the details of the two where they meet"
-    note += " but for their borders" * (0.5 < separation < 1)
+    note += " but for their borders" * (mixes and separation > 0.5)
     note += f", in chunks {width} px wide." if width else "."
     return with_maps(like, maps, f"{like.name}_{pair.b.material.name}", [note])
 
 
-def _decide(pair: Pair, factor: Array, width: int, separation: float, height_weight: float, seed: int) -> Transition:
+def _decide(pair: Pair, factor: Array, settings: _Settings, seed: int) -> Transition:
     """Vote on each pixel, let islands and height sway the vote, and mix coefficients in favour of the winner."""
+    width, separation, height_weight, mixes = settings
     lead, local_factor = coefficient_vote(pair, separation, seed), factor
     if width:
         island_lead, local_factor = islands(pair, factor, width, seed)
@@ -65,21 +74,20 @@ def _decide(pair: Pair, factor: Array, width: int, separation: float, height_wei
     if height_weight:
         lead = swayed(lead, height_lead(pair), height_weight)
     mask = winners(lead, lead_needed(lead, local_factor), local_factor, pair.wrap)
-    border = _BORDER * pair.sample_side * min((1 - separation) / (1 - _MOST_APART), 1)
-    eased = blurred(mask, border, pair.wrap) if border > 0.3 else mask
+    eased = blurred(mask, _BORDER * pair.sample_side, pair.wrap) if mixes else mask
     favour = local_factor + separation * (eased - local_factor)
-    mix = mix_coefficients(pair, favour) if separation < 1 else None
+    mix = mix_coefficients(pair, favour) if mixes else None
     return Transition(pair, factor, mask, mix, undecided(favour) * undecided(factor), height_weight)
 
 
-def _settings(pair: Pair, options: BlendOptions) -> tuple[int, float, float]:
-    """The islands' width, the separation and the weight of height, worked out where the options leave them open."""
+def _settings(pair: Pair, options: BlendOptions) -> _Settings:
+    """Worked out where the options leave them open."""
     width, separation = options.islands, options.separation
     if width is None:
         width = round(pair.sample_side / _ISLANDS_ACROSS) if pair.structure > 0.5 else 0
     if separation is None:
-        separation = max(_MOST_APART * max(pair.difference, pair.structure), _ISLAND_WEIGHT if width else 0.0)
-    return width, separation, options.height if pair.has_heights else 0.0
+        separation = max(pair.difference, pair.structure, _ISLAND_WEIGHT if width else 0.0)
+    return _Settings(width, separation, options.height if pair.has_heights else 0.0, options.separation != 1)
 
 
 def _pair_at_size(

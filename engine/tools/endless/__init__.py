@@ -13,7 +13,11 @@ def _pipeline() -> Pipeline:
 ENDLESS = Tool(
     name="endless",
     summary="Build a material that never repeats at any scale, from stock shader nodes",
-    inputs=(Input("source", "Sample", "The image or material to start from. Grain suits it, and bricks do not"),),
+    inputs=(
+        Input(
+            "source", "Sample", "The image or material to start from. Ground suits it, and bricks do not", models=True
+        ),
+    ),
     options=EndlessOptions,
     pipeline=_pipeline,
     examples={},

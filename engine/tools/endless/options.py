@@ -10,6 +10,10 @@ MAPPINGS = {
     "uv": "Follow the object's UV map",
     "box": "Project from three sides, which needs no UVs and takes three times as long to render",
 }
+METHODS = {
+    "histogram": "Blend shifted copies of the sample. For fine grain, such as sand or plaster",
+    "layers": "Keep the large forms whole and bend them, and add new grain. For ground with cracks, moss or stones",
+}
 REACH = 4.0
 """A lookup image holds Gaussian values from minus to plus this, as 0 to 1."""
 STEEPEST = 4.0
@@ -18,6 +22,7 @@ STEEPEST = 4.0
 
 @dataclass(frozen=True, kw_only=True)
 class EndlessOptions(Options):
+    method: str = option(Choice(METHODS), "histogram", "How the sample is spread. A saved model always uses layers")
     mapping: str = option(Choice(MAPPINGS), "auto", "How the texture lies on the object")
     scale: float = option(Number(0.001, 1000), 1.0, "How many widths of the sample lie along one unit")
     patch_size: float = option(Number(0.02, 2), 0.35, "Width of a patch, as a share of the sample's width")
@@ -25,6 +30,9 @@ class EndlessOptions(Options):
         Number(0, 180), 0.0, "How many degrees each patch may turn, either way", label="Patch Rotation"
     )
     sharpness: float = option(Number(1, 32), 4.0, "Higher blends patches over a narrower band, with fewer ghosts")
+    turbulence: float = option(
+        Number(0, 1), 0.25, "How much the large forms are bent", only={"method": ("layers",)}, label="Bend"
+    )
 
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:

@@ -9,6 +9,7 @@ from ...analysis.margins import find_margin, warn_of_margin
 from ...core.errors import warn
 from ...core.limits import MIN_SIDE
 from ...core.material import COLOUR_ROLES, Array, Depth, Material, with_maps
+from ...core.model import Model
 from ...core.progress import Progress
 from ...imaging import gaussianise as transform
 from ...imaging.resample import analysed_shape, resized_material
@@ -19,11 +20,12 @@ from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
 from ..mend import pipeline as mend
 from ..mend.options import MendOptions
+from .layers import layers_of
 from .options import REACH, STEEPEST, EndlessOptions
 
 _ENTRIES = 2048  # Of a lookup table. Fewer would show as bands in a 16-bit map.
 _SKETCH_SIDE = 384  # Of the preview. A larger one is sharper, and slower to follow a slider.
-REGULAR = "This sample is a regular pattern, and an endless material will break its lines. Use Grow to keep them."
+_REGULAR = "This sample is a regular pattern, and an endless material will break its lines. Use Grow to keep them."
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,17 @@ class Lookups:
     tables: dict[str, InverseTransform]
 
 
+def has_layers(source: Material, options: EndlessOptions) -> bool:
+    return options.method == "layers" or isinstance(source, Model)
+
+
+def warn_if_regular(sample: Material) -> None:
+    if lattices_of(make_sheet([sample])):
+        warn(_REGULAR)
+
+
 def prepare(sample: Material, progress: Progress) -> Lookups:
     """Patches wrap round the sample's edges, so it is made to tile first."""
-    if lattices_of(make_sheet([sample])):
-        warn(REGULAR)
     if (margin := find_margin(sample)) is not None:
         warn_of_margin(sample)
     mending = MendOptions(tile="both", transparency="keep", hole=None if margin is None else Material(margin))
@@ -78,7 +87,12 @@ def _gaussian(values: Array) -> tuple[Array, InverseTransform]:
 
 def run(sample: Material, options: EndlessOptions, progress: Progress) -> Iterator[Material]:
     """A picture of what the shader will look like over three widths of the sample."""
-    notes = [REGULAR] if lattices_of(make_sheet([sample])) else []
+    notes = [_REGULAR] if lattices_of(make_sheet([sample])) else []
+    if has_layers(sample, options):
+        model = layers_of(sample, progress.part(0, 0.7)).to_model()
+        shrink = min(max(3 * sample.size[0] / _SKETCH_SIDE, 1), 16)
+        bending = GrowOptions(size=(_SKETCH_SIDE,) * 2, shrink=shrink, turn=options.rotation, seed=options.seed)
+        return (with_maps(result, result, notes=notes) for result in grow.run([model], bending, progress.part(0.7, 1)))
     rows, columns = analysed_shape(sample.shape, _SKETCH_SIDE // 3)
     small = resized_material(sample, (max(MIN_SIDE, rows), max(MIN_SIDE, columns)))
     patch_size = max(4, round(options.patch_size * small.size[0]))

@@ -4,18 +4,10 @@ import sys
 import bpy
 import numpy as np
 import pytest
-from in_blender import image_of, render, result
+from in_blender import glow, image_of, render, result
 from made_up import brick_wall, correlation, grain, map_set
 
 import texloom
-
-
-def glow(output="Color"):
-    """Show one of the group's outputs as it is, with no shading."""
-    tree = result().node_tree
-    tree.links.new(tree.nodes["Texloom Endless"].outputs[output], tree.nodes["Material Output"].inputs["Surface"])
-    for link in tree.nodes["Material Output"].inputs["Displacement"].links:
-        tree.links.remove(link)
 
 
 def encoded(linear):

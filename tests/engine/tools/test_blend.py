@@ -235,7 +235,9 @@ def test_coefficients_of_both_sides_mix_unless_they_are_kept_apart():
 def test_unlike_inputs_mix_along_their_borders_and_no_further():
     (wall, joints), leaves = bricks(384), grain(384, 384, 1, seed=4, sigma=0.8)[..., 0]
     result = texloom.blend(wall, leaves, factor=0.5)
-    depths = ndimage.distance_transform_edt(result["mask"][..., 0] < 0.01) * ~ndimage.binary_dilation(joints, iterations=5)
+    depths = ndimage.distance_transform_edt(result["mask"][..., 0] < 0.01) * ~ndimage.binary_dilation(
+        joints, iterations=5
+    )
     ours, theirs = (image - ndimage.gaussian_filter(image, 2) for image in (result["color"][..., 0], leaves))
     near, far = (correlation(ours[at], theirs[at]) for at in ((depths > 0) & (depths < 3), depths > 9))
     assert near > 0.25 > 0.1 > far

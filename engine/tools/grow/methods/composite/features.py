@@ -11,8 +11,9 @@ from .....imaging.resample import blurred, resized
 _OTHER_MAPS = {"alpha": 60.0, "metallic": 40.0, "roughness": 20.0}
 _CHROMA = 1.6  # Shadows change lightness within one kind, so hue says more.
 _SCALES = (0.7, 1.5, 3.0)  # In pixels. A coarser one tells coarser grains apart, and blurs the borders between kinds.
+_SPECK_SCALES = (1.0, 2.5)
 # Beside colour. More tells kinds of one colour apart, and splits one whose grain varies.
-_PER_OCTAVE, _PER_DIRECTION = 9.0, 14.0
+_PER_OCTAVE, _PER_DIRECTION, _PER_HUE_OCTAVE, _PER_SKEW = 9.0, 14.0, 11.0, 22.0
 _FAINT = 0.3  # Contrast below this is noise of the file.
 
 
@@ -30,9 +31,16 @@ def colours(material: Material, shape: tuple[int, int]) -> Array:
     return np.dstack([lab, *(resized(material[name], shape).clip(0, 1) * _OTHER_MAPS[name] for name in others)])
 
 
-def structure(lightness: Array) -> Array:
-    """At each of a few scales: how much contrast there is, and the direction that it has."""
-    parts = []
+def structure(colour: Array) -> Array:
+    """At each of a few scales: the contrast and its direction, the contrast of hue, and whether specks are pale."""
+    lightness, hues = colour[..., 0], np.ascontiguousarray(colour[..., 1:3])
+    parts = [_PER_OCTAVE * _octaves(lightness - blurred(lightness, 0.6), 2)[..., None]]
+    for scale in _SPECK_SCALES:
+        smooth, grey = blurred(hues, scale), blurred(lightness, 0.7 * scale)
+        band = grey - blurred(grey, 2 * scale)
+        signs = np.tanh(4 * band / (blurred(np.abs(band), 4 * scale) + np.float32(_FAINT / 3)))
+        parts += [_PER_HUE_OCTAVE * _octaves(smooth - blurred(smooth, 2 * scale), 1.5 + scale)]
+        parts += [_PER_SKEW * blurred(signs, 2 + scale)[..., None]]
     for scale in _SCALES:
         smooth = blurred(lightness, scale)
         down, across = np.gradient(smooth - blurred(smooth, 2 * scale))
@@ -43,3 +51,7 @@ def structure(lightness: Array) -> Array:
         contrast = tensor[..., :1] + np.float32(_FAINT / 2)
         parts += [_PER_OCTAVE * np.log2(contrast), _PER_DIRECTION * tensor[..., 1:] / contrast]
     return np.dstack(parts)
+
+
+def _octaves(band: Array, reach: float) -> Array:
+    return np.log2(blurred(np.abs(band), reach) + np.float32(_FAINT / 3))

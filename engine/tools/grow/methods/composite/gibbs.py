@@ -17,7 +17,7 @@ from .....imaging.resample import padded
 from .bands import LEVELS, Palette, band_channels, split_into_bands
 from .cliques import Binning, Scene, Statistics, offsets_within
 from .kinds import Kinds
-from .modelling import choose_cliques
+from .modelling import choose_cliques, most_mixed_part
 from .sampler import drawn, first_potentials, relax
 
 Outcome = TypeVar("Outcome")
@@ -45,7 +45,7 @@ def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: t
     histograms = len(offsets_within(reach)) * (kinds.count + 1) ** 2 * min(len(bands), thread_count())
     require_memory(histograms * _BYTES_PER_HISTOGRAM, f"A reach of {reach} px", "Lower 'reach', or use fewer kinds.")
     labels, (first, later) = kinds.usable_labels, rounds
-    part = _most_mixed_part(labels, kinds.count)
+    part = most_mixed_part(labels, kinds.count, _MODELLED_SIDE)
 
     def model_band(index: int, progress: Progress) -> tuple[Statistics, list[float]]:
         whole = Scene(bands[index], labels, kinds.count, Binning(LEVELS))
@@ -98,10 +98,3 @@ def _each_band(task: Callable[[int, Progress], Outcome], count: int, progress: P
         return task(index, progress.nth(index, count) if is_caller else SILENT)
 
     return each(run, range(count))
-
-
-def _most_mixed_part(labels: Array, kinds: int) -> tuple[slice, slice]:
-    """Cliques are chosen on a part of a large sample: the one that has the most of even its rarest kinds."""
-    tops, lefts = (np.unique(np.linspace(0, max(n - _MODELLED_SIDE, 0), 7, dtype=int)) for n in labels.shape)
-    parts = [np.s_[top : top + _MODELLED_SIDE, left : left + _MODELLED_SIDE] for top in tops for left in lefts]
-    return max(parts, key=lambda part: np.log1p(np.bincount(labels[part].ravel(), minlength=kinds)[:kinds]).sum())

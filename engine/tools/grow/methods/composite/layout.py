@@ -11,15 +11,15 @@ from .....core.wrap import Wrap
 from .....imaging.randomness import stream
 from .cliques import OFFSET, Binning, Scene, Statistics, normalised, offsets_within
 from .label_maps import rescaled
-from .modelling import choose_cliques
+from .modelling import choose_cliques, most_mixed_part
 from .sampler import drawn, first_potentials, relax
 
 _FINEST_SIDE = 600  # A larger sample's layout is modelled on a smaller copy.
 _COARSEST_SIDE = 24  # Less holds larger forms, with fewer pixels to count them on.
-_SEARCHED_PIXELS = 160**2  # Finer scales only smooth the borders, for which the nearest neighbours are enough.
+_SEARCHED_SIDE = 160  # Of the part of each scale that cliques are chosen on. More sees rarer shapes, and takes longer.
 _NEAREST, _REACH, _ROUNDS = 2, 10, 12  # More and longer cliques hold a layout's shapes better, and slow every sweep.
 # More come nearer to the statistics. The fine scales have the most pixels and the least to do.
-_FIRST_SWEEPS, _COARSE_SWEEPS, _FINE_SWEEPS = 40, 24, 7
+_FIRST_SWEEPS, _COARSE_SWEEPS, _FINE_SWEEPS = 40, 24, 12
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,9 @@ def model_layout(labels: Array, usable: Array, kinds: int, side: int) -> LayoutM
         step = 2**index
         coarse = replace(whole, values=whole.values[::step, ::step], labels=whole.labels[::step, ::step])
         offsets = offsets_within(_NEAREST)
-        if kinds > 1 and index and coarse.values.size <= _SEARCHED_PIXELS:
+        if kinds > 1:
+            part = most_mixed_part(np.where(coarse.labels, kinds, coarse.values), kinds, _SEARCHED_SIDE)
+            coarse = replace(coarse, values=coarse.values[part], labels=coarse.labels[part])
             reach = max(2, min(_REACH, min(coarse.values.shape) // 3))
             chosen = choose_cliques(coarse, reach, _ROUNDS, stream(0, "layout", index)).cliques[:, OFFSET]
             offsets = np.unique(np.vstack([offsets, chosen]), axis=0)

@@ -71,3 +71,10 @@ def _worst(distances: Array) -> list[tuple[int, int, int]]:
                 picked.append((int(index), int(tail), int(head)))
                 distances[index, tail, head] = 0
     return picked
+
+
+def most_mixed_part(labels: Array, kinds: int, side: int) -> tuple[slice, slice]:
+    """Cliques are chosen on a part of a large sample: the one that has the most of even its rarest kinds."""
+    tops, lefts = (np.unique(np.linspace(0, max(n - side, 0), 7, dtype=int)) for n in labels.shape)
+    parts = [np.s_[top : top + side, left : left + side] for top in tops for left in lefts]
+    return max(parts, key=lambda part: np.log1p(np.bincount(labels[part].ravel(), minlength=kinds)[:kinds]).sum())

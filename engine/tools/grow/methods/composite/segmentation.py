@@ -17,16 +17,18 @@ from .....imaging.components import principal_axes, subsampled
 from .....imaging.resample import blurred, resized, within
 from .....synthesis.sheet import Sheet
 from ...method import MOST_KINDS
+from .borders import without_false_borders
 from .cells import Cells, group_means, whitening
 from .features import colours, structure
 from .label_maps import highest
 from .partition import partition
 
 _PIXELS = 512**2  # Of the copy that is segmented. More sees finer grain, and takes longer.
-_LARGE_CELLS = 500  # More find smaller regions, with noisier features, at time by their square.
-_REGIONS_APART = 3.5  # In standard deviations within a kind. Less tells closer kinds apart, and splits single ones.
-_VALLEY = 1.6  # Two halves of one bell curve have 1.3. More joins groups that are really two.
-_FEWEST_CELLS = 30  # For a group to be searched again. In fewer, chance looks like kinds.
+_LARGE_CELLS = 200  # More find smaller regions, with noisier features, at time by their square.
+_SMALL_CELLS = 2600  # More follow finer mingling, and take longer.
+_REGIONS_APART = 3.0  # In standard deviations within a kind. Less tells closer kinds apart, and splits single ones.
+_VALLEY = 1.45  # Two halves of one bell curve have 1.3. More joins groups that are really two.
+_FEWEST_CELLS = 20  # For a group to be searched again. In fewer, chance looks like kinds.
 _MINGLED = 0.35  # the contact from which two groups are parts of one region
 _MOST_MINGLED = 4  # More kinds are seldom more than shades, and each slows the modelling.
 _LIGHTNESS = 0.7  # Beside hue. More takes shadows for a kind, and less misses dark moss on pale rock.
@@ -44,17 +46,20 @@ def segment(sheet: Sheet, count: int | None) -> Array:
     height, width = within(sheet.usable.shape, _PIXELS)
     usable = resized(sheet.usable.astype(np.float32), (height, width)) > 0
     colour = colours(sheet.material, (height, width))
-    grain = structure(colour[..., 0])
+    grain = structure(colour)
     cells = Cells.of(colour, grain, usable, max(16.0, (usable.sum() / _LARGE_CELLS) ** 0.5))
-    groups = _regions(cells, count)
+    groups, features = _regions(cells, count), np.dstack([blurred(colour, 1.0), grain])
+    rough, calm = cells.painted(groups), cells.spacing / 8
     if groups.max() + 1 >= (count or 2):
-        features, calm, trust = np.dstack([blurred(colour, 1.0), grain]), cells.spacing / 7, 2.0
+        for _ in range(2):
+            rough = _by_share(_evidence(features, rough, usable, calm, 2.0, cells.spacing).argmax(axis=2), usable)
+        rough = rough if count else without_false_borders(rough, features)
+    if rough.max() + 1 >= (count or 2):
+        evidence = _evidence(features, rough, usable, calm, 2.0, cells.spacing)
     else:
-        cells = Cells.of(colour, grain, usable, max(4.0, cells.spacing / 2.3))
-        groups = _mingled_kinds(cells, count)
-        features, calm, trust = blurred(colour, 1.0), 1.2, 0.8
-    labels = cells.painted(groups)
-    evidence = blurred(_fits(features, labels, usable), calm) + trust * _nearness(labels, cells.spacing)
+        cells = Cells.of(colour, grain, usable, max(7.0, (usable.sum() / _SMALL_CELLS) ** 0.5))
+        rough = cells.painted(_mingled_kinds(cells, count))
+        evidence = _evidence(blurred(colour, 1.0), rough, usable, 1.2, 0.8, cells.spacing)
     rough = evidence.argmax(axis=2)
     kept = [kind for kind in range(evidence.shape[2]) if count or not _is_rim(rough, kind, colour)] or [0]
     planes = (np.ascontiguousarray(evidence[..., kind]) for kind in kept)
@@ -186,6 +191,12 @@ def _is_rim(labels: Array, kind: int, colour: Array) -> bool:
     return bool(min(detours, default=2) < 1.15)
 
 
+def _evidence(features: Array, labels: Array, usable: Array, calm: float, trust: float, spacing: float) -> Array:
+    """For each kind at each pixel: how well the pixel fits it, and how much of it there is nearby."""
+    shares = [blurred((labels == kind).astype(np.float32), spacing) for kind in range(labels.max() + 1)]
+    return blurred(_fits(features, labels, usable), calm) + trust * np.log(np.dstack(shares) + np.float32(0.03))
+
+
 def _fits(features: Array, labels: Array, usable: Array) -> Array:
     """Each pixel's log-likelihood under each kind. Superpixels miss thin and small things, so pixels decide."""
     fits = np.empty((*labels.shape, labels.max() + 1), np.float32)
@@ -195,8 +206,3 @@ def _fits(features: Array, labels: Array, usable: Array) -> Array:
         white = cv2.transform(features - points.mean(axis=0), matrix.T)
         fits[..., kind] = np.linalg.slogdet(matrix)[1] - 0.5 * np.einsum("yxc,yxc->yx", white, white)
     return np.maximum(fits - fits.max(axis=2, keepdims=True), -6)
-
-
-def _nearness(labels: Array, spacing: float) -> Array:
-    shares = [blurred((labels == kind).astype(np.float32), spacing) for kind in range(labels.max() + 1)]
-    return np.log(np.dstack(shares) + np.float32(0.03))

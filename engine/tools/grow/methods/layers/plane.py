@@ -22,6 +22,7 @@ from .noise import BLOCK, NoiseField
 from .options import LayersOptions
 from .tiles import INNER, OUTER, Tiling, cell_of, depth_inside, nearest_node, on_sheet, plan_tiles
 
+UNTONED = "normal", "alpha", "metallic"
 _DIRECTIONAL = 0.1  # The alignment from which forms may not turn. More loses a faint grain, and less loses variety.
 _FEATHER = 0.035  # Half the width of a seam, in steps. More hides it better, and shows ghosts.
 
@@ -83,7 +84,7 @@ def _tones(layers: Layers, step: float) -> Array:
         slow = blurred(values, step)
         limit = points.std(axis=0, dtype=float).astype(np.float32) * 0.5
         tone = slow + (smooth - slow).clip(-limit, limit)
-        tones.append(np.zeros_like(tone) if role in ("normal", "alpha", "metallic") else tone)
+        tones.append(np.zeros_like(tone) if role in UNTONED else tone)
     return np.concatenate(tones, axis=2)
 
 

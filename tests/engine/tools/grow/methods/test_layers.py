@@ -9,6 +9,7 @@ from scipy import ndimage
 
 import texloom
 from texloom.cli import main
+from texloom.tools.grow.methods.layers.clusters import find_clusters
 from texloom.tools.grow.methods.layers.estimation import masked_spectrum
 from texloom.tools.grow.methods.layers.structure import _filtered
 from texloom.tools.grow.methods.layers.tiles import cheapest_loop
@@ -234,3 +235,15 @@ def test_tiles_take_contents_that_match_their_neighbours():
     result = texloom.grow(sample, method="layers", window=2, size=320, turbulence=0, stretch=0, tile="none")["color"]
     steep = np.abs(np.diff(result, axis=0)) > 1.5 * np.abs(np.diff(sample, axis=0)).max()
     assert steep.mean() < 0.017
+
+
+@pytest.mark.parametrize("width", [1, 256])
+def test_soft_masks_are_nearer_to_known_ones_than_the_papers_barycentre(width):
+    white = np.random.default_rng(0).standard_normal((192, 384))
+    first, second = (noise / noise.std() for noise in (ndimage.gaussian_filter(white, s) for s in (0.6, (0.6, 2.5))))
+    share = ((np.arange(384) - 191.5) / width + 0.5).clip(0, 1)
+    image = (0.5 + 0.1 * (first + share * (second - first))).astype(np.float32)[..., None]
+    ours = find_clusters(image, np.ones(white.shape, bool), 8, 2).soft
+    papers = ours**0.25 / (ours**0.25).sum(axis=2, keepdims=True)
+    errors = [np.abs(masks - share[:, None]).mean(axis=(0, 1)).min() for masks in (ours, papers)]
+    assert errors[0] < min(0.13, 0.85 * errors[1])

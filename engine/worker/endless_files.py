@@ -1,0 +1,51 @@
+"""Saving what an endless material looks up."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..core.material import Array, Material, main_role, with_maps
+from ..files.encoding import stored_pixels
+from ..imaging.resample import analysed_shape, resized
+from ..tools.endless.layers import layers_of, prepare_layers
+from ..tools.endless.options import EndlessOptions
+from ..tools.endless.pipeline import has_layers, prepare, warn_if_regular
+from .handover import EndlessFiles, GrainFile, HistogramTable, LayerFiles
+from .running_job import RunningJob
+
+
+def endless_files(
+    job: RunningJob[EndlessFiles], sample: Material, options: EndlessOptions, notes: Sequence[str]
+) -> EndlessFiles:
+    warn_if_regular(sample)
+    small = with_maps(sample, {"color": resized(sample[main_role(sample)], analysed_shape(sample.shape))})
+    solid = job.save_png(stored_pixels(small, "color", 8, with_alpha=False))
+    if has_layers(sample, options):
+        forms, layers = _layer_files(job, sample)
+        return EndlessFiles(sample.name, forms, {}, solid, notes, layers)
+    prepared = prepare(sample, job.progress)
+    lookups = {role.removesuffix("_lookup"): file for role, file in job.save_maps(prepared.images).items()}
+    tables = {
+        role: HistogramTable(job.save_array(table.entries[None]), table.axes.tolist(), table.mean.tolist())
+        for role, table in prepared.tables.items()
+    }
+    return EndlessFiles(sample.name, lookups, tables, solid, notes)
+
+
+def _layer_files(job: RunningJob[EndlessFiles], sample: Material) -> tuple[dict[str, Path], LayerFiles]:
+    def saved(values: Array, role: str = "") -> Path:
+        # Steps of 8 bits would show in a bump.
+        is_deep = role in ("height", "normal") or sample.depths.get(role, 8) > 8
+        pixels = np.rint(values.clip(0, 1) * (65535 if is_deep else 255))
+        return job.save_png(pixels.astype(np.uint16 if is_deep else np.uint8))
+
+    layers = layers_of(sample, job.progress.part(0, 0.6, "Reading the sample"))
+    found = prepare_layers(layers, job.progress.part(0.6, 1))
+    forms, tones = ({role: saved(v, role) for role, v in maps.items()} for maps in (found.forms, found.tones))
+    grains = [
+        GrainFile(saved(grain.values), grain.kind, {role: axes.tolist() for role, axes in grain.axes.items()})
+        for grain in found.grains
+    ]
+    greys = [role for role, values in sample.items() if values.shape[2] == 1]
+    return forms, LayerFiles(found.ranges, greys, tones, [saved(masks) for masks in found.masks], grains)
