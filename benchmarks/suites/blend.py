@@ -17,6 +17,7 @@ _SIDE = 2048
 _PARTNER = 7  # Each texture is paired with the one so many places on, which is mostly of another sort.
 _FACTORS = 0.05, 0.25, 0.5, 0.75, 0.95
 _CLEAR = 8  # px from a border. What shows of the other side further in than this is a ghost.
+_FEWEST = 500  # pixels, below which a correlation is chance
 _PLAIN_LEVELS = 6  # More would add next to nothing to the time: each has a quarter of the pixels of the last.
 
 
@@ -50,7 +51,8 @@ def _showing_through(a: np.ndarray, b: np.ndarray, separation: float | None) -> 
     lost = np.where(is_b, first / first.std(), second / second.std())
     depths = sum(cv2.distanceTransform(side.view(np.uint8), cv2.DIST_L2, 3) for side in (is_b, ~is_b))
     middle = np.abs(np.linspace(-1, 1, is_b.shape[1])) < 0.5
-    near, far = (np.corrcoef(ours[at & middle], lost[at & middle])[0, 1] for at in (depths < 4, depths > _CLEAR))
+    places = middle & (depths < 4), middle & (depths > _CLEAR)
+    near, far = (np.corrcoef(ours[at], lost[at])[0, 1] if at.sum() >= _FEWEST else 0.0 for at in places)
     return near, far
 
 

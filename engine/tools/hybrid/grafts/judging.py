@@ -11,7 +11,7 @@ from ....imaging.resample import blurred, resized, within
 from .looks import SIDE, THUMBNAIL, Look
 from .paints import FAINT, GROUND, SMALL_PART
 from .register import Couple, Register
-from .seams import Course, Seam
+from .seams import Heading, Seam
 
 _LEAST_CONTACT = 0.06  # Of the side. Unlike paints that meet along less are not one.
 _WALL = 0.08  # Of the subject. A larger area may end at a straight seam, as a wall does at a storey.
@@ -108,7 +108,7 @@ def _along(looks: tuple[Look, Look], register: Register, seam: Seam) -> tuple[li
     torn = np.where(is_bonded, (sizes / 0.4).clip(0, 1) ** 2, np.maximum(changed, (sizes / (3 * FAINT)).clip(0, 1)))
     kinks = np.square(edges[0] - edges[1]).sum(axis=1) / 2 + 0.3 * (shares < SMALL_PART)
     if seam.track.is_straight:
-        way = np.array([0, 1] if seam.track.course == Course.ACROSS else [1, 0]) * 3 / zoom
+        way = np.array([0, 1] if seam.track.heading == Heading.ACROSS else [1, 0]) * 3 / zoom
         beside = [both([look.picture for look in looks], shift=sign * way) for sign in (-1, 1)]
         unsteady = np.max([np.abs(each[n] - pictures[n]).max(axis=1) for each in beside for n in range(2)], axis=0)
         is_wall = (shares > _WALL) & (unsteady < FAINT)

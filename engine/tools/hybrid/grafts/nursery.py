@@ -18,12 +18,12 @@ from .judging import TWIN_FLAW, Graft, judged
 from .looks import THUMBNAIL, Look
 from .paints import FAINT, GROUND
 from .register import Couple
-from .seams import Course, cheapest, proposed
+from .seams import Heading, cheapest, proposed
 
 _GENERATION = 16  # More keeps more hybrids apart, and a lone seed must first choose all the earlier ones.
 _MOST_COUPLES = 15  # In a generation. More give more variety, and each gets fewer tries.
 _TRIES, _KEPT = 1800, 0.1  # For all couples. More find cleaner seams, in proportion to their time.
-_MOST_TRIES = 80  # Of one course for one couple. More find the same seams again.
+_MOST_TRIES = 80  # Of one heading for one couple. More find the same seams again.
 _LEAST_SHARE = 0.22  # Of the subject, from each parent, at the usual jitter and above.
 _LEAST_NEW = 0.12  # Of its edges.
 _USUAL_JITTER = 0.3
@@ -89,10 +89,10 @@ def _pool(
         couple = Couple((looks[first], looks[second]))
         are_even = [symmetric or look.lopsidedness < _SYMMETRIC for look in couple.looks]
         # A seam down only one side would make a symmetric parent lopsided.
-        courses = [course for course in Course if course != Course.DOWN or are_even[0] == are_even[1]]
-        ways = [(course, False) for course in courses]
+        headings = [heading for heading in Heading if heading != Heading.DOWN or are_even[0] == are_even[1]]
+        ways = [(heading, False) for heading in headings]
         if min(look.squareness for look in couple.looks) > _SQUARE:
-            ways += [(course, True) for course in courses if course != Course.ROUND]
+            ways += [(heading, True) for heading in headings if heading != Heading.ROUND]
         jobs += [((first, second), couple, axis if all(are_even) else None, *way) for way in ways]
     tries = min(_TRIES // len(jobs), _MOST_TRIES)
     found = each(lambda n: _best(*jobs[n], tries, least, stream(generation, "seams", n)), range(len(jobs)), progress)
@@ -103,7 +103,7 @@ def _best(
     parents: tuple[int, int],
     couple: Couple,
     axis: float | None,
-    course: Course,
+    heading: Heading,
     is_straight: bool,
     tries: int,
     least: float,
@@ -113,7 +113,7 @@ def _best(
     frame, rough = couple.looks[0].shape, []
     subject = resized(couple.looks[0].subject + couple.looks[1].subject, within(frame, THUMBNAIL**2))
     for _ in range(tries):
-        track, register = proposed(couple, course, axis, is_straight, least, random)
+        track, register = proposed(couple, heading, axis, is_straight, least, random)
         seam = cheapest(couple, track, register)
         inside = seam.inside(frame, subject.shape)
         share = (inside * subject).sum() / subject.sum()

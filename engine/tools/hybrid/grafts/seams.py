@@ -18,7 +18,7 @@ _SIDESTEP = 0.004  # Beside a toll. More keeps a seam straight, and less lets it
 _SHIFT = 0.07  # Of the side: how far the parents usually slide. More finds more seams, and squashes their parts.
 
 
-class Course(Enum):
+class Heading(Enum):
     ACROSS = auto()
     DOWN = auto()
     ROUND = auto()
@@ -28,7 +28,7 @@ class Course(Enum):
 class Track:
     """The places that a seam may pass."""
 
-    course: Course
+    heading: Heading
     starts: Array
     ways: Array
     reaches: Array
@@ -57,9 +57,9 @@ class Seam:
 
     def inside(self, frame: tuple[int, ...], shape: tuple[int, ...]) -> Array:
         """At any size of the `frame`, 1 above the seam, between it and the nearer side, or within it."""
-        path, course = self.path, self.track.course
-        if course != Course.ROUND:
-            along, far = int(course == Course.DOWN), np.tile(path[[0, -1]], (2, 1))[[1, 1, 0, 0]]
+        path, heading = self.path, self.track.heading
+        if heading != Heading.ROUND:
+            along, far = int(heading == Heading.DOWN), np.tile(path[[0, -1]], (2, 1))[[1, 1, 0, 0]]
             far[:, along] += [3, 3, -3, -3]
             far[1:3, 1 - along] = -3
             path = np.vstack([path, far])
@@ -70,13 +70,13 @@ class Seam:
 
 
 def proposed(
-    couple: Couple, course: Course, axis: float | None, is_straight: bool, least: float, random: np.random.Generator
+    couple: Couple, heading: Heading, axis: float | None, is_straight: bool, least: float, random: np.random.Generator
 ) -> tuple[Track, Register]:
     """A track at random, with at `least` this share of the subject on each side, and a warp to go with it."""
     height, width = couple.looks[0].shape
-    if course == Course.ROUND:
+    if heading == Heading.ROUND:
         return _round(couple, axis, random)
-    across, side = int(course == Course.ACROSS), max(height, width)
+    across, side = int(heading == Heading.ACROSS), max(height, width)
     subjects = [look.subject if across else look.subject.T for look in couple.looks]
     is_doubled = axis is not None and not across
     share = random.uniform(least, 1 - least) / (2 if is_doubled else 1)
@@ -96,7 +96,7 @@ def proposed(
     steps = np.arange(math.ceil(axis) + 1 if axis is not None and across else subjects[0].shape[1])
     order = [0, 1] if across else [1, 0]
     starts, ways = np.column_stack([steps, 0 * steps])[:, order], np.tile([0, 1], (len(steps), 1))[:, order]
-    track = Track(course, starts, ways, np.unique(choices.clip(0, max(int(last), 0))), axis)
+    track = Track(heading, starts, ways, np.unique(choices.clip(0, max(int(last), 0))), axis)
     return track, couple.register(ties if across else ties[:, [1, 0, 3, 2, 4]])
 
 
@@ -113,7 +113,7 @@ def cheapest(couple: Couple, track: Track, register: Register) -> Seam:
         _add_costs(couple.looks[0].descriptors, couple.looks[1].descriptors, columns, rows, each, reaches, costs)
     cells, first = np.empty((costs.size, 2), np.int32), 0
     count, cost = _cheapest_path(costs, -1, cells)
-    if track.course == Course.ROUND and track.axis is None:  # A loop is closed where the open path was halfway.
+    if track.heading == Heading.ROUND and track.axis is None:  # A loop is closed where the open path was halfway.
         first, choice = cells[count // 2].tolist()
         count, cost = _cheapest_path(np.roll(costs, -first, axis=0), choice, cells)
     steps, choices = (cells[:count, 0] + first) % len(costs), cells[:count, 1]
@@ -133,7 +133,7 @@ def _round(couple: Couple, axis: float | None, random: np.random.Generator) -> t
     zoom, slide = random.normal(0, 0.12), random.normal(0, _SHIFT * longest, 2) * [axis is None, 1]
     corners = [(centre + sign * 0.6 * radii * way, way) for way in np.eye(2) for sign in (-1, 1)]
     ties = np.array([(*place, *way, (slide + zoom * (place - centre)) @ way) for place, way in corners])
-    return Track(Course.ROUND, np.tile(centre, (len(ways), 1)), ways, reaches, axis), couple.register(ties)
+    return Track(Heading.ROUND, np.tile(centre, (len(ways), 1)), ways, reaches, axis), couple.register(ties)
 
 
 def _ends(line: Array) -> Array:

@@ -11,6 +11,7 @@ from .....imaging.resample import blurred, resized
 _OTHER_MAPS = {"alpha": 60.0, "metallic": 40.0, "roughness": 20.0}
 _CHROMA = 1.6  # Shadows change lightness within one kind, so hue says more.
 _SCALES = (0.7, 1.5, 3.0)  # In pixels. A coarser one tells coarser grains apart, and blurs the borders between kinds.
+_MEDIAN = 15  # In pixels. A narrower one takes coarse grain away, and a wider one leaves the corners of regions.
 _SPECK_SCALES = (1.0, 2.5)
 # Beside colour. More tells kinds of one colour apart, and splits one whose grain varies.
 _PER_OCTAVE, _PER_DIRECTION, _PER_HUE_OCTAVE, _PER_SKEW = 9.0, 14.0, 11.0, 22.0
@@ -33,7 +34,7 @@ def colours(material: Material, shape: tuple[int, int]) -> Array:
 
 def structure(colour: Array) -> Array:
     """At each of a few scales: the contrast and its direction, the contrast of hue, and whether specks are pale."""
-    lightness, hues = colour[..., 0], np.ascontiguousarray(colour[..., 1:3])
+    lightness, hues = _without_steps(colour[..., 0]), np.dstack([_without_steps(colour[..., axis]) for axis in (1, 2)])
     parts = [_PER_OCTAVE * _octaves(lightness - blurred(lightness, 0.6), 2)[..., None]]
     for scale in _SPECK_SCALES:
         smooth, grey = blurred(hues, scale), blurred(lightness, 0.7 * scale)
@@ -51,6 +52,12 @@ def structure(colour: Array) -> Array:
         contrast = tensor[..., :1] + np.float32(_FAINT / 2)
         parts += [_PER_OCTAVE * np.log2(contrast), _PER_DIRECTION * tensor[..., 1:] / contrast]
     return np.dstack(parts)
+
+
+def _without_steps(plane: Array) -> Array:
+    """A median keeps the step between two regions, which would otherwise pass for a bold texture along their border."""
+    low, step = plane.min(), np.ptp(plane) / np.float32(255) + np.float32(1e-6)
+    return plane - step * cv2.medianBlur(np.rint((plane - low) / step).astype(np.uint8), _MEDIAN)
 
 
 def _octaves(band: Array, reach: float) -> Array:

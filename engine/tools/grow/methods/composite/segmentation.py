@@ -29,6 +29,7 @@ _SMALL_CELLS = 2600  # More follow finer mingling, and take longer.
 _REGIONS_APART = 3.0  # In standard deviations within a kind. Less tells closer kinds apart, and splits single ones.
 _VALLEY = 1.45  # Two halves of one bell curve have 1.3. More joins groups that are really two.
 _FEWEST_CELLS = 20  # For a group to be searched again. In fewer, chance looks like kinds.
+_STRAY = 4.0  # times the usual distance from a kind's colour. Less trims its own highlights.
 _MINGLED = 0.35  # the contact from which two groups are parts of one region
 _MOST_MINGLED = 4  # More kinds are seldom more than shades, and each slows the modelling.
 _LIGHTNESS = 0.7  # Beside hue. More takes shadows for a kind, and less misses dark moss on pale rock.
@@ -47,7 +48,7 @@ def segment(sheet: Sheet, count: int | None) -> Array:
     usable = resized(sheet.usable.astype(np.float32), (height, width)) > 0
     colour = colours(sheet.material, (height, width))
     grain = structure(colour)
-    cells = Cells.of(colour, grain, usable, max(16.0, (usable.sum() / _LARGE_CELLS) ** 0.5))
+    cells = Cells.of(colour, grain, usable, max(8.0, (usable.sum() / _LARGE_CELLS) ** 0.5))
     groups, features = _regions(cells, count), np.dstack([blurred(colour, 1.0), grain])
     rough, calm = cells.painted(groups), cells.spacing / 8
     if groups.max() + 1 >= (count or 2):
@@ -197,11 +198,18 @@ def _evidence(features: Array, labels: Array, usable: Array, calm: float, trust:
     return blurred(_fits(features, labels, usable), calm) + trust * np.log(np.dstack(shares) + np.float32(0.03))
 
 
+def _without_strays(points: Array) -> Array:
+    """Pixels of another kind's colour, taken in along a border, would widen this kind until it took in more."""
+    offsets = np.linalg.norm(points[:, :3] - np.median(points[:, :3], axis=0), axis=1)
+    return points[offsets <= _STRAY * np.median(offsets)]
+
+
 def _fits(features: Array, labels: Array, usable: Array) -> Array:
     """Each pixel's log-likelihood under each kind. Superpixels miss thin and small things, so pixels decide."""
     fits = np.empty((*labels.shape, labels.max() + 1), np.float32)
     for kind in range(fits.shape[2]):
         points = features.reshape(-1, features.shape[2])[subsampled(np.flatnonzero((labels == kind) & usable), 8192)]
+        points = _without_strays(points)
         matrix = whitening(points - points.mean(axis=0))
         white = cv2.transform(features - points.mean(axis=0), matrix.T)
         fits[..., kind] = np.linalg.slogdet(matrix)[1] - 0.5 * np.einsum("yxc,yxc->yx", white, white)

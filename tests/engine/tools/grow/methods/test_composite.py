@@ -51,6 +51,12 @@ def test_segmentation_finds_the_kinds_of_a_mosaic(count):
     assert agreement(found, truth) >= 0.92
 
 
+@pytest.mark.parametrize(("side", "count"), [(128, 2), (128, 3), (256, 2), (256, 3)])
+def test_the_border_between_two_colours_is_no_kind_of_its_own(side, count):
+    for seed in range(4):
+        assert segmented(mosaic(regions(count, side, seed=seed))).max() + 1 == count
+
+
 def test_kinds_of_one_colour_are_told_apart_by_their_structure():
     truth, noise = regions(3, 320), grain(320, 320, 1, sigma=0)[..., 0] - 0.5
     grains = [ndimage.gaussian_filter(noise, sigma) for sigma in ((0.5, 0.5), (0.6, 4), (4, 0.6))]
@@ -101,9 +107,11 @@ def test_a_users_own_label_colours_are_the_palette():
 @FILLS
 def test_a_map_set_tiles_and_stays_in_step(fill):
     sample = map_set(96)
-    result = texloom.grow(sample, kinds=2, size=(150, 111), fill=fill, reach=4)
+    result, *others = (texloom.grow(sample, kinds=2, size=(150, 111), fill=fill, reach=4, seed=n) for n in range(3))
     assert result.depths == sample.depths
-    assert max(seam(result["color"], axis) for axis in (0, 1)) < 1.4
+    # One in thirty lines of a single result has so large a step by chance. A true seam has 3 or more.
+    colours = np.stack([each["color"] for each in (result, *others)])
+    assert max(seam(colours, axis) for axis in (1, 2)) < 1.4
     assert correlation(result["height"], result["roughness"]) < -0.98
     assert correlation(np.gradient(result["height"][..., 0], axis=0), result["normal"][..., 1]) > 0.6
     assert result["normal"][..., 0].std() == pytest.approx(sample["normal"][..., 0].std(), rel=0.4)
