@@ -13,8 +13,6 @@ from functools import cache, partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-import numba
-
 from ..core.progress import SILENT, Progress
 
 Item = TypeVar("Item")
@@ -27,8 +25,10 @@ _state = threading.local()
 
 def thread_count() -> int:
     """The usable cores, unless `TEXLOOM_THREADS` or `NUMBA_NUM_THREADS` says otherwise."""
-    chosen = os.environ.get("TEXLOOM_THREADS", "")
-    return max(1, int(chosen)) if chosen.isdecimal() else int(numba.config.NUMBA_NUM_THREADS)
+    for name in ("TEXLOOM_THREADS", "NUMBA_NUM_THREADS"):
+        if (chosen := os.environ.get(name, "")).isdecimal():
+            return max(1, int(chosen))
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def each(task: Callable[[Item], Outcome], items: Iterable[Item], progress: Progress = SILENT) -> list[Outcome]:

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Generic
 
 import numpy as np
-from numba.core import event
 
 from ..core.errors import Cancelled, TexloomError, TexloomWarning
 from ..core.material import Array, Material, with_maps
@@ -20,26 +19,12 @@ from ..core.progress import Progress
 from ..files.encoding import stored_depth, stored_pixels
 from ..files.png import write_png
 from ..files.vocabulary import Part
+from ..imaging.compiled import before_compiling
 from .faults import explain
 from .handover import REQUEST_FILE, STATUS_FILE, MadeImage, ResultT, Status, read_message, write_message
 from .image_layouts import MaterialOfImages
 
 _REPORT_SECONDS = 0.05  # Shorter moves the bar and cancels sooner, and writes the status more often.
-
-
-class _CompilingWatch(event.Listener):
-    """Compiling takes seconds with no report. Each kernel's start is a point to cancel at, but not those within it."""
-
-    def __init__(self, on_kernel: Callable[[], None]) -> None:
-        self._on_kernel, self._depth = on_kernel, 0
-
-    def on_start(self, _: object) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._on_kernel()
-
-    def on_end(self, _: object) -> None:
-        self._depth -= 1
 
 
 class RunningJob(Generic[ResultT]):
@@ -56,7 +41,7 @@ class RunningJob(Generic[ResultT]):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", TexloomWarning)
             try:
-                with event.install_listener("numba:compile", _CompilingWatch(lambda: self.before_compiling())):
+                with before_compiling(lambda: self.before_compiling()):
                     perform(self, read_message(self._folder / REQUEST_FILE))
             except Exception as error:
                 self._status.error = explain(error)
