@@ -9,8 +9,7 @@ import numpy as np
 from ...core.material import Array
 from ...core.wrap import Wrap, periods_of
 from ...imaging.compiled import Record, inlined, kernel
-from .outlines import Window
-from .poses import POSE, Affine
+from .poses import Affine
 
 EMPTY, OUTSIDE = -1, -2
 """The labels of a pixel that no patch has filled yet, and of one beyond the edge of a plane."""
@@ -41,18 +40,6 @@ class Canvas:
     def periods(self) -> tuple[int, int]:
         return periods_of(self.labels.shape, self.wrap)
 
-    def copy_of(self, layer: Array, top: int, left: int, shape: tuple[int, ...]) -> Array:
-        """A window of the labels, or of another int32 array of their shape."""
-        copy = np.empty(shape, np.int32)
-        _copy_window(layer, self.periods, (top, left), copy)
-        return copy
-
-    def continuations(self, window: Window, labels: Array) -> Array:
-        """For each patch that shows in the window, the pose that would carry it on (Ashikhmin's coherence)."""
-        poses = np.empty(64, POSE)
-        corner = window.top, window.left
-        return poses[: _continuations(labels, corner, window.anchor, self.placements, self.periods, poses)]
-
 
 @inlined
 def wrapped(place: int, period: int) -> int:
@@ -76,7 +63,8 @@ def run_at(layer: Array, periods: tuple[int, int], y: int, x: int, most: int) ->
 
 
 @kernel
-def _copy_window(layer: Array, periods: tuple[int, int], corner: tuple[int, int], copy: Array) -> None:
+def copy_window(layer: Array, periods: tuple[int, int], corner: tuple[int, int], copy: Array) -> None:
+    """Of the labels, or of another int32 array of their shape."""
     for row in range(copy.shape[0]):
         column = 0
         while column < copy.shape[1]:
@@ -101,7 +89,7 @@ def source_of(
 
 
 @kernel
-def _continuations(
+def find_continuations(
     labels: Array,
     corner: tuple[int, int],
     anchor: tuple[int, int],
@@ -109,6 +97,7 @@ def _continuations(
     periods: tuple[int, int],
     poses: Array,
 ) -> int:
+    """Fill in a `POSE` that carries on each patch in a window of labels, and count them."""
     seen, count = np.empty(len(poses), np.int32), 0
     stride = max(1, min(labels.shape[0], labels.shape[1]) // 12)
     for row in range(0, labels.shape[0], stride):

@@ -1,5 +1,6 @@
 """A canvas that is being covered, with what its patches show of a guide."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,8 @@ from ...imaging.compiled import kernel
 from .canvas import FIRST_PATCH, Canvas, run_at
 from .exemplar import Guide
 from .outlines import Window
-from .poses import Pose
-from .seams import Cut, Site, cut
+from .poses import Affine, Pose, affine_of
+from .seams import Cut, Site, cut_into
 
 
 @dataclass(frozen=True)
@@ -29,22 +30,83 @@ class GuidedCanvas:
             rows, columns = (
                 np.arange(n).clip(0, most - 1) for n, most in zip(base.shape, guide.words.shape, strict=True)
             )
-            shown[:] = guide.values.view(np.int32)[..., 0][np.ix_(rows, columns)]
+            shown[:] = guide.values.view(np.int32)[..., 0].take(rows, axis=0).take(columns, axis=1)
         return cls(canvas, guide, shown)
 
-    def site(self, window: Window, zones: Array) -> Site:
-        labels, shown = (
-            self.canvas.copy_of(a, window.top, window.left, zones.shape) for a in (self.canvas.labels, self.shown)
+    def lay(
+        self,
+        index: int,
+        window: Window,
+        site: Site,
+        finalists: Array,
+        seam_share: float = 1.0,
+        judged: Site | None = None,
+    ) -> tuple[Pose, Cut]:
+        """Cut the seam of each `MATCH`, and paste the best. The seams may be `judged` on a part of the site."""
+        shape, canvas, label = (len(finalists), *window.shape), self.canvas, FIRST_PATCH + index
+        offered, taken = np.empty(shape, np.int32), np.empty(shape, np.uint8)
+        winner, cost, numbers = _lay(
+            (judged or site, site),
+            judged is not None,
+            self.guide.words,
+            self.guide.cut_costs,
+            finalists,
+            seam_share,
+            window.anchor,
+            offered,
+            taken,
+            (canvas.labels, self.shown),
+            canvas.periods,
+            (window.top, window.left),
+            label,
         )
-        return Site(labels, shown, zones, window.core)
+        canvas.placements[label] = window.top, window.left, *window.shape, *numbers
+        chosen = Cut(
+            Affine(*numbers), offered[winner], np.frombuffer(taken[winner].tobytes(), bool).reshape(window.shape), cost
+        )
+        return Pose.of(finalists[winner]), chosen
 
-    def try_pose(self, window: Window, site: Site, pose: Pose) -> Cut:
-        return cut(site, self.guide, pose.affine(window.anchor))
 
-    def paste(self, index: int, window: Window, chosen: Cut) -> None:
-        self.canvas.placements[FIRST_PATCH + index] = window.top, window.left, *window.shape, *chosen.affine
-        corner, label = (window.top, window.left), FIRST_PATCH + index
-        _paste(self.canvas.labels, self.shown, self.canvas.periods, corner, chosen.taken, chosen.offered, label)
+@kernel
+def _lay(
+    sites: tuple[Site, Site],
+    cuts_again: bool,
+    words: Array,
+    cut_costs: tuple[int, int],
+    finalists: Array,
+    seam_share: float,
+    anchor: tuple[int, int],
+    offered: Array,
+    taken: Array,
+    layers: tuple[Array, Array],
+    periods: tuple[int, int],
+    corner: tuple[int, int],
+    label: int,
+) -> tuple[int, int, tuple[float, ...]]:
+    seams, winner = np.empty(len(finalists), np.int32), 0
+    for turn in range(len(finalists) + cuts_again):
+        is_again = turn == len(finalists)
+        i = winner if is_again else turn
+        affine = affine_of(finalists[i], anchor)
+        seams[i] = cut_into(sites[1] if is_again else sites[0], words, cut_costs, affine, offered[i], taken[i])
+        if turn == len(finalists) - 1:
+            winner = _best(finalists, seams, seam_share)
+    _paste(layers[0], layers[1], periods, corner, taken[winner], offered[winner], label)
+    yy, yx, y0, xy, xx, x0 = affine_of(finalists[winner], anchor)
+    return winner, seams[winner], (yy, yx, y0, xy, xx, x0)
+
+
+@kernel
+def _best(finalists: Array, seams: Array, seam_share: float) -> int:
+    """What shows in the end is the seam, so that is what the finalists are judged on."""
+    errors, costs, least, winner = 0.0, 1e-9, math.inf, 0
+    for i in range(len(seams)):
+        errors, costs = errors + finalists[i].error, costs + seams[i]
+    for i in range(len(seams)):
+        score = seam_share * seams[i] * errors / costs + (1 - seam_share) * finalists[i].error + finalists[i].penalty
+        if score < least:
+            least, winner = score, i
+    return winner
 
 
 @kernel

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import cv2
@@ -10,7 +11,6 @@ import numpy as np
 
 from ...core.material import Array
 from ...core.wrap import Wrap
-from ...imaging.compiled import kernel
 from ...imaging.randomness import smooth_noise
 from ...imaging.resample import resized
 from ...imaging.superpixels import superpixels
@@ -25,7 +25,6 @@ RIM, BAND, CORE, OWN = 1, 2, 3, 4
 
 _OUTLINED_PATCH = 16  # pixels across a patch while outlining. The seams add the finer detail.
 _STRIP_UNITS, _STRIP_MARGIN = (14, 8), 2.3  # the same for strips, whose seams stray far along a course but not across
-_CORRIDOR = (5, 5)  # coarse pixels round a planned seam, within which the final one runs
 _GUIDE_SHARE = 0.2  # λ in equation 1. More follows the noise, and less the image's edges.
 _COMPACTNESS = 0.15  # More gives rounder outlines, and less gives arms that are hard to match.
 _NOISE_CONTRAST = 0.2  # More makes outlines wander, also away from weak edges.
@@ -86,25 +85,6 @@ class Outline:
         extent = Extent(own.down * down + 0.5, own.across * across + 0.5, own.radius * max(down, across) + 0.7)
         return Window(top, left, (bottom - top, right - left), anchor, core, extent)
 
-    def zones(self, window: Window, planned: Array | None = None) -> Array:
-        """The seam runs near the superpixel's border, or near the border of what the patch was `planned` to take."""
-        depth, zones = resized(self.depth, window.shape), np.empty(window.shape, np.uint8)
-        if planned is None:
-            nearness, limits = -depth, (-self.margin - 1, -self.margin, self.margin)
-        else:
-            nearness, limits = resized(cv2.blur(planned.astype(np.float32), _CORRIDOR), window.shape), (0.02, 0.1, 0.9)
-        _zone(depth.ravel(), nearness.ravel(), limits, zones.ravel())
-        zones[window.core] = CORE + OWN
-        zones[0] = zones[-1] = zones[:, 0] = zones[:, -1] = 0
-        return zones
-
-
-@kernel
-def _zone(depth: Array, nearness: Array, limits: tuple[float, float, float], zones: Array) -> None:
-    rim, band, core = np.float32(limits[0]), np.float32(limits[1]), np.float32(limits[2])
-    for i in range(len(zones)):
-        zones[i] = OWN * (depth[i] < OWN_DEPTH) + (nearness[i] > rim) + (nearness[i] > band) + (nearness[i] >= core)
-
 
 def outline_patches(
     shape: tuple[int, int],
@@ -130,13 +110,14 @@ def outline_patches(
     room = [largest * n / full for n, full in zip(canvas, shape, strict=True)]
     covered = np.arange(labels.size) if holes is None else np.flatnonzero(resized(holes.astype(np.float32), canvas))
     labels = labels.ravel()[covered]
-    regions = np.split(covered[np.argsort(labels, kind="stable")], np.cumsum(np.bincount(labels))[:-1])
+    rows, columns = np.divmod(covered[np.argsort(labels, kind="stable")], canvas[1])
+    ends = np.cumsum(np.bincount(labels)).tolist()
     turning = rules.turns_freely or rules.rotation == "quarter"
     return [
         outline
-        for pixels in regions
-        if len(pixels)
-        for outline in _fitted(np.stack(np.divmod(pixels, canvas[1])), canvas, wrap, margin, room, turning)
+        for start, end in pairwise([0, *ends])
+        if end > start
+        for outline in _fitted((rows[start:end], columns[start:end]), canvas, wrap, margin, room, turning)
     ]
 
 
@@ -179,39 +160,58 @@ def _strips(
 
 
 def _fitted(
-    pixels: Array, canvas: tuple[int, int], wrap: Wrap, margin: float, room: Sequence[float], turning: bool
+    pixels: Sequence[Array], canvas: tuple[int, int], wrap: Wrap, margin: float, room: Sequence[float], turning: bool
 ) -> Iterator[Outline]:
     """The region's outline, or those of its halves if it would not fit on the sheet or would meet itself."""
-    pixels = np.stack([_unwrapped(p, n) if wraps else p for p, n, wraps in zip(pixels, canvas, wrap, strict=True)])
-    low, high = pixels.min(axis=1), pixels.max(axis=1) + 1
-    centre, pad = (low + high) / 2, math.ceil(margin) + 2
-    radius = float(np.hypot(*(pixels + 0.5 - centre[:, None])).max()) + OWN_DEPTH + 0.5
-    halves = (high - low) / 2 + OWN_DEPTH - 0.5
-    excess = 2 * (np.full(2, radius) if turning else halves) - room
-    excess = np.where(wrap, np.maximum(excess, high - low + 2 * pad - canvas), excess)
-    if excess.max() > 0 and pixels.shape[1] > 1:
-        lengths = high - low
-        axis = int(np.argmax(np.where((excess > 0) & (lengths > 1), 100 * lengths, lengths)))
-        for half in (pixels[axis] + 0.5 < centre[axis], pixels[axis] + 0.5 >= centre[axis]):
-            yield from _fitted(pixels[:, half] % np.array(canvas)[:, None], canvas, wrap, margin, room, turning)
+    spans, pad = [_span(*axis) for axis in zip(pixels, canvas, wrap, strict=True)], math.ceil(margin) + 2
+    down, across = (span.places - (span.centre - 0.5) for span in spans)
+    radius = math.sqrt((down * down + across * across).max()) + OWN_DEPTH + 0.5
+    halves = [span.length / 2 + OWN_DEPTH - 0.5 for span in spans]
+    too_long = [
+        2 * (radius if turning else half) > most or (wraps and span.length + 2 * pad > period)
+        for span, half, most, period, wraps in zip(spans, halves, room, canvas, wrap, strict=True)
+    ]
+    if any(too_long) and len(down) > 1:
+        axis = max((0, 1), key=lambda n: spans[n].length * (100 if too_long[n] and spans[n].length > 1 else 1))
+        for half in ((down, across)[axis] < 0, (down, across)[axis] >= 0):
+            yield from _fitted([places[half] for places in pixels], canvas, wrap, margin, room, turning)
         return
-    start = np.where(wrap, low - pad, np.maximum(low - pad, -1))
-    stop = np.where(wrap, high + pad, np.minimum(high + pad, np.add(canvas, 1)))
-    inside = np.zeros(stop - start, np.uint8)
-    inside[pixels[0] - start[0], pixels[1] - start[1]] = 1
+    (top, bottom), (left, right) = (
+        (span.low - pad, span.high + pad) if wraps else (max(span.low - pad, -1), min(span.high + pad, period + 1))
+        for span, period, wraps in zip(spans, canvas, wrap, strict=True)
+    )
+    inside = np.zeros((bottom - top, right - left), np.uint8)
+    inside[spans[0].places - top, spans[1].places - left] = 1
     outward, inward = (cv2.distanceTransform(mask, cv2.DIST_L2, 5) for mask in (1 - inside, inside))
     depth = np.where(inside, np.float32(0.5) - inward, outward - np.float32(0.5))
-    box = int(start[0]), int(start[1]), int(stop[0]), int(stop[1])
-    yield Outline(canvas, box, depth, margin, (centre[0], centre[1]), Extent(halves[0], halves[1], radius))
+    centre = spans[0].centre, spans[1].centre
+    yield Outline(canvas, (top, left, bottom, right), depth, margin, centre, Extent(halves[0], halves[1], radius))
 
 
-def _unwrapped(places: Array, period: int) -> Array:
-    """Coordinates on a circle, moved on by a period where that brings them together."""
-    if places.min() > 0 or places.max() < period - 1:
-        return places
+class _Span(NamedTuple):
+    """A region's coordinates along one axis."""
+
+    places: Array
+    low: int
+    high: int
+
+    @property
+    def length(self) -> int:
+        return self.high - self.low
+
+    @property
+    def centre(self) -> float:
+        return (self.low + self.high) / 2
+
+
+def _span(places: Array, period: int, wraps: bool) -> _Span:
+    """On a circle, some are moved on by a period where that brings them together."""
+    low, last = int(places.min()), int(places.max())
+    if not wraps or low > 0 or last < period - 1 or period == 1:
+        return _Span(places, low, last + 1)
     taken = np.unique(places)
-    last_before_gap = taken[np.argmax(np.diff(taken))]
-    return np.where(places <= last_before_gap, places + period, places)
+    gap = int(np.argmax(np.diff(taken)))
+    return _Span(np.where(places <= taken[gap], places + period, places), int(taken[gap + 1]), int(taken[gap]) + period + 1)
 
 
 def batches(outlines: Sequence[Outline], wrap: Wrap, holes: Array | None = None) -> list[list[int]]:

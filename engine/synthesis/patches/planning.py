@@ -17,10 +17,11 @@ from .canvas import EMPTY, FIRST_PATCH, wrapped
 from .exemplar import Exemplar
 from .guided_canvas import GuidedCanvas
 from .outlines import RIM, Extent, Outline, Window
-from .poses import POSE, Pose
+from .poses import POSE
 from .rules import PatchRules
 from .seams import Cut, Site
-from .search import MATCH, PROBE, REPEAT, SearchSpace, best_poses, make_probes, overlap_probes
+from .search import MATCH, REPEAT, SearchSpace, best_poses, make_probes, overlap_probes
+from .surveying import survey
 from .usage import Usage
 
 _PROBES = 160  # Pixels compared for each pose. More rank poses more surely, in proportion to their time.
@@ -76,24 +77,24 @@ class Planner:
 
     def _lay(self, index: int, repeats: Array) -> Cut:
         window, rules = self.windows[index], self.rules
-        site = self.guided.site(window, self._outlines[index].zones(window))
-        judged = self._ends(site, window) if rules.courses else site
-        probes = overlap_probes(judged, window.anchor, _PROBES)
+        site, probes, coherent = survey(self.guided, self._outlines[index], window, _PROBES)
+        if judged := self._ends(site, window) if rules.courses else None:
+            probes = overlap_probes(judged, window.anchor, _PROBES)
         if rules.steering:
             random = stream(self.seed, "steering", index)
             steering = self._steering_probes(window, site, rules.steering.weight, random)
-            probes = np.concatenate([steering, probes], dtype=PROBE)
+            probes = _joined(steering, probes)
             probes = probes.take(random.permutation(len(probes)))
-        candidates, radius = self._candidates(index, site), max(1, int(self._patch / 10))
+        candidates, radius = self._candidates(index, coherent), max(1, int(self._patch / 10))
         rounding = 0.5 if self.exemplar.step > 1 else 0.0  # room for the move to a pixel at full size
         extent = Extent(*(length + rounding for length in window.extent))
         effort = rules.effort * (_CLOSING_EFFORT if rules.courses and _closes(probes, rules.aspect) else 1)
         slack = rules.phase.slack(0) if rules.phase else (math.inf, math.inf)
         finalists = best_poses(self._space, probes, extent, candidates, effort, radius, repeats, slack)
-        pose, chosen = self._best_seam(window, judged, finalists if len(finalists) else self._safest)
-        if judged is not site:
-            chosen = self.guided.try_pose(window, site, pose)
-        self.guided.paste(index, window, chosen)
+        share = (_STRIP_SEAM_SHARE if judged else _SEAM_SHARE) / (1 + (rules.steering.weight if rules.steering else 0))
+        pose, chosen = self.guided.lay(
+            index, window, site, finalists if len(finalists) else self._safest, share, judged
+        )
         self.poses[index], self.taken[index] = pose, chosen.taken
         return chosen
 
@@ -104,20 +105,19 @@ class Planner:
         is_side = np.expand_dims(is_side, 1 - across)
         return site._replace(labels=np.where(is_side, np.int32(EMPTY), site.labels), zones=site.zones * ~is_side)
 
-    def _candidates(self, index: int, site: Site) -> Array:
+    def _candidates(self, index: int, coherent: Array) -> Array:
         """The neighbours carried on, and random poses."""
         drawn = self._pool[self._draws[index] :][: _CANDIDATES_PER_EFFORT * self.rules.effort]
-        coherent = self.guided.canvas.continuations(self.windows[index], site.labels)
         if orientation := self.rules.orientation:
             # A neighbour lends its place, and turns to the local direction, either way round.
-            poses: Array = np.concatenate([coherent, coherent, drawn], dtype=POSE)
+            poses = _joined(coherent, coherent, drawn)
             poses["angle"][: 2 * len(coherent)] = np.repeat([np.pi, 0], len(coherent))
             field = orientation.on_result
             poses["angle"] -= (
                 poses["flip"] * field[tuple(self._anchors[index] % self._shape * field.shape // self._shape)]
             )
         else:
-            poses = np.concatenate([coherent, drawn], dtype=POSE)
+            poses = _joined(coherent, drawn)
         if phase := self.rules.phase:
             step, on_result = self.exemplar.step, (self._anchors[index] + 0.5) / self._shape * phase.shape
             on_sheet = (np.column_stack([poses["y"], poses["x"]]) + 0.5) * step
@@ -140,19 +140,13 @@ class Planner:
         repeats["penalty"][:count] *= self.rules.variety
         return repeats[:count]
 
-    def _best_seam(self, window: Window, site: Site, finalists: Array) -> tuple[Pose, Cut]:
-        """What shows in the end is the seam, so that is what the finalists are judged on."""
-        poses = list(map(Pose._make, finalists[list(Pose._fields)].tolist()))
-        cuts = [self.guided.try_pose(window, site, pose) for pose in poses]
-        seams, errors = np.array([each.cost for each in cuts]), finalists["error"]
-        steering = self.rules.steering.weight if self.rules.steering else 0
-        share = (_STRIP_SEAM_SHARE if self.rules.courses else _SEAM_SHARE) / (1 + steering)
-        scores = seams * (share * errors.sum() / (seams.sum() + 1e-9)) + (1 - share) * errors + finalists["penalty"]
-        winner = int(scores.argmin())
-        return poses[winner], cuts[winner]
-
     def _on_guide(self, field: Array) -> Array:
         return shrunk(resized(field.astype(np.float32), self.exemplar.sheet.usable.shape), self.exemplar.step)
+
+
+def _joined(*tables: Array) -> Array:
+    """As bytes, since numpy copies records a field at a time, and lets another thread in while it does."""
+    return np.frombuffer(bytearray().join(table.view(np.uint8).data for table in tables), tables[0].dtype)
 
 
 def _closes(probes: Array, aspect: float) -> bool:

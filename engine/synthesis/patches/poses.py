@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...core.material import Array
+from ...imaging.compiled import Record, kernel
 
 
 class Affine(NamedTuple):
@@ -39,14 +40,18 @@ class Pose(NamedTuple):
 
     @classmethod
     def of(cls, record: np.void) -> Self:
-        return cls(*(float(record[name]) for name in cls._fields))
-
-    def affine(self, anchor: tuple[int, int]) -> Affine:
-        # Rounded, so that a right angle maps pixels onto pixels.
-        cos, sin = (round(math.cos(self.angle), 12), round(math.sin(self.angle), 12)) if self.angle else (1.0, 0.0)
-        yy, yx, xy, xx = cos, sin * self.flip, -sin, cos * self.flip
-        row, column = anchor
-        return Affine(yy, yx, self.y - yy * row - yx * column, xy, xx, self.x - xy * row - xx * column)
+        """From a record that begins with these fields."""
+        return cls._make(record.item()[: len(cls._fields)])
 
 
 POSE = np.dtype([(name, np.float64) for name in Pose._fields])
+
+
+@kernel
+def affine_of(pose: Record, anchor: tuple[int, int]) -> Affine:
+    cos, sin = math.cos(pose.angle), math.sin(pose.angle)
+    if abs(cos * sin) < 1e-12:  # So that a right angle maps pixels onto pixels.
+        cos, sin = np.rint(cos), np.rint(sin)
+    yy, yx, xy, xx = cos, sin * pose.flip, -sin, cos * pose.flip
+    row, column = anchor
+    return Affine(yy, yx, pose.y - yy * row - yx * column, xy, xx, pose.x - xy * row - xx * column)

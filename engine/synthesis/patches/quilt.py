@@ -24,7 +24,8 @@ from .outlines import Outline, batches, outline_patches
 from .planning import Planner
 from .poses import POSE, Pose
 from .rules import PatchRules, Phase
-from .search import SearchSpace, best_poses, overlap_probes
+from .search import MATCH, SearchSpace, best_poses
+from .surveying import survey
 
 _ROLL = 8  # In coarse pixels. More finds a calmer line, and flatters the edge more.
 _FINE_PROBES = 400  # More than when planning, since few poses are tried and grain needs more pixels to match.
@@ -134,7 +135,7 @@ def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) 
 
     def lay(index: int) -> None:
         window, rough = planned.outlines[index].window(shape), planner.windows[index]
-        site = guided.site(window, planned.outlines[index].zones(window, planner.taken[index]))
+        site, probes, coherent = survey(guided, planned.outlines[index], window, _FINE_PROBES, planner.taken[index])
         pose = window.pose_like(Pose.of(planner.poses[index]), rough, shrinking, step)
         slack: tuple[float, float] = step, step
         if phase := planner.rules.phase:
@@ -143,10 +144,8 @@ def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) 
             pose = pose._replace(y=pose.y + down, x=pose.x + across)
             down, across = phase.slack(0 if phase.is_exact else step // 3)
             slack = min(down, step), min(across, step)
-        candidates = _with_alike(pose, guided.canvas.continuations(window, site.labels), slack)
-        probes = overlap_probes(site, window.anchor, _FINE_PROBES)
-        nudged = best_poses(space, probes, window.extent, candidates, 1, step // 2, slack=slack)
-        guided.paste(index, window, guided.try_pose(window, site, Pose.of(nudged[0]) if len(nudged) else pose))
+        nudged = best_poses(space, probes, window.extent, _with_alike(pose, coherent, slack), 1, step // 2, slack=slack)
+        guided.lay(index, window, site, nudged if len(nudged) else np.array([(*pose, 0, 0)], MATCH))
 
     for done, batch in enumerate(planned.order):
         each(lay, batch)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.compiled import kernel
+from ...imaging.compiled import inlined, kernel, single
 from .canvas import LOCKED, OUTSIDE
 from .exemplar import Guide
 from .outlines import BAND, CORE, OWN
@@ -45,26 +45,19 @@ class Cut(NamedTuple):
 
 def cut(site: Site, guide: Guide, affine: Affine) -> Cut:
     """Which pixels of the window a patch takes, and the total error along its seam."""
-    offered, taken = np.empty(site.labels.shape, np.int32), np.zeros(site.labels.shape, np.uint8)
-    cost = _cut(*site, guide.words, guide.cut_costs, affine, offered, taken)
+    offered, taken = np.empty(site.labels.shape, np.int32), np.empty(site.labels.shape, np.uint8)
+    cost = cut_into(site, guide.words, guide.cut_costs, affine, offered, taken)
     return Cut(affine, offered, taken.view(bool), cost)
 
 
 @kernel
-def _cut(
-    labels: Array,
-    shown: Array,
-    zones: Array,
-    core: tuple[int, int],
-    words: Array,
-    cut_costs: tuple[int, int],
-    affine: Affine,
-    offered: Array,
-    taken: Array,
-) -> int:
+def cut_into(site: Site, words: Array, cut_costs: tuple[int, int], affine: Affine, offered: Array, taken: Array) -> int:
+    labels, shown, zones, core = site
     _offer(words, affine, offered)
     states, errors = np.empty(labels.size, np.uint8), np.empty(labels.size, np.int16)
     flat_zones, inside = zones.ravel(), taken.ravel()
+    for i in range(len(inside)):
+        inside[i] = 0
     _compare(labels.ravel(), shown.ravel(), offered.ravel(), flat_zones, cut_costs, states, errors)
     cost = cheapest_loop(states, errors, labels.shape[1], core[0] * labels.shape[1] + core[1], inside)
     for i in range(len(inside)):
@@ -99,22 +92,25 @@ def _compare(
 
     Where nothing lies yet, there is only the cost for leaving half an element, which is held as a negative error.
     """
-    seam_cost, edge_cost = np.int32(cut_costs[0]), np.int32(cut_costs[1])
-    for i in range(len(labels)):
-        old, new, label, zone = shown[i], offered[i], labels[i], zones[i] & (OWN - 1)
-        squares = np.int32(0)
-        for shift in (0, 8, 16, 24):
-            difference = np.int32(((old >> shift) & 255) - ((new >> shift) & 255))
-            squares += np.int32(difference * difference)
-        cost = seam_cost * np.int32(((old >> 24) & 255) + ((new >> 24) & 255))
+    seam_cost, edge_cost = single(cut_costs[0] / 16), single(cut_costs[1] / 16)
+    for i in range(len(labels)):  # In floats, since numba widens whole numbers, and then does half as many at once.
+        old, new, label, zone = shown[i], offered[i], labels[i], np.uint8(zones[i] & (OWN - 1))
         filled, own = label >= 0, zones[i] >= OWN
         reached = (label != OUTSIDE) & (own | ((zone > 0) & (new != -1)))
         takes = reached & (label != LOCKED) & ((zone >= BAND) | (own & (not filled)))
         is_free = (zone != CORE) & (filled | ((edge_cost > 0) & (not own)))
-        states[i] = (OPEN if is_free else TAKE) if takes else (KEEP if filled else VOID)
-        error = min(np.int32(_LENGTH_COST) + (np.int32(squares + cost) >> 4), np.int32(_MOST_COST))
-        halved = min((edge_cost * np.int32((new >> 24) & 255)) >> 4, np.int32(_MOST_COST // 2))
-        errors[i] = error if reached & filled else (_MOST_COST if filled else -halved * takes)
+        states[i] = takes * (TAKE - is_free) + ((not takes) & (not filled)) * VOID
+        a, b, c = _byte(old, 0) - _byte(new, 0), _byte(old, 8) - _byte(new, 8), _byte(old, 16) - _byte(new, 16)
+        old_depth, depth = _byte(old, 24), _byte(new, 24)
+        squares = a * a + b * b + c * c + (old_depth - depth) * (old_depth - depth)
+        error = min(single(_LENGTH_COST) + squares / single(16) + seam_cost * (old_depth + depth), single(_MOST_COST))
+        halved = min(edge_cost * depth, single(_MOST_COST // 2)) if takes else single(0)
+        errors[i] = np.int32((error if reached else single(_MOST_COST)) if filled else -halved)
+
+
+@inlined
+def _byte(word: np.int32, shift: int) -> float:
+    return single(np.uint8(word >> shift))
 
 
 @kernel
@@ -138,10 +134,11 @@ def _edge_costs(these: Array, those: Array, these_errors: Array, those_errors: A
     for i in range(len(costs)):
         a, b = these[i], those[i]
         least, most = min(these_errors[i], those_errors[i]), max(these_errors[i], those_errors[i])
-        halved = max(-least, 0)
-        cost = halved if (a == VOID) | (b == VOID) else max(most, halved + 1)
-        cost = max(cost, _MOST_COST // 8) if (least <= 0) & (min(a, b) == KEEP) & (max(a, b) >= OPEN) else cost
-        costs[i] = -1 if ((a == TAKE) & (b == TAKE)) | ((a <= VOID) & (b <= VOID)) else cost
+        halved = max(np.int16(-least), np.int16(0))
+        cost = halved if (a == VOID) | (b == VOID) else max(most, np.int16(halved + 1))
+        is_bare_edge = (least <= 0) & (min(a, b) == KEEP) & (max(a, b) >= OPEN)
+        cost = max(cost, np.int16(is_bare_edge * (_MOST_COST // 8)))
+        costs[i] = cost | -np.int16(((a == TAKE) & (b == TAKE)) | ((a <= VOID) & (b <= VOID)))
 
 
 @kernel

@@ -61,13 +61,17 @@ def make_probes(offsets: Array, values: Array, plane: int, weight: float) -> Arr
 
 
 def overlap_probes(site: Site, anchor: tuple[int, int], count: int) -> Array:
-    """Probes on the pixels that earlier patches have filled where the seam may run, spread evenly at any length."""
     probes = np.empty(count, PROBE)
-    return probes[: _probe(site.labels.ravel(), site.shown.ravel(), site.zones, anchor, probes)]
+    return probes[: probe_overlap(site, anchor, probes)]
 
 
 @kernel
-def _probe(labels: Array, shown: Array, zones: Array, anchor: tuple[int, int], probes: Array) -> int:
+def probe_overlap(site: Site, anchor: tuple[int, int], probes: Array) -> int:
+    """Put probes on the pixels that earlier patches have filled where the seam may run, and count them.
+
+    They are spread evenly at any length.
+    """
+    labels, shown, zones = site.labels.ravel(), site.shown.ravel(), site.zones
     overlap, found, flat_zones = np.empty(len(labels), np.uint32), 0, zones.ravel()
     for i in range(0, len(labels), 1 + 2 * (len(labels) // (100 * len(probes)))):
         overlap[found] = i
