@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ..core.material import Array, Material, channels_of, main_role
+from ..imaging.channels import pixels_where, total_variance
 from ..imaging.colour import log_compressed
 from ..imaging.components import principal_axes, subsampled
 from ..imaging.parallel import by_rows
@@ -32,7 +33,7 @@ def map_scales(
     scales = {}
     for role, values in points.items():
         importance = 1.0 if role == main else importances.get(role, _OTHER_IMPORTANCE)
-        spread = np.sqrt(values.var(axis=0, dtype=np.float64).sum()) + _NOISE_FLOOR
+        spread = total_variance(values) ** 0.5 + _NOISE_FLOOR
         scales[role] = np.float32(importance**0.5 / spread)
     return scales
 
@@ -49,8 +50,8 @@ def float_guide(maps: Mapping[str, Array], usable: Array, main: str) -> Array:
 def byte_guide(material: Material, usable: Array) -> Array:
     """The three leading principal components at full size. They are bytes, so that even a 16K sample's fit."""
     stride = max(1, round((usable.size / _ANALYSED_SIDE**2) ** 0.5))
-    seen = usable[::stride, ::stride] if usable[::stride, ::stride].any() else np.s_[:, :]
-    points = {role: log_compressed(v[::stride, ::stride][seen]).reshape(-1, v.shape[2]) for role, v in material.items()}
+    seen = usable[::stride, ::stride] | ~usable[::stride, ::stride].any()
+    points = {role: log_compressed(pixels_where(v[::stride, ::stride], seen)) for role, v in material.items()}
     scales = map_scales(points, main_role(material))
     mean, axes, variances = principal_axes(np.concatenate([p * scales[role] for role, p in points.items()], axis=1))
     axes = axes[:, :3] / np.float32(np.sqrt(variances[:3].sum()) + 1e-6)
@@ -58,7 +59,7 @@ def byte_guide(material: Material, usable: Array) -> Array:
     guide = np.empty((*material.shape, CHANNELS), np.uint8)
 
     def project(top: int, bottom: int) -> None:
-        total = np.zeros((bottom - top, material.shape[1], axes.shape[1]), np.float32) - (axes.T * mean).sum(axis=1)
+        total = np.tile(-(axes.T * mean).sum(axis=1), (bottom - top, material.shape[1], 1))
         for role, values in material.items():
             total += with_channel_axis(cv2.transform(log_compressed(values[top:bottom]), matrices[role]), total)
         guide[top:bottom] = as_bytes(total)
@@ -69,6 +70,5 @@ def byte_guide(material: Material, usable: Array) -> Array:
 
 def as_bytes(values: Array) -> Array:
     """Up to `CHANNELS` channels about zero, in units of `SPREAD`, as a guide's bytes."""
-    guide = np.full((*values.shape[:2], CHANNELS), 128, np.uint8)
-    guide[..., : values.shape[2]] = (values * np.float32(SPREAD) + np.float32(128.5)).clip(0, 255)
-    return guide
+    steps = (values * np.float32(SPREAD) + np.float32(128.5)).clip(0, 255).astype(np.uint8)
+    return cv2.merge([steps, *[np.full(values.shape[:2], 128, np.uint8)] * (CHANNELS - values.shape[2])])

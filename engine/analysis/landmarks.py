@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from ..core.material import Array, Material, main_role
+from ..imaging.channels import moments
 from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, blurred, resized
 
@@ -34,7 +35,8 @@ def find_landmarks(material: Material, usable: Array) -> list[Array]:
     features, found = _features(material[main_role(material)], shape), []
     for scale in _SCALES:
         smooth = blurred(features, scale)
-        smooth = (smooth - smooth[seen].mean(axis=0)) / (smooth[seen].std(axis=0) + _FAINTEST[: features.shape[2]] / 2)
+        mean, spread = moments(smooth, seen)
+        smooth = (smooth - mean) / (spread + _FAINTEST[: features.shape[2]] / 2)
         found += _outliers(smooth * seen[..., None], scale)
     found += _large_outliers(blurred(features, _BROAD), seen)
     masks: list[Array] = []
@@ -55,14 +57,14 @@ def _features(image: Array, shape: tuple[int, int]) -> Array:
     brightness = luma(finer)
     layers = [brightness, np.abs(brightness - blurred(brightness, 1.5))]
     if finer.shape[2] == 3:
-        layers += [finer[..., 0] - finer[..., 1], finer[..., 2] - finer[..., :2].mean(axis=2)]
+        layers += [finer[..., 0] - finer[..., 1], finer[..., 2] - (finer[..., 0] + finer[..., 1]) / 2]
     return resized(np.dstack(layers), shape)
 
 
 def _has_copies(features: Array, mask: Array) -> bool:
     """Whether the same shape lies in two more places, as every part of a pattern does."""
     left, top, width, height = cv2.boundingRect(cv2.dilate(mask.view(np.uint8), np.ones((5, 5))))
-    image = blurred((features / (features.std(axis=(0, 1)) + _FAINTEST[: features.shape[2]])).astype(np.float32), 1.0)
+    image = blurred((features / (moments(features)[1] + _FAINTEST[: features.shape[2]])).astype(np.float32), 1.0)
     own = image[top : top + height, left : left + width]
     is_alike = cv2.matchTemplate(image, own, cv2.TM_SQDIFF) < _COPY * np.square(own - own.mean(axis=(0, 1))).sum()
     return bool(cv2.connectedComponents(is_alike.view(np.uint8))[0] > 3)

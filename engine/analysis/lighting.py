@@ -4,6 +4,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from ..core.material import Array, Material, with_maps
+from ..imaging.channels import products
 from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, resized
 
@@ -33,7 +34,7 @@ def light_of(material: Material, usable: Array, degree: int) -> Array:
     terms, values = np.dstack([surfaces, hues - hues[weight].mean(axis=0)])[weight], brightness[weight]
     trust = np.ones(len(values))
     for _ in range(3):  # Joints and stains count less in each round.
-        normal = np.einsum("ni,nj->ij", terms * trust[:, None], terms)
+        normal = products(terms * trust[:, None], terms)
         ridge = np.diag([0] + [1e-4] * (len(normal) - 1)) * len(values)
         solution = np.linalg.solve(normal + ridge, np.einsum("ni,n->i", terms, values * trust))
         misses = values - np.einsum("ni,i->n", terms, solution)

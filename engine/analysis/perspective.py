@@ -66,7 +66,7 @@ def _pencil(image: Array) -> _Pencil:
     bold = (bold * (bold >= cv2.dilate(bold, np.ones((3, 1))))).ravel()
     edges = np.argsort(-bold, kind="stable")[:_EDGES]
     rows, columns = np.divmod(edges, slopes.shape[1])
-    y, x = (rows + 0.5) / len(image) - 0.5, (3 * columns + 0.5) / image.shape[1] - 0.5
+    y, x = np.array([(rows + 0.5) / len(image) - 0.5, (3 * columns + 0.5) / image.shape[1] - 0.5], np.float32)
     signs = slopes[rows, columns] / np.sqrt(bold[edges] + 1e-6)[:, None]
     scores, profile = np.zeros((len(_RATES), len(_TILTS))), np.zeros((2 * len(image), 2), np.float32)
     _try_pencils(y, x, signs, _RATES, _TILTS, profile, scores)
@@ -83,18 +83,29 @@ def _pencil(image: Array) -> _Pencil:
 @kernel
 def _try_pencils(y: Array, x: Array, signs: Array, rates: Array, tilts: Array, profile: Array, scores: Array) -> None:
     """Slide each edge along its line to the middle column. The last trial's sums stay in `profile`, from −1 to 1."""
+    size, sums = len(profile), np.empty(2 * len(profile) + 2, np.float32)  # The last line takes all that miss.
+    scales, lines = np.empty(len(y), np.float32), np.empty(len(y), np.uint32)
     for rate in range(len(rates)):
-        scales = len(profile) / 2 / (1 + rates[rate] * x)
+        for n in range(len(y)):
+            scales[n] = size / 2 / (1 + rates[rate] * x[n])
         for tilt in range(len(tilts)):
-            profile[:] = 0
+            slope, middle = np.float32(tilts[tilt]), np.float32(size / 2)
             for n in range(len(y)):
-                line = int((y[n] - tilts[tilt] * x[n]) * scales[n] + len(profile) / 2)
-                if 0 <= line < len(profile):
-                    profile[line, 0], profile[line, 1] = profile[line, 0] + signs[n, 0], profile[line, 1] + signs[n, 1]
-            scores[rate, tilt] = 0
-            for line in range(1, len(profile)):
-                for c in range(2):
-                    scores[rate, tilt] += (profile[line, c] + profile[line - 1, c]) ** 2
+                lines[n] = min(np.uint32(np.int32((y[n] - slope * x[n]) * scales[n] + middle)), np.uint32(size))
+            for i in range(len(sums)):
+                sums[i] = 0
+            for n in range(len(y)):
+                place = np.uint32(2 * lines[n])
+                sums[place], sums[np.uint32(place + 1)] = (
+                    sums[place] + signs[n, 0],
+                    sums[np.uint32(place + 1)] + signs[n, 1],
+                )
+            score, later = np.float32(0), sums[2:]
+            for i in range(2 * size - 2):
+                score += (sums[i] + later[i]) * (sums[i] + later[i])
+            scores[rate, tilt] = score
+    for line in range(size):
+        profile[line, 0], profile[line, 1] = sums[2 * line], sums[2 * line + 1]
 
 
 def _spreading(profile: Array) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.material import Array, Material
 from ..core.wrap import NO_WRAP
+from ..imaging.channels import moments, pixels_where
 from ..imaging.orientation import structure_tensors
 from ..imaging.pyramid import laplacian_pyramid
 from ..imaging.resample import analysed_shape, blurred, resized
@@ -44,11 +45,11 @@ def read_traits(material: Material, usable: Array, guide: Array, side: int, samp
     image, zoom = resized(guide, shape)[..., :3].astype(np.float32), len(usable) / shape[0]
     inside = resized(usable.astype(np.float32), shape) > 0.5
     bands = laplacian_pyramid(image, max(1, int(np.log2(min(shape))) - 3))[:-1]
-    seen = [band[inside[:: 2**n, :: 2**n]] for n, band in enumerate(bands)]
+    seen = [pixels_where(band, inside[:: 2**n, :: 2**n]) for n, band in enumerate(bands)]
     seen = [values for values in seen if len(values) > 8] or [np.zeros((1, 3))]
     energies = np.array([np.mean(values**2) for values in seen]) + 1e-6
     element_size = float(4 * zoom * 2 ** np.average(np.arange(len(seen)), weights=energies**2))
-    tensors = [structure_tensors(blurred(image, sigma), 1.0, NO_WRAP)[inside].sum(axis=0) for sigma in (1.0, 2.5)]
+    tensors = [moments(structure_tensors(blurred(image, sigma), 1.0, NO_WRAP), inside)[0] for sigma in (1.0, 2.5)]
     across = max((tensor[0] / (tensor[2] + 1e-9) for tensor in tensors), key=abs)
     aspect = 1.0 if abs(across) <= _DIRECTED else _LONG_PATCH ** -np.sign(across)
     interiors = find_interiors(material, shape, element_size / zoom)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.material import Array
 from ..imaging.parallel import by_rows
+from .deflate import deflated
 
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 _AVERAGE_FILTER = 3
@@ -26,9 +27,7 @@ def write_png(pixels: Array, path: Path) -> None:
         left, above = framed[1:, :-stride], framed[:-1, stride:]
         lines = np.full((bottom - top, 1 + width * stride), _AVERAGE_FILTER, np.uint8)
         np.subtract(framed[1:, stride:], (left & above) + ((left ^ above) >> 1), out=lines[:, 1:])
-        # Texture is mostly noise, which a harder search for repeats does not shrink.
-        packer = zlib.compressobj(1, zlib.DEFLATED, -15, 8, zlib.Z_RLE)
-        data = packer.compress(lines.data) + packer.flush(zlib.Z_FINISH if bottom == height else zlib.Z_SYNC_FLUSH)
+        data = deflated(lines.ravel(), bottom == height)
         return _chunk(b"IDAT", data), zlib.adler32(lines.data), lines.size
 
     strips = by_rows(deflate, pixels.shape)

@@ -7,7 +7,9 @@ from ..core.material import LUMA, Array
 
 def luma(values: Array) -> Array:
     """The brightness of a grey or RGB map, without its channel axis."""
-    return values[..., 0] if values.shape[2] < 3 else np.einsum("yxc,c->yx", values[..., :3], LUMA)
+    if values.shape[2] < 3:
+        return values[..., 0]
+    return values[..., 0] * LUMA[:1] + values[..., 1] * LUMA[1:2] + values[..., 2] * LUMA[2:]
 
 
 def as_rgb(values: Array) -> Array:

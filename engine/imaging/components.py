@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.material import Array
+from .channels import moments, products
 
 _ENOUGH_POINTS = 2**16  # More make a mean or an axis slightly surer, in proportion to their time.
 
@@ -15,8 +16,7 @@ def subsampled(points: Array, most: int = _ENOUGH_POINTS) -> Array:
 def principal_axes(points: Array) -> tuple[Array, Array, Array]:
     """The mean of `(count, channels)` points, their axes as columns, and the variance along each, largest first."""
     points = subsampled(points).astype(np.float64)
-    mean = points.mean(axis=0)
-    # einsum adds in one fixed order, where a BLAS product might depend on the number of threads.
-    variances, axes = np.linalg.eigh(np.einsum("ni,nj->ij", points - mean, points - mean) / len(points))
+    mean = moments(points)[0]
+    variances, axes = np.linalg.eigh(products(points - mean, points - mean) / len(points))
     axes = axes * np.where(axes[np.abs(axes).argmax(axis=0), np.arange(len(axes))] < 0, -1, 1)
     return mean.astype(np.float32), axes[:, ::-1].astype(np.float32), variances[::-1].clip(0).astype(np.float32)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.material import Array
 from ..core.wrap import Wrap
+from .channels import channel_sums
 from .resample import blurred, padded, with_channel_axis
 
 
@@ -18,8 +19,8 @@ def structure_tensors(image: Array, sigma: float, wrap: Wrap) -> Array:
     across, down = (
         with_channel_axis(cv2.Scharr(wider, cv2.CV_32F, dx, 1 - dx, scale=1 / 32), image)[1:-1, 1:-1] for dx in (1, 0)
     )
-    xx, yy, xy = (np.einsum("yxc,yxc->yx", p, q) for p, q in ((across, across), (down, down), (across, down)))
-    return blurred(np.stack([xx - yy, 2 * xy, xx + yy], axis=2) / np.float32(image.shape[2]), sigma, wrap)
+    xx, yy, xy = (channel_sums(p * q) for p, q in ((across, across), (down, down), (across, down)))
+    return blurred(cv2.merge([xx - yy, 2 * xy, xx + yy]) / np.float32(image.shape[2]), sigma, wrap)
 
 
 def coherence(tensors: Array, weak: float) -> Array:

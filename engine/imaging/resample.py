@@ -119,16 +119,17 @@ def filled(image: Array, known: Array) -> Array:
         return image
     if not known.any():
         return np.zeros_like(image)
-    weight = known.astype(np.float32)[..., None]
-    return np.where(known[..., None], image, _spread(image * weight, weight))
+    is_known = np.repeat(known[..., None], image.shape[2], axis=2)
+    return np.where(is_known, image, _spread(np.where(is_known, image, np.float32(0)), known.astype(np.float32)))
 
 
 def _spread(total: Array, weight: Array) -> Array:
-    if weight.min() > 0:
-        return total / weight
-    half = tuple((n + 1) // 2 for n in weight.shape[:2])
-    coarse = resized(_spread(resized(total, half), resized(weight, half)), weight.shape)
-    return np.where(weight > 0, total / np.maximum(weight, np.float32(1e-30)), coarse)
+    """The means of `total` over `weight` on a copy of half the size, with its own gaps filled, and enlarged again."""
+    half = tuple((n + 1) // 2 for n in weight.shape)
+    total, shares = resized(total, half), resized(weight, half)
+    weights = np.repeat(shares[..., None], total.shape[2], axis=2)
+    means = total / np.maximum(weights, np.float32(1e-30))
+    return resized(means if shares.min() > 0 else np.where(weights > 0, means, _spread(total, shares)), weight.shape)
 
 
 def shrunk(values: Array, step: int) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 from ..core.errors import TexloomError
 from ..core.limits import require_usable_size
 from ..core.material import Array, Material, harmonised, main_role, with_maps
+from ..imaging.channels import pixels_where
 from ..imaging.masks import clearance, mask_values, without_hidden_colour
 from ..imaging.palette import palette_of
 from ..imaging.parallel import each
@@ -94,7 +95,7 @@ class Sheet:
             return None
         shown = self.usable & (self.material["alpha"][..., 0] > 0) if "alpha" in self.material else self.usable
         colours = self.material["color"]
-        return palette_of(colours.reshape(-1, colours.shape[2]) if shown.all() else colours[shown])
+        return palette_of(colours.reshape(-1, colours.shape[2]) if shown.all() else pixels_where(colours, shown))
 
     @cached_property
     def side(self) -> int:

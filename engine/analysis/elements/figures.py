@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from ...core.material import Array, Material
+from ...imaging.channels import channel_sums
 from ...imaging.resample import analysed_shape, blurred, resized
 from .regions import basins_of
 from .split import Split, boxes_of, means_of, solidities
@@ -65,7 +66,7 @@ def _commonest(colours: Array) -> list[Array]:
 
 def _against(ground: Array, image: Array, seen: Array, is_wanted: bool) -> Split | None:
     """The things that differ from a ground of this colour by more than Otsu's threshold."""
-    gaps = np.sqrt(np.einsum("yxc->yx", (image - ground) ** 2))
+    gaps = np.sqrt(channel_sums((image - ground) ** 2))
     # Things have many colours. The root keeps the faintest of them from being counted with the ground.
     levels = (np.sqrt(gaps) * 16).clip(0, 255).astype(np.uint8)
     mask = (levels > cv2.threshold(levels[seen], 0, 1, cv2.THRESH_OTSU)[0]) & seen

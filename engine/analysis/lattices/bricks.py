@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ...core.material import Array
+from ...imaging.channels import channel_sums
 from ...imaging.resample import analysed_shape, blurred, resized
 from ..guides import SPREAD
 from ..rarity import balancing, commonness
@@ -124,14 +125,14 @@ def _joint_scores(image: Array, tops: Array, height: float) -> Array:
     """`(courses, bands, width)`: 1 where a band is crossed by a joint as bold as those along it, and 0 on a face."""
     reach, last = max(3, round(0.22 * height)), len(image) - 1
     beds = np.rint(np.r_[tops, tops[-1] + height] - 0.5).astype(int)
-    colours = np.dstack([image, blurred(np.abs(image - blurred(image, 1.5)).sum(axis=2), 1.0)])
+    colours = np.dstack([image, blurred(channel_sums(np.abs(image - blurred(image, 1.5))), 1.0)])
     mortar = colours[beds.clip(0, last)].reshape(-1, 4)
     spread = 1.5 * np.median(np.abs(mortar - np.median(mortar, axis=0)), axis=0) + 1
     likeness = np.exp(-np.einsum("yxc->yx", ((colours - np.median(mortar, axis=0)) / spread) ** 2) / 6)
 
     def features(axis: int) -> Array:
         slopes = cv2.Sobel(image, -1, axis, 1 - axis)
-        return np.dstack([image, likeness, np.einsum("yxc,yxc->yx", slopes, slopes) ** 0.25]).astype(np.float32)
+        return np.dstack([image, likeness, np.sqrt(np.sqrt(channel_sums(slopes * slopes)))]).astype(np.float32)
 
     profile = features(0).mean(axis=1)[(beds[:, None] + np.arange(-reach, reach + 1)).clip(0, last)].mean(axis=0)
     window = np.hanning(2 * reach + 3)[1:-1, None] ** 0.5

@@ -8,6 +8,8 @@ import numpy as np
 
 from ...core.material import Array
 from ...core.wrap import NO_WRAP
+from ...imaging.channels import channel_sums, moments, products, total_variance
+from ...imaging.compiled import kernel
 from ...imaging.orientation import structure_tensors
 from ...imaging.parallel import each
 from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis
@@ -110,10 +112,10 @@ def _with_all_unevenness(lattice: Lattice, places: Array, values: Array, zoom: f
 def _features(image: Array, weight: Array) -> Array:
     """Two bands of tone and one of edges, each softly limited, so that a few bold bricks do not drown their joints."""
     smooth = blurred(image[..., :2], 0.6)
-    edges = np.hypot(*(cv2.Sobel(smooth, cv2.CV_32F, dx, 1 - dx) for dx in (0, 1))).sum(axis=2, keepdims=True)
+    edges = channel_sums(cv2.magnitude(*(cv2.Sobel(smooth, cv2.CV_32F, dx, 1 - dx) for dx in (0, 1))))
     layers = np.dstack([smooth, blurred(np.sqrt(edges), 1.0)])
     bands = layers - blurred(layers, min(image.shape[:2]) / 31)
-    spreads = bands[weight > 0].std(axis=0) + np.array([0.3, 1, 0.05], np.float32)
+    spreads = moments(bands, weight > 0)[1] + np.array([0.3, 1, 0.05], np.float32)
     tones = np.tanh(bands / (2 * spreads)) * np.array([1, 0.7, 0.8], np.float32)
     # The rows of a herringbone differ only in their slant.
     tensors = structure_tensors(smooth, 3.0, NO_WRAP)
@@ -123,7 +125,8 @@ def _features(image: Array, weight: Array) -> Array:
 
 def _with_perspective(waves: Array, size: tuple[int, ...], places: Array, values: Array) -> Lattice:
     """Register the sample to its own mean unit (Lucas and Kanade 1981) by a polynomial, from its middle outward."""
-    terms, count, level = monomials(places, size), len(waves), np.einsum("nc,kc->nk", places, waves)
+    terms = np.asfortranarray(monomials(places, size))  # So that sums run along the points.
+    count, level = len(waves), np.einsum("nc,kc->nk", places, waves)
     bends = np.zeros((count, terms.shape[1]))
     for radius in (0.3, 0.4, 0.5, 0.6, 0.75, 0.9, 1.2, 2, 9):
         trust = np.exp(-(terms[:, 2] + terms[:, 4]) / radius**2)
@@ -132,12 +135,14 @@ def _with_perspective(waves: Array, size: tuple[int, ...], places: Array, values
         # At first only the unit's broad shape pulls, which reaches joints that are far out of step.
         sharp, slopes = _slopes(grid), _slopes(_softened(grid, min(2.0, 1.2 / radius)))
         stiffness = np.einsum("bkc,blc->bkl", slopes, sharp).mean(axis=0)
-        pulls = np.einsum("nkc,nc->nk", slopes[cells], values - unit[cells]) * trust[:, None]
+        pulls = (
+            np.einsum("nkc,nc->kn", slopes.take(cells, axis=0), values - unit.take(cells, axis=0), order="C") * trust
+        )
         centred = terms - np.einsum("n,nm->m", trust, terms) / trust.sum()
-        spread = np.einsum("nm,nl->ml", centred * trust[:, None], centred) + 2e-3 * trust.sum() * np.eye(terms.shape[1])
-        bends += np.linalg.pinv(stiffness) @ np.einsum("nk,nm->km", pulls, centred) @ np.linalg.inv(spread)
+        spread = products(centred * trust[:, None], centred) + 2e-3 * trust.sum() * np.eye(terms.shape[1])
+        bends += np.linalg.pinv(stiffness) @ products(pulls.T, centred) @ np.linalg.inv(spread)
     unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, bends), np.ones(len(values)), _BINS)
-    explained = 1 - (values - unit[cells]).var(axis=0).sum() / (values.var(axis=0).sum() + 1e-9)
+    explained = 1 - total_variance(values - unit.take(cells, axis=0)) / (total_variance(values) + 1e-9)
     field = np.einsum("yxm,km->yxk", monomials(centres(FIELD, size), size)[..., 2:], bends[:, 2:])
     waves = waves + bends[:, :2] * 2 / size
     # The mean of a few units explains a share of each by chance.
@@ -174,15 +179,17 @@ def _with_uneven_laying(lattice: Lattice, wave: int, places: Array, values: Arra
     phases = lattice.phases(places)
     unit, cells = fold(values, phases, np.ones(len(values)), bins)
     grid = unit.reshape(*(bins,) * len(lattice.waves), -1)
-    misfits = [-np.einsum("nc,nc->n", values, np.roll(grid, -s, wave).reshape(unit.shape)[cells]) for s in _STRAYS]
-    kernel = _course_kernel(lattice, length)
+    strayed = np.stack([np.roll(grid, -stray, wave).reshape(unit.shape) for stray in _STRAYS], axis=1)
+    misfits = np.zeros((math.prod(FIELD), len(_STRAYS)), np.float32)
+    _add_misfits(values, strayed.astype(np.float32), cells, _spots(places, lattice), misfits)
+    bell = _course_bell(lattice, length)
 
     def smoothed(field: Array) -> Array:
         return with_channel_axis(
-            cv2.filter2D(field.astype(np.float32), -1, kernel, borderType=cv2.BORDER_CONSTANT), field
+            cv2.filter2D(field.astype(np.float32), -1, bell, borderType=cv2.BORDER_CONSTANT), field
         )
 
-    costs = smoothed(_on_field(misfits, places, lattice))
+    costs = smoothed(misfits.reshape(*FIELD, -1))
     sureness = costs.mean(axis=2) - costs.min(axis=2) + 1e-9
     costs = (costs - costs.min(axis=2, keepdims=True)) / sureness[..., None] + 0.3 * (_STRAYS / _STRAYS.max()) ** 2
     odds = np.exp(-10 * costs)
@@ -192,17 +199,35 @@ def _with_uneven_laying(lattice: Lattice, wave: int, places: Array, values: Arra
     return replace(lattice, bends=bends)
 
 
+@kernel
+def _add_misfits(values: Array, strayed: Array, cells: Array, spots: Array, misfits: Array) -> None:
+    """`strayed` is `(cells, strays, channels)`: what the mean unit shows so far out of step."""
+    for n in range(len(values)):
+        for stray in range(strayed.shape[1]):
+            likeness = np.float32(0)
+            for c in range(values.shape[1]):
+                likeness += values[n, c] * strayed[np.uint64(cells[n]), stray, c]
+            misfits[np.uint64(spots[n]), stray] -= likeness
+
+
+def _spots(places: Array, lattice: Lattice) -> Array:
+    """The cell of the field that each place lies in."""
+    return (places[:, 0] * (FIELD[0] / lattice.size[0])).astype(int) * FIELD[1] + (
+        places[:, 1] * (FIELD[1] / lattice.size[1])
+    ).astype(int)
+
+
 def _on_field(measures: list[Array], places: Array, lattice: Lattice) -> Array:
-    spots = np.ravel_multi_index(tuple((places * np.divide(FIELD, lattice.size)).astype(int).T), FIELD)
+    spots = _spots(places, lattice)
     sums = [np.bincount(spots, measure, math.prod(FIELD)) for measure in measures]
     return np.stack(sums, axis=1).reshape(*FIELD, -1).astype(np.float32)
 
 
 def _out_of_step(lattice: Lattice, places: Array, values: Array) -> Array:
     unit, cells = fold(values, lattice.phases(places), np.ones(len(values)), _BINS)
-    products = [np.einsum("nc,nc->n", one, unit[cells]) for one in (values, unit[cells])]
+    likenesses = [np.einsum("nc,nc->n", one, unit[cells]) for one in (values, unit[cells])]
     period = FIELD[0] / min(lattice.size) / np.hypot(*lattice.waves.T).max()
-    sums = blurred(_on_field(products, places, lattice), max(2.5, 0.35 * period))
+    sums = blurred(_on_field(likenesses, places, lattice), max(2.5, 0.35 * period))
     agreement = sums[..., 0] / (sums[..., 1] + 1e-9)
     strays = agreement < min(_LEAST_AGREEMENT, np.percentile(agreement, 25))
     return cv2.morphologyEx(strays.view(np.uint8), cv2.MORPH_OPEN, np.ones((7, 7), np.uint8)).view(bool)
@@ -216,11 +241,11 @@ def _strained(lattice: Lattice, even: Lattice) -> Array:
     return strain > max(_MOST_STRAIN[len(lattice.waves)], np.percentile(strain, 75))
 
 
-def _course_kernel(lattice: Lattice, length: float) -> Array:
+def _course_bell(lattice: Lattice, length: float) -> Array:
     """A Gaussian on the field's grid, narrow across the widest course and long along it."""
     wave = lattice.waves[np.argmin(np.hypot(*lattice.waves.T))]
     period, side = 1 / np.hypot(*wave), min(lattice.size)
     y, x = np.moveaxis(np.moveaxis(np.indices((41, 41)) - 20, 0, 2) * np.divide(lattice.size, FIELD), 2, 0)
     across, along = (y * wave[0] + x * wave[1]) * period, (y * wave[1] - x * wave[0]) * period
-    kernel = np.exp(-0.5 * ((across / max(0.2 * period, side / 48)) ** 2 + (along / (side * length)) ** 2))
-    return (kernel / kernel.sum()).astype(np.float32)
+    bell = np.exp(-0.5 * ((across / max(0.2 * period, side / 48)) ** 2 + (along / (side * length)) ** 2))
+    return (bell / bell.sum()).astype(np.float32)

@@ -1,12 +1,14 @@
 """Trying a lattice on the sample at full sharpness, where a joint that is a pixel out of step shows."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import cv2
 import numpy as np
 
 from ...core.material import Array
+from ...imaging.channels import moments, products, total_variance
 from ...imaging.compiled import inlined, kernel
 from ...imaging.resample import analysed_shape, blurred, resized
 from .lattice import FIELD, Lattice, centres, fold, monomials
@@ -45,9 +47,13 @@ class FinePoints:
         slopes = [cv2.Sobel(tones[..., 0], -1, n, 1 - n) for n in (0, 1)]
         layers = np.dstack([tones[..., :2], np.sqrt(cv2.magnitude(*slopes))])
         detail = (layers - blurred(layers, _DETAIL[waves])).reshape(-1, 3)[picked]
-        detail = np.tanh(detail / (3 * detail.std(axis=0)[[0, 0, 2]] + np.float32(1e-3)))
+        detail = np.tanh(detail / (3 * moments(detail)[1][[0, 0, 2]] + np.float32(1e-3)))
         places = (np.column_stack(np.divmod(picked, shape[1])) + 0.5) * np.divide(usable.shape, shape)
         return cls(places, detail, tones.reshape(-1, 3)[picked], len(usable) / shape[0])
+
+    @cached_property
+    def _variance(self) -> float:
+        return total_variance(self.detail)
 
     def explained(self, lattice: Lattice) -> float:
         """The share of the detail that one repeated unit explains."""
@@ -55,7 +61,7 @@ class FinePoints:
 
     def registered(self, lattice: Lattice, terms: int) -> tuple[Lattice, float]:
         """The lattice after the best change by the first `terms` monomials, and what it has `explained` then."""
-        basis, start = monomials(self.places, lattice.size)[:, :terms], self._phases(lattice)
+        basis, start = np.asfortranarray(monomials(self.places, lattice.size)[:, :terms]), self._phases(lattice)
         centred, changes = basis - basis.mean(axis=0), np.zeros((len(lattice.waves), terms))
         spread = np.linalg.pinv(np.einsum("nm,nl->ml", centred[::4], centred[::4]) * 4)
         best, most = changes, -np.inf
@@ -63,10 +69,7 @@ class FinePoints:
             share, pulls, stiffness = self._compared(lattice.waves, start + np.einsum("nm,km->nk", basis, changes))
             if share > most:
                 best, most = changes, share
-            changes = (
-                changes
-                + 1.3 * np.linalg.pinv(stiffness[::4].mean(axis=0)) @ np.einsum("nk,nm->km", pulls, centred) @ spread
-            )
+            changes = changes + 1.3 * np.linalg.pinv(stiffness[::4].mean(axis=0)) @ products(pulls, centred) @ spread
         field = np.einsum(
             "yxm,km->yxk", monomials(centres(FIELD, lattice.size), lattice.size)[..., 2:terms], best[:, 2:]
         )
@@ -91,11 +94,15 @@ class FinePoints:
         """The exactly level or upright courses of about this spacing that fit best, and what they have `explained`."""
         axis = np.abs(courses.waves).argmax()
         lines = (self.places[:, axis] / self.zoom).astype(int)
-        profile = np.column_stack([np.bincount(lines, v) for v in self.detail.T]) / np.bincount(lines).clip(1)[:, None]
+        profile = (np.array([np.bincount(lines, v) for v in self.detail.T]) / np.bincount(lines).clip(1)).astype(
+            np.float32
+        )
         rates = courses.waves[0, axis] * np.linspace(0.96, 1.04, 81)
-        angles = np.multiply.outer(rates[:, None] * np.arange(1, 9), 2 * np.pi * self.zoom * np.arange(len(profile)))
+        angles = np.multiply.outer(
+            rates[:, None] * np.arange(1, 9), 2 * np.pi * self.zoom * np.arange(profile.shape[1])
+        )
         powers = sum(
-            np.einsum("rhl,lc->rhc", wave(angles.astype(np.float32)), profile) ** 2 for wave in (np.cos, np.sin)
+            np.einsum("rhl,cl->rhc", wave(angles.astype(np.float32)), profile) ** 2 for wave in (np.cos, np.sin)
         )
         level = replace(
             courses, waves=np.eye(2)[axis, None] * rates[np.sum(powers, axis=(1, 2)).argmax()], bends=0 * courses.bends
@@ -140,7 +147,7 @@ class FinePoints:
         bins = np.array([rows, columns])[:count]
         # Each mean is of few points, and so explains a little of every one of them.
         missed *= len(phases) / max(len(phases) - 0.7 * rows * columns, 1)
-        share = 1 - missed / (self.detail.var(axis=0, dtype=np.float64).sum() + 1e-12)
+        share = 1 - missed / (self._variance + 1e-12)
         return share, pulls * bins, stiffness * np.outer(bins, bins)
 
 

@@ -25,12 +25,17 @@ _preparing = threading.RLock()
 
 def kernel(function: Function) -> Function:
     """Compile on first call. A kernel releases the GIL: share its work between threads with `parallel`."""
-    return _wrapped(function, is_inlined=False)
+    return _wrapped(function)
 
 
 def inlined(function: Function) -> Function:
     """A small helper for kernels, which costs no call."""
-    return _wrapped(function, is_inlined=True)
+    return _wrapped(function, inline="always")
+
+
+def brief(function: Function) -> Function:
+    """A kernel of a few microseconds. It keeps the GIL, since getting that back would take longer than its work."""
+    return _wrapped(function, nogil=False)
 
 
 @contextmanager
@@ -46,8 +51,8 @@ def before_compiling(watcher: Callable[[], None]) -> Iterator[None]:
 class Kernel:
     """Takes arrays, numbers and tuples of those, by position."""
 
-    def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
-        self.function, self.is_inlined = function, is_inlined
+    def __init__(self, function: Callable[..., Any], settings: dict[str, Any]) -> None:
+        self.function, self.settings = function, settings
         self._entries: dict[Hashable, Callable[..., Any]] = {}
         self._by_signature: dict[str, Callable[..., Any]] = {}
         modules = {value.function.__module__ for value in function.__globals__.values() if isinstance(value, Kernel)}
@@ -78,7 +83,7 @@ class Kernel:
         return in_numba
 
 
-def _wrapped(function: Function, is_inlined: bool) -> Function:
+def _wrapped(function: Function, **settings: Any) -> Function:
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         return function
-    return cast(Function, Kernel(function, is_inlined))
+    return cast(Function, Kernel(function, settings))

@@ -42,14 +42,8 @@ def _dispatcher(kernel: Kernel, is_entry: bool) -> Any:
     """One that only kernels call needs no wrapper for Python, which is much of the time to compile."""
     original = kernel.function
     function = FunctionType(original.__code__, _namespace(original.__globals__), closure=original.__closure__)
-    return numba.njit(
-        nogil=True,
-        fastmath=_FAST_MATH,
-        error_model="numpy",
-        inline="always" if kernel.is_inlined else "never",
-        no_cpython_wrapper=not is_entry,
-        no_cfunc_wrapper=True,
-    )(function)
+    settings = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"} | kernel.settings
+    return numba.njit(no_cpython_wrapper=not is_entry, no_cfunc_wrapper=True, **settings)(function)
 
 
 def _namespace(names: dict[str, Any]) -> dict[str, Any]:

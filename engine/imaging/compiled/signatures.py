@@ -11,7 +11,7 @@ _UNSIGNED = 2**63  # From here on, numba takes an int to be unsigned.
 
 def kinds_of(values: tuple[Any, ...]) -> tuple[Hashable, ...]:
     """Quick to make and to hash, for every call."""
-    kinds: list[Hashable] = []
+    kinds: list[Any] = []
     for value in values:
         if isinstance(value, np.ndarray):
             kinds += value.dtype, value.ndim, value.flags.num & _LAYOUT

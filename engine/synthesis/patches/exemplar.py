@@ -9,6 +9,7 @@ import numpy as np
 from ...analysis.guides import SPREAD, as_bytes
 from ...analysis.interiors import Interiors
 from ...core.material import Array
+from ...imaging.channels import total_variance
 from ...imaging.masks import clearance
 from ...imaging.resample import blurred, resized, shrunk
 from ..analyses import guide_of
@@ -80,6 +81,6 @@ def _coarse_guide(fine: Guide, step: int) -> Guide:
     values, first = averaged[..., :3].astype(np.float32) - 128, fine.values[..., 0].astype(np.float32)
     grain = blurred(np.sqrt((shrunk(first * first, step) - shrunk(first, step) ** 2).clip(0)), 1.0)
     values[..., 2] = (grain - grain[usable].mean()) * (_GRAIN_WEIGHT * SPREAD / (grain[usable].std() + 3))
-    guide = as_bytes(values / np.float32(np.sqrt(values[usable].var(axis=0, dtype=np.float64).sum()) + 1))
+    guide = as_bytes(values / np.float32(total_variance(values, usable) ** 0.5 + 1))
     guide[..., -1] = averaged[..., -1]
     return Guide(guide, usable, fine.cut_costs)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from ...core.material import Array, Material, with_maps
@@ -31,7 +32,7 @@ def filled_in(
     base = np.where(holes, np.int8(EMPTY), np.where(loose, np.int8(LOOSE), np.int8(LOCKED)))
     rules = replace(rules, effort=_EFFORT, variety=_VARIETY)
     collage = Quilt(sheet, sheet.boxes[0].shape, wrap, patch_size, rules, base).collage(seed, progress.part(0, 0.8))
-    patched, kept = apply(collage, sheet, progress.part(0.8, 1)), (collage.canvas.labels < FIRST_PATCH)[..., None]
+    patched, kept = apply(collage, sheet, progress.part(0.8, 1)), (collage.canvas.labels < FIRST_PATCH).view(np.uint8)
     for role, values in patched.items():
-        np.copyto(values, sheet.material[role][sheet.boxes[0].place], where=kept)
+        cv2.copyTo(sheet.material[role][sheet.boxes[0].place], kept, values)
     return with_maps(sheet.material, patched)

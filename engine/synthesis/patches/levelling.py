@@ -97,10 +97,10 @@ def _offsets(fringe: Array, steps: Array, cell: int, rows: int, columns: int) ->
     stride = channels + 1
     sums, total = np.zeros((rows, columns * stride), np.float32), np.zeros((rows, columns * stride), np.float32)
     for i in range(len(fringe)):
-        v, u = np.uint32(fringe[i].row) // np.uint32(cell), np.uint32(fringe[i].column) // np.uint32(cell) * stride
+        y, x = np.uint32(fringe[i].row) // np.uint32(cell), np.uint32(fringe[i].column) // np.uint32(cell) * stride
         for c in range(channels):
-            sums[v, u + c] += fringe[i].weight * steps[i, c]
-        sums[v, u + channels] += fringe[i].weight
+            sums[y, x + c] += fringe[i].weight * steps[i, c]
+        sums[y, x + channels] += fringe[i].weight
     _add_blurred(sums, stride, _NEAR_TAPS, total)
     _add_blurred(sums, stride, _FAR_TAPS, total)
     offsets = np.empty((rows, columns * channels), np.float32)

@@ -211,7 +211,9 @@ def _span(places: Array, period: int, wraps: bool) -> _Span:
         return _Span(places, low, last + 1)
     taken = np.unique(places)
     gap = int(np.argmax(np.diff(taken)))
-    return _Span(np.where(places <= taken[gap], places + period, places), int(taken[gap + 1]), int(taken[gap]) + period + 1)
+    return _Span(
+        np.where(places <= taken[gap], places + period, places), int(taken[gap + 1]), int(taken[gap]) + period + 1
+    )
 
 
 def batches(outlines: Sequence[Outline], wrap: Wrap, holes: Array | None = None) -> list[list[int]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...analysis.interiors import Interiors
 from ...core.material import Array
+from ...imaging.compiled import brief
 
 _TURNS = {"none": 1, "half": 2, "quarter": 4}
 
@@ -52,13 +53,9 @@ class Phase:
 
     def moves(self, on_sheet: Array, on_result: Array) -> Array:
         """The shortest move that brings each place on the sheet into step with one place on the result."""
-        cycles = (on_result - on_sheet)[:, None, :] * self.waves
-        cycles = (
-            cycles[..., 0]
-            + cycles[..., 1]
-            + self.offsets[np.searchsorted(self.tops, on_sheet[:, 0].clip(0), "right") - 1]
-        )
-        return np.einsum("nk,ck->nc", cycles - np.rint(cycles), self._periods)
+        moves, on_result = np.empty(on_sheet.shape), on_result + np.zeros(on_sheet.shape)
+        _find_moves(on_sheet, on_result, self.waves, self.tops, self.offsets, self._periods, moves)
+        return moves
 
     def slack(self, pixels: float) -> tuple[float, float]:
         """How far a search may move a patch down and across: this many pixels, or any way along a course."""
@@ -114,3 +111,18 @@ class PatchRules:
         else:
             angles = random.integers(0, _TURNS[self.rotation], count) * (math.tau / _TURNS[self.rotation])
         return angles, 1.0 - 2 * random.integers(0, 2 if self.mirror else 1, count)
+
+
+@brief
+def _find_moves(
+    on_sheet: Array, on_result: Array, waves: Array, tops: Array, offsets: Array, periods: Array, moves: Array
+) -> None:
+    for n in range(len(moves)):
+        sample, down, across = 0, 0.0, 0.0
+        while sample + 1 < len(tops) and tops[sample + 1] <= on_sheet[n, 0]:
+            sample += 1
+        for k in range(len(waves)):
+            cycles = (on_result[n, 0] - on_sheet[n, 0]) * waves[k, 0] + (on_result[n, 1] - on_sheet[n, 1]) * waves[k, 1]
+            cycles += offsets[sample, k] - np.rint(cycles + offsets[sample, k])
+            down, across = down + cycles * periods[0, k], across + cycles * periods[1, k]
+        moves[n, 0], moves[n, 1] = down, across

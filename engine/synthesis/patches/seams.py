@@ -110,7 +110,7 @@ def _compare(
 
 @inlined
 def _byte(word: np.int32, shift: int) -> float:
-    return single(np.uint8(word >> shift))
+    return single(np.uint8(word >> shift))  # type: ignore[arg-type]
 
 
 @kernel

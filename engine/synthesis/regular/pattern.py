@@ -50,8 +50,8 @@ def phase_steering(sheet: Sheet) -> Steering | None:
 
 
 def _by_phase(lattice: Lattice) -> Steering:
-    angles = 2 * np.pi * lattice.phases(centres(analysed_shape(lattice.size, 512), lattice.size))
-    clock = (np.dstack([np.cos(angles), np.sin(angles)]) / math.sqrt(angles.shape[2])).astype(np.float32)
+    angles = (2 * np.pi * lattice.phases(centres(analysed_shape(lattice.size, 512), lattice.size))).astype(np.float32)
+    clock = np.dstack([np.cos(angles), np.sin(angles)]) / np.float32(math.sqrt(angles.shape[2]))
     return Steering(clock, clock, weight=2.0)
 
 
