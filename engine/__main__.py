@@ -1,4 +1,4 @@
-"""Where the `texloom` command starts. Loading and unloading numba is much of a short run, so both are made cheap."""
+"""Where the `texloom` command starts. Loading and unloading are much of a short run, so both are made cheap."""
 
 import atexit
 import gc
@@ -9,7 +9,7 @@ from contextlib import suppress
 
 def launch() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin, and Texloom has its own.
-    gc.set_threshold(200_000)  # Numba makes that many objects as it loads, and none of them is garbage.
+    gc.set_threshold(200_000)  # Loading and compiling make that many objects, and few of them are garbage.
     status: list[int] = []
     atexit.register(_leave, status)  # The first to be registered is the last to run.
     from .cli import main

@@ -7,11 +7,11 @@ from .compiled import kernel
 
 
 @kernel
-def stretched_across(rows: Array, whole_width: int, width: int, channels: int) -> Array:
-    """The first `width` pixels of rows enlarged to `whole_width`. A pixel's channels lie side by side in its row."""
+def stretched_across(rows: Array, whole_width: int, left: int, width: int, channels: int) -> Array:
+    """`width` pixels from `left` on, of rows enlarged to `whole_width`. Channels lie side by side in a row."""
     result, columns = np.empty((rows.shape[0], width * channels), np.float32), rows.shape[1] // channels
     for x in range(width):
-        before, after, share = _between(x, whole_width, columns)
+        before, after, share = _between(left + x, whole_width, columns)
         for c in range(channels):
             for y in range(rows.shape[0]):
                 first = rows[y, np.uint64(before * channels + c)]

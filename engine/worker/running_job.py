@@ -23,6 +23,7 @@ from ..imaging.compiled import before_compiling
 from .faults import explain
 from .handover import REQUEST_FILE, STATUS_FILE, MadeImage, ResultT, Status, read_message, write_message
 from .image_layouts import MaterialOfImages
+from .second_compiler import second_compiler
 
 _REPORT_SECONDS = 0.05  # Shorter moves the bar and cancels sooner, and writes the status more often.
 
@@ -41,7 +42,7 @@ class RunningJob(Generic[ResultT]):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", TexloomWarning)
             try:
-                with before_compiling(lambda: self.before_compiling()):
+                with before_compiling(lambda: self.before_compiling()), second_compiler():
                     perform(self, read_message(self._folder / REQUEST_FILE))
             except Exception as error:
                 self._status.error = explain(error)

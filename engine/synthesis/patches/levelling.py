@@ -49,7 +49,7 @@ def paint(
     steps = np.empty((len(fringe), channels), np.float32)
     _measure_steps(values, finish.is_normal, placements, pixels, origin, fringe, steps)
     offsets = _offsets(fringe[: len(fringe) * finish.is_levelled], steps, cell, rows, columns)
-    offsets = stretched_across(offsets, columns * cell, width, channels)
+    offsets = stretched_across(offsets, columns * cell, 0, width, channels)
     line, done = np.empty(width * channels, np.float32), 0
     sources, targets = pixels.ravel(), out.ravel()
     for i in range(len(runs)):

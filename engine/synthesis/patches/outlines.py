@@ -23,6 +23,9 @@ OWN_DEPTH = 1.25
 RIM, BAND, CORE, OWN = 1, 2, 3, 4
 """The zones of a window: just out of reach, where the seam may run, and inside of that. OWN is added as a flag."""
 
+CORRIDOR = 5
+"""Coarse pixels across a planned seam, within which the final one runs."""
+
 _OUTLINED_PATCH = 16  # pixels across a patch while outlining. The seams add the finer detail.
 _STRIP_UNITS, _STRIP_MARGIN = (14, 8), 2.3  # the same for strips, whose seams stray far along a course but not across
 _GUIDE_SHARE = 0.2  # λ in equation 1. More follows the noise, and less the image's edges.
@@ -51,6 +54,8 @@ class Window:
     core: tuple[int, int]
     """The place that lies deepest in the superpixel."""
     extent: Extent
+    frame: tuple[int, int, int, int]
+    """The top, left, height and width of the outline's whole box, from this window's corner."""
 
     def pose_like(self, pose: Pose, rough: "Window", shrinking: Array, step: int) -> Pose:
         """The pose that puts this window where `pose` puts the same outline's window on the coarse guide."""
@@ -74,16 +79,32 @@ class Outline:
     centre: tuple[float, float]
     extent: Extent
 
-    def window(self, shape: tuple[int, ...]) -> Window:
+    def window(self, shape: tuple[int, ...], planned: Array | None = None) -> Window:
+        """The whole box, or only as much as is needed to cut close to a patch that was `planned` in it."""
         down, across = shape[0] / self.canvas[0], shape[1] / self.canvas[1]
         top, left, bottom, right = (round(n * k) for n, k in zip(self.box, (down, across) * 2, strict=True))
-        anchor = int(self.centre[0] * down // 1) - top, int(self.centre[1] * across // 1) - left
         box_top, box_left, _, _ = self.box
         row, column = divmod(int(self.depth.argmin()), self.depth.shape[1])
-        core = int((box_top + row + 0.5) * down // 1) - top, int((box_left + column + 0.5) * across // 1) - left
+        core = int((box_top + row + 0.5) * down // 1), int((box_left + column + 0.5) * across // 1)
+        anchor = int(self.centre[0] * down // 1), int(self.centre[1] * across // 1)
         own = self.extent
         extent = Extent(own.down * down + 0.5, own.across * across + 0.5, own.radius * max(down, across) + 0.7)
-        return Window(top, left, (bottom - top, right - left), anchor, core, extent)
+        (y, end_y), (x, end_x) = (top, bottom), (left, right)
+        if planned is not None:
+            first_x, first_y, columns, rows = cv2.boundingRect(planned.view(np.uint8))
+            y, end_y = _needed(top, bottom, anchor[0], extent.down + down / 2, first_y, rows, planned.shape[0])
+            x, end_x = _needed(left, right, anchor[1], extent.across + across / 2, first_x, columns, planned.shape[1])
+        anchor, core = ((place[0] - y, place[1] - x) for place in (anchor, core))
+        return Window(
+            y, x, (end_y - y, end_x - x), anchor, core, extent, (top - y, left - x, bottom - top, right - left)
+        )
+
+
+def _needed(start: int, stop: int, middle: int, reach: float, first: int, count: int, cells: int) -> tuple[int, int]:
+    """The part of a box's side that holds the superpixel, and `count` of its `cells` with the corridor round them."""
+    cell, beyond = (stop - start) / cells, CORRIDOR // 2 + 0.5
+    low, high = start + (first - beyond) * cell, start + (first + count + beyond) * cell
+    return max(start, math.floor(min(low, middle - reach)) - 2), min(stop, math.ceil(max(high, middle + reach)) + 2)
 
 
 def outline_patches(

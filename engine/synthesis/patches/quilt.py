@@ -134,7 +134,7 @@ def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) 
     shrinking = np.divide(planner.guided.canvas.labels.shape, shape)
 
     def lay(index: int) -> None:
-        window, rough = planned.outlines[index].window(shape), planner.windows[index]
+        window, rough = planned.outlines[index].window(shape, planner.taken[index]), planner.windows[index]
         site, probes, coherent = survey(guided, planned.outlines[index], window, _FINE_PROBES, planner.taken[index])
         pose = window.pose_like(Pose.of(planner.poses[index]), rough, shrinking, step)
         slack: tuple[float, float] = step, step

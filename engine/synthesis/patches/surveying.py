@@ -10,13 +10,12 @@ from ...imaging.compiled import kernel
 from ...imaging.stretching import stretch_line, stretched_across
 from .canvas import copy_window, find_continuations
 from .guided_canvas import GuidedCanvas
-from .outlines import CORE, OWN, OWN_DEPTH, Outline, Window
+from .outlines import CORE, CORRIDOR, OWN, OWN_DEPTH, Outline, Window
 from .poses import POSE
 from .seams import Site
 from .search import PROBE, probe_overlap
 
-_CORRIDOR = (5, 5)  # coarse pixels round a planned seam, within which the final one runs
-_CORRIDOR_LIMITS = 0.02, 0.1, 0.9  # The shares of it inside the planned patch at which the rim, band and core begin.
+_CORRIDOR_LIMITS = 0.02, 0.1, 0.9  # The planned patch's share nearby at which the rim, band and core begin.
 _MOST_NEIGHBOURS = 64
 
 
@@ -32,12 +31,14 @@ def survey(guided: GuidedCanvas, outline: Outline, window: Window, probes: int, 
     if planned is None:
         nearness, limits = -outline.depth, (-outline.margin - 1, -outline.margin, outline.margin)
     else:
-        nearness, limits = cv2.boxFilter(planned.view(np.uint8), cv2.CV_32F, _CORRIDOR), _CORRIDOR_LIMITS
+        nearness, limits = cv2.boxFilter(planned.view(np.uint8), cv2.CV_32F, (CORRIDOR,) * 2), _CORRIDOR_LIMITS
     shape, canvas = window.shape, guided.canvas
     site = Site(np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape, np.uint8), window.core)
     found = np.empty(probes, PROBE), np.empty(_MOST_NEIGHBOURS, POSE)
     layers = canvas.labels, guided.shown, canvas.placements, canvas.periods
-    counts = _survey(*layers, (window.top, window.left), window.anchor, outline.depth, nearness, limits, site, *found)
+    counts = _survey(
+        *layers, (window.top, window.left), window.anchor, window.frame, outline.depth, nearness, limits, site, *found
+    )
     return Survey(site, found[0][: counts[0]], found[1][: counts[1]])
 
 
@@ -49,6 +50,7 @@ def _survey(
     periods: tuple[int, int],
     corner: tuple[int, int],
     anchor: tuple[int, int],
+    frame: tuple[int, int, int, int],
     depth: Array,
     nearness: Array,
     limits: tuple[float, float, float],
@@ -58,7 +60,7 @@ def _survey(
 ) -> tuple[int, int]:
     copy_window(labels, periods, corner, site.labels)
     copy_window(shown, periods, corner, site.shown)
-    _zone(depth, nearness, limits, site.zones)
+    _zone(frame, depth, nearness, limits, site.zones)
     site.zones[site.core] = CORE + OWN
     _clear_frame(site.zones)
     return (
@@ -68,14 +70,17 @@ def _survey(
 
 
 @kernel
-def _zone(depth: Array, nearness: Array, limits: tuple[float, float, float], zones: Array) -> None:
-    height, width = zones.shape
+def _zone(
+    frame: tuple[int, int, int, int], depth: Array, nearness: Array, limits: tuple[float, float, float], zones: Array
+) -> None:
+    (top, left, whole_height, whole_width), (height, width) = frame, zones.shape
     rim, band, core = np.float32(limits[0]), np.float32(limits[1]), np.float32(limits[2])
-    depths, nears = stretched_across(depth, width, width, 1), stretched_across(nearness, width, width, 1)
+    depths = stretched_across(depth, whole_width, -left, width, 1)
+    nears = stretched_across(nearness, whole_width, -left, width, 1)
     deep, near = np.empty(width, np.float32), np.empty(width, np.float32)
     for row in range(height):
-        stretch_line(depths, row, height, deep)
-        stretch_line(nears, row, height, near)
+        stretch_line(depths, row - top, whole_height, deep)
+        stretch_line(nears, row - top, whole_height, near)
         line = zones[row]
         for i in range(width):
             line[i] = OWN * (deep[i] < np.float32(OWN_DEPTH)) + (near[i] > rim) + (near[i] > band) + (near[i] >= core)

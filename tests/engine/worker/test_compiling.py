@@ -1,10 +1,18 @@
 """What a job does when it meets a kernel that has not been compiled."""
 
-import numba
-import pytest
+import importlib.util
+import secrets
 
+import psutil
+import pytest
+from made_up import grain
+
+import texloom
 from texloom.core.errors import Cancelled
+from texloom.imaging.compiled import Kernel
+from texloom.imaging.compiled.signatures import spelled
 from texloom.worker.handover import REQUEST_FILE, STATUS_FILE, WarmUp, read_message, write_message
+from texloom.worker.rehearsal import rehearse
 from texloom.worker.running_job import RunningJob
 
 
@@ -14,16 +22,47 @@ def job(tmp_path):
     return RunningJob(tmp_path, lambda: False)
 
 
-def test_blender_is_told_of_the_wait(job, tmp_path):
-    job.run(lambda *_: numba.njit(lambda: 1)())
+@pytest.fixture
+def new_kernel(tmp_path):
+    source = f"from texloom.imaging.compiled import kernel\n@kernel\ndef one(): return 1  # {secrets.token_hex()}"
+    (file := tmp_path / "unseen.py").write_text(source)
+    spec = importlib.util.spec_from_file_location(f"unseen_{secrets.token_hex(4)}", file)
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module.one
+
+
+def test_blender_is_told_of_the_wait(job, tmp_path, new_kernel):
+    job.run(lambda *_: new_kernel())
     assert read_message(tmp_path / STATUS_FILE).is_compiling
 
 
-def test_a_job_gives_way_before_its_next_kernel_and_that_one_still_compiles_later(job):
+def test_a_job_gives_way_before_its_next_kernel_and_that_one_still_compiles_later(job, new_kernel):
     def give_way():
         raise Cancelled("Cancelled.")
 
-    kernel, job.before_compiling = numba.njit(lambda: 1), give_way
-    job.run(lambda *_: kernel())
-    assert not kernel.signatures
-    assert kernel() == 1
+    results, job.before_compiling = [], give_way
+    job.run(lambda *_: results.append(new_kernel()))
+    assert not results
+    assert new_kernel() == 1
+
+
+@pytest.mark.parametrize(("threads", "helpers"), [(1, 0), (2, 1)])
+def test_a_second_core_helps_to_compile_and_stops_with_the_job(job, new_kernel, monkeypatch, threads, helpers):
+    monkeypatch.setenv("TEXLOOM_THREADS", str(threads))
+    before, during = set(psutil.Process().children()), set()
+    job.run(lambda *_: (new_kernel(), during.update(psutil.Process().children())))
+    assert len(during - before) == helpers
+    assert set(psutil.Process().children()) <= before
+
+
+def test_the_rehearsal_compiles_only_what_a_grow_calls(monkeypatch, tmp_path):
+    calls, call = set(), Kernel.__call__
+    monkeypatch.setattr(
+        Kernel, "__call__", lambda self, *given: (calls.add((self, spelled(given))), call(self, *given))[1]
+    )
+    rehearse()
+    rehearsed = set(calls)
+    calls.clear()
+    texloom.write(texloom.grow(grain(256, 256), size=400), tmp_path / "grown.png")
+    assert len(rehearsed) >= 6
+    assert rehearsed <= calls

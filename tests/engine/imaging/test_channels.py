@@ -1,0 +1,31 @@
+import cv2
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from texloom.imaging.channels import channel_sums, moments, pixels_where, products, total_variance
+from texloom.imaging.stretching import stretch_line, stretched_across
+
+SHAPES = st.tuples(st.integers(2, 20), st.integers(2, 20), st.integers(1, 4))
+
+
+@given(SHAPES)
+def test_the_sums_are_numpys(shape):
+    image = np.random.default_rng(0).random(shape, np.float32)
+    mask = image[..., 0] >= np.median(image[..., 0])
+    rows = image[mask]
+    assert np.array_equal(pixels_where(image, mask), rows)
+    assert np.allclose(moments(image, mask), (rows.mean(axis=0), rows.std(axis=0)), atol=1e-5)
+    assert np.isclose(total_variance(image), image.var(axis=(0, 1)).sum(), atol=1e-5)
+    assert np.allclose(products(rows, rows[:, :1]), rows.T @ rows[:, :1], atol=1e-3)
+    assert np.allclose(channel_sums(image), image.sum(axis=2), atol=1e-5)
+
+
+@given(SHAPES, st.integers(20, 70), st.integers(20, 70), st.integers(0, 10))
+def test_stretching_by_lines_is_opencvs_enlargement(shape, height, width, left):
+    image = np.random.default_rng(0).random(shape, np.float32)
+    rows = stretched_across(image.reshape(len(image), -1), width, left, width - left, shape[2])
+    large = np.empty((height, rows.shape[1]), np.float32)
+    for row, line in enumerate(large):
+        stretch_line(rows, row, height, line)
+    assert np.allclose(large, cv2.resize(image, (width, height))[:, left:].reshape(large.shape), atol=1e-4)
