@@ -1,10 +1,12 @@
 """Grow's default method: its quality beside G'MIC and Texturize, whole bricks, and its speed."""
 
 import itertools
+import os
 import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -76,11 +78,14 @@ def bricks(_: SampleSet) -> Iterator[Figure]:
 def speed(samples: SampleSet) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         result = Path(folder, "grown.png")
+        yield from _speed_of_each_kind(samples, result)
         for path in (samples.grain, samples.wall):
-            yield from _command_speed(path, result)
+            yield from _where_the_time_goes(path, result)
             yield from _preview_speed(path)
-        first = seconds(partial(run_command, samples.grain, result, NUMBA_CACHE_DIR=folder), runs=1)
+        command = partial(run_command, samples.grain, result, NUMBA_CACHE_DIR=folder)
+        first, later = seconds(command, runs=1), seconds(command)
     yield Figure(f"{samples.grain.stem}: the first command ever, which compiles, seconds", first)
+    yield Figure("That over a later one", first / later, at_most=6)
     material = texloom.read(samples.material)
     whole, alone = (new_seed_seconds(each, 4096) for each in (material, texloom.Material(material["color"])))
     yield Figure(f"{samples.material.stem} to 4096 px, {len(material)} maps: seconds", whole)
@@ -95,22 +100,39 @@ def _results(path: Path, folder: Path) -> dict[str, np.ndarray]:
     return {"Texloom": rgb(grown)} | {name: rgb(texloom.read(file)) for name, file in files.items()}
 
 
-def _command_speed(path: Path, result: Path) -> Iterator[Figure]:
-    """The whole command, and where its time goes."""
-    yield (peer := gmic_time(path, TIMED_SIDE))
-    whole = seconds(partial(run_command, path, result), runs=4)
-    yield Figure(f"{path.stem}: the whole command, seconds", whole)
-    yield Figure(f"{path.stem}: the whole command, times as fast as G'MIC", peer.value / whole, at_least=5)
+def _speed_of_each_kind(samples: SampleSet, result: Path) -> Iterator[Figure]:
+    """Of every texture as large as the grain. G'MIC takes about as long for any of them, so two stand for all."""
+    yield from (peers := [gmic_time(path, TIMED_SIDE) for path in (samples.grain, samples.wall)])
+    peer, shape, ratios = min(each.value for each in peers), texloom.read(samples.grain).shape, []
+    for path in samples.textures:
+        if (sample := texloom.read(path)).shape == shape:
+            whole, another_seed = seconds(partial(run_command, path, result)), new_seed_seconds(sample, TIMED_SIDE)
+            ratios.append((peer / whole, peer / another_seed))
+            yield Figure(f"{path.stem}: the whole command, seconds", whole)
+            yield Figure(f"{path.stem}: another seed, seconds", another_seed)
+    (median, median_seed), (slowest, slowest_seed) = np.median(ratios, axis=0), np.min(ratios, axis=0)
+    yield Figure(f"The whole command, times as fast as G'MIC: median of {len(ratios)}", median, at_least=10)
+    yield Figure("The whole command, times as fast as G'MIC: slowest", slowest, at_least=8)
+    yield Figure("Another seed, times as fast as G'MIC: median", median_seed)
+    yield Figure("Another seed, times as fast as G'MIC: slowest", slowest_seed, at_least=25)
 
+
+def _where_the_time_goes(path: Path, result: Path) -> Iterator[Figure]:
+    whole = seconds(partial(run_command, path, result), runs=4)
     sample, grown = texloom.read(path), texloom.read(result)
     another_seed = new_seed_seconds(sample, TIMED_SIDE)
-    yield Figure(f"{path.stem}: another seed, times as fast as G'MIC", peer.value / another_seed, at_least=10)
     with_analysis = seconds(lambda: texloom.grow(unseen(sample), size=TIMED_SIDE))
     files = seconds(partial(texloom.read, path)) + seconds(partial(texloom.write, grown, result))
     yield Figure(f"{path.stem}: seconds to analyse", with_analysis - another_seed)
     yield Figure(f"{path.stem}: seconds to synthesize, which is another seed", another_seed)
     yield Figure(f"{path.stem}: seconds to read and write", files)
     yield Figure(f"{path.stem}: seconds left over, for start-up", whole - with_analysis - files)
+    if (cores := os.cpu_count() or 1) > 1:
+        with patch.dict(os.environ, TEXLOOM_THREADS="1"):
+            alone = seconds(partial(run_command, path, result), runs=4), new_seed_seconds(sample, TIMED_SIDE)
+        for name, one, all_ in zip(("the whole command", "another seed"), alone, (whole, another_seed), strict=True):
+            # Amdahl's law. Whatever a thread loses by waiting for another counts as serial.
+            yield Figure(f"{path.stem}: serial share of {name}", (cores * all_ / one - 1) / (cores - 1))
 
 
 def _preview_speed(path: Path) -> Iterator[Figure]:

@@ -13,7 +13,7 @@ from demo import EXAMPLES
 from project import ROOT, THIS_PYTHON
 
 import texloom
-from texloom.imaging.compiled import _cache_root
+from texloom.imaging.compiled.store import _cache_root
 
 LIFE_CYCLE = """
 import gc, os, sys, tempfile, bpy, addon_utils

@@ -32,10 +32,10 @@ def spelled(value: Any) -> str:
         return f"{value.dtype!r}[{value.ndim}{order} {flags.aligned} {flags.writeable}]"
     if isinstance(value, tuple):
         return f"{type(value).__name__}{getattr(value, '_fields', '')}({', '.join(map(spelled, value))})"
-    if isinstance(value, int | float | np.generic):
+    if isinstance(value, int | float | complex | np.generic):
         return "uint64" if type(value) is int and value >= _UNSIGNED else _number(value)
     raise TypeError(f"A kernel takes arrays, numbers and tuples, and no {type(value).__name__}.")
 
 
-def _number(value: int | float | np.generic) -> str:
+def _number(value: int | float | complex | np.generic) -> str:
     return "int64" if type(value) is int else str(np.asarray(value).dtype)

@@ -59,8 +59,12 @@ class Phase:
 
     def slack(self, pixels: float) -> tuple[float, float]:
         """How far a search may move a patch down and across: this many pixels, or any way along a course."""
-        rates = np.abs(self.waves).max(axis=0)
-        return (pixels if rates[0] > 1e-9 else math.inf), (pixels if rates[1] > 1e-9 else math.inf)
+        return (pixels if self._repeats[0] else math.inf), (pixels if self._repeats[1] else math.inf)
+
+    @cached_property
+    def _repeats(self) -> list[bool]:
+        """Whether the pattern does so downward, and across."""
+        return [bool(rate > 1e-9) for rate in np.abs(self.waves).max(axis=0)]
 
     @cached_property
     def _periods(self) -> Array:
