@@ -28,10 +28,10 @@ _MEASURED_FACES = 200  # More measure uneven UVs better, at every redraw.
 
 def live_controls(material: Material, recipe: Recipe) -> list[str]:
     """The names of those that this result has."""
-    stored, texture = stored_in(material), source_nodes(material).texture
-    is_endless = stored.is_endless()
-    projection = "BOX" if any(map(is_box_group, endless_groups_in(material.node_tree))) else "FLAT"
-    projection = projection if is_endless or texture is None else texture.projection
+    if (stored := stored_in(material)).is_endless():
+        projection = "BOX" if any(map(is_box_group, endless_groups_in(material.node_tree))) else "FLAT"
+    else:
+        projection = texture.projection if (texture := source_nodes(material).texture) else "FLAT"
     repeats = recipe.tool in _REPEATING_TOOLS and not follows_uvs(recipe)
     has = {
         "size": repeats and projection in ("FLAT", "BOX"),

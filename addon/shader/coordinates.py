@@ -67,22 +67,34 @@ def coordinates_of(texture: Texture) -> Coordinates:
 
 def constant(socket: Socket) -> Array | None:
     """The three numbers that an input gets, if they are the same all over the surface."""
+    return _constant(socket, {})
+
+
+def _constant(socket: Socket, known: dict[Socket, Array | None]) -> Array | None:
+    """Each output is worked out once. In a procedural graph, the ways to one are past counting."""
     found = socket.origin()
     if found is None:
         return np.zeros(3)
+    if found not in known:
+        known[found] = _worked_out(found, known)
+    return known[found]
+
+
+def _worked_out(found: Socket, known: dict[Socket, Array | None]) -> Array | None:
     node = found.node
     if not found.socket.is_output or node.type in ("VALUE", "RGB"):
         if not hasattr(found.socket, "default_value"):
             return None
         return np.resize(np.atleast_1d(np.array(socket_value(found.socket), float))[:3], 3)
-    operands = [constant(Socket(each, found.groups)) for each in node.inputs if each.enabled]
-    values = [each for each in operands if each is not None]
-    if len(values) < len(operands) or getattr(node, "use_clamp", False):
-        return None
-    if node.type == "COMBXYZ":
-        return np.array([value.mean() for value in values])
     operation = _OPERATIONS.get(getattr(node, "operation", "")) if node.type in ("MATH", "VECT_MATH") else None
-    return operation(*values) if operation else None
+    if not (operation or node.type == "COMBXYZ") or getattr(node, "use_clamp", False):
+        return None
+    values = []
+    for each in (each for each in node.inputs if each.enabled):
+        if (value := _constant(Socket(each, found.groups), known)) is None:
+            return None
+        values.append(value)
+    return operation(*values) if operation else np.array([value.mean() for value in values])
 
 
 def _traced(output: Socket) -> Coordinates:

@@ -23,7 +23,7 @@ from ...engine.files.vocabulary import ALPHA, Part
 from ..props.result import stored_in
 from ..stubs import outputs_of, required
 from .coordinates import UV, Coordinates, constant, coordinates_of
-from .walking import Socket, Texture, all_nodes, is_transparent, material_output, shaders_behind
+from .walking import Socket, Texture, all_nodes, indexed_links, is_transparent, material_output, shaders_behind
 
 PRINCIPLED_INPUTS = {
     "color": "Base Color",
@@ -101,6 +101,7 @@ def source_nodes(source: Image | Material | None) -> SourceNodes:
     return maps_of(source).nodes if isinstance(source, Material) else SourceNodes()
 
 
+@indexed_links()
 def _trace(material: Material) -> TracedMaterial:
     traced = TracedMaterial()
     if not (output := material_output(material)):

@@ -1,6 +1,7 @@
 """Following a node tree's links, through reroutes, muted nodes and the walls of groups."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import bpy
@@ -20,6 +21,7 @@ from ..stubs import required
 
 Groups = tuple[ShaderNodeGroup, ...]
 """The group nodes that lead down to a node, the outermost first."""
+_indexes: list[dict[NodeTree, dict[NodeSocket | None, NodeLink]]] = []
 
 
 class Socket(NamedTuple):
@@ -65,7 +67,27 @@ class Texture(NamedTuple):
 
 
 def live_link(socket: NodeSocket) -> NodeLink | None:
-    return next((link for link in socket.links or () if link.is_valid and not link.is_muted), None)
+    if not socket.is_linked:
+        return None
+    if not _indexes:
+        return next(filter(_is_live, socket.links or ()), None)
+    if (tree := tree_of(required(socket.node))) not in _indexes[-1]:
+        _indexes[-1][tree] = {link.to_socket: link for link in tree.links if _is_live(link)}
+    return _indexes[-1][tree].get(socket)
+
+
+@contextmanager
+def indexed_links() -> Iterator[None]:
+    """For a long walk that changes no link. Blender goes through all of a tree's links to find one socket's."""
+    _indexes.append({})
+    try:
+        yield
+    finally:
+        _indexes.pop()
+
+
+def _is_live(link: NodeLink) -> bool:
+    return link.is_valid and not link.is_muted
 
 
 def material_output(material: Material) -> Node | None:

@@ -90,3 +90,14 @@ def test_alpha_counts_only_where_it_is_linked(is_linked, tmp_path):
         tree.links.new(outputs["Alpha"], shader.inputs["Alpha"])
     assert ("alpha" in exported(material, tmp_path)) == is_linked
     assert result().node_tree.nodes["Principled BSDF"].inputs["Alpha"].is_linked == is_linked
+
+
+def test_coordinates_are_traced_through_a_graph_with_countless_ways(tmp_path):
+    material, tree, shader = shader_material("Procedural")
+    scale = add(tree, "Value").outputs[0]
+    scale.default_value = 2.0**-59
+    for _ in range(60):
+        scale = add(tree, "Math", scale, scale, operation="ADD").outputs[0]
+    places = add(tree, "VectorMath", add(tree, "TexCoord").outputs["UV"], scale, operation="MULTIPLY").outputs[0]
+    tree.links.new(add(tree, "TexImage", places, image=image_of(colour := grain())).outputs[0], shader.inputs[0])
+    assert close(exported(material, tmp_path)["color"], colour)
