@@ -3,7 +3,7 @@
 import itertools
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from unittest.mock import patch
@@ -32,6 +32,7 @@ from .growing import (
 _PEERS = {"Texturize": texturize, "G'MIC": gmic}
 _LEVEL = 0.005  # A gap in `texture` that counts as a draw. A narrower one would turn on the seed.
 _PATTERNS = "brick", "tile", "herringbone"  # words in the names of the samples whose periods must be kept
+_TURNS = 9  # More steady the serial share, which is a small difference of two noisy times.
 _CROP = 123  # px cut off a result so that it no longer tiles: a period of no sample
 _WALLS = {(72,): 32, (48, 90): 36, (40, 60, 80, 100): 40}  # the lengths of the bricks, and the height of a course
 _LENGTH_SLACK, _LENGTH_STRETCH = 2, 0.05  # px and share by which a brick may be off, since a wall is stretched to tile
@@ -128,11 +129,21 @@ def _where_the_time_goes(path: Path, result: Path) -> Iterator[Figure]:
     yield Figure(f"{path.stem}: seconds to read and write", files)
     yield Figure(f"{path.stem}: seconds left over, for start-up", whole - with_analysis - files)
     if (cores := os.cpu_count() or 1) > 1:
-        with patch.dict(os.environ, TEXLOOM_THREADS="1"):
-            alone = seconds(partial(run_command, path, result), runs=4), new_seed_seconds(sample, TIMED_SIDE)
-        for name, one, all_ in zip(("the whole command", "another seed"), alone, (whole, another_seed), strict=True):
-            # Amdahl's law. Whatever a thread loses by waiting for another counts as serial.
-            yield Figure(f"{path.stem}: serial share of {name}", (cores * all_ / one - 1) / (cores - 1))
+        command, seeds = partial(run_command, path, result), itertools.count()
+        yield Figure(f"{path.stem}: serial share of the whole command", _serial_share(command, cores))
+        share = _serial_share(lambda: texloom.grow(sample, size=TIMED_SIDE, seed=next(seeds)), cores)
+        yield Figure(f"{path.stem}: serial share of another seed", share)
+
+
+def _serial_share(work: Callable[[], object], cores: int) -> float:
+    """By Amdahl's law, so a thread's waiting counts as serial. One core and all take turns, as the pace drifts."""
+
+    def timed(threads: int) -> float:
+        with patch.dict(os.environ, TEXLOOM_THREADS=str(threads)):
+            return seconds(work, runs=1)
+
+    ratio = float(np.median([timed(cores) / timed(1) for _ in range(_TURNS)]))
+    return (cores * ratio - 1) / (cores - 1)
 
 
 def _preview_speed(path: Path) -> Iterator[Figure]:
