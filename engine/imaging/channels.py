@@ -30,3 +30,8 @@ def products(these: Array, those: Array) -> Array:
 def channel_sums(image: Array) -> Array:
     """Of a float image, without the channel axis."""
     return cv2.transform(image, np.ones((1, image.shape[2]), image.dtype)).reshape(image.shape[:2])
+
+
+def magnitudes(down: Array, across: Array) -> Array:
+    """Quicker than `np.hypot`. OpenCV's differs in its last bit from one run to the next, and so would a result."""
+    return np.sqrt(down * down + across * across)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.material import Array
 from ...core.wrap import NO_WRAP
-from ...imaging.channels import channel_sums, moments, products, total_variance
+from ...imaging.channels import channel_sums, magnitudes, moments, products, total_variance
 from ...imaging.compiled import kernel
 from ...imaging.orientation import structure_tensors
 from ...imaging.parallel import each
@@ -112,7 +112,7 @@ def _with_all_unevenness(lattice: Lattice, places: Array, values: Array, zoom: f
 def _features(image: Array, weight: Array) -> Array:
     """Two bands of tone and one of edges, each softly limited, so that a few bold bricks do not drown their joints."""
     smooth = blurred(image[..., :2], 0.6)
-    edges = channel_sums(cv2.magnitude(*(cv2.Sobel(smooth, cv2.CV_32F, dx, 1 - dx) for dx in (0, 1))))
+    edges = channel_sums(magnitudes(*(cv2.Sobel(smooth, cv2.CV_32F, dx, 1 - dx) for dx in (0, 1))))
     layers = np.dstack([smooth, blurred(np.sqrt(edges), 1.0)])
     bands = layers - blurred(layers, min(image.shape[:2]) / 31)
     spreads = moments(bands, weight > 0)[1] + np.array([0.3, 1, 0.05], np.float32)

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.channels import moments, products, total_variance
+from ...imaging.channels import magnitudes, moments, products, total_variance
 from ...imaging.compiled import inlined, kernel
 from ...imaging.resample import analysed_shape, blurred, resized
 from .lattice import FIELD, Lattice, centres, fold, monomials
@@ -45,7 +45,7 @@ class FinePoints:
         picked = picked[resized(usable.view(np.uint8) * np.uint8(255), shape).ravel()[picked] == 255]
         # Where units differ in tone at random, only the edge between them repeats.
         slopes = [cv2.Sobel(tones[..., 0], -1, n, 1 - n) for n in (0, 1)]
-        layers = np.dstack([tones[..., :2], np.sqrt(cv2.magnitude(*slopes))])
+        layers = np.dstack([tones[..., :2], np.sqrt(magnitudes(*slopes))])
         detail = (layers - blurred(layers, _DETAIL[waves])).reshape(-1, 3)[picked]
         detail = np.tanh(detail / (3 * moments(detail)[1][[0, 0, 2]] + np.float32(1e-3)))
         places = (np.column_stack(np.divmod(picked, shape[1])) + 0.5) * np.divide(usable.shape, shape)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.material import Array, Material, main_role
 from ...core.wrap import Wrap
+from ...imaging.channels import magnitudes
 from ...imaging.colour import luma
 from ...imaging.components import subsampled
 from ...imaging.pyramid import collapsed
@@ -81,7 +82,7 @@ def winners(lead: Array, needed: Array, factor: Array, wrap: Wrap) -> Array:
     """The mask: 0 where A wins and 1 where B does, with a border about a pixel wide."""
     margin = lead - needed
     wider = padded(lead, 1, wrap)
-    slope = cv2.magnitude(*(cv2.Sobel(wider, cv2.CV_32F, dx, 1 - dx, scale=1 / 8) for dx in (0, 1)))[1:-1, 1:-1]
+    slope = magnitudes(*(cv2.Sobel(wider, cv2.CV_32F, dx, 1 - dx, scale=1 / 8) for dx in (0, 1)))[1:-1, 1:-1]
     mask = 0.5 + margin / (1.5 * slope + FLAT)
     # The last hundredth fades out the stray pixels that lie beyond the table, and keeps a painted edge's antialiasing.
     return mask.clip(np.maximum(100 * factor - 99, 0), np.minimum(100 * factor, 1))

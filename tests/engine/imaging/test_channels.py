@@ -3,6 +3,10 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+import texloom
+from benchmarks.drawn import brick_wall
+from texloom.analysis.guides import byte_guide
+from texloom.analysis.lattices.fitting import find_lattice
 from texloom.imaging.channels import channel_sums, moments, pixels_where, products, total_variance
 from texloom.imaging.stretching import stretch_line, stretched_across
 
@@ -29,3 +33,13 @@ def test_stretching_by_lines_is_opencvs_enlargement(shape, height, width, left):
     for row, line in enumerate(large):
         stretch_line(rows, row, height, line)
     assert np.allclose(large, cv2.resize(image, (width, height))[:, left:].reshape(large.shape), atol=1e-4)
+
+
+def test_a_pattern_is_read_the_same_wherever_in_memory_its_arrays_lie():
+    wall = texloom.Material(brick_wall(256, 24, (56,)))
+    guide, held, readings = byte_guide(wall, usable := np.ones(wall.shape, bool)), [], set()
+    for seed in range(8):
+        held.append([np.ones(size, np.uint8) for size in np.random.default_rng(seed).integers(1000, 300_000, 30)][::2])
+        lattice = find_lattice(guide, usable)
+        readings.add((lattice.waves.tobytes(), lattice.bends.tobytes()))
+    assert len(readings) == 1
