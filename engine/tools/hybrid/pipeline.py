@@ -42,7 +42,7 @@ def run(parents: Sequence[Material], options: HybridOptions, progress: Progress 
 def _can_graft(scales: Array, options: HybridOptions) -> bool:
     """Weights by scale and by pixel are the paper's, and need its method. So does a lone parent."""
     is_plain = len(scales) == 1 and not options.weight_maps
-    return options.whole_parts and is_plain and options.jitter > 0 and np.count_nonzero(scales) > 1
+    return options.whole_parts and is_plain and options.jitter > 0 and int(np.count_nonzero(scales)) > 1
 
 
 def _grafted(family: Family, weights: Array, options: HybridOptions, progress: Progress) -> Iterator[Grafted]:

@@ -125,7 +125,7 @@ def _grouped(colour: Array, areas: Array, count: int) -> tuple[Array, Array]:
     for area in (n for n in np.argsort(-sizes, kind="stable") if n and sizes[n]):
         gaps = np.abs(means[firsts] - means[area]).max(axis=1) / (FAINT + spreads[firsts])
         if len(firsts) < _MOST_PAINTS and gaps.min(initial=2) > 1:
-            firsts.append(area)
+            firsts.append(int(area))
             paint_of[area] = len(firsts)
         else:
             paint_of[area] = gaps.argmin() + 1

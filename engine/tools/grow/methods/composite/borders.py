@@ -56,5 +56,5 @@ def _truth(features: Array, to_first: Array, to_second: Array) -> float:
     step = (features[beside[0]].mean(axis=0) - features[beside[1]].mean(axis=0)) @ matrix @ way / np.linalg.norm(way)
     is_moved = (blurred(first.astype(np.float32), _SMOOTHING) > 0.5) != first
     moved = np.count_nonzero(is_moved & (first | second) & (to_first + to_second < _SMOOTHING + 2))
-    raggedness = moved / max(np.count_nonzero(first & (to_second < 1.5)), 1)
+    raggedness = moved / max(int(np.count_nonzero(first & (to_second < 1.5))), 1)
     return float(step / (_TRUE_STEP * min(raggedness, _MOST_RAGGED) + 1e-6))
