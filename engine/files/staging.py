@@ -18,6 +18,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
+from ..core.locks import try_lock
+
 _PREFIX = ".texloom-"
 _OWNER, _FILES, _READY, _FORMER = "owner", "files", "ready", "former"
 _LONGEST_WINDOWS_PATH = 259
@@ -39,7 +41,7 @@ def staged(folder: Path) -> Iterator[Path]:
             scratch = new_folder(place, _PREFIX)
             clearing.callback(_clear_unless_committed, scratch)
             owner = clearing.enter_context((scratch / _OWNER).open("wb", buffering=0))
-        if _lock(owner):
+        if _locked(owner):
             owner.write(f"{platform.node()} {os.getpid()}".encode())
         (fresh := scratch / _FILES).mkdir()
         yield fresh
@@ -180,24 +182,8 @@ def _is_abandoned(scratch: Path) -> bool:
     with suppress(OSError), (scratch / _OWNER).open("r+b", buffering=0) as owner:
         machine, _, process = owner.read(400).decode(errors="replace").rpartition(" ")
         owner.seek(0)
-        return machine == platform.node() and process not in ("", str(os.getpid())) and _lock(owner)
+        return machine == platform.node() and process not in ("", str(os.getpid())) and _locked(owner)
     return False
-
-
-def _lock(file: IO[bytes]) -> bool:
-    """The system lets go of the lock when its process ends, however that happens."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True
 
 
 @contextmanager
@@ -216,3 +202,11 @@ def _uninterrupted() -> Iterator[None]:
             signal.signal(number, usual[number])
         for caught in held[:1]:
             signal.raise_signal(caught)
+
+
+def _locked(file: IO[bytes]) -> bool:
+    """Take a file's lock, and return whether that worked."""
+    try:
+        return try_lock(file)
+    except OSError:
+        return False

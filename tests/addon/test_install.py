@@ -13,7 +13,7 @@ from demo import EXAMPLES
 from project import ROOT, THIS_PYTHON
 
 import texloom
-from texloom.imaging.compiled.store import _cache_root
+from texloom.imaging.compiled.cache import cache_root
 
 LIFE_CYCLE = """
 import gc, os, sys, tempfile, bpy, addon_utils
@@ -53,7 +53,7 @@ def blender(zip_file, tmp_path_factory):
     """Runs Python in a Blender of its own that has the zip installed, and waits for that to exit."""
     home = tmp_path_factory.mktemp("blender")
     # Sharing the suite's compiled kernels saves a minute.
-    kernels = str(_cache_root())
+    kernels = str(cache_root())
     environment = {**os.environ, "BLENDER_USER_RESOURCES": str(home), "TMPDIR": str(home), "NUMBA_CACHE_DIR": kernels}
     environment.pop("PYTHONPATH", None)
 

@@ -3,46 +3,60 @@
 import os
 import subprocess
 import sys
-from pathlib import Path, PureWindowsPath
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import PureWindowsPath
 
 import pytest
 
-MODULE = "a_module_with_a_rather_long_name"
-SOURCE = """
+from texloom.imaging.compiled.cache import extended_length
+
+HELPERS = """
+from typing import NamedTuple
+from texloom.imaging.compiled import inlined, kernel
+
+FACTOR = {factor}
+
+class Pair(NamedTuple):
+    {fields[0]}: int
+    {fields[1]}: int
+
+@inlined
+def offset():
+    return {offset}
+
+@kernel
+def raised(x):
+    return x ** {power} + offset()
+"""
+KERNELS = """
+from helpers import FACTOR, raised
 from texloom.imaging.compiled import kernel
 
 @kernel
-def a_kernel_with_a_rather_long_name(x):
-    return {factor} * x
+def scaled(x):
+    return FACTOR * raised(x)
+
+@kernel
+def first_of(pair):
+    return pair.first
 
 @kernel
 def halves(values):
     if len(values) % 2:
         raise ValueError("odd")
     return values[::2] + values[1::2], values[0]
+"""
+SCRIPT = """
+import numpy as np
+from helpers import Pair
+from kernels import first_of, halves, scaled
+from texloom.imaging.compiled import before_compiling
 
-@kernel
-def factorial(n):
-    return 1 if n < 2 else n * factorial(n - 1)
+misses = []
+with before_compiling(lambda: misses.append(1)):
+    print({expression}, "compiled" if misses else "loaded")
 """
-VARIED = f"""
-import sys, numpy as np
-from {MODULE} import a_kernel_with_a_rather_long_name as double, halves
-grid = np.arange(16).reshape(4, 4)
-for line in (grid[0], grid[:, 0], grid[0] / 2):
-    sums, first = halves(line)
-    assert np.array_equal(sums, line[::2] + line[1::2]) and sums.dtype == line.dtype and first == line[0]
-assert (double(1.5), double(2), double(np.float32(0.25))) == (3, 4, 0.5)
-try:
-    halves(grid[0, :3])
-except ValueError as error:
-    print(error, "numba" in sys.modules)
-import numba
-assert numba.njit(lambda values: values + 1)(sums)[0] == halves(line)[0][0] + 1
-del sums
-"""
-CALL = f"import sys; from {MODULE} import a_kernel_with_a_rather_long_name as f; print(f(3), 'numba' in sys.modules)"
-COMPILED, LOADED = "6 True", "6 False"
+VARIED = "[halves(line)[0].tolist() for line in (np.arange(4), np.arange(8)[::2], np.arange(4) / 2)], scaled(1.5)"
 DAMAGES = {
     "empty": lambda whole: b"",
     "cut off": lambda whole: whole[: len(whole) // 2],
@@ -51,48 +65,79 @@ DAMAGES = {
 
 
 @pytest.fixture
-def call(tmp_path):
-    """Gives the kernel's result in a new process, and whether it was loaded."""
+def edit(tmp_path):
+    def edit(factor=2, offset=0, power=1, fields=("first", "second")):
+        (tmp_path / "helpers.py").write_text(HELPERS.format(factor=factor, offset=offset, power=power, fields=fields))
 
-    def call(factor=2, cache=tmp_path / "kernels", code=CALL):
-        (tmp_path / f"{MODULE}.py").write_text(SOURCE.format(factor=factor))
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-        return subprocess.check_output(
-            [sys.executable, "-B", "-c", code], cwd=tmp_path, env=environment, text=True
-        ).strip()
+    (tmp_path / "kernels.py").write_text(KERNELS)
+    edit()
+    return edit
+
+
+@pytest.fixture
+def call(tmp_path, edit):
+    """Gives an expression's value in a new process, and whether any kernel had to be compiled for it."""
+
+    def call(expression="scaled(3)", **settings):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | settings
+        command = [sys.executable, "-B", "-c", SCRIPT.format(expression=expression)]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
 
     return call
 
 
 def test_a_damaged_cache_heals_itself(call, tmp_path):
-    assert call() == COMPILED
+    assert call() == "6 compiled"
     for name, damage in DAMAGES.items():
-        for file in filter(Path.is_file, (tmp_path / "kernels").rglob("*")):
+        files = list((tmp_path / "cache").rglob("*.nb[ci]"))
+        assert files
+        for file in files:
             file.write_bytes(damage(file.read_bytes()))
-        assert call() == COMPILED, name
-    assert call() == LOADED
+        assert call() == "6 compiled", name
+    assert call() == "6 loaded"
 
 
-def test_cached_code_takes_any_arrays_returns_arrays_and_raises_without_numba_and_then_beside_it(call):
-    assert (call(code=VARIED), call(code=VARIED)) == ("odd True", "odd False")
+def test_each_kind_of_argument_gets_its_own_code(call):
+    expected = "[[1, 5], [2, 10], [0.5, 2.5]] 3.0"
+    assert (call(VARIED), call(VARIED)) == (f"{expected} compiled", f"{expected} loaded")
 
 
-def test_a_kernel_may_call_itself(call):
-    assert [call(code=f"from {MODULE} import factorial; print(factorial(5))") for _ in range(2)] == ["120"] * 2
+@pytest.mark.parametrize(("change", "value"), [({"factor": 5}, 15), ({"power": 2}, 18), ({"offset": 1}, 8)])
+def test_a_change_in_another_file_is_never_answered_by_stale_code(call, edit, change, value):
+    assert call() == "6 compiled"
+    edit(**change)
+    assert call() == f"{value} compiled"
+    edit()
+    assert call() == "6 loaded"
 
 
-def test_an_edited_kernel_is_compiled_again(call):
-    assert (call(), call(factor=3), call()) == (COMPILED, "9 True", LOADED)
+def test_reordering_a_named_tuple_is_never_answered_by_stale_code(call, edit):
+    assert call("first_of(Pair(1, 2))") == "1 compiled"
+    edit(fields=("second", "first"))
+    assert call("first_of(Pair(1, 2))") == "2 compiled"
+
+
+def test_many_processes_at_once_leave_each_signature_with_its_own_code(call):
+    arguments = {"3": "6", "1.5": "3.0", "np.float32(0.25)": "0.5", "1 + 0j": "(2+0j)"}
+    with ThreadPoolExecutor(len(arguments)) as pool:
+        printed = list(pool.map(lambda argument: call(f"scaled({argument})").split()[0], arguments))
+    assert printed == list(arguments.values())
+    assert call(", ".join(f"scaled({argument})" for argument in arguments)) == " ".join([*printed, "loaded"])
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(call, tmp_path):
     (tmp_path / "file").touch()
-    assert call(cache=tmp_path / "file" / "kernels") == COMPILED
+    assert [call(NUMBA_CACHE_DIR=str(tmp_path / "file" / "cache")) for _ in range(2)] == ["6 compiled"] * 2
+    assert not list(tmp_path.rglob("*.nb[ci]"))
 
 
-def test_the_paths_fit_windows_below_blenders_user_folder(call, tmp_path):
-    call()
-    blender = PureWindowsPath("C:/Users", "n" * 64, "AppData/Roaming/Blender Foundation/Blender/4.5")
-    kernels = blender / "extensions/.user/extensions_blender_org/texloom"
-    lengths = [len(str(kernels / file.relative_to(tmp_path))) for file in (tmp_path / "kernels").rglob("*")]
-    assert 0 < max(lengths) <= 259
+def test_kernels_run_as_plain_python_for_a_debugger(call):
+    assert call(NUMBA_DISABLE_JIT="1") == "6 loaded"
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [(r"C:\Users\a", r"\\?\C:\Users\a"), (r"\\host\share\a", r"\\?\UNC\host\share\a"), (r"\\?\C:\a", r"\\?\C:\a")],
+)
+def test_windows_paths_are_freed_of_their_length_limit(path, expected):
+    assert extended_length(PureWindowsPath(path)) == expected

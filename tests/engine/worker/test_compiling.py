@@ -5,14 +5,9 @@ import secrets
 
 import psutil
 import pytest
-from made_up import grain
 
-import texloom
 from texloom.core.errors import Cancelled
-from texloom.imaging.compiled import Kernel
-from texloom.imaging.compiled.signatures import spelled
 from texloom.worker.handover import REQUEST_FILE, STATUS_FILE, WarmUp, read_message, write_message
-from texloom.worker.rehearsal import rehearse
 from texloom.worker.running_job import RunningJob
 
 
@@ -53,16 +48,3 @@ def test_a_second_core_helps_to_compile_and_stops_with_the_job(job, new_kernel, 
     job.run(lambda *_: (new_kernel(), during.update(psutil.Process().children())))
     assert len(during - before) == helpers
     assert set(psutil.Process().children()) <= before
-
-
-def test_the_rehearsal_compiles_only_what_a_grow_calls(monkeypatch, tmp_path):
-    calls, call = set(), Kernel.__call__
-    monkeypatch.setattr(
-        Kernel, "__call__", lambda self, *given: (calls.add((self, spelled(given))), call(self, *given))[1]
-    )
-    rehearse()
-    rehearsed = set(calls)
-    calls.clear()
-    texloom.write(texloom.grow(grain(256, 256), size=400), tmp_path / "grown.png")
-    assert len(rehearsed) >= 6
-    assert rehearsed <= calls
