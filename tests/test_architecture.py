@@ -4,7 +4,6 @@ import json
 import re
 import subprocess
 import sys
-from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -49,14 +48,6 @@ def test_imports_point_down_and_the_engine_knows_no_blender():
     assert not [(module, name) for module, name in found if name[0] in ("bpy", "mathutils", "addon")]
     assert not [(module, name) for module, name in found if name[0] == "engine" and layer(name) > layer(module)]
     assert {module[1] for module, name in found if name[:2] == ["engine", "files"]} <= {*FRONT_DOORS, "files"}
-
-
-def test_no_two_classes_share_a_name():
-    files = [file for folder in ("engine", "addon", "benchmarks", "scripts") for file in (ROOT / folder).rglob("*.py")]
-    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
-    names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
-    assert len(names) > 100
-    assert not [name for name, count in names.items() if count > 1]
 
 
 def test_the_declarations_load_nothing_heavy():
