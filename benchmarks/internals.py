@@ -3,8 +3,8 @@
 import numpy as np
 
 import texloom
+from texloom.analysis.exemplar import make_exemplar
 from texloom.core.progress import SILENT
-from texloom.synthesis.sheet import make_sheet
 from texloom.tools.grow import GROW
 from texloom.tools.grow.methods import METHODS
 from texloom.tools.grow.methods.composite.gibbs import model_field
@@ -27,12 +27,12 @@ def preview(sample: texloom.Material, side: int, seed: int) -> texloom.Material:
 
 def segmented(sample: texloom.Material) -> np.ndarray:
     """Each pixel's kind, without the modelling that `inspect` adds."""
-    return segment(make_sheet([sample]), None)
+    return segment(make_exemplar([sample]), None)
 
 
 def composite_and_basic_models(sample: texloom.Material) -> tuple[texloom.Material, texloom.Material, np.ndarray]:
     """A model of two kinds, one of a single kind that may have as many cliques, and the layout of the two kinds."""
-    two, one = (kinds_of(make_sheet([sample]), GrowOptions(kinds=number)) for number in (2, 1))
+    two, one = (kinds_of(make_exemplar([sample]), GrowOptions(kinds=number)) for number in (2, 1))
     field = model_field(two, _REACH)
     rounds = [len(band.cliques) - _FIRST_CLIQUES for band in field.bands[:2]]
     plain = model_field(one, _REACH, rounds=(rounds[0], rounds[-1]))

@@ -230,7 +230,7 @@ def inspect(samples: Sequence[str], output: str, normals: str, **given: Any) -> 
 def batch(jobs: Path, workers: int | None, scheduler: str | None, check: bool, quiet: bool) -> None:
     """Run every job in a file, skipping those that are finished and unchanged.
 
-    Writes a contact sheet, JOBS.results.html. Exits with 1 if a job failed. This file grows a whole library:
+    Writes a contact exemplar, JOBS.results.html. Exits with 1 if a job failed. This file grows a whole library:
 
     \b
       version = 1

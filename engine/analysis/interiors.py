@@ -8,7 +8,7 @@ import numpy as np
 from ..core.material import Array, Material, main_role
 from ..imaging.colour import luma
 from ..imaging.resample import blurred, resized
-from .elements.split import Split, weighted_median
+from .elements.segmentation import Segmentation, weighted_median
 
 LEAST_ELEMENT = 0.02
 """Of the sample's side. Smaller elements are grain, which a seam may cut. Less makes seams wind round noise."""
@@ -19,7 +19,7 @@ class Interiors:
     """Where the stones, bricks or leaves are. Seams avoid them, and patches are matched by them."""
 
     name: str
-    """Tells this way of finding them from others, on one sheet."""
+    """Tells this way of finding them from others, on one exemplar."""
     depth: Array
     """At any resolution: 0 in the gaps, rising to 1 inside an element."""
     weight: float
@@ -30,12 +30,14 @@ class Interiors:
     """They are known and not guessed, so even where a patch borders nothing yet, its edge goes round them."""
 
 
-def interiors_of(split: Split, width: float) -> Interiors:
+def interiors_of(segmentation: Segmentation, width: float) -> Interiors:
     """Of a split whose usual element is `width` of its pixels wide. A doubtful one is cheaper to cut."""
-    outlines = cv2.morphologyEx(split.labels.astype(np.float32), cv2.MORPH_GRADIENT, np.ones((2, 2))) > 0
+    outlines = cv2.morphologyEx(segmentation.labels.astype(np.float32), cv2.MORPH_GRADIENT, np.ones((2, 2))) > 0
     inside = cv2.distanceTransform((~outlines).view(np.uint8), cv2.DIST_L2, 3).clip(0, 1e4)
-    merits = (split.merits / (weighted_median(split.merits, split.merits) + 1e-9)).clip(0.4, 1) * (split.merits > 0)
-    depth = (1 - np.exp(-inside / (0.1 * width + 0.5))) * merits[split.labels]
+    scores = (segmentation.scores / (weighted_median(segmentation.scores, segmentation.scores) + 1e-9)).clip(0.4, 1) * (
+        segmentation.scores > 0
+    )
+    depth = (1 - np.exp(-inside / (0.1 * width + 0.5))) * scores[segmentation.labels]
     return Interiors("outlines", blurred(depth.astype(np.float32), 0.6), 0.5, 1.5, are_known=True)
 
 

@@ -23,9 +23,9 @@ _STRAIGHT = 0.45  # In analysed pixels, a line's usual miss. More straightens a 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """It runs down the sample, or down its transpose if it `is_level`."""
+    """It runs down the sample, or down its transpose if it `is_horizontal`."""
 
-    is_level: bool
+    is_horizontal: bool
     top: int
     middles: Array
     """The x of its middle in each row from the `top` on."""
@@ -39,7 +39,7 @@ class Line:
 
 class _Path(NamedTuple):
     worth: float
-    is_level: bool
+    is_horizontal: bool
     ridges: Array
     rows: Array
     columns: Array
@@ -52,14 +52,17 @@ def find_lines(guide: Array, usable: Array) -> list[Line]:
     image, seen = resized(guide, shape).astype(np.float32), resized(usable.astype(np.float32), shape) > 0.99
     maps = [
         (
-            is_level,
-            _ridges(sign * (image[..., channel].T if is_level else image[..., channel]), seen.T if is_level else seen),
+            is_horizontal,
+            _ridges(
+                sign * (image[..., channel].T if is_horizontal else image[..., channel]),
+                seen.T if is_horizontal else seen,
+            ),
         )
-        for is_level in (False, True)
+        for is_horizontal in (False, True)
         for channel in (0, 1)
         for sign in (1, -1)
     ]
-    first = max((_best_path(ridges, is_level) for is_level, ridges in maps), key=lambda path: path.worth)
+    first = max((_best_path(ridges, is_horizontal) for is_horizontal, ridges in maps), key=lambda path: path.worth)
     paths, rest, lone = [first], first.ridges.copy(), []
     while len(paths) <= _MOST_LINES and len(paths[-1].rows) >= _SHORTEST * len(rest):
         _, _, _, rows, columns = paths[-1]
@@ -69,8 +72,8 @@ def find_lines(guide: Array, usable: Array) -> list[Line]:
         rest[rows[:, None], (columns[:, None] + np.arange(_WIDEST) - _WIDEST // 2).clip(0, rest.shape[1] - 1)] = 0
         if (rest > level).sum() < _LONE * ((first.ridges > level) & (rest == 0)).sum():
             lone = list(paths)
-        paths.append(_best_path(rest, first.is_level)._replace(ridges=first.ridges))
-    return [_traced(path, usable.T.shape if path.is_level else usable.shape) for path in lone]
+        paths.append(_best_path(rest, first.is_horizontal)._replace(ridges=first.ridges))
+    return [_traced(path, usable.T.shape if path.is_horizontal else usable.shape) for path in lone]
 
 
 def _ridges(image: Array, seen: Array) -> Array:
@@ -81,10 +84,10 @@ def _ridges(image: Array, seen: Array) -> Array:
     return ((ridges - middle).clip(0) / (high - middle + 1.5) * seen).astype(np.float32)
 
 
-def _best_path(ridges: Array, is_level: bool) -> _Path:
+def _best_path(ridges: Array, is_horizontal: bool) -> _Path:
     # Limited, so that one bold knot does not pay for a long stretch of nothing.
     worth, last, columns = _follow(np.minimum(ridges / np.float32(_FAINTEST), np.float32(2.2)) - np.float32(1))
-    return _Path(worth, is_level, ridges, np.arange(last + 1 - len(columns), last + 1), columns)
+    return _Path(worth, is_horizontal, ridges, np.arange(last + 1 - len(columns), last + 1), columns)
 
 
 @kernel
@@ -129,4 +132,4 @@ def _traced(path: _Path, size: tuple[int, ...]) -> Line:
         int(min(rows[-1] + 1 + tail * (not last), height) * zoom),
     )
     middles = np.interp((np.arange(top, bottom) + 0.5) / zoom - 0.5, rows, (course + 0.5) * size[1] / width - 0.5)
-    return Line(path.is_level, top, middles, float(reach * zoom), _MARGIN * min(size) + 1, (first, last))
+    return Line(path.is_horizontal, top, middles, float(reach * zoom), _MARGIN * min(size) + 1, (first, last))

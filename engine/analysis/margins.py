@@ -31,7 +31,7 @@ def warn_of_margin(material: Material) -> None:
 
 
 def _is_one_solid_piece(visible: Array) -> bool:
-    """With few holes, since a sheet that is full of them is cut by the sample's edge through some."""
+    """With few holes, since an exemplar that is full of them is cut by the sample's edge through some."""
     _, _, boxes, _ = cv2.connectedComponentsWithStats(visible.view(np.uint8))
     is_one = boxes[1:, cv2.CC_STAT_AREA].max() >= _SOLID * visible.sum()
     outside = _outside(visible)

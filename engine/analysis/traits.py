@@ -10,7 +10,7 @@ from ..imaging.channels import moments, pixels_where
 from ..imaging.orientation import structure_tensors
 from ..imaging.pyramid import laplacian_pyramid
 from ..imaging.resample import analysed_shape, blurred, resized
-from .elements.split import Split, weighted_median
+from .elements.segmentation import Segmentation, weighted_median
 from .interiors import Interiors, find_interiors, interiors_of
 
 _PATCH_SHARES = (0.26, 0.34)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
@@ -30,11 +30,11 @@ class Traits:
     coherence: float
     """From 0, where as many edges are level as upright, to 1."""
 
-    def with_split(self, split: Split, zoom: float, side: int) -> "Traits":
+    def with_segmentation(self, segmentation: Segmentation, zoom: float, side: int) -> "Traits":
         """Stones that were found tell more than the spectrum. One of the split's pixels is `zoom` of the sample's."""
-        areas = np.bincount(split.labels.ravel(), minlength=len(split.merits))
-        width = 2 * np.sqrt(weighted_median(areas, areas * split.merits) / np.pi)
-        interiors = self.interiors if self.interiors and self.interiors.are_known else interiors_of(split, width)
+        areas = np.bincount(segmentation.labels.ravel(), minlength=len(segmentation.scores))
+        width = 2 * np.sqrt(weighted_median(areas, areas * segmentation.scores) / np.pi)
+        interiors = self.interiors if self.interiors and self.interiors.are_known else interiors_of(segmentation, width)
         share = np.clip(_ELEMENTS_IN_A_PATCH * width * zoom / side, *_PATCH_SHARES)
         return Traits(width * zoom, self.aspect, interiors, max(self.patch_size, share * side), self.coherence)
 

@@ -46,24 +46,24 @@ def tilts_of(normals: Array, least_z: float = _LEAST_Z) -> Array:
     return vectors[..., :2] / np.maximum(vectors[..., 2:], least_z)
 
 
-def turned_normals(normals: Array, to_source: Array) -> Array:
+def rotated_normals(normals: Array, to_source: Array) -> Array:
     """The normals of an image that was sampled at `to_source @ (row, column)`, where that turns or mirrors it."""
     result = np.array(normals, np.float32, order="C")
-    _turn_all(result.reshape(-1, 3), *map(float, to_source.ravel()))
+    _rotate_all(result.reshape(-1, 3), *map(float, to_source.ravel()))
     return result
 
 
 @inlined
-def turned_normal(red: float, green: float, yy: float, yx: float, xy: float, xx: float) -> tuple[float, float]:
+def rotated_normal(red: float, green: float, yy: float, yx: float, xy: float, xx: float) -> tuple[float, float]:
     """The same for one pixel, with the matrix row by row. A slope turns by the transpose, and green points up."""
     right, up = red - 0.5, green - 0.5
     return 0.5 + (xx * right - yx * up), 0.5 + (yy * up - xy * right)
 
 
 @kernel
-def _turn_all(normals: Array, yy: float, yx: float, xy: float, xx: float) -> None:
+def _rotate_all(normals: Array, yy: float, yx: float, xy: float, xx: float) -> None:
     for i in range(len(normals)):
-        normals[i, 0], normals[i, 1] = turned_normal(normals[i, 0], normals[i, 1], yy, yx, xy, xx)
+        normals[i, 0], normals[i, 1] = rotated_normal(normals[i, 0], normals[i, 1], yy, yx, xy, xx)
 
 
 def flipped_green(normals: Array) -> Array:
@@ -81,8 +81,8 @@ def lacks_z(normals: Array) -> bool:
 def looks_like_slopes(values: Array) -> bool:
     """Whether red and green could be the x and y of a surface's normals: about the middle, and not in step."""
     x, y = _some_vectors(values)[:2]
-    is_level = max(abs(x.mean()), abs(y.mean())) < 0.25 and np.mean(x * x + y * y) < 0.45
-    return bool(is_level and abs(np.mean(x * y)) <= 0.8 * np.sqrt(np.mean(x * x) * np.mean(y * y)) + 1e-4)
+    is_horizontal = max(abs(x.mean()), abs(y.mean())) < 0.25 and np.mean(x * x + y * y) < 0.45
+    return bool(is_horizontal and abs(np.mean(x * y)) <= 0.8 * np.sqrt(np.mean(x * x) * np.mean(y * y)) + 1e-4)
 
 
 def _some_vectors(values: Array) -> Array:

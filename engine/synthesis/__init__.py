@@ -1,1 +1,1 @@
-"""Deciding where each pixel of a result comes from on a sheet, and rendering all maps from that decision."""
+"""Deciding where each pixel of a result comes from on an exemplar, and rendering all maps from that decision."""

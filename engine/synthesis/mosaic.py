@@ -1,4 +1,4 @@
-"""A decision in which every pixel names its own place on the sheet, and the piece that it belongs to."""
+"""A decision in which every pixel names its own place on the exemplar, and the piece that it belongs to."""
 
 import math
 from collections.abc import Callable
@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.exemplar import ExemplarAtlas
 from ..core.limits import require_memory
 from ..core.material import Array, Material, channel_count
 from ..core.progress import Progress
 from ..core.wrap import Wrap
 from ..imaging.compiled import inlined, kernel, single
 from ..imaging.cubic import cubic_taps, sharpness_for, weighed
-from ..imaging.normals import turned_normal
+from ..imaging.normals import rotated_normal
 from ..imaging.parallel import by_rows
 from ..imaging.resample import blurred, reduced_by, resized
-from .sheet import Sheet
 
 SPOT = np.dtype(
     [("y", np.float32), ("x", np.float32), ("piece", np.int32)]
@@ -28,42 +28,45 @@ SPOT = np.dtype(
 and how far round that outline."""
 
 _SECTORS = 32  # Round a piece. More level shorter steps in tone, and smear grain along the joint.
-_TONE_CELL = 0.02  # Of the sheet's side. Less follows the ground's tone more closely, and its grain too.
+_TONE_CELL = 0.02  # Of the exemplar's side. Less follows the ground's tone more closely, and its grain too.
 _SKETCH_SIDE = 512  # More shows more in a preview, and takes longer by its square.
 
 
 @dataclass(frozen=True)
 class Mosaic:
     spots: Array
-    turns: Array
-    """`(pieces, 2, 2)`: how each piece is turned or mirrored, as a map from the result to the sheet."""
+    rotations: Array
+    """`(pieces, 2, 2)`: how each piece is turned or mirrored, as a map from the result to the exemplar."""
     wrap: Wrap
     below: "Below | None" = None
     """Without it, pieces meet, and tones are levelled where they do."""
 
-    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
+    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
         shape, below = self.spots.shape, self.below
-        _require_memory(shape, 4 * channel_count(sheet.material))
+        _require_memory(shape, 4 * channel_count(exemplar.material))
         if below:
             maps = {role: resized(v, shape, self.wrap) for role, v in below.grow(progress.part(0, 0.7)).items()}
             progress = progress.part(0.7, 1)
         else:
-            maps = {role: np.zeros((*shape, v.shape[2]), np.float32) for role, v in sheet.material.items()}
-        for index, (role, values) in enumerate(sheet.material.items()):
-            self._paint(values, role, maps[role], sheet.palette is not None, progress.nth(index, len(maps)))
-        return {role: maps[role] for role in sheet.material}
+            maps = {role: np.zeros((*shape, v.shape[2]), np.float32) for role, v in exemplar.material.items()}
+        for index, (role, values) in enumerate(exemplar.material.items()):
+            self._paint(values, role, maps[role], exemplar.palette is not None, progress.nth(index, len(maps)))
+        return {role: maps[role] for role in exemplar.material}
 
     def _paint(self, values: Array, role: str, out: Array, is_flat: bool, progress: Progress) -> None:
-        spots, turns = self.spots, np.ascontiguousarray(self.turns if role == "normal" else self.turns[:0], np.float32)
+        spots, rotations = (
+            self.spots,
+            np.ascontiguousarray(self.rotations if role == "normal" else self.rotations[:0], np.float32),
+        )
         # An offset in alpha would show as a haze where there should be nothing.
         is_levelled, cell = not is_flat and role != "alpha", max(2, round(min(values.shape[:2]) * _TONE_CELL))
         tones = [_tones(v, cell) for v in (out, resized(self.below.bare[role], values.shape))] if self.below else []
-        paint = partial(_paint, values, turns, is_flat, sharpness_for(role))
+        paint = partial(_paint, values, rotations, is_flat, sharpness_for(role))
         by_rows(lambda top, end: paint(spots[top:end], out[top:end]), spots.shape, progress)
         if is_levelled and tones and role != "normal":
             by_rows(lambda top, end: _retone(spots[top:end], top, tones[0], tones[1], cell, out[top:end]), spots.shape)
         elif is_levelled and not tones and spots["rim"].any():
-            offsets = np.zeros((len(self.turns), _SECTORS + 1, out.shape[2] + 1), np.float32)
+            offsets = np.zeros((len(self.rotations), _SECTORS + 1, out.shape[2] + 1), np.float32)
             _measure_steps(out, spots, self.wrap, offsets)
             _share_steps(offsets)
             by_rows(lambda top, end: _level(spots[top:end], offsets, out[top:end]), spots.shape)
@@ -75,16 +78,16 @@ class Below(NamedTuple):
     grow: Callable[[Progress], Material]
     """At any size."""
     bare: Material
-    """The sheet without the pieces."""
+    """The exemplar without the pieces."""
 
 
 def _tones(values: Array, cell: int) -> Array:
     return blurred(reduced_by(values, cell), 1.0)
 
 
-def sketch_step(shape: tuple[int, int], sheet: Sheet) -> int:
+def sketch_step(shape: tuple[int, int], exemplar: ExemplarAtlas) -> int:
     """How many pixels along a side one pixel of a sketch stands for."""
-    return max(1, min(round(math.sqrt(shape[0] * shape[1]) / _SKETCH_SIDE), sheet.side // 32, min(shape) // 16))
+    return max(1, min(round(math.sqrt(shape[0] * shape[1]) / _SKETCH_SIDE), exemplar.side // 32, min(shape) // 16))
 
 
 def blank_spots(shape: tuple[int, int]) -> Array:
@@ -97,8 +100,8 @@ def _require_memory(shape: tuple[int, ...], bytes_each: int) -> None:
 
 
 @kernel
-def _paint(values: Array, turns: Array, is_flat: bool, sharpness: float, spots: Array, out: Array) -> None:
-    """`turns` is empty unless the values are normals."""
+def _paint(values: Array, rotations: Array, is_flat: bool, sharpness: float, spots: Array, out: Array) -> None:
+    """`rotations` is empty unless the values are normals."""
     height, width, channels = values.shape
     flat, pixel = values.ravel(), np.empty(max(channels, 2), np.float32)
     for row in range(spots.shape[0]):
@@ -126,9 +129,9 @@ def _paint(values: Array, turns: Array, is_flat: bool, sharpness: float, spots: 
                         for n in range(16):
                             v, u = min(max(top + n // 4 - 1, 0), height - 1), min(max(left + n % 4 - 1, 0), width - 1)
                             pixel[c] += down[n // 4] * across[n % 4] * values[v, u, c]
-            if len(turns):
-                turn = turns[spot.piece]
-                pixel[0], pixel[1] = turned_normal(pixel[0], pixel[1], turn[0, 0], turn[0, 1], turn[1, 0], turn[1, 1])
+            if len(rotations):
+                turn = rotations[spot.piece]
+                pixel[0], pixel[1] = rotated_normal(pixel[0], pixel[1], turn[0, 0], turn[0, 1], turn[1, 0], turn[1, 1])
             left_over = single(0 if is_flat else 255 - spot.cover) * single(1 / 255)
             for c in range(channels):
                 out[row, column, c] = pixel[c] + left_over * (out[row, column, c] - pixel[c])

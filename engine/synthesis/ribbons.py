@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..analysis.exemplar import ExemplarAtlas
 from ..analysis.lines import Line
 from ..core.material import Array, Material
 from ..core.progress import Progress
@@ -15,7 +16,6 @@ from .analyses import guide_of
 from .applier import apply
 from .mosaic import Below, Mosaic, blank_spots, sketch_step
 from .regular.weaving import find_jumps, runs_of
-from .sheet import Sheet
 
 _JITTER = 0.3  # Of the lines' spacing. More looks less ruled, and lets two of them cross.
 _SHORTEST_RUN = 0.3  # Of a line, between jumps. Less finds better jumps, and repeats a short stretch.
@@ -51,11 +51,11 @@ class _Ribbon(NamedTuple):
 class Ribbons:
     """A line that crosses the sample runs on without end. One that ends there ends in the same way."""
 
-    sheet: Sheet
+    exemplar: ExemplarAtlas
     lines: list[Line]
     ground: Source
     bare: Material
-    """The sheet without its lines."""
+    """The exemplar without its lines."""
     shape: tuple[int, int]
     wrap: Wrap
     places: Array | None = None
@@ -65,26 +65,26 @@ class Ribbons:
         return self._laid(seed, 1, progress)
 
     def sketch(self, seed: int, progress: Progress) -> Material:
-        return self._laid(seed, sketch_step(self.shape, self.sheet), progress)
+        return self._laid(seed, sketch_step(self.shape, self.exemplar), progress)
 
     def _laid(self, seed: int, step: int, progress: Progress) -> Material:
-        shape, sheet = (round(self.shape[0] / step), round(self.shape[1] / step)), self.sheet.sketched(step)
-        spots, is_level = blank_spots(shape), self.lines[0].is_level
+        shape, exemplar = (round(self.shape[0] / step), round(self.shape[1] / step)), self.exemplar.sketched(step)
+        spots, is_horizontal = blank_spots(shape), self.lines[0].is_horizontal
         for ribbon in self._ribbons(stream(seed, "ribbons")):
-            self._draw(ribbon, spots.T if is_level else spots, step)
-        if is_level:
+            self._draw(ribbon, spots.T if is_horizontal else spots, step)
+        if is_horizontal:
             spots["y"], spots["x"] = spots["x"].copy(), spots["y"].copy()
 
         below = Below(partial(self.ground.sketch if step > 1 else self.ground.render, seed), self.bare)
-        turns = np.array([[(along, 0), (shear, across)] for along, across in _FLIPS for shear in _SHEARS])
-        turns = turns[:, ::-1, ::-1] if is_level else turns
-        return apply(Mosaic(spots, turns, self.wrap, below), sheet, progress)
+        rotations = np.array([[(along, 0), (shear, across)] for along, across in _FLIPS for shear in _SHEARS])
+        rotations = rotations[:, ::-1, ::-1] if is_horizontal else rotations
+        return apply(Mosaic(spots, rotations, self.wrap, below), exemplar, progress)
 
     def _along(self, pair: tuple[int, ...]) -> tuple[int, int]:
-        return (pair[1], pair[0]) if self.lines[0].is_level else (pair[0], pair[1])
+        return (pair[1], pair[0]) if self.lines[0].is_horizontal else (pair[0], pair[1])
 
     def _ribbons(self, random: np.random.Generator) -> list[_Ribbon]:
-        (height, width), (tall, wide) = self._along(self.shape), self._along(self.sheet.usable.shape)
+        (height, width), (tall, wide) = self._along(self.shape), self._along(self.exemplar.usable.shape)
         if self.places is not None:
             chosen = (stratified(len(self.places), random) * len(self.lines)).astype(int)
             return [
@@ -113,7 +113,7 @@ class Ribbons:
 
     def _endless(self, lines: list[Line], copies: int, random: np.random.Generator) -> list[_Ribbon]:
         """On a torus, a slanting line goes on as one of its copies further along."""
-        (height, width), wide = self._along(self.shape), self._along(self.sheet.usable.shape)[1]
+        (height, width), wide = self._along(self.shape), self._along(self.exemplar.usable.shape)[1]
         places, ribbons = np.array([line.middles.mean() / wide for line in lines]), []
         # The edge falls in the widest gap, since a line along it would look like a seam.
         gaps = np.diff(places, append=places[0] + 1)
@@ -142,7 +142,7 @@ class Ribbons:
 
     @cached_property
     def _jumps(self) -> dict[Line, Array]:
-        guide, jumps = guide_of(self.sheet).swapaxes(0, int(self.lines[0].is_level)), {}
+        guide, jumps = guide_of(self.exemplar).swapaxes(0, int(self.lines[0].is_horizontal)), {}
         for line in self.lines:
             columns = np.rint(line.middles[:, None] + np.arange(-line.reach, line.reach + 1)).astype(int)
             ribbon = guide[line.top + np.arange(len(columns))[:, None], columns.clip(0, guide.shape[1] - 1)]
@@ -159,19 +159,19 @@ class Ribbons:
         offsets = (columns - middles) / across * _FLIPS[ribbon.poses[picked], 1:]
         x = np.interp(sources, np.arange(len(line.middles)), line.middles) + offsets
         cover = ((line.reach + fade - np.abs(offsets)) / fade).clip(0, 1) * ribbon.cover[picked, None]
-        cover *= (x >= 0) & (x <= self._along(self.sheet.usable.shape)[1] - 1)
+        cover *= (x >= 0) & (x <= self._along(self.exemplar.usable.shape)[1] - 1)
         rows = np.broadcast_to(rows[:, None], columns.shape)
         for places, length, wraps in zip((rows, columns), spots.shape, self._along(self.wrap), strict=True):
             cover *= bool(wraps) | ((places >= 0) & (places < length))
         laid = blank_spots(columns.shape)
         laid["y"], laid["x"] = (line.top + sources + 0.5) / step - 0.5, (x + 0.5) / step - 0.5
         laid["rim"] = 255
-        laid["piece"], laid["cover"] = _turns_of(ribbon)[picked, None], np.rint(255 * cover)
+        laid["piece"], laid["cover"] = _rotations_of(ribbon)[picked, None], np.rint(255 * cover)
         wins = laid["cover"] > spots["cover"][rows % height, columns % width]
         spots[rows[wins] % height, columns[wins] % width] = laid[wins]
 
 
-def _turns_of(ribbon: _Ribbon) -> Array:
+def _rotations_of(ribbon: _Ribbon) -> Array:
     """For each row, its flip and its shear as one number."""
     (along, across), slopes = _FLIPS[ribbon.poses].T, np.gradient(ribbon.line.middles)
     shears = along * slopes.take(ribbon.sources.astype(int), mode="clip") - across * np.gradient(ribbon.middles)
@@ -198,8 +198,8 @@ def _with_ends(line: Line, y: int, x: float, random: np.random.Generator) -> _Ri
 
 def beside(lines: list[Line], usable: Array) -> Array:
     """What is still usable without the lines."""
-    clear = np.array(usable.T if lines[0].is_level else usable)
+    clear = np.array(usable.T if lines[0].is_horizontal else usable)
     for line in lines:
         gaps = np.abs(np.arange(clear.shape[1], dtype=np.float32) - line.middles[:, None].astype(np.float32))
         clear[line.top : line.top + len(gaps)] &= gaps > line.reach + 1
-    return np.ascontiguousarray(clear.T if lines[0].is_level else clear)
+    return np.ascontiguousarray(clear.T if lines[0].is_horizontal else clear)

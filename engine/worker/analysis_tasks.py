@@ -42,7 +42,7 @@ def compare_windows(job: RunningJob[WindowComparison], request: CompareWindows) 
 
     samples, options = _opened_to_inspect(request.staged)
     job.progress.part(0.1, 1, "Trying the windows")
-    rows = window_trials(pipeline.sheet_to_inspect(samples, options), options.kinds)
+    rows = window_trials(pipeline.exemplar_to_inspect(samples, options), options.kinds)
     thumbnails = {
         caption: job.save_array(icon_pixels(_middle(picture))) for row in rows for caption, picture in row.items()
     }
@@ -63,10 +63,13 @@ def find_kinds(job: RunningJob[FoundKinds], request: FindKinds) -> None:
 
 def mark_elements(job: RunningJob[Path], request: MarkElements) -> None:
     samples, options = _opened_to_inspect(request.staged)
-    sheet, mask = pipeline.sheet_to_inspect(samples, options), pipeline.inspect(samples, options, job.progress)["mask"]
-    shown = as_rgb(sheet.material[main_role(sheet.material)]).clip(0, 1)
+    exemplar, mask = (
+        pipeline.exemplar_to_inspect(samples, options),
+        pipeline.inspect(samples, options, job.progress)["mask"],
+    )
+    shown = as_rgb(exemplar.material[main_role(exemplar.material)]).clip(0, 1)
     canvas = request.backdrop * shown + (1 - request.backdrop) * mask["color"]
-    for box in sheet.boxes:
+    for box in exemplar.boxes:
         small = resized(canvas[box.place], analysed_shape(box.shape, _CANVAS_SIDE))
         job.publish(job.save_maps(Material(small, {"color": 8}))["color"])
 

@@ -7,7 +7,7 @@ from ...core.material import Array, Material
 from ...imaging.channels import channel_sums
 from ...imaging.resample import analysed_shape, blurred, resized
 from .regions import basins_of
-from .split import Split, boxes_of, means_of, solidities
+from .segmentation import Segmentation, boxes_of, means_of, solidities
 
 _SIDE = 320  # Of the copy that is split. A larger one parts things that nearly touch, and takes longer.
 _TRIED_GROUNDS = 2  # The commonest colours. More find a narrow ground among things of many colours, and take longer.
@@ -21,36 +21,38 @@ _TOUCHING = 0.4  # The merit that is left to a thing that touches another. More 
 _PACKED_TRUST = 0.6  # Joints that have a colour of their own. More prefers that to their middle lines, which are surer.
 
 
-def splits_by_ground(guide: Array, usable: Array, samples: int, is_wanted: bool) -> list[Split]:
+def segment_by_ground(guide: Array, usable: Array, samples: int, is_wanted: bool) -> list[Segmentation]:
     """One for each colour that parts the sample clearly in two, or at all if a split `is_wanted`."""
     shape = analysed_shape(usable.shape, round(_SIDE * samples**0.5))
     image = blurred(resized(guide, shape)[..., :3].astype(np.float32), 0.8)
     seen = resized(usable.astype(np.float32), shape) > 0.5
-    splits = [_against(colour, image, seen, is_wanted) for colour in _commonest(image[seen][::5])] if seen.any() else []
-    return [split for split in splits if split]
+    segmentations = (
+        [_against(colour, image, seen, is_wanted) for colour in _commonest(image[seen][::5])] if seen.any() else []
+    )
+    return [segmentation for segmentation in segmentations if segmentation]
 
 
-def split_by_mask(mask: Array) -> Split:
+def segment_by_mask(mask: Array) -> Segmentation:
     labels = _parted(mask)
-    merits = np.minimum(np.arange(labels.max() + 1), 1.0)
+    scores = np.minimum(np.arange(labels.max() + 1), 1.0)
     # The stones that the edges cut are often left out of a mask, and are no ground.
-    centres = np.column_stack([means_of(places, labels, len(merits))[1:] for places in np.indices(mask.shape)[::-1]])
+    centres = np.column_stack([means_of(places, labels, len(scores))[1:] for places in np.indices(mask.shape)[::-1]])
     among = np.full(mask.shape, len(centres) < 5, np.uint8)
     if len(centres):
         cv2.fillConvexPoly(among, cv2.convexHull(centres.astype(np.int32)), 1)
-    return Split(labels, merits, 1.0, _are_loose(labels, among.view(bool)))
+    return Segmentation(labels, scores, 1.0, _are_loose(labels, among.view(bool)))
 
 
-def split_by_alpha(material: Material, samples: int) -> list[Split]:
+def segment_by_alpha(material: Material, samples: int) -> list[Segmentation]:
     """Things that have been cut out lie loose on nothing."""
     if "alpha" not in material:
         return []
     mask = resized(material["alpha"], analysed_shape(material.shape, round(_SIDE * samples**0.5)))[..., 0] > 0.5
     if not 0.02 < mask.mean() < _MOST_COVER:
         return []
-    split = split_by_mask(mask)
-    merits = _convexities(split.labels)
-    return [Split(split.labels, merits, float(merits[split.labels[mask]].mean()), is_loose=True)]
+    segmentation = segment_by_mask(mask)
+    scores = _convexities(segmentation.labels)
+    return [Segmentation(segmentation.labels, scores, float(scores[segmentation.labels[mask]].mean()), is_loose=True)]
 
 
 def _commonest(colours: Array) -> list[Array]:
@@ -64,7 +66,7 @@ def _commonest(colours: Array) -> list[Array]:
     return found
 
 
-def _against(ground: Array, image: Array, seen: Array, is_wanted: bool) -> Split | None:
+def _against(ground: Array, image: Array, seen: Array, is_wanted: bool) -> Segmentation | None:
     """The things that differ from a ground of this colour by more than Otsu's threshold."""
     gaps = np.sqrt(channel_sums((image - ground) ** 2))
     # Things have many colours. The root keeps the faintest of them from being counted with the ground.
@@ -83,13 +85,13 @@ def _against(ground: Array, image: Array, seen: Array, is_wanted: bool) -> Split
         return None
     count, rims = labels.max() + 1, labels * (cv2.erode(whole, np.ones((7, 7))) == 0)
     contrasts = 1 - 1.5 * np.sqrt(np.mean(gaps[bare] ** 2)) / (means_of(gaps, rims, count) + 1e-6)
-    merits = contrasts.clip(0) * _convexities(labels)
-    sureness = float(merits[labels[whole > 0]].mean())
-    if sureness > 0.2 and _are_loose(labels, seen):
+    scores = contrasts.clip(0) * _convexities(labels)
+    confidence = float(scores[labels[whole > 0]].mean())
+    if confidence > 0.2 and _are_loose(labels, seen):
         parted = _without_necks(labels)
-        merits[labels[parted != labels]] *= _TOUCHING
-        return Split(parted, np.r_[merits, 0], sureness, is_loose=True)
-    return Split(labels, merits, _PACKED_TRUST * sureness)
+        scores[labels[parted != labels]] *= _TOUCHING
+        return Segmentation(parted, np.r_[scores, 0], confidence, is_loose=True)
+    return Segmentation(labels, scores, _PACKED_TRUST * confidence)
 
 
 def _without_necks(labels: Array) -> Array:

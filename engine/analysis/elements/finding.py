@@ -7,26 +7,26 @@ import cv2
 import numpy as np
 
 from ...core.material import Array, Material
-from ...imaging.gauges import ROUGH_RAYS, areas_of, corners_of, directions, gauges_of, radii_of, thinned
+from ...imaging.radial import ROUGH_RAYS, areas_of, corners_of, directions, radial_functions, radii_of, thinned
 from ...imaging.resample import analysed_shape, blurred, resized
-from .figures import split_by_alpha, split_by_mask, splits_by_ground
-from .joined import splits_by_joints
-from .split import Split, boxes_of, means_of, nearest_labels, weighted_median
+from .figures import segment_by_alpha, segment_by_ground, segment_by_mask
+from .joined import segment_by_joints
+from .segmentation import Segmentation, boxes_of, means_of, nearest_labels, weighted_median
 
-_SURE_GROUND = 0.5  # From this sureness a ground wins over joints, whose split would warp the things on it.
-_SURE_JOINTS = 0.27  # Less also cuts up veined marble, and more leaves rough walls to patches.
+_CONFIDENT_GROUND = 0.5  # From this confidence a ground wins over joints, whose split would warp the things on it.
+_CONFIDENT_JOINTS = 0.27  # Less also cuts up veined marble, and more leaves rough walls to patches.
 _LARGE = 0.045  # Of the sample, for one element. Patches break larger ones, so a rougher split will do.
-_SURE_LARGE = 0.21  # Less also cuts up marble with few veins, and more leaves large stones to be broken.
-_SURE_EDGES = 0.38  # Where no line parts the elements. Less cuts up camouflage and peeling paint.
+_CONFIDENT_LARGE = 0.21  # Less also cuts up marble with few veins, and more leaves large stones to be broken.
+_CONFIDENT_EDGES = 0.38  # Where no line parts the elements. Less cuts up camouflage and peeling paint.
 _SQUARED = 0.3  # From 0 for sides that run every way, to 1. Less also lays rough stones in rows.
-_LEAST_MERIT = 0.45  # Of the usual one. Less keeps more variety, and also pairs and fragments.
+_LEAST_SCORE = 0.45  # Of the usual one. Less keeps more variety, and also pairs and fragments.
 _LEAST_AREA = 0.07  # Of the usual one. Less keeps the smallest stones, and also chips of the joints.
 _JOINT_SHARE = 0.3  # How far a face reaches into a gap, over the usual radius. More takes in bits of lost neighbours.
 _MASK_SIDE = 1024  # A mask is traced at this size at most. More follows it more closely, and takes longer.
 _MOST_ELEMENTS = 1500  # The best ones. More add no variety that an eye could count, and take longer.
 _RAY_SPACING = 2.2  # In pixels round a usual outline. Less follows a thin joint more truly, and slows the packing.
-_CLEAN = 0.55  # The sureness of clean joints. More cuts their corners, and less leaves rough ones ragged.
-_CALMING = 0.14  # Turns that are smoothed over, as sureness falls. More strains faces less, and cuts their corners.
+_CLEAN = 0.55  # The confidence of clean joints. More cuts their corners, and less leaves rough ones ragged.
+_CALMING = 0.14  # Turns that are smoothed over, as confidence falls. More strains faces less, and cuts their corners.
 _STEPS = 48  # Along a ray. More place an outline more exactly.
 
 
@@ -35,7 +35,7 @@ class Elements:
     """Those that lie whole in a sample. Places are y and x on the sample, with whole numbers at pixels' centres."""
 
     centres: Array
-    gauges: Array
+    radials: Array
     """Loose ones end at their faces. Packed ones own half of the joint round them."""
     tones: Array
     """Each one's mean on the guide."""
@@ -44,7 +44,7 @@ class Elements:
     labels: Array
     """At any resolution. It also has the elements that are cut off or doubtful."""
     is_loose: bool
-    sureness: float
+    confidence: float
     side_light: Array
     """Down and across: how far the two sides of an element differ in tone, the same way in all, over its contrast."""
 
@@ -53,7 +53,7 @@ class Elements:
 
     @cached_property
     def areas(self) -> Array:
-        return areas_of(self.gauges)
+        return areas_of(self.radials)
 
     @cached_property
     def width(self) -> float:
@@ -63,37 +63,43 @@ class Elements:
     @cached_property
     def elongation(self) -> float:
         """A usual one's length over its width."""
-        return float(np.median(np.pi * radii_of(self.gauges) ** 2 / self.areas))
+        return float(np.median(np.pi * radii_of(self.radials) ** 2 / self.areas))
 
     @cached_property
     def are_squared(self) -> bool:
         """Whether their sides are mostly level or upright."""
-        corners = corners_of(thinned(self.gauges))
+        corners = corners_of(thinned(self.radials))
         sides = np.diff(corners[..., 1] + 1j * corners[..., 0], axis=1)
         return bool((sides**4 / (abs(sides) ** 3 + 1e-9)).real.sum() > _SQUARED * abs(sides).sum())
 
 
-def best_split(material: Material, usable: Array, guide: Array, samples: int, is_wanted: bool) -> Split | None:
+def best_segmentation(
+    material: Material, usable: Array, guide: Array, samples: int, is_wanted: bool
+) -> Segmentation | None:
     """Of this many `samples`, stacked. Unless one `is_wanted`, plain grain is soon given up."""
-    grounds = split_by_alpha(material, samples) + splits_by_ground(guide, usable, samples, is_wanted)
-    sure = [split for split in grounds if split.is_loose and split.sureness >= _SURE_GROUND]
-    splits = sure or grounds + splits_by_joints(material, guide, samples, is_wanted)
-    return max(splits, key=lambda split: split.sureness, default=None)
+    grounds = segment_by_alpha(material, samples) + segment_by_ground(guide, usable, samples, is_wanted)
+    confident = [
+        segmentation
+        for segmentation in grounds
+        if segmentation.is_loose and segmentation.confidence >= _CONFIDENT_GROUND
+    ]
+    segmentations = confident or grounds + segment_by_joints(material, guide, samples, is_wanted)
+    return max(segmentations, key=lambda segmentation: segmentation.confidence, default=None)
 
 
-def is_sure(split: Split) -> bool:
+def is_confident(segmentation: Segmentation) -> bool:
     """Whether its elements would make a better result than patches."""
-    if split.is_loose or split.joints is None:
-        return split.sureness >= (_SURE_GROUND if split.is_loose else _SURE_EDGES)
-    areas = np.bincount(split.labels.ravel(), minlength=len(split.merits))
-    are_large = weighted_median(areas, areas * split.merits) > _LARGE * split.labels.size
-    return split.sureness >= (_SURE_LARGE if are_large else _SURE_JOINTS)
+    if segmentation.is_loose or segmentation.joints is None:
+        return segmentation.confidence >= (_CONFIDENT_GROUND if segmentation.is_loose else _CONFIDENT_EDGES)
+    areas = np.bincount(segmentation.labels.ravel(), minlength=len(segmentation.scores))
+    are_large = weighted_median(areas, areas * segmentation.scores) > _LARGE * segmentation.labels.size
+    return segmentation.confidence >= (_CONFIDENT_LARGE if are_large else _CONFIDENT_JOINTS)
 
 
 def masked_elements(mask: Array, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
     """`mask` is 1 on the faces and 0 between them."""
-    split = split_by_mask(resized(mask, analysed_shape(mask.shape, _MASK_SIDE)) > 0.5)
-    return traced(split, usable, guide, is_loose, 1 + 1.5 * _half_gap(split.labels))
+    segmentation = segment_by_mask(resized(mask, analysed_shape(mask.shape, _MASK_SIDE)) > 0.5)
+    return traced(segmentation, usable, guide, is_loose, 1 + 1.5 * _half_gap(segmentation.labels))
 
 
 def _half_gap(labels: Array) -> float:
@@ -103,24 +109,26 @@ def _half_gap(labels: Array) -> float:
     return float(np.percentile(between, 25)) if len(between) else 0.0
 
 
-def traced(split: Split, usable: Array, guide: Array, is_loose: bool | None, joint: float = np.inf) -> Elements:
+def traced(
+    segmentation: Segmentation, usable: Array, guide: Array, is_loose: bool | None, joint: float = np.inf
+) -> Elements:
     """There may be none. Unless told whether it `is_loose`, the split decides. A face takes at most `joint` px."""
     # Things that lay apart keep all the ground between them as their joints, unless a mask tells better.
-    joint_share = np.inf if split.is_loose and np.isinf(joint) else _JOINT_SHARE
-    split = split if is_loose is None else split._replace(is_loose=is_loose)
-    labels, merits, count = split.labels, split.merits, len(split.merits)
-    areas = np.bincount(labels.ravel(), minlength=count) * (merits > 0)
-    area = weighted_median(areas, areas * merits)
-    is_good = (merits > _LEAST_MERIT * weighted_median(merits, areas)) & (
-        areas > (0 if split.is_loose else _LEAST_AREA * area)
+    joint_share = np.inf if segmentation.is_loose and np.isinf(joint) else _JOINT_SHARE
+    segmentation = segmentation if is_loose is None else segmentation._replace(is_loose=is_loose)
+    labels, scores, count = segmentation.labels, segmentation.scores, len(segmentation.scores)
+    areas = np.bincount(labels.ravel(), minlength=count) * (scores > 0)
+    area = weighted_median(areas, areas * scores)
+    is_good = (scores > _LEAST_SCORE * weighted_median(scores, areas)) & (
+        areas > (0 if segmentation.is_loose else _LEAST_AREA * area)
     )
-    if not split.is_loose and is_good.any():
+    if not segmentation.is_loose and is_good.any():
         reach = min(joint, 1 + joint_share * np.sqrt(area / np.pi))
-        labels = _with_joints(split, is_good | (areas > 0.3 * area), reach)
+        labels = _with_joints(segmentation, is_good | (areas > 0.3 * area), reach)
     blocked = cv2.dilate(np.pad(resized((~usable).astype(np.float32), labels.shape), 1, constant_values=1), None)
     is_good[labels[blocked[1:-1, 1:-1] > 0]] = False
     numbers = np.flatnonzero(is_good)
-    numbers = np.sort(numbers[np.argsort(-merits[numbers], kind="stable")[:_MOST_ELEMENTS]])
+    numbers = np.sort(numbers[np.argsort(-scores[numbers], kind="stable")[:_MOST_ELEMENTS]])
     centres = np.column_stack(
         [means_of(places, labels, count)[numbers] for places in np.mgrid[: len(labels), : labels.shape[1]]]
     )
@@ -130,33 +138,35 @@ def traced(split: Split, usable: Array, guide: Array, is_loose: bool | None, joi
         ROUGH_RAYS * next(n for n in (2, 4, 8, 16) if n == 16 or ROUGH_RAYS * n * _RAY_SPACING > perimeter)
     )
     reaches, are_stars = _reaches(labels, numbers, centres, boxes_of(labels, count)[numbers], rays)
-    if not split.is_loose:
+    if not segmentation.is_loose:
         numbers, centres, reaches = numbers[are_stars], centres[are_stars], reaches[are_stars]
     centres, reaches = (centres + 0.5) * zoom - 0.5, reaches * zoom.mean()
-    if split.joints is not None and len(numbers):
-        reaches = _on_joints(reaches, centres, split.joints, usable.shape, float(zoom.mean()))
+    if segmentation.joints is not None and len(numbers):
+        reaches = _on_joints(reaches, centres, segmentation.joints, usable.shape, float(zoom.mean()))
     small = resized(guide, labels.shape)
-    tones = np.column_stack([means_of(small[..., c], split.labels, count)[numbers] for c in range(3)])
-    gauges = gauges_of(_calmed(reaches, split.sureness))
-    side_light = _side_light(centres, thinned(gauges), guide)
-    return Elements(centres, gauges, tones, numbers, labels, split.is_loose, split.sureness, side_light)
+    tones = np.column_stack([means_of(small[..., c], segmentation.labels, count)[numbers] for c in range(3)])
+    radials = radial_functions(_calmed(reaches, segmentation.confidence))
+    side_light = _side_light(centres, thinned(radials), guide)
+    return Elements(
+        centres, radials, tones, numbers, labels, segmentation.is_loose, segmentation.confidence, side_light
+    )
 
 
-def _with_joints(split: Split, is_face: Array, reach: float) -> Array:
+def _with_joints(segmentation: Segmentation, is_face: Array, reach: float) -> Array:
     """Labels in which the faces have shared out the joints between them. Faces of no element are left out."""
-    faces = split.labels * is_face[split.labels]
-    if split.joints is not None:
-        joints, is_rim = resized(split.joints, faces.shape), faces != np.roll(faces, (1, 1), (0, 1))
+    faces = segmentation.labels * is_face[segmentation.labels]
+    if segmentation.joints is not None:
+        joints, is_rim = resized(segmentation.joints, faces.shape), faces != np.roll(faces, (1, 1), (0, 1))
         is_stray = (faces == 0) & (joints < (np.median(joints[faces > 0]) + np.median(joints[is_rim])) / 2)
         faces[cv2.morphologyEx(is_stray.view(np.uint8), cv2.MORPH_OPEN, np.ones((2, 2))) > 0] = -1
     nearest, distances = nearest_labels(faces)
     return nearest.clip(0) * (distances <= reach)
 
 
-def _side_light(centres: Array, gauges: Array, guide: Array) -> Array:
+def _side_light(centres: Array, radials: Array, guide: Array) -> Array:
     if not len(centres):
         return np.zeros(2)
-    rings = np.stack([centres[:, None] + share * corners_of(gauges) for share in (0.6, 0.75, 0.9)])
+    rings = np.stack([centres[:, None] + share * corners_of(radials) for share in (0.6, 0.75, 0.9)])
     y, x = (np.rint(rings[..., n]).astype(int).clip(0, guide.shape[n] - 1) for n in (0, 1))
     tones = guide[y, x, 0].astype(np.float32)
     tones, rays = tones - tones.mean(axis=2, keepdims=True), directions(ROUGH_RAYS)
@@ -188,9 +198,9 @@ def _smoothed(reaches: Array) -> Array:
     return 2 / (1 / reaches + (1 / np.roll(reaches, 1, 1) + 1 / np.roll(reaches, -1, 1)) / to_chord)
 
 
-def _calmed(reaches: Array, sureness: float) -> Array:
+def _calmed(reaches: Array, confidence: float) -> Array:
     """A clean joint is followed into every corner. Through a rough one, the outline takes a calmer way."""
-    reach = round(_CALMING * reaches.shape[1] * max(_CLEAN - sureness, 0))
+    reach = round(_CALMING * reaches.shape[1] * max(_CLEAN - confidence, 0))
     # A median takes off spikes, and leaves the broad corners.
     lengths = np.hypot(*directions(reaches.shape[1]).T)
     reaches = np.median([np.roll(reaches * lengths, n, 1) for n in range(-reach, reach + 1)], axis=0) / lengths
@@ -205,7 +215,7 @@ def _on_joints(reaches: Array, centres: Array, joints: Array, shape: tuple[int, 
     smooth = blurred(joints, max(0.8, 0.55 * zoom * scale))
     for _ in range(2):
         reaches = _smoothed(reaches)
-        corners = corners_of(gauges_of(reaches))
+        corners = corners_of(radial_functions(reaches))
         down, across = np.moveaxis(np.roll(corners, -2, 1) - np.roll(corners, 2, 1), 2, 0)
         # A ray that crosses a joint at a slant has further to go through it.
         slant = np.hypot(down, across) / (np.abs(down * rays[:, 1] - across * rays[:, 0]) + 1e-6)

@@ -10,7 +10,7 @@ from ...imaging.colour import luma
 from ...imaging.parallel import each
 from ...imaging.resample import analysed_shape, blurred, resized
 from .regions import enclosed_regions
-from .split import Split, means_of, solidities
+from .segmentation import Segmentation, means_of, solidities
 
 # The sides of the copies that are split. The small one sees large, rough stones with wide joints.
 _SIDES = 256, 150
@@ -18,7 +18,7 @@ _FINEST_SIDE = 420
 _WIDEST_JOINT = 13  # In analysed pixels. More takes small dark stones for joints.
 # Edges alone make slivers of the joints. Less passes over stones that overlap, and have no joint.
 _EDGE_TRUST = 0.7
-_PROMISING = 0.108  # A first sureness. Less spends time on plain grain, and more misses small stones in pale mortar.
+_PROMISING = 0.108  # A first confidence. Less spends time on plain grain, and more misses small stones in pale mortar.
 _LEAST_RIDGE = 1.25  # Over the step between two faces. Less takes camouflage for stones, and more misses faint joints.
 _HEIGHT_TRUST = 1.25  # A height map has no stains. More follows it even where it is only the colour in disguise.
 
@@ -30,7 +30,7 @@ class _Cue(NamedTuple):
     joints: Array | None
 
 
-def splits_by_joints(material: Material, guide: Array, samples: int, is_wanted: bool) -> list[Split]:
+def segment_by_joints(material: Material, guide: Array, samples: int, is_wanted: bool) -> list[Segmentation]:
     """`guide` is the `byte_guide` of this many stacked `samples`.
 
     Unless a split `is_wanted` whatever its worth, there are none if a first few show no promise.
@@ -47,23 +47,23 @@ def splits_by_joints(material: Material, guide: Array, samples: int, is_wanted: 
     if "height" in material and np.ptp(material["height"]) > 0:
         depths = -resized(material["height"], sharp)[..., 0]
         lows = [by_lines(depths, edges, _HEIGHT_TRUST) for edges in (fine, coarse)]
-    first = each(_split, [dark, _Cue(coarse, coarse, _EDGE_TRUST, None), *lows])
-    if not is_wanted and max(split.sureness for split in first) < _PROMISING:
+    first = each(_segmentation, [dark, _Cue(coarse, coarse, _EDGE_TRUST, None), *lows])
+    if not is_wanted and max(segmentation.confidence for segmentation in first) < _PROMISING:
         return []
     both = dark._replace(strength=(dark.strength + 0.6 * _scaled(blurred(fine, 1.8))) / np.float32(1.6))
     wide = [by_lines(sign * brightness, coarse) for sign in (-1, 1)]
     # Mortar may have the stones' tone, and still be rougher than they are.
     rough = by_lines(blurred(np.abs(brightness - blurred(brightness, 2.0)), 1.5), coarse)
     wide.append(wide[0]._replace(strength=(wide[0].strength + rough.strength) / 2))
-    return first + each(_split, [both, by_lines(brightness, fine), _Cue(fine, fine, _EDGE_TRUST, None), *wide])
+    return first + each(_segmentation, [both, by_lines(brightness, fine), _Cue(fine, fine, _EDGE_TRUST, None), *wide])
 
 
-def split_along(joints: Array, guide: Array) -> Split:
+def segment_along(joints: Array, guide: Array) -> Segmentation:
     """By a map that is known to be high along the joints. It is split at a finer scale too, for small bricks."""
     shapes = [analysed_shape(joints.shape, side) for side in (_SIDES[0], _FINEST_SIDE)]
     edges = [_edges(resized(guide, shape)[..., :3].astype(np.float32)) for shape in shapes]
     cues = [_Cue(_lines(resized(joints, own.shape)), own, 1.0, joints) for own in edges]
-    return max(each(_split, cues), key=lambda split: split.sureness)
+    return max(each(_segmentation, cues), key=lambda segmentation: segmentation.confidence)
 
 
 def _scaled(strength: Array) -> Array:
@@ -82,10 +82,10 @@ def _lines(image: Array) -> Array:
     return _scaled(blurred(cv2.morphologyEx(blurred(image, 0.7), cv2.MORPH_TOPHAT, disc), 0.7))
 
 
-def _split(cue: _Cue) -> Split:
+def _segmentation(cue: _Cue) -> Segmentation:
     """Every cue finds outlines where it is strong. So all are also judged by the same edges, and by their shapes."""
-    labels, merits = enclosed_regions(cue.strength)
-    count, edges, values = len(merits), cv2.dilate(cue.edges, None), labels.astype(np.float32)
+    labels, scores = enclosed_regions(cue.strength)
+    count, edges, values = len(scores), cv2.dilate(cue.edges, None), labels.astype(np.float32)
     rim, near_rim = (
         cv2.morphologyEx(values, cv2.MORPH_GRADIENT, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (n, n))) > 0
         for n in (3, 7)
@@ -95,9 +95,9 @@ def _split(cue: _Cue) -> Split:
         np.bincount(core, minlength=count) + prior
     )
     contrast = 1 - np.sqrt(inside) / (means_of(np.sqrt(edges[rim]), labels[rim], count) ** 2 + 1e-6)
-    merits = np.sqrt(merits * contrast.clip(0)) * ((solidities(labels, count) - 0.72) / 0.22).clip(0, 1)
+    scores = np.sqrt(scores * contrast.clip(0)) * ((solidities(labels, count) - 0.72) / 0.22).clip(0, 1)
     joints = cue.joints if cue.joints is not None and _run_along_ridges(labels, cue.joints) else None
-    return Split(labels, merits, cue.trust * float(merits[labels].mean()), joints=joints)
+    return Segmentation(labels, scores, cue.trust * float(scores[labels].mean()), joints=joints)
 
 
 def _run_along_ridges(labels: Array, joints: Array) -> bool:

@@ -31,7 +31,7 @@ _BORDER = np.dtype([("total", np.float64), ("length", np.float64), ("other", np.
 class Enclosures(NamedTuple):
     labels: Array
     """From 1 up, and 0 where there is none."""
-    merits: Array
+    scores: Array
     """For each label, from 0 for what noise would give, to 1 for a clean outline round a plain, compact face."""
 
 
@@ -40,10 +40,10 @@ def enclosed_regions(strength: Array) -> Enclosures:
     regions = np.zeros(2 * count, _REGION)
     _measure(basins, strength, regions)
     regions = regions[: _merge(regions, _borders(basins, strength, regions), count)]
-    merits = _merits(regions, strength.size)
-    chosen = _best_cut(np.ascontiguousarray(regions["parent"]), merits * regions["area"])[:count]
+    scores = _scores(regions, strength.size)
+    chosen = _best_cut(np.ascontiguousarray(regions["parent"]), scores * regions["area"])[:count]
     kept, numbers = np.unique(np.r_[-1, chosen], return_inverse=True)
-    return Enclosures(numbers[1:].astype(np.int32)[basins], np.r_[0, merits[kept[1:]]])
+    return Enclosures(numbers[1:].astype(np.int32)[basins], np.r_[0, scores[kept[1:]]])
 
 
 @kernel
@@ -171,7 +171,7 @@ def _gather_borders(
         regions[part].rim, regions[part].perimeter = length / weakness, length
 
 
-def _merits(regions: Array, size: int) -> Array:
+def _scores(regions: Array, size: int) -> Array:
     area = regions["area"]
     y, x = regions["y"] / area, regions["x"] / area
     yy, yx, xx = (

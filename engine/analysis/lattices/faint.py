@@ -26,8 +26,8 @@ def faint_courses(image: Array, usable: Array) -> Array | None:
                 np.minimum((sign * halves).min(axis=0) * 2, (sign * halves).sum(axis=0) / 2**0.5)
             )
             found.append((worth, np.eye(2)[axis, None] / (period * usable.shape[axis] / len(lines))))
-    worth, wave = max(found, key=lambda one: one[0])
-    return wave if worth else None
+    worth, frequency = max(found, key=lambda one: one[0])
+    return frequency if worth else None
 
 
 def _best_period(profile: Array) -> tuple[float, float]:

@@ -15,13 +15,13 @@ from ...imaging.parallel import each
 from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis
 from .faint import faint_courses
 from .lattice import FIELD, Lattice, centres, fold, monomials
-from .periods import likely_waves
+from .periods import likely_bases
 from .proving import FinePoints, joint_spacing
 
 _LEAST_REGULARITY = 0.07  # Less finds patterns in gravel, and more misses them in worn walls.
 _LEAST_COURSES = 2.6  # Fewer let any two lines pass for a pattern, and more miss a sample of three planks.
 _ROUGH = 0.25  # A regularity. More also lays neat walls brick by brick, which keeps their bond less strictly.
-_WORTH_BENDING = 1.07  # The factor by which bends must explain more. Less bends true lines to follow stains.
+_WORTH_DEFORMING = 1.07  # The factor by which bends must explain more. Less bends true lines to follow stains.
 _WORTH_UNEVENNESS = 1.13  # The same for free bends. More leaves hand-laid paving out of step.
 _BY_CHANCE = 0.012  # What free bends explain of any grain. More leaves a faint, uneven wall as it is.
 _CLEAN = 0.4  # The share of the detail from which single joints are moved. Less lets stains move them.
@@ -31,7 +31,7 @@ _MOST_STRAIN = {1: 0.35, 2: 0.16}  # For courses and for units. More keeps more 
 _BINS = 24  # Of a period. More resolve thinner joints, and leave fewer pixels to each mean.
 _POINTS = 2**14  # The pixels that are fitted. More give a steadier fit, in proportion to their time.
 # The bins by which a course or unit may be out of step. More lets it slip onto its neighbour.
-_STRAYS = np.arange(-6, 7)
+_OUTLIERS = np.arange(-6, 7)
 # For courses and for units: the bins of a period, and the share of the sample's side that is judged together.
 _PASSES = {1: ((24, 0.3), (24, 0.2), (48, 0.12), (96, 0.08), (96, 0.08)), 2: ((24, 0.3), (40, 0.15), (48, 0.08))}
 
@@ -40,9 +40,9 @@ def find_lattice(image: Array, usable: Array) -> Lattice | None:
     """`image` has a sample's principal components as channels."""
     if lattice := _bold_lattice(image, usable):
         return lattice
-    if min(usable.shape) < 64 or (waves := faint_courses(image, usable)) is None:
+    if min(usable.shape) < 64 or (basis := faint_courses(image, usable)) is None:
         return None
-    return Lattice((len(usable), usable.shape[1]), waves, np.zeros((*FIELD, 1), np.float32), is_exact=True)
+    return Lattice((len(usable), usable.shape[1]), basis, np.zeros((*FIELD, 1), np.float32), is_exact=True)
 
 
 def _bold_lattice(image: Array, usable: Array) -> Lattice | None:
@@ -51,61 +51,61 @@ def _bold_lattice(image: Array, usable: Array) -> Lattice | None:
     if min(shape) < 24 or weight.mean() < 0.2:
         return None
     features = _features(resized(image, shape).astype(np.float32), weight)
-    hypotheses = [waves * np.divide(shape, size) for waves in likely_waves(features, weight)]
-    hypotheses = [_finest_courses(waves, image, usable) if len(waves) == 1 else waves for waves in hypotheses]
-    hypotheses = [waves for waves in hypotheses if len(waves) == 2 or np.abs(waves * size).sum() >= _LEAST_COURSES]
+    hypotheses = [basis * np.divide(shape, size) for basis in likely_bases(features, weight)]
+    hypotheses = [_finest_courses(basis, image, usable) if len(basis) == 1 else basis for basis in hypotheses]
+    hypotheses = [basis for basis in hypotheses if len(basis) == 2 or np.abs(basis * size).sum() >= _LEAST_COURSES]
     if not hypotheses:
         return None
     picked = np.flatnonzero(weight)
     picked = picked[np.random.default_rng(0).random(len(picked)) < _POINTS / len(picked)]
     places, values = centres(shape, size).reshape(-1, 2)[picked], features.reshape(weight.size, -1)[picked]
     # Units must explain more than their courses alone do. A plank is like itself anywhere along its length.
-    found = each(lambda waves: _with_perspective(waves, size, places, values), hypotheses)
+    found = each(lambda basis: _with_perspective(basis, size, places, values), hypotheses)
     # Fitting wins a few units as much again as chance gives them.
-    found = [one for one in found if one.regularity >= _LEAST_REGULARITY + _unit_share(one.waves, size)]
+    found = [one for one in found if one.regularity >= _LEAST_REGULARITY + _unit_share(one.reciprocal_basis, size)]
     if not found:
         return None
-    best = max(found, key=lambda one: one.regularity / 1.15 ** len(one.waves))
+    best = max(found, key=lambda one: one.regularity / 1.15 ** len(one.reciprocal_basis))
     if best.regularity < _ROUGH and found[0].regularity > 0.5 * best.regularity:
         best = found[0]  # Its courses, if it has any: the bricks of a rough wall are only about one size.
-    fine = FinePoints.of(image, usable, len(best.waves))
-    rigid, rigid_fit = fine.registered(replace(best, bends=0 * best.bends), terms=2)
-    if len(best.waves) == 1:  # Wavy grain can lead the fit astray from thin joints that are perfectly level.
+    fine = FinePoints.of(image, usable, len(best.reciprocal_basis))
+    rigid, rigid_fit = fine.registered(replace(best, deformation=0 * best.deformation), terms=2)
+    if len(best.reciprocal_basis) == 1:  # Wavy grain can lead the fit astray from thin joints that are perfectly level.
         rigid, rigid_fit = max((rigid, rigid_fit), fine.levelled(best), key=lambda fitted: fitted[1])
     even, even_fit = (rigid, rigid_fit) if rigid_fit > _SURELY_EXACT else fine.registered(best, terms=7)
-    if even_fit < _WORTH_BENDING * rigid_fit:
+    if even_fit < _WORTH_DEFORMING * rigid_fit:
         even, even_fit = rigid, rigid_fit
     if even_fit <= _SURELY_EXACT:
         uneven = _with_all_unevenness(even, places, values, shape[0] / size[0])
         if fine.explained(uneven) > max(_WORTH_UNEVENNESS * even_fit, even_fit + _BY_CHANCE):
             strained = _strained(uneven, even)
-            gentle = even.bends if strained.mean() > 0.05 else uneven.bends
-            return replace(uneven, strays=_out_of_step(uneven, places, values) | strained, gentle_bends=gentle)
+            gentle = even.deformation if strained.mean() > 0.05 else uneven.deformation
+            return replace(uneven, outliers=_out_of_step(uneven, places, values) | strained, gentle_deformation=gentle)
     if even_fit > _CLEAN:
         even = fine.line_by_line(even)
-    return fine.with_whole_repeat(replace(even, strays=_out_of_step(even, places, values), is_exact=True))
+    return fine.with_whole_repeat(replace(even, outliers=_out_of_step(even, places, values), is_exact=True))
 
 
-def _unit_share(waves: Array, size: tuple[int, ...]) -> float:
+def _unit_share(basis: Array, size: tuple[int, ...]) -> float:
     """Of the sample's area. A course has no end, and so no share."""
-    return float(1 / abs(np.linalg.det(waves * size))) if len(waves) == 2 else 0.0
+    return float(1 / abs(np.linalg.det(basis * size))) if len(basis) == 2 else 0.0
 
 
-def _finest_courses(waves: Array, image: Array, usable: Array) -> Array:
+def _finest_courses(basis: Array, image: Array, usable: Array) -> Array:
     """Among a few planks, the two boldest joints may pass for the only ones."""
-    if np.abs(waves * usable.shape).sum() < 5:
-        return joint_spacing(waves[0], image, usable)[None]
-    return waves
+    if np.abs(basis * usable.shape).sum() < 5:
+        return joint_spacing(basis[0], image, usable)[None]
+    return basis
 
 
 def _with_all_unevenness(lattice: Lattice, places: Array, values: Array, zoom: float) -> Lattice:
-    rates = np.hypot(*lattice.waves.T)
+    rates = np.hypot(*lattice.reciprocal_basis.T)
     if rates.max() > 2 * rates.min():
         lattice = _with_rows_first(lattice, int(rates.argmin()), places, values)
     for bins, length in _PASSES[len(rates)]:
-        for wave in range(len(rates)):
+        for frequency in range(len(rates)):
             finest = max(_BINS, min(bins, int(2 * zoom / rates.min())))
-            lattice = _with_uneven_laying(lattice, wave, places, values, finest, length)
+            lattice = _with_uneven_laying(lattice, frequency, places, values, finest, length)
     return lattice
 
 
@@ -123,14 +123,14 @@ def _features(image: Array, weight: Array) -> Array:
     return np.dstack([tones, slant - slant[weight > 0].mean()]) * weight[..., None]
 
 
-def _with_perspective(waves: Array, size: tuple[int, ...], places: Array, values: Array) -> Lattice:
+def _with_perspective(basis: Array, size: tuple[int, ...], places: Array, values: Array) -> Lattice:
     """Register the sample to its own mean unit (Lucas and Kanade 1981) by a polynomial, from its middle outward."""
     terms = np.asfortranarray(monomials(places, size))  # So that sums run along the points.
-    count, level = len(waves), np.einsum("nc,kc->nk", places, waves)
-    bends = np.zeros((count, terms.shape[1]))
+    count, level = len(basis), np.einsum("nc,kc->nk", places, basis)
+    deformation = np.zeros((count, terms.shape[1]))
     for radius in (0.3, 0.4, 0.5, 0.6, 0.75, 0.9, 1.2, 2, 9):
         trust = np.exp(-(terms[:, 2] + terms[:, 4]) / radius**2)
-        unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, bends), trust, _BINS)
+        unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, deformation), trust, _BINS)
         grid = unit.reshape(*(_BINS,) * count, -1)
         # At first only the unit's broad shape pulls, which reaches joints that are far out of step.
         sharp, slopes = _slopes(grid), _slopes(_softened(grid, min(2.0, 1.2 / radius)))
@@ -140,14 +140,14 @@ def _with_perspective(waves: Array, size: tuple[int, ...], places: Array, values
         )
         centred = terms - np.einsum("n,nm->m", trust, terms) / trust.sum()
         spread = products(centred * trust[:, None], centred) + 2e-3 * trust.sum() * np.eye(terms.shape[1])
-        bends += np.linalg.pinv(stiffness) @ products(pulls.T, centred) @ np.linalg.inv(spread)
-    unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, bends), np.ones(len(values)), _BINS)
+        deformation += np.linalg.pinv(stiffness) @ products(pulls.T, centred) @ np.linalg.inv(spread)
+    unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, deformation), np.ones(len(values)), _BINS)
     explained = 1 - total_variance(values - unit.take(cells, axis=0)) / (total_variance(values) + 1e-9)
-    field = np.einsum("yxm,km->yxk", monomials(centres(FIELD, size), size)[..., 2:], bends[:, 2:])
-    waves = waves + bends[:, :2] * 2 / size
+    field = np.einsum("yxm,km->yxk", monomials(centres(FIELD, size), size)[..., 2:], deformation[:, 2:])
+    basis = basis + deformation[:, :2] * 2 / size
     # The mean of a few units explains a share of each by chance.
-    chance = max(len(unit) / len(values), _unit_share(waves, size))
-    return Lattice((size[0], size[1]), waves, field.astype(np.float32), float(explained - chance))
+    chance = max(len(unit) / len(values), _unit_share(basis, size))
+    return Lattice((size[0], size[1]), basis, field.astype(np.float32), float(explained - chance))
 
 
 def _slopes(grid: Array) -> Array:
@@ -163,24 +163,26 @@ def _softened(grid: Array, sigma: float) -> Array:
 
 def _with_rows_first(lattice: Lattice, long: int, places: Array, values: Array) -> Lattice:
     """Tall units, as in a herringbone, also match when slid along a diagonal. Their rows alone do not."""
-    rows = Lattice(lattice.size, lattice.waves[long, None], np.zeros((*FIELD, 1), np.float32))
+    rows = Lattice(lattice.size, lattice.reciprocal_basis[long, None], np.zeros((*FIELD, 1), np.float32))
     for length in (0.4, 0.3, 0.3):
         rows = _with_uneven_laying(rows, 0, places, values, _BINS, length)
-    bends = lattice.bends.copy()
-    bends[..., long] = rows.bends[..., 0]
-    lattice = replace(lattice, bends=bends)
+    deformation = lattice.deformation.copy()
+    deformation[..., long] = rows.deformation[..., 0]
+    lattice = replace(lattice, deformation=deformation)
     for bins in (12, _BINS):
         lattice = _with_uneven_laying(lattice, 1 - long, places, values, bins, 0.3)
     return lattice
 
 
-def _with_uneven_laying(lattice: Lattice, wave: int, places: Array, values: Array, bins: int, length: float) -> Lattice:
+def _with_uneven_laying(
+    lattice: Lattice, frequency: int, places: Array, values: Array, bins: int, length: float
+) -> Lattice:
     """Follow courses that are a little higher or lower than the rest, smoothly enough that no joint bends."""
     phases = lattice.phases(places)
     unit, cells = fold(values, phases, np.ones(len(values)), bins)
-    grid = unit.reshape(*(bins,) * len(lattice.waves), -1)
-    strayed = np.stack([np.roll(grid, -stray, wave).reshape(unit.shape) for stray in _STRAYS], axis=1)
-    misfits = np.zeros((math.prod(FIELD), len(_STRAYS)), np.float32)
+    grid = unit.reshape(*(bins,) * len(lattice.reciprocal_basis), -1)
+    strayed = np.stack([np.roll(grid, -stray, frequency).reshape(unit.shape) for stray in _OUTLIERS], axis=1)
+    misfits = np.zeros((math.prod(FIELD), len(_OUTLIERS)), np.float32)
     _add_misfits(values, strayed.astype(np.float32), cells, _spots(places, lattice), misfits)
     bell = _course_bell(lattice, length)
 
@@ -190,13 +192,17 @@ def _with_uneven_laying(lattice: Lattice, wave: int, places: Array, values: Arra
         )
 
     costs = smoothed(misfits.reshape(*FIELD, -1))
-    sureness = costs.mean(axis=2) - costs.min(axis=2) + 1e-9
-    costs = (costs - costs.min(axis=2, keepdims=True)) / sureness[..., None] + 0.3 * (_STRAYS / _STRAYS.max()) ** 2
+    confidence = costs.mean(axis=2) - costs.min(axis=2) + 1e-9
+    costs = (costs - costs.min(axis=2, keepdims=True)) / confidence[..., None] + 0.3 * (
+        _OUTLIERS / _OUTLIERS.max()
+    ) ** 2
     odds = np.exp(-10 * costs)
-    strays = (odds * _STRAYS).sum(axis=2) / odds.sum(axis=2) / bins
-    bends = lattice.bends.copy()
-    bends[..., wave] += smoothed(strays * sureness**2) / (smoothed(sureness**2) + 0.1 * np.mean(sureness**2))
-    return replace(lattice, bends=bends)
+    outliers = (odds * _OUTLIERS).sum(axis=2) / odds.sum(axis=2) / bins
+    deformation = lattice.deformation.copy()
+    deformation[..., frequency] += smoothed(outliers * confidence**2) / (
+        smoothed(confidence**2) + 0.1 * np.mean(confidence**2)
+    )
+    return replace(lattice, deformation=deformation)
 
 
 @kernel
@@ -226,26 +232,26 @@ def _on_field(measures: list[Array], places: Array, lattice: Lattice) -> Array:
 def _out_of_step(lattice: Lattice, places: Array, values: Array) -> Array:
     unit, cells = fold(values, lattice.phases(places), np.ones(len(values)), _BINS)
     likenesses = [np.einsum("nc,nc->n", one, unit[cells]) for one in (values, unit[cells])]
-    period = FIELD[0] / min(lattice.size) / np.hypot(*lattice.waves.T).max()
+    period = FIELD[0] / min(lattice.size) / np.hypot(*lattice.reciprocal_basis.T).max()
     sums = blurred(_on_field(likenesses, places, lattice), max(2.5, 0.35 * period))
     agreement = sums[..., 0] / (sums[..., 1] + 1e-9)
-    strays = agreement < min(_LEAST_AGREEMENT, np.percentile(agreement, 25))
-    return cv2.morphologyEx(strays.view(np.uint8), cv2.MORPH_OPEN, np.ones((7, 7), np.uint8)).view(bool)
+    outliers = agreement < min(_LEAST_AGREEMENT, np.percentile(agreement, 25))
+    return cv2.morphologyEx(outliers.view(np.uint8), cv2.MORPH_OPEN, np.ones((7, 7), np.uint8)).view(bool)
 
 
 def _strained(lattice: Lattice, even: Lattice) -> Array:
     """Where bringing the units into step would visibly bend them."""
-    moves = np.einsum("yxk,ck->yxc", lattice.bends - even.bends, np.linalg.pinv(lattice.waves))
+    moves = np.einsum("yxk,ck->yxc", lattice.deformation - even.deformation, np.linalg.pinv(lattice.reciprocal_basis))
     down, across = np.gradient(moves, *np.divide(lattice.size, FIELD), axis=(0, 1))
     strain = blurred(np.sqrt((down**2 + across**2).sum(axis=2)).astype(np.float32), 1.5)
-    return strain > max(_MOST_STRAIN[len(lattice.waves)], np.percentile(strain, 75))
+    return strain > max(_MOST_STRAIN[len(lattice.reciprocal_basis)], np.percentile(strain, 75))
 
 
 def _course_bell(lattice: Lattice, length: float) -> Array:
     """A Gaussian on the field's grid, narrow across the widest course and long along it."""
-    wave = lattice.waves[np.argmin(np.hypot(*lattice.waves.T))]
-    period, side = 1 / np.hypot(*wave), min(lattice.size)
+    frequency = lattice.reciprocal_basis[np.argmin(np.hypot(*lattice.reciprocal_basis.T))]
+    period, side = 1 / np.hypot(*frequency), min(lattice.size)
     y, x = np.moveaxis(np.moveaxis(np.indices((41, 41)) - 20, 0, 2) * np.divide(lattice.size, FIELD), 2, 0)
-    across, along = (y * wave[0] + x * wave[1]) * period, (y * wave[1] - x * wave[0]) * period
+    across, along = (y * frequency[0] + x * frequency[1]) * period, (y * frequency[1] - x * frequency[0]) * period
     bell = np.exp(-0.5 * ((across / max(0.2 * period, side / 48)) ** 2 + (along / (side * length)) ** 2))
     return (bell / bell.sum()).astype(np.float32)

@@ -23,26 +23,26 @@ class Joints(NamedTuple):
     """Some joints do not repeat, which makes courses bricks and not planks."""
 
 
-def find_joints(guide: Array, usable: Array, samples: Sequence[range], waves: Array) -> Joints:
+def find_joints(guide: Array, usable: Array, samples: Sequence[range], basis: Array) -> Joints:
     """`guide` is a `byte_guide` of stacked samples, each of which lies in a range of its rows."""
     shape = analysed_shape(guide.shape, round(256 * len(samples) ** 0.5))
     places = centres(shape, guide.shape)
     usable = resized(usable.astype(np.float32), shape) > 0.99
-    phases = np.einsum("yxc,kc->yxk", places, waves)
-    period = float(shape[0] / len(guide) / np.hypot(*waves.T).max())
+    phases = np.einsum("yxc,kc->yxk", places, basis)
+    period = float(shape[0] / len(guide) / np.hypot(*basis.T).max())
     masks = [usable & (rows.start <= places[..., 0]) & (places[..., 0] < rows.stop) for rows in samples]
     jointness = _jointness(resized(guide, shape)[..., :3].astype(np.float32), phases, masks[0], period)
     depth = _depth(jointness, usable, period)
     units = [fold(blurred(depth, period / 8)[m][:, None], phases[m], np.ones(m.sum()), _BINS)[0] for m in masks]
-    spectra = [np.fft.fftn((unit - unit.mean()).reshape((_BINS,) * len(waves))) for unit in units]
+    spectra = [np.fft.fftn((unit - unit.mean()).reshape((_BINS,) * len(basis))) for unit in units]
     deepest = np.array(np.unravel_index(units[0].argmax(), spectra[0].shape)) + 0.5
-    if len(waves) == 1:  # Strips expect their joints half a period on.
+    if len(basis) == 1:  # Strips expect their joints half a period on.
         deepest = np.array([units[0].argmin() + 0.5 + _BINS / 2])
     shifts = [np.unravel_index(np.fft.ifftn(s * spectra[0].conj()).real.argmax(), s.shape) for s in spectra]
     unit, cells = fold(depth[masks[0]][:, None], phases[masks[0]], np.ones(masks[0].sum()), _BINS)
     cross_courses = float(1 - unit[cells].var() / (depth[masks[0]].var() + 1e-9)) >= _CROSS_JOINTS
-    if len(waves) == 1 and np.abs(waves).min() < 1e-9 and cross_courses:
-        depth = _along_units(depth, int(np.abs(waves).argmin()), period)
+    if len(basis) == 1 and np.abs(basis).min() < 1e-9 and cross_courses:
+        depth = _along_units(depth, int(np.abs(basis).argmin()), period)
     return Joints(depth, (deepest + shifts) / _BINS, cross_courses)
 
 

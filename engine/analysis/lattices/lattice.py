@@ -20,29 +20,29 @@ FIELD = (48, 48)  # The grid of the bends. A finer one follows single courses be
 @dataclass(frozen=True)
 class Lattice:
     size: tuple[int, int]
-    waves: Array
+    reciprocal_basis: Array
     """One row of cycles per pixel, down and across, for courses. Two for units."""
-    bends: Array
+    deformation: Array
     """A small map over the sample of what adds to each wave's phase: perspective, a lens's bulge, uneven laying."""
     regularity: float = 0.0
     """The share of the sample's detail that one repeated unit explains."""
-    strays: Array | None = None
+    outliers: Array | None = None
     """A small mask of where the sample does not keep to the pattern."""
-    gentle_bends: Array | None = None
+    gentle_deformation: Array | None = None
     """Bends that deform no unit, for when the strays cannot be left out."""
     is_exact: bool = False
     """Its units keep to it to a fraction of a pixel, as made things do."""
 
-    def bends_at(self, places: Array) -> Array:
+    def deformation_at(self, places: Array) -> Array:
         """For places of any shape that ends in 2."""
         y, x = np.moveaxis((places * np.divide(FIELD, self.size) - 0.5).astype(np.float32), -1, 0)
         y, x = (one.reshape(-1, one.shape[-1]) for one in (y, x))
-        bends = cv2.remap(self.bends, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
-        return bends.reshape(*places.shape[:-1], -1)
+        deformation = cv2.remap(self.deformation, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+        return deformation.reshape(*places.shape[:-1], -1)
 
     def phases(self, places: Array) -> Array:
         """In cycles."""
-        return np.einsum("...c,kc->...k", places, self.waves) + self.bends_at(places)
+        return np.einsum("...c,kc->...k", places, self.reciprocal_basis) + self.deformation_at(places)
 
 
 def centres(shape: tuple[int, ...], size: tuple[int, ...]) -> Array:
@@ -68,12 +68,12 @@ def shared_lattices(lattices: Sequence[Lattice | None]) -> list[Lattice]:
     first = lattices[0]
     shared: list[Lattice] = []
     for lattice in lattices:
-        if first is None or lattice is None or len(lattice.waves) != len(first.waves):
+        if first is None or lattice is None or len(lattice.reciprocal_basis) != len(first.reciprocal_basis):
             return []
-        mixing = np.rint(first.waves @ np.linalg.pinv(lattice.waves))
-        waves = mixing @ lattice.waves
-        if (np.hypot(*(waves - first.waves).T) > MOST_STRETCH * np.hypot(*first.waves.T)).any():
+        mixing = np.rint(first.reciprocal_basis @ np.linalg.pinv(lattice.reciprocal_basis))
+        basis = mixing @ lattice.reciprocal_basis
+        if (np.hypot(*(basis - first.reciprocal_basis).T) > MOST_STRETCH * np.hypot(*first.reciprocal_basis.T)).any():
             return []
-        bends = (lattice.bends @ mixing.T).astype(np.float32)
-        shared.append(replace(lattice, waves=waves, bends=bends) if shared else lattice)
+        deformation = (lattice.deformation @ mixing.T).astype(np.float32)
+        shared.append(replace(lattice, reciprocal_basis=basis, deformation=deformation) if shared else lattice)
     return shared

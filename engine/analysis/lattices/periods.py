@@ -12,10 +12,10 @@ _LEAST_COURSE_SHARE = 0.07  # Of the variance, constant along a line. Less takes
 _TRIED_PEAKS = 60  # The nearest ones. More reach a longer repeat, and take longer.
 
 
-def likely_waves(features: Array, weight: Array) -> list[Array]:
+def likely_bases(features: Array, weight: Array) -> list[Array]:
     """Up to two guesses, as rows of cycles per pixel: one row for courses, and two for units."""
     likeness = _self_likeness(features, weight)
-    return [waves for waves in (_courses(likeness), _units(likeness)) if waves is not None]
+    return [basis for basis in (_courses(likeness), _units(likeness)) if basis is not None]
 
 
 def _self_likeness(features: Array, weight: Array) -> Array:
@@ -75,24 +75,24 @@ def _units(likeness: Array) -> Array | None:
     offsets, strengths = offsets[order], prominence[tuple(places[order].T)]
     if not len(offsets) or strengths.max() < _LEAST_PROMINENCE:
         return None
-    lasting = np.array([_merit(likeness, 0 * each, each) for each in offsets[:_TRIED_PEAKS]])
+    lasting = np.array([_score(likeness, 0 * each, each) for each in offsets[:_TRIED_PEAKS]])
     lasting *= strengths[:_TRIED_PEAKS] >= 0.6 * strengths.max()
     first = offsets[np.argmax(lasting >= 0.75 * lasting.max())]
     sines = np.abs(offsets @ [first[1], -first[0]]) / np.hypot(*offsets.T) / np.hypot(*first)
     seconds = offsets[(sines > 0.4) & (offsets @ [first[1], -first[0]] > 0)][:_TRIED_PEAKS]
-    merits = np.array([_merit(likeness, first, second) for second in seconds])
-    if not len(merits) or merits.max() <= 0:
+    scores = np.array([_score(likeness, first, second) for second in seconds])
+    if not len(scores) or scores.max() <= 0:
         return None
-    waves = np.linalg.inv(np.array([first, seconds[np.argmax(merits >= 0.7 * merits.max())]]).T)
+    basis = np.linalg.inv(np.array([first, seconds[np.argmax(scores >= 0.7 * scores.max())]]).T)
     for most in (2, 4, 8, 16):  # Far peaks tell the periods more precisely.
-        cycles = offsets @ waves.T
+        cycles = offsets @ basis.T
         fitting = (np.abs(cycles - np.rint(cycles)).max(axis=1) < 0.12) & (np.abs(cycles).max(axis=1) < most + 0.5)
         if np.linalg.matrix_rank(np.rint(cycles[fitting])) == 2:
-            waves = np.linalg.lstsq(offsets[fitting], np.rint(cycles[fitting]), rcond=None)[0].T
-    return waves
+            basis = np.linalg.lstsq(offsets[fitting], np.rint(cycles[fitting]), rcond=None)[0].T
+    return basis
 
 
-def _merit(likeness: Array, first: Array, second: Array) -> float:
+def _score(likeness: Array, first: Array, second: Array) -> float:
     """The mean likeness at a lattice's points off the first row. A herringbone has a short false repeat that fades."""
     middle = np.array(likeness.shape) // 2
     points = np.array([np.arange(1, 5)[:, None] * second + n * first for n in range(-2, 3)]).reshape(-1, 2)

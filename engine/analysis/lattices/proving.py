@@ -37,7 +37,7 @@ class FinePoints:
     """The sample's pixels along one analysed pixel."""
 
     @classmethod
-    def of(cls, image: Array, usable: Array, waves: int) -> Self:
+    def of(cls, image: Array, usable: Array, basis: int) -> Self:
         shape = analysed_shape(usable.shape, _SIDE)
         tones = blurred(resized(image, shape)[..., :3].astype(np.float32), 0.8)
         count = min(_POINTS, 4 * shape[0] * shape[1])
@@ -46,7 +46,7 @@ class FinePoints:
         # Where units differ in tone at random, only the edge between them repeats.
         slopes = [cv2.Sobel(tones[..., 0], -1, n, 1 - n) for n in (0, 1)]
         layers = np.dstack([tones[..., :2], np.sqrt(magnitudes(*slopes))])
-        detail = (layers - blurred(layers, _DETAIL[waves])).reshape(-1, 3)[picked]
+        detail = (layers - blurred(layers, _DETAIL[basis])).reshape(-1, 3)[picked]
         detail = np.tanh(detail / (3 * moments(detail)[1][[0, 0, 2]] + np.float32(1e-3)))
         places = (np.column_stack(np.divmod(picked, shape[1])) + 0.5) * np.divide(usable.shape, shape)
         return cls(places, detail, tones.reshape(-1, 3)[picked], len(usable) / shape[0])
@@ -57,87 +57,97 @@ class FinePoints:
 
     def explained(self, lattice: Lattice) -> float:
         """The share of the detail that one repeated unit explains."""
-        return self._compared(lattice.waves, self._phases(lattice))[0]
+        return self._compared(lattice.reciprocal_basis, self._phases(lattice))[0]
 
     def registered(self, lattice: Lattice, terms: int) -> tuple[Lattice, float]:
         """The lattice after the best change by the first `terms` monomials, and what it has `explained` then."""
-        basis, start = np.asfortranarray(monomials(self.places, lattice.size)[:, :terms]), self._phases(lattice)
-        centred, changes = basis - basis.mean(axis=0), np.zeros((len(lattice.waves), terms))
+        design, start = np.asfortranarray(monomials(self.places, lattice.size)[:, :terms]), self._phases(lattice)
+        centred, changes = design - design.mean(axis=0), np.zeros((len(lattice.reciprocal_basis), terms))
         spread = np.linalg.pinv(np.einsum("nm,nl->ml", centred[::4], centred[::4]) * 4)
         best, most = changes, -np.inf
         for _ in range(_ROUNDS + 1):
-            share, pulls, stiffness = self._compared(lattice.waves, start + np.einsum("nm,km->nk", basis, changes))
+            share, pulls, stiffness = self._compared(
+                lattice.reciprocal_basis, start + np.einsum("nm,km->nk", design, changes)
+            )
             if share > most:
                 best, most = changes, share
             changes = changes + 1.3 * np.linalg.pinv(stiffness[::4].mean(axis=0)) @ products(pulls, centred) @ spread
         field = np.einsum(
             "yxm,km->yxk", monomials(centres(FIELD, lattice.size), lattice.size)[..., 2:terms], best[:, 2:]
         )
-        waves, bends = lattice.waves + best[:, :2] * 2 / lattice.size, lattice.bends + field.astype(np.float32)
-        return replace(lattice, waves=waves, bends=bends), most
+        basis, deformation = (
+            lattice.reciprocal_basis + best[:, :2] * 2 / lattice.size,
+            lattice.deformation + field.astype(np.float32),
+        )
+        return replace(lattice, reciprocal_basis=basis, deformation=deformation), most
 
     def line_by_line(self, lattice: Lattice) -> Lattice:
         """Each level or upright joint moved as a whole, by the fraction of a pixel that it is out of step."""
-        _, pulls, stiffness = self._compared(lattice.waves, self._phases(lattice))
-        bends = lattice.bends.copy()
-        for axis, rates in enumerate(lattice.waves.T):
+        _, pulls, stiffness = self._compared(lattice.reciprocal_basis, self._phases(lattice))
+        deformation = lattice.deformation.copy()
+        for axis, rates in enumerate(lattice.reciprocal_basis.T):
             lines = (self.places[:, axis] * FIELD[axis] / lattice.size[axis]).astype(int)
             pull, stiff = (
                 blurred(np.bincount(lines, each, FIELD[axis])[None], 1.2)[0]
                 for each in (np.einsum("nk,k->n", pulls, rates), np.einsum("nkl,k,l->n", stiffness, rates, rates))
             )
             moves = (1.2 * pull / (stiff + 0.2 * stiff.mean() + 1e-12)).clip(-self.zoom, self.zoom)
-            bends += np.expand_dims(np.outer(moves, rates), 1 - axis).astype(np.float32)
-        return replace(lattice, bends=bends)
+            deformation += np.expand_dims(np.outer(moves, rates), 1 - axis).astype(np.float32)
+        return replace(lattice, deformation=deformation)
 
     def levelled(self, courses: Lattice) -> tuple[Lattice, float]:
         """The exactly level or upright courses of about this spacing that fit best, and what they have `explained`."""
-        axis = np.abs(courses.waves).argmax()
+        axis = np.abs(courses.reciprocal_basis).argmax()
         lines = (self.places[:, axis] / self.zoom).astype(int)
         profile = (np.array([np.bincount(lines, v) for v in self.detail.T]) / np.bincount(lines).clip(1)).astype(
             np.float32
         )
-        rates = courses.waves[0, axis] * np.linspace(0.96, 1.04, 81)
+        rates = courses.reciprocal_basis[0, axis] * np.linspace(0.96, 1.04, 81)
         angles = np.multiply.outer(
             rates[:, None] * np.arange(1, 9), 2 * np.pi * self.zoom * np.arange(profile.shape[1])
         )
         powers = sum(
-            np.einsum("rhl,cl->rhc", wave(angles.astype(np.float32)), profile) ** 2 for wave in (np.cos, np.sin)
+            np.einsum("rhl,cl->rhc", frequency(angles.astype(np.float32)), profile) ** 2
+            for frequency in (np.cos, np.sin)
         )
         level = replace(
-            courses, waves=np.eye(2)[axis, None] * rates[np.sum(powers, axis=(1, 2)).argmax()], bends=0 * courses.bends
+            courses,
+            reciprocal_basis=np.eye(2)[axis, None] * rates[np.sum(powers, axis=(1, 2)).argmax()],
+            deformation=0 * courses.deformation,
         )
         return level, self.explained(level)
 
     def with_whole_repeat(self, lattice: Lattice) -> Lattice:
         """Red and blue lines by turns repeat only every second line."""
-        for _ in lattice.waves:
+        for _ in lattice.reciprocal_basis:
             phases, gains = self._phases(lattice)[::3], []
-            for by, count in _ALTERNATIONS[len(lattice.waves)]:
+            for by, count in _ALTERNATIONS[len(lattice.reciprocal_basis)]:
                 change = np.eye(len(by))
                 change[np.flatnonzero(by)[0]] = np.divide(by, count)
-                if np.abs(change @ lattice.waves * lattice.size).sum(axis=1).min() >= 2.2:
+                if np.abs(change @ lattice.reciprocal_basis * lattice.size).sum(axis=1).min() >= 2.2:
                     gains.append((_alternation(self.tones[::3], phases, by, count), change))
             gain, change = max(gains, key=lambda tried: tried[0], default=(0, np.eye(1)))
             if gain < _LEAST_ALTERNATION:
                 break
-            change = _shortened(change @ lattice.waves) @ change
+            change = _shortened(change @ lattice.reciprocal_basis) @ change
             lattice = replace(
-                lattice, waves=change @ lattice.waves, bends=(lattice.bends @ change.T).astype(np.float32)
+                lattice,
+                reciprocal_basis=change @ lattice.reciprocal_basis,
+                deformation=(lattice.deformation @ change.T).astype(np.float32),
             )
         return lattice
 
     def _phases(self, lattice: Lattice) -> Array:
-        level = np.einsum("nc,kc->nk", self.places, lattice.waves)
-        if not lattice.bends.any():
+        level = np.einsum("nc,kc->nk", self.places, lattice.reciprocal_basis)
+        if not lattice.deformation.any():
             return level
         # OpenCV takes no more than 32767 rows.
         rows = np.resize(self.places, (-(-len(self.places) // 256), 256, 2))
-        return level + lattice.bends_at(rows).reshape(-1, len(lattice.waves))[: len(level)]
+        return level + lattice.deformation_at(rows).reshape(-1, len(lattice.reciprocal_basis))[: len(level)]
 
-    def _compared(self, waves: Array, phases: Array) -> tuple[float, Array, Array]:
+    def _compared(self, basis: Array, phases: Array) -> tuple[float, Array, Array]:
         """What the mean unit explains, and for each point how it pulls on each phase, and how stiffly."""
-        count, periods = len(waves), 1 / np.hypot(*waves.T) / self.zoom
+        count, periods = len(basis), 1 / np.hypot(*basis.T) / self.zoom
         rows, columns = [*np.clip(periods / 1.3, 6, 256 if count == 1 else 72).astype(int), 1][:2]
         unit, cells = np.zeros((rows, columns, 4), np.float32), np.zeros((len(phases), 2), np.float32)
         cells[:, :count] = (phases - np.floor(phases)) * (rows, columns)[:count]
@@ -164,11 +174,11 @@ def _alternation(tones: Array, phases: Array, by: tuple[int, ...], count: int) -
     return float((explained[0] - max(explained[1:])) / (tones.var(axis=0).sum() + 1e-6) / count**0.5)
 
 
-def _shortened(waves: Array) -> Array:
+def _shortened(basis: Array) -> Array:
     """The whole-numbered change to the same lattice's two shortest waves (Lagrange's reduction)."""
-    change = np.eye(len(waves))
-    for first, second in [(0, 1), (1, 0)] * 3 * (len(waves) - 1):
-        one, other = (change @ waves)[[first, second]]
+    change = np.eye(len(basis))
+    for first, second in [(0, 1), (1, 0)] * 3 * (len(basis) - 1):
+        one, other = (change @ basis)[[first, second]]
         change[second] -= np.rint(0.999 * one @ other / (one @ one)) * change[first]
     return change
 
@@ -212,21 +222,24 @@ def _compare(cells: Array, values: Array, unit: Array, pulls: Array, stiffness: 
     return missed / len(cells)
 
 
-def joint_spacing(wave: Array, image: Array, usable: Array) -> Array:
+def joint_spacing(frequency: Array, image: Array, usable: Array) -> Array:
     """The wave of the finest courses, within those of this wave, most of which begin with a line right across."""
     shape = analysed_shape(usable.shape, 512)
     tone = resized(image, shape)[..., 0].astype(np.float32)
     down, across = ((np.arange(n) + 0.5) * full / n for n, full in zip(shape, usable.shape, strict=True))
-    is_level, normal = abs(wave[0]) > abs(wave[1]), wave / np.hypot(*wave) * len(tone) / len(usable)
-    edges = np.abs(cv2.Sobel(tone, -1, int(not is_level), int(is_level))) ** 1.5
+    is_horizontal, normal = (
+        abs(frequency[0]) > abs(frequency[1]),
+        frequency / np.hypot(*frequency) * len(tone) / len(usable),
+    )
+    edges = np.abs(cv2.Sobel(tone, -1, int(not is_horizontal), int(is_horizontal))) ** 1.5
     lines = np.floor(down[:, None] * normal[0] + across * normal[1]).astype(int).ravel()
     counts = np.bincount(lines - lines.min())
     profile = (np.bincount(lines - lines.min(), edges.ravel()) / counts.clip(1))[counts > 0.3 * counts.max()]
-    period, profile = np.hypot(*normal) / np.hypot(*wave), blurred(profile[None], 1.0)[0]
+    period, profile = np.hypot(*normal) / np.hypot(*frequency), blurred(profile[None], 1.0)[0]
     lines = cv2.dilate(profile[None], np.ones((1, 7)))[0] > _LEAST_JOINT * np.median(profile)
     for parts in (4, 3, 2):
         places = np.arange(period / parts)[:, None] + np.arange(0, len(lines) - period / parts, period / parts)
         found = lines[places.astype(int).clip(0, len(lines) - 1)]
         if found.shape[1] >= 5 and found.mean(axis=1).max(initial=0) > max(0.65, 2.2 * lines.mean()):
-            return wave * parts
-    return wave
+            return frequency * parts
+    return frequency

@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from ...analysis.elements.finding import Elements
-from ...analysis.elements.split import nearest_labels
+from ...analysis.elements.segmentation import nearest_labels
+from ...analysis.exemplar import ExemplarAtlas
 from ...core.material import Array, Material, with_maps
 from ...core.progress import Progress
 from ...core.wrap import NO_WRAP, Wrap
@@ -17,7 +18,6 @@ from ...imaging.randomness import smooth_noise, stream
 from ...imaging.resample import blurred, filled, resized
 from ..patches.quilt import Quilt
 from ..patches.rules import PatchRules
-from ..sheet import Sheet
 
 _HALO = 0.22  # Of an element's width: the ground that goes with it. More keeps longer shadows, and leaves less to grow.
 _WIDE = 0.16  # Of the sample's side. Ground this wide is grown by patches. Less makes them so small that they crawl.
@@ -27,10 +27,10 @@ _WOBBLE_SIDE = 256  # Of the noise that is repeated. More never lets the eye fin
 
 @dataclass(frozen=True)
 class Ground:
-    sheet: Sheet
+    exemplar: ExemplarAtlas
     """Usable only where it is bare."""
     owners: Array
-    """For each pixel of the sheet, the label of the nearest element."""
+    """For each pixel of the exemplar, the label of the nearest element."""
     cover: Array
     """In 255ths, how much of each pixel goes along with that element."""
     halo: float
@@ -41,15 +41,15 @@ class Ground:
 
     def grown(self, shape: tuple[int, int], wrap: Wrap, seed: int, step: int, progress: Progress) -> Material:
         """For a `step` over 1, a sketch."""
-        sheet = self.sheet
-        if sheet.clear_side >= max(24, _WIDE * sheet.side):
-            quilt = Quilt(sheet, shape, wrap, 0.26 * sheet.side, PatchRules())
+        exemplar = self.exemplar
+        if exemplar.clear_side >= max(24, _WIDE * exemplar.side):
+            quilt = Quilt(exemplar, shape, wrap, 0.26 * exemplar.side, PatchRules())
             return quilt.sketch(seed, progress) if step > 1 else quilt.render(seed, progress)
-        return with_maps(sheet.material, _chips(sheet, shape, stream(seed, "ground"), progress))
+        return with_maps(exemplar.material, _chips(exemplar, shape, stream(seed, "ground"), progress))
 
 
-def find_ground(sheet: Sheet, elements: Elements) -> Ground:
-    labels, shape = elements.labels, sheet.usable.shape
+def find_ground(exemplar: ExemplarAtlas, elements: Elements) -> Ground:
+    labels, shape = elements.labels, exemplar.usable.shape
     zoom, halo = shape[0] / len(labels), _HALO * elements.width
     nearest, distances = nearest_labels(labels)
     borders = cv2.morphologyEx(nearest.astype(np.float32), cv2.MORPH_GRADIENT, np.ones((2, 2))) > 0
@@ -59,27 +59,34 @@ def find_ground(sheet: Sheet, elements: Elements) -> Ground:
     cover = (1 - beyond / np.minimum(halo / zoom, beyond + to_border + 1e-3)).clip(0, 1)
     gaps = np.full(labels.max() + 1, np.inf)
     np.minimum.at(gaps, nearest[borders], (2 * distances[borders] - 1) * zoom)
-    seen = resized(sheet.usable.astype(np.float32), labels.shape) > 0.5
+    seen = resized(exemplar.usable.astype(np.float32), labels.shape) > 0.5
     density = float((labels > 0)[seen].mean())
     widest_gap = elements.width * (np.sqrt(0.8 / density) - 1)
     gap = float(np.clip(np.percentile(gaps[elements.numbers].clip(0, 1e4), 40), 1, max(1, widest_gap)))
     away = resized(distances * np.float32(zoom), shape)
-    between = away[sheet.usable & (away > 0)]
-    bare = sheet.usable & (away >= min(halo / 2 + 1.5 * zoom, np.percentile(between, 45) if len(between) else 0))
-    if (inner := bare & (clearance(sheet.usable) > 2 * zoom)).any():  # The edge may hold slivers of elements.
+    between = away[exemplar.usable & (away > 0)]
+    bare = exemplar.usable & (away >= min(halo / 2 + 1.5 * zoom, np.percentile(between, 45) if len(between) else 0))
+    if (inner := bare & (clearance(exemplar.usable) > 2 * zoom)).any():  # The edge may hold slivers of elements.
         bare = inner
-    maps = {role: filled(values, bare) for role, values in sheet.material.items()}
+    maps = {role: filled(values, bare) for role, values in exemplar.material.items()}
     owners = cv2.resize(nearest, shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
-    cover = np.rint(255 * resized(cover.astype(np.float32), shape) * sheet.usable).astype(np.uint8)
+    cover = np.rint(255 * resized(cover.astype(np.float32), shape) * exemplar.usable).astype(np.uint8)
     return Ground(
-        Sheet(with_maps(sheet.material, maps), bare, sheet.boxes), owners, cover, halo + 2 * zoom, density, gap
+        ExemplarAtlas(with_maps(exemplar.material, maps), bare, exemplar.boxes),
+        owners,
+        cover,
+        halo + 2 * zoom,
+        density,
+        gap,
     )
 
 
-def _chips(sheet: Sheet, shape: tuple[int, int], random: np.random.Generator, progress: Progress) -> dict[str, Array]:
+def _chips(
+    exemplar: ExemplarAtlas, shape: tuple[int, int], random: np.random.Generator, progress: Progress
+) -> dict[str, Array]:
     """Ground that is too narrow for patches has no room for shapes either. It is made of small, ragged chips."""
-    room = clearance(sheet.usable)
-    reach = int(np.percentile(room[sheet.usable], 85))
+    room = clearance(exemplar.usable)
+    reach = int(np.percentile(room[exemplar.usable], 85))
     side, places = max(2.0, 2 * reach / (1 + 2 * _WOBBLE)), np.argwhere(room >= reach)
     grid = [max(1, round(n / side)) for n in shape]
     sources = places[random.integers(0, len(places), grid)].astype(np.int32)
@@ -87,10 +94,10 @@ def _chips(sheet: Sheet, shape: tuple[int, int], random: np.random.Generator, pr
     wobble = np.rint(np.tanh(np.dstack(noises)) * _WOBBLE * side).astype(np.int32)
     lines = [_chip_lines(length, count, int(side) + 1) for length, count in zip(shape, grid, strict=True)]
     maps = {}
-    for index, (role, values) in enumerate(sheet.material.items()):
-        if sheet.palette is None:  # Chips are too small to be levelled, so they are given one tone beforehand.
-            values = values - blurred(values, side / 2, NO_WRAP) + values[sheet.usable].mean(axis=0)
-        maps[role] = _chipped(values, sources, wobble, lines, shape, progress.nth(index, len(sheet.material)))
+    for index, (role, values) in enumerate(exemplar.material.items()):
+        if exemplar.palette is None:  # Chips are too small to be levelled, so they are given one tone beforehand.
+            values = values - blurred(values, side / 2, NO_WRAP) + values[exemplar.usable].mean(axis=0)
+        maps[role] = _chipped(values, sources, wobble, lines, shape, progress.nth(index, len(exemplar.material)))
     return maps
 
 

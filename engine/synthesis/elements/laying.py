@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...core.limits import require_few_patches
 from ...core.material import Material
 from ...core.progress import Progress
@@ -11,7 +12,6 @@ from ...core.wrap import Wrap
 from ...imaging.randomness import stream
 from ..applier import apply
 from ..mosaic import Below, Mosaic, sketch_step
-from ..sheet import Sheet
 from .ground import Ground
 from .packing import pack
 from .placing import rigid_spots, warped_spots
@@ -24,7 +24,7 @@ _ELEMENT_BYTES = 4000  # What an element takes while it is packed. More refuses 
 
 @dataclass(frozen=True)
 class Laying:
-    sheet: Sheet
+    exemplar: ExemplarAtlas
     shape: tuple[int, int]
     wrap: Wrap
     shapes: Shapes
@@ -36,7 +36,7 @@ class Laying:
 
     def sketch(self, seed: int, progress: Progress) -> Material:
         """The main map of the same result, smaller."""
-        return self._laid(seed, sketch_step(self.shape, self.sheet), progress)
+        return self._laid(seed, sketch_step(self.shape, self.exemplar), progress)
 
     def _laid(self, seed: int, step: int, progress: Progress) -> Material:
         shapes, ground, random = self.shapes, self.ground, stream(seed, "elements")
@@ -44,16 +44,16 @@ class Laying:
         margin = math.ceil(shapes.elements.width)
         height, width = (n if wraps else n + margin for n, wraps in zip(self.shape, self.wrap, strict=True))
         require_few_patches(height * width / shapes.mean_area * (ground.density if ground else 1), _ELEMENT_BYTES)
-        shape, sheet = (round(self.shape[0] / step), round(self.shape[1] / step)), self.sheet.sketched(step)
+        shape, exemplar = (round(self.shape[0] / step), round(self.shape[1] / step)), self.exemplar.sketched(step)
 
         below, torus = None, Torus((height, width))
         if ground:
-            below = Below(partial(ground.grown, self.shape, self.wrap, seed, step), ground.sheet.material)
+            below = Below(partial(ground.grown, self.shape, self.wrap, seed, step), ground.exemplar.material)
             chosen = scatter(shapes, torus, ground.density, ground.gap, random, progress.part(0, 0.3))
             placement = Placement(torus.size, torus.centres, chosen)
             spots = rigid_spots(shapes, placement, ground.owners, ground.cover, ground.halo, shape, step)
         else:
             chosen, cells = pack(shapes, torus, random, progress.part(0, 0.3))
             spots = warped_spots(shapes, Placement(torus.size, torus.centres, chosen), cells, shape, step)
-        mosaic = Mosaic(spots, shapes.turns_of(chosen), self.wrap, below)
-        return apply(mosaic, sheet, progress.part(0.4, 1))
+        mosaic = Mosaic(spots, shapes.rotations_of(chosen), self.wrap, below)
+        return apply(mosaic, exemplar, progress.part(0.4, 1))

@@ -10,19 +10,19 @@ import numpy as np
 from ...core.material import Array
 from ...core.progress import Progress
 from ...imaging.compiled import inlined, kernel, single
-from ...imaging.gauges import (
+from ...imaging.parallel import each
+from ...imaging.radial import (
     ROUGH_RAYS,
     areas_of,
     centroids_of,
     convex_hulls,
-    gauge,
-    gauges_of,
+    radial_functions,
     radii_of,
     rays_of,
     refined,
+    relative_radius,
     thinned,
 )
-from ...imaging.parallel import each
 from .neighbours import in_their_plane
 from .shapes import Shapes
 from .space import Space
@@ -46,40 +46,40 @@ def pack(shapes: Shapes, space: Space, random: np.random.Generator, progress: Pr
     """Cover the space. Returns each element's shape, and the gauges of its cell."""
     chosen = shapes.drawn(max(1, round(space.area / shapes.mean_area)), random)
     zoom = single(np.sqrt(space.area / shapes.areas[chosen].sum()))
-    gauges, areas = shapes.gauges / zoom, shapes.areas * zoom**2
-    hulls = convex_hulls(gauges)
+    radials, areas = shapes.radials / zoom, shapes.areas * zoom**2
+    hulls = convex_hulls(radials)
     rough = thinned(hulls)
     outlines, radii = np.log(rough[:, :-1]), radii_of(hulls)
     heights = (1 / hulls[chosen][:, [hulls.shape[1] // 4, 3 * hulls.shape[1] // 4]]).sum(axis=1)
     # Squared ones start in rows, since from anywhere else they would settle into a honeycomb.
     space.spread(areas[chosen], random, float(np.average(heights, weights=areas[chosen])) * shapes.elements.are_squared)
-    gains = np.zeros(len(chosen), np.float32)
+    weights = np.zeros(len(chosen), np.float32)
     reach = 1.3 * radii[chosen]
     for done in range(_ROUNDS):
         near = space.near(reach)
-        cells = _cells(rough[chosen], areas[chosen], gains, near, attempts=2, unmet=_STAGES[-1])
-        gains += single(_GROWTH) * (areas[chosen] - areas_of(cells))
-        gains = (gains - gains.mean()).clip(-0.3 * areas[chosen], 0.3 * areas[chosen])
+        cells = _cells(rough[chosen], areas[chosen], weights, near, attempts=2, unmet=_STAGES[-1])
+        weights += single(_GROWTH) * (areas[chosen] - areas_of(cells))
+        weights = (weights - weights.mean()).clip(-0.3 * areas[chosen], 0.3 * areas[chosen])
         if 2 <= done < _ROUNDS - 4:
             offers = random.integers(0, len(chosen), (len(chosen), _OFFERS))
-            _trade(np.log(cells[:, :-1]), outlines, len(shapes.turns), *near, offers, chosen)
+            _trade(np.log(cells[:, :-1]), outlines, len(shapes.rotations), *near, offers, chosen)
         moves = centroids_of(cells)
         if done in (_ROUNDS - 5, _ROUNDS - 3):
             kept = _refitted(np.log(cells[:, :-1]), outlines, chosen, shapes.drawn(_SPARES, random))
-            chosen, gains, cells, moves = (part[kept] for part in (chosen, gains, cells, moves))
+            chosen, weights, cells, moves = (part[kept] for part in (chosen, weights, cells, moves))
             space.keep(kept)
         space.move((_STRIDE if done < _ROUNDS - 2 else 1) * moves)
         reach = 1.1 * np.maximum(radii[chosen], radii_of(cells))
         progress.report(0.7 * (done + 1) / _ROUNDS)
     near = space.near(1.1 * reach)
-    claims = thinned(hulls, 2 * ROUGH_RAYS)[chosen]
+    sites = thinned(hulls, 2 * ROUGH_RAYS)[chosen]
     for done in range(_STRAIGHTENINGS):  # A dent's hull claims half of the bulge that made it.
-        claims = convex_hulls(
-            _cells(claims, areas[chosen], gains * (done == 0), near, 2, unmet=1.0 if done else _STAGES[0])
+        sites = convex_hulls(
+            _cells(sites, areas[chosen], weights * (done == 0), near, 2, unmet=1.0 if done else _STAGES[0])
         )
         progress.report(0.7 + 0.2 * (done + 1) / _STRAIGHTENINGS)
-    claims = refined(claims, gauges.shape[1] - 1) * ((gauges / hulls) ** single(_WAVINESS))[chosen]
-    cells = _cells(claims, areas[chosen], 0 * gains, near, attempts=5, unmet=1.0)
+    sites = refined(sites, radials.shape[1] - 1) * ((radials / hulls) ** single(_WAVINESS))[chosen]
+    cells = _cells(sites, areas[chosen], 0 * weights, near, attempts=5, unmet=1.0)
     return chosen, cells
 
 
@@ -94,28 +94,28 @@ def _refitted(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Ar
     return (misfits < _HOPELESS_FIT**2) | (sizes <= np.median(sizes))
 
 
-def _cells(claims: Array, areas: Array, gains: Array, near: tuple[Array, Array], attempts: int, unmet: float) -> Array:
+def _cells(sites: Array, areas: Array, weights: Array, near: tuple[Array, Array], attempts: int, unmet: float) -> Array:
     """A ray that meets no neighbour, as at the corner of a box, goes `unmet` times as far as its claim."""
-    rays, weights = rays_of(claims), areas / single(np.pi)
-    reaches = np.zeros((len(claims), len(rays)), np.float32)
+    rays, scales = rays_of(sites), areas / single(np.pi)
+    reaches = np.zeros((len(sites), len(rays)), np.float32)
     each(
-        lambda first: _cast(claims, weights, gains, *near, rays, attempts, unmet, first, reaches[first:][:_CHUNK]),
-        range(0, len(claims), _CHUNK),
+        lambda first: _cast(sites, scales, weights, *near, rays, attempts, unmet, first, reaches[first:][:_CHUNK]),
+        range(0, len(sites), _CHUNK),
     )
-    return gauges_of(reaches)
+    return radial_functions(reaches)
 
 
 @inlined
-def _power(reach: float, weight: float, gain: float) -> float:
+def _power(reach: float, scale: float, weight: float) -> float:
     """The square of the tangent's length, if the outline were a circle. `reach` is a gauge."""
-    return (reach * reach - single(1)) * weight - gain
+    return (reach * reach - single(1)) * scale - weight
 
 
 @kernel
 def _cast(
-    claims: Array,
+    sites: Array,
+    scales: Array,
     weights: Array,
-    gains: Array,
     neighbours: Array,
     starts: Array,
     rays: Array,
@@ -126,9 +126,9 @@ def _cast(
 ) -> None:
     """Along each ray, the nearest place where a neighbour's power falls below the element's own, by false position."""
     for one in range(first, first + len(reaches)):
-        weight, gain, near = weights[one], gains[one], neighbours[starts[one] : starts[one + 1]]
+        scale, weight, near = scales[one], weights[one], neighbours[starts[one] : starts[one + 1]]
         for ray in range(len(rays)):
-            own, down, across = claims[one, ray], rays[ray, 0], rays[ray, 1]
+            own, down, across = sites[one, ray], rays[ray, 0], rays[ray, 1]
             found, is_met = single(0), False
             for stage in _STAGES:
                 found = single(stage) / own
@@ -142,8 +142,8 @@ def _cast(
                     their_down, their_across = in_their_plane(neighbour, down, across)
                     low, high, lead, lag, place = single(0), found, single(0), single(0), found
                     for attempt in range(attempts + 2):
-                        theirs = gauge(claims, other, y + place * their_down, x + place * their_across)
-                        margin = _power(theirs, weights[other], gains[other]) - _power(place * own, weight, gain)
+                        theirs = relative_radius(sites, other, y + place * their_down, x + place * their_across)
+                        margin = _power(theirs, scales[other], weights[other]) - _power(place * own, scale, weight)
                         if margin < 0:
                             high, lag, is_met = place, margin, True
                         elif attempt:

@@ -1,4 +1,4 @@
-"""From a layout to the place on the sheet that each pixel shows."""
+"""From a layout to the place on the exemplar that each pixel shows."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,17 @@ import numpy as np
 
 from ...core.material import Array
 from ...imaging.compiled import inlined, kernel, single
-from ...imaging.gauges import ROUGH_RAYS, bearing, corners_of, gauges_at, gauges_of, looked_up, rays_of, thinned
 from ...imaging.parallel import by_rows
+from ...imaging.radial import (
+    ROUGH_RAYS,
+    bearing,
+    corners_of,
+    looked_up,
+    radial_functions,
+    rays_of,
+    relative_radii,
+    thinned,
+)
 from ..mosaic import blank_spots
 from .shapes import Placement, Shapes
 
@@ -20,7 +29,7 @@ _PIECE = np.dtype(
     [(name, np.int32) for name in ("index", "label", "top", "left", "bottom", "right")]
     + [(name, np.float32) for name in ("y", "x", "source_y", "source_x", "yy", "yx", "xy", "xx")]
 )
-"""An element on one lap of the torus: the pixels that it may reach, its centre there and on the sheet, and its turn."""
+"""An element on one lap of the torus: the pixels that it may reach, its centre there and on the exemplar."""
 
 
 class Warps(NamedTuple):
@@ -33,11 +42,13 @@ class Warps(NamedTuple):
 
 
 def warps_of(shapes: Shapes, chosen: Array, cells: Array) -> Warps:
-    outlines = shapes.gauges[chosen]
+    outlines = shapes.radials[chosen]
     stretches = _stretches(_spreads(cells), _spreads(outlines))
-    stretched = gauges_of(1 / gauges_at(outlines, np.einsum("nij,rj->nri", stretches, rays_of(cells), optimize=True)))
-    broad = gauges_of(1 / _blurred_round((cells / stretched)[:, :-1]))
-    return Warps(cells, shapes.turns_of(chosen) @ stretches, broad, cells / stretched - broad)
+    stretched = radial_functions(
+        1 / relative_radii(outlines, np.einsum("nij,rj->nri", stretches, rays_of(cells), optimize=True))
+    )
+    broad = radial_functions(1 / _blurred_round((cells / stretched)[:, :-1]))
+    return Warps(cells, shapes.rotations_of(chosen) @ stretches, broad, cells / stretched - broad)
 
 
 def warped_spots(shapes: Shapes, layout: Placement, cells: Array, shape: tuple[int, int], step: int) -> Array:
@@ -61,11 +72,11 @@ def warped_spots(shapes: Shapes, layout: Placement, cells: Array, shape: tuple[i
 def rigid_spots(
     shapes: Shapes, layout: Placement, owners: Array, cover: Array, halo: float, shape: tuple[int, int], step: int
 ) -> Array:
-    """Each element keeps its shape. It takes along the sheet's pixels that it `owns`, up to `halo` beyond its face."""
-    corners = corners_of(shapes.gauges)
+    """Each element keeps its shape. It takes along the pixels that it `owns`, up to `halo` beyond its face."""
+    corners = corners_of(shapes.radials)
     low, high = (1.1 * extreme(corners, axis=1)[layout.shapes] / step for extreme in (np.min, np.max))
     pieces = _pieces(
-        shapes, layout, shapes.turns_of(layout.shapes), low - halo / step - 2, high + halo / step + 2, shape, step
+        shapes, layout, shapes.rotations_of(layout.shapes), low - halo / step - 2, high + halo / step + 2, shape, step
     )
     for name in ("y", "x", "source_y", "source_x"):  # So that pixels fall on pixels, and stay sharp.
         pieces[name] = np.floor(pieces[name] + 0.5)
@@ -78,9 +89,9 @@ def rigid_spots(
     return spots
 
 
-def _spreads(gauges: Array) -> Array:
+def _spreads(radials: Array) -> Array:
     """`(outlines, 2, 2)`: the covariance of the places inside each outline, up to one factor."""
-    rough = thinned(gauges, 2 * ROUGH_RAYS)
+    rough = thinned(radials, 2 * ROUGH_RAYS)
     squares, rays = rough[:, :-1].astype(np.float64) ** -2, rays_of(rough)
     return np.einsum("nr,rij->nij", squares**2 / squares.sum(axis=1, keepdims=True), rays[:, None] * rays[..., None])
 
@@ -101,7 +112,7 @@ def _blurred_round(tables: Array) -> Array:
 def _pieces(
     shapes: Shapes, layout: Placement, maps: Array, low: Array, high: Array, shape: tuple[int, int], step: int
 ) -> Array:
-    elements = layout.shapes // len(shapes.turns)
+    elements = layout.shapes // len(shapes.rotations)
     period, laps = np.rint(np.divide(layout.size, step)), []
     most = np.ceil(np.maximum(-low, high).max(axis=0) / period).astype(int)
     for lap in np.ndindex(*2 * most + 1):

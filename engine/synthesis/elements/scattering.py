@@ -7,7 +7,7 @@ import numpy as np
 from ...core.material import Array
 from ...core.progress import Progress
 from ...imaging.compiled import kernel, single
-from ...imaging.gauges import convex_hulls, corners_of, gauge, gauges_of, radii_of, thinned
+from ...imaging.radial import convex_hulls, corners_of, radial_functions, radii_of, relative_radius, thinned
 from .neighbours import in_their_plane
 from .shapes import Shapes
 from .space import Space
@@ -23,7 +23,7 @@ def scatter(
 ) -> Array:
     """The shapes of elements that cover this share of the space, and keep a `gap` where they can. None overlap."""
     chosen = shapes.drawn(max(1, round(cover * space.area / shapes.mean_area)), random)
-    hulls = thinned(convex_hulls(shapes.gauges))
+    hulls = thinned(convex_hulls(shapes.radials))
     space.spread(shapes.areas[chosen], random, is_even=cover >= _SPARSE)
     spaced, tight = (_widened(hulls, gap / parts)[chosen] for parts in (2, 4))
     for done in range(_ROUNDS):
@@ -39,12 +39,12 @@ def scatter(
     return chosen[is_clear]
 
 
-def _widened(gauges: Array, margin: float) -> Array:
-    return gauges_of((1 + margin / np.hypot(*corners_of(gauges).T).T) / gauges[:, :-1])
+def _widened(radials: Array, margin: float) -> Array:
+    return radial_functions((1 + margin / np.hypot(*corners_of(radials).T).T) / radials[:, :-1])
 
 
 @kernel
-def _push_apart(moves: Array, gauges: Array, corners: Array, neighbours: Array, starts: Array, push: float) -> Array:
+def _push_apart(moves: Array, radials: Array, corners: Array, neighbours: Array, starts: Array, push: float) -> Array:
     """Move each pair that overlaps along the line through its centres. Returns the overlaps of the later of each."""
     overlaps = np.zeros(len(moves), np.float32)
     for one in range(len(moves)):
@@ -57,8 +57,8 @@ def _push_apart(moves: Array, gauges: Array, corners: Array, neighbours: Array, 
             cos, sin = neighbour.cos, neighbour.sin
             y, x = cos * v - sin * u, cos * u + sin * v
             deepest = max(
-                _depth(gauges, other, corners[one], v, u, cos, sin),
-                _depth(gauges, one, corners[other], -y, -x, cos, -sin),
+                _depth(radials, other, corners[one], v, u, cos, sin),
+                _depth(radials, one, corners[other], -y, -x, cos, -sin),
             )
             if deepest > 0.05:
                 overlaps[one] += deepest
@@ -69,14 +69,14 @@ def _push_apart(moves: Array, gauges: Array, corners: Array, neighbours: Array, 
 
 
 @kernel
-def _depth(gauges: Array, outline: int, corners: Array, y: float, x: float, cos: float, sin: float) -> float:
+def _depth(radials: Array, outline: int, corners: Array, y: float, x: float, cos: float, sin: float) -> float:
     """How deep the corners of a polygon at this offset and turn reach into an outline."""
     deepest = single(0)
     for n in range(len(corners)):
         v, u = cos * corners[n, 0] + sin * corners[n, 1], cos * corners[n, 1] - sin * corners[n, 0]
         if v * y + u * x < 0:
             down, across = y + v, x + u
-            reach = gauge(gauges, outline, down, across)
+            reach = relative_radius(radials, outline, down, across)
             if reach < 1:
                 deepest = max(deepest, (1 / (reach + single(1e-6)) - 1) * math.hypot(down, across))
     return deepest

@@ -1,4 +1,4 @@
-"""The canvas: which patch owns each pixel of the result, and where each patch lies on the sheet."""
+"""The canvas: which patch owns each pixel of the result, and where each patch lies on the exemplar."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ FIRST_PATCH = 2  # The label of patch 0.
 PLACEMENT = np.dtype(
     [(name, np.int64) for name in ("top", "left", "height", "width")] + [(name, np.float64) for name in Affine._fields]
 )
-"""A patch's window on the canvas, and the map from that to the sheet."""
+"""A patch's window on the canvas, and the map from that to the exemplar."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def copy_window(layer: Array, periods: tuple[int, int], corner: tuple[int, int],
 def source_of(
     placement: Record, pixel: tuple[int, int], step: tuple[int, int], periods: tuple[int, int]
 ) -> tuple[float, float]:
-    """The place on the sheet that a patch would show, some steps away from one of its own pixels."""
+    """The place on the exemplar that a patch would show, some steps away from one of its own pixels."""
     down = wrapped(pixel[0] - placement.top, periods[0]) + step[0]
     across = wrapped(pixel[1] - placement.left, periods[1]) + step[1]
     return (

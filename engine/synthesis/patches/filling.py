@@ -5,11 +5,11 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...core.material import Array, Material, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
 from ..applier import apply
-from ..sheet import Sheet
 from .canvas import EMPTY, FIRST_PATCH, LOCKED, LOOSE
 from .quilt import Quilt
 from .rules import PatchRules
@@ -19,7 +19,7 @@ _VARIETY = 0.25  # A few patches are soon counted, but a seam that must follow a
 
 
 def filled_in(
-    sheet: Sheet,
+    exemplar: ExemplarAtlas,
     holes: Array,
     loose: Array,
     wrap: Wrap,
@@ -28,11 +28,16 @@ def filled_in(
     rules: PatchRules,
     progress: Progress = SILENT,
 ) -> Material:
-    """The sheet's first sample with new `holes`. Seams may stray onto its `loose` pixels, and all others stay."""
+    """The exemplar's first sample with new `holes`. Seams may stray onto its `loose` pixels, and all others stay."""
     base = np.where(holes, np.int8(EMPTY), np.where(loose, np.int8(LOOSE), np.int8(LOCKED)))
     rules = replace(rules, effort=_EFFORT, variety=_VARIETY)
-    collage = Quilt(sheet, sheet.boxes[0].shape, wrap, patch_size, rules, base).collage(seed, progress.part(0, 0.8))
-    patched, kept = apply(collage, sheet, progress.part(0.8, 1)), (collage.canvas.labels < FIRST_PATCH).view(np.uint8)
+    collage = Quilt(exemplar, exemplar.boxes[0].shape, wrap, patch_size, rules, base).collage(
+        seed, progress.part(0, 0.8)
+    )
+    patched, kept = (
+        apply(collage, exemplar, progress.part(0.8, 1)),
+        (collage.canvas.labels < FIRST_PATCH).view(np.uint8),
+    )
     for role, values in patched.items():
-        cv2.copyTo(sheet.material[role][sheet.boxes[0].place], kept, values)
-    return with_maps(sheet.material, patched)
+        cv2.copyTo(exemplar.material[role][exemplar.boxes[0].place], kept, values)
+    return with_maps(exemplar.material, patched)

@@ -15,7 +15,7 @@ _FRINGE = np.dtype(
     [(name, np.int32) for name in ("row", "column", "neighbour")]
     + [(name, np.float32) for name in ("weight", "y", "x")]
 )
-"""A patch's pixel beside another patch, with the place on the sheet that the neighbour would show there."""
+"""A patch's pixel beside another patch, with the place on the exemplar that the neighbour would show there."""
 _RUN = np.dtype([(name, np.int32) for name in ("row", "column", "length", "y", "x")])
 """Pixels of a patch in a line: where they start in its box, and where on the result."""
 
@@ -28,13 +28,13 @@ class Footprint(NamedTuple):
 
 
 def footprint_of(canvas: Canvas, label: int, roll: tuple[int, int]) -> tuple[Affine, Footprint]:
-    """With the map from its box to the sheet. The result lies `roll` round the torus from the canvas."""
-    _, _, height, width, *to_sheet = canvas.placements[label].item()
+    """With the map from its box to the exemplar. The result lies `roll` round the torus from the canvas."""
+    _, _, height, width, *to_exemplar = canvas.placements[label].item()
     runs, fringe = np.empty(height * (width // 2 + 2), _RUN), np.empty(height * width, _FRINGE)
     y, x, height, width, lines, beside = _trace(
         canvas.labels, canvas.placements, canvas.periods, label, roll, runs, fringe
     )
-    return Affine(*to_sheet).starting_at(y, x), Footprint((height, width), runs[:lines], fringe[:beside])
+    return Affine(*to_exemplar).starting_at(y, x), Footprint((height, width), runs[:lines], fringe[:beside])
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.material import Array
 from ...imaging.compiled import kernel
 from .canvas import FIRST_PATCH, Canvas, run_at
-from .exemplar import Guide
+from .guides import Guide
 from .outlines import Window
 from .poses import Affine, Pose, affine_of
 from .seams import Cut, Site, cut_into
@@ -23,12 +23,12 @@ class GuidedCanvas:
 
     @classmethod
     def on(cls, canvas: Canvas, guide: Guide, base: Array | None) -> "GuidedCanvas":
-        """`base` has the labels of a sample that is being mended, which lies at the sheet's top left."""
+        """`base` has the labels of a sample that is being mended, which lies at the exemplar's top left."""
         shown = np.zeros(canvas.labels.shape, np.int32)
         if base is not None:
             canvas.labels[:] = base
             rows, columns = (
-                np.arange(n).clip(0, most - 1) for n, most in zip(base.shape, guide.words.shape, strict=True)
+                np.arange(n).clip(0, most - 1) for n, most in zip(base.shape, guide.packed_features.shape, strict=True)
             )
             shown[:] = guide.values.view(np.int32)[..., 0].take(rows, axis=0).take(columns, axis=1)
         return cls(canvas, guide, shown)
@@ -48,7 +48,7 @@ class GuidedCanvas:
         winner, cost, numbers = _lay(
             (judged or site, site),
             judged is not None,
-            self.guide.words,
+            self.guide.packed_features,
             self.guide.cut_costs,
             finalists,
             seam_share,
@@ -71,7 +71,7 @@ class GuidedCanvas:
 def _lay(
     sites: tuple[Site, Site],
     cuts_again: bool,
-    words: Array,
+    packed_features: Array,
     cut_costs: tuple[int, int],
     finalists: Array,
     seam_share: float,
@@ -88,7 +88,9 @@ def _lay(
         is_again = turn == len(finalists)
         i = winner if is_again else turn
         affine = affine_of(finalists[i], anchor)
-        seams[i] = cut_into(sites[1] if is_again else sites[0], words, cut_costs, affine, offered[i], taken[i])
+        seams[i] = cut_into(
+            sites[1] if is_again else sites[0], packed_features, cut_costs, affine, offered[i], taken[i]
+        )
         if turn == len(finalists) - 1:
             winner = _best(finalists, seams, seam_share)
     _paste(layers[0], layers[1], periods, corner, taken[winner], offered[winner], label)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.material import Array
 from ...imaging.compiled import kernel
-from ...imaging.normals import turned_normal
+from ...imaging.normals import rotated_normal
 from ...imaging.stretching import stretch_line, stretched_across
 from .canvas import FIRST_PATCH, nearest
 from .footprints import Footprint
@@ -42,7 +42,7 @@ def paint(
     finish: Finish,
     out: Array,
 ) -> None:
-    """`values` is the sheet's map, and `pixels` an image that has the patch's box at `origin`."""
+    """`values` is the exemplar's map, and `pixels` an image that has the patch's box at `origin`."""
     (height, width), fringe, runs = footprint.shape, footprint.fringe, footprint.runs
     cell, channels = finish.cell, values.shape[2]
     rows, columns = -(-height // cell), -(-width // cell)
@@ -86,7 +86,7 @@ def _measure_steps(
             theirs = values[y, x, c]
             if is_normal and c < 2:
                 laid = placements[other]
-                theirs = turned_normal(values[y, x, 0], values[y, x, 1], laid.yy, laid.yx, laid.xy, laid.xx)[c]
+                theirs = rotated_normal(values[y, x, 0], values[y, x, 1], laid.yy, laid.yx, laid.xy, laid.xx)[c]
             steps[i, c] = (theirs - pixels[row, column, c]) * share
 
 

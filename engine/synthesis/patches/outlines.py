@@ -35,7 +35,7 @@ _BATCH = 8  # Patches laid at once. More feed more threads, and each knows less 
 
 
 class Extent(NamedTuple):
-    """Of what must lie on usable pixels of the sheet, from a window's anchor."""
+    """Of what must lie on usable pixels of the exemplar, from a window's anchor."""
 
     down: float
     across: float
@@ -122,7 +122,10 @@ def outline_patches(
     They are drawn no finer than every `step` pixels.
     """
     if rules.courses and rules.phase:
-        labels, margin = _strips(shape, wrap, patch_size, step, rules, rules.phase.waves[0], random), _STRIP_MARGIN
+        labels, margin = (
+            _strips(shape, wrap, patch_size, step, rules, rules.phase.reciprocal_basis[0], random),
+            _STRIP_MARGIN,
+        )
     else:
         labels, margin = _superpixels(shape, wrap, patch_size, step, rules, random)
     canvas = labels.shape[0], labels.shape[1]
@@ -133,12 +136,12 @@ def outline_patches(
     labels = labels.ravel()[covered]
     rows, columns = np.divmod(covered[np.argsort(labels, kind="stable")], canvas[1])
     ends = np.cumsum(np.bincount(labels)).tolist()
-    turning = rules.turns_freely or rules.rotation == "quarter"
+    rotates = rules.rotates_freely or rules.rotation == "quarter"
     return [
         outline
         for start, end in pairwise([0, *ends])
         if end > start
-        for outline in _fitted((rows[start:end], columns[start:end]), canvas, wrap, margin, room, turning)
+        for outline in _fitted((rows[start:end], columns[start:end]), canvas, wrap, margin, room, rotates)
     ]
 
 
@@ -163,15 +166,15 @@ def _strips(
     patch_size: float,
     step: int,
     rules: PatchRules,
-    wave: Array,
+    frequency: Array,
     random: np.random.Generator,
 ) -> Array:
     """Labels of strips that run from joint to joint. A strip's end has to match only the one unit that it meets."""
-    across = int(abs(wave[1]) > abs(wave[0]))
+    across = int(abs(frequency[1]) > abs(frequency[0]))
     thickness, length = patch_size * rules.stretch[across], patch_size * rules.stretch[1 - across]
     lines = max(1, int(shape[across] / max(step, thickness / _STRIP_UNITS[0])))
     units = max(1, int(shape[1 - across] / max(step, length / _STRIP_UNITS[1])))
-    courses, pieces = abs(wave[across]) * shape[across], max(2, round(shape[1 - across] / length))
+    courses, pieces = abs(frequency[across]) * shape[across], max(2, round(shape[1 - across] / length))
     strips = max(1, round(courses / rules.courses))
     course = np.floor((np.arange(lines) + 0.5) / lines * courses + 0.5)
     strip = (course * strips / courses + 1e-6).astype(int) % (strips if wrap[across] else strips + 2)
@@ -181,21 +184,21 @@ def _strips(
 
 
 def _fitted(
-    pixels: Sequence[Array], canvas: tuple[int, int], wrap: Wrap, margin: float, room: Sequence[float], turning: bool
+    pixels: Sequence[Array], canvas: tuple[int, int], wrap: Wrap, margin: float, room: Sequence[float], rotates: bool
 ) -> Iterator[Outline]:
-    """The region's outline, or those of its halves if it would not fit on the sheet or would meet itself."""
+    """The region's outline, or those of its halves if it would not fit on the exemplar or would meet itself."""
     spans, pad = [_span(*axis) for axis in zip(pixels, canvas, wrap, strict=True)], math.ceil(margin) + 2
     down, across = (span.places - (span.centre - 0.5) for span in spans)
     radius = math.sqrt((down * down + across * across).max()) + OWN_DEPTH + 0.5
     halves = [span.length / 2 + OWN_DEPTH - 0.5 for span in spans]
     too_long = [
-        2 * (radius if turning else half) > most or (wraps and span.length + 2 * pad > period)
+        2 * (radius if rotates else half) > most or (wraps and span.length + 2 * pad > period)
         for span, half, most, period, wraps in zip(spans, halves, room, canvas, wrap, strict=True)
     ]
     if any(too_long) and len(down) > 1:
         axis = max((0, 1), key=lambda n: spans[n].length * (100 if too_long[n] and spans[n].length > 1 else 1))
         for half in ((down, across)[axis] < 0, (down, across)[axis] >= 0):
-            yield from _fitted([places[half] for places in pixels], canvas, wrap, margin, room, turning)
+            yield from _fitted([places[half] for places in pixels], canvas, wrap, margin, room, rotates)
         return
     (top, bottom), (left, right) = (
         (span.low - pad, span.high + pad) if wraps else (max(span.low - pad, -1), min(span.high + pad, period + 1))

@@ -1,4 +1,4 @@
-"""Choosing where on the sheet each patch comes from, on the coarse guide."""
+"""Choosing where on the exemplar each patch comes from, on the coarse guide."""
 
 import math
 from collections.abc import Sequence
@@ -14,18 +14,18 @@ from ...imaging.parallel import each
 from ...imaging.randomness import stream
 from ...imaging.resample import resized, shrunk
 from .canvas import EMPTY, FIRST_PATCH, wrapped
-from .exemplar import Exemplar
 from .guided_canvas import GuidedCanvas
+from .guides import PatchGuides
 from .outlines import RIM, Extent, Outline, Window
 from .poses import POSE
 from .rules import PatchRules
 from .seams import Cut, Site
-from .search import MATCH, REPEAT, SearchSpace, best_poses, make_probes, overlap_probes
+from .search import MATCH, REPEAT, SearchSpace, best_poses, feature_samples, overlap_samples
 from .surveying import survey
 from .usage import Usage
 
-_PROBES = 160  # Pixels compared for each pose. More rank poses more surely, in proportion to their time.
-_STEERING_PROBES = 64  # Fewer than for the overlap, since what steers is smooth. Too few miss a small kind.
+_OVERLAP_SAMPLES = 160  # Pixels compared for each pose. More rank poses more surely, in proportion to their time.
+_STEERING_SAMPLES = 64  # Fewer than for the overlap, since what steers is smooth. Too few miss a small kind.
 _CANDIDATES_PER_EFFORT = 150  # More find better matches, take longer, and settle on the same few places.
 _CLOSING_EFFORT = 8  # The factor for a strip that must fit at both ends. Less leaves broken bricks.
 _POOL = 2**15  # Random poses, drawn once. In a smaller pool, patches are offered the same ones.
@@ -37,38 +37,38 @@ _REPEAT_RANGE = 3.5  # In patch widths. More spreads repeats further apart, unti
 
 class Planner:
     def __init__(
-        self, exemplar: Exemplar, guided: GuidedCanvas, outlines: Sequence[Outline], rules: PatchRules, seed: int
+        self, guides: PatchGuides, guided: GuidedCanvas, outlines: Sequence[Outline], rules: PatchRules, seed: int
     ) -> None:
-        self.exemplar, self.guided, self.rules, self.seed = exemplar, guided, rules, seed
+        self.guides, self.guided, self.rules, self.seed = guides, guided, rules, seed
         self._shape = guided.canvas.labels.shape
         self.windows = [outline.window(self._shape) for outline in outlines]
         self.poses = np.zeros(len(outlines), POSE)
         self.taken: dict[int, Array] = {}
         self._outlines = outlines
         self._anchors = np.array([(w.top + w.anchor[0], w.left + w.anchor[1]) for w in self.windows])
-        self._patch = exemplar.patch_size / exemplar.step
+        self._patch = guides.patch_size / guides.step
         random = stream(seed, "candidates")
-        places = np.argwhere(exemplar.room >= min(0.35 * self._patch * min(rules.stretch), exemplar.room.max()))
+        places = np.argwhere(guides.room >= min(0.35 * self._patch * min(rules.stretch), guides.room.max()))
         self._pool = np.empty(_POOL, POSE)
         self._pool["y"], self._pool["x"] = random.choice(places, _POOL).T
-        self._pool["angle"], self._pool["flip"] = rules.random_turns(_POOL, random)
+        self._pool["angle"], self._pool["flip"] = rules.random_rotations(_POOL, random)
         self._draws = random.integers(0, _POOL - _CANDIDATES_PER_EFFORT * rules.effort, len(outlines))
         self._safest = np.zeros(1, MATCH)
-        self._safest["y"], self._safest["x"] = np.unravel_index(exemplar.room.argmax(), exemplar.room.shape)
+        self._safest["y"], self._safest["x"] = np.unravel_index(guides.room.argmax(), guides.room.shape)
         self._safest["flip"] = 1
-        self._space = SearchSpace.plain(exemplar.coarse)
+        self._space = SearchSpace.plain(guides.coarse)
         if steering := rules.steering:
-            planes = np.stack([exemplar.coarse.values, as_bytes(self._on_guide(steering.on_sheet))])
+            planes = np.stack([guides.coarse.values, as_bytes(self._on_guide(steering.on_exemplar))])
             self._space = replace(self._space, planes=planes)
             self._steered = as_bytes(resized(steering.on_result, self._shape))
         if orientation := rules.orientation:
-            doubled = np.stack([np.cos(2 * orientation.on_sheet), np.sin(2 * orientation.on_sheet)], axis=2)
+            doubled = np.stack([np.cos(2 * orientation.on_exemplar), np.sin(2 * orientation.on_exemplar)], axis=2)
             cos, sin = np.moveaxis(self._on_guide(doubled), 2, 0)
             self._space = replace(self._space, headings=np.arctan2(sin, cos) / np.float32(2))
 
     def plan(self, order: Sequence[Sequence[int]], progress: Progress) -> None:
         """Find each outline's pose. Penalties change only between batches, so threads cannot sway them."""
-        usage = Usage(self.exemplar, self.rules)
+        usage = Usage(self.guides, self.rules)
         for done, batch in enumerate(order):
             self._space = replace(self._space, penalties=usage.penalties())
             for chosen in each(lambda laid: self._lay(*laid), [(index, self._repeats(index)) for index in batch]):
@@ -77,20 +77,20 @@ class Planner:
 
     def _lay(self, index: int, repeats: Array) -> Cut:
         window, rules = self.windows[index], self.rules
-        site, probes, coherent = survey(self.guided, self._outlines[index], window, _PROBES)
+        site, samples, coherent = survey(self.guided, self._outlines[index], window, _OVERLAP_SAMPLES)
         if judged := self._ends(site, window) if rules.courses else None:
-            probes = overlap_probes(judged, window.anchor, _PROBES)
+            samples = overlap_samples(judged, window.anchor, _OVERLAP_SAMPLES)
         if rules.steering:
             random = stream(self.seed, "steering", index)
-            steering = self._steering_probes(window, site, rules.steering.weight, random)
-            probes = _joined(steering, probes)
-            probes = probes.take(random.permutation(len(probes)))
+            steering = self._steering_samples(window, site, rules.steering.weight, random)
+            samples = _joined(steering, samples)
+            samples = samples.take(random.permutation(len(samples)))
         candidates, radius = self._candidates(index, coherent), max(1, int(self._patch / 10))
-        rounding = 0.5 if self.exemplar.step > 1 else 0.0  # room for the move to a pixel at full size
+        rounding = 0.5 if self.guides.step > 1 else 0.0  # room for the move to a pixel at full size
         extent = Extent(*(length + rounding for length in window.extent))
-        effort = rules.effort * (_CLOSING_EFFORT if rules.courses and _closes(probes, rules.aspect) else 1)
+        effort = rules.effort * (_CLOSING_EFFORT if rules.courses and _closes(samples, rules.aspect) else 1)
         slack = rules.phase.slack(0) if rules.phase else (math.inf, math.inf)
-        finalists = best_poses(self._space, probes, extent, candidates, effort, radius, repeats, slack)
+        finalists = best_poses(self._space, samples, extent, candidates, effort, radius, repeats, slack)
         share = (_STRIP_SEAM_SHARE if judged else _SEAM_SHARE) / (1 + (rules.steering.weight if rules.steering else 0))
         pose, chosen = self.guided.lay(
             index, window, site, finalists if len(finalists) else self._safest, share, judged
@@ -119,21 +119,21 @@ class Planner:
         else:
             poses = _joined(coherent, drawn)
         if phase := self.rules.phase:
-            step, on_result = self.exemplar.step, (self._anchors[index] + 0.5) / self._shape * phase.shape
-            on_sheet = (np.column_stack([poses["y"], poses["x"]]) + 0.5) * step
-            down, across = np.rint(phase.moves(on_sheet, on_result) / step).T
+            step, on_result = self.guides.step, (self._anchors[index] + 0.5) / self._shape * phase.shape
+            on_exemplar = (np.column_stack([poses["y"], poses["x"]]) + 0.5) * step
+            down, across = np.rint(phase.moves(on_exemplar, on_result) / step).T
             poses["y"] += down
             poses["x"] += across
         return poses
 
-    def _steering_probes(self, window: Window, site: Site, weight: float, random: np.random.Generator) -> Array:
-        places = random.choice(np.argwhere(site.zones > RIM), _STEERING_PROBES)
+    def _steering_samples(self, window: Window, site: Site, weight: float, random: np.random.Generator) -> Array:
+        places = random.choice(np.argwhere(site.zones > RIM), _STEERING_SAMPLES)
         on_canvas, shape = places + np.array([window.top, window.left]), np.array(self._shape)
         rows, columns = np.where(self.guided.canvas.wrap, on_canvas % shape, on_canvas.clip(0, shape - 1)).T
-        return make_probes(places - window.anchor, self._steered[rows, columns], 1, weight)
+        return feature_samples(places - window.anchor, self._steered[rows, columns], 1, weight)
 
     def _repeats(self, index: int) -> Array:
-        """The places on the sheet that nearby patches came from. The eye catches a repeat best at short range."""
+        """The places on the exemplar that nearby patches came from. The eye catches a repeat best at short range."""
         canvas = self.guided.canvas
         repeats: Array = np.empty(128, REPEAT)
         count = _find_repeats(canvas.labels, canvas.periods, self._anchors, self.poses, index, self._patch, repeats)
@@ -141,7 +141,7 @@ class Planner:
         return repeats[:count]
 
     def _on_guide(self, field: Array) -> Array:
-        return shrunk(resized(field.astype(np.float32), self.exemplar.sheet.usable.shape), self.exemplar.step)
+        return shrunk(resized(field.astype(np.float32), self.guides.exemplar.usable.shape), self.guides.step)
 
 
 def _joined(*tables: Array) -> Array:
@@ -149,9 +149,9 @@ def _joined(*tables: Array) -> Array:
     return np.frombuffer(bytearray().join(table.view(np.uint8).data for table in tables), tables[0].dtype)
 
 
-def _closes(probes: Array, aspect: float) -> bool:
+def _closes(samples: Array, aspect: float) -> bool:
     """Whether a strip has to meet finished ones at both of its ends, which few places in the sample allow."""
-    along = probes["across" if aspect > 1 else "down"]
+    along = samples["across" if aspect > 1 else "down"]
     return bool(len(along) and along.min() < 0 < along.max())
 
 

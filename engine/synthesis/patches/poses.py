@@ -1,4 +1,4 @@
-"""Where a patch lies on the sheet: as a pose, which is searched for, and as the affine map that follows from one."""
+"""Where a patch lies on the exemplar: as a pose, which is searched for, and as the affine map that follows from one."""
 
 import math
 from typing import NamedTuple, Self
@@ -10,7 +10,7 @@ from ...imaging.compiled import Record, kernel
 
 
 class Affine(NamedTuple):
-    """From a row and column of a window to the sheet: y is `yy * row + yx * column + y0`, and x likewise."""
+    """From a row and column of a window to the exemplar: y is `yy * row + yx * column + y0`, and x likewise."""
 
     yy: float
     yx: float
@@ -33,7 +33,7 @@ class Affine(NamedTuple):
 class Pose(NamedTuple):
     y: float
     x: float
-    """The place on the sheet that lies under a window's anchor."""
+    """The place on the exemplar that lies under a window's anchor."""
     angle: float
     flip: float
     """1, or −1 to mirror from left to right."""

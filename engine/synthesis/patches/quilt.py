@@ -1,4 +1,4 @@
-"""Covering a result with irregular patches of a sheet."""
+"""Covering a result with irregular patches of an exemplar."""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.guides import CHANNELS
 from ...core.limits import require_few_patches
 from ...core.material import Array, Material
@@ -15,11 +16,10 @@ from ...imaging.parallel import each
 from ...imaging.randomness import stream
 from ...imaging.resample import resized
 from ..applier import apply
-from ..sheet import Sheet
 from .canvas import EMPTY, FIRST_PATCH, Canvas
 from .collage import Collage
-from .exemplar import make_exemplar
 from .guided_canvas import GuidedCanvas
+from .guides import make_guides
 from .outlines import Outline, batches, outline_patches
 from .planning import Planner
 from .poses import POSE, Pose
@@ -28,7 +28,7 @@ from .search import MATCH, SearchSpace, best_poses
 from .surveying import survey
 
 _ROLL = 8  # In coarse pixels. More finds a calmer line, and flatters the edge more.
-_FINE_PROBES = 400  # More than when planning, since few poses are tried and grain needs more pixels to match.
+_FINE_SAMPLES = 400  # More than when planning, since few poses are tried and grain needs more pixels to match.
 _PATCH_BYTES = 4000  # What a patch takes until the result is rendered. More refuses jobs that would fit.
 
 
@@ -36,53 +36,53 @@ _PATCH_BYTES = 4000  # What a patch takes until the result is rendered. More ref
 class Quilt:
     """A result that is to be covered. Its patches are planned on a small guide, and cut again at full size."""
 
-    sheet: Sheet
+    exemplar: ExemplarAtlas
     shape: tuple[int, int]
     wrap: Wrap
     patch_size: float
     rules: PatchRules
     base: Array | None = None
-    """To mend the sheet's first sample: for each pixel, one of the canvas's EMPTY, LOOSE and LOCKED."""
+    """To mend the exemplar's first sample: for each pixel, one of the canvas's EMPTY, LOOSE and LOCKED."""
 
     def render(self, seed: int, progress: Progress = SILENT) -> Material:
-        return apply(self.collage(seed, progress.part(0, 0.8)), self.sheet, progress.part(0.8, 1))
+        return apply(self.collage(seed, progress.part(0, 0.8)), self.exemplar, progress.part(0.8, 1))
 
     def collage(self, seed: int, progress: Progress = SILENT) -> Collage:
         plan = self._plan(seed, progress.part(0, 0.6))
-        exemplar, canvas = plan.planner.exemplar, plan.planner.guided.canvas
-        if exemplar.step > 1:
+        guides, canvas = plan.planner.guides, plan.planner.guided.canvas
+        if guides.step > 1:
             canvas = Canvas.blank(self.shape, len(plan.outlines), self.wrap)
-            _cut_at_full_size(plan, GuidedCanvas.on(canvas, exemplar.fine, self.base), progress.part(0.6, 1))
-        if (phase := self.rules.phase) and phase.is_exact and self.sheet.palette is None:
+            _cut_at_full_size(plan, GuidedCanvas.on(canvas, guides.fine, self.base), progress.part(0.6, 1))
+        if (phase := self.rules.phase) and phase.is_exact and self.exemplar.palette is None:
             _bring_into_step(canvas.placements[FIRST_PATCH:], phase)
-        return Collage(canvas, exemplar.patch_size, self.rules.feather, plan.roll(self.shape))
+        return Collage(canvas, guides.patch_size, self.rules.feather, plan.roll(self.shape))
 
     def sketch(self, seed: int, progress: Progress = SILENT) -> Material:
         """The main map of the same result, at the coarse guide's resolution."""
         plan = self._plan(seed, progress)
-        exemplar, canvas = plan.planner.exemplar, plan.planner.guided.canvas
-        collage = Collage(canvas, exemplar.patch_size / exemplar.step, roll=plan.roll(canvas.labels.shape))
-        return apply(collage, self.sheet.sketched(exemplar.step))
+        guides, canvas = plan.planner.guides, plan.planner.guided.canvas
+        collage = Collage(canvas, guides.patch_size / guides.step, roll=plan.roll(canvas.labels.shape))
+        return apply(collage, self.exemplar.sketched(guides.step))
 
     def _plan(self, seed: int, progress: Progress) -> "_Plan":
         shape, wrap, rules = self.shape, self.wrap, self.rules
-        exemplar = make_exemplar(self.sheet, self._fitting_patch_size(), rules)
-        size, step = exemplar.patch_size, exemplar.step
+        guides = make_guides(self.exemplar, self._fitting_patch_size(), rules)
+        size, step = guides.patch_size, guides.step
         holes = None if self.base is None else self.base == EMPTY
         require_few_patches((shape[0] * shape[1] if holes is None else holes.sum()) / size**2, _PATCH_BYTES)
-        largest = (2 * exemplar.room.max() - 3) * step
+        largest = (2 * guides.room.max() - 3) * step
         outlines = outline_patches(shape, wrap, size, largest, step, rules, stream(seed, "outlines"), holes)
         rows, columns = (max(1, round(n / step)) for n in shape)
         base = None if self.base is None else _coarse_base(self.base, (rows, columns))
-        guided = GuidedCanvas.on(Canvas.blank((rows, columns), len(outlines), wrap), exemplar.coarse, base)
-        planner, order = Planner(exemplar, guided, outlines, rules, seed), batches(outlines, wrap, holes)
+        guided = GuidedCanvas.on(Canvas.blank((rows, columns), len(outlines), wrap), guides.coarse, base)
+        planner, order = Planner(guides, guided, outlines, rules, seed), batches(outlines, wrap, holes)
         planner.plan(order, progress)
         return _Plan(planner, outlines, order)
 
     def _fitting_patch_size(self) -> float:
-        """Small enough to move about on the sheet, and to go twice round a torus."""
+        """Small enough to move about on the exemplar, and to go twice round a torus."""
         around = [n / 2 for n, wraps in zip(self.shape, self.wrap, strict=True) if wraps]
-        room = self.sheet.clear_side * (0.42 if self.rules.turns_freely else 0.55)
+        room = self.exemplar.clear_side * (0.42 if self.rules.rotates_freely else 0.55)
         return max(3.0, min(self.patch_size, min([room, *around]) / max(self.rules.stretch)))
 
 
@@ -108,8 +108,8 @@ class _Plan:
 def _bring_into_step(placements: Array, phase: Phase) -> None:
     """In place. Patches are cut on whole pixels, but a period is seldom a whole number of those."""
     middles = np.column_stack([placements["height"], placements["width"]]) / 2
-    on_sheet = np.column_stack([placements["y0"], placements["x0"]]) + middles
-    moves = phase.moves(on_sheet, np.column_stack([placements["top"], placements["left"]]) + middles)
+    on_exemplar = np.column_stack([placements["y0"], placements["x0"]]) + middles
+    moves = phase.moves(on_exemplar, np.column_stack([placements["top"], placements["left"]]) + middles)
     moves = np.where((np.abs(moves) < 1.5) & (np.abs(moves) > 0.02), moves, 0)
     placements["y0"] += moves[:, 0]
     placements["x0"] += moves[:, 1]
@@ -130,12 +130,12 @@ def _calm_shift(lines: Array) -> int:
 def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) -> None:
     """Each patch is nudged to its best place within a coarse pixel of the plan, and cut close to its planned seam."""
     planner, shape = planned.planner, guided.canvas.labels.shape
-    space, step = SearchSpace.plain(guided.guide), planner.exemplar.step
+    space, step = SearchSpace.plain(guided.guide), planner.guides.step
     shrinking = np.divide(planner.guided.canvas.labels.shape, shape)
 
     def lay(index: int) -> None:
         window, rough = planned.outlines[index].window(shape, planner.taken[index]), planner.windows[index]
-        site, probes, coherent = survey(guided, planned.outlines[index], window, _FINE_PROBES, planner.taken[index])
+        site, samples, coherent = survey(guided, planned.outlines[index], window, _FINE_SAMPLES, planner.taken[index])
         pose = window.pose_like(Pose.of(planner.poses[index]), rough, shrinking, step)
         slack: tuple[float, float] = step, step
         if phase := planner.rules.phase:
@@ -144,7 +144,9 @@ def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) 
             pose = pose._replace(y=pose.y + down, x=pose.x + across)
             down, across = phase.slack(0 if phase.is_exact else step // 3)
             slack = min(down, step), min(across, step)
-        nudged = best_poses(space, probes, window.extent, _with_alike(pose, coherent, slack), 1, step // 2, slack=slack)
+        nudged = best_poses(
+            space, samples, window.extent, _with_alike(pose, coherent, slack), 1, step // 2, slack=slack
+        )
         guided.lay(index, window, site, nudged if len(nudged) else np.array([(*pose, 0, 0)], MATCH))
 
     for done, batch in enumerate(planned.order):

@@ -10,7 +10,7 @@ from ...analysis.interiors import Interiors
 from ...core.material import Array
 from ...imaging.compiled import brief
 
-_TURNS = {"none": 1, "half": 2, "quarter": 4}
+_ROTATION_COUNTS = {"none": 1, "half": 2, "quarter": 4}
 
 
 @dataclass(frozen=True)
@@ -21,40 +21,40 @@ class Steering:
     whole patch costs `weight` times the error of an unrelated patch.
     """
 
-    on_sheet: Array
+    on_exemplar: Array
     on_result: Array
     weight: float = 1.0
 
 
 @dataclass(frozen=True)
 class Orientation:
-    """Patches turn so that the sheet's direction at their centre lies along the result's (section 3.1.2).
+    """Patches turn so that the exemplar's direction at their centre lies along the result's (section 3.1.2).
 
     Both are `(height, width)` at any resolution: angles modulo π, from the x axis toward the y axis, which points down.
     """
 
-    on_sheet: Array
+    on_exemplar: Array
     on_result: Array
 
 
 @dataclass(frozen=True)
 class Phase:
-    """Patches keep in step with a pattern that repeats exactly on the sheet, and fits the result."""
+    """Patches keep in step with a pattern that repeats exactly on the exemplar, and fits the result."""
 
-    waves: Array
+    reciprocal_basis: Array
     """One or two rows of cycles per pixel, down and across."""
     tops: Array
     """The top row of each sample."""
     offsets: Array
-    """For each sample and wave, the cycles by which the result's corner is ahead of the sheet's."""
+    """For each sample and wave, the cycles by which the result's corner is ahead of the exemplar's."""
     shape: tuple[int, int]
     is_exact: bool = False
     """Patches must keep in step to a fraction of a pixel, and may not shift to match an uneven joint."""
 
-    def moves(self, on_sheet: Array, on_result: Array) -> Array:
-        """The shortest move that brings each place on the sheet into step with one place on the result."""
-        moves, on_result = np.empty(on_sheet.shape), on_result + np.zeros(on_sheet.shape)
-        _find_moves(on_sheet, on_result, self.waves, self.tops, self.offsets, self._periods, moves)
+    def moves(self, on_exemplar: Array, on_result: Array) -> Array:
+        """The shortest move that brings each place on the exemplar into step with one place on the result."""
+        moves, on_result = np.empty(on_exemplar.shape), on_result + np.zeros(on_exemplar.shape)
+        _find_moves(on_exemplar, on_result, self.reciprocal_basis, self.tops, self.offsets, self._periods, moves)
         return moves
 
     def slack(self, pixels: float) -> tuple[float, float]:
@@ -64,11 +64,11 @@ class Phase:
     @cached_property
     def _repeats(self) -> list[bool]:
         """Whether the pattern does so downward, and across."""
-        return [bool(rate > 1e-9) for rate in np.abs(self.waves).max(axis=0)]
+        return [bool(rate > 1e-9) for rate in np.abs(self.reciprocal_basis).max(axis=0)]
 
     @cached_property
     def _periods(self) -> Array:
-        return np.linalg.pinv(self.waves)
+        return np.linalg.pinv(self.reciprocal_basis)
 
 
 @dataclass(frozen=True)
@@ -93,14 +93,14 @@ class PatchRules:
     feather: float = 1.0
     """How far seams are softened. Where they run along thin joints, that would blur the joints."""
     energy: Array | float = 1.0
-    """The energy that the result should have at each scale, over the sheet's."""
+    """The energy that the result should have at each scale, over the exemplar's."""
     variety: float = 1.0
     """How much an even use of the sample counts against a good match."""
     effort: int = 5
     """How many of the best matches have their seams cut and compared. Candidates are in proportion."""
 
     @property
-    def turns_freely(self) -> bool:
+    def rotates_freely(self) -> bool:
         return self.rotation == "any" or self.orientation is not None
 
     @property
@@ -108,25 +108,29 @@ class PatchRules:
         """A patch's height and width over its size."""
         return self.aspect**-0.5, self.aspect**0.5
 
-    def random_turns(self, count: int, random: np.random.Generator) -> tuple[Array, Array]:
+    def random_rotations(self, count: int, random: np.random.Generator) -> tuple[Array, Array]:
         """An angle and a flip for each of `count` poses."""
         if self.rotation == "any":
             angles: Array = random.uniform(0, math.tau, count)
         else:
-            angles = random.integers(0, _TURNS[self.rotation], count) * (math.tau / _TURNS[self.rotation])
+            angles = random.integers(0, _ROTATION_COUNTS[self.rotation], count) * (
+                math.tau / _ROTATION_COUNTS[self.rotation]
+            )
         return angles, 1.0 - 2 * random.integers(0, 2 if self.mirror else 1, count)
 
 
 @brief
 def _find_moves(
-    on_sheet: Array, on_result: Array, waves: Array, tops: Array, offsets: Array, periods: Array, moves: Array
+    on_exemplar: Array, on_result: Array, basis: Array, tops: Array, offsets: Array, periods: Array, moves: Array
 ) -> None:
     for n in range(len(moves)):
         sample, down, across = 0, 0.0, 0.0
-        while sample + 1 < len(tops) and tops[sample + 1] <= on_sheet[n, 0]:
+        while sample + 1 < len(tops) and tops[sample + 1] <= on_exemplar[n, 0]:
             sample += 1
-        for k in range(len(waves)):
-            cycles = (on_result[n, 0] - on_sheet[n, 0]) * waves[k, 0] + (on_result[n, 1] - on_sheet[n, 1]) * waves[k, 1]
+        for k in range(len(basis)):
+            cycles = (on_result[n, 0] - on_exemplar[n, 0]) * basis[k, 0] + (
+                on_result[n, 1] - on_exemplar[n, 1]
+            ) * basis[k, 1]
             cycles += offsets[sample, k] - np.rint(cycles + offsets[sample, k])
             down, across = down + cycles * periods[0, k], across + cycles * periods[1, k]
         moves[n, 0], moves[n, 1] = down, across

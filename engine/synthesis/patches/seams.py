@@ -13,7 +13,7 @@ import numpy as np
 from ...core.material import Array
 from ...imaging.compiled import inlined, kernel, single
 from .canvas import LOCKED, OUTSIDE
-from .exemplar import Guide
+from .guides import Guide
 from .outlines import BAND, CORE, OWN
 from .poses import Affine
 
@@ -46,14 +46,16 @@ class Cut(NamedTuple):
 def cut(site: Site, guide: Guide, affine: Affine) -> Cut:
     """Which pixels of the window a patch takes, and the total error along its seam."""
     offered, taken = np.empty(site.labels.shape, np.int32), np.empty(site.labels.shape, np.uint8)
-    cost = cut_into(site, guide.words, guide.cut_costs, affine, offered, taken)
+    cost = cut_into(site, guide.packed_features, guide.cut_costs, affine, offered, taken)
     return Cut(affine, offered, taken.view(bool), cost)
 
 
 @kernel
-def cut_into(site: Site, words: Array, cut_costs: tuple[int, int], affine: Affine, offered: Array, taken: Array) -> int:
+def cut_into(
+    site: Site, packed_features: Array, cut_costs: tuple[int, int], affine: Affine, offered: Array, taken: Array
+) -> int:
     labels, shown, zones, core = site
-    _offer(words, affine, offered)
+    _offer(packed_features, affine, offered)
     states, errors = np.empty(labels.size, np.uint8), np.empty(labels.size, np.int16)
     flat_zones, inside = zones.ravel(), taken.ravel()
     for i in range(len(inside)):
@@ -66,22 +68,22 @@ def cut_into(site: Site, words: Array, cut_costs: tuple[int, int], affine: Affin
 
 
 @kernel
-def _offer(words: Array, affine: Affine, offered: Array) -> None:
-    (yy, yx, top, xy, xx, left), (height, width) = affine, words.shape
+def _offer(packed_features: Array, affine: Affine, offered: Array) -> None:
+    (yy, yx, top, xy, xx, left), (height, width) = affine, packed_features.shape
     for row in range(offered.shape[0]):
         line, y, x = offered[row], yy * row + top + 0.5, xy * row + left + 0.5
         for column in range(len(line)):
             line[column] = -1
         if yx == 0 and xx == 1 and 0 <= y < height:
             start = math.floor(x)
-            source, target = words[int(y), max(start, 0) :], line[max(-start, 0) :]
+            source, target = packed_features[int(y), max(start, 0) :], line[max(-start, 0) :]
             for column in range(min(len(source), len(target))):
                 target[column] = source[column]
         else:
             for column in range(len(line)):
                 v, u = y + yx * column, x + xx * column
                 if 0 <= v < height and 0 <= u < width:
-                    line[column] = words[np.uint32(v), np.uint32(u)]
+                    line[column] = packed_features[np.uint32(v), np.uint32(u)]
 
 
 @kernel

@@ -10,14 +10,14 @@ from ...core.material import Array
 from ...imaging.compiled import inlined, kernel
 from ...imaging.randomness import GOLDEN_STEP
 from .canvas import nearest
-from .exemplar import Guide
+from .guides import Guide
 from .outlines import BAND, OWN, Extent
 from .poses import POSE, Pose
 from .seams import Site
 
 _GLANCE = 16  # Probes between two looks at a pose's chances. Fewer give up sooner, on good poses too.
 
-PROBE = np.dtype(
+FEATURE_SAMPLE = np.dtype(
     [
         ("down", np.float32),
         ("across", np.float32),
@@ -28,7 +28,7 @@ PROBE = np.dtype(
 )
 """What a patch should show on one plane, at an offset from its anchor."""
 REPEAT = np.dtype([(name, np.float64) for name in ("y", "x", "radius", "penalty")])
-"""A place on the sheet that costs extra, less so with distance."""
+"""A place on the exemplar that costs extra, less so with distance."""
 MATCH = np.dtype([*POSE.descr, ("error", np.float64), ("penalty", np.float64)])
 _NO_MATCH = np.full(1, np.inf, MATCH)
 _NO_REPEATS = np.zeros(0, REPEAT)
@@ -36,7 +36,7 @@ _NO_REPEATS = np.zeros(0, REPEAT)
 
 @dataclass(frozen=True)
 class SearchSpace:
-    """What the search knows about the sheet, all at one guide's resolution."""
+    """What the search knows about the exemplar, all at one guide's resolution."""
 
     guide: Guide
     planes: Array
@@ -44,52 +44,52 @@ class SearchSpace:
     headings: Array
     """`(height, width)` angles that are added to a pose's own, or an empty array."""
     penalties: Array
-    """What each part of the sheet costs to use, on a grid of any size that spans it."""
+    """What each part of the exemplar costs to use, on a grid of any size that spans it."""
 
     @classmethod
     def plain(cls, guide: Guide) -> "SearchSpace":
         return cls(guide, guide.values[None], np.zeros((0, 0), np.float32), np.zeros((1, 1), np.float32))
 
 
-def make_probes(offsets: Array, values: Array, plane: int, weight: float) -> Array:
+def feature_samples(offsets: Array, values: Array, plane: int, weight: float) -> Array:
     """Weights are such that unrelated texture has an error of about `weight`."""
-    probes = np.empty(len(offsets), PROBE)
-    probes["down"], probes["across"] = offsets.T
-    probes["plane"], probes["values"] = plane, values
-    probes["weight"] = weight / (2 * SPREAD**2 * max(len(offsets), 1))
-    return probes
+    samples = np.empty(len(offsets), FEATURE_SAMPLE)
+    samples["down"], samples["across"] = offsets.T
+    samples["plane"], samples["values"] = plane, values
+    samples["weight"] = weight / (2 * SPREAD**2 * max(len(offsets), 1))
+    return samples
 
 
-def overlap_probes(site: Site, anchor: tuple[int, int], count: int) -> Array:
-    probes = np.empty(count, PROBE)
-    return probes[: probe_overlap(site, anchor, probes)]
+def overlap_samples(site: Site, anchor: tuple[int, int], count: int) -> Array:
+    samples = np.empty(count, FEATURE_SAMPLE)
+    return samples[: sample_overlap(site, anchor, samples)]
 
 
 @kernel
-def probe_overlap(site: Site, anchor: tuple[int, int], probes: Array) -> int:
+def sample_overlap(site: Site, anchor: tuple[int, int], samples: Array) -> int:
     """Put probes on the pixels that earlier patches have filled where the seam may run, and count them.
 
     They are spread evenly at any length.
     """
     labels, shown, zones = site.labels.ravel(), site.shown.ravel(), site.zones
     overlap, found, flat_zones = np.empty(len(labels), np.uint32), 0, zones.ravel()
-    for i in range(0, len(labels), 1 + 2 * (len(labels) // (100 * len(probes)))):
+    for i in range(0, len(labels), 1 + 2 * (len(labels) // (100 * len(samples)))):
         overlap[found] = i
         found += (labels[i] >= 0) & (flat_zones[i] & (OWN - 1) == BAND)
-    count = min(found, len(probes))
+    count = min(found, len(samples))
     for n in range(count):
         i = overlap[int((n * GOLDEN_STEP - int(n * GOLDEN_STEP)) * found)]
-        probe = probes[n]
-        probe.down, probe.across = i // zones.shape[1] - anchor[0], i % zones.shape[1] - anchor[1]
-        probe.plane, probe.weight = 0, 1 / (2 * SPREAD**2 * count)
+        sample = samples[n]
+        sample.down, sample.across = i // zones.shape[1] - anchor[0], i % zones.shape[1] - anchor[1]
+        sample.plane, sample.weight = 0, 1 / (2 * SPREAD**2 * count)
         for c in range(CHANNELS):
-            probe.values[c] = (shown[i] >> 8 * c) & 255
+            sample.values[c] = (shown[i] >> 8 * c) & 255
     return count
 
 
 def best_poses(
     space: SearchSpace,
-    probes: Array,
+    samples: Array,
     extent: Extent,
     candidates: Array,
     count: int,
@@ -103,7 +103,7 @@ def best_poses(
     `slack`.
     """
     best = _NO_MATCH.repeat(count)
-    arrays = space.planes, space.guide.blocked, space.headings, space.penalties, repeats, probes
+    arrays = space.planes, space.guide.blocked, space.headings, space.penalties, repeats, samples
     _search(*arrays, extent, candidates, radius, (float(slack[0]), float(slack[1])), best)
     best = best[best["error"] < np.inf]
     if space.headings.size:
@@ -133,22 +133,24 @@ def _penalty(penalties: Array, repeats: Array, y: float, x: float, height: int, 
 
 
 @inlined
-def _error(planes: Array, probes: Array, y: float, x: float, cos: float, sin: float, flip: float, most: float) -> float:
+def _error(
+    planes: Array, samples: Array, y: float, x: float, cos: float, sin: float, flip: float, most: float
+) -> float:
     """The weighted sum of squared differences, or infinity as soon as it is on course to end well above `most`."""
     total, bytes_ = np.float32(0), planes.ravel()
     _, height, width, _ = planes.shape
     yy, yx, xy, xx = np.float32(cos), np.float32(sin * flip), np.float32(-sin), np.float32(cos * flip)
     top, left = np.float32(y + 0.5), np.float32(x + 0.5)
-    for i in range(len(probes)):
-        probe = probes[i]
-        row = min(max(int(top + yy * probe.down + yx * probe.across), 0), height - 1)
-        column = min(max(int(left + xy * probe.down + xx * probe.across), 0), width - 1)
-        place, squares = ((probe.plane * height + row) * width + column) * CHANNELS, np.float32(0)
+    for i in range(len(samples)):
+        sample = samples[i]
+        row = min(max(int(top + yy * sample.down + yx * sample.across), 0), height - 1)
+        column = min(max(int(left + xy * sample.down + xx * sample.across), 0), width - 1)
+        place, squares = ((sample.plane * height + row) * width + column) * CHANNELS, np.float32(0)
         for c in range(CHANNELS):
-            difference = np.float32(bytes_[np.uint64(place + c)]) - probe.values[c]
+            difference = np.float32(bytes_[np.uint64(place + c)]) - sample.values[c]
             squares += difference * difference
-        total += squares * probe.weight
-        if i % _GLANCE == _GLANCE - 1 and total * len(probes) > most * min(i + 1.5 * math.sqrt(i), len(probes)):
+        total += squares * sample.weight
+        if i % _GLANCE == _GLANCE - 1 and total * len(samples) > most * min(i + 1.5 * math.sqrt(i), len(samples)):
             return np.inf
     return float(total)
 
@@ -160,7 +162,7 @@ def _consider(
     headings: Array,
     penalties: Array,
     repeats: Array,
-    probes: Array,
+    samples: Array,
     extent: Extent,
     pose: Pose,
     best: Array,
@@ -168,8 +170,8 @@ def _consider(
 ) -> bool:
     """Put a pose in a slot of `best`, if it fits, is new, and beats the one there."""
     (y, x, angle, flip), (height, width) = pose, planes.shape[1:3]
-    turned = angle + (headings[nearest(y, height), nearest(x, width)] if headings.size else 0.0)
-    cos, sin = (1.0, 0.0) if turned == 0 else (math.cos(turned), math.sin(turned))
+    rotation = angle + (headings[nearest(y, height), nearest(x, width)] if headings.size else 0.0)
+    cos, sin = (1.0, 0.0) if rotation == 0 else (math.cos(rotation), math.sin(rotation))
     if not _fits(blocked, extent, y, x, cos, sin):
         return False
     for i in range(len(best)):
@@ -177,7 +179,7 @@ def _consider(
             return False
     penalty = _penalty(penalties, repeats, y, x, height, width)
     most = best[slot].error + best[slot].penalty - penalty
-    error = _error(planes, probes, y, x, cos, sin, flip, most) if most > 0 else np.inf
+    error = _error(planes, samples, y, x, cos, sin, flip, most) if most > 0 else np.inf
     if error < most:
         best[slot].y, best[slot].x, best[slot].angle, best[slot].flip = pose
         best[slot].error, best[slot].penalty = error, penalty
@@ -191,7 +193,7 @@ def _search(
     headings: Array,
     penalties: Array,
     repeats: Array,
-    probes: Array,
+    samples: Array,
     extent: Extent,
     candidates: Array,
     radius: int,
@@ -201,7 +203,7 @@ def _search(
     worst = len(best) - 1
     for i in range(len(candidates)):
         pose = Pose(candidates[i].y, candidates[i].x, candidates[i].angle, candidates[i].flip)
-        if _consider(planes, blocked, headings, penalties, repeats, probes, extent, pose, best, worst):
+        if _consider(planes, blocked, headings, penalties, repeats, samples, extent, pose, best, worst):
             for slot in range(len(best)):
                 if best[slot].error + best[slot].penalty > best[worst].error + best[worst].penalty:
                     worst = slot
@@ -212,5 +214,5 @@ def _search(
             for way in range(9):
                 pose = Pose(y + (way // 3 - 1) * step, x + (way % 3 - 1) * step, best[slot].angle, best[slot].flip)
                 if abs(pose.y - first_y) <= slack[0] and abs(pose.x - first_x) <= slack[1]:
-                    moved |= _consider(planes, blocked, headings, penalties, repeats, probes, extent, pose, best, slot)
+                    moved |= _consider(planes, blocked, headings, penalties, repeats, samples, extent, pose, best, slot)
             step = step if moved and step == 1 else step // 2

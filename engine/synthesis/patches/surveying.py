@@ -13,7 +13,7 @@ from .guided_canvas import GuidedCanvas
 from .outlines import CORE, CORRIDOR, OWN, OWN_DEPTH, Outline, Window
 from .poses import POSE
 from .seams import Site
-from .search import PROBE, probe_overlap
+from .search import FEATURE_SAMPLE, sample_overlap
 
 _CORRIDOR_LIMITS = 0.02, 0.1, 0.9  # The planned patch's share nearby at which the rim, band and core begin.
 _MOST_NEIGHBOURS = 64
@@ -21,12 +21,14 @@ _MOST_NEIGHBOURS = 64
 
 class Survey(NamedTuple):
     site: Site
-    probes: Array
+    samples: Array
     continuations: Array
     """For each patch that shows in the window, the pose that would carry it on (Ashikhmin's coherence)."""
 
 
-def survey(guided: GuidedCanvas, outline: Outline, window: Window, probes: int, planned: Array | None = None) -> Survey:
+def survey(
+    guided: GuidedCanvas, outline: Outline, window: Window, samples: int, planned: Array | None = None
+) -> Survey:
     """The seam runs near the superpixel's border, or near the border of what the patch was `planned` to take."""
     if planned is None:
         nearness, limits = -outline.depth, (-outline.margin - 1, -outline.margin, outline.margin)
@@ -34,7 +36,7 @@ def survey(guided: GuidedCanvas, outline: Outline, window: Window, probes: int, 
         nearness, limits = cv2.boxFilter(planned.view(np.uint8), cv2.CV_32F, (CORRIDOR,) * 2), _CORRIDOR_LIMITS
     shape, canvas = window.shape, guided.canvas
     site = Site(np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape, np.uint8), window.core)
-    found = np.empty(probes, PROBE), np.empty(_MOST_NEIGHBOURS, POSE)
+    found = np.empty(samples, FEATURE_SAMPLE), np.empty(_MOST_NEIGHBOURS, POSE)
     layers = canvas.labels, guided.shown, canvas.placements, canvas.periods
     counts = _survey(
         *layers, (window.top, window.left), window.anchor, window.frame, outline.depth, nearness, limits, site, *found
@@ -55,7 +57,7 @@ def _survey(
     nearness: Array,
     limits: tuple[float, float, float],
     site: Site,
-    probes: Array,
+    samples: Array,
     poses: Array,
 ) -> tuple[int, int]:
     copy_window(labels, periods, corner, site.labels)
@@ -64,7 +66,7 @@ def _survey(
     site.zones[site.core] = CORE + OWN
     _clear_frame(site.zones)
     return (
-        probe_overlap(site, anchor, probes),
+        sample_overlap(site, anchor, samples),
         find_continuations(site.labels, corner, anchor, placements, periods, poses),
     )
 

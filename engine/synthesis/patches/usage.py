@@ -8,12 +8,12 @@ from ...imaging.compiled import kernel
 from ...imaging.resample import resized
 from ..analyses import energy_of
 from .canvas import nearest
-from .exemplar import Exemplar
+from .guides import PatchGuides
 from .poses import Affine
 from .rules import PatchRules
 
 _CELLS_PER_PATCH = 10  # Across one. More count use more exactly, and slow every batch.
-_MOST_CELLS = 160  # Across the sheet, which bounds that time where patches are small.
+_MOST_CELLS = 160  # Across the exemplar, which bounds that time where patches are small.
 # The share of the energy at each scale that levelling and feathering take away again.
 _SEAM_LOSSES = np.array([0.02, 0.02, 0.03, 0.05], np.float32)
 # Patches' worth of energy owed from the start. Less leaves a small hole bland, and more makes it busy.
@@ -24,15 +24,15 @@ _MOST_PENALTY = 0.7  # Below an unrelated patch's error, so that no penalty make
 
 
 class Usage:
-    """Counts how often each part of the sheet has been laid, and penalises it by how far that is above its due.
+    """Counts how often each part of the exemplar has been laid, and penalises it by how far that is above its due.
 
     Seams steer round strong features and so drop them. While the result has less energy than the sample, the parts
     that have more are favoured.
     """
 
-    def __init__(self, exemplar: Exemplar, rules: PatchRules) -> None:
-        usable = exemplar.coarse.usable
-        patch = exemplar.patch_size / exemplar.step
+    def __init__(self, guides: PatchGuides, rules: PatchRules) -> None:
+        usable = guides.coarse.usable
+        patch = guides.patch_size / guides.step
         cell = max(1.0, patch / _CELLS_PER_PATCH, usable.size**0.5 / _MOST_CELLS)
         grid = max(1, round(usable.shape[0] / cell)), max(1, round(usable.shape[1] / cell))
         self._scale = grid[0] / usable.shape[0], grid[1] / usable.shape[1]
@@ -40,9 +40,11 @@ class Usage:
         self._variety = rules.variety
         self._counts = np.zeros(grid, np.float32)
         # A patch must lie inside the sample, so few of them can cover its very edge.
-        due = resized((exemplar.room / (0.2 * patch)).clip(0, 1), grid)
+        due = resized((guides.room / (0.2 * patch)).clip(0, 1), grid)
         self._due = due / np.float32(due.sum() + 1e-9)
-        self._energy = resized(energy_of(exemplar.sheet).relative, grid) - (rules.energy + rules.feather * _SEAM_LOSSES)
+        self._energy = resized(energy_of(guides.exemplar).relative, grid) - (
+            rules.energy + rules.feather * _SEAM_LOSSES
+        )
         self._patch_energy = cv2.blur(self._energy, self._box)
 
     def add(self, affine: Affine, taken: Array) -> None:

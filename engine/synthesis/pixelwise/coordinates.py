@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.exemplar import Box, ExemplarAtlas
 from ...core.material import Array
 from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
 from ...imaging.compiled import kernel
 from ...imaging.parallel import by_rows
-from ..sheet import Box, Sheet
 
 SAMPLE, Y, X = range(3)
 """The channels of a map of coordinates."""
@@ -21,7 +21,7 @@ _TAP = np.dtype([("cell", np.int32), ("offset", np.int32), ("weight", np.float32
 class CoordinateMap:
     """Lefebvre and Hoppe's magnification: a pixel continues the four cells round it, and mixes them bilinearly.
 
-    Inside a piece all four name the same sheet pixel, so only joins are mixed, over the width of one cell.
+    Inside a piece all four name the same exemplar pixel, so only joins are mixed, over the width of one cell.
     """
 
     shape: tuple[int, int]
@@ -31,17 +31,17 @@ class CoordinateMap:
     """The side of a cell in pixels."""
     wrap: Wrap
 
-    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
-        roles = sheet.material.items()
+    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
+        roles = exemplar.material.items()
         return {
-            role: self.gather(values, sheet, progress.nth(index, len(roles)))
+            role: self.gather(values, exemplar, progress.nth(index, len(roles)))
             for index, (role, values) in enumerate(roles)
         }
 
-    def gather(self, values: Array, sheet: Sheet, progress: Progress = SILENT) -> Array:
-        """The result's version of any map that is laid out like the sheet."""
+    def gather(self, values: Array, exemplar: ExemplarAtlas, progress: Progress = SILENT) -> Array:
+        """The result's version of any map that is laid out like the exemplar."""
         out = np.empty((*self.shape, values.shape[2]), np.float32)
-        boxes, rows, columns = np.array(list(sheet.boxes), _BOX), self._taps(0), self._taps(1)
+        boxes, rows, columns = np.array(list(exemplar.boxes), _BOX), self._taps(0), self._taps(1)
         by_rows(lambda a, b: _magnify(values, boxes, self.sources, rows[a:b], columns, out[a:b]), self.shape, progress)
         return out
 

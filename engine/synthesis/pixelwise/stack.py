@@ -49,18 +49,18 @@ class Grid:
         """The difference between the places of a point and the one below it."""
         return self.shape[2] + 2 * self.margin
 
-    def places(self, exemplar: Array | int, y: Array, x: Array) -> Array:
+    def places(self, sample: Array | int, y: Array, x: Array) -> Array:
         """The places nearest to coordinates in exemplar pixels, clamped to the exemplar."""
         _, rows, columns = self.shape
         row, column = (((v + self.stride // 2) // self.stride).clip(0, n - 1) for v, n in ((y, rows), (x, columns)))
-        row = row + exemplar * (rows + 2 * self.margin)
+        row = row + sample * (rows + 2 * self.margin)
         return ((row + self.margin) * self.pitch + column + self.margin).astype(np.int32)
 
     def coordinates(self, places: Array) -> tuple[Array, Array, Array]:
         """The exemplar, y and x of places."""
         line, column = np.divmod(places, self.pitch)
-        exemplar, row = np.divmod(line, self.shape[1] + 2 * self.margin)
-        return exemplar, (row - self.margin) * self.stride, (column - self.margin) * self.stride
+        sample, row = np.divmod(line, self.shape[1] + 2 * self.margin)
+        return sample, (row - self.margin) * self.stride, (column - self.margin) * self.stride
 
     def mirrored(self, places: Array) -> Array:
         """The places as far from the right edge as these are from the left."""
@@ -111,8 +111,8 @@ def build_stack(guides: Array, room: Array, count: int, search: Search, progress
         basis, descriptors, variance = _describe(grid, pixels, allowed)
         finer = [(level.grid, level.descriptors) for level in levels[: search.depth - 1]]
         deep = _multiscale([(grid, descriptors), *finer])
-        exemplar, y, x = find_candidates(deep, allowed, search, share)
-        candidates = grid.by_place(grid.places(exemplar, y * grid.stride, x * grid.stride))
+        sample, y, x = find_candidates(deep, allowed, search, share)
+        candidates = grid.by_place(grid.places(sample, y * grid.stride, x * grid.stride))
         weights = grid.by_place(allowed.astype(np.float32), repeat_edges=False)
         levels.insert(0, Level(grid, pixels, basis, descriptors, variance, candidates, weights))
     return levels

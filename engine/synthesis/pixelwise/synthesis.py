@@ -79,9 +79,9 @@ def upsampled(places: Array, coarse: Grid, fine: Grid, shape: tuple[int, int]) -
 
 def spatially_jittered(places: Array, grid: Grid, amount: float, random: np.random.Generator) -> Array:
     """Spatial jitter: each pixel's coordinates move by up to `amount` spacings."""
-    exemplar, y, x = grid.coordinates(places)
+    sample, y, x = grid.coordinates(places)
     down, across = np.rint(random.uniform(-1, 1, (2, *places.shape)) * amount * grid.spacing).astype(np.int32)
-    return grid.places(exemplar, y + down, x + across)
+    return grid.places(sample, y + down, x + across)
 
 
 def jitter(places: Array, rules: CorrectionRules, threshold: float, random: np.random.Generator) -> None:

@@ -7,35 +7,35 @@ import math
 
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas, stacked
 from ...analysis.lattices.bricks import Bricks
 from ...core.material import Array, with_maps
-from ...imaging.normals import turned_normals
-from ..sheet import Sheet, stacked
+from ...imaging.normals import rotated_normals
 
 _LEAST_SHOWN = 0.62  # Of a brick. Less completes more, into plainly symmetric faces.
 _FADE = 0.1  # Of a brick, from the sample to its mirror image. More hides the join better, and blurs more grain.
 _ALIKE = 1.04  # The longest stretch without a joint over the shortest brick. More cuts planks to one length.
 
 
-def with_whole_courses(sheet: Sheet, axis: int, bed: float, height: float) -> Sheet:
+def with_whole_courses(exemplar: ExemplarAtlas, axis: int, bed: float, height: float) -> ExemplarAtlas:
     """`bed` is where any one joint between courses lies."""
-    shown = [bed % height, (sheet.usable.shape[axis] - bed) % height]
-    return _continued(sheet, axis, np.tile(shown, (sheet.usable.shape[1 - axis], 1)), height)
+    shown = [bed % height, (exemplar.usable.shape[axis] - bed) % height]
+    return _continued(exemplar, axis, np.tile(shown, (exemplar.usable.shape[1 - axis], 1)), height)
 
 
-def with_whole_ends(sheet: Sheet, axis: int, beds: Array, bricks: Bricks) -> Sheet | None:
+def with_whole_ends(exemplar: ExemplarAtlas, axis: int, beds: Array, bricks: Bricks) -> ExemplarAtlas | None:
     """None unless the bricks are of one length, and each is one course high."""
-    width, lengths = sheet.usable.shape[1 - axis], bricks.whole["length"]
+    width, lengths = exemplar.usable.shape[1 - axis], bricks.whole["length"]
     stretches = [np.diff(joints, prepend=0, append=width) for joints in bricks.joints]
     if len(stretches) != len(beds) or max(map(max, stretches)) > _ALIKE * lengths.min():
         return None
-    courses = np.searchsorted(beds[:, 1], np.arange(sheet.usable.shape[axis]) + 0.5).clip(0, len(beds) - 1)
-    return _continued(sheet, 1 - axis, np.array([each[[0, -1]] for each in stretches])[courses], lengths.mean())
+    courses = np.searchsorted(beds[:, 1], np.arange(exemplar.usable.shape[axis]) + 0.5).clip(0, len(beds) - 1)
+    return _continued(exemplar, 1 - axis, np.array([each[[0, -1]] for each in stretches])[courses], lengths.mean())
 
 
-def _continued(sheet: Sheet, axis: int, shown: Array, size: float) -> Sheet:
+def _continued(exemplar: ExemplarAtlas, axis: int, shown: Array, size: float) -> ExemplarAtlas:
     """Longer along `axis`. For each line that way, `shown` has how much is left of its first and its last brick."""
-    length, margin, are_completed = sheet.usable.shape[axis], math.ceil(_FADE * size), shown >= _LEAST_SHOWN * size
+    length, margin, are_completed = exemplar.usable.shape[axis], math.ceil(_FADE * size), shown >= _LEAST_SHOWN * size
     before, after = np.where(are_completed, np.ceil(size - shown) + margin, 0).max(axis=0).astype(int)
     places = np.arange(-before, length + after)[:, None]
     is_first, own = places < length / 2, places.clip(0, length - 1)
@@ -47,9 +47,9 @@ def _continued(sheet: Sheet, axis: int, shown: Array, size: float) -> Sheet:
         return values.swapaxes(0, axis)[lines, np.arange(len(shown))]
 
     maps = {}
-    for role, values in sheet.material.items():
+    for role, values in exemplar.material.items():
         kept, other = at(values, own), at(values, mirrored)
-        other = turned_normals(other, np.diag([1, -1] if axis else [-1, 1])) if role == "normal" else other
+        other = rotated_normals(other, np.diag([1, -1] if axis else [-1, 1])) if role == "normal" else other
         maps[role] = (kept + shares[..., None].astype(np.float32) * (other - kept)).swapaxes(0, axis)
-    usable = np.where(shares > 0.3, at(sheet.usable, mirrored), at(sheet.usable, own) & (places == own))
-    return stacked([with_maps(sheet.material, maps)], [usable.swapaxes(0, axis)])
+    usable = np.where(shares > 0.3, at(exemplar.usable, mirrored), at(exemplar.usable, own) & (places == own))
+    return stacked([with_maps(exemplar.material, maps)], [usable.swapaxes(0, axis)])

@@ -1,10 +1,11 @@
-"""A sheet's regular pattern, made ready for patches: straight, with its joints and its phase."""
+"""An exemplar's regular pattern, made ready for patches: straight, with its joints and its phase."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas, has_room
 from ...analysis.interiors import Interiors
 from ...analysis.lattices.lattice import Lattice, centres
 from ...core.material import Array
@@ -12,8 +13,7 @@ from ...core.wrap import Wrap
 from ...imaging.resample import analysed_shape
 from ..analyses import joints_of, lattices_of
 from ..patches.rules import PatchRules, Phase, Steering
-from ..sheet import Sheet, has_room
-from .straightening import fitted_waves, straightened, tilt
+from .straightening import fitted_basis, straightened, tilt
 
 # Beside the maps. More keeps the bond, at the cost of matching the faces' colours.
 _JOINT_WEIGHT, _JOINT_CUT_COST = 2.0, 0.4
@@ -25,28 +25,28 @@ _EFFORT, _STRIP_EFFORT = 6, 2  # Strips are many and have only two short ends to
 
 @dataclass(frozen=True)
 class Pattern:
-    sheet: Sheet
+    exemplar: ExemplarAtlas
     rules: PatchRules
     patch_size: float
     description: str
 
 
-def fit_pattern(sheet: Sheet, shape: tuple[int, int], wrap: Wrap, mending: bool = False) -> Pattern | None:
+def fit_pattern(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap, mending: bool = False) -> Pattern | None:
     """None if there is no pattern, or it cannot fit. When `mending`, the first sample keeps its size and its phase."""
-    lattices = lattices_of(sheet)
-    waves = fitted_waves(lattices[0].waves, shape, wrap, trimming=mending) if lattices else None
-    if waves is None:
+    lattices = lattices_of(exemplar)
+    basis = fitted_basis(lattices[0].reciprocal_basis, shape, wrap, trimming=mending) if lattices else None
+    if basis is None:
         return None
-    straight = sheet.remember(
-        ("straight", waves.tobytes(), mending), lambda: straightened(sheet, lattices, waves, mending)
+    straight = exemplar.remember(
+        ("straight", basis.tobytes(), mending), lambda: straightened(exemplar, lattices, basis, mending)
     )
-    return _in_step(straight, waves, shape, mending, lattices) if has_room(straight.usable) else None
+    return _in_step(straight, basis, shape, mending, lattices) if has_room(straight.usable) else None
 
 
-def phase_steering(sheet: Sheet) -> Steering | None:
+def phase_steering(exemplar: ExemplarAtlas) -> Steering | None:
     """Keeps patches in step with the pattern of a lone sample as it lies, for filling holes in it."""
-    lattices = lattices_of(sheet)
-    return sheet.remember("phase steering", lambda: _by_phase(lattices[0])) if lattices else None
+    lattices = lattices_of(exemplar)
+    return exemplar.remember("phase steering", lambda: _by_phase(lattices[0])) if lattices else None
 
 
 def _by_phase(lattice: Lattice) -> Steering:
@@ -55,11 +55,13 @@ def _by_phase(lattice: Lattice) -> Steering:
     return Steering(clock, clock, weight=2.0)
 
 
-def _in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, lattices: list[Lattice]) -> Pattern:
-    joints, description = joints_of(sheet, waves), described(lattices[0])
+def _in_step(
+    exemplar: ExemplarAtlas, basis: Array, shape: tuple[int, int], mending: bool, lattices: list[Lattice]
+) -> Pattern:
+    joints, description = joints_of(exemplar, basis), described(lattices[0])
     offsets = joints.offsets - joints.offsets[0] if mending else joints.offsets
     phase = Phase(
-        waves, np.array([box.top for box in sheet.boxes]), offsets, shape, all(each.is_exact for each in lattices)
+        basis, np.array([box.top for box in exemplar.boxes]), offsets, shape, all(each.is_exact for each in lattices)
     )
     rules = PatchRules(
         phase=phase,
@@ -69,19 +71,19 @@ def _in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, 
         variety=0.8,
         feather=0.25,
     )
-    rates = np.hypot(*waves.T)
+    rates = np.hypot(*basis.T)
     # A patch must be free to move by a whole period, or some places in the result would find none in step.
-    size = max(min(_PATCH_SHARE * sheet.side, 0.8 * (sheet.clear_side - 1 / rates.min())), 0.12 * sheet.side)
-    rate, length = np.abs(waves[rates.argmin()]), _STRIP_SHARE * sheet.clear_side
-    if mending or rate.min() > 1e-9 or (len(waves) == 2 and rates.max() < 2 * rates.min()):
-        return Pattern(sheet, rules, size, description)
-    if len(waves) == 2 or not joints.cross_courses or length * rate.max() < 2.5:
-        return Pattern(sheet, replace(rules, aspect=2.0 if rate[0] > rate[1] else 0.5), size, description)
-    courses = math.ceil(_THINNEST_STRIP * sheet.side * rate.max())
+    size = max(min(_PATCH_SHARE * exemplar.side, 0.8 * (exemplar.clear_side - 1 / rates.min())), 0.12 * exemplar.side)
+    rate, length = np.abs(basis[rates.argmin()]), _STRIP_SHARE * exemplar.clear_side
+    if mending or rate.min() > 1e-9 or (len(basis) == 2 and rates.max() < 2 * rates.min()):
+        return Pattern(exemplar, rules, size, description)
+    if len(basis) == 2 or not joints.cross_courses or length * rate.max() < 2.5:
+        return Pattern(exemplar, replace(rules, aspect=2.0 if rate[0] > rate[1] else 0.5), size, description)
+    courses = math.ceil(_THINNEST_STRIP * exemplar.side * rate.max())
     thickness = courses / rate.max()
     aspect = length / thickness if rate[0] > rate[1] else thickness / length
     return Pattern(
-        sheet,
+        exemplar,
         replace(rules, courses=courses, aspect=aspect, effort=_STRIP_EFFORT),
         math.sqrt(length * thickness),
         description,
@@ -89,6 +91,6 @@ def _in_step(sheet: Sheet, waves: Array, shape: tuple[int, int], mending: bool, 
 
 
 def described(lattice: Lattice) -> str:
-    spacing = "its rows" if len(lattice.waves) == 1 else "its pattern"
-    degrees = abs(np.degrees(tilt(lattice.waves)))
+    spacing = "its rows" if len(lattice.reciprocal_basis) == 1 else "its pattern"
+    degrees = abs(np.degrees(tilt(lattice.reciprocal_basis)))
     return spacing + (f" (levelled by {degrees:.0f}°)" if degrees >= 0.5 else "")

@@ -3,13 +3,13 @@
 import cv2
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.lattices.beds import find_beds, row_edges
 from ...analysis.lines import Line
 from ...core.material import Array
 from ..analyses import guide_of
 from ..patches.quilt import Quilt
 from ..ribbons import Ribbons, Source
-from ..sheet import Sheet
 
 _WIDEST = 0.1  # Of a plank, on each side of a joint's middle. More covers a wider gap, and more of the grain.
 _UNLIKE = 1.8  # The boldest joint over the faintest. Patches join those that are more alike, and keep more variety.
@@ -20,23 +20,28 @@ _LEAST_CLEAR = 0.35  # The share of a joint that must be usable in one stretch. 
 
 def with_true_joints(quilt: Quilt) -> Source:
     """The same quilt, with one joint of the sample laid along each of its own, if the sample's joints differ."""
-    phase, sheet = quilt.rules.phase, quilt.sheet
-    if phase is None or len(phase.waves) > 1 or np.abs(phase.waves).min() > 1e-9 or len(sheet.boxes) > 1:
+    phase, exemplar = quilt.rules.phase, quilt.exemplar
+    if (
+        phase is None
+        or len(phase.reciprocal_basis) > 1
+        or np.abs(phase.reciprocal_basis).min() > 1e-9
+        or len(exemplar.boxes) > 1
+    ):
         return quilt
-    axis = int(np.abs(phase.waves).argmax())
-    height = 1 / abs(phase.waves[0, axis])
-    if len(lines := sheet.remember("plank joints", lambda: _lines(sheet, axis, height))) < 2:
+    axis = int(np.abs(phase.reciprocal_basis).argmax())
+    height = 1 / abs(phase.reciprocal_basis[0, axis])
+    if len(lines := exemplar.remember("plank joints", lambda: _lines(exemplar, axis, height))) < 2:
         return quilt
     middles = np.eye(2)[axis] * np.array([line.middles[0] for line in lines])[:, None]
     # Where each joint would lie if it were in step with the result's corner.
     shown = np.exp(-2j * np.pi * phase.moves(middles, np.zeros(2))[:, axis] / height).sum()
     first = np.angle(shown) / (2 * np.pi) % 1 * height
     places = first + np.arange(np.ceil(quilt.shape[axis] / height - 1e-6)) * height
-    return Ribbons(sheet, lines, quilt, sheet.material, quilt.shape, quilt.wrap, places)
+    return Ribbons(exemplar, lines, quilt, exemplar.material, quilt.shape, quilt.wrap, places)
 
 
-def _lines(sheet: Sheet, axis: int, height: float) -> list[Line]:
-    guide, usable = np.ascontiguousarray(guide_of(sheet).swapaxes(0, axis)), sheet.usable.swapaxes(0, axis)
+def _lines(exemplar: ExemplarAtlas, axis: int, height: float) -> list[Line]:
+    guide, usable = np.ascontiguousarray(guide_of(exemplar).swapaxes(0, axis)), exemplar.usable.swapaxes(0, axis)
     edges = row_edges(guide)
     beds, offsets = find_beds(guide, height), np.arange(-_WIDEST * height, _WIDEST * height)
     beds = beds[(beds > 0.15 * height + 4) & (beds < len(edges) - 0.15 * height - 4)]

@@ -1,4 +1,4 @@
-"""A result that is tiled with rectangles of the sheet."""
+"""A result that is tiled with rectangles of the exemplar."""
 
 import math
 from collections.abc import Callable
@@ -6,27 +6,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...core.material import Array, Material
 from ...core.progress import Progress
 from ...core.wrap import Wrap
 from ...imaging.compiled import kernel, single
-from ...imaging.gauges import bearing
 from ...imaging.parallel import each
+from ...imaging.radial import bearing
 from ..applier import apply
 from ..mosaic import Mosaic, blank_spots, sketch_step
-from ..sheet import Sheet
 
 RECTANGLE = np.dtype(
     [("start", np.float64, 2), ("end", np.float64, 2), ("source", np.float64, 2), ("size", np.float64, 2)]
 )
-"""Its corners on the result, which may lie past a wrapping edge, and its corner and size on the sheet. Each is y and x,
-where an image's corner is at 0, 0. A negative size mirrors it."""
+"""Its corners on the result, which may lie past a wrapping edge, and its corner and size on the exemplar. Each is
+y and x, where an image's corner is at 0, 0. A negative size mirrors it."""
 _CHUNK = 32  # Rectangles for one thread at a time.
 
 
 @dataclass(frozen=True)
 class Paving:
-    sheet: Sheet
+    exemplar: ExemplarAtlas
     shape: tuple[int, int]
     wrap: Wrap
     plan: Callable[[int], Array]
@@ -39,7 +39,7 @@ class Paving:
 
     def sketch(self, seed: int, progress: Progress) -> Material:
         """The main map of the same result, smaller."""
-        return self._tiled(seed, sketch_step(self.shape, self.sheet), progress)
+        return self._tiled(seed, sketch_step(self.shape, self.exemplar), progress)
 
     def _tiled(self, seed: int, step: int, progress: Progress) -> Material:
         rectangles, spots = self.plan(seed), blank_spots((round(self.shape[0] / step), round(self.shape[1] / step)))
@@ -49,8 +49,8 @@ class Paving:
             rectangles[name] /= step
         firsts = range(0, len(rectangles), _CHUNK)
         each(lambda first: _fill(rectangles, first, self.wrap, self.rim / step, spots), firsts, progress.part(0, 0.3))
-        turns = np.eye(2) * np.sign(rectangles["size"])[:, None]
-        return apply(Mosaic(spots, turns, self.wrap), self.sheet.sketched(step), progress.part(0.3, 1))
+        rotations = np.eye(2) * np.sign(rectangles["size"])[:, None]
+        return apply(Mosaic(spots, rotations, self.wrap), self.exemplar.sketched(step), progress.part(0.3, 1))
 
 
 def transposed(rectangles: Array) -> Array:

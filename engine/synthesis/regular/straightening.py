@@ -7,14 +7,14 @@ from itertools import product
 import cv2
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas, stacked
 from ...analysis.lattices.lattice import MOST_STRETCH, Lattice, centres
 from ...core.material import Array, Material, with_maps
 from ...core.wrap import Wrap
-from ...imaging.normals import turned_normals
+from ...imaging.normals import rotated_normals
 from ...imaging.parallel import each
 from ...imaging.ranges import clamp_to_role
 from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis, without_ringing
-from ..sheet import Sheet, stacked
 
 _MOST_TILT = np.radians(8)  # More levels a more careless photo, and also a pattern that is meant to slant.
 _SHEAR_COST = 12  # A leaning joint shows far more than a slightly longer brick.
@@ -24,26 +24,26 @@ _MOST_SHARPENING = 0.15  # More restores more grain, and rings along joints.
 _ROWS = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, -1), (1, -2), (2, 1), (1, 2)])
 
 
-def tilt(waves: Array) -> float:
+def tilt(basis: Array) -> float:
     """The angle by which a row of the pattern misses being level or upright, if that is small."""
-    rows = waves if len(waves) == 1 else _ROWS @ np.linalg.inv(waves).T
+    rows = basis if len(basis) == 1 else _ROWS @ np.linalg.inv(basis).T
     misses = (np.arctan2(*rows.T) + np.pi / 4) % (np.pi / 2) - np.pi / 4
     misses = misses[np.argsort(np.hypot(*rows.T), kind="stable")]
     return float(next((miss for miss in misses if abs(miss) < _MOST_TILT), 0))
 
 
-def fitted_waves(waves: Array, shape: tuple[int, int], wrap: Wrap, trimming: bool = False) -> Array | None:
+def fitted_basis(basis: Array, shape: tuple[int, int], wrap: Wrap, trimming: bool = False) -> Array | None:
     """The waves nearest to the levelled ones that go round the torus in whole cycles, or None if none are near.
 
     When `trimming`, the result must be covered by the sample, so the pattern would rather grow than shrink.
     """
-    cos, sin = np.cos(tilt(waves)), np.sin(tilt(waves))
-    level = waves @ np.array([[cos, sin], [-sin, cos]])
+    cos, sin = np.cos(tilt(basis)), np.sin(tilt(basis))
+    level = basis @ np.array([[cos, sin], [-sin, cos]])
     choices = [
         np.floor(cycles) + np.arange(-1, 3) if wraps else [cycles]
-        for cycles, wraps in zip((level * shape).ravel(), wrap * len(waves), strict=True)
+        for cycles, wraps in zip((level * shape).ravel(), wrap * len(basis), strict=True)
     ]
-    candidates = np.array(list(product(*choices))).reshape(-1, *waves.shape) / shape
+    candidates = np.array(list(product(*choices))).reshape(-1, *basis.shape) / shape
     strains = np.linalg.pinv(level) @ (candidates - level)
     stretches = np.diagonal(strains, axis1=1, axis2=2)
     costs = (stretches**2 * np.where(stretches > 0, _SHRINKING_COST if trimming else 1, 1)).sum(axis=1)
@@ -51,24 +51,29 @@ def fitted_waves(waves: Array, shape: tuple[int, int], wrap: Wrap, trimming: boo
     return candidates[best] if np.abs(strains[best]).max() <= MOST_STRETCH else None
 
 
-def straightened(sheet: Sheet, lattices: Sequence[Lattice], waves: Array, keep_first_size: bool = False) -> Sheet:
-    """A sheet whose patterns have exactly these waves. Each sample grows or shrinks with its pattern."""
+def straightened(
+    exemplar: ExemplarAtlas, lattices: Sequence[Lattice], basis: Array, keep_first_size: bool = False
+) -> ExemplarAtlas:
+    """An exemplar whose patterns have exactly these waves. Each sample grows or shrinks with its pattern."""
     samples, masks = [], []
     for index, lattice in enumerate(lattices):
         if is_kept := keep_first_size and not index:
-            lattice = replace(lattice, bends=lattice.bends if lattice.gentle_bends is None else lattice.gentle_bends)
-        linear, source = _to_sample(lattice.waves, waves), straight_places(lattice, waves, is_kept)
-        sample, usable = sheet.sample(index)
-        if lattice.strays is not None and not is_kept:
-            usable = usable & (resized(lattice.strays.astype(np.float32), usable.shape) < 0.5)
-        samples.append(_warped(sample, source, linear, sheet))
+            lattice = replace(
+                lattice,
+                deformation=lattice.deformation if lattice.gentle_deformation is None else lattice.gentle_deformation,
+            )
+        linear, source = _to_sample(lattice.reciprocal_basis, basis), straight_places(lattice, basis, is_kept)
+        sample, usable = exemplar.sample(index)
+        if lattice.outliers is not None and not is_kept:
+            usable = usable & (resized(lattice.outliers.astype(np.float32), usable.shape) < 0.5)
+        samples.append(_warped(sample, source, linear, exemplar))
         masks.append(cv2.remap(cv2.erode(usable.view(np.uint8), None), source, None, cv2.INTER_NEAREST).view(bool))
     return stacked(samples, masks)
 
 
-def straight_places(lattice: Lattice, waves: Array, keeps_size: bool = False) -> Array:
+def straight_places(lattice: Lattice, basis: Array, keeps_size: bool = False) -> Array:
     """For each pixel of a straightened sample, the x and y that it was taken from."""
-    linear = _to_sample(lattice.waves, waves)
+    linear = _to_sample(lattice.reciprocal_basis, basis)
     rows, columns = (max(1, int(n / k + 0.5)) for n, k in zip(lattice.size, np.hypot(*linear), strict=True))
     return _source_places(lattice, linear, lattice.size if keeps_size else (rows, columns))
 
@@ -86,10 +91,10 @@ def _source_places(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> A
     margin = np.divide(shape, small)
     places = centres((small[0] + 2, small[1] + 2), tuple(shape + 2 * margin)) - margin
     level = (places - np.divide(shape, 2)) @ linear.T + np.divide(lattice.size, 2)
-    bends = lattice.bends_at(level).mean(axis=(0, 1))
-    source, periods = level, np.linalg.pinv(lattice.waves)
+    deformation = lattice.deformation_at(level).mean(axis=(0, 1))
+    source, periods = level, np.linalg.pinv(lattice.reciprocal_basis)
     for _ in range(4):
-        source = level - np.einsum("yxk,ck->yxc", lattice.bends_at(source) - bends, periods)
+        source = level - np.einsum("yxk,ck->yxc", lattice.deformation_at(source) - deformation, periods)
     shifts = (source - places)[..., ::-1].astype(np.float32)
     to_small = np.array([[1 / margin[1], 0, 0.5 / margin[1] + 0.5], [0, 1 / margin[0], 0.5 / margin[0] + 0.5]])
     source = cv2.warpAffine(shifts, to_small, shape[::-1], flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
@@ -98,22 +103,22 @@ def _source_places(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> A
     return source
 
 
-def _warped(sample: Material, source: Array, linear: Array, sheet: Sheet) -> Material:
-    interpolation = cv2.INTER_LANCZOS4 if sheet.palette is None else cv2.INTER_NEAREST
+def _warped(sample: Material, source: Array, linear: Array, exemplar: ExemplarAtlas) -> Material:
+    interpolation = cv2.INTER_LANCZOS4 if exemplar.palette is None else cv2.INTER_NEAREST
 
     def warp(role: str) -> Array:
         values = with_channel_axis(
             cv2.remap(sample[role], source, None, interpolation, borderMode=cv2.BORDER_REFLECT), sample[role]
         )
-        if sheet.palette is None:
+        if exemplar.palette is None:
             low, high = (
                 cv2.remap(extreme(sample[role], None), source, None, cv2.INTER_NEAREST, borderMode=cv2.BORDER_REFLECT)
                 for extreme in (cv2.erode, cv2.dilate)
             )
             values = with_channel_axis(without_ringing(_as_sharp_as(sample[role], values), low, high), values)
         if role == "normal":
-            values = turned_normals(values, linear / np.hypot(*linear))
-        clamp_to_role(role, values, *sheet.ranges[role])
+            values = rotated_normals(values, linear / np.hypot(*linear))
+        clamp_to_role(role, values, *exemplar.ranges[role])
         return values
 
     return with_maps(sample, dict(zip(sample, each(warp, sample), strict=True)))

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.guides import SPREAD
 from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.randomness import stream
 from ...imaging.resample import resized
 from ..analyses import guide_of
-from ..sheet import Sheet
 from .rectangles import RECTANGLE, Paving
 
 _WINDOW = 4  # Lines on each side of a jump that must match. More hides it better, and leaves fewer places for it.
@@ -19,12 +19,12 @@ _WHOLE = 0.88  # The share of the stripes that every run keeps. Less finds bette
 _LINES = 1024  # That are compared, at most. More see a finer weave, and take time by their square.
 
 
-def woven(sheet: Sheet, shape: tuple[int, int], wrap: Wrap) -> Paving:
-    guide = guide_of(sheet)
-    jumps = sheet.remember("jumps", lambda: [find_jumps(lines, _WHOLE) for lines in (guide, guide.swapaxes(0, 1))])
+def woven(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap) -> Paving:
+    guide = guide_of(exemplar)
+    jumps = exemplar.remember("jumps", lambda: [find_jumps(lines, _WHOLE) for lines in (guide, guide.swapaxes(0, 1))])
     # Where no two lines match, a jump is one more edge of a stripe, and stays sharp.
-    rim = _RIM * sheet.side if max(axis[0, 2] for axis in jumps) < 0.4 * SPREAD else 0
-    return Paving(sheet, shape, wrap, lambda seed: _weave(jumps, shape, wrap, stream(seed, "weave")), rim)
+    rim = _RIM * exemplar.side if max(axis[0, 2] for axis in jumps) < 0.4 * SPREAD else 0
+    return Paving(exemplar, shape, wrap, lambda seed: _weave(jumps, shape, wrap, stream(seed, "weave")), rim)
 
 
 def find_jumps(guide: Array, shortest: float) -> Array:

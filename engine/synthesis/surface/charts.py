@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.material import Array
 from ...imaging.compiled import inlined, kernel
-from .surface import Surface, length, turn_across
+from .surface import Surface, length, rotation_across
 
 _SLACK = 0.14  # Of the radius, by which a face may miss its corners. More wraps round tubes and corners, and stretches.
 _ASTRAY, _BEND = 0.7, 0.35  # Radians off the direction: where a chart ends, and how far it bends. More stretches it.
@@ -22,10 +22,10 @@ class Chart(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """The space that `unfold` needs. Between two calls, `spins` are 0 and `slots` are −1."""
+    """The space that `unfold` needs. Between two calls, `rotations` are 0 and `slots` are −1."""
 
     faces: Array
-    spins: Array
+    rotations: Array
     slots: Array
     points: Array
 
@@ -42,22 +42,22 @@ class Charting:
         self._surface, self._scratch = surface, scratch_for(surface)
         self._directions = np.zeros(0, np.complex64) if directions is None else directions
 
-    def round(self, face: int, spin: complex, radius: float) -> Chart:
-        """`spin` turns that face's plane into the chart's. Any `directions` end up along the chart's y axis."""
-        surface, (faces, spins, slots, points) = self._surface, self._scratch
-        count, known = unfold(surface, self._directions, face, spin, float(radius), self._scratch)
+    def round(self, face: int, rotation: complex, radius: float) -> Chart:
+        """`rotation` turns that face's plane into the chart's. Any `directions` end up along the chart's y axis."""
+        surface, (faces, placed, slots, points) = self._surface, self._scratch
+        count, known = unfold(surface, self._directions, face, rotation, float(radius), self._scratch)
         faces, points = faces[:count].copy(), points[:known].copy()
-        own, flat, turns = slots[surface.corners[faces]], surface.flat[faces], spins[faces]
-        slots[surface.corners[faces]], spins[faces] = -1, 0
+        own, flat, rotations = slots[surface.corners[faces]], surface.flat[faces], placed[faces]
+        slots[surface.corners[faces]], placed[faces] = -1, 0
         weights = surface.areas[faces, None] / (np.abs(np.roll(flat, -1, axis=1) - flat) ** 2 + 1e-12)
         is_directed = len(self._directions) > 0
         if is_directed:
-            turns *= np.exp(-1j * (np.angle(-((turns * self._directions[faces]) ** 2)) / 2).clip(-_BEND, _BEND))
+            rotations *= np.exp(-1j * (np.angle(-((rotations * self._directions[faces]) ** 2)) / 2).clip(-_BEND, _BEND))
         for _ in range(_ROUNDS):
-            _relax(own, flat, weights, turns, points)
+            _relax(own, flat, weights, rotations, points)
             if not is_directed:
-                turns = np.einsum("nk,nk->n", points[own], flat.conj())
-                turns /= np.abs(turns) + 1e-30
+                rotations = np.einsum("nk,nk->n", points[own], flat.conj())
+                rotations /= np.abs(rotations) + 1e-30
         return Chart(faces, points[own] - points[own[0]].mean())
 
 
@@ -76,55 +76,59 @@ def stretches_of(along: Array, against: Array) -> Array:
 
 
 @inlined
-def _spin_from_neighbours(surface: Surface, spins: Array, face: int) -> complex:
+def _rotation_from_neighbours(surface: Surface, rotations: Array, face: int) -> complex:
     total = 0j
     for edge in range(3 * face, 3 * face + 3):
         twin = surface.twins[edge]
-        if twin >= 0 and spins[twin // 3] != 0:
+        if twin >= 0 and rotations[twin // 3] != 0:
             width = length(surface.flat[face, (edge + 1) % 3] - surface.flat[face, edge % 3])
-            total += width * spins[twin // 3] * turn_across(surface.flat, twin, edge)
+            total += width * rotations[twin // 3] * rotation_across(surface.flat, twin, edge)
     return total * (1 / (length(total) + 1e-30))
 
 
 @inlined
-def _middle(surface: Surface, face: int, spin: complex, slots: Array, points: Array) -> tuple[complex, float]:
+def _middle(surface: Surface, face: int, rotation: complex, slots: Array, points: Array) -> tuple[complex, float]:
     """Where a face lies by those of its corners that are placed, and by how far it then misses one."""
     total, count, miss = 0j, 0, 0.0
     for k in range(3):
         if slots[surface.corners[face, k]] >= 0:
-            total, count = total + points[slots[surface.corners[face, k]]] - spin * surface.flat[face, k], count + 1
+            total, count = total + points[slots[surface.corners[face, k]]] - rotation * surface.flat[face, k], count + 1
     middle = total * (1 / max(count, 1))
     for k in range(3):
         if slots[surface.corners[face, k]] >= 0:
-            miss = max(miss, length(points[slots[surface.corners[face, k]]] - spin * surface.flat[face, k] - middle))
+            miss = max(
+                miss, length(points[slots[surface.corners[face, k]]] - rotation * surface.flat[face, k] - middle)
+            )
     return middle, miss
 
 
 @kernel
 def unfold(
-    surface: Surface, directions: Array, first: int, first_spin: complex, radius: float, scratch: Scratch
+    surface: Surface, directions: Array, first: int, first_rotation: complex, radius: float, scratch: Scratch
 ) -> tuple[int, int]:
     """Hinge faces out from the first, but none that would close a loop. Counts the scratch's faces and points."""
-    faces, spins, slots, points = scratch
+    faces, rotations, slots, points = scratch
     waiting, count, known = [(0.0, int(first))], 0, 0
     while waiting:
         distance, face = heapq.heappop(waiting)
-        if spins[face] != 0:
+        if rotations[face] != 0:
             continue
-        spin = _spin_from_neighbours(surface, spins, face) if count else first_spin
-        middle, miss = _middle(surface, face, spin, slots, points)
-        is_astray = len(directions) and distance > radius / 2 and abs((spin * directions[face]).real) > np.sin(_ASTRAY)
-        if spin == 0 or miss > _SLACK * radius or is_astray:
+        rotation = _rotation_from_neighbours(surface, rotations, face) if count else first_rotation
+        middle, miss = _middle(surface, face, rotation, slots, points)
+        is_astray = (
+            len(directions) and distance > radius / 2 and abs((rotation * directions[face]).real) > np.sin(_ASTRAY)
+        )
+        if rotation == 0 or miss > _SLACK * radius or is_astray:
             continue
-        faces[count], spins[face], count = face, spin, count + 1
+        faces[count], rotations[face], count = face, rotation, count + 1
         for k in range(3):
             if slots[surface.corners[face, k]] < 0:
-                slots[surface.corners[face, k]], points[known] = known, middle + spin * surface.flat[face, k]
+                slots[surface.corners[face, k]], points[known] = known, middle + rotation * surface.flat[face, k]
                 known += 1
         for k in range(3):
             start, end = points[slots[surface.corners[face, k]]], points[slots[surface.corners[face, (k + 1) % 3]]]
             other, halfway = surface.twins[3 * face + k] // 3, length(start + end) / 2
-            if other >= 0 and spins[other] == 0 and min(length(start), length(end), halfway) < radius:
+            if other >= 0 and rotations[other] == 0 and min(length(start), length(end), halfway) < radius:
                 heapq.heappush(waiting, (max(halfway, distance + 1e-9), int(other)))
     return count, known
 
@@ -140,13 +144,13 @@ def _pull(corners: Array, weights: Array, points: Array, forces: Array) -> None:
 
 
 @kernel
-def _relax(corners: Array, flat: Array, weights: Array, turns: Array, points: Array) -> None:
+def _relax(corners: Array, flat: Array, weights: Array, rotations: Array, points: Array) -> None:
     """In place, by conjugate gradients: each edge toward the length and the direction that its turned face gives it."""
     misses, stiffness = np.zeros(len(points), np.complex128), np.full(len(points), 1e-9)
     for face in range(len(corners)):
         for k in range(3):
             start, end, weight = corners[face, k], corners[face, (k + 1) % 3], weights[face, k]
-            miss = weight * (turns[face] * (flat[face, (k + 1) % 3] - flat[face, k]) - points[end] + points[start])
+            miss = weight * (rotations[face] * (flat[face, (k + 1) % 3] - flat[face, k]) - points[end] + points[start])
             misses[end], misses[start] = misses[end] + miss, misses[start] - miss
             stiffness[end], stiffness[start] = stiffness[end] + weight, stiffness[start] + weight
     step, forces, last = np.zeros_like(misses), np.empty_like(misses), np.inf

@@ -7,7 +7,7 @@ from scipy import sparse, spatial
 from scipy.sparse import csgraph, linalg
 
 from ...core.material import Array
-from .surface import Surface, edges_of, normals_of, parted, turns_of, unit
+from .surface import Surface, edges_of, normals_of, parted, rotations_of, unit
 
 _MOST_CELLS = 20_000  # Of the surface, that are solved for. More follow finer forms of a vast mesh, and take longer.
 _SHARP = 0.7  # In radians, of an edge. More takes the corners of a box for its form, and less misses a coarse branch.
@@ -23,14 +23,14 @@ def second_axis(up: Array) -> Array:
 
 def with_floors_apart(surface: Surface, up: Array) -> Surface:
     """Parted at the sharp edges across which `up` does not carry on, as between a wall and its top."""
-    wishes, others = _projected(surface, up), surface.twins // 3
-    gaps = np.abs(wishes.repeat(3) - turns_of(surface) * wishes[others])
-    return parted(surface, (surface.twins >= 0) & (np.abs(_bends(surface)) > 0.6) & (gaps > 0.35))
+    constraints, others = _projected(surface, up), surface.twins // 3
+    gaps = np.abs(constraints.repeat(3) - rotations_of(surface) * constraints[others])
+    return parted(surface, (surface.twins >= 0) & (np.abs(_dihedral_angles(surface)) > 0.6) & (gaps > 0.35))
 
 
 def along_axis(surface: Surface, up: Array, radius: float) -> Array:
-    wishes = _projected(surface, up) ** 2 + 1e-3 * _projected(surface, second_axis(up)) ** 2
-    return _FaceGroups(surface, radius).direction(wishes, radius / 4)
+    constraints = _projected(surface, up) ** 2 + 1e-3 * _projected(surface, second_axis(up)) ** 2
+    return _FaceGroups(surface, radius).direction(constraints, radius / 4)
 
 
 def along_strokes(surface: Surface, strokes: Sequence[Array], radius: float) -> Array:
@@ -43,28 +43,28 @@ def along_strokes(surface: Surface, strokes: Sequence[Array], radius: float) -> 
         places.append((points[1:] + points[:-1]) / 2)
         steps.append(np.diff(points, axis=0) / (even[1] + 1e-9))
     distances, nearest = spatial.cKDTree(np.concatenate(places)).query(surface.middles)
-    wishes = np.einsum("nc,nc->n", surface.axes, np.concatenate(steps)[nearest]) ** 2
+    constraints = np.einsum("nc,nc->n", surface.axes, np.concatenate(steps)[nearest]) ** 2
     weights = _FALLBACK / 4 + _STROKE / (1 + (4 * (distances - distances.min()) / radius) ** 4)
-    return _FaceGroups(surface, radius).direction(wishes * weights, radius / 2)
+    return _FaceGroups(surface, radius).direction(constraints * weights, radius / 2)
 
 
 def along_form(surface: Surface, up: Array, radius: float) -> Array:
     """The way in which the surface bends least, as along a branch. Where it has none, along its shell or else `up`."""
-    cells, bends, edges = _FaceGroups(surface, radius), _bends(surface), edges_of(surface)
-    bends = np.where((surface.twins >= 0) & (np.abs(bends) < _SHARP), bends, 0) * np.abs(edges) / 2
-    creases, bulges = ((bends * each).reshape(-1, 3).sum(axis=1) / surface.areas for each in (unit(edges) ** 2, 1))
+    cells, angles, edges = _FaceGroups(surface, radius), _dihedral_angles(surface), edges_of(surface)
+    angles = np.where((surface.twins >= 0) & (np.abs(angles) < _SHARP), angles, 0) * np.abs(edges) / 2
+    creases, bulges = ((angles * each).reshape(-1, 3).sum(axis=1) / surface.areas for each in (unit(edges) ** 2, 1))
     creases, bulges = (cells.smoothed(each, 1, _FORM_REACH * radius) for each in (creases, bulges))
-    wishes = creases * np.sign(bulges) / (np.maximum(np.abs(bulges), np.abs(creases)) + 0.02 / radius)
+    constraints = creases * np.sign(bulges) / (np.maximum(np.abs(bulges), np.abs(creases)) + 0.02 / radius)
     fallback = np.einsum("nc,nc->n", surface.axes, _shell_axes(surface, up)) ** 2
     fallback += 1e-2 * _projected(surface, second_axis(up)) ** 2
-    return cells.direction(wishes * np.abs(wishes) ** 2 + _FALLBACK * fallback, radius / 4)
+    return cells.direction(constraints * np.abs(constraints) ** 2 + _FALLBACK * fallback, radius / 4)
 
 
 def _projected(surface: Surface, vector: Array) -> Array:
     return np.einsum("nc,c->n", surface.axes, vector)
 
 
-def _bends(surface: Surface) -> Array:
+def _dihedral_angles(surface: Surface) -> Array:
     """The angle at each edge, which is positive where it is convex."""
     normals, others = normals_of(surface), surface.twins // 3
     ours, theirs = normals.repeat(3, axis=0), normals[others]
@@ -108,23 +108,23 @@ class _FaceGroups:
         order = np.lexsort([-usual, self._of])
         planes = surface.axes[order[np.searchsorted(self._of[order], np.arange(len(self._areas)))]][self._of]
         x, y = (np.einsum("nc,nc->n", planes, axis) for axis in (surface.axes.real, surface.axes.imag))
-        self._turns = unit(x - 1j * y) ** 2
+        self._rotations = unit(x - 1j * y) ** 2
         edges = np.flatnonzero((surface.twins >= 0) & (self._of.repeat(3) != self._of[surface.twins // 3]))
         here, there = edges // 3, surface.twins[edges] // 3
         self._pairs, widths = (self._of[here], self._of[there]), np.sqrt(self._areas)
         self._weights = 2 * np.abs(edges_of(surface)[edges]) / (widths[self._pairs[0]] + widths[self._pairs[1]])
-        self._carries = self._turns[here] * turns_of(surface)[edges] ** 2 * self._turns[there].conj()
+        self._carries = self._rotations[here] * rotations_of(surface)[edges] ** 2 * self._rotations[there].conj()
 
-    def direction(self, wishes: Array, reach: float) -> Array:
+    def direction(self, constraints: Array, reach: float) -> Array:
         """For each face, a unit vector that keeps to the longer of these squared ones, and is smooth between them."""
-        return np.sqrt(unit(self.smoothed(wishes, np.abs(wishes) + 1e-6, reach, True))).astype(np.complex64)
+        return np.sqrt(unit(self.smoothed(constraints, np.abs(constraints) + 1e-6, reach, True))).astype(np.complex64)
 
     def smoothed(self, values: Array, trust: Array | float, reach: float, are_weighted: bool = False) -> Array:
         """Squared directions if they are complex, and otherwise plain numbers."""
-        is_turned, count = np.iscomplexobj(values), len(self._areas)
-        turns, carries = (self._turns, self._carries) if is_turned else (1, 1)
-        pulls = _sums(self._of, values * turns * self._face_areas * (1 if are_weighted else trust)) / reach**2
+        is_rotated, count = np.iscomplexobj(values), len(self._areas)
+        rotations, carries = (self._rotations, self._carries) if is_rotated else (1, 1)
+        pulls = _sums(self._of, values * rotations * self._face_areas * (1 if are_weighted else trust)) / reach**2
         own = np.bincount(self._of, self._face_areas * trust) / reach**2
         system = sparse.diags(own + np.bincount(self._pairs[0], self._weights, count))
         system = system - sparse.coo_matrix((self._weights * carries, self._pairs), (count, count))
-        return np.atleast_1d(linalg.spsolve(system.tocsc(), pulls))[self._of] * np.conj(turns)
+        return np.atleast_1d(linalg.spsolve(system.tocsc(), pulls))[self._of] * np.conj(rotations)

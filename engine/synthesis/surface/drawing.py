@@ -12,8 +12,8 @@ from ...core.material import Array, Material, with_maps
 from ...imaging.compiled import inlined, kernel, single
 from ...imaging.cubic import cubic_taps, sharpness_for, weighed
 from ...imaging.resample import padded, resized
-from .coat import Coat, place_on, top_layer
-from .inlay import Inlay, read_inlay
+from .decals import Decals, read_decals
+from .lapped import LappedPatches, to_patch_pixel, top_entry
 from .readings import READING, carried, tangents_of
 from .tile import Tile
 
@@ -34,16 +34,18 @@ class Paint:
     """For texels and the share to which the maps were shrunk, fills in the readings."""
 
     @classmethod
-    def of_coat(cls, tile: Tile, coat: Coat) -> Self:
-        return cls(tile.material, tile.zoom, lambda texels, share, out: _read(coat, texels, share * tile.zoom, out))
+    def of_lapped(cls, tile: Tile, lapped: LappedPatches) -> Self:
+        return cls(tile.material, tile.zoom, lambda texels, share, out: _read(lapped, texels, share * tile.zoom, out))
 
     @classmethod
-    def of_inlay(cls, sheet: Material, inlay: Inlay, notes: Sequence[str]) -> Self:
-        margins = [(0, max(sheet.shape) - n) for n in sheet.shape] + [(0, 0)]
+    def of_decals(cls, exemplar: Material, decals: Decals, notes: Sequence[str]) -> Self:
+        margins = [(0, max(exemplar.shape) - n) for n in exemplar.shape] + [(0, 0)]
         square = with_maps(
-            sheet, {role: np.pad(values[::-1], margins, "symmetric") for role, values in sheet.items()}, notes=notes
+            exemplar,
+            {role: np.pad(values[::-1], margins, "symmetric") for role, values in exemplar.items()},
+            notes=notes,
         )
-        return cls(square, inlay.zoom, partial(read_inlay, inlay, sheet.shape[0]))
+        return cls(square, decals.zoom, partial(read_decals, decals, exemplar.shape[0]))
 
 
 class Painter:
@@ -70,21 +72,21 @@ class Painter:
 
 
 @kernel
-def _read(coat: Coat, texels: Array, zoom: float, readings: Array) -> None:
+def _read(lapped: LappedPatches, texels: Array, zoom: float, readings: Array) -> None:
     for n in range(len(texels)):
         texel = texels[n]
         if texel.face < 0:
             continue
         flat, share, lower = complex(texel.flat), 1.0, -1
         tangent, bitangent = tangents_of(texel)
-        upper, depth = top_layer(coat, coat.newest[texel.face], flat, _FADE / 2)
+        upper, depth = top_entry(lapped, lapped.newest[texel.face], flat, _FADE / 2)
         if abs(depth) < _FADE / 2:
-            lower, below = top_layer(coat, coat.layers[upper].older, flat, 0.0)
+            lower, below = top_entry(lapped, lapped.entries[upper].older, flat, 0.0)
             share = 0.5 + depth / _FADE if below > -_FADE else 1.0
-        for index, layer in enumerate((upper, lower)):
-            if layer >= 0:
-                reading, own = readings[n, index], coat.layers[layer]
-                place = (place_on(coat, layer, flat) + coat.patches[own.patch].source + 0.5 + 0.5j) * zoom
+        for index, entry in enumerate((upper, lower)):
+            if entry >= 0:
+                reading, own = readings[n, index], lapped.entries[entry]
+                place = (to_patch_pixel(lapped, entry, flat) + lapped.patches[own.patch].source + 0.5 + 0.5j) * zoom
                 reading.share, reading.place = 1 - share if index else share, place - 0.5 - 0.5j
                 reading.right, reading.up = zoom * carried(own, texel.right), zoom * carried(own, texel.up)
                 reading.tangent, reading.bitangent = carried(own, tangent), carried(own, bitangent)

@@ -17,7 +17,7 @@ from ..patches.outlines import BAND, CORE, OWN
 from ..patches.poses import Affine
 from ..patches.seams import Site, cut
 from .charts import Charting, affines_of, stretches_of
-from .coat import DEPTH_STEPS, Coat, Coating, mark_covered, place_on, top_layer
+from .lapped import DEPTH_STEPS, LappedPatchBuilder, LappedPatches, mark_covered, to_patch_pixel, top_entry
 from .matching import Matcher
 from .surface import Surface
 from .tile import Tile
@@ -27,15 +27,17 @@ _SHRINKINGS = 1.0, 0.7, 0.5, 0.35, 0.25  # The shares of the radius that are tri
 _CORE = 0.12  # Of the radius, which a patch always takes. More leaves its seam less room.
 _OWN = 0.5  # Of the radius, which it takes if that is bare. Less lets its free edge go round larger stones.
 _MATCHED = 0.35  # Of the radius, from the bare part, over which a match fades. More matches where no seam will run.
-_LEVEL = 0.75  # Pixels by which a chart's rows may stray from a height, and still be held to it. More bends courses.
+_HORIZONTAL = (
+    0.75  # Pixels by which a chart's rows may stray from a height, and still be held to it. More bends courses.
+)
 _MARGIN = 3  # Pixels round a chart, where the seam can run.
 
 
 @dataclass(frozen=True)
-class Grain:
+class DirectionField:
     """How the tile lies on the surface."""
 
-    tops: Array
+    directions: Array
     """For each face, the direction of the tile's top, or its opposite."""
     axes: tuple[Array, Array]
     """In space: the ways that its top rather points. Courses keep level along the first that fits."""
@@ -55,35 +57,39 @@ class _Flattened(NamedTuple):
 
 
 def lay_patches(
-    surface: Surface, tile: Tile, grain: Grain | None, random: np.random.Generator, progress: Progress
-) -> Coat:
+    surface: Surface, tile: Tile, field: DirectionField | None, random: np.random.Generator, progress: Progress
+) -> LappedPatches:
     """Outward from one face of each shell, so that every patch meets those before it."""
-    charting, matcher = Charting(surface, grain.tops if grain else None), Matcher(tile, random)
-    coating, is_covered = Coating(len(surface.areas)), np.zeros(len(surface.areas), bool)
+    charting, matcher = Charting(surface, field.directions if field else None), Matcher(tile, random)
+    builder, is_covered = LappedPatchBuilder(len(surface.areas)), np.zeros(len(surface.areas), bool)
     order, done, shrinking = _outward(surface, int(random.integers(len(surface.areas)))), 0, 0
     while (done := _first_bare(order, done, is_covered)) < len(order):
         face = int(order[done])
-        spin = complex(upright(surface, grain, order[done:][:1])[0] if grain else np.exp(2j * np.pi * random.random()))
+        rotation = complex(
+            aligning_rotations(surface, field, order[done:][:1])[0] if field else np.exp(2j * np.pi * random.random())
+        )
         for shrinking in range(max(shrinking - 1, 0), len(_SHRINKINGS)):  # noqa: B020 (it starts from the last patch's)
-            window = _window(surface, charting, face, spin, tile.radius * _SHRINKINGS[shrinking])
+            window = _window(surface, charting, face, rotation, tile.radius * _SHRINKINGS[shrinking])
             middle = (window.reaches < 0.6) & (window.owners >= 0)
             if window.usable[middle].sum() >= 0.85 * middle.sum():
                 break
-        row = _level_row(surface, window, grain) if grain and tile.course else None
-        _lay(surface, tile, window, row, matcher, coating, is_covered)
+        row = _horizontal_row(surface, window, field) if field and tile.course else None
+        _lay(surface, tile, window, row, matcher, builder, is_covered)
         is_covered[face] = True
         progress.report(done / len(order))
-    return coating.coat
+    return builder.lapped
 
 
-def upright(surface: Surface, grain: Grain, faces: Array) -> Array:
+def aligning_rotations(surface: Surface, field: DirectionField, faces: Array) -> Array:
     """What turns each face's plane so that the tile's top is up."""
-    first, second = ((np.einsum("nc,c->n", surface.axes[faces], axis) / grain.tops[faces]).real for axis in grain.axes)
-    return np.where(np.where(np.abs(first) > 0.05, first, second) < 0, -1j, 1j) / grain.tops[faces]
+    first, second = (
+        (np.einsum("nc,c->n", surface.axes[faces], axis) / field.directions[faces]).real for axis in field.axes
+    )
+    return np.where(np.where(np.abs(first) > 0.05, first, second) < 0, -1j, 1j) / field.directions[faces]
 
 
-def _window(surface: Surface, charting: Charting, face: int, spin: complex, radius: float) -> _Flattened:
-    faces, places = charting.round(face, spin, radius)
+def _window(surface: Surface, charting: Charting, face: int, rotation: complex, radius: float) -> _Flattened:
+    faces, places = charting.round(face, rotation, radius)
     half = math.ceil(min(radius, np.abs(places).max())) + _MARGIN
     places, side = places + complex(half, half), 2 * half + 1
     owners, hidden = rasterised(places, (side, side))
@@ -100,13 +106,13 @@ def _window(surface: Surface, charting: Charting, face: int, spin: complex, radi
     return _Flattened(np.where(is_folded, -1, faces), places, affines, owners, usable, reaches)
 
 
-def _level_row(surface: Surface, window: _Flattened, grain: Grain) -> float | None:
+def _horizontal_row(surface: Surface, window: _Flattened, field: DirectionField) -> float | None:
     """The height of the window's first row, if its rows lie at true heights along an axis."""
     faces, rows = window.faces[window.faces >= 0], window.places[window.faces >= 0].imag.mean(axis=1)
-    for axis in grain.axes:
+    for axis in field.axes:
         gaps = np.einsum("nc,c->n", surface.middles[faces], axis) - rows
         first = float(np.average(gaps, weights=surface.areas[faces]))
-        if np.average(np.abs(gaps - first), weights=surface.areas[faces]) < _LEVEL:
+        if np.average(np.abs(gaps - first), weights=surface.areas[faces]) < _HORIZONTAL:
             return first
     return None
 
@@ -117,13 +123,13 @@ def _lay(
     window: _Flattened,
     row: float | None,
     matcher: Matcher,
-    coating: Coating,
+    builder: LappedPatchBuilder,
     is_covered: Array,
 ) -> None:
     shown, is_painted = np.zeros((*window.owners.shape, 4), np.uint8), np.zeros(window.owners.shape, bool)
     owners = np.where(window.usable, window.owners, np.int32(-1))
     onward = np.zeros(owners.shape, np.complex128)
-    _show(coating.coat, window.faces, *window.affines, owners, tile.guide.values, shown, is_painted, onward)
+    _show(builder.lapped, window.faces, *window.affines, owners, tile.guide.values, shown, is_painted, onward)
     site, is_bare = _site(surface, window, shown, is_painted), window.usable & ~is_painted
     to_bare = cv2.distanceTransform((~is_bare & (window.reaches > _CORE)).view(np.uint8), cv2.DIST_L2, 3)
     weights = np.exp(-to_bare / np.float32(_MATCHED * len(shown) / 2)) * is_painted
@@ -138,11 +144,11 @@ def _lay(
     best = int(np.argmin([each.cost for each in cuts]))
     taken = cuts[best].taken | (window.usable & (window.reaches <= _CORE))
     taken[site.core] = True
-    matcher.wear(sources[best], taken)
+    matcher.count_usage(sources[best], taken)
     depths = _depths(taken, window.owners >= 0)
     is_kept = (window.faces >= 0) & _reached(depths, window.places)
-    coating.add(window.faces[is_kept], [each[is_kept] for each in window.affines], depths, sources[best])
-    mark_covered(coating.coat, surface.flat, window.faces[is_kept], is_covered)
+    builder.add(window.faces[is_kept], [each[is_kept] for each in window.affines], depths, sources[best])
+    mark_covered(builder.lapped, surface.flat, window.faces[is_kept], is_covered)
     has_gap = np.bincount(owners[cv2.erode((is_bare & ~taken).view(np.uint8), None) > 0], minlength=len(is_kept)) > 0
     is_covered[window.faces[has_gap]] = False
 
@@ -183,7 +189,7 @@ def _reached(depths: Array, places: Array) -> Array:
 
 @kernel
 def _show(
-    coat: Coat,
+    lapped: LappedPatches,
     faces: Array,
     origins: Array,
     alongs: Array,
@@ -199,14 +205,14 @@ def _show(
     for row in range(len(owners)):
         for column in range(len(owners)):
             n = owners[row, column]
-            if n < 0 or coat.newest[faces[n]] < 0:
+            if n < 0 or lapped.newest[faces[n]] < 0:
                 continue
             offset, along, against = complex(column, row) - origins[n], alongs[n], againsts[n]
             scale = along.real**2 + along.imag**2 - against.real**2 - against.imag**2 + 1e-30
             flat = (along.conjugate() * offset - against * offset.conjugate()) * (1 / scale)
-            layer, depth = top_layer(coat, coat.newest[faces[n]], flat, 0.0)
+            entry, depth = top_entry(lapped, lapped.newest[faces[n]], flat, 0.0)
             if depth > -0.5:
-                place = place_on(coat, layer, flat) + coat.patches[coat.layers[layer].patch].source
+                place = to_patch_pixel(lapped, entry, flat) + lapped.patches[lapped.entries[entry].patch].source
                 y, x, is_painted[row, column] = math.floor(place.imag), math.floor(place.real), True
                 onward[row, column] = place - complex(column, row)
                 up, right = place.imag - y, place.real - x

@@ -10,7 +10,7 @@ from ...imaging.resample import blurred, reduced_by
 from .tile import COARSE_STEP, Tile
 
 _CANDIDATES = 5  # Each has its seam cut. More find a slightly better one, in proportion to their time.
-_WEAR_COST = 0.06  # For each time that a place was used. More spreads the use evenly, and accepts worse matches.
+_USAGE_PENALTY = 0.06  # For each time that a place was used. More spreads the use evenly, and accepts worse matches.
 _SAME = 0.35  # A miss, where unrelated places have 2. More lays a pattern on where the surface has bent it away.
 _CHANCE = 0.02  # More makes seeds differ more where all places match alike.
 
@@ -18,13 +18,13 @@ _CHANCE = 0.02  # More makes seeds differ more where all places match alike.
 class Matcher:
     def __init__(self, tile: Tile, random: np.random.Generator) -> None:
         self._tile, self._random = tile, random
-        self._wear = np.zeros((tile.side // COARSE_STEP,) * 2, np.float32)
+        self._usage = np.zeros((tile.side // COARSE_STEP,) * 2, np.float32)
 
     def sources(self, shown: Array, weights: Array, row: float | None) -> list[complex]:
         """Where on the tile a window's corner could lie, the best first. A `row` must keep in step with the courses."""
         tile, count = self._tile, _CANDIDATES if weights.any() else 1
-        costs = _CHANCE * self._random.random(self._wear.shape, np.float32)
-        costs += _WEAR_COST * np.roll(self._wear - self._wear.min(), -(len(shown) // 2 // COARSE_STEP), (0, 1))
+        costs = _CHANCE * self._random.random(self._usage.shape, np.float32)
+        costs += _USAGE_PENALTY * np.roll(self._usage - self._usage.min(), -(len(shown) // 2 // COARSE_STEP), (0, 1))
         if weights.any():
             costs += self._misses(shown, weights)
         rows: Array = np.arange(len(costs), dtype=float) * COARSE_STEP
@@ -46,10 +46,10 @@ class Matcher:
         _compare(tile.wider.values, top, left, shown, weights, misses)
         return bool(5 * misses[0, 0] < _SAME * SPREAD**2 * weights[weights > 0.1].sum())
 
-    def wear(self, source: complex, taken: Array) -> None:
+    def count_usage(self, source: complex, taken: Array) -> None:
         used = blurred(reduced_by(taken.astype(np.float32), COARSE_STEP), self._tile.radius / COARSE_STEP / 3)
         corner = (round(n / COARSE_STEP) for n in (source.imag, source.real))
-        self._wear[np.ix_(*((n + np.arange(len(used))) % len(self._wear) for n in corner))] += used
+        self._usage[np.ix_(*((n + np.arange(len(used))) % len(self._usage) for n in corner))] += used
 
     def _misses(self, shown: Array, weights: Array) -> Array:
         """Over the energy of both sides, since a plain difference favours the dullest places."""
@@ -57,7 +57,7 @@ class Matcher:
         weighted = reduced_by((shown - self._tile.mean) * weights[..., None], COARSE_STEP)
 
         def product(spectrum: Array, plane: Array) -> Array:
-            whole = np.zeros(self._wear.shape, np.float32)
+            whole = np.zeros(self._usage.shape, np.float32)
             whole[: len(plane), : len(plane)] = plane
             return cv2.mulSpectrums(spectrum, cv2.dft(whole, nonzeroRows=len(plane)), 0, conjB=True)
 

@@ -20,7 +20,7 @@ def tangents_of(texel: Record) -> tuple[complex, complex]:
 
 
 @inlined
-def carried(layer: Record, step: complex) -> complex:
+def carried(entry: Record, step: complex) -> complex:
     """From a face's plane to a layer's chart."""
-    there: complex = layer.along * step + layer.against * step.conjugate()
+    there: complex = entry.along * step + entry.against * step.conjugate()
     return there

@@ -6,7 +6,7 @@ from ...core.material import Array
 from ...imaging.compiled import kernel
 from ..elements.neighbours import NEIGHBOUR
 from .charts import Scratch, scratch_for, unfold
-from .laying import Grain, upright
+from .laying import DirectionField, aligning_rotations
 from .surface import Surface, edges_of, unit
 from .texels import TEXEL, walk
 
@@ -15,9 +15,9 @@ _CURVE_BITS = 14  # Along each axis of the curve that orders the faces. More spr
 
 
 class Sites:
-    def __init__(self, surface: Surface, grain: Grain | None, zoom: float, width: float) -> None:
+    def __init__(self, surface: Surface, field: DirectionField | None, zoom: float, width: float) -> None:
         """One pixel of the surface is `zoom` of the sample's, in which a usual element has this `width`."""
-        self.surface, self.zoom, self._grain, self._scratch = surface, zoom, grain, scratch_for(surface)
+        self.surface, self.zoom, self._field, self._scratch = surface, zoom, field, scratch_for(surface)
         outline = float(np.abs(edges_of(surface)[surface.twins < 0]).sum()) * zoom
         self.area = float(surface.areas.sum(dtype=np.float64)) * zoom**2 + _OVERHANG * width * outline
         self.places: Array = np.zeros(0, TEXEL)
@@ -33,8 +33,8 @@ class Sites:
         places: Array = np.zeros(len(faces), TEXEL)
         places["face"], places["right"] = faces, np.exp(2j * np.pi * random.random(len(faces)))
         places["flat"] = (random.dirichlet((2, 2, 2), len(faces)) * self.surface.flat[faces]).sum(axis=1)
-        if self._grain:
-            places["right"] = upright(self.surface, self._grain, faces).conj()
+        if self._field:
+            places["right"] = aligning_rotations(self.surface, self._field, faces).conj()
         return places
 
     def near(self, radii: Array) -> tuple[Array, Array]:
@@ -52,8 +52,8 @@ class Sites:
         places = self.places
         places["flat"] += (moves[:, 1] - 1j * moves[:, 0]) / self.zoom * places["right"]
         _walk_all(self.surface, places)
-        if self._grain:  # Half of the way, so that an element does not spin where the direction does.
-            wanted = 1j * self._grain.tops[places["face"]]
+        if self._field:  # Half of the way, so that an element does not spin where the direction does.
+            wanted = 1j * self._field.directions[places["face"]]
             places["right"] = unit(places["right"] + wanted * np.sign((places["right"] / wanted).real))
 
     def keep(self, kept: Array) -> None:
@@ -100,23 +100,23 @@ def _find(
     """Beyond an open edge an element meets its own double, which keeps its cell from running into the void."""
     count, far, none = 0, np.percentile(radii, 90), np.zeros(0, np.complex64)
     for one in range(len(places)):
-        own, spin = places[one], complex(places[one].right).conjugate()
-        centre, nearest, corner = spin * own.flat, complex(np.inf), complex(np.inf)
-        size = unfold(surface, none, own.face + 0, spin, radii[one] + far + abs(centre), scratch)[0]
+        own, rotation = places[one], complex(places[one].right).conjugate()
+        centre, nearest, corner = rotation * own.flat, complex(np.inf), complex(np.inf)
+        size = unfold(surface, none, own.face + 0, rotation, radii[one] + far + abs(centre), scratch)[0]
         for face in scratch.faces[:size]:
             middle = -centre
             for k in range(3):
                 middle += scratch.points[scratch.slots[surface.corners[face, k]]] / 3
             for other in order[firsts[face] : firsts[face + 1]]:
-                offset = middle + scratch.spins[face] * places[other].flat
+                offset = middle + scratch.rotations[face] * places[other].flat
                 if other != one and abs(offset) < radii[one] + radii[other]:
                     count = _noted(
-                        found, count, other, zoom * offset, (scratch.spins[face] * places[other].right).conjugate()
+                        found, count, other, zoom * offset, (scratch.rotations[face] * places[other].right).conjugate()
                     )
             for k in range(3):
                 if surface.twins[3 * face + k] < 0:
-                    start = middle + scratch.spins[face] * surface.flat[face, k]
-                    edge = middle + scratch.spins[face] * surface.flat[face, (k + 1) % 3] - start
+                    start = middle + scratch.rotations[face] * surface.flat[face, k]
+                    edge = middle + scratch.rotations[face] * surface.flat[face, (k + 1) % 3] - start
                     gap = abs(start + edge * min(max((-start / edge).real, 0.0), 1.0))
                     outward = -1j * edge / abs(edge) * max(gap, 1e-3)
                     is_across = not (outward / nearest).real > 0.5 * abs(outward / nearest)
@@ -128,7 +128,7 @@ def _find(
             if abs(outward) < radii[one] + far:
                 count = _noted(found, count, one, zoom * outward * (2 + 0.8 * radii[one] / abs(outward)), 1 + 0j)
         for face in scratch.faces[:size]:
-            scratch.spins[face] = 0
+            scratch.rotations[face] = 0
             for k in range(3):
                 scratch.slots[surface.corners[face, k]] = -1
         starts[one + 1] = count

@@ -81,7 +81,7 @@ def edges_of(surface: Surface) -> Array:
     return (np.roll(surface.flat, -1, axis=1) - surface.flat).ravel()
 
 
-def turns_of(surface: Surface) -> Array:
+def rotations_of(surface: Surface) -> Array:
     """For each edge that has a twin, what takes a vector from the next face's plane to its own."""
     edges = edges_of(surface)
     return unit(-edges * edges[surface.twins].conj())
@@ -98,8 +98,8 @@ def length(vector: complex) -> float:
 
 
 @inlined
-def turn_across(flat: Array, edge: int, twin: int) -> complex:
-    """One of `turns_of`."""
+def rotation_across(flat: Array, edge: int, twin: int) -> complex:
+    """One of `rotations_of`."""
     ours = flat[edge // 3, (edge + 1) % 3] - flat[edge // 3, edge % 3]
     turn: complex = ours * (flat[twin // 3, twin % 3] - flat[twin // 3, (twin + 1) % 3]).conjugate() + 1e-20
     return turn * (1 / length(turn))

@@ -10,7 +10,7 @@ from ...imaging.compiled import kernel
 from ...imaging.resample import padded
 from ...imaging.triangles import rasterised
 from .charts import affines_of
-from .surface import Surface, Triangles, turn_across
+from .surface import Surface, Triangles, rotation_across
 
 TEXEL = np.dtype(
     [("face", np.int32), ("triangle", np.int32), *((name, np.complex64) for name in ("flat", "right", "up"))]
@@ -161,7 +161,7 @@ def walk(surface: Surface, line: Array, column: int) -> complex:
         twin, start = surface.twins[3 * texel.face + leaving], start + soonest * (texel.flat - start)
         if twin < 0:
             break
-        turn = turn_across(flat, twin, 3 * texel.face + leaving)
+        turn = rotation_across(flat, twin, 3 * texel.face + leaving)
         shift = flat[twin // 3, (twin + 1) % 3] - turn * flat[texel.face, leaving]
         start = shift + turn * start
         texel.face, texel.flat, texel.right, texel.up = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.material import Array, Material
 from ...imaging.resample import padded, shrunk
-from ..patches.exemplar import Guide
+from ..patches.guides import Guide
 
 COARSE_STEP = 4
 """Pixels of the guide along one of the copy that is searched whole. More is faster, and misses thin joints."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.exemplar import make_exemplar
 from ...analysis.margins import find_margin
 from ...analysis.tiling import wrap_of
 from ...core.errors import TexloomError
@@ -19,7 +20,6 @@ from ...imaging.pyramid import laplacian_pyramid
 from ...imaging.resample import blurred, resized
 from ...synthesis.patches.quilt import Quilt
 from ...synthesis.patches.rules import Orientation, PatchRules
-from ...synthesis.sheet import make_sheet
 from .bending import bent, laid_angles
 from .forms import Forms
 from .lightness import lightness, visible_colours
@@ -102,9 +102,9 @@ def _synthesized(
     grain = np.arctan2(-tensors[..., 1], -tensors[..., 0]) / 2
     orientation = Orientation(grain, forms.angles) if turning else None
     rules = PatchRules("half" if turning else "none", orientation=orientation, edges=forms.colours, effort=_EFFORT)
-    sheet = make_sheet([Material({"color": fine})])
-    collage = Quilt(sheet, shape, wrap, patch_size, rules).collage(seed, progress.part(0, 0.8))
-    spread = collage.render(sheet, progress.part(0.8, 0.95))["color"][..., 0]
+    exemplar = make_exemplar([Material({"color": fine})])
+    collage = Quilt(exemplar, shape, wrap, patch_size, rules).collage(seed, progress.part(0, 0.8))
+    spread = collage.render(exemplar, progress.part(0.8, 0.95))["color"][..., 0]
     if not turning:
         return spread
     # Only lines gain by bending. Pebbles would just be sheared.

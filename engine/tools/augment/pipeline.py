@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
+from ...analysis.exemplar import fingerprint
 from ...analysis.tiling import wrap_of
 from ...core.limits import require_memory, require_usable_size
 from ...core.material import Array, Material, channel_count, main_role, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import WRAPS, Wrap
 from ...imaging.pyramid import laplacian_pyramid
-from ...synthesis.sheet import fingerprint
 from .cache import Memory
 from .detail import detail_levels
 from .forms import Forms, guide_maps, read_forms, steered

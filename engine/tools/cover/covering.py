@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...core.material import Array
 from ...core.mesh import Mesh
 from ...core.progress import Progress
@@ -13,10 +14,9 @@ from ...imaging.parallel import by_rows
 from ...imaging.randomness import stream
 from ...imaging.ranges import clamp_to_role
 from ...synthesis.elements.laying import Laying
-from ...synthesis.sheet import Sheet
+from ...synthesis.surface.decals import lay_elements, lies_flat
 from ...synthesis.surface.drawing import Paint, Painter
-from ...synthesis.surface.inlay import lay_elements, lies_flat
-from ...synthesis.surface.laying import Grain, lay_patches
+from ...synthesis.surface.laying import DirectionField, lay_patches
 from ...synthesis.surface.sites import Sites
 from ...synthesis.surface.surface import Surface, Triangles, make_surface
 from ...synthesis.surface.tangents import twists_of
@@ -33,11 +33,11 @@ _LONGEST_EDGE = 0.4  # Of a patch's radius. Less bends charts more finely, and m
 class Prepared:
     """All that does not depend on the seed."""
 
-    sheet: Sheet
+    exemplar: ExemplarAtlas
     surface: Surface
     triangles: Triangles
     """Their values are u, v, the painted weight and the twist of the tangent."""
-    grain: Grain | None
+    field: DirectionField | None
     note: str
 
 
@@ -45,56 +45,59 @@ def up_of(direction: str) -> Array:
     return np.eye(3)["xyz".find(direction) if direction in ("x", "y", "z") else 2]
 
 
-def guide_scale(sheet: Sheet, sample_size: float) -> float:
+def guide_scale(exemplar: ExemplarAtlas, sample_size: float) -> float:
     """Pixels of the guide to a metre."""
-    return sheet.boxes[0].width / zoom_of(sheet) / sample_size
+    return exemplar.boxes[0].width / zoom_of(exemplar) / sample_size
 
 
-def prepare(mesh: Mesh, sheet: Sheet, sample_size: float, direction: str) -> Prepared:
-    scale, radius = guide_scale(sheet, sample_size), radius_of(sheet)
-    has_normals = "normal" in sheet.material
+def prepare(mesh: Mesh, exemplar: ExemplarAtlas, sample_size: float, direction: str) -> Prepared:
+    scale, radius = guide_scale(exemplar, sample_size), radius_of(exemplar)
+    has_normals = "normal" in exemplar.material
     weights = np.zeros(mesh.uvs.shape[:2]) if mesh.weights is None else mesh.weights
     values = np.dstack([mesh.uvs, weights, twists_of(mesh) if has_normals else 0 * weights])
     surface, triangles = make_surface(mesh.corners * scale, values, _LONGEST_EDGE * radius)
     laid_at = f"Laid the sample {sample_size:.3g} m wide"
-    nature, strokes = nature_of(sheet), [line * scale for line in mesh.strokes if len(line) > 1 and direction == "auto"]
+    nature, strokes = (
+        nature_of(exemplar),
+        [line * scale for line in mesh.strokes if len(line) > 1 and direction == "auto"],
+    )
     if direction == "none" or (direction == "auto" and not (nature.is_pattern or nature.leans or strokes)):
-        return Prepared(sheet, surface, triangles, None, f"{laid_at}, turned any way.")
+        return Prepared(exemplar, surface, triangles, None, f"{laid_at}, turned any way.")
     from ...synthesis.surface import directions  # Late, because scipy takes long to load.
 
     up = up_of(direction)
     axes, across = (up, directions.second_axis(up)), np.complex64(1j if nature.aspect > 1 else 1)
     if strokes:
-        tops, note = across * directions.along_strokes(surface, strokes, radius), "along the strokes"
+        vectors, note = across * directions.along_strokes(surface, strokes, radius), "along the strokes"
     elif nature.is_pattern:
         surface = directions.with_floors_apart(surface, up)
-        tops, note = directions.along_axis(surface, up, radius), f"in level courses, with {'XYZ'[up.argmax()]} up"
+        vectors, note = directions.along_axis(surface, up, radius), f"in level courses, with {'XYZ'[up.argmax()]} up"
     elif direction == "auto" and nature.aspect != 1:
-        tops, note = across * directions.along_form(surface, up, radius), "with the grain along the form"
+        vectors, note = across * directions.along_form(surface, up, radius), "with the grain along the form"
     else:
-        tops, note = directions.along_axis(surface, up, radius), f"upright along {'XYZ'[up.argmax()]}"
-    return Prepared(sheet, surface, triangles, Grain(tops, axes), f"{laid_at}, {note}.")
+        vectors, note = directions.along_axis(surface, up, radius), f"upright along {'XYZ'[up.argmax()]}"
+    return Prepared(exemplar, surface, triangles, DirectionField(vectors, axes), f"{laid_at}, {note}.")
 
 
 def laid(prepared: Prepared, tidy: bool, seed: int, progress: Progress) -> list[Paint]:
     """From the bottom up. What `auto` would lay as whole elements is laid so here too, and all else in patches."""
-    sheet, surface, grain, random = prepared.sheet, prepared.surface, prepared.grain, stream(seed, "cover")
-    options = tile_options(sheet, float(surface.areas.sum()), tidy)
-    picked = auto.analyse(marked(sheet), options, progress.part(0, 0.1, "Reading the sample"))
+    exemplar, surface, field, random = prepared.exemplar, prepared.surface, prepared.field, stream(seed, "cover")
+    options = tile_options(exemplar, float(surface.areas.sum()), tidy)
+    picked = auto.analyse(marked(exemplar), options, progress.part(0, 0.1, "Reading the sample"))
     source, growing, paints = picked.source, progress.part(0.1, 0.3, "Growing"), []
-    if not (isinstance(source, Laying) and _suits(source, surface, zoom_of(sheet))):
+    if not (isinstance(source, Laying) and _suits(source, surface, zoom_of(exemplar))):
         picked = replace(picked, notes=(*picked.notes, _UNSUITED)) if isinstance(source, Laying) else picked
-        tile = tile_of(sheet, auto.synthesize(picked, options, seed, growing))
-        return [Paint.of_coat(tile, lay_patches(surface, tile, grain, random, progress.part(0.3, 1, "Covering")))]
+        tile = tile_of(exemplar, auto.synthesize(picked, options, seed, growing))
+        return [Paint.of_lapped(tile, lay_patches(surface, tile, field, random, progress.part(0.3, 1, "Covering")))]
     if source.ground:
-        tile = tile_of(sheet, source.ground.grown(options.shape, options.wrap, seed, 1, growing), is_ground=True)
-        paints = [Paint.of_coat(tile, lay_patches(surface, tile, grain, random, progress.part(0.3, 0.6, "Covering")))]
-    sites = Sites(surface, grain, zoom_of(sheet), source.shapes.elements.width)
-    inlay = lay_elements(
+        tile = tile_of(exemplar, source.ground.grown(options.shape, options.wrap, seed, 1, growing), is_ground=True)
+        paints = [Paint.of_lapped(tile, lay_patches(surface, tile, field, random, progress.part(0.3, 0.6, "Covering")))]
+    sites = Sites(surface, field, zoom_of(exemplar), source.shapes.elements.width)
+    decals = lay_elements(
         sites, source.shapes, source.ground, random, progress.part(0.6 if paints else 0.3, 1, "Covering")
     )
-    whole = unmarked(source.sheet.material)
-    return [*paints, Paint.of_inlay(whole, inlay, picked.notes)]
+    whole = unmarked(source.exemplar.material)
+    return [*paints, Paint.of_decals(whole, decals, picked.notes)]
 
 
 def _suits(laying: Laying, surface: Surface, zoom: int) -> bool:

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...core.errors import TexloomError, warn
 from ...core.limits import require_memory, side_seed
 from ...core.material import Array, Material, channel_count, main_role, with_maps
@@ -16,13 +17,12 @@ from ...core.progress import SILENT, Progress
 from ...imaging.masks import mask_values
 from ...imaging.palette import snap_to
 from ...imaging.randomness import stream
-from ...synthesis.sheet import Sheet
 from ...synthesis.surface.drawing import Paint
 from ...synthesis.surface.surface import areas_of
 from ...synthesis.surface.texels import Raster
 from .. import relief
 from ..grow.method import MethodOptions
-from ..grow.samples import sheet_to_grow
+from ..grow.samples import exemplar_to_grow
 from . import mixing, views
 from .covering import Prepared, drawn, guide_scale, laid, prepare, up_of
 from .options import CoverOptions
@@ -52,20 +52,20 @@ def run(
     mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress = SILENT
 ) -> Iterator[Material]:
     """For each seed, one result for each of the mesh's UDIM tiles."""
-    area, sheets, sizes = _checked(mesh, samples, options, progress)
+    area, exemplars, sizes = _checked(mesh, samples, options, progress)
     if not (uv_area := views.uv_area(mesh)) > 1e-9:
         raise TexloomError(f"The UVs of '{mesh.name}' have no area. Unwrap it, and apply any modifier that drops UVs.")
-    density, tiles = sheets[0].boxes[0].width / sizes[0], views.tiles_of(mesh)
+    density, tiles = exemplars[0].boxes[0].width / sizes[0], views.tiles_of(mesh)
     sharp = views.sharp_size(density * math.sqrt(area / uv_area))
     width, height = size = options.size or sharp
-    planes = sum(channel_count(sheet.material) + 1 for sheet in sheets) * (1.5 * len(sheets) - 0.5) + 5
+    planes = sum(channel_count(exemplar.material) + 1 for exemplar in exemplars) * (1.5 * len(exemplars) - 0.5) + 5
     require_memory(width * height * 4 * planes, f"An atlas of {width}x{height} px")
     own = math.sqrt(width * height * uv_area / area)
     cure = f" A size of {sharp[0]} would be sharper." if own < _BLURRED * density and sharp[0] > max(size) else ""
     density_note = (
         f"The image has {own:,.0f} texels to a metre of the surface, and the sample has {density:,.0f}.{cure}"
     )
-    for sides, drawing in _coats(mesh, sheets, sizes, options, progress):
+    for sides, drawing in _layouts(mesh, exemplars, sizes, options, progress):
         notes = [*sides[0].material.notes, sides[0].prepared.note, density_note]
         for index, tile in enumerate(tiles):
             seen = [views.atlas_view(side.prepared.triangles, tile, size) for side in sides]
@@ -81,8 +81,8 @@ def sketch(
     mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress = SILENT
 ) -> Iterator[Material]:
     """A picture of the mesh with the same coat, since an atlas tells an eye little."""
-    _, sheets, sizes = _checked(mesh, samples, options, progress)
-    for sides, drawing in _coats(mesh, sheets, sizes, options, progress):
+    _, exemplars, sizes = _checked(mesh, samples, options, progress)
+    for sides, drawing in _layouts(mesh, exemplars, sizes, options, progress):
         seen, lights = zip(
             *(
                 views.picture_view(
@@ -100,51 +100,53 @@ def sketch(
 
 def _checked(
     mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress
-) -> tuple[float, list[Sheet], list[float]]:
-    """The mesh's area, and each material's sheet and width in metres."""
+) -> tuple[float, list[ExemplarAtlas], list[float]]:
+    """The mesh's area, and each material's exemplar and width in metres."""
     area = float(areas_of(mesh.corners).sum())
     if not area > 1e-11 * np.ptp(mesh.corners, axis=(0, 1)).max() ** 2:
         raise TexloomError(f"The faces of '{mesh.name}' have no area. Check its scale, or give another mesh.")
     if isinstance(options.second, Model):
         raise TexloomError("Cover cannot use a model. Grow the model first, and give it the result.")
-    sheets = [sheet_to_grow(relief.asked_for(samples, options, progress), MethodOptions(ignore=options.ignore))]
+    exemplars = [exemplar_to_grow(relief.asked_for(samples, options, progress), MethodOptions(ignore=options.ignore))]
     if options.second:
-        sheets.append(sheet_to_grow(relief.asked_for([options.second], options, progress), MethodOptions()))
+        exemplars.append(exemplar_to_grow(relief.asked_for([options.second], options, progress), MethodOptions()))
     first = options.sample_size or float(f"{math.sqrt(area / _SAMPLES_TO_A_MESH):.2g}")
-    sizes = [first, options.second_size or first][: len(sheets)]
-    for sheet, size, name in zip(sheets, sizes, ("sample_size", "second_size"), strict=False):
-        patches = _PATCHES_TO_A_DISC * area * (guide_scale(sheet, size) / radius_of(sheet)) ** 2 / math.pi
+    sizes = [first, options.second_size or first][: len(exemplars)]
+    for exemplar, size, name in zip(exemplars, sizes, ("sample_size", "second_size"), strict=False):
+        patches = _PATCHES_TO_A_DISC * area * (guide_scale(exemplar, size) / radius_of(exemplar)) ** 2 / math.pi
         if patches > _MOST_PATCHES:
             raise TexloomError(
                 f"A sample {size:g} m wide needs {patches:,.0f} patches for the {area:,.3g} m² of '{mesh.name}', which "
                 f"would take too long. Set '{name}' to {1.06 * size * math.sqrt(patches / _MOST_PATCHES):.2g} or more."
             )
-        if area * guide_scale(sheet, size) ** 2 < 1:
+        if area * guide_scale(exemplar, size) ** 2 < 1:
             raise TexloomError(
                 f"All of '{mesh.name}' is smaller than a pixel or two of a sample {size:g} m wide. "
                 f"Set '{name}' to about {math.sqrt(area / _SAMPLES_TO_A_MESH):.2g}."
             )
-    return area, sheets, sizes
+    return area, exemplars, sizes
 
 
-def _coats(
-    mesh: Mesh, sheets: list[Sheet], sizes: list[float], options: CoverOptions, progress: Progress
+def _layouts(
+    mesh: Mesh, exemplars: list[ExemplarAtlas], sizes: list[float], options: CoverOptions, progress: Progress
 ) -> Iterator[tuple[list[_Laid], Progress]]:
     """For each seed, with the part of the progress that is left for drawing."""
     start = 0.1 / options.count
     progress.part(0, start, "Reading the mesh")
-    surfaces = [prepare(mesh, sheet, size, options.direction) for sheet, size in zip(sheets, sizes, strict=True)]
+    surfaces = [
+        prepare(mesh, exemplar, size, options.direction) for exemplar, size in zip(exemplars, sizes, strict=True)
+    ]
     rest = progress.part(start, 1)
     for index, seed in enumerate(options.seeds):
         share = rest.nth(index, options.count)
-        sides, height = [], options.height if all("height" in sheet.material for sheet in sheets) else 0
+        sides, height = [], options.height if all("height" in exemplar.material for exemplar in exemplars) else 0
         laying = share.part(0, 0.8)
         for n, prepared in enumerate(surfaces):
             own_seed = side_seed(seed, n)
             paints = laid(prepared, options.tidy, own_seed, laying.nth(n, len(surfaces)))
             if len(surfaces) > 1:
                 paints = [
-                    mixing.with_standing(p, prepared.sheet.side, height, stream(own_seed, "vote")) for p in paints
+                    mixing.with_standing(p, prepared.exemplar.side, height, stream(own_seed, "vote")) for p in paints
                 ]
             sides.append(_Laid(prepared, paints))
         yield sides, share.part(0.8, 1, "Drawing")
@@ -162,7 +164,7 @@ def _result(
     for index, (side, projection) in enumerate(zip(sides, seen, strict=True)):
         shares = _shares(mesh, side.prepared, options) if index else lambda texels: {}
         maps = drawn(side.prepared, side.paints, projection, progress.nth(index, len(sides)), shares)
-        if (palette := side.prepared.sheet.palette) is not None:
+        if (palette := side.prepared.exemplar.palette) is not None:
             snap_to(palette, maps["color"])
         drawings.append(with_maps(side.material, maps))
     like, maps = drawings[0], dict(drawings[0])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas, stacked
 from ...analysis.guides import PASSENGER
 from ...analysis.interiors import Interiors
 from ...analysis.lattices.beds import row_edges
@@ -13,8 +14,7 @@ from ...analysis.stripes import has_stripes
 from ...core.material import Array, Material, with_maps
 from ...imaging.resample import resized, resized_material
 from ...synthesis.analyses import guide_of, lattices_of, shapes_of, traits_of
-from ...synthesis.patches.exemplar import fine_guide
-from ...synthesis.sheet import Sheet, stacked
+from ...synthesis.patches.guides import fine_guide
 from ...synthesis.surface.tile import COARSE_STEP, Tile
 from ..grow.methods.auto.options import AutoOptions
 
@@ -38,28 +38,28 @@ class Nature:
     """Its shapes have a direction, though they make no grain."""
 
 
-def zoom_of(sheet: Sheet) -> int:
+def zoom_of(exemplar: ExemplarAtlas) -> int:
     """The sample's pixels along one of the guide's."""
-    return max(1, round(sheet.side / _GUIDE_SIDE))
+    return max(1, round(exemplar.side / _GUIDE_SIDE))
 
 
-def radius_of(sheet: Sheet) -> float:
+def radius_of(exemplar: ExemplarAtlas) -> float:
     """Of a patch, in pixels of the guide."""
-    return max(12.0, _RADIUS * sheet.side / zoom_of(sheet))
+    return max(12.0, _RADIUS * exemplar.side / zoom_of(exemplar))
 
 
-def nature_of(sheet: Sheet) -> Nature:
+def nature_of(exemplar: ExemplarAtlas) -> Nature:
     def read() -> Nature:
-        traits, is_pattern = traits_of(sheet), bool(lattices_of(sheet)) or has_stripes(guide_of(sheet))
+        traits, is_pattern = traits_of(exemplar), bool(lattices_of(exemplar)) or has_stripes(guide_of(exemplar))
         return Nature(is_pattern, traits.aspect, traits.coherence > _LEANING)
 
-    return sheet.remember("nature", read)
+    return exemplar.remember("nature", read)
 
 
-def tile_options(sheet: Sheet, area: float, tidy: bool) -> AutoOptions:
+def tile_options(exemplar: ExemplarAtlas, area: float, tidy: bool) -> AutoOptions:
     """For a surface of this `area`, in pixels of the guide."""
-    zoom, sample = zoom_of(sheet), radius_of(sheet) / _RADIUS
-    more = _FOR_A_PATTERN if nature_of(sheet).is_pattern else 1
+    zoom, sample = zoom_of(exemplar), radius_of(exemplar) / _RADIUS
+    more = _FOR_A_PATTERN if nature_of(exemplar).is_pattern else 1
     wanted = min(0.7 * more * math.sqrt(area), _LONGEST_TILE / zoom)
     wanted = float(np.clip(wanted, _SAMPLES_ACROSS[0] * sample, _SAMPLES_ACROSS[1] * sample * more))
     return AutoOptions(
@@ -67,30 +67,30 @@ def tile_options(sheet: Sheet, area: float, tidy: bool) -> AutoOptions:
     )
 
 
-def marked(sheet: Sheet) -> Sheet:
+def marked(exemplar: ExemplarAtlas) -> ExemplarAtlas:
     """With the depth into its stones, if it has any."""
-    interiors = shapes_of(sheet).interiors
-    return sheet.remember("with depth", lambda: _with_depth(sheet, interiors)) if interiors else sheet
+    interiors = shapes_of(exemplar).interiors
+    return exemplar.remember("with depth", lambda: _with_depth(exemplar, interiors)) if interiors else exemplar
 
 
 def unmarked(material: Material) -> Material:
     return with_maps(material, {role: v for role, v in material.items() if role != PASSENGER}, notes=material.notes)
 
 
-def tile_of(sheet: Sheet, grown: Material, is_ground: bool = False) -> Tile:
-    """Of what was grown from the `marked` sheet, or from the ground between its elements."""
-    side, interiors = grown.shape[0] // zoom_of(sheet), None if is_ground else shapes_of(sheet).interiors
+def tile_of(exemplar: ExemplarAtlas, grown: Material, is_ground: bool = False) -> Tile:
+    """Of what was grown from the `marked` exemplar, or from the ground between its elements."""
+    side, interiors = grown.shape[0] // zoom_of(exemplar), None if is_ground else shapes_of(exemplar).interiors
     flipped = with_maps(grown, {role: values[::-1] for role, values in grown.items()}, notes=grown.notes)
     interiors = interiors and replace(interiors, depth=flipped[PASSENGER][..., 0].clip(0, 1))
     small = stacked([resized_material(material := unmarked(flipped), (side, side))], [np.ones((side, side), bool)])
-    course = _course(guide_of(small)) if nature_of(sheet).is_pattern else None
-    return Tile(material, fine_guide(small, interiors), radius_of(sheet), course)
+    course = _course(guide_of(small)) if nature_of(exemplar).is_pattern else None
+    return Tile(material, fine_guide(small, interiors), radius_of(exemplar), course)
 
 
-def _with_depth(sheet: Sheet, interiors: Interiors) -> Sheet:
+def _with_depth(exemplar: ExemplarAtlas, interiors: Interiors) -> ExemplarAtlas:
     """The depth into each stone travels along as one more map, and decides nothing on the way."""
-    depth = resized(interiors.depth.astype(np.float32), sheet.usable.shape)
-    return sheet.with_passenger(with_maps(sheet.material, {**sheet.material, PASSENGER: depth}))
+    depth = resized(interiors.depth.astype(np.float32), exemplar.usable.shape)
+    return exemplar.with_passenger(with_maps(exemplar.material, {**exemplar.material, PASSENGER: depth}))
 
 
 def _course(guide: Array) -> float | None:

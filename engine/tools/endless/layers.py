@@ -21,7 +21,7 @@ from ..grow.methods.layers.model import Layers
 from ..grow.methods.layers.noise import BLOCK, Noise, NoiseField
 from ..grow.methods.layers.plane import UNTONED
 from ..grow.options import GrowOptions
-from ..grow.samples import sheet_to_grow
+from ..grow.samples import exemplar_to_grow
 from ..mend import pipeline as mend
 from ..mend.options import MendOptions
 
@@ -57,7 +57,7 @@ class LayerLookups:
 def layers_of(source: Material, progress: Progress) -> Layers:
     if not isinstance(source, Model):
         options = GrowOptions(method=LAYERS.name)
-        return analyse(sheet_to_grow([source], options), options, progress)
+        return analyse(exemplar_to_grow([source], options), options, progress)
     if source.method != LAYERS.name:
         raise TexloomError(
             f"'{source.name}' is not a model of Forms and Grain. Save one with that method, or use its sample."

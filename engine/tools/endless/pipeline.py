@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.exemplar import make_exemplar
 from ...analysis.margins import find_margin, warn_of_margin
 from ...core.errors import warn
 from ...core.limits import MIN_SIDE
@@ -15,7 +16,6 @@ from ...imaging import gaussianise as transform
 from ...imaging.resample import analysed_shape, resized_material
 from ...imaging.srgb import to_linear
 from ...synthesis.analyses import lattices_of
-from ...synthesis.sheet import make_sheet
 from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
 from ..mend import pipeline as mend
@@ -49,7 +49,7 @@ def has_layers(source: Material, options: EndlessOptions) -> bool:
 
 
 def warn_if_regular(sample: Material) -> None:
-    if lattices_of(make_sheet([sample])):
+    if lattices_of(make_exemplar([sample])):
         warn(_REGULAR)
 
 
@@ -87,7 +87,7 @@ def _gaussian(values: Array) -> tuple[Array, InverseTransform]:
 
 def run(sample: Material, options: EndlessOptions, progress: Progress) -> Iterator[Material]:
     """A picture of what the shader will look like over three widths of the sample."""
-    notes = [_REGULAR] if lattices_of(make_sheet([sample])) else []
+    notes = [_REGULAR] if lattices_of(make_exemplar([sample])) else []
     if has_layers(sample, options):
         model = layers_of(sample, progress.part(0, 0.7)).to_model()
         shrink = min(max(3 * sample.size[0] / _SKETCH_SIDE, 1), 16)

@@ -13,7 +13,7 @@ from ...core.progress import Progress
 from ...core.wrap import TILING, WRAPS, Wrap
 
 if TYPE_CHECKING:
-    from ...synthesis.sheet import Sheet
+    from ...analysis.exemplar import ExemplarAtlas
 
 MOST_KINDS = 8
 """As many as there are label colours that anyone can tell apart."""
@@ -73,14 +73,14 @@ Analysis = TypeVar("Analysis")
 
 @dataclass(frozen=True)
 class Steps(Generic[OwnOptions, Analysis]):
-    analyse: Callable[["Sheet", OwnOptions, Progress], Analysis]
-    """All that does not depend on the seed. Costly steps go through `sheet.remember`."""
+    analyse: Callable[["ExemplarAtlas", OwnOptions, Progress], Analysis]
+    """All that does not depend on the seed. Costly steps go through `exemplar.remember`."""
     synthesize: Callable[[Analysis, OwnOptions, int, Progress], Material]
     sketch: Callable[[Analysis, OwnOptions, int, Progress], Material] | None = None
     """The same draw as `synthesize`, faster and in less detail."""
 
 
-Inspect = Callable[["Sheet", OwnOptions, Progress], dict[str, Material]]
+Inspect = Callable[["ExemplarAtlas", OwnOptions, Progress], dict[str, Material]]
 """Pictures of the analysis by the stems of their files, and the `Model` as "model" if the method has one."""
 Restore = Callable[[Model], Any]
 """What `analyse` returned, after checking all that the model holds."""

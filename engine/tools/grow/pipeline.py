@@ -12,7 +12,7 @@ from .. import relief
 from .methods import INSPECTED, MODELLED
 from .methods.composite import COMPOSITE
 from .options import GrowOptions
-from .samples import only_model, sheet_to_grow, sheet_to_inspect
+from .samples import exemplar_to_grow, exemplar_to_inspect, only_model
 
 
 def run(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> Iterator[Material]:
@@ -32,7 +32,7 @@ def _results(
         from .methods.composite.kinds import labels_of  # Late, like the rest of that method.
 
         # Layouts and shares go by the kinds of the photo alone, which estimates must not change.
-        options = replace(options, labels=labels_of(sheet_to_grow(samples, options), options))
+        options = replace(options, labels=labels_of(exemplar_to_grow(samples, options), options))
     samples, (width, height) = relief.asked_for(samples, options, progress), options.size
     require_memory(width * height * 4 * (max(map(channel_count, samples)) + 2), f"A result of {width}x{height} px")
     steps = method.steps()
@@ -41,8 +41,8 @@ def _results(
     if model:
         analysis, palette = MODELLED[method.name]()(model), None
     else:
-        sheet = sheet_to_grow(samples, options)
-        analysis, palette = steps.analyse(sheet, options, reading), sheet.palette
+        exemplar = exemplar_to_grow(samples, options)
+        analysis, palette = steps.analyse(exemplar, options, reading), exemplar.palette
     growing = progress.part(0.15 / options.count, 1, "Growing")
     windows = [replace(options, offset=offset, udim=()) for offset in options.udim_offsets.values()] or [options]
     total = options.count * len(windows)
@@ -57,5 +57,5 @@ def _in_palette(result: Material, palette: Array | None) -> Material:
 
 
 def inspect(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> dict[str, Material]:
-    sheet = sheet_to_inspect(samples, options)
-    return INSPECTED[options.method]()(sheet, options, progress.part(0, 1, "Inspecting"))
+    exemplar = exemplar_to_inspect(samples, options)
+    return INSPECTED[options.method]()(exemplar, options, progress.part(0, 1, "Inspecting"))

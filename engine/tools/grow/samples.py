@@ -1,12 +1,12 @@
-"""What Grow is given: samples, which become a sheet, or a saved model."""
+"""What Grow is given: samples, which become an exemplar, or a saved model."""
 
 from collections.abc import Sequence
 
+from ...analysis.exemplar import ExemplarAtlas, has_room, make_exemplar, stacked
 from ...analysis.margins import find_margin, warn_of_margin
 from ...core.errors import TexloomError
 from ...core.material import Material
 from ...core.model import Model
-from ...synthesis.sheet import Sheet, has_room, make_sheet, stacked
 from .method import MethodOptions
 
 
@@ -16,23 +16,23 @@ def only_model(samples: Sequence[Material]) -> Model | None:
     return samples[0] if isinstance(samples[0], Model) else None
 
 
-def sheet_to_grow(samples: Sequence[Material], options: MethodOptions) -> Sheet:
+def exemplar_to_grow(samples: Sequence[Material], options: MethodOptions) -> ExemplarAtlas:
     """Without what the user's masks select, and without any transparent margin."""
-    sheet = make_sheet(samples, options.ignore)
-    margins = sheet.remember("margins", lambda: [find_margin(sample) for sample in samples])
+    exemplar = make_exemplar(samples, options.ignore)
+    margins = exemplar.remember("margins", lambda: [find_margin(sample) for sample in samples])
     if all(margin is None for margin in margins):
-        return sheet
-    masks = [sheet.usable[box.place] for box in sheet.boxes]
+        return exemplar
+    masks = [exemplar.usable[box.place] for box in exemplar.boxes]
     masks = [mask if margin is None else mask & ~margin for mask, margin in zip(masks, margins, strict=True)]
     if not any(map(has_room, masks)):
-        return sheet
+        return exemplar
     for sample, margin in zip(samples, margins, strict=True):
         if margin is not None:
             warn_of_margin(sample)
-    return sheet.remember("without margins", lambda: stacked(samples, masks))
+    return exemplar.remember("without margins", lambda: stacked(samples, masks))
 
 
-def sheet_to_inspect(samples: Sequence[Material], options: MethodOptions) -> Sheet:
+def exemplar_to_inspect(samples: Sequence[Material], options: MethodOptions) -> ExemplarAtlas:
     if not samples or only_model(samples):
         raise TexloomError("Inspect needs a sample, and makes the model itself. Give it an image or a material.")
-    return sheet_to_grow(samples, options)
+    return exemplar_to_grow(samples, options)

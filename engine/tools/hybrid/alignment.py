@@ -12,7 +12,7 @@ from scipy import ndimage, optimize
 
 from ...core.material import Array, Material, main_role, with_maps
 from ...imaging.colour import luma
-from ...imaging.normals import turned_normals
+from ...imaging.normals import rotated_normals
 from ...imaging.parallel import each
 from ...imaging.resample import blurred, resized, with_channel_axis
 
@@ -76,7 +76,7 @@ def posed(parent: Material, pose: Array, shape: tuple[int, int]) -> Material:
         maps["alpha"] *= warped(np.ones_like(parent["alpha"]), pose, shape, cv2.BORDER_CONSTANT)
     if "normal" in parent:
         # Inverting a turn transposes it, and so does going from (x, y) to (row, column).
-        maps["normal"] = turned_normals(maps["normal"], pose[:2, :2] / _scale(pose))
+        maps["normal"] = rotated_normals(maps["normal"], pose[:2, :2] / _scale(pose))
     return with_maps(parent, maps)
 
 

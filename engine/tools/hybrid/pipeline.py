@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...core.errors import TexloomError
 from ...core.limits import MAX_SIDE, require_memory
 from ...core.material import Array, Material, channel_count, with_maps
 from ...core.progress import SILENT, Progress
 from ...synthesis.applier import Decision, apply
-from ...synthesis.sheet import Sheet
 from .family import Family, aligned
 from .grafts.looks import read_looks
 from .grafts.nursery import Nursery
@@ -35,7 +35,7 @@ def run(parents: Sequence[Material], options: HybridOptions, progress: Progress 
     else:
         masks = welcome(family, parents, options.weight_maps)
         decisions = individuals(stack_of(family, options, analysing), scales, masks, options)
-    hybrids = _hybrids(decisions, family.sheet, options.count, progress.part(reading, 1, "Breeding"))
+    hybrids = _hybrids(decisions, family.exemplar, options.count, progress.part(reading, 1, "Breeding"))
     yield from [_atlas(hybrids, family, options.count)] if options.atlas else hybrids
 
 
@@ -47,14 +47,16 @@ def _can_graft(scales: Array, options: HybridOptions) -> bool:
 
 def _grafted(family: Family, weights: Array, options: HybridOptions, progress: Progress) -> Iterator[Grafted]:
     key = "looks", options.depth
-    nursery = family.sheet.remember(key, lambda: Nursery(*read_looks(family.parents, family.extents, options.depth)))
+    nursery = family.exemplar.remember(key, lambda: Nursery(*read_looks(family.parents, family.extents, options.depth)))
     for graft, sides in nursery.grafts(weights, options, progress):
         yield Grafted(graft, nursery.looks, sides if options.recolours else None)
 
 
-def _hybrids(decisions: Iterator[Decision], sheet: Sheet, count: int, progress: Progress) -> Iterator[Material]:
+def _hybrids(
+    decisions: Iterator[Decision], exemplar: ExemplarAtlas, count: int, progress: Progress
+) -> Iterator[Material]:
     for index, decision in enumerate(islice(decisions, count)):
-        hybrid = apply(decision, sheet, progress.nth(index, count))
+        hybrid = apply(decision, exemplar, progress.nth(index, count))
         yield with_maps(hybrid, hybrid, "hybrid")
 
 
@@ -64,8 +66,8 @@ def _atlas(hybrids: Iterator[Material], family: Family, count: int) -> Material:
     what = f"An atlas of {shape[1]}x{shape[0]} px"
     if max(shape) > MAX_SIDE:
         raise TexloomError(f"{what} is over the limit of {MAX_SIDE} px. Lower the count, or make separate images.")
-    require_memory(4 * math.prod(shape) * channel_count(family.sheet.material), what, "Lower the count.")
-    maps = {role: np.empty((*shape, values.shape[2]), np.float32) for role, values in family.sheet.material.items()}
+    require_memory(4 * math.prod(shape) * channel_count(family.exemplar.material), what, "Lower the count.")
+    maps = {role: np.empty((*shape, values.shape[2]), np.float32) for role, values in family.exemplar.material.items()}
     made = list[Material]()
     for index in range(rows * columns):
         # Spare cells repeat the first hybrids, so that any cell can be picked.
@@ -76,7 +78,7 @@ def _atlas(hybrids: Iterator[Material], family: Family, count: int) -> Material:
         for role, values in hybrid.items():
             maps[role][top : top + height, left : left + width] = values
     notes = [f"Atlas of {columns} columns and {rows} rows"]
-    return with_maps(family.sheet.material, maps, "hybrids", notes)
+    return with_maps(family.exemplar.material, maps, "hybrids", notes)
 
 
 def _check(parents: Sequence[Material], options: HybridOptions) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 import cv2
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas, exemplar_with_holes, has_room
 from ...analysis.lighting import flattened, light_of
 from ...analysis.tiling import wrap_of, wrap_of_every_map
 from ...core.errors import TexloomError
@@ -18,7 +19,6 @@ from ...synthesis.analyses import traits_of
 from ...synthesis.patches.filling import filled_in
 from ...synthesis.patches.rules import PatchRules
 from ...synthesis.regular.pattern import fit_pattern, phase_steering
-from ...synthesis.sheet import Sheet, has_room, sheet_with_holes
 from .. import relief
 from .options import MendOptions
 
@@ -51,15 +51,15 @@ def _mended(sample: Material, options: MendOptions, progress: Progress) -> Itera
             notes.append("The sample tiles already.")
         yield from (with_maps(sample, sample, notes=notes) for _ in options.seeds)
         return
-    sheet = _sheet(sample, holes, options.donor)
-    sheet, rules, pattern_notes = _fitted(sheet, wrap, rough)
-    holes, loose = _work_area(sheet, wrap, rough, options)
+    exemplar = _exemplar(sample, holes, options.donor)
+    exemplar, rules, pattern_notes = _fitted(exemplar, wrap, rough)
+    holes, loose = _work_area(exemplar, wrap, rough, options)
     if options.donor is not None:
-        sheet = sheet.remember("donor", partial(_drawing_on_donor, sheet))
+        exemplar = exemplar.remember("donor", partial(_drawing_on_donor, exemplar))
     mending = progress.part(0.1, 1, "Mending")
     for index, seed in enumerate(options.seeds):
         share = mending.nth(index, options.count)
-        result = filled_in(sheet, holes, loose, wrap, _PATCH_SHARE * sheet.side, seed, rules, share)
+        result = filled_in(exemplar, holes, loose, wrap, _PATCH_SHARE * exemplar.side, seed, rules, share)
         yield with_maps(sample, result, notes=notes + pattern_notes)
 
 
@@ -83,18 +83,18 @@ def _is_cut_out(clear: Array, options: MendOptions) -> bool:
     return options.donor is None and bool(2 * clearance(~clear).max() < 0.25 * min(clear.shape))
 
 
-def _sheet(sample: Material, holes: Array, donor: Material | None) -> Sheet:
+def _exemplar(sample: Material, holes: Array, donor: Material | None) -> ExemplarAtlas:
     if donor is None:
         if not has_room(~holes):
             raise TexloomError("The hole leaves nothing to fill it from. Make it smaller, or give a donor sample.")
-        return sheet_with_holes([sample], [~holes])
+        return exemplar_with_holes([sample], [~holes])
     require_usable_size(donor)
     if main_role(sample) not in donor:
         raise TexloomError(f"The donor '{donor.name}' has no {main_role(sample)} map. Give one with the sample's maps.")
     maps = {role: _like(sample, donor, role) for role in sample}
     solid = donor["alpha"][..., 0] > _OPAQUE if "alpha" in donor else np.ones(donor.shape, bool)
     is_cut_out = "alpha" in sample and sample["alpha"].min() < _OPAQUE
-    return sheet_with_holes([sample, with_maps(sample, maps)], [~holes, solid | (is_cut_out or not has_room(solid))])
+    return exemplar_with_holes([sample, with_maps(sample, maps)], [~holes, solid | (is_cut_out or not has_room(solid))])
 
 
 def _like(sample: Material, donor: Material, role: str) -> Array:
@@ -105,22 +105,22 @@ def _like(sample: Material, donor: Material, role: str) -> Array:
     return np.broadcast_to(values, (*donor.shape, sample[role].shape[2]))
 
 
-def _fitted(sheet: Sheet, wrap: Wrap, rough: Wrap) -> tuple[Sheet, PatchRules, list[str]]:
+def _fitted(exemplar: ExemplarAtlas, wrap: Wrap, rough: Wrap) -> tuple[ExemplarAtlas, PatchRules, list[str]]:
     """A regular pattern that has to tile is stretched to whole periods. One that need not stays where it is."""
-    shape = sheet.boxes[0].shape
-    if any(rough) and (pattern := fit_pattern(sheet, shape, wrap, mending=True)):
+    shape = exemplar.boxes[0].shape
+    if any(rough) and (pattern := fit_pattern(exemplar, shape, wrap, mending=True)):
         return (
-            pattern.sheet,
+            pattern.exemplar,
             pattern.rules,
             [f"Stretched the sample a little, so that {pattern.description} can meet across the edges."],
         )
-    steering = phase_steering(sheet) if len(sheet.boxes) == 1 else None
-    return sheet, PatchRules(interiors=traits_of(sheet).interiors, steering=steering), []
+    steering = phase_steering(exemplar) if len(exemplar.boxes) == 1 else None
+    return exemplar, PatchRules(interiors=traits_of(exemplar).interiors, steering=steering), []
 
 
-def _work_area(sheet: Sheet, wrap: Wrap, rough: Wrap, options: MendOptions) -> tuple[Array, Array]:
+def _work_area(exemplar: ExemplarAtlas, wrap: Wrap, rough: Wrap, options: MendOptions) -> tuple[Array, Array]:
     """The pixels that must be made anew, and those that may be."""
-    holes = ~sheet.usable[sheet.boxes[0].place]
+    holes = ~exemplar.usable[exemplar.boxes[0].place]
     reach = min(options.margin, *holes.shape)
     loose = distances_to(holes, wrap, reach) <= reach if reach else holes.copy()
     for axis in np.flatnonzero(rough).tolist():
@@ -131,7 +131,7 @@ def _work_area(sheet: Sheet, wrap: Wrap, rough: Wrap, options: MendOptions) -> t
     return holes, loose
 
 
-def _drawing_on_donor(sheet: Sheet) -> Sheet:
-    usable = sheet.usable.copy()
-    usable[sheet.boxes[0].place] = False
-    return Sheet(sheet.material, usable, sheet.boxes)
+def _drawing_on_donor(exemplar: ExemplarAtlas) -> ExemplarAtlas:
+    usable = exemplar.usable.copy()
+    usable[exemplar.boxes[0].place] = False
+    return ExemplarAtlas(exemplar.material, usable, exemplar.boxes)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.exemplar import stacked
 from ...core.material import Array, Material
 from ...core.progress import Progress
 from ...core.wrap import Wrap
 from ...imaging.blocks import without_blocks
 from ...imaging.parallel import by_rows
 from ...imaging.resample import blurred, resized
-from ...synthesis.sheet import stacked
 from .shading import filtered, fitted_filter, guessed_sun
 from .stones import find_stones
 from .tones import find_mixes, mixed, tones_of
@@ -43,8 +43,8 @@ def estimated(colour: Array, light: float | str, wrap: Wrap, progress: Progress)
     progress.report(0.25)
     fitted = fitted_filter(tone, sun)
     rough = filtered(tone, sunlight if sun else None, fitted, 1, wrap)
-    sheet = stacked([Material(small)], [np.ones(small.shape[:2], bool)])
-    stones = find_stones(sheet, mixed(tones, mixes.joints), rough, mixes.lean > 1, wrap)
+    exemplar = stacked([Material(small)], [np.ones(small.shape[:2], bool)])
+    stones = find_stones(exemplar, mixed(tones, mixes.joints), rough, mixes.lean > 1, wrap)
     progress.report(0.6)
     heights = rough
     if small.shape != colour.shape:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...analysis.exemplar import fingerprint
 from ...analysis.tiling import DATA_LINES, wrap_of
 from ...core.errors import TexloomError
 from ...core.limits import require_memory, require_usable_size
@@ -16,7 +17,6 @@ from ...imaging.colour import luma
 from ...imaging.heights import height_range, heights_of, normals_of, skylight
 from ...imaging.masks import without_hidden_colour
 from ...imaging.resample import analysed_shape, blurred, resized
-from ...synthesis.sheet import fingerprint
 from .estimate import SMALL_SIDE, Estimate, estimated, smoothly_resized
 from .options import ReliefOptions
 

@@ -5,23 +5,23 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...analysis.elements.finding import is_sure
-from ...analysis.elements.joined import split_along
-from ...analysis.elements.split import Split, weighted_median
+from ...analysis.elements.finding import is_confident
+from ...analysis.elements.joined import segment_along
+from ...analysis.elements.segmentation import Segmentation, weighted_median
+from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.stripes import has_stripes
 from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.masks import distances_to
 from ...imaging.resample import blurred, padded, resized
-from ...synthesis.analyses import guide_of, lattices_of, split_of
+from ...synthesis.analyses import guide_of, lattices_of, segmentation_of
 from ...synthesis.regular.walls import brick_labels
-from ...synthesis.sheet import Sheet
 
-_SURENESS = 0.15, 0.45  # Of a split, from no use of its outlines to full use. Less carves up marble and rough rock.
+_CONFIDENCE = 0.15, 0.45  # Of a split, from no use of its outlines to full use. Less carves up marble and rough rock.
 _PROVEN = 0.1  # What it adds to that if the photo is a pattern, or if Grow would lay these stones whole.
-_COURSES = 0.35  # The sureness of bricks that were found course by course.
-_CLEAN = 0.6  # From this sureness a split is preferred to those. Less lets stains pass for bricks.
-_SURE_LOOSE = 0.45  # Less raises patches of moss or paint as if they were pebbles.
+_COURSES = 0.35  # The confidence of bricks that were found course by course.
+_CLEAN = 0.6  # From this confidence a split is preferred to those. Less lets stains pass for bricks.
+_CONFIDENT_LOOSE = 0.45  # Less raises patches of moss or paint as if they were pebbles.
 _WORN, _BEVEL = 0.3, 2.0  # The share of a joint's side that is a bevel, and how many pixels that runs. More is softer.
 _DOME = 0.2  # How far in a round stone keeps rising, over its width. More makes it pointed.
 _JOINT_DEPTH = 15.0  # In the filter's units. More makes the grain of the faces count for less.
@@ -45,24 +45,30 @@ class Stones:
     are_round: bool
 
 
-def find_stones(sheet: Sheet, tone: Array, filtered: Array, has_lines: bool, wrap: Wrap) -> Stones | None:
+def find_stones(exemplar: ExemplarAtlas, tone: Array, filtered: Array, has_lines: bool, wrap: Wrap) -> Stones | None:
     """On a small copy, whose `tone` is low in the joints if it `has_lines`."""
-    is_pattern, guide = bool(lattices_of(sheet)), guide_of(sheet)
-    splits = [split_of(sheet), split_along(-tone, guide) if has_lines else None]
-    usable = [split for split in splits if split and (not split.is_loose or split.sureness >= _SURE_LOOSE)]
-    split = max(usable, key=lambda split: split.sureness, default=None)
-    is_good = split and split.sureness > _CLEAN and not split.is_loose
-    if is_pattern and not is_good and (bricks := brick_labels(sheet)) is not None:
-        split = Split(bricks, np.minimum(np.arange(bricks.max() + 1), 1.0), _COURSES, joints=tone)
-    if not split or (split.joints is None and has_stripes(guide)):
+    is_pattern, guide = bool(lattices_of(exemplar)), guide_of(exemplar)
+    segmentations = [segmentation_of(exemplar), segment_along(-tone, guide) if has_lines else None]
+    usable = [
+        segmentation
+        for segmentation in segmentations
+        if segmentation and (not segmentation.is_loose or segmentation.confidence >= _CONFIDENT_LOOSE)
+    ]
+    segmentation = max(usable, key=lambda segmentation: segmentation.confidence, default=None)
+    is_good = segmentation and segmentation.confidence > _CLEAN and not segmentation.is_loose
+    if is_pattern and not is_good and (bricks := brick_labels(exemplar)) is not None:
+        segmentation = Segmentation(bricks, np.minimum(np.arange(bricks.max() + 1), 1.0), _COURSES, joints=tone)
+    if not segmentation or (segmentation.joints is None and has_stripes(guide)):
         return None
-    sureness = split.sureness + _PROVEN * (is_pattern or (is_sure(split) and not split.is_loose))
-    if not (trust := float(np.interp(sureness, _SURENESS, (0, 1)))):
+    confidence = segmentation.confidence + _PROVEN * (
+        is_pattern or (is_confident(segmentation) and not segmentation.is_loose)
+    )
+    if not (trust := float(np.interp(confidence, _CONFIDENCE, (0, 1)))):
         return None
-    labels = cv2.resize(split.labels, tone.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
-    areas = np.bincount(labels.ravel(), minlength=len(split.merits))
-    width = float(np.sqrt(weighted_median(areas, areas * split.merits)))
-    inside = _insideness(split, labels, blurred(tone, 0.7, wrap), width, wrap)
+    labels = cv2.resize(segmentation.labels, tone.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    areas = np.bincount(labels.ravel(), minlength=len(segmentation.scores))
+    width = float(np.sqrt(weighted_median(areas, areas * segmentation.scores)))
+    inside = _insideness(segmentation, labels, blurred(tone, 0.7, wrap), width, wrap)
     if inside is None or inside.min() >= 0 or inside.max() <= 0:
         return None
     finer = resized(inside, [_FINER * n for n in inside.shape], wrap) <= 0
@@ -78,9 +84,9 @@ def find_stones(sheet: Sheet, tone: Array, filtered: Array, has_lines: bool, wra
     return Stones(1 + trust * (_ON_FACES - 1), np.float32(trust) * shapes, roundness > 0.5)
 
 
-def _insideness(split: Split, labels: Array, tone: Array, width: float, wrap: Wrap) -> Array | None:
+def _insideness(segmentation: Segmentation, labels: Array, tone: Array, width: float, wrap: Wrap) -> Array | None:
     """Below 0 in the joints. The outlines say roughly where those are, and the tone exactly."""
-    if split.is_loose:
+    if segmentation.is_loose:
         return blurred((labels > 0).astype(np.float32), 1.3, wrap) - 0.5
     outlines = (labels != np.roll(labels, 1, 0)) | (labels != np.roll(labels, 1, 1))
     outlines[[0]] = outlines[:, [0]] = False

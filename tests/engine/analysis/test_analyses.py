@@ -21,7 +21,7 @@ def guide(image):
 
 def test_a_wall_has_the_period_of_its_courses_and_grain_has_none():
     lattice = find_lattice(guide(brick_wall(256)), EVERYWHERE)
-    assert 1 / np.abs(lattice.waves[:, 0]).sum() == pytest.approx(32, rel=0.02)
+    assert 1 / np.abs(lattice.reciprocal_basis[:, 0]).sum() == pytest.approx(32, rel=0.02)
     assert find_lattice(guide(grain(256, 256)), EVERYWHERE) is None
 
 

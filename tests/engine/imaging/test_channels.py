@@ -41,5 +41,5 @@ def test_a_pattern_is_read_the_same_wherever_in_memory_its_arrays_lie():
     for seed in range(8):
         held.append([np.ones(size, np.uint8) for size in np.random.default_rng(seed).integers(1000, 300_000, 30)][::2])
         lattice = find_lattice(guide, usable)
-        readings.add((lattice.waves.tobytes(), lattice.bends.tobytes()))
+        readings.add((lattice.reciprocal_basis.tobytes(), lattice.deformation.tobytes()))
     assert len(readings) == 1

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from made_up import grain, normals_of
 
-from texloom.imaging.normals import turned_normals
+from texloom.imaging.normals import rotated_normals
 
 
 @pytest.mark.parametrize(
@@ -16,5 +16,5 @@ from texloom.imaging.normals import turned_normals
 )
 def test_turned_normals_are_those_of_the_turned_surface(move, to_source):
     height = grain(32, 40, 1)[..., 0]
-    turned = turned_normals(move(normals_of(height)), np.array(to_source))
+    turned = rotated_normals(move(normals_of(height)), np.array(to_source))
     np.testing.assert_allclose(turned, normals_of(move(height)), atol=1e-6)

@@ -6,20 +6,20 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_up import grain
+from made_up import detail
 from scipy import ndimage
 
 from texloom import Material
+from texloom.analysis.exemplar import make_exemplar
 from texloom.analysis.guides import SPREAD
 from texloom.synthesis.patches.canvas import FIRST_PATCH
-from texloom.synthesis.patches.exemplar import Guide
+from texloom.synthesis.patches.guides import Guide
 from texloom.synthesis.patches.outlines import Extent
 from texloom.synthesis.patches.poses import POSE
 from texloom.synthesis.patches.quilt import Quilt
 from texloom.synthesis.patches.rules import PatchRules
 from texloom.synthesis.patches.seams import KEEP, OPEN, TAKE, cheapest_loop
-from texloom.synthesis.patches.search import SearchSpace, best_poses, make_probes
-from texloom.synthesis.sheet import make_sheet
+from texloom.synthesis.patches.search import SearchSpace, best_poses, feature_samples
 
 
 def seam_cost(inside, errors):
@@ -59,15 +59,18 @@ def test_the_seam_follows_a_planted_ring_of_agreement():
 
 @given(st.integers(15, 48), st.integers(15, 48), st.sampled_from([0, 1, 2, 3]), st.sampled_from([1, -1]))
 def test_the_search_climbs_to_a_planted_match_and_reports_true_errors(y, x, quarters, flip):
-    values = (grain(64, 64, 4, sigma=4) * 255).astype(np.uint8)
+    values = (detail(64, 64, 4, sigma=4) * 255).astype(np.uint8)
     offsets = np.argwhere(np.ones((11, 11))) - 5
     seen = np.rot90(values[y - 5 : y + 6, x - 5 : x + 6], quarters)[:, ::flip].reshape(-1, 4)
-    space, probes = SearchSpace.plain(Guide(values, np.ones((64, 64), bool), (0, 0))), make_probes(offsets, seen, 0, 1)
+    space, samples = (
+        SearchSpace.plain(Guide(values, np.ones((64, 64), bool), (0, 0))),
+        feature_samples(offsets, seen, 0, 1),
+    )
     extent = Extent(6.0, 6.0, 9.0)
     starts = np.array([(y + 2, x - 1, turn * np.pi / 2, flip) for turn in range(4)], POSE)
-    found = best_poses(space, probes, extent, starts, 4, 2)
+    found = best_poses(space, samples, extent, starts, 4, 2)
     assert found[found["error"].argmin()][["y", "x", "error"]].item() == (y, x, 0)
-    error = best_poses(space, probes, extent, np.array([(30, 30, 0, 1)], POSE), 1, 0)[0]["error"]
+    error = best_poses(space, samples, extent, np.array([(30, 30, 0, 1)], POSE), 1, 0)[0]["error"]
     squares = (values[25:36, 25:36].reshape(-1, 4).astype(float) - seen) ** 2
     assert error == pytest.approx(squares.sum(axis=1).mean() / (2 * SPREAD**2), rel=1e-4)
 
@@ -81,8 +84,8 @@ def test_the_search_climbs_to_a_planted_match_and_reports_true_errors(y, x, quar
 def test_every_pixel_comes_from_a_usable_place(height, width, wrap, rotation):
     mask = np.zeros((300, 300))
     mask[100:130, 140:200] = 1
-    sheet = make_sheet([Material(grain(300, 300))], [Material(mask)])
-    canvas = Quilt(sheet, (height, width), wrap, 90, PatchRules(rotation)).collage(height).canvas
+    exemplar = make_exemplar([Material(detail(300, 300))], [Material(mask)])
+    canvas = Quilt(exemplar, (height, width), wrap, 90, PatchRules(rotation)).collage(height).canvas
     assert canvas.labels.min() >= FIRST_PATCH
     laid, (y, x) = canvas.placements[canvas.labels], np.indices((height, width))
     down = (y - laid["top"]) % height if wrap[0] else y - laid["top"]
@@ -90,4 +93,4 @@ def test_every_pixel_comes_from_a_usable_place(height, width, wrap, rotation):
     rows = np.rint(laid["yy"] * down + laid["yx"] * across + laid["y0"]).astype(int)
     columns = np.rint(laid["xy"] * down + laid["xx"] * across + laid["x0"]).astype(int)
     assert min(rows.min(), columns.min()) >= 0
-    assert sheet.usable[rows, columns].all()
+    assert exemplar.usable[rows, columns].all()

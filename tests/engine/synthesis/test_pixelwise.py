@@ -7,8 +7,8 @@ from texloom.synthesis.pixelwise.stack import build_stack
 
 def test_candidates_are_near_the_exhaustive_search_and_keep_apart():
     descriptors = np.stack([grain(32, 32, 4, seed, sigma=2) for seed in (1, 2)])
-    exemplar, y, x = find_candidates(descriptors, np.ones((2, 32, 32), bool), Search(per_exemplar=2, depth=1))
-    assert exemplar.tolist() == [0, 0, 1, 1]
+    sample, y, x = find_candidates(descriptors, np.ones((2, 32, 32), bool), Search(per_exemplar=2, depth=1))
+    assert sample.tolist() == [0, 0, 1, 1]
     errors = ((descriptors[0].reshape(-1, 1, 4) - descriptors[1].reshape(1, -1, 4)) ** 2).sum(axis=2)
     found = errors[np.arange(32 * 32), (y[0, ..., 2] * 32 + x[0, ..., 2]).ravel()]
     assert np.median((errors < found[:, None]).mean(axis=1)) < 0.005

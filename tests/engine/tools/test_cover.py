@@ -116,7 +116,7 @@ def test_strokes_steer_the_grain():
 
 def test_courses_are_level_and_meet_round_corners():
     corners = np.array([(0, 0), (2, 0), (2, 1.3), (0, 1.3), (0, 0)])
-    house = meshes.sheet(lambda u, v: (*corners[np.rint(4 * u).astype(int)].T, 2 * v), 4, 1)
+    house = meshes.exemplar(lambda u, v: (*corners[np.rint(4 * u).astype(int)].T, 2 * v), 4, 1)
     is_mortar = (cover(house, brick_wall(), size=(1280, 384))["color"][..., 1] > 0.52).mean(axis=1)
     beds, count = ndimage.label(is_mortar > 0.97)
     assert count >= 11

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....analysis.exemplar import ExemplarAtlas
 from ....core.material import COLOUR_ROLES, Array, Material, main_role
 from ....core.progress import Progress
 from ....imaging.resample import blurred, resized
-from ....synthesis.sheet import Sheet
 from ..alignment import crisply
 from ..levelling import tone_offsets
 from .judging import Graft
@@ -26,9 +26,9 @@ class Grafted:
     sides: tuple[int, ...] | None
     """For each bond, whose colour it takes. With None, each parent keeps its own."""
 
-    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
+    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
         graft, frame = self.graft, self.looks[0].shape
-        parents = [sheet.sample(parent)[0] for parent in graft.parents]
+        parents = [exemplar.sample(parent)[0] for parent in graft.parents]
         shape, main = parents[0].shape, main_role(parents[0])
         inside = graft.seam.inside(frame, shape)
         feather = 0.4 if graft.seam.track.is_straight else _FEATHER * shape[0] / frame[0]

@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 
+from ....analysis.exemplar import ExemplarAtlas
 from ....core.material import Array
 from ....core.progress import Progress
 from ....core.wrap import NO_WRAP
@@ -14,7 +15,6 @@ from ....imaging.resample import reduced_by, resized
 from ....synthesis.pixelwise.coordinates import SAMPLE, CoordinateMap
 from ....synthesis.pixelwise.stack import Level
 from ....synthesis.pixelwise.synthesis import CorrectionRules, correct, jitter, upsampled
-from ....synthesis.sheet import Sheet
 from ..levelling import tone_offsets
 from ..options import HybridOptions
 from ..palette import recoloured
@@ -37,19 +37,19 @@ class Individual:
     sources: Array
     palette: list[Array | None]
 
-    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
+    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
         frame = self.stacked.frame
         coordinates = CoordinateMap(frame.shape, self.sources, frame.cell, NO_WRAP)
-        spans = [box.place for box in sheet.boxes]
-        alpha = sheet.material.get("alpha", np.ones((*sheet.usable.shape, 1), np.float32))
+        spans = [box.place for box in exemplar.boxes]
+        alpha = exemplar.material.get("alpha", np.ones((*exemplar.usable.shape, 1), np.float32))
         opaque = np.stack([reduced_by(alpha[span], frame.cell) for span in spans]).clip(0, 1)
         maps = {}
-        for role, values in sheet.material.items():
+        for role, values in exemplar.material.items():
             if role == "color":
                 values = values.copy()
                 for parent in np.unique(self.sources[..., SAMPLE]):
                     values[spans[parent]] = recoloured(values[spans[parent]], parent, self.stacked.parts, self.palette)
-            maps[role] = coordinates.gather(values, sheet)
+            maps[role] = coordinates.gather(values, exemplar)
             if role not in ("alpha", "normal", "metallic"):
                 small = np.stack([reduced_by(values[span], frame.cell) for span in spans])
                 maps[role] += tone_offsets(small, opaque, self.sources // [1, frame.cell, frame.cell], frame.shape)

@@ -63,7 +63,7 @@ class Stacked:
 
 def stack_of(family: Family, options: HybridOptions, progress: Progress) -> Stacked:
     key = "stack", options.recolours, options.depth
-    return family.sheet.remember(key, lambda: _stacked(family, options, progress))
+    return family.exemplar.remember(key, lambda: _stacked(family, options, progress))
 
 
 def _stacked(family: Family, options: HybridOptions, progress: Progress) -> Stacked:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .....analysis.exemplar import ExemplarAtlas, has_room, stacked
 from .....analysis.landmarks import find_landmarks
 from .....analysis.lighting import flattened, is_light, light_of
 from .....analysis.perspective import find_perspective, rectified
@@ -17,7 +18,6 @@ from .....synthesis.analyses import guide_of, lattices_of
 from .....synthesis.patches.filling import filled_in
 from .....synthesis.patches.rules import PatchRules
 from .....synthesis.regular.pattern import phase_steering
-from .....synthesis.sheet import Sheet, has_room, stacked
 
 _LIGHT_DEGREE = 3  # More follows more uneven light, and flattens the sample's own large forms.
 # From the dimmest tenth of the sample to the brightest. Less evens out fainter light, and natural stains.
@@ -26,44 +26,44 @@ _BETTER = 1.15  # In regularity. Less lets a mere crop pass for a better view, a
 
 
 class Tidied(NamedTuple):
-    sheet: Sheet
+    exemplar: ExemplarAtlas
     note: str
 
 
-def evenly_lit(sheet: Sheet) -> Tidied | None:
+def evenly_lit(exemplar: ExemplarAtlas) -> Tidied | None:
     """Without the uneven light that would become blotches."""
-    samples, masks = map(list, zip(*map(sheet.sample, range(len(sheet.boxes))), strict=True))
+    samples, masks = map(list, zip(*map(exemplar.sample, range(len(exemplar.boxes))), strict=True))
     is_changed = False
     for index, (sample, usable) in enumerate(zip(samples, masks, strict=True)):
         light = light_of(sample, usable, _LIGHT_DEGREE)
-        if sheet.palette is not None or np.ptp(np.percentile(light, [5, 95])) <= _UNEVEN:
+        if exemplar.palette is not None or np.ptp(np.percentile(light, [5, 95])) <= _UNEVEN:
             continue
         # Broad stripes cannot be told from light.
-        if is_light(light, sample, usable) and not has_stripes(guide_of(sheet)[sheet.boxes[index].place]):
+        if is_light(light, sample, usable) and not has_stripes(guide_of(exemplar)[exemplar.boxes[index].place]):
             samples[index], is_changed = flattened(sample, light), True
     return Tidied(stacked(samples, masks), "Evened out the light.") if is_changed else None
 
 
-def square_on(sheet: Sheet) -> tuple[Tidied, float] | None:
+def square_on(exemplar: ExemplarAtlas) -> tuple[Tidied, float] | None:
     """Without strong perspective, if that brings out a pattern, and how much nearer its near edge was."""
-    found = [find_perspective(guide_of(sheet)[box.place]) for box in sheet.boxes]
+    found = [find_perspective(guide_of(exemplar)[box.place]) for box in exemplar.boxes]
     if not any(found):
         return None
-    parts = [rectified(*sheet.sample(n), seen) if seen else sheet.sample(n) for n, seen in enumerate(found)]
+    parts = [rectified(*exemplar.sample(n), seen) if seen else exemplar.sample(n) for n, seen in enumerate(found)]
     flat = stacked(*zip(*parts, strict=True))
     if not (after := lattices_of(flat)):
         return None
-    if any(_BETTER * before.regularity > after[0].regularity for before in lattices_of(sheet)):
+    if any(_BETTER * before.regularity > after[0].regularity for before in lattices_of(exemplar)):
         return None
     return Tidied(flat, "Took out the perspective."), max(seen.ratio for seen in found if seen)
 
 
-def without_landmarks(sheet: Sheet) -> Tidied | None:
+def without_landmarks(exemplar: ExemplarAtlas) -> Tidied | None:
     """Without what would be stamped all over."""
     samples, masks, removed = [], [], 0
-    rules = PatchRules(steering=phase_steering(sheet) if len(sheet.boxes) == 1 else None)
-    for index in range(len(sheet.boxes)):
-        sample, usable = sheet.sample(index)
+    rules = PatchRules(steering=phase_steering(exemplar) if len(exemplar.boxes) == 1 else None)
+    for index in range(len(exemplar.boxes)):
+        sample, usable = exemplar.sample(index)
         if (landmarks := find_landmarks(sample, usable)) and (plain := _without(landmarks, sample, usable, rules)):
             sample, removed = plain, removed + len(landmarks)
         samples.append(sample)

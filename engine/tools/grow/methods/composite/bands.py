@@ -70,7 +70,7 @@ def band_channels(material: Material) -> dict[str, slice]:
 
 def split_into_bands(kinds: Kinds) -> tuple[list[Array], Palette]:
     """An axis is the same for all kinds, so that differences across a border keep their meaning."""
-    material, labels, usable = kinds.sheet.material, kinds.labels.ravel(), kinds.usable_labels.ravel()
+    material, labels, usable = kinds.exemplar.material, kinds.labels.ravel(), kinds.usable_labels.ravel()
     picks = [subsampled(np.flatnonzero(usable == kind)) for kind in range(kinds.count)]
     rest = np.dstack([_relief(v) if role == "normal" else v for role, v in material.items()])
     steps, rest = _mean_steps(rest), rest.reshape(-1, rest.shape[2])

@@ -54,7 +54,7 @@ def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: t
         return whole.statistics(selection.cliques), selection.distances
 
     statistics, distances = zip(*_each_band(model_band, len(bands), progress), strict=True)
-    material = kinds.sheet.material
+    material = kinds.exemplar.material
     blank = {role: np.zeros((16, 16, values.shape[2]), np.float32) for role, values in material.items()}
     return GibbsField(with_maps(material, blank), palette, list(statistics), distances)
 

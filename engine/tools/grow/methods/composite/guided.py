@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....core.material import Array, with_maps
 from .....core.progress import Progress
 from .....core.wrap import NO_WRAP
@@ -13,7 +14,6 @@ from .....imaging.resample import blurred
 from .....synthesis.patches.quilt import Quilt
 from .....synthesis.patches.rules import PatchRules, Steering
 from .....synthesis.regular.pattern import fit_pattern
-from .....synthesis.sheet import Sheet
 from .kinds import Kinds
 from .label_maps import highest
 from .options import CompositeOptions
@@ -55,30 +55,42 @@ def steered_quilt(kinds: Kinds, layout: Array, options: CompositeOptions) -> Qui
         _PAINTED if options.layout is not None or options.own_layout else _BY_SHARES if options.shares else _LOOSE
     )
     codes = _codes(kinds)
-    sheet = kinds.sheet.remember(("coded", kinds), lambda: _coded(kinds, codes))
-    affordable = min(math.sqrt(layout.size / _MOST_PATCHES), _LOOSE.patch_share * sheet.side)
-    size, weight = max(guidance.patch_share * sheet.side, affordable, _SMALLEST), guidance.weight
+    exemplar = kinds.exemplar.remember(("coded", kinds), lambda: _coded(kinds, codes))
+    affordable = min(math.sqrt(layout.size / _MOST_PATCHES), _LOOSE.patch_share * exemplar.side)
+    size, weight = max(guidance.patch_share * exemplar.side, affordable, _SMALLEST), guidance.weight
     rules = PatchRules(options.rotation, options.mirror, variety=guidance.variety, effort=guidance.effort)
     # Pairs of labels cannot hold planks or bricks in line, so a regular sample's patches keep in step with it.
-    if guidance is _LOOSE and not options.turns and (pattern := fit_pattern(sheet, options.shape, options.wrap)):
-        sheet, size, rules, weight = pattern.sheet, pattern.patch_size, replace(pattern.rules, variety=1.5), _IN_STEP
+    if guidance is _LOOSE and not options.rotates and (pattern := fit_pattern(exemplar, options.shape, options.wrap)):
+        exemplar, size, rules, weight = (
+            pattern.exemplar,
+            pattern.patch_size,
+            replace(pattern.rules, variety=1.5),
+            _IN_STEP,
+        )
     size = options.patch_size or size
-    slack = max(0.5, _SLACK * min(size, sheet.side))
-    on_sheet, on_result = blurred(sheet.material[_CODES], slack, NO_WRAP), blurred(codes[layout], slack, options.wrap)
+    slack = max(0.5, _SLACK * min(size, exemplar.side))
+    on_exemplar, on_result = (
+        blurred(exemplar.material[_CODES], slack, NO_WRAP),
+        blurred(codes[layout], slack, options.wrap),
+    )
     # Where nearly all is of one kind, even an unrelated patch would seem to fit.
-    weight *= max(1.0, _EVEN_MIX / (float(on_sheet[::4, ::4].var(axis=(0, 1)).sum()) + 0.02))
-    rules = replace(rules, steering=Steering(on_sheet, on_result, weight))
-    return Quilt(sheet, (len(layout), layout.shape[1]), options.wrap, size, rules)
+    weight *= max(1.0, _EVEN_MIX / (float(on_exemplar[::4, ::4].var(axis=(0, 1)).sum()) + 0.02))
+    rules = replace(rules, steering=Steering(on_exemplar, on_result, weight))
+    return Quilt(exemplar, (len(layout), layout.shape[1]), options.wrap, size, rules)
 
 
 def _codes(kinds: Kinds) -> Array:
     """A point in four dimensions for each kind. Rare kinds lie further out, or patches would do without them."""
-    shares = np.bincount(kinds.labels[kinds.sheet.usable]) / np.count_nonzero(kinds.sheet.usable)
+    shares = np.bincount(kinds.labels[kinds.exemplar.usable]) / np.count_nonzero(kinds.exemplar.usable)
     directions = np.concatenate([np.eye(4), -np.eye(4)])[: kinds.count, : kinds.count]
     return (directions * np.minimum(0.8 * shares[:, None] ** -0.3, 2.5)).astype(np.float32)
 
 
-def _coded(kinds: Kinds, codes: Array) -> Sheet:
+def _coded(kinds: Kinds, codes: Array) -> ExemplarAtlas:
     """With the kinds as one more map, so that they go wherever their pixels go."""
-    sheet = kinds.sheet
-    return Sheet(with_maps(sheet.material, {**sheet.material, _CODES: codes[kinds.labels]}), sheet.usable, sheet.boxes)
+    exemplar = kinds.exemplar
+    return ExemplarAtlas(
+        with_maps(exemplar.material, {**exemplar.material, _CODES: codes[kinds.labels]}),
+        exemplar.usable,
+        exemplar.boxes,
+    )

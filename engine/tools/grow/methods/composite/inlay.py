@@ -6,6 +6,7 @@ Guided patches would smudge such a border wherever the sample has none that runs
 import cv2
 import numpy as np
 
+from .....analysis.exemplar import Box, ExemplarAtlas, stacked
 from .....core.material import Array, main_role
 from .....core.progress import Progress
 from .....imaging.randomness import stream
@@ -13,7 +14,6 @@ from .....imaging.ranges import clamp_to_role
 from .....imaging.resample import blurred
 from .....synthesis.patches.quilt import Quilt
 from .....synthesis.patches.rules import PatchRules
-from .....synthesis.sheet import Box, Sheet, stacked
 from .kinds import Kinds
 from .options import CompositeOptions
 
@@ -23,45 +23,45 @@ _PATCH_SHARE = 0.45  # Of a kind's clear side. Larger patches keep larger shapes
 _PAIRS = 20_000  # Of unrelated pixels. More give a steadier mean, and take longer.
 
 
-def separate_sheets(kinds: Kinds) -> list[Sheet]:
-    """A sheet for each kind, or none unless all have room for patches and meet abruptly."""
-    return kinds.sheet.remember(("separate", kinds), lambda: _separate_sheets(kinds))
+def separate_exemplars(kinds: Kinds) -> list[ExemplarAtlas]:
+    """An exemplar for each kind, or none unless all have room for patches and meet abruptly."""
+    return kinds.exemplar.remember(("separate", kinds), lambda: _separate_exemplars(kinds))
 
 
 def inlaid(
-    sheets: list[Sheet], layout: Array, options: CompositeOptions, seed: int, progress: Progress
+    exemplars: list[ExemplarAtlas], layout: Array, options: CompositeOptions, seed: int, progress: Progress
 ) -> dict[str, Array]:
     shape, present = (len(layout), layout.shape[1]), np.flatnonzero(np.bincount(layout.ravel()))
-    maps = {role: np.zeros((*shape, values.shape[2]), np.float32) for role, values in sheets[0].material.items()}
+    maps = {role: np.zeros((*shape, values.shape[2]), np.float32) for role, values in exemplars[0].material.items()}
     for index, kind in enumerate(present):
-        sheet, part = sheets[kind], progress.nth(index, len(present))
-        size = options.patch_size or _PATCH_SHARE * sheet.clear_side
+        exemplar, part = exemplars[kind], progress.nth(index, len(present))
+        size = options.patch_size or _PATCH_SHARE * exemplar.clear_side
         own_seed = int(stream(seed, "inlay", int(kind)).integers(2**31))
         rules = PatchRules(options.rotation, options.mirror, effort=3)
         share = blurred((layout == kind).astype(np.float32)[..., None], 0.5, options.wrap)
-        for role, values in Quilt(sheet, shape, options.wrap, size, rules).render(own_seed, part).items():
+        for role, values in Quilt(exemplar, shape, options.wrap, size, rules).render(own_seed, part).items():
             maps[role] += values * share
     for role, values in maps.items():
-        lows, highs = zip(*(sheet.ranges[role] for sheet in sheets), strict=True)
+        lows, highs = zip(*(exemplar.ranges[role] for exemplar in exemplars), strict=True)
         clamp_to_role(role, values, np.min(lows, axis=0), np.max(highs, axis=0))
     return maps
 
 
-def _separate_sheets(kinds: Kinds) -> list[Sheet]:
-    sheet, labels = kinds.sheet, kinds.usable_labels
+def _separate_exemplars(kinds: Kinds) -> list[ExemplarAtlas]:
+    exemplar, labels = kinds.exemplar, kinds.usable_labels
     if kinds.count == 1:
         return []
-    doubt = max(2, sheet.side // 128)  # how far a border that was found may lie from the true one
+    doubt = max(2, exemplar.side // 128)  # how far a border that was found may lie from the true one
     brush = np.ones((2 * doubt + 1,) * 2, np.uint8)
     cores = [cv2.erode((labels == kind).view(np.uint8), brush).view(bool) for kind in range(kinds.count)]
     boxes = (Box(0, *labels.shape),)
-    room = max(_ROOM * sheet.side, _LEAST_ROOM)
-    if not all(core.any() and Sheet(sheet.material, core, boxes).clear_side >= room for core in cores):
+    room = max(_ROOM * exemplar.side, _LEAST_ROOM)
+    if not all(core.any() and ExemplarAtlas(exemplar.material, core, boxes).clear_side >= room for core in cores):
         return []
-    roles = {main_role(sheet.material), "height"} & set(sheet.material)
-    if not all(_meet_abruptly(kinds, sheet.material[role], 2 * doubt + 2) for role in roles):
+    roles = {main_role(exemplar.material), "height"} & set(exemplar.material)
+    if not all(_meet_abruptly(kinds, exemplar.material[role], 2 * doubt + 2) for role in roles):
         return []
-    return [stacked([sheet.material], [core]) for core in cores]
+    return [stacked([exemplar.material], [core]) for core in cores]
 
 
 def _meet_abruptly(kinds: Kinds, values: Array, lag: int) -> bool:

@@ -10,7 +10,7 @@ from .....core.model import Model
 from .....core.progress import Progress
 from .....imaging.colour import as_rgb
 from .....imaging.resample import within
-from ...samples import sheet_to_inspect
+from ...samples import exemplar_to_inspect
 from .label_maps import rescaled
 from .model import Composite, from_model
 from .options import CompositeOptions
@@ -22,7 +22,7 @@ _CANVAS_PIXELS = 2048**2  # More allows finer strokes, and makes Blender's brush
 def analysis_of(samples: Sequence[Material], options: CompositeOptions, progress: Progress) -> Composite:
     """Without the modelling of a field, which is slow and does not change the kinds."""
     if len(samples) != 1 or not isinstance(model := samples[0], Model):
-        return analyse(sheet_to_inspect(samples, options), replace(options, fill=None), progress)
+        return analyse(exemplar_to_inspect(samples, options), replace(options, fill=None), progress)
     if model.method != "composite":
         raise TexloomError(
             f"The model '{model.name}' has no layout. Pick a sample, or a model of the method composite."

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....core.errors import TexloomError
 from .....core.limits import require_memory
 from .....core.material import Array, Material, main_role, with_maps
 from .....core.progress import Progress
-from .....synthesis.sheet import Sheet
 from .cells import group_means
 from .gibbs import GibbsField, fill_with_field, mean_colours, model_field
 from .guided import fill_with_patches, steered_quilt
-from .inlay import inlaid, separate_sheets
+from .inlay import inlaid, separate_exemplars
 from .kinds import Kinds, described, kinds_of
 from .label_images import snapped
 from .label_maps import rescaled
@@ -21,12 +21,12 @@ from .options import CompositeOptions
 _BYTES_PER_PIXEL = 70  # At the peak, beside the maps. More refuses jobs that would fit.
 
 
-def analyse(sheet: Sheet, options: CompositeOptions, progress: Progress) -> Composite:
-    kinds = kinds_of(sheet, options)
+def analyse(exemplar: ExemplarAtlas, options: CompositeOptions, progress: Progress) -> Composite:
+    kinds = kinds_of(exemplar, options)
     progress.report(0.1)
     layout = layout_of(kinds)
     source = field_of(kinds, options, progress.part(0.2, 1, "Modelling")) if options.fill == "gibbs" else kinds
-    return Composite(kinds.colours, layout, source, kinds.labels[sheet.boxes[0].place])
+    return Composite(kinds.colours, layout, source, kinds.labels[exemplar.boxes[0].place])
 
 
 def synthesize(composite: Composite, options: CompositeOptions, seed: int, progress: Progress) -> Material:
@@ -37,9 +37,9 @@ def synthesize(composite: Composite, options: CompositeOptions, seed: int, progr
         raise TexloomError("A model holds no pixels to cut patches from. Use the fill gibbs, or grow the sample.")
     layout = wanted_layout(composite, options, seed, progress.part(0, 0.2))
     if isinstance(source, Kinds):
-        like = source.sheet.material
-        if sheets := separate_sheets(source):
-            maps = inlaid(sheets, layout, options, seed, progress.part(0.2, 1))
+        like = source.exemplar.material
+        if exemplars := separate_exemplars(source):
+            maps = inlaid(exemplars, layout, options, seed, progress.part(0.2, 1))
         else:
             maps, layout = fill_with_patches(source, layout, options, seed, progress.part(0.2, 1))
     else:
@@ -52,7 +52,7 @@ def synthesize(composite: Composite, options: CompositeOptions, seed: int, progr
 def sketch(composite: Composite, options: CompositeOptions, seed: int, progress: Progress) -> Material:
     """Only guided patches have a quick preview. For the other fills, this is the layout in the kinds' mean colours."""
     source, layout = composite.source, wanted_layout(composite, options, seed, progress.part(0, 0.4))
-    if isinstance(source, Kinds) and not separate_sheets(source):
+    if isinstance(source, Kinds) and not separate_exemplars(source):
         small = steered_quilt(source, layout, options).sketch(seed, progress.part(0.4, 1))
     else:
         small = Material(looks_of(source)[layout])
@@ -63,17 +63,19 @@ def looks_of(source: Kinds | GibbsField) -> Array:
     """Each kind's mean in the main map."""
     if isinstance(source, GibbsField):
         return mean_colours(source)
-    material, usable = source.sheet.material, source.sheet.usable
+    material, usable = source.exemplar.material, source.exemplar.usable
     return group_means(material[main_role(material)][usable], source.labels[usable]).astype(np.float32)
 
 
 def layout_of(kinds: Kinds) -> LayoutModel:
-    sheet = kinds.sheet
-    return sheet.remember(("layout", kinds), lambda: model_layout(kinds.labels, sheet.usable, kinds.count, sheet.side))
+    exemplar = kinds.exemplar
+    return exemplar.remember(
+        ("layout", kinds), lambda: model_layout(kinds.labels, exemplar.usable, kinds.count, exemplar.side)
+    )
 
 
 def field_of(kinds: Kinds, options: CompositeOptions, progress: Progress) -> GibbsField:
-    return kinds.sheet.remember(("field", kinds, options.reach), lambda: model_field(kinds, options.reach, progress))
+    return kinds.exemplar.remember(("field", kinds, options.reach), lambda: model_field(kinds, options.reach, progress))
 
 
 def wanted_layout(composite: Composite, options: CompositeOptions, seed: int, progress: Progress) -> Array:

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....core.material import Array, Material
 from .....core.progress import Progress
-from .....synthesis.sheet import Sheet
 from .cliques import Statistics
 from .kinds import described, kinds_of
 from .model import to_model
@@ -17,8 +17,8 @@ _INK, _FAINT = (40, 40, 40), (215, 215, 215)
 _BAND_COLOURS = [(0, 0, 0), (200, 60, 40), (40, 110, 200), (40, 150, 80), (150, 90, 180)]
 
 
-def inspect(sheet: Sheet, options: CompositeOptions, progress: Progress) -> dict[str, Material]:
-    kinds = kinds_of(sheet, options)
+def inspect(exemplar: ExemplarAtlas, options: CompositeOptions, progress: Progress) -> dict[str, Material]:
+    kinds = kinds_of(exemplar, options)
     layout, field = layout_of(kinds), field_of(kinds, options, progress.part(0.1, 1))
     model = to_model(kinds.colours, layout, field)
     counts = ", ".join(str(len(band.cliques)) for band in field.bands)

@@ -12,10 +12,10 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....core.material import Array
 from .....imaging.components import principal_axes, subsampled
 from .....imaging.resample import blurred, resized, within
-from .....synthesis.sheet import Sheet
 from ...method import MOST_KINDS
 from .borders import without_false_borders
 from .cells import Cells, group_means, whitening
@@ -40,13 +40,13 @@ _UNLIKE_GRAIN = 18.0  # Less lets grain count more beside colour, which blurs sm
 _BELL_MISFIT, _REGIONAL_VARIANCE = 0.13, 3.0
 
 
-def segment(sheet: Sheet, count: int | None) -> Array:
+def segment(exemplar: ExemplarAtlas, count: int | None) -> Array:
     """A kind for each pixel, numbered from the most common. With no `count`, the sample decides how many there are."""
     if count == 1:
-        return np.zeros(sheet.usable.shape, np.uint8)
-    height, width = within(sheet.usable.shape, _PIXELS)
-    usable = resized(sheet.usable.astype(np.float32), (height, width)) > 0
-    colour = colours(sheet.material, (height, width))
+        return np.zeros(exemplar.usable.shape, np.uint8)
+    height, width = within(exemplar.usable.shape, _PIXELS)
+    usable = resized(exemplar.usable.astype(np.float32), (height, width)) > 0
+    colour = colours(exemplar.material, (height, width))
     grain = structure(colour)
     cells = Cells.of(colour, grain, usable, max(8.0, (usable.sum() / _LARGE_CELLS) ** 0.5))
     groups, features = _regions(cells, count), np.dstack([blurred(colour, 1.0), grain])
@@ -64,7 +64,7 @@ def segment(sheet: Sheet, count: int | None) -> Array:
     rough = evidence.argmax(axis=2)
     kept = [kind for kind in range(evidence.shape[2]) if count or not _is_rim(rough, kind, colour)] or [0]
     planes = (np.ascontiguousarray(evidence[..., kind]) for kind in kept)
-    return _by_share(highest(resized(plane, sheet.usable.shape) for plane in planes), sheet.usable)
+    return _by_share(highest(resized(plane, exemplar.usable.shape) for plane in planes), exemplar.usable)
 
 
 def _by_share(labels: Array, usable: Array) -> Array:

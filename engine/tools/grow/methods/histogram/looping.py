@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....core.material import Array
 from .....core.wrap import WRAPS
 from .....imaging.components import subsampled
 from .....imaging.gaussianise import Gaussianised, gaussianise
 from .....imaging.masks import clearance
 from .....imaging.resample import blurred, padded
-from .....synthesis.sheet import Sheet
 
 # Of the sample's side, and in pixels. More hides the join better, and lets the rim count for less.
 _OVERLAP, _LEAST_OVERLAP = 0.05, 12
@@ -28,19 +28,19 @@ class Loops:
     width: int
 
 
-def looped(sheet: Sheet, reach: int) -> Loops:
+def looped(exemplar: ExemplarAtlas, reach: int) -> Loops:
     """For patches that go this far from their centres."""
-    gaussians = {role: gaussianise(values, sheet.usable) for role, values in sheet.material.items()}
-    masks = [_mask(sheet.usable[box.place], reach) for box in sheet.boxes]
+    gaussians = {role: gaussianise(values, exemplar.usable) for role, values in exemplar.material.items()}
+    masks = [_mask(exemplar.usable[box.place], reach) for box in exemplar.boxes]
     if not any(centres.any() for centres in masks):  # What is usable is so small that the overlap leaves no room.
-        return Loops(gaussians, np.flatnonzero(clearance(sheet.usable) > reach), sheet.usable.shape[1])
+        return Loops(gaussians, np.flatnonzero(clearance(exemplar.usable) > reach), exemplar.usable.shape[1])
     width = max(centres.shape[1] for centres in masks)
 
     def stacked(images: list[Array]) -> Array:
         return np.concatenate([np.pad(v, [(0, 0), (0, width - v.shape[1])] + [(0, 0)] * (v.ndim - 2)) for v in images])
 
     for role, gaussian in gaussians.items():
-        tiles = [_tile(gaussian.values[box.place], sheet.usable[box.place]) for box in sheet.boxes]
+        tiles = [_tile(gaussian.values[box.place], exemplar.usable[box.place]) for box in exemplar.boxes]
         gaussians[role] = replace(gaussian, values=stacked([padded(tile, reach, WRAPS["both"]) for tile in tiles]))
     return Loops(gaussians, np.flatnonzero(stacked(masks)), width)
 

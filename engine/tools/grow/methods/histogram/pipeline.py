@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....core.material import Array, Material
 from .....core.progress import Progress
 from .....imaging.compiled import kernel
@@ -12,7 +13,6 @@ from .....imaging.gaussianise import REACH
 from .....imaging.parallel import by_rows
 from .....imaging.randomness import stratified, stream
 from .....synthesis.applier import apply
-from .....synthesis.sheet import Sheet
 from ...method import MethodOptions
 from .looping import Loops, looped
 
@@ -20,13 +20,13 @@ _PATCH_SHARE = 0.25  # Of the sample's side. More keeps larger forms, and shows 
 _ROW_HEIGHT = math.sqrt(3) / 2
 
 
-def analyse(sheet: Sheet, options: MethodOptions, progress: Progress) -> Sheet:
-    _loops(sheet, options)
-    return sheet
+def analyse(exemplar: ExemplarAtlas, options: MethodOptions, progress: Progress) -> ExemplarAtlas:
+    _loops(exemplar, options)
+    return exemplar
 
 
-def synthesize(sheet: Sheet, options: MethodOptions, seed: int, progress: Progress) -> Material:
-    (rows, columns), loops = _triangle_grid(options.shape, _edge(sheet, options)), _loops(sheet, options)
+def synthesize(exemplar: ExemplarAtlas, options: MethodOptions, seed: int, progress: Progress) -> Material:
+    (rows, columns), loops = _triangle_grid(options.shape, _edge(exemplar, options)), _loops(exemplar, options)
     strata = stratified((rows + 1) * (columns + 2), stream(seed, "histogram"))
     picked = loops.places[np.minimum((strata * len(loops.places)).astype(int), len(loops.places) - 1)]
     sources = np.stack(np.divmod(picked, loops.width), axis=1).reshape(rows + 1, columns + 2, 2)
@@ -34,17 +34,17 @@ def synthesize(sheet: Sheet, options: MethodOptions, seed: int, progress: Progre
         sources[-1] = sources[0]
     if options.wrap[1]:
         sources[:, -2:] = sources[:, :2]
-    return apply(TriangleBlend(options.shape, loops, sources), sheet, progress)
+    return apply(TriangleBlend(options.shape, loops, sources), exemplar, progress)
 
 
-def _edge(sheet: Sheet, options: MethodOptions) -> float:
+def _edge(exemplar: ExemplarAtlas, options: MethodOptions) -> float:
     """Of a triangle, at most."""
-    return min(options.patch_size or _PATCH_SHARE * sheet.clear_side, 0.4 * (sheet.clear_side - 3))
+    return min(options.patch_size or _PATCH_SHARE * exemplar.clear_side, 0.4 * (exemplar.clear_side - 3))
 
 
-def _loops(sheet: Sheet, options: MethodOptions) -> Loops:
-    reach = math.ceil(_edge(sheet, options)) + 1
-    return sheet.remember(("loops", reach), lambda: looped(sheet, reach))
+def _loops(exemplar: ExemplarAtlas, options: MethodOptions) -> Loops:
+    reach = math.ceil(_edge(exemplar, options)) + 1
+    return exemplar.remember(("loops", reach), lambda: looped(exemplar, reach))
 
 
 def _triangle_grid(shape: tuple[int, int], edge: float) -> tuple[int, int]:
@@ -61,7 +61,7 @@ class TriangleBlend:
     sources: Array
     """`(rows + 1, columns + 2, 2)`: their pixel under each corner. Odd rows start half a triangle to the left."""
 
-    def render(self, sheet: Sheet, progress: Progress) -> dict[str, Array]:
+    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
         gaussians = self.loops.gaussians
         maps = {role: np.empty((*self.shape, g.values.shape[2]), np.float32) for role, g in gaussians.items()}
 
@@ -80,7 +80,7 @@ class TriangleBlend:
 
 @kernel
 def _triangle_taps(sources: Array, stride: int, height: int, top: int, taps: Array, weights: Array) -> None:
-    """Three sheet pixels for each result pixel, with weights whose squares sum to one, which keeps the variance.
+    """Three exemplar pixels for each result pixel, with weights whose squares sum to one, which keeps the variance.
 
     The barycentric weights are cubed, so that most pixels show one patch and few show ghosts.
     """

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....analysis.guides import map_scales
 from .....core.errors import counted
 from .....core.limits import require_memory
@@ -14,7 +15,6 @@ from .....imaging.colour import grey_or_rgb
 from .....imaging.components import subsampled
 from .....imaging.orientation import structure_tensors
 from .....imaging.resample import blurred
-from .....synthesis.sheet import Sheet
 from .clusters import Clusters, find_clusters
 from .estimation import estimate_noises
 from .model import Layers, joined
@@ -31,33 +31,35 @@ class Decomposition:
     clusters: Clusters
 
 
-def analyse(sheet: Sheet, options: LayersOptions, progress: Progress) -> Layers:
-    return decomposed(sheet, options, progress).layers
+def analyse(exemplar: ExemplarAtlas, options: LayersOptions, progress: Progress) -> Layers:
+    return decomposed(exemplar, options, progress).layers
 
 
-def decomposed(sheet: Sheet, options: LayersOptions, progress: Progress) -> Decomposition:
+def decomposed(exemplar: ExemplarAtlas, options: LayersOptions, progress: Progress) -> Decomposition:
     key = "layers", options.kinds, options.window, options.soft_masks, options.structure
-    return sheet.remember(key, lambda: _decomposition(sheet, options, progress))
+    return exemplar.remember(key, lambda: _decomposition(exemplar, options, progress))
 
 
-def _decomposition(sheet: Sheet, options: LayersOptions, progress: Progress) -> Decomposition:
-    sample = sheet.material
-    require_memory(sheet.usable.size * (150 + 36 * channel_count(sample)), "Splitting the sample", "Use a smaller one.")
+def _decomposition(exemplar: ExemplarAtlas, options: LayersOptions, progress: Progress) -> Decomposition:
+    sample = exemplar.material
+    require_memory(
+        exemplar.usable.size * (150 + 36 * channel_count(sample)), "Splitting the sample", "Use a smaller one."
+    )
     values, image, units = joined(sample), guide_image(sample), _units(sample)
-    window = options.window or (best_window(image, sheet.usable) if options.structure else _LEAST_KIND_WINDOW)
+    window = options.window or (best_window(image, exemplar.usable) if options.structure else _LEAST_KIND_WINDOW)
     progress.report(0.3)
-    clusters = find_clusters(image, sheet.usable, max(window, _LEAST_KIND_WINDOW), options.kinds)
+    clusters = find_clusters(image, exemplar.usable, max(window, _LEAST_KIND_WINDOW), options.kinds)
     masks = clusters.masks(options.soft_masks)
     progress.report(0.5)
     layers = split(values, image, clusters, window, units) if options.structure else _all_noise(values, masks)
     progress.report(0.7)
-    noises = estimate_noises(layers, clusters, sheet.usable, units)
+    noises = estimate_noises(layers, clusters, exemplar.usable, units)
     maps = {role: layers.structure[..., channels] for role, channels in channels_of(sample).items()}
     structure = with_maps(sample, maps, notes=[_note(clusters.count, window, options)])
-    ranges = np.hstack([np.stack(sheet.ranges[role]) for role in sample])
+    ranges = np.hstack([np.stack(exemplar.ranges[role]) for role in sample])
     masks = masks * layers.strength[..., None]
     return Decomposition(
-        Layers(structure, masks, noises, sheet.usable, sheet.clear_side, ranges, _direction(image)), clusters
+        Layers(structure, masks, noises, exemplar.usable, exemplar.clear_side, ranges, _direction(image)), clusters
     )
 
 

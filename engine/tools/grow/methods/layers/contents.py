@@ -24,9 +24,9 @@ class Contents(NamedTuple):
     room: Array
     """The cells on which a patch may be centred."""
     spots: Array
-    """`(count, 2)`: the sheet's y and x of centres to draw from."""
+    """`(count, 2)`: the exemplar's y and x of centres to draw from."""
     matrices: Array
-    """`(count, 2, 2)`: from steps on the lattice to pixels on the sheet."""
+    """`(count, 2, 2)`: from steps on the lattice to pixels on the exemplar."""
 
 
 def make_contents(

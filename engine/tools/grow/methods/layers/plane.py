@@ -9,7 +9,7 @@ from .....core.material import Array, Material, channels_of, with_maps
 from .....core.progress import Progress
 from .....imaging.compiled import Record, inlined, kernel
 from .....imaging.components import subsampled
-from .....imaging.normals import turned_normal
+from .....imaging.normals import rotated_normal
 from .....imaging.parallel import each
 from .....imaging.randomness import stream
 from .....imaging.ranges import clamp_to_role
@@ -20,7 +20,7 @@ from .model import Layers, joined
 from .nodes import NodeLattice
 from .noise import BLOCK, NoiseField
 from .options import LayersOptions
-from .tiles import INNER, OUTER, Tiling, cell_of, depth_inside, nearest_node, on_sheet, plan_tiles
+from .tiles import INNER, OUTER, Tiling, cell_of, depth_inside, nearest_node, on_exemplar, plan_tiles
 
 UNTONED = "normal", "alpha", "metallic"
 _DIRECTIONAL = 0.1  # The alignment from which forms may not turn. More loses a faint grain, and less loses variety.
@@ -119,7 +119,7 @@ def _turn_normal(value: Array, at: int, pose: Record, steps: tuple[float, float]
     scale = math.hypot(pose.yy, pose.xy) / down
     yy, xy = pose.yy / (down * scale), pose.xy / (down * scale)
     yx, xx = pose.yx / (across * scale), pose.xx / (across * scale)
-    value[at], value[at + 1] = turned_normal(value[at], value[at + 1], yy, yx, xy, xx)
+    value[at], value[at + 1] = rotated_normal(value[at], value[at + 1], yy, yx, xy, xx)
 
 
 @kernel
@@ -149,14 +149,14 @@ def _paint(
                     tone *= min(max((OUTER - radius) / (OUTER - 0.5), 0.0), 1.0)
                 if rank and share and radius > INNER - feather:
                     share *= min(max(0.5 + depth_inside(borders, row, column, v - i, u - j) / (2 * feather), 0.0), 1.0)
-                sheet_y, sheet_x = on_sheet(poses[row, column], v - i, u - j)
+                source_y, source_x = on_exemplar(poses[row, column], v - i, u - j)
                 if share:
-                    _read(source, sheet_y, sheet_x, down, across, value)
+                    _read(source, source_y, source_x, down, across, value)
                     if normal_at >= 0:
                         _turn_normal(value, normal_at, poses[row, column], steps)
                     for c in range(len(value)):
                         out[y, x, c] += np.float32(share) * value[c]
-                near_y, near_x = cell_of(tones, 1, sheet_y, sheet_x)
+                near_y, near_x = cell_of(tones, 1, source_y, source_x)
                 for c in range(tones.shape[2]):
                     out[y, x, c] += np.float32(tone - share) * tones[near_y, near_x, c]
                 uncovered, untoned = uncovered - share, untoned - tone

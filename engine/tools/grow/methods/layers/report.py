@@ -4,10 +4,10 @@ import cv2
 import numpy as np
 from scipy import fft
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....core.material import Array, Material, main_role, with_maps
 from .....core.progress import Progress
 from .....imaging.labels import label_picture
-from .....synthesis.sheet import Sheet
 from .analysis import decomposed, guide_image
 from .noise import Noise
 from .options import LayersOptions
@@ -16,9 +16,9 @@ from .trials import busiest_part, trials
 _GAP, _CAPTION = 6, 22  # in pixels
 
 
-def inspect(sheet: Sheet, options: LayersOptions, progress: Progress) -> dict[str, Material]:
-    analysis = decomposed(sheet, options, progress.part(0, 0.7))
-    sample, structure, clusters = sheet.material, analysis.layers.structure, analysis.clusters
+def inspect(exemplar: ExemplarAtlas, options: LayersOptions, progress: Progress) -> dict[str, Material]:
+    analysis = decomposed(exemplar, options, progress.part(0, 0.7))
+    sample, structure, clusters = exemplar.material, analysis.layers.structure, analysis.clusters
     masks = np.moveaxis(clusters.masks(options.soft_masks), 2, 0)
     noise = {role: sample[role] - structure[role] + 0.5 for role in sample if role != "alpha" or len(sample) == 1}
     return {
@@ -28,16 +28,16 @@ def inspect(sheet: Sheet, options: LayersOptions, progress: Progress) -> dict[st
         "structure": structure,
         "noise": with_maps(sample, noise),
         "spectra": page([{f"Kind {n}": _spectrum(each) for n, each in enumerate(analysis.layers.noises, 1)}]),
-        "windows": page(window_trials(sheet, clusters.count)),
+        "windows": page(window_trials(exemplar, clusters.count)),
     }
 
 
-def window_trials(sheet: Sheet, kinds: int | None) -> list[dict[str, Array]]:
+def window_trials(exemplar: ExemplarAtlas, kinds: int | None) -> list[dict[str, Array]]:
     """The paper's figure 14, as rows of captioned pictures."""
-    image, original = guide_image(sheet.material), sheet.material[main_role(sheet.material)][..., :3]
+    image, original = guide_image(exemplar.material), exemplar.material[main_role(exemplar.material)][..., :3]
     low, high = np.clip([original.min(), original.max()], 0, 1)
-    part = busiest_part(image, sheet.usable)
-    tried = trials(np.ascontiguousarray(image[part]), sheet.usable[part], kinds)
+    part = busiest_part(image, exemplar.usable)
+    tried = trials(np.ascontiguousarray(image[part]), exemplar.usable[part], kinds)
     return [
         {f"Window {trial.window}": low + (high - low) * trial.result for trial in tried},
         {f"Structure {trial.window}": low + (high - low) * trial.structure for trial in tried},

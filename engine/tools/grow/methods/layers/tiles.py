@@ -24,7 +24,7 @@ from .noise import scrambled, wrapped
 
 INNER, OUTER = 0.56, 0.92
 """A patch's border lies between these radii. Patches then cover the plane, and no two of one rank meet."""
-_FREE = -1.0  # No place on the sheet is negative.
+_FREE = -1.0  # No place on the exemplar is negative.
 # Of the grid on which a border is cut. A finer one finds better seams, in proportion to its time.
 _ANGLES, _RADII = 96, 12
 _DRAWS, _REFINEMENTS = 24, 32  # More find better matches, take longer, and settle on the same few places.
@@ -33,7 +33,7 @@ Real = float | np.float32
 
 
 class TilePose(NamedTuple):
-    """The sheet's y and x under a node, and the matrix from lattice steps to sheet pixels."""
+    """The exemplar's y and x under a node, and the matrix from lattice steps to exemplar pixels."""
 
     y: np.float32
     x: np.float32
@@ -53,7 +53,7 @@ class _Lines(NamedTuple):
     names: Array
     """Their numbers on the endless plane, from which their random draws follow."""
     fixed: Array
-    """Where on the sheet a lane holds each, or `_FREE`."""
+    """Where on the exemplar a lane holds each, or `_FREE`."""
 
 
 class Tiling(NamedTuple):
@@ -127,7 +127,7 @@ def depth_inside(borders: Array, row: int, column: int, down: float, across: flo
 
 
 @inlined
-def on_sheet(pose: Record, down: float, across: float) -> tuple[float, float]:
+def on_exemplar(pose: Record, down: float, across: float) -> tuple[float, float]:
     return pose.y + pose.yy * down + pose.yx * across, pose.x + pose.xy * down + pose.xx * across
 
 
@@ -149,7 +149,7 @@ def _beneath(contents: Contents, tiling: Tiling, row: int, column: int, points: 
                 min(max(j + column - (column & 1), 0), poses.shape[1] - 1),
             )
             if rank == 0 or depth_inside(borders, r, c, v - i, u - j) > 0:
-                y, x = on_sheet(poses[r, c], v - i, u - j)
+                y, x = on_exemplar(poses[r, c], v - i, u - j)
                 y, x = cell_of(guide, cell, y, x)
                 for channel in range(4):
                     out[index, channel] = guide[y, x, channel]
@@ -162,7 +162,7 @@ def _misfits(contents: Contents, pose: TilePose, points: Array, beneath: Array, 
     guide, cell = contents.guide, contents.cell
     contrast, last = np.float32(0), (0, 0)
     for index in range(len(points)):
-        v, u = on_sheet(pose, points[index].down, points[index].across)
+        v, u = on_exemplar(pose, points[index].down, points[index].across)
         y, x = cell_of(guide, cell, v, u)
         error = np.float32(0)
         for channel in range(4):

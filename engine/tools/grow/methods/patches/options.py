@@ -19,5 +19,5 @@ class PatchesOptions(MirrorOptions):
     rotation: str = option(Choice(ROTATIONS), "none", "How patches may turn", advanced=True)
 
     @property
-    def turns(self) -> bool:
+    def rotates(self) -> bool:
         return self.rotation != "none" or self.mirror

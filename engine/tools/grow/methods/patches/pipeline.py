@@ -1,18 +1,18 @@
 """A quilt of the sample as it is, with no analysis of its light, pattern or elements."""
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....core.material import Material
 from .....core.progress import Progress
 from .....synthesis.patches.quilt import Quilt
 from .....synthesis.patches.rules import PatchRules
-from .....synthesis.sheet import Sheet
 from .options import PatchesOptions
 
 _PATCH_SHARE = 0.28  # Of the sample's side. Larger patches keep larger shapes, but cannot move about, and so repeat.
 
 
-def analyse(sheet: Sheet, options: PatchesOptions, progress: Progress) -> Quilt:
+def analyse(exemplar: ExemplarAtlas, options: PatchesOptions, progress: Progress) -> Quilt:
     rules = PatchRules(options.rotation, options.mirror, rolls=True)
-    return Quilt(sheet, options.shape, options.wrap, options.patch_size or _PATCH_SHARE * sheet.side, rules)
+    return Quilt(exemplar, options.shape, options.wrap, options.patch_size or _PATCH_SHARE * exemplar.side, rules)
 
 
 def synthesize(quilt: Quilt, options: PatchesOptions, seed: int, progress: Progress) -> Material:

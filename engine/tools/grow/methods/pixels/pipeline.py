@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .....analysis.exemplar import ExemplarAtlas
 from .....analysis.guides import float_guide
 from .....core.limits import require_memory
 from .....core.material import Array, Material, main_role
@@ -17,7 +18,6 @@ from .....synthesis.pixelwise.candidates import Search
 from .....synthesis.pixelwise.coordinates import CoordinateMap
 from .....synthesis.pixelwise.stack import Level, build_stack
 from .....synthesis.pixelwise.synthesis import CorrectionRules, correct, level_shapes, spatially_jittered, upsampled
-from .....synthesis.sheet import Sheet
 from .options import PixelsOptions
 
 _SEARCHED_PIXELS = 600**2  # Larger samples are matched on a smaller copy, and magnified.
@@ -29,14 +29,14 @@ _SEARCH = Search(per_exemplar=2, depth=3)  # More candidates mend joins better, 
 
 @dataclass(frozen=True)
 class ExemplarStack:
-    sheet: Sheet
+    exemplar: ExemplarAtlas
     cell: int
     """Sample pixels to a pixel of the finest level."""
     levels: list[Level]
 
 
-def analyse(sheet: Sheet, options: PixelsOptions, progress: Progress) -> ExemplarStack:
-    return sheet.remember("pixels", lambda: _analysis(sheet, progress))
+def analyse(exemplar: ExemplarAtlas, options: PixelsOptions, progress: Progress) -> ExemplarStack:
+    return exemplar.remember("pixels", lambda: _analysis(exemplar, progress))
 
 
 def synthesize(analysis: ExemplarStack, options: PixelsOptions, seed: int, progress: Progress) -> Material:
@@ -44,7 +44,7 @@ def synthesize(analysis: ExemplarStack, options: PixelsOptions, seed: int, progr
     height, width = (-(-n // cell) for n in options.shape)
     require_memory(30 * height * width, f"A result of {options.size[0]}x{options.size[1]} px")
     shapes = level_shapes((height, width), len(levels))
-    piece = (options.patch_size or _PIECE_SHARE * analysis.sheet.clear_side) / cell
+    piece = (options.patch_size or _PIECE_SHARE * analysis.exemplar.clear_side) / cell
     places = _scattered(levels[0], shapes[0], piece, random)
     places = spatially_jittered(places, levels[0].grid, options.jitter, random)
     for index, (level, shape) in enumerate(zip(levels, shapes, strict=True)):
@@ -55,25 +55,25 @@ def synthesize(analysis: ExemplarStack, options: PixelsOptions, seed: int, progr
             correct(places, CorrectionRules(level, _usage_weights(places, level), _COHERENCE, options.wrap), passes=1)
     sources = np.stack(levels[-1].grid.coordinates(places), axis=2) * np.array([1, cell, cell], np.int32)
     decision = CoordinateMap(options.shape, sources, cell, options.wrap)
-    return apply(decision, analysis.sheet, progress.part(0.8, 1))
+    return apply(decision, analysis.exemplar, progress.part(0.8, 1))
 
 
-def _analysis(sheet: Sheet, progress: Progress) -> ExemplarStack:
-    count, (height, width) = len(sheet.boxes), np.max([box.shape for box in sheet.boxes], axis=0).tolist()
-    cell = max(1, min(math.ceil(math.sqrt(count * height * width / _SEARCHED_PIXELS)), sheet.clear_side // 12))
+def _analysis(exemplar: ExemplarAtlas, progress: Progress) -> ExemplarStack:
+    count, (height, width) = len(exemplar.boxes), np.max([box.shape for box in exemplar.boxes], axis=0).tolist()
+    cell = max(1, min(math.ceil(math.sqrt(count * height * width / _SEARCHED_PIXELS)), exemplar.clear_side // 12))
     require_memory(count * height * width / cell**2 * _BYTES_PER_PIXEL, "Reading these samples", "Use fewer samples.")
 
     def by_sample(image: Array, beyond: str) -> Array:
-        samples = (image[box.place] for box in sheet.boxes)
+        samples = (image[box.place] for box in exemplar.boxes)
         padded = (np.pad(s, [(0, height - len(s)), (0, width - s.shape[1]), (0, 0)], beyond) for s in samples)  # type: ignore[call-overload]
         return np.stack([reduced_by(sample, cell) for sample in padded])
 
-    usable = by_sample(sheet.usable[..., None].astype(np.float32), "constant")[..., 0] > 0.999
-    maps = {role: by_sample(values, "edge") for role, values in sheet.material.items()}
-    levels = max(2, round(math.log2(sheet.clear_side / cell)) - 3)
+    usable = by_sample(exemplar.usable[..., None].astype(np.float32), "constant")[..., 0] > 0.999
+    maps = {role: by_sample(values, "edge") for role, values in exemplar.material.items()}
+    levels = max(2, round(math.log2(exemplar.clear_side / cell)) - 3)
     room = np.stack([clearance(sample) for sample in usable])
-    stack = build_stack(float_guide(maps, usable, main_role(sheet.material)), room, levels, _SEARCH, progress)
-    return ExemplarStack(sheet, cell, stack)
+    stack = build_stack(float_guide(maps, usable, main_role(exemplar.material)), room, levels, _SEARCH, progress)
+    return ExemplarStack(exemplar, cell, stack)
 
 
 def _scattered(level: Level, shape: tuple[int, int], piece: float, random: np.random.Generator) -> Array:

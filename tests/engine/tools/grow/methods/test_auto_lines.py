@@ -24,9 +24,9 @@ def cracks_in(result):
 
 @pytest.mark.parametrize("is_level", [False, True])
 @pytest.mark.parametrize("slope", [0, 0.35])
-def test_a_crack_that_crosses_the_sample_never_ends(is_level, slope):
-    sample = cracked(slope=slope).swapaxes(0, is_level)
-    result = texloom.grow(sample, size=3 * SIDE)["color"].swapaxes(0, is_level)
+def test_a_crack_that_crosses_the_sample_never_ends(is_horizontal, slope):
+    sample = cracked(slope=slope).swapaxes(0, is_horizontal)
+    result = texloom.grow(sample, size=3 * SIDE)["color"].swapaxes(0, is_horizontal)
     around = np.tile(result, (2, 3, 1))
     through_the_middle = [crack for crack in cracks_in(around) if 3 * SIDE < crack.centroid[1] < 6 * SIDE]
     assert [crack.image.shape[0] for crack in through_the_middle] == [6 * SIDE] * 3
@@ -50,8 +50,8 @@ def test_a_crack_that_ends_does_so_in_the_result_but_never_in_one_pose(first, le
 
 
 @pytest.mark.parametrize("is_level", [False, True])
-def test_the_normals_of_a_turned_crack_turn_too(is_level):
-    colour = cracked(0, 250, winding=2).swapaxes(0, is_level)
+def test_the_normals_of_a_turned_crack_turn_too(is_horizontal):
+    colour = cracked(0, 250, winding=2).swapaxes(0, is_horizontal)
     height = ndimage.gaussian_filter(colour[..., 0], 1.5)
     result = texloom.grow(texloom.Material({"color": colour, "height": height, "normal": normals_of(height)}), size=900)
     near, expected = result["height"][..., 0] < 0.45, normals_of(result["height"][..., 0])

@@ -11,10 +11,10 @@ from made_up import FIXTURES, agreement, correlation, grain, map_set, mosaic, re
 from scipy import ndimage, spatial
 
 import texloom
+from texloom.analysis.exemplar import make_exemplar
 from texloom.cli import main
 from texloom.core.model import Model
 from texloom.imaging.labels import LABEL_COLOURS
-from texloom.synthesis.sheet import make_sheet
 from texloom.tools.grow.methods.composite.label_images import snapped
 from texloom.tools.grow.methods.composite.segmentation import segment
 
@@ -27,7 +27,7 @@ FILLS = pytest.mark.parametrize("fill", ["patches", "gibbs"])
 
 
 def segmented(image, count=None):
-    return segment(make_sheet([texloom.Material(image)]), count)
+    return segment(make_exemplar([texloom.Material(image)]), count)
 
 
 def kinds_by_colour(colours):

@@ -11,7 +11,7 @@ from ...imaging.compiled import inlined, kernel
 DEPTH_STEPS = 8
 """To a pixel, in a mask of int8."""
 
-_LAYER = np.dtype(
+_ENTRY = np.dtype(
     [("older", np.int32), ("patch", np.int32), *((name, np.complex64) for name in ("origin", "along", "against"))]
 )
 """One patch on one face: the layer under it or −1, and the map from the face's plane to the patch's mask."""
@@ -19,36 +19,36 @@ _PATCH = np.dtype([("start", np.int64), ("side", np.int64), ("source", np.comple
 """Where its square mask starts among the depths, and what takes a place on that to the tile."""
 
 
-class Coat(NamedTuple):
+class LappedPatches(NamedTuple):
     newest: Array
     """Each face's top layer, or −1."""
-    layers: Array
+    entries: Array
     patches: Array
     depths: Array
     """How far inside its patch each pixel of a mask lies. It is negative outside."""
 
 
-class Coating:
+class LappedPatchBuilder:
     """A coat that is being laid."""
 
     def __init__(self, faces: int) -> None:
-        empty = (np.zeros(1, kind) for kind in (_LAYER, _PATCH, np.int8))
-        self.coat = Coat(np.full(faces, -1, np.int32), *empty)
-        self._layers = self.count = self._depths = 0
+        empty = (np.zeros(1, kind) for kind in (_ENTRY, _PATCH, np.int8))
+        self.lapped = LappedPatches(np.full(faces, -1, np.int32), *empty)
+        self._entries = self.count = self._depths = 0
 
     def add(self, faces: Array, affines: Sequence[Array], depths: Array, source: complex) -> None:
-        newest, layers, patches, kept = self.coat
-        added = np.empty(len(faces), _LAYER)
+        newest, entries, patches, kept = self.lapped
+        added = np.empty(len(faces), _ENTRY)
         added["older"], added["patch"] = newest[faces], self.count
         added["origin"], added["along"], added["against"] = affines
-        newest[faces] = self._layers + np.arange(len(faces))
-        self.coat = Coat(
+        newest[faces] = self._entries + np.arange(len(faces))
+        self.lapped = LappedPatches(
             newest,
-            _appended(layers, self._layers, added),
+            _appended(entries, self._entries, added),
             _appended(patches, self.count, np.array([(self._depths, len(depths), source)], _PATCH)),
             _appended(kept, self._depths, depths.ravel()),
         )
-        self._layers, self.count, self._depths = self._layers + len(faces), self.count + 1, self._depths + depths.size
+        self._entries, self.count, self._depths = self._entries + len(faces), self.count + 1, self._depths + depths.size
 
 
 def _appended(values: Array, used: int, more: Array) -> Array:
@@ -59,40 +59,40 @@ def _appended(values: Array, used: int, more: Array) -> Array:
 
 
 @inlined
-def place_on(coat: Coat, layer: int, flat: complex) -> complex:
+def to_patch_pixel(lapped: LappedPatches, entry: int, flat: complex) -> complex:
     """On the layer's mask."""
-    own = coat.layers[layer]
+    own = lapped.entries[entry]
     place: complex = own.origin + own.along * flat + own.against * flat.conjugate()
     return place
 
 
 @inlined
-def _depth_at(coat: Coat, layer: int, flat: complex) -> float:
-    place, patch = place_on(coat, layer, flat), coat.patches[coat.layers[layer].patch]
+def _depth_at(lapped: LappedPatches, entry: int, flat: complex) -> float:
+    place, patch = to_patch_pixel(lapped, entry, flat), lapped.patches[lapped.entries[entry].patch]
     x, y = min(max(place.real, 0.0), patch.side - 1.001), min(max(place.imag, 0.0), patch.side - 1.001)
-    at, depths = patch.start + int(y) * patch.side + int(x), coat.depths
+    at, depths = patch.start + int(y) * patch.side + int(x), lapped.depths
     lower = depths[at] + (x - int(x)) * (depths[at + 1] - depths[at])
     upper = depths[at + patch.side] + (x - int(x)) * (depths[at + patch.side + 1] - depths[at + patch.side])
     return float(lower + (y - int(y)) * (upper - lower)) / DEPTH_STEPS
 
 
 @inlined
-def top_layer(coat: Coat, layer: int, flat: complex, margin: float) -> tuple[int, float]:
+def top_entry(lapped: LappedPatches, entry: int, flat: complex, margin: float) -> tuple[int, float]:
     """From this one down, the first that comes within `margin` of a place, or else the nearest, and its depth."""
     best, deepest = -1, -np.inf
-    while layer >= 0 and deepest <= -margin:
-        depth = _depth_at(coat, layer, flat)
+    while entry >= 0 and deepest <= -margin:
+        depth = _depth_at(lapped, entry, flat)
         if depth > deepest:
-            best, deepest = layer, depth
-        layer = coat.layers[layer].older
+            best, deepest = entry, depth
+        entry = lapped.entries[entry].older
     return best, deepest
 
 
 @kernel
-def mark_covered(coat: Coat, flat: Array, faces: Array, is_covered: Array) -> None:
+def mark_covered(lapped: LappedPatches, flat: Array, faces: Array, is_covered: Array) -> None:
     """Judged at the corners and the middle. A sliver between two patches takes after the nearer."""
     for face in faces:
-        least = top_layer(coat, coat.newest[face], 0j, 1.0)[1]
+        least = top_entry(lapped, lapped.newest[face], 0j, 1.0)[1]
         for k in range(3):
-            least = min(least, top_layer(coat, coat.newest[face], complex(flat[face, k]), 1.0)[1])
+            least = min(least, top_entry(lapped, lapped.newest[face], complex(flat[face, k]), 1.0)[1])
         is_covered[face] = least > -1

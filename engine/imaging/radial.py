@@ -24,56 +24,56 @@ def directions(rays: int) -> Array:
     return np.column_stack([y, (1 - np.abs(y)) * np.where(np.abs(turn - 2) < 1, -1, 1)]).astype(np.float32)
 
 
-def gauges_of(reaches: Array) -> Array:
+def radial_functions(reaches: Array) -> Array:
     """Tables for outlines that lie at these multiples of the `directions`."""
     return (1 / np.concatenate([reaches, reaches[:, :1]], axis=1)).astype(np.float32)
 
 
-def rays_of(gauges: Array) -> Array:
-    return directions(gauges.shape[1] - 1)
+def rays_of(radials: Array) -> Array:
+    return directions(radials.shape[1] - 1)
 
 
-def thinned(gauges: Array, rays: int = ROUGH_RAYS) -> Array:
-    return np.ascontiguousarray(gauges[:, :: (gauges.shape[1] - 1) // rays])
+def thinned(radials: Array, rays: int = ROUGH_RAYS) -> Array:
+    return np.ascontiguousarray(radials[:, :: (radials.shape[1] - 1) // rays])
 
 
-def refined(gauges: Array, rays: int) -> Array:
+def refined(radials: Array, rays: int) -> Array:
     """The same polygons, in tables of this many rays."""
-    return gauges_of(1 / gauges_at(gauges, directions(rays)[None]))
+    return radial_functions(1 / relative_radii(radials, directions(rays)[None]))
 
 
-def corners_of(gauges: Array) -> Array:
+def corners_of(radials: Array) -> Array:
     """`(outlines, rays, 2)`: each outline as a polygon about its centre."""
-    return rays_of(gauges) / gauges[:, :-1, None]
+    return rays_of(radials) / radials[:, :-1, None]
 
 
-def areas_of(gauges: Array) -> Array:
-    return (2 / (gauges.shape[1] - 1) / (gauges[:, :-1] * gauges[:, 1:])).sum(axis=1)
+def areas_of(radials: Array) -> Array:
+    return (2 / (radials.shape[1] - 1) / (radials[:, :-1] * radials[:, 1:])).sum(axis=1)
 
 
-def centroids_of(gauges: Array) -> Array:
-    reaches = 1 / gauges
+def centroids_of(radials: Array) -> Array:
+    reaches = 1 / radials
     sectors = reaches[:, :-1] * reaches[:, 1:]
     pulls = (sectors + np.roll(sectors, 1, 1)) * reaches[:, :-1] / (3 * sectors.sum(axis=1, keepdims=True))
-    return np.einsum("nr,rc->nc", pulls, rays_of(gauges))
+    return np.einsum("nr,rc->nc", pulls, rays_of(radials))
 
 
-def radii_of(gauges: Array) -> Array:
+def radii_of(radials: Array) -> Array:
     """Of the circles round the outlines."""
-    return (np.hypot(*rays_of(gauges).T) / gauges[:, :-1]).max(axis=1)
+    return (np.hypot(*rays_of(radials).T) / radials[:, :-1]).max(axis=1)
 
 
-def convex_hulls(gauges: Array) -> Array:
-    hulls = gauges.copy()
-    _fill_bays(hulls, rays_of(gauges))
+def convex_hulls(radials: Array) -> Array:
+    hulls = radials.copy()
+    _fill_bays(hulls, rays_of(radials))
     return hulls
 
 
 @kernel
-def _fill_bays(gauges: Array, rays: Array) -> None:
+def _fill_bays(radials: Array, rays: Array) -> None:
     """Graham's scan, from the corner that is furthest out."""
     count, kept = len(rays), np.empty(len(rays) + 1, np.int64)
-    for table in gauges:
+    for table in radials:
         start, size = table[:count].argmin(), 0
         for step in range(count + 1):
             ray = (start + step) % count
@@ -96,13 +96,13 @@ def _on_chord(table: Array, rays: Array, first: int, last: int, ray: int) -> flo
     return (after * table[first] + before * table[last]) / span if span > 1e-6 else np.inf
 
 
-def gauges_at(gauges: Array, points: Array) -> Array:
+def relative_radii(radials: Array, points: Array) -> Array:
     """For `(outlines, count, 2)` points about each outline's own centre."""
     y, x = np.moveaxis(points, 2, 0)
-    length, rays = np.abs(y) + np.abs(x) + 1e-9, gauges.shape[1] - 1
+    length, rays = np.abs(y) + np.abs(x) + 1e-9, radials.shape[1] - 1
     place = np.where(x < 0, 2 - y / length, y / length % 4) * (rays / 4)
     ray = np.minimum(place.astype(int), rays - 1)
-    before, after = (np.take_along_axis(gauges, ray + n, 1) for n in (0, 1))
+    before, after = (np.take_along_axis(radials, ray + n, 1) for n in (0, 1))
     return length * (before + (after - before) * (place - ray))
 
 
@@ -114,14 +114,14 @@ def bearing(y: float, x: float) -> float:
 
 
 @inlined
-def looked_up(gauges: Array, outline: int, turn: float) -> float:
+def looked_up(radials: Array, outline: int, turn: float) -> float:
     """The entry at a `bearing`."""
-    place = turn * single(gauges.shape[1] - 1)
+    place = turn * single(radials.shape[1] - 1)
     ray = np.uint32(place)
-    before = gauges[outline, ray]
-    return before + (gauges[outline, ray + np.uint32(1)] - before) * (place - single(int(ray)))
+    before = radials[outline, ray]
+    return before + (radials[outline, ray + np.uint32(1)] - before) * (place - single(int(ray)))
 
 
 @inlined
-def gauge(gauges: Array, outline: int, y: float, x: float) -> float:
-    return (abs(y) + abs(x)) * looked_up(gauges, outline, bearing(y, x))
+def relative_radius(radials: Array, outline: int, y: float, x: float) -> float:
+    return (abs(y) + abs(x)) * looked_up(radials, outline, bearing(y, x))

@@ -1,4 +1,4 @@
-"""The sheet: all samples of a job stacked in one material, so that a pair of coordinates names any source pixel."""
+"""The exemplar: all samples of a job stacked in one material, so that a pair of coordinates names any source pixel."""
 
 import hashlib
 from collections.abc import Callable, Hashable, Sequence
@@ -22,13 +22,13 @@ Outcome = TypeVar("Outcome")
 
 _GAP = 8  # unusable rows between samples, so that no patch spans two
 _MIN_CLEAR = 12  # the side of the smallest square that a mask must leave
-_KEPT_SHEETS = 2  # Blend grows two samples in turn. Each further one holds all its maps in memory.
+_KEPT_EXEMPLARS = 2  # Blend grows two samples in turn. Each further one holds all its maps in memory.
 _KEPT_ANALYSES = 20  # Enough for one run of any method. More saves time between methods, and holds more memory.
-_recent: dict[bytes, "Sheet"] = {}
+_recent: dict[bytes, "ExemplarAtlas"] = {}
 
 
 class Box(NamedTuple):
-    """Where a sample lies on a sheet. All start at its left edge."""
+    """Where a sample lies on an exemplar. All start at its left edge."""
 
     top: int
     height: int
@@ -44,7 +44,7 @@ class Box(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class ExemplarAtlas:
     material: Material
     usable: Array
     """False on ignored pixels, and between and beside the samples. Those hold a smooth fill, never their own values."""
@@ -58,28 +58,28 @@ class Sheet:
             del self._analyses[stale]
         return self._analyses[key]
 
-    def with_passenger(self, material: Material) -> "Sheet":
+    def with_passenger(self, material: Material) -> "ExemplarAtlas":
         """The same with a further map, which is rendered like the rest. What has been read so far still holds."""
         analyses: dict[Hashable, Any] = {
             key: self._analyses[key]
             for key in ("guide", "lattices", "traits", ("split", False))
             if key in self._analyses
         }
-        return Sheet(material, self.usable, self.boxes, analyses)
+        return ExemplarAtlas(material, self.usable, self.boxes, analyses)
 
     def sample(self, index: int) -> tuple[Material, Array]:
         """One sample, and where it is usable."""
         place = self.boxes[index].place
         return with_maps(self.material, {role: v[place] for role, v in self.material.items()}), self.usable[place]
 
-    def sketched(self, step: int) -> "Sheet":
+    def sketched(self, step: int) -> "ExemplarAtlas":
         """The main map and the alpha, with one pixel for each `step` along a side. At full size, it has all maps."""
 
-        def small() -> Sheet:
+        def small() -> ExemplarAtlas:
             roles = {main_role(self.material), "alpha"} & set(self.material)
             maps = {role: shrunk(self.material[role], step) for role in roles}
             usable = shrunk((~self.usable).astype(np.float32), step) == 0
-            return Sheet(with_maps(self.material, maps), usable, (Box(0, *usable.shape),))
+            return ExemplarAtlas(with_maps(self.material, maps), usable, (Box(0, *usable.shape),))
 
         return self.remember(("sketch", step), small) if step > 1 else self
 
@@ -116,8 +116,8 @@ class Sheet:
         return min(self.side, max(2 * low - 1, min(_MIN_CLEAR, 2 * int(room.max()) - 1)))
 
 
-def make_sheet(samples: Sequence[Material], ignore: Sequence[Material] = ()) -> Sheet:
-    """Check and stack the samples. The same content gives the same sheet again, with the analyses that it holds."""
+def make_exemplar(samples: Sequence[Material], ignore: Sequence[Material] = ()) -> ExemplarAtlas:
+    """Check and stack the samples. The same content gives the same exemplar again, with the analyses that it holds."""
     if len(ignore) not in (0, 1, len(samples)):
         raise TexloomError(f"There are {len(ignore)} ignore masks for {len(samples)} samples. Give one, or one each.")
     for sample in samples:
@@ -125,19 +125,19 @@ def make_sheet(samples: Sequence[Material], ignore: Sequence[Material] = ()) -> 
     return _recalled(samples, b"".join(map(fingerprint, ignore)), lambda: _masked(samples, ignore))
 
 
-def sheet_with_holes(samples: Sequence[Material], masks: Sequence[Array]) -> Sheet:
-    """Like `make_sheet`, for samples that have been checked and are usable where their masks are true."""
+def exemplar_with_holes(samples: Sequence[Material], masks: Sequence[Array]) -> ExemplarAtlas:
+    """Like `make_exemplar`, for samples that have been checked and are usable where their masks are true."""
     has_holes = not all(mask.all() for mask in masks)
     holes = hashlib.sha256(b"".join(np.packbits(mask).tobytes() for mask in masks)).digest() if has_holes else b""
     return _recalled(samples, holes, lambda: stacked(samples, masks))
 
 
-def _recalled(samples: Sequence[Material], masks: bytes, make: Callable[[], Sheet]) -> Sheet:
+def _recalled(samples: Sequence[Material], masks: bytes, make: Callable[[], ExemplarAtlas]) -> ExemplarAtlas:
     key = b"".join(map(fingerprint, samples)) + b"/" + masks
-    _recent[key] = sheet = _recent.pop(key, None) or make()
-    for stale in list(_recent)[:-_KEPT_SHEETS]:
+    _recent[key] = exemplar = _recent.pop(key, None) or make()
+    for stale in list(_recent)[:-_KEPT_EXEMPLARS]:
         _recent.pop(stale, None)
-    return sheet
+    return exemplar
 
 
 def fingerprint(material: Material) -> bytes:
@@ -147,7 +147,7 @@ def fingerprint(material: Material) -> bytes:
     return hashlib.sha256(layout.encode(errors="replace") + b"".join(digests)).digest()
 
 
-def _masked(samples: Sequence[Material], ignore: Sequence[Material]) -> Sheet:
+def _masked(samples: Sequence[Material], ignore: Sequence[Material]) -> ExemplarAtlas:
     masks = [
         mask_values(ignore[index % len(ignore)], sample.shape) < 0.5 if ignore else np.ones(sample.shape, bool)
         for index, sample in enumerate(samples)
@@ -164,8 +164,8 @@ def has_room(usable: Array) -> bool:
     return bool(2 * clearance(usable).max() - 1 >= _MIN_CLEAR)
 
 
-def stacked(samples: Sequence[Material], masks: Sequence[Array]) -> Sheet:
-    """A fresh sheet of the samples, usable where their masks are true."""
+def stacked(samples: Sequence[Material], masks: Sequence[Array]) -> ExemplarAtlas:
+    """A fresh exemplar of the samples, usable where their masks are true."""
     samples = harmonised(samples)
     tops = np.cumsum([0] + [sample.shape[0] + _GAP for sample in samples]).tolist()
     boxes = tuple(Box(top, *sample.shape) for top, sample in zip(tops, samples, strict=False))
@@ -177,4 +177,4 @@ def stacked(samples: Sequence[Material], masks: Sequence[Array]) -> Sheet:
         for role, values in sample.items():
             maps[role][box.place] = values
     material = with_maps(samples[0], {role: filled(values, usable) for role, values in maps.items()})
-    return Sheet(without_hidden_colour(material), usable, boxes)
+    return ExemplarAtlas(without_hidden_colour(material), usable, boxes)

@@ -1,4 +1,4 @@
-"""What patches are cut from: a sheet, as small guides that stand for all of its maps."""
+"""What patches are cut from: an exemplar, as small guides that stand for all of its maps."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,6 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.guides import SPREAD, as_bytes
 from ...analysis.interiors import Interiors
 from ...core.material import Array
@@ -13,11 +14,10 @@ from ...imaging.channels import total_variance
 from ...imaging.masks import clearance
 from ...imaging.resample import blurred, resized, shrunk
 from ..analyses import guide_of
-from ..sheet import Sheet
 from .rules import PatchRules
 
 _PLANNED_PATCH = 44  # Pixels across a patch on the coarse guide. More see finer shapes, and cost time by their square.
-_GRAIN_WEIGHT = 0.45  # More keeps smooth from meeting rough, at the cost of the match in tone.
+_DETAIL_WEIGHT = 0.45  # More keeps smooth from meeting rough, at the cost of the match in tone.
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,10 @@ class Guide:
     """For a seam, and for a patch's free edge: the cost of each step of the last channel, in squared steps."""
 
     @cached_property
-    def words(self) -> Array:
+    def packed_features(self) -> Array:
         """Each pixel's channels as one int32, or −1 where it is unusable."""
-        words = self.values.view(np.int32)[..., 0]
-        return words if self.usable.all() else np.where(self.usable, words, np.int32(-1))
+        packed_features = self.values.view(np.int32)[..., 0]
+        return packed_features if self.usable.all() else np.where(self.usable, packed_features, np.int32(-1))
 
     @cached_property
     def blocked(self) -> Array:
@@ -41,11 +41,11 @@ class Guide:
 
 
 @dataclass(frozen=True)
-class Exemplar:
-    sheet: Sheet
+class PatchGuides:
+    exemplar: ExemplarAtlas
     patch_size: float
     step: int
-    """How many sheet pixels lie along one pixel of the coarse guide."""
+    """How many exemplar pixels lie along one pixel of the coarse guide."""
     fine: Guide
     coarse: Guide
 
@@ -55,23 +55,23 @@ class Exemplar:
         return clearance(self.coarse.usable)
 
 
-def make_exemplar(sheet: Sheet, patch_size: float, rules: PatchRules) -> Exemplar:
+def make_guides(exemplar: ExemplarAtlas, patch_size: float, rules: PatchRules) -> PatchGuides:
     interiors, length = rules.interiors, patch_size * max(rules.stretch) ** 0.5
-    step = max(1, min(round(length / _PLANNED_PATCH), sheet.clear_side // 32))
+    step = max(1, min(round(length / _PLANNED_PATCH), exemplar.clear_side // 32))
     key = interiors and (interiors.name, interiors.weight)
-    fine = sheet.remember(("fine guide", key), lambda: fine_guide(sheet, interiors))
-    coarse = sheet.remember(("coarse guide", key, step), lambda: _coarse_guide(fine, step)) if step > 1 else fine
-    return Exemplar(sheet, patch_size, step, fine, coarse)
+    fine = exemplar.remember(("fine guide", key), lambda: fine_guide(exemplar, interiors))
+    coarse = exemplar.remember(("coarse guide", key, step), lambda: _coarse_guide(fine, step)) if step > 1 else fine
+    return PatchGuides(exemplar, patch_size, step, fine, coarse)
 
 
-def fine_guide(sheet: Sheet, interiors: Interiors | None) -> Guide:
-    values, deepest = guide_of(sheet).copy(), 0.0
+def fine_guide(exemplar: ExemplarAtlas, interiors: Interiors | None) -> Guide:
+    values, deepest = guide_of(exemplar).copy(), 0.0
     values[..., -1] = 0
     if interiors is not None:
         deepest = min(SPREAD * interiors.weight**0.5 / (float(interiors.depth.std()) + 0.1), 254)
         values[..., -1] = resized((interiors.depth * deepest).astype(np.uint8), values.shape)
     cost = round(interiors.cut_cost * deepest) if interiors else 0
-    return Guide(values, sheet.usable, (cost, cost if interiors and interiors.are_known else 0))
+    return Guide(values, exemplar.usable, (cost, cost if interiors and interiors.are_known else 0))
 
 
 def _coarse_guide(fine: Guide, step: int) -> Guide:
@@ -79,8 +79,8 @@ def _coarse_guide(fine: Guide, step: int) -> Guide:
     usable = shrunk((~fine.usable).astype(np.float32), step) == 0
     averaged = shrunk(fine.values, step)
     values, first = averaged[..., :3].astype(np.float32) - 128, fine.values[..., 0].astype(np.float32)
-    grain = blurred(np.sqrt((shrunk(first * first, step) - shrunk(first, step) ** 2).clip(0)), 1.0)
-    values[..., 2] = (grain - grain[usable].mean()) * (_GRAIN_WEIGHT * SPREAD / (grain[usable].std() + 3))
+    detail = blurred(np.sqrt((shrunk(first * first, step) - shrunk(first, step) ** 2).clip(0)), 1.0)
+    values[..., 2] = (detail - detail[usable].mean()) * (_DETAIL_WEIGHT * SPREAD / (detail[usable].std() + 3))
     guide = as_bytes(values / np.float32(total_variance(values, usable) ** 0.5 + 1))
     guide[..., -1] = averaged[..., -1]
     return Guide(guide, usable, fine.cut_costs)

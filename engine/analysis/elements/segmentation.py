@@ -8,12 +8,12 @@ import numpy as np
 from ...core.material import Array
 
 
-class Split(NamedTuple):
+class Segmentation(NamedTuple):
     labels: Array
     """At any resolution: from 1 up on the elements' faces, and 0 between them."""
-    merits: Array
+    scores: Array
     """For each label, from 0 to 1: how surely it is one element."""
-    sureness: float
+    confidence: float
     """The same for the split as a whole."""
     is_loose: bool = False
     joints: Array | None = None
