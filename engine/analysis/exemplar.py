@@ -51,6 +51,14 @@ class ExemplarAtlas:
     boxes: tuple[Box, ...]
     _analyses: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
+    def derived(self, derive: Callable[..., Outcome], *arguments: Hashable, **context: Any) -> Outcome:
+        """Return `derive(self, *arguments, **context)`, which runs once however many seeds and sizes follow.
+
+        The outcome is kept under the function and its `arguments`. `context` is for what cannot be hashed and either
+        follows from those or leaves the outcome alone, such as a `Progress`.
+        """
+        return self.remember((derive, *arguments), lambda: derive(self, *arguments, **context))
+
     def remember(self, key: Hashable, analyse: Callable[[], Outcome]) -> Outcome:
         """Run an analysis once, however many seeds and sizes follow. `key` names it and all else that it reads."""
         self._analyses[key] = self._analyses.pop(key) if key in self._analyses else analyse()
