@@ -37,7 +37,7 @@ from .files.writing import check_destination, write_model, write_result
 from .on_files import FileRun
 from .tools import GROW, TOOLS
 from .tools.grow.inspection import INSPECT_OPTIONS, inspect_options
-from .worker.second_compiler import second_compiler
+from .worker.compilers import further_compilers
 
 _MESH_HELP = "The mesh is an OBJ file with UVs, in metres. Each sample"
 _INPUT_HELP = "is an image, a folder of PBR maps, or a vendor's zip."
@@ -150,7 +150,7 @@ def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> No
         wanted.name: given.pop(wanted.name) if wanted.several else [given.pop(wanted.name)] for wanted in tool.paths
     }
     run = FileRun(tool, sources, {name: value for name, value in given.items() if value != ()}, output, normals)
-    with _progress_bar(hidden=quiet) as progress, second_compiler() if tool is GROW else nullcontext():
+    with _progress_bar(hidden=quiet) as progress, further_compilers() if tool is GROW else nullcontext():
         run.write(progress, tell)
 
 

@@ -20,10 +20,10 @@ from ..files.encoding import stored_depth, stored_pixels
 from ..files.png import write_png
 from ..files.vocabulary import Part
 from ..imaging.compiled import before_compiling
+from .compilers import further_compilers
 from .faults import explain
-from .handover import REQUEST_FILE, STATUS_FILE, MadeImage, ResultT, Status, read_message, write_message
+from .handover import REQUEST_FILE, STATUS_FILE, MadeImage, ResultT, Status, WarmUp, read_message, write_message
 from .image_layouts import MaterialOfImages
-from .second_compiler import second_compiler
 
 _REPORT_SECONDS = 0.05  # Shorter moves the bar and cancels sooner, and writes the status more often.
 
@@ -42,8 +42,9 @@ class RunningJob(Generic[ResultT]):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", TexloomWarning)
             try:
-                with before_compiling(lambda: self.before_compiling()), second_compiler():
-                    perform(self, read_message(self._folder / REQUEST_FILE))
+                request = read_message(self._folder / REQUEST_FILE)
+                with before_compiling(lambda: self.before_compiling()), further_compilers(isinstance(request, WarmUp)):
+                    perform(self, request)
             except Exception as error:
                 self._status.error = explain(error)
                 if not (isinstance(error, TexloomError) or self._is_cancelled()):

@@ -2,13 +2,19 @@
 
 import importlib.util
 import secrets
+import subprocess
+import sys
+import time
 
 import psutil
 import pytest
 
 from texloom.core.errors import Cancelled
+from texloom.tools import TOOLS
+from texloom.tools.grow.methods import METHODS
 from texloom.worker.handover import REQUEST_FILE, STATUS_FILE, WarmUp, read_message, write_message
 from texloom.worker.running_job import RunningJob
+from texloom.worker.trials import all_trials
 
 
 @pytest.fixture
@@ -41,10 +47,31 @@ def test_a_job_gives_way_before_its_next_kernel_and_that_one_still_compiles_late
     assert new_kernel() == 1
 
 
-@pytest.mark.parametrize(("threads", "helpers"), [(1, 0), (2, 1)])
-def test_a_second_core_helps_to_compile_and_stops_with_the_job(job, new_kernel, monkeypatch, threads, helpers):
+@pytest.mark.parametrize(("threads", "helpers"), [(1, 0), (2, 1), (4, 2), (64, 3)])
+def test_further_cores_help_to_warm_up_and_stop_with_the_job(job, new_kernel, monkeypatch, threads, helpers):
     monkeypatch.setenv("TEXLOOM_THREADS", str(threads))
     before, during = set(psutil.Process().children()), set()
     job.run(lambda *_: (new_kernel(), during.update(psutil.Process().children())))
     assert len(during - before) == helpers
     assert set(psutil.Process().children()) <= before
+
+
+def test_a_compiler_fills_the_cache_and_ends_when_its_parent_is_killed(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    parent = subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)
+    compiler = subprocess.Popen([sys.executable, "-m", "texloom.worker.compilers", str(parent.pid), "0", "1"])
+    try:
+        while compiler.poll() is None and not list(tmp_path.rglob("*.nbc")):
+            time.sleep(0.05)
+        parent.kill()
+        parent.communicate()
+        assert compiler.wait(120) == 0
+        assert 1 <= len(list(tmp_path.rglob("*.nbc"))) <= 3
+    finally:
+        parent.kill()
+        compiler.kill()
+
+
+def test_every_tool_and_method_has_a_trial():
+    assert {trial.tool.name for trial in all_trials()} == set(TOOLS)
+    assert {trial.options.get("method", "auto") for trial in all_trials()} == set(METHODS)
