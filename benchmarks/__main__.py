@@ -27,6 +27,12 @@ def main() -> int:
         help="textures to measure on (default: TEXLOOM_SAMPLES, or else the bundled ones)",
     )
     parser.add_argument(
+        "--scans",
+        type=Path,
+        metavar="FOLDER",
+        help="materials with true heights and normals, to measure Relief on (default: the samples' folder 'scans')",
+    )
+    parser.add_argument(
         "--results",
         type=Path,
         default=ROOT / "build" / "peers",
@@ -39,7 +45,7 @@ def main() -> int:
     missed = []
     with tempfile.TemporaryDirectory() as scratch:
         try:
-            samples = open_samples(arguments.samples, Path(scratch), arguments.results)
+            samples = open_samples(arguments.samples, Path(scratch), arguments.results, arguments.scans)
             for name in arguments.suites or SUITES:
                 print(f"\n== {name} ==", flush=True)
                 for figure in SUITES[name](samples):

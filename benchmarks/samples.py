@@ -46,8 +46,13 @@ class SampleSet:
         return preferred(self.materials, "rock")
 
 
-def open_samples(folder: Path | None, scratch: Path, results: Path) -> SampleSet:
-    """The bundled samples are written to `scratch`. They stand in for the photos and materials that `folder` lacks."""
+def open_samples(folder: Path | None, scratch: Path, results: Path, scans: Path | None = None) -> SampleSet:
+    """Return the samples in `folder`, with the materials in `scans` in place of those in its own folder of that name.
+
+    The bundled samples are written to `scratch`. They stand in for the photos and materials that `folder` lacks.
+    """
+    if scans and not _folders_in(scans):
+        raise texloom.TexloomError(f"'{scans}' holds no scans. Give a folder that has a folder of maps for each.")
     _write_bundled(scratch)
     folder = folder.resolve() if folder else scratch
     loose = images_in(folder)
@@ -63,9 +68,7 @@ def open_samples(folder: Path | None, scratch: Path, results: Path) -> SampleSet
         photos=images_in(folder / "photos") or images_in(scratch / "photos"),
         families=_folders_in(folder / "families"),
         materials=_folders_in(folder / "materials") or [bundled.FOLDER / "gravel"],
-        scans=_folders_in(folder / "scans")
-        or _folders_in(folder.parent / "photo" / "check")
-        or [bundled.FOLDER / "bricks"],
+        scans=_folders_in(scans or folder / "scans") or [bundled.FOLDER / "bricks"],
         results=results,
     )
 

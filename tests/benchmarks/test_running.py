@@ -46,6 +46,13 @@ def test_a_bare_clone_has_samples_of_its_own(tmp_path, monkeypatch):
         assert "color" in texloom.read(path)
 
 
+def test_scans_come_from_the_folder_that_is_named(tmp_path):
+    (scan := tmp_path / "elsewhere" / "slate").mkdir(parents=True)
+    assert open_samples(None, tmp_path / "scratch", tmp_path, scan.parent).scans == [scan]
+    with pytest.raises(texloom.TexloomError, match="holds no scans"):
+        open_samples(None, tmp_path / "other", tmp_path, scan)
+
+
 def test_a_suite_runs_on_any_folder_of_images(tmp_path):
     texloom.write(grain(96, 128, 1), tmp_path / "grey.tif")
     texloom.write(grain(112, 96, seed=1), tmp_path / "colour.png")
