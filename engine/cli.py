@@ -35,7 +35,7 @@ from .core.tool import Tool
 from .files.reading import NORMALS, open_input, open_picture, read
 from .files.writing import check_destination, write_model, write_result
 from .on_files import FileRun
-from .tools import GROW, TOOLS
+from .tools import GROW, MAP_TOOLS
 from .tools.grow.inspection import INSPECT_OPTIONS, inspect_options
 from .worker.compilers import further_compilers
 
@@ -176,7 +176,7 @@ def _print_above_bar(line: str, err: bool = False) -> None:
     click.echo(line, err=err)
 
 
-@click.group(commands=[ToolCommand(tool) for tool in TOOLS.values()], context_settings={"max_content_width": 110})
+@click.group(commands=[ToolCommand(tool) for tool in MAP_TOOLS.values()], context_settings={"max_content_width": 110})
 @click.version_option(__version__)
 def texloom() -> None:
     """Make new textures and PBR materials from examples. Start with: texloom grow --help"""

@@ -9,7 +9,7 @@ from project import ROOT
 
 from texloom.core.option_types import Bearing, Choice, Factor, Number, OptionType, Picture, Several, Size, Switch, Whole
 from texloom.core.options import Declaration
-from texloom.tools import TOOLS
+from texloom.tools import MAP_TOOLS
 from texloom.tools.augment.options import Boxes
 from texloom.tools.grow.inspection import INSPECT_OPTIONS
 
@@ -27,7 +27,7 @@ from .files.reading import Source
 
 
 def source() -> str:
-    functions = {name: tool.options.declarations() for name, tool in TOOLS.items()} | {"inspect": INSPECT_OPTIONS}
+    functions = {name: tool.options.declarations() for name, tool in MAP_TOOLS.items()} | {"inspect": INSPECT_OPTIONS}
     text = "\n".join([_HEADER, *(_typed_dict(name, declarations) for name, declarations in functions.items())])
     formatter = [sys.executable, "-m", "ruff", "format", "--stdin-filename", str(MODULE)]
     return subprocess.check_output(formatter, input=text, encoding="utf-8")

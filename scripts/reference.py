@@ -13,10 +13,9 @@ from the sample, or does without. `scripts/reference.py` writes this page.
 
 def page() -> str:
     from texloom.tools import TOOLS
-    from texloom.tools.endless import ENDLESS
 
     lines = [_INTRODUCTION]
-    for tool in (*TOOLS.values(), ENDLESS):
+    for tool in sorted(TOOLS.values(), key=lambda tool: tool.makes_shader):
         inputs = ", ".join(f"`{each.name}` (one or more)" if each.several else f"`{each.name}`" for each in tool.inputs)
         lines += [f"## {tool.name.title()}\n", f"{tool.summary}. Inputs: {inputs}.\n"]
         lines += ["| Option | In Blender | Values | Default | What it does |", "|---|---|---|---|---|"]

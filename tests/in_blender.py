@@ -12,7 +12,7 @@ from project import ROOT
 import texloom
 from extension.addon.data import strokes
 from extension.addon.props.recipes import recipe_from_panel
-from extension.addon.props.references import PANEL_TOOLS
+from extension.engine.tools import TOOLS
 
 _START = f"""
 import importlib.util, os, sys, time, bpy
@@ -104,7 +104,7 @@ def read_back(source):
 
 
 def panel_recipe(tool="grow"):
-    return recipe_from_panel(bpy.context, PANEL_TOOLS[tool])
+    return recipe_from_panel(bpy.context, TOOLS[tool])
 
 
 def load_files(material, folder):

@@ -11,12 +11,23 @@ import reference
 from project import ROOT
 
 import texloom
-from texloom.tools import TOOLS
+from texloom.tools import MAP_TOOLS, TOOLS, TOOLS_BY_USE
+from texloom.tools.grow.methods import METHODS
 
 RELEASED = Path(__file__).parent / "engine" / "fixtures" / "interface.json"
 FRONT_DOORS = {"api", "cli", "worker", "batch", "on_files", "keywords", "__main__", "__init__"}
 LAYERS = ["core", "imaging", "files", "analysis", "synthesis"]
 TOOL_ORDER = ["relief", "grow", "mend", "blend", "augment", "hybrid", "endless", "cover"]
+# The files of the add-on and the worker that are wholly about one tool. All others are generic.
+OWN_FILES = {
+    "augment": "operators/paint_strokes props/strengths ui/augment_extras",
+    "cover": "operators/cover",
+    "endless": "data/endless_material operators/endless shader/copies shader/endless_group worker/endless_files",
+    "grow": "operators/compare_windows operators/find_kinds operators/paint_elements operators/paint_layout "
+    "props/inspecting props/kinds ui/grow_extras worker/analysis_tasks worker/trials",
+    "hybrid": "operators/scatter_hybrids shader/atlas ui/hybrid_extras",
+    "mend": "worker/region_edits",
+}
 
 
 def imports(package):
@@ -50,8 +61,40 @@ def test_imports_point_down_and_the_engine_knows_no_blender():
     assert {module[1] for module, name in found if name[:2] == ["engine", "files"]} <= {*FRONT_DOORS, "files"}
 
 
+def tools_named_in(file):
+    """The tools that a file imports, spells or takes the settings of. A method counts as Grow."""
+    words = set()
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and "tools" in (module := (node.module or "").split(".")):
+            words |= set(module[module.index("tools") + 1 :][:1] or (alias.name for alias in node.names))
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            words.add(node.value)
+        elif isinstance(node, ast.Attribute) and node.attr in TOOLS:
+            words.add(node.attr)
+    words = {word.lower() for word in words} - {"auto"}  # Many options have that choice.
+    return (words & set(TOOLS)) | ({"grow"} if words & set(METHODS) else set())
+
+
+def test_generic_code_reads_traits_and_names_no_tool():
+    files = [*(ROOT / "addon").rglob("*.py"), *(ROOT / "engine" / "worker").glob("*.py")]
+    found = {(f"{file.parent.name}/{file.stem}", tool) for file in files for tool in tools_named_in(file)}
+    own = {(file, tool) for tool, names in OWN_FILES.items() for file in names.split()}
+    assert {(file, tool) for file, tool in found if file != "ui/extras"} == own
+
+
+def test_the_tools_keep_their_stored_positions_and_each_has_a_button():
+    assert list(TOOLS)[:8] == ["grow", "blend", "augment", "hybrid", "mend", "endless", "cover", "relief"]
+    assert sorted(tool.name for tool in TOOLS_BY_USE) == sorted(TOOLS)
+
+
+def test_the_traits_name_options_that_exist():
+    for tool in TOOLS.values():
+        named = {*tool.sample_options, *tool.paintable_masks, *tool.packing_options, *tool.wiring_options}
+        assert named | set(tool.sample_masks) <= set(tool.options.declarations())
+
+
 def test_the_declarations_load_nothing_heavy():
-    code = "import sys, texloom.tools.endless, texloom.tools.grow.inspection"
+    code = "import sys, texloom.tools.grow.inspection"
     code += "; print(*{'numba', 'scipy', 'cv2', 'skimage', 'OpenImageIO'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
@@ -63,7 +106,7 @@ def interface():
         member = getattr(texloom, name)
         if not (isinstance(member, type) and issubclass(member, BaseException)):
             names |= {f"{name}({parameter})" for parameter in inspect.signature(member).parameters}
-    for tool in TOOLS.values():
+    for tool in MAP_TOOLS.values():
         for option, declared in tool.options.declarations().items():
             choices = getattr(declared.type, "choices", None) or getattr(declared.type, "patterns", {})
             # A .blend file stores a choice by its position.

@@ -11,10 +11,11 @@ from bpy.types import Image, Material, Scene
 from ...engine.core.errors import TexloomError
 from ...engine.core.material import Array
 from ...engine.core.tool import Tool
+from ...engine.tools import TOOLS
 from ..props.files import FileReference
 from ..props.painting import canvas_of
 from ..props.recipes import main_references
-from ..props.references import PANEL_TOOLS, datablock, keep_in_file, reference_to
+from ..props.references import datablock, keep_in_file, reference_to
 from ..props.settings import settings_in
 from ..props.slots import fill_slots, more_slots, references_in
 from ..stubs import pixel_array
@@ -103,7 +104,7 @@ def show_under(canvas: Image, source: str) -> None:
 def follow_samples(scene: Scene) -> None:
     """Take out of the panel the canvases of samples that have left it, and bring back those of the ones it has now."""
     canvases = [image for image in bpy.data.images if canvas_of(image).owners and image.is_editable]
-    for tool in PANEL_TOOLS.values() if canvases and scene == bpy.context.scene else ():
+    for tool in TOOLS.values() if canvases and scene == bpy.context.scene else ():
         for purpose in {canvas_of(each).purpose for each in canvases} & tool.options.declarations().keys():
             _follow(scene, tool, purpose, [each for each in canvases if canvas_of(each).purpose == purpose])
 

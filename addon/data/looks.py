@@ -8,9 +8,7 @@ import numpy as np
 from bpy.types import Material, Mesh, Object, PropertyGroup
 
 from ...engine.core.recipe import Recipe
-from ...engine.tools import BLEND, GROW, MEND, RELIEF
-from ...engine.tools.endless import ENDLESS
-from ...engine.tools.relief.options import ReliefOptions
+from ...engine.tools import TOOLS
 from ..context import active_object
 from ..props.declaring import with_properties
 from ..props.result import made_by, stored_in
@@ -22,7 +20,6 @@ from ..stubs import FloatProperty, PointerProperty, required, socket_value
 from .endless_material import group_node
 from .materials import follows_uvs
 
-_REPEATING_TOOLS = (GROW.name, BLEND.name, MEND.name, RELIEF.name, ENDLESS.name)
 _MEASURED_FACES = 200  # More measure uneven UVs better, at every redraw.
 
 
@@ -32,7 +29,7 @@ def live_controls(material: Material, recipe: Recipe) -> list[str]:
         projection = "BOX" if any(map(is_box_group, endless_groups_in(material.node_tree))) else "FLAT"
     else:
         projection = texture.projection if (texture := source_nodes(material).texture) else "FLAT"
-    repeats = recipe.tool in _REPEATING_TOOLS and not follows_uvs(recipe)
+    repeats = recipe.tool in TOOLS and TOOLS[recipe.tool].repeats and not follows_uvs(recipe)
     has = {
         "size": repeats and projection in ("FLAT", "BOX"),
         "rotation": repeats and projection == "FLAT",
@@ -82,10 +79,11 @@ def _set_size(look: PropertyGroup, size: float) -> None:
 
 
 def _made_depth(material: Material) -> float:
-    """What its maps were made with."""
+    """Return the depth that its maps were estimated with, as a multiple of the usual one."""
     recipe = made_by(material)
-    depth = recipe.options.get("depth") if recipe and recipe.tool == RELIEF.name else None
-    return depth or ReliefOptions.depth
+    if recipe and recipe.tool in TOOLS and TOOLS[recipe.tool].estimates_maps:
+        return recipe.options.get("depth") or 1.0
+    return 1.0
 
 
 @with_properties()

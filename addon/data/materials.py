@@ -8,16 +8,12 @@ from typing import cast
 import bpy
 from bpy.types import Image, Material, ShaderNodeTexImage, SpaceImageEditor
 
-from ...engine.core.option_types import as_number
+from ...engine.core.material import USUAL_ROUGHNESS
 from ...engine.core.recipe import Recipe
-from ...engine.tools.blend import BLEND
-from ...engine.tools.grow import GROW
-from ...engine.tools.mend import MEND
-from ...engine.tools.relief import RELIEF
-from ...engine.tools.relief.options import ReliefOptions
+from ...engine.tools import TOOLS
 from ...engine.worker.handover import MadeImage, MadeMaps, RedoneRegion
 from ..context import image_editors
-from ..props.references import PANEL_TOOLS, PinnedRecipe, keep_in_file
+from ..props.references import PinnedRecipe, keep_in_file
 from ..props.result import Reading, all_results, remember, stored_in
 from ..shader.adjusting import set_added_roughness
 from ..shader.copying import add_scaling, copied_groups_in, copy_material, counterpart, own_groups, rescale
@@ -29,19 +25,17 @@ from .deleting import remove_unused
 from .images import load_image, load_images
 from .packing import EDITED, checksum, is_edited, set_original_checksum, set_unpack_path
 
-_SCALE_KEEPING_TOOLS = (GROW.name, BLEND.name, MEND.name)
-
 
 def make_material(
     made: MadeMaps, made_by: PinnedRecipe, reading: Reading, index: int, name: str, has_uvs: bool
 ) -> Material:
     """The packed images and the material of a job's result number `index`. It is kept even if nothing uses it."""
     source, recipe = made_by.first_source, made_by.recipe
-    name, by_uvs = name or _default_name(made, recipe), follows_uvs(recipe)
-    keeps_scale = isinstance(source, Material) and recipe.tool in _SCALE_KEEPING_TOOLS and not by_uvs
+    tool, name, by_uvs = TOOLS[recipe.tool], name or _default_name(made, recipe), follows_uvs(recipe)
+    keeps_scale = isinstance(source, Material) and tool.keeps_scale and not by_uvs
     images = load_images(made.images, name, made.more_tiles)
     if isinstance(source, Material) and reading == Reading.IMAGES:
-        material = _copy_with(source, made, images, by_uvs, is_scaled=keeps_scale and recipe.tool == GROW.name)
+        material = _copy_with(source, made, images, by_uvs, is_scaled=keeps_scale and tool.has_size)
     else:
         material, reading = _principled_with(source, made, images, by_uvs, has_uvs), Reading.VALUES
     material.name, material.use_fake_user = name, True
@@ -55,14 +49,14 @@ def make_material(
     _record_images(material, made.images, images)
     _record_facts(material, made)
     note_estimates(material, made, recipe)
-    if stored.estimated_roughness >= 0 and recipe.tool != RELIEF.name and (shader := source_nodes(source).principled):
+    if stored.estimated_roughness >= 0 and not tool.estimates_maps and (shader := source_nodes(source).principled):
         set_added_roughness(material, socket_value(inputs_of(shader)["Roughness"]) - stored.estimated_roughness)
     return material
 
 
 def note_estimates(material: Material, made: MadeMaps, recipe: Recipe) -> None:
     if "roughness" in made.estimated:
-        stored_in(material).estimated_roughness = recipe.options.get("roughness", ReliefOptions.roughness)
+        stored_in(material).estimated_roughness = recipe.options.get("roughness", USUAL_ROUGHNESS)
 
 
 def what_looks_different(made: MadeMaps, made_by: PinnedRecipe, reading: Reading) -> str:
@@ -71,7 +65,7 @@ def what_looks_different(made: MadeMaps, made_by: PinnedRecipe, reading: Reading
     if source is None and reading == Reading.IMAGES and any(image.replaces for image in made.images):
         return "The source material is gone, so the result has plain nodes. Undo its deletion, and run the tool again."
     texture = source_nodes(source).texture
-    if texture is None or made_by.recipe.tool not in _SCALE_KEEPING_TOOLS or follows_uvs(made_by.recipe):
+    if texture is None or not TOOLS[made_by.recipe.tool].keeps_scale or follows_uvs(made_by.recipe):
         return ""
     wider, taller = (new / old for new, old in zip(made.size, made.source_size, strict=True))
     if texture.projection == "BOX" and not math.isclose(wider, taller, rel_tol=0.01):
@@ -189,10 +183,9 @@ def _default_name(made: MadeMaps, recipe: Recipe) -> str:
 
 
 def follows_uvs(recipe: Recipe) -> bool:
-    """An atlas, UDIM tiles, and a factor that says where each material goes, are laid out by the UVs alone."""
-    factor, on_mesh = recipe.options.get("factor", "noise"), PANEL_TOOLS[recipe.tool].on_mesh
-    has_tiles = math.prod(map(int, recipe.options.get("udim") or ())) > 1
-    return on_mesh or has_tiles or (factor != "noise" and as_number(factor) is None)
+    """Return whether its result is laid out by the UVs alone, as an atlas or a set of UDIM tiles is."""
+    tool = TOOLS[recipe.tool]
+    return tool.on_mesh or tool.lies_on_uvs(recipe.options)
 
 
 def _record_facts(material: Material, made: MadeMaps) -> None:

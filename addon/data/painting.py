@@ -10,6 +10,7 @@ import numpy as np
 from bpy.types import Area, Context, Image, Material, Mesh, Object, SpaceImageEditor, SpaceView3D
 
 from ...engine.core.errors import TexloomError
+from ...engine.tools import TOOLS
 from ..context import active_object, all_areas
 from ..props.painting import canvas_of, painting_in
 from ..shader.coordinates import rendered_uv_map
@@ -19,7 +20,7 @@ from .attributes import read_field
 from .brush import set_brush_colour
 
 _SPLIT = 0.4  # the share of an editor that goes to a new Image Editor
-_ON_SAMPLES = ("ignore", "elements")  # These mark the sample, which the model does not show.
+_ON_SAMPLES = {option for tool in TOOLS.values() for option in tool.sample_masks}
 _UV_MAP = "Texloom Paint"
 
 

@@ -18,11 +18,12 @@ from bpy.utils.previews import ImagePreviewCollection
 from ...engine.core.errors import TexloomError
 from ...engine.core.limits import MAX_SEED
 from ...engine.core.recipe import Recipe
+from ...engine.tools import TOOLS
 from ...engine.worker.faults import explain
 from ...engine.worker.handover import MakeThumbnails, SeedThumbnail
 from ..context import redraw_sidebars
 from ..props.options import in_panel_words
-from ..props.references import PANEL_TOOLS, pinned
+from ..props.references import pinned
 from ..props.result import Reading
 from ..props.settings import panel_settings
 from ..worker_client import JobHandle, is_busy
@@ -36,7 +37,6 @@ SWATCH = " swatch"
 _SETTLING_SECONDS = 0.12  # Longer starts fewer jobs while a slider is dragged, and answers later.
 _POLL_SECONDS = 0.03  # Shorter shows a thumbnail sooner, and wakes Blender more often.
 _KEPT = 6  # More makes going back to earlier settings instant, and holds their icons in memory.
-_WHOLE_RESULT_OPTIONS = ("seed", "count", "atlas", "udim")
 
 
 @dataclass
@@ -76,12 +76,13 @@ def row_of(seed: int) -> range:
 def request_preview(recipe: Recipe, editor: str, view: str = "whole", side: int = 256) -> Preview:
     """The preview of a recipe, which fills in over time. It takes the place of what that editor asked for before."""
     seed = min(max(recipe.options.get("seed", 0), 0), MAX_SEED)
-    recipe = replace(recipe, options={k: v for k, v in recipe.options.items() if k not in _WHOLE_RESULT_OPTIONS})
+    left_out = "seed", "count", *TOOLS[recipe.tool].packing_options
+    recipe = replace(recipe, options={name: value for name, value in recipe.options.items() if name not in left_out})
     shapes: list[object] = [(owner.session_uid, repr(owner.dimensions), slots) for owner, slots in _targets(recipe)]
     with suppress(TexloomError):  # Staging will say what is wrong.
         shapes += [(uid, StrokeTimes.changes[uid]) for uid in pinned(recipe).uids.values()]
     key, seeds = f"{row_of(seed)} {recipe.to_text()} {shapes} {view} {side}", sorted(row_of(seed), key=seed.__ne__)
-    varies = PANEL_TOOLS[recipe.tool].varies
+    varies = TOOLS[recipe.tool].varies
     preview = PreviewState.kept.pop(key, None) or Preview(recipe, seeds if varies else seeds[:1], view, side)
     PreviewState.kept[key] = PreviewState.shown[editor] = preview
     for stale in list(PreviewState.kept)[:-_KEPT]:
@@ -104,7 +105,7 @@ def tick() -> float | None:
         elif not is_busy() and time.monotonic() - preview.asked > _SETTLING_SECONDS:
             _start(preview)
     except (TexloomError, OSError, MemoryError) as error:
-        declared = PANEL_TOOLS[preview.recipe.tool].options.declarations()
+        declared = TOOLS[preview.recipe.tool].options.declarations()
         preview.seeds, preview.error = [], in_panel_words(explain(error), declared)
         pause_previews()
         redraw_sidebars()
@@ -135,7 +136,7 @@ def _start(preview: Preview) -> None:
 
 
 def _targets(recipe: Recipe) -> list[Target]:
-    if not PANEL_TOOLS[recipe.tool].on_mesh:
+    if not TOOLS[recipe.tool].on_mesh:
         return []
     return without_instances(selected_targets(bpy.context, panel_settings(bpy.context).faces == "SLOT"))
 

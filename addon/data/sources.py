@@ -14,11 +14,11 @@ from ...engine.core.tool import Tool
 from ...engine.files.naming import has_image_suffix, lone_part, parts_in_folder, parts_in_zip
 from ...engine.files.siblings import set_of, with_roles
 from ...engine.files.vocabulary import Part
+from ...engine.tools import TOOLS
 from ..props.declaring import option_label
 from ..props.files import FileReference
-from ..props.options import offers_relief
 from ..props.recipes import recipe_from_panel
-from ..props.references import PANEL_TOOLS, datablock
+from ..props.references import datablock
 from ..shader.channels import images_of
 from ..shader.tracing import maps_of
 from .colour_spaces import is_data
@@ -50,13 +50,15 @@ def has_sample(context: Context, tool: Tool) -> bool:
 def clicked_recipe(context: Context, tool: Tool) -> Recipe:
     """The panel's. Its switch for relief counts only where there is a lone photo."""
     recipe = recipe_from_panel(context, tool)
-    if not offers_relief(tool) or has_lone_photo(recipe):
+    if not tool.estimating_switch or has_lone_photo(recipe):
         return recipe
-    return replace(recipe, options={name: value for name, value in recipe.options.items() if name != "relief"})
+    return replace(
+        recipe, options={name: value for name, value in recipe.options.items() if name != tool.estimating_switch}
+    )
 
 
 def has_lone_photo(recipe: Recipe) -> bool:
-    further = filter(None, map(recipe.options.get, PANEL_TOOLS[recipe.tool].sample_options))
+    further = filter(None, map(recipe.options.get, TOOLS[recipe.tool].sample_options))
     return any(map(_is_lone_photo, [*(each for group in recipe.inputs.values() for each in group), *further]))
 
 

@@ -16,7 +16,7 @@ from ...engine.core.option_types import Length
 from ...engine.core.recipe import Recipe
 from ...engine.files.naming import IMAGE_SUFFIXES
 from ...engine.files.vocabulary import Part
-from ...engine.tools import AUGMENT, COVER, GROW, MEND, RELIEF
+from ...engine.tools import TOOLS
 from ...engine.worker.handover import (
     FIRST_TILE,
     ImageFile,
@@ -30,7 +30,7 @@ from ...engine.worker.handover import (
 )
 from ..props.files import FileReference
 from ..props.painting import canvas_of
-from ..props.references import PANEL_TOOLS, datablock, mesh_attribute, with_references
+from ..props.references import datablock, mesh_attribute, with_references
 from ..props.result import Reading, stored_in
 from ..shader.channels import images_of, parts_for_a_copy
 from ..shader.principled import new_material, wire_images
@@ -55,18 +55,16 @@ from .shader_values import (
 )
 from .surfaces import Target, annotation_strokes, shown_faces
 
-_LENGTHS = [name for name, declared in COVER.options.declarations().items() if isinstance(declared.type, Length)]
-_COPYING_TOOLS = (GROW.name, MEND.name, AUGMENT.name, COVER.name, RELIEF.name)
-
 
 def usual_reading(recipe: Recipe) -> Reading:
     """A tool that changes one thing hands back a copy of it. One that mixes several needs their values."""
-    sources = recipe.inputs.get(PANEL_TOOLS[recipe.tool].inputs[0].name, []) if recipe.tool in _COPYING_TOOLS else []
+    tool = TOOLS[recipe.tool]
+    sources = recipe.inputs.get(tool.inputs[0].name, []) if tool.copies_source else []
     return Reading.IMAGES if len(sources) == 1 and not _further_samples(recipe) else Reading.VALUES
 
 
 def _further_samples(recipe: Recipe) -> list[str]:
-    names = PANEL_TOOLS[recipe.tool].sample_options if recipe.tool in PANEL_TOOLS else ()
+    names = TOOLS[recipe.tool].sample_options
     return [reference for name in names if (reference := recipe.options.get(name))]
 
 
@@ -81,14 +79,10 @@ class Staging:
         self, recipe: Recipe, reading: Reading | None = None, targets: Sequence[Target] = (), uv_map: str = ""
     ) -> StagedRecipe:
         """A tool that works on a mesh gets the `targets`, laid out by this `uv_map`."""
-        reading = usual_reading(recipe) if reading is None else reading
-        recipe, mesh = self._with_mesh(recipe, targets, uv_map) if recipe.tool == COVER.name else (recipe, None)
+        tool, reading = TOOLS[recipe.tool], usual_reading(recipe) if reading is None else reading
+        recipe, mesh = self._with_mesh(recipe, targets, uv_map) if tool.on_mesh else (recipe, None)
         sources: dict[str, StagedSource] = {}
-        inputs = (
-            [each for wanted in PANEL_TOOLS[recipe.tool].inputs for each in recipe.inputs.get(wanted.name, ())]
-            if recipe.tool in PANEL_TOOLS
-            else []
-        )
+        inputs = [each for wanted in tool.inputs for each in recipe.inputs.get(wanted.name, ())]
         inputs += _further_samples(recipe)
         for reference in inputs[:1] if reading == Reading.IMAGES else inputs:
             sources[reference] = sources.get(reference) or self.source(reference, reading)
@@ -153,7 +147,10 @@ class Staging:
         attribute = mesh_attribute(factor) if isinstance(factor, str) and not datablock(factor) else None
         shown = shown_faces(context, targets, uv_map, attribute.name if attribute else "")
         strokes = annotation_strokes(context, shown.corners) if len(shown.corners) else []
-        lengths = {name: metres * value for name, value in recipe.options.items() if name in _LENGTHS}
+        declared = TOOLS[recipe.tool].options.declarations()
+        lengths = {
+            name: metres * value for name, value in recipe.options.items() if isinstance(declared[name].type, Length)
+        }
         mesh = StagedMesh(
             targets[0].owner.name,
             self._saved(metres * shown.corners),

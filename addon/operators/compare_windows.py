@@ -13,7 +13,7 @@ from ..data.images import load_image
 from ..data.packing import is_edited
 from ..data.staging import Staging
 from ..props.declaring import with_properties
-from ..props.recipes import recipe_to_inspect
+from ..props.inspecting import recipe_to_inspect
 from ..props.references import keep_in_file
 from ..props.settings import panel_settings
 from .base import ImmediateOperator, JobOperator

@@ -6,9 +6,10 @@ import bpy
 from bpy.props import EnumProperty
 from bpy.types import Context, Image, SpaceNodeEditor
 
+from ...engine.tools import TOOLS
 from ..context import SIDEBAR_TAB, all_areas, sidebars_of
 from ..props.declaring import with_properties
-from ..props.references import PANEL_TOOLS, reference_to
+from ..props.references import reference_to
 from ..props.settings import TOOL_ITEMS, panel_settings
 from ..props.slots import fill_slots
 from ..stubs import required
@@ -29,7 +30,7 @@ class TEXLOOM_OT_from_node(ImmediateOperator):
         return _node_image(context) is not None
 
     def act(self, context: Context) -> None:
-        panel, tool = panel_settings(context), PANEL_TOOLS[self.tool.lower()]
+        panel, tool = panel_settings(context), TOOLS[self.tool.lower()]
         panel.tool = self.tool
         fill_slots(panel.of(tool), tool.inputs[0].name, [reference_to(required(_node_image(context)))])
         if isinstance(context.space_data, SpaceNodeEditor):

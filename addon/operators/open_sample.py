@@ -11,7 +11,7 @@ from bpy.types import Context, Event, FileHandler, OperatorFileListElement, Prop
 from ...engine.core.errors import TexloomError, counted
 from ...engine.core.model import MODEL_SUFFIX
 from ...engine.files.naming import IMAGE_SUFFIXES
-from ...engine.tools import GROW
+from ...engine.tools import TOOLS_BY_USE
 from ..context import EDITORS
 from ..data.sources import missing_source
 from ..props.declaring import SKIP_SAVE, PropertyList, with_properties
@@ -124,7 +124,8 @@ class TEXLOOM_OT_try_sample(ImmediateOperator):
     def act(self, context: Context) -> None:
         panel, tool = panel_settings(context), current_tool(context)
         if len(tool.inputs) > 1 or tool.inputs[0].family:
-            panel.tool, tool = GROW.name.upper(), GROW
+            tool = TOOLS_BY_USE[0]
+            panel.tool = tool.name.upper()
         fill_slots(panel.of(tool), tool.inputs[0].name, [f"{BUNDLED_PREFIX}gravel"])
         press_tool(context)
 

@@ -11,7 +11,7 @@ from ..data.canvases import MASK_BACKDROP, as_canvas, belong_to, painted_image
 from ..data.images import load_image
 from ..data.painting import start_painting
 from ..data.staging import Staging
-from ..props.recipes import recipe_to_inspect
+from ..props.inspecting import recipe_to_inspect
 from ..props.references import reference_to
 from ..props.settings import panel_settings
 from ..props.slots import fill_slots, references_in

@@ -1,18 +1,14 @@
 """Making and opening a mask for an option."""
 
 from collections.abc import Sequence
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 from bpy.props import EnumProperty
 from bpy.types import Context, Image
 
 from ...engine.core.errors import TexloomError
 from ...engine.core.option_types import Factor
-from ...engine.core.tool import Tool
-from ...engine.tools.augment import AUGMENT
-from ...engine.tools.blend import BLEND
-from ...engine.tools.grow import GROW
-from ...engine.tools.mend import MEND
+from ...engine.tools import TOOLS
 from ..data.brush import WHITE
 from ..data.canvases import MASK_BACKDROP, belong_to, black_canvas, canvas_over, painted_image
 from ..data.painting import start_painting
@@ -24,21 +20,9 @@ from ..props.settings import panel_settings
 from ..props.slots import fill_slots, more_slots, references_in
 from .base import ImmediateOperator
 
-
-class PaintableMask(NamedTuple):
-    tool: Tool
-    help: str
-    hint: str
-    is_soft: bool
-    """Its shades of grey count."""
-
-
-PAINTABLE_MASKS = {
-    "factor": PaintableMask(BLEND, "Where Blend shows material B", "Paint where Material B goes.", True),
-    "ignore": PaintableMask(GROW, "What Grow never uses", "Paint over what should be left out.", False),
-    "hole": PaintableMask(MEND, "What Mend makes anew", "Paint over what should be removed.", False),
-    "mask": PaintableMask(AUGMENT, "Where Augment puts its detail", "Paint where the detail goes.", True),
-}
+_OWNERS = {option: tool for tool in TOOLS.values() for option in tool.paintable_masks}
+# New ones come last: a keymap stores the position.
+_OPTIONS = dict.fromkeys(["factor", "ignore", "hole", "mask", *_OWNERS])
 
 
 @with_properties()
@@ -52,17 +36,18 @@ class TEXLOOM_OT_paint(ImmediateOperator):
         EnumProperty(
             name="Mask",
             description="What to paint",
-            items=enum_items({name: mask.help for name, mask in PAINTABLE_MASKS.items()}),
+            items=enum_items({name: _OWNERS[name].paintable_masks[name].help for name in _OPTIONS}),
         ),
     ]
 
     def act(self, context: Context) -> None:
         option = self.option.lower()
-        mask = PAINTABLE_MASKS[option]
-        settings, sources = panel_settings(context).of(mask.tool), main_references(context, mask.tool)
-        is_factor = isinstance(mask.tool.options.declarations()[option].type, Factor)
+        tool = _OWNERS[option]
+        mask = tool.paintable_masks[option]
+        settings, sources = panel_settings(context).of(tool), main_references(context, tool)
+        is_factor = isinstance(tool.options.declarations()[option].type, Factor)
         if sources:  # From now on the mask is the open image, so the slot must stop following that.
-            fill_slots(settings, mask.tool.inputs[0].name, sources)
+            fill_slots(settings, tool.inputs[0].name, sources)
         painted = references_in(settings, option)
         if (canvas := painted_image(painted)) is None:
             canvas = _factor_canvas(sources) if is_factor else canvas_over(sources, option, 0, MASK_BACKDROP)

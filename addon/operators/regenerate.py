@@ -10,7 +10,7 @@ from bpy.types import Context, Material, OperatorProperties
 from ...engine.core.errors import TexloomError
 from ...engine.core.recipe import Recipe
 from ...engine.files.vocabulary import Part
-from ...engine.tools.endless import ENDLESS
+from ...engine.tools import TOOLS
 from ...engine.worker.handover import EndlessFiles, MadeMaps, MakeMaps, PrepareEndless, RegionEdit, Request
 from ..data.endless_material import refill_endless_material
 from ..data.materials import forget_edits, let_go_of_region, note_estimates, replace_result
@@ -18,16 +18,14 @@ from ..data.painting import finish_painting
 from ..data.staging import Staging, usual_reading
 from ..data.surfaces import targets_with, without_instances
 from ..props.declaring import SKIP_SAVE, with_properties
-from ..props.options import USUAL_SIZE, offers_relief
+from ..props.options import USUAL_SIZE
 from ..props.painting import painting_in
 from ..props.recipes import recipe_from_panel
-from ..props.references import PANEL_TOOLS, pinned
+from ..props.references import pinned
 from ..props.result import Reading, recall, remember, stored_in
 from ..stubs import required
 from .base import is_given
 from .on_result import InPlaceOperator
-
-_FIXED_OPTIONS = ("count", "atlas", "mapping", "udim")  # The nodes were laid out for these.
 
 
 @with_properties()
@@ -54,12 +52,12 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
     def request(self, context: Context, staging: Staging) -> Request[MadeMaps | EndlessFiles]:
         material = self.pin_material(context)
         self._made_by = pinned(self._changed(context, recall(material)))
-        on_mesh = PANEL_TOOLS[self._made_by.recipe.tool].on_mesh
+        on_mesh = TOOLS[self._made_by.recipe.tool].on_mesh
         targets = without_instances(targets_with(context, material)) if on_mesh else []
         if on_mesh and not targets:
             raise TexloomError(f"No mesh in this scene has '{material.name}'. Assign it to the faces that it covers.")
         staged = staging.recipe(self._made_by.recipe, self._reading(material), targets, stored_in(material).uv_map)
-        if staged.recipe.tool == ENDLESS.name:
+        if TOOLS[staged.recipe.tool].makes_shader:
             return PrepareEndless(staged)
         edits = [] if self.afresh else stored_in(material).edits
         return MakeMaps(staged, [RegionEdit(staging.image(edit.mask), edit.seed) for edit in edits if edit.mask])
@@ -95,15 +93,16 @@ class TEXLOOM_OT_regenerate(InPlaceOperator[MadeMaps | EndlessFiles]):
         return usual if before == Reading.VALUES and not is_of_a_material else before
 
     def _changed(self, context: Context, recipe: Recipe) -> Recipe:
-        tool = PANEL_TOOLS[recipe.tool]
+        tool = TOOLS[recipe.tool]
         if self.use_panel:
             panel = recipe_from_panel(context, tool)
-            kept = (*_FIXED_OPTIONS, "relief") if offers_relief(tool) else _FIXED_OPTIONS
+            # The nodes were built for these.
+            kept = "count", tool.estimating_switch, *tool.packing_options, *tool.wiring_options
             options = {name: value for name, value in panel.options.items() if name not in kept}
             fixed = {name: value for name, value in recipe.options.items() if name in kept}
             recipe = replace(panel, options=options | fixed)
         if is_given(self, "size"):
-            if "size" not in tool.options.declarations():
+            if not tool.has_size:
                 raise TexloomError(f"A result of {tool.name.title()} has the size of its input. Leave the size out.")
             recipe = recipe.with_options(size=list(self.size))
         return recipe.with_options(seed=self.seed) if is_given(self, "seed") else recipe

@@ -10,6 +10,7 @@ from ...engine.core.errors import TexloomError
 from ...engine.core.limits import MAX_SEED
 from ...engine.core.recipe import Recipe
 from ...engine.core.tool import Tool
+from ...engine.tools import MAP_TOOLS
 from ...engine.worker.handover import MadeMaps, MakeMaps, Request, ResultT
 from ..context import active_object
 from ..data.materials import make_material, what_looks_different
@@ -21,7 +22,7 @@ from ..data.viewports import show_textures
 from ..props.declaring import SKIP_SAVE, Definition, enum_items, with_properties
 from ..props.options import NORMALS, from_property, lines, option_property, source_help
 from ..props.recipes import active_references
-from ..props.references import MAP_TOOLS, PinnedRecipe, pinned
+from ..props.references import PinnedRecipe, pinned
 from ..props.result import all_results, recall, stored_in
 from ..props.settings import panel_settings
 from ..stubs import BoolProperty, EnumProperty, StringProperty
@@ -115,7 +116,7 @@ class ToolOperator(JobOperator[ResultT]):
 
 
 class MapsOperator(ToolOperator[MadeMaps]):
-    """For the tools whose results are maps, which is all but Endless."""
+    """For the tools whose results are maps."""
 
     def request(self, context: Context, staging: Staging) -> Request[MadeMaps]:
         return MakeMaps(staging.recipe(self.pin(context)))
@@ -132,7 +133,9 @@ class MapsOperator(ToolOperator[MadeMaps]):
         panel_settings(context).result = materials[0]
         width, height = results[0].size
         others = f" and {len(materials) - 1} more" if len(materials) > 1 else ""
-        notes = [_ESTIMATED] if results[0].estimated and "relief" in self.made_by.recipe.options else []
+        notes = (
+            [_ESTIMATED] if results[0].estimated and self.tool.estimating_switch in self.made_by.recipe.options else []
+        )
         notes = [f"Made '{materials[0].name}'{others}, {width}x{height} px.", *results[0].notes, *notes]
         self.report({"INFO"}, " ".join(notes))
 
@@ -168,4 +171,4 @@ def _operator(tool: Tool) -> type[MapsOperator]:
     return with_properties(**tool_properties(tool))(type(f"TEXLOOM_OT_{tool.name}", (MapsOperator,), members))
 
 
-TOOL_OPERATORS = tuple(_operator(tool) for tool in MAP_TOOLS.values())
+TOOL_OPERATORS = tuple(_operator(tool) for tool in MAP_TOOLS.values() if not tool.on_mesh)

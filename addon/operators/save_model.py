@@ -11,7 +11,7 @@ from ...engine.core.model import MODEL_SUFFIX
 from ...engine.worker.handover import Request, SaveModel
 from ..data.staging import Staging
 from ..props.declaring import with_properties
-from ..props.recipes import recipe_to_inspect
+from ..props.inspecting import recipe_to_inspect
 from ..props.result import Reading
 from ..stubs import OperatorReturn, required
 from .base import JobOperator

@@ -6,8 +6,7 @@ from bpy.props import StringProperty
 from bpy.types import Context
 
 from ..props.declaring import with_properties
-from ..props.options import holds_pictures, is_relief_switch
-from ..props.presets import PRESETS
+from ..props.options import holds_pictures
 from ..props.recipes import set_option
 from ..props.settings import current_tool, panel_settings
 from .base import ImmediateOperator
@@ -25,7 +24,7 @@ class TEXLOOM_OT_use_preset(ImmediateOperator):
     def act(self, context: Context) -> None:
         """Whatever the preset does not name goes back to its default, but images, relief and the seed stay."""
         tool = current_tool(context)
-        values = PRESETS.get(tool.name, {}).get(self.preset, {})
+        values = tool.presets.get(self.preset, {})
         for name, declared in tool.options.declarations().items():
-            if name != "seed" and not (holds_pictures(declared.type) or is_relief_switch(name, declared)):
+            if name != "seed" and not (holds_pictures(declared.type) or declared.estimates_maps):
                 set_option(panel_settings(context).of(tool), name, declared, values.get(name))

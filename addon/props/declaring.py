@@ -36,11 +36,6 @@ PATH_OPTIONS: PropertyFlags = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.versio
 _LABELS = {"opengl": "OpenGL", "directx": "DirectX", "gltf": "glTF", "udim": "UDIM", "uv": "UV", "turbulence": "Bend"}
 # For choices whose names come from papers or from the code.
 _CHOICE_LABELS = {
-    "histogram": "Fine Grain",
-    "pixels": "New Shapes",
-    "layers": "Forms and Grain",
-    "composite": "Several Textures",
-    "elements": "Whole Stones",
     "gibbs": "New Grain",
     "both": "Both Ways",
     "number": "Evenly",
@@ -71,5 +66,7 @@ def option_label(name: str, declared: Declaration) -> str:
     return declared.label or label_of(name)
 
 
-def enum_items(choices: Mapping[str, str]) -> list[tuple[str, str, str]]:
-    return [(name.upper(), _CHOICE_LABELS.get(name) or label_of(name), help) for name, help in choices.items()]
+def enum_items(choices: Mapping[str, str], labels: Mapping[str, str] | None = None) -> list[tuple[str, str, str]]:
+    """Return an identifier, a label and a tooltip for each name and its help. `labels` replace the usual ones."""
+    labels = {**_CHOICE_LABELS, **(labels or {})}
+    return [(name.upper(), labels.get(name) or label_of(name), help) for name, help in choices.items()]

@@ -22,8 +22,6 @@ from ...engine.core.option_types import (
     Whole,
 )
 from ...engine.core.options import Declaration
-from ...engine.core.tool import Tool
-from ...engine.tools.relief.options import WithReliefOptions
 from ..stubs import BoolProperty, EnumProperty, FloatProperty, IntProperty, IntVectorProperty, StringProperty
 from .declaring import Definition, PropertyFlags, enum_items, option_label
 
@@ -51,15 +49,6 @@ def is_text(kind: OptionType) -> bool:
     return not isinstance(kind, Number | Whole | Switch | Choice | Size)
 
 
-def is_relief_switch(name: str, declared: Declaration) -> bool:
-    """Augment has a number of that name."""
-    return name == "relief" and isinstance(declared.type, Switch)
-
-
-def offers_relief(tool: Tool) -> bool:
-    return issubclass(tool.options, WithReliefOptions)
-
-
 def has_auto(declared: Declaration) -> bool:
     """The option may be left to the tool, and its property cannot be left empty."""
     return declared.default is None and not is_text(declared.type)
@@ -78,7 +67,7 @@ def option_property(name: str, declared: Declaration, flags: PropertyFlags) -> D
         return BoolProperty(default=bool(default), **common)
     if isinstance(kind, Choice):
         chosen = default or next(iter(kind.choices))
-        items = enum_items(kind.choices)  # The stubs give an enum's flags a type of their own.
+        items = enum_items(kind.choices, kind.labels)  # The stubs give an enum's flags a type of their own.
         return EnumProperty(items=items, default=chosen.upper(), **common)  # type: ignore[arg-type]
     # Soft limits only: Blender would clamp a script's mistake in silence, where the engine names it.
     if isinstance(kind, Size):

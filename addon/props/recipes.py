@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -14,12 +13,10 @@ from ...engine.core.option_types import Bearing, Factor, Several, as_number
 from ...engine.core.options import Declaration
 from ...engine.core.recipe import Recipe
 from ...engine.core.tool import Tool
-from ...engine.tools.endless import ENDLESS
-from ...engine.tools.grow import GROW
-from ...engine.tools.grow.inspection import INSPECT_OPTIONS
+from ...engine.tools import TOOLS
 from ..context import active_object, active_source
-from .options import from_property, has_auto, holds_pictures, is_relief_switch, is_text, to_property
-from .references import ATTRIBUTE_PREFIX, PANEL_TOOLS, MeshAttribute, attribute_names, reference_to, split_attribute
+from .options import from_property, has_auto, holds_pictures, is_text, to_property
+from .references import ATTRIBUTE_PREFIX, MeshAttribute, attribute_names, reference_to, split_attribute
 from .result import recall, result_holding, stored_in
 from .settings import ToolProperties, panel_default, panel_settings
 from .slots import SlotChanges, fill_slots, references_in, slots_of
@@ -30,7 +27,7 @@ def active_references(context: Context, tool: Tool) -> list[str]:
     block = active_source(context)
     if block and (result := result_holding(block)):
         with suppress(TexloomError):
-            if (recipe := recall(result)).tool in (tool.name, ENDLESS.name):
+            if (recipe := recall(result)).tool == tool.name or TOOLS[recipe.tool].makes_shader:
                 return next(iter(recipe.inputs.values()))
         if block == stored_in(result).region:
             block = result
@@ -60,19 +57,12 @@ def recipe_from_panel(context: Context, tool: Tool) -> Recipe:
     return Recipe(tool.name, inputs, options, panel_settings(context).normals.lower())
 
 
-def recipe_to_inspect(context: Context, method: str = "") -> Recipe:
-    """Grow's, with only the options that its analysis takes, and by another `method` if one is given."""
-    recipe = recipe_from_panel(context, GROW)
-    options = {name: value for name, value in recipe.options.items() if name in INSPECT_OPTIONS}
-    return replace(recipe, options=options | {"method": method} if method else options)
-
-
 def show_in_panel(context: Context, recipe: Recipe, keep: Collection[str] = ()) -> None:
     """Load a recipe's settings, but for those to `keep`.
 
     A slot that follows what is active stays so: it finds the recipe's source itself.
     """
-    tool, panel = PANEL_TOOLS[recipe.tool], panel_settings(context)
+    tool, panel = TOOLS[recipe.tool], panel_settings(context)
     settings, SlotChanges.are_paused = panel.of(tool), True
     try:
         panel.tool, panel.normals = tool.name.upper(), recipe.normals.upper()
@@ -82,13 +72,13 @@ def show_in_panel(context: Context, recipe: Recipe, keep: Collection[str] = ()) 
         if slots_of(settings, wanted.name)[0].kind != "ACTIVE":
             fill_slots(settings, wanted.name, recipe.inputs.get(wanted.name, []))
     for name, declared in tool.options.declarations().items():
-        if name not in keep and (name in recipe.options or not is_relief_switch(name, declared)):
+        if name not in keep and (name in recipe.options or not declared.estimates_maps):
             set_option(settings, name, declared, recipe.options.get(name))
 
 
 def set_option(settings: ToolProperties, name: str, declared: Declaration, value: Any) -> None:
     """`value` is as a recipe holds it, or None for the default."""
-    kind, value = declared.type, panel_default(name, declared) if value is None else value
+    kind, value = declared.type, panel_default(declared) if value is None else value
     if isinstance(kind, Factor):
         _set_factor(settings, name, kind, value)
     elif isinstance(kind, Bearing):
@@ -107,7 +97,7 @@ def set_option(settings: ToolProperties, name: str, declared: Declaration, value
 
 def as_python(recipe: Recipe) -> str:
     """The operator call that makes the same result. Every value is a literal, so a name can never become code."""
-    tool = PANEL_TOOLS[recipe.tool]
+    tool = TOOLS[recipe.tool]
     declared = tool.options.declarations()
     arguments: dict[str, object] = {
         wanted.name: "\n".join(references) for wanted in tool.inputs if (references := recipe.inputs.get(wanted.name))

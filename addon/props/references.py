@@ -16,13 +16,8 @@ from ...engine.core.errors import TexloomError
 from ...engine.core.option_types import Opener
 from ...engine.core.recipe import Recipe
 from ...engine.tools import TOOLS
-from ...engine.tools.endless import ENDLESS
 from ..context import active_object
 
-MAP_TOOLS = {name: tool for name, tool in TOOLS.items() if not tool.on_mesh}
-_FIRST_TOOLS = ("grow", "blend", "augment", "hybrid", "mend")
-# New ones come last: a .blend file stores the position.
-PANEL_TOOLS = {**{name: TOOLS[name] for name in _FIRST_TOOLS}, ENDLESS.name: ENDLESS, **TOOLS}
 ATTRIBUTE_PREFIX = "attribute:"
 DatablockT = TypeVar("DatablockT", bound=ID)
 
@@ -105,9 +100,9 @@ def mesh_attribute(reference: str) -> MeshAttribute | None:
 
 def with_references(recipe: Recipe, change: Callable[[str], str]) -> Recipe:
     """The recipe with `change` of each of its references, in its inputs and in its options."""
-    if recipe.tool not in PANEL_TOOLS:
+    if recipe.tool not in TOOLS:
         raise TexloomError(f"The recipe uses the tool '{recipe.tool}', which this Texloom lacks. Update Texloom.")
-    declared = PANEL_TOOLS[recipe.tool].options.declarations()
+    declared = TOOLS[recipe.tool].options.declarations()
     if unknown := recipe.options.keys() - declared.keys():
         raise TexloomError(f"The recipe has the option '{min(unknown)}', which this Texloom lacks. Update Texloom.")
     # `opened` knows where an option's references are, and never looks at what takes their place.

@@ -10,8 +10,7 @@ from bpy.types import Context, Material, PropertyGroup, Scene
 from ...engine.core.option_types import Bearing, Factor, Picture, Several
 from ...engine.core.options import Declaration
 from ...engine.core.tool import Tool
-from ...engine.tools.augment import AUGMENT
-from ...engine.tools.grow import GROW
+from ...engine.tools import TOOLS
 from ...engine.worker.handover import PREVIEW_VIEWS
 from ..context import active_object
 from ..stubs import (
@@ -24,11 +23,11 @@ from ..stubs import (
     required,
 )
 from .declaring import Definition, enum_items, option_label, with_properties
-from .options import NORMALS, has_auto, holds_pictures, is_relief_switch, option_property
-from .references import PANEL_TOOLS, attribute_names
+from .options import NORMALS, has_auto, holds_pictures, option_property
+from .references import attribute_names
 from .slots import SampleSlot, SlotChanges, SourceSlot, fill_slots, slot_properties, slots_of
 
-TOOL_ITEMS = enum_items({name: tool.summary for name, tool in PANEL_TOOLS.items()})
+TOOL_ITEMS = enum_items({name: tool.summary for name, tool in TOOLS.items()})
 COVERED_FACES = {"objects": "All faces of the selected objects", "slot": "The faces of the active material slot"}
 _FACTOR_MODES = {
     "number": "The same share everywhere",
@@ -67,16 +66,16 @@ def _option_properties(name: str, declared: Declaration) -> dict[str, Definition
         return _bearing_properties(name, declared, kind)
     if isinstance(kind, Factor):
         return _factor_properties(name, declared, kind)
-    properties = {name: option_property(name, replace(declared, default=panel_default(name, declared)), {"ANIMATABLE"})}
+    properties = {name: option_property(name, replace(declared, default=panel_default(declared)), {"ANIMATABLE"})}
     if has_auto(declared):
         help = f"Leave this to the tool: {declared.help}"
         properties[f"{name}_auto"] = BoolProperty(name="Auto", description=help, default=True)
     return properties
 
 
-def panel_default(name: str, declared: Declaration) -> Any:
+def panel_default(declared: Declaration) -> Any:
     """A click adds relief to a lone photo. A script gets only what it asks for."""
-    return True if is_relief_switch(name, declared) else declared.default
+    return True if declared.estimates_maps else declared.default
 
 
 def _bearing_properties(name: str, declared: Declaration, kind: Bearing) -> dict[str, Definition]:
@@ -121,27 +120,26 @@ def _settings_class(tool: Tool) -> type[ToolProperties]:
         properties |= slot_properties(wanted.name, wanted.help, wanted.several, True, main=wanted is tool.inputs[0])
     for name, declared in tool.options.declarations().items():
         properties |= _option_properties(name, declared)
-    base = {GROW.name: GrowProperties, AUGMENT.name: AugmentProperties}.get(tool.name, ToolProperties)
-    return with_properties(**properties)(type(f"Texloom{tool.name.title()}Settings", (base,), {}))
+    return with_properties(**properties)(type(f"Texloom{tool.name.title()}Settings", (ToolProperties,), {}))
 
 
-TOOL_SETTINGS = {name: _settings_class(tool) for name, tool in PANEL_TOOLS.items()}
+TOOL_SETTINGS = {name: _settings_class(tool) for name, tool in TOOLS.items()}
 
 
 def _carry_sample(panel: PropertyGroup, _: Context) -> None:
     """The sample that was picked last comes along to another tool, unless that has a list of its own."""
     if SlotChanges.are_paused:
         return
-    settings, chosen = cast(TexloomSettings, panel), PANEL_TOOLS[cast(TexloomSettings, panel).tool.lower()]
+    settings, chosen = cast(TexloomSettings, panel), TOOLS[cast(TexloomSettings, panel).tool.lower()]
     own = slots_of(settings.of(chosen), chosen.inputs[0].name)
-    firsts = [cast(SampleSlot, slots_of(settings.of(tool), tool.inputs[0].name)[0]) for tool in PANEL_TOOLS.values()]
+    firsts = [cast(SampleSlot, slots_of(settings.of(tool), tool.inputs[0].name)[0]) for tool in TOOLS.values()]
     latest = max(firsts, key=lambda slot: int(slot.picked_at or 0))
     if len(own) == 1 and latest != own[0] and latest.picked_at and latest.references(()):
         fill_slots(settings.of(chosen), chosen.inputs[0].name, latest.references(()))
 
 
 @with_properties(
-    **{name: PointerProperty(type=cls, description=PANEL_TOOLS[name].summary) for name, cls in TOOL_SETTINGS.items()}
+    **{name: PointerProperty(type=cls, description=TOOLS[name].summary) for name, cls in TOOL_SETTINGS.items()}
 )
 class TexloomSettings(PropertyGroup):
     tool: Annotated[
@@ -179,7 +177,7 @@ def settings_in(scene: Scene) -> TexloomSettings:
 
 
 def all_slots(scene: Scene) -> Iterator[SourceSlot]:
-    for tool in PANEL_TOOLS.values():
+    for tool in TOOLS.values():
         settings = settings_in(scene).of(tool)
         for name in (*(wanted.name for wanted in tool.inputs), *tool.options.declarations()):
             if isinstance(getattr(settings, name, None), SourceSlot):
@@ -191,4 +189,4 @@ def panel_settings(context: Context) -> TexloomSettings:
 
 
 def current_tool(context: Context) -> Tool:
-    return PANEL_TOOLS[panel_settings(context).tool.lower()]
+    return TOOLS[panel_settings(context).tool.lower()]

@@ -4,7 +4,6 @@ from bpy.types import Context, Menu, ShaderNodeTexImage
 
 from ..operators.from_node import TEXLOOM_OT_from_node
 from ..operators.use_preset import TEXLOOM_OT_use_preset
-from ..props.presets import PRESETS
 from ..props.settings import current_tool
 from ..stubs import required
 from .widgets import button
@@ -15,7 +14,7 @@ class TEXLOOM_MT_presets(Menu):
     bl_description = "Options for common cases"
 
     def draw(self, context: Context) -> None:
-        for name in ("Defaults", *PRESETS.get(current_tool(context).name, {})):
+        for name in ("Defaults", *current_tool(context).presets):
             button(required(self.layout), TEXLOOM_OT_use_preset, name).preset = name
 
 

@@ -5,26 +5,17 @@ from bpy.types import Context, UILayout
 from ...engine.core.option_types import Bearing, Factor, Size
 from ...engine.core.options import Declaration
 from ...engine.core.tool import Tool
-from ...engine.tools import AUGMENT, GROW, HYBRID, RELIEF
 from ..data.looks import live_controls, look_of
 from ..operators.copy_log import TEXLOOM_OT_copy_log
-from ..operators.paint_mask import PAINTABLE_MASKS, TEXLOOM_OT_paint
+from ..operators.paint_mask import TEXLOOM_OT_paint
 from ..props.declaring import option_label
-from ..props.options import has_auto, holds_pictures, offers_relief
+from ..props.options import has_auto, holds_pictures
 from ..props.recipes import shown_options
 from ..props.result import active_result, made_by
 from ..props.settings import ToolProperties, current_tool, panel_settings
-from .augment_extras import draw_augment_extras
-from .grow_extras import draw_grow_extras
-from .hybrid_extras import draw_hybrid_extras
+from .extras import EXTRAS
 from .slots import draw_slots
-from .widgets import Drawer, button, form
-
-_EXTRAS: dict[str, Drawer] = {
-    GROW.name: draw_grow_extras,
-    AUGMENT.name: draw_augment_extras,
-    HYBRID.name: draw_hybrid_extras,
-}
+from .widgets import button, form
 
 
 def draw_options(layout: UILayout, context: Context) -> None:
@@ -32,7 +23,7 @@ def draw_options(layout: UILayout, context: Context) -> None:
     column = _draw_options(layout, context, tool, advanced=False)
     if tool.on_mesh:
         column.prop(panel_settings(context), "faces")
-    if draw_extras := _EXTRAS.get(tool.name):
+    if draw_extras := EXTRAS.get(tool.name):
         draw_extras(layout, context)
 
 
@@ -42,19 +33,19 @@ def draw_advanced(layout: UILayout, context: Context) -> None:
 
 
 def live_options(context: Context) -> list[str]:
-    """Once Relief has a result, its own sliders change that at once."""
-    result = active_result(context)
+    """Return the options whose sliders change the active result at once, as they do once maps are estimated."""
+    tool, result = current_tool(context), active_result(context)
     recipe = result and made_by(result)
-    if not (result and recipe and recipe.tool == RELIEF.name == current_tool(context).name):
+    if not (result and recipe and recipe.tool == tool.name and tool.estimates_maps):
         return []
-    return [name for name in live_controls(result, recipe) if name in RELIEF.options.declarations()]
+    return [name for name in live_controls(result, recipe) if name in tool.options.declarations()]
 
 
 def _draw_options(layout: UILayout, context: Context, tool: Tool, advanced: bool) -> UILayout:
     column, settings, live = form(layout), panel_settings(context).of(tool), live_options(context)
-    elsewhere = ["relief"] * offers_relief(tool) + ["seed", "count"] * (not tool.varies)
+    elsewhere = [tool.estimating_switch] + ["seed", "count"] * (not tool.varies)
     for name, declared in shown_options(tool, settings).items():
-        if (declared.advanced and not (tool is HYBRID and name == "count")) != advanced or name in elsewhere:
+        if declared.advanced != advanced or name in elsewhere:
             continue
         if name in live and (result := active_result(context)):
             column.prop(look_of(result), name)
@@ -103,5 +94,5 @@ def _draw_picture(layout: UILayout, tool: Tool, settings: ToolProperties, name: 
 
 
 def _draw_brush(row: UILayout, tool: Tool, name: str) -> None:
-    if name in PAINTABLE_MASKS and PAINTABLE_MASKS[name].tool is tool:
+    if name in tool.paintable_masks:
         button(row, TEXLOOM_OT_paint, "", "BRUSH_DATA").option = name.upper()

@@ -3,7 +3,6 @@
 from bpy.types import Context, UILayout
 
 from ...engine.core.limits import MAX_SEED
-from ...engine.tools import RELIEF
 from ..data.previews import SEEDS_IN_A_ROW, SWATCH, Preview, PreviewState, request_preview, row_of
 from ..data.sources import clicked_recipe, missing_source
 from ..operators.refresh_preview import TEXLOOM_OT_refresh_preview
@@ -27,7 +26,7 @@ def draw_preview(layout: UILayout, context: Context) -> None:
         PreviewState.shown.pop(editor, None)
         layout.label(text="Nothing to show yet" if panel.preview else "Off")
         return
-    view, row = "relief_view" if tool is RELIEF else "view", layout.row(align=True)
+    view, row = "relief_view" if tool.estimates_maps else "view", layout.row(align=True)
     if not tool.on_mesh:
         row.prop(panel, view, expand=True)
     button(row, TEXLOOM_OT_refresh_preview, "Refresh" if tool.on_mesh else "", "FILE_REFRESH")

@@ -16,7 +16,7 @@ from ..core.options import Options
 from ..core.tool import Tool
 from ..files.reading import NORMALS
 from ..files.writing import check_destination
-from ..tools import TOOLS
+from ..tools import MAP_TOOLS
 from ..tools.grow.options import GrowOptions
 from .job import Job
 from .paths import existing, matches, spelled
@@ -24,7 +24,7 @@ from .toml_text import read_toml
 
 FORMAT_VERSION = 1
 _JOB_KEYS = ("tool", "inputs", "each", "output", "normals")
-_TOOL = Choice({name: tool.summary for name, tool in TOOLS.items()})
+_TOOL = Choice({name: tool.summary for name, tool in MAP_TOOLS.items()})
 _MOST_MISTAKES = 10  # More saves a round of fixing, and scrolls the first ones off the screen.
 
 Table = dict[str, Any]
@@ -60,7 +60,7 @@ def _tables(document: Table, path: Path) -> tuple[Table, list[Table]]:
         raise TexloomError(f"'{path}' has no list of jobs. Start each job with the line [[job]], in double brackets.")
     if not isinstance(defaults, dict):
         raise TexloomError(f"'defaults' in '{path}' is no table. Start it with the line [defaults].")
-    options = sorted({name for tool in TOOLS.values() for name in tool.options.declarations()})
+    options = sorted({name for tool in MAP_TOOLS.values() for name in tool.options.declarations()})
     _refuse_unknown(defaults, (*_JOB_KEYS, *options), f"[defaults] in '{path}'")
     return defaults, tables
 
@@ -75,7 +75,7 @@ def _jobs(number: int, own: Table, defaults: Table, folder: Path) -> Iterator[Jo
     if "tool" not in own and "tool" not in defaults:
         typed = "".join(f" in place of {key!r}" for key in own if "'tool'?" in suggestion(key, _JOB_KEYS))
         raise TexloomError(f"It names no 'tool'. Add that key{typed}, with {_TOOL.describe()}.")
-    tool = TOOLS[_TOOL.parse("tool", (defaults | own)["tool"])]
+    tool = MAP_TOOLS[_TOOL.parse("tool", (defaults | own)["tool"])]
     known = (*_JOB_KEYS, *tool.options.declarations())
     _refuse_unknown(own, known, tool.name.title())
     # A default serves the tools that have it, so that one size can stand above jobs that grow and jobs that mend.

@@ -7,7 +7,7 @@ from ..core.errors import TexloomError, TexloomWarning
 from ..core.material import Material
 from ..core.progress import SILENT
 from ..on_files import FileRun
-from ..tools import TOOLS
+from ..tools import MAP_TOOLS
 from .contact_sheet import thumbnail
 from .job import Job, Outcome, Result
 from .ledger import Entry, stamp
@@ -24,7 +24,7 @@ def perform(job: Job, entry: Entry) -> Outcome:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", TexloomWarning)
-            run = FileRun(TOOLS[job.tool], job.sources, job.options, job.output, job.normals, job.folder)
+            run = FileRun(MAP_TOOLS[job.tool], job.sources, job.options, job.output, job.normals, job.folder)
             run.write(SILENT, note, job.tags if job.is_tile else ())
         said = dict.fromkeys(str(each.message) for each in caught if each.category is TexloomWarning)
         outcome = Outcome(tuple(results), tuple(said))

@@ -29,6 +29,8 @@ NEUTRAL: dict[str, tuple[float, ...]] = {
 }
 COLOUR_ROLES = ("color", "emission")
 SCALAR_ROLES = ("alpha", "height", "roughness", "metallic", "ao")
+USUAL_ROUGHNESS = 0.7
+"""The mean of an estimated roughness map, unless another is asked for."""
 LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)  # Rec. 709
 
 

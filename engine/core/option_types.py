@@ -7,7 +7,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,17 @@ class Whole(OptionType):
 
 
 @dataclass(frozen=True)
+class PixelLength(Whole):
+    """A length or a position in pixels, which must shrink with the inputs when a preview shrinks those."""
+
+    high: int = MAX_SIDE
+
+    def scaled(self, value: int, zoom: float) -> int:
+        """Return the length times `zoom`, but no less than `low`."""
+        return max(self.low, round(value * zoom))
+
+
+@dataclass(frozen=True)
 class Switch(OptionType):
     def parse(self, name: str, value: Any) -> bool:
         if not isinstance(value, bool | np.bool_):
@@ -87,6 +98,8 @@ class Switch(OptionType):
 class Choice(OptionType):
     choices: Mapping[str, str]
     """Each name with its help. Add new ones at the end: a .blend file stores the position."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """What Blender shows in place of the names that come from papers or from the code."""
 
     def parse(self, name: str, value: Any) -> str:
         if not isinstance(value, str) or value.lower() not in self.choices:

@@ -23,6 +23,8 @@ class Declaration:
     """The values that other options must have for this one to matter, such as {"method": ("patches",)}."""
     label: str = ""
     """In Blender's panels, where its name would not tell an artist what it does."""
+    estimates_maps: bool = False
+    """It is the switch that has the tool estimate the maps that a photo lacks, before its own work."""
 
     @property
     def shown_default(self) -> str:
@@ -54,10 +56,11 @@ def option(
     advanced: bool = False,
     only: Mapping[str, tuple[str, ...]] | None = None,
     label: str = "",
+    estimates_maps: bool = False,
 ) -> Any:
-    return field(
-        default=default, metadata={"declaration": Declaration(type, default, help, advanced, only or {}, label)}
-    )
+    """Return a dataclass field that carries a `Declaration` of these arguments."""
+    declared = Declaration(type, default, help, advanced, only or {}, label, estimates_maps)
+    return field(default=default, metadata={"declaration": declared})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +94,11 @@ class Options:
     def tags(self) -> list[str]:
         """What follows the name in each result's files. A tool that joins or splits its results has others."""
         return [f"_{n + 1:0{len(str(self.count))}}" for n in range(self.count)] if self.count > 1 else [""]
+
+    @property
+    def udim_tiles(self) -> list[int]:
+        """Return the numbers of the UDIM tiles that these options split each result into, if any."""
+        return []
 
     @property
     def seeds(self) -> range:

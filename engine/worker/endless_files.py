@@ -2,20 +2,30 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from ..core.material import Array, Material, main_role, with_maps
 from ..files.encoding import stored_pixels
 from ..imaging.resample import analysed_shape, resized
+from ..tools.endless import ENDLESS
 from ..tools.endless.layers import layers_of, prepare_layers
 from ..tools.endless.options import EndlessOptions
 from ..tools.endless.pipeline import has_layers, prepare, warn_if_regular
-from .handover import EndlessFiles, GrainFile, HistogramTable, LayerFiles
+from .handover import EndlessFiles, GrainFile, HistogramTable, LayerFiles, PrepareEndless
 from .running_job import RunningJob
+from .sources import notes_on, open_recipe
 
 
-def endless_files(
+def prepare_endless(job: RunningJob[EndlessFiles], request: PrepareEndless) -> None:
+    """Publish the images and tables that the shader for the recipe's sample looks up."""
+    inputs, options = open_recipe(ENDLESS, request.staged)
+    sample = inputs["source"][0]
+    job.publish(_endless_files(job, sample, cast(EndlessOptions, options), notes_on([sample])))
+
+
+def _endless_files(
     job: RunningJob[EndlessFiles], sample: Material, options: EndlessOptions, notes: Sequence[str]
 ) -> EndlessFiles:
     warn_if_regular(sample)

@@ -1,24 +1,18 @@
 """Small pictures of what a tool would make."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..core.limits import MAX_SIDE, MIN_SIDE
+from ..core.limits import MIN_SIDE
 from ..core.material import Array, Material, main_role
-from ..core.option_types import OptionType, Several, Whole
+from ..core.option_types import OptionType, PixelLength, Several
 from ..core.options import Options
-from ..core.tool import Tool
+from ..core.tool import Inputs, SketchUse, Tool
 from ..imaging.resample import resized, resized_material, within
 from ..imaging.srgb import from_linear, to_linear
-from ..tools.grow.methods.composite import COMPOSITE
-from ..tools.grow.options import GrowOptions
-from ..tools.grow.samples import only_model
 from .thumbnails import icon_pixels
-
-Inputs = Mapping[str, Sequence[Material]]
 
 # In pixels. More of each show more of the result, and take longer.
 _MOST_MADE = 2048**2  # by a method that is fast
@@ -30,12 +24,8 @@ _SUN, _SKY = np.array([-0.62, 0.55, 0.56], np.float32), 0.18
 
 def quickened(tool: Tool, inputs: Inputs, options: Options, view: str) -> tuple[Inputs, Options, bool, list[str]]:
     """What to run for this view, whether as a sketch, and a note if it is not the result's own draw."""
-    is_quick = bool(tool.pipeline().sketch)
-    is_sketched = False
-    if isinstance(options, GrowOptions):
-        method = options.chosen_method(model := only_model(inputs["source"]))
-        is_quick = bool(method.steps().sketch) and method is not COMPOSITE  # Its layout alone takes seconds.
-        is_sketched = method is COMPOSITE and (options.fill == "gibbs" or bool(model))
+    use = tool.sketch_use(inputs, options)
+    is_quick, is_sketched = use is SketchUse.WHOLE_RESULT, use is SketchUse.SMALL_TRIAL
     if is_quick and (tool.on_mesh or view in ("whole", "tiled")):
         return inputs, options, True, []
     first = next(iter(inputs.values()))[0]
@@ -95,10 +85,7 @@ def _shrunk(material: Material, zoom: float) -> Material:
 
 
 def _scaled(kind: OptionType, value: Any, zoom: float) -> Any:
-    """An option that is a length in pixels, for inputs that have been shrunk."""
+    """Return an option's value for inputs that were shrunk by `zoom`. Only lengths in pixels change."""
     if isinstance(kind, Several):
         return tuple(_scaled(kind.each, each, zoom) for each in value)
-    if isinstance(value, tuple) and isinstance(kind, Whole):
-        return tuple(_scaled(kind, each, zoom) for each in value)
-    is_length = isinstance(kind, Whole) and kind.high == MAX_SIDE and value
-    return max(getattr(kind, "low", 0), round(value * zoom)) if is_length else value
+    return kind.scaled(value, zoom) if isinstance(kind, PixelLength) and value else value

@@ -1,11 +1,12 @@
 """Opening the sources that Blender has staged."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import assert_never
+from typing import Any, assert_never, cast
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from ..core.errors import TexloomError
 from ..core.material import Array, Material
 from ..core.mesh import Mesh
 from ..core.option_types import Opener
-from ..core.tool import Input
+from ..core.options import Options
+from ..core.tool import Input, Tool
 from ..files.assembly import raw_data
 from ..files.decoding import Decoded, decode, of_pixels
 from ..files.reading import open_input, open_picture, read_as_told, read_image, read_set
@@ -25,6 +27,26 @@ from .meshes import drawn
 _KEPT_INPUTS, _KEPT_BYTES = 4, 2**30
 _ONE_SOURCE = Input("source", "Source", "")
 _recent: dict[str, list[Material]] = {}
+
+
+def open_recipe(tool: Tool, staged: StagedRecipe) -> tuple[dict[str, list[Material]], Options]:
+    """Return the tool's inputs by name, and its checked options, with all their pictures read."""
+    options = tool.options.gather(staged.recipe.options, picture_opener(staged))
+    inputs = {wanted.name: open_staged_input(staged, wanted) for wanted in tool.inputs}
+    if not tool.mixes_inputs:
+        return inputs, options
+    further = {name: material for name in tool.sample_options if (material := getattr(options, name))}
+    references = [each for wanted in tool.inputs for each in staged.recipe.inputs.get(wanted.name, ())]
+    references += [staged.recipe.options[name] for name in further]
+    materials = [*chain(*inputs.values()), *further.values()]
+    completed = iter(_with_constants([staged.sources[each] for each in references], materials))
+    inputs = {name: [next(completed) for _ in group] for name, group in inputs.items()}
+    return inputs, replace(options, **cast(Any, dict(zip(further, completed, strict=True))))
+
+
+def notes_on(sources: Iterable[Material]) -> list[str]:
+    """Return which file was read as which map. A lone image has nothing to tell, unless it is a normal map."""
+    return [note for source in sources if len(source.notes) > 1 or "normal" in source for note in source.notes]
 
 
 def open_staged_input(staged: StagedRecipe, wanted: Input) -> list[Material]:
@@ -40,7 +62,7 @@ def open_staged_mesh(staged: StagedRecipe) -> Mesh | None:
     return Mesh(corners, uvs, mesh.name, weights, strokes, normals)
 
 
-def with_constants(sources: Sequence[StagedSource], materials: Sequence[Material]) -> list[Material]:
+def _with_constants(sources: Sequence[StagedSource], materials: Sequence[Material]) -> list[Material]:
     """Where one shader has a map or another value, the value of the others becomes a map too."""
     if len(sources) != len(materials):  # A folder stood for many.
         return list(materials)

@@ -1,29 +1,21 @@
 """What the worker does for each request."""
 
 import os
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, cycle
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from ..core.material import Material
-from ..core.options import Options
-from ..core.tool import Tool
 from ..files.exporting import chosen_maps, files_to_export, in_format
 from ..files.writing import write_files
-from ..tools import AUGMENT, RELIEF, TOOLS
-from ..tools.endless import ENDLESS
-from ..tools.endless.options import EndlessOptions
-from ..tools.grow.options import GrowOptions
-from ..tools.relief.options import WithReliefOptions
+from ..tools import TOOLS
 from . import previews
 from .analysis_tasks import compare_windows, find_kinds, mark_elements, save_model
-from .endless_files import endless_files
+from .endless_files import prepare_endless
 from .handover import (
     FIRST_TILE,
     CompareWindows,
-    EndlessFiles,
     ExportedFiles,
     ExportMaps,
     FindKinds,
@@ -35,13 +27,12 @@ from .handover import (
     RedoRegion,
     SaveModel,
     SeedThumbnail,
-    StagedRecipe,
     UdimTile,
     WarmUp,
 )
 from .region_edits import redo_region, with_edits
 from .running_job import RunningJob
-from .sources import colour_space_of, open_source, open_staged_input, open_staged_mesh, picture_opener, with_constants
+from .sources import colour_space_of, notes_on, open_recipe, open_source, open_staged_mesh
 from .warm_up import warm_up
 
 
@@ -74,14 +65,14 @@ def perform(job: RunningJob[Any], request: object) -> None:
 def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
     job.progress.part(0, 0, "Opening the images")
     tool = TOOLS[request.staged.recipe.tool]
-    inputs, options = _opened(tool, request.staged)
+    inputs, options = open_recipe(tool, request.staged)
     sources = list(chain(*inputs.values()))
     first = request.staged.sources[request.staged.recipe.inputs[tool.inputs[0].name][0]]
     mesh = open_staged_mesh(request.staged)
-    udim_tiles = mesh.tiles if mesh else list(options.udim_offsets) if isinstance(options, GrowOptions) else []
+    udim_tiles = mesh.tiles if mesh else options.udim_tiles
     udim_tiles = udim_tiles if len(udim_tiles) > 1 else [FIRST_TILE]  # One image repeats, and so serves any tile.
     tiles = cycle(udim_tiles)
-    is_estimating = tool is RELIEF or (isinstance(options, WithReliefOptions) and options.relief)
+    is_estimating = tool.estimates_maps or getattr(options, tool.estimating_switch, False)
     made_at = 0.6 if request.edits else 0.97
     for result in tool.run(inputs, options, job.progress.part(0.02, made_at), mesh=mesh):
         # A colour space fits either integers or floats.
@@ -95,7 +86,7 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
                 size=result.size,
                 source_size=sources[0].size,
                 notes=result.notes,
-                source_notes=_source_notes(sources),
+                source_notes=notes_on(sources),
                 estimated=[role for role in result if is_estimating and all(role not in each for each in sources)],
             )
             made = with_edits(job, made, request.edits, job.progress.part(made_at, 0.97))
@@ -108,9 +99,9 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
 
 
 def make_thumbnails(job: RunningJob[SeedThumbnail], request: MakeThumbnails) -> None:
-    tool = TOOLS.get(request.staged.recipe.tool, ENDLESS)
-    whole, options = _opened(tool, request.staged)
-    source_notes = _source_notes(chain(*whole.values()))
+    tool = TOOLS[request.staged.recipe.tool]
+    whole, options = open_recipe(tool, request.staged)
+    source_notes = notes_on(chain(*whole.values()))
     mesh = open_staged_mesh(request.staged)
     inputs, options, is_sketch, notes = previews.quickened(tool, whole, options, request.view)
     is_grown = bool(getattr(options, "size", None)) and not tool.on_mesh
@@ -119,12 +110,6 @@ def make_thumbnails(job: RunningJob[SeedThumbnail], request: MakeThumbnails) -> 
         large = previews.picture(result, "whole" if tool.on_mesh else request.view, request.side, is_grown)
         files = job.save_array(large), job.save_array(previews.swatch(result, request.side // 3, is_grown))
         job.publish(SeedThumbnail(seed, *files, [*notes, *result.notes], source_notes))
-
-
-def prepare_endless(job: RunningJob[EndlessFiles], request: PrepareEndless) -> None:
-    inputs, options = _opened(ENDLESS, request.staged)
-    sample = inputs["source"][0]
-    job.publish(endless_files(job, sample, cast(EndlessOptions, options), _source_notes([sample])))
 
 
 def export_maps(job: RunningJob[ExportedFiles], request: ExportMaps) -> None:
@@ -138,25 +123,3 @@ def export_maps(job: RunningJob[ExportedFiles], request: ExportMaps) -> None:
     in_the_way = [] if request.overwrite else [file for file in files if os.path.lexists(file)]
     protected = [file.path for source in request.tiles.values() for file in source.files.values()]
     job.publish(ExportedFiles(in_the_way=in_the_way) if in_the_way else ExportedFiles(write_files(files, protected)))
-
-
-def _opened(tool: Tool, staged: StagedRecipe) -> tuple[dict[str, list[Material]], Options]:
-    options = tool.options.gather(staged.recipe.options, picture_opener(staged))
-    inputs = {wanted.name: open_staged_input(staged, wanted) for wanted in tool.inputs}
-    if tool is not AUGMENT:  # Its inputs are not mixed.
-        references = [each for wanted in tool.inputs for each in staged.recipe.inputs.get(wanted.name, ())]
-        materials = list(chain(*inputs.values()))
-        further = {name: material for name in tool.sample_options if (material := getattr(options, name))}
-        references, materials = (
-            references + [staged.recipe.options[n] for n in further],
-            [*materials, *further.values()],
-        )
-        completed = iter(with_constants([staged.sources[each] for each in references], materials))
-        inputs = {name: [next(completed) for _ in group] for name, group in inputs.items()}
-        options = replace(options, **cast(Any, dict(zip(further, completed, strict=True))))
-    return inputs, options
-
-
-def _source_notes(sources: Iterable[Material]) -> list[str]:
-    """A lone image has nothing to tell, unless it is a normal map."""
-    return [note for source in sources if len(source.notes) > 1 or "normal" in source for note in source.notes]

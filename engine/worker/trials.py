@@ -13,7 +13,7 @@ from ..core.material import Material
 from ..core.progress import Listener
 from ..core.tool import Tool
 from ..imaging.randomness import smooth_noise, stream
-from ..tools import GROW, TOOLS
+from ..tools import GROW, MAP_TOOLS
 from ..tools.grow.methods import METHODS
 
 _SIDE = 256  # Smaller is quicker, but may skip the kernels that only larger samples reach.
@@ -37,7 +37,7 @@ class Trial:
             [self.draw(seed), self.draw(seed + 1)] if wanted.family else self.draw(seed)
             for seed, wanted in enumerate(self.tool.inputs)
         ]
-        size = {"size": _SIDE} if "size" in self.tool.options.declarations() else {}
+        size = {"size": _SIDE} if self.tool.has_size else {}
         function = getattr(api, self.tool.name)
         try:
             function(*[_TENT] * self.tool.on_mesh, *samples, **size, **self.options, progress=listener)
@@ -53,8 +53,8 @@ def all_trials() -> list[Trial]:
     return [
         *(Trial(GROW, draw) for draw in (_wall, _grain, _cobbles, _pebbles, _flat_art)),
         *(Trial(GROW, _grain, options) for options in methods[1:_EVERYDAY_METHODS]),
-        *(Trial(tool, _grain) for tool in TOOLS.values() if tool is not GROW),
-        *(Trial(tool, _cobbles) for tool in TOOLS.values() if tool.on_mesh),
+        *(Trial(tool, _grain) for tool in MAP_TOOLS.values() if tool is not GROW),
+        *(Trial(tool, _cobbles) for tool in MAP_TOOLS.values() if tool.on_mesh),
         *(Trial(GROW, _cobbles, options) for options in methods[_EVERYDAY_METHODS:]),
     ]
 

@@ -5,11 +5,11 @@ import keywords
 import pytest
 
 import texloom
-from texloom.tools import TOOLS
+from texloom.tools import MAP_TOOLS
 from texloom.tools.grow.inspection import INSPECT_OPTIONS
 from texloom.tools.grow.methods import METHODS
 
-DECLARATIONS = {name: tool.options.declarations() for name, tool in TOOLS.items()} | {"inspect": INSPECT_OPTIONS}
+DECLARATIONS = {name: tool.options.declarations() for name, tool in MAP_TOOLS.items()} | {"inspect": INSPECT_OPTIONS}
 
 
 @pytest.mark.parametrize("name", DECLARATIONS)
@@ -27,5 +27,5 @@ def test_the_keywords_are_up_to_date():
 
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_grow_offers_all_that_a_method_declares(method):
-    assert issubclass(TOOLS["grow"].options, method.options)
+    assert issubclass(MAP_TOOLS["grow"].options, method.options)
     assert {*method.implied_by, *method.inspect_options} <= method.options.declarations().keys()

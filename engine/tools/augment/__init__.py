@@ -1,6 +1,6 @@
 """Augment: an image and a texture in, the image with fine detail that follows its forms out."""
 
-from ...core.tool import Input, Pipeline, Tool
+from ...core.tool import Input, PaintableMask, Pipeline, Tool
 from .options import AugmentOptions
 
 
@@ -32,4 +32,10 @@ AUGMENT = Tool(
         "Strokes along edges, grain elsewhere": "face.jpg strokes.png -o out.png --isotropic grain.png",
         "Scratches in the colour, height and normals of a set": "metal/ scratches.png -o worn/",
     },
+    presets={"Film Grain": {"strength": 0.04, "static": True}, "Bold Strokes": {"strength": 0.2, "scale": 1.5}},
+    mixes_inputs=False,
+    paintable_masks={
+        "mask": PaintableMask("Where Augment puts its detail", "Paint where the detail goes.", is_soft=True)
+    },
+    copies_source=True,
 )

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import TexloomError
-from ...core.limits import MAX_SIDE
 from ...core.material import Material
-from ...core.option_types import Choice, Number, Picture, Several, Switch, Whole
+from ...core.option_types import Choice, Number, Picture, PixelLength, Several, Switch
 from ...core.options import Options, option
 from ...core.wrap import TILING
 
@@ -44,7 +43,7 @@ class AugmentOptions(Options):
         Several(Picture()), (), "A region, which is white in this image. Only regions get detail", label="Only Where"
     )
     box: tuple[int, ...] = option(
-        Boxes(Whole(0, MAX_SIDE)),
+        Boxes(PixelLength(0)),
         (),
         "A region: the object within left, top, right and bottom, in pixels from the top left corner",
         advanced=True,
@@ -103,7 +102,7 @@ class AugmentOptions(Options):
         label="Room in Highlights",
     )
     patch_size: int | None = option(
-        Whole(8, MAX_SIDE),
+        PixelLength(8),
         None,
         "Width of a patch in pixels. Smaller follows tighter curves, larger keeps longer strokes",
         advanced=True,

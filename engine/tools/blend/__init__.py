@@ -1,6 +1,10 @@
 """Blend: two materials and a factor in, one natural transition out."""
 
-from ...core.tool import Input, Pipeline, Tool
+from collections.abc import Mapping
+from typing import Any
+
+from ...core.option_types import as_number
+from ...core.tool import Input, PaintableMask, Pipeline, Tool
 from .options import BlendOptions
 
 
@@ -8,6 +12,12 @@ def _pipeline() -> Pipeline:
     from .pipeline import run
 
     return Pipeline(run)
+
+
+def _has_placed_factor(options: Mapping[str, Any]) -> bool:
+    """Return whether a recipe's factor says where each material goes, as a ramp or a map does."""
+    factor = options.get("factor", "noise")
+    return factor != "noise" and as_number(factor) is None
 
 
 BLEND = Tool(
@@ -26,4 +36,16 @@ BLEND = Tool(
         "A third of the lawn bare, in islands 80 px wide": "grass.png soil.png -o lawn.png --factor 0.33 --islands 80",
         "Sand in the joints between stones": "cobbles/ sand/ -o street/ --factor 0.3 --height 1",
     },
+    presets={
+        "Moss on Rock": {"factor": "noise", "size": 2048},
+        "Sand in the Joints": {"factor": 0.3, "height": 1, "size": 2048},
+        "Shoreline": {"factor": "horizontal", "size": 2048},
+        "As in the Paper": {"factor": "horizontal", "separation": 0, "islands": 0, "height": 0, "method": "histogram"},
+    },
+    paintable_masks={
+        "factor": PaintableMask("Where Blend shows material B", "Paint where Material B goes.", is_soft=True)
+    },
+    repeats=True,
+    keeps_scale=True,
+    lies_on_uvs=_has_placed_factor,
 )

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...core.limits import MAX_SIDE
 from ...core.material import Material
-from ...core.option_types import Choice, Factor, Number, Size, Whole
+from ...core.option_types import Choice, Factor, Number, PixelLength, Size
 from ...core.options import option
 from ...core.wrap import TILING
 from ..grow.methods import METHOD_NAMES
@@ -31,7 +30,7 @@ class BlendOptions(WithReliefOptions):
         Size(), None, "Grow both inputs to this width and height first. Without it, inputs of one size are used as is"
     )
     islands: int | None = option(
-        Whole(0, MAX_SIDE),
+        PixelLength(0),
         None,
         "Width in pixels of the chunks that go whole to A or to B, or 0 for none. By default, bricks get them",
         label="Chunk Size",
@@ -50,7 +49,7 @@ class BlendOptions(WithReliefOptions):
         label="Keep Apart",
     )
     noise_size: int | None = option(
-        Whole(4, MAX_SIDE),
+        PixelLength(4),
         None,
         "Width in pixels of the patches that the noise factor makes",
         advanced=True,

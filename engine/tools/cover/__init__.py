@@ -24,4 +24,6 @@ COVER = Tool(
     },
     on_mesh=True,
     sample_options=("second",),
+    presets={"Any Way Up": {"direction": "none"}, "Upright, 4K": {"direction": "z", "size": 4096}},
+    copies_source=True,
 )

@@ -1,4 +1,4 @@
-"""Endless: a shader that never repeats. Only Blender can use it, so it is not one of `TOOLS`."""
+"""Endless: a shader that never repeats."""
 
 from ...core.tool import Input, Pipeline, Tool
 from .options import EndlessOptions
@@ -21,4 +21,12 @@ ENDLESS = Tool(
     options=EndlessOptions,
     pipeline=_pipeline,
     examples={},
+    presets={
+        "Cracks or Moss": {"method": "layers", "scale": 4},
+        "Ground": {"rotation": 180, "scale": 4},
+        "Bark or Wood": {"patch_size": 0.5, "sharpness": 8},
+    },
+    makes_shader=True,
+    repeats=True,
+    wiring_options=("mapping",),
 )

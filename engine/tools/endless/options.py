@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ...core.option_types import Choice, Number
 from ...core.options import Declaration, Options, option
+from ..grow.methods import METHOD_NAMES
 
 MAPPINGS = {
     "auto": "By UV, or by box if the object has no UVs",
@@ -22,7 +23,9 @@ STEEPEST = 4.0
 
 @dataclass(frozen=True, kw_only=True)
 class EndlessOptions(Options):
-    method: str = option(Choice(METHODS), "histogram", "How the sample is spread. A saved model always uses layers")
+    method: str = option(
+        Choice(METHODS, METHOD_NAMES.labels), "histogram", "How the sample is spread. A saved model always uses layers"
+    )
     mapping: str = option(Choice(MAPPINGS), "auto", "How the texture lies on the object")
     scale: float = option(Number(0.001, 1000), 1.0, "How many widths of the sample lie along one unit")
     patch_size: float = option(Number(0.02, 2), 0.35, "Width of a patch, as a share of the sample's width")

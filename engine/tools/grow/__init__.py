@@ -1,13 +1,22 @@
 """Grow: one or more samples in, any size out."""
 
-from ...core.tool import Input, Pipeline, Tool
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ...core.tool import Input, PaintableMask, Pipeline, Tool
 from .options import GrowOptions
 
 
 def _pipeline() -> Pipeline:
-    from .pipeline import run, sketch
+    from .pipeline import run, sketch, sketch_use
 
-    return Pipeline(run, sketch)
+    return Pipeline(run, sketch, sketch_use)
+
+
+def _has_udim_tiles(options: Mapping[str, Any]) -> bool:
+    """Return whether a recipe's options ask for more than one UDIM tile."""
+    return math.prod(map(int, options.get("udim") or ())) > 1
 
 
 GROW = Tool(
@@ -25,4 +34,19 @@ GROW = Tool(
         "Four quick variations of a fine grain": "sand.png -o sand/ --method histogram --count 4",
         "Six UDIM tiles that join, from a saved model": "rock/model.texloom -o cliff/ --udim 3 2",
     },
+    presets={
+        "Quick 1K": {"size": 1024},
+        "Hero 4K": {"size": 4096},
+        "Ground from Above": {"rotation": "any", "mirror": True},
+        "Trim Strip": {"size": (4096, 512), "tile": "x"},
+        "Fine Grain": {"method": "histogram"},
+        "Nothing Repeats": {"method": "layers"},
+    },
+    paintable_masks={"ignore": PaintableMask("What Grow never uses", "Paint over what should be left out.")},
+    sample_masks=("ignore", "elements"),
+    copies_source=True,
+    repeats=True,
+    keeps_scale=True,
+    lies_on_uvs=_has_udim_tiles,
+    packing_options=("udim",),
 )

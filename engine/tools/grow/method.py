@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from ...core.limits import MAX_SIDE
 from ...core.material import Material
 from ...core.model import Model
-from ...core.option_types import Picture, Several, Size, Switch, Whole
+from ...core.option_types import Picture, PixelLength, Several, Size, Switch, Whole
 from ...core.options import Options, option
 from ...core.progress import Progress
+from ...core.tool import SketchUse
 from ...core.wrap import TILING, WRAPS, Wrap
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class MethodOptions(Options):
         label="Leave Out",
     )
     patch_size: int | None = option(
-        Whole(4, MAX_SIDE),
+        PixelLength(4),
         None,
         "Width of a patch in pixels. Larger keeps larger shapes, smaller gives more variety",
         advanced=True,
@@ -101,3 +101,7 @@ class Method(Generic[OwnOptions]):
     """For a method whose model can be saved."""
     implied_by: tuple[str, ...] = ()
     """The options that choose this method when they are given."""
+    label: str = ""
+    """What Blender calls it, where its name comes from a paper or from the code."""
+    sketch_use: Callable[[OwnOptions, bool], SketchUse] | None = None
+    """Takes the options and whether a model is grown. Without it, any sketch serves for the whole result."""

@@ -7,6 +7,7 @@ from itertools import product
 from ...core.limits import require_memory
 from ...core.material import Array, Material, channel_count
 from ...core.progress import SILENT, Progress
+from ...core.tool import SketchUse
 from ...imaging.palette import snap_to
 from .. import relief
 from .methods import INSPECTED, MODELLED
@@ -21,6 +22,14 @@ def run(samples: Sequence[Material], options: GrowOptions, progress: Progress = 
 
 def sketch(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> Iterator[Material]:
     return _results(samples, options, progress, sketching=True)
+
+
+def sketch_use(samples: Sequence[Material], options: GrowOptions) -> SketchUse:
+    """Return what a preview can use the chosen method's sketch for."""
+    method = options.chosen_method(model := only_model(samples))
+    if method.sketch_use:
+        return method.sketch_use(options, model is not None)
+    return SketchUse.WHOLE_RESULT if method.steps().sketch else SketchUse.NOTHING
 
 
 def _results(

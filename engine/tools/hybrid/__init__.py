@@ -23,4 +23,6 @@ HYBRID = Tool(
         "One image with 64 symmetric butterflies": "butterflies/ -o atlas.png --count 64 --atlas --symmetric",
         "Mostly b, in the colours of c": "a.png b.png c.png -o d.png --weights 1 4 1 --palette 3",
     },
+    presets={"Close Relatives": {"jitter": 0.15, "count": 9}, "Symmetric Creatures": {"symmetric": True, "count": 9}},
+    packing_options=("atlas",),
 )

@@ -1,6 +1,6 @@
 """Mend: a sample in, the same sample out, seamless, evenly lit and with its holes filled."""
 
-from ...core.tool import Input, Pipeline, Tool
+from ...core.tool import Input, PaintableMask, Pipeline, Tool
 from .options import MendOptions
 
 
@@ -21,4 +21,9 @@ MEND = Tool(
         "Take a sign off a scanned wall": "wall/ -o clean/ --hole sign_mask.png",
         "Fill a hole from a second photo, and tile": "lawn.png -o out.png --hole path.png --donor more.png --tile both",
     },
+    presets={"Phone Photo": {"tile": "both", "flatten": 1}, "Remove an Object": {"margin": 24}},
+    paintable_masks={"hole": PaintableMask("What Mend makes anew", "Paint over what should be removed.")},
+    copies_source=True,
+    repeats=True,
+    keeps_scale=True,
 )

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...core.limits import MAX_SIDE
 from ...core.material import Material
-from ...core.option_types import Choice, Number, Picture, Whole
+from ...core.option_types import Choice, Number, Picture, PixelLength
 from ...core.options import option
 from ...core.wrap import TILING
 from ..relief.options import WithReliefOptions
@@ -38,7 +37,7 @@ class MendOptions(WithReliefOptions):
         label="Edge Width",
     )
     margin: int = option(
-        Whole(0, MAX_SIDE),
+        PixelLength(0),
         0,
         "How many pixels round a hole may change too, which lets the seam go round whole stones",
         advanced=True,

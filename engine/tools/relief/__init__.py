@@ -35,4 +35,8 @@ RELIEF = Tool(
         "The normals that go with a set's height map": "scan/ -o whole/",
     },
     varies=False,
+    presets={"Subtle": {"depth": 0.4}, "Rugged": {"depth": 2, "roughness": 0.9}, "Glazed": {"roughness": 0.2}},
+    estimates_maps=True,
+    copies_source=True,
+    repeats=True,
 )

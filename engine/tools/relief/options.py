@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ...core.material import USUAL_ROUGHNESS
 from ...core.option_types import Bearing, Number, Switch
 from ...core.options import Options, option
 
@@ -17,12 +18,18 @@ class ReliefOptions(Options):
         label="Light From",
     )
     depth: float = option(Number(0, 10), 1.0, "How deep the relief is. 2 is twice as deep as usual")
-    roughness: float = option(Number(0, 1), 0.7, "How rough the surface is on average. 0 is glossy, and 1 is matt")
+    roughness: float = option(
+        Number(0, 1), USUAL_ROUGHNESS, "How rough the surface is on average. 0 is glossy, and 1 is matt"
+    )
     invert: bool = option(Switch(), False, "Raise what would be sunk, as for mortar that stands out")
 
 
 @dataclass(frozen=True, kw_only=True)
 class WithReliefOptions(Options):
     relief: bool = option(
-        Switch(), False, "Estimate the height, normals, roughness and occlusion that a photo lacks", label="Add Relief"
+        Switch(),
+        False,
+        "Estimate the height, normals, roughness and occlusion that a photo lacks",
+        label="Add Relief",
+        estimates_maps=True,
     )

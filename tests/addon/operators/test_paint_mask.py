@@ -4,14 +4,15 @@ import pytest
 from in_blender import image_of, maps, paint_on, panel_recipe, pixels_of
 from made_up import grain
 
-from extension.addon.props.references import PANEL_TOOLS, datablock
+from extension.addon.props.references import datablock
+from extension.engine.tools import TOOLS
 
 
 @pytest.mark.parametrize(
     ("option", "tool"), [("ignore", "grow"), ("hole", "mend"), ("factor", "blend"), ("mask", "augment")]
 )
 def test_paint_makes_a_mask_that_selects_nothing_yet(option, tool):
-    slot = getattr(getattr(bpy.context.scene.texloom, tool), PANEL_TOOLS[tool].inputs[0].name)
+    slot = getattr(getattr(bpy.context.scene.texloom, tool), TOOLS[tool].inputs[0].name)
     slot.kind, slot.image = "IMAGE", image_of(np.ones((40, 60, 3)))
     for _ in range(2):
         bpy.ops.texloom.paint(option=option.upper())

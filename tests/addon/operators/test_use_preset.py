@@ -2,8 +2,7 @@ import bpy
 from in_blender import image_of, panel_recipe
 from made_up import grain
 
-from extension.addon.props.presets import PRESETS
-from extension.addon.props.references import PANEL_TOOLS
+from extension.engine.tools import TOOLS
 
 
 def test_a_preset_resets_the_numbers_and_keeps_the_images():
@@ -15,12 +14,12 @@ def test_a_preset_resets_the_numbers_and_keeps_the_images():
 
 
 def test_every_preset_holds_valid_options():
-    for tool, presets in PRESETS.items():
+    for tool in TOOLS:
         bpy.context.scene.texloom.tool = tool.upper()
-        for name, values in presets.items():
+        for name, values in TOOLS[tool].presets.items():
             if tool in ("grow", "blend", "mend", "cover"):
                 getattr(bpy.context.scene.texloom, tool).relief = False
             bpy.ops.texloom.use_preset(preset=name)
-            options = PANEL_TOOLS[tool].options
+            options = TOOLS[tool].options
             shown, meant = options(**panel_recipe(tool).options), options(**values)
             assert shown == meant

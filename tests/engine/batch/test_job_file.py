@@ -12,7 +12,7 @@ from made_up import FIXTURES
 from texloom import TexloomError
 from texloom.batch.clashes import refuse_clashes
 from texloom.batch.job_file import read_jobs
-from texloom.tools import TOOLS
+from texloom.tools import MAP_TOOLS
 
 FIXTURE = FIXTURES / "jobs_1.toml"
 GROW = '[[job]]\ntool = "grow"\n'
@@ -154,11 +154,11 @@ _VALUES = st.recursive(
 
 
 @settings(max_examples=300)
-@given(st.sampled_from(list(TOOLS)), st.data())
+@given(st.sampled_from(list(MAP_TOOLS)), st.data())
 def test_any_value_for_any_key_gets_a_message(folder, tool, data):
     keys = st.sampled_from(["tool", "inputs", "each", "output"]) | st.sampled_from(
-        list(TOOLS[tool].options.declarations())
+        list(MAP_TOOLS[tool].options.declarations())
     )
-    inputs = json.dumps(["scans/rock.png"] * len(TOOLS[tool].paths))
+    inputs = json.dumps(["scans/rock.png"] * len(MAP_TOOLS[tool].paths))
     table = {"tool": f'"{tool}"', "inputs": inputs, "output": '"out"', data.draw(keys): data.draw(_VALUES)}
     assert_opens_or_explains(folder, "[[job]]\n" + "".join(f"{key} = {value}\n" for key, value in table.items()))

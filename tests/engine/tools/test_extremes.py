@@ -16,7 +16,6 @@ from benchmarks import kinds
 from texloom.core import option_types
 from texloom.core.progress import SILENT
 from texloom.tools import TOOLS
-from texloom.tools.endless import ENDLESS
 from texloom.tools.grow.methods import METHODS
 
 CASES = int(os.environ.get("TEXLOOM_CASES", 8))
@@ -145,7 +144,7 @@ def is_made(tool, fixed, case):
 
 WAYS = {
     **{f"grow by {method}": (TOOLS["grow"], {"method": method}) for method in METHODS},
-    **{name: (tool, {}) for name, tool in {**TOOLS, "endless": ENDLESS}.items() if name not in ("grow", "cover")},
+    **{name: (tool, {}) for name, tool in TOOLS.items() if name not in ("grow", "cover")},
 }
 
 

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from texloom.core.errors import Cancelled
-from texloom.tools import TOOLS
+from texloom.tools import MAP_TOOLS
 from texloom.tools.grow.methods import METHODS
 from texloom.worker.handover import REQUEST_FILE, STATUS_FILE, WarmUp, read_message, write_message
 from texloom.worker.running_job import RunningJob
@@ -73,5 +73,5 @@ def test_a_compiler_fills_the_cache_and_ends_when_its_parent_is_killed(tmp_path,
 
 
 def test_every_tool_and_method_has_a_trial():
-    assert {trial.tool.name for trial in all_trials()} == set(TOOLS)
+    assert {trial.tool.name for trial in all_trials()} == set(MAP_TOOLS)
     assert {trial.options.get("method", "auto") for trial in all_trials()} == set(METHODS)

@@ -20,6 +20,7 @@ def _inspect() -> Inspect[ElementsOptions]:
 
 ELEMENTS = Method(
     name="elements",
+    label="Whole Stones",
     help="Lay the sample's stones, plates or fruit anew, each one whole",
     options=ElementsOptions,
     steps=_steps,

@@ -13,6 +13,7 @@ def _steps() -> Steps[MethodOptions, Any]:
 
 HISTOGRAM = Method(
     name="histogram",
+    label="Fine Grain",
     help="Blend shifted copies of the sample without losing contrast. The fastest, for grain with no shapes",
     options=MethodOptions,
     steps=_steps,

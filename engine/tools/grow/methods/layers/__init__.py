@@ -27,6 +27,7 @@ def _restore() -> Restore:
 
 LAYERS = Method(
     name="layers",
+    label="Forms and Grain",
     help="Warp the large forms and make the grain afresh. Never repeats, on a plane with no end",
     options=LayersOptions,
     steps=_steps,

@@ -77,5 +77,10 @@ class LayersOptions(KindsOptions, MirrorOptions):
         return {1001 + 10 * v + u: (x + u * width, y - v * height) for v in range(rows) for u in range(columns)}
 
     @property
+    def udim_tiles(self) -> list[int]:
+        """Return the number of each UDIM tile, in the order in which they are made."""
+        return list(self.udim_offsets)
+
+    @property
     def tags(self) -> list[str]:
         return [f"{tag}_{number}" for tag in super().tags for number in self.udim_offsets] or super().tags

@@ -14,6 +14,7 @@ def _steps() -> Steps[PixelsOptions, Any]:
 
 PIXELS = Method(
     name="pixels",
+    label="New Shapes",
     help="Grow from coarse to fine, pixel by pixel. Makes new shapes, for irregular ground and stains",
     options=PixelsOptions,
     steps=_steps,
