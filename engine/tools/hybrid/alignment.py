@@ -20,8 +20,8 @@ _SIDE = 64  # Of the thumbnails that are compared. Larger ones align more exactl
 _ANGLES = 24  # Starting turns. Fewer can miss the right one, and each costs a comparison.
 # Parents differ, so some other pose always fits a little better. Each further freedom must earn its place.
 _GAIN_TO_MOVE = 0.5
-_GAIN_TO_TURN = 0.6
-_UNLIKE = 0.04  # A misfit that any two members of a family have, so that no turn is credited with removing it.
+_GAIN_TO_ROTATE = 0.6
+_BASE_MISFIT = 0.04  # A misfit that any two members of a family have, so that no turn is credited with removing it.
 _FILLED = 0.8  # Of a thumbnail, by the canvas. The rest is room to move.
 
 
@@ -32,20 +32,20 @@ def find_poses(parents: Sequence[Material], align: bool) -> tuple[list[Array], t
     if not align or len(parents) == 1:
         return poses, shape
     silhouettes = [silhouette(parent) for parent in parents]
-    outlines = [found for found in silhouettes if found is not None]
-    by_outline = len(outlines) == len(parents)
-    to_thumbnail = _fitted(shape, (_SIDE, _SIDE), _FILLED if by_outline else 1)
+    subjects = [found for found in silhouettes if found is not None]
+    by_silhouette = len(subjects) == len(parents)
+    to_thumbnail = _fitted(shape, (_SIDE, _SIDE), _FILLED if by_silhouette else 1)
     thumbnails = [
-        _thumbnail(parent, outline if by_outline else None, to_thumbnail @ pose)
-        for parent, outline, pose in zip(parents, silhouettes, poses, strict=True)
+        _thumbnail(parent, subject if by_silhouette else None, to_thumbnail @ pose)
+        for parent, subject, pose in zip(parents, silhouettes, poses, strict=True)
     ]
-    typical = min(thumbnails, key=lambda one: sum(_misfit(one, other, np.eye(3)) for other in thumbnails))
-    moves = each(lambda thumbnail: _best_move(thumbnail, typical, by_outline), thumbnails)
+    medoid = min(thumbnails, key=lambda one: sum(_misfit(one, other, np.eye(3)) for other in thumbnails))
+    corrections = each(lambda thumbnail: _best_correction(thumbnail, medoid, by_silhouette), thumbnails)
     poses = [
-        pose if move is None else np.linalg.inv(to_thumbnail) @ move @ to_thumbnail @ pose
-        for move, pose in zip(moves, poses, strict=True)
+        pose if correction is None else np.linalg.inv(to_thumbnail) @ correction @ to_thumbnail @ pose
+        for correction, pose in zip(corrections, poses, strict=True)
     ]
-    return _within_canvas(poses, outlines, shape) if by_outline else poses, shape
+    return _within_canvas(poses, subjects, shape) if by_silhouette else poses, shape
 
 
 def silhouette(parent: Material) -> Array | None:
@@ -60,7 +60,7 @@ def silhouette(parent: Material) -> Array | None:
     return ndimage.binary_fill_holes(subject).astype(np.float32) if plain and subject.mean() > 0.01 else None
 
 
-def shown(parent: Material, pose: Array, shape: tuple[int, int]) -> Array:
+def visible(parent: Material, pose: Array, shape: tuple[int, int]) -> Array:
     """1 where a posed parent has something to show, and 0 where only its frame's edge was drawn out."""
     if silhouette(parent) is not None:
         return np.ones((*shape, 1), np.float32)
@@ -90,13 +90,13 @@ def warped(image: Array, pose: Array, shape: tuple[int, int], border: int = cv2.
     def moved(values: Array, interpolation: int) -> Array:
         return cv2.warpAffine(values, pose[:2], shape[::-1], flags=interpolation, borderMode=border)
 
-    return crisply(moved, image)
+    return resample_clamped(moved, image)
 
 
-def crisply(move: Callable[[Array, int], Array], image: Array) -> Array:
-    """Resampled by `move`, given an interpolation, with no ringing beside an edge: that would be a paint of its own."""
-    low, high = (move(extreme(image, np.ones((3, 3))), cv2.INTER_NEAREST) for extreme in (cv2.erode, cv2.dilate))
-    return with_channel_axis(cv2.min(cv2.max(move(image, cv2.INTER_LANCZOS4), low), high), image)
+def resample_clamped(resample: Callable[[Array, int], Array], image: Array) -> Array:
+    """Resampled by `correction`, given an interpolation, with no ringing beside an edge: that would be a paint of its own."""
+    low, high = (resample(extreme(image, np.ones((3, 3))), cv2.INTER_NEAREST) for extreme in (cv2.erode, cv2.dilate))
+    return with_channel_axis(cv2.min(cv2.max(resample(image, cv2.INTER_LANCZOS4), low), high), image)
 
 
 def _scale(pose: Array) -> float:
@@ -118,60 +118,62 @@ def _fitted(shape: tuple[int, int], canvas: tuple[int, int], share: float = 1) -
     return _similarity(_centre(shape), _centre(canvas), share * min(canvas[0] / shape[0], canvas[1] / shape[1]))
 
 
-def _thumbnail(parent: Material, outline: Array | None, pose: Array) -> Array:
+def _thumbnail(parent: Material, subject: Array | None, pose: Array) -> Array:
     """A small picture of a parent's extent, and of its content in a form that does not depend on its palette."""
     values = parent[main_role(parent)]
     twice, shape = _similarity((-0.5, -0.5), (-0.5, -0.5), 2) @ pose, (2 * _SIDE, 2 * _SIDE)
     extent = warped(
-        np.ones(parent.shape, np.float32) if outline is None else outline, twice, shape, cv2.BORDER_CONSTANT
+        np.ones(parent.shape, np.float32) if subject is None else subject, twice, shape, cv2.BORDER_CONSTANT
     )
     extent *= cv2.warpAffine(np.ones(parent.shape, np.float32), twice[:2], shape, flags=cv2.INTER_NEAREST)
     small = warped(values, twice, shape)
     edges = np.sqrt(sum(slope**2 for slope in np.gradient(blurred(small, 1), axis=(0, 1))).sum(axis=2))  # type: ignore[union-attr]
-    content = np.sqrt(edges) if outline is not None else luma(small) - blurred(luma(small), 16)
+    content = np.sqrt(edges) if subject is not None else luma(small) - blurred(luma(small), 16)
     content = content * extent / (np.sqrt((content**2 * extent).sum() / (extent.sum() + 1e-6)) + 1e-6)
-    channels = [extent, 0.5 * content, 0 * extent] if outline is not None else [0 * extent, content, 1 - extent]
+    channels = [extent, 0.5 * content, 0 * extent] if subject is not None else [0 * extent, content, 1 - extent]
     return blurred(resized(np.stack(channels, axis=2).astype(np.float32), (_SIDE, _SIDE)), 1)
 
 
-def _misfit(thumbnail: Array, typical: Array, move: Array) -> float:
+def _misfit(thumbnail: Array, medoid: Array, correction: Array) -> float:
     """Squared difference over the energy of both. The last channel marks what a framed picture does not show."""
-    unknown = float(not typical[..., 0].any())
-    moved = cv2.warpAffine(thumbnail, move[:2], (_SIDE, _SIDE), borderValue=(0, 0, unknown))
-    seen = (1 - moved[..., 2:]) * (1 - typical[..., 2:])
-    ours, theirs = moved[..., :2] * seen, typical[..., :2] * seen
-    overlap = seen.sum() / max((1 - typical[..., 2]).sum(), 1)
+    unknown = float(not medoid[..., 0].any())
+    moved = cv2.warpAffine(thumbnail, correction[:2], (_SIDE, _SIDE), borderValue=(0, 0, unknown))
+    seen = (1 - moved[..., 2:]) * (1 - medoid[..., 2:])
+    ours, theirs = moved[..., :2] * seen, medoid[..., :2] * seen
+    overlap = seen.sum() / max((1 - medoid[..., 2]).sum(), 1)
     return float(((ours - theirs) ** 2).sum() / ((ours**2 + theirs**2).sum() + 1e-6) + 2 * max(0.6 - overlap, 0))
 
 
-def _best_move(thumbnail: Array, typical: Array, by_outline: bool) -> Array | None:
+def _best_correction(thumbnail: Array, medoid: Array, by_silhouette: bool) -> Array | None:
     """The move that fits a thumbnail to the typical one, if that is clearly better than leaving it."""
-    unmoved = _misfit(thumbnail, typical, np.eye(3))
+    unmoved = _misfit(thumbnail, medoid, np.eye(3))
     if unmoved < 1e-3:
         return None
-    (start, size), (end, wanted) = (_moments(s[..., 0] if by_outline else 1 - s[..., 2]) for s in (thumbnail, typical))
+    (start, size), (end, target_size) = (
+        _moments(s[..., 0] if by_silhouette else 1 - s[..., 2]) for s in (thumbnail, medoid)
+    )
 
-    def move(x: Array) -> Array:
-        return _similarity(start, end + 20 * x[:2], wanted / size * math.exp(np.clip(x[2], -0.7, 0.7)), *x[3:])
+    def correction(x: Array) -> Array:
+        return _similarity(start, end + 20 * x[:2], target_size / size * math.exp(np.clip(x[2], -0.7, 0.7)), *x[3:])
 
     def misfit(x: Array) -> float:
-        return _misfit(thumbnail, typical, move(x))
+        return _misfit(thumbnail, medoid, correction(x))
 
     def refined(x: Array) -> Array:
         settings = {"initial_simplex": np.vstack([x, x + 0.1 * np.eye(len(x))]), "xatol": 2e-3, "maxfev": 200}
         return optimize.minimize(misfit, x, method="Nelder-Mead", options=settings).x
 
-    shifts = (0,) if by_outline else (-0.3, 0, 0.3)
+    shifts = (0,) if by_silhouette else (-0.3, 0, 0.3)
     starts = [np.array([x, y, zoom / 1.5]) for x in shifts for y in shifts for zoom in shifts]
-    upright = refined(min(starts, key=misfit))
-    turns = [np.append(x, 2 * math.pi * n / _ANGLES) for n in range(_ANGLES) for x in (np.zeros(3), upright)]
-    turned = [refined(x) for x in [np.append(upright, 0), *sorted(turns, key=misfit)[:3]]]
+    unrotated = refined(min(starts, key=misfit))
+    rotations = [np.append(x, 2 * math.pi * n / _ANGLES) for n in range(_ANGLES) for x in (np.zeros(3), unrotated)]
+    rotated = [refined(x) for x in [np.append(unrotated, 0), *sorted(rotations, key=misfit)[:3]]]
     # Of turns that fit alike, as on a round or oblong subject, the least is meant.
-    best = min(turned, key=lambda x: misfit(x) * (1.15 - 0.15 * math.cos(x[3])))
-    chosen = best if misfit(best) + _UNLIKE < _GAIN_TO_TURN * misfit(upright) else upright
+    best = min(rotated, key=lambda x: misfit(x) * (1.15 - 0.15 * math.cos(x[3])))
+    chosen = best if misfit(best) + _BASE_MISFIT < _GAIN_TO_ROTATE * misfit(unrotated) else unrotated
     # A move that takes the subject off the canvas shrinks the whole family.
-    is_off = by_outline and _reach(move(chosen), thumbnail[..., 0], (_SIDE, _SIDE)) > 1.1 * _FILLED
-    return move(chosen) if misfit(chosen) < _GAIN_TO_MOVE ** (1 + is_off) * unmoved else None
+    is_off = by_silhouette and _reach(correction(chosen), thumbnail[..., 0], (_SIDE, _SIDE)) > 1.1 * _FILLED
+    return correction(chosen) if misfit(chosen) < _GAIN_TO_MOVE ** (1 + is_off) * unmoved else None
 
 
 def _moments(extent: Array) -> tuple[Array, float]:
@@ -181,14 +183,14 @@ def _moments(extent: Array) -> tuple[Array, float]:
     return np.array([found["m10"], found["m01"]]) / found["m00"], radius
 
 
-def _within_canvas(poses: list[Array], outlines: list[Array], shape: tuple[int, int]) -> list[Array]:
+def _within_canvas(poses: list[Array], subjects: list[Array], shape: tuple[int, int]) -> list[Array]:
     """The poses, zoomed out together if a subject would be cut off."""
-    reach = max(1.0, *(_reach(pose, outline, shape) for pose, outline in zip(poses, outlines, strict=True)))
+    reach = max(1.0, *(_reach(pose, subject, shape) for pose, subject in zip(poses, subjects, strict=True)))
     return poses if reach == 1 else [_similarity(_centre(shape), _centre(shape), 0.98 / reach) @ pose for pose in poses]
 
 
-def _reach(pose: Array, outline: Array, shape: tuple[int, int]) -> float:
+def _reach(pose: Array, subject: Array, shape: tuple[int, int]) -> float:
     """How far a posed subject extends from the middle, where 1 is the canvas's edge."""
-    points = np.argwhere(outline >= min(0.5, outline.max()))[:, ::-1].astype(np.int32)
+    points = np.argwhere(subject >= min(0.5, subject.max()))[:, ::-1].astype(np.int32)
     hull = cv2.convexHull(points).reshape(-1, 2)
     return float((np.abs(hull @ pose[:2, :2].T + pose[:2, 2] - _centre(shape)) / (_centre(shape) + 0.5)).max())

@@ -10,10 +10,10 @@ from ...analysis.exemplar import ExemplarAtlas, make_exemplar, stacked
 from ...core.limits import require_memory
 from ...core.material import Array, Material, channel_count, harmonised, with_maps
 from ...imaging.masks import without_hidden_colour
-from .alignment import find_poses, posed, shown
+from .alignment import find_poses, posed, visible
 from .palette import SharedPart, find_parts, recoloured
 
-_PARTED_PIXELS = 340**2  # Of one parent. Larger ones have their parts found on a smaller copy.
+_SEGMENTED_PIXELS = 340**2  # Of one parent. Larger ones have their parts found on a smaller copy.
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,11 @@ class Family:
     @property
     def parts(self) -> list[SharedPart]:
         """Those that the parents share, each in its own colour."""
-        cell = math.ceil(math.sqrt(math.prod(self.shape) / _PARTED_PIXELS))
+        cell = math.ceil(math.sqrt(math.prod(self.shape) / _SEGMENTED_PIXELS))
         colours = [parent["color"] for parent in self.parents if "color" in parent]
         return self.exemplar.remember("parts", lambda: find_parts(colours, self.alphas, cell)) if colours else []
 
-    def in_colours_of(self, owner: int) -> "Family":
+    def in_palette_of(self, owner: int) -> "Family":
         def repainted() -> ExemplarAtlas:
             parts, wanted = self.parts, [part.swatches.get(owner) for part in self.parts]
             parents = [
@@ -58,12 +58,12 @@ def aligned(parents: Sequence[Material], align: bool) -> Family:
     pixels = max(math.prod(parent.shape) for parent in parents)
     needed = len(parents) * pixels * 16 * (max(map(channel_count, parents)) + 2)
     require_memory(needed, "Reading these images", "Use fewer or smaller ones.")
-    return make_exemplar(parents).remember(("family", align), lambda: _family(harmonised(parents), align))
+    return make_exemplar(parents).remember(("family", align), lambda: _aligned_family(harmonised(parents), align))
 
 
-def _family(parents: list[Material], align: bool) -> Family:
+def _aligned_family(parents: list[Material], align: bool) -> Family:
     poses, shape = find_poses(parents, align)
-    extents = [shown(parent, pose, shape) for parent, pose in zip(parents, poses, strict=True)]
+    extents = [visible(parent, pose, shape) for parent, pose in zip(parents, poses, strict=True)]
     parents = [posed(without_hidden_colour(parent), pose, shape) for parent, pose in zip(parents, poses, strict=True)]
     return Family(_exemplar_of(parents), poses, extents)
 

@@ -17,35 +17,35 @@ from ...imaging.parallel import each
 from ...imaging.resample import blurred, resized, with_channel_axis
 
 _EDGE = 0.06  # the least step between neighbours that parts two regions
-_SAME_PAINT = 0.12  # More joins a paint's shades, and also paints that are alike.
+_SAME_COLOUR = 0.12  # More joins a paint's shades, and also paints that are alike.
 _SAME_PART = 0.62  # Dice overlap. Less ties parts that moved between parents, and unrelated ones too.
 _LEAST_PART = 0.001  # Of the image. Less recolours smaller parts, and specks along edges.
 _PHOTOGRAPHIC = 0.09  # graininess, which is about 0.05 at most in drawings and clean renders
 _MOST_PARTS = 12  # More recolours smaller parts, and each holds a mask for every parent.
-_MOST_REGIONS = 200  # The largest of each parent. Their overlaps grow with the square of this.
+_MOST_COMPONENTS = 200  # The largest of each parent. Their overlaps grow with the square of this.
 
 
 @dataclass(frozen=True)
 class SharedPart:
     swatches: dict[int, Array]
     """The colour in each parent that has this part."""
-    cover: dict[int, tuple[Array, Array]]
+    coverage: dict[int, tuple[Array, Array]]
     """For the same parents: which pixels show the part, and how much of its colour each holds."""
 
     @property
     def area(self) -> int:
-        return max(len(where) for where, _ in self.cover.values())
+        return max(len(where) for where, _ in self.coverage.values())
 
     @property
-    def common(self) -> Array:
+    def mean_swatch(self) -> Array:
         return np.mean(list(self.swatches.values()), axis=0)
 
 
 @dataclass(frozen=True)
-class _Regions:
+class _Components:
     labels: Array
     """0 on edges and where the parent is transparent."""
-    paints: Array
+    regions: Array
     """The paint of each label."""
     colours: Array
     """The mean colour of each label."""
@@ -55,8 +55,8 @@ def recoloured(colour: Array, parent: int, parts: list[SharedPart], wanted: list
     """A parent's colour map with each part in the wanted colour, if there is one."""
     pixels = colour.reshape(-1, colour.shape[2]).copy()
     for part, swatch in zip(parts, wanted, strict=True):
-        if parent in part.cover and swatch is not None and swatch is not part.swatches[parent]:
-            where, amounts = part.cover[parent]
+        if parent in part.coverage and swatch is not None and swatch is not part.swatches[parent]:
+            where, amounts = part.coverage[parent]
             pixels[where] += amounts[:, None] * (swatch - part.swatches[parent])
     return pixels.reshape(colour.shape)
 
@@ -67,11 +67,11 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Sha
     smalls = [resized(colour, shape) for colour in colours]
     opaque = [resized(alpha, shape)[..., 0] > 0.5 for alpha in alphas]
     if is_photographic(smalls, opaque):
-        return [_whole(colours, alphas)]
-    regions = each(lambda pair: _regions(*pair), zip(smalls, opaque, strict=True))
-    groups = _shared(regions)
+        return [_photographic_part(colours, alphas)]
+    components = each(lambda pair: _components(*pair), zip(smalls, opaque, strict=True))
+    groups = _part_labels(components)
     alike = [np.sum([np.abs(ours - theirs).max(axis=2) < _EDGE for theirs in smalls], axis=0) for ours in smalls]
-    settled = [count - 1 > 0.55 * (len(smalls) - 1) for count in alike]
+    common_pixels = [count - 1 > 0.55 * (len(smalls) - 1) for count in alike]
     parts: list[SharedPart] = []
     for group in np.argsort(-np.bincount(groups.ravel())[1:], kind="stable")[: 4 * _MOST_PARTS] + 1:
         cores = {parent: core for parent, core in enumerate(groups == group) if core.any()}
@@ -83,12 +83,12 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Sha
                     alphas[p],
                     smalls[p],
                     cores[p],
-                    _rivals(cores[p], regions[p].labels, settled[p]),
+                    _excluded(cores[p], components[p].labels, common_pixels[p]),
                     swatches[p],
                 )
                 for p in cores
             ]
-            parts.append(SharedPart(swatches, dict(zip(cores, each(lambda job: _cover(*job), jobs), strict=True))))
+            parts.append(SharedPart(swatches, dict(zip(cores, each(lambda job: _coverage(*job), jobs), strict=True))))
     return parts
 
 
@@ -104,91 +104,98 @@ def _graininess(colour: Array, opaque: Array) -> float:
     return float((speckle & calm).sum() / max(calm.sum(), 1))
 
 
-def _whole(colours: list[Array], alphas: list[Array]) -> SharedPart:
+def _photographic_part(colours: list[Array], alphas: list[Array]) -> SharedPart:
     """A photograph has no clean regions, so all of it is one part, tinted in proportion to its brightness."""
-    swatches, cover = {}, {}
+    swatches, coverage = {}, {}
     for parent, (colour, alpha) in enumerate(zip(colours, alphas, strict=True)):
         pixels = colour.reshape(-1, colour.shape[2])
         swatches[parent] = np.average(pixels, 0, alpha.ravel().astype(float) + 1e-9).astype(np.float32)
-        cover[parent] = np.arange(len(pixels), dtype=np.int32), shade(pixels, swatches[parent], 3)
-    return SharedPart(swatches, cover)
+        coverage[parent] = np.arange(len(pixels), dtype=np.int32), shading(pixels, swatches[parent], 3)
+    return SharedPart(swatches, coverage)
 
 
-def _regions(colour: Array, opaque: Array) -> _Regions:
+def _components(colour: Array, opaque: Array) -> _Components:
     steps = cv2.morphologyEx(colour, cv2.MORPH_GRADIENT, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
     steps = np.atleast_3d(steps).max(axis=2)
     grain = np.median(steps[opaque]) if opaque.any() else 0
     labels, _ = ndimage.label(opaque & (steps < max(_EDGE, 3 * grain)))
     areas = np.bincount(labels.ravel())
-    kept = [n for n in np.argsort(-areas, kind="stable")[:_MOST_REGIONS] if n and areas[n] >= 4]
+    kept = [n for n in np.argsort(-areas, kind="stable")[:_MOST_COMPONENTS] if n and areas[n] >= 4]
     ranks = np.zeros(len(areas), np.int32)
     ranks[kept] = np.arange(1, len(kept) + 1)
     sums = np.stack([np.bincount(labels.ravel(), channel.ravel()) for channel in np.moveaxis(colour, 2, 0)], axis=1)
     means = sums[kept] / areas[kept, None]
-    alike = np.abs(means[:, None] - means).max(axis=2, initial=0) < _SAME_PAINT
-    return _Regions(ranks[labels], np.array([0, *(row.argmax() + 1 for row in alike)]), np.pad(means, [(1, 0), (0, 0)]))
+    alike = np.abs(means[:, None] - means).max(axis=2, initial=0) < _SAME_COLOUR
+    return _Components(
+        ranks[labels], np.array([0, *(row.argmax() + 1 for row in alike)]), np.pad(means, [(1, 0), (0, 0)])
+    )
 
 
-def _shared(regions: list[_Regions]) -> Array:
+def _part_labels(components: list[_Components]) -> Array:
     """For each parent's pixels, the number of their part, or 0."""
-    size = _MOST_REGIONS + 1
+    size = _MOST_COMPONENTS + 1
     links = [(0, 0)]
-    for (i, ours), (j, theirs) in itertools.combinations(enumerate(regions), 2):
+    for (i, ours), (j, theirs) in itertools.combinations(enumerate(components), 2):
         both = (ours.labels > 0) & (theirs.labels > 0)
         overlaps = np.bincount(ours.labels[both] * size + theirs.labels[both], minlength=size**2).reshape(size, size)
-        overlaps = overlaps[: len(ours.paints), : len(theirs.paints)]
-        our_ground, their_ground = _paint_beneath(overlaps, theirs.paints), _paint_beneath(overlaps.T, ours.paints)
-        for our_paint, their_paint in sorted(set(zip(ours.paints, our_ground, strict=True))):
-            a = np.flatnonzero((ours.paints == our_paint) & (our_ground == their_paint))
-            b = np.flatnonzero((theirs.paints == their_paint) & (their_ground == our_paint))
+        overlaps = overlaps[: len(ours.regions), : len(theirs.regions)]
+        our_overlapped, their_overlapped = (
+            _most_overlapped(overlaps, theirs.regions),
+            _most_overlapped(overlaps.T, ours.regions),
+        )
+        for our_region, their_region in sorted(set(zip(ours.regions, our_overlapped, strict=True))):
+            a = np.flatnonzero((ours.regions == our_region) & (our_overlapped == their_region))
+            b = np.flatnonzero((theirs.regions == their_region) & (their_overlapped == our_region))
             shared, area = overlaps[np.ix_(a, b)].sum(), overlaps[a].sum() + overlaps[:, b].sum()
             # Equal paints prove nothing: they would tie a black outline to a black shirt.
-            differ = np.abs(ours.colours[our_paint] - theirs.colours[their_paint]).max() > _EDGE
-            if their_paint and differ and shared > max(_SAME_PART * area / 2, _LEAST_PART * both.size):
+            differ = np.abs(ours.colours[our_region] - theirs.colours[their_region]).max() > _EDGE
+            if their_region and differ and shared > max(_SAME_PART * area / 2, _LEAST_PART * both.size):
                 links += [(i * size + a[0], node) for node in (*(i * size + a), *(j * size + b))]
-    graph = sparse.coo_matrix((np.ones(len(links)), np.transpose(links)), shape=(size * len(regions),) * 2)
+    graph = sparse.coo_matrix((np.ones(len(links)), np.transpose(links)), shape=(size * len(components),) * 2)
     numbers = connected_components(graph, directed=False)[1].reshape(-1, size)
     numbers[:, 0] = 0
     numbers[np.bincount(numbers.ravel())[numbers] < 2] = 0
-    return np.stack([numbers[index][each.labels] for index, each in enumerate(regions)])
+    return np.stack([numbers[index][each.labels] for index, each in enumerate(components)])
 
 
-def _paint_beneath(overlaps: Array, paints: Array) -> Array:
+def _most_overlapped(overlaps: Array, regions: Array) -> Array:
     """For each region of one parent, the other's paint that it overlaps most, or 0."""
-    totals = np.zeros((paints.max() + 1, len(overlaps)))
-    np.add.at(totals, paints, overlaps.T)
+    totals = np.zeros((regions.max() + 1, len(overlaps)))
+    np.add.at(totals, regions, overlaps.T)
     return totals.argmax(axis=0)
 
 
-def _rivals(core: Array, labels: Array, settled: Array) -> Array:
+def _excluded(core: Array, labels: Array, common_pixels: Array) -> Array:
     """What is surely not the part at `core`: other regions, and lines that are the same in most parents."""
-    return (labels > 0) & ~core | settled & (cv2.dilate(core.astype(np.uint8), np.ones((3, 3))) == 0)
+    return (labels > 0) & ~core | common_pixels & (cv2.dilate(core.astype(np.uint8), np.ones((3, 3))) == 0)
 
 
-def _cover(colour: Array, alpha: Array, small: Array, core: Array, rivals: Array, swatch: Array) -> tuple[Array, Array]:
+def _coverage(
+    colour: Array, alpha: Array, small: Array, core: Array, excluded: Array, swatch: Array
+) -> tuple[Array, Array]:
     """The pixels that show a part, and how much. Outside its regions that is told by colour, so edges stay smooth."""
     shape = colour.shape[:2]
     steps, nearest = ndimage.distance_transform_edt(~core, return_indices=True)
-    near = resized(((steps < 0.04 * max(core.shape) + 2) & ~rivals).astype(np.float32), shape) > 0.5
+    near = resized(((steps < 0.04 * max(core.shape) + 2) & ~excluded).astype(np.float32), shape) > 0.5
     local = resized(blurred(small[tuple(nearest)], 1), shape)
-    off_hue = np.linalg.norm(colour - shade(colour, local)[..., None] * local, axis=2)
+    off_hue = np.linalg.norm(colour - shading(colour, local)[..., None] * local, axis=2)
     span = 2 * round(2 * shape[0] / core.shape[0]) + 1
-    beside = resized(cv2.dilate(rivals.astype(np.float32), np.ones((5, 5))), shape)
+    beside = resized(cv2.dilate(excluded.astype(np.float32), np.ones((5, 5))), shape)
     contrast = np.maximum(cv2.dilate(off_hue, np.ones((span, span))), 0.3 - 0.2 * beside)
     share = ((contrast - off_hue) / (contrast - np.float32(_EDGE))).clip(0, 1)
     share = np.maximum(share, resized(cv2.erode(core.astype(np.float32), np.ones((3, 3))), shape))
     where = np.flatnonzero(near & (share > 0) & (cv2.dilate(alpha, np.ones((3, 3))) > 0))
     pixels = colour.reshape(-1, len(swatch))[where]
-    return where.astype(np.int32), share.ravel()[where] * pigment(pixels, swatch)
+    return where.astype(np.int32), share.ravel()[where] * colour_amount(pixels, swatch)
 
 
-def shade(colour: Array, paint: Array, most: float = 1.3) -> Array:
+def shading(colour: Array, swatch: Array, most: float = 1.3) -> Array:
     """How brightly a paint is lit where it looks like this. Black has no shades."""
-    return ((np.sum(colour * paint, axis=-1) + 0.02) / (np.sum(paint * paint, axis=-1) + 0.02)).clip(0, most)
+    return ((np.sum(colour * swatch, axis=-1) + 0.02) / (np.sum(swatch * swatch, axis=-1) + 0.02)).clip(0, most)
 
 
-def pigment(pixels: Array, swatch: Array) -> Array:
+def colour_amount(pixels: Array, swatch: Array) -> Array:
     """How much of a paint is in each pixel: less in shadow, and less in a highlight, which has the light's colour."""
     hue = swatch - swatch.mean()
     by_hue = np.einsum("nc,c->n", pixels, hue)
-    return ((by_hue + 0.03 * shade(pixels, swatch)) / (hue @ hue + 0.03)).clip(0, 1.3).astype(np.float32)
+    return ((by_hue + 0.03 * shading(pixels, swatch)) / (hue @ hue + 0.03)).clip(0, 1.3).astype(np.float32)

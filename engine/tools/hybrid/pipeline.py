@@ -13,46 +13,48 @@ from ...core.material import Array, Material, channel_count, with_maps
 from ...core.progress import SILENT, Progress
 from ...synthesis.applier import Decision, apply
 from .family import Family, aligned
-from .grafts.looks import read_looks
-from .grafts.nursery import Nursery
-from .grafts.rendering import Grafted
+from .grafts.features import extract_features
+from .grafts.pool import CandidatePool
+from .grafts.rendering import ColouredGraft
 from .options import MAX_PARENTS, HybridOptions, atlas_grid
-from .pixels.breeding import individuals
-from .pixels.stacking import stack_of
-from .weights import given_weights, welcome
+from .pixels.analysis import analyse
+from .pixels.synthesis import synthesise_hybrids
+from .weights import weights_by_level, weights_by_pixel
 
 
 def run(parents: Sequence[Material], options: HybridOptions, progress: Progress = SILENT) -> Iterator[Material]:
     _check(parents, options)
-    scales = given_weights(len(parents), options)
-    reading = 10 / (10 + options.count)
-    analysing = progress.part(0, reading, "Reading the images")
+    level_weights = weights_by_level(len(parents), options)
+    analysis_share = 10 / (10 + options.count)
+    analysing = progress.part(0, analysis_share, "Reading the images")
     family = aligned(parents, options.align)
     decisions: Iterator[Decision]
-    if _can_graft(scales, options):
-        family = family.in_colours_of(options.palette - 1) if options.palette else family
-        decisions = _grafted(family, scales[0], options, analysing)
+    if _can_graft(level_weights, options):
+        family = family.in_palette_of(options.palette - 1) if options.palette else family
+        decisions = _grafts(family, level_weights[0], options, analysing)
     else:
-        masks = welcome(family, parents, options.weight_maps)
-        decisions = individuals(stack_of(family, options, analysing), scales, masks, options)
-    hybrids = _hybrids(decisions, family.exemplar, options.count, progress.part(reading, 1, "Breeding"))
+        masks = weights_by_pixel(family, parents, options.weight_maps)
+        decisions = synthesise_hybrids(analyse(family, options, analysing), level_weights, masks, options)
+    hybrids = _rendered(decisions, family.exemplar, options.count, progress.part(analysis_share, 1, "Breeding"))
     yield from [_atlas(hybrids, family, options.count)] if options.atlas else hybrids
 
 
-def _can_graft(scales: Array, options: HybridOptions) -> bool:
+def _can_graft(level_weights: Array, options: HybridOptions) -> bool:
     """Weights by scale and by pixel are the paper's, and need its method. So does a lone parent."""
-    is_plain = len(scales) == 1 and not options.weight_maps
-    return options.whole_parts and is_plain and options.jitter > 0 and int(np.count_nonzero(scales)) > 1
+    is_plain = len(level_weights) == 1 and not options.weight_maps
+    return options.whole_parts and is_plain and options.jitter > 0 and int(np.count_nonzero(level_weights)) > 1
 
 
-def _grafted(family: Family, weights: Array, options: HybridOptions, progress: Progress) -> Iterator[Grafted]:
+def _grafts(family: Family, weights: Array, options: HybridOptions, progress: Progress) -> Iterator[ColouredGraft]:
     key = "looks", options.depth
-    nursery = family.exemplar.remember(key, lambda: Nursery(*read_looks(family.parents, family.extents, options.depth)))
-    for graft, sides in nursery.grafts(weights, options, progress):
-        yield Grafted(graft, nursery.looks, sides if options.recolours else None)
+    pool = family.exemplar.remember(
+        key, lambda: CandidatePool(*extract_features(family.parents, family.extents, options.depth))
+    )
+    for graft, donors in pool.grafts(weights, options, progress):
+        yield ColouredGraft(graft, pool.features, donors if options.recolours else None)
 
 
-def _hybrids(
+def _rendered(
     decisions: Iterator[Decision], exemplar: ExemplarAtlas, count: int, progress: Progress
 ) -> Iterator[Material]:
     for index, decision in enumerate(islice(decisions, count)):

@@ -16,7 +16,7 @@ _LAST_RESORT = 1e-5  # Where every map is black, some parent must still give its
 _RANDOM_SPREAD = 2.0  # In natural logarithms, at full strength. More makes results differ more, and mix fewer parents.
 
 
-def given_weights(count: int, options: HybridOptions) -> Array:
+def weights_by_level(count: int, options: HybridOptions) -> Array:
     """`(scales, parents)`, from coarse to fine, after checking that every list fits the number of parents."""
     for name, given in (("weights", options.weights), ("weight maps", options.weight_maps)):
         if len(given) not in (0, count):
@@ -31,7 +31,7 @@ def given_weights(count: int, options: HybridOptions) -> Array:
     return weights / weights.max(axis=1, keepdims=True)
 
 
-def welcome(family: Family, parents: Sequence[Material], maps: Sequence[Material]) -> Array:
+def weights_by_pixel(family: Family, parents: Sequence[Material], maps: Sequence[Material]) -> Array:
     """`(parents, height, width, 1)` on the family's canvas: within each one's frame, and its mask if there are any."""
     masks = [
         warped(mask_values(mask, parent.shape)[..., None], pose, family.shape)
@@ -45,6 +45,6 @@ def randomised(weights: Array, amount: float, random: np.random.Generator) -> Ar
     return weights * np.exp(_RANDOM_SPREAD * amount * random.standard_normal(weights.shape[-1]))
 
 
-def lead_of(seed: int, weights: Array) -> int:
+def lead_parent(seed: int, weights: Array) -> int:
     """The parent that a seed takes after. Golden-ratio steps give each its share of any run of seeds."""
     return int(np.searchsorted(np.cumsum(weights / weights.sum()), (seed + 0.5) * GOLDEN_STEP % 1))

@@ -13,7 +13,7 @@ from benchmarks import families
 from benchmarks.novelty import novelty
 from texloom.cli import main
 from texloom.tools.hybrid.alignment import find_poses, posed
-from texloom.tools.hybrid.pixels.stacking import standardised
+from texloom.tools.hybrid.pixels.analysis import standardised
 
 POTS = pots(64)[:4]
 # Two parents that look alike, with a map that tells which of them a pixel came from.

@@ -44,10 +44,10 @@ class Frame:
         extras = (-(n - 1) % 2 ** (self.level_count - 1) for n in self.inner)
         return [(extra // 2, extra - extra // 2) for extra in extras]
 
-    def framed(self, image: Array) -> Array:
+    def to_level(self, image: Array) -> Array:
         return np.pad(reduced_by(image, self.cell), [*self.margins, (0, 0)], "edge")
 
-    def unframed(self, coordinates: Sequence[Array]) -> Array:
+    def to_sources(self, coordinates: Sequence[Array]) -> Array:
         """A level's parent, y and x, as the sources of a coordinate map."""
         (top, _), (left, _) = self.margins
         inside = np.stack(coordinates, axis=2)[top : top + self.inner[0], left : left + self.inner[1]]
@@ -55,18 +55,18 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Stacked:
+class Analysis:
     frame: Frame
     parts: list[SharedPart]
     levels: list[Level]
 
 
-def stack_of(family: Family, options: HybridOptions, progress: Progress) -> Stacked:
+def analyse(family: Family, options: HybridOptions, progress: Progress) -> Analysis:
     key = "stack", options.recolours, options.depth
     return family.exemplar.remember(key, lambda: _stacked(family, options, progress))
 
 
-def _stacked(family: Family, options: HybridOptions, progress: Progress) -> Stacked:
+def _stacked(family: Family, options: HybridOptions, progress: Progress) -> Analysis:
     parents = family.parents
     searched = min(_SEARCHED_PIXELS, _SEARCHED_PAIRS / len(parents) ** 2)
     frame = Frame(family.shape, math.ceil(math.sqrt(math.prod(family.shape) / searched)))
@@ -74,16 +74,18 @@ def _stacked(family: Family, options: HybridOptions, progress: Progress) -> Stac
     guides = _guides(parents, family.alphas, parts, frame)
     search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=options.depth, pull=_PULL)
     room = np.full(guides.shape[:3], np.inf)
-    return Stacked(frame, parts, build_stack(guides, room, frame.level_count, search, progress.part(0.2, 1)))
+    return Analysis(frame, parts, build_stack(guides, room, frame.level_count, search, progress.part(0.2, 1)))
 
 
 def _guides(parents: list[Material], alphas: list[Array], parts: list[SharedPart], frame: Frame) -> Array:
-    alpha, main = np.stack([frame.framed(each) for each in alphas]), main_role(parents[0])
-    common: list[Array | None] = [part.common for part in parts]
+    alpha, main = np.stack([frame.to_level(each) for each in alphas]), main_role(parents[0])
+    mean_swatches: list[Array | None] = [part.mean_swatch for part in parts]
     maps = {}
     for role in parents[0]:
-        layers = [recoloured(p[role], n, parts, common) if role == "color" else p[role] for n, p in enumerate(parents)]
-        values = np.stack([frame.framed(layer) for layer in layers])
+        layers = [
+            recoloured(p[role], n, parts, mean_swatches) if role == "color" else p[role] for n, p in enumerate(parents)
+        ]
+        values = np.stack([frame.to_level(layer) for layer in layers])
         if role == "alpha":
             maps[role] = alpha
         else:

@@ -18,27 +18,27 @@ from ....synthesis.pixelwise.synthesis import CorrectionRules, correct, jitter, 
 from ..levelling import tone_offsets
 from ..options import HybridOptions
 from ..palette import recoloured
-from ..weights import lead_of, randomised
-from .stacking import Stacked
+from ..weights import lead_parent, randomised
+from .analysis import Analysis
 
 _COHERENCE = 1.0  # More keeps larger pieces of each parent, and less mends their joins better.
 _JITTERED_LEVELS = 2  # Finer jitter only frays lines.
 _JITTERS = 2  # At each of them. Each lets another parent's piece grow by a pixel.
-_UNWELCOME = 0.01  # A parent with less weight somewhere is only its last resort.
-_EAGERNESS = 0.6  # The power of the option that gives the paper's J, the lowest third of which mixes nothing.
-_LEANING = 5.0  # In natural logarithms. Less gives smaller pieces, which correction takes out again.
+_LEAST_WEIGHT = 0.01  # A parent with less weight somewhere is only its last resort.
+_JITTER_POWER = 0.6  # The power of the option that gives the paper's J, the lowest third of which mixes nothing.
+_BIAS_SPREAD = 5.0  # In natural logarithms. Less gives smaller pieces, which correction takes out again.
 
 
 @dataclass(frozen=True)
-class Individual:
+class PixelHybrid:
     """A decision: where each pixel comes from, and the colour of each part."""
 
-    stacked: Stacked
+    analysis: Analysis
     sources: Array
     palette: list[Array | None]
 
     def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
-        frame = self.stacked.frame
+        frame = self.analysis.frame
         coordinates = CoordinateMap(frame.shape, self.sources, frame.cell, NO_WRAP)
         spans = [box.place for box in exemplar.boxes]
         alpha = exemplar.material.get("alpha", np.ones((*exemplar.usable.shape, 1), np.float32))
@@ -48,7 +48,7 @@ class Individual:
             if role == "color":
                 values = values.copy()
                 for parent in np.unique(self.sources[..., SAMPLE]):
-                    values[spans[parent]] = recoloured(values[spans[parent]], parent, self.stacked.parts, self.palette)
+                    values[spans[parent]] = recoloured(values[spans[parent]], parent, self.analysis.parts, self.palette)
             maps[role] = coordinates.gather(values, exemplar)
             if role not in ("alpha", "normal", "metallic"):
                 small = np.stack([reduced_by(values[span], frame.cell) for span in spans])
@@ -56,61 +56,65 @@ class Individual:
         return maps
 
 
-def individuals(stacked: Stacked, scales: Array, masks: Array, options: HybridOptions) -> Iterator[Individual]:
-    """For each seed. `scales` holds the parents' weights from coarse to fine, and `masks` where each is welcome."""
-    at = np.linspace(0, len(scales) - 1, len(stacked.levels))
-    by_level = np.array([np.interp(at, np.arange(len(scales)), column) for column in scales.T]).T
-    by_pixel = np.stack([stacked.frame.framed(mask)[..., 0] for mask in masks])
+def synthesise_hybrids(
+    analysis: Analysis, level_weights: Array, pixel_weights: Array, options: HybridOptions
+) -> Iterator[PixelHybrid]:
+    """For each seed. `level_weights` holds the parents' weights from coarse to fine, and `pixel_weights` where each is welcome."""
+    at = np.linspace(0, len(level_weights) - 1, len(analysis.levels))
+    by_level = np.array([np.interp(at, np.arange(len(level_weights)), column) for column in level_weights.T]).T
+    by_pixel = np.stack([analysis.frame.to_level(mask)[..., 0] for mask in pixel_weights])
     for seed in count(options.seed):
         random = stream(seed, "hybrid")
         weights = randomised(by_level, options.random_weights if options.jitter else 0, random)
-        lead = lead_of(seed, by_level[0] * by_pixel.mean(axis=(1, 2)))
+        lead = lead_parent(seed, by_level[0] * by_pixel.mean(axis=(1, 2)))
         rules = [
-            CorrectionRules(level, _table(level, own, by_pixel), _COHERENCE, symmetric=options.symmetric)
-            for level, own in zip(stacked.levels, weights, strict=True)
+            CorrectionRules(level, _weight_table(level, own, by_pixel), _COHERENCE, symmetric=options.symmetric)
+            for level, own in zip(analysis.levels, weights, strict=True)
         ]
-        places = _bred(rules, lead, options.jitter, random)
-        sources = stacked.frame.unframed(stacked.levels[-1].grid.coordinates(places))
-        owner = options.palette - 1 if options.palette else lead
-        yield Individual(stacked, sources, [part.swatches.get(owner) for part in stacked.parts])
+        places = _coarse_to_fine(rules, lead, options.jitter, random)
+        sources = analysis.frame.to_sources(analysis.levels[-1].grid.coordinates(places))
+        donor = options.palette - 1 if options.palette else lead
+        yield PixelHybrid(analysis, sources, [part.swatches.get(donor) for part in analysis.parts])
 
 
-def _bred(rules: list[CorrectionRules], lead: int, threshold: float, random: np.random.Generator) -> Array:
-    places = _welcomed(rules[0], _own_places(rules[0].level, lead))
-    leanings = _LEANING * random.standard_normal((rules[0].level.grid.shape[0], 3, 2), np.float32)[..., [0, 1, 0]]
+def _coarse_to_fine(rules: list[CorrectionRules], lead: int, threshold: float, random: np.random.Generator) -> Array:
+    places = _without_excluded(rules[0], _identity_places(rules[0].level, lead))
+    biases = _BIAS_SPREAD * random.standard_normal((rules[0].level.grid.shape[0], 3, 2), np.float32)[..., [0, 1, 0]]
     for index, rule in enumerate(rules):
         if index:
             places = upsampled(places, rules[index - 1].level.grid, rule.level.grid, _shape(rule.level))
         for _ in range(_JITTERS if threshold and index < _JITTERED_LEVELS else 0):
-            jitter(places, _leaning(rule, leanings), threshold**_EAGERNESS, random)
-            places = _welcomed(rule, places)
+            jitter(places, _biased(rule, biases), threshold**_JITTER_POWER, random)
+            places = _without_excluded(rule, places)
         correct(places, rule)
     return places
 
 
-def _own_places(level: Level, parent: Array | int) -> Array:
+def _identity_places(level: Level, parent: Array | int) -> Array:
     y, x = np.indices(_shape(level)) * level.grid.spacing
     return level.grid.places(parent, y, x)
 
 
-def _welcomed(rules: CorrectionRules, places: Array) -> Array:
+def _without_excluded(rules: CorrectionRules, places: Array) -> Array:
     """A pixel whose parent is not welcome where it lies goes to the one that is most welcome."""
     grid = rules.level.grid
-    welcome = grid.by_point(rules.weights)[:, :: grid.step, :: grid.step]
-    own = np.take_along_axis(welcome, grid.coordinates(places)[0][None], 0)[0]
-    return np.where(own > _UNWELCOME, places, _own_places(rules.level, welcome.argmax(axis=0)))
+    point_weights = grid.by_point(rules.weights)[:, :: grid.step, :: grid.step]
+    own = np.take_along_axis(point_weights, grid.coordinates(places)[0][None], 0)[0]
+    return np.where(own > _LEAST_WEIGHT, places, _identity_places(rules.level, point_weights.argmax(axis=0)))
 
 
-def _leaning(rules: CorrectionRules, leanings: Array) -> CorrectionRules:
+def _biased(rules: CorrectionRules, biases: Array) -> CorrectionRules:
     """With smooth random weights. If each pixel drew a parent of its own, correction would outvote them all."""
     grid = rules.level.grid
-    fields = np.stack([resized(np.ascontiguousarray(field), grid.shape[1:]) for field in leanings])
-    welcome = grid.by_point(rules.weights)
-    weights = welcome * np.exp(fields - fields.max(axis=0)) * (welcome > _UNWELCOME) + np.float32(1e-30) * (welcome > 0)
+    fields = np.stack([resized(np.ascontiguousarray(field), grid.shape[1:]) for field in biases])
+    point_weights = grid.by_point(rules.weights)
+    weights = point_weights * np.exp(fields - fields.max(axis=0)) * (point_weights > _LEAST_WEIGHT) + np.float32(
+        1e-30
+    ) * (point_weights > 0)
     return replace(rules, weights=grid.by_place(weights / weights.max(axis=0), repeat_edges=False))
 
 
-def _table(level: Level, weights: Array, by_pixel: Array) -> Array:
+def _weight_table(level: Level, weights: Array, by_pixel: Array) -> Array:
     """The weight of every place, with 1 for the most welcome parent at each point."""
     values = weights[:, None, None] * by_pixel[:, :: level.grid.stride, :: level.grid.stride]
     return level.grid.by_place((values / values.max(axis=0)).astype(np.float32), repeat_edges=False)
