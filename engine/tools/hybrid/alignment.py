@@ -1,6 +1,6 @@
-"""Bringing parents to one position, scale and orientation, which the paper does by hand.
+"""Exemplar standardisation for position, scale and orientation, which Risser et al. (2010) do by hand.
 
-A pose is a 3×3 matrix that takes a parent's pixel coordinates to those of the common canvas.
+A pose is a 3×3 matrix that takes a parent's pixel coordinates, as (x, y, 1), to those of the common canvas.
 """
 
 import math
@@ -10,23 +10,27 @@ import cv2
 import numpy as np
 from scipy import ndimage, optimize
 
-from ...core.material import Array, Material, main_role, with_maps
+from ...core.arrays import Image, Matrix, Pixels, Plane, Points, Vector
+from ...core.material import Material, main_role, with_maps
 from ...imaging.colour import luma
 from ...imaging.normals import rotated_normals
 from ...imaging.parallel import each
 from ...imaging.resample import blurred, resized, with_channel_axis
 
 _SIDE = 64  # Of the thumbnails that are compared. Larger ones align more exactly, at time by their square.
-_ANGLES = 24  # Starting turns. Fewer can miss the right one, and each costs a comparison.
+_ANGLES = 24  # Starting rotations. Fewer can miss the right one, and each costs a comparison.
 # Parents differ, so some other pose always fits a little better. Each further freedom must earn its place.
 _GAIN_TO_MOVE = 0.5
 _GAIN_TO_ROTATE = 0.6
-_BASE_MISFIT = 0.04  # A misfit that any two members of a family have, so that no turn is credited with removing it.
+_BASE_MISFIT = 0.04  # Any two members of a family differ by this, so no rotation is credited with removing it.
 _FILLED = 0.8  # Of a thumbnail, by the canvas. The rest is room to move.
 
 
-def find_poses(parents: Sequence[Material], align: bool) -> tuple[list[Array], tuple[int, int]]:
-    """Each parent's pose, and the shape of the canvas, which is that of the largest parent."""
+def find_poses(parents: Sequence[Material], align: bool) -> tuple[list[Matrix], tuple[int, int]]:
+    """Return each parent's pose, and the shape of the canvas, which is that of the largest parent.
+
+    Each parent is centred and scaled to fit. With `align`, it is then registered to the most typical parent.
+    """
     shape = max((parent.shape for parent in parents), key=math.prod)
     poses = [_fitted(parent.shape, shape) for parent in parents]
     if not align or len(parents) == 1:
@@ -48,8 +52,11 @@ def find_poses(parents: Sequence[Material], align: bool) -> tuple[list[Array], t
     return _within_canvas(poses, subjects, shape) if by_silhouette else poses, shape
 
 
-def silhouette(parent: Material) -> Array | None:
-    """Where the subject is: by alpha, or else by what differs from a plain background. None if it fills the frame."""
+def silhouette(parent: Material) -> Plane | None:
+    """Return the subject's coverage of each pixel, from 0 to 1, or None if the subject fills the frame.
+
+    The subject is told by alpha, or else by what differs from a plain background.
+    """
     if "alpha" in parent and parent["alpha"].min() < 0.5 < parent["alpha"].max():
         return parent["alpha"][..., 0].clip(0, 1)
     values = parent[main_role(parent)]
@@ -60,66 +67,84 @@ def silhouette(parent: Material) -> Array | None:
     return ndimage.binary_fill_holes(subject).astype(np.float32) if plain and subject.mean() > 0.01 else None
 
 
-def visible(parent: Material, pose: Array, shape: tuple[int, int]) -> Array:
-    """1 where a posed parent has something to show, and 0 where only its frame's edge was drawn out."""
+def visible(parent: Material, pose: Matrix, shape: tuple[int, int]) -> Image:
+    """Return one channel that is 1 where a posed parent has content, and 0 where its border was only repeated."""
     if silhouette(parent) is not None:
         return np.ones((*shape, 1), np.float32)
     return cv2.warpAffine(np.ones(parent.shape, np.float32), pose[:2], shape[::-1], flags=cv2.INTER_NEAREST)[..., None]
 
 
-def posed(parent: Material, pose: Array, shape: tuple[int, int]) -> Material:
-    """All maps on the canvas. Normals turn with them."""
+def posed(parent: Material, pose: Matrix, shape: tuple[int, int]) -> Material:
+    """Return a parent with all its maps warped onto a canvas of this shape, and its normals rotated to match."""
     if parent.shape == shape and np.allclose(pose, np.eye(3)):
         return parent
     maps = {role: warped(values, pose, shape) for role, values in parent.items()}
     if "alpha" in parent and np.median(parent["alpha"][[0, -1]]) < 0.5:
         maps["alpha"] *= warped(np.ones_like(parent["alpha"]), pose, shape, cv2.BORDER_CONSTANT)
     if "normal" in parent:
-        # Inverting a turn transposes it, and so does going from (x, y) to (row, column).
+        # Inverting a rotation transposes it, and so does going from (x, y) to (row, column).
         maps["normal"] = rotated_normals(maps["normal"], pose[:2, :2] / _scale(pose))
     return with_maps(parent, maps)
 
 
-def warped(image: Array, pose: Array, shape: tuple[int, int], border: int = cv2.BORDER_REPLICATE) -> Array:
+def warped(image: Pixels, pose: Matrix, shape: tuple[int, int], border: int = cv2.BORDER_REPLICATE) -> Pixels:
+    """Return an image warped by a pose onto a canvas of this shape. `border` is OpenCV's mode for what lies beyond it.
+
+    A pose that shrinks the image much is preceded by a resize, against aliasing.
+    """
     if _scale(pose) < 0.8:
         smaller = [max(1, round(n * _scale(pose))) for n in image.shape[:2]]
         down, across = image.shape[0] / smaller[0], image.shape[1] / smaller[1]
         pose = pose @ np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
         image = resized(image, tuple(smaller))
 
-    def moved(values: Array, interpolation: int) -> Array:
+    def moved(values: Pixels, interpolation: int) -> Pixels:
+        """Return the values under the pose."""
         return cv2.warpAffine(values, pose[:2], shape[::-1], flags=interpolation, borderMode=border)
 
     return resample_clamped(moved, image)
 
 
-def resample_clamped(resample: Callable[[Array, int], Array], image: Array) -> Array:
-    """Resampled by `correction`, given an interpolation, with no ringing beside an edge: that would be a paint of its own."""
+def resample_clamped(resample: Callable[[Pixels, int], Pixels], image: Pixels) -> Pixels:
+    """Return the Lanczos resampling of an image, clamped to the range of the 3×3 pixels round each source.
+
+    `resample` takes an image and one of OpenCV's interpolations. The clamp removes the ringing beside an edge, which
+    would be taken for a colour region of its own.
+    """
     low, high = (resample(extreme(image, np.ones((3, 3))), cv2.INTER_NEAREST) for extreme in (cv2.erode, cv2.dilate))
     return with_channel_axis(cv2.min(cv2.max(resample(image, cv2.INTER_LANCZOS4), low), high), image)
 
 
-def _scale(pose: Array) -> float:
+def _scale(pose: Matrix) -> float:
+    """Return the factor by which a pose enlarges."""
     return math.hypot(pose[0, 0], pose[1, 0])
 
 
-def _similarity(start: Sequence[float] | Array, end: Sequence[float] | Array, scale: float, angle: float = 0) -> Array:
-    """The pose that takes the point `start` to `end`, scaling and turning about it."""
+def _similarity(
+    start: Sequence[float] | Points, end: Sequence[float] | Points, scale: float, angle: float = 0
+) -> Matrix:
+    """Return the pose that takes the (x, y) point `start` to `end`, and scales and rotates about it, in radians."""
     cos, sin = scale * math.cos(angle), scale * math.sin(angle)
     x, y = start
     return np.array([[cos, -sin, end[0] - cos * x + sin * y], [sin, cos, end[1] - sin * x - cos * y], [0, 0, 1]])
 
 
-def _centre(shape: tuple[int, ...]) -> Array:
+def _centre(shape: tuple[int, ...]) -> Points:
+    """Return the (x, y) of the middle of an image of this shape."""
     return (np.array([shape[1], shape[0]]) - 1) / 2
 
 
-def _fitted(shape: tuple[int, int], canvas: tuple[int, int], share: float = 1) -> Array:
+def _fitted(shape: tuple[int, int], canvas: tuple[int, int], share: float = 1) -> Matrix:
+    """Return the pose that centres an image on a canvas, at this `share` of the largest size that fits."""
     return _similarity(_centre(shape), _centre(canvas), share * min(canvas[0] / shape[0], canvas[1] / shape[1]))
 
 
-def _thumbnail(parent: Material, subject: Array | None, pose: Array) -> Array:
-    """A small picture of a parent's extent, and of its content in a form that does not depend on its palette."""
+def _thumbnail(parent: Material, subject: Plane | None, pose: Matrix) -> Image:
+    """Return a small picture of a posed parent that does not depend on its palette.
+
+    With a `subject`, its channels are the silhouette, the edge strength and zero. With none, they are zero, the
+    high-passed luma, and a mask of what lies outside the parent's frame.
+    """
     values = parent[main_role(parent)]
     twice, shape = _similarity((-0.5, -0.5), (-0.5, -0.5), 2) @ pose, (2 * _SIDE, 2 * _SIDE)
     extent = warped(
@@ -134,8 +159,11 @@ def _thumbnail(parent: Material, subject: Array | None, pose: Array) -> Array:
     return blurred(resized(np.stack(channels, axis=2).astype(np.float32), (_SIDE, _SIDE)), 1)
 
 
-def _misfit(thumbnail: Array, medoid: Array, correction: Array) -> float:
-    """Squared difference over the energy of both. The last channel marks what a framed picture does not show."""
+def _misfit(thumbnail: Image, medoid: Image, correction: Matrix) -> float:
+    """Return the squared difference between a corrected thumbnail and the medoid, over the energy of both.
+
+    Only pixels inside both frames count, and too small an overlap adds a penalty.
+    """
     unknown = float(not medoid[..., 0].any())
     moved = cv2.warpAffine(thumbnail, correction[:2], (_SIDE, _SIDE), borderValue=(0, 0, unknown))
     seen = (1 - moved[..., 2:]) * (1 - medoid[..., 2:])
@@ -144,8 +172,11 @@ def _misfit(thumbnail: Array, medoid: Array, correction: Array) -> float:
     return float(((ours - theirs) ** 2).sum() / ((ours**2 + theirs**2).sum() + 1e-6) + 2 * max(0.6 - overlap, 0))
 
 
-def _best_correction(thumbnail: Array, medoid: Array, by_silhouette: bool) -> Array | None:
-    """The move that fits a thumbnail to the typical one, if that is clearly better than leaving it."""
+def _best_correction(thumbnail: Image, medoid: Image, by_silhouette: bool) -> Matrix | None:
+    """Return the similarity that registers a thumbnail to the medoid, or None unless it is clearly better than none.
+
+    Nelder-Mead searches over a shift in x and y, the logarithm of the scale, and then also the angle.
+    """
     unmoved = _misfit(thumbnail, medoid, np.eye(3))
     if unmoved < 1e-3:
         return None
@@ -153,13 +184,16 @@ def _best_correction(thumbnail: Array, medoid: Array, by_silhouette: bool) -> Ar
         _moments(s[..., 0] if by_silhouette else 1 - s[..., 2]) for s in (thumbnail, medoid)
     )
 
-    def correction(x: Array) -> Array:
+    def correction(x: Vector) -> Matrix:
+        """Return the similarity that a vector of parameters stands for."""
         return _similarity(start, end + 20 * x[:2], target_size / size * math.exp(np.clip(x[2], -0.7, 0.7)), *x[3:])
 
-    def misfit(x: Array) -> float:
+    def misfit(x: Vector) -> float:
+        """Return the misfit at these parameters."""
         return _misfit(thumbnail, medoid, correction(x))
 
-    def refined(x: Array) -> Array:
+    def refined(x: Vector) -> Vector:
+        """Return the parameters of the local minimum near these."""
         settings = {"initial_simplex": np.vstack([x, x + 0.1 * np.eye(len(x))]), "xatol": 2e-3, "maxfev": 200}
         return optimize.minimize(misfit, x, method="Nelder-Mead", options=settings).x
 
@@ -168,29 +202,29 @@ def _best_correction(thumbnail: Array, medoid: Array, by_silhouette: bool) -> Ar
     unrotated = refined(min(starts, key=misfit))
     rotations = [np.append(x, 2 * math.pi * n / _ANGLES) for n in range(_ANGLES) for x in (np.zeros(3), unrotated)]
     rotated = [refined(x) for x in [np.append(unrotated, 0), *sorted(rotations, key=misfit)[:3]]]
-    # Of turns that fit alike, as on a round or oblong subject, the least is meant.
+    # Of rotations that fit alike, as on a round or oblong subject, the least is meant.
     best = min(rotated, key=lambda x: misfit(x) * (1.15 - 0.15 * math.cos(x[3])))
     chosen = best if misfit(best) + _BASE_MISFIT < _GAIN_TO_ROTATE * misfit(unrotated) else unrotated
-    # A move that takes the subject off the canvas shrinks the whole family.
+    # A correction that takes the subject off the canvas shrinks the whole family.
     is_off = by_silhouette and _reach(correction(chosen), thumbnail[..., 0], (_SIDE, _SIDE)) > 1.1 * _FILLED
     return correction(chosen) if misfit(chosen) < _GAIN_TO_MOVE ** (1 + is_off) * unmoved else None
 
 
-def _moments(extent: Array) -> tuple[Array, float]:
-    """The centre of a shape, and its radius of gyration."""
+def _moments(extent: Plane) -> tuple[Points, float]:
+    """Return the (x, y) centroid of a shape, and its radius of gyration in pixels."""
     found = cv2.moments(extent + np.float32(1e-9))
     radius = math.sqrt((found["mu20"] + found["mu02"]) / found["m00"])
     return np.array([found["m10"], found["m01"]]) / found["m00"], radius
 
 
-def _within_canvas(poses: list[Array], subjects: list[Array], shape: tuple[int, int]) -> list[Array]:
-    """The poses, zoomed out together if a subject would be cut off."""
+def _within_canvas(poses: list[Matrix], subjects: list[Plane], shape: tuple[int, int]) -> list[Matrix]:
+    """Return the poses, zoomed out together if a subject would be cut off."""
     reach = max(1.0, *(_reach(pose, subject, shape) for pose, subject in zip(poses, subjects, strict=True)))
     return poses if reach == 1 else [_similarity(_centre(shape), _centre(shape), 0.98 / reach) @ pose for pose in poses]
 
 
-def _reach(pose: Array, subject: Array, shape: tuple[int, int]) -> float:
-    """How far a posed subject extends from the middle, where 1 is the canvas's edge."""
+def _reach(pose: Matrix, subject: Plane, shape: tuple[int, int]) -> float:
+    """Return how far a posed subject extends from the middle, where 1 is the canvas's edge."""
     points = np.argwhere(subject >= min(0.5, subject.max()))[:, ::-1].astype(np.int32)
     hull = cv2.convexHull(points).reshape(-1, 2)
     return float((np.abs(hull @ pose[:2, :2].T + pose[:2, 2] - _centre(shape)) / (_centre(shape) + 0.5)).max())

@@ -1,7 +1,8 @@
-"""A common palette: the parts that aligned parents share, such as a wing or a shirt, and each parent's colour for them.
+"""A common palette lists the parts that aligned parents share, such as a wing, with each parent's colour for them.
 
-A region is an area with no edge in it, so shading stays inside one. A parent's regions of one colour are a paint.
-Regions of two parents are the same part if they lie on each other's paints. What only one parent has keeps its colour.
+A component is a connected area with no edge in it, so shading stays inside one. A parent's components of one colour are
+a colour region. Components of two parents are the same part if each lies on the other's region. What only one parent
+has keeps its colour.
 """
 
 import itertools
@@ -12,12 +13,12 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
-from ...core.material import Array
+from ...core.arrays import Image, Indices, Labels, Mask, Stack, Table, Values, Vector
 from ...imaging.parallel import each
 from ...imaging.resample import blurred, resized, with_channel_axis
 
-_EDGE = 0.06  # the least step between neighbours that parts two regions
-_SAME_COLOUR = 0.12  # More joins a paint's shades, and also paints that are alike.
+_EDGE = 0.06  # the least step between neighbours that parts two components
+_SAME_COLOUR = 0.12  # More joins a region's shades, and also regions that are alike.
 _SAME_PART = 0.62  # Dice overlap. Less ties parts that moved between parents, and unrelated ones too.
 _LEAST_PART = 0.001  # Of the image. Less recolours smaller parts, and specks along edges.
 _PHOTOGRAPHIC = 0.09  # graininess, which is about 0.05 at most in drawings and clean renders
@@ -27,32 +28,38 @@ _MOST_COMPONENTS = 200  # The largest of each parent. Their overlaps grow with t
 
 @dataclass(frozen=True)
 class SharedPart:
-    swatches: dict[int, Array]
-    """The colour in each parent that has this part."""
-    coverage: dict[int, tuple[Array, Array]]
-    """For the same parents: which pixels show the part, and how much of its colour each holds."""
+    """A shared part is one that several parents have. Both fields are keyed by the indices of those parents."""
+
+    swatches: dict[int, Vector]
+    """They hold the part's colour in each parent."""
+    coverage: dict[int, tuple[Indices, Vector]]
+    """It holds the flat indices of the pixels that show the part, and how much of its colour each has."""
 
     @property
     def area(self) -> int:
+        """Return the number of pixels that show the part, in the parent where it is largest."""
         return max(len(where) for where, _ in self.coverage.values())
 
     @property
-    def mean_swatch(self) -> Array:
+    def mean_swatch(self) -> Vector:
+        """Return the part's mean colour over the parents that have it."""
         return np.mean(list(self.swatches.values()), axis=0)
 
 
 @dataclass(frozen=True)
 class _Components:
-    labels: Array
-    """0 on edges and where the parent is transparent."""
-    regions: Array
-    """The paint of each label."""
-    colours: Array
-    """The mean colour of each label."""
+    """These are the largest components of one parent, numbered from 1."""
+
+    labels: Labels
+    """It is 0 on edges, on smaller components, and where the parent is transparent."""
+    regions: Indices
+    """It holds each component's colour region, which has the number of the largest component of that colour."""
+    colours: Table
+    """It holds each component's mean colour."""
 
 
-def recoloured(colour: Array, parent: int, parts: list[SharedPart], wanted: list[Array | None]) -> Array:
-    """A parent's colour map with each part in the wanted colour, if there is one."""
+def recoloured(colour: Image, parent: int, parts: list[SharedPart], wanted: list[Vector | None]) -> Image:
+    """Return the colour map of the parent of this index with each part in its wanted colour, where there is one."""
     pixels = colour.reshape(-1, colour.shape[2]).copy()
     for part, swatch in zip(parts, wanted, strict=True):
         if parent in part.coverage and swatch is not None and swatch is not part.swatches[parent]:
@@ -61,8 +68,11 @@ def recoloured(colour: Array, parent: int, parts: list[SharedPart], wanted: list
     return pixels.reshape(colour.shape)
 
 
-def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[SharedPart]:
-    """The parts whose colour differs between parents, largest first. They are found at one `cell` to a pixel."""
+def find_parts(colours: list[Image], alphas: list[Image], cell: int) -> list[SharedPart]:
+    """Return the shared parts whose colour differs between parents, largest first.
+
+    They are found on copies that have one pixel for each `cell` along a side, and matted at full size.
+    """
     shape = tuple(-(-n // cell) for n in colours[0].shape[:2])
     smalls = [resized(colour, shape) for colour in colours]
     opaque = [resized(alpha, shape)[..., 0] > 0.5 for alpha in alphas]
@@ -92,20 +102,24 @@ def find_parts(colours: list[Array], alphas: list[Array], cell: int) -> list[Sha
     return parts
 
 
-def is_photographic(colours: list[Array], opaque: list[Array]) -> bool:
+def is_photographic(colours: list[Image], opaque: list[Mask]) -> bool:
+    """Return whether most of the images have the grain of a photograph where they are opaque."""
     return bool(np.median([_graininess(*pair) for pair in zip(colours, opaque, strict=True)]) > _PHOTOGRAPHIC)
 
 
-def _graininess(colour: Array, opaque: Array) -> float:
-    """The share of the calmer pixels that are neither flat nor on a smooth slope. Edges may ring in any image."""
+def _graininess(colour: Image, opaque: Mask) -> float:
+    """Return the share of the low-contrast pixels that are neither flat nor on a smooth slope.
+
+    Pixels of high contrast are left out, because edges may ring in any image.
+    """
     speckle = np.abs(colour - with_channel_axis(cv2.medianBlur(colour, 3), colour)).max(axis=2) > 0.005
     contrast = with_channel_axis(cv2.morphologyEx(colour, cv2.MORPH_GRADIENT, np.ones((7, 7))), colour).max(axis=2)
     calm = opaque & (contrast <= np.median(contrast[opaque])) if opaque.any() else opaque
     return float((speckle & calm).sum() / max(calm.sum(), 1))
 
 
-def _photographic_part(colours: list[Array], alphas: list[Array]) -> SharedPart:
-    """A photograph has no clean regions, so all of it is one part, tinted in proportion to its brightness."""
+def _photographic_part(colours: list[Image], alphas: list[Image]) -> SharedPart:
+    """Return one part that covers every parent in proportion to its brightness. Photographs have no clean regions."""
     swatches, coverage = {}, {}
     for parent, (colour, alpha) in enumerate(zip(colours, alphas, strict=True)):
         pixels = colour.reshape(-1, colour.shape[2])
@@ -114,7 +128,8 @@ def _photographic_part(colours: list[Array], alphas: list[Array]) -> SharedPart:
     return SharedPart(swatches, coverage)
 
 
-def _components(colour: Array, opaque: Array) -> _Components:
+def _components(colour: Image, opaque: Mask) -> _Components:
+    """Return the components of an image's opaque pixels."""
     steps = cv2.morphologyEx(colour, cv2.MORPH_GRADIENT, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
     steps = np.atleast_3d(steps).max(axis=2)
     grain = np.median(steps[opaque]) if opaque.any() else 0
@@ -131,8 +146,8 @@ def _components(colour: Array, opaque: Array) -> _Components:
     )
 
 
-def _part_labels(components: list[_Components]) -> Array:
-    """For each parent's pixels, the number of their part, or 0."""
+def _part_labels(components: list[_Components]) -> Stack:
+    """Return each parent's labels of shared parts, with the same number for a part in all parents, and 0 elsewhere."""
     size = _MOST_COMPONENTS + 1
     links = [(0, 0)]
     for (i, ours), (j, theirs) in itertools.combinations(enumerate(components), 2):
@@ -147,7 +162,7 @@ def _part_labels(components: list[_Components]) -> Array:
             a = np.flatnonzero((ours.regions == our_region) & (our_overlapped == their_region))
             b = np.flatnonzero((theirs.regions == their_region) & (their_overlapped == our_region))
             shared, area = overlaps[np.ix_(a, b)].sum(), overlaps[a].sum() + overlaps[:, b].sum()
-            # Equal paints prove nothing: they would tie a black outline to a black shirt.
+            # Equal colours prove nothing: they would tie a black outline to a black shirt.
             differ = np.abs(ours.colours[our_region] - theirs.colours[their_region]).max() > _EDGE
             if their_region and differ and shared > max(_SAME_PART * area / 2, _LEAST_PART * both.size):
                 links += [(i * size + a[0], node) for node in (*(i * size + a), *(j * size + b))]
@@ -158,22 +173,29 @@ def _part_labels(components: list[_Components]) -> Array:
     return np.stack([numbers[index][each.labels] for index, each in enumerate(components)])
 
 
-def _most_overlapped(overlaps: Array, regions: Array) -> Array:
-    """For each region of one parent, the other's paint that it overlaps most, or 0."""
+def _most_overlapped(overlaps: Table, regions: Indices) -> Indices:
+    """Return, for each component of one parent, the other parent's region that it overlaps most, or 0.
+
+    `overlaps` has a row for each of those components, and a column for each of the other's, whose `regions` are given.
+    """
     totals = np.zeros((regions.max() + 1, len(overlaps)))
     np.add.at(totals, regions, overlaps.T)
     return totals.argmax(axis=0)
 
 
-def _excluded(core: Array, labels: Array, common_pixels: Array) -> Array:
-    """What is surely not the part at `core`: other regions, and lines that are the same in most parents."""
+def _excluded(core: Mask, labels: Labels, common_pixels: Mask) -> Mask:
+    """Return what is surely not the part at `core`: other components, and lines that most parents have in common."""
     return (labels > 0) & ~core | common_pixels & (cv2.dilate(core.astype(np.uint8), np.ones((3, 3))) == 0)
 
 
 def _coverage(
-    colour: Array, alpha: Array, small: Array, core: Array, excluded: Array, swatch: Array
-) -> tuple[Array, Array]:
-    """The pixels that show a part, and how much. Outside its regions that is told by colour, so edges stay smooth."""
+    colour: Image, alpha: Image, small: Image, core: Mask, excluded: Mask, swatch: Vector
+) -> tuple[Indices, Vector]:
+    """Return the flat indices of the pixels that show a part, and how much of its swatch each holds.
+
+    `core` and `excluded` lie on the `small` copy of `colour`. Outside the core, the part is told by colour, so that
+    edges stay smooth.
+    """
     shape = colour.shape[:2]
     steps, nearest = ndimage.distance_transform_edt(~core, return_indices=True)
     near = resized(((steps < 0.04 * max(core.shape) + 2) & ~excluded).astype(np.float32), shape) > 0.5
@@ -189,13 +211,16 @@ def _coverage(
     return where.astype(np.int32), share.ravel()[where] * colour_amount(pixels, swatch)
 
 
-def shading(colour: Array, swatch: Array, most: float = 1.3) -> Array:
-    """How brightly a paint is lit where it looks like this. Black has no shades."""
+def shading(colour: Values, swatch: Values, most: float = 1.3) -> Values:
+    """Return the factor, up to `most`, by which a swatch must be lit to match each colour. Black always gives 1.
+
+    Channels lie along the last axis of both.
+    """
     return ((np.sum(colour * swatch, axis=-1) + 0.02) / (np.sum(swatch * swatch, axis=-1) + 0.02)).clip(0, most)
 
 
-def colour_amount(pixels: Array, swatch: Array) -> Array:
-    """How much of a paint is in each pixel: less in shadow, and less in a highlight, which has the light's colour."""
+def colour_amount(pixels: Table, swatch: Vector) -> Vector:
+    """Return how much of a swatch each pixel holds: less in shadow, and less in a highlight of the light's colour."""
     hue = swatch - swatch.mean()
     by_hue = np.einsum("nc,c->n", pixels, hue)
     return ((by_hue + 0.03 * shading(pixels, swatch)) / (hue @ hue + 0.03)).clip(0, 1.3).astype(np.float32)

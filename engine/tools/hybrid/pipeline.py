@@ -1,4 +1,4 @@
-"""Hybrid's pipeline: analyse the family once, then breed one result for each seed."""
+"""Hybrid's pipeline analyses the family once, and then makes one hybrid for each seed."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,9 +7,10 @@ from itertools import islice
 import numpy as np
 
 from ...analysis.exemplar import ExemplarAtlas
+from ...core.arrays import Table, Vector
 from ...core.errors import TexloomError
 from ...core.limits import MAX_SIDE, require_memory
-from ...core.material import Array, Material, channel_count, with_maps
+from ...core.material import Material, channel_count, with_maps
 from ...core.progress import SILENT, Progress
 from ...synthesis.applier import Decision, apply
 from .family import Family, aligned
@@ -23,6 +24,11 @@ from .weights import weights_by_level, weights_by_pixel
 
 
 def run(parents: Sequence[Material], options: HybridOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    """Yield `options.count` hybrids of the parents, or one atlas of them all.
+
+    The parents are aligned. Each hybrid is then a graft of two of them, or comes from the pixel-based synthesis of
+    Risser et al. (2010) if the options need that.
+    """
     _check(parents, options)
     level_weights = weights_by_level(len(parents), options)
     analysis_share = 10 / (10 + options.count)
@@ -39,30 +45,35 @@ def run(parents: Sequence[Material], options: HybridOptions, progress: Progress 
     yield from [_atlas(hybrids, family, options.count)] if options.atlas else hybrids
 
 
-def _can_graft(level_weights: Array, options: HybridOptions) -> bool:
-    """Weights by scale and by pixel are the paper's, and need its method. So does a lone parent."""
+def _can_graft(level_weights: Table, options: HybridOptions) -> bool:
+    """Return whether the options allow grafts. Weights by level or pixel, or a lone parent, need the paper's method."""
     is_plain = len(level_weights) == 1 and not options.weight_maps
     return options.whole_parts and is_plain and options.jitter > 0 and int(np.count_nonzero(level_weights)) > 1
 
 
-def _grafts(family: Family, weights: Array, options: HybridOptions, progress: Progress) -> Iterator[ColouredGraft]:
-    key = "looks", options.depth
-    pool = family.exemplar.remember(
-        key, lambda: CandidatePool(*extract_features(family.parents, family.extents, options.depth))
-    )
+def _grafts(family: Family, weights: Vector, options: HybridOptions, progress: Progress) -> Iterator[ColouredGraft]:
+    """Yield a graft for each seed from `options.seed` on. `weights` has one number for each parent."""
+    pool = family.exemplar.derived(_candidate_pool, options.depth, family=family)
     for graft, donors in pool.grafts(weights, options, progress):
         yield ColouredGraft(graft, pool.features, donors if options.recolours else None)
+
+
+def _candidate_pool(_: ExemplarAtlas, depth: int, family: Family) -> CandidatePool:
+    """Return an empty pool with the features of a family's parents."""
+    return CandidatePool(*extract_features(family.parents, family.extents, depth))
 
 
 def _rendered(
     decisions: Iterator[Decision], exemplar: ExemplarAtlas, count: int, progress: Progress
 ) -> Iterator[Material]:
+    """Yield the materials of the first `count` decisions."""
     for index, decision in enumerate(islice(decisions, count)):
         hybrid = apply(decision, exemplar, progress.nth(index, count))
         yield with_maps(hybrid, hybrid, "hybrid")
 
 
 def _atlas(hybrids: Iterator[Material], family: Family, count: int) -> Material:
+    """Return one material with `count` hybrids laid out row by row."""
     (height, width), (rows, columns) = family.shape, atlas_grid(count)
     shape = rows * height, columns * width
     what = f"An atlas of {shape[1]}x{shape[0]} px"
@@ -84,6 +95,7 @@ def _atlas(hybrids: Iterator[Material], family: Family, count: int) -> Material:
 
 
 def _check(parents: Sequence[Material], options: HybridOptions) -> None:
+    """Raise `TexloomError` if there are too many parents, one is blank, or the palette's parent does not exist."""
     if len(parents) > MAX_PARENTS:
         raise TexloomError(f"There are {len(parents)} images. Pick at most {MAX_PARENTS}: five or six are plenty.")
     if (options.palette or 0) > len(parents):

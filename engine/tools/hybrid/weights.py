@@ -1,11 +1,12 @@
-"""The paper's four kinds of exemplar weight: by image, by image and level, by pixel, and at random."""
+"""Risser et al. (2010) weigh exemplars in four ways: by image, by image and level, by pixel, and at random."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.arrays import Stack, Table, Values, Vector
 from ...core.errors import TexloomError
-from ...core.material import Array, Material
+from ...core.material import Material
 from ...imaging.masks import mask_values
 from ...imaging.randomness import GOLDEN_STEP
 from .alignment import warped
@@ -16,8 +17,11 @@ _LAST_RESORT = 1e-5  # Where every map is black, some parent must still give its
 _RANDOM_SPREAD = 2.0  # In natural logarithms, at full strength. More makes results differ more, and mix fewer parents.
 
 
-def weights_by_level(count: int, options: HybridOptions) -> Array:
-    """`(scales, parents)`, from coarse to fine, after checking that every list fits the number of parents."""
+def weights_by_level(count: int, options: HybridOptions) -> Table:
+    """Return the options' weights as `(levels, parents)`, from coarse to fine, with a greatest of 1 in each row.
+
+    Raise `TexloomError` if a list does not fit the `count` of parents, or a row is all zero.
+    """
     for name, given in (("weights", options.weights), ("weight maps", options.weight_maps)):
         if len(given) not in (0, count):
             raise TexloomError(f"There are {len(given)} {name} for {count} images. Give one for each, in their order.")
@@ -31,8 +35,8 @@ def weights_by_level(count: int, options: HybridOptions) -> Array:
     return weights / weights.max(axis=1, keepdims=True)
 
 
-def weights_by_pixel(family: Family, parents: Sequence[Material], maps: Sequence[Material]) -> Array:
-    """`(parents, height, width, 1)` on the family's canvas: within each one's frame, and its mask if there are any."""
+def weights_by_pixel(family: Family, parents: Sequence[Material], maps: Sequence[Material]) -> Stack:
+    """Return `(parents, height, width, 1)` weights on the canvas: each parent's extent, times its map if it has one."""
     masks = [
         warped(mask_values(mask, parent.shape)[..., None], pose, family.shape)
         for mask, parent, pose in zip(maps, parents, family.poses, strict=False)
@@ -40,11 +44,14 @@ def weights_by_pixel(family: Family, parents: Sequence[Material], maps: Sequence
     return np.stack(family.extents) * (np.stack(masks) if masks else 1) + np.float32(_LAST_RESORT)
 
 
-def randomised(weights: Array, amount: float, random: np.random.Generator) -> Array:
-    """The parents lie along the last axis."""
+def randomised(weights: Values, amount: float, random: np.random.Generator) -> Values:
+    """Return the weights times a log-normal factor for each parent. The parents lie along the last axis."""
     return weights * np.exp(_RANDOM_SPREAD * amount * random.standard_normal(weights.shape[-1]))
 
 
-def lead_parent(seed: int, weights: Array) -> int:
-    """The parent that a seed takes after. Golden-ratio steps give each its share of any run of seeds."""
+def lead_parent(seed: int, weights: Vector) -> int:
+    """Return the index of the parent that a seed takes after.
+
+    Golden-ratio steps give each parent its share of any run of seeds.
+    """
     return int(np.searchsorted(np.cumsum(weights / weights.sum()), (seed + 0.5) * GOLDEN_STEP % 1))

@@ -1,4 +1,8 @@
-"""A parent's paints: its areas with no edge in them, grouped by colour. A photograph is one paint."""
+"""Segmenting a parent into colour regions, and matting each region at full size so that it can be recoloured.
+
+A component is a connected area with no edge in it. A colour region is all the components of one colour, and its swatch
+is that colour. A photograph's subject is one region.
+"""
 
 from dataclasses import dataclass
 
@@ -6,43 +10,50 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from ....core.material import Array
+from ....core.arrays import Image, Indices, Labels, Mask, Plane, Records, Table, Vector
 from ....imaging.compiled import kernel
 from ....imaging.resample import resized
 from ..palette import colour_amount, shading
 
 BACKGROUND = 0
-"""The paint of all that lies outside the subject."""
+"""This is the region of all that lies outside the subject."""
 COLOUR_TOLERANCE = 0.03
-"""The least difference in a channel that counts as an edge, or as another paint."""
+"""A smaller difference in every channel counts neither as an edge nor as another colour."""
 _MOST_REGIONS = 48  # Further ones take the nearest in colour.
 SMALL_PART = 0.04
-"""Of the subject: an eye or a window, which must not be cut."""
+"""A component below this share of the subject is a part such as an eye or a window, which must not be cut."""
 _RINGING = 0.2  # Of a step: how far resampling may overshoot beside it.
 _HUES = 0.3  # How far a photograph's colours stray from its main one, apart from light and shade.
 _SPECK = 0.0007  # Of the subject. Nobody misses a smaller part.
 _PART = np.dtype([("centre", np.float32, 2), ("appearance", np.float32, 5)])
-"""Its x and y, and its colour and size, in which a difference of 1 makes it another thing."""
+"""A small part has an (x, y) centre, and a colour and size in which a distance of 1 makes it another thing."""
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
 
 @dataclass(frozen=True)
 class ColourRegions:
-    labels: Array
-    """The paint of each pixel. One on an edge has that of the nearest area."""
-    flat: Array
-    """Where there is no edge."""
-    component_shares: Array
-    """For each pixel, the share of the subject that its area covers."""
-    swatches: Array
-    border_lengths: Array
-    """For each two paints, the length in pixels along which they meet."""
-    small_parts: Array
-    """A `_PART` for each small area."""
+    """These are the colour regions of one parent's working copy."""
+
+    labels: Labels
+    """It holds each pixel's region. A pixel on an edge has that of the nearest component."""
+    flat: Mask
+    """It is true where there is no edge."""
+    component_shares: Plane
+    """It holds the share of the subject that each pixel's component covers, and 1 on the background."""
+    swatches: Table
+    """It has a row of RGB for each region."""
+    border_lengths: Table
+    """It holds the length in pixels along which each two regions meet."""
+    small_parts: Records
+    """It has a `_PART` for each small component."""
     is_photo: bool
 
-    def coverage(self, region: int, swatch: Array, colour: Array) -> tuple[Array, Array]:
-        """At the size of `colour`: the share of each pixel that the paint covers, and how much `swatch` is in it."""
+    def coverage(self, region: int, swatch: Vector, colour: Image) -> tuple[Plane, Plane]:
+        """Return the share of each pixel that a region covers, and how much of its `swatch` the pixel holds.
+
+        `colour` is the parent at any size, which is also the size of both results. Adding the second result times a
+        change of colour recolours the region, and keeps its shading and its smooth edges.
+        """
         shape, own = colour.shape[:2], self.labels == region
         if self.is_photo:
             share = resized(own.astype(np.float32), shape)
@@ -61,8 +72,8 @@ class ColourRegions:
         amount = share * colour_amount(local.reshape(-1, 3), swatch).reshape(shape)
         if local[share == 1].std(axis=0).max(initial=0) < COLOUR_TOLERANCE / 2 or np.ptp(swatch) < 3 * COLOUR_TOLERANCE:
             return share, amount
-        # On a shaded paint, all of its hue is its highlights and shadows, however sharp.
-        off_hue: Array = np.cross(swatch, np.ones(3, np.float32))
+        # On a shaded region, all of its hue is its highlights and shadows, however sharp.
+        off_hue: Vector = np.cross(swatch, np.ones(3, np.float32))
         is_hue = (
             2 - np.abs(np.einsum("yxc,c->yx", colour, off_hue / np.linalg.norm(off_hue))) / COLOUR_TOLERANCE
         ).clip(0, 1)
@@ -70,14 +81,14 @@ class ColourRegions:
         return np.maximum(share, is_hue * lit.clip(0, 1)), amount + is_hue * (lit - amount)
 
 
-def find_colour_regions(colour: Array, subject: Array, is_photo: bool) -> ColourRegions:
-    """`subject` is false on the ground, whose hidden colours may be anything."""
+def find_colour_regions(colour: Image, subject: Mask, is_photo: bool) -> ColourRegions:
+    """Return the colour regions of an image. `subject` is false on the background, whose colours may be anything."""
     steps = np.atleast_3d(cv2.morphologyEx(colour, cv2.MORPH_GRADIENT, _CROSS)).max(axis=2)
     flat = is_photo | (steps < max(COLOUR_TOLERANCE, 3 * float(np.median(steps[subject]))))
     components, count = ndimage.label(flat & subject)
     thick = ndimage.binary_opening(components > 0, np.ones((2, 2)))
     if thick.any():
-        # A thin area in nearly the colour of a thick one beside it is the ringing that resampling leaves.
+        # A thin component in nearly the colour of a thick one beside it is the ringing that resampling leaves.
         is_ringing = np.abs(colour - colour[_nearest(thick)]).max(axis=2) < _RINGING
         flat &= ~subject | thick | ~is_ringing & (np.bincount(components.ravel()) >= 4)[components]
         components *= flat
@@ -96,8 +107,11 @@ def find_colour_regions(colour: Array, subject: Array, is_photo: bool) -> Colour
     )
 
 
-def _possible_support(core: Array, others: Array, colour: Array, region_colour: Array) -> Array:
-    """Where a paint may show: beside its areas, in strips that run on from them, and in thin lines of its colour."""
+def _possible_support(core: Mask, others: Mask, colour: Image, region_colour: Image) -> Mask:
+    """Return where a region may show: beside its `core`, in strips that run on from it, and in thin lines.
+
+    `others` marks the pixels that surely belong to other regions.
+    """
     gaps = np.abs(colour - region_colour).max(axis=2)
     is_line = (gaps < 2 * COLOUR_TOLERANCE) & (
         np.abs(colour - cv2.medianBlur(colour, 5)).max(axis=2) > COLOUR_TOLERANCE
@@ -106,11 +120,13 @@ def _possible_support(core: Array, others: Array, colour: Array, region_colour: 
     return ndimage.binary_dilation(found, np.ones((3, 3)), 2) & ~others
 
 
-def _nearest(mask: Array) -> tuple[Array, ...]:
+def _nearest(mask: Mask) -> tuple[Indices, ...]:
+    """Return the row and the column of the nearest true pixel, for each pixel."""
     return tuple(ndimage.distance_transform_edt(~mask, return_distances=False, return_indices=True))
 
 
-def _small_parts(components: Array, colours: Array) -> Array:
+def _small_parts(components: Labels, colours: Table) -> Records:
+    """Return a `_PART` for each component that is not 0. `colours` has a row for each component."""
     boxes = [(component, box) for component, box in enumerate(ndimage.find_objects(components), 1) if box]
     small_parts = np.zeros(len(boxes), _PART)
     for part, (component, box) in zip(small_parts, boxes, strict=True):
@@ -122,8 +138,11 @@ def _small_parts(components: Array, colours: Array) -> Array:
     return small_parts
 
 
-def _group_by_colour(colour: Array, components: Array, count: int) -> tuple[Array, Array]:
-    """The paint of each area, and the paints' colours. A shaded area takes in all that lies within its shades."""
+def _group_by_colour(colour: Image, components: Labels, count: int) -> tuple[Indices, Table]:
+    """Return the region of each component, and the regions' swatches.
+
+    The largest components found the regions. A shaded one takes in all that lies within the spread of its colours.
+    """
     sizes = np.bincount(components.ravel(), minlength=count + 1)
     channels = np.moveaxis(colour, 2, 0).reshape(colour.shape[2], -1)
     means, squares = (
@@ -143,15 +162,20 @@ def _group_by_colour(colour: Array, components: Array, count: int) -> tuple[Arra
     return region_of, means[[0, *firsts]].astype(np.float32)
 
 
-def _border_lengths(labels: Array, count: int) -> Array:
+def _border_lengths(labels: Labels, count: int) -> Table:
+    """Return a symmetric table of how many pixel edges each two of `count` regions share."""
     codes = [(lines[1:].astype(np.int32) * count + lines[:-1]).ravel() for lines in (labels, labels.T)]
     pairs = np.bincount(np.concatenate(codes), minlength=count**2).reshape(count, count)
     return (pairs + pairs.T) * ~np.eye(count, dtype=bool)
 
 
 @kernel
-def _unmix(colour: Array, region_colour: Array, neighbour: Array, is_unknown: Array, reach: int, share: Array) -> None:
-    """A pixel on an edge is a mix of the paint and one colour nearby: the furthest one that explains it."""
+def _unmix(colour: Image, region_colour: Image, neighbour: Image, is_unknown: Mask, reach: int, share: Plane) -> None:
+    """Write the region's alpha into `share` for each unknown pixel.
+
+    A pixel on an edge is a mix of `region_colour` and one colour within `reach` pixels: the furthest one that explains
+    it. `neighbour` holds the colour of the nearest other region.
+    """
     height, width, channels = colour.shape
     for y in range(height):
         for x in range(width):
@@ -161,7 +185,7 @@ def _unmix(colour: Array, region_colour: Array, neighbour: Array, is_unknown: Ar
             for c in range(channels):
                 own += (colour[y, x, c] - region_colour[y, x, c]) ** 2
                 foreign += (colour[y, x, c] - neighbour[y, x, c]) ** 2
-            # If no mix explains it, it is the paint as long as it is far nearer to that than to the next area.
+            # If no mix explains it, it is the region's as long as it is far nearer to that than to the neighbour.
             least = min(np.sqrt(own) / max(2 * COLOUR_TOLERANCE, min(np.sqrt(foreign) / 1.5, 1.5 * _RINGING)), 1.0)
             share[y, x] = least < 1
             for v in range(max(y - reach, 0), min(y + reach + 1, height) if own > 1e-5 else 0):

@@ -1,11 +1,12 @@
-"""What is read from each parent: its edges at several scales, its outline and its paints."""
+"""The features of a parent are its edges at several scales, its silhouette and its colour regions."""
 
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from ....core.material import Array, Material, main_role
+from ....core.arrays import Image, Plane
+from ....core.material import Material, main_role
 from ....core.wrap import NO_WRAP
 from ....imaging.colour import as_rgb
 from ....imaging.orientation import structure_tensors
@@ -16,40 +17,46 @@ from ..palette import is_photographic
 from .colour_regions import COLOUR_TOLERANCE, SMALL_PART, ColourRegions, find_colour_regions
 
 WORKING_SIDE = 256
-"""Of the copies. Flaws are counted in their pixels."""
+"""Working copies have at most the area of a square of this side. Defects are counted in its pixels."""
 THUMBNAIL_SIDE = 64
 DESCRIPTOR_LENGTH = 8
-"""The length of a pixel's. It has room for three coarser scales, and further ones would see only the outline."""
+"""A pixel's descriptor has room for three coarser scales. Further ones would see only the outline."""
 _COARSE_WEIGHT = 0.6  # More has the seam run where the layouts agree, and less where nothing is cut.
 
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    premultiplied: Array
-    """The main map over its alpha, and then the alpha."""
-    subject: Array
-    """1 on the subject, and 0 on the ground."""
-    edges: Array
-    """Each pixel's edge as a tensor, whose last channel is from 0 to 1, however bold the edge."""
-    half_size: Array
-    """At half the size: the edges' strength, and the subject."""
-    descriptors: Array
-    """The toll for passing each pixel, and then what both parents should have alike there."""
+    """These are the features of one parent, at the size of its working copy."""
+
+    premultiplied: Image
+    """It holds the main map as RGB multiplied by alpha, and then the alpha."""
+    subject: Plane
+    """It is 1 on the subject and 0 on the background."""
+    edges: Image
+    """It holds each pixel's structure tensor, scaled so that the last channel nears 1 on any clear edge."""
+    half_size: Image
+    """It holds the edge strength and the subject, at half of `WORKING_SIDE` at most."""
+    descriptors: Image
+    """The first channel is a seam's cost for passing a pixel. The rest should be alike in both parents on a seam."""
     regions: ColourRegions
     edge_threshold: float
-    """In `premultiplied`, that is an edge and not grain."""
+    """A greater step in `premultiplied` is an edge, and a smaller one is grain."""
     asymmetry: float
-    """0 if its left mirrors its right, and 1 if they have nothing in common."""
+    """It is 0 if the left mirrors the right, and 1 if they have nothing in common."""
     rectilinearity: float
-    """1 if all its edges are level or upright, as on a house, and 0 if they run all ways."""
+    """It is 1 if all edges are horizontal or vertical, as on a house, and 0 if they run in all directions."""
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Return the height and width of the working copy."""
         return self.subject.shape[0], self.subject.shape[1]
 
 
-def extract_features(parents: list[Material], extents: list[Array], depth: int) -> tuple[list[Features], float]:
-    """Of aligned parents, with the x of the line that they are most nearly symmetric about."""
+def extract_features(parents: list[Material], extents: list[Image], depth: int) -> tuple[list[Features], float]:
+    """Return the features of aligned parents, and the x of their common axis of symmetry on the working copies.
+
+    `extents` are those of `Family`, and `depth` is the number of scales at which edges are compared, of four at most.
+    """
     shape = within(parents[0].shape, WORKING_SIDE**2)
     silhouettes = [silhouette(parent) for parent in parents]
     subjects = [
@@ -66,11 +73,13 @@ def extract_features(parents: list[Material], extents: list[Array], depth: int) 
     return each(lambda job: _features_of(*job, axis, is_photo, depth), jobs), axis
 
 
-def main_colours(parent: Material) -> Array:
+def main_colours(parent: Material) -> Image:
+    """Return a parent's main map as contiguous RGB."""
     return np.ascontiguousarray(as_rgb(parent[main_role(parent)]))
 
 
-def _features_of(colour: Array, alpha: Array, subject: Array, axis: float, is_photo: bool, depth: int) -> Features:
+def _features_of(colour: Image, alpha: Image, subject: Plane, axis: float, is_photo: bool, depth: int) -> Features:
+    """Return the features of one working copy, whose symmetry is measured about x = `axis`."""
     premultiplied, inside = np.dstack([colour * alpha, alpha]), subject >= min(0.5, subject.max())
     regions = find_colour_regions(colour, inside, is_photo)
     tensors = structure_tensors(premultiplied, 0.5, NO_WRAP)
@@ -98,6 +107,7 @@ def _features_of(colour: Array, alpha: Array, subject: Array, axis: float, is_ph
     )
 
 
-def _asymmetry(values: Array, axis: float) -> float:
+def _asymmetry(values: Plane, axis: float) -> float:
+    """Return how much values differ from their mirror image about x = `axis`, from 0 to 1."""
     mirrored = cv2.warpAffine(values, np.array([[-1, 0, 2 * axis], [0, 1, 0]]), values.shape[::-1])
     return float(np.abs(values - mirrored).sum() / (2 * values.sum() + 1e-6))

@@ -1,4 +1,4 @@
-"""Warping two parents into register. Columns and rows move whole, so that level and upright lines stay straight."""
+"""Registering two parents. Columns and rows move whole, so that horizontal and vertical lines stay straight."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,12 +8,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ....core.material import Array
+from ....core.arrays import ComplexPoints, Matrix, Pixels, Plane, Points, Table, Vector
 from ....imaging.resample import with_channel_axis
 from .features import Features
 
 _KNOTS = 20  # Of each warp. More bring close edges together, and squeeze what lies between them.
-_STRETCHING, _BENDING = 0.0003, 0.015  # Beside a tie's squared miss. More leaves steps where edges should meet.
+_STRETCHING, _BENDING = 0.0003, 0.015  # Beside a constraint's squared error. More leaves steps between edges.
 _REACH, _OUTLINE_REACH = 0.04, 0.1  # Of the side: how far apart two edges may be, and still be taken for one.
 _PART_REACH = 0.5  # Of the side: how far apart two parents may have the same part.
 _MOST_SINE = 0.7  # The sine of the angle from which two edges are not one.
@@ -21,24 +21,28 @@ _MOST_SINE = 0.7  # The sine of the angle from which two edges are not one.
 
 @dataclass(frozen=True)
 class SeparableWarp:
-    shifts: tuple[Array, Array]
-    """For each column and each row, from the first parent to the second. Each goes half of the way."""
+    """A separable warp takes two parents to the hybrid's frame, which lies halfway between them."""
 
-    def source_coordinates(self, which: int) -> tuple[Array, Array]:
-        """The x of each column and the y of each row, in the first parent or the second."""
+    shifts: tuple[Vector, Vector]
+    """They hold the displacement in pixels from the first parent to the second, for each column and for each row."""
+
+    def source_coordinates(self, which: int) -> tuple[Vector, Vector]:
+        """Return the x of each of the hybrid's columns and the y of each of its rows, in one parent."""
         horizontal, vertical = (np.arange(len(shift)) + (which - 0.5) * shift for shift in self.shifts)
         return horizontal, vertical
 
-    def sample(self, which: int, image: Array, points: Array, interpolation: int = cv2.INTER_LINEAR) -> Array:
-        """One parent's image at these places of the hybrid."""
+    def sample(self, which: int, image: Pixels, points: Points, interpolation: int = cv2.INTER_LINEAR) -> Table:
+        """Return the values of one parent's working-size image at `(count, 2)` points of the hybrid, a row for each."""
         x, y = (
             np.interp(at, np.arange(len(line)), line)
             for at, line in zip(points.T, self.source_coordinates(which), strict=True)
         )
         return _remapped(image, x[None], y[None], interpolation)[0]
 
-    def warped(self, which: int, image: Array, shape: tuple[int, ...], interpolation: int = cv2.INTER_LINEAR) -> Array:
-        """One parent's image, of any size, as it lies in a hybrid of this shape."""
+    def warped(
+        self, which: int, image: Pixels, shape: tuple[int, ...], interpolation: int = cv2.INTER_LINEAR
+    ) -> Pixels:
+        """Return one parent's image, of any size, as it lies in a hybrid of this shape."""
         lines = []
         for shift, length, source in zip(self.shifts, shape[1::-1], image.shape[1::-1], strict=True):
             at = (np.arange(length) + 0.5) / length
@@ -50,10 +54,16 @@ class SeparableWarp:
 
 @dataclass(frozen=True)
 class ParentPair:
+    """A parent pair is the two parents of a graft, with what is worked out once for all their seams."""
+
     features: tuple[Features, Features]
 
-    def fit_warp(self, constraints: Array, start: SeparableWarp | None = None) -> SeparableWarp:
-        """The gentlest further warp that keeps the ties: rows of a place, a direction, and the move along it."""
+    def fit_warp(self, constraints: Table, start: SeparableWarp | None = None) -> SeparableWarp:
+        """Return the smoothest warp that meets the constraints by least squares, added to `start` if there is one.
+
+        A constraint is a row of five numbers: a point's x and y, a unit direction's x and y, and the displacement in
+        pixels along that direction from the first parent to the second.
+        """
         height, width = self.features[0].shape
         rows = np.hstack(
             [
@@ -67,12 +77,13 @@ class ParentPair:
             (horizontal + start.shifts[0], vertical + start.shifts[1]) if start else (horizontal, vertical)
         )
 
-    def refine_warp(self, warp: SeparableWarp, seams: list[Array]) -> SeparableWarp:
-        """So that edges of both parents that cross a seam close together meet on it."""
+    def refine_warp(self, warp: SeparableWarp, seams: list[Points]) -> SeparableWarp:
+        """Return a warp under which edges of both parents that cross the seams close together meet on them."""
         constraints = np.vstack([self._edge_constraints(warp, seam) for seam in seams])
         return self.fit_warp(constraints, warp) if len(constraints) else warp
 
-    def _edge_constraints(self, warp: SeparableWarp, seam: Array) -> Array:
+    def _edge_constraints(self, warp: SeparableWarp, seam: Points) -> Table:
+        """Return a constraint for each two edges that an optimal assignment matches along a seam."""
         (ours, our_angles, our_outlines), (theirs, their_angles, their_outlines) = (
             _edge_crossings(parent, warp, which, seam) for which, parent in enumerate(self.features)
         )
@@ -90,8 +101,11 @@ class ParentPair:
         normals = np.column_stack([np.cos(angles), np.sin(angles)])
         return np.column_stack([(starts + ends) / 2, normals, ((ends - starts) * normals).sum(axis=1)])
 
-    def split_matches(self, warp: SeparableWarp, inside: Array) -> float:
-        """How many parts that both parents have lie on two sides of a seam, so that a hybrid has both or neither."""
+    def split_matches(self, warp: SeparableWarp, inside: Plane) -> float:
+        """Return the weighted count of small parts that both parents have, on opposite sides of a seam.
+
+        A hybrid has such a part twice or not at all. `inside` comes from `Seam.inside`, at any size.
+        """
         points, weights = self._matched_parts
         is_inside = []
         for which, own in enumerate(points):
@@ -103,8 +117,11 @@ class ParentPair:
         return float(weights[is_inside[0] != is_inside[1]].sum())
 
     @cached_property
-    def _matched_parts(self) -> tuple[list[Array], Array]:
-        """The places of such parts in each parent, and how much they count: a window among many hardly does."""
+    def _matched_parts(self) -> tuple[list[Points], Vector]:
+        """Return the centres of the matched small parts in each parent, and a weight from 0 to 1 for each match.
+
+        A poor match weighs little, and so does a part that has many like it, such as one window among many.
+        """
         ours, theirs = (parent.regions.small_parts for parent in self.features)
         apart = (
             cdist(ours["centre"], theirs["centre"], "sqeuclidean") / (_PART_REACH * max(self.features[0].shape)) ** 2
@@ -116,24 +133,28 @@ class ParentPair:
         return [ours["centre"][first], theirs["centre"][second]], np.sqrt(1 - costs[first, second]) / repeats**2
 
     @cached_property
-    def cumulative_areas(self) -> list[Array]:
-        """Of both subjects, up to each column and up to each row."""
+    def cumulative_areas(self) -> list[Vector]:
+        """Return the area of both subjects up to each column, and up to each row."""
         return [(self.features[0].subject + self.features[1].subject).sum(axis=axis).cumsum() for axis in range(2)]
 
     @cached_property
-    def ellipse(self) -> Array:
-        """The centre and the radii of the one that is most like the subjects."""
+    def ellipse(self) -> Points:
+        """Return the (x, y) centre and radii of the axis-aligned ellipse that has the subjects' moments."""
         found = cv2.moments(self.features[0].subject + self.features[1].subject + np.float32(1e-9))
         centre, squares = np.array([[found["m10"], found["m01"]], [found["mu20"], found["mu02"]]]) / found["m00"]
         return np.array([centre, 2 * np.sqrt(squares)])
 
     @cached_property
-    def _spline_bases(self) -> list[Array]:
+    def _spline_bases(self) -> list[Matrix]:
+        """Return the matrices that take the knots' values to the shift of each column, and of each row."""
         return [_spline_basis(np.arange(length), length) for length in self.features[0].shape[::-1]]
 
     @cached_property
-    def _stiffness(self) -> Array:
-        """The frame's edges stay, and an empty margin takes up any stretch."""
+    def _stiffness(self) -> Matrix:
+        """Return the quadratic form that penalises stretching and bending, over the horizontal and vertical knots.
+
+        It pins the frame's edges, and lets an empty margin take up any stretch.
+        """
         stiffness = np.zeros((2 * _KNOTS,) * 2)
         for axis, basis in enumerate(self._spline_bases):
             taken = np.mean([parent.subject.max(axis=axis) for parent in self.features], axis=0)
@@ -146,14 +167,20 @@ class ParentPair:
         return stiffness
 
 
-def _spline_basis(positions: Array, length: int) -> Array:
-    """Quadratic B-splines at places along a line."""
+def _spline_basis(positions: Vector, length: int) -> Matrix:
+    """Return the value of each knot's quadratic B-spline at positions along a line, as `(positions, knots)`."""
     away = np.abs((positions / max(length - 1, 1) * (_KNOTS - 2) + 0.5)[:, None] - np.arange(_KNOTS))
     return np.where(away < 0.5, 0.75 - away**2, 0.5 * np.maximum(1.5 - away, 0) ** 2)
 
 
-def _edge_crossings(parent: Features, warp: SeparableWarp, which: int, seam: Array) -> tuple[Array, Array, Array]:
-    """Where edges cross a seam, in steps along it, with their doubled angles, and whether they leave or enter it."""
+def _edge_crossings(
+    parent: Features, warp: SeparableWarp, which: int, seam: Points
+) -> tuple[Vector, ComplexPoints, Vector]:
+    """Return where one parent's edges cross a seam, their directions, and which of them are the subject's outline.
+
+    Positions are in steps along the seam, and directions are unit numbers of twice the gradient's angle. The last is 1
+    where the seam enters the subject, −1 where it leaves, and otherwise 0.
+    """
     steps = np.pad(np.abs(np.diff(warp.sample(which, parent.premultiplied, seam), axis=0)).max(axis=1), 2)
     wide = np.convolve(steps, (1, 1, 1), "same")
     peaks = 1 + np.flatnonzero(
@@ -167,7 +194,8 @@ def _edge_crossings(parent: Features, warp: SeparableWarp, which: int, seam: Arr
     return at, doubled_angles / (np.abs(doubled_angles) + 1e-9), outlines
 
 
-def _remapped(image: Array, x: Array, y: Array, interpolation: int) -> Array:
+def _remapped(image: Pixels, x: Plane, y: Plane, interpolation: int) -> Pixels:
+    """Return an image sampled at these coordinates, with its border repeated."""
     moved = cv2.remap(
         image, np.asarray(x, np.float32), np.asarray(y, np.float32), interpolation, borderMode=cv2.BORDER_REPLICATE
     )

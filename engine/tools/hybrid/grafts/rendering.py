@@ -1,11 +1,12 @@
-"""Rendering every map of a graft."""
+"""Rendering every map of a graft at full size."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ....analysis.exemplar import ExemplarAtlas
-from ....core.material import COLOUR_ROLES, Array, Material, main_role
+from ....core.arrays import Image, Plane
+from ....core.material import COLOUR_ROLES, Material, main_role
 from ....core.progress import Progress
 from ....imaging.resample import blurred, resized
 from ..alignment import resample_clamped
@@ -19,14 +20,15 @@ _UNLEVELLED = "alpha", "normal", "metallic"
 
 @dataclass(frozen=True)
 class ColouredGraft:
-    """A decision: two parents, a warp for each, a seam, and the colour of each paint that the seam runs through."""
+    """This decision has two parents, a warp, a seam, and a colour for each region that the seam runs through."""
 
     graft: Graft
     features: list[Features]
     donors: tuple[int, ...] | None
-    """For each bond, whose colour it takes. With None, each parent keeps its own."""
+    """For each merge, it says which parent's colour is taken. With None, each parent keeps its own."""
 
-    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
+    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Image]:
+        """Return the hybrid's maps by role: both parents recoloured, warped, feathered at the seam and levelled."""
         graft, frame = self.graft, self.features[0].shape
         parents = [exemplar.sample(parent)[0] for parent in graft.parents]
         shape, main = parents[0].shape, main_role(parents[0])
@@ -42,7 +44,7 @@ class ColouredGraft:
         if alphas:  # What is transparent has no say in the colour.
             weights = [share * (alpha + np.float32(1e-6)) for share, alpha in zip(visible, alphas, strict=True)]
             visible = [weight / (weights[0] + weights[1]) for weight in weights]
-        maps: dict[str, Array] = {}
+        maps: dict[str, Image] = {}
         for role in parents[0]:
             progress.report(len(maps) / len(parents[0]))
             layers = [self._warped(n, recoloured[n][0] if role == main else parents[n][role]) for n in range(2)]
@@ -53,8 +55,8 @@ class ColouredGraft:
                 maps[role] += offsets * (visible[0] * merged[0] + visible[1] * merged[1] if role == main else 1)
         return maps
 
-    def _recoloured(self, which: int, parent: Material) -> tuple[Array, Array]:
-        """One parent's main map in the hybrid's colours, and how much of each pixel its bonded paints cover."""
+    def _recoloured(self, which: int, parent: Material) -> tuple[Image, Plane]:
+        """Return one parent's main map in the hybrid's colours, and each pixel's coverage by merged regions."""
         role, regions = main_role(parent), self.features[self.graft.parents[which]].regions
         values, colours, merged = parent[role].copy(), main_colours(parent), np.zeros(parent.shape, np.float32)
         for index, merge in enumerate(self.graft.merges):
@@ -67,12 +69,14 @@ class ColouredGraft:
                 values[..., : len(change)] += amount[..., None] * change
         return values, merged.clip(0, 1)
 
-    def _warped(self, which: int, values: Array) -> Array:
+    def _warped(self, which: int, values: Image) -> Image:
+        """Return a map of one parent in the hybrid's frame."""
         return resample_clamped(
             lambda image, interpolation: self.graft.warp.warped(which, image, values.shape, interpolation), values
         )
 
-    def _levelling(self, layers: list[Array], trusted: list[Array], second: Array) -> Array | float:
+    def _levelling(self, layers: list[Image], trusted: list[Image], second: Image) -> Image | float:
+        """Return the offsets that level the step between two warped maps at the seam, or 0 if there is none."""
         frame = self.features[0].shape
         sources = np.dstack([resized(second, frame)[..., 0] > 0.5, *np.indices(frame)])
         small, opaque = (np.stack([resized(each, frame) for each in images]) for images in (layers, trusted))

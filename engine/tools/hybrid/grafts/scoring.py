@@ -1,4 +1,4 @@
-"""What would be wrong with a hybrid that is joined along a seam. Flaws are counted in pixels of tear."""
+"""Scoring the defects of a hybrid that is joined along a seam. Their unit is one pixel of visible tear."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,48 +6,56 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ....core.material import Array
+from ....core.arrays import Indices, Labels, Mask, Pixels, Plane, Points, Stack, Table, Vector
 from ....imaging.resample import blurred, resized, within
 from .colour_regions import BACKGROUND, COLOUR_TOLERANCE, SMALL_PART
 from .features import THUMBNAIL_SIDE, WORKING_SIDE, Features
 from .registration import ParentPair, SeparableWarp
 from .seams import Seam, SeamShape
 
-_LEAST_CONTACT = 0.06  # Of the side. Unlike paints that meet along less are not one.
-_LARGE_COMPONENT = 0.08  # Of the subject. A larger area may end at a straight seam, as a wall does at a storey.
+_LEAST_CONTACT = 0.06  # Of the side. Regions of unlike colours that meet along less are not merged.
+_LARGE_COMPONENT = 0.08  # Of the subject. A larger one may end at a straight seam, as a wall does at a storey.
 SPLIT_MATCH_COST = 7
-"""Of an eye too many, or too few."""
+"""This is the defect of one part too many or too few, such as an eye."""
 _STRETCH = 0.18  # The logarithm of a part's change of aspect that is as bad as a tear of one pixel.
 
 
 class RegionMerge(NamedTuple):
-    """A paint of each parent that meet on the seam, and become one, with their colours there."""
+    """A colour region of each parent meets the other on the seam, and the two become one region of the hybrid."""
 
     regions: tuple[int, int]
-    colours: Array
+    colours: Table
+    """Its two rows are the regions' mean colours along their contact."""
 
 
 @dataclass(frozen=True, eq=False)
 class Graft:
+    """A graft is one candidate hybrid, with its scores and thumbnails, before its merged regions are given colours."""
+
     parents: tuple[int, int]
     inner: int
-    """Which of the two lies inside the seam."""
+    """This is which of the two parents lies inside the seam."""
     warp: SeparableWarp
     seam: Seam
     merges: list[RegionMerge]
     defects: dict[str, float]
     second_share: float
-    """Of the subject, that comes from the second of the two."""
+    """This share of the subject comes from the second parent."""
     novelty: float
-    """The share of its edges that the parent which it is most like does not have."""
-    from_second: Array
-    """As a thumbnail, where the second shows."""
-    regions: Array
-    edges: Array
+    """The graft differs from the nearer of its parents by this share of their mean edge strength."""
+    from_second: Mask
+    """This thumbnail is true where the second parent shows."""
+    regions: Labels
+    """This thumbnail holds each pixel's colour region, as numbered in the parent that shows there."""
+    edges: Plane
+    """This thumbnail holds the hybrid's edge strength."""
 
 
 def score_grafts(parents: tuple[int, int], pair: ParentPair, warp: SeparableWarp, seam: Seam) -> list[Graft]:
-    """Both hybrids that a seam gives."""
+    """Return both grafts that a seam gives, with the first parent inside it and then the second.
+
+    `parents` holds the indices of the pair in their family.
+    """
     features, frame = pair.features, pair.features[0].shape
     merges, tear, edge_mismatch = _measure_seam(features, warp, seam)
     shape = within(frame, THUMBNAIL_SIDE**2)
@@ -69,10 +77,10 @@ def score_grafts(parents: tuple[int, int], pair: ParentPair, warp: SeparableWarp
         areas = [float((visible[which] * subjects[which]).sum()) for which in range(2)]
         defects = {
             "tear": 1.5 * tear,
-            "kinks": edge_mismatch,
-            "odd": 100 * _density_error(edges, from_second),
-            "doubled": SPLIT_MATCH_COST * pair.split_matches(warp, inside),
-            "stretch": max(_distortion(warp, which, visible[which] * edges[which]) for which in range(2)),
+            "edge mismatch": edge_mismatch,
+            "edge density": 100 * _density_error(edges, from_second),
+            "split matches": SPLIT_MATCH_COST * pair.split_matches(warp, inside),
+            "distortion": max(_distortion(warp, which, visible[which] * edges[which]) for which in range(2)),
         }
         second_share, labels = areas[1] / (sum(areas) + 1e-9), np.where(from_second > 0.5, regions[1], regions[0])
         decision = parents, inner, warp, seam, merges
@@ -80,8 +88,8 @@ def score_grafts(parents: tuple[int, int], pair: ParentPair, warp: SeparableWarp
     return grafts
 
 
-def _density_error(edges: Array, from_second: Array) -> float:
-    """How much more the hybrid has than both parents nearby, or less."""
+def _density_error(edges: Stack, from_second: Plane) -> float:
+    """Return the share by which a hybrid's local edge density lies outside the range of its two parents' densities."""
     ours, theirs, hybrid = (
         blurred(each, THUMBNAIL_SIDE / 16) for each in (*edges, edges[0] + from_second * (edges[1] - edges[0]))
     )
@@ -92,18 +100,21 @@ def _density_error(edges: Array, from_second: Array) -> float:
 def _measure_seam(
     features: tuple[Features, Features], warp: SeparableWarp, seam: Seam
 ) -> tuple[list[RegionMerge], float, float]:
-    """The paints that become one, the length along which others meet, and how badly edges fail to go on."""
+    """Return the regions that merge along a seam, the length of its tear, and how badly edges fail to continue.
+
+    A tear is where unlike colours meet, or where a region that may be recoloured meets any but its partner. Both
+    figures are in pixels of a copy of `WORKING_SIDE`.
+    """
     points, zoom = np.vstack(seam.lines), WORKING_SIDE / max(features[0].shape)
 
-    def both(images: list[Array], interpolation: int = cv2.INTER_LINEAR, shift: Array | float = 0) -> list[Array]:
+    def both(images: list[Pixels], interpolation: int = cv2.INTER_LINEAR, shift: Points | float = 0) -> list[Table]:
+        """Return an image of each parent, sampled along the seam."""
         return [warp.sample(which, image, points + shift, interpolation) for which, image in enumerate(images)]
 
     labels = both([parent.regions.labels for parent in features], cv2.INTER_NEAREST)
     component_shares = np.minimum(*both([parent.regions.component_shares for parent in features], cv2.INTER_NEAREST))
-    premultiplied, edges = (
-        both([parent.premultiplied for parent in features]),
-        both([parent.edges for parent in features]),
-    )
+    premultiplied = both([parent.premultiplied for parent in features])
+    edges = both([parent.edges for parent in features])
     flatness = 1.01 - np.maximum(edges[0][:, 2], edges[1][:, 2])
     merges = _region_merges(labels, premultiplied, flatness, _LEAST_CONTACT * max(features[0].shape))
     gaps, is_merged = premultiplied[1] - premultiplied[0], np.zeros(len(points), bool)
@@ -130,26 +141,32 @@ def _measure_seam(
 
 
 def _region_merges(
-    labels: list[Array], premultiplied: list[Array], flatness: Array, least_contact: float
+    labels: list[Indices], premultiplied: list[Table], flatness: Vector, least_contact: float
 ) -> list[RegionMerge]:
-    """Each paint joins at most one of the other parent's: the longest contacts come first."""
+    """Return the merges along a seam, longest contact first. Each region merges with one other at most.
+
+    The arguments hold each parent's values at the seam's points, and `flatness` weighs the points in a mean colour. The
+    background merges only with the background.
+    """
     codes, lengths = np.unique(labels[0].astype(np.int32) * 256 + labels[1], return_counts=True)
     merges: list[RegionMerge] = []
     for index in np.argsort(-lengths, kind="stable")[:12]:
         ours, theirs = divmod(int(codes[index]), 256)
-        if (ours == BACKGROUND) != (theirs == BACKGROUND) or any(
-            ours == b.regions[0] or theirs == b.regions[1] for b in merges
-        ):
+        is_taken = any(ours == merge.regions[0] or theirs == merge.regions[1] for merge in merges)
+        if is_taken or (ours == BACKGROUND) != (theirs == BACKGROUND):
             continue
         weights = flatness**4 * ((labels[0] == ours) & (labels[1] == theirs))
-        colours = np.array([weights @ premultiplied[:, :3] for premultiplied in premultiplied]) / weights.sum()
+        colours = np.array([weights @ each[:, :3] for each in premultiplied]) / weights.sum()
         if lengths[index] >= least_contact or np.abs(colours[1] - colours[0]).max() < COLOUR_TOLERANCE:
             merges.append(RegionMerge((ours, theirs), colours.astype(np.float32)))
     return merges
 
 
-def _distortion(warp: SeparableWarp, which: int, edges: Array) -> float:
-    """How far the warp distorts these edges of a parent."""
+def _distortion(warp: SeparableWarp, which: int, edges: Plane) -> float:
+    """Return the defect of stretching one parent, with each pixel weighed by its strength in `edges`.
+
+    A change of aspect counts five times as much as a change of size.
+    """
     horizontal, vertical = (
         np.log(np.interp(np.linspace(0, len(line) - 1, count), np.arange(len(line)), np.gradient(line)).clip(0.1))
         for line, count in zip(warp.source_coordinates(which), edges.shape[::-1], strict=True)

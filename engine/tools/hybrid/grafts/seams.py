@@ -1,4 +1,4 @@
-"""Where two parents may be joined: across them, down them, or round their middle."""
+"""Seams join two parents horizontally, vertically or in a loop. Each is a minimum-cost path in a random band."""
 
 import math
 from dataclasses import dataclass
@@ -8,17 +8,19 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ....core.material import Array
+from ....core.arrays import Image, Indices, Plane, Points, Table, Vector
 from ....imaging.compiled import kernel
 from .features import DESCRIPTOR_LENGTH
 from .registration import ParentPair, SeparableWarp
 
 _BAND_REACH = 0.16  # Of the side: how far a seam may go round a part. More finds seams that take next to nothing.
-_SIDESTEP = 0.004  # Beside a toll. More keeps a seam straight, and less lets it wind round more parts.
+_SIDESTEP = 0.004  # Beside a pixel's cost. More keeps a seam straight, and less lets it wind round more parts.
 _SHIFT = 0.07  # Of the side: how far the parents usually slide. More finds more seams, and squashes their parts.
 
 
 class SeamShape(Enum):
+    """A seam runs from side to side, from top to bottom, or round the subject's middle."""
+
     HORIZONTAL = auto()
     VERTICAL = auto()
     LOOP = auto()
@@ -26,37 +28,47 @@ class SeamShape(Enum):
 
 @dataclass(frozen=True)
 class SearchBand:
-    """The places that a seam may pass."""
+    """A band holds the points that a seam may pass, as a row of rays.
+
+    At step `n`, the seam passes `origins[n] + distance * directions[n]`, for one or more of the `distances`.
+    """
 
     seam_shape: SeamShape
-    origins: Array
-    directions: Array
-    distances: Array
+    origins: Points
+    directions: Points
+    distances: Vector
     """Each step has a start and a way, and a choice of how far to go along that."""
     axis: float | None
-    """If the seam is symmetric, the x that the rest of it is mirrored about."""
+    """A symmetric seam is searched on one side of this x, and mirrored about it. Any other has None."""
 
     @property
     def is_straight(self) -> bool:
+        """Return whether the band leaves the seam no choice but a straight line."""
         return len(self.distances) == 1
 
 
 @dataclass(frozen=True)
 class Seam:
+    """A seam is a path through its band, in the hybrid's frame, with the total cost of its points."""
+
     band: SearchBand
-    path: Array
+    path: Points
     cost: float
 
     @cached_property
-    def lines(self) -> list[Array]:
-        """Smooth, in steps of one pixel."""
+    def lines(self) -> list[Points]:
+        """Return the path smoothed and resampled in steps of one pixel, and its mirror image if it is symmetric."""
         path = cv2.blur(self.path, (1, 3), borderType=cv2.BORDER_REPLICATE)
         along = np.r_[0, np.hypot(*np.diff(path, axis=0).T).cumsum()]
         line = np.column_stack([np.interp(np.arange(max(along[-1], 2)), along, each) for each in path.T])
         return _with_mirror_image(line, self.band.axis)
 
-    def inside(self, frame: tuple[int, ...], shape: tuple[int, ...]) -> Array:
-        """At any size of the `frame`, 1 above the seam, between it and the nearer side, or within it."""
+    def inside(self, frame: tuple[int, ...], shape: tuple[int, ...]) -> Plane:
+        """Return a plane of `shape` that is 1 inside the seam and 0 outside. `frame` is the working copies' shape.
+
+        The inside lies above a horizontal seam, within a loop, or left of a vertical seam and right of its mirror
+        image.
+        """
         path, seam_shape = self.path, self.band.seam_shape
         if seam_shape != SeamShape.LOOP:
             along, far = int(seam_shape == SeamShape.VERTICAL), np.tile(path[[0, -1]], (2, 1))[[1, 1, 0, 0]]
@@ -77,7 +89,11 @@ def propose_band(
     least_share: float,
     random: np.random.Generator,
 ) -> tuple[SearchBand, SeparableWarp]:
-    """A track at random, with at `least` this share of the subject on each side, and a warp to go with it."""
+    """Return a random band, and a rough warp that makes the parents' outlines meet along its middle.
+
+    A horizontal or vertical band's middle leaves `least_share` of the subject on each side, or more. The seam is
+    mirrored about x = `axis` if there is one.
+    """
     height, width = pair.features[0].shape
     if seam_shape == SeamShape.LOOP:
         return _propose_loop(pair, axis, random)
@@ -94,7 +110,7 @@ def propose_band(
     )
     ends = np.array([_subject_ends(subject[line]) for subject, line in zip(subjects, lines, strict=True)])
     middle = float(lines.mean())
-    # As for a seam across: x and y are swapped for one down.
+    # These are for a horizontal seam. For a vertical one, x and y are swapped below.
     constraints = np.array([(end.mean(), middle, 1, 0, end[1] - end[0]) for end in ends.T])
     constraints = np.vstack([constraints, (0, middle, 0, 1, lines[1] - lines[0])])
     if axis is not None and not horizontal:
@@ -110,7 +126,7 @@ def propose_band(
 
 
 def min_cost_seam(pair: ParentPair, band: SearchBand, warp: SeparableWarp) -> Seam:
-    """The seam along which the parents are most alike, and have fewest edges."""
+    """Return the seam in a band along which the warped parents are most alike, and have fewest edges."""
     height, width = pair.features[0].shape
     columns, rows = (
         np.rint(lines).astype(np.int32).clip(0, length - 1)
@@ -135,6 +151,7 @@ def min_cost_seam(pair: ParentPair, band: SearchBand, warp: SeparableWarp) -> Se
 def _propose_loop(
     pair: ParentPair, axis: float | None, random: np.random.Generator
 ) -> tuple[SearchBand, SeparableWarp]:
+    """Return a random elliptical band inside the subjects, and a warp that shifts and scales what it encloses."""
     centre, radii = pair.ellipse.copy()
     centre += radii * random.normal(0, 0.15, 2)
     centre[0] = centre[0] if axis is None else axis
@@ -153,20 +170,26 @@ def _propose_loop(
     ), pair.fit_warp(constraints)
 
 
-def _subject_ends(line: Array) -> Array:
-    """Where the subject starts and ends on a line."""
+def _subject_ends(line: Vector) -> Indices:
+    """Return the first and last index of the subject on a row or column, or the line's own ends if it is empty."""
     taken = np.flatnonzero(line > 0.5)
     return taken[[0, -1]] if len(taken) else np.array([0, len(line) - 1])
 
 
-def _with_mirror_image(points: Array, axis: float | None) -> list[Array]:
+def _with_mirror_image(points: Points, axis: float | None) -> list[Points]:
+    """Return the points, and also their mirror image about x = `axis` if there is one."""
     return [points] if axis is None else [points, (points * [-1, 1] + [2 * axis, 0]).astype(points.dtype)]
 
 
 @kernel
 def _add_costs(
-    first: Array, second: Array, columns: Array, rows: Array, rays: Array, distances: Array, costs: Array
+    first: Image, second: Image, columns: Indices, rows: Indices, rays: Points, distances: Vector, costs: Table
 ) -> None:
+    """Add the cost of passing each point of a band to `costs`, which is `(steps, distances)`.
+
+    That is both parents' passing costs plus the squared difference of their other descriptors. `columns` and `rows`
+    hold the warp's source coordinates in each parent, and `rays` each step's origin and its point at distance 1.
+    """
     ours, theirs, width = first.ravel(), second.ravel(), first.shape[1]
     for step in range(costs.shape[0]):
         left, top = rays[step, 0, 0] + np.float32(0.5), rays[step, 0, 1] + np.float32(0.5)
@@ -186,8 +209,12 @@ def _add_costs(
 
 
 @kernel
-def _min_cost_path(costs: Array, end: int, cells: Array) -> tuple[int, float]:
-    """From the last step to the first, by any number of choices in each. `end` fixes both ends, unless it is −1."""
+def _min_cost_path(costs: Table, end: int, cells: Indices) -> tuple[int, float]:
+    """Write the cheapest path through `costs` into `cells`, and return its length and cost.
+
+    Each cell is a step and a choice, from the last step back to the first. The path is 4-connected, so it may pass any
+    number of choices in a step. It starts and ends at the choice `end`, unless that is −1.
+    """
     steps, choices = costs.shape
     totals, moves = np.zeros(choices, np.float32), np.zeros(costs.shape, np.int8)
     for choice in range(choices):

@@ -1,4 +1,4 @@
-"""The analysis of a family: its parents brought to a common palette, standardised and stacked."""
+"""The paper's analysis brings the parents to one palette and intensity, and builds their Gaussian stack."""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....analysis.exemplar import ExemplarAtlas
 from ....analysis.guides import float_guide
-from ....core.material import Array, Material, main_role
+from ....core.arrays import Image, Indices, Stack, Vector
+from ....core.material import Material, main_role
 from ....core.progress import Progress
 from ....imaging.components import principal_axes
 from ....imaging.resample import reduced_by
@@ -24,31 +26,35 @@ _PULL = 20.0  # More keeps parts in their places, and less lets an eye come from
 
 @dataclass(frozen=True)
 class Frame:
-    """The finest level's frame, padded to whole coarse cells, so that every level is symmetric about its middle."""
+    """The finest level's frame is padded to whole coarse cells, so that every level is symmetric about its middle."""
 
     shape: tuple[int, int]
-    """Of the results."""
+    """This is the height and width of the results."""
     cell: int
-    """Pixels of a result to a pixel of the finest level."""
+    """This many pixels of a result lie along the side of one pixel of the finest level."""
 
     @property
     def inner(self) -> tuple[int, int]:
+        """Return the height and width of the finest level without its margins."""
         return -(-self.shape[0] // self.cell), -(-self.shape[1] // self.cell)
 
     @property
     def level_count(self) -> int:
+        """Return the number of levels that leaves the coarsest about eight pixels long."""
         return max(2, round(math.log2(max(self.inner))) - 2)
 
     @property
     def margins(self) -> list[tuple[int, int]]:
+        """Return the padding above and below the finest level, and then to its left and right."""
         extras = (-(n - 1) % 2 ** (self.level_count - 1) for n in self.inner)
         return [(extra // 2, extra - extra // 2) for extra in extras]
 
-    def to_level(self, image: Array) -> Array:
+    def to_level(self, image: Image) -> Image:
+        """Return an image of the results' shape, reduced and padded to the finest level's frame."""
         return np.pad(reduced_by(image, self.cell), [*self.margins, (0, 0)], "edge")
 
-    def to_sources(self, coordinates: Sequence[Array]) -> Array:
-        """A level's parent, y and x, as the sources of a coordinate map."""
+    def to_sources(self, coordinates: Sequence[Indices]) -> Indices:
+        """Return the finest level's planes of parent, y and x as the sources of a coordinate map, without margins."""
         (top, _), (left, _) = self.margins
         inside = np.stack(coordinates, axis=2)[top : top + self.inner[0], left : left + self.inner[1]]
         return ((inside - [0, top, left]) * [1, self.cell, self.cell]).astype(np.int32)
@@ -56,30 +62,34 @@ class Frame:
 
 @dataclass(frozen=True)
 class Analysis:
+    """An analysis holds all that pixel-based synthesis needs of a family. Its levels run from coarse to fine."""
+
     frame: Frame
     parts: list[SharedPart]
     levels: list[Level]
 
 
 def analyse(family: Family, options: HybridOptions, progress: Progress) -> Analysis:
-    key = "stack", options.recolours, options.depth
-    return family.exemplar.remember(key, lambda: _stacked(family, options, progress))
+    """Return a family's analysis, which is made once for any number of seeds."""
+    return family.exemplar.derived(_analysis, options.recolours, options.depth, family=family, progress=progress)
 
 
-def _stacked(family: Family, options: HybridOptions, progress: Progress) -> Analysis:
+def _analysis(_: ExemplarAtlas, recolours: bool, depth: int, family: Family, progress: Progress) -> Analysis:
+    """Return a new analysis, whose multiscale descriptors span `depth` levels."""
     parents = family.parents
     searched = min(_SEARCHED_PIXELS, _SEARCHED_PAIRS / len(parents) ** 2)
     frame = Frame(family.shape, math.ceil(math.sqrt(math.prod(family.shape) / searched)))
-    parts = family.parts if options.recolours else []
+    parts = family.parts if recolours else []
     guides = _guides(parents, family.alphas, parts, frame)
-    search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=options.depth, pull=_PULL)
+    search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=depth, pull=_PULL)
     room = np.full(guides.shape[:3], np.inf)
     return Analysis(frame, parts, build_stack(guides, room, frame.level_count, search, progress.part(0.2, 1)))
 
 
-def _guides(parents: list[Material], alphas: list[Array], parts: list[SharedPart], frame: Frame) -> Array:
+def _guides(parents: list[Material], alphas: list[Image], parts: list[SharedPart], frame: Frame) -> Stack:
+    """Return the channels by which each parent is matched, on the finest level, with parts in their mean colours."""
     alpha, main = np.stack([frame.to_level(each) for each in alphas]), main_role(parents[0])
-    mean_swatches: list[Array | None] = [part.mean_swatch for part in parts]
+    mean_swatches: list[Vector | None] = [part.mean_swatch for part in parts]
     maps = {}
     for role in parents[0]:
         layers = [
@@ -94,8 +104,8 @@ def _guides(parents: list[Material], alphas: list[Array], parts: list[SharedPart
     return float_guide(maps, np.ones(alpha.shape[:3], bool), main)
 
 
-def standardised(images: Array, alpha: Array) -> Array:
-    """The images at one intensity: each divided by the spread along its main colour axis, about its mean.
+def standardised(images: Stack, alpha: Stack) -> Stack:
+    """Return the images at one intensity: each is divided by the spread along its main colour axis, about its mean.
 
     Both are measured where the parents agree best, so that one parent's sunglasses do not brighten its whole face.
     """

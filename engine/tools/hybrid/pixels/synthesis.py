@@ -1,4 +1,4 @@
-"""One hybrid: from one parent's own coordinates, upsample, jitter and correct, level by level."""
+"""The synthesis of Risser et al. (2010) starts from one parent, and upsamples, jitters and corrects at each level."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from ....analysis.exemplar import ExemplarAtlas
-from ....core.material import Array
+from ....core.arrays import Image, Indices, Stack, Table, Vector
 from ....core.progress import Progress
 from ....core.wrap import NO_WRAP
 from ....imaging.randomness import stream
@@ -31,13 +31,15 @@ _BIAS_SPREAD = 5.0  # In natural logarithms. Less gives smaller pieces, which co
 
 @dataclass(frozen=True)
 class PixelHybrid:
-    """A decision: where each pixel comes from, and the colour of each part."""
+    """This decision says where each pixel comes from, and which colour each shared part takes."""
 
     analysis: Analysis
-    sources: Array
-    palette: list[Array | None]
+    sources: Indices
+    """It holds a parent, a y and an x for each cell of the frame."""
+    palette: list[Vector | None]
 
-    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
+    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Image]:
+        """Return the hybrid's maps by role, gathered from the recoloured parents and levelled across their joins."""
         frame = self.analysis.frame
         coordinates = CoordinateMap(frame.shape, self.sources, frame.cell, NO_WRAP)
         spans = [box.place for box in exemplar.boxes]
@@ -57,9 +59,13 @@ class PixelHybrid:
 
 
 def synthesise_hybrids(
-    analysis: Analysis, level_weights: Array, pixel_weights: Array, options: HybridOptions
+    analysis: Analysis, level_weights: Table, pixel_weights: Stack, options: HybridOptions
 ) -> Iterator[PixelHybrid]:
-    """For each seed. `level_weights` holds the parents' weights from coarse to fine, and `pixel_weights` where each is welcome."""
+    """Yield a hybrid for each seed from `options.seed` on, without end.
+
+    `level_weights` comes from `weights_by_level`, and is interpolated over the stack's levels. `pixel_weights` comes
+    from `weights_by_pixel`.
+    """
     at = np.linspace(0, len(level_weights) - 1, len(analysis.levels))
     by_level = np.array([np.interp(at, np.arange(len(level_weights)), column) for column in level_weights.T]).T
     by_pixel = np.stack([analysis.frame.to_level(mask)[..., 0] for mask in pixel_weights])
@@ -77,7 +83,11 @@ def synthesise_hybrids(
         yield PixelHybrid(analysis, sources, [part.swatches.get(donor) for part in analysis.parts])
 
 
-def _coarse_to_fine(rules: list[CorrectionRules], lead: int, threshold: float, random: np.random.Generator) -> Array:
+def _coarse_to_fine(rules: list[CorrectionRules], lead: int, threshold: float, random: np.random.Generator) -> Indices:
+    """Return the place that each pixel of the finest level copies, starting from the parent `lead`.
+
+    `rules` has one entry for each level, from coarse to fine, and `threshold` is the `jitter` option.
+    """
     places = _without_excluded(rules[0], _identity_places(rules[0].level, lead))
     biases = _BIAS_SPREAD * random.standard_normal((rules[0].level.grid.shape[0], 3, 2), np.float32)[..., [0, 1, 0]]
     for index, rule in enumerate(rules):
@@ -90,21 +100,25 @@ def _coarse_to_fine(rules: list[CorrectionRules], lead: int, threshold: float, r
     return places
 
 
-def _identity_places(level: Level, parent: Array | int) -> Array:
+def _identity_places(level: Level, parent: Indices | int) -> Indices:
+    """Return the places at which each pixel of a level copies its own position, in one parent or in one for each."""
     y, x = np.indices(_shape(level)) * level.grid.spacing
     return level.grid.places(parent, y, x)
 
 
-def _without_excluded(rules: CorrectionRules, places: Array) -> Array:
-    """A pixel whose parent is not welcome where it lies goes to the one that is most welcome."""
+def _without_excluded(rules: CorrectionRules, places: Indices) -> Indices:
+    """Return the places, with each that has next to no weight replaced by its pixel's own in the weightiest parent."""
     grid = rules.level.grid
     point_weights = grid.by_point(rules.weights)[:, :: grid.step, :: grid.step]
     own = np.take_along_axis(point_weights, grid.coordinates(places)[0][None], 0)[0]
     return np.where(own > _LEAST_WEIGHT, places, _identity_places(rules.level, point_weights.argmax(axis=0)))
 
 
-def _biased(rules: CorrectionRules, biases: Array) -> CorrectionRules:
-    """With smooth random weights. If each pixel drew a parent of its own, correction would outvote them all."""
+def _biased(rules: CorrectionRules, biases: Stack) -> CorrectionRules:
+    """Return the rules with each parent's weights scaled by a smooth random field, enlarged from its `biases`.
+
+    If each pixel drew a parent of its own, correction would outvote them all.
+    """
     grid = rules.level.grid
     fields = np.stack([resized(np.ascontiguousarray(field), grid.shape[1:]) for field in biases])
     point_weights = grid.by_point(rules.weights)
@@ -114,12 +128,13 @@ def _biased(rules: CorrectionRules, biases: Array) -> CorrectionRules:
     return replace(rules, weights=grid.by_place(weights / weights.max(axis=0), repeat_edges=False))
 
 
-def _weight_table(level: Level, weights: Array, by_pixel: Array) -> Array:
-    """The weight of every place, with 1 for the most welcome parent at each point."""
+def _weight_table(level: Level, weights: Vector, by_pixel: Stack) -> Vector:
+    """Return the weight of every place of a level, scaled so that the weightiest parent has 1 at each point."""
     values = weights[:, None, None] * by_pixel[:, :: level.grid.stride, :: level.grid.stride]
     return level.grid.by_place((values / values.max(axis=0)).astype(np.float32), repeat_edges=False)
 
 
 def _shape(level: Level) -> tuple[int, int]:
+    """Return the height and width of the image that is synthesised at a level."""
     _, rows, columns = level.grid.shape
     return (rows - 1) // level.grid.step + 1, (columns - 1) // level.grid.step + 1
