@@ -17,39 +17,42 @@ _CELLS_PER_PATCH = 18  # More follow tighter curves, and shear the texture more.
 _STEPS = 14  # cells each way along a line, over which straying is summed
 
 
-def laid_angles(canvas: Canvas, grain: Array) -> Array:
+def placed_angles(canvas: Canvas, sample_angles: Array) -> Array:
     """For each patch, the way that its lines run on the result, from the way they run at its centre on the sample."""
-    laid = canvas.placements
-    rows = (laid["yy"] * laid["height"] + laid["yx"] * laid["width"]) / 2 + laid["y0"]
-    columns = (laid["xy"] * laid["height"] + laid["xx"] * laid["width"]) / 2 + laid["x0"]
-    centres = rows.astype(int).clip(0, grain.shape[0] - 1), columns.astype(int).clip(0, grain.shape[1] - 1)
-    return grain[centres] - np.arctan2(-laid["xy"], laid["yy"])
+    placements = canvas.placements
+    rows = (placements["yy"] * placements["height"] + placements["yx"] * placements["width"]) / 2 + placements["y0"]
+    columns = (placements["xy"] * placements["height"] + placements["xx"] * placements["width"]) / 2 + placements["x0"]
+    centres = (
+        rows.astype(int).clip(0, sample_angles.shape[0] - 1),
+        columns.astype(int).clip(0, sample_angles.shape[1] - 1),
+    )
+    return sample_angles[centres] - np.arctan2(-placements["xy"], placements["yy"])
 
 
 def bent(
-    spread: Array, labels: Array, laid: Array, wanted: Array, patch_size: float, share: float, wrap: Wrap
+    texture: Array, labels: Array, patch_angles: Array, directions: Array, patch_size: float, share: float, wrap: Wrap
 ) -> Array:
-    """Warp `spread`, whose patches run at the `laid` angles, by `share` of the way to the `wanted` doubled vectors."""
+    """Warp `texture`, whose patches run at the `laid` angles, by `share` of the way to the `wanted` doubled vectors."""
     cell = max(1.0, patch_size / _CELLS_PER_PATCH)
-    grid = max(2, round(spread.shape[0] / cell)), max(2, round(spread.shape[1] / cell))
-    cos, sin = np.moveaxis(resized(wanted, grid, wrap), 2, 0)
+    grid = max(2, round(texture.shape[0] / cell)), max(2, round(texture.shape[1] / cell))
+    cos, sin = np.moveaxis(resized(directions, grid, wrap), 2, 0)
     angles = np.arctan2(sin, cos) / 2
-    owners = cv2.resize(labels, grid[::-1], interpolation=cv2.INTER_NEAREST)
+    cell_labels = cv2.resize(labels, grid[::-1], interpolation=cv2.INTER_NEAREST)
     # sin(2Δ) / 2 is Δ for a slight turn, and gives up on one that no bend could make.
-    errors = (np.sin(2 * (angles - laid[owners])) / 2).astype(np.float32)
-    aside = _strayed(errors, angles, wrap) * np.float32(cell * share)
-    shifts = blurred(np.stack([aside * np.sin(angles), -aside * np.cos(angles)], axis=2), 1, wrap)
-    return _warped(spread, resized(shifts, spread.shape, wrap, sharp=True), wrap)
+    errors = (np.sin(2 * (angles - patch_angles[cell_labels])) / 2).astype(np.float32)
+    drift = _lateral_drift(errors, angles, wrap) * np.float32(cell * share)
+    shifts = blurred(np.stack([drift * np.sin(angles), -drift * np.cos(angles)], axis=2), 1, wrap)
+    return _warped(texture, resized(shifts, texture.shape, wrap, sharp=True), wrap)
 
 
-def _strayed(errors: Array, angles: Array, wrap: Wrap) -> Array:
+def _lateral_drift(errors: Array, angles: Array, wrap: Wrap) -> Array:
     """The integral of `errors` along the lines, in cells, forgetting what lies far off."""
     wider = padded(errors, _STEPS, wrap)
     y, x = np.indices(errors.shape, np.float32) + _STEPS
-    down, across = np.sin(angles), np.cos(angles)
+    dy, dx = np.sin(angles), np.cos(angles)
     total = np.zeros_like(errors)
     for step in np.arange(0.5, _STEPS).tolist():
-        behind, ahead = (cv2.remap(wider, x + s * across, y + s * down, cv2.INTER_LINEAR) for s in (-step, step))
+        behind, ahead = (cv2.remap(wider, x + s * dx, y + s * dy, cv2.INTER_LINEAR) for s in (-step, step))
         total += (behind - ahead) * (0.5 - 0.5 * step / _STEPS)
     return total
 

@@ -6,26 +6,26 @@ from typing import Any, TypeVar
 Outcome = TypeVar("Outcome")
 
 
-class Memory:
-    """Holds what is recalled between two calls of `keep`, and lets all else go."""
+class StepCache:
+    """Holds what is recalled between two calls of `prune`, and lets all else go."""
 
     def __init__(self) -> None:
         self._kept: dict[Hashable, Any] = {}
         self._used: set[Hashable] = set()
-        self._subject: Hashable = None
+        self._image_key: Hashable = None
 
-    def turn_to(self, subject: Hashable) -> None:
+    def begin(self, image_key: Hashable) -> None:
         """Start on a result. Another subject frees the memory now, before the new work needs it."""
-        if subject != self._subject:
+        if image_key != self._image_key:
             self._kept = {}
-        self._subject, self._used = subject, set()
+        self._image_key, self._used = image_key, set()
 
-    def recall(self, key: Hashable, make: Callable[[], Outcome]) -> Outcome:
+    def get(self, key: Hashable, make: Callable[[], Outcome]) -> Outcome:
         """`key` names the step and all that it reads, besides the subject."""
         if key not in self._kept:
             self._kept[key] = make()
         self._used.add(key)
         return self._kept[key]
 
-    def keep(self) -> None:
+    def prune(self) -> None:
         self._kept = {key: self._kept[key] for key in self._used}

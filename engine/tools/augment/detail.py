@@ -20,8 +20,8 @@ from ...imaging.pyramid import laplacian_pyramid
 from ...imaging.resample import blurred, resized
 from ...synthesis.patches.quilt import Quilt
 from ...synthesis.patches.rules import Orientation, PatchRules
-from .bending import bent, laid_angles
-from .forms import Forms
+from .bending import bent, placed_angles
+from .direction_field import DirectionField
 from .lightness import lightness, visible_colours
 from .options import AugmentOptions
 
@@ -31,33 +31,35 @@ _PATCH_SIZES = 22, 64  # In pixels of the texture. Smaller patches follow tighte
 _LEAST_PATCH = 8  # Smaller ones keep nothing of the texture whole, and take minutes.
 _LEAST_SIDE = 56  # A smaller sample is repeated to this. More allows larger patches, which show that repeat.
 _EFFORT = 2  # Low, since faint detail hides its seams. More takes longer in proportion.
-_JOIN = 12  # The rows over which a static texture's ends meet. More hides the join, and shows ghosts.
+_OVERLAP = 12  # The rows over which a static texture's ends meet. More hides the join, and shows ghosts.
 _FLAT = 1e-4  # A contrast far below one step of 8 bits, and above rounding errors.
 _LEAST_CONTRAST = 0.3  # of the boldest level. Below that, a level holds noise, which must not be blown up.
 
 
 def detail_levels(
     texture: Material,
-    forms: Forms,
+    field: DirectionField,
     shape: tuple[int, int],
     wrap: Wrap,
     options: AugmentOptions,
     seed: int,
     progress: Progress,
     *,
-    turning: bool,
+    rotate: bool,
 ) -> list[Array]:
     """The texture's coefficients times equation 8's weights, for a strength of 1."""
-    sample = _sample(texture, min(options.scale, 1))
+    sample = _sample_lightness(texture, min(options.scale, 1))
     zoom = max(options.scale, 1)
     small = max(round(shape[0] / zoom), MIN_SIDE), max(round(shape[1] / zoom), MIN_SIDE)
     if options.static:
-        spread = _repeated(sample, small, wrap)
+        synthesised = _repeated(sample, small, wrap)
     else:
         usual = float(np.clip(math.sqrt(math.prod(small)) / _PATCHES_ACROSS, *_PATCH_SIZES))
         patch_size = max(options.patch_size / zoom, _LEAST_PATCH) if options.patch_size else usual
-        spread = _synthesized(sample, forms, small, wrap, patch_size, seed, progress, turning)
-    levels = laplacian_pyramid(resized(spread, shape, wrap, sharp=True), _LEVELS + round(math.log2(zoom)), wrap)[:-1]
+        synthesised = _oriented_synthesis(sample, field, small, wrap, patch_size, seed, progress, rotate)
+    levels = laplacian_pyramid(resized(synthesised, shape, wrap, sharp=True), _LEVELS + round(math.log2(zoom)), wrap)[
+        :-1
+    ]
     contrasts = np.array([_contrast(level) for level in levels])
     octaves = np.arange(len(levels)) - math.log2(zoom)
     # Levels finer than an enlarged texture's own pixels only sharpen its edges, so they share its finest weight.
@@ -68,7 +70,7 @@ def detail_levels(
     return levels
 
 
-def _sample(texture: Material, scale: float) -> Array:
+def _sample_lightness(texture: Material, scale: float) -> Array:
     values = lightness(visible_colours(texture))
     if (margin := find_margin(texture)) is not None:  # It has no detail, so it would leave bare patches.
         values = values[largest_box(~margin)]
@@ -84,33 +86,41 @@ def _contrast(level: Array) -> float:
     return max(float(np.percentile(sizes, 95)), 1.5 * math.sqrt(np.square(sizes).mean()))
 
 
-def _synthesized(
+def _oriented_synthesis(
     sample: Array,
-    forms: Forms,
+    field: DirectionField,
     shape: tuple[int, int],
     wrap: Wrap,
     patch_size: float,
     seed: int,
     progress: Progress,
-    turning: bool,
+    rotate: bool,
 ) -> Array:
     """Section 3.1. Patches are matched on the fine detail alone, since nothing coarser reaches the result."""
     # A tiny sample would allow only tiny patches, which are slow and keep nothing of it whole.
     sample = _repeated(sample, (max(sample.shape[0], _LEAST_SIDE), max(sample.shape[1], _LEAST_SIDE)), NO_WRAP)
     fine = (sample - blurred(sample, 2**_LEVELS))[..., None]
     tensors = structure_tensors(fine, patch_size / 3, NO_WRAP)
-    grain = np.arctan2(-tensors[..., 1], -tensors[..., 0]) / 2
-    orientation = Orientation(grain, forms.angles) if turning else None
-    rules = PatchRules("half" if turning else "none", orientation=orientation, edges=forms.colours, effort=_EFFORT)
+    sample_angles = np.arctan2(-tensors[..., 1], -tensors[..., 0]) / 2
+    orientation = Orientation(sample_angles, field.angles) if rotate else None
+    rules = PatchRules("half" if rotate else "none", orientation=orientation, edges=field.colours, effort=_EFFORT)
     exemplar = make_exemplar([Material({"color": fine})])
     collage = Quilt(exemplar, shape, wrap, patch_size, rules).collage(seed, progress.part(0, 0.8))
-    spread = collage.render(exemplar, progress.part(0.8, 0.95))["color"][..., 0]
-    if not turning:
-        return spread
+    synthesised = collage.render(exemplar, progress.part(0.8, 0.95))["color"][..., 0]
+    if not rotate:
+        return synthesised
     # Only lines gain by bending. Pebbles would just be sheared.
-    lined = min(1.0, 2 * float(coherence(tensors, _FLAT**2).mean()))
+    anisotropy = min(1.0, 2 * float(coherence(tensors, _FLAT**2).mean()))
     canvas = collage.canvas
-    return bent(spread, canvas.labels, laid_angles(canvas, grain), forms.directions, collage.patch_size, lined, wrap)
+    return bent(
+        synthesised,
+        canvas.labels,
+        placed_angles(canvas, sample_angles),
+        field.directions,
+        collage.patch_size,
+        anisotropy,
+        wrap,
+    )
 
 
 def _repeated(sample: Array, shape: tuple[int, int], wrap: Wrap) -> Array:
@@ -121,9 +131,9 @@ def _repeated(sample: Array, shape: tuple[int, int], wrap: Wrap) -> Array:
         sample = np.pad(sample, ((0, max(length - len(sample), 0)), (0, 0)), mode)[:length]
         if wraps and not closed:
             # The last rows turn into the mirror image of the first, with no loss of contrast, so that the ends meet.
-            rows, mean = min(_JOIN, length // 2), sample.mean()
-            turn = np.linspace(0, np.pi / 2, rows, dtype=np.float32)[:, None]
+            rows, mean = min(_OVERLAP, length // 2), sample.mean()
+            angle = np.linspace(0, np.pi / 2, rows, dtype=np.float32)[:, None]
             last, first = sample[-rows:] - mean, sample[:rows][::-1] - mean
-            sample[-rows:] = mean + np.cos(turn) * last + np.sin(turn) * first
+            sample[-rows:] = mean + np.cos(angle) * last + np.sin(angle) * first
         sample = sample.T
     return np.ascontiguousarray(sample)

@@ -10,7 +10,10 @@ from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.resample import blurred, resized, within
 
-_WIDE, _TRUE = 0.82, 0.96  # the hysteresis thresholds of a highlight. A shadow is one in the negative.
+_LOW_THRESHOLD, _HIGH_THRESHOLD = (
+    0.82,
+    0.96,
+)  # the hysteresis thresholds of a highlight. A shadow is one in the negative.
 _LEAST_AREA = 20 / 1.5e6  # ε, as a share of the image
 _ALPHA, _BETA = 0.2, 0.2  # in equation 5
 _SOLVED_PIXELS = 2**16  # More follow smaller highlights, and the solve grows faster than they do.
@@ -21,41 +24,41 @@ _MOST_DROP = 0.8  # Of a pixel's height above the threshold. More would flatten 
 
 def headroom(lightness: Array, wrap: Wrap) -> Array:
     """How equation 5 shifts each pixel: down in highlights, up in shadows, and 0 elsewhere."""
-    shift = _dimming(1 - lightness, wrap)
+    shift = _highlight_drop(1 - lightness, wrap)
     if lightness.max() <= 1.01:  # A float image that goes beyond white has all the room it needs there.
-        shift -= _dimming(lightness, wrap)
+        shift -= _highlight_drop(lightness, wrap)
     return shift
 
 
-def shift_for(room: Array, strength: float) -> Array:
+def scaled_headroom(room: Array, strength: float) -> Array:
     return room * min(strength / _FULL_STRENGTH, 1)
 
 
-def _dimming(lightness: Array, wrap: Wrap) -> Array:
+def _highlight_drop(lightness: Array, wrap: Wrap) -> Array:
     shape = within(lightness.shape, _SOLVED_PIXELS)
     # A solved pixel is a highlight if it holds any, so that glints and the rim of a sky are not averaged away.
     block = np.ones([-(-full // n) for full, n in zip(lightness.shape, shape, strict=True)], np.uint8)
     small = cv2.resize(cv2.dilate(lightness, block), shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
-    pairs = _neighbours(shape, wrap)
-    peaks = resized((lightness > _TRUE).astype(np.float32), shape).ravel()
+    pairs = _neighbour_pairs(shape, wrap)
+    peaks = resized((lightness > _HIGH_THRESHOLD).astype(np.float32), shape).ravel()
     regions = highlight_regions(small.ravel(), peaks, pairs)
     if regions.max() < 0:
         return np.zeros_like(lightness)
     # A region's border is where it crosses the threshold, so that a bold edge there is not what gets compressed.
-    above = (small - np.float32(_WIDE)).clip(0)
+    above = (small - np.float32(_LOW_THRESHOLD)).clip(0)
     drop = compression(above.ravel(), regions, pairs).reshape(shape).astype(np.float32)
     # As a share of the height above the threshold, it keeps to the highlight's own outline at full size.
     share = (blurred(drop, 1, wrap) / (blurred(above, 1, wrap) + np.float32(1e-5))).clip(0, _MOST_DROP)
-    return resized(share, lightness.shape, wrap) * (lightness - np.float32(_WIDE)).clip(0)
+    return resized(share, lightness.shape, wrap) * (lightness - np.float32(_LOW_THRESHOLD)).clip(0)
 
 
 def highlight_regions(values: Array, peaks: Array, pairs: Array) -> Array:
     """Step 1, on flat arrays: a label for each pixel of a bright region that holds true highlights, and else −1."""
-    first, second = pairs[:, (values[pairs] > _WIDE).all(axis=0)]
+    first, second = pairs[:, (values[pairs] > _LOW_THRESHOLD).all(axis=0)]
     links = sparse.coo_matrix((np.ones(len(first)), (first, second)), (values.size,) * 2)
     labels = connected_components(links, directed=False)[1]
     chosen = (np.bincount(labels, peaks) > 0) & (np.bincount(labels) >= _LEAST_AREA * values.size)
-    return np.where(chosen[labels] & (values > _WIDE), labels, -1)
+    return np.where(chosen[labels] & (values > _LOW_THRESHOLD), labels, -1)
 
 
 def compression(values: Array, regions: Array, pairs: Array) -> Array:
@@ -70,13 +73,13 @@ def compression(values: Array, regions: Array, pairs: Array) -> Array:
     wanted = np.sign(gradients) * (_ALPHA * means) ** _BETA * np.abs(gradients) ** (1 - _BETA)
     free = difference[:, np.flatnonzero(inside)]
     system = (free.T @ free + _SCREENING * sparse.identity(free.shape[1])).tocsc()
-    pull = free.T @ (gradients - wanted) + _SCREENING * values[inside] / 2
+    right_side = free.T @ (gradients - wanted) + _SCREENING * values[inside] / 2
     drop = np.zeros(values.size)
-    drop[inside] = splu(system, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve(pull)
+    drop[inside] = splu(system, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve(right_side)
     return drop
 
 
-def _neighbours(shape: tuple[int, int], wrap: Wrap) -> Array:
+def _neighbour_pairs(shape: tuple[int, int], wrap: Wrap) -> Array:
     """`(2, count)`: the flat indices of every two pixels that share a side."""
     index = np.arange(shape[0] * shape[1]).reshape(shape)
     pairs = []

@@ -24,7 +24,7 @@ def visible_colours(material: Material) -> Array:
 
 def lab(colours: Array) -> Array:
     """Of grey or sRGB `(height, width, channels)`. Grey gives lightness alone."""
-    roots = _roots(colours)
+    roots = _cube_roots(colours)
     return cv2.transform(roots, _TO_LAB) if roots.shape[2] == 3 else 1.16 * roots - 0.16
 
 
@@ -38,7 +38,7 @@ def lightened(colours: Array, change: Array, ceiling: float) -> Array:
 
     def lighten_rows(top: int, bottom: int) -> None:
         old, step = grey_or_rgb(colours[top:bottom]), change[top:bottom, :, None]
-        roots = _roots(old) + step / 1.16
+        roots = _cube_roots(old) + step / 1.16
         xyz = np.where(roots > _KNEE, roots * roots * roots, 3 * _KNEE**2 * (roots - 4 / 29))
         new = from_linear(cv2.transform(xyz, _FROM_XYZ) if xyz.shape[2] == 3 else xyz)
         np.copyto(grey_or_rgb(result[top:bottom]), new.clip(np.minimum(old, 0), ceiling), where=step != 0)
@@ -47,7 +47,7 @@ def lightened(colours: Array, change: Array, ceiling: float) -> Array:
     return result
 
 
-def _roots(colours: Array) -> Array:
+def _cube_roots(colours: Array) -> Array:
     linear = to_linear(colours.clip(-1, _BRIGHTEST))
     xyz = cv2.transform(linear, _TO_XYZ) if colours.shape[2] == 3 else linear
     return np.where(xyz > _KNEE**3, np.cbrt(xyz), xyz / (3 * _KNEE**2) + 4 / 29)

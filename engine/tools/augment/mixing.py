@@ -17,7 +17,7 @@ _HARDEST = 625  # k at a smoothness of 0. That puts the paper's 25 in the middle
 def added_detail(image: Sequence[Array], texture: Sequence[Array], smoothness: float, wrap: Wrap) -> Array:
     """What equation 7 adds to the image. `image` is a whole pyramid, and `texture` has no residual."""
     k = _HARDEST ** (1 - smoothness)
-    levels = [_added(own, given, k) for own, given in zip(image[:-1], texture, strict=True)]
+    levels = [_level_change(ours, theirs, k) for ours, theirs in zip(image[:-1], texture, strict=True)]
     return collapsed([*levels, np.zeros_like(image[-1])], wrap)
 
 
@@ -36,13 +36,13 @@ def by_coherence(directional: Sequence[Array], isotropic: Sequence[Array], coher
     ]
 
 
-def _added(own: Array, given: Array, k: float) -> Array:
-    change = np.empty_like(own)
+def _level_change(image: Array, texture: Array, k: float) -> Array:
+    change = np.empty_like(image)
 
     def mix_rows(top: int, bottom: int) -> None:
-        a, b = own[top:bottom], given[top:bottom]
+        a, b = image[top:bottom], texture[top:bottom]
         u, v = np.abs(a), np.abs(b)
         change[top:bottom] = np.copysign(smooth_maximum(u, v, k), np.where(v > u, b, a)) - a
 
-    by_rows(mix_rows, own.shape)
+    by_rows(mix_rows, image.shape)
     return change

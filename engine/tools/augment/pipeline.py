@@ -15,19 +15,19 @@ from ...core.material import Array, Material, channel_count, main_role, with_map
 from ...core.progress import SILENT, Progress
 from ...core.wrap import WRAPS, Wrap
 from ...imaging.pyramid import laplacian_pyramid
-from .cache import Memory
+from .cache import StepCache
 from .detail import detail_levels
-from .forms import Forms, guide_maps, read_forms, steered
-from .headroom import headroom, shift_for
+from .direction_field import DirectionField, estimate_direction_field, guide_maps, with_flow_map
+from .headroom import headroom, scaled_headroom
 from .lightness import lightened, lightness, visible_colours
 from .mixing import added_detail, by_coherence, without_tone
 from .options import AugmentOptions
-from .regions import Region, assigned, from_box, from_mask, from_strokes
+from .regions import Region, assign_regions, from_box, from_mask, from_strokes
 from .relief import with_relief
 
 _WORKING_PLANES = 14  # Float planes at the peak, beside the maps. More refuses jobs that would fit.
 _RELIEF_ROLES = {"height", "normal"}
-_memory, _lock = Memory(), threading.Lock()
+_cache, _lock = StepCache(), threading.Lock()
 
 
 def run(
@@ -39,13 +39,13 @@ def run(
     planes = channel_count(image) + _WORKING_PLANES + 3 * len(textures)
     require_memory(width * height * 4 * planes, f"Augmenting {width}x{height} px", "Use a smaller image.")
     wrap = wrap_of(image) if options.tile == "auto" else WRAPS[options.tile]
-    subject, colours = (fingerprint(image), wrap), visible_colours(image)
+    image_key, colours = (fingerprint(image), wrap), visible_colours(image)
     for index, seed in enumerate(options.seeds):
         with _lock:
-            _memory.turn_to(subject)
+            _cache.begin(image_key)
             share = progress.nth(index, options.count)
             result = _augment(_Augmentation(image, colours, wrap, options, seed), textures, share)
-            _memory.keep()
+            _cache.prune()
         yield result
 
 
@@ -53,20 +53,20 @@ def _augment(augmentation: "_Augmentation", textures: Sequence[Material], progre
     """Figure 3: read the forms, spread each texture along them, make room at the extremes, and mix the pyramids."""
     options, wrap = augmentation.options, augmentation.wrap
     progress.part(0, 0.1, "Reading the image")
-    regions = assigned(augmentation.selections(), textures, options)
-    forms, light = augmentation.forms(), _memory.recall("lightness", partial(lightness, augmentation.colours))
-    room = _memory.recall("headroom", partial(headroom, light, wrap)) if options.headroom else np.zeros_like(light)
+    regions = assign_regions(augmentation.selections(), textures, options)
+    field, light = augmentation.direction_field(), _cache.get("lightness", partial(lightness, augmentation.colours))
+    room = _cache.get("headroom", partial(headroom, light, wrap)) if options.headroom else np.zeros_like(light)
     detail, shift = np.zeros_like(light), np.zeros_like(light)
     spreading = progress.part(0.1, 0.95, "Laying the texture")
     for index, region in enumerate(regions):
-        levels = augmentation.levels(region, forms, spreading.nth(index, len(regions)))
+        levels = augmentation.texture_levels(region, field, spreading.nth(index, len(regions)))
         if strength := max(region.strength, augmentation.isotropic_strength(region)):
-            eased = shift_for(room, strength)
+            eased = scaled_headroom(room, strength)
             added = added_detail(laplacian_pyramid(light + eased, len(levels), wrap), levels, options.smoothness, wrap)
             detail += region.share * without_tone(added, len(levels), wrap)
             shift += region.share * eased
     progress.part(0.95, 1, "Mixing")
-    return augmentation.rendered(detail, shift, forms)
+    return augmentation.rendered(detail, shift, field)
 
 
 @dataclass(frozen=True)
@@ -84,21 +84,23 @@ class _Augmentation:
         boxes = [options.box[start : start + 4] for start in range(0, len(options.box), 4)]
         return [
             *(from_mask(mask, self.image.shape) for mask in options.mask),
-            *(_memory.recall(box, partial(from_box, colours, box)) for box in boxes),
-            *(_memory.recall(fingerprint(each), partial(from_strokes, colours, each)) for each in options.strokes),
+            *(_cache.get(box, partial(from_box, colours, box)) for box in boxes),
+            *(_cache.get(fingerprint(each), partial(from_strokes, colours, each)) for each in options.strokes),
         ]
 
-    def forms(self) -> Forms:
-        own = _memory.recall("forms", partial(read_forms, self.colours, self.wrap))
-        return own if self.options.flow is None else steered(own, self.options.flow)
+    def direction_field(self) -> DirectionField:
+        own = _cache.get("direction field", partial(estimate_direction_field, self.colours, self.wrap))
+        return own if self.options.flow is None else with_flow_map(own, self.options.flow)
 
-    def levels(self, region: Region, forms: Forms, progress: Progress) -> list[Array]:
+    def texture_levels(self, region: Region, field: DirectionField, progress: Progress) -> list[Array]:
         """The coefficients that a region offers, at its strength."""
         if (isotropic := self.options.isotropic) is None:
-            return self._spread(region.texture, region.strength, forms, progress, turning=True)
-        first = self._spread(region.texture, region.strength, forms, progress.part(0, 0.5), turning=True)
-        second = self._spread(isotropic, self.isotropic_strength(region), forms, progress.part(0.5, 1), turning=False)
-        return by_coherence(first, second, forms.coherence, self.wrap)
+            return self._synthesised(region.texture, region.strength, field, progress, rotate=True)
+        first = self._synthesised(region.texture, region.strength, field, progress.part(0, 0.5), rotate=True)
+        second = self._synthesised(
+            isotropic, self.isotropic_strength(region), field, progress.part(0.5, 1), rotate=False
+        )
+        return by_coherence(first, second, field.coherence, self.wrap)
 
     def isotropic_strength(self, region: Region) -> float:
         """Its ratio to the other texture's is the same in every region, so a region of strength 0 stays bare."""
@@ -108,16 +110,16 @@ class _Augmentation:
         strongest = max(options.strengths or (options.strength,))
         return options.isotropic_strength * (min(region.strength / strongest, 1) if strongest else 0)
 
-    def _spread(
-        self, texture: Material, strength: float, forms: Forms, progress: Progress, *, turning: bool
+    def _synthesised(
+        self, texture: Material, strength: float, field: DirectionField, progress: Progress, *, rotate: bool
     ) -> list[Array]:
         options, shape = self.options, self.image.shape
         flow = options.flow and fingerprint(options.flow)
-        key = fingerprint(texture), turning, flow, options.scale, options.static, options.patch_size, self.seed
-        make = partial(detail_levels, texture, forms, shape, self.wrap, options, self.seed, progress, turning=turning)
-        return [level * strength for level in _memory.recall(key, make)]
+        key = fingerprint(texture), rotate, flow, options.scale, options.static, options.patch_size, self.seed
+        make = partial(detail_levels, texture, field, shape, self.wrap, options, self.seed, progress, rotate=rotate)
+        return [level * strength for level in _cache.get(key, make)]
 
-    def rendered(self, detail: Array, shift: Array, forms: Forms) -> Material:
+    def rendered(self, detail: Array, shift: Array, field: DirectionField) -> Material:
         image, relief, role = self.image, self.options.relief, main_role(self.image)
         maps = {name: values.copy() for name, values in image.items() if name != role or name in _RELIEF_ROLES}
         if role not in _RELIEF_ROLES:
@@ -125,5 +127,5 @@ class _Augmentation:
         if relief or (relief is None and _RELIEF_ROLES & image.keys()):
             maps |= with_relief(image, detail, relief or 1.0, self.wrap)
         if self.options.guides:
-            maps |= guide_maps(forms, image.shape, self.wrap)
+            maps |= guide_maps(field, image.shape, self.wrap)
         return with_maps(image, maps)

@@ -17,7 +17,7 @@ from .options import AugmentOptions
 _CUT_PIXELS = 2**17  # More keep thinner parts of an object, and GrabCut slows down steeply.
 _ROUNDS = 4  # More move the cut very little, and each takes as long as the first.
 _GREEN, _RED = (0, 1, 0), (1, 0, 0)
-_PAINT_TOLERANCE = 0.25  # More accepts softer strokes, and the image's own reds and greens.
+_INK_TOLERANCE = 0.25  # More accepts softer strokes, and the image's own reds and greens.
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Region:
     """How much of each pixel it has. The shares of all regions add up to 1 at most."""
 
 
-def assigned(selections: Sequence[Array], textures: Sequence[Material], options: AugmentOptions) -> list[Region]:
+def assign_regions(selections: Sequence[Array], textures: Sequence[Material], options: AugmentOptions) -> list[Region]:
     """Give each selection its texture and strength. The earlier one wins an overlap, and the last may be the rest."""
     count, strengths = len(selections), options.strengths or (options.strength,)
     for name, given in (("textures", len(textures)), ("strengths", len(strengths))):
@@ -77,7 +77,7 @@ def from_box(colours: Array, box: Sequence[int]) -> Array:
 def from_strokes(colours: Array, strokes: Material) -> Array:
     """The strokes may be painted on a blank picture, or on a copy of the image."""
     shape = within(colours.shape, _CUT_PIXELS)
-    inside, outside = (_painted(strokes, paint, colours, shape) for paint in (_GREEN, _RED))
+    inside, outside = (_stroke_mask(strokes, ink, colours, shape) for ink in (_GREEN, _RED))
     if not inside.any():
         raise TexloomError(f"'{strokes.name}' has no green strokes. Paint pure green on the object, and red round it.")
     if not outside.any():  # Then the frame of the picture is taken for background.
@@ -87,11 +87,11 @@ def from_strokes(colours: Array, strokes: Material) -> Array:
     return _grab_cut(colours, np.select([inside, outside], [cv2.GC_FGD, cv2.GC_BGD], guess))
 
 
-def _painted(strokes: Material, paint: tuple[int, ...], colours: Array, shape: tuple[int, int]) -> Array:
-    def has_paint(values: Array) -> Array:
-        return np.abs(values[..., :3].clip(0, 1) - np.array(paint, np.float32)).max(axis=2) < _PAINT_TOLERANCE
+def _stroke_mask(strokes: Material, ink: tuple[int, ...], colours: Array, shape: tuple[int, int]) -> Array:
+    def has_ink(values: Array) -> Array:
+        return np.abs(values[..., :3].clip(0, 1) - np.array(ink, np.float32)).max(axis=2) < _INK_TOLERANCE
 
-    painted = has_paint(strokes[main_role(strokes)])
+    painted = has_ink(strokes[main_role(strokes)])
     if "alpha" in strokes:
         painted &= strokes["alpha"][..., 0] > 0.5
     if strokes.shape == colours.shape[:2]:  # On a copy of the image, its own reds and greens are no strokes.

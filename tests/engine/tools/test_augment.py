@@ -212,7 +212,7 @@ def test_a_new_strength_reuses_the_texture_and_gives_what_a_fresh_run_does(monke
     image = disc_scene()[0]
     texloom.augment(image, SAND)
     with monkeypatch.context() as patched:
-        for slow in ("detail_levels", "read_forms", "headroom"):
+        for slow in ("detail_levels", "estimate_direction_field", "headroom"):
             patched.setattr(pipeline, slow, lambda *_, **__: pytest.fail("A slow step ran again."))
         reused = texloom.augment(image, SAND, strength=0.2, smoothness=0.3)
     texloom.augment(GREY, SAND, static=True)

@@ -18,15 +18,15 @@ _SMOOTHED_PIXELS = 2**17  # More follow smaller forms, in proportion to their ti
 _WEAK = 0.0015 / 64  # K, for gradients per pixel. The paper's value suits Sobel's, which are 8 times as large.
 # In equation 2. More stops the smoothing at weaker edges, and leaves a noisier field.
 _COLOUR_WEIGHT, _ORIENTATION_WEIGHT = 3, 5
-_LEAST_COLOUR_STEP, _LEAST_TURN = 0.01, 0.05  # An image with no edges must not make edges of its noise.
+_LEAST_COLOUR_STEP, _LEAST_ANGLE_STEP = 0.01, 0.05  # An image with no edges must not make edges of its noise.
 # In smoothed pixels. More gives calmer directions, and loses small forms.
 _REACH, _FAR_REACH, _COHERENCE_REACH = 50, 25, 10
 _FAR_SHARE = 0.15  # More calms empty areas, and overrules faint forms.
-_EASING = 3  # A last blur. More keeps patches from turning abruptly, and rounds corners.
+_FINAL_SIGMA = 3  # A last blur. More keeps patches from turning abruptly, and rounds corners.
 
 
 @dataclass(frozen=True)
-class Forms:
+class DirectionField:
     """All at a reduced size."""
 
     colours: Array
@@ -38,10 +38,10 @@ class Forms:
     @property
     def angles(self) -> Array:
         """From the x axis toward the y axis, which points down."""
-        return _halved(self.directions)
+        return _half_angles(self.directions)
 
 
-def read_forms(image: Array, wrap: Wrap) -> Forms:
+def estimate_direction_field(image: Array, wrap: Wrap) -> DirectionField:
     """Structure tensors, smoothed along geodesics that stop at edges and at turns (equations 2 to 4)."""
     fine = log_compressed(lab(resized(image, within(image.shape, _MEASURED_PIXELS))))
     shape = within(fine.shape, _SMOOTHED_PIXELS)
@@ -50,18 +50,20 @@ def read_forms(image: Array, wrap: Wrap) -> Forms:
     tensors = resized(structure_tensors(blurred(fine, 0.6, wrap), 1, wrap), shape)
     tensors = (blurred(tensors, 1, wrap) + structure_tensors(colours, 1.5, wrap)) * (colours.shape[2] / 2)
     edges = 1 + _COLOUR_WEIGHT * _normalised(steps_between(colours), _LEAST_COLOUR_STEP)
-    steps = edges + _ORIENTATION_WEIGHT * _normalised(_turns(tensors), _LEAST_TURN)
+    steps = edges + _ORIENTATION_WEIGHT * _normalised(_orientation_distances(tensors), _LEAST_ANGLE_STEP)
     # Each votes by its contrast, not by the square of that, or one bold edge would overrule the grain all round it.
-    votes = tensors / np.sqrt(tensors[..., 2:].clip(0) + _WEAK)
-    near = geodesic_blur(votes, steps, _REACH, wrap)
+    weighted = tensors / np.sqrt(tensors[..., 2:].clip(0) + _WEAK)
+    near = geodesic_blur(weighted, steps, _REACH, wrap)
     # A trace of the wider surroundings gives a calm direction to what has none of its own, such as a clear sky.
-    far = blurred(votes, _FAR_REACH, wrap) + _FAR_SHARE * votes.mean(axis=(0, 1), dtype=np.float64)
-    directions = _unit(blurred(_unit(-(near + _FAR_SHARE * far)[..., :2].astype(np.float32)), _EASING, wrap))
-    clarity = coherence(blurred(tensors, 2, wrap), 8 * _WEAK)[..., None]
-    return Forms(colours, directions, geodesic_blur(clarity, edges, _COHERENCE_REACH, wrap)[..., 0].clip(0, 1))
+    far = blurred(weighted, _FAR_REACH, wrap) + _FAR_SHARE * weighted.mean(axis=(0, 1), dtype=np.float64)
+    directions = _unit(blurred(_unit(-(near + _FAR_SHARE * far)[..., :2].astype(np.float32)), _FINAL_SIGMA, wrap))
+    raw_coherence = coherence(blurred(tensors, 2, wrap), 8 * _WEAK)[..., None]
+    return DirectionField(
+        colours, directions, geodesic_blur(raw_coherence, edges, _COHERENCE_REACH, wrap)[..., 0].clip(0, 1)
+    )
 
 
-def steered(forms: Forms, flow: Material) -> Forms:
+def with_flow_map(field: DirectionField, flow: Material) -> DirectionField:
     """A flow map takes over as far as its vectors are long and opaque."""
     values = flow[main_role(flow)]
     if values.shape[2] < 2:
@@ -70,22 +72,22 @@ def steered(forms: Forms, flow: Material) -> Forms:
     # An 8-bit mid grey is not quite zero, and a long vector need not be of full length.
     weight = (4 * np.hypot(right, down) - 0.1).clip(0, 1)[..., None] * flow.get("alpha", np.float32(1))
     doubled = _unit(np.stack([right * right - down * down, 2 * right * down], axis=2)) * weight
-    doubled, weight = (resized(each, forms.coherence.shape) for each in (doubled, weight))
-    directions = _unit(doubled + (1 - weight) * forms.directions)
-    return Forms(forms.colours, directions, np.maximum(forms.coherence, weight[..., 0]))
+    doubled, weight = (resized(each, field.coherence.shape) for each in (doubled, weight))
+    directions = _unit(doubled + (1 - weight) * field.directions)
+    return DirectionField(field.colours, directions, np.maximum(field.coherence, weight[..., 0]))
 
 
-def guide_maps(forms: Forms, shape: tuple[int, int], wrap: Wrap) -> dict[str, Array]:
+def guide_maps(field: DirectionField, shape: tuple[int, int], wrap: Wrap) -> dict[str, Array]:
     """The directions as a flow map that can be edited and given back, and the coherence."""
-    angles = _halved(resized(forms.directions, shape, wrap))
+    angles = _half_angles(resized(field.directions, shape, wrap))
     flow = 0.5 + 0.5 * np.stack([np.cos(angles), -np.sin(angles), np.zeros_like(angles)], axis=2)
-    return {"flow": flow, "coherence": resized(forms.coherence, shape, wrap)}
+    return {"flow": flow, "coherence": resized(field.coherence, shape, wrap)}
 
 
-def _turns(tensors: Array) -> Array:
+def _orientation_distances(tensors: Array) -> Array:
     """Equation 3 between each pixel and the ones above it and to its left. |sin Δθ| is half the doubled chord."""
-    clarity = coherence(tensors, _WEAK)
-    weakest = np.stack([np.minimum(clarity, np.roll(clarity, 1, axis)) for axis in (0, 1)])
+    coherences = coherence(tensors, _WEAK)
+    weakest = np.stack([np.minimum(coherences, np.roll(coherences, 1, axis)) for axis in (0, 1)])
     return steps_between(_unit(tensors[..., :2])) / 2 * weakest
 
 
@@ -97,5 +99,5 @@ def _unit(vectors: Array) -> Array:
     return vectors / (np.hypot(vectors[..., :1], vectors[..., 1:]) + np.float32(1e-20))
 
 
-def _halved(doubled: Array) -> Array:
+def _half_angles(doubled: Array) -> Array:
     return np.arctan2(doubled[..., 1], doubled[..., 0]) / 2
