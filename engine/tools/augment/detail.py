@@ -1,4 +1,4 @@
-"""The detail: a texture's lightness, spread over the image and split into weighted Laplacian levels."""
+"""The detail is a texture's lightness, synthesised at the image's size and split into weighted Laplacian levels."""
 
 import math
 from typing import Any
@@ -8,9 +8,10 @@ import numpy as np
 from ...analysis.exemplar import make_exemplar
 from ...analysis.margins import find_margin
 from ...analysis.tiling import wrap_of
+from ...core.arrays import Plane
 from ...core.errors import TexloomError
 from ...core.limits import MIN_SIDE
-from ...core.material import Array, Material
+from ...core.material import Material
 from ...core.progress import Progress
 from ...core.wrap import NO_WRAP, Wrap
 from ...imaging.components import subsampled
@@ -46,8 +47,11 @@ def detail_levels(
     progress: Progress,
     *,
     rotate: bool,
-) -> list[Array]:
-    """The texture's coefficients times equation 8's weights, for a strength of 1."""
+) -> list[Plane]:
+    """Return the synthesised texture's Laplacian levels, finest first, times equation 8's weights for a strength of 1.
+
+    The finest has this `shape`, and there is no residual. With `rotate`, patches follow the direction field.
+    """
     sample = _sample_lightness(texture, min(options.scale, 1))
     zoom = max(options.scale, 1)
     small = max(round(shape[0] / zoom), MIN_SIDE), max(round(shape[1] / zoom), MIN_SIDE)
@@ -70,7 +74,8 @@ def detail_levels(
     return levels
 
 
-def _sample_lightness(texture: Material, scale: float) -> Array:
+def _sample_lightness(texture: Material, scale: float) -> Plane:
+    """Return a texture's lightness without its blank margin, resized by `scale`. Raise `TexloomError` if it is flat."""
     values = lightness(visible_colours(texture))
     if (margin := find_margin(texture)) is not None:  # It has no detail, so it would leave bare patches.
         values = values[largest_box(~margin)]
@@ -80,14 +85,17 @@ def _sample_lightness(texture: Material, scale: float) -> Array:
     return resized(values, tuple(round(n * scale) for n in values.shape))
 
 
-def _contrast(level: Array) -> float:
-    """φ. The root mean square stands in where a texture is so sparse that its percentile is next to nothing."""
+def _contrast(level: Plane) -> float:
+    """Return equation 8's φ, which is the 95th percentile of a level's magnitudes.
+
+    The root mean square stands in where a texture is so sparse that its percentile is next to nothing.
+    """
     sizes = np.abs(subsampled(level.reshape(-1))).astype(np.float64)
     return max(float(np.percentile(sizes, 95)), 1.5 * math.sqrt(np.square(sizes).mean()))
 
 
 def _oriented_synthesis(
-    sample: Array,
+    sample: Plane,
     field: DirectionField,
     shape: tuple[int, int],
     wrap: Wrap,
@@ -95,8 +103,12 @@ def _oriented_synthesis(
     seed: int,
     progress: Progress,
     rotate: bool,
-) -> Array:
-    """Section 3.1. Patches are matched on the fine detail alone, since nothing coarser reaches the result."""
+) -> Plane:
+    """Return a texture of this shape, quilted from superpixel patches of the sample (section 3.1).
+
+    Patches are matched on the fine detail alone, since nothing coarser reaches the result. With `rotate`, they are
+    rotated to the direction field and then bent along it.
+    """
     # A tiny sample would allow only tiny patches, which are slow and keep nothing of it whole.
     sample = _repeated(sample, (max(sample.shape[0], _LEAST_SIDE), max(sample.shape[1], _LEAST_SIDE)), NO_WRAP)
     fine = (sample - blurred(sample, 2**_LEVELS))[..., None]
@@ -123,14 +135,14 @@ def _oriented_synthesis(
     )
 
 
-def _repeated(sample: Array, shape: tuple[int, int], wrap: Wrap) -> Array:
-    """The sample as it is, repeated where it tiles and mirrored where it does not."""
+def _repeated(sample: Plane, shape: tuple[int, int], wrap: Wrap) -> Plane:
+    """Return the sample extended to a shape that tiles by `wrap`. It repeats if it tiles, and is mirrored if not."""
     for length, tiles, wraps in zip(shape, wrap_of(sample[..., None]), wrap, strict=True):
         closed = tiles and length % len(sample) == 0
         mode: Any = "wrap" if tiles else "symmetric"
         sample = np.pad(sample, ((0, max(length - len(sample), 0)), (0, 0)), mode)[:length]
         if wraps and not closed:
-            # The last rows turn into the mirror image of the first, with no loss of contrast, so that the ends meet.
+            # The last rows fade into the mirror image of the first, with no loss of contrast, so that the ends meet.
             rows, mean = min(_OVERLAP, length // 2), sample.mean()
             angle = np.linspace(0, np.pi / 2, rows, dtype=np.float32)[:, None]
             last, first = sample[-rows:] - mean, sample[:rows][::-1] - mean

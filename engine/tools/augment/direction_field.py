@@ -1,11 +1,12 @@
-"""The forms of an image: which way it runs round each pixel, and how clearly (section 3.1.2)."""
+"""An image's direction field says which way its lines run round each pixel, and how clearly (section 3.1.2)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.arrays import Image, Pixels, Plane, Points, Stack
 from ...core.errors import TexloomError
-from ...core.material import Array, Material, main_role
+from ...core.material import Material, main_role
 from ...core.wrap import Wrap
 from ...imaging.colour import log_compressed
 from ...imaging.geodesic import geodesic_blur, steps_between
@@ -22,27 +23,31 @@ _LEAST_COLOUR_STEP, _LEAST_ANGLE_STEP = 0.01, 0.05  # An image with no edges mus
 # In smoothed pixels. More gives calmer directions, and loses small forms.
 _REACH, _FAR_REACH, _COHERENCE_REACH = 50, 25, 10
 _FAR_SHARE = 0.15  # More calms empty areas, and overrules faint forms.
-_FINAL_SIGMA = 3  # A last blur. More keeps patches from turning abruptly, and rounds corners.
+_FINAL_SIGMA = 3  # A last blur. More keeps patches from rotating abruptly, and rounds corners.
 
 
 @dataclass(frozen=True)
 class DirectionField:
-    """All at a reduced size."""
+    """This is the paper's orientation guide. All its arrays have one reduced size."""
 
-    colours: Array
-    """Lab over 100."""
-    directions: Array
-    """The way that lines run, as a vector at twice their angle, so that opposite ways are one."""
-    coherence: Array
+    colours: Image
+    """They are the image's CIELAB values over 100."""
+    directions: Image
+    """Each is a unit (x, y) vector at twice the angle of the lines, so that opposite directions are one."""
+    coherence: Plane
+    """It is 0 where no direction stands out, and 1 along clear lines."""
 
     @property
-    def angles(self) -> Array:
-        """From the x axis toward the y axis, which points down."""
+    def angles(self) -> Plane:
+        """Return the angle of the lines in radians, from the x axis toward the y axis, which points down."""
         return _half_angles(self.directions)
 
 
-def estimate_direction_field(image: Array, wrap: Wrap) -> DirectionField:
-    """Structure tensors, smoothed along geodesics that stop at edges and at turns (equations 2 to 4)."""
+def estimate_direction_field(image: Image, wrap: Wrap) -> DirectionField:
+    """Return the direction field of a grey or sRGB image, by equations 2 to 4.
+
+    Its structure tensors are smoothed along geodesics, which stop at edges and at changes of direction.
+    """
     fine = log_compressed(lab(resized(image, within(image.shape, _MEASURED_PIXELS))))
     shape = within(fine.shape, _SMOOTHED_PIXELS)
     colours = resized(fine, shape)
@@ -51,7 +56,7 @@ def estimate_direction_field(image: Array, wrap: Wrap) -> DirectionField:
     tensors = (blurred(tensors, 1, wrap) + structure_tensors(colours, 1.5, wrap)) * (colours.shape[2] / 2)
     edges = 1 + _COLOUR_WEIGHT * _normalised(steps_between(colours), _LEAST_COLOUR_STEP)
     steps = edges + _ORIENTATION_WEIGHT * _normalised(_orientation_distances(tensors), _LEAST_ANGLE_STEP)
-    # Each votes by its contrast, not by the square of that, or one bold edge would overrule the grain all round it.
+    # Each counts by its contrast, not by the square of that, or one bold edge would overrule the grain all round it.
     weighted = tensors / np.sqrt(tensors[..., 2:].clip(0) + _WEAK)
     near = geodesic_blur(weighted, steps, _REACH, wrap)
     # A trace of the wider surroundings gives a calm direction to what has none of its own, such as a clear sky.
@@ -64,7 +69,7 @@ def estimate_direction_field(image: Array, wrap: Wrap) -> DirectionField:
 
 
 def with_flow_map(field: DirectionField, flow: Material) -> DirectionField:
-    """A flow map takes over as far as its vectors are long and opaque."""
+    """Return the field with a flow map's directions taking over, as far as its vectors are long and opaque."""
     values = flow[main_role(flow)]
     if values.shape[2] < 2:
         raise TexloomError("The flow map is grey. Give one whose red points right and whose green points up.")
@@ -77,27 +82,33 @@ def with_flow_map(field: DirectionField, flow: Material) -> DirectionField:
     return DirectionField(field.colours, directions, np.maximum(field.coherence, weight[..., 0]))
 
 
-def guide_maps(field: DirectionField, shape: tuple[int, int], wrap: Wrap) -> dict[str, Array]:
-    """The directions as a flow map that can be edited and given back, and the coherence."""
+def guide_maps(field: DirectionField, shape: tuple[int, int], wrap: Wrap) -> dict[str, Pixels]:
+    """Return the maps "flow" and "coherence" at this shape. The first can be edited and given back as a flow map."""
     angles = _half_angles(resized(field.directions, shape, wrap))
     flow = 0.5 + 0.5 * np.stack([np.cos(angles), -np.sin(angles), np.zeros_like(angles)], axis=2)
     return {"flow": flow, "coherence": resized(field.coherence, shape, wrap)}
 
 
-def _orientation_distances(tensors: Array) -> Array:
-    """Equation 3 between each pixel and the ones above it and to its left. |sin Δθ| is half the doubled chord."""
+def _orientation_distances(tensors: Image) -> Stack:
+    """Return equation 3's distance from each pixel to the one above it and the one to its left, as two planes.
+
+    |sin Δθ| is half of the chord between the unit vectors at the doubled angles.
+    """
     coherences = coherence(tensors, _WEAK)
     weakest = np.stack([np.minimum(coherences, np.roll(coherences, 1, axis)) for axis in (0, 1)])
     return steps_between(_unit(tensors[..., :2])) / 2 * weakest
 
 
-def _normalised(distances: Array, least: float) -> Array:
+def _normalised(distances: Stack, least: float) -> Stack:
+    """Return the distances over their 95th percentile, or over `least` if that is greater."""
     return distances / max(float(np.percentile(distances, 95)), least)
 
 
-def _unit(vectors: Array) -> Array:
+def _unit(vectors: Points) -> Points:
+    """Return the vectors at unit length. Those of length zero stay so."""
     return vectors / (np.hypot(vectors[..., :1], vectors[..., 1:]) + np.float32(1e-20))
 
 
-def _half_angles(doubled: Array) -> Array:
+def _half_angles(doubled: Points) -> Plane:
+    """Return half of each (x, y) vector's angle, in radians."""
     return np.arctan2(doubled[..., 1], doubled[..., 0]) / 2

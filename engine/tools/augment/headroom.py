@@ -1,4 +1,4 @@
-"""Making room for detail in highlights and shadows: local range compression (section 3.2.1)."""
+"""Local dynamic range compression makes room for detail in highlights and shadows (section 3.2.1)."""
 
 import cv2
 import numpy as np
@@ -6,14 +6,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from ...core.material import Array
+from ...core.arrays import Indices, Plane, Vector
 from ...core.wrap import Wrap
 from ...imaging.resample import blurred, resized, within
 
-_LOW_THRESHOLD, _HIGH_THRESHOLD = (
-    0.82,
-    0.96,
-)  # the hysteresis thresholds of a highlight. A shadow is one in the negative.
+_LOW_THRESHOLD, _HIGH_THRESHOLD = 0.82, 0.96  # Of a highlight, by hysteresis. A shadow is one in the negative.
 _LEAST_AREA = 20 / 1.5e6  # ε, as a share of the image
 _ALPHA, _BETA = 0.2, 0.2  # in equation 5
 _SOLVED_PIXELS = 2**16  # More follow smaller highlights, and the solve grows faster than they do.
@@ -22,19 +19,21 @@ _FULL_STRENGTH = 0.1  # Weaker detail needs less room, and gets as much less. At
 _MOST_DROP = 0.8  # Of a pixel's height above the threshold. More would flatten a highlight's own forms.
 
 
-def headroom(lightness: Array, wrap: Wrap) -> Array:
-    """How equation 5 shifts each pixel: down in highlights, up in shadows, and 0 elsewhere."""
+def headroom(lightness: Plane, wrap: Wrap) -> Plane:
+    """Return the change of lightness by equation 5: negative in highlights, positive in shadows, and 0 elsewhere."""
     shift = _highlight_drop(1 - lightness, wrap)
     if lightness.max() <= 1.01:  # A float image that goes beyond white has all the room it needs there.
         shift -= _highlight_drop(lightness, wrap)
     return shift
 
 
-def scaled_headroom(room: Array, strength: float) -> Array:
+def scaled_headroom(room: Plane, strength: float) -> Plane:
+    """Return as much of `headroom`'s change as detail of this strength needs."""
     return room * min(strength / _FULL_STRENGTH, 1)
 
 
-def _highlight_drop(lightness: Array, wrap: Wrap) -> Array:
+def _highlight_drop(lightness: Plane, wrap: Wrap) -> Plane:
+    """Return how far each pixel's lightness falls when highlights are compressed. It is solved on a smaller copy."""
     shape = within(lightness.shape, _SOLVED_PIXELS)
     # A solved pixel is a highlight if it holds any, so that glints and the rim of a sky are not averaged away.
     block = np.ones([-(-full // n) for full, n in zip(lightness.shape, shape, strict=True)], np.uint8)
@@ -52,8 +51,12 @@ def _highlight_drop(lightness: Array, wrap: Wrap) -> Array:
     return resized(share, lightness.shape, wrap) * (lightness - np.float32(_LOW_THRESHOLD)).clip(0)
 
 
-def highlight_regions(values: Array, peaks: Array, pairs: Array) -> Array:
-    """Step 1, on flat arrays: a label for each pixel of a bright region that holds true highlights, and else −1."""
+def highlight_regions(values: Vector, peaks: Vector, pairs: Indices) -> Indices:
+    """Return a label for each pixel of a bright region that holds true highlights, and −1 for the rest (step 1).
+
+    Images are flattened. `peaks` is positive on true highlights, and `pairs` comes from `_neighbour_pairs`, so that a
+    region can run on across an edge that tiles.
+    """
     first, second = pairs[:, (values[pairs] > _LOW_THRESHOLD).all(axis=0)]
     links = sparse.coo_matrix((np.ones(len(first)), (first, second)), (values.size,) * 2)
     labels = connected_components(links, directed=False)[1]
@@ -61,8 +64,12 @@ def highlight_regions(values: Array, peaks: Array, pairs: Array) -> Array:
     return np.where(chosen[labels] & (values > _LOW_THRESHOLD), labels, -1)
 
 
-def compression(values: Array, regions: Array, pairs: Array) -> Array:
-    """Step 2: how far each pixel drops when the gradients in its region follow equation 5, with its border fixed."""
+def compression(values: Vector, regions: Indices, pairs: Indices) -> Vector:
+    """Return how far each pixel drops when the gradients in its region follow equation 5 (step 2).
+
+    This is the Poisson solve of Pérez et al. (2003), with each region's border fixed. The arguments are flattened as
+    for `highlight_regions`, whose labels are `regions`.
+    """
     inside = regions >= 0
     pairs = pairs[:, inside[pairs].any(axis=0)]
     owners, count = regions[pairs].max(axis=0), pairs.shape[1]
@@ -79,8 +86,8 @@ def compression(values: Array, regions: Array, pairs: Array) -> Array:
     return drop
 
 
-def _neighbour_pairs(shape: tuple[int, int], wrap: Wrap) -> Array:
-    """`(2, count)`: the flat indices of every two pixels that share a side."""
+def _neighbour_pairs(shape: tuple[int, int], wrap: Wrap) -> Indices:
+    """Return the flat indices of every two pixels that share a side, as `(2, count)`."""
     index = np.arange(shape[0] * shape[1]).reshape(shape)
     pairs = []
     for lines, wraps in zip((index, index.T), wrap, strict=True):

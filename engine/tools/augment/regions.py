@@ -1,4 +1,4 @@
-"""Regions (section 3.3): from masks, or cut out by GrabCut from a box or from rough strokes."""
+"""Regions come from masks, or are cut out by GrabCut (Rother et al. 2004) from a box or strokes (section 3.3)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from ...core.arrays import Image, Labels, Mask, Plane
 from ...core.errors import TexloomError
-from ...core.material import Array, Material, main_role
+from ...core.material import Material, main_role
 from ...core.wrap import NO_WRAP
 from ...imaging.geodesic import geodesic_blur, steps_between
 from ...imaging.masks import mask_values
@@ -22,14 +23,19 @@ _INK_TOLERANCE = 0.25  # More accepts softer strokes, and the image's own reds a
 
 @dataclass(frozen=True)
 class Region:
+    """A region is a part of the image that has a texture and a strength of its own."""
+
     texture: Material
     strength: float
-    share: Array | float
-    """How much of each pixel it has. The shares of all regions add up to 1 at most."""
+    share: Plane | float
+    """The region has this much of each pixel. The shares of all regions add up to 1 at most."""
 
 
-def assign_regions(selections: Sequence[Array], textures: Sequence[Material], options: AugmentOptions) -> list[Region]:
-    """Give each selection its texture and strength. The earlier one wins an overlap, and the last may be the rest."""
+def assign_regions(selections: Sequence[Plane], textures: Sequence[Material], options: AugmentOptions) -> list[Region]:
+    """Return a region for each selection, and one for the rest of the image if a texture or strength is left for it.
+
+    The earlier selection wins an overlap. With no selection, the rest is the whole image.
+    """
     count, strengths = len(selections), options.strengths or (options.strength,)
     for name, given in (("textures", len(textures)), ("strengths", len(strengths))):
         if given not in (1, count, count + 1):
@@ -40,7 +46,7 @@ def assign_regions(selections: Sequence[Array], textures: Sequence[Material], op
     has_rest = count + 1 in (len(textures), len(options.strengths))
     strengths = (*(strengths * count if len(strengths) == 1 and count else strengths), options.strength)
     regions = []
-    left: Array | float = 1.0
+    left: Plane | float = 1.0
     for index, selection in enumerate(selections):
         share = np.minimum(selection, left)
         left = left - share
@@ -50,14 +56,16 @@ def assign_regions(selections: Sequence[Array], textures: Sequence[Material], op
     return regions
 
 
-def from_mask(mask: Material, shape: tuple[int, int]) -> Array:
+def from_mask(mask: Material, shape: tuple[int, int]) -> Plane:
+    """Return a mask's values from 0 to 1 at this shape. Raise `TexloomError` if it is all black."""
     values = mask_values(mask, shape)
     if not values.any():
         raise TexloomError(f"The mask '{mask.name}' is empty. Paint it white where the detail should go.")
     return values
 
 
-def from_box(colours: Array, box: Sequence[int]) -> Array:
+def from_box(colours: Image, box: Sequence[int]) -> Plane:
+    """Return the coverage of the object in a box, which is its left, top, right and bottom in pixels."""
     height, width = colours.shape[:2]
     shape = within(colours.shape, _CUT_PIXELS)
     inside = np.zeros((height, width), np.float32)
@@ -74,8 +82,11 @@ def from_box(colours: Array, box: Sequence[int]) -> Array:
     return cut * inside
 
 
-def from_strokes(colours: Array, strokes: Material) -> Array:
-    """The strokes may be painted on a blank picture, or on a copy of the image."""
+def from_strokes(colours: Image, strokes: Material) -> Plane:
+    """Return the coverage of the object under green strokes, and not under red ones.
+
+    The strokes may be painted on a blank picture, or on a copy of the image.
+    """
     shape = within(colours.shape, _CUT_PIXELS)
     inside, outside = (_stroke_mask(strokes, ink, colours, shape) for ink in (_GREEN, _RED))
     if not inside.any():
@@ -87,8 +98,11 @@ def from_strokes(colours: Array, strokes: Material) -> Array:
     return _grab_cut(colours, np.select([inside, outside], [cv2.GC_FGD, cv2.GC_BGD], guess))
 
 
-def _stroke_mask(strokes: Material, ink: tuple[int, ...], colours: Array, shape: tuple[int, int]) -> Array:
-    def has_ink(values: Array) -> Array:
+def _stroke_mask(strokes: Material, ink: tuple[int, ...], colours: Image, shape: tuple[int, int]) -> Mask:
+    """Return where there are strokes of one pure colour, at this shape."""
+
+    def has_ink(values: Image) -> Mask:
+        """Return where the values are near that colour."""
         return np.abs(values[..., :3].clip(0, 1) - np.array(ink, np.float32)).max(axis=2) < _INK_TOLERANCE
 
     painted = has_ink(strokes[main_role(strokes)])
@@ -99,8 +113,11 @@ def _stroke_mask(strokes: Material, ink: tuple[int, ...], colours: Array, shape:
     return resized(painted.astype(np.float32), shape) > 0.1
 
 
-def _grab_cut(colours: Array, labels: Array) -> Array:
-    """Cut on a small copy, and let the border settle on the edges of the full image."""
+def _grab_cut(colours: Image, labels: Labels) -> Plane:
+    """Return the foreground's coverage from 0 to 1, at the size of `colours`.
+
+    The cut starts from OpenCV's `labels` on a small copy. Its border then settles on the edges of the full image.
+    """
     small = np.broadcast_to(resized(colours, labels.shape).clip(0, 1), (*labels.shape, 3))
     labels = labels.astype(np.uint8)
     if min(np.count_nonzero(labels & 1), np.count_nonzero(~labels & 1)) >= 5:  # one for each Gaussian of its models

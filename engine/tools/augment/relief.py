@@ -1,8 +1,9 @@
-"""The same detail in height and normals, so that it catches the light."""
+"""The detail also goes into height and normals, so that it catches the light."""
 
 import numpy as np
 
-from ...core.material import NEUTRAL, Array, Material
+from ...core.arrays import Image, Plane
+from ...core.material import NEUTRAL, Material
 from ...core.wrap import Wrap
 from ...imaging.heights import height_range, tilts_from
 from ...imaging.ranges import clamp_to_role
@@ -12,8 +13,11 @@ _DEPTH = 5.0  # In pixels, for a change of 1 in lightness. More catches more lig
 _USUAL_RANGE = 25.0  # the pixels that a height map spans, where no normal map tells
 
 
-def with_relief(material: Material, detail: Array, amount: float, wrap: Wrap) -> dict[str, Array]:
-    """The material's height and normal maps with the detail raised on them. With neither, a new normal map."""
+def with_relief(material: Material, detail: Plane, amount: float, wrap: Wrap) -> dict[str, Image]:
+    """Return the material's height and normal maps with the detail raised on them, or a new normal map if it has none.
+
+    `detail` is a change of lightness, and `amount` scales its depth.
+    """
     rise = blurred(detail, 0.6, wrap) * (_DEPTH * amount)
     touched, maps = (detail != 0)[..., None], {}
     if "height" in material:
