@@ -9,11 +9,11 @@ import numpy as np
 from ...core.material import Array
 from ...imaging.components import subsampled
 from ...imaging.pyramid import collapsed, gaussian_pyramid, laplacian_pyramid
-from .factor import TABLED_FACTORS, table_index, undecided
+from .factor import TABLED_FACTORS, table_index, transition_weight
 from .pair import FLAT, Pair
 
 _LEVELS = 2  # The finest, which are corrected. More would change the tone of whole patches.
-_STAINED_LEVELS = 4  # More lowers a border's step more crisply, and stains further from it.
+_BLEED_LEVELS = 4  # More lowers a border's step more crisply, and stains further from it.
 _BINS = 12  # Of the factor. More follow it more closely, with fewer pixels to measure each gain on.
 _ALLOWANCE = 1.02  # Where borders are too strong, a little excess keeps them crisper.
 _LEAST_DETAIL = 0.7  # the share of the wanted energy that details keep, when borders compete for it
@@ -24,39 +24,41 @@ def fine_contrast_change(brightness: Array, mask: Array, pair: Pair, factor: Arr
 
     The second stains each side with the other along their border, which lowers the step there.
     """
-    step, wrap = pair.b.bands.mean - pair.a.bands.mean, pair.wrap
-    bands, stains = laplacian_pyramid(brightness, _LEVELS, wrap), laplacian_pyramid(mask, _STAINED_LEVELS, wrap)
-    change, stain = _correction(bands, stains, step, pair, factor)
+    step, wrap = pair.b.pyramid.mean - pair.a.pyramid.mean, pair.wrap
+    pyramid, bleeds = laplacian_pyramid(brightness, _LEVELS, wrap), laplacian_pyramid(mask, _BLEED_LEVELS, wrap)
+    change, bleed = _correction(pyramid, bleeds, step, pair, factor)
     # Levels overlap, so a large correction falls short. A second one makes up the rest.
-    bands = laplacian_pyramid(brightness + change + step * stain, _LEVELS, wrap)
-    stains = laplacian_pyramid(mask + stain, _STAINED_LEVELS, wrap)
-    more_change, more_stain = _correction(bands, stains, step, pair, factor)
-    return np.add(change, more_change, out=change), np.add(stain, more_stain, out=stain)
+    pyramid = laplacian_pyramid(brightness + change + step * bleed, _LEVELS, wrap)
+    bleeds = laplacian_pyramid(mask + bleed, _BLEED_LEVELS, wrap)
+    more_change, more_bleed = _correction(pyramid, bleeds, step, pair, factor)
+    return np.add(change, more_change, out=change), np.add(bleed, more_bleed, out=bleed)
 
 
-def _correction(bands: list[Array], stains: list[Array], step: float, pair: Pair, factor: Array) -> tuple[Array, Array]:
+def _correction(
+    pyramid: list[Array], bleeds: list[Array], step: float, pair: Pair, factor: Array
+) -> tuple[Array, Array]:
     """Uses up the pyramids of the brightness and of the mask, because Blend's memory peaks here."""
-    for level, t in enumerate(gaussian_pyramid(factor, _STAINED_LEVELS - 1, pair.wrap)):
+    for level, t in enumerate(gaussian_pyramid(factor, _BLEED_LEVELS - 1, pair.wrap)):
         index = table_index(t)
         if level < _LEVELS:
-            borders = stains[level] * step
-            bands[level] -= borders
-            inputs = pair.a.bands.levels[level], pair.b.bands.levels[level]
-            detail_gain, border_gain = _gains(t, bands[level], borders, *inputs)
-            bands[level] *= (detail_gain - 1)[index]
+            borders = bleeds[level] * step
+            pyramid[level] -= borders
+            inputs = pair.a.pyramid.levels[level], pair.b.pyramid.levels[level]
+            detail_gain, border_gain = _gains(t, pyramid[level], borders, *inputs)
+            pyramid[level] *= (detail_gain - 1)[index]
         else:
             # A border that lost only its finest levels would look out of focus. This makes it a crisp, lower step.
             border_gain = border_gain**0.7
-        stains[level] *= (border_gain - 1)[index]
-    return _emptied(bands, factor, pair), _emptied(stains, factor, pair)
+        bleeds[level] *= (border_gain - 1)[index]
+    return _collapsed_change(pyramid, factor, pair), _collapsed_change(bleeds, factor, pair)
 
 
-def _emptied(pyramid: list[Array], factor: Array, pair: Pair) -> Array:
+def _collapsed_change(pyramid: list[Array], factor: Array, pair: Pair) -> Array:
     """The collapse of the bands without their residual, and nothing where the factor is 0 or 1."""
     pyramid[-1][:] = 0
     image = collapsed(pyramid, pair.wrap)
     pyramid.clear()
-    image *= undecided(factor, within=0.01)
+    image *= transition_weight(factor, within=0.01)
     return image
 
 

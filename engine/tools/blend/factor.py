@@ -26,17 +26,17 @@ def factor_map(options: BlendOptions, shape: tuple[int, int], seed: int) -> Arra
         wavelength = options.noise_size or (shape[0] * shape[1]) ** 0.5 / _NOISE_PATCHES
         noise = smooth_noise(shape, wavelength, stream(seed, "factor"))
         return (0.5 + _NOISE_SLOPE * (noise - noise.mean()) / max(float(noise.std()), 1e-6)).clip(0, 1)
-    down, across = np.meshgrid(*(np.linspace(0, 1, n, dtype=np.float32) for n in shape), indexing="ij")
+    y, x = np.meshgrid(*(np.linspace(0, 1, n, dtype=np.float32) for n in shape), indexing="ij")
     if factor == "radial":
-        return np.minimum(2 * np.hypot(down - 0.5, across - 0.5), 1)
-    return across if factor == "horizontal" else down
+        return np.minimum(2 * np.hypot(y - 0.5, x - 0.5), 1)
+    return x if factor == "horizontal" else y
 
 
 def table_index(factor: Array) -> Array:
     return (factor * 255 + 0.5).astype(np.uint8)
 
 
-def undecided(factor: Array, within: float = 0.06) -> Array:
+def transition_weight(factor: Array, within: float = 0.06) -> Array:
     """1 where both sides have a share, falling to 0 where the factor is 0 or 1. There, nothing may touch the input."""
     share: Array = 1 - factor
     np.minimum(share, factor, out=share)

@@ -13,7 +13,7 @@ from ...imaging.orientation import structure_tensors
 from ...imaging.randomness import stream
 from ...imaging.resample import blurred, padded, resized, window
 from ...imaging.superpixels import superpixels
-from .factor import undecided
+from .factor import transition_weight
 from .pair import FLAT, Pair, root_mean_square
 
 _COMPACTNESS = 1.2  # In standard deviations of colour. More gives rounder islands, which cut through more shapes.
@@ -28,23 +28,25 @@ def islands(pair: Pair, factor: Array, width: float, seed: int) -> tuple[Array, 
     """
     zoom = min(1.0, max(_WORKING_WIDTH * (1 + 3 * pair.structure) / width, 256 / pair.sample_side))
     shape = math.ceil(pair.shape[0] * zoom), math.ceil(pair.shape[1] * zoom)
-    a, b = (_colours(side.material[pair.role], shape, pair) for side in (pair.a, pair.b))
+    a, b = (_normalised_colours(side.material[pair.role], shape, pair) for side in (pair.a, pair.b))
     local = resized(factor, shape)
     # The side that has joints shapes the segments, however small its share.
-    lean = pair.b.structure - pair.a.structure
-    share = local + abs(lean) * (float(lean > 0) - local)
+    structure_gap = pair.b.structure - pair.a.structure
+    share = local + abs(structure_gap) * (float(structure_gap > 0) - local)
     random = stream(seed, "islands")
     labels = superpixels(a, b, share, max(width * zoom, 2), _COMPACTNESS, pair.wrap, random)
     areas = np.bincount(labels.ravel())
-    leads = ndtri((random.permutation(len(areas)) + 0.5) / len(areas))
+    scores = ndtri((random.permutation(len(areas)) + 0.5) / len(areas))
     factors = np.bincount(labels.ravel(), local.ravel()) / areas
-    segments = np.stack([leads, factors], axis=1).astype(np.float32)[labels]
+    segments = np.stack([scores, factors], axis=1).astype(np.float32)[labels]
     if pair.structure:
-        steps = 1 + pair.a.structure * _joints(a, pair) + pair.b.structure * _joints(b, pair)
+        steps = 1 + pair.a.structure * _joint_lengths(a, pair) + pair.b.structure * _joint_lengths(b, pair)
         segments = geodesic_blur(segments, steps, pair.structure * width * zoom, pair.wrap)
-        segments = _without_bare_joints(segments, round(abs(lean) * width * zoom / 8), lean > 0, pair.wrap)
+        segments = _without_bare_joints(
+            segments, round(abs(structure_gap) * width * zoom / 8), structure_gap > 0, pair.wrap
+        )
     segments = resized(blurred(segments, 0.7, pair.wrap), pair.shape, pair.wrap)
-    return segments[..., 0], (factor + undecided(factor) * (segments[..., 1] - factor)).clip(0, 1)
+    return segments[..., 0], (factor + transition_weight(factor) * (segments[..., 1] - factor)).clip(0, 1)
 
 
 def _without_bare_joints(segments: Array, radius: int, in_b: bool, wrap: Wrap) -> Array:
@@ -55,14 +57,14 @@ def _without_bare_joints(segments: Array, radius: int, in_b: bool, wrap: Wrap) -
     return window(wider, 2 * radius, 2 * radius, segments.shape, wrap)
 
 
-def _colours(values: Array, shape: tuple[int, int], pair: Pair) -> Array:
+def _normalised_colours(values: Array, shape: tuple[int, int], pair: Pair) -> Array:
     """Without grain, and at unit contrast so that the bolder input does not draw all the borders."""
     small = blurred(resized(values, shape), 0.8, pair.wrap)
     small = small - small.mean(axis=(0, 1), dtype=np.float64).astype(np.float32)
     return small / max(root_mean_square(small) * math.sqrt(small.shape[2]), FLAT)
 
 
-def _joints(colours: Array, pair: Pair) -> Array:
+def _joint_lengths(colours: Array, pair: Pair) -> Array:
     """The length of a step down and across each pixel: long over a line, and next to nothing along it or on a face."""
     tensors = structure_tensors(colours, 2, pair.wrap)
     lines = np.hypot(tensors[..., 0], tensors[..., 1])

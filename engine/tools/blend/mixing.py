@@ -13,7 +13,7 @@ from ...imaging.parallel import by_rows
 from ...imaging.pyramid import collapsed, gaussian_pyramid
 from ...imaging.smooth_maximum import smooth_maximum
 from .factor import TABLED_FACTORS, table_index
-from .pair import FLAT, Bands, Pair
+from .pair import FLAT, Pair, Pyramid
 
 _SMOOTHNESS = 4.0  # k, for coefficients of unit contrast. More comes nearer to a hard maximum, and boosts less.
 _SAMPLES = 4096  # Coefficients that a level's gain is measured on. More are steadier, and take longer.
@@ -22,19 +22,19 @@ _KNOTS = np.linspace(0, 1, 17, dtype=np.float32)
 
 
 @dataclass(frozen=True)
-class Mix:
+class CoefficientMix:
     pair: Pair
     factors: list[Array]
     """The factor at each level, as its `table_index`."""
     weights: list[Array]
     """What the winner of each coefficient is multiplied by. It is negative where A wins."""
 
-    def details(self, a: Bands, b: Bands) -> Array:
+    def details(self, a: Pyramid, b: Pyramid) -> Array:
         """The collapse of the mixed levels of one channel, without a residual."""
-        levels = [self._level(a, b, level) for level in range(self.pair.levels)]
+        levels = [self._level(a, b, level) for level in range(self.pair.level_count)]
         return collapsed([*levels, np.zeros_like(a.residual)], self.pair.wrap)
 
-    def _level(self, a: Bands, b: Bands, level: int) -> Array:
+    def _level(self, a: Pyramid, b: Pyramid, level: int) -> Array:
         amplitudes = self._amplitudes(a, b, level)
         mixed = np.empty_like(a.levels[level])
 
@@ -46,33 +46,33 @@ class Mix:
         by_rows(mix_rows, mixed.shape)
         return mixed
 
-    def _amplitudes(self, a: Bands, b: Bands, level: int) -> Array:
+    def _amplitudes(self, a: Pyramid, b: Pyramid, level: int) -> Array:
         """Equation 3's amplitude for each factor, over the contrast that mixing gives a sample of coefficients.
 
         The division stands in for the 1 / sqrt(pq + ε) of equation 2, which grows without bound near 0 and 1.
         """
-        guides = self.pair.a.bands, self.pair.b.bands
-        u, v, first, second = (_sample(side, level) for side in (*guides, a, b))
+        guides = self.pair.a.pyramid, self.pair.b.pyramid
+        u, v, first, second = (_sampled_coefficients(side, level) for side in (*guides, a, b))
         reached = np.sqrt(np.square(_weighted(first, second, _weights(u, v, _KNOTS[:, None]))).mean(axis=1))
         wanted = (1 - TABLED_FACTORS) * a.contrasts[level] + TABLED_FACTORS * b.contrasts[level]
         return (wanted / np.maximum(np.interp(TABLED_FACTORS, _KNOTS, reached), 0.3)).astype(np.float32)
 
 
-def mix_coefficients(pair: Pair, factor: Array) -> Mix:
-    factors = gaussian_pyramid(factor, pair.levels - 1, pair.wrap)
+def mix_coefficients(pair: Pair, factor: Array) -> CoefficientMix:
+    factors = gaussian_pyramid(factor, pair.level_count - 1, pair.wrap)
 
     def decide(level: int) -> Array:
         weights = np.empty_like(factors[level])
 
         def decide_rows(top: int, bottom: int) -> None:
-            a, b = (side.bands.levels[level][top:bottom] * side.bands.scale(level) for side in (pair.a, pair.b))
+            a, b = (side.pyramid.levels[level][top:bottom] * side.pyramid.scale(level) for side in (pair.a, pair.b))
             weights[top:bottom] = _weights(a, b, factors[level][top:bottom])
 
         by_rows(decide_rows, weights.shape)
         return weights
 
     indices = [table_index(each) for each in factors]
-    return Mix(pair, indices, [decide(level) for level in range(pair.levels)])
+    return CoefficientMix(pair, indices, [decide(level) for level in range(pair.level_count)])
 
 
 def _weights(a: Array, b: Array, t: Array) -> Array:
@@ -89,7 +89,7 @@ def _weighted(a: Array, b: Array, weights: Array) -> Array:
     return b * np.maximum(weights, 0) - a * np.minimum(weights, 0)
 
 
-def _sample(bands: Bands, level: int) -> Array:
+def _sampled_coefficients(pyramid: Pyramid, level: int) -> Array:
     """The same few coefficients of any pyramid, at unit contrast."""
-    some = subsampled(bands.levels[level].reshape(-1), _SAMPLES) * bands.scale(level)
+    some = subsampled(pyramid.levels[level].reshape(-1), _SAMPLES) * pyramid.scale(level)
     return some / max(float(np.sqrt(np.square(some).mean())), FLAT)

@@ -12,13 +12,13 @@ from ...imaging.resample import blurred
 from .. import relief
 from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
-from .factor import factor_map, undecided
+from .factor import factor_map, transition_weight
 from .islands import islands
 from .mixing import mix_coefficients
 from .options import BlendOptions
-from .pair import Pair, read_pair
+from .pair import Pair, analyse_pair
 from .rendering import Transition
-from .vote import coefficient_vote, height_lead, lead_needed, swayed, winners
+from .vote import coefficient_vote, combined_scores, height_score, score_threshold, winner_mask
 
 _MASK_ROLE = "mask"
 _ISLANDS_ACROSS = 10  # The sample, where its structure calls for them. More islands split more bricks.
@@ -67,17 +67,19 @@ def _blend(pair: Pair, options: BlendOptions, seed: int, progress: Progress) -> 
 def _decide(pair: Pair, factor: Array, settings: _Settings, seed: int) -> Transition:
     """Vote on each pixel, let islands and height sway the vote, and mix coefficients in favour of the winner."""
     width, separation, height_weight, mixes = settings
-    lead, local_factor = coefficient_vote(pair, separation, seed), factor
+    score, local_factor = coefficient_vote(pair, separation, seed), factor
     if width:
-        island_lead, local_factor = islands(pair, factor, width, seed)
-        lead = swayed(lead, island_lead, _ISLAND_WEIGHT + 0.15 * pair.structure)
+        island_score, local_factor = islands(pair, factor, width, seed)
+        score = combined_scores(score, island_score, _ISLAND_WEIGHT + 0.15 * pair.structure)
     if height_weight:
-        lead = swayed(lead, height_lead(pair), height_weight)
-    mask = winners(lead, lead_needed(lead, local_factor), local_factor, pair.wrap)
-    eased = blurred(mask, _BORDER * pair.sample_side, pair.wrap) if mixes else mask
-    favour = local_factor + separation * (eased - local_factor)
-    mix = mix_coefficients(pair, favour) if mixes else None
-    return Transition(pair, factor, mask, mix, undecided(favour) * undecided(factor), height_weight)
+        score = combined_scores(score, height_score(pair), height_weight)
+    mask = winner_mask(score, score_threshold(score, local_factor), local_factor, pair.wrap)
+    soft_mask = blurred(mask, _BORDER * pair.sample_side, pair.wrap) if mixes else mask
+    mixing_factor = local_factor + separation * (soft_mask - local_factor)
+    mix = mix_coefficients(pair, mixing_factor) if mixes else None
+    return Transition(
+        pair, factor, mask, mix, transition_weight(mixing_factor) * transition_weight(factor), height_weight
+    )
 
 
 def _settings(pair: Pair, options: BlendOptions) -> _Settings:
@@ -101,7 +103,7 @@ def _pair_at_size(
             growth = GrowOptions(size=size, method=options.method, tile=tile, seed=side_seed(seed, index))
             material = next(grow.run([material], growth, progress.nth(index, 2)))
         elif options.tile == "auto":
-            down, across = wrap_of(material)
-            wrap = wrap[0] and down, wrap[1] and across
+            wraps_y, wraps_x = wrap_of(material)
+            wrap = wrap[0] and wraps_y, wrap[1] and wraps_x
         ready.append(material)
-    return read_pair(ready[0], ready[1], min(*a.shape, *b.shape), wrap)
+    return analyse_pair(ready[0], ready[1], min(*a.shape, *b.shape), wrap)

@@ -10,13 +10,13 @@ from ...imaging.pyramid import expanded
 from ...imaging.ranges import clamp_to_role
 from ...imaging.resample import blurred
 from .contrast import fine_contrast_change
-from .factor import undecided
-from .mixing import Mix
-from .pair import Bands, Pair
-from .vote import lead_needed
+from .factor import transition_weight
+from .mixing import CoefficientMix
+from .pair import Pair, Pyramid
+from .vote import score_threshold
 
 _UNMIXED = ("alpha", "metallic")  # These are masks, in which mixed bands would ring.
-_LEDGE = 1 / 256  # of the sample's side: the width over which a step in height is eased
+_HEIGHT_SIGMA = 1 / 256  # of the sample's side: the width over which a step in height is eased
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Transition:
     pair: Pair
     factor: Array
     mask: Array
-    mix: Mix | None
+    mix: CoefficientMix | None
     mixed_share: Array
     """How far mixed details replace the winner's own."""
     height_weight: float
@@ -34,17 +34,17 @@ class Transition:
     def render(self, role: str) -> Array:
         a, b = self.pair.a.material[role], self.pair.b.material[role]
         is_guide = role == self.pair.role and role not in ("normal", "height", *_UNMIXED)
-        values = self._recoloured(a, b) if is_guide else self._chosen(a, b)
+        values = self._recoloured(a, b) if is_guide else self._by_mask(a, b)
         if self.mix is not None and not is_guide and role not in _UNMIXED:
             for c in range(values.shape[2]):
-                first, second = (Bands.of(side[..., c], self.pair.levels, self.pair.wrap) for side in (a, b))
+                first, second = (Pyramid.of(side[..., c], self.pair.level_count, self.pair.wrap) for side in (a, b))
                 values[..., c] += self.mixed_share * (self._mixed(self.mix, first, second) - values[..., c])
         if role == "height":
-            values[..., 0] += self._levelling(b[..., 0] - a[..., 0])
+            values[..., 0] += self._height_offset(b[..., 0] - a[..., 0])
         self._clamp(role, values, a, b)
         return values
 
-    def _chosen(self, a: Array, b: Array) -> Array:
+    def _by_mask(self, a: Array, b: Array) -> Array:
         values = np.empty_like(a)
 
         def choose_rows(top: int, bottom: int) -> None:
@@ -54,24 +54,24 @@ class Transition:
         by_rows(choose_rows, a.shape)
         return values
 
-    def _mixed(self, mix: Mix, a: Bands, b: Bands) -> Array:
+    def _mixed(self, mix: CoefficientMix, a: Pyramid, b: Pyramid) -> Array:
         """Mixed details on the winner's tone. Interpolating the two tones instead would turn dark moss pale."""
-        return mix.details(a, b) + self._chosen(self._tone(a), self._tone(b))
+        return mix.details(a, b) + self._by_mask(self._low_pass(a), self._low_pass(b))
 
-    def _tone(self, bands: Bands) -> Array:
-        tone = bands.residual
-        for band in reversed(bands.levels):
+    def _low_pass(self, pyramid: Pyramid) -> Array:
+        tone = pyramid.residual
+        for band in reversed(pyramid.levels):
             tone = expanded(tone, band.shape, self.pair.wrap)
         return tone
 
     def _recoloured(self, first: Array, second: Array) -> Array:
         """The winner's colours at the blended brightness (section 3.3)."""
         a, b = self.pair.a, self.pair.b
-        own = brightness = self._chosen(a.brightness, b.brightness)
+        own = brightness = self._by_mask(a.brightness, b.brightness)
         if self.mix is not None:
-            brightness = own + self.mixed_share * (self._mixed(self.mix, a.bands, b.bands) - own)
-        change, stain = fine_contrast_change(brightness, self.mask, self.pair, self.factor)
-        colours = self._chosen(first, second)
+            brightness = own + self.mixed_share * (self._mixed(self.mix, a.pyramid, b.pyramid) - own)
+        change, bleed = fine_contrast_change(brightness, self.mask, self.pair, self.factor)
+        colours = self._by_mask(first, second)
         step = (b.colours.mean(axis=0) - a.colours.mean(axis=0)).astype(np.float32)
 
         def recolour_rows(top: int, bottom: int) -> None:
@@ -79,19 +79,19 @@ class Transition:
             # Chroma shrinks with brightness as in a shadow, but may not flare up from a dark pixel.
             chroma = (1 + (new - old) / (np.abs(old) + 0.02)).clip(0, 1.25)
             rows *= chroma[..., None]
-            rows += (new - old * chroma)[..., None] + stain[top:bottom, :, None] * step
+            rows += (new - old * chroma)[..., None] + bleed[top:bottom, :, None] * step
 
         by_rows(recolour_rows, colours.shape)
         return colours
 
-    def _levelling(self, gap: Array) -> Array:
+    def _height_offset(self, gap: Array) -> Array:
         """What makes the two surfaces meet at their border, with no cliff between them."""
-        open_share = undecided(self.factor)
+        weight = transition_weight(self.factor)
         # Sinking B by the lead that it needs makes it a filling that lies between A's stones, not on top of them.
-        sunk = lead_needed(gap, self.factor) * self.height_weight * open_share
-        ledge = max(_LEDGE * self.pair.sample_side, 1)
-        eased = (blurred(self.mask, ledge, self.pair.wrap) - self.mask) * blurred(gap - sunk, ledge, self.pair.wrap)
-        return sunk * (self.factor - self.mask) + eased * open_share
+        sunk = score_threshold(gap, self.factor) * self.height_weight * weight
+        sigma = max(_HEIGHT_SIGMA * self.pair.sample_side, 1)
+        eased = (blurred(self.mask, sigma, self.pair.wrap) - self.mask) * blurred(gap - sunk, sigma, self.pair.wrap)
+        return sunk * (self.factor - self.mask) + eased * weight
 
     def _clamp(self, role: str, values: Array, a: Array, b: Array) -> None:
         """Keep within the inputs' range. Normals that only one side decides stay as they are, of unit length or not."""

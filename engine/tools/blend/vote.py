@@ -15,12 +15,12 @@ from ...imaging.components import subsampled
 from ...imaging.pyramid import collapsed
 from ...imaging.randomness import smooth_noise, stream
 from ...imaging.resample import blurred, padded
-from .pair import FLAT, Bands, Pair, levels_for
+from .pair import FLAT, Pair, Pyramid, level_count_for
 
 _TORUS: Wrap = (True, True)
 _QUANTILES = 1024  # Fewer would make B's share rise in visible steps.
-_CHANCE = 0.35  # Noise in the vote. More makes seeds differ more, and borders follow the inputs less.
-_FILLING_CALM = 0.8  # How far the side with no joints is flattened. More lays it level, and loses its own relief.
+_NOISE = 0.35  # Noise in the vote. More makes seeds differ more, and borders follow the inputs less.
+_FLATTENING = 0.8  # How far the side with no joints is flattened. More lays it level, and loses its own relief.
 _BRIGHTNESS = 0.6  # In the vote. More lets lit shapes win whole, and brightens the result.
 
 
@@ -31,39 +31,44 @@ def coefficient_vote(pair: Pair, separation: float, seed: int) -> Array:
     details in them.
     """
     votes = []
-    for level in range(pair.levels):
-        a, b = (side.bands.levels[level] * side.bands.scale(level) for side in (pair.a, pair.b))
+    for level in range(pair.level_count):
+        a, b = (side.pyramid.levels[level] * side.pyramid.scale(level) for side in (pair.a, pair.b))
         votes.append(_level_vote(np.abs(b) - np.abs(a), b - a, level, separation, pair.wrap))
-    return _counted(votes, pair.a.bands, separation, pair.wrap, stream(seed, "vote"))
+    return _total_score(votes, pair.a.pyramid, separation, pair.wrap, stream(seed, "vote"))
 
 
-def own_vote(tile: Material, sample_side: int, random: np.random.Generator) -> Array:
+def one_sided_score(tile: Material, sample_side: int, random: np.random.Generator) -> Array:
     """One side's part of the vote for two that are kept wholly apart. B's lead is its part less A's."""
-    bands = Bands.of(luma(tile[main_role(tile)]), levels_for(sample_side), _TORUS)
-    scaled = (band * bands.scale(level) for level, band in enumerate(bands.levels))
+    pyramid = Pyramid.of(luma(tile[main_role(tile)]), level_count_for(sample_side), _TORUS)
+    scaled = (band * pyramid.scale(level) for level, band in enumerate(pyramid.levels))
     votes = [_level_vote(np.abs(band), band, level, 1.0, _TORUS) for level, band in enumerate(scaled)]
-    return _counted(votes, bands, 1.0, _TORUS, random)
+    return _total_score(votes, pyramid, 1.0, _TORUS, random)
 
 
 def _level_vote(stronger: Array, brighter: Array, level: int, separation: float, wrap: Wrap) -> Array:
     return (blurred(stronger, 1, wrap) * 2 + _BRIGHTNESS * brighter) * (1.1 + 0.3 * separation) ** level
 
 
-def _counted(votes: list[Array], like: Bands, separation: float, wrap: Wrap, random: np.random.Generator) -> Array:
-    chance = smooth_noise((len(votes[0]), votes[0].shape[1]), 2.0 ** (len(votes) + 1), random)
+def _total_score(
+    votes: list[Array], like: Pyramid, separation: float, wrap: Wrap, random: np.random.Generator
+) -> Array:
+    noise = smooth_noise((len(votes[0]), votes[0].shape[1]), 2.0 ** (len(votes) + 1), random)
     total = collapsed([*votes, np.zeros_like(like.residual)], wrap)
-    return standardised(standardised(total) + _CHANCE * (1 + separation) * chance)
+    return standardised(standardised(total) + _NOISE * (1 + separation) * noise)
 
 
-def height_lead(pair: Pair) -> Array:
+def height_score(pair: Pair) -> Array:
     """Height maps are stretched to their full range, so dunes would rival stones. The side with joints counts more."""
-    lean = _FILLING_CALM * (pair.b.structure - pair.a.structure)
-    return min(1 + lean, 1) * pair.b.material["height"][..., 0] - min(1 - lean, 1) * pair.a.material["height"][..., 0]
+    structure_gap = _FLATTENING * (pair.b.structure - pair.a.structure)
+    return (
+        min(1 + structure_gap, 1) * pair.b.material["height"][..., 0]
+        - min(1 - structure_gap, 1) * pair.a.material["height"][..., 0]
+    )
 
 
-def swayed(lead: Array, other: Array, weight: float) -> Array:
-    """Even at full weight a trace of `lead` stays, to break the ties of a flat `other`."""
-    return standardised((1.02 - weight) * lead + weight * standardised(other))
+def combined_scores(score: Array, other: Array, weight: float) -> Array:
+    """Even at full weight a trace of `score` stays, to break the ties of a flat `other`."""
+    return standardised((1.02 - weight) * score + weight * standardised(other))
 
 
 def standardised(values: Array) -> Array:
@@ -71,17 +76,17 @@ def standardised(values: Array) -> Array:
     return (values - float(some.mean())) * (1 / float(some.std()) if some.std() > FLAT else 0.0)
 
 
-def lead_needed(lead: Array, factor: Array) -> Array:
+def score_threshold(score: Array, factor: Array) -> Array:
     """For each pixel, the lead that is exceeded on the share of the area that its factor names."""
-    falling = np.sort(subsampled(lead.reshape(-1)))[::-1]
+    falling = np.sort(subsampled(score.reshape(-1)))[::-1]
     table = falling[np.linspace(0, len(falling) - 1, _QUANTILES).astype(int)]
     return table[(factor * (_QUANTILES - 1) + 0.5).astype(np.int16)]
 
 
-def winners(lead: Array, needed: Array, factor: Array, wrap: Wrap) -> Array:
+def winner_mask(score: Array, threshold: Array, factor: Array, wrap: Wrap) -> Array:
     """The mask: 0 where A wins and 1 where B does, with a border about a pixel wide."""
-    margin = lead - needed
-    wider = padded(lead, 1, wrap)
+    margin = score - threshold
+    wider = padded(score, 1, wrap)
     slope = magnitudes(*(cv2.Sobel(wider, cv2.CV_32F, dx, 1 - dx, scale=1 / 8) for dx in (0, 1)))[1:-1, 1:-1]
     mask = 0.5 + margin / (1.5 * slope + FLAT)
     # The last hundredth fades out the stray pixels that lie beyond the table, and keeps a painted edge's antialiasing.

@@ -12,8 +12,8 @@ from ...imaging.ranges import clamp_to_role
 from ...synthesis.surface.charts import affines_of
 from ...synthesis.surface.drawing import Paint
 from ...synthesis.surface.surface import Surface, Triangles, normals_of
-from ..blend.factor import undecided
-from ..blend.vote import lead_needed, own_vote, swayed, winners
+from ..blend.factor import transition_weight
+from ..blend.vote import combined_scores, one_sided_score, score_threshold, winner_mask
 
 STANDING, FACTOR = "standing_in_vote", "factor_of_second"
 _STEEPEST = 0.2  # The height of a normal that has none of the second material. Less lets that creep down the sides.
@@ -22,8 +22,8 @@ _FLAT_ENOUGH = 0.95  # The same for all of it. Less covers more of the top.
 
 def with_standing(paint: Paint, sample_side: int, height: float, random: np.random.Generator) -> Paint:
     material = paint.material
-    standing = own_vote(material, sample_side, random)
-    standing = swayed(standing, material["height"][..., 0], height) if height else standing
+    standing = one_sided_score(material, sample_side, random)
+    standing = combined_scores(standing, material["height"][..., 0], height) if height else standing
     return replace(paint, material=with_maps(material, {**material, STANDING: standing}, notes=material.notes))
 
 
@@ -69,11 +69,11 @@ def mixed(a: Material, b: Material, flats: list[Material], factor: Array, height
     """The map "mask" is white where `b` won."""
     has_heights = "height" in a and "height" in b
     lead = (b[STANDING] - a[STANDING])[..., 0]
-    mask = winners(lead, lead_needed(_gaps(flats, STANDING), factor), factor, NO_WRAP)[..., None]
+    mask = winner_mask(lead, score_threshold(_gaps(flats, STANDING), factor), factor, NO_WRAP)[..., None]
     a, b = harmonised([a, b])
     maps = {role: a[role] + mask * (b[role] - a[role]) for role in a if role not in (STANDING, FACTOR)}
     if has_heights:  # As in Blend, the second then lies between the first's stones, and not on top of them.
-        sunk = lead_needed(_gaps(flats, "height"), factor) * height * undecided(factor)
+        sunk = score_threshold(_gaps(flats, "height"), factor) * height * transition_weight(factor)
         low, high = min(a["height"].min(), b["height"].min()), max(a["height"].max(), b["height"].max())
         maps["height"] = (maps["height"] + sunk[..., None] * (factor[..., None] - mask)).clip(low, high)
     if "normal" in maps:
