@@ -33,7 +33,7 @@ def without_tone(detail: Plane, levels: int, wrap: Wrap) -> Plane:
 
 
 def by_coherence(directional: Sequence[Plane], isotropic: Sequence[Plane], coherence: Plane, wrap: Wrap) -> list[Plane]:
-    """Return the levels of two textures blended by equation 9, and divided by the contrast that this averaging leaves."""
+    """Return the levels of two textures blended by equation 9, over the contrast that this averaging leaves."""
     norm = np.hypot(coherence, 1 - coherence)
     return [
         first * resized(coherence / norm, first.shape, wrap)

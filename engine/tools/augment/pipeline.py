@@ -1,4 +1,4 @@
-"""This is the pipeline of Doyle and Mould (2018), *Augmenting photographs with textures using the Laplacian pyramid*."""
+"""Augment follows Doyle and Mould (2018), *Augmenting photographs with textures using the Laplacian pyramid*."""
 
 import math
 import threading

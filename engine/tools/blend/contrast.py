@@ -6,23 +6,24 @@ add contrast of their own. So it is measured on the result, among pixels of like
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Plane, Vector
 from ...imaging.components import subsampled
 from ...imaging.pyramid import collapsed, gaussian_pyramid, laplacian_pyramid
 from .factor import TABLED_FACTORS, table_index, transition_weight
 from .pair import FLAT, Pair
 
 _LEVELS = 2  # The finest, which are corrected. More would change the tone of whole patches.
-_BLEED_LEVELS = 4  # More lowers a border's step more crisply, and stains further from it.
+_BLEED_LEVELS = 4  # More lowers a border's step more crisply, and bleeds further from it.
 _BINS = 12  # Of the factor. More follow it more closely, with fewer pixels to measure each gain on.
 _ALLOWANCE = 1.02  # Where borders are too strong, a little excess keeps them crisper.
 _LEAST_DETAIL = 0.7  # the share of the wanted energy that details keep, when borders compete for it
 
 
-def fine_contrast_change(brightness: Array, mask: Array, pair: Pair, factor: Array) -> tuple[Array, Array]:
-    """What to add to the brightness, and what share of the step from A's mean colour to B's to add to the colour.
+def fine_contrast_change(brightness: Plane, mask: Plane, pair: Pair, factor: Plane) -> tuple[Plane, Plane]:
+    """Return what to add to the brightness, and how much of the step from A's mean colour to B's to add to the colour.
 
-    The second stains each side with the other along their border, which lowers the step there.
+    The second bleeds each side's colour into the other along their border, which lowers the step there. `mask` is 1
+    where B won.
     """
     step, wrap = pair.b.pyramid.mean - pair.a.pyramid.mean, pair.wrap
     pyramid, bleeds = laplacian_pyramid(brightness, _LEVELS, wrap), laplacian_pyramid(mask, _BLEED_LEVELS, wrap)
@@ -35,9 +36,12 @@ def fine_contrast_change(brightness: Array, mask: Array, pair: Pair, factor: Arr
 
 
 def _correction(
-    pyramid: list[Array], bleeds: list[Array], step: float, pair: Pair, factor: Array
-) -> tuple[Array, Array]:
-    """Uses up the pyramids of the brightness and of the mask, because Blend's memory peaks here."""
+    pyramid: list[Plane], bleeds: list[Plane], step: float, pair: Pair, factor: Plane
+) -> tuple[Plane, Plane]:
+    """Return one round of `fine_contrast_change`, from the pyramids of the brightness and of the mask.
+
+    Both pyramids are used up, because Blend's memory peaks here. `step` is B's mean brightness less A's.
+    """
     for level, t in enumerate(gaussian_pyramid(factor, _BLEED_LEVELS - 1, pair.wrap)):
         index = table_index(t)
         if level < _LEVELS:
@@ -53,8 +57,8 @@ def _correction(
     return _collapsed_change(pyramid, factor, pair), _collapsed_change(bleeds, factor, pair)
 
 
-def _collapsed_change(pyramid: list[Array], factor: Array, pair: Pair) -> Array:
-    """The collapse of the bands without their residual, and nothing where the factor is 0 or 1."""
+def _collapsed_change(pyramid: list[Plane], factor: Plane, pair: Pair) -> Plane:
+    """Return the collapse of a pyramid without its residual, fading to 0 where the factor is 0 or 1, and empty it."""
     pyramid[-1][:] = 0
     image = collapsed(pyramid, pair.wrap)
     pyramid.clear()
@@ -62,13 +66,17 @@ def _collapsed_change(pyramid: list[Array], factor: Array, pair: Pair) -> Array:
     return image
 
 
-def _gains(*images: Array) -> tuple[Array, Array]:
-    """Tables over the factor, of what to multiply details and borders by."""
+def _gains(*images: Plane) -> tuple[Vector, Vector]:
+    """Return the gains of details and of borders that give one level its target contrast, at `TABLED_FACTORS`.
+
+    The images are that level of the factor, of the result's details, of its borders, of A and of B.
+    """
     t, details, borders, a, b = (subsampled(image.reshape(-1)).astype(np.float64) for image in images)
     bins = np.minimum(t * _BINS, _BINS - 1).astype(int)
     counts = np.bincount(bins)
 
-    def mean(values: Array) -> Array:
+    def mean(values: Vector) -> Vector:
+        """Return the mean of the values in each bin that has any."""
         return np.bincount(bins, values)[counts > 0] / counts[counts > 0]
 
     centres, detail, border, shared = mean(t), mean(details**2), mean(borders**2), mean(details * borders)

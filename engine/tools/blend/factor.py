@@ -1,8 +1,9 @@
-"""The blend factor t, as a map."""
+"""The blend factor t is a map, from 0 for A to 1 for B."""
 
 import numpy as np
 
-from ...core.material import Array, Material
+from ...core.arrays import Indices, Plane
+from ...core.material import Material
 from ...imaging.masks import mask_values
 from ...imaging.randomness import smooth_noise, stream
 from .options import BlendOptions
@@ -13,8 +14,8 @@ _NOISE_PATCHES = 5  # Along the result's mean side. More gives a finer mottle, a
 _NOISE_SLOPE = 0.45  # leaves about an eighth of the area to each side alone
 
 
-def factor_map(options: BlendOptions, shape: tuple[int, int], seed: int) -> Array:
-    """`(height, width)`, from 0 for A to 1 for B."""
+def factor_map(options: BlendOptions, shape: tuple[int, int], seed: int) -> Plane:
+    """Return the factor that the options ask for at this shape: a constant, a painted map, noise or a ramp."""
     factor = options.factor
     if isinstance(factor, Material):
         values = mask_values(factor, shape)
@@ -32,13 +33,17 @@ def factor_map(options: BlendOptions, shape: tuple[int, int], seed: int) -> Arra
     return x if factor == "horizontal" else y
 
 
-def table_index(factor: Array) -> Array:
+def table_index(factor: Plane) -> Indices:
+    """Return the index of each factor in `TABLED_FACTORS`, as a byte."""
     return (factor * 255 + 0.5).astype(np.uint8)
 
 
-def transition_weight(factor: Array, within: float = 0.06) -> Array:
-    """1 where both sides have a share, falling to 0 where the factor is 0 or 1. There, nothing may touch the input."""
-    share: Array = 1 - factor
+def transition_weight(factor: Plane, within: float = 0.06) -> Plane:
+    """Return 1 where both sides have a share, falling to 0 over the last `within` before a factor of 0 or 1.
+
+    It scales every change that a blend makes, because where only one input shows, nothing may touch it.
+    """
+    share: Plane = 1 - factor
     np.minimum(share, factor, out=share)
     share /= within
     return np.minimum(share, 1, out=share)

@@ -1,4 +1,4 @@
-"""Islands (section 3.4): segments of both inputs at once, each of which favours one side."""
+"""Islands are the paper's oversegmentation (section 3.4): joint SLIC segments, each of which favours one side."""
 
 import math
 
@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy.special import ndtri
 
-from ...core.material import Array
+from ...core.arrays import Image, Plane, Stack
 from ...core.wrap import Wrap
 from ...imaging.geodesic import geodesic_blur, steps_between
 from ...imaging.orientation import structure_tensors
@@ -21,10 +21,11 @@ _WORKING_WIDTH = 10  # Segments are found at a scale that makes them this many p
 _JOINT_WEIGHT = 40  # More keeps each brick to one side, and lets fainter lines part an island.
 
 
-def islands(pair: Pair, factor: Array, width: float, seed: int) -> tuple[Array, Array]:
-    """B's lead and the factor, each made constant within a segment.
+def islands(pair: Pair, factor: Plane, width: float, seed: int) -> tuple[Plane, Plane]:
+    """Return B's score and the factor, each made constant within segments about `width` pixels wide.
 
-    The leads are drawn at random, so a segment favours B with its factor as the probability.
+    The scores are drawn at random, so a segment favours B with its factor as the probability. If an input has joints,
+    both are then smoothed along geodesics that stop at them.
     """
     zoom = min(1.0, max(_WORKING_WIDTH * (1 + 3 * pair.structure) / width, 256 / pair.sample_side))
     shape = math.ceil(pair.shape[0] * zoom), math.ceil(pair.shape[1] * zoom)
@@ -49,23 +50,29 @@ def islands(pair: Pair, factor: Array, width: float, seed: int) -> tuple[Array, 
     return segments[..., 0], (factor + transition_weight(factor) * (segments[..., 1] - factor)).clip(0, 1)
 
 
-def _without_bare_joints(segments: Array, radius: int, in_b: bool, wrap: Wrap) -> Array:
-    """Take thin lines away from the side that has joints, or mortar would stand where its bricks have gone."""
+def _without_bare_joints(segments: Image, radius: int, in_b: bool, wrap: Wrap) -> Image:
+    """Return the segments' values with thin lines taken from the side that has joints, which is B if `in_b`.
+
+    Otherwise mortar would stand where its bricks have gone.
+    """
     radius = min(radius, _WORKING_WIDTH)
     shape = np.ones((2 * radius + 1,) * 2, np.uint8)
     wider = cv2.morphologyEx(padded(segments, 2 * radius, wrap), cv2.MORPH_OPEN if in_b else cv2.MORPH_CLOSE, shape)
     return window(wider, 2 * radius, 2 * radius, segments.shape, wrap)
 
 
-def _normalised_colours(values: Array, shape: tuple[int, int], pair: Pair) -> Array:
-    """Without grain, and at unit contrast so that the bolder input does not draw all the borders."""
+def _normalised_colours(values: Image, shape: tuple[int, int], pair: Pair) -> Image:
+    """Return a map at this shape, without grain and at unit contrast, lest the bolder input draw all the borders."""
     small = blurred(resized(values, shape), 0.8, pair.wrap)
     small = small - small.mean(axis=(0, 1), dtype=np.float64).astype(np.float32)
     return small / max(root_mean_square(small) * math.sqrt(small.shape[2]), FLAT)
 
 
-def _joint_lengths(colours: Array, pair: Pair) -> Array:
-    """The length of a step down and across each pixel: long over a line, and next to nothing along it or on a face."""
+def _joint_lengths(colours: Image, pair: Pair) -> Stack:
+    """Return the geodesic length of the vertical and of the horizontal step to each pixel, as two planes.
+
+    A step is long over a line, and next to nothing along it or on a flat face.
+    """
     tensors = structure_tensors(colours, 2, pair.wrap)
     lines = np.hypot(tensors[..., 0], tensors[..., 1])
     crossing = steps_between(colours) * np.sqrt(lines)

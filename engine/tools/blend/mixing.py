@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Indices, Plane, Values, Vector
 from ...imaging.components import subsampled
 from ...imaging.parallel import by_rows
 from ...imaging.pyramid import collapsed, gaussian_pyramid
@@ -23,22 +23,26 @@ _KNOTS = np.linspace(0, 1, 17, dtype=np.float32)
 
 @dataclass(frozen=True)
 class CoefficientMix:
-    pair: Pair
-    factors: list[Array]
-    """The factor at each level, as its `table_index`."""
-    weights: list[Array]
-    """What the winner of each coefficient is multiplied by. It is negative where A wins."""
+    """A mix holds the winner and the weight of every Laplacian coefficient, and applies them to any channel."""
 
-    def details(self, a: Pyramid, b: Pyramid) -> Array:
-        """The collapse of the mixed levels of one channel, without a residual."""
+    pair: Pair
+    factors: list[Indices]
+    """They hold the factor at each level, as its `table_index`."""
+    weights: list[Plane]
+    """The winner of each coefficient is multiplied by its weight's magnitude. The weight is negative where A wins."""
+
+    def details(self, a: Pyramid, b: Pyramid) -> Plane:
+        """Return the collapse of the mixed levels of one channel of A and B, without a residual."""
         levels = [self._level(a, b, level) for level in range(self.pair.level_count)]
         return collapsed([*levels, np.zeros_like(a.residual)], self.pair.wrap)
 
-    def _level(self, a: Pyramid, b: Pyramid, level: int) -> Array:
+    def _level(self, a: Pyramid, b: Pyramid, level: int) -> Plane:
+        """Return one mixed level, at the target amplitude of equation 3."""
         amplitudes = self._amplitudes(a, b, level)
         mixed = np.empty_like(a.levels[level])
 
         def mix_rows(top: int, bottom: int) -> None:
+            """Write these rows of the level."""
             first, second = (side.levels[level][top:bottom] * side.scale(level) for side in (a, b))
             mixed[top:bottom] = _weighted(first, second, self.weights[level][top:bottom])
             mixed[top:bottom] *= amplitudes[self.factors[level][top:bottom]]
@@ -46,10 +50,11 @@ class CoefficientMix:
         by_rows(mix_rows, mixed.shape)
         return mixed
 
-    def _amplitudes(self, a: Pyramid, b: Pyramid, level: int) -> Array:
-        """Equation 3's amplitude for each factor, over the contrast that mixing gives a sample of coefficients.
+    def _amplitudes(self, a: Pyramid, b: Pyramid, level: int) -> Vector:
+        """Return a level's gain at `TABLED_FACTORS`: equation 3's amplitude over the contrast that mixing gives.
 
-        The division stands in for the 1 / sqrt(pq + ε) of equation 2, which grows without bound near 0 and 1.
+        That contrast is measured on a sample of coefficients. The division stands in for the 1 / sqrt(pq + ε) of
+        equation 2, which grows without bound near 0 and 1.
         """
         guides = self.pair.a.pyramid, self.pair.b.pyramid
         u, v, first, second = (_sampled_coefficients(side, level) for side in (*guides, a, b))
@@ -58,13 +63,16 @@ class CoefficientMix:
         return (wanted / np.maximum(np.interp(TABLED_FACTORS, _KNOTS, reached), 0.3)).astype(np.float32)
 
 
-def mix_coefficients(pair: Pair, factor: Array) -> CoefficientMix:
+def mix_coefficients(pair: Pair, factor: Plane) -> CoefficientMix:
+    """Return the mix that the two brightness pyramids give under a factor."""
     factors = gaussian_pyramid(factor, pair.level_count - 1, pair.wrap)
 
-    def decide(level: int) -> Array:
+    def decide(level: int) -> Plane:
+        """Return the weights of one level."""
         weights = np.empty_like(factors[level])
 
         def decide_rows(top: int, bottom: int) -> None:
+            """Write these rows of the weights."""
             a, b = (side.pyramid.levels[level][top:bottom] * side.pyramid.scale(level) for side in (pair.a, pair.b))
             weights[top:bottom] = _weights(a, b, factors[level][top:bottom])
 
@@ -75,21 +83,22 @@ def mix_coefficients(pair: Pair, factor: Array) -> CoefficientMix:
     return CoefficientMix(pair, indices, [decide(level) for level in range(pair.level_count)])
 
 
-def _weights(a: Array, b: Array, t: Array) -> Array:
-    """Equations 6 to 8 for coefficients of unit contrast, as a multiple of the stronger one, whose sign is kept.
+def _weights(a: Values, b: Values, t: Values) -> Values:
+    """Return equations 6 to 8 for coefficients of unit contrast, as a multiple of the stronger one, negative for A.
 
-    The floor lets the factor decide between two flat inputs.
+    The floor of 0.001 lets the factor decide between two flat inputs.
     """
     u, v = (1 - t) * (np.abs(a) + 1e-3), t * (np.abs(b) + 1e-3)
     boost = smooth_maximum(u, v, _SMOOTHNESS) / np.maximum(u, v)
     return boost * np.where(v > u, t, t - 1)
 
 
-def _weighted(a: Array, b: Array, weights: Array) -> Array:
+def _weighted(a: Values, b: Values, weights: Values) -> Values:
+    """Return the winning coefficient of each two, times the magnitude of its weight."""
     return b * np.maximum(weights, 0) - a * np.minimum(weights, 0)
 
 
-def _sampled_coefficients(pyramid: Pyramid, level: int) -> Array:
-    """The same few coefficients of any pyramid, at unit contrast."""
+def _sampled_coefficients(pyramid: Pyramid, level: int) -> Vector:
+    """Return a few coefficients of a level at unit contrast, from the same positions in any pyramid of its size."""
     some = subsampled(pyramid.levels[level].reshape(-1), _SAMPLES) * pyramid.scale(level)
     return some / max(float(np.sqrt(np.square(some).mean())), FLAT)
