@@ -10,7 +10,7 @@ from .material import Array
 
 FIRST_TILE, TILES_ACROSS = 1001, 10
 _MOST_TILES = 100  # UVs that reach further are a repeating map, and no UDIM layout.
-_MIXERS = 1_000_003 ** np.arange(4)  # They make one number of a quad's points. A clash only moves a diagonal.
+_HASH_FACTORS = 1_000_003 ** np.arange(4)  # They make one number of a quad's points. A clash only moves a diagonal.
 _UV_SLACK = 1e-4  # By which a corner may pass its tile's edge. More takes a slight overhang for none.
 
 
@@ -58,19 +58,19 @@ def triangulated(points: Array, corners: Array, sizes: Array) -> Array:
     fans = np.column_stack([starts[polygons], seconds, seconds + 1])
     quads = np.flatnonzero(sizes == 4)
     own = corners[starts[quads, None] + np.arange(4)]
-    _, groups, copies = np.unique(np.sort(own) @ _MIXERS, return_inverse=True, return_counts=True)
-    turned = quads[(copies[groups] > 1) & (own.argmin(axis=1) % 2 == 1)]  # A quad and its double must be cut alike.
-    fans[firsts[turned, None] + np.arange(2)] = starts[turned, None, None] + np.array([(1, 2, 3), (1, 3, 0)])
+    _, groups, copies = np.unique(np.sort(own) @ _HASH_FACTORS, return_inverse=True, return_counts=True)
+    rotated = quads[(copies[groups] > 1) & (own.argmin(axis=1) % 2 == 1)]  # A quad and its double must be cut alike.
+    fans[firsts[rotated, None] + np.arange(2)] = starts[rotated, None, None] + np.array([(1, 2, 3), (1, 3, 0)])
     a, b, c = points[corners[fans.T]]
     normals = np.cross(b - a, c - a)
     whole = np.add.reduceat(normals, firsts) if len(fans) else normals
     for polygon in np.unique(polygons[np.einsum("nc,nc->n", normals, whole[polygons]) < 0]):
         own = points[corners[starts[polygon] :][: sizes[polygon]]]
-        fans[firsts[polygon] :][: counts[polygon]] = starts[polygon] + _ears(own, whole[polygon])
+        fans[firsts[polygon] :][: counts[polygon]] = starts[polygon] + _ear_clipped(own, whole[polygon])
     return fans
 
 
-def _ears(points: Array, normal: Array) -> Array:
+def _ear_clipped(points: Array, normal: Array) -> Array:
     """A polygon with bays, whose fan would spill over them, is cut up ear by ear."""
     left, ears = list(range(len(points))), []
 

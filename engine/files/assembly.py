@@ -24,7 +24,7 @@ def assembled(parts: Sequence[Part], images: Mapping[str, Decoded], name: str) -
     depths: dict[str, Depth] = {}
     notes = []
     for part in parts:
-        image = _straightened(images[part.file]) if part.role in COLOUR_ROLES else images[part.file]
+        image = _unpremultiplied(images[part.file]) if part.role in COLOUR_ROLES else images[part.file]
         if part.role == "color" and part.channel is None and not part.opaque and _has_transparency(image, part.file):
             maps.setdefault("alpha", scaled(image.pixels[..., -1:]))
             depths.setdefault("alpha", image.depth)
@@ -35,7 +35,7 @@ def assembled(parts: Sequence[Part], images: Mapping[str, Decoded], name: str) -
     if any(values.shape[:2] != shape for values in maps.values()):
         needed = 4 * shape[0] * shape[1] * sum(values.shape[2] for values in maps.values())
         require_memory(needed, f"Scaling the maps of '{name}' to its largest", "Scale that one down.")
-        maps = {role: _fitted(values, shape, depths[role]) for role, values in _fit_to_scale(maps, shape).items()}
+        maps = {role: _fitted(values, shape, depths[role]) for role, values in _safe_to_resize(maps, shape).items()}
     return Material(maps, depths, name, notes=notes, files={part.role: Path(part.file) for part in parts})
 
 
@@ -92,7 +92,7 @@ def _has_transparency(image: Decoded, file: str) -> bool:
     return not low >= 1
 
 
-def _fit_to_scale(maps: dict[str, Array], shape: tuple[int, ...]) -> dict[str, Array]:
+def _safe_to_resize(maps: dict[str, Array], shape: tuple[int, ...]) -> dict[str, Array]:
     """Scaling would spread NaN, and the colour that transparent pixels hide."""
     maps = {role: Material({role: values})[role] for role, values in maps.items()}
     if {"color", "alpha"} <= maps.keys() and (own := maps["color"].shape[:2]) != shape:
@@ -108,7 +108,7 @@ def _fitted(values: Array, shape: tuple[int, ...], depth: Depth) -> Array:
     return values if depth == 32 else values.clip(0, 1)
 
 
-def _straightened(image: Decoded) -> Decoded:
+def _unpremultiplied(image: Decoded) -> Decoded:
     """A colour image with straight alpha."""
     if not image.premultiplied:
         return image

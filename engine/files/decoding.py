@@ -81,10 +81,10 @@ def decode(file: str, as_stored: bool = False) -> Decoded:
             pixels = np.pad(pixels, [(0, 0), (0, 0), (0, 1)])
         is_webp = source.format_name() == "webp"
         orientation = _webp_orientation(file) if is_webp else spec.get_int_attribute("Orientation", 1)
-        upright = pixels if as_stored else _upright(pixels, orientation)
+        oriented = pixels if as_stored else _oriented(pixels, orientation)
         is_spare = spec.alpha_channel < 0 if source.format_name() == "tiff" else _declares_no_alpha(file)
         unused_alpha = pixels.shape[2] in (2, 4) and is_spare
-        return Decoded(upright, depth, profile, premultiplied, unused_alpha)
+        return Decoded(oriented, depth, profile, premultiplied, unused_alpha)
     finally:
         source.close()
 
@@ -109,9 +109,9 @@ def _decoded_by_pillow(file: str, as_stored: bool) -> Decoded:
             else:
                 mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
                 pixels = np.atleast_3d(np.asarray(image.convert(f"{mode}A" if image.has_transparency_data else mode)))
-            upright = pixels if as_stored else _upright(pixels, image.getexif().get(_EXIF_ORIENTATION, 1))
+            oriented = pixels if as_stored else _oriented(pixels, image.getexif().get(_EXIF_ORIENTATION, 1))
             return replace(
-                of_pixels(upright), profile=profile, unused_alpha=upright.shape[2] == 4 and _declares_no_alpha(file)
+                of_pixels(oriented), profile=profile, unused_alpha=oriented.shape[2] == 4 and _declares_no_alpha(file)
             )
     except UnidentifiedImageError:
         raise TexloomError(
@@ -206,7 +206,7 @@ def _webp_orientation(file: str) -> int:
         return 1
 
 
-def _upright(pixels: Array, orientation: int) -> Array:
+def _oriented(pixels: Array, orientation: int) -> Array:
     """Undo an EXIF orientation, 1 to 8."""
     if orientation in (5, 6, 7, 8):
         pixels = pixels.swapaxes(0, 1)

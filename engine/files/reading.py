@@ -22,7 +22,7 @@ from .assembly import assembled, raw_data
 from .decoding import Decoded, decode
 from .models import load_model
 from .naming import lone_part, named_by_files, only_set, parts_in_folder, parts_in_zip
-from .recognising import bears_out, could_be_a_set, with_missing_roles, with_spare_channels
+from .recognising import could_be_a_set, looks_as_named, with_missing_roles, with_spare_channels
 from .siblings import set_of, with_roles
 from .staging import recover
 from .vocabulary import Part
@@ -79,7 +79,7 @@ def read_image(file: str, name: str, decoder: Decoder, normals: str, roles: Mapp
     """A lone image is colour, unless both its name and its pixels say that it is a data map."""
     suggested = replace(lone_part(name + ".png"), file=file)
     image = decoder(file)
-    part = suggested if bears_out(image, suggested) else Part("color", file)
+    part = suggested if looks_as_named(image, suggested) else Part("color", file)
     return _read_named(name, [part], {file: image}, normals, roles)
 
 

@@ -20,10 +20,10 @@ _LEAST_AGREEMENT = 0.7  # Of a height's slopes with the normals. Less finds more
 _LEAST_INTEGRABILITY = 0.25  # Less finds more normal maps with other data in blue, and takes photos for them.
 
 
-def bears_out(image: Decoded, part: Part) -> bool:
+def looks_as_named(image: Decoded, part: Part) -> bool:
     """Whether pixels look like the data map that their name suggests."""
     if part.role == "normal":
-        some = _some(image)
+        some = _sampled_pixels(image)
         return looks_like_normals(some) or has_x_in_alpha(image) or _is_a_surface_without_z(image)
     return part.role in ("height", "roughness", "metallic", "ao") and image.is_grey and not part.invert
 
@@ -88,7 +88,7 @@ def _spare_channels(part: Part, image: Decoded, colour: Decoded | None) -> list[
     if part.role == "normal" and (image.pixels.shape[2] < 3 or has_x_in_alpha(image)):
         return []
     spare = []
-    if part.role == "normal" and lacks_z(_some(image)) and _varies(image.pixels[..., 2]):
+    if part.role == "normal" and lacks_z(_sampled_pixels(image)) and _varies(image.pixels[..., 2]):
         spare.append(2)
     if (alpha := image.alpha) is None or not _varies(alpha):
         return spare
@@ -107,7 +107,7 @@ def _is_a_surface_without_z(image: Decoded) -> bool:
 
 def _is_plainly_normals(image: Decoded) -> bool:
     """With no name to go by, since a pale or bluish colour can have unit length too."""
-    values = _some(image)
+    values = _sampled_pixels(image)
     return looks_like_normals(values) and bool(np.abs(values[..., :2].mean(axis=(0, 1)) - 0.5).max() < 0.1)
 
 
@@ -116,13 +116,13 @@ def _varies(channel: Array) -> bool:
     return bool(scaled(channel.max()) - scaled(channel.min()) > 0.02)
 
 
-def _some(image: Decoded) -> Array:
+def _sampled_pixels(image: Decoded) -> Array:
     """Pixels from all over the image, as one row."""
     return scaled(subsampled(image.pixels.reshape(-1, image.pixels.shape[2])))[None]
 
 
 def _is_colourful(image: Decoded) -> bool:
-    values = np.nan_to_num(_some(image)[..., :3])
+    values = np.nan_to_num(_sampled_pixels(image)[..., :3])
     return values.shape[2] == 3 and bool(np.ptp(values, axis=2).mean() > _LEAST_CHROMA)
 
 

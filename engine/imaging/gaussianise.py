@@ -33,12 +33,12 @@ def gaussianise(values: Array, usable: Array) -> Gaussianised:
     mean, axes, variances = principal_axes(values.reshape(-1, channels)[picked])
     components = with_channel_axis(cv2.transform(values - mean, axes.T), values)
     keys = _untied(components, np.sqrt(variances))
-    levels = np.linspace(-REACH, REACH, _ENTRIES)
-    tables, steps = (_quantiles(each.reshape(-1, channels)[picked], levels) for each in (components, keys))
+    scores = np.linspace(-REACH, REACH, _ENTRIES)
+    tables, key_tables = (_quantiles(each.reshape(-1, channels)[picked], scores) for each in (components, keys))
 
     def transform(top: int, bottom: int) -> None:
         for c in range(channels):
-            keys[top:bottom, :, c] = np.interp(keys[top:bottom, :, c], steps[c], levels)
+            keys[top:bottom, :, c] = np.interp(keys[top:bottom, :, c], key_tables[c], scores)
 
     by_rows(transform, values.shape)
     return Gaussianised(keys, tables, np.ascontiguousarray(axes), mean)
@@ -56,9 +56,9 @@ def _untied(components: Array, spreads: Array) -> Array:
     return keys
 
 
-def _quantiles(points: Array, levels: Array) -> Array:
+def _quantiles(points: Array, scores: Array) -> Array:
     """Each column's value where its rank, as (rank + 0.5) / N, equals the Gaussian's at each level."""
-    density = np.exp(-0.5 * levels**2)
+    density = np.exp(-0.5 * scores**2)
     ranks = (np.cumsum(density) - density / 2) / density.sum() * len(points) - 0.5
     ordered = np.sort(np.ascontiguousarray(points.T), axis=1)
     return np.array([np.interp(ranks, np.arange(len(points)), column) for column in ordered], np.float32)

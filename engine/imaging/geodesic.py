@@ -32,7 +32,7 @@ def geodesic_blur(values: Array, steps: Array, sigma: float, wrap: Wrap) -> Arra
 
 
 @kernel
-def _sweep(values: Array, links: Array, wraps: bool) -> None:
+def _sweep(values: Array, feedback: Array, wraps: bool) -> None:
     """Carry a running mean down the rows and back up. On a torus, a first lap works out what enters at the edge."""
     height, width, channels = values.shape
     for back in range(2):
@@ -40,8 +40,8 @@ def _sweep(values: Array, links: Array, wraps: bool) -> None:
         for step in range(-height if wraps else 0, height):
             y = height - 1 - step % height if back else step % height
             for x in range(width):
-                link = links[(y + back) % height, x]
+                weight = feedback[(y + back) % height, x]
                 for c in range(channels):
-                    carried[x, c] = values[y, x, c] + link * (carried[x, c] - values[y, x, c])
+                    carried[x, c] = values[y, x, c] + weight * (carried[x, c] - values[y, x, c])
                     if step >= 0:
                         values[y, x, c] = carried[x, c]

@@ -74,9 +74,9 @@ def skylight(heights: Array, wrap: Wrap) -> Array:
     """The share of an even sky that each pixel sees. `heights` are in pixels."""
     margin = math.ceil(_REACHES[-1])
     wider, seen = padded(heights, margin, wrap), np.zeros_like(heights)
-    for way in np.exp(2j * np.pi * np.arange(8) / 8):
+    for direction in np.exp(2j * np.pi * np.arange(8) / 8):
         steepest = np.zeros_like(heights)
-        for x, y in ((round(reach * way.real), round(reach * way.imag)) for reach in _REACHES):
+        for x, y in ((round(reach * direction.real), round(reach * direction.imag)) for reach in _REACHES):
             there = wider[margin + y :, margin + x :][: len(heights), : heights.shape[1]]
             np.maximum(steepest, (there - heights) / np.float32(math.hypot(x, y)), out=steepest)
         seen += 1 / (8 + 8 * steepest**2)

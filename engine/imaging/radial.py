@@ -19,9 +19,9 @@ ROUGH_RAYS = 24
 @cache
 def directions(rays: int) -> Array:
     """`(rays, 2)` of y and x, turning from the x axis toward the y axis."""
-    turn = np.arange(rays) * 4 / rays
-    y = np.where(turn < 1, turn, np.where(turn < 3, 2 - turn, turn - 4))
-    return np.column_stack([y, (1 - np.abs(y)) * np.where(np.abs(turn - 2) < 1, -1, 1)]).astype(np.float32)
+    position = np.arange(rays) * 4 / rays
+    y = np.where(position < 1, position, np.where(position < 3, 2 - position, position - 4))
+    return np.column_stack([y, (1 - np.abs(y)) * np.where(np.abs(position - 2) < 1, -1, 1)]).astype(np.float32)
 
 
 def radial_functions(reaches: Array) -> Array:
@@ -54,8 +54,8 @@ def areas_of(radials: Array) -> Array:
 def centroids_of(radials: Array) -> Array:
     reaches = 1 / radials
     sectors = reaches[:, :-1] * reaches[:, 1:]
-    pulls = (sectors + np.roll(sectors, 1, 1)) * reaches[:, :-1] / (3 * sectors.sum(axis=1, keepdims=True))
-    return np.einsum("nr,rc->nc", pulls, rays_of(radials))
+    weights = (sectors + np.roll(sectors, 1, 1)) * reaches[:, :-1] / (3 * sectors.sum(axis=1, keepdims=True))
+    return np.einsum("nr,rc->nc", weights, rays_of(radials))
 
 
 def radii_of(radials: Array) -> Array:
@@ -65,12 +65,12 @@ def radii_of(radials: Array) -> Array:
 
 def convex_hulls(radials: Array) -> Array:
     hulls = radials.copy()
-    _fill_bays(hulls, rays_of(radials))
+    _make_convex(hulls, rays_of(radials))
     return hulls
 
 
 @kernel
-def _fill_bays(radials: Array, rays: Array) -> None:
+def _make_convex(radials: Array, rays: Array) -> None:
     """Graham's scan, from the corner that is furthest out."""
     count, kept = len(rays), np.empty(len(rays) + 1, np.int64)
     for table in radials:
@@ -114,9 +114,9 @@ def bearing(y: float, x: float) -> float:
 
 
 @inlined
-def looked_up(radials: Array, outline: int, turn: float) -> float:
+def looked_up(radials: Array, outline: int, position: float) -> float:
     """The entry at a `bearing`."""
-    place = turn * single(radials.shape[1] - 1)
+    place = position * single(radials.shape[1] - 1)
     ray = np.uint32(place)
     before = radials[outline, ray]
     return before + (radials[outline, ray + np.uint32(1)] - before) * (place - single(int(ray)))

@@ -39,12 +39,15 @@ def superpixels(
     centres = _jittered_centres(features, spacing, wrap, random)
     periods = np.array(periods_of(shape, wrap), np.float32)
     labels = np.empty(shape, np.int32)
-    split, pull = first.shape[2], np.float32(compactness / spacing)
+    first_channels, spatial_weight = first.shape[2], np.float32(compactness / spacing)
     for done in range(rounds):
         if done:
             _recentre(features, labels, periods, centres.reshape(-1, centres.shape[2]))
         by_rows(
-            lambda top, bottom: _assign(features, split, shares, centres, pull, periods, labels, top, bottom), shape
+            lambda top, bottom: _assign(
+                features, first_channels, shares, centres, spatial_weight, periods, labels, top, bottom
+            ),
+            shape,
         )
     _keep_connected(labels, centres.shape[0] * centres.shape[1], periods)
     return (np.cumsum(np.bincount(labels.ravel()) > 0, dtype=np.int32) - 1)[labels]
@@ -69,10 +72,10 @@ def _shortest(step: float, period: float) -> float:
 @kernel
 def _assign(
     features: Array,
-    split: int,
+    first_channels: int,
     shares: Array,
     centres: Array,
-    pull: np.float32,
+    spatial_weight: np.float32,
     periods: Array,
     labels: Array,
     top: int,
@@ -105,13 +108,15 @@ def _assign(
                 origin = np.float32(start - centre[1] - (near_column // columns) * width)
                 gaps[:, : stop - start] = 0
                 for c in range(channels):
-                    gap, plane, value = gaps[0 if c < split else 1], planes[c, start:stop], centre[2 + c]
+                    gap, plane, value = gaps[0 if c < first_channels else 1], planes[c, start:stop], centre[2 + c]
                     for i in range(stop - start):
                         gap[i] += (plane[i] - value) * (plane[i] - value)
                 share, best, label = shares[y, start:stop], nearest[start:stop], labels[y, start:stop]
                 for i in range(stop - start):
                     across, one, other = origin + np.float32(i), math.sqrt(gaps[0, i]), math.sqrt(gaps[1, i])
-                    distance = one + share[i] * (other - one) + pull * math.sqrt(down * down + across * across)
+                    distance = (
+                        one + share[i] * (other - one) + spatial_weight * math.sqrt(down * down + across * across)
+                    )
                     label[i] = row * columns + column if distance < best[i] else label[i]
                     best[i] = min(distance, best[i])
 

@@ -56,9 +56,9 @@ def taken_apart(source: MaterialSource, images: Mapping[str, Decoded], normals: 
     for label, image in images.items():
         parts = [_checked(part, image, normals, taken) for part in source.parts if part.file == label]
         whole = _with_every_channel(parts, image, taken)
-        is_straightened = image.premultiplied and image.alpha is not None and whole[0].role in COLOUR_ROLES
+        is_premultiplied = image.premultiplied and image.alpha is not None and whole[0].role in COLOUR_ROLES
         channels = image.pixels.shape[2]
-        layouts.append(ImageLayout(source.files[label], parts, whole, channels, is_straightened))
+        layouts.append(ImageLayout(source.files[label], parts, whole, channels, is_premultiplied))
     parts = [part for layout in layouts for part in layout.all_parts]
     return MaterialOfImages(assembled(parts, images, source.name), layouts)
 

@@ -9,7 +9,7 @@ from ..imaging.resample import filled
 _SIDE = 1024  # Larger follows a dense mesh more closely, and takes longer to draw and fill.
 
 
-def drawn(triangles: Array) -> Array:
+def drawn_in_uv_space(triangles: Array) -> Array:
     """`triangles` is `(count, 3, 3)`, with u, v and the value at each corner. Between islands, values spread."""
     image = np.full((_SIDE, _SIDE), np.nan, np.float32)
     corners = np.nan_to_num(triangles.astype(np.float64)) * (_SIDE, -_SIDE, 1) + (-0.5, _SIDE - 0.5, 0)

@@ -22,7 +22,7 @@ _LIT_SIDES = 2.5  # The lit view shows this many times its own side. More hides 
 _SUN, _SKY = np.array([-0.62, 0.55, 0.56], np.float32), 0.18
 
 
-def quickened(tool: Tool, inputs: Inputs, options: Options, view: str) -> tuple[Inputs, Options, bool, list[str]]:
+def preview_run(tool: Tool, inputs: Inputs, options: Options, view: str) -> tuple[Inputs, Options, bool, list[str]]:
     """What to run for this view, whether as a sketch, and a note if it is not the result's own draw."""
     use = tool.sketch_use(inputs, options)
     is_quick, is_sketched = use is SketchUse.WHOLE_RESULT, use is SketchUse.SMALL_TRIAL

@@ -21,7 +21,7 @@ from ..files.decoding import Decoded, decode, of_pixels
 from ..files.reading import open_input, open_picture, read_as_told, read_image, read_set
 from .handover import ImageFile, ImageSource, MaterialSource, MeshSource, PathSource, StagedRecipe, StagedSource
 from .image_layouts import taken_apart
-from .meshes import drawn
+from .meshes import drawn_in_uv_space
 
 # Keeping more spares a preview or a new seed the decoding, and holds memory that the next job may need.
 _KEPT_INPUTS, _KEPT_BYTES = 4, 2**30
@@ -139,7 +139,7 @@ def _open(wanted: Input, source: StagedSource, normals: str) -> list[Material]:
             parts = [replace(part, is_brightness=True) for part in source.parts]
             return [read_set(source.name, parts, partial(_decode, source.files), normals)]
         case MeshSource():
-            return [Material(drawn(np.load(source.triangles)), name=source.name)]
+            return [Material(drawn_in_uv_space(np.load(source.triangles)), name=source.name)]
     assert_never(source)
 
 

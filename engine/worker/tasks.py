@@ -103,7 +103,7 @@ def make_thumbnails(job: RunningJob[SeedThumbnail], request: MakeThumbnails) -> 
     whole, options = open_recipe(tool, request.staged)
     source_notes = notes_on(chain(*whole.values()))
     mesh = open_staged_mesh(request.staged)
-    inputs, options, is_sketch, notes = previews.quickened(tool, whole, options, request.view)
+    inputs, options, is_sketch, notes = previews.preview_run(tool, whole, options, request.view)
     is_grown = bool(getattr(options, "size", None)) and not tool.on_mesh
     for seed in request.seeds:
         result = next(tool.run(inputs, replace(options, seed=seed), job.progress, sketch=is_sketch, mesh=mesh))
