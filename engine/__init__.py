@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 
 
 def __getattr__(name: str) -> Any:
+    """Return a public name from `api`, which is imported only now."""
     api = import_module(".api", __name__)
     if name == "__all__" or name in api.__all__:
         return getattr(api, name)
@@ -20,4 +21,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
+    """Return the public names."""
     return list(__getattr__("__all__"))

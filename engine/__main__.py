@@ -8,6 +8,7 @@ from contextlib import suppress
 
 
 def launch() -> None:
+    """Run the command, and exit with its status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin, and Texloom has its own.
     gc.set_threshold(200_000)  # Loading and compiling make that many objects, and few of them are garbage.
     status: list[int] = []

@@ -50,7 +50,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _listing(declarations: Mapping[str, Declaration]) -> Callable[[Function], Function]:
-    """Add the options to a function's docstring, so that `help` shows them."""
+    """Return a decorator that adds the options to a function's docstring, so that `help` shows them."""
 
     def listed(function: Function) -> Function:
         options = (f"{name}: {declared.summary}" for name, declared in declarations.items())
@@ -73,7 +73,7 @@ def grow(
 def grow(
     *samples: Sources, count: int | None = None, progress: Listener | None = None, **options: Unpack[GrowKeywords]
 ) -> Material | list[Material]:
-    """Grow one or more samples to any size, with no seam and no visible repeat.
+    """Return one or more samples grown to any size, with no seam and no visible repeat.
 
     A sample is a material, an array or a path. With `count`, the result is a list, made from consecutive seeds.
     With `udim` it is a list too, from tile 1001 on.
@@ -86,7 +86,7 @@ def grow(
 def inspect(
     *samples: Sources, progress: Listener | None = None, **options: Unpack[InspectKeywords]
 ) -> dict[str, Material]:
-    """How a method of Grow sees a sample: pictures by name, such as "labels", and the "model" if it has one.
+    """Return how a method of Grow sees a sample: pictures by name, such as "labels", and the "model" if it has one.
 
     `grow` takes a model in place of the sample, and `write` saves it to a `.texloom` file.
     """
@@ -113,7 +113,7 @@ def blend(
     progress: Listener | None = None,
     **options: Unpack[BlendKeywords],
 ) -> Material | list[Material]:
-    """Blend two materials into one natural transition, with no ghosting.
+    """Return two materials blended into one natural transition, with no ghosting.
 
     `factor` is a number, the name of a ramp, "noise" or a picture: 0 is `a` and 1 is `b`. The result's "mask" map is
     white where `b` won.
@@ -141,7 +141,7 @@ def augment(
     progress: Listener | None = None,
     **options: Unpack[AugmentKeywords],
 ) -> Material | list[Material]:
-    """Put a texture's fine detail into an image, along its forms, and keep its colours and edges.
+    """Return an image with a texture's fine detail put in along its forms, and with its colours and edges kept.
 
     With regions (`mask`, `box` or `strokes`), give one texture for all, or one each and perhaps one more for the rest.
     A second call that changes only the strength reuses the first one's work.
@@ -161,7 +161,7 @@ def hybrid(
 def hybrid(
     *images: Sources, count: int | None = None, progress: Listener | None = None, **options: Unpack[HybridKeywords]
 ) -> Material | list[Material]:
-    """Breed new individuals from a few similar images, or from a folder of them.
+    """Return a new individual, bred from a few similar images, or from a folder of them.
 
     With `count`, the result is a list, which holds just the atlas if there is one.
     """
@@ -180,7 +180,7 @@ def mend(
 def mend(
     sample: Source, *, count: int | None = None, progress: Listener | None = None, **options: Unpack[MendKeywords]
 ) -> Material | list[Material]:
-    """Make a sample tile at its own size, fill the `hole` in it, and `flatten` its light. All else stays as it was."""
+    """Return a sample that tiles at its own size, with its `hole` filled and its light flattened. All else stays."""
     return _call(MEND, {"source": sample}, options, count, progress)
 
 
@@ -204,7 +204,7 @@ def cover(
     progress: Listener | None = None,
     **options: Unpack[CoverKeywords],
 ) -> Material | list[Material]:
-    """Grow one or more samples over a mesh, into its own atlas.
+    """Return a mesh's atlas, with one or more samples grown over its surface.
 
     `mesh` is the path of an OBJ file, or `(points, faces, uvs)`: rows of x, y and z in metres, rows of indices into
     those, and a u and v for each corner of each face or else for each point. With `count`, the result is a list. If
@@ -225,7 +225,7 @@ def relief(
 def relief(
     photo: Source, *, count: int | None = None, progress: Listener | None = None, **options: Unpack[ReliefKeywords]
 ) -> Material | list[Material]:
-    """Estimate the height, normal, roughness and occlusion maps that a photo lacks. The maps that it has stay."""
+    """Return a photo with estimates of the height, normal, roughness and occlusion maps that it lacks."""
     return _call(RELIEF, {"source": photo}, options, count, progress)
 
 
@@ -237,6 +237,7 @@ def _call(
     listener: Listener | None,
     mesh: Mesh | None = None,
 ) -> Material | list[Material]:
+    """Run a tool, and return its one result, or a list if `count` was given or there are several."""
     options = tool.options.gather({**given, "count": count}, open_picture)
     inputs = {wanted.name: open_input(wanted, sources.get(wanted.name)) for wanted in tool.inputs}
     _require_room_for_all([each for group in inputs.values() for each in group], options, len(tags_of(options, mesh)))
@@ -245,7 +246,7 @@ def _call(
 
 
 def _require_room_for_all(materials: Sequence[Material], options: Options, count: int) -> None:
-    """A list holds every result at once, where the command line holds one."""
+    """Raise an error unless `count` results fit in memory. A list holds them all, where the command holds one."""
     if materials and count > 1:
         width, height = getattr(options, "size", None) or materials[0].size
         needed = count * width * height * 4 * max(map(channel_count, materials))

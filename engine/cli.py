@@ -45,6 +45,8 @@ _OUTPUT_HELP = "An image file, or a folder for NAME_color.png, NAME_normal.png a
 
 
 class ToolCommand(click.Command):
+    """The subcommand of one tool, with its arguments, flags and help."""
+
     def __init__(self, tool: Tool) -> None:
         self.tool = tool
         inputs = [
@@ -74,7 +76,7 @@ class ToolCommand(click.Command):
         )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Let a list of numbers follow its flag, as in `--weights 1 2 1`. Click wants the flag before each."""
+        """Parse as click does, but let numbers follow their flag as in `--weights 1 2 1`. Return what is left over."""
         lists = {
             _flag_name(name)
             for name, declared in self.tool.options.declarations().items()
@@ -89,10 +91,12 @@ class ToolCommand(click.Command):
 
 
 def _flag_name(name: str) -> str:
+    """Return an option's flag, such as `--patch-size`."""
     return "--" + name.replace("_", "-")
 
 
 def _flag(name: str, declared: Declaration) -> click.Option:
+    """Return the click option for a declaration. Its value is left for the declared type to parse."""
     option_type, flag = declared.type, _flag_name(name)
     text = f"{declared.help}.{declared.condition}"
     if isinstance(option_type, Choice):
@@ -107,6 +111,7 @@ def _flag(name: str, declared: Declaration) -> click.Option:
 
 
 def _metavar(option_type: OptionType) -> str:
+    """Return what stands for a value of this type in the help."""
     match option_type:
         case Several(each):
             return _metavar(each)
@@ -130,11 +135,14 @@ def _metavar(option_type: OptionType) -> str:
 
 
 def _normals_flag() -> click.Option:
+    """Return the click option `--normals`."""
     text = "Which way green points in the inputs' normal maps. By default, their names or data tell."
     return click.Option(["--normals"], default="auto", metavar=_metavar(NORMALS), help=text)
 
 
 def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> None:
+    """Run a tool on the command's arguments, and print its notes and the files that it writes."""
+
     def tell(index: int, result: Material, files: list[Path]) -> None:
         read_notes = [
             f"Read {note}"
@@ -156,6 +164,7 @@ def _run(tool: Tool, output: str, normals: str, quiet: bool, **given: Any) -> No
 
 @contextmanager
 def _progress_bar(hidden: bool) -> Iterator[Progress]:
+    """Yield a progress that draws a bar on a terminal, and is silent elsewhere."""
     if hidden or not sys.stderr.isatty():
         yield SILENT
         return
@@ -230,7 +239,7 @@ def inspect(samples: Sequence[str], output: str, normals: str, **given: Any) -> 
 def batch(jobs: Path, workers: int | None, scheduler: str | None, check: bool, quiet: bool) -> None:
     """Run every job in a file, skipping those that are finished and unchanged.
 
-    Writes a contact exemplar, JOBS.results.html. Exits with 1 if a job failed. This file grows a whole library:
+    Writes a contact sheet, JOBS.results.html. Exits with 1 if a job failed. This file grows a whole library:
 
     \b
       version = 1
@@ -248,11 +257,11 @@ def batch(jobs: Path, workers: int | None, scheduler: str | None, check: bool, q
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command and exit. A user's mistake is printed as one message, and gives the status 2."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(
-                errors="backslashreplace"
-            )  # Redirected on Windows, it lacks most of the world's letters.
+            # Redirected on Windows, it lacks most of the world's letters.
+            stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", TexloomWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # Those are between our libraries.

@@ -10,6 +10,8 @@ from .files.reading import Source
 
 
 class GrowKeywords(TypedDict, total=False):
+    """The options of `grow`."""
+
     size: int | Sequence[int] | str
     """Width and height of the result in pixels. Takes a side such as 2048 or a width and height such as 2048x1024, each
     from 16 to 16384 px. The default is (2048, 2048)."""
@@ -101,6 +103,8 @@ class GrowKeywords(TypedDict, total=False):
 
 
 class BlendKeywords(TypedDict, total=False):
+    """The options of `blend`."""
+
     relief: bool
     """Estimate the height, normals, roughness and occlusion that a photo lacks. Takes true or false. The default is
     False."""
@@ -133,6 +137,8 @@ class BlendKeywords(TypedDict, total=False):
 
 
 class AugmentKeywords(TypedDict, total=False):
+    """The options of `augment`."""
+
     strength: float
     """How bold the detail is. 0.04 is barely seen, and 0.2 is strong. Takes a number from 0 to 1. The default is
     0.1."""
@@ -182,6 +188,8 @@ class AugmentKeywords(TypedDict, total=False):
 
 
 class HybridKeywords(TypedDict, total=False):
+    """The options of `hybrid`."""
+
     jitter: float
     """How freely parts are swapped. 0 gives a parent back. Takes a number from 0 to 1. The default is 0.3."""
     symmetric: bool
@@ -217,6 +225,8 @@ class HybridKeywords(TypedDict, total=False):
 
 
 class MendKeywords(TypedDict, total=False):
+    """The options of `mend`."""
+
     relief: bool
     """Estimate the height, normals, roughness and occlusion that a photo lacks. Takes true or false. The default is
     False."""
@@ -242,6 +252,8 @@ class MendKeywords(TypedDict, total=False):
 
 
 class CoverKeywords(TypedDict, total=False):
+    """The options of `cover`."""
+
     relief: bool
     """Estimate the height, normals, roughness and occlusion that a photo lacks. Takes true or false. The default is
     False."""
@@ -273,6 +285,8 @@ class CoverKeywords(TypedDict, total=False):
 
 
 class ReliefKeywords(TypedDict, total=False):
+    """The options of `relief`."""
+
     light: float | Literal["none", "auto"]
     """Where the photo's light came from, in degrees: 0 is its right, and 90 its top. Takes degrees from -360 to 360, or
     one of none, auto. The default is 'none'."""
@@ -289,6 +303,8 @@ class ReliefKeywords(TypedDict, total=False):
 
 
 class InspectKeywords(TypedDict, total=False):
+    """The options of `inspect`."""
+
     method: Literal["layers", "composite", "elements"]
     """Whose analysis to show. Takes one of layers, composite, elements. The default is 'layers'."""
     ignore: Source | Sequence[Source]

@@ -25,9 +25,11 @@ class FileRun:
         folder: Path | None = None,
     ) -> None:
         def placed(path: str) -> str | Path:
+            """Return a path as seen from `folder`."""
             return path if folder is None else folder / path
 
         def open_noted(source: str, data: bool) -> Material:
+            """Return an option's picture, and note its files so that none is overwritten."""
             picture = open_picture(placed(source), data)
             self._read.extend(picture.files.values())
             return picture

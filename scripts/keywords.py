@@ -34,7 +34,7 @@ def source() -> str:
 
 
 def _typed_dict(function: str, declarations: Mapping[str, Declaration]) -> str:
-    lines = [f"class {function.title()}Keywords(TypedDict, total=False):"]
+    lines = [f"class {function.title()}Keywords(TypedDict, total=False):", f'    """The options of `{function}`."""\n']
     for name, declared in declarations.items():
         if name != "count":  # It decides what is returned, so it is a parameter of its own.
             optional = " | None" if declared.default is None else ""

@@ -6,8 +6,9 @@ import bpy
 import numpy as np
 from bpy.types import FloatColorAttribute, Mesh
 
+from ...engine.core.arrays import PerCorner, Table, Vector
 from ...engine.core.errors import TexloomError
-from ...engine.core.material import LUMA, Array
+from ...engine.core.material import LUMA
 from ..props.references import MeshAttribute
 from ..shader.coordinates import rendered_uv_map
 from ..stubs import T
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
     from bpy.types import bpy_prop_collection
 
 
-def triangles_of(attribute: MeshAttribute) -> Array:
-    """`(count, 3, 3)`: u, v and the value at each corner of each triangle."""
+def triangles_of(attribute: MeshAttribute) -> PerCorner:
+    """Return `(count, 3, 3)`: u, v and the value at each corner of each triangle."""
     target = attribute.owner
     target.update_from_editmode()
     mesh = cast(Mesh, target.data)
@@ -36,7 +37,8 @@ def triangles_of(attribute: MeshAttribute) -> Array:
             bpy.data.meshes.remove(mesh)
 
 
-def corner_values(attribute: MeshAttribute, mesh: Mesh) -> Array:
+def corner_values(attribute: MeshAttribute, mesh: Mesh) -> Vector:
+    """Return the luma of a colour attribute, or the weight of a vertex group, at each of the mesh's loops."""
     vertices = read_field(mesh.loops, "vertex_index", 1, np.int32)[:, 0]
     if attribute.name in mesh.color_attributes:
         colours = cast(FloatColorAttribute, mesh.color_attributes[attribute.name])
@@ -47,7 +49,8 @@ def corner_values(attribute: MeshAttribute, mesh: Mesh) -> Array:
     return np.array(weights)[vertices]
 
 
-def read_field(collection: "bpy_prop_collection[T]", field: str, width: int, dtype: type[np.generic]) -> Array:
+def read_field(collection: "bpy_prop_collection[T]", field: str, width: int, dtype: type[np.generic]) -> Table:
+    """Return one field of every item of a collection, `(count, width)`."""
     values = np.empty((len(collection), width), dtype)
     collection.foreach_get(field, values.ravel())
     return values

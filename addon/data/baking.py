@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 from bpy.types import ID, Material, Object, Scene, ShaderNodeTexImage
 
+from ...engine.core.arrays import Pixels
 from ...engine.core.errors import TexloomError
-from ...engine.core.material import Array
 from ..shader.builder import new_node
 from ..shader.coordinates import Coordinates
 from ..shader.copying import copied_groups_in, copy_material
@@ -25,8 +25,8 @@ def can_bake() -> bool:
     return hasattr(bpy.types.Scene, "cycles")
 
 
-def baked(material: Material, role: str, size: tuple[int, int], tile: tuple[int, int] = (0, 0)) -> Array:
-    """`(height, width, 3)` with the top row first, in the scene's working space."""
+def baked(material: Material, role: str, size: tuple[int, int], tile: tuple[int, int] = (0, 0)) -> Pixels:
+    """Return a role's values, `(height, width, 3)` with the top row first, in the scene's working space."""
     paths = [(*groups, node) for node, groups in all_nodes(material.node_tree) if node.type == "GROUP"]
     with _removed_afterwards() as spare:
         spare.append(copy := copy_material(material, paths))  # type: ignore[arg-type]

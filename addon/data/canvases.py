@@ -8,8 +8,8 @@ import bpy
 import numpy as np
 from bpy.types import Image, Material, Scene
 
+from ...engine.core.arrays import Pixels
 from ...engine.core.errors import TexloomError
-from ...engine.core.material import Array
 from ...engine.core.tool import Tool
 from ...engine.tools import TOOLS
 from ..props.files import FileReference
@@ -85,8 +85,8 @@ def restore_erased(canvas: Image) -> None:
             _show(canvas, pixels)
 
 
-def paint_alone(canvas: Image) -> Array | None:
-    """From 0 to 1, with the bottom row first: how much white lies on the blank. None if it has no blank."""
+def paint_alone(canvas: Image) -> Pixels | None:
+    """Return how much white lies on the blank, 0 to 1 with the bottom row first, or None if it has no blank."""
     if (blank := _blank(canvas)) is None:
         return None
     return ((raw_pixels(canvas)[..., :3] - blank) / (1 - blank).clip(1e-3)).mean(axis=2, keepdims=True).clip(0, 1)
@@ -127,18 +127,18 @@ def _follow(scene: Scene, tool: Tool, purpose: str, canvases: Sequence[Image]) -
         fill_slots(settings, purpose, after)
 
 
-def _show(canvas: Image, pixels: Array) -> None:
+def _show(canvas: Image, pixels: Pixels) -> None:
     pixel_array(canvas).foreach_set(pixels.astype(np.float32).ravel())
     canvas.update()
 
 
-def _set_blank(canvas: Image, blank: Array) -> None:
+def _set_blank(canvas: Image, blank: Pixels) -> None:
     stored = np.rint(blank * 255).astype(np.uint8).tobytes()
     canvas_of(canvas).blank = base64.b64encode(zlib.compress(stored, 1)).decode()
 
 
-def _blank(canvas: Image) -> Array | None:
-    """None for an image of the user's own, or one that has been scaled."""
+def _blank(canvas: Image) -> Pixels | None:
+    """Return the canvas's RGB before any paint, or None for an image of the user's own or one that has been scaled."""
     if not canvas_of(canvas).blank:
         return None
     stored = np.frombuffer(zlib.decompress(base64.b64decode(canvas_of(canvas).blank)), np.uint8)
@@ -146,7 +146,8 @@ def _blank(canvas: Image) -> Array | None:
     return stored.reshape(height, width, 3) / np.float32(255) if len(stored) == 3 * width * height else None
 
 
-def _backdrop(sources: Sequence[str]) -> tuple[str, Array]:
+def _backdrop(sources: Sequence[str]) -> tuple[str, Pixels]:
+    """Return the name of the first source, and a small, brightened copy of its main image."""
     if sources and (block := datablock(sources[0])) and (image := main_image(block)):
         return image.name, _brightened(small_pixels(image, _SIDE))
     if not (sources and (path := main_file(FileReference.parse(sources[0])))):
@@ -158,6 +159,6 @@ def _backdrop(sources: Sequence[str]) -> tuple[str, Array]:
         bpy.data.images.remove(loaded)
 
 
-def _brightened(pixels: Array) -> Array:
-    """A dark sample would be lost once it is dimmed."""
+def _brightened(pixels: Pixels) -> Pixels:
+    """Return the pixels scaled up toward white, since a dark sample would be lost once it is dimmed."""
     return pixels / np.float32(np.clip(np.percentile(pixels[::4, ::4, :3].max(axis=2), 98), 0.2, 1))

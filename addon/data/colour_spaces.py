@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Image
 
-from ...engine.core.material import Array
+from ...engine.core.arrays import Values
 from ..stubs import pixel_array, required
 
 _LINEAR_REC709_NAMES = ("Linear Rec.709", "Linear Rec.709 (sRGB)", "Utility - Linear - sRGB", "lin_srgb", "Linear")
@@ -47,8 +47,8 @@ def working_space() -> str:
         return space_of(probe)
 
 
-def from_working_space(colours: Array) -> Array:
-    """Linear colours as Blender holds them, in `float_space`."""
+def from_working_space(colours: Values) -> Values:
+    """Return linear colours in `float_space`, given them as Blender holds them."""
     with _probe() as probe:
         required(probe.colorspace_settings).is_data = True
         pixel_array(probe).foreach_set(np.column_stack([np.eye(3), np.ones(3)]).astype(np.float32).ravel())

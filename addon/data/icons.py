@@ -8,8 +8,8 @@ import numpy as np
 from bpy.types import Image, ImagePreview, Material
 from bpy.utils.previews import ImagePreviewCollection
 
+from ...engine.core.arrays import Pixels
 from ...engine.core.errors import TexloomError
-from ...engine.core.material import Array
 from ...engine.worker.handover import WindowComparison
 from ..props.files import FileReference
 from ..props.references import datablock
@@ -29,7 +29,7 @@ class Icons:
     window_trial_sources: list[str] = []
 
 
-def fill_icon(icon: ImagePreview, pixels: Array) -> None:
+def fill_icon(icon: ImagePreview, pixels: Pixels) -> None:
     """Give an icon or an asset's preview RGBA floats, with the bottom row first."""
     icon.image_size = pixels.shape[1], pixels.shape[0]
     cast("bpy.types.bpy_prop_array[float]", icon.image_pixels_float).foreach_set(pixels.ravel())

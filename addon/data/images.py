@@ -8,7 +8,8 @@ import bpy
 import numpy as np
 from bpy.types import Image
 
-from ...engine.core.material import COLOUR_ROLES, Array
+from ...engine.core.arrays import Pixels
+from ...engine.core.material import COLOUR_ROLES
 from ...engine.worker.handover import FIRST_TILE, MadeImage, UdimTile
 from ..stubs import packed_bytes, pixel_array, required
 from .colour_spaces import float_space, set_space, space_of
@@ -75,7 +76,8 @@ def _as_tiled(first: Image, files: Mapping[int, Path], load: Callable[[Path, str
     return image
 
 
-def _rgba(pixels: Array) -> Array:
+def _rgba(pixels: Pixels) -> Pixels:
+    """Return grey or RGB floats, with or without alpha, as RGBA with the bottom row first."""
     rgba = np.ones((*pixels.shape[:2], 4), np.float32)
     colours = 1 if pixels.shape[2] < 3 else 3
     rgba[..., :3] = pixels[::-1, :, :colours]

@@ -5,24 +5,24 @@ import math
 import numpy as np
 from bpy.types import Image
 
+from ...engine.core.arrays import Pixels
 from ...engine.core.errors import TexloomError
 from ...engine.core.limits import MAX_SIDE
-from ...engine.core.material import Array
 from ...engine.imaging.srgb import from_linear
 from ..stubs import pixel_array
 from .colour_spaces import from_working_space, is_data
 
 
-def raw_pixels(image: Image) -> Array:
-    """As Blender holds them, with the bottom row first."""
+def raw_pixels(image: Image) -> Pixels:
+    """Return the pixels as Blender holds them, with the bottom row first."""
     width, height = image.size
     pixels = np.empty((height, width, image.channels), np.float32)
     pixel_array(image).foreach_get(pixels.ravel())
     return pixels
 
 
-def file_pixels(image: Image) -> Array:
-    """As a file would hold them: top row first, with straight alpha if there is any transparency.
+def file_pixels(image: Image) -> Pixels:
+    """Return the pixels as a file would hold them: top row first, with straight alpha if there is any transparency.
 
     Float colour is in `float_space`.
     """
@@ -40,8 +40,8 @@ def file_pixels(image: Image) -> Array:
     return pixels[::-1] if image.is_float else (pixels[::-1] * np.float32(255) + np.float32(0.5)).astype(np.uint8)
 
 
-def small_pixels(image: Image, side: int) -> Array:
-    """Encoded RGBA with the bottom row first, and at most `side` pixels each way."""
+def small_pixels(image: Image, side: int) -> Pixels:
+    """Return encoded RGBA with the bottom row first, and at most `side` pixels each way."""
     width, height = image.size
     if not width or image.channels != 4:
         raise TexloomError(f"Blender cannot show '{image.name}'. Reload it, or pick another image.")

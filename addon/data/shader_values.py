@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 from bpy.types import Image, ShaderNodeBsdfPrincipled
 
-from ...engine.core.material import COLOUR_ROLES, Array
+from ...engine.core.arrays import Pixels
+from ...engine.core.material import COLOUR_ROLES
 from ...engine.files.vocabulary import ALPHA
 from ...engine.imaging.srgb import from_linear
 from ..shader.coordinates import constant
@@ -113,8 +114,8 @@ def has_usual_colours(image: Image) -> bool:
     return space_of(image) == byte_space()
 
 
-def as_stored(values: Array, role: str, is_deep: bool) -> Array:
-    """A baked map as a file would hold it. It is float only if it has to be."""
+def as_stored(values: Pixels, role: str, is_deep: bool) -> Pixels:
+    """Return a baked map as a file would hold it. It is float only if it has to be."""
     values = from_working_space(values) if role in COLOUR_ROLES else values if role == "normal" else values[..., :1]
     if role in (*COLOUR_ROLES, "height") and not -1e-3 <= values.min() <= values.max() <= 1.001:
         return values.astype(np.float32)

@@ -10,15 +10,15 @@ import bpy
 import numpy as np
 from bpy.types import Image, Material
 
+from ...engine.core.arrays import Values
 from ...engine.core.errors import TexloomError, did_you_mean
-from ...engine.core.material import Array
 from ...engine.core.option_types import Length
 from ...engine.core.recipe import Recipe
 from ...engine.files.naming import IMAGE_SUFFIXES
 from ...engine.files.vocabulary import Part
 from ...engine.tools import TOOLS
-from ...engine.worker.handover import (
-    FIRST_TILE,
+from ...engine.worker.handover import FIRST_TILE
+from ...engine.worker.staged import (
     ImageFile,
     ImageSource,
     MaterialSource,
@@ -236,7 +236,8 @@ class Staging:
         (copy := self._new_file(suffix)).write_bytes(contents[tile])
         return copy
 
-    def _saved(self, values: Array) -> Path:
+    def _saved(self, values: Values) -> Path:
+        """Save an array in the job's folder, and return the file."""
         np.save(file := self._new_file(".npy"), values)
         return file
 

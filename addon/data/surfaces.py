@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 from bpy.types import Context, Material, Mesh, Object
 
+from ...engine.core.arrays import Flags, Indices, PerCorner, PerVertex, Points
 from ...engine.core.errors import TexloomError
-from ...engine.core.material import Array
 from ..context import active_object
 from ..props.references import MeshAttribute
 from ..shader.coordinates import rendered_uv_map
@@ -27,11 +27,11 @@ class Target(NamedTuple):
 class Shown(NamedTuple):
     """Triangles, in the world's space."""
 
-    corners: Array
-    uvs: Array
+    corners: PerCorner
+    uvs: PerCorner
     """All 0 where there is no such map."""
-    weights: Array
-    normals: Array
+    weights: PerCorner
+    normals: PerCorner
     """In each object's own space. They only tell which corners are shaded alike."""
 
 
@@ -81,18 +81,20 @@ def unmodified_faces(context: Context, targets: Sequence[Target], uv_map: str) -
     return _joined([_read(target, cast(Mesh, target.owner.data), uv_map, "") for target in targets])
 
 
-def in_slots(target: Target, indices: Array) -> Array:
+def in_slots(target: Target, indices: Indices) -> Flags:
+    """Return which of these material indices are among the target's slots."""
     last = max(len(target.owner.material_slots) - 1, 0)  # Blender shows the last slot for any index past it.
     return np.ones(len(indices), bool) if target.slots is None else np.isin(indices.clip(0, last), target.slots)
 
 
-def world_points(owner: Object, mesh: Mesh) -> Array:
+def world_points(owner: Object, mesh: Mesh) -> PerVertex:
+    """Return the mesh's vertices in the world's space."""
     matrix = np.array(owner.matrix_world)
     return read_field(mesh.vertices, "co", 3, np.float32) @ matrix[:3, :3].T + matrix[:3, 3]
 
 
-def annotation_strokes(context: Context, corners: Array) -> list[Array]:
-    """Those that are visible, and lie near these triangles."""
+def annotation_strokes(context: Context, corners: PerCorner) -> list[Points]:
+    """Return the points of each annotation stroke that is visible, and lies near these triangles."""
     scene = required(context.scene)
     drawing: Any = getattr(scene, "annotation" if bpy.app.version >= (5, 0) else "grease_pencil")
     frames = [layer.active_frame or layer.frames[0] for layer in _visible_layers(drawing)]

@@ -9,8 +9,8 @@ import numpy as np
 from bpy.types import Context, Mesh
 from mathutils.bvhtree import BVHTree
 
+from ...engine.core.arrays import Indices, PerVertex, Points, Vector
 from ...engine.core.errors import TexloomError
-from ...engine.core.material import Array
 from ...engine.core.mesh import udim_tiles
 from ..stubs import required
 from .attributes import read_field
@@ -78,7 +78,7 @@ def _is_atlas(shown: Shown) -> bool:
         points.reshape(-1, 3).tolist(), np.arange(3 * len(areas)).reshape(-1, 3).tolist()
     )
 
-    def is_shared(face: int, probe: Array) -> bool:
+    def is_shared(face: int, probe: Points) -> bool:
         """A face's own double, as on a two-sided leaf, may share its texels."""
         others = [hit[2] for hit in tree.find_nearest_range(probe.tolist(), 1e-7) if has_room[hit[2]]]
         return not np.allclose(shown.corners[others].sum(axis=1), shown.corners[face].sum(axis=0), rtol=0, atol=1e-6)
@@ -86,8 +86,8 @@ def _is_atlas(shown: Shown) -> bool:
     return bool(np.mean(~has_room[picked] | list(map(is_shared, picked, probes))) <= _MOST_FAULTY)
 
 
-def _polygons(target: Target) -> tuple[Array, Array, Array, Array]:
-    """The points, each covered polygon's size, their corners' points, and those corners' numbers in the mesh."""
+def _polygons(target: Target) -> tuple[PerVertex, Vector, Indices, Indices]:
+    """Return the vertices, each covered polygon's size, their corners' vertices, and those corners' loops."""
     mesh = cast(Mesh, target.owner.data)
     sizes = read_field(mesh.polygons, "loop_total", 1, np.int32)[:, 0]
     is_covered = in_slots(target, read_field(mesh.polygons, "material_index", 1, np.int32)[:, 0])
@@ -96,8 +96,11 @@ def _polygons(target: Target) -> tuple[Array, Array, Array, Array]:
     return world_points(target.owner, mesh), sizes[is_covered], corners, loops
 
 
-def _unwrapped(parts: Sequence[tuple[Array, Array, Array, Array]]) -> Array:
-    """Smart UV Project runs on a joined copy in a scene of its own, so that no selection or mode changes."""
+def _unwrapped(parts: Sequence[tuple[PerVertex, Vector, Indices, Indices]]) -> Points:
+    """Return a UV for each corner of the `_polygons` of some meshes.
+
+    Smart UV Project runs on a joined copy in a scene of its own, so that no selection or mode changes.
+    """
     points, sizes = (np.concatenate([part[n] for part in parts]) for n in (0, 1))
     starts = np.cumsum([0, *(len(part[0]) for part in parts)])
     corners = np.concatenate([part[2] + start for part, start in zip(parts, starts, strict=False)])

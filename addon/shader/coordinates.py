@@ -10,12 +10,12 @@ import numpy as np
 from bpy.types import Mesh, ShaderNodeMapping
 from mathutils import Euler
 
-from ...engine.core.material import Array
+from ...engine.core.arrays import Matrix, Vector
 from ..context import active_object
 from ..stubs import inputs_of, socket_value
 from .walking import Socket, Texture
 
-_OPERATIONS: dict[str, Callable[[Array, Array], Array]] = {
+_OPERATIONS: dict[str, Callable[[Vector, Vector], Vector]] = {
     "ADD": operator.add,
     "SUBTRACT": operator.sub,
     "MULTIPLY": operator.mul,
@@ -26,12 +26,12 @@ _PLAIN_NODES = ("TEX_COORD", "UVMAP", "NEW_GEOMETRY", "ATTRIBUTE")
 
 @dataclass(frozen=True, eq=False)
 class Coordinates:
-    """`linear @ source + offset`."""
+    """Texture coordinates of the form `linear @ source + offset`."""
 
     source: Socket | None
     """None for the UV map that renders."""
-    linear: Array
-    offset: Array
+    linear: Matrix
+    offset: Vector
 
     @property
     def is_plain(self) -> bool:
@@ -65,13 +65,13 @@ def coordinates_of(texture: Texture) -> Coordinates:
     return _traced(found) if found else UV
 
 
-def constant(socket: Socket) -> Array | None:
-    """The three numbers that an input gets, if they are the same all over the surface."""
+def constant(socket: Socket) -> Vector | None:
+    """Return the three numbers that an input gets if they are the same all over the surface, and otherwise None."""
     return _constant(socket, {})
 
 
-def _constant(socket: Socket, known: dict[Socket, Array | None]) -> Array | None:
-    """Each output is worked out once. In a procedural graph, the ways to one are past counting."""
+def _constant(socket: Socket, known: dict[Socket, Vector | None]) -> Vector | None:
+    """Return the same as `constant`, noting each output in `known`. A procedural graph has countless ways to one."""
     found = socket.origin()
     if found is None:
         return np.zeros(3)
@@ -80,7 +80,8 @@ def _constant(socket: Socket, known: dict[Socket, Array | None]) -> Array | None
     return known[found]
 
 
-def _worked_out(found: Socket, known: dict[Socket, Array | None]) -> Array | None:
+def _worked_out(found: Socket, known: dict[Socket, Vector | None]) -> Vector | None:
+    """Return the value of a socket that is set, or that simple arithmetic on constants gives, and otherwise None."""
     node = found.node
     if not found.socket.is_output or node.type in ("VALUE", "RGB"):
         if not hasattr(found.socket, "default_value"):
@@ -106,8 +107,8 @@ def _traced(output: Socket) -> Coordinates:
     return Coordinates(inner.source, linear @ inner.linear, linear @ inner.offset + offset)
 
 
-def _step(output: Socket) -> tuple[Socket, Array, Array] | None:
-    """The input that a node passes on, and the matrix and offset by which it does so."""
+def _step(output: Socket) -> tuple[Socket, Matrix, Vector] | None:
+    """Return the input that a node passes on, with the matrix and offset by which it does so, or None."""
     node = output.node
     inputs = [Socket(each, output.groups) for each in node.inputs if each.enabled]
     if isinstance(node, ShaderNodeMapping) and node.vector_type != "NORMAL":

@@ -25,7 +25,8 @@ from bpy.types import (
 )
 from mathutils import Matrix
 
-from ...engine.core.material import Array
+from ...engine.core.arrays import Matrix as MatrixArray
+from ...engine.core.arrays import Vector
 from ..props.declaring import label_of
 from ..stubs import inputs_of, outputs_of, required, set_socket_value, socket_value
 from .builder import NodeT, enabled, new_node
@@ -158,8 +159,11 @@ def add_mapping(tree: NodeTree, source: SourceNodes, has_uvs: bool) -> NodeSocke
     return mapping
 
 
-def _turned(tree: NodeTree, vector: NodeSocket, linear: Array) -> NodeSocket:
-    """Any matrix is a turn, a scale and another turn. One Mapping node does the last two."""
+def _turned(tree: NodeTree, vector: NodeSocket, linear: MatrixArray) -> NodeSocket:
+    """Return the output of new Mapping nodes that apply a matrix to `vector`.
+
+    Any matrix is a rotation, a scale and another rotation. One node does the last two.
+    """
     after, scale, before = np.linalg.svd(linear)
     if np.allclose(linear.T @ linear, np.diag(np.diag(linear.T @ linear)), atol=1e-6):
         scale = np.linalg.norm(linear, axis=0)
@@ -173,11 +177,13 @@ def _turned(tree: NodeTree, vector: NodeSocket, linear: Array) -> NodeSocket:
     return _mapping(tree, vector, MAPPING_X - _MAPPING_WIDTH, Rotation=_angles(after), Scale=scale)
 
 
-def _angles(turn: Array) -> Array:
+def _angles(turn: MatrixArray) -> Vector:
+    """Return the Euler angles of a rotation matrix."""
     return np.array(Matrix(turn.tolist()).to_euler())
 
 
-def _mapping(tree: NodeTree, vector: NodeSocket, x: float, **values: Array) -> NodeSocket:
+def _mapping(tree: NodeTree, vector: NodeSocket, x: float, **values: Vector) -> NodeSocket:
+    """Return the output of a new Mapping node on `vector`, with these values in its inputs."""
     node = add_node(tree, ShaderNodeMapping, x, 1)
     for name, value in values.items():
         set_socket_value(inputs_of(node)[name], value.tolist())

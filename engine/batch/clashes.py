@@ -14,6 +14,7 @@ _MAP_NAME = re.compile(rf"(.+)_({'|'.join(NEUTRAL)}|mask(_?\d+)?)")
 
 
 def refuse_clashes(jobs: Sequence[Job]) -> None:
+    """Raise an error if two jobs would write to one place, or any would change an input."""
     writers: dict[Path, dict[str, Job]] = {}
     for job in jobs:
         for place, tag in _claims(job):
@@ -36,6 +37,7 @@ def refuse_clashes(jobs: Sequence[Job]) -> None:
 
 
 def _claims(job: Job) -> list[tuple[Path, str]]:
+    """Return each file or folder that a job writes, with the tag that tells tiles in one folder apart."""
     path = job.destination
     if has_image_suffix(path):
         return [(_normal(path.with_stem(path.stem + tag)), "") for tag in job.tags]
@@ -43,7 +45,7 @@ def _claims(job: Job) -> list[tuple[Path, str]]:
 
 
 def _writer_of_map(file: Path, writers: dict[Path, dict[str, Job]]) -> Job | None:
-    """The job that may write a file such as rock_normal.png, as one of the maps of its result."""
+    """Return the job that may write a file such as rock_normal.png as one of its result's maps, or None."""
     if not (has_image_suffix(file) and (named := _MAP_NAME.fullmatch(file.stem))):
         return None
     claims = writers.get(file.parent) or writers.get(file.with_stem(named[1])) or {}
@@ -51,11 +53,12 @@ def _writer_of_map(file: Path, writers: dict[Path, dict[str, Job]]) -> Job | Non
 
 
 def _normal(path: Path) -> Path:
-    """Without links or case, which the disks of Windows and macOS ignore."""
+    """Return the real path in folded case, since the disks of Windows and macOS ignore case."""
     return Path(os.path.realpath(path).casefold())
 
 
 def _same_output(first: Job, second: Job) -> TexloomError:
+    """Return the error for two jobs that write to one place."""
     return TexloomError(
         f"Both {first.label} and {second.label} would write to the same place. "
         "Give each its own 'output': with a pattern, put {name} in it."
@@ -63,6 +66,7 @@ def _same_output(first: Job, second: Job) -> TexloomError:
 
 
 def _onto_input(writer: Job, reader: Job) -> TexloomError:
+    """Return the error for a job that writes over an input."""
     return TexloomError(
         f"The 'output' of {writer.label} would change an input of {reader.label}. "
         "Write somewhere else. To work on a job's result, use a second job file."

@@ -18,7 +18,7 @@ _one_at_a_time = threading.Lock()
 def run_on_cluster(
     todo: Mapping[int, tuple[Job, Entry]], address: str, warn: Callable[[str], object]
 ) -> Generator[tuple[int, Outcome], None, None]:
-    """Each job's number and outcome, as it ends. The scheduler hands a lost worker's jobs to the others."""
+    """Yield each job's number and outcome, as it ends. The scheduler hands a lost worker's jobs to the others."""
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
@@ -50,6 +50,7 @@ def run_on_cluster(
 
 
 def _on_worker(job: Job, entry: Entry, version: str) -> Outcome:
+    """Return the outcome of a job on a cluster's worker, which must have this `version` and see the job's folder."""
     if version != __version__:
         return Outcome(error=f"Its worker has Texloom {__version__}. Install {version} there.")
     if not job.folder.is_dir():

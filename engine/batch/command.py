@@ -17,7 +17,10 @@ from .local import run_locally
 
 
 def run_batch(file: Path, workers: int | None, scheduler: str | None, only_check: bool, quiet: bool) -> bool:
-    """Whether every job is now finished."""
+    """Run the unfinished jobs of a file, write the contact sheet, and return whether none failed.
+
+    With `only_check`, the jobs are checked and listed, and none is run.
+    """
 
     def say(line: str) -> None:
         if not quiet:
@@ -60,6 +63,7 @@ def _warn(message: str) -> None:
 
 @contextmanager
 def _writing_beside(file: Path) -> Iterator[None]:
+    """Word any fault of the disk as one in writing beside the job file."""
     try:
         yield
     except OSError as error:

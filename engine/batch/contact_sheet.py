@@ -10,7 +10,8 @@ from urllib.parse import quote
 import cv2
 import numpy as np
 
-from ..core.material import Array, Material, main_role
+from ..core.arrays import Image
+from ..core.material import Material, main_role
 from .job import Job, Outcome
 
 _SIDE = 256  # Of a thumbnail. Larger shows more, and swells the page and the ledger.
@@ -29,11 +30,12 @@ p { margin: 4px 0; color: #aaa }
 
 
 def thumbnail(material: Material) -> str:
-    """The main map as a small JPEG in base 64."""
+    """Return the main map as a small JPEG in base 64, on grey where it is transparent."""
     scale = min(1.0, _SIDE / max(material.size))
     width, height = (max(1, round(side * scale)) for side in material.size)
 
-    def small(role: str) -> Array:
+    def small(role: str) -> Image:
+        """Return one map at the thumbnail's size, within 0 to 1."""
         return np.atleast_3d(cv2.resize(material[role], (width, height), interpolation=cv2.INTER_AREA)).clip(0, 1)
 
     pixels = small(main_role(material))
@@ -45,6 +47,7 @@ def thumbnail(material: Material) -> str:
 
 
 def page(title: str, summary: str, outcomes: Iterable[tuple[Job, Outcome]]) -> str:
+    """Return the HTML of the contact sheet."""
     figures = "\n".join(figure for job, outcome in outcomes for figure in _figures(job, outcome))
     return (
         f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{escape(title)}</title>\n'
@@ -54,6 +57,7 @@ def page(title: str, summary: str, outcomes: Iterable[tuple[Job, Outcome]]) -> s
 
 
 def _figures(job: Job, outcome: Outcome) -> Iterator[str]:
+    """Yield an HTML figure for a job's failure, or for each of its results."""
     made_by = escape(f"{job.tool} {', '.join(path for paths in job.sources.values() for path in paths)}")
     if outcome.error:
         reason = escape(outcome.error)

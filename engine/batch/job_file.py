@@ -31,7 +31,7 @@ Table = dict[str, Any]
 
 
 def read_jobs(path: Path) -> list[Job]:
-    """The file's jobs, or one error that lists the first mistake of each."""
+    """Return the file's jobs, or raise one error that lists the first mistake of each."""
     defaults, tables = _tables(read_toml(path), path)
     jobs: list[Job] = []
     mistakes = []
@@ -50,6 +50,7 @@ def read_jobs(path: Path) -> list[Job]:
 
 
 def _tables(document: Table, path: Path) -> tuple[Table, list[Table]]:
+    """Return a document's defaults and its table for each job, after checking its version and its shape."""
     version, defaults, tables = document.get("version"), document.get("defaults", {}), document.get("job")
     if type(version) is int and version > FORMAT_VERSION:
         raise TexloomError(f"'{path}' has version {version}, from a newer Texloom. Update Texloom.")
@@ -66,12 +67,14 @@ def _tables(document: Table, path: Path) -> tuple[Table, list[Table]]:
 
 
 def _refuse_unknown(table: Table, known: Iterable[str], owner: str) -> None:
+    """Raise an error that names the `owner`, if the table has a key that is not `known`."""
     for key in table:
         if key not in known:
             raise TexloomError(f"{owner} has no key {key!r}. {suggestion(key, known)}")
 
 
 def _jobs(number: int, own: Table, defaults: Table, folder: Path) -> Iterator[Job]:
+    """Yield the jobs of one table: one for each match of its pattern, and for each UDIM tile."""
     if "tool" not in own and "tool" not in defaults:
         typed = "".join(f" in place of {key!r}" for key in own if "'tool'?" in suggestion(key, _JOB_KEYS))
         raise TexloomError(f"It names no 'tool'. Add that key{typed}, with {_TOOL.describe()}.")
@@ -91,6 +94,8 @@ def _jobs(number: int, own: Table, defaults: Table, folder: Path) -> Iterator[Jo
 
 
 def _filled(key: str, value: Any, filling: Mapping[str, str]) -> Any:
+    """Return a value with each placeholder, such as {name}, replaced from `filling`."""
+
     def fill(found: re.Match[str]) -> str:
         if found[1] in filling:
             return filling[found[1]]
@@ -105,6 +110,7 @@ def _filled(key: str, value: Any, filling: Mapping[str, str]) -> Any:
 
 
 def _checked(number: int, tool: Tool, table: Table, folder: Path) -> list[Job]:
+    """Return the job of a filled table, or one for each UDIM tile, after checking its options and paths."""
     given, options, pictures = _options(tool, table, folder)
     sources = _sources(tool, table.get("inputs", []), folder)
     output = spelled("output", table["output"])
@@ -122,7 +128,7 @@ def _checked(number: int, tool: Tool, table: Table, folder: Path) -> list[Job]:
 
 
 def _options(tool: Tool, table: Table, folder: Path) -> tuple[Table, Options, list[str]]:
-    """The options as the job takes them, the same checked, and the paths among them."""
+    """Return the options as the job takes them, the same once checked, and the paths among them."""
     given, opened, pictures = {}, {}, []
     for key, declared in tool.options.declarations().items():
         if key not in table:
@@ -144,7 +150,7 @@ def _options(tool: Tool, table: Table, folder: Path) -> tuple[Table, Options, li
 
 
 def _sources(tool: Tool, inputs: Any, folder: Path) -> dict[str, list[str]]:
-    """The paths shared out as on the command line: one for each input, and the rest for the one that takes several."""
+    """Return the paths by input, as on the command line: one each, and the rest for the one that takes several."""
     paths = [existing("inputs", path, folder) for path in (inputs if isinstance(inputs, list) else [inputs])]
     if len(paths) < len(tool.paths) or (len(paths) > len(tool.paths) and not tool.paths[-1].several):
         needs = ", ".join(f"{each.label} (one or more)" if each.several else each.label for each in tool.paths).lower()
@@ -153,7 +159,7 @@ def _sources(tool: Tool, inputs: Any, folder: Path) -> dict[str, list[str]]:
 
 
 def _tiles(job: Job, options: GrowOptions) -> list[Job]:
-    """A job for each UDIM tile, which needs no other: so workers share them, and a second run resumes among them."""
+    """Return a job for each UDIM tile. None needs another, so workers share them, and a rerun resumes among them."""
     windows = product(options.seeds, options.udim_offsets.values())
     return [
         replace(

@@ -21,16 +21,17 @@ class Entry:
 
     file: Path
     fingerprint: str
-    """Of all that settles the pixels. It is taken before the job runs, so an input that changes meanwhile counts."""
+    """A hash of all that settles the pixels. It is taken before the job runs, so a change meanwhile counts."""
 
     @classmethod
     def of(cls, job: Job, ledger: Path) -> "Entry":
+        """Return a job's entry in the `ledger` folder, with the fingerprint that it has now."""
         stamps = [[file.name, stamp(file)] for path in job.inputs for file in files_of(path)]
         fingerprint = _digest([__version__, job.tool, job.sources, job.options, job.normals, stamps])
         return cls(ledger / f"{_digest([job.output, job.tags])}.json", fingerprint)
 
     def finished(self, job: Job) -> Outcome | None:
-        """What the job made, if neither it nor its files have changed since. A damaged record counts as none."""
+        """Return what the job made, or None if it or its files have changed since, or there is no sound record."""
         try:
             stored = json.loads(self.file.read_bytes())
             if stored["version"] > FORMAT_VERSION:
@@ -47,13 +48,14 @@ class Entry:
         return None
 
     def record(self, outcome: Outcome) -> None:
+        """Write the job's outcome to the ledger, whole or not at all."""
         stored = {"version": FORMAT_VERSION, "fingerprint": self.fingerprint, **asdict(outcome)}
         with staged(self.file.parent) as scratch:
             (scratch / self.file.name).write_text(json.dumps(stored))
 
 
 def stamp(file: Path) -> list[int]:
-    """Size and time of change. Hashing a whole library would take longer than many of its jobs."""
+    """Return a file's size and time of change, or [] if it is missing. Hashing a library would take too long."""
     try:
         status = file.stat()
     except OSError:
@@ -62,10 +64,11 @@ def stamp(file: Path) -> list[int]:
 
 
 def files_of(path: Path) -> list[Path]:
-    """The file itself, or the images in a folder. The job reports a folder that cannot be read."""
+    """Return the file itself, or the images in a folder. The job reports a folder that cannot be read."""
     _, _, names = next(os.walk(path), (path, [], None))
     return [path] if names is None else [path / name for name in image_files(names)]
 
 
 def _digest(data: object) -> str:
+    """Return 32 hexadecimal digits that stand for some plain data."""
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:32]

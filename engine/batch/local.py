@@ -29,7 +29,7 @@ _SECONDS_TO_LISTEN = 0.1  # To all groups of pipes in turn. Longer leaves a fini
 def run_locally(
     todo: Mapping[int, tuple[Job, Entry]], workers: int | None
 ) -> Generator[tuple[int, Outcome], None, None]:
-    """Each job's number and outcome, as it ends. A job too large to share the memory runs alone."""
+    """Yield each job's number and outcome, as it ends. A job too large to share the memory runs alone."""
     cores, memory = thread_count(), free_memory()
     most = workers or cores
     needs = {number: memory_needed(job) for number, (job, _) in todo.items()}
@@ -58,6 +58,8 @@ def run_locally(
 
 
 class _Worker:
+    """A process that does one job at a time, with the pipe to it."""
+
     def __init__(self) -> None:
         self.pipe, theirs = _PROCESSES.Pipe()
         self.process = _PROCESSES.Process(target=serve, args=(theirs,), daemon=True)
@@ -65,10 +67,12 @@ class _Worker:
         theirs.close()
 
     def begin(self, job: Job, entry: Entry, threads: int) -> None:
+        """Send it a job, to be done on this many threads."""
         with suppress(OSError):  # `outcome` reports a dead worker.
             self.pipe.send((job, entry, threads))
 
     def outcome(self) -> Outcome:
+        """Wait for its job and return the outcome, which is an error if the process died."""
         try:
             outcome: Outcome = self.pipe.recv()
         except (EOFError, OSError):
@@ -80,11 +84,13 @@ class _Worker:
         return outcome
 
     def ask_to_stop(self) -> None:
+        """Tell it to stop, without waiting for that."""
         with suppress(OSError):
             self.pipe.send(STOP)
 
 
 def _stop(workers: Sequence[_Worker]) -> None:
+    """Ask the workers to stop, and kill those that have not within `_SECONDS_TO_STOP`."""
     for worker in workers:
         worker.ask_to_stop()
     deadline = time.monotonic() + _SECONDS_TO_STOP
@@ -95,7 +101,7 @@ def _stop(workers: Sequence[_Worker]) -> None:
 
 
 def _readable(pipes: Sequence[Connection]) -> list[object]:
-    """Wait until some of the pipes have a message or are closed, however many there are."""
+    """Return the pipes that have a message or are closed, as soon as any has, however many there are."""
     groups = [pipes[start : start + _PIPES_AT_ONCE] for start in range(0, len(pipes), _PIPES_AT_ONCE)]
     while True:
         if ready := [pipe for group in groups for pipe in wait(group, _SECONDS_TO_LISTEN / len(groups))]:

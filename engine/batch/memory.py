@@ -20,6 +20,7 @@ _CHANNELS_IN_ARCHIVE = 12  # A full set's, since the zip is not opened. Too many
 
 
 def memory_needed(job: Job) -> int:
+    """Return the bytes that a job may take at its peak."""
     with _no_exr_threads():
         shapes = [_shape(path) for path in job.inputs]
     reading = sum(pixels * (_COPIES * channels + _GUIDES_OF_INPUT) for pixels, channels in shapes)
@@ -30,7 +31,7 @@ def memory_needed(job: Job) -> int:
 
 @contextmanager
 def _no_exr_threads() -> Iterator[None]:
-    """Opening an EXR starts a pool of threads. A worker that is forked afterwards would wait for them for ever."""
+    """Keep an EXR from starting its pool of threads, which a worker that is forked later would wait for for ever."""
     threads = OpenImageIO.get_int_attribute("exr_threads")
     OpenImageIO.attribute("exr_threads", -1)
     try:
@@ -40,7 +41,7 @@ def _no_exr_threads() -> Iterator[None]:
 
 
 def _shape(path: Path) -> tuple[int, int]:
-    """The pixels of an input, and the channels of all its maps."""
+    """Return the pixels in an input's largest map, and the channels of all its maps."""
     if path.is_file() and not has_image_suffix(path):
         # A zip of JPEG maps holds about two bytes for each pixel of the set.
         return stamp(path)[0] // 2, _CHANNELS_IN_ARCHIVE

@@ -14,7 +14,7 @@ from .toml_text import BACKSLASHES
 
 
 def spelled(key: str, value: Any) -> str:
-    """A path with forward slashes, so that one file serves every system."""
+    """Return the checked path under a `key`, with forward slashes, so that one file serves every system."""
     if not isinstance(value, str) or not value.strip():
         raise TexloomError(f"'{key}' cannot be {value!r:.80}. Give a path in quotes.")
     if re.search(r"[\x00-\x1f]", value):  # "scans\rock" is valid TOML, with a carriage return in it.
@@ -29,6 +29,7 @@ def spelled(key: str, value: Any) -> str:
 
 
 def existing(key: str, value: Any, folder: Path) -> str:
+    """Return the path as `spelled` does, or raise an error that offers a near name if it does not exist in `folder`."""
     path = spelled(key, value)
     if os.path.exists(place := folder / path):  # noqa: PTH110 (it never raises)
         return path
@@ -40,7 +41,7 @@ def existing(key: str, value: Any, folder: Path) -> str:
 
 
 def matches(pattern: Any, folder: Path) -> dict[str, str]:
-    """The path and name of each match that could be an input. Hidden files, notes and the like are passed over."""
+    """Return the name of each match that could be an input, by its path. Hidden files and notes are passed over."""
     pattern = spelled("each", pattern)
     found = {}
     for path in map(Path, sorted(glob.glob(pattern, root_dir=folder, recursive=True))):  # noqa: PTH207 (skips hidden)

@@ -14,7 +14,7 @@ from .ledger import Entry, stamp
 
 
 def perform(job: Job, entry: Entry) -> Outcome:
-    """Run the job and record it. Whatever goes wrong comes back as the outcome's error."""
+    """Run the job, record it, and return its outcome. Whatever goes wrong comes back as the outcome's error."""
     results = []
 
     def note(index: int, result: Material, files: list[Path]) -> None:
@@ -41,4 +41,5 @@ def perform(job: Job, entry: Entry) -> Outcome:
 
 
 def _from(folder: Path, file: Path) -> str:
+    """Return a file's path from the folder, or its full path if it lies elsewhere."""
     return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()

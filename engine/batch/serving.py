@@ -50,7 +50,7 @@ def serve(pipe: Connection) -> None:
 
 
 def _receive(pipe: Connection, requests: SimpleQueue[Any]) -> None:
-    """Also ends with the parent: a killed run must leave no worker behind to race with the next."""
+    """Put each request on the queue, until `STOP` or the parent's death. A stray worker would race the next run."""
     parent = multiprocessing.parent_process()
     assert parent
     with suppress(EOFError, OSError):

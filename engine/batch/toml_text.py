@@ -12,6 +12,7 @@ BACKSLASHES = "In double quotes, backslashes are escapes. Write the path with fo
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Return the document in a file, or raise an error that shows the bad line and its likely cure."""
     text = _decoded(path)
     try:
         return tomllib.loads(text)
@@ -24,6 +25,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _decoded(path: Path) -> str:
+    """Return a file's text from any Unicode encoding, with plain newlines."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -38,6 +40,7 @@ def _decoded(path: Path) -> str:
 
 
 def _cure(line: str) -> str:
+    """Return advice for a line that is not valid TOML."""
     if re.search(r'"[^"]*\\', line):
         return BACKSLASHES
     if re.search("[\u201c\u201d\u2018\u2019]", line):

@@ -17,12 +17,12 @@ _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def side_seed(seed: int, side: int) -> int:
-    """For one of two materials that are mixed. They lie far apart, so that a run of seeds repeats neither."""
+    """Return the seed for side 0 or 1 of a mixture. The two lie far apart, so that a run of seeds repeats neither."""
     return (seed + side * (MAX_SEED // 2)) % (MAX_SEED + 1)
 
 
 def free_memory() -> int:
-    """Bytes that this process can still use."""
+    """Return the bytes that this process can still use, with swap, and within its container's limit."""
     import psutil  # Late, because Blender's own process reads this module too.
 
     free: int = psutil.virtual_memory().available
@@ -35,6 +35,7 @@ def free_memory() -> int:
 
 
 def require_memory(needed: float, what: str, cure: str = "Choose a smaller size, or close other programs.") -> None:
+    """Raise an error that names `what` and the `cure`, if a large job's `needed` bytes are not free."""
     if needed < WORKING_BYTES:
         return
     free = free_memory()
@@ -46,7 +47,7 @@ def require_memory(needed: float, what: str, cure: str = "Choose a smaller size,
 
 
 def require_few_patches(count: float, bytes_each: int) -> None:
-    """Each patch is searched for, so millions of them would take hours."""
+    """Raise an error if there are too many patches to search for in good time, or to hold in memory."""
     cure = "Choose a smaller size, or larger patches from a larger sample."
     if count > MAX_PATCHES:
         raise TexloomError(f"The result needs {count:,.0f} patches, beyond the limit of {MAX_PATCHES:,}. {cure}")
@@ -54,6 +55,7 @@ def require_few_patches(count: float, bytes_each: int) -> None:
 
 
 def require_usable_size(sample: Material) -> None:
+    """Raise an error unless both sides of the sample lie from `MIN_SIDE` to `MAX_SIDE`."""
     if not MIN_SIDE <= min(sample.size) <= max(sample.size) <= MAX_SIDE:
         fault = "small" if min(sample.size) < MIN_SIDE else "large"
         raise TexloomError(

@@ -10,11 +10,12 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .arrays import Image, Pixels
 from .errors import TexloomError, warn
 
 Array: TypeAlias = NDArray[Any]
 Depth: TypeAlias = Literal[8, 16, 32]
-"""Bits per channel in a file. 32 is float, and the only depth that holds values beyond 0..1."""
+"""The bits per channel in a file. 32 is float, and the only depth that holds values beyond 0..1."""
 
 # The known roles in their usual order, each with the value of a map that changes nothing.
 NEUTRAL: dict[str, tuple[float, ...]] = {
@@ -34,7 +35,7 @@ USUAL_ROUGHNESS = 0.7
 LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)  # Rec. 709
 
 
-class Material(Mapping[str, Array]):
+class Material(Mapping[str, Image]):
     """Maps of one size, each float32 `(height, width, channels)` with the top row first.
 
     Colour is sRGB-encoded and unclamped, with straight alpha in a map of its own. Data maps are raw, and normals
@@ -47,14 +48,14 @@ class Material(Mapping[str, Array]):
 
     def __init__(
         self,
-        maps: Mapping[str, Array] | Array,
+        maps: Mapping[str, Image] | Pixels,
         depths: Mapping[str, Depth] | None = None,
         name: str = "texture",
         *,
         notes: Sequence[str] = (),
         files: Mapping[str, Path] | None = None,
     ) -> None:
-        found: dict[str, tuple[Array, Depth]] = {}
+        found: dict[str, tuple[Image, Depth]] = {}
         for role, given in (maps if isinstance(maps, Mapping) else {"color": maps}).items():
             values, depth = _as_map(role, given)
             depth = (depths or {}).get(role, depth)
@@ -74,7 +75,7 @@ class Material(Mapping[str, Array]):
         self.files = dict(files or {})
         """The file that each role was read from."""
 
-    def __getitem__(self, role: str) -> Array:
+    def __getitem__(self, role: str) -> Image:
         return self._maps[role]
 
     def __iter__(self) -> Iterator[str]:
@@ -91,48 +92,53 @@ class Material(Mapping[str, Array]):
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Height and width, as numpy counts them."""
+        """Return the height and width, as numpy counts them."""
         height, width = next(iter(self.values())).shape[:2]
         return height, width
 
     @property
     def size(self) -> tuple[int, int]:
-        """Width and height, as artists count them."""
+        """Return the width and height, as artists count them."""
         return self.shape[1], self.shape[0]
 
 
 def main_role(material: Material) -> str:
-    """The map that stands for the material: its colour, or else its first map that is not alpha."""
+    """Return the role that stands for the material: its colour, or else its first map that is not alpha."""
     return next((role for role in material if role != "alpha"), "alpha")
 
 
 def channel_count(material: Material) -> int:
+    """Return the number of channels in all of its maps together."""
     return sum(values.shape[2] for values in material.values())
 
 
-def channels_of(maps: Mapping[str, Array]) -> dict[str, slice]:
-    """Where each map lies among the channels of all of them, joined in their order."""
+def channels_of(maps: Mapping[str, Image]) -> dict[str, slice]:
+    """Return where each map lies among the channels of all of them, joined in their order."""
     ends = accumulate(values.shape[2] for values in maps.values())
     return {role: slice(end - maps[role].shape[2], end) for role, end in zip(maps, ends, strict=True)}
 
 
 def with_maps(
-    like: Material, maps: Mapping[str, Array], name: str | None = None, notes: Sequence[str] = ()
+    like: Material, maps: Mapping[str, Image], name: str | None = None, notes: Sequence[str] = ()
 ) -> Material:
-    """New maps at the depths of `like`, and under its name. A role that it lacks takes its main map's depth."""
+    """Return a material of new maps, with the depths of `like` and by default its name.
+
+    A role that `like` lacks takes the depth of its main map.
+    """
     depths = {role: like.depths.get(role, like.depths[main_role(like)]) for role in maps}
     return Material(maps, depths, name or like.name, notes=notes)
 
 
 def harmonised(materials: Sequence[Material]) -> list[Material]:
-    """The materials with the same roles, channels and depths. A missing map gets a neutral stand-in."""
+    """Return the materials with the same roles, channels and depths. A missing map gets a neutral stand-in."""
     if len(materials) == 1:
         return list(materials)
     roles = {role for material in materials for role in material}
     channels = {role: max(m[role].shape[2] for m in materials if role in m) for role in roles}
     depths = {role: max(m.depths[role] for m in materials if role in m) for role in roles}
 
-    def filled(material: Material, role: str) -> Array:
+    def filled(material: Material, role: str) -> Image:
+        """Return a material's map or the neutral value, broadcast to the shared number of channels."""
         values = material[role] if role in material else np.array(NEUTRAL.get(role, (0.0,)), np.float32)
         if values.shape[-1] not in (1, channels[role]):
             raise TexloomError(f"The '{role}' maps differ in their number of channels. Make them alike, or remove one.")
@@ -141,7 +147,8 @@ def harmonised(materials: Sequence[Material]) -> list[Material]:
     return [Material({role: filled(m, role) for role in roles}, depths, m.name) for m in materials]
 
 
-def _as_map(role: object, given: object) -> tuple[Array, Depth]:
+def _as_map(role: object, given: object) -> tuple[Image, Depth]:
+    """Return what was given as a checked and finite float32 image, with the depth that its type implies."""
     if not isinstance(role, str) or not re.fullmatch(r"\w+", role):
         raise TexloomError(f"{role!r} cannot name a map. Use letters, digits and underscores, as in 'color'.")
     try:
@@ -166,7 +173,8 @@ def _as_map(role: object, given: object) -> tuple[Array, Depth]:
     return (values if np.isfinite([values.min(), values.max()]).all() else _repaired(role, values)), 32
 
 
-def _repaired(role: str, values: Array) -> Array:
+def _repaired(role: str, values: Image) -> Image:
+    """Return a copy with each NaN replaced by its channel's median, and each infinity by its extreme, and warn."""
     sound = np.isfinite(values)
     warn(f"The '{role}' map has {values.size - sound.sum()} NaN or infinite values, which were replaced.")
     repaired = np.empty_like(values)
@@ -177,7 +185,8 @@ def _repaired(role: str, values: Array) -> Array:
     return repaired
 
 
-def _with_role_channels(role: str, values: Array) -> Array:
+def _with_role_channels(role: str, values: Image) -> Image:
+    """Return just the channels that a known role has: one for a scalar, and otherwise one or three."""
     channels = values.shape[2]
     if role == "normal" and channels < 3:
         raise TexloomError(f"The normal map has {channels} of 3 channels. Give an RGB map, or call it 'height'.")

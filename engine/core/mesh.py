@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .arrays import Indices, PerCorner, PerFace, PerVertex, Points, Values, Vector
 from .errors import TexloomError
-from .material import Array
 
 FIRST_TILE, TILES_ACROSS = 1001, 10
 _MOST_TILES = 100  # UVs that reach further are a repeating map, and no UDIM layout.
@@ -16,17 +16,19 @@ _UV_SLACK = 1e-4  # By which a corner may pass its tile's edge. More takes a sli
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    corners: Array
-    """`(triangles, 3, 3)`, in metres."""
-    uvs: Array
-    """`(triangles, 3, 2)`"""
+    """Separate triangles, each with its own corners, UVs and painted weights."""
+
+    corners: PerCorner
+    """The x, y and z of each corner, in metres."""
+    uvs: PerCorner
+    """The u and v of each corner."""
     name: str = "mesh"
-    weights: Array | None = None
-    """`(triangles, 3)`: a painted share from 0 to 1."""
-    strokes: Sequence[Array] = ()
-    """Each `(points, 3)`: a line near the surface that shows which way the grain runs."""
-    normals: Array | None = None
-    """`(triangles, 3, 3)`: those that it is shaded by. With none, it is taken to be smooth but for its sharp edges."""
+    weights: PerCorner | None = None
+    """A painted share from 0 to 1 at each corner."""
+    strokes: Sequence[Points] = ()
+    """Lines near the surface, each `(points, 3)`, that the direction field should follow."""
+    normals: PerCorner | None = None
+    """The shading normals. With none, the mesh is taken to be smooth but for its sharp edges."""
 
     def __post_init__(self) -> None:
         if not len(self.corners):
@@ -36,13 +38,13 @@ class Mesh:
 
     @property
     def tiles(self) -> list[int]:
-        """The UDIM tiles that it uses. UVs that are no such layout wrap round the first."""
+        """Return the numbers of the UDIM tiles that it uses. UVs that are no such layout wrap round the first."""
         own = udim_tiles(self.uvs)
         return [FIRST_TILE] if own is None else np.unique(own).tolist()
 
 
-def udim_tiles(uvs: Array) -> Array | None:
-    """Each triangle's tile, or None if any lies across an edge or outside them all."""
+def udim_tiles(uvs: PerCorner) -> PerFace | None:
+    """Return the number of each triangle's UDIM tile, or None if any lies across an edge or outside them all."""
     places = np.floor(uvs.min(axis=1) + _UV_SLACK)
     is_inside = (uvs.max(axis=1) <= places + 1 + _UV_SLACK) & (places >= 0)
     if not (is_inside & (places < (TILES_ACROSS, _MOST_TILES // TILES_ACROSS))).all():
@@ -50,8 +52,12 @@ def udim_tiles(uvs: Array) -> Array | None:
     return (FIRST_TILE + places[:, 0] + TILES_ACROSS * places[:, 1]).astype(np.int32)
 
 
-def triangulated(points: Array, corners: Array, sizes: Array) -> Array:
-    """`(triangles, 3)` of indices into `corners`, which has the points of each polygon in turn."""
+def triangulated(points: PerVertex, corners: Indices, sizes: Vector) -> Indices:
+    """Return the triangles of some polygons, as `(triangles, 3)` indices into `corners`.
+
+    `corners` lists the vertices of each polygon, one polygon after another, and `sizes` says how many each has. A
+    polygon becomes a fan, unless that would spill over its outline.
+    """
     starts, counts = np.cumsum(sizes) - sizes, sizes - 2
     polygons, firsts = np.repeat(np.arange(len(sizes)), counts), np.cumsum(counts) - counts
     seconds = starts[polygons] + np.arange(len(polygons)) - firsts[polygons] + 1
@@ -70,14 +76,16 @@ def triangulated(points: Array, corners: Array, sizes: Array) -> Array:
     return fans
 
 
-def _ear_clipped(points: Array, normal: Array) -> Array:
-    """A polygon with bays, whose fan would spill over them, is cut up ear by ear."""
+def _ear_clipped(points: Points, normal: Vector) -> Indices:
+    """Return `(count - 2, 3)` indices that triangulate a concave polygon, by ear clipping."""
     left, ears = list(range(len(points))), []
 
-    def side(start: int, end: int, others: Array) -> Array:
+    def side(start: int, end: int, others: Points) -> Values:
+        """Return how far to the left of an edge the `others` lie, in arbitrary units."""
         return np.cross(points[end] - points[start], others - points[start]) @ normal
 
     def is_ear(a: int, b: int, c: int) -> bool:
+        """Return whether the corner at `b` is convex, and its triangle holds no other vertex."""
         others = points[[n for n in left if n not in (a, b, c)]]
         is_within = (side(a, b, others) > 0) & (side(b, c, others) > 0) & (side(c, a, others) >= 0)
         return bool(side(a, b, points[c]) > 0 and not is_within.any())

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .arrays import Values
 from .errors import TexloomError
-from .material import Array, Material
+from .material import Material
 
 MODEL_SUFFIX = ".texloom"
 
@@ -21,14 +22,17 @@ class Model(Material):
         super().__init__(maps, maps.depths, maps.name, notes=maps.notes, files=maps.files)
         self.method = method
         self.version = version
-        """Of the method's own choice of arrays. Raise it when older code could not use them."""
+        """The version of the method's own choice of arrays. Raise it when older code could not use them."""
         self.arrays = {name: np.asarray(values, np.float32) for name, values in arrays.items()}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.method, self.version, Material(self, self.depths, self.name), self.arrays)
 
-    def array(self, name: str, *shape: int | range, low: float = -np.inf, high: float = np.inf) -> Array:
-        """An array whose shape and values have been checked. A model may come from anyone."""
+    def array(self, name: str, *shape: int | range, low: float = -np.inf, high: float = np.inf) -> Values:
+        """Return the array of this name, after checking its shape and values, since a model may come from anyone.
+
+        Each entry of `shape` is an axis's length, or the range that it may lie in.
+        """
         values = self.arrays.get(name)
         if values is None or values.ndim != len(shape):
             raise self.damaged(name)
@@ -40,8 +44,10 @@ class Model(Material):
         return values
 
     def require_version(self, newest: int) -> None:
+        """Raise an error if the model is of a later version than `newest`."""
         if self.version > newest:
             raise TexloomError(f"The model '{self.name}' is from a newer Texloom. Update Texloom.")
 
     def damaged(self, part: str) -> TexloomError:
+        """Return the error to raise for a `part` that fails its check."""
         return TexloomError(f"The model '{self.name}' is damaged in its {part}. Make it again with `texloom inspect`.")

@@ -21,54 +21,65 @@ Opener = Callable[[Any, bool], Material]
 
 
 class OptionType(ABC):
+    """The values that an option allows, and how they are parsed and described."""
+
     @abstractmethod
     def parse(self, name: str, value: Any) -> Any:
-        """The value in its normal form, or an error that names the option, the value and the range."""
+        """Return the value in its normal form, or raise an error that names the option, the value and the range."""
 
     @abstractmethod
     def describe(self) -> str:
-        """The values that are allowed, as a phrase."""
+        """Return the values that are allowed, as a phrase."""
 
     def opened(self, value: Any, open_picture: Opener) -> Any:
-        """The value with any reference to a picture replaced by the picture."""
+        """Return the value with any reference to a picture replaced by the picture."""
         return value
 
     def refusal(self, name: str, value: Any) -> TexloomError:
+        """Return the error to raise for a value that is not allowed."""
         return TexloomError(f"'{name}' cannot be {_shown(value)}. Use {self.describe()}.")
 
 
 @dataclass(frozen=True)
 class Number(OptionType):
+    """A real number from `low` to `high`, both included."""
+
     low: float
     high: float
 
     def parse(self, name: str, value: Any) -> float:
+        """Return the value as a float, if it is in range."""
         number = as_number(value)
         if number is None or not self.low <= number <= self.high:
             raise self.refusal(name, value)
         return number
 
     def describe(self) -> str:
+        """Return the range as a phrase."""
         return f"a number from {self.low:g} to {self.high:g}"
 
 
 @dataclass(frozen=True)
 class Length(Number):
-    """In metres. Blender shows it in the scene's units."""
+    """A length in metres. Blender shows it in the scene's units."""
 
 
 @dataclass(frozen=True)
 class Whole(OptionType):
+    """A whole number from `low` to `high`, both included."""
+
     low: int
     high: int
 
     def parse(self, name: str, value: Any) -> int:
+        """Return the value as an int, if it is whole and in range."""
         number = as_number(value)
         if number is None or not self.low <= number <= self.high or not number.is_integer():
             raise self.refusal(name, value)
         return int(number)
 
     def describe(self) -> str:
+        """Return the range as a phrase."""
         return f"a whole number from {self.low} to {self.high}"
 
 
@@ -85,36 +96,45 @@ class PixelLength(Whole):
 
 @dataclass(frozen=True)
 class Switch(OptionType):
+    """A value that is either true or false."""
+
     def parse(self, name: str, value: Any) -> bool:
+        """Return the value as a bool. Numbers and text are refused."""
         if not isinstance(value, bool | np.bool_):
             raise self.refusal(name, value)
         return bool(value)
 
     def describe(self) -> str:
+        """Return the two values as a phrase."""
         return "true or false"
 
 
 @dataclass(frozen=True)
 class Choice(OptionType):
+    """One of a fixed list of names."""
+
     choices: Mapping[str, str]
     """Each name with its help. Add new ones at the end: a .blend file stores the position."""
     labels: Mapping[str, str] = field(default_factory=dict)
     """What Blender shows in place of the names that come from papers or from the code."""
 
     def parse(self, name: str, value: Any) -> str:
+        """Return the name in lower case, or raise an error that offers the nearest one."""
         if not isinstance(value, str) or value.lower() not in self.choices:
             raise TexloomError(f"'{name}' cannot be {_shown(value)}. {suggestion(value, self.choices)}")
         return value.lower()
 
     def describe(self) -> str:
+        """Return a phrase that lists the names."""
         return f"one of {', '.join(self.choices)}"
 
 
 @dataclass(frozen=True)
 class Size(OptionType):
-    """Width and height, from one number, a pair, or text such as 2048x1024."""
+    """A width and a height in pixels, from one number, a pair, or text such as 2048x1024."""
 
     def parse(self, name: str, value: Any) -> tuple[int, int]:
+        """Return the width and the height. One number gives a square."""
         parts = re.split("[xX×,]", value) if isinstance(value, str) else _listed(value)
         if len(parts) in (1, 2):
             with suppress(TexloomError):
@@ -123,23 +143,29 @@ class Size(OptionType):
         raise self.refusal(name, value)
 
     def describe(self) -> str:
+        """Return the forms and the range as a phrase."""
         return f"a side such as 2048 or a width and height such as 2048x1024, each from {MIN_SIDE} to {MAX_SIDE} px"
 
 
 @dataclass(frozen=True)
 class Picture(OptionType):
+    """An image or a material that an option holds."""
+
     data: bool = True
     """A mask or other raw data, which no colour conversion may touch."""
 
     def parse(self, name: str, value: Any) -> Material:
+        """Return a material as it is, and an array as a material that is named after the option."""
         if not isinstance(value, Material | np.ndarray):
             raise self.refusal(name, value)
         return value if isinstance(value, Material) else Material(value, name=name)
 
     def opened(self, value: Any, open_picture: Opener) -> Any:
+        """Return the picture that a path or a mapping refers to, and any other value as it is."""
         return open_picture(value, self.data) if isinstance(value, str | os.PathLike | Mapping) else value
 
     def describe(self) -> str:
+        """Return "an image"."""
         return "an image"
 
 
@@ -151,6 +177,7 @@ class Factor(OptionType):
     """Each name with its help. Add new ones at the end: a .blend file stores the position."""
 
     def parse(self, name: str, value: Any) -> float | str | Material:
+        """Return a picture as a material, a pattern's name in lower case, or else a float."""
         if isinstance(value, Material | np.ndarray):
             return Picture().parse(name, value)
         if isinstance(value, str) and value.lower() in self.patterns:
@@ -161,6 +188,7 @@ class Factor(OptionType):
         return number
 
     def opened(self, value: Any, open_picture: Opener) -> Any:
+        """Return a number or a pattern's name as it is, and open anything else as a picture."""
         if isinstance(value, str) and (value.lower() in self.patterns or as_number(value) is not None):
             return value
         try:
@@ -174,6 +202,7 @@ class Factor(OptionType):
             ) from None
 
     def describe(self) -> str:
+        """Return a phrase that lists the three forms."""
         return f"a number from 0 to 1, an image, or one of {', '.join(self.patterns)}"
 
 
@@ -185,6 +214,7 @@ class Bearing(OptionType):
     """Each word with its help. Add new ones at the end: a .blend file stores the position."""
 
     def parse(self, name: str, value: Any) -> float | str:
+        """Return a word in lower case, or else degrees from 0 to under 360."""
         if isinstance(value, str) and value.lower() in self.patterns:
             return value.lower()
         number = as_number(value)
@@ -193,6 +223,7 @@ class Bearing(OptionType):
         return number % 360
 
     def describe(self) -> str:
+        """Return the range and the words as a phrase."""
         return f"degrees from -360 to 360, or one of {', '.join(self.patterns)}"
 
 
@@ -203,17 +234,20 @@ class Several(OptionType):
     each: OptionType
 
     def parse(self, name: str, value: Any) -> tuple[Any, ...]:
+        """Return a tuple of the values, each parsed by its own type."""
         return tuple(self.each.parse(name, item) for item in _listed(value))
 
     def opened(self, value: Any, open_picture: Opener) -> Any:
+        """Return a list of the values with their pictures opened, or None for None."""
         return None if value is None else [self.each.opened(item, open_picture) for item in _listed(value)]
 
     def describe(self) -> str:
+        """Return the phrase for one value, with "or several" added."""
         return f"{self.each.describe()}, or several"
 
 
 def as_number(value: Any) -> float | None:
-    """The finite number that a value or its text stands for, if any."""
+    """Return the finite number that a value or its text stands for, or None."""
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
         return None
     try:
@@ -224,9 +258,11 @@ def as_number(value: Any) -> float | None:
 
 
 def _listed(value: Any) -> list[Any]:
+    """Return the items of a list, a tuple or a vector. Anything else is a list of one."""
     is_list = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1)
     return list(value) if is_list else [value]
 
 
 def _shown(value: Any) -> str:
+    """Return a value as an error message quotes it."""
     return "an array" if isinstance(value, np.ndarray) else repr(value)[:80]

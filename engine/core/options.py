@@ -14,6 +14,8 @@ from .option_types import Opener, OptionType, Size, Whole
 
 @dataclass(frozen=True)
 class Declaration:
+    """All that is declared about one option."""
+
     type: OptionType
     default: Any
     """None means that the tool works the value out, or does without."""
@@ -22,29 +24,30 @@ class Declaration:
     only: Mapping[str, tuple[str, ...]]
     """The values that other options must have for this one to matter, such as {"method": ("patches",)}."""
     label: str = ""
-    """In Blender's panels, where its name would not tell an artist what it does."""
+    """What Blender's panels call it, where its name would not tell an artist what it does."""
     estimates_maps: bool = False
     """It is the switch that has the tool estimate the maps that a photo lacks, before its own work."""
 
     @property
     def shown_default(self) -> str:
-        """The default as one would type it, or nothing if there is none to type."""
+        """Return the default as one would type it, or "" if there is none to type."""
         if isinstance(self.type, Size) and self.default:
             return "x".join(map(str, self.default))
         return "" if self.default in (None, ()) else str(self.default).lower()
 
     @property
     def condition(self) -> str:
-        """`only` as a sentence to follow the help, or nothing."""
+        """Return `only` as sentences to follow the help, each after a space, or ""."""
         return "".join(f" Only with {name} {', '.join(values)}." for name, values in self.only.items())
 
     @property
     def summary(self) -> str:
-        """The help, the values allowed and the default, for the library's docstrings."""
+        """Return the help, the values allowed and the default, for the library's docstrings."""
         default = "" if self.default in (None, ()) else f" The default is {self.default!r}."
         return f"{self.help}. Takes {self.type.describe()}.{default}{self.condition}"
 
     def matters(self, value_of: Callable[[str], Any]) -> bool:
+        """Return whether the option has any effect, given the value of each other option by its name."""
         return all(value_of(name) in values for name, values in self.only.items())
 
 
@@ -65,7 +68,7 @@ def option(
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """What every tool takes. Values are checked and put in their one normal form on creation."""
+    """The options that every tool takes. Values are checked and put in their one normal form on creation."""
 
     seed: int = option(Whole(0, MAX_SEED), 0, "Which variation to make. The same seed gives the same pixels")
     count: int = option(Whole(1, MAX_COUNT), 1, "How many results to make, from consecutive seeds", advanced=True)
@@ -78,13 +81,13 @@ class Options:
 
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:
-        """The tool's own options first, then those that all tools share."""
+        """Return each option's declaration by its name: the tool's own first, then those that all tools share."""
         shared = {each.name for each in fields(Options)}
         return {each.name: each.metadata["declaration"] for each in sorted(fields(cls), key=lambda f: f.name in shared)}
 
     @classmethod
     def gather(cls, given: Mapping[str, Any], open_picture: Opener) -> Self:
-        """Options from a front door, which says how a reference to a picture is opened."""
+        """Return checked options from a front door's values. `open_picture` opens its references to pictures."""
         declared = cls.declarations()
         for name in given.keys() - declared.keys():
             raise TexloomError(f"There is no option '{name}'. {suggestion(name, declared)}")
@@ -92,7 +95,10 @@ class Options:
 
     @property
     def tags(self) -> list[str]:
-        """What follows the name in each result's files. A tool that joins or splits its results has others."""
+        """Return what follows the name in each result's files, such as "_03", or just "" for one result.
+
+        A tool that joins or splits its results overrides this.
+        """
         return [f"_{n + 1:0{len(str(self.count))}}" for n in range(self.count)] if self.count > 1 else [""]
 
     @property
@@ -102,4 +108,5 @@ class Options:
 
     @property
     def seeds(self) -> range:
+        """Return the seed of each result."""
         return range(self.seed, self.seed + self.count)

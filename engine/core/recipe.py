@@ -11,6 +11,8 @@ RECIPE_VERSION = 1
 
 @dataclass(frozen=True)
 class Recipe:
+    """A tool's name, with its inputs, its options and the direction of its sources' normal maps."""
+
     tool: str
     inputs: dict[str, list[str]]
     """For each of the tool's inputs, the references to its sources. Options refer to pictures the same way."""
@@ -18,13 +20,16 @@ class Recipe:
     normals: str = "auto"
 
     def with_options(self, **changes: Any) -> "Recipe":
+        """Return a copy with these options added or replaced."""
         return replace(self, options={**self.options, **changes})
 
     def to_text(self) -> str:
+        """Return the recipe as JSON, with its format version."""
         return json.dumps({"version": RECIPE_VERSION, **asdict(self)})
 
     @classmethod
     def from_text(cls, text: str) -> "Recipe":
+        """Return the recipe that `to_text` wrote, or raise an error if it is damaged or from a newer Texloom."""
         damaged = TexloomError("The recipe is damaged. Make the result again from the tool's panel.")
         try:
             stored = json.loads(text)
@@ -45,8 +50,10 @@ class Recipe:
 
 
 def _is_references(value: Any) -> bool:
+    """Return whether a value is a list of strings."""
     return isinstance(value, list) and all(isinstance(item, str) for item in value)
 
 
 def _is_plain(value: Any) -> bool:
+    """Return whether a value is a string or a number, or a flat list of those."""
     return all(isinstance(item, str | int | float) for item in (value if isinstance(value, list) else [value]))

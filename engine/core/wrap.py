@@ -20,5 +20,5 @@ TILING = Choice(
 
 
 def periods_of(shape: tuple[int, ...], wrap: Wrap) -> tuple[int, int]:
-    """The length of each axis that wraps, or 0."""
+    """Return the length of each axis that wraps, and 0 for one that does not."""
     return shape[0] if wrap[0] else 0, shape[1] if wrap[1] else 0

@@ -20,7 +20,10 @@ _FAULTS = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib
 
 
 class Archive:
-    """Entries are unpacked one at a time under a name of our own, so none can write outside the scratch folder."""
+    """An open zip of maps.
+
+    Entries are unpacked one at a time under a name of our own, so none can write outside the scratch folder.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -40,6 +43,7 @@ class Archive:
 
     @property
     def names(self) -> list[str]:
+        """Return the path of each file in it, or raise an error if there are too many or they are too large."""
         entries = self._zip.infolist()
         if len(entries) > MAX_ENTRIES or sum(entry.file_size for entry in entries) > MAX_BYTES:
             raise TexloomError(
@@ -49,6 +53,7 @@ class Archive:
         return list(self._entries)
 
     def decode(self, entry: str) -> Decoded:
+        """Return the image at one of the `names`."""
         with ExitStack() as afterwards:
             try:
                 folder = new_folder(Path(tempfile.gettempdir()), "texloom-", mode=0o700)
@@ -66,6 +71,7 @@ class Archive:
                 raise TexloomError(str(error).replace(str(copy), f"{self._path}/{entry}")) from None
 
     def _damaged(self, error: Exception) -> TexloomError:
+        """Return the error to raise for a fault in unpacking."""
         if getattr(error, "errno", None) == errno.ENOSPC:
             return TexloomError(f"The temporary disk has no room to unpack '{self._path}'. Free some space on it.")
         return TexloomError(f"Cannot unpack '{self._path}': {error}. Download it again, or unpack it yourself.")

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.arrays import Image
 from ..core.errors import TexloomError, warn
 from ..core.limits import require_memory
-from ..core.material import COLOUR_ROLES, LUMA, SCALAR_ROLES, Array, Depth, Material
+from ..core.material import COLOUR_ROLES, LUMA, SCALAR_ROLES, Depth, Material
 from ..imaging.normals import flipped_green, is_directx, lacks_z, with_z
 from ..imaging.resample import filled, resized
 from ..imaging.srgb import from_linear
@@ -19,8 +20,11 @@ from .vocabulary import ALPHA, Part
 
 
 def assembled(parts: Sequence[Part], images: Mapping[str, Decoded], name: str) -> Material:
-    """The material, at the size of its largest map. Its notes say which file was taken for which role."""
-    maps: dict[str, Array] = {}
+    """Return the material that the parts describe, at the size of its largest map.
+
+    `images` has each part's file. The material's notes say which file was taken for which role.
+    """
+    maps: dict[str, Image] = {}
     depths: dict[str, Depth] = {}
     notes = []
     for part in parts:
@@ -40,12 +44,13 @@ def assembled(parts: Sequence[Part], images: Mapping[str, Decoded], name: str) -
 
 
 def raw_data(image: Decoded, file: str, name: str) -> Material:
-    """A mask or the like, with no conversion of any kind."""
+    """Return a mask or the like as a material, with no conversion of colour."""
     depths = dict.fromkeys(("color", "alpha"), image.depth)
     return Material(scaled(image.pixels), depths, name, files={"color": Path(file)})
 
 
-def _values(part: Part, image: Decoded) -> Array:
+def _values(part: Part, image: Decoded) -> Image:
+    """Return the map that a part takes from its image, as floats, with any colour encoded as sRGB."""
     pixels, is_colour = image.pixels, part.role in COLOUR_ROLES
     colours = 1 if pixels.shape[2] < 3 else 3
     if part.channel == ALPHA:
@@ -64,8 +69,8 @@ def _values(part: Part, image: Decoded) -> Array:
     return 1 - values if part.invert else values
 
 
-def _normals(part: Part, image: Decoded) -> tuple[Array, str]:
-    """In OpenGL's direction and with all three channels, and a remark on what was worked out."""
+def _normals(part: Part, image: Decoded) -> tuple[Image, str]:
+    """Return a normal map in OpenGL's direction and with all three channels, and a remark on what was worked out."""
     if image.pixels.shape[2] == 1 or part.channel is not None:
         raise TexloomError(f"'{part.file}' is grey, so it is no normal map. If it is a height map, name it so.")
     values, remarks = scaled(image.pixels), []
@@ -83,6 +88,7 @@ def _normals(part: Part, image: Decoded) -> tuple[Array, str]:
 
 
 def _has_transparency(image: Decoded, file: str) -> bool:
+    """Return whether alpha makes any pixel transparent. One that hides a whole picture is left out, with a warning."""
     if (alpha := image.alpha) is None or image.unused_alpha:
         return False
     low, high = scaled(np.array([alpha.min(), alpha.max()]))
@@ -92,8 +98,8 @@ def _has_transparency(image: Decoded, file: str) -> bool:
     return not low >= 1
 
 
-def _safe_to_resize(maps: dict[str, Array], shape: tuple[int, ...]) -> dict[str, Array]:
-    """Scaling would spread NaN, and the colour that transparent pixels hide."""
+def _safe_to_resize(maps: dict[str, Image], shape: tuple[int, ...]) -> dict[str, Image]:
+    """Return the maps without what scaling to `shape` would spread: NaN, and the colour under transparent pixels."""
     maps = {role: Material({role: values})[role] for role, values in maps.items()}
     if {"color", "alpha"} <= maps.keys() and (own := maps["color"].shape[:2]) != shape:
         visible = resized(maps["alpha"], own)[..., 0] > 0
@@ -101,7 +107,8 @@ def _safe_to_resize(maps: dict[str, Array], shape: tuple[int, ...]) -> dict[str,
     return maps
 
 
-def _fitted(values: Array, shape: tuple[int, ...], depth: Depth) -> Array:
+def _fitted(values: Image, shape: tuple[int, ...], depth: Depth) -> Image:
+    """Return a map resized to `shape`, and held within 0 to 1 unless it is float."""
     if values.shape[:2] == shape:
         return values
     values = resized(values, shape, sharp=True)
@@ -109,7 +116,7 @@ def _fitted(values: Array, shape: tuple[int, ...], depth: Depth) -> Array:
 
 
 def _unpremultiplied(image: Decoded) -> Decoded:
-    """A colour image with straight alpha."""
+    """Return a colour image with straight alpha."""
     if not image.premultiplied:
         return image
     pixels = image.pixels.copy()

@@ -1,4 +1,4 @@
-"""Decoding one image file, by its content, to upright pixels."""
+"""Decoding one image file, by its content, to pixels with the top row first."""
 
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import Pixels, Values
 from ..core.errors import TexloomError
 from ..core.limits import MAX_SIDE, require_memory
-from ..core.material import Array, Depth
+from ..core.material import Depth
 from .profiles import inks_in_srgb, is_for_inks
 
 _FORMATS = ("png", "jpeg", "tiff", "targa", "bmp", "webp", "openexr", "hdr")
@@ -21,36 +22,39 @@ _EXIF_ORIENTATION = 0x0112  # the number of its tag
 
 @dataclass(frozen=True)
 class Decoded:
-    pixels: Array
+    """The pixels of one image file, with what its format says about them."""
+
+    pixels: Pixels
     """`(height, width, 1 to 4)` as uint8, uint16 or float32. Float colour is linear."""
     depth: Depth
     profile: bytes = b""
     """An embedded ICC profile, not yet applied: it is for colour maps only."""
     premultiplied: bool = False
-    """Not yet undone either: in a packed data map, alpha is just a fourth map."""
+    """The channels are still multiplied by alpha, which in a packed data map is just a fourth map."""
     unused_alpha: bool = False
     """The format says that the last channel is no transparency. It may still hold data."""
 
     @property
-    def alpha(self) -> Array | None:
-        """The channel after the grey or RGB ones, whatever it holds."""
+    def alpha(self) -> Pixels | None:
+        """Return the channel after the grey or RGB ones, whatever it holds, or None if there is none."""
         return self.pixels[..., -1:] if self.pixels.shape[2] in (2, 4) else None
 
     @property
     def is_grey(self) -> bool:
+        """Return whether it has no colour channels, or three equal ones."""
         pixels = self.pixels
         return pixels.shape[2] < 3 or all(np.array_equal(pixels[..., 0], pixels[..., c]) for c in (1, 2))
 
 
-def scaled(pixels: Array) -> Array:
-    """As floats, with integers from 0 to 1."""
+def scaled(pixels: Values) -> Values:
+    """Return the pixels as floats, with integers scaled to 0..1."""
     if pixels.dtype.kind == "f":
         return pixels
     return np.divide(pixels, np.float32(np.iinfo(pixels.dtype).max), dtype=np.float32)
 
 
 def decode(file: str, as_stored: bool = False) -> Decoded:
-    """`as_stored` leaves out the EXIF turn and the colour profile, as Blender does."""
+    """Return the image in a file. `as_stored` leaves out the EXIF orientation and the profile, as Blender does."""
     start = _first_bytes(Path(file))
     if find_spec("OpenImageIO") is None:
         return _decoded_by_pillow(file, as_stored)
@@ -90,7 +94,7 @@ def decode(file: str, as_stored: bool = False) -> Decoded:
 
 
 def _decoded_by_pillow(file: str, as_stored: bool) -> Decoded:
-    """For the Blenders of Linux distributions, which lack the OpenImageIO that official builds have."""
+    """Return the image as `decode` does, for CMYK and for Linux distributions' Blenders, which lack OpenImageIO."""
     import cv2
     from PIL import Image, UnidentifiedImageError
 
@@ -122,6 +126,7 @@ def _decoded_by_pillow(file: str, as_stored: bool) -> Decoded:
 
 
 def _require_room(file: str, width: int, height: int, channels: int) -> None:
+    """Raise an error if an image is beyond the limit of size, or too large for the free memory."""
     if max(width, height) > MAX_SIDE:
         raise TexloomError(
             f"'{file}' is {width}x{height} px, beyond the limit of {MAX_SIDE} px a side. Crop it or scale it down."
@@ -129,13 +134,15 @@ def _require_room(file: str, width: int, height: int, channels: int) -> None:
     require_memory(width * height * channels * 12, f"Reading '{file}'", "Scale it down.")
 
 
-def of_pixels(pixels: Array) -> Decoded:
+def of_pixels(pixels: Pixels) -> Decoded:
+    """Return an array as a decoded image, with the depth that its type implies."""
     depths: dict[str, Depth] = {"uint8": 8, "uint16": 16}
     depth = depths.get(pixels.dtype.name, 32)
     return Decoded(pixels.astype(np.float32, copy=False) if depth == 32 else pixels, depth)
 
 
 def _first_bytes(path: Path) -> bytes:
+    """Return the first 24 bytes of a file, or raise an error if it is unreadable or empty."""
     try:
         with path.open("rb") as stream:
             start = stream.read(24)
@@ -149,6 +156,7 @@ def _first_bytes(path: Path) -> bytes:
 
 
 def _opened(path: Path, start: bytes) -> Any:
+    """Return an OpenImageIO reader for a file that begins with `start`, if it has one of the supported formats."""
     import OpenImageIO
 
     config = OpenImageIO.ImageSpec()
@@ -164,29 +172,31 @@ def _opened(path: Path, start: bytes) -> Any:
 
 
 def _could_be_targa(start: bytes) -> bool:
-    """TGA has no signature, only a palette flag and an image type."""
+    """Return whether the palette flag and the image type are those of a TGA, which has no signature."""
     return len(start) > 2 and start[1] < 2 and start[2] in (1, 2, 3, 9, 10, 11)
 
 
 def _damaged(file: str, complaint: str) -> TexloomError:
+    """Return the error to raise for a file that a library complains of."""
     detail = f" ({complaint.strip().splitlines()[0][:120]})" if complaint.strip() else ""
     return TexloomError(f"'{file}' is damaged or cut off{detail}. Save or download it again.")
 
 
-def _displayed(pixels: Array, spec: Any) -> Array:
-    """The part of an EXR's data window that lies in its display window. Where there is no data, none is made up."""
+def _displayed(pixels: Pixels, spec: Any) -> Pixels:
+    """Return the part of an EXR's data window that lies in its display window, or all of it if none does."""
     top, left = spec.full_y - spec.y, spec.full_x - spec.x
     shown = pixels[max(top, 0) : max(top + spec.full_height, 0), max(left, 0) : max(left + spec.full_width, 0)]
     return shown if shown.size else pixels
 
 
 def _is_premultiplied(format_name: str, spec: Any) -> bool:
+    """Return whether the pixels that OpenImageIO gives are multiplied by their alpha."""
     stored_straight = spec.get_int_attribute("oiio:UnassociatedAlpha", 0)
     return format_name in ("openexr", "tiff") and spec.alpha_channel >= 0 and not stored_straight
 
 
 def _declares_no_alpha(file: str) -> bool:
-    """Whether the header of a 32-bit TGA gives alpha no bits, or that of a BMP has no mask for it."""
+    """Return whether the header of a 32-bit TGA gives alpha no bits, or that of a BMP has no mask for it."""
     with Path(file).open("rb") as stream:
         header = stream.read(70).ljust(70, b"\0")
     if header.startswith(b"BM"):
@@ -196,7 +206,7 @@ def _declares_no_alpha(file: str) -> bool:
 
 
 def _webp_orientation(file: str) -> int:
-    """OpenImageIO leaves a WebP's EXIF unread."""
+    """Return a WebP's EXIF orientation, which OpenImageIO leaves unread."""
     from PIL import WebPImagePlugin
 
     try:
@@ -206,8 +216,8 @@ def _webp_orientation(file: str) -> int:
         return 1
 
 
-def _oriented(pixels: Array, orientation: int) -> Array:
-    """Undo an EXIF orientation, 1 to 8."""
+def _oriented(pixels: Pixels, orientation: int) -> Pixels:
+    """Return a view of the pixels as they are meant to be seen, given their EXIF orientation from 1 to 8."""
     if orientation in (5, 6, 7, 8):
         pixels = pixels.swapaxes(0, 1)
     return pixels[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import Pixels
 from ..core.errors import TexloomError, warn
-from ..core.material import COLOUR_ROLES, Array, Depth, Material
+from ..core.material import COLOUR_ROLES, Depth, Material
 from ..imaging.parallel import by_rows
 from ..imaging.srgb import to_linear
 from .png import write_png
@@ -32,18 +33,20 @@ _BY_PILLOW: dict[str, dict[str, Any]] = {
 
 
 def depths_of(suffix: str) -> tuple[Depth, ...]:
+    """Return the depths that a file of this suffix can have, the least first."""
     return _DEPTHS.get(suffix.lower(), (8,))
 
 
 def holds_alpha(suffix: str) -> bool:
+    """Return whether a file of this suffix can have an alpha channel."""
     return suffix.lower() not in _WITHOUT_ALPHA
 
 
-def stored_pixels(material: Material, role: str, depth: Depth, with_alpha: bool) -> Array:
-    """A map as files store it: integers, or floats with linear colour. Alpha is straight, as the last channel."""
+def stored_pixels(material: Material, role: str, depth: Depth, with_alpha: bool) -> Pixels:
+    """Return a map as files store it: integers, or floats with linear colour. Any alpha is straight, and comes last."""
     maps = [material[role], material["alpha"]] if with_alpha else [material[role]]
     dtype = {8: np.uint8, 16: np.uint16, 32: np.float32}[depth]
-    pixels: Array = np.empty((*material.shape, sum(values.shape[2] for values in maps)), dtype)
+    pixels: Pixels = np.empty((*material.shape, sum(values.shape[2] for values in maps)), dtype)
 
     def convert(top: int, bottom: int) -> None:
         rows = [values[top:bottom] for values in maps]
@@ -57,11 +60,12 @@ def stored_pixels(material: Material, role: str, depth: Depth, with_alpha: bool)
 
 
 def stored_depth(material: Material, role: str, with_alpha: bool) -> Depth:
+    """Return the depth that a map's file needs, which is the greater of two if alpha goes with it."""
     return max(material.depths[role], material.depths["alpha"]) if with_alpha else material.depths[role]
 
 
 def encode(material: Material, role: str, with_alpha: bool, path: Path) -> None:
-    """Write at the map's own depth, or the nearest that the suffix allows. Faults raise `OSError`."""
+    """Write one map at its own depth, or the nearest that the suffix allows. Faults raise `OSError`."""
     suffix = path.suffix.lower()
     allowed, wanted = depths_of(suffix), stored_depth(material, role, with_alpha)
     depth = next((depth for depth in allowed if depth >= wanted), allowed[-1])
@@ -82,7 +86,8 @@ def encode(material: Material, role: str, with_alpha: bool, path: Path) -> None:
         _write_other(pixels, path)
 
 
-def _write_by_pillow(pixels: Array, path: Path) -> None:
+def _write_by_pillow(pixels: Pixels, path: Path) -> None:
+    """Write 8-bit pixels in one of the formats that are left to Pillow."""
     from PIL import Image
 
     suffix, encoded = path.suffix.lower(), io.BytesIO()
@@ -94,7 +99,8 @@ def _write_by_pillow(pixels: Array, path: Path) -> None:
     path.write_bytes(encoded.getvalue())
 
 
-def _write_other(pixels: Array, path: Path) -> None:
+def _write_other(pixels: Pixels, path: Path) -> None:
+    """Write TIFF, EXR or HDR by OpenImageIO, and check that the file is whole."""
     import OpenImageIO
 
     (height, width, channels), suffix = pixels.shape, path.suffix.lower()

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..core.arrays import Indices, Vector
 from ..core.errors import TexloomError, counted
-from ..core.material import Array
 from ..core.mesh import Mesh, triangulated
 
 MeshLike: TypeAlias = str | os.PathLike[str] | Sequence[Any]
@@ -23,6 +23,7 @@ _ARRAYS = (
 
 
 def open_mesh(source: MeshLike) -> Mesh:
+    """Return the triangulated mesh that a path or some arrays stand for."""
     if not isinstance(source, str | os.PathLike):
         return _of_arrays(source)
     path = Path(source)
@@ -38,6 +39,7 @@ def open_mesh(source: MeshLike) -> Mesh:
 
 
 def _of_arrays(source: Any) -> Mesh:
+    """Return the mesh of `(points, faces, uvs)`, after checking their shapes and indices."""
     try:
         points, faces, uvs = source
         points, sizes = np.asarray(points, np.float64), np.array([len(face) for face in faces], np.int64)
@@ -58,7 +60,7 @@ def _of_arrays(source: Any) -> Mesh:
 
 
 class _Obj:
-    """Only points, UVs, normals and faces are read. All of a file's objects make one mesh."""
+    """A reader of an OBJ file's points, UVs, normals and faces. All of its objects make one mesh."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._line = path, 0
@@ -66,6 +68,7 @@ class _Obj:
         self._corners, self._sizes, self._lines = array("q"), array("q"), array("q")
 
     def read(self, lines: Iterable[str]) -> Mesh:
+        """Return the mesh in these lines. It has normals only if every corner has one."""
         for words in self._statements(lines):
             try:
                 if words[0] == "f":
@@ -88,6 +91,7 @@ class _Obj:
         return Mesh(points[used[..., 0]], uvs[used[..., 1]], self._path.stem, normals=shading)
 
     def _statements(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        """Yield the words of each statement, without comments and with continued lines joined."""
         words: list[str] = []
         for self._line, line in enumerate(lines, 1):
             words += line.partition("#")[0].split()
@@ -98,12 +102,14 @@ class _Obj:
                 words = []
 
     def _numbers(self, words: list[str], count: int) -> list[float]:
+        """Return the words as floats. Raises `ValueError` for fewer than `count`, or a huge or NaN sum."""
         numbers = [*map(float, words)]
         if len(numbers) < count or not abs(math.fsum(numbers)) < 1e30:
             raise ValueError
         return numbers
 
     def _add_face(self, corners: list[str]) -> None:
+        """Add a face whose corners are written as point/uv or point/uv/normal."""
         if len(corners) < 3:
             raise self._fault("a face has fewer than three corners")
         for corner in corners:
@@ -117,16 +123,18 @@ class _Obj:
         self._sizes.append(len(corners))
         self._lines.append(self._line)
 
-    def _check_indices(self, corners: Array, sizes: Array, points: int, uvs: int) -> None:
+    def _check_indices(self, corners: Indices, sizes: Vector, points: int, uvs: int) -> None:
+        """Raise an error that names the first line with a point or a UV that the file lacks."""
         for corner, which in np.argwhere((corners < 0) | (corners >= (points, uvs)))[:1]:
             self._line = self._lines[np.searchsorted(np.cumsum(sizes), corner, "right")]
             what, count = (("point", points), ("UV", uvs))[which]
             raise self._fault(f"a face uses a {what} that is not among the file's {count}")
 
     def _fault(self, what: str, cure: str = "Export the mesh again") -> TexloomError:
+        """Return the error to raise for the current line."""
         return TexloomError(f"'{self._path}', line {self._line}: {what}. {cure}.")
 
 
 def _index(written: int, so_far: int) -> int:
-    """A file counts from 1, or back from −1."""
+    """Return an index from 0, for one that a file counts from 1, or back from −1 among the items `so_far`."""
     return written - 1 if written >= 0 else so_far + written

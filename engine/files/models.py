@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import Values
 from ..core.errors import TexloomError
 from ..core.limits import MAX_SIDE, MIN_SIDE, require_memory
-from ..core.material import Array, Material
+from ..core.material import Material
 from ..core.model import Model
 
 FORMAT_VERSION = 1
@@ -22,6 +23,7 @@ _FAULTS = (OSError, EOFError, RuntimeError, ValueError, KeyError, TypeError, zip
 
 
 def save_model(model: Model, path: Path) -> None:
+    """Write a model's file straight to `path`. Equal models give equal bytes."""
     groups = {"maps": dict(model), "arrays": model.arrays}
     index = {
         "format": FORMAT_VERSION,
@@ -41,6 +43,7 @@ def save_model(model: Model, path: Path) -> None:
 
 
 def load_model(path: Path) -> Model:
+    """Return the model in a file, or raise an error if it is damaged or from a newer Texloom."""
     try:
         with zipfile.ZipFile(path) as archive:
             index = json.loads(_entry(archive, _INDEX, _MAX_INDEX_BYTES))
@@ -58,7 +61,8 @@ def load_model(path: Path) -> Model:
         ) from None
 
 
-def _arrays(archive: zipfile.ZipFile, group: str, shapes: dict[str, Any]) -> dict[str, Array]:
+def _arrays(archive: zipfile.ZipFile, group: str, shapes: dict[str, Any]) -> dict[str, Values]:
+    """Return a group's arrays by name, after checking that they have these shapes and are finite."""
     sizes = {name: _FLOAT.itemsize * math.prod(_typed(n, int) for n in shape) for name, shape in shapes.items()}
     if any(archive.getinfo(f"{group}/{name}").file_size != size for name, size in sizes.items()):
         raise ValueError("an array has the wrong length")
@@ -73,7 +77,9 @@ def _arrays(archive: zipfile.ZipFile, group: str, shapes: dict[str, Any]) -> dic
 
 
 def _entry(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
-    """Only deflate unpacks no more than it is asked for."""
+    """Return at most `most` bytes of an entry. Only deflate unpacks no more than it is asked for, so others are
+    refused.
+    """
     if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ValueError("unknown compression")
     with archive.open(name) as entry:
@@ -81,6 +87,7 @@ def _entry(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
 
 
 def _typed(value: Any, expected: type) -> Any:
+    """Return the value if it has exactly this type, and otherwise raise `ValueError`."""
     if type(value) is not expected:
         raise ValueError("its index is malformed")
     return value

@@ -24,6 +24,8 @@ _LONGEST_TERM = 3  # tokens, as in occlusion_roughness_metallic
 
 @dataclass(frozen=True)
 class _Match:
+    """One way to read a file's name, as a material's name and then a term for its role. The lowest `rank` wins."""
+
     file: str
     owner: tuple[str, ...]
     """The tokens before the role, which name the material."""
@@ -34,7 +36,7 @@ class _Match:
 
 
 def image_files(names: Iterable[str]) -> list[str]:
-    """The names that look like images, in order, without hidden and system files."""
+    """Return the names that look like images, in order, without hidden and system files."""
     paths = (PurePosixPath(name) for name in sorted(names))
     return [
         str(path)
@@ -44,7 +46,10 @@ def image_files(names: Iterable[str]) -> list[str]:
 
 
 def sets_of_maps(files: Sequence[str]) -> dict[str, list[Part]]:
-    """Each material among the image files, by name. Files that name no role are materials only if none does."""
+    """Return the parts of each material among the image files, by its name.
+
+    Files that name no role are materials of their own only if the names do not tie them into sets.
+    """
     stems = _with_separators({file: PurePosixPath(file).stem for file in files})
     tokens = {file: _tokens(stem) for file, stem in stems.items()}
     shared = _shared_start(list(tokens.values()))
@@ -68,7 +73,7 @@ def sets_of_maps(files: Sequence[str]) -> dict[str, list[Part]]:
 
 
 def parts_in_folder(folder: Path) -> dict[str, list[Part]]:
-    """`sets_of_maps` for a folder on disk, with full paths. An unnamed set takes the folder's name."""
+    """Return `sets_of_maps` for a folder on disk, with full paths. An unnamed set takes the folder's name."""
     try:
         files = image_files(entry.name for entry in folder.iterdir() if entry.is_file())
     except OSError as error:
@@ -82,14 +87,14 @@ def parts_in_folder(folder: Path) -> dict[str, list[Part]]:
 
 
 def parts_in_zip(entries: Iterable[str], path: Path) -> dict[str, list[Part]]:
-    """`sets_of_maps` for a zip. An unnamed set takes the zip's name."""
+    """Return `sets_of_maps` for the entries of a zip. An unnamed set takes the zip's name."""
     if not (files := image_files(entries)):
         raise TexloomError(f"'{path}' holds no images. Pick a zip of maps.")
     return {name or path.stem: parts for name, parts in sets_of_maps(files).items()}
 
 
 def named_by_files(files: Sequence[str]) -> list[Part]:
-    """As maps of one material. Those whose own names suggest no role, or one that is taken, are numbered."""
+    """Return the files as the parts of one material. Those that name no data role, or a taken one, are numbered."""
     parts: dict[str, Part] = {}
     for number, file in enumerate(files, 1):
         part = replace(lone_part(Path(file).name), file=file)
@@ -99,10 +104,12 @@ def named_by_files(files: Sequence[str]) -> list[Part]:
 
 
 def has_image_suffix(path: PurePath) -> bool:
+    """Return whether the path ends as an image that Texloom reads, in any case."""
     return path.suffix.lower() in IMAGE_SUFFIXES
 
 
 def only_set(sets: dict[str, list[Part]], where: object) -> tuple[str, list[Part]]:
+    """Return the name and the parts of the one set, or raise an error that lists them if `where` holds more."""
     if len(sets) > 1:
         names = ", ".join(list(sets)[:12]) + (", ..." if len(sets) > 12 else "")
         raise TexloomError(
@@ -112,7 +119,7 @@ def only_set(sets: dict[str, list[Part]], where: object) -> tuple[str, list[Part
 
 
 def lone_part(file: str) -> Part:
-    """What the name of a single file suggests. Only its end counts: rough_wall.png is no roughness map."""
+    """Return the part that a single file's name suggests. Only its end counts: rough_wall.png is no roughness map."""
     stem = PurePosixPath(file).stem
     cut = next((cut for cut in _role_starts(stem) if _is_boundary(stem, cut)), 0)
     words = _without_resolution(_tokens(_parted(stem, cut) if cut else stem))
@@ -121,12 +128,13 @@ def lone_part(file: str) -> Part:
 
 
 def _with_separators(stems: dict[str, str]) -> dict[str, str]:
-    """WallNormal as Wall_Normal, where another file bears out that the material is Wall."""
+    """Return each file's stem, with WallNormal as Wall_Normal where another file confirms that the material is Wall."""
     cuts = {file: _role_starts(stem) for file, stem in stems.items()}
     owners = Counter(stems[file][:cut].lower() for file in stems for cut in cuts[file])
     whole = {stem.lower() for stem in stems.values()}
 
     def separated(stem: str, starts: list[int]) -> str:
+        """Return a stem parted at the best of these `starts`, or as it is if the other names confirm none."""
         cut = max(starts, key=lambda cut: owners[stem[:cut].lower()], default=0)
         owner, term = stem[:cut].lower(), _tokens(stem[cut:])[0] if cut else ""
         is_lettered = len(term) == 1 and {owner + "a", owner + "b", owner + "c"} <= whole
@@ -137,7 +145,7 @@ def _with_separators(stems: dict[str, str]) -> dict[str, str]:
 
 
 def _role_starts(stem: str) -> list[int]:
-    """The places inside the name's last word at which a term could start that ends it, the earliest first."""
+    """Return the places inside the name's last word at which a term could start that ends it, the earliest first."""
     words = [word for word in _WORD.finditer(stem) if not _is_suffix(word[0].lower())]
     if not words or meaning(words[-1][0].lower()):
         return []
@@ -147,19 +155,22 @@ def _role_starts(stem: str) -> list[int]:
 
 
 def _parted(stem: str, cut: int) -> str:
+    """Return the stem with an underscore at `cut`, and another before a resolution that is joined to the rest."""
     return f"{stem[:cut]}_" + _GLUED_RESOLUTION.sub(r"_\g<0>", stem[cut:])
 
 
 def _is_boundary(stem: str, cut: int) -> bool:
+    """Return whether `cut` comes after a digit, or between a small letter and a capital."""
     return stem[cut - 1].isdigit() or (stem[cut - 1].islower() and stem[cut].isupper())
 
 
 def _is_suffix(word: str) -> bool:
-    """What may follow a role: a resolution, a variant or a format."""
+    """Return whether a word may follow a role, as a resolution, a variant or a format may."""
     return bool(_RESOLUTION.fullmatch(word) or _VARIANT.fullmatch(word)) or f".{word}" in IMAGE_SUFFIXES
 
 
 def _tokens(stem: str) -> tuple[str, ...]:
+    """Return a stem's words in lower case, without a closing word that only names the workflow."""
     words = _WORD.findall(stem.lower())
     # Poliigon ends each name with the workflow, after the resolution: Name_COL_2K_METALNESS.
     if len(words) > 3 and words[-1] in ("metalness", "specular") and _RESOLUTION.fullmatch(words[-2]):
@@ -170,25 +181,29 @@ def _tokens(stem: str) -> tuple[str, ...]:
 
 
 def _is_preview(file: str, own_words: Sequence[str]) -> bool:
+    """Return whether a file is a vendor's preview, by its folder or by the words that it does not share with others."""
     folders = {part.lower() for part in PurePosixPath(file).parts[:-1]}
     ending = {word.rstrip("0123456789") for word in own_words[-2:]}
     return bool(_PREVIEWS & folders) or (bool(_PREVIEWS & ending) and not any(map(meaning, own_words[-2:])))
 
 
 def _shared_start(names: Sequence[tuple[str, ...]]) -> int:
-    """How many tokens all the names begin with."""
+    """Return how many tokens all the names begin with."""
     return len(list(takewhile(lambda words: len(set(words)) == 1, zip(*names, strict=False))))
 
 
 def _matches(names: dict[str, tuple[str, ...]], start: int) -> list[_Match]:
-    """rusty_metal_roughness is the roughness of rusty_metal or a packed map of rusty, whichever the others name."""
+    """Return the best reading of each name that has a term from token `start` on.
+
+    rusty_metal_roughness is the roughness of rusty_metal or a packed map of rusty, whichever the others name.
+    """
     readings = [found for file, words in names.items() if (found := _readings(file, words, start))]
     owners = Counter(match.owner for found in readings for match in found)
     return [max(found, key=lambda match: owners[match.owner]) for found in readings]
 
 
 def _readings(file: str, words: tuple[str, ...], start: int) -> list[_Match]:
-    """One for each term that ends where the last term in the name does, the longest first."""
+    """Return a match for each term that ends where the last term in the name does, the longest first."""
     resolution = max((int(found[1]) for word in words if (found := _RESOLUTION.fullmatch(word))), default=0)
     suffix = IMAGE_SUFFIXES.index(PurePosixPath(file).suffix.lower()) if image_files([file]) else 0
     for end in range(len(words), start, -1):
@@ -211,7 +226,10 @@ def _readings(file: str, words: tuple[str, ...], start: int) -> list[_Match]:
 
 
 def _bare_colours(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> list[_Match]:
-    """wall_B.png or else wall.png is the colour beside wall_normal.png. Beside wall_color.png, neither is."""
+    """Return matches for the colour maps of sets that name none.
+
+    wall_B.png or else wall.png is the colour beside wall_normal.png. Beside wall_color.png, neither is.
+    """
     colourless = {m.owner for m in matches} - {m.owner for m in matches if m.parts[0].role == "color"}
     taken = {match.file for match in matches}
     bare = {file: _without_resolution(words) for file, words in names.items() if file not in taken}
@@ -224,7 +242,7 @@ def _bare_colours(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) 
 
 
 def _are_loose(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> bool:
-    """Whether these are separate pictures, some of whose names hold a term by chance."""
+    """Return whether these are separate pictures, some of whose names hold a term by chance."""
     roles = [part.role for match in matches for part in match.parts]
     endings = {words[-1] if words else "" for words in map(_without_resolution, names.values())}
     is_lettered = {"a", "b", "c"} <= endings  # leaf_a to leaf_e, where d and e are no diffuse and emission
@@ -239,10 +257,12 @@ def _are_loose(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> 
 
 
 def _without_resolution(words: Sequence[str]) -> tuple[str, ...]:
+    """Return the words without those such as "2k"."""
     return tuple(word for word in words if not _RESOLUTION.fullmatch(word))
 
 
 def _best_parts(matches: Sequence[_Match]) -> list[Part]:
+    """Return the best-ranked part for each role, or raise an error if two files tie."""
     best: dict[str, tuple[_Match, Part]] = {}
     for match in sorted(matches, key=lambda match: (match.rank, match.variant)):
         for part in match.parts:
@@ -258,7 +278,7 @@ def _best_parts(matches: Sequence[_Match]) -> list[Part]:
 
 
 def _named_extras(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) -> list[Part]:
-    """Maps such as Rock_wetness.png beside Rock_color.png, under the word that their names add."""
+    """Return parts for maps such as Rock_wetness.png beside Rock_color.png, under the words that their names add."""
     owner, taken = matches[0].owner, {match.file for match in matches}
     noise = {word for match in matches for word in names[match.file][len(owner) :] if not meaning(word)}
     extras = {}
@@ -271,7 +291,7 @@ def _named_extras(names: dict[str, tuple[str, ...]], matches: Sequence[_Match]) 
 
 
 def _spelled(owner: tuple[str, ...], stem: str) -> str:
-    """The material's name as its files spell it, without a trailing resolution and format."""
+    """Return the material's name as its files spell it, without a trailing resolution and format."""
     words = [word for word in _WORD.finditer(stem) if not _RESOLUTION.fullmatch(word[0].lower())][: len(owner)]
     while len(words) > 1 and f".{words[-1][0].lower()}" in IMAGE_SUFFIXES:
         words.pop()

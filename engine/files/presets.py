@@ -8,7 +8,7 @@ from .vocabulary import MASK_MAP, ORM, Part
 
 @dataclass(frozen=True)
 class Preset:
-    """How a program wants its maps."""
+    """The files in which one program wants its maps."""
 
     help: str
     files: Mapping[str, tuple[Part, ...]]

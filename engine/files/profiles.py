@@ -5,19 +5,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..core.arrays import Pixels, Values
 from ..core.errors import warn
-from ..core.material import Array
 
 if TYPE_CHECKING:
     from PIL.Image import Image as PillowImage
 
 
 def is_for_inks(profile: bytes) -> bool:
+    """Return whether an ICC profile is for CMYK."""
     return profile[16:20] == b"CMYK"
 
 
-def inks_in_srgb(image: "PillowImage", profile: bytes, file: str) -> Array:
-    """A CMYK image as RGB bytes."""
+def inks_in_srgb(image: "PillowImage", profile: bytes, file: str) -> Pixels:
+    """Return a CMYK image as sRGB bytes, by its profile if it has a usable one."""
     from PIL import ImageCms
 
     try:
@@ -29,8 +30,8 @@ def inks_in_srgb(image: "PillowImage", profile: bytes, file: str) -> Array:
     return np.asarray(image.convert("RGB"))
 
 
-def in_srgb(colour: Array, embedded: bytes, file: str) -> Array:
-    """Grey or RGB of 8 or 16 bits, converted from its profile."""
+def in_srgb(colour: Pixels, embedded: bytes, file: str) -> Pixels:
+    """Return grey or RGB pixels of 8 or 16 bits, converted from an `embedded` profile to sRGB."""
     from PIL import Image, ImageCms
 
     grey, steps = colour.shape[2] == 1, np.arange(0, 256, 1 if colour.shape[2] == 1 else 5, dtype=np.uint8)
@@ -49,8 +50,11 @@ def in_srgb(colour: Array, embedded: bytes, file: str) -> Array:
     return _shifted(colour, shifts.reshape(*[len(steps)] * colour.shape[2], 3) / 255)
 
 
-def _shifted(colour: Array, shifts: Array) -> Array:
-    """Pillow converts 8 bits only. Adding its interpolated shifts keeps the levels of a 16-bit image."""
+def _shifted(colour: Pixels, shifts: Values) -> Pixels:
+    """Return 16-bit pixels plus `shifts`, interpolated from a table that has an axis for each channel.
+
+    Pillow converts 8 bits only, and this keeps the finer steps.
+    """
     from scipy.ndimage import map_coordinates
 
     values = colour / np.float32(65535)

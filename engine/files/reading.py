@@ -12,8 +12,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ..core.arrays import Pixels
 from ..core.errors import TexloomError, warn
-from ..core.material import Array, Material
+from ..core.material import Material
 from ..core.model import MODEL_SUFFIX
 from ..core.option_types import Choice
 from ..core.tool import Input
@@ -27,7 +28,7 @@ from .siblings import set_of, with_roles
 from .staging import recover
 from .vocabulary import Part
 
-Source: TypeAlias = Material | Array | Mapping[str, Array] | str | os.PathLike[str]
+Source: TypeAlias = Material | Pixels | Mapping[str, Pixels] | str | os.PathLike[str]
 """What may stand for a material."""
 Decoder = Callable[[str], Decoded]
 """The pixels of a file on disk, of an entry in a zip, or of an image in Blender."""
@@ -43,10 +44,10 @@ NORMALS = Choice(
 
 
 def read(path: str | os.PathLike[str], *, normals: str = "auto") -> Material:
-    """Read an image, or a folder or zip of maps whose names tell their roles.
+    """Return the material in an image, or in a folder or zip of maps whose names tell their roles.
 
-    `normals` overrides the direction of the normal map: "opengl" or "directx". The result's `notes` say which file
-    was taken for which role. A `.texloom` file holds a model, which only `grow` takes.
+    `normals` overrides the direction of the normal map: "opengl" or "directx". The result's `notes` say which file was
+    taken for which role. A `.texloom` file holds a model, which only `grow` takes.
     """
     return read_as_told(path, normals)
 
@@ -54,7 +55,7 @@ def read(path: str | os.PathLike[str], *, normals: str = "auto") -> Material:
 def read_as_told(
     given: str | os.PathLike[str], normals: str, whole_set: bool = False, roles: Mapping[str, str] = {}
 ) -> Material:
-    """With the other maps of a file's `whole_set`, and with the `roles` of some files given, by their names."""
+    """Return what `read` does, with the other maps of a file's `whole_set`, and with `roles` given by files' names."""
     path, normals = _checked(given), NORMALS.parse("normals", normals)
     if path.is_dir():
         return _read_only_set(parts_in_folder(path), path, decode, normals, roles)
@@ -71,12 +72,12 @@ def read_as_told(
 
 
 def read_set(name: str, parts: Sequence[Part], decoder: Decoder, normals: str) -> Material:
-    """Exactly these parts."""
+    """Return the material of exactly these parts, with no guess at their roles."""
     return assembled([_with_normals(part, normals) for part in parts], _decoded(parts, decoder), name)
 
 
 def read_image(file: str, name: str, decoder: Decoder, normals: str, roles: Mapping[str, str] = {}) -> Material:
-    """A lone image is colour, unless both its name and its pixels say that it is a data map."""
+    """Return a lone image as a material. It is colour, unless both its name and its pixels say that it is data."""
     suggested = replace(lone_part(name + ".png"), file=file)
     image = decoder(file)
     part = suggested if looks_as_named(image, suggested) else Part("color", file)
@@ -84,7 +85,7 @@ def read_image(file: str, name: str, decoder: Decoder, normals: str, roles: Mapp
 
 
 def open_picture(source: Any, data: bool) -> Material:
-    """A picture that an option refers to."""
+    """Return the picture that an option's path or mapping stands for. A file of `data` gets no colour conversion."""
     if isinstance(source, Mapping):
         return source if isinstance(source, Material) else Material(source)
     path = _checked(source)
@@ -92,7 +93,7 @@ def open_picture(source: Any, data: bool) -> Material:
 
 
 def open_input(wanted: Input, sources: Any, normals: str = "auto") -> list[Material]:
-    """The materials that paths, arrays or nested lists of them stand for."""
+    """Return the materials that paths, arrays or nested lists of them stand for."""
     if sources is None:
         return []
     if isinstance(sources, list | tuple):
@@ -105,6 +106,7 @@ def open_input(wanted: Input, sources: Any, normals: str = "auto") -> list[Mater
 
 
 def _family(folder: Path, normals: str) -> list[Material]:
+    """Return every material in a folder, with a warning for each that cannot be read."""
     members = []
     for name, parts in parts_in_folder(folder).items():
         try:
@@ -117,7 +119,7 @@ def _family(folder: Path, normals: str) -> list[Material]:
 def _read_only_set(
     sets: dict[str, list[Part]], where: Path, decoder: Decoder, normals: str, roles: Mapping[str, str]
 ) -> Material:
-    """A few pictures whose names tie none to another may still be the maps of one material."""
+    """Return the one material among the sets. A few pictures with unrelated names may still be the maps of one."""
     loose = [parts[0] for parts in sets.values() if len(parts) == 1]
     if 1 < len(loose) == len(sets) <= _MOST_LOOSE_MAPS:
         with suppress(TexloomError):
@@ -131,6 +133,7 @@ def _read_only_set(
 def _read_named(
     name: str, parts: Sequence[Part], images: Mapping[str, Decoded], normals: str, roles: Mapping[str, str] = {}
 ) -> Material:
+    """Return the material of these parts, once their pixels and then the user's `roles` have corrected them."""
     parts = with_spare_channels(with_missing_roles(parts, images), images)
     if roles and not (
         parts := with_roles(
@@ -142,14 +145,17 @@ def _read_named(
 
 
 def _decoded(parts: Sequence[Part], decoder: Decoder) -> dict[str, Decoded]:
+    """Return the image of each file that the parts use, decoded once."""
     return {file: decoder(file) for file in dict.fromkeys(part.file for part in parts)}
 
 
 def _with_normals(part: Part, normals: str) -> Part:
+    """Return the part with this direction of green, if it is a normal map and the direction is not "auto"."""
     return replace(part, normals=normals) if part.role == "normal" and normals != "auto" else part
 
 
 def _checked(path: Any) -> Path:
+    """Return the path once it is known to exist, and any interrupted write there is finished."""
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise TexloomError(f"{path!r} is not a path. Give the path of an image or of a folder of maps.")
     try:
@@ -163,7 +169,7 @@ def _checked(path: Any) -> Path:
 
 
 def _finish_writes(path: Path) -> None:
-    """A writer that was killed may have left a folder with some new maps and some old ones."""
+    """Finish the work of a writer that was killed, and may have left some new maps and some old ones."""
     if not path.is_dir():
         with suppress(OSError):  # One file is whole in any case.
             recover(path.parent)

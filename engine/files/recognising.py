@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.arrays import Image, Pixels
 from ..core.errors import warn
-from ..core.material import NEUTRAL, Array
+from ..core.material import NEUTRAL
 from ..imaging.components import subsampled
 from ..imaging.normals import curl_agreement, lacks_z, looks_like_normals, tilts_of, with_z
 from ..imaging.resample import analysed_shape, resized
@@ -21,7 +22,7 @@ _LEAST_INTEGRABILITY = 0.25  # Less finds more normal maps with other data in bl
 
 
 def looks_as_named(image: Decoded, part: Part) -> bool:
-    """Whether pixels look like the data map that their name suggests."""
+    """Return whether pixels look like the data map that their name suggests."""
     if part.role == "normal":
         some = _sampled_pixels(image)
         return looks_like_normals(some) or has_x_in_alpha(image) or _is_a_surface_without_z(image)
@@ -29,13 +30,13 @@ def looks_as_named(image: Decoded, part: Part) -> bool:
 
 
 def has_x_in_alpha(image: Decoded) -> bool:
-    """Whether a normal map is laid out for DXT5, which leaves red white."""
+    """Return whether a normal map is laid out for DXT5, which leaves red white."""
     pixels = image.pixels
     return pixels.shape[2] == 4 and bool(scaled(pixels[..., 0].min()) > 0.98) and _varies(pixels[..., ALPHA])
 
 
 def could_be_a_set(images: Sequence[Decoded]) -> bool:
-    """Whether pictures with no roles in their names are one normal map, at most one in colour, and grey ones."""
+    """Return whether pictures of one aspect are one normal map, at most one in colour, and otherwise grey."""
     normals = [image for image in images if _is_plainly_normals(image)]
     others = (image for image in images if all(image is not normal for normal in normals))
     aspects = [image.pixels.shape[0] / image.pixels.shape[1] for image in images]
@@ -43,7 +44,7 @@ def could_be_a_set(images: Sequence[Decoded]) -> bool:
 
 
 def with_missing_roles(parts: Sequence[Part], images: Mapping[str, Decoded]) -> list[Part]:
-    """Maps whose names mean nothing take the place of a missing normal, colour or height that they look like."""
+    """Return the parts, with unknown maps in place of a missing normal, colour or height that they resemble."""
     by_role = {part.role: part for part in parts}
     unknown = [part for part in parts if part.role not in NEUTRAL and not meaning(part.role.replace("_", ""))]
     assumed = []
@@ -65,7 +66,7 @@ def with_missing_roles(parts: Sequence[Part], images: Mapping[str, Decoded]) -> 
 
 
 def with_spare_channels(parts: Sequence[Part], images: Mapping[str, Decoded]) -> list[Part]:
-    """Data that no role claims, in an alpha channel or in a normal map's blue, becomes a map of its own."""
+    """Return the parts, and one more for any unclaimed data in an alpha channel or in a normal map's blue."""
     found = [part for part in parts if not _is_absent(part, parts, images[part.file])]
     claimed = {(part.file, part.channel) for part in found}
     colour = next((images[part.file] for part in found if part.role == "color"), None)
@@ -79,12 +80,13 @@ def with_spare_channels(parts: Sequence[Part], images: Mapping[str, Decoded]) ->
 
 
 def _is_absent(part: Part, parts: Sequence[Part], image: Decoded) -> bool:
-    """Whether a name promises a second map in the alpha of a colour or normal map that has no alpha."""
+    """Return whether a name promises a second map in the alpha of a colour or normal map that has no alpha."""
     beside_a_whole_map = any(other.file == part.file and other.channel is None for other in parts)
     return part.channel == ALPHA and image.alpha is None and beside_a_whole_map
 
 
 def _spare_channels(part: Part, image: Decoded, colour: Decoded | None) -> list[int]:
+    """Return the channels of a part's image that vary, and are neither a normal's z nor the `colour`'s transparency."""
     if part.role == "normal" and (image.pixels.shape[2] < 3 or has_x_in_alpha(image)):
         return []
     spare = []
@@ -99,35 +101,42 @@ def _spare_channels(part: Part, image: Decoded, colour: Decoded | None) -> list[
 
 
 def _is_a_surface_without_z(image: Decoded) -> bool:
-    """Any colour noise has its red and green about the middle, but only slopes have no curl."""
+    """Return whether red and green are a surface's slopes, and blue is not its z.
+
+    Any colour noise has its red and green about the middle, but only slopes have no curl.
+    """
     if image.pixels.shape[2] < 3 or not lacks_z(values := scaled(image.pixels)):
         return False
     return not _varies(image.pixels[..., 2]) or abs(curl_agreement(with_z(values))) > _LEAST_INTEGRABILITY
 
 
 def _is_plainly_normals(image: Decoded) -> bool:
-    """With no name to go by, since a pale or bluish colour can have unit length too."""
+    """Return whether an unnamed image is a normal map. A pale or bluish colour can have unit length too."""
     values = _sampled_pixels(image)
     return looks_like_normals(values) and bool(np.abs(values[..., :2].mean(axis=(0, 1)) - 0.5).max() < 0.1)
 
 
-def _varies(channel: Array) -> bool:
-    """By more than compression makes of one value."""
+def _varies(channel: Pixels) -> bool:
+    """Return whether a channel varies by more than compression makes of one value."""
     return bool(scaled(channel.max()) - scaled(channel.min()) > 0.02)
 
 
-def _sampled_pixels(image: Decoded) -> Array:
-    """Pixels from all over the image, as one row."""
+def _sampled_pixels(image: Decoded) -> Image:
+    """Return float pixels from all over the image, as an image of one row."""
     return scaled(subsampled(image.pixels.reshape(-1, image.pixels.shape[2])))[None]
 
 
 def _is_colourful(image: Decoded) -> bool:
+    """Return whether an image has more chroma than the JPEG noise of a grey one."""
     values = np.nan_to_num(_sampled_pixels(image)[..., :3])
     return values.shape[2] == 3 and bool(np.ptp(values, axis=2).mean() > _LEAST_CHROMA)
 
 
 def _fit_as_height(image: Decoded, normals: Decoded) -> float:
-    """The correlation of the slopes from left to right, which do not depend on the direction of green."""
+    """Return how well a grey image's slopes correlate with a normal map's, or 0 for one in colour.
+
+    Only horizontal slopes count, since they do not depend on the direction of green.
+    """
     if normals.pixels.shape[2] < 3 or _is_colourful(image):
         return 0.0
     shape = analysed_shape(normals.pixels.shape)

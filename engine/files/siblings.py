@@ -28,7 +28,7 @@ _SHARED_LETTERS = 3  # That the names of a set start with. Fewer lets a crowded 
 
 
 def set_of(file: Path) -> tuple[str, list[Part]] | None:
-    """The name and the maps of the material that has this file and at least one more."""
+    """Return the name and the parts of the material that has this file and at least one more, or None."""
     if not (has_image_suffix(file) and file.is_file()):
         return None
     names = image_files(entry.name for entry in os.scandir(file.parent) if entry.is_file())
@@ -41,7 +41,10 @@ def set_of(file: Path) -> tuple[str, list[Part]] | None:
 
 
 def with_roles(parts: Sequence[Part], roles: Mapping[str, str]) -> list[Part]:
-    """`roles` has one of `ROLE_CHOICES` for the names of some files. Any other file gives up a role that they take."""
+    """Return the parts as the user's `roles` correct them. Any other file gives up a role that those take.
+
+    `roles` has one of `ROLE_CHOICES` for the names of some files.
+    """
     said = [
         replace(part, file=file, remark="as you set it")
         for file in dict.fromkeys(part.file for part in parts)

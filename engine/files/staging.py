@@ -32,7 +32,7 @@ _PAUSE = 0.02
 
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
-    """A hidden scratch folder, whose files move into `folder` once all of them are written."""
+    """Yield a hidden scratch folder, whose files move into `folder` once all of them are written."""
     place = nearest_existing(folder)
     with suppress(OSError):  # What cannot be finished now will not replace the newer files later.
         recover(place)
@@ -68,18 +68,22 @@ def recover(folder: Path) -> None:
 
 
 def new_folder(parent: Path, prefix: str, mode: int = 0o777) -> Path:
-    """Not `mkdtemp`. On Windows that retries a refusal 2³¹ times, and what is moved out of it stays private."""
+    """Make a folder with a random name, and return it.
+
+    On Windows, `mkdtemp` retries a refusal 2³¹ times, and what is moved out of its folder stays private.
+    """
     folder = parent / f"{prefix}{secrets.token_urlsafe(6)}"
     folder.mkdir(mode)
     return folder
 
 
 def nearest_existing(path: Path) -> Path:
+    """Return the path if it exists, and otherwise its nearest parent that does."""
     return next(place for place in (path, *path.parents, Path()) if place.exists())
 
 
 def cause_and_cure(error: OSError) -> str:
-    """Two sentences about a write that failed."""
+    """Return two sentences for the user about a write that failed."""
     cause = error.strerror or error
     longest = max(len(os.path.abspath(str(name))) for name in (error.filename, error.filename2))  # noqa: PTH100
     if sys.platform == "win32" and longest > _LONGEST_WINDOWS_PATH and isinstance(error, FileNotFoundError):
@@ -94,6 +98,7 @@ def cause_and_cure(error: OSError) -> str:
 
 
 def _move_folder(fresh: Path, folder: Path) -> None:
+    """Rename `fresh` to a `folder` that did not exist, or move its files in if that does by now."""
     folder.parent.mkdir(parents=True, exist_ok=True)
     try:
         _retried(fresh.rename, folder)
@@ -106,7 +111,10 @@ def _move_folder(fresh: Path, folder: Path) -> None:
 
 
 def _move_files(fresh: Path, folder: Path) -> None:
-    """If one file cannot be replaced, as when a Windows program has it open, the others are put back."""
+    """Move the files of `fresh` into `folder`.
+
+    If one cannot be replaced, as when a Windows program has it open, the others are put back.
+    """
     names = sorted(file.name for file in fresh.iterdir())
     if len(names) == 1:
         _retried((fresh / names[0]).replace, folder / names[0])
@@ -135,6 +143,7 @@ def _move_files(fresh: Path, folder: Path) -> None:
 
 
 def _finish_move(scratch: Path, folder: Path) -> None:
+    """Move the rest of a committed set into `folder`, but over no newer file."""
     for file in _unmoved(scratch):
         target = folder / file.name
         with suppress(FileNotFoundError):  # Another process is finishing it too.
@@ -143,7 +152,7 @@ def _finish_move(scratch: Path, folder: Path) -> None:
 
 
 def _unmoved(scratch: Path) -> list[Path]:
-    """The files of a committed set that are not yet in place. Links are never ours, and may lead anywhere."""
+    """Return the files of a committed set that are not yet in place. Links are never ours, and may lead anywhere."""
     ready = scratch / _READY
     try:
         return [] if scratch.is_symlink() or ready.is_symlink() else sorted(ready.iterdir())
@@ -157,7 +166,7 @@ def _clear_unless_committed(scratch: Path) -> None:
 
 
 def _clear(scratch: Path) -> None:
-    """The owner's file goes last, so that what a scanner holds now is recognised and cleared later."""
+    """Delete a scratch folder. The owner's file goes last, so that what a scanner holds now is cleared later."""
     with suppress(OSError):
         for name in (_READY, _FILES, _FORMER):
             if (scratch / name).exists():
@@ -166,6 +175,7 @@ def _clear(scratch: Path) -> None:
 
 
 def _retried(move: Callable[[Path], object], target: Path) -> None:
+    """Call `move` with `target`, and try again for some seconds while permission is refused."""
     deadline = time.monotonic() + _SECONDS_TO_RETRY
     while time.monotonic() < deadline:
         with suppress(PermissionError):
@@ -176,7 +186,10 @@ def _retried(move: Callable[[Path], object], target: Path) -> None:
 
 
 def _is_abandoned(scratch: Path) -> bool:
-    """On a network disk, a lock may not hold against another machine, or within one process."""
+    """Return whether a scratch folder's owner was another process on this machine, and has let go of its lock.
+
+    On a network disk, a lock may not hold against another machine, or within one process.
+    """
     if scratch.is_symlink():
         return False
     with suppress(OSError), (scratch / _OWNER).open("r+b", buffering=0) as owner:

@@ -10,7 +10,7 @@ ALPHA = 3
 
 @dataclass(frozen=True)
 class Part:
-    """Where one map of a material comes from."""
+    """The file and channel that one map of a material comes from, and how it is stored there."""
 
     role: str
     file: str = ""
@@ -29,6 +29,7 @@ class Part:
     """What was assumed in choosing it, in words for the user."""
 
     def describe(self) -> str:
+        """Return the file's name for the user, with how it is read in brackets."""
         details = [] if self.channel is None else [("red", "green", "blue", "alpha")[self.channel]]
         if self.invert:
             details.append("inverted")
@@ -40,6 +41,7 @@ class Part:
 
 
 def _packed(*roles: str) -> tuple[Part, ...]:
+    """Return the parts of a file that has one role in each channel. An empty role skips its channel."""
     return tuple(Part(role, channel=channel) for channel, role in enumerate(roles) if role)
 
 
@@ -81,6 +83,8 @@ VAGUE_COLOURS = ("b", "c", "a", "base", "tex", "texture", "rgb")
 
 
 class Meaning(NamedTuple):
+    """What a file of some name holds. Where several files offer a role, the lowest `rank` wins."""
+
     rank: int
     parts: tuple[Part, ...]
 
@@ -89,13 +93,13 @@ _WORDS = {word: Meaning(rank, parts) for rank, (words, parts) in enumerate(_VOCA
 
 
 def meaning(term: str) -> Meaning | None:
-    """Of lower-case words, joined with nothing between them."""
+    """Return what a term stands for, or None. A term is lower-case words with nothing between them."""
     bare = term.removesuffix("16")
     return _WORDS.get(bare) or (_WORDS.get(bare.removesuffix("map")) if len(bare) > 4 else None) or _with_alpha(bare)
 
 
 def _with_alpha(term: str) -> Meaning | None:
-    """A colour or normal map, and then what its alpha holds: `alb_ht`, `nrm_rgh` or `AlbedoTransparency`."""
+    """Return the meaning of a term for a colour or normal map and then its alpha, as in `alb_ht`, or None."""
     for cut in range(3, len(term) - 1):
         first, second = _WORDS.get(term[:cut]), _WORDS.get(term[cut:])
         if first and second and len(first.parts) == len(second.parts) == 1:

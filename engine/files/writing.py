@@ -5,9 +5,11 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
+from ..core.arrays import Pixels
 from ..core.errors import TexloomError
-from ..core.material import Array, Material, main_role
+from ..core.material import Material, main_role
 from ..core.model import MODEL_SUFFIX, Model
 from ..imaging.parallel import each
 from .encoding import encode, holds_alpha, stored_depth
@@ -18,7 +20,15 @@ from .staging import cause_and_cure, nearest_existing, staged
 _UNWRITABLE_IMAGES = (".gif", ".psd", ".dds", ".avif", ".heic", ".jxl", ".ktx", ".ktx2", ".pdf", ".svg")
 
 
-def write(material: Material | Mapping[str, Array] | Array, path: str | os.PathLike[str]) -> list[Path]:
+class FileContent(NamedTuple):
+    """What goes in one image file: one map of a material, with or without the material's alpha."""
+
+    material: Material
+    role: str
+    with_alpha: bool
+
+
+def write(material: Material | Mapping[str, Pixels] | Pixels, path: str | os.PathLike[str]) -> list[Path]:
     """Write a material, and return the files written.
 
     A path with an image suffix gets the colour map, and any other maps go beside it as `STEM_normal.png` and so on.
@@ -32,26 +42,29 @@ def write(material: Material | Mapping[str, Array] | Array, path: str | os.PathL
 
 
 def output_path(path: object) -> Path:
-    """An empty one, as from a variable that was never set, would mean the current folder."""
+    """Return the output as a path. An empty one, as from a variable that was never set, is refused."""
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise TexloomError(f"The output {path!r} is not a path. Give the name of an image or of a folder.")
     return Path(path)
 
 
 def write_result(material: Material, path: Path, tag: str = "", protected: Iterable[Path] = ()) -> list[Path]:
-    """`write`, with a `tag` after the name, and refusing to replace any `protected` file."""
+    """Write a material as `write` does, with a `tag` after its name and over no `protected` file. Return the files."""
     check_destination(path, protected := list(protected))
     return write_files(files_of_result(material, path, tag), protected)
 
 
-def files_of_result(material: Material, path: Path, tag: str = "") -> dict[Path, tuple[Material, str, bool]]:
+def files_of_result(material: Material, path: Path, tag: str = "") -> dict[Path, FileContent]:
+    """Return the files that a material has at this path, for `write_files`."""
     targets = _targets(material, path, tag)
     apart = "alpha" in targets
-    return {file: (material, role, _takes_alpha(material, role) and not apart) for role, file in targets.items()}
+    return {
+        file: FileContent(material, role, _takes_alpha(material, role) and not apart) for role, file in targets.items()
+    }
 
 
-def write_files(files: Mapping[Path, tuple[Material, str, bool]], protected: Iterable[Path]) -> list[Path]:
-    """Files in one folder, each of a material's role, with or without its alpha."""
+def write_files(files: Mapping[Path, FileContent], protected: Iterable[Path]) -> list[Path]:
+    """Write files in one folder, all or none, and return them."""
     protected = list(protected)
     for file in files:
         check_destination(file, protected)
@@ -61,11 +74,13 @@ def write_files(files: Mapping[Path, tuple[Material, str, bool]], protected: Ite
 
 
 def file_stem(material: Material) -> str:
+    """Return the material's name in a form that any file system takes."""
     safe = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", material.name).strip(". ")
     return safe.encode(errors="ignore")[:160].decode(errors="ignore") or "texture"  # File systems count bytes.
 
 
 def write_model(model: Model, path: Path) -> list[Path]:
+    """Write a model's file whole or not at all, and return it in a list."""
     check_destination(path.parent)
     with _writing_to(path.parent) as scratch:
         save_model(model, scratch / path.name)
@@ -96,6 +111,7 @@ def check_destination(path: Path, protected: Iterable[Path] = ()) -> None:
 
 @contextmanager
 def _writing_to(folder: Path) -> Iterator[Path]:
+    """Yield the scratch folder of `staged`, and word any fault of the disk for the user."""
     try:
         with staged(folder) as scratch:
             yield scratch
@@ -111,7 +127,7 @@ def check_results(like: Material, path: Path, tags: Sequence[str], protected: Se
 
 
 def _targets(material: Material, path: Path, tag: str) -> dict[str, Path]:
-    """The file for each role. Alpha has none where it travels in the colour's file."""
+    """Return the file for each role. Alpha has none where it travels in the colour's file."""
     is_file = has_image_suffix(path)
     shares_file = "color" in material and (not is_file or holds_alpha(path.suffix))
     roles = [role for role in material if role != "alpha" or not shares_file]
@@ -124,4 +140,5 @@ def _targets(material: Material, path: Path, tag: str) -> dict[str, Path]:
 
 
 def _takes_alpha(material: Material, role: str) -> bool:
+    """Return whether this role's file would carry the material's alpha."""
     return role == "color" and "alpha" in material

@@ -2,28 +2,29 @@
 
 import numpy as np
 
-from ..core.material import LUMA, Array
+from ..core.arrays import Image, Plane, Values
+from ..core.material import LUMA
 
 
-def luma(values: Array) -> Array:
-    """The brightness of a grey or RGB map, without its channel axis."""
+def luma(values: Image) -> Plane:
+    """Return the Rec. 709 luma of an RGB map, or the first channel of a grey one."""
     if values.shape[2] < 3:
         return values[..., 0]
     return values[..., 0] * LUMA[:1] + values[..., 1] * LUMA[1:2] + values[..., 2] * LUMA[2:]
 
 
-def as_rgb(values: Array) -> Array:
-    """The first three channels, or the first one three times if there are fewer."""
+def as_rgb(values: Values) -> Values:
+    """Return the first three channels, or the first one three times if there are fewer."""
     return values[..., :3] if values.shape[-1] >= 3 else values[..., [0, 0, 0]]
 
 
-def grey_or_rgb(values: Array) -> Array:
-    """A view of the first three channels, or of the first one if there are fewer."""
+def grey_or_rgb(values: Image) -> Image:
+    """Return a view of the first three channels, or of the first one if there are fewer."""
     return values[..., : 3 if values.shape[2] >= 3 else 1]
 
 
-def log_compressed(values: Array) -> Array:
-    """Values beyond −1..1 on a log scale, so that a few highlights of a float image do not rule a comparison."""
+def log_compressed(values: Values) -> Values:
+    """Return the values with those beyond −1..1 on a log scale, so that a few highlights do not rule a comparison."""
     if values.min() >= -1 and values.max() <= 1:
         return values
     size = np.abs(values)

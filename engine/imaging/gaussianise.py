@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import Image, Mask, Matrix, Table, Vector
 from .components import principal_axes, subsampled
 from .parallel import by_rows
 from .resample import blurred, with_channel_axis
@@ -18,16 +18,19 @@ _ENOUGH_PIXELS = 2**18  # More catch rarer values, and take longer to sort.
 
 @dataclass(frozen=True)
 class Gaussianised:
-    values: Array
+    """An image after the histogram transform, with all that it takes to invert that."""
+
+    values: Image
     """`(height, width, components)`, each standard normal over the usable pixels."""
-    tables: Array
+    tables: Table
     """`(components, entries)`: the component's value at evenly spaced Gaussian values."""
-    axes: Array
-    mean: Array
+    axes: Matrix
+    mean: Vector
     """A pixel is `mean + axes @ components`."""
 
 
-def gaussianise(values: Array, usable: Array) -> Gaussianised:
+def gaussianise(values: Image, usable: Mask) -> Gaussianised:
+    """Return the image's transform. Its axes and histograms are those of the `usable` pixels."""
     picked = subsampled(np.flatnonzero(usable), _ENOUGH_PIXELS)
     channels = values.shape[2]
     mean, axes, variances = principal_axes(values.reshape(-1, channels)[picked])
@@ -44,8 +47,8 @@ def gaussianise(values: Array, usable: Array) -> Gaussianised:
     return Gaussianised(keys, tables, np.ascontiguousarray(axes), mean)
 
 
-def _untied(components: Array, spreads: Array) -> Array:
-    """Equal values ranked by their surroundings, and then by chance.
+def _untied(components: Image, spreads: Vector) -> Image:
+    """Return keys to rank the components by, in which equal values differ by their surroundings, and then by chance.
 
     A mask or a flat area is one large tie. Left so, it is far from Gaussian, and blending would change its share.
     """
@@ -56,8 +59,11 @@ def _untied(components: Array, spreads: Array) -> Array:
     return keys
 
 
-def _quantiles(points: Array, scores: Array) -> Array:
-    """Each column's value where its rank, as (rank + 0.5) / N, equals the Gaussian's at each level."""
+def _quantiles(points: Table, scores: Vector) -> Table:
+    """Return `(columns, scores)`: each column's quantiles, at the standard Gaussian's probability for each score.
+
+    The value of rank r among N is taken to lie at the probability (r + 0.5) / N.
+    """
     density = np.exp(-0.5 * scores**2)
     ranks = (np.cumsum(density) - density / 2) / density.sum() * len(points) - 0.5
     ordered = np.sort(np.ascontiguousarray(points.T), axis=1)

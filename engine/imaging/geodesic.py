@@ -1,25 +1,28 @@
 """Smoothing along geodesics: values spread freely within a region, and hardly at all across its edges.
 
-This is the recursive filter of Gastal and Oliveira's domain transform. Its weights fall off with the length of the
-path between two pixels, as those of a geodesic distance transform do, and its cost does not grow with the reach.
+This is the recursive filter of the domain transform (Gastal and Oliveira 2011). Its weights fall off with the length of
+the path between two pixels, as those of a geodesic distance transform do, and its cost does not grow with the reach.
 """
 
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import Image, Plane, Stack
 from ..core.wrap import Wrap
 from .compiled import kernel
 
 _ROUNDS = 3  # Fewer leave streaks along rows and columns, and more only take longer.
 
 
-def steps_between(image: Array) -> Array:
-    """`(2, height, width)`: each pixel's distance from the one above it and the one to its left, around the edges."""
+def steps_between(image: Image) -> Stack:
+    """Return `(2, height, width)`: each pixel's distance in colour from the one above it and the one to its left.
+
+    The first row and column are compared with the last.
+    """
     return np.stack([np.sqrt(np.square(image - np.roll(image, 1, axis)).sum(axis=2)) for axis in (0, 1)])
 
 
-def geodesic_blur(values: Array, steps: Array, sigma: float, wrap: Wrap) -> Array:
-    """Blur `(height, width, channels)` by `sigma`, where neighbours lie `steps` apart (see `steps_between`)."""
+def geodesic_blur(values: Image, steps: Stack, sigma: float, wrap: Wrap) -> Image:
+    """Return the image blurred by `sigma`, where neighbours lie `steps` apart (see `steps_between`)."""
     smooth = np.array(values, np.float32)
     lengths = [steps[0].astype(np.float32), np.ascontiguousarray(steps[1].T, np.float32)]
     for done in range(_ROUNDS):
@@ -32,8 +35,11 @@ def geodesic_blur(values: Array, steps: Array, sigma: float, wrap: Wrap) -> Arra
 
 
 @kernel
-def _sweep(values: Array, feedback: Array, wraps: bool) -> None:
-    """Carry a running mean down the rows and back up. On a torus, a first lap works out what enters at the edge."""
+def _sweep(values: Image, feedback: Plane, wraps: bool) -> None:
+    """Carry a running mean down the rows and back up, in place. `feedback` is each pixel's weight for the one above.
+
+    On a torus, a first lap works out what enters at the edge.
+    """
     height, width, channels = values.shape
     for back in range(2):
         carried = values[(height - 1) * back].copy()

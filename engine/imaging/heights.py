@@ -1,10 +1,10 @@
-"""Between height maps and normal maps. Slopes are central differences, in pixels to a pixel."""
+"""Converting between height maps and normal maps. Slopes are central differences, in pixels to a pixel."""
 
 import math
 
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import Image, Plane
 from ..core.wrap import Wrap
 from .components import subsampled
 from .normals import tilts_of
@@ -13,11 +13,11 @@ from .resample import padded
 
 _RELATED = 0.3  # The correlation from which two maps show one surface. Less fits a scale to chance.
 _DAMPING = 0.01  # Of waves two pixels long, which slopes cannot see. More softens a height, and less lets them ring.
-_REACHES = 1.5, 3, 5, 8, 13, 21  # In pixels, at which the skyline is sought. More see broader hollows.
+_REACHES = 1.5, 3, 5, 8, 13, 21  # In pixels, at which the horizon is sought. More see broader hollows.
 
 
-def tilts_from(height: Array, wrap: Wrap) -> Array:
-    """The x and y of the OpenGL normals whose z is 1."""
+def tilts_from(height: Plane, wrap: Wrap) -> Image:
+    """Return `(height, width, 2)`: the x and y of a surface's OpenGL normals, scaled so that their z is 1."""
     tilts = np.empty((*height.shape, 2), np.float32)
     for axis, sign in ((0, 0.5), (1, -0.5)):
         lines, out = height.swapaxes(0, axis), tilts[..., 1 - axis].swapaxes(0, axis)
@@ -28,8 +28,8 @@ def tilts_from(height: Array, wrap: Wrap) -> Array:
     return tilts
 
 
-def normals_of(height: Array, span: float, wrap: Wrap) -> Array:
-    """A height of 1 stands for `span` pixels."""
+def normals_of(height: Plane, span: float, wrap: Wrap) -> Image:
+    """Return the OpenGL normal map of a height map in which 1 stands for `span` pixels."""
     tilts, normals = tilts_from(height, wrap), np.empty((*height.shape, 3), np.float32)
 
     def encode(top: int, bottom: int) -> None:
@@ -42,8 +42,11 @@ def normals_of(height: Array, span: float, wrap: Wrap) -> Array:
     return normals
 
 
-def heights_of(normals: Array, wrap: Wrap) -> Array:
-    """In pixels: the surface whose slopes fit these best, by least squares."""
+def heights_of(normals: Image, wrap: Wrap) -> Plane:
+    """Return the heights, in pixels about a mean of 0, whose slopes fit a normal map best by least squares.
+
+    The equation is solved in the frequency domain (Frankot and Chellappa 1988).
+    """
     from scipy import fft  # Late, because it takes long to load.
 
     tilts = tilts_of(normals, least_z=0.05)
@@ -62,16 +65,19 @@ def heights_of(normals: Array, wrap: Wrap) -> Array:
     return fft.idctn(fft.ifftn(spectrum / gains, axes=tiled).real, axes=mirrored).astype(np.float32)
 
 
-def height_range(height: Array, normals: Array, wrap: Wrap) -> float | None:
-    """How many pixels a height of 1 stands for, if these normals tell."""
+def height_range(height: Plane, normals: Image, wrap: Wrap) -> float | None:
+    """Return how many pixels a height of 1 stands for, or None if the normals do not show the same surface."""
     tilts = tilts_of(subsampled(normals.reshape(-1, 3)).astype(np.float64))
     slopes = subsampled(tilts_from(height, wrap).reshape(-1, 2)).astype(np.float64)
     shared, own = float((tilts * slopes).sum()), float(np.square(slopes).sum())
     return shared / own if shared > _RELATED * np.sqrt(own * np.square(tilts).sum()) else None
 
 
-def skylight(heights: Array, wrap: Wrap) -> Array:
-    """The share of an even sky that each pixel sees. `heights` are in pixels."""
+def skylight(heights: Plane, wrap: Wrap) -> Plane:
+    """Return the ambient occlusion of `heights` in pixels: the share of an even sky that each pixel sees.
+
+    The horizon is sought in eight directions.
+    """
     margin = math.ceil(_REACHES[-1])
     wider, seen = padded(heights, margin, wrap), np.zeros_like(heights)
     for direction in np.exp(2j * np.pi * np.arange(8) / 8):

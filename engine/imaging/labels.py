@@ -1,8 +1,9 @@
-"""Pictures of kinds, with one flat colour for each."""
+"""Pictures of label maps, with one flat colour for each label."""
 
 import numpy as np
 
-from ..core.material import Array, Material
+from ..core.arrays import Labels
+from ..core.material import Material
 
 LABEL_COLOURS = np.array(
     [
@@ -17,8 +18,9 @@ LABEL_COLOURS = np.array(
     ],
     np.uint8,
 )
-"""Okabe and Ito's, which colour-blind people can tell apart."""
+"""This is Okabe and Ito's palette, which colour-blind people can tell apart."""
 
 
-def label_picture(labels: Array) -> Material:
+def label_picture(labels: Labels) -> Material:
+    """Return an 8-bit picture of up to eight labels, in the `LABEL_COLOURS`."""
     return Material(LABEL_COLOURS[labels], name="labels")

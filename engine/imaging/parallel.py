@@ -24,7 +24,7 @@ _state = threading.local()
 
 
 def thread_count() -> int:
-    """The usable cores, unless `TEXLOOM_THREADS` or `NUMBA_NUM_THREADS` says otherwise."""
+    """Return the number of usable cores, unless `TEXLOOM_THREADS` or `NUMBA_NUM_THREADS` gives another."""
     for name in ("TEXLOOM_THREADS", "NUMBA_NUM_THREADS"):
         if (chosen := os.environ.get(name, "")).isdecimal():
             return max(1, int(chosen))
@@ -32,7 +32,11 @@ def thread_count() -> int:
 
 
 def each(task: Callable[[Item], Outcome], items: Iterable[Item], progress: Progress = SILENT) -> list[Outcome]:
-    """`task` of every item, in order. The calling thread works too, and is the only one that reports progress."""
+    """Return `task` of every item, in order, worked out on all threads.
+
+    The calling thread works too, and is the only one that reports progress. A call from within a task stays on that
+    task's thread.
+    """
     todo = list(items)
     outcomes: list[Any] = [None] * len(todo)
     pending = list(range(len(todo)))[::-1]
@@ -63,12 +67,13 @@ def each(task: Callable[[Item], Outcome], items: Iterable[Item], progress: Progr
 
 
 def by_rows(task: Callable[[int, int], Outcome], shape: tuple[int, ...], progress: Progress = SILENT) -> list[Outcome]:
-    """`task(top, bottom)` for strips that cover an image of this shape, each small enough to stay in the cache."""
+    """Return `task(top, bottom)` for strips that cover an image of this shape, each small enough for the cache."""
     rows = max(1, _STRIP_PIXELS // shape[1])
     return each(lambda top: task(top, min(top + rows, shape[0])), range(0, shape[0], rows), progress)
 
 
 def _next(pending: list[int]) -> int | None:
+    """Take the last index off the list and return it, or None if the list is empty."""
     try:
         return pending.pop()
     except IndexError:
@@ -77,7 +82,7 @@ def _next(pending: list[int]) -> int | None:
 
 @cache
 def _pool(threads: int, process: int) -> Requests:
-    """Keyed by process too, because a forked child inherits the pool but not its threads.
+    """Return the queue of a pool of threads, keyed by process because a forked child inherits it without them.
 
     They are daemons, because the standard pool never lets the process end if Ctrl-C comes as it starts a thread.
     """
@@ -88,6 +93,7 @@ def _pool(threads: int, process: int) -> Requests:
 
 
 def _serve(requests: Requests) -> None:
+    """Do each piece of work from the queue and settle its future, for ever."""
     while True:
         done, work = requests.get()
         try:

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import fft
 
-from ..core.material import Array
+from ..core.arrays import Pixels
 
 
-def screened_poisson(source: Array, reach: float) -> Array:
-    """The u for which u / reach² − ∇²u is `source`, with no flow across the edges. Channels are solved apart.
+def screened_poisson(source: Pixels, reach: float) -> Pixels:
+    """Return the u for which u / reach² − ∇²u is `source`, with no flow across the edges. Channels are solved apart.
 
     A source is felt over about `reach` pixels.
     """

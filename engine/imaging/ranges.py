@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import Image, Table, Vector
 from .compiled import kernel
 from .parallel import by_rows
 
 
-def clamp_to_role(role: str, values: Array, low: Array | float, high: Array | float) -> None:
-    """In place: normals get unit length, and all else is held within `low` to `high`."""
+def clamp_to_role(role: str, values: Image, low: Vector | float, high: Vector | float) -> None:
+    """Give normals unit length, or hold any other map within `low` to `high` for each channel, in place."""
     if role == "normal":
         by_rows(lambda top, bottom: _unit_normals(values[top:bottom]), values.shape)
         return
@@ -20,14 +20,16 @@ def clamp_to_role(role: str, values: Array, low: Array | float, high: Array | fl
 
 
 @kernel
-def _clamp(rows: Array, low: Array, high: Array) -> None:
+def _clamp(rows: Table, low: Vector, high: Vector) -> None:
+    """Hold each column within its `low` and `high`, in place."""
     for y in range(rows.shape[0]):
         for x in range(rows.shape[1]):
             rows[y, x] = min(max(rows[y, x], low[x]), high[x])
 
 
 @kernel
-def _unit_normals(normals: Array) -> None:
+def _unit_normals(normals: Image) -> None:
+    """Scale each encoded normal to unit length, in place. One of no length points straight out."""
     half = np.float32(0.5)
     for y in range(normals.shape[0]):
         for x in range(normals.shape[1]):

@@ -9,7 +9,7 @@ import math
 import cv2
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import Image, Indices, Labels, Mask, Plane, Table, Vector
 from ..core.wrap import Wrap, periods_of
 from .compiled import kernel
 from .parallel import by_rows
@@ -19,19 +19,19 @@ _JITTER = 0.3  # Of a cell. More hides the grid better, and makes the regions' s
 
 
 def superpixels(
-    first: Array,
-    second: Array,
-    share: Array | float,
+    first: Image,
+    second: Image,
+    share: Plane | float,
     spacing: float,
     compactness: float,
     wrap: Wrap,
     random: np.random.Generator,
     rounds: int = 4,
-) -> Array:
-    """Labels from 0 up, each one connected region about `spacing` pixels across.
+) -> Labels:
+    """Return labels from 0 up, each one a connected region about `spacing` pixels across.
 
-    A pixel's distance to a centre is (1 − share)·|first| + share·|second| + compactness·|position| / spacing, where
-    |.| is the Euclidean difference. The images are `(height, width, channels)`; `share` is a number or a map.
+    A pixel's distance to a centre is (1 − share)·|first| + share·|second| + compactness·|position| / spacing, where |.|
+    is the Euclidean difference. The images are `(height, width, channels)`; `share` is a number or a map.
     """
     shape = first.shape[:2]
     features = np.concatenate([first, second], axis=2, dtype=np.float32)
@@ -53,8 +53,11 @@ def superpixels(
     return (np.cumsum(np.bincount(labels.ravel()) > 0, dtype=np.int32) - 1)[labels]
 
 
-def _jittered_centres(features: Array, spacing: float, wrap: Wrap, random: np.random.Generator) -> Array:
-    """A grid of (y, x, features). A wrapping axis has two cells at least, so that no region meets itself."""
+def _jittered_centres(features: Image, spacing: float, wrap: Wrap, random: np.random.Generator) -> Image:
+    """Return the first centres, `(rows, columns, 2 + channels)`: the y, the x and the features of each.
+
+    A wrapping axis has two cells at least, so that no region meets itself.
+    """
     shape = features.shape[:2]
     cells = [min(n, max(2 if wraps else 1, round(n / spacing))) for n, wraps in zip(shape, wrap, strict=True)]
     grid = np.indices(cells).transpose(1, 2, 0) + 0.5 + random.uniform(-_JITTER, _JITTER, (*cells, 2))
@@ -65,23 +68,27 @@ def _jittered_centres(features: Array, spacing: float, wrap: Wrap, random: np.ra
 
 @kernel
 def _shortest(step: float, period: float) -> float:
-    """A step along an axis that wraps at `period`, or does not if that is 0."""
+    """Return the shortest equal of a step along an axis that wraps at `period`, or the step itself if that is 0."""
     return step - period * np.rint(step / period) if period > 0 else step
 
 
 @kernel
 def _assign(
-    features: Array,
+    features: Image,
     first_channels: int,
-    shares: Array,
-    centres: Array,
+    shares: Plane,
+    centres: Image,
     spatial_weight: np.float32,
-    periods: Array,
-    labels: Array,
+    periods: Vector,
+    labels: Labels,
     top: int,
     bottom: int,
 ) -> None:
-    """Give each pixel to the nearest of the centres of its own and the eight neighbouring cells."""
+    """Label each pixel of some rows with the nearest of the centres of its own and the eight neighbouring cells.
+
+    The first `first_channels` of the features are the first image's. `spatial_weight` is what a pixel's step adds to a
+    distance.
+    """
     height, width, channels = features.shape
     rows, columns = centres.shape[:2]
     nearest = np.empty(width, np.float32)
@@ -122,7 +129,8 @@ def _assign(
 
 
 @kernel
-def _recentre(features: Array, labels: Array, periods: Array, centres: Array) -> None:
+def _recentre(features: Image, labels: Labels, periods: Vector, centres: Table) -> None:
+    """Move each centre to the mean position and features of its pixels, in place."""
     sums = np.zeros((centres.shape[0], centres.shape[1] + 1))
     for y in range(labels.shape[0]):
         for x in range(labels.shape[1]):
@@ -139,8 +147,8 @@ def _recentre(features: Array, labels: Array, periods: Array, centres: Array) ->
 
 
 @kernel
-def _flood(labels: Array, reached: Array, queue: Array, span: Array, periods: Array, claim: bool) -> None:
-    """Spread from the pixels in a span of the queue, to unreached ones of the same label or to any that they `claim`.
+def _flood(labels: Labels, reached: Mask, queue: Indices, span: Indices, periods: Vector, claim: bool) -> None:
+    """Spread from the pixels in a `span` of the queue to unreached ones of their label, or to any if they `claim` them.
 
     The span's end moves on to include them.
     """
@@ -161,8 +169,8 @@ def _flood(labels: Array, reached: Array, queue: Array, span: Array, periods: Ar
 
 
 @kernel
-def _mark_largest_pieces(labels: Array, periods: Array, spans: Array, queue: Array, reached: Array) -> None:
-    """Leave `reached` true only on the largest connected piece of each label."""
+def _mark_largest_pieces(labels: Labels, periods: Vector, spans: Indices, queue: Indices, reached: Mask) -> None:
+    """Leave `reached` true only on the largest connected piece of each label. `spans` and `queue` are scratch space."""
     span, width = np.zeros(2, np.int64), labels.shape[1]
     for y in range(labels.shape[0]):
         for x in range(width):
@@ -179,8 +187,8 @@ def _mark_largest_pieces(labels: Array, periods: Array, spans: Array, queue: Arr
             reached[queue[place] // width, queue[place] % width] = True
 
 
-def _keep_connected(labels: Array, count: int, periods: Array) -> None:
-    """Keep the largest piece of each label, and let those grow over the other pieces."""
+def _keep_connected(labels: Labels, count: int, periods: Vector) -> None:
+    """Keep the largest piece of each of `count` labels, and let those grow over the other pieces, in place."""
     queue, reached = np.empty(labels.size, np.int32), np.zeros(labels.shape, bool)
     _mark_largest_pieces(labels, periods, np.zeros((count, 2), np.int64), queue, reached)
     lost = cv2.dilate(padded((~reached).view(np.uint8), 1, (True, True)), None)[1:-1, 1:-1]

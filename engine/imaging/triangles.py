@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import ComplexPoints, Indices, Labels, PerFace
 from .compiled import kernel
 
 
-def rasterised(corners: Array, shape: tuple[int, int], depths: Array | None = None) -> tuple[Array, Array]:
-    """Each pixel's triangle or −1, and how many pixels of each triangle another one hides.
+def rasterised(corners: ComplexPoints, shape: tuple[int, int], depths: PerFace | None = None) -> tuple[Labels, PerFace]:
+    """Return each pixel's triangle or −1, and how many pixels of each triangle another one hides.
 
-    The first one shows, or the nearest if each has one of the `depths`.
+    `corners` is `(triangles, 3)`. The first triangle shows, or the nearest if each has one of the `depths`.
     """
     owners, hidden = np.full(shape, -1, np.int32), np.zeros(len(corners), np.int64)
     order = np.arange(len(corners)) if depths is None else np.argsort(depths, kind="stable")
@@ -20,8 +20,11 @@ def rasterised(corners: Array, shape: tuple[int, int], depths: Array | None = No
 
 
 @kernel
-def _fill(corners: Array, order: Array, owners: Array, hidden: Array) -> None:
-    """A pixel on an edge goes to just one of its two triangles, since both work out the same crossing."""
+def _fill(corners: ComplexPoints, order: Indices, owners: Labels, hidden: PerFace) -> None:
+    """Draw the triangles into `owners` in this `order`, and count in `hidden` the pixels that were taken already.
+
+    A pixel on an edge goes to just one of its two triangles, since both work out the same crossing.
+    """
     for index in order:
         own = corners[index]
         top, bottom = min(own[0].imag, own[1].imag, own[2].imag), max(own[0].imag, own[1].imag, own[2].imag)

@@ -14,7 +14,11 @@ from .faults import START_FAILURE_FILE, explain
 
 
 def listen(root: Path, waiting: "queue.Queue[Path]") -> None:
-    """Unbuffered, because on Windows a thread that blocks in Python's own stdin stalls the loading of libraries."""
+    """Queue each job folder that the standard input names. When that closes, delete all folders and exit.
+
+    It is read unbuffered, because on Windows a thread that blocks in Python's own stdin stalls the loading of
+    libraries.
+    """
     pending, pipe = b"", os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     while received := os.read(pipe, 4096):
@@ -27,6 +31,7 @@ def listen(root: Path, waiting: "queue.Queue[Path]") -> None:
 
 
 def main() -> None:
+    """Load the engine, or leave word of why that failed, and then do jobs one at a time."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in Blender's terminal is for Blender.
     faulthandler.enable()  # A crash in compiled code then leaves its place in the log.
     root, *dll_folders = map(Path, sys.argv[1:])

@@ -1,9 +1,10 @@
-"""The worker's tasks that analyse a sample without growing it."""
+"""The worker's tasks that analyse a sample of Grow without growing it."""
 
 from pathlib import Path
 
+from ..core.arrays import Image
 from ..core.errors import TexloomError
-from ..core.material import Array, Material, main_role
+from ..core.material import Material, main_role
 from ..files.writing import write
 from ..imaging.colour import as_rgb
 from ..imaging.resample import analysed_shape, resized
@@ -11,18 +12,10 @@ from ..tools.grow import GROW, pipeline
 from ..tools.grow.inspection import inspect_options
 from ..tools.grow.methods import MODELLED
 from ..tools.grow.options import GrowOptions
-from .handover import (
-    CompareWindows,
-    FindKinds,
-    FoundKinds,
-    KindSummary,
-    MarkElements,
-    SaveModel,
-    StagedRecipe,
-    WindowComparison,
-)
+from .handover import CompareWindows, FindKinds, FoundKinds, KindSummary, MarkElements, SaveModel, WindowComparison
 from .running_job import RunningJob
 from .sources import open_staged_input, picture_opener
+from .staged import StagedRecipe
 from .thumbnails import icon_pixels
 
 _CANVAS_SIDE = 1024  # Larger allows finer strokes than are traced, and is slower to paint on.
@@ -30,6 +23,7 @@ _CROP_SIDE = 96  # Larger shows more of a trial, but the panel then shrinks the 
 
 
 def save_model(job: RunningJob[Path], request: SaveModel) -> None:
+    """Write the model of the recipe's sample, and publish its path."""
     samples, options = _opened_to_inspect(request.staged)
     if options.method not in MODELLED:
         raise TexloomError(f"The method {options.method} has no model to save. Choose {' or '.join(MODELLED)}.")
@@ -38,6 +32,7 @@ def save_model(job: RunningJob[Path], request: SaveModel) -> None:
 
 
 def compare_windows(job: RunningJob[WindowComparison], request: CompareWindows) -> None:
+    """Publish a page and thumbnails that show how each size of window parts structure from noise."""
     from ..tools.grow.methods.layers.report import page, window_trials
 
     samples, options = _opened_to_inspect(request.staged)
@@ -50,6 +45,7 @@ def compare_windows(job: RunningJob[WindowComparison], request: CompareWindows) 
 
 
 def find_kinds(job: RunningJob[FoundKinds], request: FindKinds) -> None:
+    """Publish the colour and the share of each kind of texture in the sample, and a layout if one is asked for."""
     from ..tools.grow.methods.composite.painting import analysis_of, kind_facts, layout_picture
 
     options = GrowOptions.gather(request.staged.recipe.options, picture_opener(request.staged))
@@ -62,11 +58,10 @@ def find_kinds(job: RunningJob[FoundKinds], request: FindKinds) -> None:
 
 
 def mark_elements(job: RunningJob[Path], request: MarkElements) -> None:
+    """Publish a picture of each sample's elements to paint on: their mask, with the sample showing dimly through it."""
     samples, options = _opened_to_inspect(request.staged)
-    exemplar, mask = (
-        pipeline.exemplar_to_inspect(samples, options),
-        pipeline.inspect(samples, options, job.progress)["mask"],
-    )
+    exemplar = pipeline.exemplar_to_inspect(samples, options)
+    mask = pipeline.inspect(samples, options, job.progress)["mask"]
     shown = as_rgb(exemplar.material[main_role(exemplar.material)]).clip(0, 1)
     canvas = request.backdrop * shown + (1 - request.backdrop) * mask["color"]
     for box in exemplar.boxes:
@@ -75,9 +70,11 @@ def mark_elements(job: RunningJob[Path], request: MarkElements) -> None:
 
 
 def _opened_to_inspect(staged: StagedRecipe) -> tuple[list[Material], GrowOptions]:
+    """Return the recipe's samples, and its options as `inspect` takes them."""
     return open_staged_input(staged, GROW.inputs[0]), inspect_options(staged.recipe.options, picture_opener(staged))
 
 
-def _middle(picture: Array) -> Array:
+def _middle(picture: Image) -> Image:
+    """Return the middle of a picture, at most `_CROP_SIDE` pixels a side."""
     top, left = (max(side - _CROP_SIDE, 0) // 2 for side in picture.shape[:2])
     return picture[top : top + _CROP_SIDE, left : left + _CROP_SIDE]

@@ -6,7 +6,8 @@ from typing import cast
 
 import numpy as np
 
-from ..core.material import Array, Material, main_role, with_maps
+from ..core.arrays import Image
+from ..core.material import Material, main_role, with_maps
 from ..files.encoding import stored_pixels
 from ..imaging.resample import analysed_shape, resized
 from ..tools.endless import ENDLESS
@@ -28,6 +29,7 @@ def prepare_endless(job: RunningJob[EndlessFiles], request: PrepareEndless) -> N
 def _endless_files(
     job: RunningJob[EndlessFiles], sample: Material, options: EndlessOptions, notes: Sequence[str]
 ) -> EndlessFiles:
+    """Save the lookups and tables of the chosen method, and return their files."""
     warn_if_regular(sample)
     small = with_maps(sample, {"color": resized(sample[main_role(sample)], analysed_shape(sample.shape))})
     solid = job.save_png(stored_pixels(small, "color", 8, with_alpha=False))
@@ -44,7 +46,10 @@ def _endless_files(
 
 
 def _layer_files(job: RunningJob[EndlessFiles], sample: Material) -> tuple[dict[str, Path], LayerFiles]:
-    def saved(values: Array, role: str = "") -> Path:
+    """Save the sample's two layers, and return the structure's file for each role and the files of all else."""
+
+    def saved(values: Image, role: str = "") -> Path:
+        """Save values from 0 to 1 as a PNG of the depth that their role needs, and return it."""
         # Steps of 8 bits would show in a bump.
         is_deep = role in ("height", "normal") or sample.depths.get(role, 8) > 8
         pixels = np.rint(values.clip(0, 1) * (65535 if is_deep else 255))

@@ -8,7 +8,7 @@ import traceback
 from ..core.errors import TexloomError
 
 START_FAILURE_FILE = "failure.txt"
-"""In the worker's folder, if it could not start."""
+"""The worker writes this in its folder if it cannot start."""
 _LIBRARIES = {
     "cv2": "OpenCV",
     "llvmlite": "numba",
@@ -36,6 +36,7 @@ _WINDOWS_NO_MEMORY, _WINDOWS_NO_DLL, _WINDOWS_ILLEGAL_INSTRUCTION = (0xC0000017,
 
 
 def explain(error: BaseException, platform: str = sys.platform) -> str:
+    """Return the cause and the cure of any error, in words for the user."""
     if isinstance(error, TexloomError):
         return str(error)
     if isinstance(error, MemoryError):
@@ -50,7 +51,7 @@ def explain(error: BaseException, platform: str = sys.platform) -> str:
 
 
 def explain_exit(code: int) -> str:
-    """For a worker that ended without a word."""
+    """Return the likely cause and the cure for a worker that ended with this code and no message."""
     if code == _KILLED or code in _WINDOWS_NO_MEMORY:
         return (
             "Texloom's worker process stopped, most likely because the memory ran out. "
@@ -65,7 +66,7 @@ def explain_exit(code: int) -> str:
 
 
 def _library_being_loaded(error: BaseException) -> str | None:
-    """A library that fails as it loads may raise anything. The innermost one is at fault."""
+    """Return the innermost library that was loading when the error came, or None. Such a library may raise anything."""
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__) if frame.f_code.co_name == "<module>"]
     modules = [frame.f_globals.get("__name__", "") for frame in frames]
     if isinstance(error, ImportError):
@@ -75,12 +76,13 @@ def _library_being_loaded(error: BaseException) -> str | None:
 
 
 def _chain(error: BaseException) -> list[BaseException]:
-    """numba and numpy wrap the system's short message in a page of advice for developers."""
+    """Return the error and its causes, the original last. numba and numpy wrap that in a page of advice."""
     earlier = error.__cause__ or error.__context__
     return [error, *(_chain(earlier) if earlier else ())]
 
 
 def _library_cure(library: str, text: str, platform: str) -> str:
+    """Return the cure for a library that failed to load with this lower-case `text`."""
     if platform == "win32" and "dll" in text and library != "OpenImageIO":
         return _MEDIA_FOUNDATION if library == "OpenCV" else _VISUAL_CPP
     if platform == "darwin" and ("symbol not found" in text or "built for macos" in text):
@@ -89,6 +91,7 @@ def _library_cure(library: str, text: str, platform: str) -> str:
 
 
 def _explain_file_error(error: OSError, platform: str) -> str:
+    """Return the file, the cause and the cure for a fault of the file system."""
     path = str(error.filename or "")
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         cure = "Free some space on that disk, or choose a smaller size."

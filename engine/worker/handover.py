@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ..core.mesh import FIRST_TILE as FIRST_TILE
-from ..core.recipe import Recipe
 from ..files.vocabulary import Part
+from . import staged as staged_sources
+from .staged import MaterialSource, StagedRecipe, StagedSource
 
 REQUEST_FILE, STATUS_FILE = "request.json", "status.json"
 PREVIEW_VIEWS = {
@@ -31,86 +32,12 @@ ResultT = TypeVar("ResultT")
 ResultT_co = TypeVar("ResultT_co", covariant=True)
 
 
-# Sources
-
-
-@dataclass(frozen=True)
-class ImageFile:
-    """One of Blender's images. A `.npy` file holds pixels that Blender decoded."""
-
-    path: Path
-    alpha_mode: str
-    is_copy: bool
-    """It was written for this job, so its path and date say nothing of its content."""
-    is_packed_by_us: bool = False
-    """Blender may then have added an opaque alpha, and kept a PNG's word that alpha is straight in an EXR."""
-    space: str = ""
-    """The colour space of its values, by Blender's name."""
-    uid: int = 0
-
-
-@dataclass(frozen=True)
-class PathSource:
-    """To be read as the command line would, but for what the user said."""
-
-    path: Path
-    whole_set: bool = False
-    roles: Mapping[str, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class ImageSource:
-    name: str
-    label: str
-    """The image's full name in Blender."""
-    file: ImageFile
-
-
-@dataclass(frozen=True)
-class MaterialSource:
-    name: str
-    parts: Sequence[Part]
-    files: Mapping[str, ImageFile]
-    """By each part's `file`."""
-    keeps_images: bool = False
-    """Results are put together again in the form of these files, with every channel in its place."""
-    constants: Mapping[str, Sequence[float]] = field(default_factory=dict)
-    """By role, the values that its shader has in place of maps."""
-
-
-@dataclass(frozen=True)
-class MeshSource:
-    name: str
-    triangles: Path
-    """A `.npy` file, `(count, 3, 3)`: u, v and the value at each corner."""
-
-
-StagedSource = PathSource | ImageSource | MaterialSource | MeshSource
-
-
-@dataclass(frozen=True)
-class StagedMesh:
-    """The arrays of a `Mesh`, in `.npy` files."""
-
-    name: str
-    corners: Path
-    uvs: Path
-    weights: Path | None
-    strokes: Sequence[Path]
-    normals: Path
-
-
-@dataclass(frozen=True)
-class StagedRecipe:
-    recipe: Recipe
-    sources: Mapping[str, StagedSource]
-    """For each reference in the recipe."""
-    mesh: StagedMesh | None = None
+# Parts of requests
 
 
 @dataclass(frozen=True)
 class ExportForm:
-    """What is empty or 0 is left to the material and the preset."""
+    """How to export. What is empty or 0 is left to the material and the preset."""
 
     preset: str
     name: str = ""
@@ -133,6 +60,8 @@ class RegionEdit:
 
 @dataclass(frozen=True)
 class MadeImage:
+    """One image of a result."""
+
     file: Path
     parts: Sequence[Part]
     """The maps that it holds. Transparency is no part of its own: it is the alpha of a colour that is not opaque."""
@@ -145,13 +74,17 @@ class MadeImage:
 
 @dataclass(frozen=True)
 class UdimTile:
+    """A further UDIM tile of a result."""
+
     number: int
     files: Sequence[Path]
-    """One for each image of the first tile."""
+    """There is one for each image of the first tile."""
 
 
 @dataclass(frozen=True)
 class MadeMaps:
+    """One result of a tool. Its sizes are widths and heights in pixels."""
+
     name: str
     images: Sequence[MadeImage]
     has_alpha: bool
@@ -168,15 +101,19 @@ class MadeMaps:
 
 @dataclass(frozen=True)
 class RedoneRegion:
+    """A result's images with a region made anew."""
+
     images: Sequence[MadeImage]
     mask: Path
-    """As it was read, to be kept: the user may go on painting, or delete its file."""
+    """The mask as it was read. It is kept, since the user may go on painting, or delete its file."""
     share: float
-    """Of the result."""
+    """The share of the result that was redone."""
 
 
 @dataclass(frozen=True)
 class ExportedFiles:
+    """What came of an export."""
+
     written: Sequence[Path] = ()
     in_the_way: Sequence[Path] = ()
     """If there are any, nothing was written."""
@@ -184,6 +121,8 @@ class ExportedFiles:
 
 @dataclass(frozen=True)
 class SeedThumbnail:
+    """The preview of one seed."""
+
     seed: int
     file: Path
     swatch: Path
@@ -203,6 +142,8 @@ class HistogramTable:
 
 @dataclass(frozen=True)
 class GrainFile:
+    """A tile of noise for one kind of texture. `axes` says what each of its channels adds to each role."""
+
     file: Path
     kind: int
     axes: Mapping[str, Sequence[Sequence[float]]]
@@ -222,6 +163,8 @@ class LayerFiles:
 
 @dataclass(frozen=True)
 class EndlessFiles:
+    """All that an endless material is built from. Lookups and tables are by role."""
+
     name: str
     lookups: Mapping[str, Path]
     tables: Mapping[str, HistogramTable]
@@ -233,15 +176,19 @@ class EndlessFiles:
 
 @dataclass(frozen=True)
 class WindowComparison:
+    """Pictures of how each size of window parts structure from noise."""
+
     page: Path
     thumbnails: Mapping[str, Path]
-    """By caption."""
+    """The thumbnails, by their captions."""
 
 
 @dataclass(frozen=True)
 class KindSummary:
+    """One kind of texture in a sample, with its share of the area."""
+
     colour: Sequence[float]
-    """In a layout."""
+    """Its colour in a layout."""
     look: Sequence[float]
     """The mean colour in the sample."""
     share: float
@@ -249,6 +196,8 @@ class KindSummary:
 
 @dataclass(frozen=True)
 class FoundKinds:
+    """The kinds of texture in a sample, and a picture of their layout if one was asked for."""
+
     kinds: Sequence[KindSummary]
     layout: Path | None
 
@@ -262,18 +211,24 @@ class Request(Generic[ResultT_co]):
 
 @dataclass(frozen=True)
 class MakeMaps(Request[MadeMaps]):
+    """Run a tool, and make these `edits` to its result."""
+
     staged: StagedRecipe
     edits: Sequence[RegionEdit] = ()
 
 
 @dataclass(frozen=True)
 class RedoRegion(Request[RedoneRegion]):
+    """Make a region of a finished result anew."""
+
     result: MaterialSource
     edit: RegionEdit
 
 
 @dataclass(frozen=True)
 class MakeThumbnails(Request[SeedThumbnail]):
+    """Make a preview of each seed, at most `side` pixels wide and high."""
+
     staged: StagedRecipe
     seeds: Sequence[int]
     view: str
@@ -283,23 +238,29 @@ class MakeThumbnails(Request[SeedThumbnail]):
 
 @dataclass(frozen=True)
 class PrepareEndless(Request[EndlessFiles]):
+    """Make the images that an endless material looks up."""
+
     staged: StagedRecipe
 
 
 @dataclass(frozen=True)
 class CompareWindows(Request[WindowComparison]):
+    """Part a sample's structure from its noise with each size of window."""
+
     staged: StagedRecipe
 
 
 @dataclass(frozen=True)
 class FindKinds(Request[FoundKinds]):
+    """Find the kinds of texture in a sample."""
+
     staged: StagedRecipe
     with_layout: bool
 
 
 @dataclass(frozen=True)
 class MarkElements(Request[Path]):
-    """For each sample, a mask through which it shows up to the tone `backdrop`."""
+    """Make each sample's mask of elements, through which the sample shows up to the tone `backdrop`."""
 
     staged: StagedRecipe
     backdrop: float
@@ -307,14 +268,18 @@ class MarkElements(Request[Path]):
 
 @dataclass(frozen=True)
 class SaveModel(Request[Path]):
+    """Write a sample's model to `path`."""
+
     staged: StagedRecipe
     path: Path
 
 
 @dataclass(frozen=True)
 class ExportMaps(Request[ExportedFiles]):
+    """Write a result's maps into a folder."""
+
     tiles: Mapping[str, MaterialSource]
-    """By the number of each UDIM tile, or under an empty name if there are none."""
+    """The maps of each UDIM tile by its number, or under an empty name if there are no tiles."""
     folder: Path
     form: ExportForm
     overwrite: bool
@@ -327,6 +292,8 @@ class WarmUp(Request[bool]):
 
 @dataclass
 class Status(Generic[ResultT]):
+    """How far a job has come, from 0 to 1, and all that it has handed back so far."""
+
     share: float = 0.0
     step: str = "Starting"
     is_compiling: bool = False
@@ -339,7 +306,7 @@ class Status(Generic[ResultT]):
 
 
 def write_message(message: Request[ResultT] | Status[ResultT], file: Path) -> None:
-    """The other side never sees half of it."""
+    """Write a request or a status as JSON, so that the other side never sees half of it."""
     fresh = file.with_suffix(".new")
     fresh.write_text(json.dumps(message, default=_encoded))
     for attempts_left in reversed(range(_REPLACE_ATTEMPTS)):
@@ -353,16 +320,20 @@ def write_message(message: Request[ResultT] | Status[ResultT], file: Path) -> No
 
 
 def read_message(file: Path) -> object:
+    """Return the request or the status that `write_message` wrote."""
     return json.loads(file.read_text(), object_hook=_decoded)
 
 
 # The two sides import this module under different names, which rules out pickle.
 _CLASSES = {
-    value.__name__: value for value in list(globals().values()) if isinstance(value, type) and is_dataclass(value)
+    value.__name__: value
+    for value in (*globals().values(), *vars(staged_sources).values())
+    if isinstance(value, type) and is_dataclass(value)
 }
 
 
 def _encoded(value: object) -> dict[str, object]:
+    """Return a path or a dataclass as a dictionary that names its class."""
     if isinstance(value, Path):
         return {_CLASS_KEY: Path.__name__, "path": str(value)}
     if is_dataclass(value):
@@ -371,6 +342,7 @@ def _encoded(value: object) -> dict[str, object]:
 
 
 def _decoded(entries: dict[str, Any]) -> object:
+    """Return the object that `_encoded` made these entries of, or a plain dictionary as it is."""
     name = entries.pop(_CLASS_KEY, None)
     if name is None:
         return entries

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.material import COLOUR_ROLES, NEUTRAL, SCALAR_ROLES, Array, Depth, Material
+from ..core.arrays import Image
+from ..core.material import COLOUR_ROLES, NEUTRAL, SCALAR_ROLES, Depth, Material
 from ..files.assembly import assembled
 from ..files.decoding import Decoded, scaled
 from ..files.encoding import stored_pixels
@@ -13,23 +14,25 @@ from ..files.recognising import has_x_in_alpha
 from ..files.vocabulary import ALPHA, Part
 from ..imaging.normals import flipped_green, is_directx
 from ..imaging.srgb import to_linear
-from .handover import ImageFile, MaterialSource
+from .staged import ImageFile, MaterialSource
 
 _GREEN = 1  # It stands for the brightness of an image in colour that feeds a single value.
 
 
 @dataclass(frozen=True)
 class ImageLayout:
+    """Which map lies in each channel of one of the artist's images."""
+
     file: ImageFile
     parts: Sequence[Part]
-    """Those that the nodes use."""
+    """The parts that the nodes use."""
     all_parts: Sequence[Part]
-    """With one for every channel that they leave."""
+    """The same, and one for every channel that they leave."""
     channels: int
     premultiplied: bool
 
-    def joined(self, result: Material) -> Array:
-        """The pixels of the result's version of this image."""
+    def joined(self, result: Material) -> Image:
+        """Return the result's version of this image, as a file stores its pixels."""
         depth: Depth = max(result.depths[part.role] for part in self.all_parts)
         colours = 1 if self.channels < 3 else 3
         pixels = np.ones((*result.shape, self.channels), np.float32)
@@ -45,13 +48,15 @@ class ImageLayout:
 
 
 class MaterialOfImages(Material):
+    """A material that remembers the layout of each image that it was taken from."""
+
     def __init__(self, maps: Material, layouts: Sequence[ImageLayout]) -> None:
         super().__init__(maps, maps.depths, maps.name, notes=maps.notes, files=maps.files)
         self.layouts = layouts
 
 
 def taken_apart(source: MaterialSource, images: Mapping[str, Decoded], normals: str) -> MaterialOfImages:
-    """Every channel of every image becomes part of a map, so that all of them move in step."""
+    """Return a material in which every channel of every image is part of a map, so that all of them move in step."""
     taken, layouts = {part.role for part in source.parts}, []
     for label, image in images.items():
         parts = [_checked(part, image, normals, taken) for part in source.parts if part.file == label]
@@ -64,7 +69,7 @@ def taken_apart(source: MaterialSource, images: Mapping[str, Decoded], normals: 
 
 
 def _checked(part: Part, image: Decoded, normals: str, taken: set[str]) -> Part:
-    """The part as it can be read, and then be written back."""
+    """Return the part as it can be read and then written back. An unusual normal map becomes plain data."""
     if part.role == "normal" and (image.pixels.shape[2] < 3 or has_x_in_alpha(image)):
         return Part(_free_role(taken), part.file)
     if part.role == "normal" and normals != "auto":
@@ -78,6 +83,7 @@ def _checked(part: Part, image: Decoded, normals: str, taken: set[str]) -> Part:
 
 
 def _with_every_channel(parts: Sequence[Part], image: Decoded, taken: set[str]) -> list[Part]:
+    """Return the parts of one image, and a new one for each channel that they leave, but for an opaque alpha."""
     colours, file = 1 if image.pixels.shape[2] < 3 else 3, parts[0].file
     whole = [replace(part, opaque=True) for part in parts if part.channel != ALPHA or image.alpha is not None]
     covered = {_index(part.channel, colours) for part in whole if part.channel is not None}
@@ -92,10 +98,12 @@ def _with_every_channel(parts: Sequence[Part], image: Decoded, taken: set[str]) 
 
 
 def _index(channel: int, colours: int) -> int:
+    """Return where red, green, blue or alpha lies in an image of one or three `colours`."""
     return colours if channel == ALPHA else min(channel, colours - 1)
 
 
 def _free_role(taken: set[str]) -> str:
+    """Return the first role such as "channel1" that is not `taken`, and add it to those."""
     role = next(name for number in range(1, len(taken) + 2) if (name := f"channel{number}") not in {*taken, *NEUTRAL})
     taken.add(role)
     return role

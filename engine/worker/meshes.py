@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import Image, PerCorner, Plane
 from ..imaging.compiled import kernel
 from ..imaging.resample import filled
 
 _SIDE = 1024  # Larger follows a dense mesh more closely, and takes longer to draw and fill.
 
 
-def drawn_in_uv_space(triangles: Array) -> Array:
-    """`triangles` is `(count, 3, 3)`, with u, v and the value at each corner. Between islands, values spread."""
+def drawn_in_uv_space(triangles: PerCorner) -> Image:
+    """Return a one-channel image of the values over the UV square, filled smoothly between the islands.
+
+    `triangles` is `(count, 3, 3)`, with u, v and the value at each corner.
+    """
     image = np.full((_SIDE, _SIDE), np.nan, np.float32)
     corners = np.nan_to_num(triangles.astype(np.float64)) * (_SIDE, -_SIDE, 1) + (-0.5, _SIDE - 0.5, 0)
     _draw(corners, image)
@@ -18,7 +21,8 @@ def drawn_in_uv_space(triangles: Array) -> Array:
 
 
 @kernel
-def _draw(corners: Array, image: Array) -> None:
+def _draw(corners: PerCorner, image: Plane) -> None:
+    """Interpolate each triangle's values into the image, wrapping at its edges. A corner is x, y and the value."""
     side = len(image)
     for i in range(len(corners)):
         (ax, ay, a), (bx, by, b), (cx, cy, c) = corners[i, 0], corners[i, 1], corners[i, 2]

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import Image
 from ..core.limits import MIN_SIDE
-from ..core.material import Array, Material, main_role
+from ..core.material import Material, main_role
 from ..core.option_types import OptionType, PixelLength, Several
 from ..core.options import Options
 from ..core.tool import Inputs, SketchUse, Tool
@@ -23,7 +24,11 @@ _SUN, _SKY = np.array([-0.62, 0.55, 0.56], np.float32), 0.18
 
 
 def preview_run(tool: Tool, inputs: Inputs, options: Options, view: str) -> tuple[Inputs, Options, bool, list[str]]:
-    """What to run for this view, whether as a sketch, and a note if it is not the result's own draw."""
+    """Return what to run for a view: the inputs, the options, whether to sketch, and notes for the user.
+
+    The result itself is sketched if that is quick. Otherwise a large one is tried at a smaller size or on shrunk
+    inputs, and a note says so.
+    """
     use = tool.sketch_use(inputs, options)
     is_quick, is_sketched = use is SketchUse.WHOLE_RESULT, use is SketchUse.SMALL_TRIAL
     if is_quick and (tool.on_mesh or view in ("whole", "tiled")):
@@ -42,8 +47,8 @@ def preview_run(tool: Tool, inputs: Inputs, options: Options, view: str) -> tupl
     return small, replace(options, **lengths), False, [f"This is a trial at {zoom:.0%} of the size."]
 
 
-def picture(result: Material, view: str, side: int, is_grown: bool) -> Array:
-    """As an icon of at most this `side`."""
+def picture(result: Material, view: str, side: int, is_grown: bool) -> Image:
+    """Return the icon of a result in one of the `PREVIEW_VIEWS`, at most `side` pixels wide and high."""
     colour, alpha = result[main_role(result)][..., :3], result.get("alpha")
     if view == "lit" and "normal" in result:
         colour = _lit(colour, result)
@@ -56,30 +61,34 @@ def picture(result: Material, view: str, side: int, is_grown: bool) -> Array:
     return icon_pixels(planes, None) if alpha is None else icon_pixels(planes[..., :-1], planes[..., -1:])
 
 
-def swatch(result: Material, side: int, is_grown: bool) -> Array:
-    """For the row of seeds. Whole textures all look alike at that size, so a grown one shows only its middle."""
+def swatch(result: Material, side: int, is_grown: bool) -> Image:
+    """Return the icon for the row of seeds. Whole textures look alike at that size, so a grown one shows its middle."""
     if is_grown:
         result = Material({role: _middle(values, max(result.shape) // 4) for role, values in result.items()})
     return picture(result, "whole", side, False)
 
 
-def _lit(colour: Array, result: Material) -> Array:
+def _lit(colour: Image, result: Material) -> Image:
+    """Return the colour shaded by the result's normals and occlusion, under a low sun and a dim sky."""
     facing = np.einsum("yxc,c->yx", 2 * result["normal"] - 1, _SUN).clip(0)[..., None] / _SUN[2]
     return from_linear(to_linear(colour) * ((1 - _SKY) * facing + _SKY) * result.get("ao", 1))
 
 
-def _middle(planes: Array, side: int) -> Array:
+def _middle(planes: Image, side: int) -> Image:
+    """Return the middle of an image, at most `side` pixels wide and high."""
     top, left = (max(n - side, 0) // 2 for n in planes.shape[:2])
     return np.ascontiguousarray(planes[top : top + side, left : left + side])
 
 
-def _fitted(planes: Array, side: int) -> Array:
+def _fitted(planes: Image, side: int) -> Image:
+    """Return the image resized so that its longer side is `side`."""
     return resized(
         np.ascontiguousarray(planes), [max(1, round(n * side / max(planes.shape[:2]))) for n in planes.shape[:2]]
     )
 
 
 def _shrunk(material: Material, zoom: float) -> Material:
+    """Return the material scaled by `zoom`, with no side shrunk below `MIN_SIDE`."""
     rows, columns = (min(n, max(MIN_SIDE, round(n * zoom))) for n in material.shape)
     return resized_material(material, (rows, columns))
 

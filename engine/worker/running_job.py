@@ -13,8 +13,9 @@ from typing import Generic
 
 import numpy as np
 
+from ..core.arrays import Image, Values
 from ..core.errors import Cancelled, TexloomError, TexloomWarning
-from ..core.material import Array, Material, with_maps
+from ..core.material import Material, with_maps
 from ..core.progress import Progress
 from ..files.encoding import stored_depth, stored_pixels
 from ..files.png import write_png
@@ -29,6 +30,8 @@ _REPORT_SECONDS = 0.05  # Shorter moves the bar and cancels sooner, and writes t
 
 
 class RunningJob(Generic[ResultT]):
+    """The worker's side of one job folder. `others_wait` returns whether another job is in the queue."""
+
     def __init__(self, folder: Path, others_wait: Callable[[], bool]) -> None:
         self.others_wait = others_wait
         self.progress = Progress(self._report)
@@ -63,12 +66,15 @@ class RunningJob(Generic[ResultT]):
         self._write_status()
 
     def save_maps(self, material: Material) -> dict[str, Path]:
-        """A file for each role. Alpha goes in the colour's file, if there is one."""
+        """Save a material, and return each role's file. Alpha goes in the colour's file, if there is one."""
         roles = [role for role in material if role != "alpha" or "color" not in material]
         return {role: self._save_map(material, role) for role in roles}
 
     def save_images(self, result: Material, source: Material | None = None, space: str = "") -> list[MadeImage]:
-        """In the form of the source's own images, if it keeps them. Any other colour has this `space`."""
+        """Save a result and return its images, in the form of the source's own if it keeps them.
+
+        Any other colour map has the colour space `space`.
+        """
         layouts = source.layouts if isinstance(source, MaterialOfImages) else ()
         made = [
             MadeImage(self._save(each.joined(result)), each.parts, each.file.space, each.file.alpha_mode, each.file.uid)
@@ -81,23 +87,28 @@ class RunningJob(Generic[ResultT]):
                 made.append(MadeImage(file, [part], space if role == "color" else ""))
         return made
 
-    def save_array(self, values: Array) -> Path:
+    def save_array(self, values: Values) -> Path:
+        """Save an array as `.npy`, and return the file."""
         np.save(file := self._new_file(".npy"), values)
         return file
 
-    def save_png(self, pixels: Array) -> Path:
+    def save_png(self, pixels: Image) -> Path:
+        """Save 8-bit or 16-bit pixels as a PNG, and return the file."""
         write_png(pixels, file := self._new_file(".png"))
         return file
 
     def _save_map(self, material: Material, role: str) -> Path:
+        """Save one map at its own depth, and return the file."""
         with_alpha = role == "color" and "alpha" in material
         depth = stored_depth(material, role, with_alpha)
         return self._save(stored_pixels(material, role, depth, with_alpha))
 
-    def _save(self, pixels: Array) -> Path:
+    def _save(self, pixels: Image) -> Path:
+        """Save floats as `.npy` and integers as a PNG, and return the file."""
         return self.save_array(pixels) if pixels.dtype.kind == "f" else self.save_png(pixels)
 
     def _new_file(self, suffix: str) -> Path:
+        """Return an unused path in the job's folder."""
         return self._folder / f"result{next(self._file_numbers)}{suffix}"
 
     def _report(self, share: float, step: str) -> None:
@@ -110,6 +121,7 @@ class RunningJob(Generic[ResultT]):
         self._write_status()
 
     def _write_status(self) -> None:
+        """Write the status for Blender, or raise `Cancelled` if it no longer wants the job."""
         if self._is_cancelled():
             raise Cancelled("Cancelled.")
         with self._writing:
@@ -117,4 +129,5 @@ class RunningJob(Generic[ResultT]):
         self._reported = time.monotonic()
 
     def _is_cancelled(self) -> bool:
+        """Return whether Blender has removed the request."""
         return not (self._folder / REQUEST_FILE).exists()

@@ -10,8 +10,9 @@ from typing import Any, assert_never, cast
 
 import numpy as np
 
+from ..core.arrays import Image
 from ..core.errors import TexloomError
-from ..core.material import Array, Material
+from ..core.material import Material
 from ..core.mesh import Mesh
 from ..core.option_types import Opener
 from ..core.options import Options
@@ -19,9 +20,9 @@ from ..core.tool import Input, Tool
 from ..files.assembly import raw_data
 from ..files.decoding import Decoded, decode, of_pixels
 from ..files.reading import open_input, open_picture, read_as_told, read_image, read_set
-from .handover import ImageFile, ImageSource, MaterialSource, MeshSource, PathSource, StagedRecipe, StagedSource
 from .image_layouts import taken_apart
 from .meshes import drawn_in_uv_space
+from .staged import ImageFile, ImageSource, MaterialSource, MeshSource, PathSource, StagedRecipe, StagedSource
 
 # Keeping more spares a preview or a new seed the decoding, and holds memory that the next job may need.
 _KEPT_INPUTS, _KEPT_BYTES = 4, 2**30
@@ -50,11 +51,13 @@ def notes_on(sources: Iterable[Material]) -> list[str]:
 
 
 def open_staged_input(staged: StagedRecipe, wanted: Input) -> list[Material]:
+    """Return the materials for one of the tool's inputs."""
     references = staged.recipe.inputs.get(wanted.name, [])
     return _open_cached(wanted, [staged.sources[reference] for reference in references], staged.recipe.normals)
 
 
 def open_staged_mesh(staged: StagedRecipe) -> Mesh | None:
+    """Return the recipe's mesh, or None if it has none."""
     if not (mesh := staged.mesh):
         return None
     weights = np.load(mesh.weights) if mesh.weights else None
@@ -63,12 +66,13 @@ def open_staged_mesh(staged: StagedRecipe) -> Mesh | None:
 
 
 def _with_constants(sources: Sequence[StagedSource], materials: Sequence[Material]) -> list[Material]:
-    """Where one shader has a map or another value, the value of the others becomes a map too."""
+    """Return the materials with a flat map for each shader value, where another has a map or another value."""
     if len(sources) != len(materials):  # A folder stood for many.
         return list(materials)
     constants = [source.constants if isinstance(source, MaterialSource) else {} for source in sources]
 
     def completed(material: Material, own: Mapping[str, Sequence[float]]) -> Material:
+        """Return one material with the maps that its `own` constants need to become."""
         differing = {
             role: np.full((*material.shape, len(values)), values, np.float32)
             for role, values in own.items()
@@ -86,6 +90,7 @@ def _with_constants(sources: Sequence[StagedSource], materials: Sequence[Materia
 
 
 def colour_space_of(source: StagedSource) -> str:
+    """Return Blender's name for the colour space of a source's colour, or "" if it is no image of Blender's."""
     match source:
         case ImageSource():
             return source.file.space
@@ -95,15 +100,17 @@ def colour_space_of(source: StagedSource) -> str:
 
 
 def open_source(source: StagedSource) -> Material:
+    """Return the material of one source."""
     return _open_cached(_ONE_SOURCE, [source], "auto")[0]
 
 
 def picture_opener(staged: StagedRecipe) -> Opener:
-    """Opens the references among a recipe's options."""
+    """Return the function that opens the references among a recipe's options."""
     return lambda reference, data: open_option(staged.sources[reference], data)
 
 
 def open_option(source: StagedSource, data: bool) -> Material:
+    """Return the picture of an option. A lone image of `data` gets no colour conversion."""
     if isinstance(source, PathSource) and (data or not (source.whole_set or source.roles)):
         return open_picture(source.path, data)
     if isinstance(source, ImageSource) and data:
@@ -112,6 +119,7 @@ def open_option(source: StagedSource, data: bool) -> Material:
 
 
 def _open_cached(wanted: Input, sources: Sequence[StagedSource], normals: str) -> list[Material]:
+    """Return the sources' materials, from among the last few inputs if their content has not changed."""
     key = repr((wanted.family, normals, [_stamp(source) for source in sources]))
     materials = _recent.pop(key, None) or [each for source in sources for each in _open(wanted, source, normals)]
     _recent[key] = materials
@@ -121,10 +129,12 @@ def _open_cached(wanted: Input, sources: Sequence[StagedSource], normals: str) -
 
 
 def _recent_bytes() -> int:
+    """Return the size of all the maps that are kept."""
     return sum(values.nbytes for kept in _recent.values() for material in kept for values in material.values())
 
 
 def _open(wanted: Input, source: StagedSource, normals: str) -> list[Material]:
+    """Return a source's material, or several for a folder that holds a family."""
     match source:
         case PathSource() if source.whole_set or source.roles:
             return [read_as_told(source.path, normals, source.whole_set, source.roles)]
@@ -144,6 +154,7 @@ def _open(wanted: Input, source: StagedSource, normals: str) -> list[Material]:
 
 
 def _decode(files: Mapping[str, ImageFile], label: str) -> Decoded:
+    """Return one of the images as Blender takes it, by its alpha mode and with no profile or EXIF orientation."""
     file = files[label]
     try:
         image = of_pixels(np.load(file.path)) if file.path.suffix == ".npy" else decode(str(file.path), as_stored=True)
@@ -156,12 +167,13 @@ def _decode(files: Mapping[str, ImageFile], label: str) -> Decoded:
     return replace(image, premultiplied=has_alpha and file.alpha_mode == "PREMUL", unused_alpha=False)
 
 
-def _is_opaque(pixels: Array) -> bool:
+def _is_opaque(pixels: Image) -> bool:
+    """Return whether the last channel is at its maximum everywhere."""
     return bool((pixels[..., -1] == (np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1)).all())
 
 
 def _stamp(source: StagedSource) -> object:
-    """What changes whenever the source's content does."""
+    """Return a value that changes whenever the source's content does."""
     match source:
         case PathSource():
             return source, _dates_and_sizes(source.path.parent if source.whole_set else source.path)
@@ -176,14 +188,17 @@ def _stamp(source: StagedSource) -> object:
 
 
 def _image_stamp(file: ImageFile) -> object:
+    """Return an image's settings, with the hash of a copy or the date and size of its own file."""
     return replace(file, path=Path()), _digest(file.path) if file.is_copy else _dates_and_sizes(file.path)
 
 
 def _digest(file: Path) -> str:
+    """Return the hash of a file's bytes."""
     return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 def _dates_and_sizes(path: Path) -> object:
+    """Return the path, date and size of a file or of each one in a folder, or None if it cannot be read."""
     try:
         files = sorted(path.iterdir()) if path.is_dir() else [path]
         return [(file, file.stat().st_mtime_ns, file.stat().st_size) for file in files if file.is_file()]

@@ -6,9 +6,8 @@ from itertools import chain, cycle
 from pathlib import Path
 from typing import Any
 
-from ..core.material import Material
 from ..files.exporting import chosen_maps, files_to_export, in_format
-from ..files.writing import write_files
+from ..files.writing import FileContent, write_files
 from ..tools import TOOLS
 from . import previews
 from .analysis_tasks import compare_windows, find_kinds, mark_elements, save_model
@@ -37,6 +36,7 @@ from .warm_up import warm_up
 
 
 def perform(job: RunningJob[Any], request: object) -> None:
+    """Do the task for a request."""
     match request:
         case MakeMaps():
             make_maps(job, request)
@@ -63,6 +63,7 @@ def perform(job: RunningJob[Any], request: object) -> None:
 
 
 def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
+    """Run a tool, and publish each result as it is saved. Further UDIM tiles are added to their first."""
     job.progress.part(0, 0, "Opening the images")
     tool = TOOLS[request.staged.recipe.tool]
     inputs, options = open_recipe(tool, request.staged)
@@ -99,6 +100,7 @@ def make_maps(job: RunningJob[MadeMaps], request: MakeMaps) -> None:
 
 
 def make_thumbnails(job: RunningJob[SeedThumbnail], request: MakeThumbnails) -> None:
+    """Publish a preview and a swatch for each seed."""
     tool = TOOLS[request.staged.recipe.tool]
     whole, options = open_recipe(tool, request.staged)
     source_notes = notes_on(chain(*whole.values()))
@@ -113,7 +115,8 @@ def make_thumbnails(job: RunningJob[SeedThumbnail], request: MakeThumbnails) -> 
 
 
 def export_maps(job: RunningJob[ExportedFiles], request: ExportMaps) -> None:
-    files: dict[Path, tuple[Material, str, bool]] = {}
+    """Write the maps of every tile and publish the files, or else publish those that are in the way."""
+    files: dict[Path, FileContent] = {}
     for number, source in request.tiles.items():
         constants = {role: values[0] for role, values in source.constants.items()}
         material, form = open_source(source), request.form

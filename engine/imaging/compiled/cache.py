@@ -53,9 +53,11 @@ class CacheEntry:
                         (self.folder / "checksum").write_bytes(self._checksum())
 
     def _files(self) -> list[Path]:
+        """Return numba's files, in order."""
         return sorted(self.folder.glob("*/*"))
 
     def _checksum(self) -> bytes:
+        """Return the checksums of numba's files as they are now."""
         return repr([zlib.crc32(file.read_bytes()) for file in self._files()]).encode()
 
 
@@ -93,6 +95,7 @@ def extended_length(path: PureWindowsPath) -> str:
 
 
 def _user_cache() -> Path:
+    """Return the folder that this system gives the user for caches."""
     if chosen := os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"):
         return Path(chosen)
     return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
