@@ -77,9 +77,7 @@ def _arrays(archive: zipfile.ZipFile, group: str, shapes: dict[str, Any]) -> dic
 
 
 def _entry(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
-    """Return at most `most` bytes of an entry. Only deflate unpacks no more than it is asked for, so others are
-    refused.
-    """
+    """Return at most `most` bytes of an entry. Other methods than deflate would unpack more, and so are refused."""
     if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ValueError("unknown compression")
     with archive.open(name) as entry:
