@@ -19,7 +19,7 @@ from .....imaging.ranges import clamp_to_role
 from .....imaging.resample import blurred, padded
 from .kinds import Kinds
 
-LEVELS = 64  # More show less banding, and slow every draw in proportion. Saved models depend on it.
+INTENSITIES = 64  # More show less banding, and slow every draw in proportion. Saved models depend on it.
 # More bands keep more of a set's variety, and each is drawn in turn. A gamut grows 32-fold with each.
 MOST_BANDS, GAMUT_BANDS = 5, 3
 _RAREST_MIX = 30_000  # A mix of levels that only one pixel in so many has is no part of the gamut.
@@ -50,7 +50,7 @@ class Palette:
             for table, band in zip(self.tables[1:], bands[1:], strict=True):
                 values += table[:, :, place][labels, band]
             if role != main_role(like):
-                values = _calmed(values, self.steps[place].sum(), wrap)
+                values = _smoothed_to_match(values, self.steps[place].sum(), wrap)
             maps[role] = _normals(values[..., 0], wrap) if role == "normal" else values
             clamp_to_role(role, maps[role], *self.ranges[:, place])
         return maps
@@ -60,7 +60,7 @@ class Palette:
         step_costs = (3, 1, 1)[: len(bands)]  # The first band holds the texture, so it gives way last.
         lacking = (~np.kron(gamut, np.ones((2,) * len(bands), bool)) for gamut in self.gamuts)
         nearest = [ndimage.distance_transform_edt(each, step_costs, False, True).astype(np.uint8) for each in lacking]
-        return [levels[labels, *bands] for levels in np.stack(nearest, axis=1)]
+        return [intensities[labels, *bands] for intensities in np.stack(nearest, axis=1)]
 
 
 def band_channels(material: Material) -> dict[str, slice]:
@@ -72,26 +72,26 @@ def split_into_bands(kinds: Kinds) -> tuple[list[Array], Palette]:
     """An axis is the same for all kinds, so that differences across a border keep their meaning."""
     material, labels, usable = kinds.exemplar.material, kinds.labels.ravel(), kinds.usable_labels.ravel()
     picks = [subsampled(np.flatnonzero(usable == kind)) for kind in range(kinds.count)]
-    rest = np.dstack([_relief(v) if role == "normal" else v for role, v in material.items()])
-    steps, rest = _mean_steps(rest), rest.reshape(-1, rest.shape[2])
-    ranges, scales = np.stack([rest.min(axis=0), rest.max(axis=0)]), _scales(material, subsampled(rest))
+    residual = np.dstack([_relief(v) if role == "normal" else v for role, v in material.items()])
+    steps, residual = _mean_steps(residual), residual.reshape(-1, residual.shape[2])
+    ranges, scales = np.stack([residual.min(axis=0), residual.max(axis=0)]), _scales(material, subsampled(residual))
     bands: list[Array] = []
     tables, first = [], 0.0
     while True:
-        means = np.stack([rest[pick].mean(axis=0, dtype=np.float64) for pick in picks])
+        means = np.stack([residual[pick].mean(axis=0, dtype=np.float64) for pick in picks])
         _, axes, variances = principal_axes(
-            np.vstack([rest[p] - m for p, m in zip(picks, means, strict=True)]) * scales
+            np.vstack([residual[p] - m for p, m in zip(picks, means, strict=True)]) * scales
         )
         first = first or variances[0]
         if bands and (len(bands) == min(MOST_BANDS, len(scales)) or variances[0] <= _NEGLIGIBLE * first + 1e-9):
             break
-        levels = _levels(np.einsum("nc,c->n", rest, (axes[:, 0] * scales).astype(np.float32)), picks)
+        intensities = _quantised(np.einsum("nc,c->n", residual, (axes[:, 0] * scales).astype(np.float32)), picks)
         # What sets the kinds apart across this axis is left for the later bands.
-        across = means - np.outer(means @ (axes[:, 0] * scales), axes[:, 0] / scales)
-        table = np.stack([_means_by_level(levels[pick], rest[pick]) for pick in picks]) - across[:, None]
+        off_axis = means - np.outer(means @ (axes[:, 0] * scales), axes[:, 0] / scales)
+        table = np.stack([_means_by_intensity(intensities[pick], residual[pick]) for pick in picks]) - off_axis[:, None]
         tables.append(table.astype(np.float32))
-        rest = rest - tables[-1][labels, levels]
-        bands.append(levels.reshape(material.shape))
+        residual = residual - tables[-1][labels, intensities]
+        bands.append(intensities.reshape(material.shape))
     tables[0] += means[:, None]
     gamuts = np.stack([_gamut([band.ravel()[pick] for band in bands[:GAMUT_BANDS]]) for pick in picks])
     return bands, Palette(np.stack(tables), ranges, gamuts, steps)
@@ -104,22 +104,22 @@ def _scales(material: Material, points: Array) -> Array:
     return np.concatenate([np.full(place.stop - place.start, by_role[role], float) for role, place in channels.items()])
 
 
-def _levels(along: Array, picks: list[Array]) -> Array:
+def _quantised(along: Array, picks: list[Array]) -> Array:
     low, high = np.percentile(along[np.concatenate(picks)], [0.02, 99.98]).astype(np.float32)
-    return ((along - low) * np.float32(LEVELS / max(high - low, 1e-6))).clip(0, LEVELS - 1).astype(np.uint8)
+    return ((along - low) * np.float32(INTENSITIES / max(high - low, 1e-6))).clip(0, INTENSITIES - 1).astype(np.uint8)
 
 
 def _gamut(bands: list[Array]) -> Array:
-    counts = np.zeros((LEVELS // 2,) * len(bands), np.int32)
+    counts = np.zeros((INTENSITIES // 2,) * len(bands), np.int32)
     np.add.at(counts, tuple(band // 2 for band in bands), 1)
     return counts > len(bands[0]) // _RAREST_MIX
 
 
-def _means_by_level(levels: Array, points: Array) -> Array:
-    counts = np.bincount(levels, minlength=LEVELS)
+def _means_by_intensity(intensities: Array, points: Array) -> Array:
+    counts = np.bincount(intensities, minlength=INTENSITIES)
     seen = np.flatnonzero(counts)
-    means = [np.bincount(levels, channel, LEVELS)[seen] / counts[seen] for channel in points.T]
-    return np.stack([np.interp(np.arange(LEVELS), seen, each) for each in means], axis=1).astype(np.float32)
+    means = [np.bincount(intensities, channel, INTENSITIES)[seen] / counts[seen] for channel in points.T]
+    return np.stack([np.interp(np.arange(INTENSITIES), seen, each) for each in means], axis=1).astype(np.float32)
 
 
 def _mean_steps(values: Array) -> Array:
@@ -128,26 +128,26 @@ def _mean_steps(values: Array) -> Array:
     return steps.mean(axis=(0, 1), dtype=np.float64)
 
 
-def _calmed(values: Array, step: float, wrap: Wrap) -> Array:
+def _smoothed_to_match(values: Array, step: float, wrap: Wrap) -> Array:
     """In the sample, the bands' grain cancels out in a smooth map such as height. Drawn apart, it needs a blur."""
-    calm = values
+    smooth = values
     for sigma in (0.45, 0.6, 0.8, 1.1, 1.5, 2, 3):
-        if _mean_steps(calm).sum() <= 1.35 * step:
+        if _mean_steps(smooth).sum() <= 1.35 * step:
             break
-        calm = blurred(values, sigma, wrap)
-    return calm
+        smooth = blurred(values, sigma, wrap)
+    return smooth
 
 
 def _relief(normals: Array) -> Array:
     """The fine part of the height field that has these normals. Drawn apart, x and y would fit no surface."""
     right, up = np.moveaxis(tilts_of(normals), 2, 0)
-    down, across = up, -right
-    divergence = np.diff(down[:-1], axis=0, prepend=0, append=0) + np.diff(across[:, :-1], axis=1, prepend=0, append=0)
+    dy, dx = up, -right
+    divergence = np.diff(dy[:-1], axis=0, prepend=0, append=0) + np.diff(dx[:, :-1], axis=1, prepend=0, append=0)
     return screened_poisson(-divergence, _RELIEF_REACH).astype(np.float32)
 
 
 def _normals(relief: Array, wrap: Wrap) -> Array:
     """Not yet of unit length."""
     around = padded(relief, 1, wrap)
-    down, across = around[2:, 1:-1] - relief, around[1:-1, 2:] - relief
-    return 0.5 + 0.5 * np.dstack([-across, down, np.ones_like(relief)])
+    dy, dx = around[2:, 1:-1] - relief, around[1:-1, 2:] - relief
+    return 0.5 + 0.5 * np.dstack([-dx, dy, np.ones_like(relief)])

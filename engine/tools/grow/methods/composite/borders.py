@@ -8,7 +8,7 @@ import numpy as np
 from .....core.material import Array
 from .....imaging.components import subsampled
 from .....imaging.resample import blurred
-from .cells import whitening
+from .superpixel_graph import whitening
 
 _BESIDE = 3, 12  # In pixels from a border. Nearer ones see both sides, and further ones see the drift.
 _FEWEST = 100  # Pixels beside a border, for it to be judged.
@@ -24,18 +24,18 @@ def without_false_borders(labels: Array, features: Array) -> Array:
         distances = [
             cv2.distanceTransform((labels != k).view(np.uint8), cv2.DIST_L2, 3) for k in range(labels.max() + 1)
         ]
-        if (strip := _strip(labels, distances)) is not None:
+        if (strip := _transition_kind(labels, distances)) is not None:
             labels = np.argmin([each for kind, each in enumerate(distances) if kind != strip], axis=0)
             continue
         pairs = combinations(range(len(distances)), 2)
-        truth, kept, joined = min((_truth(features, distances[a], distances[b]), a, b) for a, b in pairs)
-        if truth >= 1:
+        distinctness, kept, joined = min((_distinctness(features, distances[a], distances[b]), a, b) for a, b in pairs)
+        if distinctness >= 1:
             break
         labels = np.where(labels == joined, kept, labels - (labels > joined))
     return labels
 
 
-def _strip(labels: Array, distances: list[Array]) -> int | None:
+def _transition_kind(labels: Array, distances: list[Array]) -> int | None:
     """A kind that is only where the measures of two others mix. A crack is as thin, but has one kind on both sides."""
     for kind in reversed(range(len(distances))):
         others = np.array([each[labels == kind] for other, each in enumerate(distances) if other != kind])
@@ -44,7 +44,7 @@ def _strip(labels: Array, distances: list[Array]) -> int | None:
     return None
 
 
-def _truth(features: Array, to_first: Array, to_second: Array) -> float:
+def _distinctness(features: Array, to_first: Array, to_second: Array) -> float:
     first, second = to_first == 0, to_second == 0
     beside = [own & (away > _BESIDE[0]) & (away < _BESIDE[1]) for own, away in ((first, to_second), (second, to_first))]
     if min(map(np.count_nonzero, beside)) < _FEWEST:
@@ -52,8 +52,13 @@ def _truth(features: Array, to_first: Array, to_second: Array) -> float:
     rows = features.reshape(-1, features.shape[2])
     ours, theirs = (rows[subsampled(np.flatnonzero(own), 4096)] for own in (first, second))
     matrix = whitening(np.vstack([ours - ours.mean(axis=0), theirs - theirs.mean(axis=0)]))
-    way = (ours.mean(axis=0) - theirs.mean(axis=0)) @ matrix
-    step = (features[beside[0]].mean(axis=0) - features[beside[1]].mean(axis=0)) @ matrix @ way / np.linalg.norm(way)
+    direction = (ours.mean(axis=0) - theirs.mean(axis=0)) @ matrix
+    step = (
+        (features[beside[0]].mean(axis=0) - features[beside[1]].mean(axis=0))
+        @ matrix
+        @ direction
+        / np.linalg.norm(direction)
+    )
     is_moved = (blurred(first.astype(np.float32), _SMOOTHING) > 0.5) != first
     moved = np.count_nonzero(is_moved & (first | second) & (to_first + to_second < _SMOOTHING + 2))
     raggedness = moved / max(int(np.count_nonzero(first & (to_second < 1.5))), 1)

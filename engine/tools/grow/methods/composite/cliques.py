@@ -20,26 +20,26 @@ class Binning:
     Either way, the bin is `origin + stride * tail + head`.
     """
 
-    levels: int
+    value_count: int
     by_difference: bool = True
 
     @property
     def bins(self) -> int:
-        return 2 * self.levels - 1 if self.by_difference else self.levels**2
+        return 2 * self.value_count - 1 if self.by_difference else self.value_count**2
 
     @property
     def origin(self) -> int:
-        return self.levels - 1 if self.by_difference else 0
+        return self.value_count - 1 if self.by_difference else 0
 
     @property
     def stride(self) -> int:
-        return -1 if self.by_difference else self.levels
+        return -1 if self.by_difference else self.value_count
 
     @cached_property
     def swapped(self) -> Array:
         """For each bin, the bin of the same pair with head and tail swapped."""
         bins = np.arange(self.bins)
-        return bins[::-1].copy() if self.by_difference else bins.reshape(self.levels, -1).T.flatten()
+        return bins[::-1].copy() if self.by_difference else bins.reshape(self.value_count, -1).T.flatten()
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Statistics:
 
 
 @dataclass(frozen=True)
-class Scene:
+class LabelledImage:
     """Values on a label map. The label `kinds` marks a pixel that is not to be counted."""
 
     values: Array
@@ -66,8 +66,8 @@ class Scene:
     wrap: Wrap = NO_WRAP
 
     def singles(self) -> Array:
-        codes = self.labels.astype(np.int16) * self.binning.levels + self.values
-        counts = np.bincount(codes.ravel(), minlength=(self.kinds + 1) * self.binning.levels)
+        codes = self.labels.astype(np.int16) * self.binning.value_count + self.values
+        counts = np.bincount(codes.ravel(), minlength=(self.kinds + 1) * self.binning.value_count)
         return counts.reshape(self.kinds + 1, -1)[:-1]
 
     def histograms(self, offsets: Array, every: int = 1) -> Array:

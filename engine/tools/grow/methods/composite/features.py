@@ -35,19 +35,19 @@ def colours(material: Material, shape: tuple[int, int]) -> Array:
 def structure(colour: Array) -> Array:
     """At each of a few scales: the contrast and its direction, the contrast of hue, and whether specks are pale."""
     lightness, hues = _without_steps(colour[..., 0]), np.dstack([_without_steps(colour[..., axis]) for axis in (1, 2)])
-    parts = [_PER_OCTAVE * _octaves(lightness - blurred(lightness, 0.6), 2)[..., None]]
+    parts = [_PER_OCTAVE * _log_contrast(lightness - blurred(lightness, 0.6), 2)[..., None]]
     for scale in _SPECK_SCALES:
         smooth, grey = blurred(hues, scale), blurred(lightness, 0.7 * scale)
         band = grey - blurred(grey, 2 * scale)
         signs = np.tanh(4 * band / (blurred(np.abs(band), 4 * scale) + np.float32(_FAINT / 3)))
-        parts += [_PER_HUE_OCTAVE * _octaves(smooth - blurred(smooth, 2 * scale), 1.5 + scale)]
+        parts += [_PER_HUE_OCTAVE * _log_contrast(smooth - blurred(smooth, 2 * scale), 1.5 + scale)]
         parts += [_PER_SKEW * blurred(signs, 2 + scale)[..., None]]
     for scale in _SCALES:
         smooth = blurred(lightness, scale)
-        down, across = np.gradient(smooth - blurred(smooth, 2 * scale))
-        size = np.hypot(down, across) * scale + np.float32(1e-6)
+        dy, dx = np.gradient(smooth - blurred(smooth, 2 * scale))
+        size = np.hypot(dy, dx) * scale + np.float32(1e-6)
         # Weighted by size, not by its square, so that one bold edge does not rule its surroundings.
-        tensor = np.dstack([size, (across**2 - down**2) * scale**2 / size, 2 * down * across * scale**2 / size])
+        tensor = np.dstack([size, (dx**2 - dy**2) * scale**2 / size, 2 * dy * dx * scale**2 / size])
         tensor = blurred(tensor, 1.5 + scale)
         contrast = tensor[..., :1] + np.float32(_FAINT / 2)
         parts += [_PER_OCTAVE * np.log2(contrast), _PER_DIRECTION * tensor[..., 1:] / contrast]
@@ -60,5 +60,5 @@ def _without_steps(plane: Array) -> Array:
     return plane - step * cv2.medianBlur(np.rint((plane - low) / step).astype(np.uint8), _MEDIAN)
 
 
-def _octaves(band: Array, reach: float) -> Array:
-    return np.log2(blurred(np.abs(band), reach) + np.float32(_FAINT / 3))
+def _log_contrast(band: Array, sigma: float) -> Array:
+    return np.log2(blurred(np.abs(band), sigma) + np.float32(_FAINT / 3))

@@ -14,17 +14,17 @@ from .....core.wrap import Wrap
 from .....imaging.parallel import each, thread_count
 from .....imaging.randomness import stream
 from .....imaging.resample import padded
-from .bands import LEVELS, Palette, band_channels, split_into_bands
-from .cliques import Binning, Scene, Statistics, offsets_within
+from .bands import INTENSITIES, Palette, band_channels, split_into_bands
+from .cliques import Binning, LabelledImage, Statistics, offsets_within
 from .kinds import Kinds
 from .modelling import choose_cliques, most_mixed_part
-from .sampler import drawn, first_potentials, relax
+from .sampler import independent_draw, initial_potentials, relax
 
 Outcome = TypeVar("Outcome")
 
 _MODELLED_SIDE = 512  # Of the part that cliques are chosen on. More sees rarer borders, at time by its square.
 _MARGIN = 12  # In pixels. More hides the open edge better, and is drawn only to be cut off.
-_BYTES_PER_HISTOGRAM = 5 * 4 * 2 * LEVELS  # five copies, of four bytes a bin
+_BYTES_PER_HISTOGRAM = 5 * 4 * 2 * INTENSITIES  # five copies, of four bytes a bin
 # Of the first band, and of each later one, which holds far less of the contrast.
 _ROUNDS = 12, 4
 _FIRST_SWEEPS, _LATER_SWEEPS = 22, 12  # More come nearer to the statistics, in proportion to their time.
@@ -48,7 +48,7 @@ def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: t
     part = most_mixed_part(labels, kinds.count, _MODELLED_SIDE)
 
     def model_band(index: int, progress: Progress) -> tuple[Statistics, list[float]]:
-        whole = Scene(bands[index], labels, kinds.count, Binning(LEVELS))
+        whole = LabelledImage(bands[index], labels, kinds.count, Binning(INTENSITIES))
         sample = replace(whole, values=whole.values[part], labels=labels[part])
         selection = choose_cliques(sample, reach, later if index else first, stream(0, "modelling", index), progress)
         return whole.statistics(selection.cliques), selection.distances
@@ -63,22 +63,22 @@ def fill_with_field(
     field: GibbsField, layout: Array, wrap: Wrap, seed: int, progress: Progress = SILENT
 ) -> dict[str, Array]:
     # Extreme values gather along an open edge, where pixels have fewer neighbours. So that gets a margin, and wraps.
-    down, across = (0 if wraps else _MARGIN for wraps in wrap)
-    labels = padded(layout, (down, across), wrap)
+    margin_y, margin_x = (0 if wraps else _MARGIN for wraps in wrap)
+    labels = padded(layout, (margin_y, margin_x), wrap)
 
     def draw_band(index: int, progress: Progress) -> Array:
         statistics, random = field.bands[index], stream(seed, "gibbs", index)
-        values = drawn(statistics.singles, labels, random)
-        scene = Scene(values, labels, len(statistics.singles), statistics.binning, (True, True))
+        values = independent_draw(statistics.singles, labels, random)
+        image = LabelledImage(values, labels, len(statistics.singles), statistics.binning, (True, True))
         relax(
-            scene,
+            image,
             statistics,
-            first_potentials(statistics),
+            initial_potentials(statistics),
             _LATER_SWEEPS if index else _FIRST_SWEEPS,
             random,
             progress=progress,
         )
-        return values[down : down + layout.shape[0], across : across + layout.shape[1]]
+        return values[margin_y : margin_y + layout.shape[0], margin_x : margin_x + layout.shape[1]]
 
     return field.palette.maps(_each_band(draw_band, len(field.bands), progress), layout, field.like, wrap)
 

@@ -15,7 +15,7 @@ from .....synthesis.patches.quilt import Quilt
 from .....synthesis.patches.rules import PatchRules, Steering
 from .....synthesis.regular.pattern import fit_pattern
 from .kinds import Kinds
-from .label_maps import highest
+from .label_maps import argmax_labels
 from .options import CompositeOptions
 
 _CODES = "texloom_kinds"
@@ -47,7 +47,7 @@ def fill_with_patches(
     """The maps, and the kind that each pixel came to show."""
     maps = dict(steered_quilt(kinds, layout, options).render(seed, progress))
     shown = maps.pop(_CODES)
-    return maps, highest(cv2.transform(shown, code[None] / (code**2).sum()) for code in _codes(kinds))
+    return maps, argmax_labels(cv2.transform(shown, code[None] / (code**2).sum()) for code in _codes(kinds))
 
 
 def steered_quilt(kinds: Kinds, layout: Array, options: CompositeOptions) -> Quilt:

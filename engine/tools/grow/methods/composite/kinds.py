@@ -33,8 +33,10 @@ class Kinds:
 
 def kinds_of(exemplar: ExemplarAtlas, options: CompositeOptions) -> Kinds:
     if options.labels:
-        return exemplar.remember(("given kinds", *map(fingerprint, options.labels)), lambda: _given(exemplar, options))
-    kinds = exemplar.remember(("kinds", options.kinds), lambda: _found(exemplar, options.kinds))
+        return exemplar.remember(
+            ("given kinds", *map(fingerprint, options.labels)), lambda: _labelled_kinds(exemplar, options)
+        )
+    kinds = exemplar.remember(("kinds", options.kinds), lambda: _segmented_kinds(exemplar, options.kinds))
     if kinds.count < (options.kinds or 0):
         warn(f"Only {kinds.count} of the {options.kinds} textures could be told apart. Give 'labels' to have more.")
     return kinds
@@ -51,12 +53,12 @@ def described(colours: Array, shares: Array) -> str:
     return f"The sample has {counted(len(colours), 'texture')}: {listed}."
 
 
-def _found(exemplar: ExemplarAtlas, count: int | None) -> Kinds:
+def _segmented_kinds(exemplar: ExemplarAtlas, count: int | None) -> Kinds:
     labels = segment(exemplar, count)
     return Kinds(exemplar, labels, LABEL_COLOURS[: labels.max() + 1])
 
 
-def _given(exemplar: ExemplarAtlas, options: CompositeOptions) -> Kinds:
+def _labelled_kinds(exemplar: ExemplarAtlas, options: CompositeOptions) -> Kinds:
     if len(options.labels) != len(exemplar.boxes):
         raise TexloomError(
             f"There are {len(options.labels)} label images for {len(exemplar.boxes)} samples. Give one each."

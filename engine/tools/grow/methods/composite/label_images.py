@@ -10,7 +10,7 @@ from .....core.material import Array, Material, main_role
 from .....imaging.colour import as_rgb
 from .....imaging.labels import LABEL_COLOURS
 from ...method import MOST_KINDS
-from .label_maps import highest
+from .label_maps import argmax_labels
 
 # Distances in RGB from 0 to 1. A wider `_NEAR` forgives harder JPEG, and joins colours that are alike.
 _EXACT, _NEAR = 0.012, 0.13
@@ -18,18 +18,18 @@ _FAR = 0.2  # From here on a colour may be a mistake. Less catches more of them,
 _FLAT = 0.02  # More finds flat areas in a noisy file, and in a photo too.
 # A kind's penalty for each pixel that it lies away. More cleans soft borders, and loses thin strokes.
 _PER_PIXEL = 0.03
-_STRAY_SHARE = 0.001  # More forgives more specks, and overlooks a small kind.
+_OUTLIER_SHARE = 0.001  # More forgives more specks, and overlooks a small kind.
 
 
 def colours_in(pictures: Sequence[Material]) -> Array:
     """The flat colours of label images as bytes: Texloom's own in their order, and then others from the most common."""
     flat = np.concatenate([rgb[_is_flat(rgb)] for rgb in map(_rgb, pictures)])
     every = np.concatenate([_rgb(picture).reshape(-1, 3) for picture in pictures])
-    colours, counts = _counted(every)
+    colours, counts = _unique_colours(every)
     if len(colours) > MOST_KINDS:
-        colours, counts = _counted(flat)
+        colours, counts = _unique_colours(flat)
         found: list[Array] = []
-        while counts.sum() > _STRAY_SHARE * len(flat) and len(found) <= MOST_KINDS:
+        while counts.sum() > _OUTLIER_SHARE * len(flat) and len(found) <= MOST_KINDS:
             found.append(colours[0])
             others = np.linalg.norm(colours / 255 - colours[0] / 255, axis=1) > _NEAR
             colours, counts = colours[others], counts[others]
@@ -46,30 +46,32 @@ def colours_in(pictures: Sequence[Material]) -> Array:
 def snapped(picture: Material, colours: Array) -> Array:
     """The kind of each pixel. A blend of two colours may look like a third, so unsure pixels favour nearby kinds."""
     rgb, palette = _rgb(picture), colours.astype(np.float32) / 255
-    labels = highest(-_gaps(rgb, colour) for colour in palette)
-    gaps = _gaps(rgb, palette[labels])
+    labels = argmax_labels(-_colour_distances(rgb, colour) for colour in palette)
+    gaps = _colour_distances(rgb, palette[labels])
     if gaps.max() < _EXACT:
         return labels
-    _refuse_strays(picture, rgb, gaps, colours)
-    crisp = _solid(gaps < _EXACT, 3)
+    _refuse_outliers(picture, rgb, gaps, colours)
+    crisp = _eroded(gaps < _EXACT, 3)
 
     def distance_to(kind: int) -> Array:
         own = labels == kind
-        sure = (own & crisp) | _solid(own & (gaps < _NEAR), 5)
+        sure = (own & crisp) | _eroded(own & (gaps < _NEAR), 5)
         return cv2.distanceTransform((~sure).view(np.uint8), cv2.DIST_L2, 3).clip(3, 43).astype(np.uint8) - 3
 
     distances = np.stack([distance_to(kind) for kind in range(len(palette))])
     # A thin, soft stroke is sure nowhere. It must still win, unless it lies where two other kinds meet.
     most = np.where((distances < 12).sum(axis=0, dtype=np.uint8) >= 2, np.uint8(40), np.uint8(8))
     penalties = (np.minimum(distance, most).astype(np.float32) * _PER_PIXEL for distance in distances)
-    return highest(-_gaps(rgb, colour) - penalty for colour, penalty in zip(palette, penalties, strict=True))
+    return argmax_labels(
+        -_colour_distances(rgb, colour) - penalty for colour, penalty in zip(palette, penalties, strict=True)
+    )
 
 
 def hex_of(colour: Array) -> str:
     return "#" + bytes(np.asarray(colour, np.uint8)).hex().upper()
 
 
-def _refuse_strays(picture: Material, rgb: Array, gaps: Array, colours: Array) -> None:
+def _refuse_outliers(picture: Material, rgb: Array, gaps: Array, colours: Array) -> None:
     """A stray colour is far from every kind's, and is either flat or no mix of the kinds' colours."""
     far = gaps > _FAR
     points, unmixed = rgb[far], np.ones(np.count_nonzero(far), bool)
@@ -80,9 +82,9 @@ def _refuse_strays(picture: Material, rgb: Array, gaps: Array, colours: Array) -
             unmixed &= np.linalg.norm(points - first - share[:, None] * step, axis=1) > _FAR
     foreign = np.zeros_like(far)
     foreign[far] = unmixed
-    strays = _solid(foreign, 5) | _solid(far & _is_flat(rgb, 7, _FLAT / 4), 3)
-    if strays.mean() > _STRAY_SHARE / 10:
-        y, x = np.argwhere(strays)[np.count_nonzero(strays) // 2]
+    outliers = _eroded(foreign, 5) | _eroded(far & _is_flat(rgb, 7, _FLAT / 4), 3)
+    if outliers.mean() > _OUTLIER_SHARE / 10:
+        y, x = np.argwhere(outliers)[np.count_nonzero(outliers) // 2]
         raise TexloomError(
             f"The colour {hex_of(np.rint(rgb[y, x] * 255))} at x={x}, y={y} in '{picture.name}' matches no kind. "
             f"Paint only with {', '.join(map(hex_of, colours))}."
@@ -93,14 +95,14 @@ def _rgb(picture: Material) -> Array:
     return np.ascontiguousarray(as_rgb(picture[main_role(picture)].clip(0, 1)))
 
 
-def _counted(points: Array) -> tuple[Array, Array]:
+def _unique_colours(points: Array) -> tuple[Array, Array]:
     """The different colours as bytes, from the most common, and how often each occurs."""
     codes, counts = np.unique((np.rint(points * 255).astype(np.int32) << [16, 8, 0]).sum(axis=1), return_counts=True)
     order = np.argsort(-counts, kind="stable")
     return (codes[order, None] >> [16, 8, 0] & 255).astype(np.uint8), counts[order]
 
 
-def _gaps(rgb: Array, colour: Array) -> Array:
+def _colour_distances(rgb: Array, colour: Array) -> Array:
     steps = rgb - colour
     return np.sqrt(np.einsum("yxc,yxc->yx", steps, steps))
 
@@ -109,5 +111,5 @@ def _is_flat(rgb: Array, side: int = 5, tolerance: float = _FLAT) -> Array:
     return cv2.morphologyEx(rgb, cv2.MORPH_GRADIENT, np.ones((side, side), np.uint8)).max(axis=2) < tolerance
 
 
-def _solid(selected: Array, side: int) -> Array:
+def _eroded(selected: Array, side: int) -> Array:
     return cv2.erode(selected.view(np.uint8), np.ones((side, side), np.uint8)).view(bool)

@@ -9,7 +9,7 @@ from .....core.wrap import NO_WRAP, Wrap
 from .....imaging.resample import resized
 
 
-def highest(scores: Iterable[Array]) -> Array:
+def argmax_labels(scores: Iterable[Array]) -> Array:
     """For each pixel, the number of the first plane that scores highest. Only two planes are held at a time."""
     planes = iter(scores)
     best = next(planes).copy()
@@ -25,4 +25,4 @@ def rescaled(labels: Array, shape: tuple[int, ...], wrap: Wrap = NO_WRAP) -> Arr
     if labels.shape == tuple(shape):
         return labels
     masks = ((labels == kind).astype(np.float32) for kind in range(labels.max() + 1))
-    return highest(resized(mask, shape, wrap, sharp=True) for mask in masks)
+    return argmax_labels(resized(mask, shape, wrap, sharp=True) for mask in masks)

@@ -9,10 +9,10 @@ from .....core.material import Array
 from .....core.progress import Progress
 from .....core.wrap import Wrap
 from .....imaging.randomness import stream
-from .cliques import OFFSET, Binning, Scene, Statistics, normalised, offsets_within
+from .cliques import OFFSET, Binning, LabelledImage, Statistics, normalised, offsets_within
 from .label_maps import rescaled
 from .modelling import choose_cliques, most_mixed_part
-from .sampler import drawn, first_potentials, relax
+from .sampler import independent_draw, initial_potentials, relax
 
 _FINEST_SIDE = 600  # A larger sample's layout is modelled on a smaller copy.
 _COARSEST_SIDE = 24  # Less holds larger forms, with fewer pixels to count them on.
@@ -38,7 +38,7 @@ def model_layout(labels: Array, usable: Array, kinds: int, side: int) -> LayoutM
     cell = math.ceil(side / _FINEST_SIDE)
     if len(np.unique(labels[::cell, ::cell][usable[::cell, ::cell]])) < kinds:
         cell = 1
-    whole = Scene(labels[::cell, ::cell], (~usable[::cell, ::cell]).astype(np.uint8), 1, Binning(kinds, False))
+    whole = LabelledImage(labels[::cell, ::cell], (~usable[::cell, ::cell]).astype(np.uint8), 1, Binning(kinds, False))
     singles, scales = normalised(whole.singles()), []
     for index in range(1 + max(0, int(math.log2(side / cell / _COARSEST_SIDE)))):
         step = 2**index
@@ -73,11 +73,11 @@ def grow_layout(
         statistics = _with_shares(model.scales[index], shares)
         everywhere = np.zeros([-(-n // (model.cell * 2**index)) for n in shape], np.uint8)
         if index == coarsest:
-            labels, sweeps = drawn(statistics.singles, everywhere, random), _FIRST_SWEEPS
+            labels, sweeps = independent_draw(statistics.singles, everywhere, random), _FIRST_SWEEPS
         else:
             labels, sweeps = rescaled(labels, everywhere.shape, wrap), _COARSE_SWEEPS if index > 1 else _FINE_SWEEPS
-        scene = Scene(labels, everywhere, 1, statistics.binning, wrap)
-        relax(scene, statistics, first_potentials(statistics), sweeps, random, only_borders=sweeps == _FINE_SWEEPS)
+        image = LabelledImage(labels, everywhere, 1, statistics.binning, wrap)
+        relax(image, statistics, initial_potentials(statistics), sweeps, random, only_borders=sweeps == _FINE_SWEEPS)
         progress.report(0.5**index)
     return rescaled(labels, shape, wrap)
 

@@ -7,7 +7,7 @@ import numpy as np
 from .....core.material import Array
 from .....core.model import Model
 from ...method import MOST_KINDS
-from .bands import GAMUT_BANDS, LEVELS, MOST_BANDS, Palette, band_channels
+from .bands import GAMUT_BANDS, INTENSITIES, MOST_BANDS, Palette, band_channels
 from .cliques import HEAD, TAIL, Binning, Statistics
 from .gibbs import GibbsField
 from .kinds import Kinds
@@ -45,12 +45,12 @@ def from_model(model: Model) -> Composite:
     kinds, channels = len(colours), max(place.stop for place in band_channels(model).values())
     if len(np.unique(colours, axis=0)) < kinds:
         raise model.damaged("colours")
-    tables = model.array("tables", range(1, MOST_BANDS + 1), kinds, LEVELS, channels, low=-_LARGEST, high=_LARGEST)
-    bands = [_statistics(model, f"band{index}", kinds, Binning(LEVELS)) for index in range(len(tables))]
+    tables = model.array("tables", range(1, MOST_BANDS + 1), kinds, INTENSITIES, channels, low=-_LARGEST, high=_LARGEST)
+    bands = [_statistics(model, f"band{index}", kinds, Binning(INTENSITIES)) for index in range(len(tables))]
     count = int(model.array("scales", low=1, high=_MOST_SCALES))
     scales = [_statistics(model, f"scale{index}", 1, Binning(kinds, False)) for index in range(count)]
     layout = LayoutModel(int(model.array("cell", low=1, high=64)), scales)
-    gamuts = model.array("gamuts", kinds, *[LEVELS // 2] * min(len(tables), GAMUT_BANDS)) > 0
+    gamuts = model.array("gamuts", kinds, *[INTENSITIES // 2] * min(len(tables), GAMUT_BANDS)) > 0
     if not all(gamut.any() for gamut in gamuts):
         raise model.damaged("gamuts")
     palette = Palette(tables, model.array("ranges", 2, channels), gamuts, model.array("steps", channels))
@@ -59,7 +59,7 @@ def from_model(model: Model) -> Composite:
 
 def _statistics(model: Model, name: str, kinds: int, binning: Binning) -> Statistics:
     """The kernels index by these numbers without looking, so each is checked."""
-    singles = model.array(f"{name}_singles", kinds, binning.levels, low=0, high=1)
+    singles = model.array(f"{name}_singles", kinds, binning.value_count, low=0, high=1)
     cliques = model.array(f"{name}_cliques", range(1, _MOST_CLIQUES + 1), 4, low=-MOST_REACH, high=MOST_REACH)
     if not ((cliques[:, [TAIL, HEAD]] >= 0) & (cliques[:, [TAIL, HEAD]] < kinds)).all():
         raise model.damaged(f"{name}_cliques")

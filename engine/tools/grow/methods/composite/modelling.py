@@ -6,8 +6,8 @@ import numpy as np
 
 from .....core.material import Array
 from .....core.progress import SILENT, Progress
-from .cliques import Scene, Statistics, normalised, offsets_within, weights
-from .sampler import drawn, first_potentials, relax
+from .cliques import LabelledImage, Statistics, normalised, offsets_within, weights
+from .sampler import independent_draw, initial_potentials, relax
 
 _COUNTED_PIXELS = 80_000  # More tell clique types apart more surely, and slow every round.
 _FEWEST_PAIRS = 24  # A histogram of fewer is all chance.
@@ -25,7 +25,7 @@ class CliqueSelection:
 
 
 def choose_cliques(
-    sample: Scene, reach: int, rounds: int, random: np.random.Generator, progress: Progress = SILENT
+    sample: LabelledImage, reach: int, rounds: int, random: np.random.Generator, progress: Progress = SILENT
 ) -> CliqueSelection:
     """Grow the model by the clique types in which its own synthesis is least like the sample."""
     offsets, every = offsets_within(reach), sample.values.size // _COUNTED_PIXELS | 1
@@ -35,31 +35,31 @@ def choose_cliques(
     # Two histograms of one texture differ by chance too, and more so the fewer pairs they count.
     chance = 2 * (1 - (reference**2).sum(axis=3)) / np.maximum(totals, 1)
     chosen = [(shortest, kind, kind) for kind in range(sample.kinds) for shortest in (0, 1)]
-    scene = replace(sample, values=drawn(normalised(sample.singles()), sample.labels, random))
+    image = replace(sample, values=independent_draw(normalised(sample.singles()), sample.labels, random))
     potentials = np.zeros((0, sample.binning.bins), np.float32)
     history: list[float] = []
     while True:
         cliques = np.array([(tail, head, *offsets[index]) for index, tail, head in chosen])
         statistics = sample.statistics(cliques)
         potentials = _extended(potentials, statistics)
-        relax(scene, statistics, potentials, _SWEEPS if history else _FIRST_SWEEPS, random)
-        squares = ((normalised(scene.histograms(offsets, every)) - reference) ** 2).sum(axis=3)
+        relax(image, statistics, potentials, _SWEEPS if history else _FIRST_SWEEPS, random)
+        squares = ((normalised(image.histograms(offsets, every)) - reference) ** 2).sum(axis=3)
         distances = weight * np.sqrt((squares - chance).clip(0))
         history.append(float(distances.max()))
         progress.report(len(history) / (rounds + 1))
         distances[tuple(np.transpose(chosen))] = 0
         if len(history) > rounds or distances.max() < _CLOSE_ENOUGH:
             return CliqueSelection(cliques, history)
-        chosen += _worst(distances)
+        chosen += _most_distant_cliques(distances)
 
 
 def _extended(potentials: Array, statistics: Statistics) -> Array:
     """New cliques start with no say, so that the last round's image stays a good start."""
-    guess = first_potentials(statistics)
+    guess = initial_potentials(statistics)
     return np.pad(potentials, [(0, len(guess) - len(potentials)), (0, 0)]) if len(potentials) else guess
 
 
-def _worst(distances: Array) -> list[tuple[int, int, int]]:
+def _most_distant_cliques(distances: Array) -> list[tuple[int, int, int]]:
     """Step 8: for each kind, one clique type within it, and one between it and another."""
     picked: list[tuple[int, int, int]] = []
     within = np.eye(distances.shape[1], dtype=bool)

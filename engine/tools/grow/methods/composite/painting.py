@@ -14,7 +14,7 @@ from ...samples import exemplar_to_inspect
 from .label_maps import rescaled
 from .model import Composite, from_model
 from .options import CompositeOptions
-from .pipeline import analyse, looks_of, wanted_layout
+from .pipeline import analyse, kind_means, layout_for
 
 _CANVAS_PIXELS = 2048**2  # More allows finer strokes, and makes Blender's brush lag.
 
@@ -32,15 +32,15 @@ def analysis_of(samples: Sequence[Material], options: CompositeOptions, progress
 
 def kind_facts(composite: Composite) -> list[dict[str, Any]]:
     """For each kind: its colour in a layout, its mean colour in the sample, and its share of the sample."""
-    looks = as_rgb(looks_of(composite.source))
+    means = as_rgb(kind_means(composite.source))
     return [
-        {"colour": (colour / 255).tolist(), "look": look.clip(0, 1).tolist(), "share": float(share)}
-        for colour, look, share in zip(composite.colours, looks, composite.layout.shares, strict=True)
+        {"colour": (colour / 255).tolist(), "look": mean.clip(0, 1).tolist(), "share": float(share)}
+        for colour, mean, share in zip(composite.colours, means, composite.layout.shares, strict=True)
     ]
 
 
 def layout_picture(composite: Composite, options: CompositeOptions, progress: Progress) -> Material:
-    labels = wanted_layout(composite, options, options.seed, progress)
+    labels = layout_for(composite, options, options.seed, progress)
     return Material(
         composite.colours[rescaled(labels, within(labels.shape, _CANVAS_PIXELS), options.wrap)], name="layout"
     )

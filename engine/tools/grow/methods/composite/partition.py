@@ -16,7 +16,7 @@ def partition(weights: Array) -> Array:
     groups = np.arange(len(weights))
     for _ in range(_MOST_PASSES):
         moved = _moved(weights, groups)
-        merged = _moved(_between(weights, moved), np.arange(moved.max() + 1))[moved]
+        merged = _moved(_group_weights(weights, moved), np.arange(moved.max() + 1))[moved]
         if np.array_equal(merged, groups):
             break
         groups = merged
@@ -27,14 +27,14 @@ def _moved(weights: Array, groups: Array) -> Array:
     """Each vertex in turn joins the group that pulls it most, or an empty one if all repel it."""
     groups = groups.copy()
     for vertex in np.random.default_rng(0).permutation(len(groups)):
-        pulls = np.bincount(groups, weights[vertex], groups.max() + 2)
-        pulls[groups[vertex]] -= weights[vertex, vertex]
-        if pulls[best := pulls.argmax()] > pulls[groups[vertex]] + 1e-6:
+        gains = np.bincount(groups, weights[vertex], groups.max() + 2)
+        gains[groups[vertex]] -= weights[vertex, vertex]
+        if gains[best := gains.argmax()] > gains[groups[vertex]] + 1e-6:
             groups[vertex] = best
     return np.unique(groups, return_inverse=True)[1]
 
 
-def _between(weights: Array, groups: Array) -> Array:
+def _group_weights(weights: Array, groups: Array) -> Array:
     order = np.argsort(groups, kind="stable")
     starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
     return np.add.reduceat(np.add.reduceat(weights[order], starts)[:, order], starts, axis=1)

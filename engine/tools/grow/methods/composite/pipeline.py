@@ -7,16 +7,16 @@ from .....core.errors import TexloomError
 from .....core.limits import require_memory
 from .....core.material import Array, Material, main_role, with_maps
 from .....core.progress import Progress
-from .cells import group_means
 from .gibbs import GibbsField, fill_with_field, mean_colours, model_field
 from .guided import fill_with_patches, steered_quilt
-from .inlay import inlaid, separate_exemplars
+from .independent import fill_independently, separate_exemplars
 from .kinds import Kinds, described, kinds_of
 from .label_images import snapped
 from .label_maps import rescaled
 from .layout import LayoutModel, grow_layout, model_layout
 from .model import Composite
 from .options import CompositeOptions
+from .superpixel_graph import group_means
 
 _BYTES_PER_PIXEL = 70  # At the peak, beside the maps. More refuses jobs that would fit.
 
@@ -35,11 +35,11 @@ def synthesize(composite: Composite, options: CompositeOptions, seed: int, progr
     source = composite.source
     if isinstance(source, GibbsField) and options.fill == "patches":
         raise TexloomError("A model holds no pixels to cut patches from. Use the fill gibbs, or grow the sample.")
-    layout = wanted_layout(composite, options, seed, progress.part(0, 0.2))
+    layout = layout_for(composite, options, seed, progress.part(0, 0.2))
     if isinstance(source, Kinds):
         like = source.exemplar.material
         if exemplars := separate_exemplars(source):
-            maps = inlaid(exemplars, layout, options, seed, progress.part(0.2, 1))
+            maps = fill_independently(exemplars, layout, options, seed, progress.part(0.2, 1))
         else:
             maps, layout = fill_with_patches(source, layout, options, seed, progress.part(0.2, 1))
     else:
@@ -51,15 +51,15 @@ def synthesize(composite: Composite, options: CompositeOptions, seed: int, progr
 
 def sketch(composite: Composite, options: CompositeOptions, seed: int, progress: Progress) -> Material:
     """Only guided patches have a quick preview. For the other fills, this is the layout in the kinds' mean colours."""
-    source, layout = composite.source, wanted_layout(composite, options, seed, progress.part(0, 0.4))
+    source, layout = composite.source, layout_for(composite, options, seed, progress.part(0, 0.4))
     if isinstance(source, Kinds) and not separate_exemplars(source):
         small = steered_quilt(source, layout, options).sketch(seed, progress.part(0.4, 1))
     else:
-        small = Material(looks_of(source)[layout])
+        small = Material(kind_means(source)[layout])
     return with_maps(small, small, notes=[described(composite.colours, composite.layout.shares)])
 
 
-def looks_of(source: Kinds | GibbsField) -> Array:
+def kind_means(source: Kinds | GibbsField) -> Array:
     """Each kind's mean in the main map."""
     if isinstance(source, GibbsField):
         return mean_colours(source)
@@ -78,7 +78,7 @@ def field_of(kinds: Kinds, options: CompositeOptions, progress: Progress) -> Gib
     return kinds.exemplar.remember(("field", kinds, options.reach), lambda: model_field(kinds, options.reach, progress))
 
 
-def wanted_layout(composite: Composite, options: CompositeOptions, seed: int, progress: Progress) -> Array:
+def layout_for(composite: Composite, options: CompositeOptions, seed: int, progress: Progress) -> Array:
     """The painted layout, the sample's own, or a new one."""
     if options.layout is not None:
         return rescaled(snapped(options.layout, composite.colours), options.shape, options.wrap)

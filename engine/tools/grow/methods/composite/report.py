@@ -24,7 +24,7 @@ def inspect(exemplar: ExemplarAtlas, options: CompositeOptions, progress: Progre
     counts = ", ".join(str(len(band.cliques)) for band in field.bands)
     model.notes = (described(kinds.colours, layout.shares), f"Clique types in each band: {counts}.")
     rows = [
-        np.hstack([_cliques(band, kind, kinds.colours, options.reach, number) for kind in range(kinds.count)])
+        np.hstack([_clique_diagram(band, kind, kinds.colours, options.reach, number) for kind in range(kinds.count)])
         for number, band in enumerate(field.bands, 1)
     ]
     return {
@@ -32,26 +32,26 @@ def inspect(exemplar: ExemplarAtlas, options: CompositeOptions, progress: Progre
         "labels": Material(kinds.colours[kinds.labels], name="labels"),
         **{f"mask_{kind + 1}": Material(kinds.labels == kind) for kind in range(kinds.count)},
         "cliques": Material(np.vstack(rows)),
-        "convergence": Material(_convergence(field.distances)),
+        "convergence": Material(_convergence_plot(field.distances)),
     }
 
 
-def _cliques(band: Statistics, kind: int, colours: Array, reach: int, number: int) -> Array:
+def _clique_diagram(band: Statistics, kind: int, colours: Array, reach: int, number: int) -> Array:
     """A pixel of one kind in the middle, and its neighbours in their kinds' colours: dots within, and rings between."""
     panel, middle, zoom = np.full((_PANEL, _PANEL, 3), 255, np.uint8), _PANEL // 2, 0.42 * _PANEL / reach
     cv2.circle(panel, (middle, middle), round(reach * zoom), _FAINT, 1, cv2.LINE_AA)
     cv2.drawMarker(panel, (middle, middle), _INK, cv2.MARKER_CROSS, 7)
-    for tail, head, down, across in band.cliques.tolist():
+    for tail, head, dy, dx in band.cliques.tolist():
         for own, other, sign in ((tail, head, 1), (head, tail, -1)):
             if own == kind:
-                centre = round(middle + sign * across * zoom), round(middle + sign * down * zoom)
+                centre = round(middle + sign * dx * zoom), round(middle + sign * dy * zoom)
                 radius, thickness = (2, cv2.FILLED) if other == kind else (4, 1)
                 cv2.circle(panel, centre, radius, colours[other].tolist(), thickness, cv2.LINE_AA)
     _write(panel, f"Band {number}, kind {kind + 1}, reach {reach} px", 6, 14)
     return panel
 
 
-def _convergence(distances: tuple[list[float], ...]) -> Array:
+def _convergence_plot(distances: tuple[list[float], ...]) -> Array:
     page, (left, top, right, bottom) = np.full((360, 560, 3), 255, np.uint8), (60, 34, 470, 320)
     rounds, highest = max(2, *map(len, distances)), max(1e-3, *map(max, distances))
     _write(page, "Largest weighted histogram distance, by round of modelling", left, 18)

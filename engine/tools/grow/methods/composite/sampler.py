@@ -12,10 +12,10 @@ from .....core.material import Array
 from .....core.progress import SILENT, Progress
 from .....imaging.compiled import inlined, kernel
 from .....imaging.randomness import next_state
-from .cliques import HEAD, OFFSET, TAIL, Scene, Statistics
+from .cliques import HEAD, OFFSET, TAIL, LabelledImage, Statistics
 
 _ROWS, _COLUMNS = 16, 4  # A sweep visits this many interleaved lattices, and the potentials move after each.
-_LEVEL_BITS = 6  # An energy's low bits hold its level, so that one minimum finds both.
+_VALUE_BITS = 6  # An energy's low bits hold its level, so that one minimum finds both.
 _UNIT = 64  # Energies are whole numbers, in steps of one over this.
 _STRONGEST = 40.0  # Of a potential. More can enforce a rarer bin, and freezes the image sooner.
 _FORBIDDEN = 100_000.0  # Far above any sum of potentials, and still within an int32.
@@ -30,8 +30,8 @@ class _Links(NamedTuple):
     """The neighbours of each kind's pixels."""
 
     counts: Array
-    down: Array
-    across: Array
+    dy: Array
+    dx: Array
     """`(kinds, links)`: the step to each neighbour, plus the reach."""
     rows: Array
     """`(kinds, links, kinds + 1)`: by the neighbour's kind, where its row starts in the table, or −1."""
@@ -40,7 +40,7 @@ class _Links(NamedTuple):
 
 
 class _Sweep(NamedTuple):
-    levels: int
+    value_count: int
     origin: int
     stride: int
     """These three are the binning's."""
@@ -48,7 +48,7 @@ class _Sweep(NamedTuple):
     only_borders: bool
 
 
-def drawn(singles: Array, labels: Array, random: np.random.Generator) -> Array:
+def independent_draw(singles: Array, labels: Array, random: np.random.Generator) -> Array:
     """Independent values that follow each kind's histogram."""
     values, ranks = np.zeros(labels.shape, np.uint8), (np.arange(4096) + 0.5) / 4096
     for kind, histogram in enumerate(singles):
@@ -58,7 +58,7 @@ def drawn(singles: Array, labels: Array, random: np.random.Generator) -> Array:
     return values
 
 
-def first_potentials(statistics: Statistics) -> Array:
+def initial_potentials(statistics: Statistics) -> Array:
     """A guess, with a row for each kind and then one for each clique: the cliques of a kind share the work."""
     kinds, tails = len(statistics.singles), statistics.cliques[:, TAIL]
     shares = np.concatenate([np.zeros(kinds), 1 / np.bincount(tails)[tails]])
@@ -66,7 +66,7 @@ def first_potentials(statistics: Statistics) -> Array:
 
 
 def relax(
-    scene: Scene,
+    image: LabelledImage,
     statistics: Statistics,
     potentials: Array,
     sweeps: int,
@@ -79,36 +79,39 @@ def relax(
 
     With `only_borders`, a pixel that equals its four neighbours is left alone.
     """
-    binning, kinds, (height, width) = statistics.binning, scene.kinds, scene.values.shape
+    binning, kinds, (height, width) = statistics.binning, image.kinds, image.values.shape
     counts = np.zeros((len(potentials), 2, binning.bins), np.int32)
-    counts[:kinds, 0, : binning.levels], counts[kinds:, 0] = scene.singles(), scene.pairs(statistics.cliques)
-    cells = np.full((height + 1, width + 1), kinds << 8, np.uint16)
-    cells[:-1, :-1] = scene.labels.astype(np.uint16) << 8 | scene.values
+    counts[:kinds, 0, : binning.value_count], counts[kinds:, 0] = image.singles(), image.pairs(statistics.cliques)
+    packed = np.full((height + 1, width + 1), kinds << 8, np.uint16)
+    packed[:-1, :-1] = image.labels.astype(np.uint16) << 8 | image.values
     reach = int(np.abs(statistics.cliques[:, OFFSET]).max(initial=1))
-    lines = _lines(height, reach, scene.wrap[0]) * np.uint32(width + 1), _lines(width, reach, scene.wrap[1])
+    lines = (
+        _padded_indices(height, reach, image.wrap[0]) * np.uint32(width + 1),
+        _padded_indices(width, reach, image.wrap[1]),
+    )
     links, references = _links(statistics, reach), _references(statistics)
     table = np.zeros((len(potentials) + 1, 2, binning.bins), np.int32)
-    sweep = _Sweep(binning.levels, binning.origin, binning.stride, reach, only_borders)
+    sweep = _Sweep(binning.value_count, binning.origin, binning.stride, reach, only_borders)
     # All cliques of a label map pull toward one kind together, so its shares must pull back as hard.
-    firmness = 1 if binning.by_difference else len(statistics.cliques)
+    singles_weight = 1 if binning.by_difference else len(statistics.cliques)
     within = np.count_nonzero(statistics.cliques[:, TAIL] == statistics.cliques[:, HEAD]) / kinds
-    pace = min(1.0, _STEADY_CLIQUES / max(within, 1)) if binning.by_difference else 1.0
+    rate = min(1.0, _STEADY_CLIQUES / max(within, 1)) if binning.by_difference else 1.0
     for done in range(sweeps):
-        noise = (-random.gumbel(size=_NOISES + binning.levels) * _UNIT).astype(np.int32) << _LEVEL_BITS
+        noise = (-random.gumbel(size=_NOISES + binning.value_count) * _UNIT).astype(np.int32) << _VALUE_BITS
         for lattice in random.permutation(_ROWS * _COLUMNS).tolist():
-            _steer(counts, references, binning.swapped, kinds, firmness, pace, potentials, table)
+            _update_potentials(counts, references, binning.swapped, kinds, singles_weight, rate, potentials, table)
             seed = int(random.integers(2**31))
-            _resample(cells.ravel(), *lines, links, table.ravel(), counts.ravel(), noise, sweep, lattice, seed)
+            _resample(packed.ravel(), *lines, links, table.ravel(), counts.ravel(), noise, sweep, lattice, seed)
         progress.report((done + 1) / sweeps)
-    scene.values[:] = cells[:-1, :-1] & 255
+    image.values[:] = packed[:-1, :-1] & 255
 
 
 def _references(statistics: Statistics) -> Array:
-    singles = np.pad(statistics.singles, [(0, 0), (0, statistics.binning.bins - statistics.binning.levels)])
+    singles = np.pad(statistics.singles, [(0, 0), (0, statistics.binning.bins - statistics.binning.value_count)])
     return np.concatenate([singles, statistics.pairs], dtype=np.float32)
 
 
-def _lines(length: int, reach: int, wraps: bool) -> Array:
+def _padded_indices(length: int, reach: int, wraps: bool) -> Array:
     """The line at each place from −reach on. Beyond an open edge it is the spare line, which has no kind."""
     places = np.arange(-reach, length + reach)
     return (places % length if wraps else np.where((places < 0) | (places >= length), length, places)).astype(np.uint32)
@@ -120,30 +123,30 @@ def _links(statistics: Statistics, reach: int) -> _Links:
     knitted[statistics.cliques[:, TAIL], statistics.cliques[:, HEAD]] = False
     knitted &= knitted.T
     found: list[dict[tuple[int, int], Array]] = [{} for _ in range(kinds)]
-    for index, (tail, head, down, across) in enumerate(statistics.cliques.tolist(), kinds):
-        for way, (own, other, step) in enumerate([(head, tail, (-down, -across)), (tail, head, (down, across))]):
+    for index, (tail, head, dy, dx) in enumerate(statistics.cliques.tolist(), kinds):
+        for end, (own, other, step) in enumerate([(head, tail, (-dy, -dx)), (tail, head, (dy, dx))]):
             rows = found[own].setdefault(step, np.full(kinds + 1, -1))
-            rows[[other, *np.flatnonzero(knitted[own] & (own == other))]] = (2 * index + way) * bins
+            rows[[other, *np.flatnonzero(knitted[own] & (own == other))]] = (2 * index + end) * bins
     shape = kinds, max(1, *map(len, found))
-    downs, acrosses, starts = (
+    dys, dxs, starts = (
         np.zeros(shape, np.int32),
         np.zeros(shape, np.int32),
         np.zeros((*shape, kinds + 1), np.int32),
     )
     for own, steps in enumerate(found):
         for index, (step, rows) in enumerate(steps.items()):
-            downs[own, index], acrosses[own, index], starts[own, index] = step[0] + reach, step[1] + reach, rows
-    return _Links(np.array([len(steps) for steps in found]), downs, acrosses, starts, knitted)
+            dys[own, index], dxs[own, index], starts[own, index] = step[0] + reach, step[1] + reach, rows
+    return _Links(np.array([len(steps) for steps in found]), dys, dxs, starts, knitted)
 
 
 @kernel
-def _steer(
+def _update_potentials(
     counts: Array,
     references: Array,
     swapped: Array,
     kinds: int,
-    firmness: int,
-    pace: float,
+    singles_weight: int,
+    rate: float,
     potentials: Array,
     table: Array,
 ) -> None:
@@ -157,8 +160,8 @@ def _steer(
             total += current[b]
         scale = np.float32(1) / np.maximum(total, np.float32(1))
         floor = np.float32(_RARE) + np.float32(2) * scale
-        unit = np.float32(_UNIT * (firmness if row < kinds else 1))
-        gain = np.float32((total > 0) * pace * (2 if row < kinds else 1))
+        unit = np.float32(_UNIT * (singles_weight if row < kinds else 1))
+        gain = np.float32((total > 0) * rate * (2 if row < kinds else 1))
         for b in range(bins):
             have, want = current[b] * scale + floor, references[row, b] + floor
             gap = gain * min(max((have - want) / np.sqrt(have * want), np.float32(-4)), np.float32(4))
@@ -167,32 +170,32 @@ def _steer(
                 np.float32(_STRONGEST),
             )
             potentials[row, b] = learnt
-            table[row, 0, b] = np.int32((learnt + np.float32(_PROPORTIONAL) * gap) * unit) << _LEVEL_BITS
+            table[row, 0, b] = np.int32((learnt + np.float32(_PROPORTIONAL) * gap) * unit) << _VALUE_BITS
         for b in range(bins):
             table[row, 1, b] = table[row, 0, swapped[b]]
             if row < kinds and references[row, b] == 0:
-                table[row, 0, b] = np.int32(_FORBIDDEN * _UNIT) << _LEVEL_BITS
+                table[row, 0, b] = np.int32(_FORBIDDEN * _UNIT) << _VALUE_BITS
 
 
 @inlined
-def _lowest(table: Array, starts: Array, count: int, noise: Array, first_noise: np.int64, energies: Array) -> int:
+def _gumbel_draw(table: Array, starts: Array, count: int, noise: Array, first_noise: np.int64, energies: Array) -> int:
     """A draw from the conditional distribution: the level whose energy is lowest once Gumbel noise is added."""
-    levels = np.uint64(len(energies))
-    for level in range(levels):
-        energies[level] = noise[np.uint64(first_noise) + level] + np.int32(level)
+    value_count = np.uint64(len(energies))
+    for value in range(value_count):
+        energies[value] = noise[np.uint64(first_noise) + value] + np.int32(value)
     for first in range(0, count, 4):
         a, b, c, d = starts[first], starts[first + 1], starts[first + 2], starts[first + 3]
-        for level in range(levels):
-            energies[level] += table[a + level] + table[b + level] + table[c + level] + table[d + level]
+        for value in range(value_count):
+            energies[value] += table[a + value] + table[b + value] + table[c + value] + table[d + value]
     lowest = np.int32(2**31 - 1)
-    for level in range(levels):
-        lowest = min(lowest, energies[level])
-    return lowest & (2**_LEVEL_BITS - 1)
+    for value in range(value_count):
+        lowest = min(lowest, energies[value])
+    return lowest & (2**_VALUE_BITS - 1)
 
 
 @kernel
 def _resample(
-    cells: Array,
+    packed: Array,
     rows: Array,
     columns: Array,
     links: _Links,
@@ -204,34 +207,34 @@ def _resample(
     seed: int,
 ) -> None:
     """Redraw the pixels of one lattice, and keep the counts up to date. A cell holds a kind and a value."""
-    levels, origin, stride, reach, only_borders = sweep
-    link_counts, downs, acrosses, link_rows, knitted = links
+    value_count, origin, stride, reach, only_borders = sweep
+    link_counts, dys, dxs, link_rows, knitted = links
     top, left = divmod(lattice, _COLUMNS)
     row_size, state = len(table) - len(counts), np.uint64(seed)
-    starts, counted = np.empty(downs.shape[1] + 5, np.uint64), np.empty(downs.shape[1] + 1, np.uint64)
-    energies = np.empty(levels, np.int32)
+    starts, counted = np.empty(dys.shape[1] + 5, np.uint64), np.empty(dys.shape[1] + 1, np.uint64)
+    energies = np.empty(value_count, np.int32)
     for y in range(top, len(rows) - 2 * reach, _ROWS):
         for x in range((left + y // _ROWS) % _COLUMNS, len(columns) - 2 * reach, _COLUMNS):
             line, column = rows[np.uint32(y + reach)], columns[np.uint32(x + reach)]
-            cell = cells[line + column]
-            kind, value = np.uint32(cell >> 8), np.uint64(cell & 255)
+            pixel = packed[line + column]
+            kind, value = np.uint32(pixel >> 8), np.uint64(pixel & 255)
             if kind == len(link_counts):
                 continue
             if only_borders:
                 above, below = rows[np.uint32(y + reach - 1)], rows[np.uint32(y + reach + 1)]
                 before, after = columns[np.uint32(x + reach - 1)], columns[np.uint32(x + reach + 1)]
                 if (
-                    cell
-                    == cells[above + column]
-                    == cells[below + column]
-                    == cells[line + before]
-                    == cells[line + after]
+                    pixel
+                    == packed[above + column]
+                    == packed[below + column]
+                    == packed[line + before]
+                    == packed[line + after]
                 ):
                     continue
             starts[0] = counted[0] = kind * row_size
             used = tallied = 1
             for link in range(link_counts[kind]):
-                other = cells[rows[np.uint32(y + downs[kind, link])] + columns[np.uint32(x + acrosses[kind, link])]]
+                other = packed[rows[np.uint32(y + dys[kind, link])] + columns[np.uint32(x + dxs[kind, link])]]
                 row = link_rows[kind, link, np.uint32(other >> 8)]
                 if row >= 0:
                     starts[np.uint32(used)] = counted[np.uint32(tallied)] = row + origin + stride * (other & 255)
@@ -240,9 +243,11 @@ def _resample(
             for spare in range(3):
                 starts[np.uint32(used + spare)] = len(counts)
             state = next_state(state)
-            new = np.uint64(_lowest(table, starts, used, noise, np.int64(state >> np.uint64(40)) % _NOISES, energies))
+            new = np.uint64(
+                _gumbel_draw(table, starts, used, noise, np.int64(state >> np.uint64(40)) % _NOISES, energies)
+            )
             if new != value:
-                cells[line + column] = kind << 8 | np.uint32(new)
+                packed[line + column] = kind << 8 | np.uint32(new)
                 for index in range(tallied):
                     counts[counted[index] + value] -= 1
                     counts[counted[index] + new] += 1

@@ -18,24 +18,24 @@ from .....imaging.components import principal_axes, subsampled
 from .....imaging.resample import blurred, resized, within
 from ...method import MOST_KINDS
 from .borders import without_false_borders
-from .cells import Cells, group_means, whitening
 from .features import colours, structure
-from .label_maps import highest
+from .label_maps import argmax_labels
 from .partition import partition
+from .superpixel_graph import SuperpixelGraph, group_means, whitening
 
 _PIXELS = 512**2  # Of the copy that is segmented. More sees finer grain, and takes longer.
-_LARGE_CELLS = 200  # More find smaller regions, with noisier features, at time by their square.
-_SMALL_CELLS = 2600  # More follow finer mingling, and take longer.
+_LARGE_SUPERPIXELS = 200  # More find smaller regions, with noisier features, at time by their square.
+_SMALL_SUPERPIXELS = 2600  # More follow finer mingling, and take longer.
 _REGIONS_APART = 3.0  # In standard deviations within a kind. Less tells closer kinds apart, and splits single ones.
-_VALLEY = 1.45  # Two halves of one bell curve have 1.3. More joins groups that are really two.
-_FEWEST_CELLS = 20  # For a group to be searched again. In fewer, chance looks like kinds.
-_STRAY = 4.0  # times the usual distance from a kind's colour. Less trims its own highlights.
+_LEAST_SEPARATION = 1.45  # Two halves of one bell curve have 1.3. More joins groups that are really two.
+_FEWEST_SUPERPIXELS = 20  # For a group to be searched again. In fewer, chance looks like kinds.
+_OUTLIER = 4.0  # times the usual distance from a kind's colour. Less trims its own highlights.
 _MINGLED = 0.35  # the contact from which two groups are parts of one region
 _MOST_MINGLED = 4  # More kinds are seldom more than shades, and each slows the modelling.
 _LIGHTNESS = 0.7  # Beside hue. More takes shadows for a kind, and less misses dark moss on pale rock.
 _UNLIKE = 0.85  # of the usual distance between two superpixels' colours
 _UNLIKE_RANGE = 10.0, 30.0  # Less would split a sample of one colour, and more would join the kinds of a gaudy one.
-_UNLIKE_GRAIN = 18.0  # Less lets grain count more beside colour, which blurs small kinds.
+_UNLIKE_STRUCTURE = 18.0  # Less lets grain count more beside colour, which blurs small kinds.
 # Below both, a sample is one noise. More overlooks faint kinds, and less invents some.
 _BELL_MISFIT, _REGIONAL_VARIANCE = 0.13, 3.0
 
@@ -47,58 +47,64 @@ def segment(exemplar: ExemplarAtlas, count: int | None) -> Array:
     height, width = within(exemplar.usable.shape, _PIXELS)
     usable = resized(exemplar.usable.astype(np.float32), (height, width)) > 0
     colour = colours(exemplar.material, (height, width))
-    grain = structure(colour)
-    cells = Cells.of(colour, grain, usable, max(8.0, (usable.sum() / _LARGE_CELLS) ** 0.5))
-    groups, features = _regions(cells, count), np.dstack([blurred(colour, 1.0), grain])
-    rough, calm = cells.painted(groups), cells.spacing / 8
+    texture = structure(colour)
+    graph = SuperpixelGraph.of(colour, texture, usable, max(8.0, (usable.sum() / _LARGE_SUPERPIXELS) ** 0.5))
+    groups, features = _regions(graph, count), np.dstack([blurred(colour, 1.0), texture])
+    rough, sigma = graph.to_pixels(groups), graph.spacing / 8
     if groups.max() + 1 >= (count or 2):
         for _ in range(2):
-            rough = _by_share(_evidence(features, rough, usable, calm, 2.0, cells.spacing).argmax(axis=2), usable)
+            rough = _renumbered_by_share(
+                _log_posteriors(features, rough, usable, sigma, 2.0, graph.spacing).argmax(axis=2), usable
+            )
         rough = rough if count else without_false_borders(rough, features)
     if rough.max() + 1 >= (count or 2):
-        evidence = _evidence(features, rough, usable, calm, 2.0, cells.spacing)
+        posteriors = _log_posteriors(features, rough, usable, sigma, 2.0, graph.spacing)
     else:
-        cells = Cells.of(colour, grain, usable, max(7.0, (usable.sum() / _SMALL_CELLS) ** 0.5))
-        rough = cells.painted(_mingled_kinds(cells, count))
-        evidence = _evidence(blurred(colour, 1.0), rough, usable, 1.2, 0.8, cells.spacing)
-    rough = evidence.argmax(axis=2)
-    kept = [kind for kind in range(evidence.shape[2]) if count or not _is_rim(rough, kind, colour)] or [0]
-    planes = (np.ascontiguousarray(evidence[..., kind]) for kind in kept)
-    return _by_share(highest(resized(plane, exemplar.usable.shape) for plane in planes), exemplar.usable)
+        graph = SuperpixelGraph.of(colour, texture, usable, max(7.0, (usable.sum() / _SMALL_SUPERPIXELS) ** 0.5))
+        rough = graph.to_pixels(_mingled_kinds(graph, count))
+        posteriors = _log_posteriors(blurred(colour, 1.0), rough, usable, 1.2, 0.8, graph.spacing)
+    rough = posteriors.argmax(axis=2)
+    kept = [kind for kind in range(posteriors.shape[2]) if count or not _is_rim(rough, kind, colour)] or [0]
+    planes = (np.ascontiguousarray(posteriors[..., kind]) for kind in kept)
+    return _renumbered_by_share(
+        argmax_labels(resized(plane, exemplar.usable.shape) for plane in planes), exemplar.usable
+    )
 
 
-def _by_share(labels: Array, usable: Array) -> Array:
+def _renumbered_by_share(labels: Array, usable: Array) -> Array:
     """Renumbered from the most common kind. One with no usable pixel joins the first."""
     areas = np.bincount(labels[usable], minlength=labels.max() + 1)
     ranks = np.argsort(np.argsort(-areas, kind="stable"))
     return np.where(areas > 0, ranks, 0).astype(np.uint8)[labels]
 
 
-def _regions(cells: Cells, count: int | None) -> Array:
+def _regions(graph: SuperpixelGraph, count: int | None) -> Array:
     """Groups that keep to areas of their own. Each is searched again, because bold differences hide faint ones."""
-    groups, points = _distinct_areas(cells, 0.015), cells.regional
+    groups, points = _distinct_areas(graph, 0.015), graph.region_features
     if groups.max() == 0:
         return groups
-    for group in np.flatnonzero(np.bincount(groups) >= _FEWEST_CELLS).tolist():
-        groups = _subdivided(groups, group, _distinct_areas(cells.among(groups == group), 0.04))
+    for group in np.flatnonzero(np.bincount(groups) >= _FEWEST_SUPERPIXELS).tolist():
+        groups = _subdivided(groups, group, _distinct_areas(graph.subgraph(groups == group), 0.04))
     while groups.max() + 1 < (count or 0):
-        parts = [cells.among(groups == group).regional[:, -1:] for group in range(groups.max() + 1)]
+        parts = [graph.subgraph(groups == group).region_features[:, -1:] for group in range(groups.max() + 1)]
         widest = int(np.argmax([(part**2).sum() for part in parts]))
         if not parts[widest].min() < 0 < parts[widest].max():
             break
-        groups = _subdivided(groups, widest, _settled((parts[widest][:, 0] > 0).astype(int), parts[widest]))
-    return _merged(groups, lambda a, b: _valley(points[a], points[b]), count or MOST_KINDS)
+        groups = _subdivided(groups, widest, _k_means((parts[widest][:, 0] > 0).astype(int), parts[widest]))
+    return _merged(groups, lambda a, b: _separation(points[a], points[b]), count or MOST_KINDS)
 
 
-def _distinct_areas(cells: Cells, least: float) -> Array:
+def _distinct_areas(graph: SuperpixelGraph, least: float) -> Array:
     """Cliques, joined again where they mingle or have no valley between them in the space of features."""
-    points = cells.regional
+    points = graph.region_features
 
-    def in_place(first: Array, second: Array) -> float:
-        return _MINGLED / (cells.contact(first, second) + 1e-9)
+    def spatial_separation(first: Array, second: Array) -> float:
+        return _MINGLED / (graph.contact(first, second) + 1e-9)
 
-    groups = _merged(_cliques(cdist(points, points) / _REGIONS_APART, points, least), in_place)
-    return _merged(groups, lambda a, b: min(in_place(a, b), _valley(points[a], points[b]) / _VALLEY))
+    groups = _merged(_cliques(cdist(points, points) / _REGIONS_APART, points, least), spatial_separation)
+    return _merged(
+        groups, lambda a, b: min(spatial_separation(a, b), _separation(points[a], points[b]) / _LEAST_SEPARATION)
+    )
 
 
 def _subdivided(groups: Array, group: int, parts: Array) -> Array:
@@ -107,13 +113,13 @@ def _subdivided(groups: Array, group: int, parts: Array) -> Array:
     return finer
 
 
-def _mingled_kinds(cells: Cells, count: int | None) -> Array:
+def _mingled_kinds(graph: SuperpixelGraph, count: int | None) -> Array:
     """Groups by colour above all. What counts as unlike follows the sample's own range of colours."""
-    if count is None and _is_plain(cells):
-        return np.zeros(len(cells.colours), np.int64)
-    colours = cells.colours * np.r_[_LIGHTNESS, np.ones(cells.colours.shape[1] - 1)]
+    if count is None and _is_plain(graph):
+        return np.zeros(len(graph.colours), np.int64)
+    colours = graph.colours * np.r_[_LIGHTNESS, np.ones(graph.colours.shape[1] - 1)]
     unlike = np.clip(_UNLIKE * np.sqrt(2 * colours.var(axis=0).sum()), *_UNLIKE_RANGE)
-    points = np.hstack([colours / unlike, cells.regional / _UNLIKE_GRAIN])
+    points = np.hstack([colours / unlike, graph.region_features / _UNLIKE_STRUCTURE])
     gaps = cdist(points, points)
     for tolerance in 0.7 ** np.arange(8 if count else 1):
         groups = _cliques(gaps / tolerance, points, 0.01)
@@ -128,11 +134,11 @@ def _mingled_kinds(cells: Cells, count: int | None) -> Array:
         return distance(first, second) ** 2 / (1 / first.sum() + 1 / second.sum())
 
     most = count or _MOST_MINGLED
-    groups = _settled(_merged(_settled(groups, points), loss, most), points)
-    return groups if count else _settled(_merged(groups, distance), points)
+    groups = _k_means(_merged(_k_means(groups, points), loss, most), points)
+    return groups if count else _k_means(_merged(groups, distance), points)
 
 
-def _settled(groups: Array, points: Array) -> Array:
+def _k_means(groups: Array, points: Array) -> Array:
     """A large clique holds on to vertices by its size alone. Let each go to the nearest centre."""
     for _ in range(5):
         moved = cdist(points, group_means(points, groups)).argmin(axis=1)
@@ -140,13 +146,13 @@ def _settled(groups: Array, points: Array) -> Array:
     return groups
 
 
-def _is_plain(cells: Cells) -> bool:
+def _is_plain(graph: SuperpixelGraph) -> bool:
     """Whether the colours scatter as in one noise: like a bell curve, and as much between neighbours as overall."""
-    mean, axes, variances = principal_axes(cells.colours)
-    along = np.sort(np.einsum("ni,ij->nj", cells.colours - mean, axes), axis=0)
+    mean, axes, variances = principal_axes(graph.colours)
+    along = np.sort(np.einsum("ni,ij->nj", graph.colours - mean, axes), axis=0)
     bell = ndtri((np.arange(len(along)) + 0.5) / len(along))[:, None] * np.sqrt(variances)
     misfit = np.sqrt(((along - bell) ** 2).mean(axis=0).sum() / (variances.sum() + 1))
-    return bool(misfit < _BELL_MISFIT and cells.regional.var(axis=0).max() < _REGIONAL_VARIANCE)
+    return bool(misfit < _BELL_MISFIT and graph.region_features.var(axis=0).max() < _REGIONAL_VARIANCE)
 
 
 def _cliques(gaps: Array, points: Array, least: float) -> Array:
@@ -158,11 +164,11 @@ def _cliques(gaps: Array, points: Array, least: float) -> Array:
     return np.unique(np.where(np.isin(groups, large), groups, nearest), return_inverse=True)[1]
 
 
-def _merged(groups: Array, apartness: Callable[[Array, Array], float], most: int | None = None) -> Array:
+def _merged(groups: Array, dissimilarity: Callable[[Array, Array], float], most: int | None = None) -> Array:
     """Join the closest two groups until there are at `most` so many, or else while their apartness is under 1."""
     while groups.max() >= (most or 1):
         gap, a, b = min(
-            (apartness(groups == a, groups == b), a, b) for a, b in combinations(range(groups.max() + 1), 2)
+            (dissimilarity(groups == a, groups == b), a, b) for a, b in combinations(range(groups.max() + 1), 2)
         )
         if most is None and gap >= 1:
             break
@@ -170,7 +176,7 @@ def _merged(groups: Array, apartness: Callable[[Array, Array], float], most: int
     return groups
 
 
-def _valley(first: Array, second: Array) -> float:
+def _separation(first: Array, second: Array) -> float:
     """The distance between two clouds over their widths along it. Two halves of one bell curve have 1.3."""
     step = first.mean(axis=0) - second.mean(axis=0)
     length = np.linalg.norm(step) + 1e-9
@@ -192,25 +198,29 @@ def _is_rim(labels: Array, kind: int, colour: Array) -> bool:
     return bool(min(detours, default=2) < 1.15)
 
 
-def _evidence(features: Array, labels: Array, usable: Array, calm: float, trust: float, spacing: float) -> Array:
+def _log_posteriors(
+    features: Array, labels: Array, usable: Array, sigma: float, prior_weight: float, spacing: float
+) -> Array:
     """For each kind at each pixel: how well the pixel fits it, and how much of it there is nearby."""
     shares = [blurred((labels == kind).astype(np.float32), spacing) for kind in range(labels.max() + 1)]
-    return blurred(_fits(features, labels, usable), calm) + trust * np.log(np.dstack(shares) + np.float32(0.03))
+    return blurred(_log_likelihoods(features, labels, usable), sigma) + prior_weight * np.log(
+        np.dstack(shares) + np.float32(0.03)
+    )
 
 
-def _without_strays(points: Array) -> Array:
+def _without_outliers(points: Array) -> Array:
     """Pixels of another kind's colour, taken in along a border, would widen this kind until it took in more."""
     offsets = np.linalg.norm(points[:, :3] - np.median(points[:, :3], axis=0), axis=1)
-    return points[offsets <= _STRAY * np.median(offsets)]
+    return points[offsets <= _OUTLIER * np.median(offsets)]
 
 
-def _fits(features: Array, labels: Array, usable: Array) -> Array:
+def _log_likelihoods(features: Array, labels: Array, usable: Array) -> Array:
     """Each pixel's log-likelihood under each kind. Superpixels miss thin and small things, so pixels decide."""
-    fits = np.empty((*labels.shape, labels.max() + 1), np.float32)
-    for kind in range(fits.shape[2]):
+    likelihoods = np.empty((*labels.shape, labels.max() + 1), np.float32)
+    for kind in range(likelihoods.shape[2]):
         points = features.reshape(-1, features.shape[2])[subsampled(np.flatnonzero((labels == kind) & usable), 8192)]
-        points = _without_strays(points)
+        points = _without_outliers(points)
         matrix = whitening(points - points.mean(axis=0))
         white = cv2.transform(features - points.mean(axis=0), matrix.T)
-        fits[..., kind] = np.linalg.slogdet(matrix)[1] - 0.5 * np.einsum("yxc,yxc->yx", white, white)
-    return np.maximum(fits - fits.max(axis=2, keepdims=True), -6)
+        likelihoods[..., kind] = np.linalg.slogdet(matrix)[1] - 0.5 * np.einsum("yxc,yxc->yx", white, white)
+    return np.maximum(likelihoods - likelihoods.max(axis=2, keepdims=True), -6)

@@ -9,24 +9,24 @@ from made_up import grain, regions, shares_and_borders
 from scipy import ndimage
 
 from texloom.core.progress import SILENT
-from texloom.tools.grow.methods.composite.cliques import Binning, Scene, normalised, offsets_within, weights
+from texloom.tools.grow.methods.composite.cliques import Binning, LabelledImage, normalised, offsets_within, weights
 from texloom.tools.grow.methods.composite.layout import grow_layout, model_layout
 from texloom.tools.grow.methods.composite.modelling import choose_cliques
 from texloom.tools.grow.methods.composite.partition import partition
-from texloom.tools.grow.methods.composite.sampler import drawn, first_potentials, relax
+from texloom.tools.grow.methods.composite.sampler import independent_draw, initial_potentials, relax
 
 LEVELS = Binning(32)
 
 
 def scene_of(image, labels=None):
     labels = np.zeros(image.shape, np.uint8) if labels is None else labels
-    return Scene((image * 32).clip(0, 31).astype(np.uint8), labels, int(labels.max()) + 1, LEVELS)
+    return LabelledImage((image * 32).clip(0, 31).astype(np.uint8), labels, int(labels.max()) + 1, LEVELS)
 
 
 def synthesized(sample, cliques, sweeps=25):
     statistics, random = sample.statistics(np.array(cliques)), np.random.default_rng(1)
-    scene = replace(sample, values=drawn(statistics.singles, sample.labels, random))
-    relax(scene, statistics, first_potentials(statistics), sweeps, random)
+    scene = replace(sample, values=independent_draw(statistics.singles, sample.labels, random))
+    relax(scene, statistics, initial_potentials(statistics), sweeps, random)
     return scene
 
 
@@ -56,7 +56,7 @@ def test_histograms_equal_counting_pair_by_pair(wrap, binning):
             expected[
                 index, labels[y, x], labels[v, u], head - tail + 4 if binning.by_difference else 5 * tail + head
             ] += 1
-    assert np.array_equal(Scene(values, labels, 2, binning, wrap).histograms(offsets), expected[:, :2, :2])
+    assert np.array_equal(LabelledImage(values, labels, 2, binning, wrap).histograms(offsets), expected[:, :2, :2])
 
 
 def test_weights_follow_equations_1_and_2():

@@ -13,17 +13,17 @@ from .....imaging.resample import blurred
 from .....imaging.superpixels import superpixels
 
 _COMPACTNESS = 16.0  # More gives rounder superpixels, which straddle more borders.
-_UNSEEN = 1.0  # Features are never magnified so far that a smaller difference counts.
+_LEAST_DIFFERENCE = 1.0  # Features are never magnified so far that a smaller difference counts.
 _WITHIN_A_KIND = 0.75  # the share of neighbouring superpixels that is taken to be of one kind
 _BY_CHANCE = 1.6  # how much more than its neighbours a feature may vary in a plain noise
 
 
 @dataclass(frozen=True)
-class Cells:
+class SuperpixelGraph:
     spacing: float
     of_pixel: Array
     colours: Array
-    grains: Array
+    structures: Array
     neighbours: Array
     """`(pairs, 2)`"""
 
@@ -39,16 +39,16 @@ class Cells:
         )
 
     @cached_property
-    def regional(self) -> Array:
+    def region_features(self) -> Array:
         """Colour and structure in units of how much they vary within a kind, on the axes that vary more overall."""
-        return _regional(np.hstack([self.colours, self.grains]), self.neighbours)
+        return _region_features(np.hstack([self.colours, self.structures]), self.neighbours)
 
-    def among(self, chosen: Array) -> "Cells":
+    def subgraph(self, chosen: Array) -> "Cells":
         """Some of the vertices as a graph of their own, which can no longer be painted."""
         pairs = (np.cumsum(chosen) - 1)[self.neighbours[chosen[self.neighbours].all(axis=1)]]
-        return replace(self, colours=self.colours[chosen], grains=self.grains[chosen], neighbours=pairs)
+        return replace(self, colours=self.colours[chosen], structures=self.structures[chosen], neighbours=pairs)
 
-    def painted(self, groups: Array) -> Array:
+    def to_pixels(self, groups: Array) -> Array:
         return groups[self.of_pixel]
 
     def contact(self, first: Array, second: Array) -> float:
@@ -64,10 +64,10 @@ def group_means(values: Array, groups: Array) -> Array:
 def whitening(centred: Array) -> Array:
     """The matrix that gives rows a variance of at most 1 in every direction."""
     variances, axes = np.linalg.eigh(_covariance(centred))
-    return axes / np.sqrt(variances.clip(0) + _UNSEEN**2)
+    return axes / np.sqrt(variances.clip(0) + _LEAST_DIFFERENCE**2)
 
 
-def _regional(means: Array, neighbours: Array) -> Array:
+def _region_features(means: Array, neighbours: Array) -> Array:
     if len(neighbours) < 2 * means.shape[1]:
         return np.zeros((len(means), 1))
     steps = kept = (means[neighbours[:, 0]] - means[neighbours[:, 1]]) / np.sqrt(2)

@@ -28,7 +28,7 @@ def separate_exemplars(kinds: Kinds) -> list[ExemplarAtlas]:
     return kinds.exemplar.remember(("separate", kinds), lambda: _separate_exemplars(kinds))
 
 
-def inlaid(
+def fill_independently(
     exemplars: list[ExemplarAtlas], layout: Array, options: CompositeOptions, seed: int, progress: Progress
 ) -> dict[str, Array]:
     shape, present = (len(layout), layout.shape[1]), np.flatnonzero(np.bincount(layout.ravel()))
@@ -51,15 +51,15 @@ def _separate_exemplars(kinds: Kinds) -> list[ExemplarAtlas]:
     exemplar, labels = kinds.exemplar, kinds.usable_labels
     if kinds.count == 1:
         return []
-    doubt = max(2, exemplar.side // 128)  # how far a border that was found may lie from the true one
-    brush = np.ones((2 * doubt + 1,) * 2, np.uint8)
-    cores = [cv2.erode((labels == kind).view(np.uint8), brush).view(bool) for kind in range(kinds.count)]
+    tolerance = max(2, exemplar.side // 128)  # how far a border that was found may lie from the true one
+    footprint = np.ones((2 * tolerance + 1,) * 2, np.uint8)
+    cores = [cv2.erode((labels == kind).view(np.uint8), footprint).view(bool) for kind in range(kinds.count)]
     boxes = (Box(0, *labels.shape),)
     room = max(_ROOM * exemplar.side, _LEAST_ROOM)
     if not all(core.any() and ExemplarAtlas(exemplar.material, core, boxes).clear_side >= room for core in cores):
         return []
     roles = {main_role(exemplar.material), "height"} & set(exemplar.material)
-    if not all(_meet_abruptly(kinds, exemplar.material[role], 2 * doubt + 2) for role in roles):
+    if not all(_meet_abruptly(kinds, exemplar.material[role], 2 * tolerance + 2) for role in roles):
         return []
     return [stacked([exemplar.material], [core]) for core in cores]
 
