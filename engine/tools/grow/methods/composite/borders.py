@@ -1,11 +1,11 @@
-"""Telling the border between two regions from a line that chance drew through one whose looks drift."""
+"""Telling the border between two regions from a line that chance drew through one whose appearance drifts."""
 
 from itertools import combinations
 
 import cv2
 import numpy as np
 
-from .....core.material import Array
+from .....core.arrays import Image, Labels, Plane
 from .....imaging.components import subsampled
 from .....imaging.resample import blurred
 from .superpixel_graph import whitening
@@ -18,8 +18,11 @@ _SMOOTHING = 6  # In pixels. What this takes off a border is its raggedness.
 _TRUE_STEP, _MOST_RAGGED = 2.4, 0.9
 
 
-def without_false_borders(labels: Array, features: Array) -> Array:
-    """Regions are joined, the least distinct first, while their border is ragged and the step across it is low."""
+def without_false_borders(labels: Labels, features: Image) -> Labels:
+    """Return the labels with regions joined while their border is ragged and the step across it is low.
+
+    The least distinct two are joined first. A kind that is only a transition goes to its neighbours.
+    """
     while labels.max() > 1:
         distances = [
             cv2.distanceTransform((labels != k).view(np.uint8), cv2.DIST_L2, 3) for k in range(labels.max() + 1)
@@ -35,8 +38,11 @@ def without_false_borders(labels: Array, features: Array) -> Array:
     return labels
 
 
-def _transition_kind(labels: Array, distances: list[Array]) -> int | None:
-    """A kind that is only where the measures of two others mix. A crack is as thin, but has one kind on both sides."""
+def _transition_kind(labels: Labels, distances: list[Plane]) -> int | None:
+    """Return a kind that lies only where the features of two others mix, or None.
+
+    A crack is as thin, but has one kind on both sides. `distances` holds each pixel's distance to each kind.
+    """
     for kind in reversed(range(len(distances))):
         others = np.array([each[labels == kind] for other, each in enumerate(distances) if other != kind])
         if np.median(np.sort(others, axis=0)[1]) < _STRIP:
@@ -44,7 +50,11 @@ def _transition_kind(labels: Array, distances: list[Array]) -> int | None:
     return None
 
 
-def _distinctness(features: Array, to_first: Array, to_second: Array) -> float:
+def _distinctness(features: Image, to_first: Plane, to_second: Plane) -> float:
+    """Return the step in features across two regions' border over its raggedness, where 1 or more is a true border.
+
+    The planes hold each pixel's distance to each region. Regions that hardly touch give infinity.
+    """
     first, second = to_first == 0, to_second == 0
     beside = [own & (away > _BESIDE[0]) & (away < _BESIDE[1]) for own, away in ((first, to_second), (second, to_first))]
     if min(map(np.count_nonzero, beside)) < _FEWEST:

@@ -1,9 +1,10 @@
-"""What segmentation looks at: each pixel's colour, and the structure round it. One unit is just visible."""
+"""Segmentation compares each pixel's colour and the structure round it. One unit of either is just visible."""
 
 import cv2
 import numpy as np
 
-from .....core.material import Array, Material, main_role
+from .....core.arrays import Image, Pixels, Plane
+from .....core.material import Material, main_role
 from .....imaging.colour import as_rgb
 from .....imaging.resample import blurred, resized
 
@@ -18,8 +19,8 @@ _PER_OCTAVE, _PER_DIRECTION, _PER_HUE_OCTAVE, _PER_SKEW = 9.0, 14.0, 11.0, 22.0
 _FAINT = 0.3  # Contrast below this is noise of the file.
 
 
-def colours(material: Material, shape: tuple[int, int]) -> Array:
-    """CIELAB of the main map, and the maps that tell one substance from another."""
+def colours(material: Material, shape: tuple[int, int]) -> Image:
+    """Return the CIELAB of the main map at this shape, followed by the maps that tell one substance from another."""
     role = main_role(material)
     main = resized(material[role], shape)
     if main.min() < 0 or main.max() > 1:
@@ -32,8 +33,11 @@ def colours(material: Material, shape: tuple[int, int]) -> Array:
     return np.dstack([lab, *(resized(material[name], shape).clip(0, 1) * _OTHER_MAPS[name] for name in others)])
 
 
-def structure(colour: Array) -> Array:
-    """At each of a few scales: the contrast and its direction, the contrast of hue, and whether specks are pale."""
+def structure(colour: Image) -> Image:
+    """Return channels that describe the texture round each pixel of `colours`' result, at each of a few scales.
+
+    They are the contrast and its direction, the contrast of hue, and whether specks are pale or dark.
+    """
     lightness, hues = _without_steps(colour[..., 0]), np.dstack([_without_steps(colour[..., axis]) for axis in (1, 2)])
     parts = [_PER_OCTAVE * _log_contrast(lightness - blurred(lightness, 0.6), 2)[..., None]]
     for scale in _SPECK_SCALES:
@@ -54,11 +58,15 @@ def structure(colour: Array) -> Array:
     return np.dstack(parts)
 
 
-def _without_steps(plane: Array) -> Array:
-    """A median keeps the step between two regions, which would otherwise pass for a bold texture along their border."""
+def _without_steps(plane: Plane) -> Plane:
+    """Return a plane less its local median, which takes out the step between two regions.
+
+    That step would otherwise pass for a bold texture along their border.
+    """
     low, step = plane.min(), np.ptp(plane) / np.float32(255) + np.float32(1e-6)
     return plane - step * cv2.medianBlur(np.rint((plane - low) / step).astype(np.uint8), _MEDIAN)
 
 
-def _log_contrast(band: Array, sigma: float) -> Array:
+def _log_contrast(band: Pixels, sigma: float) -> Pixels:
+    """Return the base-2 logarithm of a band-passed image's mean magnitude round each pixel."""
     return np.log2(blurred(np.abs(band), sigma) + np.float32(_FAINT / 3))

@@ -1,4 +1,4 @@
-"""The paper's fill: a Gibbs field for each band, with all kinds and their interactions."""
+"""The paper's fill draws each band from a Gibbs field, with all kinds and their interactions at once."""
 
 import threading
 from collections.abc import Callable
@@ -7,8 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from .....core.arrays import Image, Labels, Plane, Table
 from .....core.limits import require_memory
-from .....core.material import Array, Material, main_role, with_maps
+from .....core.material import Material, main_role, with_maps
 from .....core.progress import SILENT, Progress
 from .....core.wrap import Wrap
 from .....imaging.parallel import each, thread_count
@@ -32,15 +33,21 @@ _FIRST_SWEEPS, _LATER_SWEEPS = 22, 12  # More come nearer to the statistics, in 
 
 @dataclass(frozen=True, eq=False)
 class GibbsField:
+    """This is the paper's composite model of the subtextures: statistics for each band, and their palette."""
+
     like: Material
-    """Blank maps with the sample's name, roles and depths."""
+    """These are blank maps with the sample's name, roles and depths."""
     palette: Palette
     bands: list[Statistics]
     distances: tuple[list[float], ...] = ()
-    """For each band, how the modelling converged."""
+    """For each band, they hold the largest histogram distance in each round of modelling."""
 
 
 def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: tuple[int, int] = _ROUNDS) -> GibbsField:
+    """Return the field of a segmented sample, with cliques up to `reach` pixels long (steps 2 to 8).
+
+    `rounds` limits the modelling loop for the first band, and for each later one.
+    """
     bands, palette = split_into_bands(kinds)
     histograms = len(offsets_within(reach)) * (kinds.count + 1) ** 2 * min(len(bands), thread_count())
     require_memory(histograms * _BYTES_PER_HISTOGRAM, f"A reach of {reach} px", "Lower 'reach', or use fewer kinds.")
@@ -48,6 +55,7 @@ def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: t
     part = most_mixed_part(labels, kinds.count, _MODELLED_SIDE)
 
     def model_band(index: int, progress: Progress) -> tuple[Statistics, list[float]]:
+        """Return one band's statistics, and its distances."""
         whole = LabelledImage(bands[index], labels, kinds.count, Binning(INTENSITIES))
         sample = replace(whole, values=whole.values[part], labels=labels[part])
         selection = choose_cliques(sample, reach, later if index else first, stream(0, "modelling", index), progress)
@@ -60,13 +68,15 @@ def model_field(kinds: Kinds, reach: int, progress: Progress = SILENT, rounds: t
 
 
 def fill_with_field(
-    field: GibbsField, layout: Array, wrap: Wrap, seed: int, progress: Progress = SILENT
-) -> dict[str, Array]:
+    field: GibbsField, layout: Labels, wrap: Wrap, seed: int, progress: Progress = SILENT
+) -> dict[str, Image]:
+    """Return maps by role, drawn from the field with each pixel of the kind that `layout` gives it (section II.A)."""
     # Extreme values gather along an open edge, where pixels have fewer neighbours. So that gets a margin, and wraps.
     margin_y, margin_x = (0 if wraps else _MARGIN for wraps in wrap)
     labels = padded(layout, (margin_y, margin_x), wrap)
 
-    def draw_band(index: int, progress: Progress) -> Array:
+    def draw_band(index: int, progress: Progress) -> Plane:
+        """Return the intensities of one band."""
         statistics, random = field.bands[index], stream(seed, "gibbs", index)
         values = independent_draw(statistics.singles, labels, random)
         image = LabelledImage(values, labels, len(statistics.singles), statistics.binning, (True, True))
@@ -83,17 +93,21 @@ def fill_with_field(
     return field.palette.maps(_each_band(draw_band, len(field.bands), progress), layout, field.like, wrap)
 
 
-def mean_colours(field: GibbsField) -> Array:
-    """Each kind's mean in the main map."""
+def mean_colours(field: GibbsField) -> Table:
+    """Return each kind's mean in the main map."""
     tables = field.palette.tables[..., band_channels(field.like)[main_role(field.like)]]
     return np.einsum("bkl,bklc->kc", np.stack([band.singles for band in field.bands]), tables)
 
 
 def _each_band(task: Callable[[int, Progress], Outcome], count: int, progress: Progress) -> list[Outcome]:
-    """A band takes seconds, so the calling thread reports from inside its own, where it can be cancelled."""
+    """Return the task's outcome for each band's index, worked out on several threads.
+
+    A band takes seconds, so the calling thread reports from inside its own, where it can be cancelled.
+    """
     caller = threading.current_thread()
 
     def run(index: int) -> Outcome:
+        """Return the outcome for one band."""
         is_caller = threading.current_thread() is caller
         return task(index, progress.nth(index, count) if is_caller else SILENT)
 

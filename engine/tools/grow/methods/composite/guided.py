@@ -1,4 +1,4 @@
-"""Filling a layout with patches of the sample whose own kinds lie the same way."""
+"""Filling a layout with patches of the sample whose own kinds lie the same way, as in texture by numbers."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from .....analysis.exemplar import ExemplarAtlas
-from .....core.material import Array, with_maps
+from .....core.arrays import Image, Labels, Table
+from .....core.material import with_maps
 from .....core.progress import Progress
 from .....core.wrap import NO_WRAP
 from .....imaging.resample import blurred
@@ -28,8 +29,10 @@ _IN_STEP = 0.5  # The layout's weight where patches keep to a pattern. More brea
 
 @dataclass(frozen=True)
 class _Guidance:
+    """These settings say how strictly patches follow a layout. `weight` is the layout's, beside the overlap's."""
+
     patch_share: float
-    """Of the sample's side."""
+    """A patch is this share of the sample's side wide."""
     weight: float
     variety: float
     effort: int
@@ -42,15 +45,16 @@ _PAINTED = _Guidance(0.055, 8.0, 0.5, 3)
 
 
 def fill_with_patches(
-    kinds: Kinds, layout: Array, options: CompositeOptions, seed: int, progress: Progress
-) -> tuple[dict[str, Array], Array]:
-    """The maps, and the kind that each pixel came to show."""
+    kinds: Kinds, layout: Labels, options: CompositeOptions, seed: int, progress: Progress
+) -> tuple[dict[str, Image], Labels]:
+    """Return the maps by role, and the kind that each pixel came to show."""
     maps = dict(steered_quilt(kinds, layout, options).render(seed, progress))
     shown = maps.pop(_CODES)
     return maps, argmax_labels(cv2.transform(shown, code[None] / (code**2).sum()) for code in _codes(kinds))
 
 
-def steered_quilt(kinds: Kinds, layout: Array, options: CompositeOptions) -> Quilt:
+def steered_quilt(kinds: Kinds, layout: Labels, options: CompositeOptions) -> Quilt:
+    """Return a quilt whose search for patches also compares the sample's kinds with the layout's."""
     guidance = (
         _PAINTED if options.layout is not None or options.own_layout else _BY_SHARES if options.shares else _LOOSE
     )
@@ -79,15 +83,15 @@ def steered_quilt(kinds: Kinds, layout: Array, options: CompositeOptions) -> Qui
     return Quilt(exemplar, (len(layout), layout.shape[1]), options.wrap, size, rules)
 
 
-def _codes(kinds: Kinds) -> Array:
-    """A point in four dimensions for each kind. Rare kinds lie further out, or patches would do without them."""
+def _codes(kinds: Kinds) -> Table:
+    """Return a point in up to four dimensions for each kind. Rare kinds lie further out, or patches would skip them."""
     shares = np.bincount(kinds.labels[kinds.exemplar.usable]) / np.count_nonzero(kinds.exemplar.usable)
     directions = np.concatenate([np.eye(4), -np.eye(4)])[: kinds.count, : kinds.count]
     return (directions * np.minimum(0.8 * shares[:, None] ** -0.3, 2.5)).astype(np.float32)
 
 
-def _coded(kinds: Kinds, codes: Array) -> ExemplarAtlas:
-    """With the kinds as one more map, so that they go wherever their pixels go."""
+def _coded(kinds: Kinds, codes: Table) -> ExemplarAtlas:
+    """Return the exemplar with the kinds' codes as one more map, so that they go wherever their pixels go."""
     exemplar = kinds.exemplar
     return ExemplarAtlas(
         with_maps(exemplar.material, {**exemplar.material, _CODES: codes[kinds.labels]}),

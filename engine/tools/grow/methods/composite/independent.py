@@ -1,4 +1,4 @@
-"""Filling a layout with kinds that do not interact: each is grown alone, and cut to its place.
+"""Filling a layout with independent subtextures, which do not interact: each is grown alone, and masked to its place.
 
 Guided patches would smudge such a border wherever the sample has none that runs the same way.
 """
@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from .....analysis.exemplar import Box, ExemplarAtlas, stacked
-from .....core.material import Array, main_role
+from .....core.arrays import Image, Labels
+from .....core.material import main_role
 from .....core.progress import Progress
 from .....imaging.randomness import stream
 from .....imaging.ranges import clamp_to_role
@@ -24,13 +25,14 @@ _PAIRS = 20_000  # Of unrelated pixels. More give a steadier mean, and take long
 
 
 def separate_exemplars(kinds: Kinds) -> list[ExemplarAtlas]:
-    """An exemplar for each kind, or none unless all have room for patches and meet abruptly."""
-    return kinds.exemplar.remember(("separate", kinds), lambda: _separate_exemplars(kinds))
+    """Return an exemplar for each kind, or an empty list unless all have room for patches and meet abruptly."""
+    return kinds.exemplar.derived(_separate_exemplars, kinds)
 
 
 def fill_independently(
-    exemplars: list[ExemplarAtlas], layout: Array, options: CompositeOptions, seed: int, progress: Progress
-) -> dict[str, Array]:
+    exemplars: list[ExemplarAtlas], layout: Labels, options: CompositeOptions, seed: int, progress: Progress
+) -> dict[str, Image]:
+    """Return maps by role, in which each kind's exemplar is quilted at full size and shows where the layout has it."""
     shape, present = (len(layout), layout.shape[1]), np.flatnonzero(np.bincount(layout.ravel()))
     maps = {role: np.zeros((*shape, values.shape[2]), np.float32) for role, values in exemplars[0].material.items()}
     for index, kind in enumerate(present):
@@ -47,8 +49,9 @@ def fill_independently(
     return maps
 
 
-def _separate_exemplars(kinds: Kinds) -> list[ExemplarAtlas]:
-    exemplar, labels = kinds.exemplar, kinds.usable_labels
+def _separate_exemplars(exemplar: ExemplarAtlas, kinds: Kinds) -> list[ExemplarAtlas]:
+    """Return `separate_exemplars`, each of which is usable only well inside its kind."""
+    labels = kinds.usable_labels
     if kinds.count == 1:
         return []
     tolerance = max(2, exemplar.side // 128)  # how far a border that was found may lie from the true one
@@ -64,8 +67,8 @@ def _separate_exemplars(kinds: Kinds) -> list[ExemplarAtlas]:
     return [stacked([exemplar.material], [core]) for core in cores]
 
 
-def _meet_abruptly(kinds: Kinds, values: Array, lag: int) -> bool:
-    """Whether pixels on two sides of a border differ as much as any two of those kinds do."""
+def _meet_abruptly(kinds: Kinds, values: Image, lag: int) -> bool:
+    """Return whether pixels `lag` apart on two sides of a border differ nearly as much as any two of those kinds do."""
     labels = kinds.usable_labels
     random, near, far = stream(0, "borders"), 0.0, 0.0
     members = [values[labels == kind] for kind in range(kinds.count)]

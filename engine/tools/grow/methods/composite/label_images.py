@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from .....core.arrays import Image, Labels, Mask, Plane, Table, Values, Vector
 from .....core.errors import TexloomError
-from .....core.material import Array, Material, main_role
+from .....core.material import Material, main_role
 from .....imaging.colour import as_rgb
 from .....imaging.labels import LABEL_COLOURS
 from ...method import MOST_KINDS
@@ -21,14 +22,14 @@ _PER_PIXEL = 0.03
 _OUTLIER_SHARE = 0.001  # More forgives more specks, and overlooks a small kind.
 
 
-def colours_in(pictures: Sequence[Material]) -> Array:
-    """The flat colours of label images as bytes: Texloom's own in their order, and then others from the most common."""
+def colours_in(pictures: Sequence[Material]) -> Table:
+    """Return the flat colours of label images as bytes: Texloom's own in their order, then others by frequency."""
     flat = np.concatenate([rgb[_is_flat(rgb)] for rgb in map(_rgb, pictures)])
     every = np.concatenate([_rgb(picture).reshape(-1, 3) for picture in pictures])
     colours, counts = _unique_colours(every)
     if len(colours) > MOST_KINDS:
         colours, counts = _unique_colours(flat)
-        found: list[Array] = []
+        found: list[Vector] = []
         while counts.sum() > _OUTLIER_SHARE * len(flat) and len(found) <= MOST_KINDS:
             found.append(colours[0])
             others = np.linalg.norm(colours / 255 - colours[0] / 255, axis=1) > _NEAR
@@ -43,8 +44,11 @@ def colours_in(pictures: Sequence[Material]) -> Array:
     return colours[np.argsort(np.where(gaps.min(axis=1) < _NEAR, gaps.argmin(axis=1), MOST_KINDS), kind="stable")]
 
 
-def snapped(picture: Material, colours: Array) -> Array:
-    """The kind of each pixel. A blend of two colours may look like a third, so unsure pixels favour nearby kinds."""
+def snapped(picture: Material, colours: Table) -> Labels:
+    """Return the kind of each pixel of a picture, as an index into `colours`.
+
+    A blend of two colours may look like a third, so uncertain pixels favour nearby kinds.
+    """
     rgb, palette = _rgb(picture), colours.astype(np.float32) / 255
     labels = argmax_labels(-_colour_distances(rgb, colour) for colour in palette)
     gaps = _colour_distances(rgb, palette[labels])
@@ -53,7 +57,8 @@ def snapped(picture: Material, colours: Array) -> Array:
     _refuse_outliers(picture, rgb, gaps, colours)
     crisp = _eroded(gaps < _EXACT, 3)
 
-    def distance_to(kind: int) -> Array:
+    def distance_to(kind: int) -> Plane:
+        """Return each pixel's distance from where a kind is certain, less 3 px and at most 40."""
         own = labels == kind
         sure = (own & crisp) | _eroded(own & (gaps < _NEAR), 5)
         return cv2.distanceTransform((~sure).view(np.uint8), cv2.DIST_L2, 3).clip(3, 43).astype(np.uint8) - 3
@@ -67,12 +72,16 @@ def snapped(picture: Material, colours: Array) -> Array:
     )
 
 
-def hex_of(colour: Array) -> str:
+def hex_of(colour: Vector) -> str:
+    """Return a colour of three bytes as #RRGGBB."""
     return "#" + bytes(np.asarray(colour, np.uint8)).hex().upper()
 
 
-def _refuse_outliers(picture: Material, rgb: Array, gaps: Array, colours: Array) -> None:
-    """A stray colour is far from every kind's, and is either flat or no mix of the kinds' colours."""
+def _refuse_outliers(picture: Material, rgb: Image, gaps: Plane, colours: Table) -> None:
+    """Raise `TexloomError` if some area is far from every kind's colour, and is either flat or no mix of two of them.
+
+    `gaps` holds each pixel's distance from the nearest of the `colours`.
+    """
     far = gaps > _FAR
     points, unmixed = rgb[far], np.ones(np.count_nonzero(far), bool)
     for index, first in enumerate(colours / np.float32(255)):
@@ -91,25 +100,29 @@ def _refuse_outliers(picture: Material, rgb: Array, gaps: Array, colours: Array)
         )
 
 
-def _rgb(picture: Material) -> Array:
+def _rgb(picture: Material) -> Image:
+    """Return a picture's main map as contiguous RGB from 0 to 1."""
     return np.ascontiguousarray(as_rgb(picture[main_role(picture)].clip(0, 1)))
 
 
-def _unique_colours(points: Array) -> tuple[Array, Array]:
-    """The different colours as bytes, from the most common, and how often each occurs."""
+def _unique_colours(points: Table) -> tuple[Table, Vector]:
+    """Return the different colours as bytes, from the most common, and how often each occurs."""
     codes, counts = np.unique((np.rint(points * 255).astype(np.int32) << [16, 8, 0]).sum(axis=1), return_counts=True)
     order = np.argsort(-counts, kind="stable")
     return (codes[order, None] >> [16, 8, 0] & 255).astype(np.uint8), counts[order]
 
 
-def _colour_distances(rgb: Array, colour: Array) -> Array:
+def _colour_distances(rgb: Image, colour: Values) -> Plane:
+    """Return each pixel's Euclidean distance from one colour, or from the same pixel of another image."""
     steps = rgb - colour
     return np.sqrt(np.einsum("yxc,yxc->yx", steps, steps))
 
 
-def _is_flat(rgb: Array, side: int = 5, tolerance: float = _FLAT) -> Array:
+def _is_flat(rgb: Image, side: int = 5, tolerance: float = _FLAT) -> Mask:
+    """Return where no channel varies by the tolerance within a square of this side."""
     return cv2.morphologyEx(rgb, cv2.MORPH_GRADIENT, np.ones((side, side), np.uint8)).max(axis=2) < tolerance
 
 
-def _eroded(selected: Array, side: int) -> Array:
+def _eroded(selected: Mask, side: int) -> Mask:
+    """Return the mask eroded by a square of this side."""
     return cv2.erode(selected.view(np.uint8), np.ones((side, side), np.uint8)).view(bool)

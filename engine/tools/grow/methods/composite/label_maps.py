@@ -1,16 +1,16 @@
-"""Small operations on label maps."""
+"""These are small operations on label maps."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from .....core.material import Array
+from .....core.arrays import Labels, Plane
 from .....core.wrap import NO_WRAP, Wrap
 from .....imaging.resample import resized
 
 
-def argmax_labels(scores: Iterable[Array]) -> Array:
-    """For each pixel, the number of the first plane that scores highest. Only two planes are held at a time."""
+def argmax_labels(scores: Iterable[Plane]) -> Labels:
+    """Return, for each pixel, the index of the first plane that scores highest. Only two planes are held at a time."""
     planes = iter(scores)
     best = next(planes).copy()
     labels = np.zeros(best.shape, np.uint8)
@@ -20,8 +20,8 @@ def argmax_labels(scores: Iterable[Array]) -> Array:
     return labels
 
 
-def rescaled(labels: Array, shape: tuple[int, ...], wrap: Wrap = NO_WRAP) -> Array:
-    """Labels at another size, with smooth borders and no new kind between two others."""
+def rescaled(labels: Labels, shape: tuple[int, ...], wrap: Wrap = NO_WRAP) -> Labels:
+    """Return labels at another size, with smooth borders and no new kind between two others."""
     if labels.shape == tuple(shape):
         return labels
     masks = ((labels == kind).astype(np.float32) for kind in range(labels.max() + 1))

@@ -1,11 +1,11 @@
-"""The label map as a texture of its own, modelled by co-occurrences (step 9) and grown from coarse to fine."""
+"""A layout is a label map. It is a texture itself, modelled by co-occurrences (step 9) and grown coarse to fine."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .....core.material import Array
+from .....core.arrays import Labels, Mask, Matrices, Vector
 from .....core.progress import Progress
 from .....core.wrap import Wrap
 from .....imaging.randomness import stream
@@ -24,17 +24,21 @@ _FIRST_SWEEPS, _COARSE_SWEEPS, _FINE_SWEEPS = 40, 24, 12
 
 @dataclass(frozen=True)
 class LayoutModel:
+    """This is the model of a label map, with co-occurrence statistics at several scales."""
+
     cell: int
-    """Sample pixels to a pixel of the finest scale."""
+    """This many pixels of the sample lie along the side of one pixel of the finest scale."""
     scales: list[Statistics]
-    """From fine to coarse. Each counts every other pixel of the one before."""
+    """They run from fine to coarse. Each counts every other pixel of the one before."""
 
     @property
-    def shares(self) -> Array:
+    def shares(self) -> Vector:
+        """Return each kind's share of the sample."""
         return self.scales[0].singles[0]
 
 
-def model_layout(labels: Array, usable: Array, kinds: int, side: int) -> LayoutModel:
+def model_layout(labels: Labels, usable: Mask, kinds: int, side: int) -> LayoutModel:
+    """Return the model of a label map with this many kinds. `side` is the sample's short side in pixels."""
     cell = math.ceil(side / _FINEST_SIDE)
     if len(np.unique(labels[::cell, ::cell][usable[::cell, ::cell]])) < kinds:
         cell = 1
@@ -58,14 +62,17 @@ def model_layout(labels: Array, usable: Array, kinds: int, side: int) -> LayoutM
 
 def grow_layout(
     model: LayoutModel,
-    shares: Array,
+    shares: Vector,
     shape: tuple[int, int],
     wrap: Wrap,
     seed: int,
     progress: Progress,
     finest: int = 0,
-) -> Array:
-    """A new label map with these shares. A `finest` scale above 0 gives the same one with rounder borders."""
+) -> Labels:
+    """Return a new label map with these shares of the kinds.
+
+    A `finest` scale above 0 stops early, and gives the same one with rounder borders.
+    """
     if np.count_nonzero(shares) == 1:
         return np.full(shape, shares.argmax(), np.uint8)
     random, coarsest = stream(seed, "layout"), len(model.scales) - 1
@@ -82,8 +89,8 @@ def grow_layout(
     return rescaled(labels, shape, wrap)
 
 
-def _with_shares(statistics: Statistics, shares: Array) -> Statistics:
-    """Co-occurrences with these margins and the sample's odds ratios, by iterative proportional fitting.
+def _with_shares(statistics: Statistics, shares: Vector) -> Statistics:
+    """Return co-occurrences with these margins and the sample's odds ratios, by iterative proportional fitting.
 
     The sample's own shares need it too, because long cliques miss what lies along the sample's edges.
     """
@@ -95,8 +102,11 @@ def _with_shares(statistics: Statistics, shares: Array) -> Statistics:
     return replace(statistics, singles=shares[None], pairs=pairs.reshape(len(pairs), -1))
 
 
-def _without_drift(pairs: Array) -> Array:
-    """A sample may lead from one kind to another and never back, which a texture cannot. That part goes both ways."""
+def _without_drift(pairs: Matrices) -> Matrices:
+    """Return each clique's co-occurrence matrix with its net flow between kinds made symmetric.
+
+    A sample may lead from one kind to another and never back, which a stationary texture cannot.
+    """
     excess = pairs - pairs.swapaxes(1, 2)
     drifting = np.abs(excess.sum(axis=2)).sum(axis=1) / (np.abs(excess).sum(axis=(1, 2)) + 1e-12)
     return pairs - excess * (drifting / 2)[:, None, None]

@@ -1,10 +1,10 @@
-"""The whole composite model, and how it is saved: histograms and colour tables, and no pixel of the sample."""
+"""The whole composite model is saved as histograms and colour tables, with no pixel of the sample."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .....core.material import Array
+from .....core.arrays import Labels, Table
 from .....core.model import Model
 from ...method import MOST_KINDS
 from .bands import GAMUT_BANDS, INTENSITIES, MOST_BANDS, Palette, band_channels
@@ -23,14 +23,18 @@ _LARGEST = 1e30
 
 @dataclass(frozen=True, eq=False)
 class Composite:
-    colours: Array
+    """This is the method's analysis: the kinds' label colours, the model of their layout, and what fills it."""
+
+    colours: Table
     layout: LayoutModel
     source: Kinds | GibbsField
-    """What the layout is filled from: the sample itself, or a field."""
-    own_layout: Array | None = None
+    """The layout is filled from the sample itself, or from a field."""
+    own_layout: Labels | None = None
+    """This is the first sample's label map, which a saved model does not have."""
 
 
-def to_model(colours: Array, layout: LayoutModel, field: GibbsField) -> Model:
+def to_model(colours: Table, layout: LayoutModel, field: GibbsField) -> Model:
+    """Return the model that saves a layout and a field."""
     arrays = {"colours": colours, **{name: getattr(field.palette, name) for name in _PALETTE_ARRAYS}}
     arrays |= {"cell": np.array(layout.cell), "scales": np.array(len(layout.scales))}
     for group, members in (("band", field.bands), ("scale", layout.scales)):
@@ -40,6 +44,7 @@ def to_model(colours: Array, layout: LayoutModel, field: GibbsField) -> Model:
 
 
 def from_model(model: Model) -> Composite:
+    """Return the analysis that a saved model holds. Raise `TexloomError` if any of its arrays is damaged."""
     model.require_version(_VERSION)
     colours = model.array("colours", range(1, MOST_KINDS + 1), 3, low=0, high=255).astype(np.uint8)
     kinds, channels = len(colours), max(place.stop for place in band_channels(model).values())
@@ -58,7 +63,7 @@ def from_model(model: Model) -> Composite:
 
 
 def _statistics(model: Model, name: str, kinds: int, binning: Binning) -> Statistics:
-    """The kernels index by these numbers without looking, so each is checked."""
+    """Return the statistics saved under a name. The kernels index by these numbers blindly, so each is checked."""
     singles = model.array(f"{name}_singles", kinds, binning.value_count, low=0, high=1)
     cliques = model.array(f"{name}_cliques", range(1, _MOST_CLIQUES + 1), 4, low=-MOST_REACH, high=MOST_REACH)
     if not ((cliques[:, [TAIL, HEAD]] >= 0) & (cliques[:, [TAIL, HEAD]] < kinds)).all():

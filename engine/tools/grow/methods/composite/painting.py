@@ -1,4 +1,4 @@
-"""What a painter needs: the kinds as a palette, and a layout to start from."""
+"""Painting a layout needs the kinds as a palette, and a layout to start from."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ _CANVAS_PIXELS = 2048**2  # More allows finer strokes, and makes Blender's brush
 
 
 def analysis_of(samples: Sequence[Material], options: CompositeOptions, progress: Progress) -> Composite:
-    """Without the modelling of a field, which is slow and does not change the kinds."""
+    """Return the analysis of samples or of a saved model. No field is modelled, as that is slow and alters no kind."""
     if len(samples) != 1 or not isinstance(model := samples[0], Model):
         return analyse(exemplar_to_inspect(samples, options), replace(options, fill=None), progress)
     if model.method != "composite":
@@ -31,7 +31,7 @@ def analysis_of(samples: Sequence[Material], options: CompositeOptions, progress
 
 
 def kind_facts(composite: Composite) -> list[dict[str, Any]]:
-    """For each kind: its colour in a layout, its mean colour in the sample, and its share of the sample."""
+    """Return, for each kind, its "colour" in a layout, its mean colour in the sample as "look", and its "share"."""
     means = as_rgb(kind_means(composite.source))
     return [
         {"colour": (colour / 255).tolist(), "look": mean.clip(0, 1).tolist(), "share": float(share)}
@@ -40,6 +40,7 @@ def kind_facts(composite: Composite) -> list[dict[str, Any]]:
 
 
 def layout_picture(composite: Composite, options: CompositeOptions, progress: Progress) -> Material:
+    """Return the layout that the options ask for in the kinds' label colours, at a size that can be painted on."""
     labels = layout_for(composite, options, options.seed, progress)
     return Material(
         composite.colours[rescaled(labels, within(labels.shape, _CANVAS_PIXELS), options.wrap)], name="layout"

@@ -1,4 +1,4 @@
-"""Clique partitioning: group the vertices of a complete graph so that the weights inside the groups sum highest.
+"""Clique partitioning groups the vertices of a complete graph so that the weights inside the groups sum highest.
 
 Weights are positive for alike and negative for unlike, so the number of groups needs no choosing. The exact problem is
 NP-hard. This moves single vertices and merges whole groups until neither gains.
@@ -6,13 +6,13 @@ NP-hard. This moves single vertices and merges whole groups until neither gains.
 
 import numpy as np
 
-from .....core.material import Array
+from .....core.arrays import Indices, Table
 
 _MOST_PASSES = 12  # It stops once nothing moves, so this only bounds the time.
 
 
-def partition(weights: Array) -> Array:
-    """A group number from 0 up for each vertex of a symmetric matrix. The diagonal is ignored."""
+def partition(weights: Table) -> Indices:
+    """Return a group number from 0 up for each vertex of a symmetric matrix of weights. The diagonal is ignored."""
     groups = np.arange(len(weights))
     for _ in range(_MOST_PASSES):
         moved = _moved(weights, groups)
@@ -23,8 +23,8 @@ def partition(weights: Array) -> Array:
     return groups
 
 
-def _moved(weights: Array, groups: Array) -> Array:
-    """Each vertex in turn joins the group that pulls it most, or an empty one if all repel it."""
+def _moved(weights: Table, groups: Indices) -> Indices:
+    """Return the groups after each vertex has joined the one that attracts it most, or a new one if all repel it."""
     groups = groups.copy()
     for vertex in np.random.default_rng(0).permutation(len(groups)):
         gains = np.bincount(groups, weights[vertex], groups.max() + 2)
@@ -34,7 +34,8 @@ def _moved(weights: Array, groups: Array) -> Array:
     return np.unique(groups, return_inverse=True)[1]
 
 
-def _group_weights(weights: Array, groups: Array) -> Array:
+def _group_weights(weights: Table, groups: Indices) -> Table:
+    """Return the sum of the weights between each two groups."""
     order = np.argsort(groups, kind="stable")
     starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
     return np.add.reduceat(np.add.reduceat(weights[order], starts)[:, order], starts, axis=1)

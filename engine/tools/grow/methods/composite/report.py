@@ -1,10 +1,11 @@
-"""Pictures of the analysis, for `texloom inspect`."""
+"""These pictures of the analysis are for `texloom inspect`."""
 
 import cv2
 import numpy as np
 
 from .....analysis.exemplar import ExemplarAtlas
-from .....core.material import Array, Material
+from .....core.arrays import Image, Table
+from .....core.material import Material
 from .....core.progress import Progress
 from .cliques import Statistics
 from .kinds import described, kinds_of
@@ -18,6 +19,7 @@ _BAND_COLOURS = [(0, 0, 0), (200, 60, 40), (40, 110, 200), (40, 150, 80), (150, 
 
 
 def inspect(exemplar: ExemplarAtlas, options: CompositeOptions, progress: Progress) -> dict[str, Material]:
+    """Return the model, the label map, a mask for each kind, and diagrams of the cliques and of the convergence."""
     kinds = kinds_of(exemplar, options)
     layout, field = layout_of(kinds), field_of(kinds, options, progress.part(0.1, 1))
     model = to_model(kinds.colours, layout, field)
@@ -36,8 +38,11 @@ def inspect(exemplar: ExemplarAtlas, options: CompositeOptions, progress: Progre
     }
 
 
-def _clique_diagram(band: Statistics, kind: int, colours: Array, reach: int, number: int) -> Array:
-    """A pixel of one kind in the middle, and its neighbours in their kinds' colours: dots within, and rings between."""
+def _clique_diagram(band: Statistics, kind: int, colours: Table, reach: int, number: int) -> Image:
+    """Return a diagram of one kind's neighbourhood in the band of this `number`, as RGB bytes.
+
+    A pixel lies in the middle. Its neighbours have their kinds' colours, as dots for its own kind and rings for others.
+    """
     panel, middle, zoom = np.full((_PANEL, _PANEL, 3), 255, np.uint8), _PANEL // 2, 0.42 * _PANEL / reach
     cv2.circle(panel, (middle, middle), round(reach * zoom), _FAINT, 1, cv2.LINE_AA)
     cv2.drawMarker(panel, (middle, middle), _INK, cv2.MARKER_CROSS, 7)
@@ -51,7 +56,8 @@ def _clique_diagram(band: Statistics, kind: int, colours: Array, reach: int, num
     return panel
 
 
-def _convergence_plot(distances: tuple[list[float], ...]) -> Array:
+def _convergence_plot(distances: tuple[list[float], ...]) -> Image:
+    """Return a plot of each band's largest histogram distance by round, as RGB bytes."""
     page, (left, top, right, bottom) = np.full((360, 560, 3), 255, np.uint8), (60, 34, 470, 320)
     rounds, highest = max(2, *map(len, distances)), max(1e-3, *map(max, distances))
     _write(page, "Largest weighted histogram distance, by round of modelling", left, 18)
@@ -69,5 +75,6 @@ def _convergence_plot(distances: tuple[list[float], ...]) -> Array:
     return page
 
 
-def _write(page: Array, text: str, x: int, y: int, colour: tuple[int, int, int] = _INK) -> None:
+def _write(page: Image, text: str, x: int, y: int, colour: tuple[int, int, int] = _INK) -> None:
+    """Write text on a page, with its baseline starting at this pixel."""
     cv2.putText(page, text, (x, y), cv2.FONT_HERSHEY_SIMPLEX, 0.42, colour, 1, cv2.LINE_AA)

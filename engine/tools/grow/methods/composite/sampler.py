@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....core.material import Array
+from .....core.arrays import Flags, Indices, Labels, Plane, Table, Vector
 from .....core.progress import SILENT, Progress
 from .....imaging.compiled import inlined, kernel
 from .....imaging.randomness import next_state
 from .cliques import HEAD, OFFSET, TAIL, LabelledImage, Statistics
 
 _ROWS, _COLUMNS = 16, 4  # A sweep visits this many interleaved lattices, and the potentials move after each.
-_VALUE_BITS = 6  # An energy's low bits hold its level, so that one minimum finds both.
+_VALUE_BITS = 6  # An energy's low bits hold its value, so that one minimum finds both.
 _UNIT = 64  # Energies are whole numbers, in steps of one over this.
 _STRONGEST = 40.0  # Of a potential. More can enforce a rarer bin, and freezes the image sooner.
 _FORBIDDEN = 100_000.0  # Far above any sum of potentials, and still within an int32.
@@ -27,29 +27,30 @@ _RARE = 3e-4  # A bin with a smaller share is not chased exactly.
 
 
 class _Links(NamedTuple):
-    """The neighbours of each kind's pixels."""
+    """The links list the neighbours of each kind's pixels, and `counts` says how many each kind has."""
 
-    counts: Array
-    dy: Array
-    dx: Array
-    """`(kinds, links)`: the step to each neighbour, plus the reach."""
-    rows: Array
-    """`(kinds, links, kinds + 1)`: by the neighbour's kind, where its row starts in the table, or −1."""
-    knitted: Array
-    """The pairs of kinds that have no clique, so that each takes the other's pixels for its own."""
+    counts: Vector
+    dy: Table
+    dx: Table
+    """Both are `(kinds, links)`, and hold the offset to each neighbour plus the reach."""
+    rows: Table
+    """They are `(kinds, links, kinds + 1)`: by the neighbour's kind, where its row starts in the table, or −1."""
+    knitted: Flags
+    """It marks the pairs of kinds that have no clique, so that each takes the other's pixels for its own."""
 
 
 class _Sweep(NamedTuple):
+    """These settings stay the same through a relaxation. The first three are the binning's."""
+
     value_count: int
     origin: int
     stride: int
-    """These three are the binning's."""
     reach: int
     only_borders: bool
 
 
-def independent_draw(singles: Array, labels: Array, random: np.random.Generator) -> Array:
-    """Independent values that follow each kind's histogram."""
+def independent_draw(singles: Table, labels: Labels, random: np.random.Generator) -> Plane:
+    """Return a value for each pixel, drawn independently from its kind's histogram."""
     values, ranks = np.zeros(labels.shape, np.uint8), (np.arange(4096) + 0.5) / 4096
     for kind, histogram in enumerate(singles):
         inside = labels == kind
@@ -58,8 +59,11 @@ def independent_draw(singles: Array, labels: Array, random: np.random.Generator)
     return values
 
 
-def initial_potentials(statistics: Statistics) -> Array:
-    """A guess, with a row for each kind and then one for each clique: the cliques of a kind share the work."""
+def initial_potentials(statistics: Statistics) -> Table:
+    """Return a guess at the Gibbs potentials, with a row for each kind and then one for each clique type.
+
+    The clique types of a kind share the work equally.
+    """
     kinds, tails = len(statistics.singles), statistics.cliques[:, TAIL]
     shares = np.concatenate([np.zeros(kinds), 1 / np.bincount(tails)[tails]])
     return (-np.log(_references(statistics) + 1e-5) * shares[:, None]).astype(np.float32)
@@ -68,14 +72,14 @@ def initial_potentials(statistics: Statistics) -> Array:
 def relax(
     image: LabelledImage,
     statistics: Statistics,
-    potentials: Array,
+    potentials: Table,
     sweeps: int,
     random: np.random.Generator,
     *,
     only_borders: bool = False,
     progress: Progress = SILENT,
 ) -> None:
-    """Move the scene's values toward the statistics, in place. The potentials change in place too.
+    """Move an image's values toward the statistics in place, by stochastic relaxation. The potentials change too.
 
     With `only_borders`, a pixel that equals its four neighbours is left alone.
     """
@@ -106,23 +110,28 @@ def relax(
     image.values[:] = packed[:-1, :-1] & 255
 
 
-def _references(statistics: Statistics) -> Array:
+def _references(statistics: Statistics) -> Table:
+    """Return the reference histograms in the rows of the potentials: each kind's, and then each clique type's."""
     singles = np.pad(statistics.singles, [(0, 0), (0, statistics.binning.bins - statistics.binning.value_count)])
     return np.concatenate([singles, statistics.pairs], dtype=np.float32)
 
 
-def _padded_indices(length: int, reach: int, wraps: bool) -> Array:
-    """The line at each place from −reach on. Beyond an open edge it is the spare line, which has no kind."""
+def _padded_indices(length: int, reach: int, wraps: bool) -> Indices:
+    """Return the index of the row or column at each position from −reach to `length` + reach.
+
+    Beyond an edge that does not wrap it is `length`, a spare line that has no kind.
+    """
     places = np.arange(-reach, length + reach)
     return (places % length if wraps else np.where((places < 0) | (places >= length), length, places)).astype(np.uint32)
 
 
 def _links(statistics: Statistics, reach: int) -> _Links:
+    """Return each kind's neighbours under the clique types, seen from both ends, with knitting (section II.A)."""
     kinds, bins = len(statistics.singles), statistics.binning.bins
     knitted = ~np.eye(kinds, dtype=bool)
     knitted[statistics.cliques[:, TAIL], statistics.cliques[:, HEAD]] = False
     knitted &= knitted.T
-    found: list[dict[tuple[int, int], Array]] = [{} for _ in range(kinds)]
+    found: list[dict[tuple[int, int], Vector]] = [{} for _ in range(kinds)]
     for index, (tail, head, dy, dx) in enumerate(statistics.cliques.tolist(), kinds):
         for end, (own, other, step) in enumerate([(head, tail, (-dy, -dx)), (tail, head, (dy, dx))]):
             rows = found[own].setdefault(step, np.full(kinds + 1, -1))
@@ -141,16 +150,20 @@ def _links(statistics: Statistics, reach: int) -> _Links:
 
 @kernel
 def _update_potentials(
-    counts: Array,
-    references: Array,
-    swapped: Array,
+    counts: Table,
+    references: Table,
+    swapped: Indices,
     kinds: int,
     singles_weight: int,
     rate: float,
-    potentials: Array,
-    table: Array,
+    potentials: Table,
+    table: Table,
 ) -> None:
-    """Move the potentials, and write them as seen from a clique's head and from its tail."""
+    """Move the potentials by the gaps between the counts and the references, and write them into `table` as energies.
+
+    `counts` and `table` are `(rows, 2, bins)`, for a pair as seen from its head and from its tail. The first `kinds`
+    rows are for single pixels, whose energies are multiplied by `singles_weight`.
+    """
     bins = references.shape[1]
     current = np.empty(bins, np.float32)
     for row in range(len(references)):
@@ -178,8 +191,14 @@ def _update_potentials(
 
 
 @inlined
-def _gumbel_draw(table: Array, starts: Array, count: int, noise: Array, first_noise: np.int64, energies: Array) -> int:
-    """A draw from the conditional distribution: the level whose energy is lowest once Gumbel noise is added."""
+def _gumbel_draw(
+    table: Vector, starts: Indices, count: int, noise: Vector, first_noise: np.int64, energies: Vector
+) -> int:
+    """Return a draw from a pixel's conditional distribution: the value of lowest energy once Gumbel noise is added.
+
+    The energy is the sum of the rows of `table` at the first `count` of `starts`, which is padded to a multiple of four
+    with a row of zeros. `energies` is scratch space.
+    """
     value_count = np.uint64(len(energies))
     for value in range(value_count):
         energies[value] = noise[np.uint64(first_noise) + value] + np.int32(value)
@@ -195,18 +214,22 @@ def _gumbel_draw(table: Array, starts: Array, count: int, noise: Array, first_no
 
 @kernel
 def _resample(
-    packed: Array,
-    rows: Array,
-    columns: Array,
+    packed: Vector,
+    rows: Indices,
+    columns: Indices,
     links: _Links,
-    table: Array,
-    counts: Array,
-    noise: Array,
+    table: Vector,
+    counts: Vector,
+    noise: Vector,
     sweep: _Sweep,
     lattice: int,
     seed: int,
 ) -> None:
-    """Redraw the pixels of one lattice, and keep the counts up to date. A cell holds a kind and a value."""
+    """Redraw the pixels of one lattice in `packed`, and keep `counts` up to date.
+
+    A pixel holds its kind in the high byte and its value in the low one. `rows` and `columns` come from
+    `_padded_indices`, and their sum is a pixel's flat index.
+    """
     value_count, origin, stride, reach, only_borders = sweep
     link_counts, dys, dxs, link_rows, knitted = links
     top, left = divmod(lattice, _COLUMNS)

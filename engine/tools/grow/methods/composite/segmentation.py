@@ -1,4 +1,4 @@
-"""Step 1: split a sample into kinds, by clique partitioning of its superpixels.
+"""Step 1 segments a sample into kinds, by clique partitioning of its superpixels.
 
 It looks twice. Large superpixels find regions with textures of their own, as in a mosaic. Where there are none, small
 ones find kinds that mingle, such as moss and rock.
@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from .....analysis.exemplar import ExemplarAtlas
-from .....core.material import Array
+from .....core.arrays import Flags, Image, Indices, Labels, Mask, Table
 from .....imaging.components import principal_axes, subsampled
 from .....imaging.resample import blurred, resized, within
 from ...method import MOST_KINDS
@@ -35,13 +35,13 @@ _MOST_MINGLED = 4  # More kinds are seldom more than shades, and each slows the 
 _LIGHTNESS = 0.7  # Beside hue. More takes shadows for a kind, and less misses dark moss on pale rock.
 _UNLIKE = 0.85  # of the usual distance between two superpixels' colours
 _UNLIKE_RANGE = 10.0, 30.0  # Less would split a sample of one colour, and more would join the kinds of a gaudy one.
-_UNLIKE_STRUCTURE = 18.0  # Less lets grain count more beside colour, which blurs small kinds.
+_UNLIKE_STRUCTURE = 18.0  # Less lets structure count more beside colour, which blurs small kinds.
 # Below both, a sample is one noise. More overlooks faint kinds, and less invents some.
 _BELL_MISFIT, _REGIONAL_VARIANCE = 0.13, 3.0
 
 
-def segment(exemplar: ExemplarAtlas, count: int | None) -> Array:
-    """A kind for each pixel, numbered from the most common. With no `count`, the sample decides how many there are."""
+def segment(exemplar: ExemplarAtlas, count: int | None) -> Labels:
+    """Return each pixel's kind, numbered from the most common. With no `count`, the sample decides their number."""
     if count == 1:
         return np.zeros(exemplar.usable.shape, np.uint8)
     height, width = within(exemplar.usable.shape, _PIXELS)
@@ -71,15 +71,18 @@ def segment(exemplar: ExemplarAtlas, count: int | None) -> Array:
     )
 
 
-def _renumbered_by_share(labels: Array, usable: Array) -> Array:
-    """Renumbered from the most common kind. One with no usable pixel joins the first."""
+def _renumbered_by_share(labels: Labels, usable: Mask) -> Labels:
+    """Return the labels numbered from the most common kind. One with no usable pixel joins the first."""
     areas = np.bincount(labels[usable], minlength=labels.max() + 1)
     ranks = np.argsort(np.argsort(-areas, kind="stable"))
     return np.where(areas > 0, ranks, 0).astype(np.uint8)[labels]
 
 
-def _regions(graph: SuperpixelGraph, count: int | None) -> Array:
-    """Groups that keep to areas of their own. Each is searched again, because bold differences hide faint ones."""
+def _regions(graph: SuperpixelGraph, count: int | None) -> Indices:
+    """Return a group for each vertex, such that groups keep to areas of their own.
+
+    Each group is searched again, because bold differences hide faint ones.
+    """
     groups, points = _distinct_areas(graph, 0.015), graph.region_features
     if groups.max() == 0:
         return groups
@@ -94,11 +97,15 @@ def _regions(graph: SuperpixelGraph, count: int | None) -> Array:
     return _merged(groups, lambda a, b: _separation(points[a], points[b]), count or MOST_KINDS)
 
 
-def _distinct_areas(graph: SuperpixelGraph, least: float) -> Array:
-    """Cliques, joined again where they mingle or have no valley between them in the space of features."""
+def _distinct_areas(graph: SuperpixelGraph, least: float) -> Indices:
+    """Return each vertex's clique, with cliques joined where they mingle or are not separate in feature space.
+
+    A clique with less than the `least` share of the vertices joins the nearest.
+    """
     points = graph.region_features
 
-    def spatial_separation(first: Array, second: Array) -> float:
+    def spatial_separation(first: Flags, second: Flags) -> float:
+        """Return less than 1 if two groups mingle."""
         return _MINGLED / (graph.contact(first, second) + 1e-9)
 
     groups = _merged(_cliques(cdist(points, points) / _REGIONS_APART, points, least), spatial_separation)
@@ -107,14 +114,15 @@ def _distinct_areas(graph: SuperpixelGraph, least: float) -> Array:
     )
 
 
-def _subdivided(groups: Array, group: int, parts: Array) -> Array:
+def _subdivided(groups: Indices, group: int, parts: Indices) -> Indices:
+    """Return the groups with one of them split by `parts`, which numbers that group's vertices from 0."""
     finer = groups.copy()
     finer[groups == group] = np.where(parts > 0, parts + groups.max(), group)
     return finer
 
 
-def _mingled_kinds(graph: SuperpixelGraph, count: int | None) -> Array:
-    """Groups by colour above all. What counts as unlike follows the sample's own range of colours."""
+def _mingled_kinds(graph: SuperpixelGraph, count: int | None) -> Indices:
+    """Return a group for each vertex, by colour above all. What is unlike follows the sample's own range of colours."""
     if count is None and _is_plain(graph):
         return np.zeros(len(graph.colours), np.int64)
     colours = graph.colours * np.r_[_LIGHTNESS, np.ones(graph.colours.shape[1] - 1)]
@@ -126,11 +134,12 @@ def _mingled_kinds(graph: SuperpixelGraph, count: int | None) -> Array:
         if groups.max() + 1 >= (count or 1):
             break
 
-    def distance(first: Array, second: Array) -> float:
+    def distance(first: Flags, second: Flags) -> float:
+        """Return the distance between two groups' centres, which is under 1 if they are alike."""
         return float(np.linalg.norm(points[first].mean(axis=0) - points[second].mean(axis=0))) / 0.95
 
-    def loss(first: Array, second: Array) -> float:
-        """Ward's: what joining two groups adds to the variance."""
+    def loss(first: Flags, second: Flags) -> float:
+        """Return Ward's cost, which is what joining two groups adds to the variance."""
         return distance(first, second) ** 2 / (1 / first.sum() + 1 / second.sum())
 
     most = count or _MOST_MINGLED
@@ -138,8 +147,11 @@ def _mingled_kinds(graph: SuperpixelGraph, count: int | None) -> Array:
     return groups if count else _k_means(_merged(groups, distance), points)
 
 
-def _k_means(groups: Array, points: Array) -> Array:
-    """A large clique holds on to vertices by its size alone. Let each go to the nearest centre."""
+def _k_means(groups: Indices, points: Table) -> Indices:
+    """Return the groups after five rounds of Lloyd's algorithm, skipping any that would empty a group.
+
+    A large clique holds on to vertices by its size alone, and this lets each go to the nearest centre.
+    """
     for _ in range(5):
         moved = cdist(points, group_means(points, groups)).argmin(axis=1)
         groups = moved if np.bincount(moved, minlength=groups.max() + 1).all() else groups
@@ -147,7 +159,7 @@ def _k_means(groups: Array, points: Array) -> Array:
 
 
 def _is_plain(graph: SuperpixelGraph) -> bool:
-    """Whether the colours scatter as in one noise: like a bell curve, and as much between neighbours as overall."""
+    """Return whether colours scatter as in one noise: like a bell curve, and as much between neighbours as overall."""
     mean, axes, variances = principal_axes(graph.colours)
     along = np.sort(np.einsum("ni,ij->nj", graph.colours - mean, axes), axis=0)
     bell = ndtri((np.arange(len(along)) + 0.5) / len(along))[:, None] * np.sqrt(variances)
@@ -155,8 +167,11 @@ def _is_plain(graph: SuperpixelGraph) -> bool:
     return bool(misfit < _BELL_MISFIT and graph.region_features.var(axis=0).max() < _REGIONAL_VARIANCE)
 
 
-def _cliques(gaps: Array, points: Array, least: float) -> Array:
-    """Gaps under 1 attract, and wider ones repel. A group with less than the `least` share joins the nearest."""
+def _cliques(gaps: Table, points: Table, least: float) -> Indices:
+    """Return each vertex's group by clique partitioning, where gaps under 1 attract and wider ones repel.
+
+    A group with less than the `least` share of the vertices joins the nearest.
+    """
     groups = partition(np.maximum(1 - gaps, -1).astype(np.float32))
     sizes = np.bincount(groups)
     large = np.flatnonzero(sizes >= min(max(least * len(groups), 2), int(sizes.max())))
@@ -164,8 +179,8 @@ def _cliques(gaps: Array, points: Array, least: float) -> Array:
     return np.unique(np.where(np.isin(groups, large), groups, nearest), return_inverse=True)[1]
 
 
-def _merged(groups: Array, dissimilarity: Callable[[Array, Array], float], most: int | None = None) -> Array:
-    """Join the closest two groups until there are at `most` so many, or else while their apartness is under 1."""
+def _merged(groups: Indices, dissimilarity: Callable[[Flags, Flags], float], most: int | None = None) -> Indices:
+    """Return the groups with the closest two joined until `most` are left, or else while any are closer than 1."""
     while groups.max() >= (most or 1):
         gap, a, b = min(
             (dissimilarity(groups == a, groups == b), a, b) for a, b in combinations(range(groups.max() + 1), 2)
@@ -176,16 +191,16 @@ def _merged(groups: Array, dissimilarity: Callable[[Array, Array], float], most:
     return groups
 
 
-def _separation(first: Array, second: Array) -> float:
-    """The distance between two clouds over their widths along it. Two halves of one bell curve have 1.3."""
+def _separation(first: Table, second: Table) -> float:
+    """Return the distance between two clouds of points over their widths along it."""
     step = first.mean(axis=0) - second.mean(axis=0)
     length = np.linalg.norm(step) + 1e-9
     widths = sum(1.25 * np.abs(((cloud - cloud.mean(axis=0)) * step).sum(axis=1)).mean() for cloud in (first, second))
     return float(length / (widths / length + 0.3))
 
 
-def _is_rim(labels: Array, kind: int, colour: Array) -> bool:
-    """Whether a kind is only the border of two others: thin, and between them in colour. A crack is just thin."""
+def _is_rim(labels: Labels, kind: int, colour: Image) -> bool:
+    """Return whether a kind is only the border of two others: thin, and between them in colour, unlike a crack."""
     own = (labels == kind).view(np.uint8)
     if not own.any() or cv2.erode(own, np.ones((4, 4), np.uint8)).sum() > 0.1 * own.sum():
         return False
@@ -199,23 +214,32 @@ def _is_rim(labels: Array, kind: int, colour: Array) -> bool:
 
 
 def _log_posteriors(
-    features: Array, labels: Array, usable: Array, sigma: float, prior_weight: float, spacing: float
-) -> Array:
-    """For each kind at each pixel: how well the pixel fits it, and how much of it there is nearby."""
+    features: Image, labels: Labels, usable: Mask, sigma: float, prior_weight: float, spacing: float
+) -> Image:
+    """Return a channel for each kind, with each pixel's unnormalised log-probability of being of that kind.
+
+    The likelihood is blurred by `sigma`, and the prior is how much of the kind lies within about `spacing` pixels.
+    """
     shares = [blurred((labels == kind).astype(np.float32), spacing) for kind in range(labels.max() + 1)]
     return blurred(_log_likelihoods(features, labels, usable), sigma) + prior_weight * np.log(
         np.dstack(shares) + np.float32(0.03)
     )
 
 
-def _without_outliers(points: Array) -> Array:
-    """Pixels of another kind's colour, taken in along a border, would widen this kind until it took in more."""
+def _without_outliers(points: Table) -> Table:
+    """Return the rows whose colour is near the median.
+
+    Pixels of another kind's colour, taken in along a border, would widen this kind until it took in more.
+    """
     offsets = np.linalg.norm(points[:, :3] - np.median(points[:, :3], axis=0), axis=1)
     return points[offsets <= _OUTLIER * np.median(offsets)]
 
 
-def _log_likelihoods(features: Array, labels: Array, usable: Array) -> Array:
-    """Each pixel's log-likelihood under each kind. Superpixels miss thin and small things, so pixels decide."""
+def _log_likelihoods(features: Image, labels: Labels, usable: Mask) -> Image:
+    """Return a channel for each kind, with each pixel's log-likelihood under a Gaussian, relative to the best kind's.
+
+    Superpixels miss thin and small things, so pixels decide.
+    """
     likelihoods = np.empty((*labels.shape, labels.max() + 1), np.float32)
     for kind in range(likelihoods.shape[2]):
         points = features.reshape(-1, features.shape[2])[subsampled(np.flatnonzero((labels == kind) & usable), 8192)]

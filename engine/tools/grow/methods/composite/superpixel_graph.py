@@ -1,4 +1,4 @@
-"""Superpixels as the vertices of a graph, each with its mean colour and structure."""
+"""Segmentation works on superpixels as the vertices of a graph, each with its mean colour and structure."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from .....core.material import Array
+from .....core.arrays import Flags, Image, Indices, Labels, Mask, Matrix, Table
 from .....core.wrap import NO_WRAP
 from .....imaging.randomness import stream
 from .....imaging.resample import blurred
@@ -20,15 +20,19 @@ _BY_CHANCE = 1.6  # how much more than its neighbours a feature may vary in a pl
 
 @dataclass(frozen=True)
 class SuperpixelGraph:
+    """The vertices are superpixels about `spacing` pixels apart, with a row of `colours` and `structures` for each."""
+
     spacing: float
-    of_pixel: Array
-    colours: Array
-    structures: Array
-    neighbours: Array
-    """`(pairs, 2)`"""
+    of_pixel: Labels
+    """It holds each pixel's vertex."""
+    colours: Table
+    structures: Table
+    neighbours: Indices
+    """They are `(edges, 2)`, and join the vertices whose centres lie close together."""
 
     @classmethod
-    def of(cls, colour: Array, structure: Array, usable: Array, spacing: float) -> "Cells":
+    def of(cls, colour: Image, structure: Image, usable: Mask, spacing: float) -> "SuperpixelGraph":
+        """Return the graph of the SLIC superpixels that hold usable pixels."""
         tones = blurred(colour, spacing / 8)
         cells = superpixels(tones, tones[..., :1], 0.0, spacing, _COMPACTNESS, NO_WRAP, stream(0, "cells"))
         seen, members = np.unique(cells[usable], return_inverse=True)
@@ -39,35 +43,41 @@ class SuperpixelGraph:
         )
 
     @cached_property
-    def region_features(self) -> Array:
-        """Colour and structure in units of how much they vary within a kind, on the axes that vary more overall."""
+    def region_features(self) -> Table:
+        """Return colour and structure in units of their variation within a kind, on the axes that vary more overall."""
         return _region_features(np.hstack([self.colours, self.structures]), self.neighbours)
 
-    def subgraph(self, chosen: Array) -> "Cells":
-        """Some of the vertices as a graph of their own, which can no longer be painted."""
+    def subgraph(self, chosen: Flags) -> "SuperpixelGraph":
+        """Return some of the vertices as a graph of their own, for which `to_pixels` no longer holds."""
         pairs = (np.cumsum(chosen) - 1)[self.neighbours[chosen[self.neighbours].all(axis=1)]]
         return replace(self, colours=self.colours[chosen], structures=self.structures[chosen], neighbours=pairs)
 
-    def to_pixels(self, groups: Array) -> Array:
+    def to_pixels(self, groups: Indices) -> Labels:
+        """Return each pixel's group, given each vertex's."""
         return groups[self.of_pixel]
 
-    def contact(self, first: Array, second: Array) -> float:
-        """The share of the smaller selection's neighbours that belong to the other."""
+    def contact(self, first: Flags, second: Flags) -> float:
+        """Return the share of the smaller selection's neighbours that belong to the other."""
         between = np.count_nonzero(first[self.neighbours] & second[self.neighbours[:, ::-1]])
         return int(between) / max(1, min(int(np.count_nonzero(each[self.neighbours])) for each in (first, second)))
 
 
-def group_means(values: Array, groups: Array) -> Array:
+def group_means(values: Table, groups: Indices) -> Table:
+    """Return the mean of the rows in each group. Groups are numbered from 0, and none is empty."""
     return np.stack([np.bincount(groups, column) for column in values.T], axis=1) / np.bincount(groups)[:, None]
 
 
-def whitening(centred: Array) -> Array:
-    """The matrix that gives rows a variance of at most 1 in every direction."""
+def whitening(centred: Table) -> Matrix:
+    """Return the matrix that gives the rows a variance of at most 1 in every direction."""
     variances, axes = np.linalg.eigh(_covariance(centred))
     return axes / np.sqrt(variances.clip(0) + _LEAST_DIFFERENCE**2)
 
 
-def _region_features(means: Array, neighbours: Array) -> Array:
+def _region_features(means: Table, neighbours: Indices) -> Table:
+    """Return the vertices' means whitened by the steps between neighbours, with the axis that varies most last.
+
+    The largest steps cross borders, and are left out. Each axis fades as its variance nears what chance would give.
+    """
     if len(neighbours) < 2 * means.shape[1]:
         return np.zeros((len(means), 1))
     steps = kept = (means[neighbours[:, 0]] - means[neighbours[:, 1]]) / np.sqrt(2)
@@ -80,5 +90,6 @@ def _region_features(means: Array, neighbours: Array) -> Array:
     return np.einsum("ni,ij->nj", white, axes * np.sqrt((1 - _BY_CHANCE / variances.clip(1e-6)).clip(0)))
 
 
-def _covariance(centred: Array) -> Array:
+def _covariance(centred: Table) -> Matrix:
+    """Return the covariance of rows whose mean is zero."""
     return np.einsum("ni,nj->ij", centred, centred, dtype=np.float64) / len(centred)
