@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from ..imaging.compiled import before_compiling
 from ..imaging.parallel import thread_count
 
-_MOST_COMPILERS = 3  # Each takes some 400 MB, and more mostly wait for kernels that they share.
+_MOST_COMPILERS = 3  # Each takes up to 500 MB, and more mostly wait for kernels that they share.
 
 
 @contextmanager
