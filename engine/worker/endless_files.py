@@ -57,7 +57,7 @@ def _layer_files(job: RunningJob[EndlessFiles], sample: Material) -> tuple[dict[
 
     layers = layers_of(sample, job.progress.part(0, 0.6, "Reading the sample"))
     found = prepare_layers(layers, job.progress.part(0.6, 1))
-    forms, tones = ({role: saved(v, role) for role, v in maps.items()} for maps in (found.forms, found.tones))
+    forms, tones = ({role: saved(v, role) for role, v in maps.items()} for maps in (found.structure, found.tones))
     grains = [
         GrainFile(saved(grain.values), grain.kind, {role: axes.tolist() for role, axes in grain.axes.items()})
         for grain in found.grains

@@ -19,7 +19,7 @@ from ..grow.methods.layers import LAYERS
 from ..grow.methods.layers.analysis import analyse
 from ..grow.methods.layers.model import Layers
 from ..grow.methods.layers.noise import BLOCK, Noise, NoiseField
-from ..grow.methods.layers.plane import UNTONED
+from ..grow.methods.layers.plane import UNLEVELLED
 from ..grow.options import GrowOptions
 from ..grow.samples import exemplar_to_grow
 from ..mend import pipeline as mend
@@ -29,9 +29,11 @@ _TORUS = WRAPS["both"]
 _TONE_REACH = 0.15  # Of the sample's side. Less levels smaller steps between copies, and leaves halos round bold forms.
 _TONE_SIDE = 64
 # How far a form's claim reaches round it, over the sample's side. More keeps larger forms whole, and frays less.
-_CLAIM_REACH = 0.02
-_CRISPNESS = 0.13  # Linear interpolation keeps (2 + cos w) / 3 of the power at frequency w, and this about undoes that.
-_FRAYING = 0.35  # Of the claim. More follows the fine forms more closely, and breaks large ones.
+_PRIORITY_REACH = 0.02
+_SHARPENING = (
+    0.13  # Linear interpolation keeps (2 + cos w) / 3 of the power at frequency w, and this about undoes that.
+)
+_FINE_SHARE = 0.35  # Of the claim. More follows the fine forms more closely, and breaks large ones.
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class GrainTile:
 
 @dataclass(frozen=True)
 class LayerLookups:
-    forms: dict[str, Array]
+    structure: dict[str, Array]
     ranges: dict[str, tuple[float, float]]
     """What 0 and 1 stand for in each map's forms."""
     tones: dict[str, Array]
@@ -70,53 +72,53 @@ def prepare_layers(layers: Layers, progress: Progress) -> LayerLookups:
     masks = {f"kind{kind}": mask / strongest for kind, mask in enumerate(np.moveaxis(layers.masks, 2, 0))}
     hole = None if layers.usable.all() else Material(~layers.usable)
     mending = MendOptions(tile="both", transparency="keep", hole=hole)
-    tiling = next(mend.run(Material({**layers.structure, **masks}, name=layers.structure.name), mending, progress))
-    forms, ranges, tones = {}, {}, {}
+    tileable = next(mend.run(Material({**layers.structure, **masks}, name=layers.structure.name), mending, progress))
+    structure, ranges, tones = {}, {}, {}
     for role, part in channels.items():
         low, high = (0.0, 1.0) if role == "normal" else (layers.ranges[0, part].min(), layers.ranges[1, part].max())
         ranges[role] = float(low), float(high)
-        forms[role] = np.ascontiguousarray(as_rgb(tiling[role]) - low) / np.float32(max(high - low, 1e-9))
-        forms[role] = _crisper(forms[role])
-        if role not in UNTONED:
-            tone = blurred(forms[role], _TONE_REACH * layers.side, _TORUS)
+        structure[role] = np.ascontiguousarray(as_rgb(tileable[role]) - low) / np.float32(max(high - low, 1e-9))
+        structure[role] = _sharpened(structure[role])
+        if role not in UNLEVELLED:
+            tone = blurred(structure[role], _TONE_REACH * layers.side, _TORUS)
             tones[role] = resized(tone, analysed_shape(tone.shape, _TONE_SIDE))
-    planes = [_claims(forms[main_role(layers.structure)]), *(tiling[name] for name in masks)]
+    planes = [_priorities(structure[main_role(layers.structure)]), *(tileable[name] for name in masks)]
     grains = [
         GrainTile(values, kind, {role: as_rgb(strongest * axes[:, part]) for role, part in channels.items()})
         for kind, noise in enumerate(layers.noises)
-        for values, axes in _grain(noise)
+        for values, axes in _grain_tiles(noise)
     ]
-    return LayerLookups(forms, ranges, tones, _in_threes(np.dstack(planes), 2), grains)
+    return LayerLookups(structure, ranges, tones, _in_threes(np.dstack(planes), 2), grains)
 
 
-def _claims(forms: Array) -> Array:
+def _priorities(structure: Array) -> Array:
     """A form that stands out from the ground claims more, so that the border between copies goes round it."""
-    reach = _CLAIM_REACH * min(forms.shape[:2])
-    edges = np.linalg.norm(forms - blurred(forms, 2 * reach, _TORUS), axis=2)
-    fine = luma(forms - blurred(forms, reach / 2, _TORUS))
+    reach = _PRIORITY_REACH * min(structure.shape[:2])
+    edges = np.linalg.norm(structure - blurred(structure, 2 * reach, _TORUS), axis=2)
+    fine = luma(structure - blurred(structure, reach / 2, _TORUS))
     parts = np.dstack([blurred(edges, reach, _TORUS), blurred(fine, 1, _TORUS)])
     everywhere = np.ones(edges.shape, bool)
-    broad, frayed = (gaussianise(np.ascontiguousarray(parts[..., n : n + 1]), everywhere) for n in range(2))
+    broad, detail = (gaussianise(np.ascontiguousarray(parts[..., n : n + 1]), everywhere) for n in range(2))
     # A principal axis may point either way.
-    return (0.5 + (broad.values * broad.axes[0, 0] + _FRAYING * frayed.values) / 6).clip(0, 1)
+    return (0.5 + (broad.values * broad.axes[0, 0] + _FINE_SHARE * detail.values) / 6).clip(0, 1)
 
 
-def _grain(noise: Noise) -> list[tuple[Array, Array]]:
+def _grain_tiles(noise: Noise) -> list[tuple[Array, Array]]:
     """Tiles of three components each, with what each adds to every channel. All kinds share their phases."""
     count = len(noise.tables)
     values = np.zeros((BLOCK, BLOCK, count), np.float32)
     field = NoiseField([replace(noise, axes=np.eye(count, dtype=np.float32))], 0, 1, (BLOCK, BLOCK))
     field.add(values, np.ones((BLOCK, BLOCK, 1), np.float32), 0, 0)
-    values = _crisper(values)
+    values = _sharpened(values)
     spans = 2 * np.abs(values).max(axis=(0, 1)) + np.float32(1e-12)
     return list(zip(_in_threes(0.5 + values / spans, 2), _in_threes((noise.axes * spans).T, 0), strict=True))
 
 
-def _crisper(tile: Array) -> Array:
+def _sharpened(tile: Array) -> Array:
     """A bent image is read between its pixels, which dulls it. This puts back what that takes on average."""
     around = padded(tile, 1, _TORUS)
-    around = around[1:-1] + _CRISPNESS * (2 * around[1:-1] - around[:-2] - around[2:])
-    return around[:, 1:-1] + _CRISPNESS * (2 * around[:, 1:-1] - around[:, :-2] - around[:, 2:])
+    around = around[1:-1] + _SHARPENING * (2 * around[1:-1] - around[:-2] - around[2:])
+    return around[:, 1:-1] + _SHARPENING * (2 * around[:, 1:-1] - around[:, :-2] - around[:, 2:])
 
 
 def _in_threes(values: Array, axis: int) -> list[Array]:

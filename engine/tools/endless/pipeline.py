@@ -58,11 +58,11 @@ def prepare(sample: Material, progress: Progress) -> Lookups:
     if (margin := find_margin(sample)) is not None:
         warn_of_margin(sample)
     mending = MendOptions(tile="both", transparency="keep", hole=None if margin is None else Material(margin))
-    tiling = next(mend.run(sample, mending, progress.part(0.1, 0.6)))
+    tileable = next(mend.run(sample, mending, progress.part(0.1, 0.6)))
     images: dict[str, Array] = {}
     tables: dict[str, InverseTransform] = {}
-    for role, values in tiling.items():
-        progress.part(0.6 + 0.4 * len(images) / len(tiling), 1, "Making the tables")
+    for role, values in tileable.items():
+        progress.part(0.6 + 0.4 * len(images) / len(tileable), 1, "Making the tables")
         if role == "normal":
             slopes = (values - 0.5) / np.maximum(values[..., 2:] - 0.5, 0.05)
             images[role] = 0.5 + (slopes - slopes.mean(axis=(0, 1), dtype=np.float64)) / (2 * STEEPEST)
@@ -91,10 +91,10 @@ def run(sample: Material, options: EndlessOptions, progress: Progress) -> Iterat
     if has_layers(sample, options):
         model = layers_of(sample, progress.part(0, 0.7)).to_model()
         shrink = min(max(3 * sample.size[0] / _SKETCH_SIDE, 1), 16)
-        bending = GrowOptions(size=(_SKETCH_SIDE,) * 2, shrink=shrink, turn=options.rotation, seed=options.seed)
-        return (with_maps(result, result, notes=notes) for result in grow.run([model], bending, progress.part(0.7, 1)))
+        growth = GrowOptions(size=(_SKETCH_SIDE,) * 2, shrink=shrink, turn=options.rotation, seed=options.seed)
+        return (with_maps(result, result, notes=notes) for result in grow.run([model], growth, progress.part(0.7, 1)))
     rows, columns = analysed_shape(sample.shape, _SKETCH_SIDE // 3)
     small = resized_material(sample, (max(MIN_SIDE, rows), max(MIN_SIDE, columns)))
     patch_size = max(4, round(options.patch_size * small.size[0]))
-    blending = GrowOptions(size=(_SKETCH_SIDE,) * 2, method="histogram", patch_size=patch_size, seed=options.seed)
-    return (with_maps(result, result, notes=notes) for result in grow.run([small], blending, progress))
+    growth = GrowOptions(size=(_SKETCH_SIDE,) * 2, method="histogram", patch_size=patch_size, seed=options.seed)
+    return (with_maps(result, result, notes=notes) for result in grow.run([small], growth, progress))

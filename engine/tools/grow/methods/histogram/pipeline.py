@@ -14,27 +14,30 @@ from .....imaging.parallel import by_rows
 from .....imaging.randomness import stratified, stream
 from .....synthesis.applier import apply
 from ...method import MethodOptions
-from .looping import Loops, looped
+from .periodic import PeriodicSamples, made_periodic
 
 _PATCH_SHARE = 0.25  # Of the sample's side. More keeps larger forms, and shows them again sooner.
 _ROW_HEIGHT = math.sqrt(3) / 2
 
 
 def analyse(exemplar: ExemplarAtlas, options: MethodOptions, progress: Progress) -> ExemplarAtlas:
-    _loops(exemplar, options)
+    _periodic_samples(exemplar, options)
     return exemplar
 
 
 def synthesize(exemplar: ExemplarAtlas, options: MethodOptions, seed: int, progress: Progress) -> Material:
-    (rows, columns), loops = _triangle_grid(options.shape, _edge(exemplar, options)), _loops(exemplar, options)
+    (rows, columns), samples = (
+        _triangle_grid(options.shape, _edge(exemplar, options)),
+        _periodic_samples(exemplar, options),
+    )
     strata = stratified((rows + 1) * (columns + 2), stream(seed, "histogram"))
-    picked = loops.places[np.minimum((strata * len(loops.places)).astype(int), len(loops.places) - 1)]
-    sources = np.stack(np.divmod(picked, loops.width), axis=1).reshape(rows + 1, columns + 2, 2)
+    picked = samples.centres[np.minimum((strata * len(samples.centres)).astype(int), len(samples.centres) - 1)]
+    sources = np.stack(np.divmod(picked, samples.width), axis=1).reshape(rows + 1, columns + 2, 2)
     if options.wrap[0]:
         sources[-1] = sources[0]
     if options.wrap[1]:
         sources[:, -2:] = sources[:, :2]
-    return apply(TriangleBlend(options.shape, loops, sources), exemplar, progress)
+    return apply(TriangleBlend(options.shape, samples, sources), exemplar, progress)
 
 
 def _edge(exemplar: ExemplarAtlas, options: MethodOptions) -> float:
@@ -42,9 +45,9 @@ def _edge(exemplar: ExemplarAtlas, options: MethodOptions) -> float:
     return min(options.patch_size or _PATCH_SHARE * exemplar.clear_side, 0.4 * (exemplar.clear_side - 3))
 
 
-def _loops(exemplar: ExemplarAtlas, options: MethodOptions) -> Loops:
+def _periodic_samples(exemplar: ExemplarAtlas, options: MethodOptions) -> PeriodicSamples:
     reach = math.ceil(_edge(exemplar, options)) + 1
-    return exemplar.remember(("loops", reach), lambda: looped(exemplar, reach))
+    return exemplar.remember(("loops", reach), lambda: made_periodic(exemplar, reach))
 
 
 def _triangle_grid(shape: tuple[int, int], edge: float) -> tuple[int, int]:
@@ -57,18 +60,18 @@ class TriangleBlend:
     """A decision: each pixel mixes the patches that are centred on the three corners of its triangle."""
 
     shape: tuple[int, int]
-    loops: Loops
+    samples: PeriodicSamples
     sources: Array
     """`(rows + 1, columns + 2, 2)`: their pixel under each corner. Odd rows start half a triangle to the left."""
 
     def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
-        gaussians = self.loops.gaussians
+        gaussians = self.samples.gaussians
         maps = {role: np.empty((*self.shape, g.values.shape[2]), np.float32) for role, g in gaussians.items()}
 
         def render_rows(top: int, bottom: int) -> None:
             taps = np.empty((bottom - top, self.shape[1], 3), np.uint32)
             weights = np.empty(taps.shape, np.float32)
-            _triangle_taps(self.sources, self.loops.width, self.shape[0], top, taps, weights)
+            _triangle_taps(self.sources, self.samples.width, self.shape[0], top, taps, weights)
             for role, g in gaussians.items():
                 pixels, mean = g.values.reshape(-1, len(g.mean)), tuple(g.mean)
                 out = maps[role][top:bottom].reshape(-1, len(mean))
@@ -127,9 +130,9 @@ def _blend(
             out[i, channel] = mean[channel]
         for component in range(len(mean)):
             mixed = a * pixels[first, component] + b * pixels[second, component] + c * pixels[third, component]
-            place = min(max(middle + mixed, np.float32(0)), top)
-            entry = np.uint32(place)
+            position = min(max(middle + mixed, np.float32(0)), top)
+            entry = np.uint32(position)
             low = tables[component, entry]
-            value = low + (place - np.float32(entry)) * (tables[component, entry + np.uint32(1)] - low)
+            value = low + (position - np.float32(entry)) * (tables[component, entry + np.uint32(1)] - low)
             for channel in range(len(mean)):
                 out[i, channel] += axes[channel, component] * value

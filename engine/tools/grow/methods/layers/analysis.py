@@ -19,7 +19,7 @@ from .clusters import Clusters, find_clusters
 from .estimation import estimate_noises
 from .model import Layers, joined
 from .options import LayersOptions
-from .structure import LayerSplit, split
+from .structure import SeparatedLayers, separate_layers
 from .trials import best_window
 
 _LEAST_KIND_WINDOW = 8  # Smaller spectra cannot tell two noises apart.
@@ -45,21 +45,25 @@ def _decomposition(exemplar: ExemplarAtlas, options: LayersOptions, progress: Pr
     require_memory(
         exemplar.usable.size * (150 + 36 * channel_count(sample)), "Splitting the sample", "Use a smaller one."
     )
-    values, image, units = joined(sample), guide_image(sample), _units(sample)
+    values, image, channel_scales = joined(sample), guide_image(sample), _channel_scales(sample)
     window = options.window or (best_window(image, exemplar.usable) if options.structure else _LEAST_KIND_WINDOW)
     progress.report(0.3)
     clusters = find_clusters(image, exemplar.usable, max(window, _LEAST_KIND_WINDOW), options.kinds)
     masks = clusters.masks(options.soft_masks)
     progress.report(0.5)
-    layers = split(values, image, clusters, window, units) if options.structure else _all_noise(values, masks)
+    layers = (
+        separate_layers(values, image, clusters, window, channel_scales)
+        if options.structure
+        else _all_noise(values, masks)
+    )
     progress.report(0.7)
-    noises = estimate_noises(layers, clusters, exemplar.usable, units)
+    noises = estimate_noises(layers, clusters, exemplar.usable, channel_scales)
     maps = {role: layers.structure[..., channels] for role, channels in channels_of(sample).items()}
     structure = with_maps(sample, maps, notes=[_note(clusters.count, window, options)])
     ranges = np.hstack([np.stack(exemplar.ranges[role]) for role in sample])
     masks = masks * layers.strength[..., None]
     return Decomposition(
-        Layers(structure, masks, noises, exemplar.usable, exemplar.clear_side, ranges, _direction(image)), clusters
+        Layers(structure, masks, noises, exemplar.usable, exemplar.clear_side, ranges, _mean_direction(image)), clusters
     )
 
 
@@ -69,21 +73,21 @@ def guide_image(sample: Material) -> Array:
     return (image - image.min()) / np.float32(max(float(np.ptp(image)), 1e-6))
 
 
-def _units(sample: Material) -> Array:
+def _channel_scales(sample: Material) -> Array:
     """A factor for each channel that weights the maps by their fine detail, which is all that the noise holds."""
     steps = {role: subsampled(np.diff(v[::3], axis=1).reshape(-1, v.shape[2])) for role, v in sample.items()}
     scales = map_scales(steps, main_role(sample))
     return np.concatenate([np.full(values.shape[2], scales[role]) for role, values in sample.items()])
 
 
-def _all_noise(values: Array, masks: Array) -> LayerSplit:
+def _all_noise(values: Array, masks: Array) -> SeparatedLayers:
     """The paper's section 3: no structure but the mean of each kind."""
     means = np.einsum("yxk,yxc->kc", masks, values, dtype=float) / masks.sum(axis=(0, 1), dtype=float)[:, None]
     flat = np.einsum("yxk,kc->yxc", masks, means.astype(np.float32))
-    return LayerSplit(flat, values - flat, np.ones(values.shape[:2], np.float32))
+    return SeparatedLayers(flat, values - flat, np.ones(values.shape[:2], np.float32))
 
 
-def _direction(image: Array) -> Array:
+def _mean_direction(image: Array) -> Array:
     """Of the fine or the coarser forms, whichever are more aligned."""
     means = [structure_tensors(blurred(image, sigma), 1, NO_WRAP).mean(axis=(0, 1), dtype=float) for sigma in (1, 3)]
     return max((mean[:2] / (mean[2] + 1e-12) for mean in means), key=lambda vector: np.hypot(*vector))

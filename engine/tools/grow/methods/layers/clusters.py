@@ -44,7 +44,7 @@ def find_clusters(image: Array, usable: Array, window: int, count: int | None) -
         centres, labels, _ = _k_means(points, tried)
         if np.bincount(labels, minlength=tried).min() / len(points) * usable.sum() >= _LEAST_PIXELS:
             break
-    distances = _distances(features, centres[np.argsort(centres[:, -1], kind="stable")])
+    distances = _squared_distances(features, centres[np.argsort(centres[:, -1], kind="stable")])
     labels, nearest = distances.argmin(axis=2).astype(np.uint8), distances.min(axis=2)
     limits = [np.quantile(nearest[(labels == kind) & usable], 0.9) for kind in range(len(centres))]
     closeness = ((nearest[..., None] + 1e-12) / (distances + 1e-12)) ** 2
@@ -79,10 +79,10 @@ def _k_means(points: Array, count: int) -> tuple[Array, Array, float]:
     """The centres, each point's nearest one, and the mean squared distance to it."""
     cv2.setRNGSeed(0)
     centres = cv2.kmeans(points, count, None, (cv2.TERM_CRITERIA_MAX_ITER, 20, 0), 3, cv2.KMEANS_PP_CENTERS)[2]
-    distances = _distances(points, centres)
+    distances = _squared_distances(points, centres)
     return centres, distances.argmin(axis=1), float(distances.min(axis=1).mean()) + 1e-12
 
 
-def _distances(features: Array, centres: Array) -> Array:
+def _squared_distances(features: Array, centres: Array) -> Array:
     gaps = (features - centre for centre in centres)
     return np.stack([np.einsum("...c,...c->...", gap, gap) for gap in gaps], axis=-1)

@@ -7,34 +7,34 @@ from .....core.material import Array
 from .....imaging.gaussianise import gaussianise
 from .clusters import Clusters
 from .noise import MOST_COMPONENTS, SIDE, Noise
-from .structure import LayerSplit, octaves, share_of
+from .structure import SeparatedLayers, octaves, regression_slopes
 
 _PADDED = SIDE * 3 // 2  # Lags up to half a window do not wrap round.
 _MOST_WINDOWS = 64  # More give a smoother spectrum, in proportion to their time.
 _FEW_PAIRS = 0.05  # of the pixels. Lags with fewer pairs than this are damped.
 
 
-def estimate_noises(layers: LayerSplit, clusters: Clusters, usable: Array, units: Array) -> list[Noise]:
-    even = _with_shared_power(layers) * units / np.maximum(layers.strength, 0.1)[..., None]
+def estimate_noises(layers: SeparatedLayers, clusters: Clusters, usable: Array, channel_scales: Array) -> list[Noise]:
+    stationary = _with_shared_power(layers) * channel_scales / np.maximum(layers.strength, 0.1)[..., None]
     noises = []
     for kind in range(clusters.count):
         region = (clusters.labels == kind) & usable
         clean = region & (clusters.typical | (clusters.count == 1)) & (layers.strength > 0.2)
-        noise = estimate_noise(even, clean if 4 * clean.sum() > region.sum() else region)
-        noises.append(Noise(noise.textons, noise.tables, noise.axes / units[:, None]))
+        noise = estimate_noise(stationary, clean if 4 * clean.sum() > region.sum() else region)
+        noises.append(Noise(noise.textons, noise.tables, noise.axes / channel_scales[:, None]))
     return noises
 
 
 def estimate_noise(values: Array, mask: Array) -> Noise:
     values, mask = _fullest_windows(values, mask)
-    normal = gaussianise(values.reshape(-1, *values.shape[2:]), mask.reshape(-1, SIDE))
+    gaussian = gaussianise(values.reshape(-1, *values.shape[2:]), mask.reshape(-1, SIDE))
     count = min(values.shape[3], MOST_COMPONENTS)
-    power = masked_spectrum(normal.values.reshape(values.shape)[..., :count], _feathered(mask))
-    strengths, modes = np.linalg.eigh(power)
-    root = np.einsum("yxik,yxk,yxjk->ijyx", modes, np.sqrt(strengths.clip(0)), modes.conj())
+    power = masked_spectrum(gaussian.values.reshape(values.shape)[..., :count], _feathered(mask))
+    eigenvalues, eigenvectors = np.linalg.eigh(power)
+    root = np.einsum("yxik,yxk,yxjk->ijyx", eigenvectors, np.sqrt(eigenvalues.clip(0)), eigenvectors.conj())
     textons = fft.fftshift(fft.irfft2(root), axes=(2, 3))
     textons /= np.sqrt(np.square(textons).sum(axis=(1, 2, 3), keepdims=True)) + 1e-12
-    return Noise(textons.astype(np.float32), normal.tables[:count], normal.axes[:, :count])
+    return Noise(textons.astype(np.float32), gaussian.tables[:count], gaussian.axes[:, :count])
 
 
 def masked_spectrum(windows: Array, masks: Array) -> Array:
@@ -67,12 +67,12 @@ def _fullest_windows(values: Array, mask: Array) -> tuple[Array, Array]:
     return gathered(values), gathered(mask)
 
 
-def _with_shared_power(layers: LayerSplit) -> Array:
+def _with_shared_power(layers: SeparatedLayers) -> Array:
     """The noise, raised in each octave by the power that it shares with the structure.
 
     In the sample the two layers rise and fall together. Fresh noise does not, and would leave the sum dull.
     """
     raised = layers.noise.copy()
     for ours, theirs in zip(octaves(layers.noise), octaves(layers.structure), strict=True):
-        raised += ours * (np.sqrt((1 + 2 * share_of(ours, theirs)).clip(0.5, 9)) - 1)
+        raised += ours * (np.sqrt((1 + 2 * regression_slopes(ours, theirs)).clip(0.5, 9)) - 1)
     return raised

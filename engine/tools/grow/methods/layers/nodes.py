@@ -7,13 +7,13 @@ import numpy as np
 
 from .....core.material import Array
 from .....core.wrap import periods_of
-from .noise import BLOCK, GREATEST_WHITE, white
+from .noise import BLOCK, GREATEST_WHITE, white_noise
 from .options import LayersOptions
 
 _STEP_SHARE = 0.15  # Of the sample's side. More keeps larger forms, and repeats more.
 _WAVELENGTHS = (2, 1, 0.5)  # of the turbulence, in steps. Each divides a tile, so turbulence tiles with the rest.
 _MARGIN = 5  # how far a pixel can depend on other nodes, through the patches beneath its own
-_SWING = 0.25  # Of a wavelength, at full turbulence. More bends more, until the plane folds over.
+_AMPLITUDE = 0.25  # Of a wavelength, at full turbulence. More bends more, until the plane folds over.
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,13 @@ class NodeLattice:
         (left, top), (height, width) = options.offset or (0, 0), options.shape
         lengths = np.array(options.shape) * options.shrink
         wraps = np.array(options.wrap) & (not options.offset)
-        down, across = np.where(wraps, 2 * np.ceil(lengths / (2 * step)).astype(int), 0).tolist()
-        steps = np.where(wraps, lengths / np.maximum([down, across], 1), step)
+        rows, columns = np.where(wraps, 2 * np.ceil(lengths / (2 * step)).astype(int), 0).tolist()
+        steps = np.where(wraps, lengths / np.maximum([rows, columns], 1), step)
         return cls(
             (range(top, top + height), range(left, left + width)),
             options.shrink,
             steps,
-            (down, across),
+            (rows, columns),
             turbulence,
             key,
         )
@@ -52,32 +52,36 @@ class NodeLattice:
 
     def nodes(self) -> list[range]:
         """The rows and columns of all nodes that the window depends on, starting at even ones."""
-        reach = _MARGIN + self.turbulence * _SWING * GREATEST_WHITE * sum(_WAVELENGTHS)
-        ends = (self._along(axis, np.array([lines[0], lines[-1]])) for axis, lines in enumerate(self.window))
+        reach = _MARGIN + self.turbulence * _AMPLITUDE * GREATEST_WHITE * sum(_WAVELENGTHS)
+        ends = (self._to_lattice(axis, np.array([lines[0], lines[-1]])) for axis, lines in enumerate(self.window))
         return [range(2 * math.floor((first - reach) / 2), math.ceil(last + reach) + 1) for first, last in ends]
 
-    def places(self, rows: range, columns: range) -> Array:
+    def coordinates(self, rows: range, columns: range) -> Array:
         """`(2, rows, columns)` lattice coordinates, for a rectangle within one block."""
         lines = rows, columns
-        v, u = (self._along(axis, np.arange(BLOCK) + part.start // BLOCK * BLOCK) for axis, part in enumerate(lines))
-        places = np.stack(np.broadcast_arrays(v[:, None], u))
+        v, u = (
+            self._to_lattice(axis, np.arange(BLOCK) + part.start // BLOCK * BLOCK) for axis, part in enumerate(lines)
+        )
+        coordinates = np.stack(np.broadcast_arrays(v[:, None], u))
         if self.turbulence:
-            places += sum(self._swing(v, u, octave) for octave in range(len(_WAVELENGTHS)))
+            coordinates += sum(self._turbulence_octave(v, u, octave) for octave in range(len(_WAVELENGTHS)))
         top, left = rows.start % BLOCK, columns.start % BLOCK
-        return np.ascontiguousarray(places[:, top : top + len(rows), left : left + len(columns)])
+        return np.ascontiguousarray(coordinates[:, top : top + len(rows), left : left + len(columns)])
 
-    def _along(self, axis: int, pixels: Array) -> Array:
+    def _to_lattice(self, axis: int, pixels: Array) -> Array:
         return ((pixels + 0.5) * self.shrink - 0.5) / self.steps[axis]
 
-    def _swing(self, v: Array, u: Array, octave: int) -> Array:
+    def _turbulence_octave(self, v: Array, u: Array, octave: int) -> Array:
         """One octave of turbulence: a cubic B-spline through white noise."""
         wavelength = _WAVELENGTHS[octave]
-        (rows, down), (columns, across) = _spline(v / wavelength), _spline(u / wavelength)
+        (rows, row_weights), (columns, column_weights) = _spline(v / wavelength), _spline(u / wavelength)
         knots = [np.arange(line.min(), line.max() + 1) for line in (rows, columns)]
         periods = round(self.periods[0] / wavelength), round(self.periods[1] / wavelength)
-        values = white(self.key + octave, knots, periods, 2) * np.float32(self.turbulence * _SWING * wavelength)
-        values = np.einsum("cyxt,xt->cyx", values[:, :, columns - columns.min()], across)
-        return np.einsum("cytx,yt->cyx", values[:, rows - rows.min()], down)
+        values = white_noise(self.key + octave, knots, periods, 2) * np.float32(
+            self.turbulence * _AMPLITUDE * wavelength
+        )
+        values = np.einsum("cyxt,xt->cyx", values[:, :, columns - columns.min()], column_weights)
+        return np.einsum("cytx,yt->cyx", values[:, rows - rows.min()], row_weights)
 
 
 def _spline(positions: Array) -> tuple[Array, Array]:

@@ -36,23 +36,23 @@ class NoiseField:
         self.responses, self.axes = [], []
         for noise in noises:
             textons = _coarsened(noise.textons, shrink)
-            left = np.sqrt(np.square(textons).sum(axis=(1, 2, 3))) + np.float32(1e-12)
-            response = fft.rfft2(textons / left[:, None, None, None], (BLOCK + SIDE,) * 2)
+            remaining = np.sqrt(np.square(textons).sum(axis=(1, 2, 3))) + np.float32(1e-12)
+            response = fft.rfft2(textons / remaining[:, None, None, None], (BLOCK + SIDE,) * 2)
             self.responses.append(response)
-            self.axes.append(noise.axes * left)
+            self.axes.append(noise.axes * remaining)
 
     def add(self, out: Array, masks: Array, top: int, left: int) -> None:
         """Add the noise to a rectangle that lies within one block. The whole block is filtered, whatever is asked."""
         steps = np.arange(BLOCK + SIDE, dtype=np.int64)  # By default, numpy 1 counts in 32 bits on Windows.
         lines = [steps + start - start % BLOCK for start in (top, left)]
-        spectrum = fft.rfft2(white(self.key, lines, self.periods, len(self.noises[0].textons)))
+        spectrum = fft.rfft2(white_noise(self.key, lines, self.periods, len(self.noises[0].textons)))
         for kind, (noise, response, axes) in enumerate(zip(self.noises, self.responses, self.axes, strict=True)):
             if masks[..., kind].any():
                 gaussian = fft.irfft2(np.einsum("ijyx,jyx->iyx", response, spectrum))
                 _add_matched(gaussian, SIDE + top % BLOCK, SIDE + left % BLOCK, noise.tables, axes, masks, kind, out)
 
 
-def white(key: int, lines: list[Array], periods: tuple[int, int], count: int) -> Array:
+def white_noise(key: int, lines: list[Array], periods: tuple[int, int], count: int) -> Array:
     """`(count, rows, columns)` Gaussian values, each a function of the key and its coordinates alone."""
     rows, columns = map(wrapped, lines, periods)
     out = np.empty((count, len(rows), len(columns)), np.float32)
@@ -65,7 +65,7 @@ def wrapped(coordinates: Array, period: int) -> Array:
 
 
 @inlined
-def scrambled(state: int, value: int) -> int:
+def hashed(state: int, value: int) -> int:
     """SplitMix64's finaliser of the two, as 63 bits."""
     bits = np.uint64(state) + np.uint64(value + 1) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
@@ -77,9 +77,9 @@ def scrambled(state: int, value: int) -> int:
 def _fill_white(key: int, rows: Array, columns: Array, gaussian: Array, out: Array) -> None:
     for layer in range(len(out)):
         for y in range(len(rows)):
-            state = scrambled(scrambled(key, layer), rows[y])
+            state = hashed(hashed(key, layer), rows[y])
             for x in range(len(columns)):
-                out[layer, y, x] = gaussian[scrambled(state, columns[x]) >> 51]
+                out[layer, y, x] = gaussian[hashed(state, columns[x]) >> 51]
 
 
 @kernel
@@ -102,6 +102,6 @@ def _coarsened(textons: Array, shrink: float) -> Array:
     if shrink == 1:
         return textons
     frequencies, taps = fft.fftfreq(SIDE), np.arange(SIDE) - SIDE // 2
-    waves = np.exp(-2j * np.pi * np.outer(frequencies / shrink, taps)) * np.sinc(frequencies)[:, None]
-    spectrum = np.einsum("ijvx,ux->ijvu", np.einsum("vy,ijyx->ijvx", waves, textons), waves) / shrink
+    transform = np.exp(-2j * np.pi * np.outer(frequencies / shrink, taps)) * np.sinc(frequencies)[:, None]
+    spectrum = np.einsum("ijvx,ux->ijvu", np.einsum("vy,ijyx->ijvx", transform, textons), transform) / shrink
     return fft.fftshift(fft.ifft2(spectrum).real, axes=(2, 3)).astype(np.float32)

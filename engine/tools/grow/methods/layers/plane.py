@@ -15,14 +15,14 @@ from .....imaging.randomness import stream
 from .....imaging.ranges import clamp_to_role
 from .....imaging.resample import blurred
 from .contents import make_contents
-from .lanes import find_lanes
 from .model import Layers, joined
 from .nodes import NodeLattice
 from .noise import BLOCK, NoiseField
 from .options import LayersOptions
+from .strips import find_strip
 from .tiles import INNER, OUTER, Tiling, cell_of, depth_inside, nearest_node, on_exemplar, plan_tiles
 
-UNTONED = "normal", "alpha", "metallic"
+UNLEVELLED = "normal", "alpha", "metallic"
 _DIRECTIONAL = 0.1  # The alignment from which forms may not turn. More loses a faint grain, and less loses variety.
 _FEATHER = 0.035  # Half the width of a seam, in steps. More hides it better, and shows ghosts.
 
@@ -35,21 +35,21 @@ def render(layers: Layers, options: LayersOptions, seed: int, progress: Progress
         (0.25 * (1 - aligned) if aligned > _DIRECTIONAL else 0.35) if options.turbulence is None else options.turbulence
     )
     lattice = NodeLattice.of(options, layers.side, turbulence, warp_key)
-    if lanes := None if turn else find_lanes(layers, lattice):
-        layers = lanes.repeated(layers)
-    contents = make_contents(layers, lattice.steps, math.radians(turn), options.mirror, 2**options.stretch, lanes)
-    tiling = plan_tiles(contents, lattice, lanes, tile_key, progress.part(0, 0.3))
+    if strip := None if turn else find_strip(layers, lattice):
+        layers = strip.repeated(layers)
+    contents = make_contents(layers, lattice.steps, math.radians(turn), options.mirror, 2**options.stretch, strip)
+    tiling = plan_tiles(contents, lattice, strip, tile_key, progress.part(0, 0.3))
     tones = _tones(layers, lattice.steps.min())
     noise = NoiseField(layers.noises, noise_key, options.shrink, lattice.pixel_periods)
-    source, channels = _source(layers, options.shrink), channels_of(layers.structure)
+    source, channels = _structure_and_masks(layers, options.shrink), channels_of(layers.structure)
     maps = {role: np.empty((*options.shape, part.stop - part.start), np.float32) for role, part in channels.items()}
     normal_at, steps = channels["normal"].start if "normal" in channels else -1, tuple(lattice.steps)
     feather = min(max(_FEATHER, 0.7 * options.shrink / lattice.steps.min()), INNER - 0.5)
 
     def render_block(block: tuple[range, ...]) -> None:
         both = np.zeros((*map(len, block), source.shape[2]), np.float32)
-        places = lattice.places(*block)
-        _paint(source, tones, tiling, places, feather, normal_at, steps, both)
+        coordinates = lattice.coordinates(*block)
+        _composite_patches(source, tones, tiling, coordinates, feather, normal_at, steps, both)
         values, masks = map(np.ascontiguousarray, np.split(both, [-len(layers.noises)], axis=2))
         noise.add(values, masks, block[0].start, block[1].start)
         at = tuple(
@@ -71,7 +71,7 @@ def _by_blocks(lines: range) -> list[range]:
     return [range(max(start, lines.start), min(start + BLOCK, lines.stop)) for start in starts]
 
 
-def _source(layers: Layers, shrink: float) -> Array:
+def _structure_and_masks(layers: Layers, shrink: float) -> Array:
     source = np.concatenate([joined(layers.structure), layers.masks], axis=2)
     return source if shrink == 1 else blurred(source, 0.35 * math.sqrt(shrink**2 - 1))
 
@@ -84,7 +84,7 @@ def _tones(layers: Layers, step: float) -> Array:
         slow = blurred(values, step)
         limit = points.std(axis=0, dtype=float).astype(np.float32) * 0.5
         tone = slow + (smooth - slow).clip(-limit, limit)
-        tones.append(np.zeros_like(tone) if role in UNTONED else tone)
+        tones.append(np.zeros_like(tone) if role in UNLEVELLED else tone)
     return np.concatenate(tones, axis=2)
 
 
@@ -97,37 +97,37 @@ def _cubic(t: float, weights: Array) -> None:
 
 
 @inlined
-def _read(source: Array, y: float, x: float, down: Array, across: Array, out: Array) -> None:
+def _sample_bicubic(source: Array, y: float, x: float, y_weights: Array, x_weights: Array, out: Array) -> None:
     top, left = math.floor(y), math.floor(x)
-    _cubic(y - top, down)
-    _cubic(x - left, across)
+    _cubic(y - top, y_weights)
+    _cubic(x - left, x_weights)
     last = source.shape[1] - 1
     a, b = np.uint32(min(max(left - 1, 0), last)), np.uint32(min(max(left, 0), last))
     c, d = np.uint32(min(max(left + 1, 0), last)), np.uint32(min(max(left + 2, 0), last))
     for i in range(4):
         v = np.uint32(min(max(top + i - 1, 0), len(source) - 1))
         for n in range(len(out)):
-            line = source[v, a, n] * across[0] + source[v, b, n] * across[1]
-            line += source[v, c, n] * across[2] + source[v, d, n] * across[3]
-            out[n] = line * down[i] + (out[n] if i else np.float32(0))
+            line = source[v, a, n] * x_weights[0] + source[v, b, n] * x_weights[1]
+            line += source[v, c, n] * x_weights[2] + source[v, d, n] * x_weights[3]
+            out[n] = line * y_weights[i] + (out[n] if i else np.float32(0))
 
 
 @inlined
-def _turn_normal(value: Array, at: int, pose: Record, steps: tuple[float, float]) -> None:
+def _rotate_normal(value: Array, at: int, pose: Record, steps: tuple[float, float]) -> None:
     """By the pose's matrix, without its scale and that of the steps between nodes."""
-    down, across = steps
-    scale = math.hypot(pose.yy, pose.xy) / down
-    yy, xy = pose.yy / (down * scale), pose.xy / (down * scale)
-    yx, xx = pose.yx / (across * scale), pose.xx / (across * scale)
+    step_y, step_x = steps
+    scale = math.hypot(pose.yy, pose.xy) / step_y
+    yy, xy = pose.yy / (step_y * scale), pose.xy / (step_y * scale)
+    yx, xx = pose.yx / (step_x * scale), pose.xx / (step_x * scale)
     value[at], value[at + 1] = rotated_normal(value[at], value[at + 1], yy, yx, xy, xx)
 
 
 @kernel
-def _paint(
+def _composite_patches(
     source: Array,
     tones: Array,
     tiling: Tiling,
-    places: Array,
+    coordinates: Array,
     feather: float,
     normal_at: int,
     steps: tuple[float, float],
@@ -135,30 +135,30 @@ def _paint(
 ) -> None:
     """The patches over each pixel from the top down, until it is covered. Tones are mixed over their whole overlap."""
     poses, borders, origin = tiling
-    value, down, across = np.empty(out.shape[2], np.float32), np.empty(4, np.float32), np.empty(4, np.float32)
+    value, y_weights, x_weights = np.empty(out.shape[2], np.float32), np.empty(4, np.float32), np.empty(4, np.float32)
     for y in range(out.shape[0]):
         for x in range(out.shape[1]):
-            v, u, uncovered, untoned = places[0, y, x], places[1, y, x], 1.0, 1.0
+            v, u, uncovered, tone_left = coordinates[0, y, x], coordinates[1, y, x], 1.0, 1.0
             for rank in range(3, -1, -1):
                 i, j = nearest_node(v, u, rank)
                 row, column, radius = i - origin[0], j - origin[1], math.sqrt((v - i) ** 2 + (u - j) ** 2)
                 if rank and radius > OUTER + feather:
                     continue
-                share, tone = uncovered, untoned
+                share, tone = uncovered, tone_left
                 if rank:
                     tone *= min(max((OUTER - radius) / (OUTER - 0.5), 0.0), 1.0)
                 if rank and share and radius > INNER - feather:
                     share *= min(max(0.5 + depth_inside(borders, row, column, v - i, u - j) / (2 * feather), 0.0), 1.0)
                 source_y, source_x = on_exemplar(poses[row, column], v - i, u - j)
                 if share:
-                    _read(source, source_y, source_x, down, across, value)
+                    _sample_bicubic(source, source_y, source_x, y_weights, x_weights, value)
                     if normal_at >= 0:
-                        _turn_normal(value, normal_at, poses[row, column], steps)
+                        _rotate_normal(value, normal_at, poses[row, column], steps)
                     for c in range(len(value)):
                         out[y, x, c] += np.float32(share) * value[c]
                 near_y, near_x = cell_of(tones, 1, source_y, source_x)
                 for c in range(tones.shape[2]):
                     out[y, x, c] += np.float32(tone - share) * tones[near_y, near_x, c]
-                uncovered, untoned = uncovered - share, untoned - tone
-                if uncovered == untoned == 0:
+                uncovered, tone_left = uncovered - share, tone_left - tone
+                if uncovered == tone_left == 0:
                     break

@@ -54,11 +54,11 @@ def _spectrum(noise: Noise) -> Array:
 def page(rows: list[dict[str, Array]]) -> Material:
     """Rows of captioned pictures of one size."""
     height, width = next(iter(rows[0].values())).shape[:2]
-    down, across = height + _CAPTION, max(width, 100) + _GAP
-    page = np.full((down * len(rows), across * len(rows[0]) - _GAP, 3), 40, np.uint8)
+    row_height, column_width = height + _CAPTION, max(width, 100) + _GAP
+    page = np.full((row_height * len(rows), column_width * len(rows[0]) - _GAP, 3), 40, np.uint8)
     for row, pictures in enumerate(rows):
         for column, (caption, picture) in enumerate(pictures.items()):
-            top, left = row * down + _CAPTION, column * across
+            top, left = row * row_height + _CAPTION, column * column_width
             page[top : top + height, left : left + width] = np.rint(picture.clip(0, 1) * 255)
             cv2.putText(page, caption, (left + 2, top - 6), cv2.FONT_HERSHEY_SIMPLEX, 0.5, (255,) * 3, 1, cv2.LINE_AA)
     return Material(page)

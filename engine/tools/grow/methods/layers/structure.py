@@ -19,11 +19,11 @@ from .spectra import local_spectra
 _SPACINGS = (1, 2, 4, 2, 1)  # of the 5×5 taps in the five passes, which together span the paper's 16 px
 _SHARP = (2.2, 3.5)  # Noise fades out between these multiples of its kind's median slope.
 _ENVELOPE = 3.0  # The pixels over which the noise's strength is measured. Less copies the sample's own grain.
-_MOST_ECHO = 1.0  # More gives the structure crisper edges back, and some of the noise with them.
+_MOST_RETURNED = 1.0  # More gives the structure crisper edges back, and some of the noise with them.
 
 
 @dataclass(frozen=True)
-class LayerSplit:
+class SeparatedLayers:
     structure: Array
     noise: Array
     """The sample less its structure."""
@@ -31,14 +31,16 @@ class LayerSplit:
     """`(height, width)`: the local size of the noise, about 1 on average, and 0 along sharp borders."""
 
 
-def split(values: Array, image: Array, clusters: Clusters, window: int, units: Array) -> LayerSplit:
-    """Split all channels of `values` as `image` guides. `units` makes the channels comparable."""
-    residual = _less_echoes(values, joint_bilateral(values, _guide(image, window), window))
-    kept = _fading(image, clusters)
-    energy = np.einsum("yxc,yxc,c->yx", residual, residual, units**2) * kept
+def separate_layers(
+    values: Array, image: Array, clusters: Clusters, window: int, channel_scales: Array
+) -> SeparatedLayers:
+    """Split all channels of `values` as `image` guides. `channel_scales` makes the channels comparable."""
+    residual = _decorrelated_residual(values, joint_bilateral(values, _guide(image, window), window))
+    kept = _noise_share(image, clusters)
+    energy = np.einsum("yxc,yxc,c->yx", residual, residual, channel_scales**2) * kept
     envelope = np.sqrt(blurred(energy, _ENVELOPE) / (blurred(kept, _ENVELOPE) + 1e-3))
     residual *= kept[..., None]
-    return LayerSplit(values - residual, residual, kept * envelope / (envelope.mean() + np.float32(1e-12)))
+    return SeparatedLayers(values - residual, residual, kept * envelope / (envelope.mean() + np.float32(1e-12)))
 
 
 def octaves(image: Array) -> Iterator[Array]:
@@ -49,17 +51,17 @@ def octaves(image: Array) -> Iterator[Array]:
         image = smooth
 
 
-def share_of(band: Array, other: Array) -> Array:
+def regression_slopes(band: Array, other: Array) -> Array:
     """For each channel, the multiple of `band` that comes nearest to `other`."""
     own, shared = (np.einsum("yxc,yxc->c", band, each, dtype=float) for each in (band, other))
     return (shared / (own + 1e-20)).astype(np.float32)
 
 
-def _less_echoes(values: Array, filtered: Array) -> Array:
+def _decorrelated_residual(values: Array, filtered: Array) -> Array:
     """The residual, less what merely echoes the structure. The filter took that from its edges."""
     residual = values - filtered
     for ours, theirs in zip(octaves(filtered), octaves(values - filtered), strict=True):
-        residual -= ours * share_of(ours, theirs).clip(0, _MOST_ECHO)
+        residual -= ours * regression_slopes(ours, theirs).clip(0, _MOST_RETURNED)
     return residual
 
 
@@ -89,11 +91,11 @@ def _filter_rows(values: Array, guide: Array, spacing: int, top: int, out: Array
     for row in range(len(out)):
         for x in range(width):
             y, total = top + row, np.float32(0)
-            for down in range(-2, 3):
-                for across in range(-2, 3):
-                    v, u = y + down * spacing, x + across * spacing
+            for dy in range(-2, 3):
+                for dx in range(-2, 3):
+                    v, u = y + dy * spacing, x + dx * spacing
                     if 0 <= v < height and 0 <= u < width:
-                        distance = np.float32(down * down + across * across) * np.float32(0.7)
+                        distance = np.float32(dy * dy + dx * dx) * np.float32(0.7)
                         for c in range(guide.shape[2]):
                             distance += (guide[y, x, c] - guide[v, u, c]) ** 2
                         weight = math.exp(np.float32(-0.5) * distance)
@@ -104,7 +106,7 @@ def _filter_rows(values: Array, guide: Array, spacing: int, top: int, out: Array
                 out[row, x, c] /= total
 
 
-def _fading(image: Array, clusters: Clusters) -> Array:
+def _noise_share(image: Array, clusters: Clusters) -> Array:
     """1 where the residual is noise, and 0 in a band along edges too steep for the noise of their kind."""
     slope = np.sqrt(np.square(np.gradient(blurred(image, 0.8), axis=(0, 1))).sum(axis=(0, 3)))
     usual = np.array([np.median(slope[clusters.labels == kind]) for kind in range(clusters.count)], np.float32)

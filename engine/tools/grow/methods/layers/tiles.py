@@ -18,9 +18,9 @@ from .....core.progress import Progress
 from .....imaging.compiled import Record, inlined, kernel
 from .....imaging.parallel import each
 from .contents import Contents
-from .lanes import Lanes
 from .nodes import NodeLattice
-from .noise import scrambled, wrapped
+from .noise import hashed, wrapped
+from .strips import RepeatedStrip
 
 INNER, OUTER = 0.56, 0.92
 """A patch's border lies between these radii. Patches then cover the plane, and no two of one rank meet."""
@@ -44,13 +44,13 @@ class TilePose(NamedTuple):
 
 
 _POSE = np.dtype([(name, np.float32) for name in TilePose._fields])
-_POINT = np.dtype([(name, np.float32) for name in ("down", "across", "weight")])
+_POINT = np.dtype([(name, np.float32) for name in ("dy", "dx", "weight")])
 
 
 class _Lines(NamedTuple):
     """The rows of nodes, or their columns."""
 
-    names: Array
+    numbers: Array
     """Their numbers on the endless plane, from which their random draws follow."""
     fixed: Array
     """Where on the exemplar a lane holds each, or `_FREE`."""
@@ -65,7 +65,9 @@ class Tiling(NamedTuple):
     """The row and column of the first node. Both are even."""
 
 
-def plan_tiles(contents: Contents, lattice: NodeLattice, lanes: Lanes | None, key: int, progress: Progress) -> Tiling:
+def plan_tiles(
+    contents: Contents, lattice: NodeLattice, strip: RepeatedStrip | None, key: int, progress: Progress
+) -> Tiling:
     rows, columns = nodes = lattice.nodes()
     require_few_patches(len(rows) * len(columns), _POSE.itemsize + 4 * _ANGLES)
     tiling = Tiling(
@@ -75,14 +77,14 @@ def plan_tiles(contents: Contents, lattice: NodeLattice, lanes: Lanes | None, ke
     )
 
     def lines_along(axis: int) -> _Lines:
-        names = wrapped(np.array(nodes[axis]), lattice.periods[axis])
-        if lanes and lanes.axis == axis:
-            return _Lines(names, lanes.positions(names, lattice.steps[axis]))
-        return _Lines(names, np.full(len(names), _FREE))
+        numbers = wrapped(np.array(nodes[axis]), lattice.periods[axis])
+        if strip and strip.axis == axis:
+            return _Lines(numbers, strip.positions(numbers, lattice.steps[axis]))
+        return _Lines(numbers, np.full(len(numbers), _FREE))
 
-    down, across, polar = lines_along(0), lines_along(1), _polar_grid()
+    row_lines, column_lines, polar = lines_along(0), lines_along(1), _polar_grid()
     for rank in range(4):
-        place_row = partial(_place_row, contents, _ring(rank), polar, key, down, across, rank, tiling)
+        place_row = partial(_place_row, contents, _ring(rank), polar, key, row_lines, column_lines, rank, tiling)
         each(place_row, range(rank // 2, len(rows), 2), progress.nth(rank, 4))
     return tiling
 
@@ -105,30 +107,32 @@ def _polar_grid() -> Array:
     return _points((radii * np.sin(angles)).ravel(), (radii * np.cos(angles)).ravel(), 1.0)
 
 
-def _points(down: Array, across: Array, weight: Array | float) -> Array:
-    points = np.empty(len(down), _POINT)
-    points["down"], points["across"], points["weight"] = down, across, weight
+def _points(dy: Array, dx: Array, weight: Array | float) -> Array:
+    points = np.empty(len(dy), _POINT)
+    points["dy"], points["dx"], points["weight"] = dy, dx, weight
     return points
 
 
 @inlined
 def nearest_node(v: float, u: float, rank: int) -> tuple[int, int]:
-    down, across = rank >> 1, rank & 1
-    return 2 * math.floor((v - down) / 2 + 0.5) + down, 2 * math.floor((u - across) / 2 + 0.5) + across
+    row_parity, column_parity = rank >> 1, rank & 1
+    return 2 * math.floor((v - row_parity) / 2 + 0.5) + row_parity, 2 * math.floor(
+        (u - column_parity) / 2 + 0.5
+    ) + column_parity
 
 
 @inlined
-def depth_inside(borders: Array, row: int, column: int, down: float, across: float) -> float:
+def depth_inside(borders: Array, row: int, column: int, dy: float, dx: float) -> float:
     """How far a point lies inside a patch's border, or with a minus sign outside."""
-    turn = (math.atan2(down, across) / math.tau + 1) * _ANGLES
-    first, share = int(turn), turn % 1
+    angle = (math.atan2(dy, dx) / math.tau + 1) * _ANGLES
+    first, share = int(angle), angle % 1
     radius = borders[row, column, first % _ANGLES] * (1 - share) + borders[row, column, (first + 1) % _ANGLES] * share
-    return radius - math.sqrt(down * down + across * across)
+    return radius - math.sqrt(dy * dy + dx * dx)
 
 
 @inlined
-def on_exemplar(pose: Record, down: float, across: float) -> tuple[float, float]:
-    return pose.y + pose.yy * down + pose.yx * across, pose.x + pose.xy * down + pose.xx * across
+def on_exemplar(pose: Record, dy: float, dx: float) -> tuple[float, float]:
+    return pose.y + pose.yy * dy + pose.yx * dx, pose.x + pose.xy * dy + pose.xx * dx
 
 
 @inlined
@@ -137,11 +141,11 @@ def cell_of(table: Array, cell: Real, y: Real, x: Real) -> tuple[int, int]:
 
 
 @kernel
-def _beneath(contents: Contents, tiling: Tiling, row: int, column: int, points: Array, out: Array) -> None:
+def _sample_beneath(contents: Contents, tiling: Tiling, row: int, column: int, points: Array, out: Array) -> None:
     """The guide as the patches of lower rank show it, at points round a node."""
     guide, cell, poses, borders = contents.guide, contents.cell, tiling.poses, tiling.borders
     for index in range(len(points)):
-        v, u = (row & 1) + points[index].down, (column & 1) + points[index].across
+        v, u = (row & 1) + points[index].dy, (column & 1) + points[index].dx
         for rank in range(2 * (row & 1) + (column & 1) - 1, -1, -1):
             i, j = nearest_node(v, u, rank)
             r, c = (
@@ -162,7 +166,7 @@ def _misfits(contents: Contents, pose: TilePose, points: Array, beneath: Array, 
     guide, cell = contents.guide, contents.cell
     contrast, last = np.float32(0), (0, 0)
     for index in range(len(points)):
-        v, u = on_exemplar(pose, points[index].down, points[index].across)
+        v, u = on_exemplar(pose, points[index].dy, points[index].dx)
         y, x = cell_of(guide, cell, v, u)
         error = np.float32(0)
         for channel in range(4):
@@ -177,24 +181,24 @@ def _exchange(
     contents: Contents, ring: Array, beneath: Array, state: int, draws: int, fixed_y: float, fixed_x: float
 ) -> TilePose:
     """The best of some random contents, moved about a little to fit better."""
-    spots, room, matrices, cell = contents.spots, contents.room, contents.matrices, contents.cell
+    centres, allowed, matrices, cell = contents.centres, contents.allowed, contents.matrices, contents.cell
     errors, least, zero = np.empty(len(ring), np.float32), np.inf, np.float32(0)
     best, wanted = TilePose(zero, zero, zero, zero, zero, zero), 0.0
     for index in range(1, len(ring)):
         for channel in range(4):
             wanted += (beneath[index, channel] - beneath[index - 1, channel]) ** 2 / len(ring)
     for trial in range(draws + _REFINEMENTS if draws > 1 else draws):
-        first, second = scrambled(state, 2 * trial), scrambled(state, 2 * trial + 1)
+        first, second = hashed(state, 2 * trial), hashed(state, 2 * trial + 1)
         if trial < draws:
-            spot, n = first % len(spots), second % len(matrices)
-            y, x = spots[spot, 0], spots[spot, 1]
+            centre, n = first % len(centres), second % len(matrices)
+            y, x = centres[centre, 0], centres[centre, 1]
             yy, yx, xy, xx = matrices[n, 0, 0], matrices[n, 0, 1], matrices[n, 1, 0], matrices[n, 1, 1]
         else:
             reach = 8 if trial - draws < _REFINEMENTS // 2 else 2
             y, x, yy, yx, xy, xx = best
             y = np.float32(y + (first % (2 * reach + 1) - reach) * cell)
             x = np.float32(x + (second % (2 * reach + 1) - reach) * cell)
-            if not room[cell_of(room, cell, y, x)]:
+            if not allowed[cell_of(allowed, cell, y, x)]:
                 continue
         y, x = y if fixed_y == _FREE else np.float32(fixed_y), x if fixed_x == _FREE else np.float32(fixed_x)
         pose = TilePose(y, x, yy, yx, xy, xx)
@@ -209,7 +213,7 @@ def _exchange(
 
 
 @kernel
-def cheapest_loop(costs: Array, path: Array) -> None:
+def min_cost_loop(costs: Array, path: Array) -> None:
     """A column for each row of `costs`, moving by one at most, and closed. Two laps tell where to start."""
     angles, radii = costs.shape
     totals, start = np.zeros((2 * angles + 1, radii), np.float32), -1
@@ -244,15 +248,15 @@ def _place_row(
 ) -> None:
     beneath, costs = np.zeros((len(polar), 4), np.float32), np.empty(len(polar), np.float32)
     path, draws = np.empty(_ANGLES, np.int64), _DRAWS if rank else 1
-    for column in range(rank & 1, len(columns.names), 2):
-        state = scrambled(scrambled(key, rows.names[row]), columns.names[column])
-        _beneath(contents, tiling, row, column, ring, beneath)
+    for column in range(rank & 1, len(columns.numbers), 2):
+        state = hashed(hashed(key, rows.numbers[row]), columns.numbers[column])
+        _sample_beneath(contents, tiling, row, column, ring, beneath)
         pose = _exchange(contents, ring, beneath, state, draws, rows.fixed[row], columns.fixed[column])
         node = tiling.poses[row, column]
         node.y, node.x, node.yy, node.yx, node.xy, node.xx = pose
         if rank:
-            _beneath(contents, tiling, row, column, polar, beneath)
+            _sample_beneath(contents, tiling, row, column, polar, beneath)
             _misfits(contents, pose, polar, beneath, costs)
-            cheapest_loop(costs.reshape(_ANGLES, _RADII), path)
+            min_cost_loop(costs.reshape(_ANGLES, _RADII), path)
             for angle in range(_ANGLES):
                 tiling.borders[row, column, angle] = INNER + (OUTER - INNER) * path[angle] / (_RADII - 1)

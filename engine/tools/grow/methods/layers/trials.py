@@ -13,7 +13,7 @@ from .clusters import find_clusters
 from .estimation import estimate_noises
 from .noise import BLOCK, NoiseField
 from .options import WINDOWS
-from .structure import split
+from .structure import separate_layers
 
 _TOLERANCE = 0.025  # More allows a larger window, which repeats less and loses fine patterns.
 
@@ -44,12 +44,12 @@ def busiest_part(image: Array, usable: Array) -> tuple[slice, slice]:
 
 
 def trials(image: Array, usable: Array, kinds: int | None) -> list[Trial]:
-    found, units = find_clusters(image, usable, 8, kinds), np.ones(image.shape[2], np.float32)
+    found, channel_scales = find_clusters(image, usable, 8, kinds), np.ones(image.shape[2], np.float32)
 
     def trial(window: int) -> Trial:
-        layers = split(image, image, found, window, units)
+        layers = separate_layers(image, image, found, window, channel_scales)
         result = layers.structure.copy()
-        field = NoiseField(estimate_noises(layers, found, usable, units), 0, 1, (0, 0))
+        field = NoiseField(estimate_noises(layers, found, usable, channel_scales), 0, 1, (0, 0))
         field.add(result, found.masks(soft=False) * layers.strength[..., None], 0, 0)
         return Trial(window, layers.structure, layers.noise, result)
 

@@ -12,7 +12,7 @@ from texloom.cli import main
 from texloom.tools.grow.methods.layers.clusters import find_clusters
 from texloom.tools.grow.methods.layers.estimation import masked_spectrum
 from texloom.tools.grow.methods.layers.structure import _filtered
-from texloom.tools.grow.methods.layers.tiles import cheapest_loop
+from texloom.tools.grow.methods.layers.tiles import min_cost_loop
 
 SIGMAS = (0.5, 1.5), (1.5, 0.5)
 
@@ -84,10 +84,10 @@ def test_the_filter_equals_the_obvious_one():
 
 def test_a_border_follows_a_planted_valley_and_always_closes():
     valley, path = np.rint(5 + 4 * np.sin(np.arange(96) / 96 * 2 * np.pi)), np.empty(96, np.int64)
-    cheapest_loop(np.float32(np.arange(12) != valley[:, None]), path)
+    min_cost_loop(np.float32(np.arange(12) != valley[:, None]), path)
     assert np.array_equal(path, valley)
     for seed in range(20):
-        cheapest_loop(np.random.default_rng(seed).random((96, 12), np.float32), path)
+        min_cost_loop(np.random.default_rng(seed).random((96, 12), np.float32), path)
         assert np.abs(path - np.roll(path, 1)).max() <= 1
 
 

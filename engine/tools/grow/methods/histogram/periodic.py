@@ -20,43 +20,43 @@ _OVERLAP, _LEAST_OVERLAP = 0.05, 12
 
 
 @dataclass(frozen=True)
-class Loops:
+class PeriodicSamples:
     gaussians: dict[str, Gaussianised]
     """Of all samples, one above the other, each with a margin that goes on round it."""
-    places: Array
+    centres: Array
     """The flat index of every pixel that a patch may be centred on."""
     width: int
 
 
-def looped(exemplar: ExemplarAtlas, reach: int) -> Loops:
+def made_periodic(exemplar: ExemplarAtlas, reach: int) -> PeriodicSamples:
     """For patches that go this far from their centres."""
     gaussians = {role: gaussianise(values, exemplar.usable) for role, values in exemplar.material.items()}
-    masks = [_mask(exemplar.usable[box.place], reach) for box in exemplar.boxes]
+    masks = [_allowed_centres(exemplar.usable[box.place], reach) for box in exemplar.boxes]
     if not any(centres.any() for centres in masks):  # What is usable is so small that the overlap leaves no room.
-        return Loops(gaussians, np.flatnonzero(clearance(exemplar.usable) > reach), exemplar.usable.shape[1])
+        return PeriodicSamples(gaussians, np.flatnonzero(clearance(exemplar.usable) > reach), exemplar.usable.shape[1])
     width = max(centres.shape[1] for centres in masks)
 
     def stacked(images: list[Array]) -> Array:
         return np.concatenate([np.pad(v, [(0, 0), (0, width - v.shape[1])] + [(0, 0)] * (v.ndim - 2)) for v in images])
 
     for role, gaussian in gaussians.items():
-        tiles = [_tile(gaussian.values[box.place], exemplar.usable[box.place]) for box in exemplar.boxes]
+        tiles = [_periodic(gaussian.values[box.place], exemplar.usable[box.place]) for box in exemplar.boxes]
         gaussians[role] = replace(gaussian, values=stacked([padded(tile, reach, WRAPS["both"]) for tile in tiles]))
-    return Loops(gaussians, np.flatnonzero(stacked(masks)), width)
+    return PeriodicSamples(gaussians, np.flatnonzero(stacked(masks)), width)
 
 
 def _overlap(length: int) -> int:
     return min(max(_LEAST_OVERLAP, round(_OVERLAP * length)), length // 5)
 
 
-def _mask(usable: Array, reach: int) -> Array:
+def _allowed_centres(usable: Array, reach: int) -> Array:
     for _ in range(2):
         band = _overlap(len(usable))
         usable = np.concatenate([usable[:band] & usable[-band:], usable[band:-band]]).T
     return clearance(padded(np.ascontiguousarray(usable).view(np.uint8), reach, WRAPS["both"])) > reach
 
 
-def _tile(values: Array, usable: Array) -> Array:
+def _periodic(values: Array, usable: Array) -> Array:
     """Opposite rims are blended with weights that keep the variance, once the step in tone between them is gone."""
     if not usable.any():
         usable = ~usable
@@ -75,6 +75,6 @@ def _tile(values: Array, usable: Array) -> Array:
         joined = mean + (values[:band] - mean) * np.sin(angles) + (values[-band:] - mean) * np.cos(angles)
         values = np.concatenate([joined, values[band:-band]]).swapaxes(0, 1)
         usable = usable[:-band].T
-    left = subsampled(values[usable]) if usable.any() else points
-    spread = (points.std(axis=0) + np.float32(1e-6)) / (left.std(axis=0) + np.float32(1e-6))
-    return np.ascontiguousarray((values - left.mean(axis=0)) * spread + points.mean(axis=0), np.float32)
+    remaining = subsampled(values[usable]) if usable.any() else points
+    spread = (points.std(axis=0) + np.float32(1e-6)) / (remaining.std(axis=0) + np.float32(1e-6))
+    return np.ascontiguousarray((values - remaining.mean(axis=0)) * spread + points.mean(axis=0), np.float32)

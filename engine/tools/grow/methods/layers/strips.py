@@ -21,7 +21,7 @@ _MOST_STRETCH = 1.25  # More lets whole bands fit more sizes, and changes the pl
 
 
 @dataclass(frozen=True)
-class Lanes:
+class RepeatedStrip:
     axis: int
     """The axis across the lines."""
     start: int
@@ -42,14 +42,14 @@ class Lanes:
         return nodes * step * self.scale % self.width + self.margin
 
 
-def find_lanes(layers: Layers, lattice: NodeLattice) -> Lanes | None:
+def find_strip(layers: Layers, lattice: NodeLattice) -> RepeatedStrip | None:
     axis = int(layers.direction[0] > 0)
     grey = np.moveaxis(blurred(luma(layers.structure[main_role(layers.structure)]), 1), axis, 0)
     profile = grey.mean(axis=1, dtype=float)
     if abs(layers.direction[0]) < _ALIGNED or profile.var() <= _PERSISTENT * grey.var() or not layers.usable.all():
         return None
     length, context = lattice.periods[axis] * lattice.steps[axis], max(2, len(profile) // 10)
-    bands = []
+    candidates = []
     for width in range(len(profile) // 2, len(profile) - context):
         scale = max(1, round(length / width)) * width / length if length else 1.0
         # The band's two ends should look alike, and be calm.
@@ -57,5 +57,5 @@ def find_lanes(layers: Layers, lattice: NodeLattice) -> Lanes | None:
         misfits = np.convolve(steps, np.full(context, 1 / context), "valid") / profile.std()
         cost = misfits.min() + 2 * abs(math.log(scale)) - 0.8 * width / len(profile)
         if abs(math.log(scale)) < math.log(_MOST_STRETCH):
-            bands.append((cost, int(misfits.argmin()) + context // 2, width, scale))
-    return Lanes(axis, *min(bands)[1:], math.ceil(3 * lattice.steps.max())) if bands else None
+            candidates.append((cost, int(misfits.argmin()) + context // 2, width, scale))
+    return RepeatedStrip(axis, *min(candidates)[1:], math.ceil(3 * lattice.steps.max())) if candidates else None
