@@ -1,4 +1,4 @@
-"""What the shader of two layers looks up (Guingo et al. 2017, section 7): tiles of forms, masks and grain.
+"""The bi-layer shader (Guingo et al. 2017, section 7) looks up periodic tiles of structure, masks and grain.
 
 Every image has three channels from 0 to 1.
 """
@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.arrays import Image, Matrix, Values
 from ...core.errors import TexloomError
-from ...core.material import Array, Material, channels_of, main_role
+from ...core.material import Material, channels_of, main_role
 from ...core.model import Model
 from ...core.progress import Progress
 from ...core.wrap import WRAPS
@@ -28,35 +29,38 @@ from ..mend.options import MendOptions
 _TORUS = WRAPS["both"]
 _TONE_REACH = 0.15  # Of the sample's side. Less levels smaller steps between copies, and leaves halos round bold forms.
 _TONE_SIDE = 64
-# How far a form's claim reaches round it, over the sample's side. More keeps larger forms whole, and frays less.
+# How far a form's priority reaches round it, over the sample's side. More keeps larger forms whole, and frays less.
 _PRIORITY_REACH = 0.02
-_SHARPENING = (
-    0.13  # Linear interpolation keeps (2 + cos w) / 3 of the power at frequency w, and this about undoes that.
-)
-_FINE_SHARE = 0.35  # Of the claim. More follows the fine forms more closely, and breaks large ones.
+_SHARPENING = 0.13  # Linear interpolation keeps (2 + cos w) / 3 of the power at frequency w. This about undoes that.
+_FINE_SHARE = 0.35  # Of the priority. More follows the fine forms more closely, and breaks large ones.
 
 
 @dataclass(frozen=True)
 class GrainTile:
-    values: Array
+    """This is a periodic tile of three components of one kind's noise."""
+
+    values: Image
     kind: int
-    axes: dict[str, Array]
-    """For each map, what each channel adds to it for each step from 0.5, where the kind's mask is 1."""
+    axes: dict[str, Matrix]
+    """For each map, a row holds what a component adds to it per unit above 0.5, where the kind's mask is 1."""
 
 
 @dataclass(frozen=True)
 class LayerLookups:
-    structure: dict[str, Array]
+    """These are all the images that the shader reads. The dictionaries are keyed by role."""
+
+    structure: dict[str, Image]
     ranges: dict[str, tuple[float, float]]
-    """What 0 and 1 stand for in each map's forms."""
-    tones: dict[str, Array]
-    """Their slow changes, which are mixed over the whole overlap of two copies."""
-    masks: list[Array]
-    """Three to an image: how strongly each pixel claims its place where copies overlap, and then each kind's mask."""
+    """They say what 0 and 1 stand for in each map's structure."""
+    tones: dict[str, Image]
+    """They are the structure's slow changes, which are mixed over the whole overlap of two copies."""
+    masks: list[Image]
+    """They come three to an image: each pixel's priority where copies overlap, and then each kind's mask."""
     grains: list[GrainTile]
 
 
 def layers_of(source: Material, progress: Progress) -> Layers:
+    """Return the bi-layer model of a sample, or the one that a saved model holds."""
     if not isinstance(source, Model):
         options = GrowOptions(method=LAYERS.name)
         return analyse(exemplar_to_grow([source], options), options, progress)
@@ -68,6 +72,7 @@ def layers_of(source: Material, progress: Progress) -> Layers:
 
 
 def prepare_layers(layers: Layers, progress: Progress) -> LayerLookups:
+    """Return the shader's images for a bi-layer model, whose structure and masks are mended to tile."""
     channels, strongest = channels_of(layers.structure), max(float(layers.masks.max()), 1e-6)
     masks = {f"kind{kind}": mask / strongest for kind, mask in enumerate(np.moveaxis(layers.masks, 2, 0))}
     hole = None if layers.usable.all() else Material(~layers.usable)
@@ -91,8 +96,8 @@ def prepare_layers(layers: Layers, progress: Progress) -> LayerLookups:
     return LayerLookups(structure, ranges, tones, _in_threes(np.dstack(planes), 2), grains)
 
 
-def _priorities(structure: Array) -> Array:
-    """A form that stands out from the ground claims more, so that the border between copies goes round it."""
+def _priorities(structure: Image) -> Image:
+    """Return one channel that is high on forms that stand out, so that the border between copies goes round them."""
     reach = _PRIORITY_REACH * min(structure.shape[:2])
     edges = np.linalg.norm(structure - blurred(structure, 2 * reach, _TORUS), axis=2)
     fine = luma(structure - blurred(structure, reach / 2, _TORUS))
@@ -103,8 +108,11 @@ def _priorities(structure: Array) -> Array:
     return (0.5 + (broad.values * broad.axes[0, 0] + _FINE_SHARE * detail.values) / 6).clip(0, 1)
 
 
-def _grain_tiles(noise: Noise) -> list[tuple[Array, Array]]:
-    """Tiles of three components each, with what each adds to every channel. All kinds share their phases."""
+def _grain_tiles(noise: Noise) -> list[tuple[Image, Matrix]]:
+    """Return a noise as tiles of three components, each with what they add to every channel.
+
+    All kinds share their phases.
+    """
     count = len(noise.tables)
     values = np.zeros((BLOCK, BLOCK, count), np.float32)
     field = NoiseField([replace(noise, axes=np.eye(count, dtype=np.float32))], 0, 1, (BLOCK, BLOCK))
@@ -114,13 +122,14 @@ def _grain_tiles(noise: Noise) -> list[tuple[Array, Array]]:
     return list(zip(_in_threes(0.5 + values / spans, 2), _in_threes((noise.axes * spans).T, 0), strict=True))
 
 
-def _sharpened(tile: Array) -> Array:
-    """A bent image is read between its pixels, which dulls it. This puts back what that takes on average."""
+def _sharpened(tile: Image) -> Image:
+    """Return a tile sharpened by as much as reading it between its pixels blurs it on average."""
     around = padded(tile, 1, _TORUS)
     around = around[1:-1] + _SHARPENING * (2 * around[1:-1] - around[:-2] - around[2:])
     return around[:, 1:-1] + _SHARPENING * (2 * around[:, 1:-1] - around[:, :-2] - around[:, 2:])
 
 
-def _in_threes(values: Array, axis: int) -> list[Array]:
+def _in_threes(values: Values, axis: int) -> list[Values]:
+    """Return the values cut into threes along an axis, with zeros to fill the last."""
     spare = [(0, -length % 3 if each == axis else 0) for each, length in enumerate(values.shape)]
     return np.split(np.pad(values, spare), -(-values.shape[axis] // 3), axis)

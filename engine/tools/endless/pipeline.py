@@ -1,4 +1,4 @@
-"""What the endless shader looks up: histogram-preserving blending (Heitz and Neyret 2018), prepared for a GPU."""
+"""The endless shader does histogram-preserving blending (Heitz and Neyret 2018), from images that are prepared here."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,9 +7,10 @@ import numpy as np
 
 from ...analysis.exemplar import make_exemplar
 from ...analysis.margins import find_margin, warn_of_margin
+from ...core.arrays import Image, Matrix, Table, Vector
 from ...core.errors import warn
 from ...core.limits import MIN_SIDE
-from ...core.material import COLOUR_ROLES, Array, Depth, Material, with_maps
+from ...core.material import COLOUR_ROLES, Depth, Material, with_maps
 from ...core.model import Model
 from ...core.progress import Progress
 from ...imaging import gaussianise as transform
@@ -32,34 +33,38 @@ _REGULAR = "This sample is a regular pattern, and an endless material will break
 class InverseTransform:
     """A map's value is `mean + axes @ components`, with each component looked up in its column of `entries`."""
 
-    entries: Array
-    axes: Array
-    mean: Array
+    entries: Table
+    axes: Matrix
+    mean: Vector
 
 
 @dataclass(frozen=True)
 class Lookups:
+    """These are the images and the tables by role that the shader reads. Normals have no table."""
+
     images: Material
-    """Each map as Gaussian components, or for normals as slopes, under its role with `_lookup` added."""
+    """They hold each map as Gaussian components, or normals as slopes, under its role with `_lookup` added."""
     tables: dict[str, InverseTransform]
 
 
 def has_layers(source: Material, options: EndlessOptions) -> bool:
+    """Return whether the source gets the bi-layer shader, as a saved model always does."""
     return options.method == "layers" or isinstance(source, Model)
 
 
 def warn_if_regular(sample: Material) -> None:
+    """Warn if the sample has a lattice, which the shader would break."""
     if lattices_of(make_exemplar([sample])):
         warn(_REGULAR)
 
 
 def prepare(sample: Material, progress: Progress) -> Lookups:
-    """Patches wrap round the sample's edges, so it is made to tile first."""
+    """Return the lookups for a sample. Patches wrap round its edges, so it is mended to tile first."""
     if (margin := find_margin(sample)) is not None:
         warn_of_margin(sample)
     mending = MendOptions(tile="both", transparency="keep", hole=None if margin is None else Material(margin))
     tileable = next(mend.run(sample, mending, progress.part(0.1, 0.6)))
-    images: dict[str, Array] = {}
+    images: dict[str, Image] = {}
     tables: dict[str, InverseTransform] = {}
     for role, values in tileable.items():
         progress.part(0.6 + 0.4 * len(images) / len(tileable), 1, "Making the tables")
@@ -73,7 +78,8 @@ def prepare(sample: Material, progress: Progress) -> Lookups:
     return Lookups(Material({f"{role}_lookup": v for role, v in images.items()}, depths, sample.name), tables)
 
 
-def _gaussian(values: Array) -> tuple[Array, InverseTransform]:
+def _gaussian(values: Image) -> tuple[Image, InverseTransform]:
+    """Return a map's Gaussian components scaled from ±`REACH` to 0 to 1, and the transform that takes them back."""
     if values.shape[2] == 2:
         values = values[..., [0, 1, 1]]
     gaussian = transform.gaussianise(values, np.ones(values.shape[:2], bool))
@@ -86,7 +92,7 @@ def _gaussian(values: Array) -> tuple[Array, InverseTransform]:
 
 
 def run(sample: Material, options: EndlessOptions, progress: Progress) -> Iterator[Material]:
-    """A picture of what the shader will look like over three widths of the sample."""
+    """Return an iterator over one picture of how the shader will look, across about three widths of the sample."""
     notes = [_REGULAR] if lattices_of(make_exemplar([sample])) else []
     if has_layers(sample, options):
         model = layers_of(sample, progress.part(0, 0.7)).to_model()

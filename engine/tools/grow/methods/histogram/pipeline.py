@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .....analysis.exemplar import ExemplarAtlas
-from .....core.material import Array, Material
+from .....core.arrays import Image, Indices, Matrix, Points, Table
+from .....core.material import Material
 from .....core.progress import Progress
 from .....imaging.compiled import kernel
 from .....imaging.gaussianise import REACH
@@ -21,11 +22,13 @@ _ROW_HEIGHT = math.sqrt(3) / 2
 
 
 def analyse(exemplar: ExemplarAtlas, options: MethodOptions, progress: Progress) -> ExemplarAtlas:
+    """Return the exemplar, with its samples taken to Gaussian space for every seed to come."""
     _periodic_samples(exemplar, options)
     return exemplar
 
 
 def synthesize(exemplar: ExemplarAtlas, options: MethodOptions, seed: int, progress: Progress) -> Material:
+    """Return a texture in which each corner of a triangle grid centres a patch from a random place on the samples."""
     (rows, columns), samples = (
         _triangle_grid(options.shape, _edge(exemplar, options)),
         _periodic_samples(exemplar, options),
@@ -41,34 +44,40 @@ def synthesize(exemplar: ExemplarAtlas, options: MethodOptions, seed: int, progr
 
 
 def _edge(exemplar: ExemplarAtlas, options: MethodOptions) -> float:
-    """Of a triangle, at most."""
+    """Return the longest edge that a triangle may have, in pixels."""
     return min(options.patch_size or _PATCH_SHARE * exemplar.clear_side, 0.4 * (exemplar.clear_side - 3))
 
 
 def _periodic_samples(exemplar: ExemplarAtlas, options: MethodOptions) -> PeriodicSamples:
+    """Return the exemplar's periodic samples for the options' patches, which are made once."""
     reach = math.ceil(_edge(exemplar, options)) + 1
-    return exemplar.remember(("loops", reach), lambda: made_periodic(exemplar, reach))
+    return exemplar.derived(made_periodic, reach)
 
 
 def _triangle_grid(shape: tuple[int, int], edge: float) -> tuple[int, int]:
-    """Rows and columns that fill the result exactly. Every other row is shifted, so an even number of them tiles."""
+    """Return the rows and columns of triangles that fill the result exactly.
+
+    Every other row is shifted, so an even number of them tiles.
+    """
     return 2 * math.ceil(shape[0] / (2 * _ROW_HEIGHT * edge)), max(2, math.ceil(shape[1] / edge))
 
 
 @dataclass(frozen=True)
 class TriangleBlend:
-    """A decision: each pixel mixes the patches that are centred on the three corners of its triangle."""
+    """In this decision, each pixel mixes the patches that are centred on the three corners of its triangle."""
 
     shape: tuple[int, int]
     samples: PeriodicSamples
-    sources: Array
-    """`(rows + 1, columns + 2, 2)`: their pixel under each corner. Odd rows start half a triangle to the left."""
+    sources: Points
+    """They are `(rows + 1, columns + 2, 2)`: the pixel under each corner. Odd rows start half a triangle early."""
 
-    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Array]:
+    def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Image]:
+        """Return the maps by role, blended in Gaussian space and mapped back to the samples' histograms."""
         gaussians = self.samples.gaussians
         maps = {role: np.empty((*self.shape, g.values.shape[2]), np.float32) for role, g in gaussians.items()}
 
         def render_rows(top: int, bottom: int) -> None:
+            """Write these rows of every map."""
             taps = np.empty((bottom - top, self.shape[1], 3), np.uint32)
             weights = np.empty(taps.shape, np.float32)
             _triangle_taps(self.sources, self.samples.width, self.shape[0], top, taps, weights)
@@ -82,10 +91,11 @@ class TriangleBlend:
 
 
 @kernel
-def _triangle_taps(sources: Array, stride: int, height: int, top: int, taps: Array, weights: Array) -> None:
-    """Three exemplar pixels for each result pixel, with weights whose squares sum to one, which keeps the variance.
+def _triangle_taps(sources: Points, stride: int, height: int, top: int, taps: Indices, weights: Image) -> None:
+    """Write three flat source indices for each pixel from row `top` on, and weights whose squares sum to one.
 
-    The barycentric weights are cubed, so that most pixels show one patch and few show ghosts.
+    Such weights keep the variance. They are the barycentric ones cubed, so that most pixels show one patch and few show
+    ghosts. `stride` is the samples' width, and `height` the result's.
     """
     rows, columns, width = sources.shape[0] - 1, sources.shape[1] - 2, taps.shape[1]
     starts = np.empty((2, columns + 2), np.int64)
@@ -118,9 +128,12 @@ def _triangle_taps(sources: Array, stride: int, height: int, top: int, taps: Arr
 
 @kernel
 def _blend(
-    pixels: Array, taps: Array, weights: Array, tables: Array, axes: Array, mean: tuple[float, ...], out: Array
+    pixels: Table, taps: Indices, weights: Table, tables: Table, axes: Matrix, mean: tuple[float, ...], out: Table
 ) -> None:
-    """Mix in Gaussian space and map back. `mean` is a tuple so that the loops over channels unroll."""
+    """Write each pixel's mix of its three taps into `out`, mapped back from Gaussian space.
+
+    `mean` is a tuple so that the loops over channels unroll.
+    """
     last = tables.shape[1] - 1
     scale, middle, top = np.float32(last / (2 * REACH)), np.float32(last / 2), np.float32(last - 0.001)
     for i in range(len(out)):

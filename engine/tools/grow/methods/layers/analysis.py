@@ -1,14 +1,16 @@
-"""From a sample to its bi-layer model (section 5)."""
+"""The analysis takes a sample to its bi-layer model (section 5)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .....analysis.exemplar import ExemplarAtlas
 from .....analysis.guides import map_scales
+from .....core.arrays import Image, Vector
 from .....core.errors import counted
 from .....core.limits import require_memory
-from .....core.material import Array, Material, channel_count, channels_of, main_role, with_maps
+from .....core.material import Material, channel_count, channels_of, main_role, with_maps
 from .....core.progress import Progress
 from .....core.wrap import NO_WRAP
 from .....imaging.colour import grey_or_rgb
@@ -25,22 +27,40 @@ from .trials import best_window
 _LEAST_KIND_WINDOW = 8  # Smaller spectra cannot tell two noises apart.
 
 
+class _Settings(NamedTuple):
+    """These are the options that the analysis reads."""
+
+    kinds: int | None
+    window: int | None
+    soft_masks: bool
+    structure: bool
+
+
 @dataclass(frozen=True)
 class Decomposition:
+    """This is a bi-layer model, with the clusters that its masks came from."""
+
     layers: Layers
     clusters: Clusters
 
 
 def analyse(exemplar: ExemplarAtlas, options: LayersOptions, progress: Progress) -> Layers:
+    """Return an exemplar's bi-layer model."""
     return decomposed(exemplar, options, progress).layers
 
 
 def decomposed(exemplar: ExemplarAtlas, options: LayersOptions, progress: Progress) -> Decomposition:
-    key = "layers", options.kinds, options.window, options.soft_masks, options.structure
-    return exemplar.remember(key, lambda: _decomposition(exemplar, options, progress))
+    """Return an exemplar's decomposition, which is made once for the options that shape it."""
+    settings = _Settings(options.kinds, options.window, options.soft_masks, options.structure)
+    return exemplar.derived(_decomposition, settings, progress=progress)
 
 
-def _decomposition(exemplar: ExemplarAtlas, options: LayersOptions, progress: Progress) -> Decomposition:
+def _decomposition(exemplar: ExemplarAtlas, options: _Settings, progress: Progress) -> Decomposition:
+    """Return a new decomposition, by the steps of figure 4.
+
+    They choose the window of the local spectra, cluster those spectra into masks, separate the structure from the
+    noise, and estimate each cluster's global spectrum.
+    """
     sample = exemplar.material
     require_memory(
         exemplar.usable.size * (150 + 36 * channel_count(sample)), "Splitting the sample", "Use a smaller one."
@@ -67,32 +87,33 @@ def _decomposition(exemplar: ExemplarAtlas, options: LayersOptions, progress: Pr
     )
 
 
-def guide_image(sample: Material) -> Array:
-    """The main map within 0 to 1, so that no threshold depends on a float image's scale."""
+def guide_image(sample: Material) -> Image:
+    """Return the main map scaled to span 0 to 1, so that no threshold depends on a float image's range."""
     image = grey_or_rgb(sample[main_role(sample)])
     return (image - image.min()) / np.float32(max(float(np.ptp(image)), 1e-6))
 
 
-def _channel_scales(sample: Material) -> Array:
-    """A factor for each channel that weights the maps by their fine detail, which is all that the noise holds."""
+def _channel_scales(sample: Material) -> Vector:
+    """Return a factor for each channel that weighs the maps by their fine detail, which is all that the noise holds."""
     steps = {role: subsampled(np.diff(v[::3], axis=1).reshape(-1, v.shape[2])) for role, v in sample.items()}
     scales = map_scales(steps, main_role(sample))
     return np.concatenate([np.full(values.shape[2], scales[role]) for role, values in sample.items()])
 
 
-def _all_noise(values: Array, masks: Array) -> SeparatedLayers:
-    """The paper's section 3: no structure but the mean of each kind."""
+def _all_noise(values: Image, masks: Image) -> SeparatedLayers:
+    """Return the layers of the paper's section 3, in which there is no structure but the mean of each kind."""
     means = np.einsum("yxk,yxc->kc", masks, values, dtype=float) / masks.sum(axis=(0, 1), dtype=float)[:, None]
     flat = np.einsum("yxk,kc->yxc", masks, means.astype(np.float32))
     return SeparatedLayers(flat, values - flat, np.ones(values.shape[:2], np.float32))
 
 
-def _mean_direction(image: Array) -> Array:
-    """Of the fine or the coarser forms, whichever are more aligned."""
+def _mean_direction(image: Image) -> Vector:
+    """Return `Layers.direction`, of the fine or the coarser forms, whichever are more aligned."""
     means = [structure_tensors(blurred(image, sigma), 1, NO_WRAP).mean(axis=(0, 1), dtype=float) for sigma in (1, 3)]
     return max((mean[:2] / (mean[2] + 1e-12) for mean in means), key=lambda vector: np.hypot(*vector))
 
 
-def _note(count: int, window: int, options: LayersOptions) -> str:
+def _note(count: int, window: int, options: _Settings) -> str:
+    """Return the sentences that tell the artist how the sample was taken apart."""
     note = f"Bent the sample's large forms, and made {counted(count, 'sort')} of grain anew, up to {window} px coarse."
     return f"{note} The sample has too little for {options.kinds} kinds." if count < (options.kinds or 0) else note

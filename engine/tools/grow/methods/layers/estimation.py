@@ -1,9 +1,9 @@
-"""Each kind's noise: its colour axes, its histograms and its spectrum (equations 4 and 5, and section 6)."""
+"""Each kind's noise has colour axes, histograms and a spectrum to estimate (equations 4 and 5, and section 6)."""
 
 import numpy as np
 from scipy import fft, ndimage
 
-from .....core.material import Array
+from .....core.arrays import Image, Mask, Pixels, Stack, Values, Vector
 from .....imaging.gaussianise import gaussianise
 from .clusters import Clusters
 from .noise import MOST_COMPONENTS, SIDE, Noise
@@ -14,7 +14,8 @@ _MOST_WINDOWS = 64  # More give a smoother spectrum, in proportion to their time
 _FEW_PAIRS = 0.05  # of the pixels. Lags with fewer pairs than this are damped.
 
 
-def estimate_noises(layers: SeparatedLayers, clusters: Clusters, usable: Array, channel_scales: Array) -> list[Noise]:
+def estimate_noises(layers: SeparatedLayers, clusters: Clusters, usable: Mask, channel_scales: Vector) -> list[Noise]:
+    """Return the noise of each cluster, measured where it is typical and with its local strength divided out."""
     stationary = _with_shared_power(layers) * channel_scales / np.maximum(layers.strength, 0.1)[..., None]
     noises = []
     for kind in range(clusters.count):
@@ -25,7 +26,11 @@ def estimate_noises(layers: SeparatedLayers, clusters: Clusters, usable: Array, 
     return noises
 
 
-def estimate_noise(values: Array, mask: Array) -> Noise:
+def estimate_noise(values: Image, mask: Mask) -> Noise:
+    """Return the stationary noise that has the histograms and cross-spectra of the values within a mask.
+
+    Its textons are the matrix square root of those cross-spectra, in the spatial domain.
+    """
     values, mask = _fullest_windows(values, mask)
     gaussian = gaussianise(values.reshape(-1, *values.shape[2:]), mask.reshape(-1, SIDE))
     count = min(values.shape[3], MOST_COMPONENTS)
@@ -37,8 +42,11 @@ def estimate_noise(values: Array, mask: Array) -> Noise:
     return Noise(textons.astype(np.float32), gaussian.tables[:count], gaussian.axes[:, :count])
 
 
-def masked_spectrum(windows: Array, masks: Array) -> Array:
-    """The cross-spectra of `(count, SIDE, SIDE, channels)`, from the pairs of pixels that lie inside the masks."""
+def masked_spectrum(windows: Stack, masks: Stack) -> Values:
+    """Return the cross-spectra of `(count, SIDE, SIDE, channels)` windows, from the pairs of pixels inside the masks.
+
+    This is equations 4 and 5. The result is complex, with a `(channels, channels)` matrix at each frequency of `rfft2`.
+    """
     size = _PADDED, _PADDED
     weights = masks.astype(np.float32)
     spectra = fft.rfft2(np.moveaxis(windows, 3, 1) * weights[:, None], size)
@@ -50,25 +58,27 @@ def masked_spectrum(windows: Array, masks: Array) -> Array:
     return fft.rfft2(correlation * np.outer(taper, taper)).transpose(2, 3, 0, 1)
 
 
-def _feathered(masks: Array) -> Array:
-    """Pairs at the rim of a mask or window count little. A hard rim would spread error over all frequencies."""
+def _feathered(masks: Stack) -> Stack:
+    """Return weights that fade at the rim of each mask and window. A hard rim spreads error over all frequencies."""
     inside = ndimage.gaussian_filter(masks.astype(np.float32), (0, 3, 3), mode="constant")
     return masks * (2 * inside - 1).clip(0.02)
 
 
-def _fullest_windows(values: Array, mask: Array) -> tuple[Array, Array]:
+def _fullest_windows(values: Image, mask: Mask) -> tuple[Stack, Stack]:
+    """Return the values and the mask in those windows of `SIDE` pixels that hold the most of the mask."""
     corners = [(y, x) for y in range(0, len(mask), SIDE) for x in range(0, mask.shape[1], SIDE)]
     places = sorted((np.s_[y : y + SIDE, x : x + SIDE] for y, x in corners), key=lambda at: -mask[at].sum())
 
-    def gathered(image: Array) -> Array:
+    def gathered(image: Pixels) -> Stack:
+        """Return an image's part in each of the windows, padded with zeros."""
         parts = (image[at] for at in places[:_MOST_WINDOWS] if mask[at].any())
         return np.stack([np.pad(p, [(0, SIDE - n) for n in p.shape[:2]] + [(0, 0)] * (p.ndim - 2)) for p in parts])
 
     return gathered(values), gathered(mask)
 
 
-def _with_shared_power(layers: SeparatedLayers) -> Array:
-    """The noise, raised in each octave by the power that it shares with the structure.
+def _with_shared_power(layers: SeparatedLayers) -> Image:
+    """Return the noise, raised in each octave by the power that it shares with the structure.
 
     In the sample the two layers rise and fall together. Fresh noise does not, and would leave the sum dull.
     """

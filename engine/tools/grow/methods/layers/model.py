@@ -1,10 +1,11 @@
-"""The bi-layer model (equation 6), and how it is saved."""
+"""The bi-layer model is a structure layer plus a masked sum of noises (equation 6). It can be saved."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .....core.material import Array, Material, channel_count
+from .....core.arrays import Image, Mask, Table, Vector
+from .....core.material import Material, channel_count
 from .....core.model import Model
 from ...method import MOST_KINDS
 from .noise import MOST_COMPONENTS, SIDE, Noise
@@ -15,25 +16,29 @@ _LARGEST = 1e12  # Products of larger values could overflow.
 
 @dataclass(frozen=True, eq=False)
 class Layers:
+    """This is the bi-layer model of one exemplar."""
+
     structure: Material
-    masks: Array
-    """`(height, width, kinds)`: how much of each noise a pixel takes."""
+    masks: Image
+    """They have a channel for each kind, which says how much of its noise a pixel takes."""
     noises: list[Noise]
-    usable: Array
+    usable: Mask
     side: int
-    """Of the squares that fit in the usable pixels."""
-    ranges: Array
-    """`(2, channels)`: the sample's least and greatest values."""
-    direction: Array
-    """The doubled angle of the sample's gradients, as a vector that is 1 long for perfect stripes."""
+    """Squares of this side fit in the usable pixels."""
+    ranges: Table
+    """They are `(2, channels)`, with the sample's least and greatest values."""
+    direction: Vector
+    """It is the doubled angle of the sample's gradients, as an (x, y) vector that is 1 long for perfect stripes."""
 
     def to_model(self) -> Model:
+        """Return the model that saves these layers."""
         arrays = {name: getattr(self, name) for name in ("masks", "usable", "side", "ranges", "direction")}
         arrays |= {name: [getattr(noise, name) for noise in self.noises] for name in ("textons", "tables", "axes")}
         return Model("layers", _VERSION, self.structure, arrays)
 
     @classmethod
     def from_model(cls, model: Model) -> "Layers":
+        """Return the layers that a saved model holds. Raise `TexloomError` if any of its arrays is damaged."""
         model.require_version(_VERSION)
         masks = model.array("masks", *model.shape, range(1, MOST_KINDS + 1), low=0, high=1e6)
         kinds, channels = masks.shape[2], channel_count(model)
@@ -54,6 +59,6 @@ class Layers:
         )
 
 
-def joined(material: Material) -> Array:
-    """All maps as the channels of one array."""
+def joined(material: Material) -> Image:
+    """Return all maps as the channels of one array."""
     return np.concatenate(list(material.values()), axis=2)

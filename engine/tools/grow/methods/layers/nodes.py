@@ -1,11 +1,11 @@
-"""Where the pixels of a window lie on the lattice of tiles, once turbulence has moved them."""
+"""The lattice of tiles has a coordinate for each pixel of a window of the plane, which turbulence displaces."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from .....core.material import Array
+from .....core.arrays import Indices, Stack, Table, Vector
 from .....core.wrap import periods_of
 from .noise import BLOCK, GREATEST_WHITE, white_noise
 from .options import LayersOptions
@@ -18,18 +18,21 @@ _AMPLITUDE = 0.25  # Of a wavelength, at full turbulence. More bends more, until
 
 @dataclass(frozen=True)
 class NodeLattice:
+    """This is the lattice of the tiles' nodes under one result. `key` seeds its turbulence."""
+
     window: tuple[range, range]
-    """The rows and columns of the result, in its own pixels."""
+    """These are the rows and columns of the result, in its own pixels, each of which spans `shrink` of the plane's."""
     shrink: float
-    steps: Array
-    """The plane's pixels between nodes, down and across."""
+    steps: Vector
+    """This many pixels of the plane lie between nodes, in y and x."""
     periods: tuple[int, int]
-    """The nodes after which the lattice repeats, or 0."""
+    """The lattice repeats after this many nodes in y and x, or never where that is 0."""
     turbulence: float
     key: int
 
     @classmethod
     def of(cls, options: LayersOptions, side: int, turbulence: float, key: int) -> "NodeLattice":
+        """Return the lattice for a sample of this `side`. A result that tiles gets an even number of steps."""
         wanted = options.patch_size / 1.5 if options.patch_size else max(_STEP_SHARE * side, 12)
         step = max(min(wanted, 0.4 * side / 2**options.stretch), 2)
         (left, top), (height, width) = options.offset or (0, 0), options.shape
@@ -48,16 +51,17 @@ class NodeLattice:
 
     @property
     def pixel_periods(self) -> tuple[int, int]:
+        """Return the result's height and width where it tiles, and otherwise 0."""
         return periods_of(tuple(map(len, self.window)), (self.periods[0] > 0, self.periods[1] > 0))
 
     def nodes(self) -> list[range]:
-        """The rows and columns of all nodes that the window depends on, starting at even ones."""
+        """Return the rows and columns of all nodes that the window depends on, starting at even ones."""
         reach = _MARGIN + self.turbulence * _AMPLITUDE * GREATEST_WHITE * sum(_WAVELENGTHS)
         ends = (self._to_lattice(axis, np.array([lines[0], lines[-1]])) for axis, lines in enumerate(self.window))
         return [range(2 * math.floor((first - reach) / 2), math.ceil(last + reach) + 1) for first, last in ends]
 
-    def coordinates(self, rows: range, columns: range) -> Array:
-        """`(2, rows, columns)` lattice coordinates, for a rectangle within one block."""
+    def coordinates(self, rows: range, columns: range) -> Stack:
+        """Return planes of the lattice's y and x under a rectangle of pixels, which lies within one block."""
         lines = rows, columns
         v, u = (
             self._to_lattice(axis, np.arange(BLOCK) + part.start // BLOCK * BLOCK) for axis, part in enumerate(lines)
@@ -68,11 +72,12 @@ class NodeLattice:
         top, left = rows.start % BLOCK, columns.start % BLOCK
         return np.ascontiguousarray(coordinates[:, top : top + len(rows), left : left + len(columns)])
 
-    def _to_lattice(self, axis: int, pixels: Array) -> Array:
+    def _to_lattice(self, axis: int, pixels: Indices) -> Vector:
+        """Return the lattice coordinates of rows or columns of pixels, without turbulence."""
         return ((pixels + 0.5) * self.shrink - 0.5) / self.steps[axis]
 
-    def _turbulence_octave(self, v: Array, u: Array, octave: int) -> Array:
-        """One octave of turbulence: a cubic B-spline through white noise."""
+    def _turbulence_octave(self, v: Vector, u: Vector, octave: int) -> Stack:
+        """Return planes of the displacement in y and x by one octave, which is a cubic B-spline through white noise."""
         wavelength = _WAVELENGTHS[octave]
         (rows, row_weights), (columns, column_weights) = _spline(v / wavelength), _spline(u / wavelength)
         knots = [np.arange(line.min(), line.max() + 1) for line in (rows, columns)]
@@ -84,8 +89,8 @@ class NodeLattice:
         return np.einsum("cytx,yt->cyx", values[:, rows - rows.min()], row_weights)
 
 
-def _spline(positions: Array) -> tuple[Array, Array]:
-    """The four knots round each position, and their weights."""
+def _spline(positions: Vector) -> tuple[Indices, Table]:
+    """Return the four knots round each position, and their weights."""
     knots = np.floor(positions).astype(np.int64)[:, None] + np.arange(-1, 3)
     gaps = np.abs(positions[:, None] - knots)
     return knots, (((2 - gaps) ** 3 - 4 * (1 - gaps).clip(0) ** 3) / 6).astype(np.float32)

@@ -5,7 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from .....core.material import Array, Material, channels_of, with_maps
+from .....core.arrays import Image, Stack, Vector
+from .....core.material import Material, channels_of, with_maps
 from .....core.progress import Progress
 from .....imaging.compiled import Record, inlined, kernel
 from .....imaging.components import subsampled
@@ -23,33 +24,47 @@ from .strips import find_strip
 from .tiles import INNER, OUTER, Tiling, cell_of, depth_inside, nearest_node, on_exemplar, plan_tiles
 
 UNLEVELLED = "normal", "alpha", "metallic"
-_DIRECTIONAL = 0.1  # The alignment from which forms may not turn. More loses a faint grain, and less loses variety.
+_DIRECTIONAL = 0.1  # The alignment from which forms may not rotate. More loses a faint direction, and less variety.
 _FEATHER = 0.035  # Half the width of a seam, in steps. More hides it better, and shows ghosts.
 
 
 def render(layers: Layers, options: LayersOptions, seed: int, progress: Progress) -> Material:
+    """Return a window of the plane: structure and masks from deformed tiles, plus fresh noise (equation 6)."""
     tile_key, warp_key, noise_key = stream(seed, "layers").integers(0, 2**62, 3).tolist()
-    notes, aligned = layers.structure.notes, min(math.hypot(*layers.direction), 1)
-    turn = (0 if aligned > _DIRECTIONAL else 180) if options.turn is None else options.turn
-    turbulence = (
-        (0.25 * (1 - aligned) if aligned > _DIRECTIONAL else 0.35) if options.turbulence is None else options.turbulence
-    )
+    notes = layers.structure.notes
+    rotation, turbulence = _deformations(layers, options)
     lattice = NodeLattice.of(options, layers.side, turbulence, warp_key)
-    if strip := None if turn else find_strip(layers, lattice):
+    if strip := None if rotation else find_strip(layers, lattice):
         layers = strip.repeated(layers)
-    contents = make_contents(layers, lattice.steps, math.radians(turn), options.mirror, 2**options.stretch, strip)
+    contents = make_contents(layers, lattice.steps, rotation, options.mirror, 2**options.stretch, strip)
     tiling = plan_tiles(contents, lattice, strip, tile_key, progress.part(0, 0.3))
-    tones = _tones(layers, lattice.steps.min())
     noise = NoiseField(layers.noises, noise_key, options.shrink, lattice.pixel_periods)
-    source, channels = _structure_and_masks(layers, options.shrink), channels_of(layers.structure)
-    maps = {role: np.empty((*options.shape, part.stop - part.start), np.float32) for role, part in channels.items()}
+    maps = _sum_layers(layers, lattice, tiling, noise, progress.part(0.3, 1))
+    return with_maps(layers.structure, maps, notes=notes)
+
+
+def _deformations(layers: Layers, options: LayersOptions) -> tuple[float, float]:
+    """Return the greatest rotation in radians, and the turbulence. By default, directional forms get little."""
+    aligned = min(math.hypot(*layers.direction), 1)
+    degrees, turbulence = (0, 0.25 * (1 - aligned)) if aligned > _DIRECTIONAL else (180, 0.35)
+    rotation = math.radians(degrees if options.turn is None else options.turn)
+    return rotation, turbulence if options.turbulence is None else options.turbulence
+
+
+def _sum_layers(
+    layers: Layers, lattice: NodeLattice, tiling: Tiling, noise: NoiseField, progress: Progress
+) -> dict[str, Image]:
+    """Return the window's maps by role, within the sample's range. They are made block by block."""
+    tones, source = _tones(layers, lattice.steps.min()), _structure_and_masks(layers, lattice.shrink)
+    channels, shape = channels_of(layers.structure), tuple(map(len, lattice.window))
+    maps = {role: np.empty((*shape, part.stop - part.start), np.float32) for role, part in channels.items()}
     normal_at, steps = channels["normal"].start if "normal" in channels else -1, tuple(lattice.steps)
-    feather = min(max(_FEATHER, 0.7 * options.shrink / lattice.steps.min()), INNER - 0.5)
+    feather = min(max(_FEATHER, 0.7 * lattice.shrink / lattice.steps.min()), INNER - 0.5)
 
     def render_block(block: tuple[range, ...]) -> None:
+        """Write these rows and columns of the plane into the maps."""
         both = np.zeros((*map(len, block), source.shape[2]), np.float32)
-        coordinates = lattice.coordinates(*block)
-        _composite_patches(source, tones, tiling, coordinates, feather, normal_at, steps, both)
+        _composite_patches(source, tones, tiling, lattice.coordinates(*block), feather, normal_at, steps, both)
         values, masks = map(np.ascontiguousarray, np.split(both, [-len(layers.noises)], axis=2))
         noise.add(values, masks, block[0].start, block[1].start)
         at = tuple(
@@ -59,25 +74,32 @@ def render(layers: Layers, options: LayersOptions, seed: int, progress: Progress
         for role, part in channels.items():
             maps[role][at] = values[..., part]
 
-    each(render_block, product(*map(_by_blocks, lattice.window)), progress.part(0.3, 1))
+    each(render_block, product(*map(_by_blocks, lattice.window)), progress)
     for role, part in channels.items():
         clamp_to_role(role, maps[role], *layers.ranges[:, part])
-    return with_maps(layers.structure, maps, notes=notes)
+    return maps
 
 
 def _by_blocks(lines: range) -> list[range]:
-    """Blocks are fixed on the plane, so a pixel is worked out in the same way in every window that holds it."""
+    """Return a range of rows or columns, cut where blocks meet.
+
+    Blocks are fixed on the plane, so a pixel is worked out in the same way in every window that holds it.
+    """
     starts = range(lines.start - lines.start % BLOCK, lines.stop, BLOCK)
     return [range(max(start, lines.start), min(start + BLOCK, lines.stop)) for start in starts]
 
 
-def _structure_and_masks(layers: Layers, shrink: float) -> Array:
+def _structure_and_masks(layers: Layers, shrink: float) -> Image:
+    """Return all maps of the structure and then the masks as channels, blurred for pixels `shrink` times as wide."""
     source = np.concatenate([joined(layers.structure), layers.masks], axis=2)
     return source if shrink == 1 else blurred(source, 0.35 * math.sqrt(shrink**2 - 1))
 
 
-def _tones(layers: Layers, step: float) -> Array:
-    """The slow changes in each map, held within a narrow range, so that bold shapes leave no halo."""
+def _tones(layers: Layers, step: float) -> Image:
+    """Return the slow changes in each channel, for levelling the tone between patches `step` pixels apart.
+
+    They are held within a narrow range, so that bold shapes leave no halo.
+    """
     tones = []
     for role, values in layers.structure.items():
         smooth, points = blurred(values, step / 8), subsampled(values.reshape(-1, values.shape[2]))
@@ -89,15 +111,19 @@ def _tones(layers: Layers, step: float) -> Array:
 
 
 @inlined
-def _cubic(t: float, weights: Array) -> None:
-    """Keys's kernel with a = −0.65, which keeps fine contrast a little better than Catmull and Rom's."""
+def _cubic(t: float, weights: Vector) -> None:
+    """Write the weights of the four taps round a fraction `t`.
+
+    This is Keys's kernel with a = −0.65, which keeps fine contrast a little better than Catmull and Rom's.
+    """
     a, s = -0.65, 1 - t
     weights[0], weights[3] = a * t * s * s, a * s * t * t
     weights[1], weights[2] = ((a + 2) * t - a - 3) * t * t + 1, ((a + 2) * s - a - 3) * s * s + 1
 
 
 @inlined
-def _sample_bicubic(source: Array, y: float, x: float, y_weights: Array, x_weights: Array, out: Array) -> None:
+def _sample_bicubic(source: Image, y: float, x: float, y_weights: Vector, x_weights: Vector, out: Vector) -> None:
+    """Write the source's channels at a point into `out`. The two arrays of four weights are scratch space."""
     top, left = math.floor(y), math.floor(x)
     _cubic(y - top, y_weights)
     _cubic(x - left, x_weights)
@@ -113,8 +139,8 @@ def _sample_bicubic(source: Array, y: float, x: float, y_weights: Array, x_weigh
 
 
 @inlined
-def _rotate_normal(value: Array, at: int, pose: Record, steps: tuple[float, float]) -> None:
-    """By the pose's matrix, without its scale and that of the steps between nodes."""
+def _rotate_normal(value: Vector, at: int, pose: Record, steps: tuple[float, float]) -> None:
+    """Rotate in place the normal that starts at index `at`, by the pose's matrix without its scale or the lattice's."""
     step_y, step_x = steps
     scale = math.hypot(pose.yy, pose.xy) / step_y
     yy, xy = pose.yy / (step_y * scale), pose.xy / (step_y * scale)
@@ -124,16 +150,20 @@ def _rotate_normal(value: Array, at: int, pose: Record, steps: tuple[float, floa
 
 @kernel
 def _composite_patches(
-    source: Array,
-    tones: Array,
+    source: Image,
+    tones: Image,
     tiling: Tiling,
-    coordinates: Array,
+    coordinates: Stack,
     feather: float,
     normal_at: int,
     steps: tuple[float, float],
-    out: Array,
+    out: Image,
 ) -> None:
-    """The patches over each pixel from the top down, until it is covered. Tones are mixed over their whole overlap."""
+    """Add to `out` the patches over each pixel's lattice coordinates, from the top down until it is covered.
+
+    Borders are feathered by `feather` steps, and tones are mixed over the patches' whole overlap. `normal_at` is the
+    normal map's first channel, or −1.
+    """
     poses, borders, origin = tiling
     value, y_weights, x_weights = np.empty(out.shape[2], np.float32), np.empty(4, np.float32), np.empty(4, np.float32)
     for y in range(out.shape[0]):

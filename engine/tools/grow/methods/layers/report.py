@@ -1,11 +1,12 @@
-"""Pictures of the analysis, for `texloom inspect`."""
+"""These pictures of the analysis are for `texloom inspect`."""
 
 import cv2
 import numpy as np
 from scipy import fft
 
 from .....analysis.exemplar import ExemplarAtlas
-from .....core.material import Array, Material, main_role, with_maps
+from .....core.arrays import Image, Plane
+from .....core.material import Material, main_role, with_maps
 from .....core.progress import Progress
 from .....imaging.labels import label_picture
 from .analysis import decomposed, guide_image
@@ -17,6 +18,7 @@ _GAP, _CAPTION = 6, 22  # in pixels
 
 
 def inspect(exemplar: ExemplarAtlas, options: LayersOptions, progress: Progress) -> dict[str, Material]:
+    """Return the model, and pictures of its labels, masks, layers and spectra, and of the trials of the windows."""
     analysis = decomposed(exemplar, options, progress.part(0, 0.7))
     sample, structure, clusters = exemplar.material, analysis.layers.structure, analysis.clusters
     masks = np.moveaxis(clusters.masks(options.soft_masks), 2, 0)
@@ -32,8 +34,8 @@ def inspect(exemplar: ExemplarAtlas, options: LayersOptions, progress: Progress)
     }
 
 
-def window_trials(exemplar: ExemplarAtlas, kinds: int | None) -> list[dict[str, Array]]:
-    """The paper's figure 14, as rows of captioned pictures."""
+def window_trials(exemplar: ExemplarAtlas, kinds: int | None) -> list[dict[str, Image]]:
+    """Return the paper's figure 14 as rows of pictures by caption: results, structures and noises for each window."""
     image, original = guide_image(exemplar.material), exemplar.material[main_role(exemplar.material)][..., :3]
     low, high = np.clip([original.min(), original.max()], 0, 1)
     part = busiest_part(image, exemplar.usable)
@@ -45,14 +47,14 @@ def window_trials(exemplar: ExemplarAtlas, kinds: int | None) -> list[dict[str, 
     ]
 
 
-def _spectrum(noise: Noise) -> Array:
-    """The main component's magnitudes, with the zero frequency in the middle."""
+def _spectrum(noise: Noise) -> Image:
+    """Return a picture of the main component's magnitudes, with the zero frequency in the middle."""
     power = fft.fftshift((np.abs(fft.fft2(noise.textons[0])) ** 2).sum(axis=0))
     return np.kron(np.sqrt(power / (power.max() + 1e-20)), np.ones((3, 3)))[..., None]
 
 
-def page(rows: list[dict[str, Array]]) -> Material:
-    """Rows of captioned pictures of one size."""
+def page(rows: list[dict[str, Image]]) -> Material:
+    """Return one picture that lays out rows of captioned pictures of one size."""
     height, width = next(iter(rows[0].values())).shape[:2]
     row_height, column_width = height + _CAPTION, max(width, 100) + _GAP
     page = np.full((row_height * len(rows), column_width * len(rows[0]) - _GAP, 3), 40, np.uint8)
@@ -64,5 +66,6 @@ def page(rows: list[dict[str, Array]]) -> Material:
     return Material(page)
 
 
-def _picture(values: Array) -> Material:
+def _picture(values: Plane) -> Material:
+    """Return a mask as an 8-bit material."""
     return Material(values, {"color": 8})

@@ -1,4 +1,4 @@
-"""Wang tiles with content exchange (section 4), chosen on the fly.
+"""The structure is laid as Wang tiles with content exchange (section 4), which are chosen on the fly.
 
 A lattice has a node at the corners, the middle of the edges and the centre of every tile. Each node holds a patch of
 the structure. Corners are drawn freely, an edge matches its two corners, and a centre matches all round it, so
@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .....core.arrays import Indices, Pixels, Records, Table, Vector
 from .....core.limits import require_few_patches
-from .....core.material import Array
 from .....core.progress import Progress
 from .....imaging.compiled import Record, inlined, kernel
 from .....imaging.parallel import each
@@ -33,7 +33,7 @@ Real = float | np.float32
 
 
 class TilePose(NamedTuple):
-    """The exemplar's y and x under a node, and the matrix from lattice steps to exemplar pixels."""
+    """A pose is the exemplar's y and x under a node, and the matrix from lattice steps to exemplar pixels."""
 
     y: np.float32
     x: np.float32
@@ -48,26 +48,29 @@ _POINT = np.dtype([(name, np.float32) for name in ("dy", "dx", "weight")])
 
 
 class _Lines(NamedTuple):
-    """The rows of nodes, or their columns."""
+    """These are the rows of nodes, or their columns."""
 
-    numbers: Array
-    """Their numbers on the endless plane, from which their random draws follow."""
-    fixed: Array
-    """Where on the exemplar a lane holds each, or `_FREE`."""
+    numbers: Indices
+    """Each has a number on the endless plane, from which its random draws follow."""
+    fixed: Vector
+    """A repeated strip holds each at this coordinate of the exemplar. The others are `_FREE`."""
 
 
 class Tiling(NamedTuple):
-    poses: Array
-    """`(rows, columns)` of `TilePose`'s fields."""
-    borders: Array
-    """`(rows, columns, angles)`: each patch's radius all round."""
+    """A tiling holds the patch of every node under a window."""
+
+    poses: Records
+    """They are `(rows, columns)`, with `TilePose`'s fields."""
+    borders: Table
+    """They are `(rows, columns, angles)`, with each patch's radius all round."""
     origin: tuple[int, int]
-    """The row and column of the first node. Both are even."""
+    """This is the row and column of the first node. Both are even."""
 
 
 def plan_tiles(
     contents: Contents, lattice: NodeLattice, strip: RepeatedStrip | None, key: int, progress: Progress
 ) -> Tiling:
+    """Return a content and a border for every node that the lattice's window depends on, chosen rank by rank."""
     rows, columns = nodes = lattice.nodes()
     require_few_patches(len(rows) * len(columns), _POSE.itemsize + 4 * _ANGLES)
     tiling = Tiling(
@@ -77,6 +80,7 @@ def plan_tiles(
     )
 
     def lines_along(axis: int) -> _Lines:
+        """Return the rows of nodes for axis 0, or their columns for axis 1."""
         numbers = wrapped(np.array(nodes[axis]), lattice.periods[axis])
         if strip and strip.axis == axis:
             return _Lines(numbers, strip.positions(numbers, lattice.steps[axis]))
@@ -89,8 +93,8 @@ def plan_tiles(
     return tiling
 
 
-def _ring(rank: int) -> Array:
-    """The points at which a patch is matched. What later patches cover counts less."""
+def _ring(rank: int) -> Records:
+    """Return the `_POINT`s at which a patch of this rank is matched. What later patches cover weighs less."""
     angles = np.arange(96) * (math.tau / 96)
     points = np.stack([np.sin(angles), np.cos(angles)], axis=1) * np.tile([0.62, 0.74, 0.86], 32)[:, None]
     weights = np.ones(len(points))
@@ -100,14 +104,15 @@ def _ring(rank: int) -> Array:
     return _points(points[:, 0], points[:, 1], weights)[weights > 0.05]
 
 
-def _polar_grid() -> Array:
-    """The points through which a patch's border may run, angle by angle."""
+def _polar_grid() -> Records:
+    """Return the `_POINT`s through which a patch's border may run, angle by angle."""
     angles = np.arange(_ANGLES)[:, None] * math.tau / _ANGLES
     radii = INNER + (OUTER - INNER) * np.arange(_RADII) / (_RADII - 1)
     return _points((radii * np.sin(angles)).ravel(), (radii * np.cos(angles)).ravel(), 1.0)
 
 
-def _points(dy: Array, dx: Array, weight: Array | float) -> Array:
+def _points(dy: Vector, dx: Vector, weight: Vector | float) -> Records:
+    """Return these offsets from a node and their weights as `_POINT` records."""
     points = np.empty(len(dy), _POINT)
     points["dy"], points["dx"], points["weight"] = dy, dx, weight
     return points
@@ -115,6 +120,7 @@ def _points(dy: Array, dx: Array, weight: Array | float) -> Array:
 
 @inlined
 def nearest_node(v: float, u: float, rank: int) -> tuple[int, int]:
+    """Return the row and column of the node of this rank that is nearest to the lattice's point y = v, x = u."""
     row_parity, column_parity = rank >> 1, rank & 1
     return 2 * math.floor((v - row_parity) / 2 + 0.5) + row_parity, 2 * math.floor(
         (u - column_parity) / 2 + 0.5
@@ -122,8 +128,8 @@ def nearest_node(v: float, u: float, rank: int) -> tuple[int, int]:
 
 
 @inlined
-def depth_inside(borders: Array, row: int, column: int, dy: float, dx: float) -> float:
-    """How far a point lies inside a patch's border, or with a minus sign outside."""
+def depth_inside(borders: Table, row: int, column: int, dy: float, dx: float) -> float:
+    """Return how far an offset from a node lies inside its patch's border, or with a minus sign outside."""
     angle = (math.atan2(dy, dx) / math.tau + 1) * _ANGLES
     first, share = int(angle), angle % 1
     radius = borders[row, column, first % _ANGLES] * (1 - share) + borders[row, column, (first + 1) % _ANGLES] * share
@@ -132,17 +138,19 @@ def depth_inside(borders: Array, row: int, column: int, dy: float, dx: float) ->
 
 @inlined
 def on_exemplar(pose: Record, dy: float, dx: float) -> tuple[float, float]:
+    """Return the exemplar's y and x under an offset from a node."""
     return pose.y + pose.yy * dy + pose.yx * dx, pose.x + pose.xy * dy + pose.xx * dx
 
 
 @inlined
-def cell_of(table: Array, cell: Real, y: Real, x: Real) -> tuple[int, int]:
+def cell_of(table: Pixels, cell: Real, y: Real, x: Real) -> tuple[int, int]:
+    """Return the row and column under a point of the exemplar, clamped to an image with one pixel for each `cell`."""
     return min(max(int(y / cell), 0), table.shape[0] - 1), min(max(int(x / cell), 0), table.shape[1] - 1)
 
 
 @kernel
-def _sample_beneath(contents: Contents, tiling: Tiling, row: int, column: int, points: Array, out: Array) -> None:
-    """The guide as the patches of lower rank show it, at points round a node."""
+def _sample_beneath(contents: Contents, tiling: Tiling, row: int, column: int, points: Records, out: Table) -> None:
+    """Write into `out` the guide as the patches of lower rank show it, at points round a node."""
     guide, cell, poses, borders = contents.guide, contents.cell, tiling.poses, tiling.borders
     for index in range(len(points)):
         v, u = (row & 1) + points[index].dy, (column & 1) + points[index].dx
@@ -161,8 +169,8 @@ def _sample_beneath(contents: Contents, tiling: Tiling, row: int, column: int, p
 
 
 @kernel
-def _misfits(contents: Contents, pose: TilePose, points: Array, beneath: Array, out: Array) -> float:
-    """Fill `out` with a content's squared difference at each point. Returns its contrast along the points."""
+def _misfits(contents: Contents, pose: TilePose, points: Records, beneath: Table, out: Vector) -> float:
+    """Fill `out` with a content's squared difference from `beneath` at each point, and return its own contrast."""
     guide, cell = contents.guide, contents.cell
     contrast, last = np.float32(0), (0, 0)
     for index in range(len(points)):
@@ -178,9 +186,12 @@ def _misfits(contents: Contents, pose: TilePose, points: Array, beneath: Array, 
 
 @kernel
 def _exchange(
-    contents: Contents, ring: Array, beneath: Array, state: int, draws: int, fixed_y: float, fixed_x: float
+    contents: Contents, ring: Records, beneath: Table, state: int, draws: int, fixed_y: float, fixed_x: float
 ) -> TilePose:
-    """The best of some random contents, moved about a little to fit better."""
+    """Return the best match to `beneath` of `draws` random contents, moved about a little to fit better.
+
+    `state` seeds the draws, and a fixed coordinate that is not `_FREE` overrules them.
+    """
     centres, allowed, matrices, cell = contents.centres, contents.allowed, contents.matrices, contents.cell
     errors, least, zero = np.empty(len(ring), np.float32), np.inf, np.float32(0)
     best, wanted = TilePose(zero, zero, zero, zero, zero, zero), 0.0
@@ -213,8 +224,11 @@ def _exchange(
 
 
 @kernel
-def min_cost_loop(costs: Array, path: Array) -> None:
-    """A column for each row of `costs`, moving by one at most, and closed. Two laps tell where to start."""
+def min_cost_loop(costs: Table, path: Indices) -> None:
+    """Write into `path` a column for each row of `costs`, making a cheap closed path that moves by one at most.
+
+    Two free laps tell where to start, and one more finds the cheapest loop through that start.
+    """
     angles, radii = costs.shape
     totals, start = np.zeros((2 * angles + 1, radii), np.float32), -1
     for laps in (2, 1):
@@ -237,8 +251,8 @@ def min_cost_loop(costs: Array, path: Array) -> None:
 @kernel
 def _place_row(
     contents: Contents,
-    ring: Array,
-    polar: Array,
+    ring: Records,
+    polar: Records,
     key: int,
     rows: _Lines,
     columns: _Lines,
@@ -246,6 +260,7 @@ def _place_row(
     tiling: Tiling,
     row: int,
 ) -> None:
+    """Write into `tiling` the pose and the border of each node of this rank in one row."""
     beneath, costs = np.zeros((len(polar), 4), np.float32), np.empty(len(polar), np.float32)
     path, draws = np.empty(_ANGLES, np.int64), _DRAWS if rank else 1
     for column in range(rank & 1, len(columns.numbers), 2):
