@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import cv2
 import numpy as np
@@ -17,6 +17,9 @@ from ..imaging.masks import clearance, mask_values, without_hidden_colour
 from ..imaging.palette import palette_of
 from ..imaging.parallel import each
 from ..imaging.resample import filled, shrunk
+
+if TYPE_CHECKING:
+    from .description import Description
 
 Outcome = TypeVar("Outcome")
 
@@ -49,6 +52,8 @@ class ExemplarAtlas:
     usable: Array
     """False on ignored pixels, and between and beside the samples. Those hold a smooth fill, never their own values."""
     boxes: tuple[Box, ...]
+    retouched_from: "Description | None" = None
+    """The description of the exemplar that this one was made from, if only a few spots differ."""
     _analyses: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     def derived(self, derive: Callable[..., Outcome], *arguments: Hashable, **context: Any) -> Outcome:
@@ -66,15 +71,6 @@ class ExemplarAtlas:
             del self._analyses[stale]
         return self._analyses[key]
 
-    def with_passenger(self, material: Material) -> "ExemplarAtlas":
-        """The same with a further map, which is rendered like the rest. What has been read so far still holds."""
-        analyses: dict[Hashable, Any] = {
-            key: self._analyses[key]
-            for key in ("guide", "lattices", "traits", ("split", False))
-            if key in self._analyses
-        }
-        return ExemplarAtlas(material, self.usable, self.boxes, analyses)
-
     def sample(self, index: int) -> tuple[Material, Array]:
         """One sample, and where it is usable."""
         place = self.boxes[index].place
@@ -83,13 +79,13 @@ class ExemplarAtlas:
     def sketched(self, step: int) -> "ExemplarAtlas":
         """The main map and the alpha, with one pixel for each `step` along a side. At full size, it has all maps."""
 
-        def small() -> ExemplarAtlas:
-            roles = {main_role(self.material), "alpha"} & set(self.material)
-            maps = {role: shrunk(self.material[role], step) for role in roles}
-            usable = shrunk((~self.usable).astype(np.float32), step) == 0
-            return ExemplarAtlas(with_maps(self.material, maps), usable, (Box(0, *usable.shape),))
+        return self.derived(ExemplarAtlas._shrunk, step) if step > 1 else self
 
-        return self.remember(("sketch", step), small) if step > 1 else self
+    def _shrunk(self, step: int) -> "ExemplarAtlas":
+        roles = {main_role(self.material), "alpha"} & set(self.material)
+        maps = {role: shrunk(self.material[role], step) for role in roles}
+        usable = shrunk((~self.usable).astype(np.float32), step) == 0
+        return ExemplarAtlas(with_maps(self.material, maps), usable, (Box(0, *usable.shape),))
 
     @cached_property
     def ranges(self) -> dict[str, tuple[Array, Array]]:

@@ -16,11 +16,9 @@ CHANNELS = 4
 """Of every guide. Four bytes are one int32, and four floats one vector register."""
 SPREAD = 32.0
 """The standard deviation of a guide of bytes, over all channels together. More is finer, and clips sooner than 4σ."""
-PASSENGER = "depth_in_element"
-"""The role of a map that only travels with the rest, and steers nothing."""
 
 # How much each map's variance counts beside the main one's. What one map gains at a seam, the others lose.
-_IMPORTANCE = {"alpha": 1.0, "height": 0.7, "emission": 0.5, "normal": 0.25, PASSENGER: 0.0}
+_IMPORTANCE = {"alpha": 1.0, "height": 0.7, "emission": 0.5, "normal": 0.25}
 _OTHER_IMPORTANCE = 0.1  # Roughness and the like mostly follow the colour, so more would add only their noise.
 _NOISE_FLOOR = 0.004  # One step of 8 bits. Less blows up a flat map's compression noise, and more mutes a faint map.
 _ANALYSED_SIDE = 170  # More pixels take longer, and hardly move the principal axes.

@@ -14,12 +14,10 @@ LEAST_ELEMENT = 0.02
 """Of the sample's side. Smaller elements are grain, which a seam may cut. Less makes seams wind round noise."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Interiors:
     """Where the stones, bricks or leaves are. Seams avoid them, and patches are matched by them."""
 
-    name: str
-    """Tells this way of finding them from others, on one exemplar."""
     depth: Array
     """At any resolution: 0 in the gaps, rising to 1 inside an element."""
     weight: float
@@ -38,7 +36,7 @@ def interiors_of(segmentation: Segmentation, width: float) -> Interiors:
         segmentation.scores > 0
     )
     depth = (1 - np.exp(-inside / (0.1 * width + 0.5))) * scores[segmentation.labels]
-    return Interiors("outlines", blurred(depth.astype(np.float32), 0.6), 0.5, 1.5, are_known=True)
+    return Interiors(blurred(depth.astype(np.float32), 0.6), 0.5, 1.5, are_known=True)
 
 
 def find_interiors(material: Material, shape: tuple[int, int], size: float) -> Interiors | None:
@@ -50,13 +48,11 @@ def find_interiors(material: Material, shape: tuple[int, int], size: float) -> I
         height = resized(material["height"], shape)[..., 0]
         relief = height - blurred(height, max(size, min(shape) / 16))
         low, high = np.percentile(relief, [10, 60])
-        return Interiors(
-            "height", ((relief - low) / (high - low + 1e-9)).clip(0, 1).astype(np.float32), 0.5, 1.5, are_known=True
-        )
+        return Interiors(((relief - low) / (high - low + 1e-9)).clip(0, 1).astype(np.float32), 0.5, 1.5, are_known=True)
     if size < LEAST_ELEMENT * min(shape):
         return None
     brightness = blurred(luma(resized(material[main_role(material)], shape)), 0.7)
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * round(min(size, 16) / 2) + 3,) * 2)
     crevices = cv2.morphologyEx(brightness, cv2.MORPH_BLACKHAT, disc)
     inside = cv2.distanceTransform((crevices < np.percentile(crevices, 80)).view(np.uint8), cv2.DIST_L2, 3)
-    return Interiors("crevices", 1 - np.exp(-inside.clip(0, 1e4) / np.float32(0.3 * size)), 0.25, 0.3)
+    return Interiors(1 - np.exp(-inside.clip(0, 1e4) / np.float32(0.3 * size)), 0.25, 0.3)

@@ -53,6 +53,12 @@ def rotated_normals(normals: Array, to_source: Array) -> Array:
     return result
 
 
+def rotated_normal_steps(steps: Array, yy: Array, yx: Array, xy: Array, xx: Array) -> Array:
+    """Return `(count, 3)` differences between normals, each rotated by its own matrix as `rotated_normal` would."""
+    right, up, out = steps.T
+    return np.column_stack([xx * right - yx * up, yy * up - xy * right, out])
+
+
 @inlined
 def rotated_normal(red: float, green: float, yy: float, yx: float, xy: float, xx: float) -> tuple[float, float]:
     """The same for one pixel, with the matrix row by row. A slope turns by the transpose, and green points up."""

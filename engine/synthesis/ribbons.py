@@ -1,21 +1,22 @@
 """Laying a sample's long lines over a ground that was grown without them."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import NamedTuple, Protocol
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.description import describe
 from ..analysis.exemplar import ExemplarAtlas
 from ..analysis.lines import Line
 from ..core.material import Array, Material
-from ..core.progress import Progress
+from ..core.progress import SILENT, Progress
 from ..core.wrap import Wrap
 from ..imaging.randomness import stratified, stream
-from .analyses import guide_of
-from .applier import apply
-from .mosaic import Below, Mosaic, blank_spots, sketch_step
 from .regular.weaving import find_jumps, runs_of
+from .rendering.coordinates import CoordinateMap, make_placements
+from .rendering.layout import Layout, Synthesizer, sketch_step
+from .rendering.levelling import Levelling
 
 _JITTER = 0.3  # Of the lines' spacing. More looks less ruled, and lets two of them cross.
 _SHORTEST_RUN = 0.3  # Of a line, between jumps. Less finds better jumps, and repeats a short stretch.
@@ -23,17 +24,8 @@ _STRETCH = 1.3  # Of a line that ends. More makes its copies less alike, and sme
 _SWAY = 0.15  # The slope that each of a few waves adds to it. More loses its direction.
 _TRIES = 8  # To place a line that ends clear of the others, which it would cut. Fewer leave more of them out.
 _CELL = 8  # The pixels to which that is judged. Fewer let lines lie closer, and take more memory.
-_SHEARS = np.linspace(-2, 2, 41)  # Those that normals follow. More follow a bend more smoothly.
+_LEVELLED = 0.02  # Of the exemplar's side. Less follows the ground's tone more closely, and its grain too.
 _FLIPS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])  # Along and across. A pose is a row, so it has a bit for each.
-
-
-class Source(Protocol):
-    """All that does not depend on the seed, ready to make results."""
-
-    def render(self, seed: int, progress: Progress) -> Material: ...
-
-    def sketch(self, seed: int, progress: Progress) -> Material:
-        """The main map of the same result, at any smaller size."""
 
 
 class _Ribbon(NamedTuple):
@@ -48,12 +40,12 @@ class _Ribbon(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ribbons:
+class Ribbons(Synthesizer):
     """A line that crosses the sample runs on without end. One that ends there ends in the same way."""
 
     exemplar: ExemplarAtlas
     lines: list[Line]
-    ground: Source
+    ground: Synthesizer
     bare: Material
     """The exemplar without its lines."""
     shape: tuple[int, int]
@@ -61,24 +53,26 @@ class Ribbons:
     places: Array | None = None
     """If given, the lines are the joints between planks, and one of them runs along each of these places."""
 
-    def render(self, seed: int, progress: Progress) -> Material:
-        return self._laid(seed, 1, progress)
-
-    def sketch(self, seed: int, progress: Progress) -> Material:
-        return self._laid(seed, sketch_step(self.shape, self.exemplar), progress)
-
-    def _laid(self, seed: int, step: int, progress: Progress) -> Material:
-        shape, exemplar = (round(self.shape[0] / step), round(self.shape[1] / step)), self.exemplar.sketched(step)
-        spots, is_horizontal = blank_spots(shape), self.lines[0].is_horizontal
-        for ribbon in self._ribbons(stream(seed, "ribbons")):
-            self._draw(ribbon, spots.T if is_horizontal else spots, step)
-        if is_horizontal:
-            spots["y"], spots["x"] = spots["x"].copy(), spots["y"].copy()
-
-        below = Below(partial(self.ground.sketch if step > 1 else self.ground.render, seed), self.bare)
-        rotations = np.array([[(along, 0), (shear, across)] for along, across in _FLIPS for shear in _SHEARS])
-        rotations = rotations[:, ::-1, ::-1] if is_horizontal else rotations
-        return apply(Mosaic(spots, rotations, self.wrap, below), exemplar, progress)
+    def lay_out(self, seed: int, progress: Progress = SILENT, *, sketch: bool = False) -> Layout:
+        """Return the layout of a seed's ribbons, with the ground as its background."""
+        step = sketch_step(self.shape, self.exemplar) if sketch else 1
+        shape, ribbons = (
+            (round(self.shape[0] / step), round(self.shape[1] / step)),
+            self._ribbons(stream(seed, "ribbons")),
+        )
+        placements = _placements(ribbons, self.lines[0].is_horizontal)
+        coordinates = CoordinateMap.blank(shape, placements, self.wrap, warped=True, soft=True)
+        for ribbon, first in zip(ribbons, np.cumsum([0, *(len(each.rows) for each in ribbons)]), strict=False):
+            self._draw(ribbon, first, coordinates, step)
+        below, scale = self.ground.lay_out(seed, progress, sketch=step > 1), _LEVELLED * self.exemplar.side
+        return Layout(
+            self.exemplar.sketched(step),
+            coordinates,
+            Levelling(scale, scale).scaled(1 / step),
+            background=below,
+            bare=self.bare,
+            course_height=below.course_height,
+        )
 
     def _along(self, pair: tuple[int, ...]) -> tuple[int, int]:
         return (pair[1], pair[0]) if self.lines[0].is_horizontal else (pair[0], pair[1])
@@ -142,16 +136,17 @@ class Ribbons:
 
     @cached_property
     def _jumps(self) -> dict[Line, Array]:
-        guide, jumps = guide_of(self.exemplar).swapaxes(0, int(self.lines[0].is_horizontal)), {}
+        guide, jumps = describe(self.exemplar).guide.swapaxes(0, int(self.lines[0].is_horizontal)), {}
         for line in self.lines:
             columns = np.rint(line.middles[:, None] + np.arange(-line.reach, line.reach + 1)).astype(int)
             ribbon = guide[line.top + np.arange(len(columns))[:, None], columns.clip(0, guide.shape[1] - 1)]
             jumps[line] = find_jumps(ribbon, _SHORTEST_RUN)
         return jumps
 
-    def _draw(self, ribbon: _Ribbon, spots: Array, step: int) -> None:
-        line, fade, (height, width) = ribbon.line, ribbon.line.margin, spots.shape
-        down, across = np.divide(spots.shape, self._along(self.shape))
+    def _draw(self, ribbon: _Ribbon, first: int, coordinates: CoordinateMap, step: int) -> None:
+        """Write a ribbon where it covers more than those before it. Its rows' placements start at index `first`."""
+        line, fade, (height, width) = ribbon.line, ribbon.line.margin, self._along(coordinates.shape)
+        down, across = np.divide((height, width), self._along(self.shape))
         rows, picked = np.unique(np.floor(ribbon.rows * down + 1e-9).astype(int), return_index=True)
         sources, middles = ribbon.sources[picked, None], ribbon.middles[picked, None] * across
         reach = int((line.reach + fade) * across) + 1
@@ -161,21 +156,30 @@ class Ribbons:
         cover = ((line.reach + fade - np.abs(offsets)) / fade).clip(0, 1) * ribbon.cover[picked, None]
         cover *= (x >= 0) & (x <= self._along(self.exemplar.usable.shape)[1] - 1)
         rows = np.broadcast_to(rows[:, None], columns.shape)
-        for places, length, wraps in zip((rows, columns), spots.shape, self._along(self.wrap), strict=True):
+        for places, length, wraps in zip((rows, columns), (height, width), self._along(self.wrap), strict=True):
             cover *= bool(wraps) | ((places >= 0) & (places < length))
-        laid = blank_spots(columns.shape)
-        laid["y"], laid["x"] = (line.top + sources + 0.5) / step - 0.5, (x + 0.5) / step - 0.5
-        laid["rim"] = 255
-        laid["piece"], laid["cover"] = _rotations_of(ribbon)[picked, None], np.rint(255 * cover)
-        wins = laid["cover"] > spots["cover"][rows % height, columns % width]
-        spots[rows[wins] % height, columns[wins] % width] = laid[wins]
+        y, cover = np.broadcast_to(line.top + sources, x.shape), np.rint(255 * cover)
+        order = np.s_[:: -1 if line.is_horizontal else 1]
+        pixels = (rows % height, columns % width)[order]
+        wins = cover > coordinates.coverage[pixels]
+        pixels = tuple(each[wins] for each in pixels)
+        coordinates.coverage[pixels] = cover[wins]
+        coordinates.labels[pixels] = np.broadcast_to(first + picked[:, None], x.shape)[wins]
+        coordinates.positions[pixels] = (np.column_stack((y[wins], x[wins])[order]) + 0.5) / step - 0.5
 
 
-def _rotations_of(ribbon: _Ribbon) -> Array:
-    """For each row, its flip and its shear as one number."""
-    (along, across), slopes = _FLIPS[ribbon.poses].T, np.gradient(ribbon.line.middles)
-    shears = along * slopes.take(ribbon.sources.astype(int), mode="clip") - across * np.gradient(ribbon.middles)
-    return ribbon.poses * len(_SHEARS) + np.abs(shears[:, None] - _SHEARS).argmin(axis=1)
+def _placements(ribbons: list[_Ribbon], is_horizontal: bool) -> Array:
+    """Return a `PLACEMENT` for each row of each ribbon, with its flip and shear. A new piece starts at each jump."""
+    matrices, jumps = [np.zeros((0, 2, 2))], [np.zeros(0, bool)]
+    for ribbon in ribbons:
+        (along, across), slopes = _FLIPS[ribbon.poses].T, np.gradient(ribbon.line.middles)
+        shears = along * slopes.take(ribbon.sources.astype(int), mode="clip") - across * np.gradient(ribbon.middles)
+        matrices.append(np.column_stack([along, 0 * along, shears.clip(-2, 2), across]).reshape(-1, 2, 2))
+        jumps.append(np.r_[True, (np.abs(np.diff(ribbon.sources)) > 2) | (np.diff(ribbon.poses) != 0)])
+    linear = np.concatenate(matrices)
+    return make_placements(
+        linear[:, ::-1, ::-1] if is_horizontal else linear, pieces=np.concatenate(jumps).cumsum() - 1
+    )
 
 
 def _with_ends(line: Line, y: int, x: float, random: np.random.Generator) -> _Ribbon:

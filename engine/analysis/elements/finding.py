@@ -10,7 +10,7 @@ from ...core.material import Array, Material
 from ...imaging.radial import ROUGH_RAYS, areas_of, corners_of, directions, radial_functions, radii_of, thinned
 from ...imaging.resample import analysed_shape, blurred, resized
 from .figures import segment_by_alpha, segment_by_ground, segment_by_mask
-from .joined import segment_by_joints
+from .joined import segment_along, segment_by_joints
 from .segmentation import Segmentation, boxes_of, means_of, nearest_labels, weighted_median
 
 _CONFIDENT_GROUND = 0.5  # From this confidence a ground wins over joints, whose split would warp the things on it.
@@ -74,7 +74,7 @@ class Elements:
 
 
 def best_segmentation(
-    material: Material, usable: Array, guide: Array, samples: int, is_wanted: bool
+    material: Material, usable: Array, guide: Array, samples: int, is_wanted: bool, joint_cue: Array | None = None
 ) -> Segmentation | None:
     """Of this many `samples`, stacked. Unless one `is_wanted`, plain grain is soon given up."""
     grounds = segment_by_alpha(material, samples) + segment_by_ground(guide, usable, samples, is_wanted)
@@ -84,6 +84,8 @@ def best_segmentation(
         if segmentation.is_loose and segmentation.confidence >= _CONFIDENT_GROUND
     ]
     segmentations = confident or grounds + segment_by_joints(material, guide, samples, is_wanted)
+    if joint_cue is not None:
+        segmentations.append(segment_along(joint_cue, guide))
     return max(segmentations, key=lambda segmentation: segmentation.confidence, default=None)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...analysis.elements.finding import Elements
 from ...analysis.elements.segmentation import nearest_labels
 from ...analysis.exemplar import ExemplarAtlas
-from ...core.material import Array, Material, with_maps
+from ...core.material import Array, with_maps
 from ...core.progress import Progress
 from ...core.wrap import NO_WRAP, Wrap
 from ...imaging.compiled import kernel
@@ -18,6 +18,8 @@ from ...imaging.randomness import smooth_noise, stream
 from ...imaging.resample import blurred, filled, resized
 from ..patches.quilt import Quilt
 from ..patches.rules import PatchRules
+from ..rendering.coordinates import CoordinateMap, translations
+from ..rendering.layout import Layout
 
 _HALO = 0.22  # Of an element's width: the ground that goes with it. More keeps longer shadows, and leaves less to grow.
 _WIDE = 0.16  # Of the sample's side. Ground this wide is grown by patches. Less makes them so small that they crawl.
@@ -39,13 +41,16 @@ class Ground:
     gap: float
     """What most elements keep from their nearest neighbours."""
 
-    def grown(self, shape: tuple[int, int], wrap: Wrap, seed: int, step: int, progress: Progress) -> Material:
-        """For a `step` over 1, a sketch."""
+    def lay_out(
+        self, shape: tuple[int, int], wrap: Wrap, seed: int, progress: Progress, *, sketch: bool = False
+    ) -> Layout:
+        """Return a layout of bare ground alone: in patches where the sample has room for them, and else in chips."""
         exemplar = self.exemplar
         if exemplar.clear_side >= max(24, _WIDE * exemplar.side):
-            quilt = Quilt(exemplar, shape, wrap, 0.26 * exemplar.side, PatchRules())
-            return quilt.sketch(seed, progress) if step > 1 else quilt.render(seed, progress)
-        return with_maps(exemplar.material, _chips(exemplar, shape, stream(seed, "ground"), progress))
+            return Quilt(exemplar, shape, wrap, 0.26 * exemplar.side, PatchRules()).lay_out(
+                seed, progress, sketch=sketch
+            )
+        return _chips(exemplar, shape, wrap, stream(seed, "ground"))
 
 
 def find_ground(exemplar: ExemplarAtlas, elements: Elements) -> Ground:
@@ -81,10 +86,8 @@ def find_ground(exemplar: ExemplarAtlas, elements: Elements) -> Ground:
     )
 
 
-def _chips(
-    exemplar: ExemplarAtlas, shape: tuple[int, int], random: np.random.Generator, progress: Progress
-) -> dict[str, Array]:
-    """Ground that is too narrow for patches has no room for shapes either. It is made of small, ragged chips."""
+def _chips(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Layout:
+    """Return a layout of small, ragged chips. Ground that is too narrow for patches has no room for shapes either."""
     room = clearance(exemplar.usable)
     reach = int(np.percentile(room[exemplar.usable], 85))
     side, places = max(2.0, 2 * reach / (1 + 2 * _WOBBLE)), np.argwhere(room >= reach)
@@ -93,20 +96,20 @@ def _chips(
     noises = [smooth_noise((_WOBBLE_SIDE,) * 2, side / 2, random, octaves=2) for _ in "yx"]
     wobble = np.rint(np.tanh(np.dstack(noises)) * _WOBBLE * side).astype(np.int32)
     lines = [_chip_lines(length, count, int(side) + 1) for length, count in zip(shape, grid, strict=True)]
-    maps = {}
-    for index, (role, values) in enumerate(exemplar.material.items()):
-        if exemplar.palette is None:  # Chips are too small to be levelled, so they are given one tone beforehand.
-            values = values - blurred(values, side / 2, NO_WRAP) + values[exemplar.usable].mean(axis=0)
-        maps[role] = _chipped(values, sources, wobble, lines, shape, progress.nth(index, len(exemplar.material)))
-    return maps
+    coordinates = CoordinateMap.blank(shape, translations(np.zeros((1, 2))), wrap, warped=True)
+    coordinates.labels[:] = 0
+    by_rows(
+        lambda top, end: _lay_chips(sources, wobble, lines[0], lines[1], top, coordinates.positions[top:end]), shape
+    )
+    return Layout(exemplar.derived(_in_one_tone, side / 2) if exemplar.palette is None else exemplar, coordinates)
 
 
-def _chipped(
-    values: Array, sources: Array, wobble: Array, lines: list[Array], shape: tuple[int, int], progress: Progress
-) -> Array:
-    (rows, columns), out = lines, np.empty((*shape, values.shape[2]), np.float32)
-    by_rows(lambda top, end: _lay_chips(values, sources, wobble, rows, columns, top, out[top:end]), shape, progress)
-    return out
+def _in_one_tone(exemplar: ExemplarAtlas, sigma: float) -> ExemplarAtlas:
+    """Return the exemplar without what is broader than `sigma` pixels, since chips are too small to be levelled."""
+    maps = {
+        role: v - blurred(v, sigma, NO_WRAP) + v[exemplar.usable].mean(axis=0) for role, v in exemplar.material.items()
+    }
+    return ExemplarAtlas(with_maps(exemplar.material, maps), exemplar.usable, exemplar.boxes)
 
 
 def _chip_lines(length: int, count: int, margin: int) -> Array:
@@ -116,13 +119,11 @@ def _chip_lines(length: int, count: int, margin: int) -> Array:
 
 
 @kernel
-def _lay_chips(values: Array, sources: Array, wobble: Array, rows: Array, columns: Array, top: int, out: Array) -> None:
+def _lay_chips(sources: Array, wobble: Array, rows: Array, columns: Array, top: int, out: Array) -> None:
     margin = (len(columns) - out.shape[1]) // 2
     for row in range(top, top + len(out)):
         for column in range(out.shape[1]):
             shift = wobble[row % _WOBBLE_SIDE, column % _WOBBLE_SIDE]
             down, across = rows[row + shift[0] + margin], columns[column + shift[1] + margin]
-            y = min(max(sources[down[0], across[0], 0] + row - down[1], 0), values.shape[0] - 1)
-            x = min(max(sources[down[0], across[0], 1] + column - across[1], 0), values.shape[1] - 1)
-            for c in range(values.shape[2]):
-                out[row - top, column, c] = values[y, x, c]
+            out[row - top, column, 0] = sources[down[0], across[0], 0] + row - down[1]
+            out[row - top, column, 1] = sources[down[0], across[0], 1] + column - across[1]

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ...core.material import Array
+from ...core.wrap import Wrap
 from ...imaging.compiled import inlined, kernel, single
 from ...imaging.parallel import by_rows
 from ...imaging.radial import (
@@ -18,10 +19,10 @@ from ...imaging.radial import (
     relative_radii,
     thinned,
 )
-from ..mosaic import blank_spots
-from .shapes import Placement, Shapes
+from ..rendering.coordinates import NONE, CoordinateMap, make_placements
+from .ground import Ground
+from .shapes import Arrangement, Shapes
 
-_RIM = 0.25  # Of an element's radius, over which a step in tone is levelled. More tints its face.
 _BROAD = 0.06  # Of a turn: the bends that reach a face's middle. More keeps the middle calmer, and strains the rim.
 _PAST_OUTLINE = 0.3  # In pixels, where cells leave a gap. More stretches the joint less, and shows the old neighbour.
 
@@ -51,42 +52,47 @@ def warps_of(shapes: Shapes, chosen: Array, cells: Array) -> Warps:
     return Warps(cells, shapes.rotations_of(chosen) @ stretches, broad, cells / stretched - broad)
 
 
-def warped_spots(shapes: Shapes, layout: Placement, cells: Array, shape: tuple[int, int], step: int) -> Array:
-    """Each element is stretched and warped until its outline lies on its cell's. A `step` over 1 makes a sketch."""
+def warped_map(
+    shapes: Shapes, arrangement: Arrangement, cells: Array, shape: tuple[int, int], wrap: Wrap, step: int
+) -> CoordinateMap:
+    """Return the map that stretches and warps each element until its outline lies on its cell's.
+
+    `cells` has the cells' radial functions. A `step` over 1 makes the map of a sketch, whose `shape` is given.
+    """
     corners = corners_of(cells) / step
     low, high = 1.12 * corners.min(axis=1) - 2, 1.12 * corners.max(axis=1) + 2
-    warps, spots = warps_of(shapes, layout.shapes, cells), blank_spots(shape)
-    pieces, warps = (
-        _pieces(shapes, layout, warps.maps, low, high, shape, step),
-        warps._replace(cells=cells * single(step)),
-    )
-
-    def place(top: int, bottom: int) -> None:
-        crossing = pieces[(pieces["top"] < bottom) & (pieces["bottom"] > top)]
-        _warp(crossing, warps, top, spots[top:bottom])
-
-    by_rows(place, shape)
-    return spots
+    warps = warps_of(shapes, arrangement.shapes, cells)._replace(cells=cells * single(step))
+    pieces = _pieces(shapes, arrangement, warps.maps, low, high, shape, step)
+    coordinates = CoordinateMap.blank(shape, make_placements(warps.maps), wrap, warped=True)
+    by_rows(lambda top, end: _warp(_crossing(pieces, top, end), warps, coordinates.strip(top, end)), shape)
+    return coordinates
 
 
-def rigid_spots(
-    shapes: Shapes, layout: Placement, owners: Array, cover: Array, halo: float, shape: tuple[int, int], step: int
-) -> Array:
-    """Each element keeps its shape. It takes along the pixels that it `owns`, up to `halo` beyond its face."""
-    corners = corners_of(shapes.radials)
-    low, high = (1.1 * extreme(corners, axis=1)[layout.shapes] / step for extreme in (np.min, np.max))
-    pieces = _pieces(
-        shapes, layout, shapes.rotations_of(layout.shapes), low - halo / step - 2, high + halo / step + 2, shape, step
-    )
+def rigid_map(
+    shapes: Shapes, arrangement: Arrangement, ground: Ground, shape: tuple[int, int], wrap: Wrap, step: int
+) -> CoordinateMap:
+    """Return the map in which each element keeps its shape, and takes along a fading halo of the ground round it.
+
+    The faces are the first half of the pieces, and their halos the second, so that a halo can be levelled alone.
+    """
+    corners, rotations, halo = corners_of(shapes.radials), shapes.rotations_of(arrangement.shapes), ground.halo / step
+    low, high = (1.1 * extreme(corners, axis=1)[arrangement.shapes] / step for extreme in (np.min, np.max))
+    pieces = _pieces(shapes, arrangement, rotations, low - halo - 2, high + halo + 2, shape, step)
     for name in ("y", "x", "source_y", "source_x"):  # So that pixels fall on pixels, and stay sharp.
         pieces[name] = np.floor(pieces[name] + 0.5)
-    spots = blank_spots(shape)
+    placements = make_placements(np.concatenate([rotations, rotations]))
+    coordinates = CoordinateMap.blank(shape, placements, wrap, warped=True, soft=True)
 
-    def place(top: int, bottom: int) -> None:
-        _stamp(pieces[(pieces["top"] < bottom) & (pieces["bottom"] > top)], owners, cover, step, top, spots[top:bottom])
+    def stamp(top: int, bottom: int) -> None:
+        _stamp(_crossing(pieces, top, bottom), ground.owners, ground.cover, step, coordinates.strip(top, bottom))
 
-    by_rows(place, shape)
-    return spots
+    by_rows(stamp, shape)
+    return coordinates
+
+
+def _crossing(pieces: Array, top: int, bottom: int) -> Array:
+    """Return the `_PIECE`s that may reach the rows from `top` up to `bottom`."""
+    return pieces[(pieces["top"] < bottom) & (pieces["bottom"] > top)]
 
 
 def _spreads(radials: Array) -> Array:
@@ -110,13 +116,13 @@ def _blurred_round(tables: Array) -> Array:
 
 
 def _pieces(
-    shapes: Shapes, layout: Placement, maps: Array, low: Array, high: Array, shape: tuple[int, int], step: int
+    shapes: Shapes, arrangement: Arrangement, maps: Array, low: Array, high: Array, shape: tuple[int, int], step: int
 ) -> Array:
-    elements = layout.shapes // len(shapes.rotations)
-    period, laps = np.rint(np.divide(layout.size, step)), []
+    elements = arrangement.shapes // len(shapes.rotations)
+    period, laps = np.rint(np.divide(arrangement.size, step)), []
     most = np.ceil(np.maximum(-low, high).max(axis=0) / period).astype(int)
     for lap in np.ndindex(*2 * most + 1):
-        centres = (layout.centres / layout.size + lap - most) * period
+        centres = (arrangement.centres / arrangement.size + lap - most) * period
         starts, ends = np.floor(centres + low).clip(0), np.minimum(np.ceil(centres + high) + 1, shape)
         shown = np.flatnonzero((starts < ends).all(axis=1))
         pieces = np.empty(len(shown), _PIECE)
@@ -151,41 +157,43 @@ def warp_scale(warps: Warps, index: int, y: float, x: float) -> float:
 
 
 @kernel
-def _warp(pieces: Array, warps: Warps, first: int, spots: Array) -> None:
-    nearest = np.full(spots.shape, np.inf, np.float32)
+def _warp(pieces: Array, warps: Warps, strip: CoordinateMap) -> None:
+    """Give each pixel of a strip to the cell that it lies deepest in, and write where that cell's warp takes it."""
+    labels, positions, first = strip.labels, strip.positions, strip.top
+    nearest = np.full(labels.shape, np.inf, np.float32)
     for piece in pieces:
-        for row in range(max(piece.top, first), min(piece.bottom, first + len(spots))):
-            y, line, best = single(row) - piece.y, spots[row - first], nearest[row - first]
+        for row in range(max(piece.top - first, 0), min(piece.bottom - first, len(labels))):
+            y, best = single(first + row) - piece.y, nearest[row]
             for column in range(piece.left, piece.right):
                 x = single(column) - piece.x
-                turn, length = bearing(y, x), abs(y) + abs(x) + single(1e-6)
-                reach = length * looked_up(warps.cells, piece.index, turn)
-                if reach >= best[column]:
-                    continue
-                best[column], spot, scale = reach, line[column], warp_scale(warps, piece.index, y, x)
-                spot.y = piece.source_y + scale * (piece.yy * y + piece.yx * x)
-                spot.x = piece.source_x + scale * (piece.xy * y + piece.xx * x)
-                spot.piece, spot.cover, spot.turn = piece.index, 255, np.uint8(turn * single(256))
-                spot.rim = np.uint8(single(255) * _eased((reach - single(1 - _RIM)) / single(_RIM)))
-    for row in range(len(spots)):  # What no cell reaches is a sliver of a joint, and takes after the pixel beside it.
-        for column in range(1 - spots.shape[1], spots.shape[1]):
+                reach = (abs(y) + abs(x) + single(1e-6)) * looked_up(warps.cells, piece.index, bearing(y, x))
+                if reach < best[column]:
+                    best[column], labels[row, column], scale = reach, piece.index, warp_scale(warps, piece.index, y, x)
+                    positions[row, column, 0] = piece.source_y + scale * (piece.yy * y + piece.yx * x)
+                    positions[row, column, 1] = piece.source_x + scale * (piece.xy * y + piece.xx * x)
+    for row in range(len(labels)):  # What no cell reaches is a sliver of a joint, and takes after the pixel beside it.
+        for column in range(1 - labels.shape[1], labels.shape[1]):
             here, beside = abs(column), abs(column - 1)
-            if beside < spots.shape[1] and not spots[row, here].cover:
-                spots[row, here] = spots[row, beside]
+            if beside < labels.shape[1] and labels[row, here] == NONE:
+                labels[row, here] = labels[row, beside]
+                positions[row, here, 0], positions[row, here, 1] = positions[row, beside, 0], positions[row, beside, 1]
 
 
 @kernel
-def _stamp(pieces: Array, owners: Array, cover: Array, step: int, first: int, spots: Array) -> None:
+def _stamp(pieces: Array, owners: Array, cover: Array, step: int, strip: CoordinateMap) -> None:
+    """Write each element and its halo into a strip, wherever it covers more than those before it."""
+    labels, positions, coverage, first = strip.labels, strip.positions, strip.coverage, strip.top
+    faces = len(strip.placements) // 2
     for piece in pieces:
-        for row in range(max(piece.top, first), min(piece.bottom, first + len(spots))):
-            down, line = single(row) - piece.y, spots[row - first]
+        for row in range(max(piece.top - first, 0), min(piece.bottom - first, len(labels))):
+            down = single(first + row) - piece.y
             for column in range(piece.left, piece.right):
                 y = piece.source_y + piece.yy * down + piece.yx * (single(column) - piece.x)
                 x = piece.source_x + piece.xy * down + piece.xx * (single(column) - piece.x)
                 v, u = (y + single(0.5)) * single(step), (x + single(0.5)) * single(step)
                 is_inside = (v >= 0) & (v < owners.shape[0]) & (u >= 0) & (u < owners.shape[1])
                 if is_inside and owners[np.uint32(v), np.uint32(u)] == piece.label:
-                    spot, shown = line[np.uint32(column)], cover[np.uint32(v), np.uint32(u)]
-                    if shown > spot.cover:
-                        spot.y, spot.x, spot.piece, spot.cover = y, x, piece.index, shown
-                        spot.rim = min(255, 8 * (255 - shown))
+                    shown = cover[np.uint32(v), np.uint32(u)]
+                    if shown > coverage[row, column]:
+                        labels[row, column], coverage[row, column] = piece.index + (shown < 255) * faces, shown
+                        positions[row, column, 0], positions[row, column, 1] = y, x

@@ -52,7 +52,7 @@ class Shapes:
 
 
 @dataclass(frozen=True)
-class Placement:
+class Arrangement:
     """Elements on a torus."""
 
     size: tuple[int, int]

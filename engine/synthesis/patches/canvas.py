@@ -9,6 +9,7 @@ import numpy as np
 from ...core.material import Array
 from ...core.wrap import Wrap, periods_of
 from ...imaging.compiled import Record, inlined, kernel
+from ..rendering.coordinates import FIXED, CoordinateMap, make_placements, wrapped
 from .poses import Affine
 
 EMPTY, OUTSIDE = -1, -2
@@ -40,12 +41,23 @@ class Canvas:
     def periods(self) -> tuple[int, int]:
         return periods_of(self.labels.shape, self.wrap)
 
+    def rolled(self, down: int, right: int) -> "Canvas":
+        """Return a copy that is moved by this many pixels round its torus."""
+        placements = self.placements.copy()
+        placements["top"] += down
+        placements["left"] += right
+        return Canvas(np.roll(self.labels, (down, right), (0, 1)), placements, self.wrap)
 
-@inlined
-def wrapped(place: int, period: int) -> int:
-    if period and not 0 <= place < period:
-        return place % period
-    return place
+    def coordinate_map(self) -> CoordinateMap:
+        """Return the covered canvas as a coordinate map, in which a mended sample's own pixels are fixed."""
+        laid, pieces = self.placements, np.arange(len(self.placements)) - FIRST_PATCH
+        placements = make_placements(
+            np.column_stack([laid[name] for name in ("yy", "yx", "xy", "xx")]).reshape(-1, 2, 2),
+            np.column_stack([laid["y0"], laid["x0"]]),
+            np.column_stack([laid["top"], laid["left"]]),
+            np.where(pieces < 0, FIXED, pieces),
+        )
+        return CoordinateMap(self.labels, placements, self.periods)
 
 
 @inlined

@@ -9,7 +9,6 @@ from ...analysis.exemplar import ExemplarAtlas
 from ...core.material import Array, Material, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
-from ..applier import apply
 from .canvas import EMPTY, FIRST_PATCH, LOCKED, LOOSE
 from .quilt import Quilt
 from .rules import PatchRules
@@ -31,13 +30,10 @@ def filled_in(
     """The exemplar's first sample with new `holes`. Seams may stray onto its `loose` pixels, and all others stay."""
     base = np.where(holes, np.int8(EMPTY), np.where(loose, np.int8(LOOSE), np.int8(LOCKED)))
     rules = replace(rules, effort=_EFFORT, variety=_VARIETY)
-    collage = Quilt(exemplar, exemplar.boxes[0].shape, wrap, patch_size, rules, base).collage(
+    layout = Quilt(exemplar, exemplar.boxes[0].shape, wrap, patch_size, rules, base).lay_out(
         seed, progress.part(0, 0.8)
     )
-    patched, kept = (
-        apply(collage, exemplar, progress.part(0.8, 1)),
-        (collage.canvas.labels < FIRST_PATCH).view(np.uint8),
-    )
+    patched, kept = layout.render(progress.part(0.8, 1)), (layout.coordinates.labels < FIRST_PATCH).view(np.uint8)
     for role, values in patched.items():
         cv2.copyTo(exemplar.material[role][exemplar.boxes[0].place], kept, values)
     return with_maps(exemplar.material, patched)

@@ -6,6 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.guides import SPREAD, as_bytes
 from ...analysis.interiors import Interiors
@@ -13,7 +14,6 @@ from ...core.material import Array
 from ...imaging.channels import total_variance
 from ...imaging.masks import clearance
 from ...imaging.resample import blurred, resized, shrunk
-from ..analyses import guide_of
 from .rules import PatchRules
 
 _PLANNED_PATCH = 44  # Pixels across a patch on the coarse guide. More see finer shapes, and cost time by their square.
@@ -58,14 +58,13 @@ class PatchGuides:
 def make_guides(exemplar: ExemplarAtlas, patch_size: float, rules: PatchRules) -> PatchGuides:
     interiors, length = rules.interiors, patch_size * max(rules.stretch) ** 0.5
     step = max(1, min(round(length / _PLANNED_PATCH), exemplar.clear_side // 32))
-    key = interiors and (interiors.name, interiors.weight)
-    fine = exemplar.remember(("fine guide", key), lambda: fine_guide(exemplar, interiors))
-    coarse = exemplar.remember(("coarse guide", key, step), lambda: _coarse_guide(fine, step)) if step > 1 else fine
+    fine = exemplar.derived(fine_guide, interiors)
+    coarse = exemplar.derived(_coarse_guide, interiors, step) if step > 1 else fine
     return PatchGuides(exemplar, patch_size, step, fine, coarse)
 
 
 def fine_guide(exemplar: ExemplarAtlas, interiors: Interiors | None) -> Guide:
-    values, deepest = guide_of(exemplar).copy(), 0.0
+    values, deepest = describe(exemplar).guide.copy(), 0.0
     values[..., -1] = 0
     if interiors is not None:
         deepest = min(SPREAD * interiors.weight**0.5 / (float(interiors.depth.std()) + 0.1), 254)
@@ -74,8 +73,9 @@ def fine_guide(exemplar: ExemplarAtlas, interiors: Interiors | None) -> Guide:
     return Guide(values, exemplar.usable, (cost, cost if interiors and interiors.are_known else 0))
 
 
-def _coarse_guide(fine: Guide, step: int) -> Guide:
+def _coarse_guide(exemplar: ExemplarAtlas, interiors: Interiors | None, step: int) -> Guide:
     """The third component gives way to the amount of grain that averaging took away, so that smooth meets smooth."""
+    fine = exemplar.derived(fine_guide, interiors)
     usable = shrunk((~fine.usable).astype(np.float32), step) == 0
     averaged = shrunk(fine.values, step)
     values, first = averaged[..., :3].astype(np.float32) - 128, fine.values[..., 0].astype(np.float32)

@@ -13,7 +13,8 @@ from ...imaging.compiled import kernel
 from ...imaging.parallel import each
 from ...imaging.randomness import stream
 from ...imaging.resample import resized, shrunk
-from .canvas import EMPTY, FIRST_PATCH, wrapped
+from ..rendering.coordinates import wrapped
+from .canvas import EMPTY, FIRST_PATCH
 from .guided_canvas import GuidedCanvas
 from .guides import PatchGuides
 from .outlines import RIM, Extent, Outline, Window

@@ -5,7 +5,6 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...core.material import Array
 from ...imaging.compiled import Record, kernel
 
 
@@ -18,16 +17,6 @@ class Affine(NamedTuple):
     xy: float
     xx: float
     x0: float
-
-    @property
-    def linear(self) -> Array:
-        return np.array([[self.yy, self.yx], [self.xy, self.xx]])
-
-    def starting_at(self, row: int, column: int) -> Self:
-        """The same map, for a window whose corner lies there in this one."""
-        return self._replace(
-            y0=self.y0 + (self.yy * row + self.yx * column), x0=self.x0 + (self.xy * row + self.xx * column)
-        )
 
 
 class Pose(NamedTuple):

@@ -9,15 +9,15 @@ import numpy as np
 from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.guides import CHANNELS
 from ...core.limits import require_few_patches
-from ...core.material import Array, Material
+from ...core.material import Array
 from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
 from ...imaging.parallel import each
 from ...imaging.randomness import stream
 from ...imaging.resample import resized
-from ..applier import apply
+from ..rendering.layout import Layout, Synthesizer
+from ..rendering.levelling import Levelling
 from .canvas import EMPTY, FIRST_PATCH, Canvas
-from .collage import Collage
 from .guided_canvas import GuidedCanvas
 from .guides import make_guides
 from .outlines import Outline, batches, outline_patches
@@ -29,11 +29,13 @@ from .surveying import survey
 
 _ROLL = 8  # In coarse pixels. More finds a calmer line, and flatters the edge more.
 _FINE_SAMPLES = 400  # More than when planning, since few poses are tried and grain needs more pixels to match.
+_CELLS_PER_PATCH = 24  # Of the tone's offsets. More level finer steps, and smear texture along the seam.
+_LEVELLED_CELLS = 4  # How far a step in tone is spread into a patch. More tints more of it.
 _PATCH_BYTES = 4000  # What a patch takes until the result is rendered. More refuses jobs that would fit.
 
 
 @dataclass(frozen=True)
-class Quilt:
+class Quilt(Synthesizer):
     """A result that is to be covered. Its patches are planned on a small guide, and cut again at full size."""
 
     exemplar: ExemplarAtlas
@@ -44,10 +46,15 @@ class Quilt:
     base: Array | None = None
     """To mend the exemplar's first sample: for each pixel, one of the canvas's EMPTY, LOOSE and LOCKED."""
 
-    def render(self, seed: int, progress: Progress = SILENT) -> Material:
-        return apply(self.collage(seed, progress.part(0, 0.8)), self.exemplar, progress.part(0.8, 1))
+    def lay_out(self, seed: int, progress: Progress = SILENT, *, sketch: bool = False) -> Layout:
+        """Return the layout of a seed's patches. A `sketch` is their plan, at the coarse guide's resolution."""
+        if not sketch:
+            return self.layout_of(self.cover(seed, progress))
+        plan = self._plan(seed, progress)
+        return self.layout_of(plan.rolled(plan.planner.guided.canvas), plan.planner.guides.step)
 
-    def collage(self, seed: int, progress: Progress = SILENT) -> Collage:
+    def cover(self, seed: int, progress: Progress = SILENT) -> Canvas:
+        """Return a canvas at full size that a seed's patches cover: planned on the coarse guide, and then cut again."""
         plan = self._plan(seed, progress.part(0, 0.6))
         guides, canvas = plan.planner.guides, plan.planner.guided.canvas
         if guides.step > 1:
@@ -55,18 +62,22 @@ class Quilt:
             _cut_at_full_size(plan, GuidedCanvas.on(canvas, guides.fine, self.base), progress.part(0.6, 1))
         if (phase := self.rules.phase) and phase.is_exact and self.exemplar.palette is None:
             _bring_into_step(canvas.placements[FIRST_PATCH:], phase)
-        return Collage(canvas, guides.patch_size, self.rules.feather, plan.roll(self.shape))
+        return plan.rolled(canvas)
 
-    def sketch(self, seed: int, progress: Progress = SILENT) -> Material:
-        """The main map of the same result, at the coarse guide's resolution."""
-        plan = self._plan(seed, progress)
-        guides, canvas = plan.planner.guides, plan.planner.guided.canvas
-        collage = Collage(canvas, guides.patch_size / guides.step, roll=plan.roll(canvas.labels.shape))
-        return apply(collage, self.exemplar.sketched(guides.step))
+    def layout_of(self, canvas: Canvas, step: int = 1) -> Layout:
+        """Return the layout of a covered canvas, which has one pixel for each `step` along a side of the result."""
+        course_height = self.rules.phase.course_height if self.rules.phase else None
+        return Layout(
+            self.exemplar.sketched(step),
+            canvas.coordinate_map(),
+            patch_levelling(self.fitted_patch_size / step),
+            self.rules.feather,
+            course_height=course_height and course_height / step,
+        )
 
     def _plan(self, seed: int, progress: Progress) -> "_Plan":
         shape, wrap, rules = self.shape, self.wrap, self.rules
-        guides = make_guides(self.exemplar, self._fitting_patch_size(), rules)
+        guides = make_guides(self.exemplar, self.fitted_patch_size, rules)
         size, step = guides.patch_size, guides.step
         holes = None if self.base is None else self.base == EMPTY
         require_few_patches((shape[0] * shape[1] if holes is None else holes.sum()) / size**2, _PATCH_BYTES)
@@ -79,11 +90,18 @@ class Quilt:
         planner.plan(order, progress)
         return _Plan(planner, outlines, order)
 
-    def _fitting_patch_size(self) -> float:
+    @property
+    def fitted_patch_size(self) -> float:
         """Small enough to move about on the exemplar, and to go twice round a torus."""
         around = [n / 2 for n, wraps in zip(self.shape, self.wrap, strict=True) if wraps]
         room = self.exemplar.clear_side * (0.42 if self.rules.rotates_freely else 0.55)
         return max(3.0, min(self.patch_size, min([room, *around]) / max(self.rules.stretch)))
+
+
+def patch_levelling(patch_size: float, least_cell: float = 3.0) -> Levelling:
+    """Return the scales at which tone is levelled between patches that are this many pixels wide."""
+    cell = max(least_cell, patch_size / _CELLS_PER_PATCH)
+    return Levelling(cell, _LEVELLED_CELLS * cell)
 
 
 @dataclass(frozen=True)
@@ -94,15 +112,18 @@ class _Plan:
     outlines: Sequence[Outline]
     order: Sequence[Sequence[int]]
 
-    def roll(self, shape: tuple[int, ...]) -> tuple[int, int]:
-        """A bold line right on an edge looks like a seam wherever the image is clamped, or is viewed alone."""
+    def rolled(self, canvas: Canvas) -> Canvas:
+        """Return a canvas of these patches, rolled round its torus until its edges fall on calm lines.
+
+        A bold line right on an edge looks like a seam wherever the image is clamped, or is viewed alone.
+        """
         guided = self.planner.guided
         tone = guided.shown.view(np.uint8)[:, ::CHANNELS]
         down, across = (
             round(_calm_shift(lines) * length / len(lines)) if wraps and self.planner.rules.rolls else 0
-            for lines, length, wraps in zip((tone, tone.T), shape, guided.canvas.wrap, strict=True)
+            for lines, length, wraps in zip((tone, tone.T), canvas.labels.shape, guided.canvas.wrap, strict=True)
         )
-        return down, across
+        return canvas.rolled(down, across) if down or across else canvas
 
 
 def _bring_into_step(placements: Array, phase: Phase) -> None:

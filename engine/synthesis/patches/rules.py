@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from ...analysis.interiors import Interiors
 from ...core.material import Array
 from ...imaging.compiled import brief
 
+FEATHER = 1.6
+"""The usual reach of the mixing at a seam, in pixels. More hides a seam better, and blurs it."""
 _ROTATION_COUNTS = {"none": 1, "half": 2, "quarter": 4}
 
 
@@ -61,6 +64,14 @@ class Phase:
         """How far a search may move a patch down and across: this many pixels, or any way along a course."""
         return (pixels if self._repeats[0] else math.inf), (pixels if self._repeats[1] else math.inf)
 
+    @property
+    def course_height(self) -> float | None:
+        """Return the pixels after which the pattern's horizontal rows come again, or None if it has no such rows."""
+        basis = self.reciprocal_basis
+        waves = np.array(list(product(range(-2, 3), repeat=len(basis)))) @ basis
+        rates = np.abs(waves[np.abs(waves[:, 1]) < 1e-9, 0])
+        return float(1 / rates[rates > 1e-9].min()) if rates.max() > 1e-9 else None
+
     @cached_property
     def _repeats(self) -> list[bool]:
         """Whether the pattern does so downward, and across."""
@@ -90,8 +101,8 @@ class PatchRules:
     """How far a seam may stray from the outline, as a share of the patch size."""
     rolls: bool = False
     """Whether the result may be rolled round its torus, so that its edges fall on calm lines."""
-    feather: float = 1.0
-    """How far seams are softened. Where they run along thin joints, that would blur the joints."""
+    feather: float = FEATHER
+    """How many pixels from a seam its two sides are mixed. Where seams run along thin joints, that blurs them."""
     energy: Array | float = 1.0
     """The energy that the result should have at each scale, over the exemplar's."""
     variety: float = 1.0

@@ -3,14 +3,14 @@
 import cv2
 import numpy as np
 
+from ...analysis.description import describe
 from ...core.material import Array
 from ...imaging.compiled import kernel
 from ...imaging.resample import resized
-from ..analyses import energy_of
 from .canvas import nearest
 from .guides import PatchGuides
 from .poses import Affine
-from .rules import PatchRules
+from .rules import FEATHER, PatchRules
 
 _CELLS_PER_PATCH = 10  # Across one. More count use more exactly, and slow every batch.
 _MOST_CELLS = 160  # Across the exemplar, which bounds that time where patches are small.
@@ -42,8 +42,9 @@ class Usage:
         # A patch must lie inside the sample, so few of them can cover its very edge.
         due = resized((guides.room / (0.2 * patch)).clip(0, 1), grid)
         self._due = due / np.float32(due.sum() + 1e-9)
-        self._energy = resized(energy_of(guides.exemplar).relative, grid) - (
-            rules.energy + rules.feather * _SEAM_LOSSES
+        feathering = 1.0 if rules.feather >= FEATHER else 0.25
+        self._energy = resized(describe(guides.exemplar).energy.relative, grid) - (
+            rules.energy + feathering * _SEAM_LOSSES
         )
         self._patch_energy = cv2.blur(self._energy, self._box)
 

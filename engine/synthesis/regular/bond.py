@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis.lattices.bricks import Bricks
+from ...analysis.lattices.courses import FEW_BRICKS
 from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.compiled import kernel
 from .rectangles import RECTANGLE
 
-FEW_BRICKS = 16
-"""Fewer would be seen to repeat, so more are made of them. A higher limit mirrors bricks that need not be."""
 _ALIKE = 0.03  # Bricks within this share of one length are of one size. More evens out lengths that truly differ.
 _ATTEMPTS = 8  # At each course. More close it with less stretch, and take longer.
 _OFFERS = 6  # Bricks for each place. More keep the joints further apart, and favour some lengths.

@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas, has_room
 from ...analysis.interiors import Interiors
+from ...analysis.lattices.joints import Joints, find_joints
 from ...analysis.lattices.lattice import Lattice, centres
+from ...analysis.lattices.straightening import fitted_basis, straightened, tilt
 from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.resample import analysed_shape
-from ..analyses import joints_of, lattices_of
 from ..patches.rules import PatchRules, Phase, Steering
-from .straightening import fitted_basis, straightened, tilt
 
 # Beside the maps. More keeps the bond, at the cost of matching the faces' colours.
 _JOINT_WEIGHT, _JOINT_CUT_COST = 2.0, 0.4
+_JOINT_FEATHER = 0.6  # In pixels. More blurs the thin joints that the seams run along.
 _PATCH_SHARE = 0.3  # Of the sample's side. Larger patches break fewer units, and repeat more.
 # Length and thickness, of the sample's side. Larger strips have fewer ends to match, and repeat more.
 _STRIP_SHARE, _THINNEST_STRIP = 0.42, 0.05
@@ -33,43 +35,60 @@ class Pattern:
 
 def fit_pattern(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap, mending: bool = False) -> Pattern | None:
     """None if there is no pattern, or it cannot fit. When `mending`, the first sample keeps its size and its phase."""
-    lattices = lattices_of(exemplar)
+    lattices = describe(exemplar).lattices
     basis = fitted_basis(lattices[0].reciprocal_basis, shape, wrap, trimming=mending) if lattices else None
     if basis is None:
         return None
-    straight = exemplar.remember(
-        ("straight", basis.tobytes(), mending), lambda: straightened(exemplar, lattices, basis, mending)
-    )
-    return _in_step(straight, basis, shape, mending, lattices) if has_room(straight.usable) else None
+    straight = exemplar.derived(_straight_pattern, basis.tobytes(), mending)
+    return straight and _in_step(*straight, basis, shape, mending, lattices)
+
+
+def _straight_pattern(
+    exemplar: ExemplarAtlas, basis_bytes: bytes, mending: bool
+) -> tuple[ExemplarAtlas, Joints, Interiors] | None:
+    """Return the exemplar straightened to a reciprocal basis, with its joints and units, or None if little is left."""
+    basis = np.frombuffer(basis_bytes).reshape(-1, 2)
+    straight = straightened(exemplar, describe(exemplar).lattices, basis, mending)
+    if not has_room(straight.usable):
+        return None
+    rows = [range(box.top, box.top + box.height) for box in straight.boxes]
+    joints = find_joints(describe(straight).guide, straight.usable, rows, basis)
+    return straight, joints, Interiors(joints.depth, _JOINT_WEIGHT, _JOINT_CUT_COST)
 
 
 def phase_steering(exemplar: ExemplarAtlas) -> Steering | None:
     """Keeps patches in step with the pattern of a lone sample as it lies, for filling holes in it."""
-    lattices = lattices_of(exemplar)
-    return exemplar.remember("phase steering", lambda: _by_phase(lattices[0])) if lattices else None
+    return exemplar.derived(_by_phase) if describe(exemplar).lattices else None
 
 
-def _by_phase(lattice: Lattice) -> Steering:
+def _by_phase(exemplar: ExemplarAtlas) -> Steering:
+    lattice = describe(exemplar).lattices[0]
     angles = (2 * np.pi * lattice.phases(centres(analysed_shape(lattice.size, 512), lattice.size))).astype(np.float32)
     clock = np.dstack([np.cos(angles), np.sin(angles)]) / np.float32(math.sqrt(angles.shape[2]))
     return Steering(clock, clock, weight=2.0)
 
 
 def _in_step(
-    exemplar: ExemplarAtlas, basis: Array, shape: tuple[int, int], mending: bool, lattices: list[Lattice]
+    exemplar: ExemplarAtlas,
+    joints: Joints,
+    interiors: Interiors,
+    basis: Array,
+    shape: tuple[int, int],
+    mending: bool,
+    lattices: list[Lattice],
 ) -> Pattern:
-    joints, description = joints_of(exemplar, basis), described(lattices[0])
+    description = described(lattices[0])
     offsets = joints.offsets - joints.offsets[0] if mending else joints.offsets
     phase = Phase(
         basis, np.array([box.top for box in exemplar.boxes]), offsets, shape, all(each.is_exact for each in lattices)
     )
     rules = PatchRules(
         phase=phase,
-        interiors=Interiors("joints", joints.depth, _JOINT_WEIGHT, _JOINT_CUT_COST),
+        interiors=interiors,
         effort=_EFFORT,
         overlap=0.27,
         variety=0.8,
-        feather=0.25,
+        feather=_JOINT_FEATHER,
     )
     rates = np.hypot(*basis.T)
     # A patch must be free to move by a whole period, or some places in the result would find none in step.

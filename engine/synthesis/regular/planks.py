@@ -3,13 +3,14 @@
 import cv2
 import numpy as np
 
+from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.lattices.beds import find_beds, row_edges
 from ...analysis.lines import Line
 from ...core.material import Array
-from ..analyses import guide_of
 from ..patches.quilt import Quilt
-from ..ribbons import Ribbons, Source
+from ..rendering.layout import Synthesizer
+from ..ribbons import Ribbons
 
 _WIDEST = 0.1  # Of a plank, on each side of a joint's middle. More covers a wider gap, and more of the grain.
 _UNLIKE = 1.8  # The boldest joint over the faintest. Patches join those that are more alike, and keep more variety.
@@ -18,7 +19,7 @@ _KNOT = 6.0  # In robust deviations. Less takes grain for knots, and more repeat
 _LEAST_CLEAR = 0.35  # The share of a joint that must be usable in one stretch. Less repeats a short one.
 
 
-def with_true_joints(quilt: Quilt) -> Source:
+def with_true_joints(quilt: Quilt) -> Synthesizer:
     """The same quilt, with one joint of the sample laid along each of its own, if the sample's joints differ."""
     phase, exemplar = quilt.rules.phase, quilt.exemplar
     if (
@@ -30,7 +31,7 @@ def with_true_joints(quilt: Quilt) -> Source:
         return quilt
     axis = int(np.abs(phase.reciprocal_basis).argmax())
     height = 1 / abs(phase.reciprocal_basis[0, axis])
-    if len(lines := exemplar.remember("plank joints", lambda: _lines(exemplar, axis, height))) < 2:
+    if len(lines := exemplar.derived(_lines, axis, height)) < 2:
         return quilt
     middles = np.eye(2)[axis] * np.array([line.middles[0] for line in lines])[:, None]
     # Where each joint would lie if it were in step with the result's corner.
@@ -41,7 +42,7 @@ def with_true_joints(quilt: Quilt) -> Source:
 
 
 def _lines(exemplar: ExemplarAtlas, axis: int, height: float) -> list[Line]:
-    guide, usable = np.ascontiguousarray(guide_of(exemplar).swapaxes(0, axis)), exemplar.usable.swapaxes(0, axis)
+    guide, usable = np.ascontiguousarray(describe(exemplar).guide.swapaxes(0, axis)), exemplar.usable.swapaxes(0, axis)
     edges = row_edges(guide)
     beds, offsets = find_beds(guide, height), np.arange(-_WIDEST * height, _WIDEST * height)
     beds = beds[(beds > 0.15 * height + 4) & (beds < len(edges) - 0.15 * height - 4)]

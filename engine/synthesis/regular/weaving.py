@@ -2,29 +2,42 @@
 
 import numpy as np
 
+from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.guides import SPREAD
 from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.randomness import stream
 from ...imaging.resample import resized
-from ..analyses import guide_of
+from ..rendering.levelling import Levelling
 from .rectangles import RECTANGLE, Paving
 
 _WINDOW = 4  # Lines on each side of a jump that must match. More hides it better, and leaves fewer places for it.
 _JUMPS = 48  # The best ones, which are kept. More give more variety, and worse matches.
 _ATTEMPTS = 200  # More close a torus with less stretch, and take longer.
-_RIM = 0.02  # Of the sample's side, over which a jump in tone is levelled. More reaches into the next stripe.
+_LEVELLED = 0.006  # Of the sample's side: the scale at which a jump is levelled. More reaches into the next stripe.
 _WHOLE = 0.88  # The share of the stripes that every run keeps. Less finds better jumps, and loses the outer stripes.
 _LINES = 1024  # That are compared, at most. More see a finer weave, and take time by their square.
 
 
 def woven(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap) -> Paving:
-    guide = guide_of(exemplar)
-    jumps = exemplar.remember("jumps", lambda: [find_jumps(lines, _WHOLE) for lines in (guide, guide.swapaxes(0, 1))])
+    jumps = exemplar.derived(_jumps_of)
     # Where no two lines match, a jump is one more edge of a stripe, and stays sharp.
-    rim = _RIM * exemplar.side if max(axis[0, 2] for axis in jumps) < 0.4 * SPREAD else 0
-    return Paving(exemplar, shape, wrap, lambda seed: _weave(jumps, shape, wrap, stream(seed, "weave")), rim)
+    do_match, scale = max(axis[0, 2] for axis in jumps) < 0.4 * SPREAD, _LEVELLED * exemplar.side
+    return Paving(
+        exemplar,
+        shape,
+        wrap,
+        lambda seed: _weave(jumps, shape, wrap, stream(seed, "weave")),
+        Levelling(scale, scale) if do_match else None,
+        has_courses=describe(exemplar).rough_traits.aspect >= 1,
+    )
+
+
+def _jumps_of(exemplar: ExemplarAtlas) -> list[Array]:
+    """Return the jumps between its rows, and those between its columns."""
+    guide = describe(exemplar).guide
+    return [find_jumps(lines, _WHOLE) for lines in (guide, guide.swapaxes(0, 1))]
 
 
 def find_jumps(guide: Array, shortest: float) -> Array:

@@ -1,21 +1,24 @@
 """Whole elements on a surface. Each has a small chart of its own, in which it is drawn as in a flat result."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.material import Array
 from ...core.progress import Progress
-from ...imaging.compiled import inlined, kernel, single
+from ...imaging.compiled import Record, inlined, kernel, single
 from ...imaging.radial import radii_of, relative_radius
 from ..elements.ground import Ground
+from ..elements.laying import ElementSynthesizer
 from ..elements.packing import pack
 from ..elements.placing import Warps, warp_scale, warps_of
 from ..elements.scattering import scatter
 from ..elements.shapes import Shapes
+from ..rendering.coordinates import CoordinateMap
 from .charts import Charting, affines_of
-from .lapped import LappedPatchBuilder, LappedPatches, to_patch_pixel
-from .readings import carried, tangents_of
+from .lapped import LappedPatchBuilder, LappedPatches, to_patch_pixel, to_patch_step
+from .layout import SurfaceLayout, TexelMaps, show_on_texel, tangents_of
 from .sites import Sites
 from .surface import Surface
 
@@ -50,6 +53,17 @@ def lies_flat(surface: Surface, width: float) -> bool:
         is_tear = (others >= 0) & ~np.isin(others, faces) & (np.abs(places + ends) < 1.4 * width)
         torn.append(is_tear.any())
     return bool(np.mean(torn) < _MOST_TORN)
+
+
+def decal_layout(
+    sites: Sites, synthesizer: ElementSynthesizer, random: np.random.Generator, progress: Progress
+) -> SurfaceLayout:
+    """Return a layout of the synthesizer's elements on a mesh, as decals (Schmidt, Grimm and Wyvill 2006)."""
+    exemplar, ground = synthesizer.exemplar, synthesizer.ground
+    decals = lay_elements(sites, synthesizer.shapes, ground, random, progress)
+    levelling = synthesizer.levelling if exemplar.palette is None else None
+    bare = ground.exemplar.material if ground else None
+    return SurfaceLayout(exemplar.material, decals.zoom, False, partial(_locate, decals), levelling, bare=bare)
 
 
 def lay_elements(
@@ -128,29 +142,69 @@ def _border(own: float, other: float) -> float:
 
 
 @kernel
-def read_decals(decals: Decals, height: int, texels: Array, zoom: float, readings: Array) -> None:
-    """On an exemplar of this `height` whose rows run up, at this `zoom`."""
+def _locate(decals: Decals, texels: Array, maps: TexelMaps) -> None:
+    """Write the element that shows most on each texel into `maps`, and near a joint the one across it."""
     lapped = decals.lapped
     for n in range(len(texels)):
-        texel, best, most, second = texels[n], -1, -np.inf, -np.inf
+        texel, best, most, runner_up, second = texels[n], -1, -np.inf, -1, -np.inf
         entry = lapped.newest[texel.face] if texel.face >= 0 else -1
         while entry >= 0:
             worth = _worth(decals, entry, complex(texel.flat))
-            second = max(second, min(worth, most))
-            best, most, entry = (entry if worth > most else best), max(worth, most), lapped.entries[entry].older
+            if worth > most:
+                runner_up, second, best, most = best, most, entry, worth
+            elif worth > second:
+                runner_up, second = entry, worth
+            entry = lapped.entries[entry].older
         if best < 0:
             continue
-        own, reading, place = lapped.entries[best], readings[n, 0], to_patch_pixel(lapped, best, complex(texel.flat))
-        if len(decals.owners):
-            reading.share, step = most, _mapped(decals.rotations, own.patch, place)
-        else:
-            place *= 1 / _border(-most, -second)
-            scale = warp_scale(decals.warps, own.patch, single(-place.imag), single(place.real))
-            reading.share, step = 1, scale * _mapped(decals.warps.maps, own.patch, place)
-        centre = complex(decals.centres[own.patch, 1], height - 1 - decals.centres[own.patch, 0])
-        reading.place = (centre + step + 0.5 + 0.5j) * zoom - 0.5 - 0.5j
-        maps, (tangent, bitangent) = decals.rotations if len(decals.owners) else decals.warps.maps, tangents_of(texel)
-        reading.right = zoom * _mapped(maps, own.patch, carried(own, texel.right))
-        reading.up = zoom * _mapped(maps, own.patch, carried(own, texel.up))
-        reading.tangent = _mapped(maps, own.patch, carried(own, tangent)) / decals.zoom
-        reading.bitangent = _mapped(maps, own.patch, carried(own, bitangent)) / decals.zoom
+        is_loose = len(decals.owners) > 0
+        _show(
+            decals,
+            best,
+            1.0 if is_loose else _border(-most, -second),
+            texel,
+            maps.upper,
+            maps.scale,
+            n,
+            most if is_loose else 1.0,
+        )
+        if maps.band and runner_up >= 0 and not is_loose:
+            radius = abs(to_patch_pixel(lapped, best, complex(texel.flat))) / (1e-9 - most)
+            to_joint = (most - second) / 2 * radius / decals.zoom
+            if to_joint < maps.band:
+                share = 0.5 - 0.5 * to_joint / maps.band
+                _show(decals, runner_up, _border(-second, -most), texel, maps.lower, maps.scale, n, share)
+
+
+@kernel
+def _show(
+    decals: Decals,
+    entry: int,
+    border: float,
+    texel: Record,
+    out: CoordinateMap,
+    scale: tuple[float, float],
+    n: int,
+    coverage: float,
+) -> None:
+    """Write what one element shows on texel `n` into `out`. Its cell ends at the relative radius `border`."""
+    own, is_loose = decals.lapped.entries[entry], len(decals.owners) > 0
+    point, linear = to_patch_pixel(decals.lapped, entry, complex(texel.flat)) * (1 / border), decals.rotations
+    if not is_loose:
+        point, linear = (
+            point * warp_scale(decals.warps, own.patch, single(-point.imag), single(point.real)),
+            decals.warps.maps,
+        )
+    centre = complex(decals.centres[own.patch, 1], decals.centres[own.patch, 0])
+    right, up = (
+        _mapped(linear, own.patch, to_patch_step(own, texel.right)),
+        _mapped(linear, own.patch, to_patch_step(own, texel.up)),
+    )
+    tangent, bitangent = tangents_of(texel)
+    tangents = (
+        _mapped(linear, own.patch, to_patch_step(own, tangent)) * (1 / decals.zoom),
+        _mapped(linear, own.patch, to_patch_step(own, bitangent)) * (1 / decals.zoom),
+    )
+    pixel = centre + _mapped(linear, own.patch, point).conjugate()  # The exemplar's rows run down.
+    piece = own.patch + (is_loose and coverage < 1) * len(decals.centres)  # A halo is levelled apart from its face.
+    show_on_texel(out, scale, n, piece, coverage, pixel, (right.conjugate(), up.conjugate()), tangents)

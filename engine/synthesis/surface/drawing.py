@@ -1,137 +1,100 @@
-"""Rendering a coat's maps on texels."""
+"""Drawing the layouts of a mesh on any texels, with the same renderer as a flat result."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Self
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.material import Array, Material, with_maps
-from ...imaging.compiled import inlined, kernel, single
-from ...imaging.cubic import cubic_taps, sharpness_for, weighed
-from ...imaging.resample import padded, resized
-from .decals import Decals, read_decals
-from .lapped import LappedPatches, to_patch_pixel, top_entry
-from .readings import READING, carried, tangents_of
-from .tile import Tile
+from ...core.arrays import Flags, Image, Indices, Records, Vector
+from ...imaging.parallel import each
+from ...imaging.resample import resized
+from ..rendering.coordinates import NONE, CoordinateMap
+from ..rendering.levelling import Levelling
+from ..rendering.renderer import Renderer
+from .layout import SurfaceLayout
+from .surface import Surface
+from .texels import TEXEL
 
-_FADE = 1.8  # Pixels of the guide, across a seam. More hides a step in tone, and doubles the grain along it.
-_MOST_TAPS = 4  # Along each side of a texel. More keeps squeezed UVs from sparkling, and takes longer there.
-_WRAPPED = 3  # Pixels round the tile, for the cubic's reach.
-
-
-@dataclass(frozen=True)
-class Paint:
-    """A coat or an inlay, with the maps that it shows."""
-
-    material: Material
-    """Square, with its rows running up."""
-    zoom: float
-    """Its pixels along one of the surface's."""
-    read: Callable[[Array, float, Array], None]
-    """For texels and the share to which the maps were shrunk, fills in the readings."""
-
-    @classmethod
-    def of_lapped(cls, tile: Tile, lapped: LappedPatches) -> Self:
-        return cls(tile.material, tile.zoom, lambda texels, share, out: _read(lapped, texels, share * tile.zoom, out))
-
-    @classmethod
-    def of_decals(cls, exemplar: Material, decals: Decals, notes: Sequence[str]) -> Self:
-        margins = [(0, max(exemplar.shape) - n) for n in exemplar.shape] + [(0, 0)]
-        square = with_maps(
-            exemplar,
-            {role: np.pad(values[::-1], margins, "symmetric") for role, values in exemplar.items()},
-            notes=notes,
-        )
-        return cls(square, decals.zoom, partial(read_decals, decals, exemplar.shape[0]))
+_PIXELS_TO_A_TEXEL = 2  # Finer maps are shrunk to this first. More keeps more grain, and takes more taps.
+_MOST_POINTS = 2**22  # At which seams are looked for. More measures the steps of a vast surface better, and slowly.
+_CHUNK = 2**16  # Points for one thread at a time.
+_BAND = 1.0  # Pixels of the surface on each side of a seam, where its step is measured.
+_LEAST_CELL = 4.0  # In pixels of the shrunk maps. Less levels what no texel shows, and takes memory by its square.
+_ANCHORS = 16  # One point in so many only marks how far its piece reaches, as it does at the edge of a mesh.
+_PLASTIC = 0.7548776662466927  # The steps of Roberts' sequence, which spreads any number of points evenly in a square.
 
 
-class Painter:
-    def __init__(self, paints: Sequence[Paint], texel: float) -> None:
-        """A usual `texel` is this many of the surface's pixels wide. Maps that are much finer are shrunk first."""
-        self._paints = []
-        for paint in paints:
-            whole = paint.material.shape[0]
-            side = max(8, min(whole, round(2 * whole / paint.zoom / texel)))
-            maps = {
-                role: padded(resized(v, (side, side)), _WRAPPED, (True, True)) for role, v in paint.material.items()
-            }
-            self._paints.append((paint, side / whole, maps))
-        self._means = {role: values[::3, ::3].mean(axis=(0, 1)) for role, values in paints[-1].material.items()}
+class _Layer(NamedTuple):
+    """A layout with the renderer of its maps, and the factors by which their height and width were shrunk."""
 
-    def maps(self, texels: Array) -> dict[str, Array]:
-        """Normals are in the texels' tangent space. Off the surface, each map has its mean."""
-        made = {role: np.tile(mean, (texels.size, 1)) for role, mean in self._means.items()}
-        for paint, share, maps in self._paints:
-            paint.read(texels.ravel(), share, readings := np.zeros((texels.size, 2), READING))
-            for role, values in maps.items():
-                _paint(values, readings, role == "normal", sharpness_for(role), made[role])
-        return {role: values.reshape(*texels.shape, -1) for role, values in made.items()}
+    layout: SurfaceLayout
+    renderer: Renderer
+    scale: tuple[float, float]
 
 
-@kernel
-def _read(lapped: LappedPatches, texels: Array, zoom: float, readings: Array) -> None:
-    for n in range(len(texels)):
-        texel = texels[n]
-        if texel.face < 0:
-            continue
-        flat, share, lower = complex(texel.flat), 1.0, -1
-        tangent, bitangent = tangents_of(texel)
-        upper, depth = top_entry(lapped, lapped.newest[texel.face], flat, _FADE / 2)
-        if abs(depth) < _FADE / 2:
-            lower, below = top_entry(lapped, lapped.entries[upper].older, flat, 0.0)
-            share = 0.5 + depth / _FADE if below > -_FADE else 1.0
-        for index, entry in enumerate((upper, lower)):
-            if entry >= 0:
-                reading, own = readings[n, index], lapped.entries[entry]
-                place = (to_patch_pixel(lapped, entry, flat) + lapped.patches[own.patch].source + 0.5 + 0.5j) * zoom
-                reading.share, reading.place = 1 - share if index else share, place - 0.5 - 0.5j
-                reading.right, reading.up = zoom * carried(own, texel.right), zoom * carried(own, texel.up)
-                reading.tangent, reading.bitangent = carried(own, tangent), carried(own, bitangent)
+class SurfaceDrawing:
+    """Layouts from the bottom up, with their maps shrunk to suit an image's texels and their tone levelled."""
+
+    def __init__(self, surface: Surface, layouts: Sequence[SurfaceLayout], texel_size: float) -> None:
+        """A usual texel is `texel_size` pixels of the surface wide."""
+        self._surface, self._layers = surface, list[_Layer]()
+        self._means = {role: values[::3, ::3].mean(axis=(0, 1)) for role, values in layouts[-1].material.items()}
+        for layout in layouts:
+            whole, factor = layout.material.shape, min(1.0, _PIXELS_TO_A_TEXEL / layout.zoom / texel_size)
+            shape = [max(min(8, n), round(factor * n)) for n in whole]
+            renderer = Renderer({role: resized(v, shape) for role, v in layout.material.items()}, wraps=layout.wraps)
+            layer = _Layer(layout, renderer, (shape[0] / whole[0], shape[1] / whole[1]))
+            if layout.levelling:
+                layer = layer._replace(renderer=self._levelled(layer, layout.levelling.scaled(factor, _LEAST_CELL)))
+            self._layers.append(layer)
+
+    def maps(self, texels: Records) -> dict[str, Image]:
+        """Return each map on an image of `TEXEL`s, with normals in their tangent space. Off the mesh is its mean."""
+        drawn = {role: np.tile(mean, (1, texels.size, 1)) for role, mean in self._means.items()}
+        for layout, renderer, scale in self._layers:
+            upper, lower, _, _ = layout.coordinates_at(texels.ravel(), layout.feather, scale)
+            for role, out in drawn.items():
+                for coordinates in (upper, lower) if layout.feather else (upper,):
+                    renderer.draw(role, coordinates, out)
+        return {role: values.reshape(*texels.shape, -1) for role, values in drawn.items()}
+
+    def _levelled(self, layer: _Layer, levelling: Levelling) -> Renderer:
+        """Return a layer's renderer with tone offsets, which are measured at points that are spread over the mesh."""
+        (layout, renderer, scale), totals = layer, np.cumsum(self._surface.areas, dtype=np.float64)
+        count = int(np.clip(totals[-1], 1, _MOST_POINTS))
+        area, zoom = totals[-1] / count, layout.zoom * scale[0]
+
+        def measure(first: int) -> tuple[Records, CoordinateMap, CoordinateMap, Flags]:
+            points = _spread_points(self._surface, totals, np.arange(first, min(first + _CHUNK, count)), area)
+            upper, lower, _, _ = layout.coordinates_at(points, _BAND, scale)
+            is_shown = (upper.labels[0] != NONE) & (upper.coverage[0] > 0)
+            is_on_seam = is_shown & (upper.coverage[0] < 255 if layout.bare else lower.labels[0] != NONE)
+            kept = np.flatnonzero(is_on_seam | (is_shown & (np.arange(len(points)) % _ANCHORS == 0)))
+            return points[kept], _picked(upper, kept), _picked(lower, kept), is_on_seam[kept]
+
+        points, uppers, lowers, flags = zip(*each(measure, range(0, count, _CHUNK)), strict=True)
+        weights: Vector = np.concatenate(flags).astype(np.float32)
+        if layout.bare is None:
+            ours, theirs = CoordinateMap.joined(uppers + lowers), CoordinateMap.joined(lowers + uppers)
+            return renderer.levelled(ours, theirs, np.tile(weights, 2) * (area / (2 * _BAND) * zoom), levelling)
+        bare = {role: resized(layout.bare.get(role, values), values.shape) for role, values in renderer.maps.items()}
+        below, weights = self.maps(np.concatenate(points)), weights * (area * zoom**2 / levelling.reach)
+        return renderer.levelled_onto(CoordinateMap.joined(uppers), bare, below, weights, levelling)
 
 
-@inlined
-def _taps(step: complex) -> int:
-    squared = step.real * step.real + step.imag * step.imag
-    return 1 if squared < 1.8 else min(int(math.sqrt(squared) + 0.7), _MOST_TAPS)
+def _picked(row: CoordinateMap, kept: Indices) -> CoordinateMap:
+    """Return some of the points of a row that has a placement for each, at full coverage."""
+    placements, is_shown = row.placements[kept], row.labels[0, kept] != NONE
+    placements[~is_shown] = 0
+    return CoordinateMap.of_points(np.where(is_shown, np.arange(len(kept)), NONE), placements, row.positions[0, kept])
 
 
-@inlined
-def _wrapped(place: float, side: int) -> tuple[int, float]:
-    whole = math.floor(place)
-    return (whole if 0 <= whole < side else whole % side) + _WRAPPED - 1, single(place - whole)
-
-
-@kernel
-def _paint(values: Array, readings: Array, is_normal: bool, sharpness: float, out: Array) -> None:
-    width, channels = values.shape[1:]
-    flat, side, pixel = values.ravel(), width - 2 * _WRAPPED, np.empty(max(channels, 2), np.float32)
-    line, step = np.uint64(width * channels), np.uint64(channels)
-    for n in range(len(readings)):
-        for c in range(channels):
-            out[n, c] *= 1 - readings[n, 0].share - readings[n, 1].share
-        for index in range(2):
-            reading = readings[n, index]
-            if not reading.share:
-                continue
-            columns, rows = _taps(reading.right), _taps(reading.up)
-            for c in range(channels):
-                pixel[c] = 0
-            for row in range(rows):
-                for column in range(columns):
-                    place = reading.place
-                    if rows * columns > 1:
-                        place += reading.right * single((column + 0.5) / columns - 0.5)
-                        place += reading.up * single((row + 0.5) / rows - 0.5)
-                    (y, up), (x, right) = _wrapped(place.imag, side), _wrapped(place.real, side)
-                    at = np.uint64((y * width + x) * channels)
-                    down, across = cubic_taps(up, sharpness), cubic_taps(right, sharpness)
-                    for c in range(channels):
-                        pixel[c] += weighed(flat, at + np.uint64(c), line, step, down, across) / single(rows * columns)
-            if is_normal:
-                slope = complex(pixel[0] - 0.5, 0.5 - pixel[1])
-                pixel[0], pixel[1] = 0.5 + (slope * reading.tangent).real, 0.5 + (slope * reading.bitangent).real
-            for c in range(channels):
-                out[n, c] += reading.share * pixel[c]
+def _spread_points(surface: Surface, totals: Vector, numbers: Indices, area: float) -> Records:
+    """Return these `TEXEL`s of a sequence that has one in each `area` of the mesh. `totals` sums the faces' areas."""
+    points = np.zeros(len(numbers), TEXEL)
+    points["face"] = faces = np.searchsorted(totals, (numbers + 0.5) * area).clip(0, len(totals) - 1)
+    u, v = numbers * _PLASTIC % 1, numbers * _PLASTIC**2 % 1
+    u, v = np.where(u + v > 1, (1 - u, 1 - v), (u, v))
+    a, b, c = surface.flat[faces].T
+    points["flat"], points["right"], points["up"] = a + u * (b - a) + v * (c - a), 1, 1j
+    return points

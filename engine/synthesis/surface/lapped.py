@@ -1,16 +1,22 @@
 """The decision for a surface: which place of a tile lies on each place of each face. It knows nothing of UVs."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.material import Array
-from ...imaging.compiled import inlined, kernel
+from ...imaging.compiled import Record, inlined, kernel
+from ..patches.quilt import patch_levelling
+from ..rendering.coordinates import CoordinateMap
+from .layout import SurfaceLayout, TexelMaps, show_on_texel, tangents_of
+from .tile import Tile
 
 DEPTH_STEPS = 8
 """To a pixel, in a mask of int8."""
 
+_FEATHER = 0.9  # Pixels of the guide on each side of a seam. More hides it better, and doubles the grain along it.
 _ENTRY = np.dtype(
     [("older", np.int32), ("patch", np.int32), *((name, np.complex64) for name in ("origin", "along", "against"))]
 )
@@ -67,6 +73,13 @@ def to_patch_pixel(lapped: LappedPatches, entry: int, flat: complex) -> complex:
 
 
 @inlined
+def to_patch_step(entry: Record, step: complex) -> complex:
+    """Return a step in a face's plane as a step on the mask of the patch that an `_ENTRY` lays on that face."""
+    there: complex = entry.along * step + entry.against * step.conjugate()
+    return there
+
+
+@inlined
 def _depth_at(lapped: LappedPatches, entry: int, flat: complex) -> float:
     place, patch = to_patch_pixel(lapped, entry, flat), lapped.patches[lapped.entries[entry].patch]
     x, y = min(max(place.real, 0.0), patch.side - 1.001), min(max(place.imag, 0.0), patch.side - 1.001)
@@ -96,3 +109,46 @@ def mark_covered(lapped: LappedPatches, flat: Array, faces: Array, is_covered: A
         for k in range(3):
             least = min(least, top_entry(lapped, lapped.newest[face], complex(flat[face, k]), 1.0)[1])
         is_covered[face] = least > -1
+
+
+def lapped_layout(tile: Tile, lapped: LappedPatches, is_flat: bool) -> SurfaceLayout:
+    """Return the layout of patches that were cut from this tile. Flat-colour art, which `is_flat`, is not levelled."""
+    levelling = None if is_flat else patch_levelling(tile.radius * tile.zoom)
+    return SurfaceLayout(tile.material, tile.zoom, True, partial(_locate, lapped, tile.zoom), levelling, _FEATHER)
+
+
+@kernel
+def _locate(lapped: LappedPatches, zoom: float, texels: Array, maps: TexelMaps) -> None:
+    """Write the top patch on each texel into `maps`, and near its edge the one under it."""
+    for n in range(len(texels)):
+        texel = texels[n]
+        if texel.face < 0:
+            continue
+        point, lower, share = complex(texel.flat), -1, 0.0
+        upper, depth = top_entry(lapped, lapped.newest[texel.face], point, maps.band)
+        if abs(depth) < maps.band:
+            lower, below = top_entry(lapped, lapped.entries[upper].older, point, 0.0)
+            lower, share = lower if below > -2 * maps.band else -1, 0.5 - 0.5 * depth / maps.band
+        if upper >= 0:
+            _show(lapped, zoom, upper, texel, maps.upper, maps.scale, n, 1.0)
+        if lower >= 0:
+            _show(lapped, zoom, lower, texel, maps.lower, maps.scale, n, share)
+
+
+@inlined
+def _show(
+    lapped: LappedPatches,
+    zoom: float,
+    entry: int,
+    texel: Record,
+    out: CoordinateMap,
+    scale: tuple[float, float],
+    n: int,
+    coverage: float,
+) -> None:
+    """Write what one patch shows on texel `n` into `out`. `zoom` is the tile's pixels along one of the mask's."""
+    own, (tangent, bitangent) = lapped.entries[entry], tangents_of(texel)
+    on_guide = to_patch_pixel(lapped, entry, complex(texel.flat)) + lapped.patches[own.patch].source
+    steps = zoom * to_patch_step(own, texel.right), zoom * to_patch_step(own, texel.up)
+    tangents = to_patch_step(own, tangent), to_patch_step(own, bitangent)
+    show_on_texel(out, scale, n, own.patch, coverage, (on_guide + 0.5 + 0.5j) * zoom - 0.5 - 0.5j, steps, tangents)

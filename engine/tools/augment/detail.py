@@ -117,19 +117,19 @@ def _oriented_synthesis(
     orientation = Orientation(sample_angles, field.angles) if rotate else None
     rules = PatchRules("half" if rotate else "none", orientation=orientation, edges=field.colours, effort=_EFFORT)
     exemplar = make_exemplar([Material({"color": fine})])
-    collage = Quilt(exemplar, shape, wrap, patch_size, rules).collage(seed, progress.part(0, 0.8))
-    synthesised = collage.render(exemplar, progress.part(0.8, 0.95))["color"][..., 0]
+    quilt = Quilt(exemplar, shape, wrap, patch_size, rules)
+    canvas = quilt.cover(seed, progress.part(0, 0.8))
+    synthesised = quilt.layout_of(canvas).render(progress.part(0.8, 0.95))["color"][..., 0]
     if not rotate:
         return synthesised
     # Only lines gain by bending. Pebbles would just be sheared.
     anisotropy = min(1.0, 2 * float(coherence(tensors, _FLAT**2).mean()))
-    canvas = collage.canvas
     return bent(
         synthesised,
         canvas.labels,
         placed_angles(canvas, sample_angles),
         field.directions,
-        collage.patch_size,
+        quilt.fitted_patch_size,
         anisotropy,
         wrap,
     )

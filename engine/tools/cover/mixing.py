@@ -10,7 +10,7 @@ from ...core.wrap import NO_WRAP
 from ...imaging.components import subsampled
 from ...imaging.ranges import clamp_to_role
 from ...synthesis.surface.charts import affines_of
-from ...synthesis.surface.drawing import Paint
+from ...synthesis.surface.layout import SurfaceLayout
 from ...synthesis.surface.surface import Surface, Triangles, normals_of
 from ..blend.factor import transition_weight
 from ..blend.vote import combined_scores, one_sided_score, score_threshold, winner_mask
@@ -20,11 +20,11 @@ _STEEPEST = 0.2  # The height of a normal that has none of the second material. 
 _FLAT_ENOUGH = 0.95  # The same for all of it. Less covers more of the top.
 
 
-def with_standing(paint: Paint, sample_side: int, height: float, random: np.random.Generator) -> Paint:
-    material = paint.material
+def with_standing(layout: SurfaceLayout, sample_side: int, height: float, random: np.random.Generator) -> SurfaceLayout:
+    material = layout.material
     standing = one_sided_score(material, sample_side, random)
     standing = combined_scores(standing, material["height"][..., 0], height) if height else standing
-    return replace(paint, material=with_maps(material, {**material, STANDING: standing}, notes=material.notes))
+    return replace(layout, material=with_maps(material, {**material, STANDING: standing}))
 
 
 def facing(surface: Surface, up: Array) -> tuple[Array, ...]:

@@ -17,14 +17,14 @@ from ...core.progress import SILENT, Progress
 from ...imaging.masks import mask_values
 from ...imaging.palette import snap_to
 from ...imaging.randomness import stream
-from ...synthesis.surface.drawing import Paint
+from ...synthesis.surface.layout import SurfaceLayout
 from ...synthesis.surface.surface import areas_of
 from ...synthesis.surface.texels import Raster
 from .. import relief
 from ..grow.method import MethodOptions
 from ..grow.samples import exemplar_to_grow
 from . import mixing, views
-from .covering import Prepared, drawn, guide_scale, laid, prepare, up_of
+from .covering import Prepared, drawn, guide_scale, lay_out, prepare, up_of
 from .options import CoverOptions
 from .tiles import radius_of
 
@@ -41,11 +41,12 @@ class _Laid:
     """One of the materials, laid."""
 
     prepared: Prepared
-    paints: list[Paint]
+    layouts: list[SurfaceLayout]
+    notes: tuple[str, ...]
 
     @property
     def material(self) -> Material:
-        return self.paints[-1].material
+        return self.layouts[-1].material
 
 
 def run(
@@ -66,7 +67,7 @@ def run(
         f"The image has {own:,.0f} texels to a metre of the surface, and the sample has {density:,.0f}.{cure}"
     )
     for sides, drawing in _layouts(mesh, exemplars, sizes, options, progress):
-        notes = [*sides[0].material.notes, sides[0].prepared.note, density_note]
+        notes = [*sides[0].notes, sides[0].prepared.note, density_note]
         for index, tile in enumerate(tiles):
             seen = [views.atlas_view(side.prepared.triangles, tile, size) for side in sides]
             if seen[0].overlap > _MOST_OVERLAP:
@@ -143,12 +144,12 @@ def _layouts(
         laying = share.part(0, 0.8)
         for n, prepared in enumerate(surfaces):
             own_seed = side_seed(seed, n)
-            paints = laid(prepared, options.tidy, own_seed, laying.nth(n, len(surfaces)))
+            layouts, notes = lay_out(prepared, options.tidy, own_seed, laying.nth(n, len(surfaces)))
             if len(surfaces) > 1:
-                paints = [
-                    mixing.with_standing(p, prepared.exemplar.side, height, stream(own_seed, "vote")) for p in paints
+                layouts = [
+                    mixing.with_standing(p, prepared.exemplar.side, height, stream(own_seed, "vote")) for p in layouts
                 ]
-            sides.append(_Laid(prepared, paints))
+            sides.append(_Laid(prepared, layouts, notes))
         yield sides, share.part(0.8, 1, "Drawing")
 
 
@@ -163,7 +164,7 @@ def _result(
     drawings = []
     for index, (side, projection) in enumerate(zip(sides, seen, strict=True)):
         shares = _shares(mesh, side.prepared, options) if index else lambda texels: {}
-        maps = drawn(side.prepared, side.paints, projection, progress.nth(index, len(sides)), shares)
+        maps = drawn(side.prepared, side.layouts, projection, progress.nth(index, len(sides)), shares)
         if (palette := side.prepared.exemplar.palette) is not None:
             snap_to(palette, maps["color"])
         drawings.append(with_maps(side.material, maps))

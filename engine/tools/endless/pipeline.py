@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.description import describe
 from ...analysis.exemplar import make_exemplar
 from ...analysis.margins import find_margin, warn_of_margin
 from ...core.arrays import Image, Matrix, Table, Vector
@@ -16,7 +17,6 @@ from ...core.progress import Progress
 from ...imaging import gaussianise as transform
 from ...imaging.resample import analysed_shape, resized_material
 from ...imaging.srgb import to_linear
-from ...synthesis.analyses import lattices_of
 from ..grow import pipeline as grow
 from ..grow.options import GrowOptions
 from ..mend import pipeline as mend
@@ -54,7 +54,7 @@ def has_layers(source: Material, options: EndlessOptions) -> bool:
 
 def warn_if_regular(sample: Material) -> None:
     """Warn if the sample has a lattice, which the shader would break."""
-    if lattices_of(make_exemplar([sample])):
+    if describe(make_exemplar([sample])).lattices:
         warn(_REGULAR)
 
 
@@ -93,7 +93,7 @@ def _gaussian(values: Image) -> tuple[Image, InverseTransform]:
 
 def run(sample: Material, options: EndlessOptions, progress: Progress) -> Iterator[Material]:
     """Return an iterator over one picture of how the shader will look, across about three widths of the sample."""
-    notes = [_REGULAR] if lattices_of(make_exemplar([sample])) else []
+    notes = [_REGULAR] if describe(make_exemplar([sample])).lattices else []
     if has_layers(sample, options):
         model = layers_of(sample, progress.part(0, 0.7)).to_model()
         shrink = min(max(3 * sample.size[0] / _SKETCH_SIDE, 1), 16)

@@ -74,7 +74,7 @@ Analysis = TypeVar("Analysis")
 @dataclass(frozen=True)
 class Steps(Generic[OwnOptions, Analysis]):
     analyse: Callable[["ExemplarAtlas", OwnOptions, Progress], Analysis]
-    """All that does not depend on the seed. Costly steps go through `exemplar.remember`."""
+    """All that does not depend on the seed. Costly steps go through `exemplar.derived`."""
     synthesize: Callable[[Analysis, OwnOptions, int, Progress], Material]
     sketch: Callable[[Analysis, OwnOptions, int, Progress], Material] | None = None
     """The same draw as `synthesize`, faster and in less detail."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...analysis.exemplar import ExemplarAtlas, has_room, make_exemplar, stacked
 from ...analysis.margins import find_margin, warn_of_margin
+from ...core.arrays import Mask
 from ...core.errors import TexloomError
 from ...core.material import Material
 from ...core.model import Model
@@ -19,7 +20,7 @@ def only_model(samples: Sequence[Material]) -> Model | None:
 def exemplar_to_grow(samples: Sequence[Material], options: MethodOptions) -> ExemplarAtlas:
     """Without what the user's masks select, and without any transparent margin."""
     exemplar = make_exemplar(samples, options.ignore)
-    margins = exemplar.remember("margins", lambda: [find_margin(sample) for sample in samples])
+    margins = exemplar.derived(_margins, samples=samples)
     if all(margin is None for margin in margins):
         return exemplar
     masks = [exemplar.usable[box.place] for box in exemplar.boxes]
@@ -29,7 +30,17 @@ def exemplar_to_grow(samples: Sequence[Material], options: MethodOptions) -> Exe
     for sample, margin in zip(samples, margins, strict=True):
         if margin is not None:
             warn_of_margin(sample)
-    return exemplar.remember("without margins", lambda: stacked(samples, masks))
+    return exemplar.derived(_within, samples=samples, masks=masks)
+
+
+def _margins(_: ExemplarAtlas, samples: Sequence[Material]) -> list[Mask | None]:
+    """Return the transparent margin of each of an exemplar's samples, or None for one that has none."""
+    return [find_margin(sample) for sample in samples]
+
+
+def _within(_: ExemplarAtlas, samples: Sequence[Material], masks: Sequence[Mask]) -> ExemplarAtlas:
+    """Return an exemplar's samples stacked anew, usable only within their masks."""
+    return stacked(samples, masks)
 
 
 def exemplar_to_inspect(samples: Sequence[Material], options: MethodOptions) -> ExemplarAtlas:

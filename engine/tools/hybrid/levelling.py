@@ -1,31 +1,31 @@
-"""Levelling the tone across joins, with a smooth offset that cancels each step."""
+"""Where a seam between two parents may be levelled: a drawing has edges and bare places that say nothing of tone."""
 
+import cv2
 import numpy as np
 
-from ...core.material import Array
-from ...imaging.poisson import screened_poisson
-from ...imaging.resample import resized
+from ...core.arrays import Image
+from ...imaging.resample import reduced_by, resized, with_channel_axis
+from ...synthesis.rendering.coordinates import CoordinateMap
+from ...synthesis.rendering.levelling import Levelling
+from ...synthesis.rendering.renderer import Renderer
+from ...synthesis.rendering.seams import find_seams
 
-_REACH = 0.15  # of the image's side: how far from a join its offset is felt
-_CALM = 0.08  # A join that runs along or across a stronger edge than this says nothing about tone.
+UNLEVELLED = "alpha", "normal", "metallic"
+"""The maps whose steps stay. An offset would give a drawing a haze, a tilt, or a half-metal."""
+
+_CELL, _REACH = 0.012, 0.06  # Of the image's side. More levels more smoothly, and tints more of a parent.
+_CALM = 0.12  # A seam that runs along or across a stronger edge than this says nothing about tone.
 
 
-def tone_offsets(parents: Array, opaque: Array, sources: Array, shape: tuple[int, int]) -> Array | float:
-    """What to add to one map of a result. `parents` and `opaque` are stacked, and `sources` points into them."""
-    divergence = np.zeros((*sources.shape[:2], parents.shape[3]), np.float32)
-    last = np.array(parents.shape[:3]) - 1
-    for step in np.array([[0, 1, 0], [0, 0, 1]]):
-        before = sources[: len(sources) - step[1], : sources.shape[1] - step[2]]
-        after = sources[step[1] :, step[2] :]
-        y, x = np.nonzero((after != before + step).any(axis=2))
-        # Both pieces are read on both sides of the join.
-        taps = [tuple(p.clip(0, last).T) for p in (before[y, x], before[y, x] + step, after[y, x] - step, after[y, x])]
-        ours, ours_beyond, theirs_beyond, theirs = (parents[tap] for tap in taps)
-        edges = np.maximum(np.abs(ours_beyond - ours), np.abs(theirs - theirs_beyond)).max(axis=1, keepdims=True)
-        trust = (1 - edges / _CALM).clip(0, 1) * np.min([opaque[tap] for tap in taps], axis=0)
-        jumps = trust * (ours + ours_beyond - theirs - theirs_beyond) / 2
-        divergence[y, x] -= jumps
-        divergence[y + step[1], x + step[2]] += jumps
-    if not divergence.any():
-        return 0.0
-    return resized(screened_poisson(divergence, _REACH * max(sources.shape)), shape)
+def levelled(role: str, values: Image, opaque: Image, coordinates: CoordinateMap, cell: int = 1) -> Renderer:
+    """Return a renderer of one map of the stacked parents, whose offsets level the seams of a coordinate map.
+
+    A step counts only where both sides are `opaque`, from 0 to 1, and show no edge within `cell` pixels.
+    """
+    small = reduced_by(values, cell)
+    edges = with_channel_axis(cv2.morphologyEx(small, cv2.MORPH_GRADIENT, np.ones((3, 3))), small)
+    calm = resized((1 - edges.max(axis=2, keepdims=True) / np.float32(_CALM)).clip(0, 1), values.shape)
+    seams, trust, side = find_seams(coordinates), Renderer({"trust": calm * opaque}), max(coordinates.shape)
+    weights = np.minimum(*(trust.values_at("trust", points)[:, 0] for points in (seams.ours, seams.theirs))).clip(0, 1)
+    levelling = Levelling(_CELL, _REACH).scaled(side)
+    return Renderer({role: values}).levelled(seams.ours, seams.theirs, weights, levelling)

@@ -12,14 +12,14 @@ from ...core.errors import TexloomError
 from ...core.limits import MAX_SIDE, require_memory
 from ...core.material import Material, channel_count, with_maps
 from ...core.progress import SILENT, Progress
-from ...synthesis.applier import Decision, apply
+from ...synthesis.rendering.renderer import as_result
 from .family import Family, aligned
 from .grafts.features import extract_features
 from .grafts.pool import CandidatePool
 from .grafts.rendering import ColouredGraft
 from .options import MAX_PARENTS, HybridOptions, atlas_grid
 from .pixels.analysis import analyse
-from .pixels.synthesis import synthesise_hybrids
+from .pixels.synthesis import PixelHybrid, synthesise_hybrids
 from .weights import weights_by_level, weights_by_pixel
 
 
@@ -34,7 +34,7 @@ def run(parents: Sequence[Material], options: HybridOptions, progress: Progress 
     analysis_share = 10 / (10 + options.count)
     analysing = progress.part(0, analysis_share, "Reading the images")
     family = aligned(parents, options.align)
-    decisions: Iterator[Decision]
+    decisions: Iterator[ColouredGraft | PixelHybrid]
     if _can_graft(level_weights, options):
         family = family.in_palette_of(options.palette - 1) if options.palette else family
         decisions = _grafts(family, level_weights[0], options, analysing)
@@ -64,11 +64,11 @@ def _candidate_pool(_: ExemplarAtlas, depth: int, family: Family) -> CandidatePo
 
 
 def _rendered(
-    decisions: Iterator[Decision], exemplar: ExemplarAtlas, count: int, progress: Progress
+    decisions: Iterator[ColouredGraft | PixelHybrid], exemplar: ExemplarAtlas, count: int, progress: Progress
 ) -> Iterator[Material]:
     """Yield the materials of the first `count` decisions."""
     for index, decision in enumerate(islice(decisions, count)):
-        hybrid = apply(decision, exemplar, progress.nth(index, count))
+        hybrid = as_result(decision.render(exemplar, progress.nth(index, count)), exemplar)
         yield with_maps(hybrid, hybrid, "hybrid")
 
 

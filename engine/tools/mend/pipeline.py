@@ -1,11 +1,11 @@
 """Mend's pipeline."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import cv2
 import numpy as np
 
+from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas, exemplar_with_holes, has_room
 from ...analysis.lighting import flattened, light_of
 from ...analysis.tiling import wrap_of, wrap_of_every_map
@@ -15,7 +15,6 @@ from ...core.material import Array, Material, channel_count, main_role, with_map
 from ...core.progress import SILENT, Progress
 from ...core.wrap import WRAPS, Wrap
 from ...imaging.masks import clearance, distances_to, mask_values
-from ...synthesis.analyses import traits_of
 from ...synthesis.patches.filling import filled_in
 from ...synthesis.patches.rules import PatchRules
 from ...synthesis.regular.pattern import fit_pattern, phase_steering
@@ -55,7 +54,7 @@ def _mended(sample: Material, options: MendOptions, progress: Progress) -> Itera
     exemplar, rules, pattern_notes = _fitted(exemplar, wrap, rough)
     holes, loose = _work_area(exemplar, wrap, rough, options)
     if options.donor is not None:
-        exemplar = exemplar.remember("donor", partial(_drawing_on_donor, exemplar))
+        exemplar = exemplar.derived(_drawing_on_donor)
     mending = progress.part(0.1, 1, "Mending")
     for index, seed in enumerate(options.seeds):
         share = mending.nth(index, options.count)
@@ -115,7 +114,7 @@ def _fitted(exemplar: ExemplarAtlas, wrap: Wrap, rough: Wrap) -> tuple[ExemplarA
             [f"Stretched the sample a little, so that {pattern.description} can meet across the edges."],
         )
     steering = phase_steering(exemplar) if len(exemplar.boxes) == 1 else None
-    return exemplar, PatchRules(interiors=traits_of(exemplar).interiors, steering=steering), []
+    return exemplar, PatchRules(interiors=describe(exemplar).rough_traits.interiors, steering=steering), []
 
 
 def _work_area(exemplar: ExemplarAtlas, wrap: Wrap, rough: Wrap, options: MendOptions) -> tuple[Array, Array]:

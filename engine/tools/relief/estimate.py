@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.description import Description
 from ...analysis.exemplar import stacked
 from ...core.material import Array, Material
 from ...core.progress import Progress
@@ -44,7 +45,8 @@ def estimated(colour: Array, light: float | str, wrap: Wrap, progress: Progress)
     fitted = fitted_filter(tone, sun)
     rough = filtered(tone, sunlight if sun else None, fitted, 1, wrap)
     exemplar = stacked([Material(small)], [np.ones(small.shape[:2], bool)])
-    stones = find_stones(exemplar, mixed(tones, mixes.joints), rough, mixes.lean > 1, wrap)
+    joints = mixed(tones, mixes.joints)
+    stones = find_stones(Description(exemplar, joint_cue=-joints if mixes.lean > 1 else None), joints, rough, wrap)
     progress.report(0.6)
     heights = rough
     if small.shape != colour.shape:

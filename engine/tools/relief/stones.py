@@ -5,23 +5,14 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...analysis.elements.finding import is_confident
-from ...analysis.elements.joined import segment_along
+from ...analysis.description import Description
 from ...analysis.elements.segmentation import Segmentation, weighted_median
-from ...analysis.exemplar import ExemplarAtlas
-from ...analysis.stripes import has_stripes
 from ...core.material import Array
 from ...core.wrap import Wrap
 from ...imaging.masks import distances_to
 from ...imaging.resample import blurred, padded, resized
-from ...synthesis.analyses import guide_of, lattices_of, segmentation_of
-from ...synthesis.regular.walls import brick_labels
 
 _CONFIDENCE = 0.15, 0.45  # Of a split, from no use of its outlines to full use. Less carves up marble and rough rock.
-_PROVEN = 0.1  # What it adds to that if the photo is a pattern, or if Grow would lay these stones whole.
-_COURSES = 0.35  # The confidence of bricks that were found course by course.
-_CLEAN = 0.6  # From this confidence a split is preferred to those. Less lets stains pass for bricks.
-_CONFIDENT_LOOSE = 0.45  # Less raises patches of moss or paint as if they were pebbles.
 _WORN, _BEVEL = 0.3, 2.0  # The share of a joint's side that is a bevel, and how many pixels that runs. More is softer.
 _DOME = 0.2  # How far in a round stone keeps rising, over its width. More makes it pointed.
 _JOINT_DEPTH = 15.0  # In the filter's units. More makes the grain of the faces count for less.
@@ -45,25 +36,10 @@ class Stones:
     are_round: bool
 
 
-def find_stones(exemplar: ExemplarAtlas, tone: Array, filtered: Array, has_lines: bool, wrap: Wrap) -> Stones | None:
-    """On a small copy, whose `tone` is low in the joints if it `has_lines`."""
-    is_pattern, guide = bool(lattices_of(exemplar)), guide_of(exemplar)
-    segmentations = [segmentation_of(exemplar), segment_along(-tone, guide) if has_lines else None]
-    usable = [
-        segmentation
-        for segmentation in segmentations
-        if segmentation and (not segmentation.is_loose or segmentation.confidence >= _CONFIDENT_LOOSE)
-    ]
-    segmentation = max(usable, key=lambda segmentation: segmentation.confidence, default=None)
-    is_good = segmentation and segmentation.confidence > _CLEAN and not segmentation.is_loose
-    if is_pattern and not is_good and (bricks := brick_labels(exemplar)) is not None:
-        segmentation = Segmentation(bricks, np.minimum(np.arange(bricks.max() + 1), 1.0), _COURSES, joints=tone)
-    if not segmentation or (segmentation.joints is None and has_stripes(guide)):
-        return None
-    confidence = segmentation.confidence + _PROVEN * (
-        is_pattern or (is_confident(segmentation) and not segmentation.is_loose)
-    )
-    if not (trust := float(np.interp(confidence, _CONFIDENCE, (0, 1)))):
+def find_stones(description: Description, tone: Array, filtered: Array, wrap: Wrap) -> Stones | None:
+    """On a small copy, whose `tone` is low in the joints."""
+    segmentation = description.faces
+    if not (segmentation and (trust := float(np.interp(segmentation.confidence, _CONFIDENCE, (0, 1))))):
         return None
     labels = cv2.resize(segmentation.labels, tone.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
     areas = np.bincount(labels.ravel(), minlength=len(segmentation.scores))
@@ -73,7 +49,7 @@ def find_stones(exemplar: ExemplarAtlas, tone: Array, filtered: Array, has_lines
         return None
     finer = resized(inside, [_FINER * n for n in inside.shape], wrap) <= 0
     depths = resized(distances_to(finer, wrap, _FINER * round(width)), inside.shape).clip(0, _FINER * width) / _FINER
-    roundness = 0.0 if is_pattern else _roundness(blurred(depths, 1.5, wrap))
+    roundness = 0.0 if description.lattices else _roundness(blurred(depths, 1.5, wrap))
     faces = blurred(1 - resized(finer.astype(np.float32), inside.shape), 0.5, wrap)
     rims = faces + _WORN * (blurred(1 - np.exp(-depths / np.float32(_BEVEL)), 0.5, wrap) - faces)
     domes = blurred(1 - np.exp(-depths / np.float32(_DOME * width)), 0.5 * _DOME * width, wrap)

@@ -85,7 +85,7 @@ def test_every_pixel_comes_from_a_usable_place(height, width, wrap, rotation):
     mask = np.zeros((300, 300))
     mask[100:130, 140:200] = 1
     exemplar = make_exemplar([Material(detail(300, 300))], [Material(mask)])
-    canvas = Quilt(exemplar, (height, width), wrap, 90, PatchRules(rotation)).collage(height).canvas
+    canvas = Quilt(exemplar, (height, width), wrap, 90, PatchRules(rotation)).cover(height)
     assert canvas.labels.min() >= FIRST_PATCH
     laid, (y, x) = canvas.placements[canvas.labels], np.indices((height, width))
     down = (y - laid["top"]) % height if wrap[0] else y - laid["top"]

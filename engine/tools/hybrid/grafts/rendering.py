@@ -9,13 +9,14 @@ from ....core.arrays import Image, Plane
 from ....core.material import COLOUR_ROLES, Material, main_role
 from ....core.progress import Progress
 from ....imaging.resample import blurred, resized
+from ....synthesis.rendering.coordinates import CoordinateMap, translations
+from ....synthesis.rendering.levelling import add_offsets
 from ..alignment import resample_clamped
-from ..levelling import tone_offsets
+from ..levelling import UNLEVELLED, levelled
 from .features import Features, main_colours
 from .scoring import Graft
 
 _FEATHER = 0.7  # In pixels of the copies. More hides a small step, and blurs the edges that cross the seam.
-_UNLEVELLED = "alpha", "normal", "metallic"
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,10 @@ class ColouredGraft:
         for role in parents[0]:
             progress.report(len(maps) / len(parents[0]))
             layers = [self._warped(n, recoloured[n][0] if role == main else parents[n][role]) for n in range(2)]
+            if role not in UNLEVELLED:
+                offsets = self._offsets(role, layers, merged if role == main else alphas, second)
+                layers = [layers[n] + offsets[n] * (merged[n] if role == main else 1) for n in range(2)]
             maps[role] = layers[0] + (second if role == "alpha" else visible[1]) * (layers[1] - layers[0])
-            if role not in _UNLEVELLED:
-                trusted = merged if role == main else alphas or [np.ones_like(second)] * 2
-                offsets = self._levelling(layers, trusted, second)
-                maps[role] += offsets * (visible[0] * merged[0] + visible[1] * merged[1] if role == main else 1)
         return maps
 
     def _recoloured(self, which: int, parent: Material) -> tuple[Image, Plane]:
@@ -75,9 +75,14 @@ class ColouredGraft:
             lambda image, interpolation: self.graft.warp.warped(which, image, values.shape, interpolation), values
         )
 
-    def _levelling(self, layers: list[Image], trusted: list[Image], second: Image) -> Image | float:
-        """Return the offsets that level the step between two warped maps at the seam, or 0 if there is none."""
+    def _offsets(self, role: str, layers: list[Image], trusted: list[Image], second: Image) -> list[Image]:
+        """Return what each of two warped maps needs added to meet the other in tone, where both are `trusted`."""
         frame = self.features[0].shape
-        sources = np.dstack([resized(second, frame)[..., 0] > 0.5, *np.indices(frame)])
-        small, opaque = (np.stack([resized(each, frame) for each in images]) for images in (layers, trusted))
-        return tone_offsets(small, opaque.min(axis=0)[None].repeat(2, 0) ** 8, sources, (len(second), second.shape[1]))
+        stack = np.concatenate([resized(layer, frame) for layer in layers])
+        trust = np.min([np.ones((*frame, 1), np.float32), *(resized(each, frame) for each in trusted)], axis=0) ** 8
+        sides = (resized(second, frame)[..., 0] > 0.5).astype(np.int32)
+        seam = CoordinateMap(sides, translations(np.array([(0, 0), (frame[0], 0)])))
+        offsets, whole = levelled(role, stack, np.concatenate([trust, trust]), seam).offsets[role], np.zeros_like(stack)
+        for n, half in enumerate(np.split(whole, 2)):
+            add_offsets(offsets, seam._replace(labels=np.full_like(sides, n)), half)
+        return [resized(half, second.shape) for half in np.split(whole, 2)]

@@ -11,11 +11,12 @@ from ....core.arrays import Image, Indices, Stack, Table, Vector
 from ....core.progress import Progress
 from ....core.wrap import NO_WRAP
 from ....imaging.randomness import stream
-from ....imaging.resample import reduced_by, resized
-from ....synthesis.pixelwise.coordinates import SAMPLE, CoordinateMap
+from ....imaging.resample import resized
+from ....synthesis.pixelwise.coordinates import SAMPLE, magnified
 from ....synthesis.pixelwise.stack import Level
 from ....synthesis.pixelwise.synthesis import CorrectionRules, correct, jitter, upsampled
-from ..levelling import tone_offsets
+from ....synthesis.rendering.renderer import Renderer
+from ..levelling import UNLEVELLED, levelled
 from ..options import HybridOptions
 from ..palette import recoloured
 from ..weights import lead_parent, randomised
@@ -40,21 +41,21 @@ class PixelHybrid:
 
     def render(self, exemplar: ExemplarAtlas, progress: Progress) -> dict[str, Image]:
         """Return the hybrid's maps by role, gathered from the recoloured parents and levelled across their joins."""
-        frame = self.analysis.frame
-        coordinates = CoordinateMap(frame.shape, self.sources, frame.cell, NO_WRAP)
-        spans = [box.place for box in exemplar.boxes]
-        alpha = exemplar.material.get("alpha", np.ones((*exemplar.usable.shape, 1), np.float32))
-        opaque = np.stack([reduced_by(alpha[span], frame.cell) for span in spans]).clip(0, 1)
-        maps = {}
+        frame, spans = self.analysis.frame, [box.place for box in exemplar.boxes]
+        layout = magnified(exemplar, self.sources, frame.cell, frame.shape, NO_WRAP)
+        opaque = exemplar.material.get("alpha", np.ones((*exemplar.usable.shape, 1), np.float32))
+        maps: dict[str, Image] = {}
         for role, values in exemplar.material.items():
+            progress.report(len(maps) / len(exemplar.material))
             if role == "color":
                 values = values.copy()
                 for parent in np.unique(self.sources[..., SAMPLE]):
                     values[spans[parent]] = recoloured(values[spans[parent]], parent, self.analysis.parts, self.palette)
-            maps[role] = coordinates.gather(values, exemplar)
-            if role not in ("alpha", "normal", "metallic"):
-                small = np.stack([reduced_by(values[span], frame.cell) for span in spans])
-                maps[role] += tone_offsets(small, opaque, self.sources // [1, frame.cell, frame.cell], frame.shape)
+            renderer = Renderer({role: values})
+            if role not in UNLEVELLED:
+                renderer = levelled(role, values, opaque, layout.coordinates, frame.cell)
+            maps[role] = np.zeros((*frame.shape, values.shape[2]), np.float32)
+            layout.draw(renderer, {role: maps[role]})
         return maps
 
 

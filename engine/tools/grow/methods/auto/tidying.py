@@ -1,9 +1,11 @@
 """Taking out of a sample what would show in a result. Each step must first prove that the sample needs it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .....analysis.description import describe
 from .....analysis.exemplar import ExemplarAtlas, has_room, stacked
 from .....analysis.landmarks import find_landmarks
 from .....analysis.lighting import flattened, is_light, light_of
@@ -14,7 +16,6 @@ from .....core.material import Array, Material
 from .....core.wrap import NO_WRAP
 from .....imaging.masks import distances_to
 from .....imaging.resample import resized
-from .....synthesis.analyses import guide_of, lattices_of
 from .....synthesis.patches.filling import filled_in
 from .....synthesis.patches.rules import PatchRules
 from .....synthesis.regular.pattern import phase_steering
@@ -39,21 +40,21 @@ def evenly_lit(exemplar: ExemplarAtlas) -> Tidied | None:
         if exemplar.palette is not None or np.ptp(np.percentile(light, [5, 95])) <= _UNEVEN:
             continue
         # Broad stripes cannot be told from light.
-        if is_light(light, sample, usable) and not has_stripes(guide_of(exemplar)[exemplar.boxes[index].place]):
+        if is_light(light, sample, usable) and not has_stripes(describe(exemplar).guide[exemplar.boxes[index].place]):
             samples[index], is_changed = flattened(sample, light), True
     return Tidied(stacked(samples, masks), "Evened out the light.") if is_changed else None
 
 
 def square_on(exemplar: ExemplarAtlas) -> tuple[Tidied, float] | None:
     """Without strong perspective, if that brings out a pattern, and how much nearer its near edge was."""
-    found = [find_perspective(guide_of(exemplar)[box.place]) for box in exemplar.boxes]
+    found = [find_perspective(describe(exemplar).guide[box.place]) for box in exemplar.boxes]
     if not any(found):
         return None
     parts = [rectified(*exemplar.sample(n), seen) if seen else exemplar.sample(n) for n, seen in enumerate(found)]
     flat = stacked(*zip(*parts, strict=True))
-    if not (after := lattices_of(flat)):
+    if not (after := describe(flat).lattices):
         return None
-    if any(_BETTER * before.regularity > after[0].regularity for before in lattices_of(exemplar)):
+    if any(_BETTER * before.regularity > after[0].regularity for before in describe(exemplar).lattices):
         return None
     return Tidied(flat, "Took out the perspective."), max(seen.ratio for seen in found if seen)
 
@@ -68,11 +69,10 @@ def without_landmarks(exemplar: ExemplarAtlas) -> Tidied | None:
             sample, removed = plain, removed + len(landmarks)
         samples.append(sample)
         masks.append(usable)
-    return (
-        Tidied(stacked(samples, masks), f"Left out {counted(removed, 'odd spot')} that would have been seen to repeat.")
-        if removed
-        else None
-    )
+    if not removed:
+        return None
+    retouched = replace(stacked(samples, masks), retouched_from=describe(exemplar))
+    return Tidied(retouched, f"Left out {counted(removed, 'odd spot')} that would have been seen to repeat.")
 
 
 def _without(landmarks: list[Array], sample: Material, usable: Array, rules: PatchRules) -> Material | None:

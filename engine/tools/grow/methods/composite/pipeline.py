@@ -61,7 +61,7 @@ def sketch(composite: Composite, options: CompositeOptions, seed: int, progress:
     """Return a quick preview: guided patches in less detail, or else the layout in the kinds' mean colours."""
     source, layout = composite.source, layout_for(composite, options, seed, progress.part(0, 0.4))
     if isinstance(source, Kinds) and not separate_exemplars(source):
-        small = steered_quilt(source, layout, options).sketch(seed, progress.part(0.4, 1))
+        small = steered_quilt(source, layout, options).render(seed, progress.part(0.4, 1), sketch=True)
     else:
         small = Material(kind_means(source)[layout])
     return with_maps(small, small, notes=[described(composite.colours, composite.layout.shares)])

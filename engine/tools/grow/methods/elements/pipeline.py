@@ -1,16 +1,18 @@
 """Find a sample's whole elements, and lay them anew."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from .....analysis.elements.finding import Elements, masked_elements
+from .....analysis.description import describe
+from .....analysis.elements.finding import Elements, masked_elements, traced
 from .....analysis.exemplar import ExemplarAtlas, fingerprint
 from .....core.errors import TexloomError, counted, warn
 from .....core.material import Material, with_maps
 from .....core.progress import Progress
 from .....imaging.masks import mask_values
-from .....synthesis.analyses import elements_of, guide_of
 from .....synthesis.elements.ground import find_ground
-from .....synthesis.elements.laying import Laying
+from .....synthesis.elements.laying import ElementSynthesizer
 from .....synthesis.elements.shapes import make_shapes
 from ..patches.options import PatchesOptions
 from .options import ElementsOptions
@@ -18,7 +20,7 @@ from .options import ElementsOptions
 _DOUBTFUL = 0.14  # Plain grain is about this sure. More also warns of rough stones that come out well.
 
 
-def analyse(exemplar: ExemplarAtlas, options: ElementsOptions, progress: Progress) -> Laying:
+def analyse(exemplar: ExemplarAtlas, options: ElementsOptions, progress: Progress) -> ElementSynthesizer:
     elements = elements_for(exemplar, options)
     if not len(elements):
         cure = "Paint each white, with black all round it" if options.elements else "Mark them in an 'elements' mask"
@@ -31,42 +33,49 @@ def analyse(exemplar: ExemplarAtlas, options: ElementsOptions, progress: Progres
             f"'{exemplar.material.name}' has no clear elements, so the result may be cut up. "
             "Mark them in an 'elements' mask, or choose the method auto."
         )
-    return laying_of(exemplar, elements, options)
+    return synthesizer_of(exemplar, elements, options)
 
 
-def synthesize(laying: Laying, options: ElementsOptions, seed: int, progress: Progress) -> Material:
-    return _noted(laying.render(seed, progress), laying)
+def synthesize(synthesizer: ElementSynthesizer, options: ElementsOptions, seed: int, progress: Progress) -> Material:
+    return _noted(synthesizer.render(seed, progress), synthesizer)
 
 
-def sketch(laying: Laying, options: ElementsOptions, seed: int, progress: Progress) -> Material:
-    return _noted(laying.sketch(seed, progress), laying)
+def sketch(synthesizer: ElementSynthesizer, options: ElementsOptions, seed: int, progress: Progress) -> Material:
+    return _noted(synthesizer.render(seed, progress, sketch=True), synthesizer)
 
 
 def elements_for(exemplar: ExemplarAtlas, options: ElementsOptions) -> Elements:
     masks, is_loose = options.elements, None if options.arrangement is None else options.arrangement == "loose"
     if not masks:
-        return elements_of(exemplar, True, is_loose)
+        return exemplar.derived(_found_elements, is_loose)
     if len(masks) != len(exemplar.boxes):
         raise TexloomError(
             f"There are {counted(len(masks), 'mask')} of elements for {counted(len(exemplar.boxes), 'sample')}. "
             "Give one for each."
         )
-
-    def traced() -> Elements:
-        faces = np.zeros(exemplar.usable.shape, np.float32)
-        for mask, box in zip(masks, exemplar.boxes, strict=True):
-            faces[box.place] = mask_values(mask, box.shape)
-        return masked_elements(faces, exemplar.usable, guide_of(exemplar), is_loose)
-
-    return exemplar.remember(("masked elements", *map(fingerprint, masks), is_loose), traced)
+    return exemplar.derived(_masked_elements, is_loose, tuple(map(fingerprint, masks)), masks=masks)
 
 
-def laying_of(exemplar: ExemplarAtlas, elements: Elements, options: PatchesOptions) -> Laying:
+def _found_elements(exemplar: ExemplarAtlas, is_loose: bool | None) -> Elements:
+    """Return the whole elements of the likeliest segmentation, however doubtful that is."""
+    description = describe(exemplar)
+    return traced(description.forced_segmentation, exemplar.usable, description.guide, is_loose)
+
+
+def _masked_elements(
+    exemplar: ExemplarAtlas, is_loose: bool | None, _: tuple[bytes, ...], masks: Sequence[Material]
+) -> Elements:
+    """Return the whole elements that a mask for each sample shows in white. The masks' fingerprints key the cache."""
+    faces = np.zeros(exemplar.usable.shape, np.float32)
+    for mask, box in zip(masks, exemplar.boxes, strict=True):
+        faces[box.place] = mask_values(mask, box.shape)
+    return masked_elements(faces, exemplar.usable, describe(exemplar).guide, is_loose)
+
+
+def synthesizer_of(exemplar: ExemplarAtlas, elements: Elements, options: PatchesOptions) -> ElementSynthesizer:
     shapes = make_shapes(elements, exemplar.boxes[0].shape, options.rotation, options.mirror)
-    ground = (
-        exemplar.remember(("ground", elements), lambda: find_ground(exemplar, elements)) if elements.is_loose else None
-    )
-    return Laying(exemplar, options.shape, options.wrap, shapes, ground)
+    ground = exemplar.derived(find_ground, elements) if elements.is_loose else None
+    return ElementSynthesizer(exemplar, options.shape, options.wrap, shapes, ground)
 
 
 def described(elements: Elements) -> str:
@@ -74,5 +83,5 @@ def described(elements: Elements) -> str:
     return f"{counted(len(elements), 'whole element')}, such as stones, {lying}"
 
 
-def _noted(result: Material, laying: Laying) -> Material:
-    return with_maps(result, result, notes=[f"Found {described(laying.shapes.elements)}."])
+def _noted(result: Material, synthesizer: ElementSynthesizer) -> Material:
+    return with_maps(result, result, notes=[f"Found {described(synthesizer.shapes.elements)}."])

@@ -13,7 +13,7 @@ from .....imaging.compiled import kernel
 from .....imaging.gaussianise import REACH
 from .....imaging.parallel import by_rows
 from .....imaging.randomness import stratified, stream
-from .....synthesis.applier import apply
+from .....synthesis.rendering.renderer import as_result
 from ...method import MethodOptions
 from .periodic import PeriodicSamples, made_periodic
 
@@ -40,7 +40,7 @@ def synthesize(exemplar: ExemplarAtlas, options: MethodOptions, seed: int, progr
         sources[-1] = sources[0]
     if options.wrap[1]:
         sources[:, -2:] = sources[:, :2]
-    return apply(TriangleBlend(options.shape, samples, sources), exemplar, progress)
+    return as_result(TriangleBlend(options.shape, samples, sources).render(exemplar, progress), exemplar)
 
 
 def _edge(exemplar: ExemplarAtlas, options: MethodOptions) -> float:

@@ -20,4 +20,4 @@ def synthesize(quilt: Quilt, options: PatchesOptions, seed: int, progress: Progr
 
 
 def sketch(quilt: Quilt, options: PatchesOptions, seed: int, progress: Progress) -> Material:
-    return quilt.sketch(seed, progress)
+    return quilt.render(seed, progress, sketch=True)

@@ -13,9 +13,8 @@ from .....core.progress import Progress
 from .....imaging.masks import clearance
 from .....imaging.randomness import stratified, stream
 from .....imaging.resample import blurred, reduced_by
-from .....synthesis.applier import apply
 from .....synthesis.pixelwise.candidates import Search
-from .....synthesis.pixelwise.coordinates import CoordinateMap
+from .....synthesis.pixelwise.coordinates import magnified
 from .....synthesis.pixelwise.stack import Level, build_stack
 from .....synthesis.pixelwise.synthesis import CorrectionRules, correct, level_shapes, spatially_jittered, upsampled
 from .options import PixelsOptions
@@ -36,7 +35,7 @@ class ExemplarStack:
 
 
 def analyse(exemplar: ExemplarAtlas, options: PixelsOptions, progress: Progress) -> ExemplarStack:
-    return exemplar.remember("pixels", lambda: _analysis(exemplar, progress))
+    return exemplar.derived(_analysis, progress=progress)
 
 
 def synthesize(analysis: ExemplarStack, options: PixelsOptions, seed: int, progress: Progress) -> Material:
@@ -54,8 +53,7 @@ def synthesize(analysis: ExemplarStack, options: PixelsOptions, seed: int, progr
         for _ in range(1 if level is levels[-1] else 2):
             correct(places, CorrectionRules(level, _usage_weights(places, level), _COHERENCE, options.wrap), passes=1)
     sources = np.stack(levels[-1].grid.coordinates(places), axis=2) * np.array([1, cell, cell], np.int32)
-    decision = CoordinateMap(options.shape, sources, cell, options.wrap)
-    return apply(decision, analysis.exemplar, progress.part(0.8, 1))
+    return magnified(analysis.exemplar, sources, cell, options.shape, options.wrap).render(progress.part(0.8, 1))
 
 
 def _analysis(exemplar: ExemplarAtlas, progress: Progress) -> ExemplarStack:

@@ -7,14 +7,14 @@ from itertools import product
 import cv2
 import numpy as np
 
-from ...analysis.exemplar import ExemplarAtlas, stacked
-from ...analysis.lattices.lattice import MOST_STRETCH, Lattice, centres
 from ...core.material import Array, Material, with_maps
 from ...core.wrap import Wrap
 from ...imaging.normals import rotated_normals
 from ...imaging.parallel import each
 from ...imaging.ranges import clamp_to_role
 from ...imaging.resample import analysed_shape, blurred, resized, with_channel_axis, without_ringing
+from ..exemplar import ExemplarAtlas, stacked
+from .lattice import MOST_STRETCH, Lattice, centres
 
 _MOST_TILT = np.radians(8)  # More levels a more careless photo, and also a pattern that is meant to slant.
 _SHEAR_COST = 12  # A leaning joint shows far more than a slightly longer brick.

@@ -7,8 +7,8 @@ import pytest
 from made_up import grain
 
 import texloom
+from texloom.analysis import description
 from texloom.core.progress import SILENT
-from texloom.synthesis import analyses
 from texloom.tools.endless.pipeline import prepare
 
 
@@ -20,7 +20,7 @@ def calls(monkeypatch):
         return lambda *arguments: counts.update([analyse.__name__]) or analyse(*arguments)
 
     for name in ("byte_guide", "find_lattice", "read_traits", "band_energy"):
-        monkeypatch.setattr(analyses, name, counting(getattr(analyses, name)))
+        monkeypatch.setattr(description, name, counting(getattr(description, name)))
     return counts
 
 

@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from ...analysis.exemplar import ExemplarAtlas, stacked
-from ...analysis.lattices.bricks import Bricks
 from ...core.material import Array, with_maps
 from ...imaging.normals import rotated_normals
+from ..exemplar import ExemplarAtlas, stacked
+from .bricks import Bricks
 
 _LEAST_SHOWN = 0.62  # Of a brick. Less completes more, into plainly symmetric faces.
 _FADE = 0.1  # Of a brick, from the sample to its mirror image. More hides the join better, and blurs more grain.
