@@ -1,10 +1,11 @@
-"""Augment: an image and a texture in, the image with fine detail that follows its forms out."""
+"""Augment gives an image a texture's fine detail, which follows the image's forms."""
 
 from ...core.tool import Input, PaintableMask, Pipeline, Tool
 from .options import AugmentOptions
 
 
 def _pipeline() -> Pipeline:
+    """Return the pipeline. It is imported only now, because Blender reads this file and must not load numba."""
     from .pipeline import run
 
     return Pipeline(run)

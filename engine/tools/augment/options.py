@@ -1,4 +1,4 @@
-"""Augment's options."""
+"""This declares Augment's options."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -17,20 +17,24 @@ _STRENGTH = Number(0, 1)
 
 @dataclass(frozen=True)
 class Boxes(Several):
-    """Left, top, right and bottom of any number of boxes, as one flat list or as a list of boxes."""
+    """This type takes the left, top, right and bottom of any number of boxes, as one flat list or a list of boxes."""
 
     def parse(self, name: str, value: Any) -> tuple[int, ...]:
+        """Return the boxes' sides as one flat tuple. Raise `TexloomError` if a box is incomplete or has no area."""
         sides = super().parse(name, np.array(value, object).ravel())
         if len(sides) % 4 or any(sides[i] >= sides[i + 2] for i in range(len(sides)) if i % 4 < 2):
             raise TexloomError(f"'{name}' cannot be {' '.join(map(str, sides))}. Use {self.describe()}.")
         return sides
 
     def describe(self) -> str:
+        """Return the words that tell a user what to give."""
         return "four numbers for each box: left, top, right and bottom, in pixels from the top left corner"
 
 
 @dataclass(frozen=True, kw_only=True)
 class AugmentOptions(Options):
+    """Of these options, `strength` is the paper's α in equation 8, and `smoothness` sets k in equation 7."""
+
     strength: float = option(_STRENGTH, 0.1, "How bold the detail is. 0.04 is barely seen, and 0.2 is strong")
     scale: float = option(Number(0.1, 16), 1.0, "How much to enlarge the texture")
     static: bool = option(

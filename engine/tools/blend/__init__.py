@@ -1,4 +1,4 @@
-"""Blend: two materials and a factor in, one natural transition out."""
+"""Blend makes one natural transition from two materials and a factor."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,6 +9,7 @@ from .options import BlendOptions
 
 
 def _pipeline() -> Pipeline:
+    """Return the pipeline. It is imported only now, because Blender reads this file and must not load numba."""
     from .pipeline import run
 
     return Pipeline(run)

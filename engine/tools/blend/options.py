@@ -1,4 +1,4 @@
-"""Blend's options."""
+"""This declares Blend's options."""
 
 from dataclasses import dataclass
 
@@ -20,6 +20,8 @@ TILES = Choice({"auto": "Tiles both ways if the inputs are grown, and otherwise 
 
 @dataclass(frozen=True, kw_only=True)
 class BlendOptions(WithReliefOptions):
+    """Of these options, `factor` is the paper's t, and `islands` is the width of its segments in section 3.4."""
+
     factor: float | str | Material = option(  # noqa: RUF009 (it makes a field)
         Factor(RAMPS),
         "noise",

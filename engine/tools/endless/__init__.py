@@ -1,10 +1,11 @@
-"""Endless: a shader that never repeats."""
+"""Endless makes a shader that never repeats."""
 
 from ...core.tool import Input, Pipeline, Tool
 from .options import EndlessOptions
 
 
 def _pipeline() -> Pipeline:
+    """Return the pipeline. It is imported only now, because Blender reads this file and must not load numba."""
     from .pipeline import run
 
     return Pipeline(run)

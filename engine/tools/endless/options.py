@@ -1,4 +1,4 @@
-"""The options of Endless, and what its shader and its lookup images agree on."""
+"""This declares the options of Endless, and what its shader and its lookup images agree on."""
 
 from dataclasses import dataclass
 
@@ -23,6 +23,8 @@ STEEPEST = 4.0
 
 @dataclass(frozen=True, kw_only=True)
 class EndlessOptions(Options):
+    """These options choose the shader, and set the values that its node group starts with."""
+
     method: str = option(
         Choice(METHODS, METHOD_NAMES.labels), "histogram", "How the sample is spread. A saved model always uses layers"
     )
@@ -39,4 +41,5 @@ class EndlessOptions(Options):
 
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:
+        """Return the options by name, without `count`, since there is only ever one shader."""
         return {name: declared for name, declared in super().declarations().items() if name != "count"}

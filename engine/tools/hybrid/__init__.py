@@ -1,10 +1,11 @@
-"""Hybrid: a few similar images in, any number of new individuals out."""
+"""Hybrid makes any number of new individuals from a few similar images."""
 
 from ...core.tool import Input, Pipeline, Tool
 from .options import HybridOptions
 
 
 def _pipeline() -> Pipeline:
+    """Return the pipeline. It is imported only now, because Blender reads this file and must not load numba."""
     from .pipeline import run
 
     return Pipeline(run)

@@ -1,4 +1,4 @@
-"""Hybrid's options."""
+"""This declares Hybrid's options, and the layout of its atlas."""
 
 import math
 from dataclasses import dataclass
@@ -13,13 +13,15 @@ _WEIGHTS = Several(Number(0, 1000))
 
 
 def atlas_grid(count: int) -> tuple[int, int]:
-    """The rows and columns of an atlas."""
+    """Return the rows and columns of the nearly square atlas that holds `count` hybrids."""
     columns = math.ceil(math.sqrt(count))
     return math.ceil(count / columns), columns
 
 
 @dataclass(frozen=True, kw_only=True)
 class HybridOptions(Options):
+    """These options choose between grafts and the paper's synthesis, and weigh the parents. `jitter` sets its J."""
+
     count: int = option(Whole(1, MAX_COUNT), 1, "How many hybrids to make, from consecutive seeds")
     jitter: float = option(Number(0, 1), 0.3, "How freely parts are swapped. 0 gives a parent back", label="Mixing")
     symmetric: bool = option(Switch(), False, "Take the left and right sides from the same parents")
@@ -69,8 +71,10 @@ class HybridOptions(Options):
 
     @property
     def recolours(self) -> bool:
+        """Return whether pieces are brought to one palette, which naming a parent for it implies."""
         return self.recolour or self.palette is not None
 
     @property
     def tags(self) -> list[str]:
+        """Return what follows the name in each result's files. An atlas is one result, whatever the count."""
         return [""] if self.atlas else super().tags

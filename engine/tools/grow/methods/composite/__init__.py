@@ -1,4 +1,4 @@
-"""Composite textures (Zalesny, Ferrari, Caenen and Van Gool 2002): several kinds of texture, in a layout."""
+"""A composite texture (Zalesny, Ferrari, Caenen and Van Gool 2002) is several kinds of texture in a layout."""
 
 from typing import Any
 
@@ -8,18 +8,21 @@ from .options import CompositeOptions
 
 
 def _steps() -> Steps[CompositeOptions, Any]:
+    """Return the steps. They are imported only now, because Blender reads this file and must not load numba."""
     from .pipeline import analyse, sketch, synthesize
 
     return Steps(analyse, synthesize, sketch)
 
 
 def _inspect() -> Inspect[CompositeOptions]:
+    """Return the function that pictures the analysis."""
     from .report import inspect
 
     return inspect
 
 
 def _restore() -> Restore:
+    """Return the function that reads a saved model."""
     from .model import from_model
 
     return from_model

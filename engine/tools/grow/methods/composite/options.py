@@ -1,4 +1,4 @@
-"""The options of the method composite."""
+"""This declares the options of the method composite."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from ...method import KindsOptions
 from ..patches.options import PatchesOptions
 
 MOST_REACH = 64
-"""Time and memory grow with its square."""
+"""This is the longest clique in pixels. Time and memory grow with its square."""
 FILLS = {
     "patches": "Pieces of the sample that fit the layout. Keeps stones and cracks whole",
     "gibbs": "New pixels from the sample's statistics. Follows the layout exactly, and makes grain but no shapes",
@@ -22,6 +22,8 @@ FILLS = {
 
 @dataclass(frozen=True, kw_only=True)
 class CompositeOptions(KindsOptions, PatchesOptions):
+    """Of these options, `layout` is the result's label map, `labels` the sample's, and `reach` the clique length."""
+
     layout: Material | None = option(  # noqa: RUF009
         Picture(),
         None,
@@ -57,6 +59,7 @@ class CompositeOptions(KindsOptions, PatchesOptions):
 
     @classmethod
     def gather(cls, given: Mapping[str, Any], open_picture: Opener) -> Self:
+        """Return checked options, whose size is the layout's if there is one and no size is given."""
         options = super().gather(given, open_picture)
         if options.layout is None or given.get("size") is not None:
             return options
@@ -64,6 +67,7 @@ class CompositeOptions(KindsOptions, PatchesOptions):
         return replace(options, size=(width, height))
 
     def __post_init__(self) -> None:
+        """Raise `TexloomError` if all shares are 0, or two options both give the layout."""
         super().__post_init__()
         if self.shares and not any(self.shares):
             raise TexloomError("All of 'shares' are 0, which leaves nothing to grow. Raise one of them.")

@@ -1,4 +1,4 @@
-"""Histogram-preserving blending (Heitz and Neyret 2018; Das and Mould, section 3.1)."""
+"""This method is histogram-preserving blending (Heitz and Neyret 2018; Das and Mould, section 3.1)."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from ...method import Method, MethodOptions, Steps
 
 
 def _steps() -> Steps[MethodOptions, Any]:
+    """Return the steps. They are imported only now, because Blender reads this file and must not load numba."""
     from .pipeline import analyse, synthesize
 
     return Steps(analyse, synthesize)

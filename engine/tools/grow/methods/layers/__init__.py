@@ -1,4 +1,4 @@
-"""Bi-layer textures (Guingo, Sauvage, Dischler and Cani 2017): a structure that is warped, and noise made afresh."""
+"""A bi-layer texture (Guingo, Sauvage, Dischler and Cani 2017) is a deformed structure plus fresh noise."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from .options import LayersOptions
 
 
 def _steps() -> Steps[LayersOptions, Any]:
+    """Return the steps. They are imported only now, because Blender reads this file and must not load numba."""
     from .analysis import analyse
     from .plane import render
 
@@ -14,12 +15,14 @@ def _steps() -> Steps[LayersOptions, Any]:
 
 
 def _inspect() -> Inspect[LayersOptions]:
+    """Return the function that pictures the analysis."""
     from .report import inspect
 
     return inspect
 
 
 def _restore() -> Restore:
+    """Return the function that reads a saved model."""
     from .model import Layers
 
     return Layers.from_model

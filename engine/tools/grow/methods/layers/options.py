@@ -1,4 +1,4 @@
-"""The options of the method layers."""
+"""This declares the options of the method layers."""
 
 from dataclasses import dataclass
 
@@ -8,12 +8,14 @@ from .....core.options import option
 from ...method import KindsOptions, MirrorOptions
 
 WINDOWS = (2, 4, 8, 16)
-"""The sides of the local spectra that the paper offers."""
+"""These are the sides of the local spectra that the paper offers."""
 _FARTHEST = 2**31 - 1  # the largest integer that a Blender property holds
 
 
 @dataclass(frozen=True, kw_only=True)
 class LayersOptions(KindsOptions, MirrorOptions):
+    """Of these options, `kinds` is the paper's K, and `window` is the size of its local spectra."""
+
     window: int | None = option(
         Whole(2, 16), None, "How coarse a grain counts as noise, in pixels: 2, 4, 8 or 16", label="Grain Size"
     )
@@ -62,6 +64,7 @@ class LayersOptions(KindsOptions, MirrorOptions):
     )
 
     def __post_init__(self) -> None:
+        """Raise `TexloomError` if the window is not on offer, or `offset` or `udim` is not a valid pair."""
         super().__post_init__()
         if self.window not in (None, *WINDOWS):
             raise TexloomError(f"'window' cannot be {self.window}. Use 2, 4, 8 or 16.")
@@ -72,7 +75,7 @@ class LayersOptions(KindsOptions, MirrorOptions):
 
     @property
     def udim_offsets(self) -> dict[int, tuple[int, int]]:
-        """Each UDIM tile's number and offset. Tile 1001 is at the bottom left."""
+        """Return the (x, y) of each UDIM tile's top left pixel, by its number. Tile 1001 is at the bottom left."""
         (columns, rows), (x, y), (width, height) = self.udim or (0, 0), self.offset or (0, 0), self.size
         return {1001 + 10 * v + u: (x + u * width, y - v * height) for v in range(rows) for u in range(columns)}
 
@@ -83,4 +86,5 @@ class LayersOptions(KindsOptions, MirrorOptions):
 
     @property
     def tags(self) -> list[str]:
+        """Return what follows the name in each result's files, which ends with the number of any UDIM tile."""
         return [f"{tag}_{number}" for tag in super().tags for number in self.udim_offsets] or super().tags
