@@ -10,6 +10,7 @@ class StepCache:
     """This cache holds the outcomes that the last result used, and lets all others go."""
 
     def __init__(self) -> None:
+        """Start with no image and no outcomes."""
         self._kept: dict[Hashable, Any] = {}
         self._used: set[Hashable] = set()
         self._image_key: Hashable = None

@@ -61,9 +61,8 @@ def detail_levels(
         usual = float(np.clip(math.sqrt(math.prod(small)) / _PATCHES_ACROSS, *_PATCH_SIZES))
         patch_size = max(options.patch_size / zoom, _LEAST_PATCH) if options.patch_size else usual
         synthesised = _oriented_synthesis(sample, field, small, wrap, patch_size, seed, progress, rotate)
-    levels = laplacian_pyramid(resized(synthesised, shape, wrap, sharp=True), _LEVELS + round(math.log2(zoom)), wrap)[
-        :-1
-    ]
+    level_count = _LEVELS + round(math.log2(zoom))
+    levels = laplacian_pyramid(resized(synthesised, shape, wrap, sharp=True), level_count, wrap)[:-1]
     contrasts = np.array([_contrast(level) for level in levels])
     octaves = np.arange(len(levels)) - math.log2(zoom)
     # Levels finer than an enlarged texture's own pixels only sharpen its edges, so they share its finest weight.

@@ -74,9 +74,8 @@ class ColourRegions:
             return share, amount
         # On a shaded region, all of its hue is its highlights and shadows, however sharp.
         off_hue: Vector = np.cross(swatch, np.ones(3, np.float32))
-        is_hue = (
-            2 - np.abs(np.einsum("yxc,c->yx", colour, off_hue / np.linalg.norm(off_hue))) / COLOUR_TOLERANCE
-        ).clip(0, 1)
+        hue_error = np.abs(np.einsum("yxc,c->yx", colour, off_hue / np.linalg.norm(off_hue)))
+        is_hue = (2 - hue_error / COLOUR_TOLERANCE).clip(0, 1)
         lit = colour_amount(colour.reshape(-1, 3), swatch).reshape(shape)
         return np.maximum(share, is_hue * lit.clip(0, 1)), amount + is_hue * (lit - amount)
 
@@ -113,9 +112,8 @@ def _possible_support(core: Mask, others: Mask, colour: Image, region_colour: Im
     `others` marks the pixels that surely belong to other regions.
     """
     gaps = np.abs(colour - region_colour).max(axis=2)
-    is_line = (gaps < 2 * COLOUR_TOLERANCE) & (
-        np.abs(colour - cv2.medianBlur(colour, 5)).max(axis=2) > COLOUR_TOLERANCE
-    )
+    is_thin = np.abs(colour - cv2.medianBlur(colour, 5)).max(axis=2) > COLOUR_TOLERANCE
+    is_line = is_thin & (gaps < 2 * COLOUR_TOLERANCE)
     found = ndimage.binary_propagation(core, np.ones((3, 3)), (gaps < 0.7 * _RINGING) & ~others) | is_line
     return ndimage.binary_dilation(found, np.ones((3, 3)), 2) & ~others
 
@@ -195,8 +193,7 @@ def _unmix(colour: Image, region_colour: Image, neighbour: Image, is_unknown: Ma
                         step = colour[v, u, c] - region_colour[y, x, c]
                         along, length = along + step * (colour[y, x, c] - region_colour[y, x, c]), length + step * step
                     other = min(max(along / length, -_RINGING), 1.0)
-                    miss = np.sqrt(max(own - 2 * other * along + other * other * length, 0.0)) / (
-                        np.sqrt(own) + COLOUR_TOLERANCE
-                    )
+                    residual = np.sqrt(max(own - 2 * other * along + other * other * length, 0.0))
+                    miss = residual / (np.sqrt(own) + COLOUR_TOLERANCE)
                     if abs(other) + 2 * miss < least:
                         least, share[y, x] = abs(other) + 2 * miss, 1 - other

@@ -65,13 +65,10 @@ class ParentPair:
         pixels along that direction from the first parent to the second.
         """
         height, width = self.features[0].shape
-        rows = np.hstack(
-            [
-                _spline_basis(constraints[:, 0], width) * constraints[:, 2:3],
-                _spline_basis(constraints[:, 1], height) * constraints[:, 3:4],
-            ]
-        )
-        knots = np.split(np.linalg.solve(self._stiffness + rows.T @ rows, rows.T @ constraints[:, 4]), 2)
+        x, y, direction_x, direction_y, displacements = constraints.T
+        along_x, along_y = _spline_basis(x, width), _spline_basis(y, height)
+        rows = np.hstack([along_x * direction_x[:, None], along_y * direction_y[:, None]])
+        knots = np.split(np.linalg.solve(self._stiffness + rows.T @ rows, rows.T @ displacements), 2)
         horizontal, vertical = (basis @ own for basis, own in zip(self._spline_bases, knots, strict=True))
         return SeparableWarp(
             (horizontal + start.shifts[0], vertical + start.shifts[1]) if start else (horizontal, vertical)
@@ -123,9 +120,8 @@ class ParentPair:
         A poor match weighs little, and so does a part that has many like it, such as one window among many.
         """
         ours, theirs = (parent.regions.small_parts for parent in self.features)
-        apart = (
-            cdist(ours["centre"], theirs["centre"], "sqeuclidean") / (_PART_REACH * max(self.features[0].shape)) ** 2
-        )
+        reach = _PART_REACH * max(self.features[0].shape)
+        apart = cdist(ours["centre"], theirs["centre"], "sqeuclidean") / reach**2
         costs = np.minimum(cdist(ours["appearance"], theirs["appearance"], "sqeuclidean") + apart, 1)
         first, second = linear_sum_assignment(costs)
         alike = [(cdist(own["appearance"], own["appearance"]) < 0.15).sum(axis=1) for own in (ours, theirs)]
@@ -183,9 +179,8 @@ def _edge_crossings(
     """
     steps = np.pad(np.abs(np.diff(warp.sample(which, parent.premultiplied, seam), axis=0)).max(axis=1), 2)
     wide = np.convolve(steps, (1, 1, 1), "same")
-    peaks = 1 + np.flatnonzero(
-        (steps[1:-1] > steps[:-2]) & (steps[1:-1] >= steps[2:]) & (wide[1:-1] > parent.edge_threshold)
-    )
+    is_peak = (steps[1:-1] > steps[:-2]) & (steps[1:-1] >= steps[2:])
+    peaks = 1 + np.flatnonzero(is_peak & (wide[1:-1] > parent.edge_threshold))
     at = peaks - 1.5 + (steps[peaks + 1] - steps[peaks - 1]) / wide[peaks]
     near = np.rint(at).astype(int).clip(0, len(seam) - 1)
     tensors, subject = (warp.sample(which, image, seam) for image in (parent.edges, parent.subject))

@@ -103,11 +103,8 @@ def propose_band(
     share = random.uniform(least_share, 1 - least_share) / (2 if is_doubled else 1)
     cumulative_areas = pair.cumulative_areas[horizontal]
     slide = random.normal(0, _SHIFT * side / 2) * np.array([-1, 1])
-    lines = (
-        np.rint(np.searchsorted(cumulative_areas, share * cumulative_areas[-1]) + slide)
-        .astype(int)
-        .clip(0, len(subjects[0]) - 1)
-    )
+    dividing_line = np.searchsorted(cumulative_areas, share * cumulative_areas[-1])
+    lines = np.rint(dividing_line + slide).astype(int).clip(0, len(subjects[0]) - 1)
     ends = np.array([_subject_ends(subject[line]) for subject, line in zip(subjects, lines, strict=True)])
     middle = float(lines.mean())
     # These are for a horizontal seam. For a vertical one, x and y are swapped below.
@@ -197,10 +194,8 @@ def _add_costs(
         for choice in range(costs.shape[1]):
             x = np.uint32(min(max(int(left + dx * distances[choice]), 0), width - 1))
             y = np.uint32(min(max(int(top + dy * distances[choice]), 0), rows.shape[1] - 1))
-            a, b = (
-                (rows[0, y] * width + columns[0, x]) * DESCRIPTOR_LENGTH,
-                (rows[1, y] * width + columns[1, x]) * DESCRIPTOR_LENGTH,
-            )
+            a = (rows[0, y] * width + columns[0, x]) * DESCRIPTOR_LENGTH
+            b = (rows[1, y] * width + columns[1, x]) * DESCRIPTOR_LENGTH
             total = ours[np.uint32(a)] + theirs[np.uint32(b)]
             for c in range(1, DESCRIPTOR_LENGTH):
                 gap = ours[np.uint32(a + c)] - theirs[np.uint32(b + c)]

@@ -123,9 +123,8 @@ def _biased(rules: CorrectionRules, biases: Stack) -> CorrectionRules:
     grid = rules.level.grid
     fields = np.stack([resized(np.ascontiguousarray(field), grid.shape[1:]) for field in biases])
     point_weights = grid.by_point(rules.weights)
-    weights = point_weights * np.exp(fields - fields.max(axis=0)) * (point_weights > _LEAST_WEIGHT) + np.float32(
-        1e-30
-    ) * (point_weights > 0)
+    last_resort = np.float32(1e-30) * (point_weights > 0)
+    weights = point_weights * np.exp(fields - fields.max(axis=0)) * (point_weights > _LEAST_WEIGHT) + last_resort
     return replace(rules, weights=grid.by_place(weights / weights.max(axis=0), repeat_edges=False))
 
 

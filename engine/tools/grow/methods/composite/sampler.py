@@ -266,9 +266,8 @@ def _resample(
             for spare in range(3):
                 starts[np.uint32(used + spare)] = len(counts)
             state = next_state(state)
-            new = np.uint64(
-                _gumbel_draw(table, starts, used, noise, np.int64(state >> np.uint64(40)) % _NOISES, energies)
-            )
+            first_noise = np.int64(state >> np.uint64(40)) % _NOISES
+            new = np.uint64(_gumbel_draw(table, starts, used, noise, first_noise, energies))
             if new != value:
                 packed[line + column] = kind << 8 | np.uint32(new)
                 for index in range(tallied):

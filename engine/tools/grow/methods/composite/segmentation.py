@@ -221,9 +221,8 @@ def _log_posteriors(
     The likelihood is blurred by `sigma`, and the prior is how much of the kind lies within about `spacing` pixels.
     """
     shares = [blurred((labels == kind).astype(np.float32), spacing) for kind in range(labels.max() + 1)]
-    return blurred(_log_likelihoods(features, labels, usable), sigma) + prior_weight * np.log(
-        np.dstack(shares) + np.float32(0.03)
-    )
+    log_priors = np.log(np.dstack(shares) + np.float32(0.03))
+    return blurred(_log_likelihoods(features, labels, usable), sigma) + prior_weight * log_priors
 
 
 def _without_outliers(points: Table) -> Table:

@@ -29,10 +29,8 @@ def analyse(exemplar: ExemplarAtlas, options: MethodOptions, progress: Progress)
 
 def synthesize(exemplar: ExemplarAtlas, options: MethodOptions, seed: int, progress: Progress) -> Material:
     """Return a texture in which each corner of a triangle grid centres a patch from a random place on the samples."""
-    (rows, columns), samples = (
-        _triangle_grid(options.shape, _edge(exemplar, options)),
-        _periodic_samples(exemplar, options),
-    )
+    rows, columns = _triangle_grid(options.shape, _edge(exemplar, options))
+    samples = _periodic_samples(exemplar, options)
     strata = stratified((rows + 1) * (columns + 2), stream(seed, "histogram"))
     picked = samples.centres[np.minimum((strata * len(samples.centres)).astype(int), len(samples.centres) - 1)]
     sources = np.stack(np.divmod(picked, samples.width), axis=1).reshape(rows + 1, columns + 2, 2)

@@ -82,9 +82,8 @@ class NodeLattice:
         (rows, row_weights), (columns, column_weights) = _spline(v / wavelength), _spline(u / wavelength)
         knots = [np.arange(line.min(), line.max() + 1) for line in (rows, columns)]
         periods = round(self.periods[0] / wavelength), round(self.periods[1] / wavelength)
-        values = white_noise(self.key + octave, knots, periods, 2) * np.float32(
-            self.turbulence * _AMPLITUDE * wavelength
-        )
+        amplitude = np.float32(self.turbulence * _AMPLITUDE * wavelength)
+        values = white_noise(self.key + octave, knots, periods, 2) * amplitude
         values = np.einsum("cyxt,xt->cyx", values[:, :, columns - columns.min()], column_weights)
         return np.einsum("cytx,yt->cyx", values[:, rows - rows.min()], row_weights)
 

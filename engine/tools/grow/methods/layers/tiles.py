@@ -122,9 +122,9 @@ def _points(dy: Vector, dx: Vector, weight: Vector | float) -> Records:
 def nearest_node(v: float, u: float, rank: int) -> tuple[int, int]:
     """Return the row and column of the node of this rank that is nearest to the lattice's point y = v, x = u."""
     row_parity, column_parity = rank >> 1, rank & 1
-    return 2 * math.floor((v - row_parity) / 2 + 0.5) + row_parity, 2 * math.floor(
-        (u - column_parity) / 2 + 0.5
-    ) + column_parity
+    row = 2 * math.floor((v - row_parity) / 2 + 0.5) + row_parity
+    column = 2 * math.floor((u - column_parity) / 2 + 0.5) + column_parity
+    return row, column
 
 
 @inlined
