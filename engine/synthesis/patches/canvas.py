@@ -14,11 +14,11 @@ from .poses import Affine
 
 EMPTY, OUTSIDE = -1, -2
 """The labels of a pixel that no patch has filled yet, and of one beyond the edge of a plane."""
-LOOSE, LOCKED = 0, 1
+EDITABLE, LOCKED = 0, 1
 """The labels of a sample's own pixels while it is mended: those that a patch may cover, and those that must stay."""
 FIRST_PATCH = 2  # The label of patch 0.
 
-PLACEMENT = np.dtype(
+PATCH = np.dtype(
     [(name, np.int64) for name in ("top", "left", "height", "width")] + [(name, np.float64) for name in Affine._fields]
 )
 """A patch's window on the canvas, and the map from that to the exemplar."""
@@ -28,12 +28,12 @@ PLACEMENT = np.dtype(
 class Canvas:
     labels: Array
     placements: Array
-    """A `PLACEMENT` for each label."""
+    """A `PATCH` for each label."""
     wrap: Wrap
 
     @classmethod
     def blank(cls, shape: tuple[int, int], patches: int, wrap: Wrap) -> "Canvas":
-        placements = np.zeros(FIRST_PATCH + patches, PLACEMENT)
+        placements = np.zeros(FIRST_PATCH + patches, PATCH)
         placements[:FIRST_PATCH] = 0, 0, *shape, *Affine(yy=1, yx=0, y0=0, xy=0, xx=1, x0=0)
         return cls(np.full(shape, EMPTY, np.int32), placements, wrap)
 

@@ -9,7 +9,7 @@ from ...analysis.exemplar import ExemplarAtlas
 from ...core.material import Array, Material, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
-from .canvas import EMPTY, FIRST_PATCH, LOCKED, LOOSE
+from .canvas import EDITABLE, EMPTY, FIRST_PATCH, LOCKED
 from .quilt import Quilt
 from .rules import PatchRules
 
@@ -20,15 +20,15 @@ _VARIETY = 0.25  # A few patches are soon counted, but a seam that must follow a
 def filled_in(
     exemplar: ExemplarAtlas,
     holes: Array,
-    loose: Array,
+    editable: Array,
     wrap: Wrap,
     patch_size: float,
     seed: int,
     rules: PatchRules,
     progress: Progress = SILENT,
 ) -> Material:
-    """The exemplar's first sample with new `holes`. Seams may stray onto its `loose` pixels, and all others stay."""
-    base = np.where(holes, np.int8(EMPTY), np.where(loose, np.int8(LOOSE), np.int8(LOCKED)))
+    """The exemplar's first sample with new `holes`. Seams may stray onto its `editable` pixels, and all others stay."""
+    base = np.where(holes, np.int8(EMPTY), np.where(editable, np.int8(EDITABLE), np.int8(LOCKED)))
     rules = replace(rules, effort=_EFFORT, variety=_VARIETY)
     layout = Quilt(exemplar, exemplar.boxes[0].shape, wrap, patch_size, rules, base).lay_out(
         seed, progress.part(0, 0.8)

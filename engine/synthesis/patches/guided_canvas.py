@@ -11,7 +11,7 @@ from .canvas import FIRST_PATCH, Canvas, run_at
 from .guides import Guide
 from .outlines import Window
 from .poses import Affine, Pose, affine_of
-from .seams import Cut, Site, cut_into
+from .seams import Cut, Target, cut_into
 
 
 @dataclass(frozen=True)
@@ -37,23 +37,23 @@ class GuidedCanvas:
         self,
         index: int,
         window: Window,
-        site: Site,
+        target: Target,
         finalists: Array,
         seam_share: float = 1.0,
-        judged: Site | None = None,
+        judged: Target | None = None,
     ) -> tuple[Pose, Cut]:
         """Cut the seam of each `MATCH`, and paste the best. The seams may be `judged` on a part of the site."""
         shape, canvas, label = (len(finalists), *window.shape), self.canvas, FIRST_PATCH + index
-        offered, taken = np.empty(shape, np.int32), np.empty(shape, np.uint8)
+        patch_features, taken = np.empty(shape, np.int32), np.empty(shape, np.uint8)
         winner, cost, numbers = _lay(
-            (judged or site, site),
+            (judged or target, target),
             judged is not None,
             self.guide.packed_features,
             self.guide.cut_costs,
             finalists,
             seam_share,
             window.anchor,
-            offered,
+            patch_features,
             taken,
             (canvas.labels, self.shown),
             canvas.periods,
@@ -62,21 +62,24 @@ class GuidedCanvas:
         )
         canvas.placements[label] = window.top, window.left, *window.shape, *numbers
         chosen = Cut(
-            Affine(*numbers), offered[winner], np.frombuffer(taken[winner].tobytes(), bool).reshape(window.shape), cost
+            Affine(*numbers),
+            patch_features[winner],
+            np.frombuffer(taken[winner].tobytes(), bool).reshape(window.shape),
+            cost,
         )
         return Pose.of(finalists[winner]), chosen
 
 
 @kernel
 def _lay(
-    sites: tuple[Site, Site],
+    targets: tuple[Target, Target],
     cuts_again: bool,
     packed_features: Array,
     cut_costs: tuple[int, int],
     finalists: Array,
     seam_share: float,
     anchor: tuple[int, int],
-    offered: Array,
+    patch_features: Array,
     taken: Array,
     layers: tuple[Array, Array],
     periods: tuple[int, int],
@@ -84,16 +87,16 @@ def _lay(
     label: int,
 ) -> tuple[int, int, tuple[float, ...]]:
     seams, winner = np.empty(len(finalists), np.int32), 0
-    for turn in range(len(finalists) + cuts_again):
-        is_again = turn == len(finalists)
-        i = winner if is_again else turn
+    for attempt in range(len(finalists) + cuts_again):
+        is_again = attempt == len(finalists)
+        i = winner if is_again else attempt
         affine = affine_of(finalists[i], anchor)
         seams[i] = cut_into(
-            sites[1] if is_again else sites[0], packed_features, cut_costs, affine, offered[i], taken[i]
+            targets[1] if is_again else targets[0], packed_features, cut_costs, affine, patch_features[i], taken[i]
         )
-        if turn == len(finalists) - 1:
+        if attempt == len(finalists) - 1:
             winner = _best(finalists, seams, seam_share)
-    _paste(layers[0], layers[1], periods, corner, taken[winner], offered[winner], label)
+    _paste(layers[0], layers[1], periods, corner, taken[winner], patch_features[winner], label)
     yy, yx, y0, xy, xx, x0 = affine_of(finalists[winner], anchor)
     return winner, seams[winner], (yy, yx, y0, xy, xx, x0)
 
@@ -118,14 +121,14 @@ def _paste(
     periods: tuple[int, int],
     corner: tuple[int, int],
     taken: Array,
-    offered: Array,
+    patch_features: Array,
     label: int,
 ) -> None:
     for row in range(taken.shape[0]):
         column = 0
         while column < taken.shape[1]:
             y, x, length = run_at(labels, periods, corner[0] + row, corner[1] + column, taken.shape[1] - column)
-            takes, new, owners, old = taken[row, column:], offered[row, column:], labels[y, x:], shown[y, x:]
+            takes, new, owners, old = taken[row, column:], patch_features[row, column:], labels[y, x:], shown[y, x:]
             for i in range(length if y >= 0 else 0):
                 if takes[i]:
                     owners[i], old[i] = label, new[i]

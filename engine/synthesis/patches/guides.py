@@ -35,7 +35,7 @@ class Guide:
         return packed_features if self.usable.all() else np.where(self.usable, packed_features, np.int32(-1))
 
     @cached_property
-    def blocked(self) -> Array:
+    def unusable_sums(self) -> Array:
         """The summed-area table of unusable pixels."""
         return cv2.integral((~self.usable).view(np.uint8))
 
@@ -50,7 +50,7 @@ class PatchGuides:
     coarse: Guide
 
     @cached_property
-    def room(self) -> Array:
+    def clearances(self) -> Array:
         """The clearance round each pixel of the coarse guide."""
         return clearance(self.coarse.usable)
 

@@ -20,9 +20,9 @@ from .guides import PatchGuides
 from .outlines import RIM, Extent, Outline, Window
 from .poses import POSE
 from .rules import PatchRules
-from .seams import Cut, Site
+from .seams import Cut, Target
 from .search import MATCH, REPEAT, SearchSpace, best_poses, feature_samples, overlap_samples
-from .surveying import survey
+from .targets import query_target
 from .usage import Usage
 
 _OVERLAP_SAMPLES = 160  # Pixels compared for each pose. More rank poses more surely, in proportion to their time.
@@ -49,14 +49,14 @@ class Planner:
         self._anchors = np.array([(w.top + w.anchor[0], w.left + w.anchor[1]) for w in self.windows])
         self._patch = guides.patch_size / guides.step
         random = stream(seed, "candidates")
-        places = np.argwhere(guides.room >= min(0.35 * self._patch * min(rules.stretch), guides.room.max()))
+        places = np.argwhere(guides.clearances >= min(0.35 * self._patch * min(rules.stretch), guides.clearances.max()))
         self._pool = np.empty(_POOL, POSE)
         self._pool["y"], self._pool["x"] = random.choice(places, _POOL).T
         self._pool["angle"], self._pool["flip"] = rules.random_rotations(_POOL, random)
         self._draws = random.integers(0, _POOL - _CANDIDATES_PER_EFFORT * rules.effort, len(outlines))
-        self._safest = np.zeros(1, MATCH)
-        self._safest["y"], self._safest["x"] = np.unravel_index(guides.room.argmax(), guides.room.shape)
-        self._safest["flip"] = 1
+        self._fallback = np.zeros(1, MATCH)
+        self._fallback["y"], self._fallback["x"] = np.unravel_index(guides.clearances.argmax(), guides.clearances.shape)
+        self._fallback["flip"] = 1
         self._space = SearchSpace.plain(guides.coarse)
         if steering := rules.steering:
             planes = np.stack([guides.coarse.values, as_bytes(self._on_guide(steering.on_exemplar))])
@@ -65,7 +65,7 @@ class Planner:
         if orientation := rules.orientation:
             doubled = np.stack([np.cos(2 * orientation.on_exemplar), np.sin(2 * orientation.on_exemplar)], axis=2)
             cos, sin = np.moveaxis(self._on_guide(doubled), 2, 0)
-            self._space = replace(self._space, headings=np.arctan2(sin, cos) / np.float32(2))
+            self._space = replace(self._space, directions=np.arctan2(sin, cos) / np.float32(2))
 
     def plan(self, order: Sequence[Sequence[int]], progress: Progress) -> None:
         """Find each outline's pose. Penalties change only between batches, so threads cannot sway them."""
@@ -78,12 +78,12 @@ class Planner:
 
     def _lay(self, index: int, repeats: Array) -> Cut:
         window, rules = self.windows[index], self.rules
-        site, samples, coherent = survey(self.guided, self._outlines[index], window, _OVERLAP_SAMPLES)
-        if judged := self._ends(site, window) if rules.courses else None:
+        target, samples, coherent = query_target(self.guided, self._outlines[index], window, _OVERLAP_SAMPLES)
+        if judged := self._ends(target, window) if rules.courses else None:
             samples = overlap_samples(judged, window.anchor, _OVERLAP_SAMPLES)
         if rules.steering:
             random = stream(self.seed, "steering", index)
-            steering = self._steering_samples(window, site, rules.steering.weight, random)
+            steering = self._steering_samples(window, target, rules.steering.weight, random)
             samples = _joined(steering, samples)
             samples = samples.take(random.permutation(len(samples)))
         candidates, radius = self._candidates(index, coherent), max(1, int(self._patch / 10))
@@ -94,17 +94,17 @@ class Planner:
         finalists = best_poses(self._space, samples, extent, candidates, effort, radius, repeats, slack)
         share = (_STRIP_SEAM_SHARE if judged else _SEAM_SHARE) / (1 + (rules.steering.weight if rules.steering else 0))
         pose, chosen = self.guided.lay(
-            index, window, site, finalists if len(finalists) else self._safest, share, judged
+            index, window, target, finalists if len(finalists) else self._fallback, share, judged
         )
         self.poses[index], self.taken[index] = pose, chosen.taken
         return chosen
 
-    def _ends(self, site: Site, window: Window) -> Site:
+    def _ends(self, target: Target, window: Window) -> Target:
         """A strip's long sides lie in joints, which always match, so only its ends are compared."""
         across, half = (1, window.extent.across) if self.rules.aspect < 1 else (0, window.extent.down)
         is_side = np.abs(np.arange(window.shape[across]) - window.anchor[across]) > 0.7 * half
         is_side = np.expand_dims(is_side, 1 - across)
-        return site._replace(labels=np.where(is_side, np.int32(EMPTY), site.labels), zones=site.zones * ~is_side)
+        return target._replace(labels=np.where(is_side, np.int32(EMPTY), target.labels), zones=target.zones * ~is_side)
 
     def _candidates(self, index: int, coherent: Array) -> Array:
         """The neighbours carried on, and random poses."""
@@ -127,8 +127,8 @@ class Planner:
             poses["x"] += across
         return poses
 
-    def _steering_samples(self, window: Window, site: Site, weight: float, random: np.random.Generator) -> Array:
-        places = random.choice(np.argwhere(site.zones > RIM), _STEERING_SAMPLES)
+    def _steering_samples(self, window: Window, target: Target, weight: float, random: np.random.Generator) -> Array:
+        places = random.choice(np.argwhere(target.zones > RIM), _STEERING_SAMPLES)
         on_canvas, shape = places + np.array([window.top, window.left]), np.array(self._shape)
         rows, columns = np.where(self.guided.canvas.wrap, on_canvas % shape, on_canvas.clip(0, shape - 1)).T
         return feature_samples(places - window.anchor, self._steered[rows, columns], 1, weight)

@@ -25,7 +25,7 @@ from .planning import Planner
 from .poses import POSE, Pose
 from .rules import PatchRules, Phase
 from .search import MATCH, SearchSpace, best_poses
-from .surveying import survey
+from .targets import query_target
 
 _ROLL = 8  # In coarse pixels. More finds a calmer line, and flatters the edge more.
 _FINE_SAMPLES = 400  # More than when planning, since few poses are tried and grain needs more pixels to match.
@@ -81,7 +81,7 @@ class Quilt(Synthesizer):
         size, step = guides.patch_size, guides.step
         holes = None if self.base is None else self.base == EMPTY
         require_few_patches((shape[0] * shape[1] if holes is None else holes.sum()) / size**2, _PATCH_BYTES)
-        largest = (2 * guides.room.max() - 3) * step
+        largest = (2 * guides.clearances.max() - 3) * step
         outlines = outline_patches(shape, wrap, size, largest, step, rules, stream(seed, "outlines"), holes)
         rows, columns = (max(1, round(n / step)) for n in shape)
         base = None if self.base is None else _coarse_base(self.base, (rows, columns))
@@ -156,7 +156,9 @@ def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) 
 
     def lay(index: int) -> None:
         window, rough = planned.outlines[index].window(shape, planner.taken[index]), planner.windows[index]
-        site, samples, coherent = survey(guided, planned.outlines[index], window, _FINE_SAMPLES, planner.taken[index])
+        target, samples, coherent = query_target(
+            guided, planned.outlines[index], window, _FINE_SAMPLES, planner.taken[index]
+        )
         pose = window.pose_like(Pose.of(planner.poses[index]), rough, shrinking, step)
         slack: tuple[float, float] = step, step
         if phase := planner.rules.phase:
@@ -168,7 +170,7 @@ def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) 
         nudged = best_poses(
             space, samples, window.extent, _with_alike(pose, coherent, slack), 1, step // 2, slack=slack
         )
-        guided.lay(index, window, site, nudged if len(nudged) else np.array([(*pose, 0, 0)], MATCH))
+        guided.lay(index, window, target, nudged if len(nudged) else np.array([(*pose, 0, 0)], MATCH))
 
     for done, batch in enumerate(planned.order):
         each(lay, batch)

@@ -26,7 +26,7 @@ _UNREACHED = np.iinfo(np.int32).max
 _QUEUED = np.dtype([("corner", np.int32), ("next", np.int32)])  # Each bucket is a linked list of these.
 
 
-class Site(NamedTuple):
+class Target(NamedTuple):
     """A window of the canvas, before a patch is laid there."""
 
     labels: Array
@@ -37,30 +37,35 @@ class Site(NamedTuple):
 
 class Cut(NamedTuple):
     affine: Affine
-    offered: Array
+    patch_features: Array
     """The guide's words under the whole window."""
     taken: Array
     cost: int
 
 
-def cut(site: Site, guide: Guide, affine: Affine) -> Cut:
+def cut(target: Target, guide: Guide, affine: Affine) -> Cut:
     """Which pixels of the window a patch takes, and the total error along its seam."""
-    offered, taken = np.empty(site.labels.shape, np.int32), np.empty(site.labels.shape, np.uint8)
-    cost = cut_into(site, guide.packed_features, guide.cut_costs, affine, offered, taken)
-    return Cut(affine, offered, taken.view(bool), cost)
+    patch_features, taken = np.empty(target.labels.shape, np.int32), np.empty(target.labels.shape, np.uint8)
+    cost = cut_into(target, guide.packed_features, guide.cut_costs, affine, patch_features, taken)
+    return Cut(affine, patch_features, taken.view(bool), cost)
 
 
 @kernel
 def cut_into(
-    site: Site, packed_features: Array, cut_costs: tuple[int, int], affine: Affine, offered: Array, taken: Array
+    target: Target,
+    packed_features: Array,
+    cut_costs: tuple[int, int],
+    affine: Affine,
+    patch_features: Array,
+    taken: Array,
 ) -> int:
-    labels, shown, zones, core = site
-    _offer(packed_features, affine, offered)
+    labels, shown, zones, core = target
+    _read_features(packed_features, affine, patch_features)
     states, errors = np.empty(labels.size, np.uint8), np.empty(labels.size, np.int16)
     flat_zones, inside = zones.ravel(), taken.ravel()
     for i in range(len(inside)):
         inside[i] = 0
-    _compare(labels.ravel(), shown.ravel(), offered.ravel(), flat_zones, cut_costs, states, errors)
+    _compare(labels.ravel(), shown.ravel(), patch_features.ravel(), flat_zones, cut_costs, states, errors)
     cost = cheapest_loop(states, errors, labels.shape[1], core[0] * labels.shape[1] + core[1], inside)
     for i in range(len(inside)):
         inside[i] = (inside[i] & (states[i] >= OPEN)) | ((states[i] == TAKE) & (flat_zones[i] >= OWN))
@@ -68,17 +73,17 @@ def cut_into(
 
 
 @kernel
-def _offer(packed_features: Array, affine: Affine, offered: Array) -> None:
+def _read_features(packed_features: Array, affine: Affine, patch_features: Array) -> None:
     (yy, yx, top, xy, xx, left), (height, width) = affine, packed_features.shape
-    for row in range(offered.shape[0]):
-        line, y, x = offered[row], yy * row + top + 0.5, xy * row + left + 0.5
+    for row in range(patch_features.shape[0]):
+        line, y, x = patch_features[row], yy * row + top + 0.5, xy * row + left + 0.5
         for column in range(len(line)):
             line[column] = -1
         if yx == 0 and xx == 1 and 0 <= y < height:
             start = math.floor(x)
-            source, target = packed_features[int(y), max(start, 0) :], line[max(-start, 0) :]
-            for column in range(min(len(source), len(target))):
-                target[column] = source[column]
+            source, pasted = packed_features[int(y), max(start, 0) :], line[max(-start, 0) :]
+            for column in range(min(len(source), len(pasted))):
+                pasted[column] = source[column]
         else:
             for column in range(len(line)):
                 v, u = y + yx * column, x + xx * column
@@ -88,7 +93,13 @@ def _offer(packed_features: Array, affine: Affine, offered: Array) -> None:
 
 @kernel
 def _compare(
-    labels: Array, shown: Array, offered: Array, zones: Array, cut_costs: tuple[int, int], states: Array, errors: Array
+    labels: Array,
+    shown: Array,
+    patch_features: Array,
+    zones: Array,
+    cut_costs: tuple[int, int],
+    states: Array,
+    errors: Array,
 ) -> None:
     """The error is the squared difference, plus a cost for cutting through an element on either side.
 
@@ -96,7 +107,7 @@ def _compare(
     """
     seam_cost, edge_cost = single(cut_costs[0] / 16), single(cut_costs[1] / 16)
     for i in range(len(labels)):  # In floats, since numba widens whole numbers, and then does half as many at once.
-        old, new, label, zone = shown[i], offered[i], labels[i], np.uint8(zones[i] & (OWN - 1))
+        old, new, label, zone = shown[i], patch_features[i], labels[i], np.uint8(zones[i] & (OWN - 1))
         filled, own = label >= 0, zones[i] >= OWN
         reached = (label != OUTSIDE) & (own | ((zone > 0) & (new != -1)))
         takes = reached & (label != LOCKED) & ((zone >= BAND) | (own & (not filled)))
@@ -111,8 +122,8 @@ def _compare(
 
 
 @inlined
-def _byte(word: np.int32, shift: int) -> float:
-    return single(np.uint8(word >> shift))  # type: ignore[arg-type]
+def _byte(packed: np.int32, shift: int) -> float:
+    return single(np.uint8(packed >> shift))  # type: ignore[arg-type]
 
 
 @kernel

@@ -13,9 +13,9 @@ from .canvas import nearest
 from .guides import Guide
 from .outlines import BAND, OWN, Extent
 from .poses import POSE, Pose
-from .seams import Site
+from .seams import Target
 
-_GLANCE = 16  # Probes between two looks at a pose's chances. Fewer give up sooner, on good poses too.
+_CHECK_INTERVAL = 16  # Probes between two looks at a pose's chances. Fewer give up sooner, on good poses too.
 
 FEATURE_SAMPLE = np.dtype(
     [
@@ -41,7 +41,7 @@ class SearchSpace:
     guide: Guide
     planes: Array
     """`(planes, height, width, CHANNELS)`: the guide's values, and any that steer."""
-    headings: Array
+    directions: Array
     """`(height, width)` angles that are added to a pose's own, or an empty array."""
     penalties: Array
     """What each part of the exemplar costs to use, on a grid of any size that spans it."""
@@ -60,18 +60,18 @@ def feature_samples(offsets: Array, values: Array, plane: int, weight: float) ->
     return samples
 
 
-def overlap_samples(site: Site, anchor: tuple[int, int], count: int) -> Array:
+def overlap_samples(target: Target, anchor: tuple[int, int], count: int) -> Array:
     samples = np.empty(count, FEATURE_SAMPLE)
-    return samples[: sample_overlap(site, anchor, samples)]
+    return samples[: sample_overlap(target, anchor, samples)]
 
 
 @kernel
-def sample_overlap(site: Site, anchor: tuple[int, int], samples: Array) -> int:
+def sample_overlap(target: Target, anchor: tuple[int, int], samples: Array) -> int:
     """Put probes on the pixels that earlier patches have filled where the seam may run, and count them.
 
     They are spread evenly at any length.
     """
-    labels, shown, zones = site.labels.ravel(), site.shown.ravel(), site.zones
+    labels, shown, zones = target.labels.ravel(), target.shown.ravel(), target.zones
     overlap, found, flat_zones = np.empty(len(labels), np.uint32), 0, zones.ravel()
     for i in range(0, len(labels), 1 + 2 * (len(labels) // (100 * len(samples)))):
         overlap[found] = i
@@ -103,23 +103,29 @@ def best_poses(
     `slack`.
     """
     best = _NO_MATCH.repeat(count)
-    arrays = space.planes, space.guide.blocked, space.headings, space.penalties, repeats, samples
+    arrays = space.planes, space.guide.unusable_sums, space.directions, space.penalties, repeats, samples
     _search(*arrays, extent, candidates, radius, (float(slack[0]), float(slack[1])), best)
     best = best[best["error"] < np.inf]
-    if space.headings.size:
-        best["angle"] += space.headings[(best["y"] + 0.5).astype(int), (best["x"] + 0.5).astype(int)]
+    if space.directions.size:
+        best["angle"] += space.directions[(best["y"] + 0.5).astype(int), (best["x"] + 0.5).astype(int)]
     return best
 
 
 @inlined
-def _fits(blocked: Array, extent: Extent, y: float, x: float, cos: float, sin: float) -> bool:
+def _fits(unusable_sums: Array, extent: Extent, y: float, x: float, cos: float, sin: float) -> bool:
     down = min(abs(cos) * extent.down + abs(sin) * extent.across, extent.radius)
     across = min(abs(sin) * extent.down + abs(cos) * extent.across, extent.radius)
-    if not (down <= y + 0.5 <= blocked.shape[0] - 1 - down and across <= x + 0.5 <= blocked.shape[1] - 1 - across):
+    if not (
+        down <= y + 0.5 <= unusable_sums.shape[0] - 1 - down
+        and across <= x + 0.5 <= unusable_sums.shape[1] - 1 - across
+    ):
         return False
     top, left = int(y + 0.5 - down), int(x + 0.5 - across)
     bottom, right = math.ceil(y + 0.5 + down), math.ceil(x + 0.5 + across)
-    return bool(blocked[bottom, right] - blocked[top, right] == blocked[bottom, left] - blocked[top, left])
+    return bool(
+        unusable_sums[bottom, right] - unusable_sums[top, right]
+        == unusable_sums[bottom, left] - unusable_sums[top, left]
+    )
 
 
 @inlined
@@ -150,7 +156,9 @@ def _error(
             difference = np.float32(bytes_[np.uint64(place + c)]) - sample.values[c]
             squares += difference * difference
         total += squares * sample.weight
-        if i % _GLANCE == _GLANCE - 1 and total * len(samples) > most * min(i + 1.5 * math.sqrt(i), len(samples)):
+        if i % _CHECK_INTERVAL == _CHECK_INTERVAL - 1 and total * len(samples) > most * min(
+            i + 1.5 * math.sqrt(i), len(samples)
+        ):
             return np.inf
     return float(total)
 
@@ -158,8 +166,8 @@ def _error(
 @kernel
 def _consider(
     planes: Array,
-    blocked: Array,
-    headings: Array,
+    unusable_sums: Array,
+    directions: Array,
     penalties: Array,
     repeats: Array,
     samples: Array,
@@ -170,9 +178,9 @@ def _consider(
 ) -> bool:
     """Put a pose in a slot of `best`, if it fits, is new, and beats the one there."""
     (y, x, angle, flip), (height, width) = pose, planes.shape[1:3]
-    rotation = angle + (headings[nearest(y, height), nearest(x, width)] if headings.size else 0.0)
+    rotation = angle + (directions[nearest(y, height), nearest(x, width)] if directions.size else 0.0)
     cos, sin = (1.0, 0.0) if rotation == 0 else (math.cos(rotation), math.sin(rotation))
-    if not _fits(blocked, extent, y, x, cos, sin):
+    if not _fits(unusable_sums, extent, y, x, cos, sin):
         return False
     for i in range(len(best)):
         if best[i].y == y and best[i].x == x and best[i].angle == angle and best[i].flip == flip:
@@ -189,8 +197,8 @@ def _consider(
 @kernel
 def _search(
     planes: Array,
-    blocked: Array,
-    headings: Array,
+    unusable_sums: Array,
+    directions: Array,
     penalties: Array,
     repeats: Array,
     samples: Array,
@@ -203,7 +211,7 @@ def _search(
     worst = len(best) - 1
     for i in range(len(candidates)):
         pose = Pose(candidates[i].y, candidates[i].x, candidates[i].angle, candidates[i].flip)
-        if _consider(planes, blocked, headings, penalties, repeats, samples, extent, pose, best, worst):
+        if _consider(planes, unusable_sums, directions, penalties, repeats, samples, extent, pose, best, worst):
             for slot in range(len(best)):
                 if best[slot].error + best[slot].penalty > best[worst].error + best[worst].penalty:
                     worst = slot
@@ -214,5 +222,7 @@ def _search(
             for way in range(9):
                 pose = Pose(y + (way // 3 - 1) * step, x + (way % 3 - 1) * step, best[slot].angle, best[slot].flip)
                 if abs(pose.y - first_y) <= slack[0] and abs(pose.x - first_x) <= slack[1]:
-                    moved |= _consider(planes, blocked, headings, penalties, repeats, samples, extent, pose, best, slot)
+                    moved |= _consider(
+                        planes, unusable_sums, directions, penalties, repeats, samples, extent, pose, best, slot
+                    )
             step = step if moved and step == 1 else step // 2

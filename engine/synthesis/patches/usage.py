@@ -17,7 +17,7 @@ _MOST_CELLS = 160  # Across the exemplar, which bounds that time where patches a
 # The share of the energy at each scale that levelling and feathering take away again.
 _SEAM_LOSSES = np.array([0.02, 0.02, 0.03, 0.05], np.float32)
 # Patches' worth of energy owed from the start. Less leaves a small hole bland, and more makes it busy.
-_HEAD_START = 0.4
+_INITIAL_DEFICIT = 0.4
 _ENERGY_PENALTY = 0.25  # More holds the sample's contrast closer, and accepts worse seams.
 _USAGE_PENALTY = 0.22  # In errors of an unrelated patch. More uses the sample more evenly, and accepts worse seams.
 _MOST_PENALTY = 0.7  # Below an unrelated patch's error, so that no penalty makes a misfit win.
@@ -40,8 +40,8 @@ class Usage:
         self._variety = rules.variety
         self._counts = np.zeros(grid, np.float32)
         # A patch must lie inside the sample, so few of them can cover its very edge.
-        due = resized((guides.room / (0.2 * patch)).clip(0, 1), grid)
-        self._due = due / np.float32(due.sum() + 1e-9)
+        expected = resized((guides.clearances / (0.2 * patch)).clip(0, 1), grid)
+        self._expected = expected / np.float32(expected.sum() + 1e-9)
         feathering = 1.0 if rules.feather >= FEATHER else 0.25
         self._energy = resized(describe(guides.exemplar).energy.relative, grid) - (
             rules.energy + feathering * _SEAM_LOSSES
@@ -54,8 +54,8 @@ class Usage:
 
     def penalties(self) -> Array:
         """For a patch centred on each cell."""
-        excess = cv2.blur(self._counts - self._due * self._counts.sum(), self._box, borderType=cv2.BORDER_CONSTANT)
-        surplus = np.einsum("yx,yxs->s", self._counts, self._energy) / np.prod(self._box) - _HEAD_START
+        excess = cv2.blur(self._counts - self._expected * self._counts.sum(), self._box, borderType=cv2.BORDER_CONSTANT)
+        surplus = np.einsum("yx,yxs->s", self._counts, self._energy) / np.prod(self._box) - _INITIAL_DEFICIT
         costs = (
             self._variety * _USAGE_PENALTY * excess,
             _ENERGY_PENALTY * np.einsum("yxs,s->yx", self._patch_energy, surplus),

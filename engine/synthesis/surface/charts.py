@@ -7,10 +7,13 @@ import numpy as np
 
 from ...core.material import Array
 from ...imaging.compiled import inlined, kernel
-from .surface import Surface, length, rotation_across
+from .halfedges import Surface, length, rotation_across
 
 _SLACK = 0.14  # Of the radius, by which a face may miss its corners. More wraps round tubes and corners, and stretches.
-_ASTRAY, _BEND = 0.7, 0.35  # Radians off the direction: where a chart ends, and how far it bends. More stretches it.
+_MOST_DEVIATION, _BEND = (
+    0.7,
+    0.35,
+)  # Radians off the direction: where a chart ends, and how far it bends. More stretches it.
 _ROUNDS, _STEPS = 2, 14  # Of turning the faces, and of moving the points for each. More spread the stretch more evenly.
 
 
@@ -37,36 +40,36 @@ def scratch_for(surface: Surface) -> Scratch:
     )
 
 
-class Charting:
+class Charter:
     def __init__(self, surface: Surface, directions: Array | None) -> None:
         self._surface, self._scratch = surface, scratch_for(surface)
         self._directions = np.zeros(0, np.complex64) if directions is None else directions
 
-    def round(self, face: int, rotation: complex, radius: float) -> Chart:
+    def chart_around(self, face: int, rotation: complex, radius: float) -> Chart:
         """`rotation` turns that face's plane into the chart's. Any `directions` end up along the chart's y axis."""
         surface, (faces, placed, slots, points) = self._surface, self._scratch
         count, known = unfold(surface, self._directions, face, rotation, float(radius), self._scratch)
         faces, points = faces[:count].copy(), points[:known].copy()
-        own, flat, rotations = slots[surface.corners[faces]], surface.flat[faces], placed[faces]
+        own, local, rotations = slots[surface.corners[faces]], surface.local[faces], placed[faces]
         slots[surface.corners[faces]], placed[faces] = -1, 0
-        weights = surface.areas[faces, None] / (np.abs(np.roll(flat, -1, axis=1) - flat) ** 2 + 1e-12)
+        weights = surface.areas[faces, None] / (np.abs(np.roll(local, -1, axis=1) - local) ** 2 + 1e-12)
         is_directed = len(self._directions) > 0
         if is_directed:
             rotations *= np.exp(-1j * (np.angle(-((rotations * self._directions[faces]) ** 2)) / 2).clip(-_BEND, _BEND))
         for _ in range(_ROUNDS):
-            _relax(own, flat, weights, rotations, points)
+            _relax(own, local, weights, rotations, points)
             if not is_directed:
-                rotations = np.einsum("nk,nk->n", points[own], flat.conj())
+                rotations = np.einsum("nk,nk->n", points[own], local.conj())
                 rotations /= np.abs(rotations) + 1e-30
         return Chart(faces, points[own] - points[own[0]].mean())
 
 
-def affines_of(flat: Array, places: Array) -> tuple[Array, Array, Array]:
-    """For each triangle, the map `origin + along * z + against * conj(z)` that takes `flat` to `places`."""
-    (a, b), (p, q) = ((each[:, 1:] - each[:, :1]).astype(np.complex128).T for each in (flat, places))
+def affines_of(local: Array, places: Array) -> tuple[Array, Array, Array]:
+    """For each triangle, the map `origin + along * z + against * conj(z)` that takes `local` to `places`."""
+    (a, b), (p, q) = ((each[:, 1:] - each[:, :1]).astype(np.complex128).T for each in (local, places))
     twice = a * b.conj() - b * a.conj() + 1e-30
     along, against = (p * b.conj() - q * a.conj()) / twice, (a * q - b * p) / twice
-    return places[:, 0] - along * flat[:, 0] - against * flat[:, 0].conj(), along, against
+    return places[:, 0] - along * local[:, 0] - against * local[:, 0].conj(), along, against
 
 
 def stretches_of(along: Array, against: Array) -> Array:
@@ -81,8 +84,8 @@ def _rotation_from_neighbours(surface: Surface, rotations: Array, face: int) -> 
     for edge in range(3 * face, 3 * face + 3):
         twin = surface.twins[edge]
         if twin >= 0 and rotations[twin // 3] != 0:
-            width = length(surface.flat[face, (edge + 1) % 3] - surface.flat[face, edge % 3])
-            total += width * rotations[twin // 3] * rotation_across(surface.flat, twin, edge)
+            width = length(surface.local[face, (edge + 1) % 3] - surface.local[face, edge % 3])
+            total += width * rotations[twin // 3] * rotation_across(surface.local, twin, edge)
     return total * (1 / (length(total) + 1e-30))
 
 
@@ -92,12 +95,15 @@ def _middle(surface: Surface, face: int, rotation: complex, slots: Array, points
     total, count, miss = 0j, 0, 0.0
     for k in range(3):
         if slots[surface.corners[face, k]] >= 0:
-            total, count = total + points[slots[surface.corners[face, k]]] - rotation * surface.flat[face, k], count + 1
+            total, count = (
+                total + points[slots[surface.corners[face, k]]] - rotation * surface.local[face, k],
+                count + 1,
+            )
     middle = total * (1 / max(count, 1))
     for k in range(3):
         if slots[surface.corners[face, k]] >= 0:
             miss = max(
-                miss, length(points[slots[surface.corners[face, k]]] - rotation * surface.flat[face, k] - middle)
+                miss, length(points[slots[surface.corners[face, k]]] - rotation * surface.local[face, k] - middle)
             )
     return middle, miss
 
@@ -115,15 +121,17 @@ def unfold(
             continue
         rotation = _rotation_from_neighbours(surface, rotations, face) if count else first_rotation
         middle, miss = _middle(surface, face, rotation, slots, points)
-        is_astray = (
-            len(directions) and distance > radius / 2 and abs((rotation * directions[face]).real) > np.sin(_ASTRAY)
+        deviates = (
+            len(directions)
+            and distance > radius / 2
+            and abs((rotation * directions[face]).real) > np.sin(_MOST_DEVIATION)
         )
-        if rotation == 0 or miss > _SLACK * radius or is_astray:
+        if rotation == 0 or miss > _SLACK * radius or deviates:
             continue
         faces[count], rotations[face], count = face, rotation, count + 1
         for k in range(3):
             if slots[surface.corners[face, k]] < 0:
-                slots[surface.corners[face, k]], points[known] = known, middle + rotation * surface.flat[face, k]
+                slots[surface.corners[face, k]], points[known] = known, middle + rotation * surface.local[face, k]
                 known += 1
         for k in range(3):
             start, end = points[slots[surface.corners[face, k]]], points[slots[surface.corners[face, (k + 1) % 3]]]
@@ -144,27 +152,32 @@ def _pull(corners: Array, weights: Array, points: Array, forces: Array) -> None:
 
 
 @kernel
-def _relax(corners: Array, flat: Array, weights: Array, rotations: Array, points: Array) -> None:
+def _relax(corners: Array, local: Array, weights: Array, rotations: Array, points: Array) -> None:
     """In place, by conjugate gradients: each edge toward the length and the direction that its turned face gives it."""
-    misses, stiffness = np.zeros(len(points), np.complex128), np.full(len(points), 1e-9)
+    residuals, stiffness = np.zeros(len(points), np.complex128), np.full(len(points), 1e-9)
     for face in range(len(corners)):
         for k in range(3):
             start, end, weight = corners[face, k], corners[face, (k + 1) % 3], weights[face, k]
-            miss = weight * (rotations[face] * (flat[face, (k + 1) % 3] - flat[face, k]) - points[end] + points[start])
-            misses[end], misses[start] = misses[end] + miss, misses[start] - miss
+            miss = weight * (
+                rotations[face] * (local[face, (k + 1) % 3] - local[face, k]) - points[end] + points[start]
+            )
+            residuals[end], residuals[start] = residuals[end] + miss, residuals[start] - miss
             stiffness[end], stiffness[start] = stiffness[end] + weight, stiffness[start] + weight
-    step, forces, last = np.zeros_like(misses), np.empty_like(misses), np.inf
+    step, forces, last = np.zeros_like(residuals), np.empty_like(residuals), np.inf
     for _ in range(_STEPS):
         left, resistance = 0.0, 1e-30
         for n in range(len(points)):
-            left += (misses[n].real ** 2 + misses[n].imag ** 2) / stiffness[n]
+            left += (residuals[n].real ** 2 + residuals[n].imag ** 2) / stiffness[n]
         if left < 1e-6:
             return
         for n in range(len(points)):
-            step[n] = misses[n] * (1 / stiffness[n]) + step[n] * (left / last)
+            step[n] = residuals[n] * (1 / stiffness[n]) + step[n] * (left / last)
         _pull(corners, weights, step, forces)
         for n in range(len(points)):
             resistance += (step[n].conjugate() * forces[n]).real
         for n in range(len(points)):
-            points[n], misses[n] = points[n] + left / resistance * step[n], misses[n] - left / resistance * forces[n]
+            points[n], residuals[n] = (
+                points[n] + left / resistance * step[n],
+                residuals[n] - left / resistance * forces[n],
+            )
         last = left

@@ -16,11 +16,11 @@ from ..elements.placing import Warps, warp_scale, warps_of
 from ..elements.scattering import scatter
 from ..elements.shapes import Shapes
 from ..rendering.coordinates import CoordinateMap
-from .charts import Charting, affines_of
+from .charts import Charter, affines_of
+from .halfedges import Surface
 from .lapped import LappedPatchBuilder, LappedPatches, to_patch_pixel, to_patch_step
 from .layout import SurfaceLayout, TexelMaps, show_on_texel, tangents_of
 from .sites import Sites
-from .surface import Surface
 
 _SPARE = 1.25  # An element's chart over its cell. Less leaves more of the slivers between cells to further elements.
 _FACE_ENDS = 0.9  # The gauge that is drawn out where no neighbour comes. More draws out the dark joint instead.
@@ -46,9 +46,9 @@ class Decals(NamedTuple):
 
 def lies_flat(surface: Surface, width: float) -> bool:
     """Whether an element of this width would, in most places. Smaller forms tear it, and are better left to patches."""
-    charting, totals, torn = Charting(surface, None), np.cumsum(surface.areas, dtype=np.float64), []
+    charter, totals, torn = Charter(surface, None), np.cumsum(surface.areas, dtype=np.float64), []
     for face in np.searchsorted(totals, (np.arange(_TRIALS) + 0.5) / _TRIALS * totals[-1]):
-        faces, places = charting.round(int(face), 1 + 0j, width)
+        faces, places = charter.chart_around(int(face), 1 + 0j, width)
         others, ends = surface.twins.reshape(-1, 3)[faces] // 3, np.roll(places, -1, axis=1)
         is_tear = (others >= 0) & ~np.isin(others, faces) & (np.abs(places + ends) < 1.4 * width)
         torn.append(is_tear.any())
@@ -74,15 +74,15 @@ def lay_elements(
         cells, margin = shapes.radials[chosen], ground.halo
     else:
         (chosen, cells), margin = pack(shapes, sites, random, progress.part(0, 0.7)), 0.0
-    charting, builder = Charting(sites.surface, None), LappedPatchBuilder(len(sites.surface.areas))
+    charter, builder = Charter(sites.surface, None), LappedPatchBuilder(len(sites.surface.areas))
     for index, (place, radius) in enumerate(zip(sites.places, _SPARE * radii_of(cells) + margin, strict=True)):
-        _add(sites, charting, builder, place, radius)
+        _add(sites, charter, builder, place, radius)
         progress.report(0.7 + 0.3 * index / len(chosen))
     spares, radii = [], radii_of(shapes.radials)
     for face in () if ground else np.flatnonzero(builder.lapped.newest < 0):
         if builder.lapped.newest[face] < 0:  # A small part may have been given no element.
             spares.append(shapes.drawn(1, random)[0])
-            _add(sites, charting, builder, sites.at(np.array([face]), random)[0], radii[spares[-1]])
+            _add(sites, charter, builder, sites.at(np.array([face]), random)[0], radii[spares[-1]])
     chosen, cells = np.array([*chosen, *spares]), np.concatenate([cells, shapes.radials[spares]])
     elements = chosen // len(shapes.rotations)
     owners, cover = (
@@ -100,13 +100,13 @@ def lay_elements(
     )
 
 
-def _add(sites: Sites, charting: Charting, builder: LappedPatchBuilder, place: np.void, radius: float) -> None:
-    flat = complex(place["flat"])
-    faces, places = charting.round(
-        int(place["face"]), complex(place["right"]).conjugate(), radius / sites.zoom + abs(flat)
+def _add(sites: Sites, charter: Charter, builder: LappedPatchBuilder, place: np.void, radius: float) -> None:
+    local = complex(place["local"])
+    faces, places = charter.chart_around(
+        int(place["face"]), complex(place["right"]).conjugate(), radius / sites.zoom + abs(local)
     )
-    origins, along, against = (each * sites.zoom for each in affines_of(sites.surface.flat[faces], places))
-    centre = origins[0] + along[0] * flat + against[0] * flat.conjugate()
+    origins, along, against = (each * sites.zoom for each in affines_of(sites.surface.local[faces], places))
+    centre = origins[0] + along[0] * local + against[0] * local.conjugate()
     builder.add(faces, (origins - centre, along, against), _NO_MASK, 0)
 
 
@@ -118,9 +118,9 @@ def _mapped(matrices: Array, index: int, step: complex) -> complex:
 
 
 @kernel
-def _worth(decals: Decals, entry: int, flat: complex) -> float:
+def _priority(decals: Decals, entry: int, local: complex) -> float:
     """How much of a loose element shows, or for a packed one, the negative of its gauge."""
-    place, index = to_patch_pixel(decals.lapped, entry, flat), decals.lapped.entries[entry].patch
+    place, index = to_patch_pixel(decals.lapped, entry, local), decals.lapped.entries[entry].patch
     if not len(decals.owners):
         return -relative_radius(decals.warps.cells, index, single(-place.imag), single(place.real))
     step = _mapped(decals.rotations, index, place)
@@ -149,11 +149,11 @@ def _locate(decals: Decals, texels: Array, maps: TexelMaps) -> None:
         texel, best, most, runner_up, second = texels[n], -1, -np.inf, -1, -np.inf
         entry = lapped.newest[texel.face] if texel.face >= 0 else -1
         while entry >= 0:
-            worth = _worth(decals, entry, complex(texel.flat))
-            if worth > most:
-                runner_up, second, best, most = best, most, entry, worth
-            elif worth > second:
-                runner_up, second = entry, worth
+            priority = _priority(decals, entry, complex(texel.local))
+            if priority > most:
+                runner_up, second, best, most = best, most, entry, priority
+            elif priority > second:
+                runner_up, second = entry, priority
             entry = lapped.entries[entry].older
         if best < 0:
             continue
@@ -169,7 +169,7 @@ def _locate(decals: Decals, texels: Array, maps: TexelMaps) -> None:
             most if is_loose else 1.0,
         )
         if maps.band and runner_up >= 0 and not is_loose:
-            radius = abs(to_patch_pixel(lapped, best, complex(texel.flat))) / (1e-9 - most)
+            radius = abs(to_patch_pixel(lapped, best, complex(texel.local))) / (1e-9 - most)
             to_joint = (most - second) / 2 * radius / decals.zoom
             if to_joint < maps.band:
                 share = 0.5 - 0.5 * to_joint / maps.band
@@ -189,7 +189,7 @@ def _show(
 ) -> None:
     """Write what one element shows on texel `n` into `out`. Its cell ends at the relative radius `border`."""
     own, is_loose = decals.lapped.entries[entry], len(decals.owners) > 0
-    point, linear = to_patch_pixel(decals.lapped, entry, complex(texel.flat)) * (1 / border), decals.rotations
+    point, linear = to_patch_pixel(decals.lapped, entry, complex(texel.local)) * (1 / border), decals.rotations
     if not is_loose:
         point, linear = (
             point * warp_scale(decals.warps, own.patch, single(-point.imag), single(point.real)),

@@ -7,7 +7,7 @@ from scipy import sparse, spatial
 from scipy.sparse import csgraph, linalg
 
 from ...core.material import Array
-from .surface import Surface, edges_of, normals_of, parted, rotations_of, unit
+from .halfedges import Surface, cut_apart, edges_of, normals_of, rotations_of, unit
 
 _MOST_CELLS = 20_000  # Of the surface, that are solved for. More follow finer forms of a vast mesh, and take longer.
 _SHARP = 0.7  # In radians, of an edge. More takes the corners of a box for its form, and less misses a coarse branch.
@@ -25,7 +25,7 @@ def with_floors_apart(surface: Surface, up: Array) -> Surface:
     """Parted at the sharp edges across which `up` does not carry on, as between a wall and its top."""
     constraints, others = _projected(surface, up), surface.twins // 3
     gaps = np.abs(constraints.repeat(3) - rotations_of(surface) * constraints[others])
-    return parted(surface, (surface.twins >= 0) & (np.abs(_dihedral_angles(surface)) > 0.6) & (gaps > 0.35))
+    return cut_apart(surface, (surface.twins >= 0) & (np.abs(_dihedral_angles(surface)) > 0.6) & (gaps > 0.35))
 
 
 def along_axis(surface: Surface, up: Array, radius: float) -> Array:
@@ -113,7 +113,7 @@ class _FaceGroups:
         here, there = edges // 3, surface.twins[edges] // 3
         self._pairs, widths = (self._of[here], self._of[there]), np.sqrt(self._areas)
         self._weights = 2 * np.abs(edges_of(surface)[edges]) / (widths[self._pairs[0]] + widths[self._pairs[1]])
-        self._carries = self._rotations[here] * rotations_of(surface)[edges] ** 2 * self._rotations[there].conj()
+        self._transports = self._rotations[here] * rotations_of(surface)[edges] ** 2 * self._rotations[there].conj()
 
     def direction(self, constraints: Array, reach: float) -> Array:
         """For each face, a unit vector that keeps to the longer of these squared ones, and is smooth between them."""
@@ -122,9 +122,9 @@ class _FaceGroups:
     def smoothed(self, values: Array, trust: Array | float, reach: float, are_weighted: bool = False) -> Array:
         """Squared directions if they are complex, and otherwise plain numbers."""
         is_rotated, count = np.iscomplexobj(values), len(self._areas)
-        rotations, carries = (self._rotations, self._carries) if is_rotated else (1, 1)
+        rotations, transports = (self._rotations, self._transports) if is_rotated else (1, 1)
         pulls = _sums(self._of, values * rotations * self._face_areas * (1 if are_weighted else trust)) / reach**2
         own = np.bincount(self._of, self._face_areas * trust) / reach**2
         system = sparse.diags(own + np.bincount(self._pairs[0], self._weights, count))
-        system = system - sparse.coo_matrix((self._weights * carries, self._pairs), (count, count))
+        system = system - sparse.coo_matrix((self._weights * transports, self._pairs), (count, count))
         return np.atleast_1d(linalg.spsolve(system.tocsc(), pulls))[self._of] * np.conj(rotations)

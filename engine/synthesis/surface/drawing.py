@@ -11,8 +11,8 @@ from ...imaging.resample import resized
 from ..rendering.coordinates import NONE, CoordinateMap
 from ..rendering.levelling import Levelling
 from ..rendering.renderer import Renderer
+from .halfedges import Surface
 from .layout import SurfaceLayout
-from .surface import Surface
 from .texels import TEXEL
 
 _PIXELS_TO_A_TEXEL = 2  # Finer maps are shrunk to this first. More keeps more grain, and takes more taps.
@@ -95,6 +95,6 @@ def _spread_points(surface: Surface, totals: Vector, numbers: Indices, area: flo
     points["face"] = faces = np.searchsorted(totals, (numbers + 0.5) * area).clip(0, len(totals) - 1)
     u, v = numbers * _PLASTIC % 1, numbers * _PLASTIC**2 % 1
     u, v = np.where(u + v > 1, (1 - u, 1 - v), (u, v))
-    a, b, c = surface.flat[faces].T
-    points["flat"], points["right"], points["up"] = a + u * (b - a) + v * (c - a), 1, 1j
+    a, b, c = surface.local[faces].T
+    points["local"], points["right"], points["up"] = a + u * (b - a) + v * (c - a), 1, 1j
     return points

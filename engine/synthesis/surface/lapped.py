@@ -65,10 +65,10 @@ def _appended(values: Array, used: int, more: Array) -> Array:
 
 
 @inlined
-def to_patch_pixel(lapped: LappedPatches, entry: int, flat: complex) -> complex:
+def to_patch_pixel(lapped: LappedPatches, entry: int, local: complex) -> complex:
     """On the layer's mask."""
     own = lapped.entries[entry]
-    place: complex = own.origin + own.along * flat + own.against * flat.conjugate()
+    place: complex = own.origin + own.along * local + own.against * local.conjugate()
     return place
 
 
@@ -80,8 +80,8 @@ def to_patch_step(entry: Record, step: complex) -> complex:
 
 
 @inlined
-def _depth_at(lapped: LappedPatches, entry: int, flat: complex) -> float:
-    place, patch = to_patch_pixel(lapped, entry, flat), lapped.patches[lapped.entries[entry].patch]
+def _depth_at(lapped: LappedPatches, entry: int, local: complex) -> float:
+    place, patch = to_patch_pixel(lapped, entry, local), lapped.patches[lapped.entries[entry].patch]
     x, y = min(max(place.real, 0.0), patch.side - 1.001), min(max(place.imag, 0.0), patch.side - 1.001)
     at, depths = patch.start + int(y) * patch.side + int(x), lapped.depths
     lower = depths[at] + (x - int(x)) * (depths[at + 1] - depths[at])
@@ -90,11 +90,11 @@ def _depth_at(lapped: LappedPatches, entry: int, flat: complex) -> float:
 
 
 @inlined
-def top_entry(lapped: LappedPatches, entry: int, flat: complex, margin: float) -> tuple[int, float]:
+def top_entry(lapped: LappedPatches, entry: int, local: complex, margin: float) -> tuple[int, float]:
     """From this one down, the first that comes within `margin` of a place, or else the nearest, and its depth."""
     best, deepest = -1, -np.inf
     while entry >= 0 and deepest <= -margin:
-        depth = _depth_at(lapped, entry, flat)
+        depth = _depth_at(lapped, entry, local)
         if depth > deepest:
             best, deepest = entry, depth
         entry = lapped.entries[entry].older
@@ -102,12 +102,12 @@ def top_entry(lapped: LappedPatches, entry: int, flat: complex, margin: float) -
 
 
 @kernel
-def mark_covered(lapped: LappedPatches, flat: Array, faces: Array, is_covered: Array) -> None:
+def mark_covered(lapped: LappedPatches, local: Array, faces: Array, is_covered: Array) -> None:
     """Judged at the corners and the middle. A sliver between two patches takes after the nearer."""
     for face in faces:
         least = top_entry(lapped, lapped.newest[face], 0j, 1.0)[1]
         for k in range(3):
-            least = min(least, top_entry(lapped, lapped.newest[face], complex(flat[face, k]), 1.0)[1])
+            least = min(least, top_entry(lapped, lapped.newest[face], complex(local[face, k]), 1.0)[1])
         is_covered[face] = least > -1
 
 
@@ -124,7 +124,7 @@ def _locate(lapped: LappedPatches, zoom: float, texels: Array, maps: TexelMaps) 
         texel = texels[n]
         if texel.face < 0:
             continue
-        point, lower, share = complex(texel.flat), -1, 0.0
+        point, lower, share = complex(texel.local), -1, 0.0
         upper, depth = top_entry(lapped, lapped.newest[texel.face], point, maps.band)
         if abs(depth) < maps.band:
             lower, below = top_entry(lapped, lapped.entries[upper].older, point, 0.0)
@@ -148,7 +148,7 @@ def _show(
 ) -> None:
     """Write what one patch shows on texel `n` into `out`. `zoom` is the tile's pixels along one of the mask's."""
     own, (tangent, bitangent) = lapped.entries[entry], tangents_of(texel)
-    on_guide = to_patch_pixel(lapped, entry, complex(texel.flat)) + lapped.patches[own.patch].source
+    on_guide = to_patch_pixel(lapped, entry, complex(texel.local)) + lapped.patches[own.patch].source
     steps = zoom * to_patch_step(own, texel.right), zoom * to_patch_step(own, texel.up)
     tangents = to_patch_step(own, tangent), to_patch_step(own, bitangent)
     show_on_texel(out, scale, n, own.patch, coverage, (on_guide + 0.5 + 0.5j) * zoom - 0.5 - 0.5j, steps, tangents)

@@ -26,10 +26,10 @@ class Matcher:
         costs = _CHANCE * self._random.random(self._usage.shape, np.float32)
         costs += _USAGE_PENALTY * np.roll(self._usage - self._usage.min(), -(len(shown) // 2 // COARSE_STEP), (0, 1))
         if weights.any():
-            costs += self._misses(shown, weights)
+            costs += self._errors(shown, weights)
         rows: Array = np.arange(len(costs), dtype=float) * COARSE_STEP
-        if row is not None and tile.course:
-            in_step = row + np.rint((rows - row) / tile.course) * tile.course
+        if row is not None and tile.course_height:
+            in_step = row + np.rint((rows - row) / tile.course_height) * tile.course_height
             costs[np.abs(in_step - rows) > COARSE_STEP / 2] = np.inf
             rows = in_step
         found = []
@@ -39,19 +39,19 @@ class Matcher:
             found.append(self._refined(shown, weights, complex(x * COARSE_STEP, rows[y]), row is not None))
         return found
 
-    def goes_on(self, shown: Array, weights: Array, source: complex) -> bool:
+    def continues(self, shown: Array, weights: Array, source: complex) -> bool:
         """Whether the tile from this place on is what the window already shows."""
-        tile, misses = self._tile, np.zeros((1, 1), np.float32)
+        tile, errors = self._tile, np.zeros((1, 1), np.float32)
         top, left = (round(n) + tile.margin for n in (source.imag, source.real))
-        _compare(tile.wider.values, top, left, shown, weights, misses)
-        return bool(5 * misses[0, 0] < _SAME * SPREAD**2 * weights[weights > 0.1].sum())
+        _compare(tile.wider.values, top, left, shown, weights, errors)
+        return bool(5 * errors[0, 0] < _SAME * SPREAD**2 * weights[weights > 0.1].sum())
 
     def count_usage(self, source: complex, taken: Array) -> None:
         used = blurred(reduced_by(taken.astype(np.float32), COARSE_STEP), self._tile.radius / COARSE_STEP / 3)
         corner = (round(n / COARSE_STEP) for n in (source.imag, source.real))
         self._usage[np.ix_(*((n + np.arange(len(used))) % len(self._usage) for n in corner))] += used
 
-    def _misses(self, shown: Array, weights: Array) -> Array:
+    def _errors(self, shown: Array, weights: Array) -> Array:
         """Over the energy of both sides, since a plain difference favours the dullest places."""
         spectra, coarse = self._tile.spectra, reduced_by(weights, COARSE_STEP)
         weighted = reduced_by((shown - self._tile.mean) * weights[..., None], COARSE_STEP)
@@ -71,12 +71,12 @@ class Matcher:
     def _refined(self, shown: Array, weights: Array, source: complex, keeps_row: bool) -> complex:
         """At the guide's own size, and between its pixels."""
         tile, reach = self._tile, COARSE_STEP // 2 + 1
-        misses = np.zeros((1 if keeps_row else 2 * reach + 1, 2 * reach + 1), np.float32)
-        top, left = round(source.imag) - len(misses) // 2, round(source.real) - reach
-        _compare(tile.wider.values, top + tile.margin, left + tile.margin, shown, weights, misses)
-        y, x = np.unravel_index(misses.argmin(), misses.shape)
-        row = source.imag if keeps_row else top + _lowest(misses[:, x], int(y))
-        return complex(left + _lowest(misses[y], int(x)), row)
+        errors = np.zeros((1 if keeps_row else 2 * reach + 1, 2 * reach + 1), np.float32)
+        top, left = round(source.imag) - len(errors) // 2, round(source.real) - reach
+        _compare(tile.wider.values, top + tile.margin, left + tile.margin, shown, weights, errors)
+        y, x = np.unravel_index(errors.argmin(), errors.shape)
+        row = source.imag if keeps_row else top + _lowest(errors[:, x], int(y))
+        return complex(left + _lowest(errors[y], int(x)), row)
 
 
 def _lowest(values: Array, index: int) -> float:
@@ -87,15 +87,15 @@ def _lowest(values: Array, index: int) -> float:
 
 
 @kernel
-def _compare(guide: Array, top: int, left: int, shown: Array, weights: Array, misses: Array) -> None:
+def _compare(guide: Array, top: int, left: int, shown: Array, weights: Array, errors: Array) -> None:
     """On a scattered fifth of the pixels."""
     for row in range(len(shown)):
         for column in range(2 * row % 5, shown.shape[1], 5):
             weight = weights[row, column]
-            for down in range(len(misses) if weight > 0.1 else 0):
+            for down in range(len(errors) if weight > 0.1 else 0):
                 line = guide[top + row + down, left + column :]
-                for across in range(misses.shape[1]):
+                for across in range(errors.shape[1]):
                     squares = np.int32(0)
                     for c in range(4):
                         squares += (np.int32(line[across, c]) - np.int32(shown[row, column, c])) ** 2
-                    misses[down, across] += weight * squares
+                    errors[down, across] += weight * squares

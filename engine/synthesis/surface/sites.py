@@ -6,8 +6,8 @@ from ...core.material import Array
 from ...imaging.compiled import kernel
 from ..elements.neighbours import NEIGHBOUR
 from .charts import Scratch, scratch_for, unfold
-from .laying import DirectionField, aligning_rotations
-from .surface import Surface, edges_of, unit
+from .halfedges import Surface, edges_of, unit
+from .lapping import DirectionField, aligning_rotations
 from .texels import TEXEL, walk
 
 _OVERHANG = 0.4  # Of an element's width: what lies past an open edge. More crowds the elements along it.
@@ -32,7 +32,7 @@ class Sites:
     def at(self, faces: Array, random: np.random.Generator) -> Array:
         places: Array = np.zeros(len(faces), TEXEL)
         places["face"], places["right"] = faces, np.exp(2j * np.pi * random.random(len(faces)))
-        places["flat"] = (random.dirichlet((2, 2, 2), len(faces)) * self.surface.flat[faces]).sum(axis=1)
+        places["local"] = (random.dirichlet((2, 2, 2), len(faces)) * self.surface.local[faces]).sum(axis=1)
         if self._field:
             places["right"] = aligning_rotations(self.surface, self._field, faces).conj()
         return places
@@ -50,7 +50,7 @@ class Sites:
 
     def move(self, moves: Array) -> None:
         places = self.places
-        places["flat"] += (moves[:, 1] - 1j * moves[:, 0]) / self.zoom * places["right"]
+        places["local"] += (moves[:, 1] - 1j * moves[:, 0]) / self.zoom * places["right"]
         _walk_all(self.surface, places)
         if self._field:  # Half of the way, so that an element does not spin where the direction does.
             wanted = 1j * self._field.directions[places["face"]]
@@ -73,15 +73,21 @@ def _along_a_curve(points: Array) -> Array:
 def _walk_all(surface: Surface, places: Array) -> None:
     for index in range(len(places)):
         edge = walk(surface, places, index)
-        places[index].flat = places[index].flat if np.isnan(edge.real) else 0.99 * edge
+        places[index].local = places[index].local if np.isnan(edge.real) else 0.99 * edge
 
 
 @kernel
-def _noted(found: Array, count: int, other: int, offset: complex, turn: complex) -> int:
+def _noted(found: Array, count: int, other: int, offset: complex, rotation: complex) -> int:
     """Elements have y down."""
     if count < len(found):
         own = found[count]
-        own.index, own.down, own.across, own.cos, own.sin = other, -offset.imag, offset.real, turn.real, -turn.imag
+        own.index, own.down, own.across, own.cos, own.sin = (
+            other,
+            -offset.imag,
+            offset.real,
+            rotation.real,
+            -rotation.imag,
+        )
     return count + 1
 
 
@@ -101,22 +107,22 @@ def _find(
     count, far, none = 0, np.percentile(radii, 90), np.zeros(0, np.complex64)
     for one in range(len(places)):
         own, rotation = places[one], complex(places[one].right).conjugate()
-        centre, nearest, corner = rotation * own.flat, complex(np.inf), complex(np.inf)
+        centre, nearest, corner = rotation * own.local, complex(np.inf), complex(np.inf)
         size = unfold(surface, none, own.face + 0, rotation, radii[one] + far + abs(centre), scratch)[0]
         for face in scratch.faces[:size]:
             middle = -centre
             for k in range(3):
                 middle += scratch.points[scratch.slots[surface.corners[face, k]]] / 3
             for other in order[firsts[face] : firsts[face + 1]]:
-                offset = middle + scratch.rotations[face] * places[other].flat
+                offset = middle + scratch.rotations[face] * places[other].local
                 if other != one and abs(offset) < radii[one] + radii[other]:
                     count = _noted(
                         found, count, other, zoom * offset, (scratch.rotations[face] * places[other].right).conjugate()
                     )
             for k in range(3):
                 if surface.twins[3 * face + k] < 0:
-                    start = middle + scratch.rotations[face] * surface.flat[face, k]
-                    edge = middle + scratch.rotations[face] * surface.flat[face, (k + 1) % 3] - start
+                    start = middle + scratch.rotations[face] * surface.local[face, k]
+                    edge = middle + scratch.rotations[face] * surface.local[face, (k + 1) % 3] - start
                     gap = abs(start + edge * min(max((-start / edge).real, 0.0), 1.0))
                     outward = -1j * edge / abs(edge) * max(gap, 1e-3)
                     is_across = not (outward / nearest).real > 0.5 * abs(outward / nearest)

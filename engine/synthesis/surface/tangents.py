@@ -9,7 +9,7 @@ _SMOOTH = np.cos(np.radians(25))  # From a corner's mean normal, if the mesh has
 _MIXERS = (np.uint64(0x9E3779B97F4A7C15) ** np.arange(1, 4, dtype=np.uint64)).view(np.int64)
 
 
-def twists_of(mesh: Mesh) -> Array:
+def tangent_angles(mesh: Mesh) -> Array:
     """`(triangles, 3)`: the angle from each triangle's own tangent to that of its corner, toward where V lies."""
     sides = (np.roll(mesh.corners, -1, axis=1) - mesh.corners).astype(np.float32)
     (p, q), (a, b) = (mesh.uvs[:, 1:] - mesh.uvs[:, :1]).transpose(1, 2, 0)[..., None], (sides[:, 0], -sides[:, 2])

@@ -10,10 +10,10 @@ from ...imaging.compiled import kernel
 from ...imaging.resample import padded
 from ...imaging.triangles import rasterised
 from .charts import affines_of
-from .surface import Surface, Triangles, rotation_across
+from .halfedges import Surface, Triangles, rotation_across
 
 TEXEL = np.dtype(
-    [("face", np.int32), ("triangle", np.int32), *((name, np.complex64) for name in ("flat", "right", "up"))]
+    [("face", np.int32), ("triangle", np.int32), *((name, np.complex64) for name in ("local", "right", "up"))]
 )
 """Its face or −1, the triangle that it lies in or beside, its place in the face's plane, and a texel's steps there."""
 
@@ -43,7 +43,7 @@ def project(
     """`corners` has each triangle's, as columns and rows. With a `gutter` the image wraps, as a renderer reads it."""
     shown, placed = _on_every_lap(corners, shape) if gutter else (np.arange(len(corners)), corners)
     owners, hidden = rasterised(placed, shape, depths)
-    origins, along, against = affines_of(placed, triangles.flat[shown])
+    origins, along, against = affines_of(placed, triangles.local[shown])
     overlap = hidden.sum() / max(hidden.sum() + (owners >= 0).sum(), 1)
     if gutter:
         _claim_unseen(owners, placed)
@@ -53,29 +53,29 @@ def project(
     )
 
 
-def texels_of(surface: Surface, projection: Raster, top: int, bottom: int) -> Array:
-    texels = np.zeros((bottom - top, projection.owners.shape[1]), TEXEL)
-    _locate(surface, projection, top, texels)
+def texels_of(surface: Surface, raster: Raster, top: int, bottom: int) -> Array:
+    texels = np.zeros((bottom - top, raster.owners.shape[1]), TEXEL)
+    _locate(surface, raster, top, texels)
     return texels
 
 
-def interpolated(projection: Raster, values: Array, top: int, bottom: int) -> Array:
+def interpolated(raster: Raster, values: Array, top: int, bottom: int) -> Array:
     """A band of the image, from `values` at each of the mesh's corners. A gutter has those of its island's edge."""
-    band = np.zeros((bottom - top, projection.owners.shape[1]), np.float32)
-    _interpolate(projection, values, top, band)
+    band = np.zeros((bottom - top, raster.owners.shape[1]), np.float32)
+    _interpolate(raster, values, top, band)
     return band
 
 
 @kernel
-def _interpolate(projection: Raster, values: Array, top: int, band: Array) -> None:
+def _interpolate(raster: Raster, values: Array, top: int, band: Array) -> None:
     for row in range(len(band)):
         for column in range(band.shape[1]):
-            owner, total, weights = projection.owners[top + row, column], 0.0, 1e-30
+            owner, total, weights = raster.owners[top + row, column], 0.0, 1e-30
             n, place = max(owner, -2 - owner), complex(column, top + row)
             for k in range(3 if n >= 0 else 0):
-                a, b, c = projection.corners[n, k], projection.corners[n, k - 2], projection.corners[n, k - 1]
+                a, b, c = raster.corners[n, k], raster.corners[n, k - 2], raster.corners[n, k - 1]
                 weight = max(((c - b).conjugate() * (place - b)).imag / ((c - b).conjugate() * (a - b)).imag, 0.0)
-                total, weights = total + weight * values[projection.triangles[n], k], weights + weight
+                total, weights = total + weight * values[raster.triangles[n], k], weights + weight
             band[row, column] = total / weights
 
 
@@ -117,25 +117,25 @@ def _with_gutters(owners: Array, width: int) -> Array:
 
 
 @kernel
-def _locate(surface: Surface, projection: Raster, top: int, texels: Array) -> None:
-    height, width = projection.owners.shape
+def _locate(surface: Surface, raster: Raster, top: int, texels: Array) -> None:
+    height, width = raster.owners.shape
     for row in range(len(texels)):
         for column in range(width):
-            texel, owner = texels[row, column], projection.owners[top + row, column]
+            texel, owner = texels[row, column], raster.owners[top + row, column]
             if owner == -1:
                 texel.face = texel.triangle = -1
                 continue
             n, x, y = max(owner, -2 - owner), column, top + row
             if owner < 0:  # Its island may lie at the image's other side.
-                near = projection.corners[n, 0]
+                near = raster.corners[n, 0]
                 x, y = x + width * _laps(near.real - x, width), y + height * _laps(near.imag - y, height)
             texel.face, texel.triangle, texel.right, texel.up = (
-                projection.faces[n],
+                raster.faces[n],
                 n,
-                projection.rights[n],
-                projection.ups[n],
+                raster.rights[n],
+                raster.ups[n],
             )
-            texel.flat = projection.origins[n] + x * projection.rights[n] + y * projection.ups[n]
+            texel.local = raster.origins[n] + x * raster.rights[n] + y * raster.ups[n]
             if owner < 0:
                 walk(surface, texels[row], column)
 
@@ -148,26 +148,26 @@ def _laps(gap: float, size: int) -> int:
 @kernel
 def walk(surface: Surface, line: Array, column: int) -> complex:
     """Straight from its face's middle to a place beyond that face. Returns where it fell off the mesh, or NaN."""
-    texel, start, flat = line[column], 0j, surface.flat
+    texel, start, local = line[column], 0j, surface.local
     for _ in range(_LONGEST_WALK):
         leaving, soonest = -1, 1.0
         for k in range(3):
-            corner, edge = flat[texel.face, k], flat[texel.face, (k + 1) % 3] - flat[texel.face, k]
-            before, after = (edge.conjugate() * (start - corner)).imag, (edge.conjugate() * (texel.flat - corner)).imag
+            corner, edge = local[texel.face, k], local[texel.face, (k + 1) % 3] - local[texel.face, k]
+            before, after = (edge.conjugate() * (start - corner)).imag, (edge.conjugate() * (texel.local - corner)).imag
             if after < 0 and after < before and before / (before - after) < soonest:
                 leaving, soonest = k, before / (before - after)
         if leaving < 0:
             return complex(np.nan)
-        twin, start = surface.twins[3 * texel.face + leaving], start + soonest * (texel.flat - start)
+        twin, start = surface.twins[3 * texel.face + leaving], start + soonest * (texel.local - start)
         if twin < 0:
             break
-        turn = rotation_across(flat, twin, 3 * texel.face + leaving)
-        shift = flat[twin // 3, (twin + 1) % 3] - turn * flat[texel.face, leaving]
-        start = shift + turn * start
-        texel.face, texel.flat, texel.right, texel.up = (
+        rotation = rotation_across(local, twin, 3 * texel.face + leaving)
+        shift = local[twin // 3, (twin + 1) % 3] - rotation * local[texel.face, leaving]
+        start = shift + rotation * start
+        texel.face, texel.local, texel.right, texel.up = (
             twin // 3,
-            shift + turn * texel.flat,
-            turn * texel.right,
-            turn * texel.up,
+            shift + rotation * texel.local,
+            rotation * texel.right,
+            rotation * texel.up,
         )
     return start

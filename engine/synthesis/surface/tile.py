@@ -20,7 +20,7 @@ class Tile:
     guide: Guide
     radius: float
     """Of a patch."""
-    course: float | None
+    course_height: float | None
     """The rows after which its courses come again, if it has any."""
 
     @property

@@ -18,12 +18,12 @@ from ...synthesis.elements.laying import ElementSynthesizer
 from ...synthesis.rendering.layout import Layout
 from ...synthesis.surface.decals import decal_layout, lies_flat
 from ...synthesis.surface.drawing import SurfaceDrawing
+from ...synthesis.surface.halfedges import Surface, Triangles, make_surface
 from ...synthesis.surface.lapped import lapped_layout
-from ...synthesis.surface.laying import DirectionField, lay_patches
+from ...synthesis.surface.lapping import DirectionField, lay_patches
 from ...synthesis.surface.layout import SurfaceLayout
 from ...synthesis.surface.sites import Sites
-from ...synthesis.surface.surface import Surface, Triangles, make_surface
-from ...synthesis.surface.tangents import twists_of
+from ...synthesis.surface.tangents import tangent_angles
 from ...synthesis.surface.texels import Raster, interpolated, texels_of
 from ..grow.methods.auto import pipeline as auto
 from .tiles import radius_of, tile_of, tile_options, zoom_of
@@ -59,7 +59,7 @@ def prepare(mesh: Mesh, exemplar: ExemplarAtlas, sample_size: float, direction: 
     scale, radius = guide_scale(exemplar, sample_size), radius_of(exemplar)
     has_normals = "normal" in exemplar.material
     weights = np.zeros(mesh.uvs.shape[:2]) if mesh.weights is None else mesh.weights
-    values = np.dstack([mesh.uvs, weights, twists_of(mesh) if has_normals else 0 * weights])
+    values = np.dstack([mesh.uvs, weights, tangent_angles(mesh) if has_normals else 0 * weights])
     surface, triangles = make_surface(mesh.corners * scale, values, _LONGEST_EDGE * radius)
     laid_at = f"Laid the sample {sample_size:.3g} m wide"
     strokes = [line * scale for line in mesh.strokes if len(line) > 1 and direction == "auto"]
@@ -94,8 +94,8 @@ def lay_out(
     plan = auto.analyse(exemplar, options, progress.part(0, 0.1, "Reading the sample"))
     growing, elements = progress.part(0.1, 0.25, "Growing"), plan.elements
 
-    def lapped(flat: Layout, until: float, is_ground: bool) -> SurfaceLayout:
-        tile = tile_of(exemplar, flat, progress.part(0.25, 0.3), is_ground=is_ground)
+    def lapped(layout: Layout, until: float, is_ground: bool) -> SurfaceLayout:
+        tile = tile_of(exemplar, layout, progress.part(0.25, 0.3), is_ground=is_ground)
         patches = lay_patches(surface, tile, field, random, progress.part(0.3, until, "Covering"))
         return lapped_layout(tile, patches, exemplar.palette is not None)
 
@@ -118,27 +118,29 @@ def _suits(elements: ElementSynthesizer, surface: Surface, zoom: int) -> bool:
     return are_few and lies_flat(surface, elements.shapes.elements.width / zoom)
 
 
-def drawn(
+def draw_maps(
     prepared: Prepared,
     layouts: list[SurfaceLayout],
-    projection: Raster,
+    raster: Raster,
     progress: Progress,
     more: Callable[[Array], dict[str, Array]],
 ) -> dict[str, Array]:
     """Every map, with its rows running up, and `more` maps of the texels."""
-    areas = np.abs((projection.rights.conj() * projection.ups).imag)
-    some = projection.owners[::7, ::7]
+    areas = np.abs((raster.rights.conj() * raster.ups).imag)
+    some = raster.owners[::7, ::7]
     drawing = SurfaceDrawing(
         prepared.surface, layouts, math.sqrt(np.median(areas[some[some >= 0]])) + 1e-6 if (some >= 0).any() else 1
     )
-    shape, is_flipped = projection.owners.shape, np.r_[prepared.triangles.are_flipped[projection.triangles], False]
-    twists = np.ascontiguousarray(prepared.triangles.values[..., 3])
+    shape, is_flipped = raster.owners.shape, np.r_[prepared.triangles.are_flipped[raster.triangles], False]
+    corner_angles = np.ascontiguousarray(prepared.triangles.values[..., 3])
 
     def rows(top: int, bottom: int) -> dict[str, Array]:
-        texels = texels_of(prepared.surface, projection, top, bottom)
+        texels = texels_of(prepared.surface, raster, top, bottom)
         part = drawing.maps(texels) | more(texels)
         if "normal" in part:  # A renderer turns the whole normal round on the back of a face.
-            angles = interpolated(projection, twists, top, bottom) + np.float32(np.pi) * is_flipped[texels["triangle"]]
+            angles = (
+                interpolated(raster, corner_angles, top, bottom) + np.float32(np.pi) * is_flipped[texels["triangle"]]
+            )
             x, y, cos, sin = part["normal"][..., 0] - 0.5, part["normal"][..., 1] - 0.5, np.cos(angles), np.sin(angles)
             part["normal"][..., 0], part["normal"][..., 1] = 0.5 + x * cos + y * sin, 0.5 + y * cos - x * sin
         return part

@@ -10,21 +10,21 @@ from ...core.wrap import NO_WRAP
 from ...imaging.components import subsampled
 from ...imaging.ranges import clamp_to_role
 from ...synthesis.surface.charts import affines_of
+from ...synthesis.surface.halfedges import Surface, Triangles, normals_of
 from ...synthesis.surface.layout import SurfaceLayout
-from ...synthesis.surface.surface import Surface, Triangles, normals_of
 from ..blend.factor import transition_weight
 from ..blend.vote import combined_scores, one_sided_score, score_threshold, winner_mask
 
-STANDING, FACTOR = "standing_in_vote", "factor_of_second"
+SCORE, FACTOR = "standing_in_vote", "factor_of_second"
 _STEEPEST = 0.2  # The height of a normal that has none of the second material. Less lets that creep down the sides.
 _FLAT_ENOUGH = 0.95  # The same for all of it. Less covers more of the top.
 
 
-def with_standing(layout: SurfaceLayout, sample_side: int, height: float, random: np.random.Generator) -> SurfaceLayout:
+def with_score(layout: SurfaceLayout, sample_side: int, height: float, random: np.random.Generator) -> SurfaceLayout:
     material = layout.material
-    standing = one_sided_score(material, sample_side, random)
-    standing = combined_scores(standing, material["height"][..., 0], height) if height else standing
-    return replace(layout, material=with_maps(material, {**material, STANDING: standing}))
+    score = one_sided_score(material, sample_side, random)
+    score = combined_scores(score, material["height"][..., 0], height) if height else score
+    return replace(layout, material=with_maps(material, {**material, SCORE: score}))
 
 
 def facing(surface: Surface, up: Array) -> tuple[Array, ...]:
@@ -32,7 +32,7 @@ def facing(surface: Surface, up: Array) -> tuple[Array, ...]:
     corners, normals = surface.corners.ravel(), normals_of(surface) * surface.areas[:, None]
     sums = np.column_stack([np.bincount(corners, values.repeat(3))[corners] for values in normals.T])
     heights = (np.einsum("nc,c->n", sums, up) / (np.linalg.norm(sums, axis=1) + 1e-9)).reshape(-1, 3)
-    return affines_of(surface.flat, (heights - _STEEPEST) / (_FLAT_ENOUGH - _STEEPEST))
+    return affines_of(surface.local, (heights - _STEEPEST) / (_FLAT_ENOUGH - _STEEPEST))
 
 
 def painted(triangles: Triangles) -> tuple[Array, ...]:
@@ -57,23 +57,23 @@ def shares_by_uv(uvs: tuple[Array, ...], image: Array, texels: Array) -> dict[st
 
 def _linear(triangles: Triangles, values: Array) -> tuple[Array, ...]:
     own = np.unique(triangles.faces, return_index=True)[1]
-    return affines_of(triangles.flat[own], values[own])
+    return affines_of(triangles.local[own], values[own])
 
 
 def _at(linear: tuple[Array, ...], texels: Array) -> Array:
     origin, along, against = (each[texels["face"]] for each in linear)
-    return np.where(texels["face"] >= 0, origin + along * texels["flat"] + against * texels["flat"].conj(), 0)
+    return np.where(texels["face"] >= 0, origin + along * texels["local"] + against * texels["local"].conj(), 0)
 
 
-def mixed(a: Material, b: Material, flats: list[Material], factor: Array, height: float) -> dict[str, Array]:
+def mixed(a: Material, b: Material, tiles: list[Material], factor: Array, height: float) -> dict[str, Array]:
     """The map "mask" is white where `b` won."""
     has_heights = "height" in a and "height" in b
-    lead = (b[STANDING] - a[STANDING])[..., 0]
-    mask = winner_mask(lead, score_threshold(_gaps(flats, STANDING), factor), factor, NO_WRAP)[..., None]
+    lead = (b[SCORE] - a[SCORE])[..., 0]
+    mask = winner_mask(lead, score_threshold(_gaps(tiles, SCORE), factor), factor, NO_WRAP)[..., None]
     a, b = harmonised([a, b])
-    maps = {role: a[role] + mask * (b[role] - a[role]) for role in a if role not in (STANDING, FACTOR)}
+    maps = {role: a[role] + mask * (b[role] - a[role]) for role in a if role not in (SCORE, FACTOR)}
     if has_heights:  # As in Blend, the second then lies between the first's stones, and not on top of them.
-        sunk = score_threshold(_gaps(flats, "height"), factor) * height * transition_weight(factor)
+        sunk = score_threshold(_gaps(tiles, "height"), factor) * height * transition_weight(factor)
         low, high = min(a["height"].min(), b["height"].min()), max(a["height"].max(), b["height"].max())
         maps["height"] = (maps["height"] + sunk[..., None] * (factor[..., None] - mask)).clip(low, high)
     if "normal" in maps:
@@ -81,7 +81,7 @@ def mixed(a: Material, b: Material, flats: list[Material], factor: Array, height
     return maps | {"mask": mask}
 
 
-def _gaps(flats: list[Material], role: str) -> Array:
+def _gaps(tiles: list[Material], role: str) -> Array:
     """Between unrelated places of the two."""
-    first, second = (subsampled(flat[role].ravel()) for flat in flats)
+    first, second = (subsampled(tile[role].ravel()) for tile in tiles)
     return np.resize(second[::-1], len(first)) - first

@@ -17,14 +17,14 @@ from ...core.progress import SILENT, Progress
 from ...imaging.masks import mask_values
 from ...imaging.palette import snap_to
 from ...imaging.randomness import stream
+from ...synthesis.surface.halfedges import areas_of
 from ...synthesis.surface.layout import SurfaceLayout
-from ...synthesis.surface.surface import areas_of
 from ...synthesis.surface.texels import Raster
 from .. import relief
 from ..grow.method import MethodOptions
 from ..grow.samples import exemplar_to_grow
 from . import mixing, views
-from .covering import Prepared, drawn, guide_scale, lay_out, prepare, up_of
+from .covering import Prepared, draw_maps, guide_scale, lay_out, prepare, up_of
 from .options import CoverOptions
 from .tiles import radius_of
 
@@ -37,7 +37,7 @@ _PICTURE_SIDE = 384  # Of a preview. More is sharper, and takes longer.
 
 
 @dataclass(frozen=True)
-class _Laid:
+class _Side:
     """One of the materials, laid."""
 
     prepared: Prepared
@@ -130,7 +130,7 @@ def _checked(
 
 def _layouts(
     mesh: Mesh, exemplars: list[ExemplarAtlas], sizes: list[float], options: CoverOptions, progress: Progress
-) -> Iterator[tuple[list[_Laid], Progress]]:
+) -> Iterator[tuple[list[_Side], Progress]]:
     """For each seed, with the part of the progress that is left for drawing."""
     start = 0.1 / options.count
     progress.part(0, start, "Reading the mesh")
@@ -147,24 +147,24 @@ def _layouts(
             layouts, notes = lay_out(prepared, options.tidy, own_seed, laying.nth(n, len(surfaces)))
             if len(surfaces) > 1:
                 layouts = [
-                    mixing.with_standing(p, prepared.exemplar.side, height, stream(own_seed, "vote")) for p in layouts
+                    mixing.with_score(p, prepared.exemplar.side, height, stream(own_seed, "vote")) for p in layouts
                 ]
-            sides.append(_Laid(prepared, layouts, notes))
+            sides.append(_Side(prepared, layouts, notes))
         yield sides, share.part(0.8, 1, "Drawing")
 
 
 def _result(
     mesh: Mesh,
-    sides: list[_Laid],
+    sides: list[_Side],
     seen: Sequence[Raster],
     options: CoverOptions,
     notes: list[str],
     progress: Progress,
 ) -> Material:
     drawings = []
-    for index, (side, projection) in enumerate(zip(sides, seen, strict=True)):
+    for index, (side, raster) in enumerate(zip(sides, seen, strict=True)):
         shares = _shares(mesh, side.prepared, options) if index else lambda texels: {}
-        maps = drawn(side.prepared, side.layouts, projection, progress.nth(index, len(sides)), shares)
+        maps = draw_maps(side.prepared, side.layouts, raster, progress.nth(index, len(sides)), shares)
         if (palette := side.prepared.exemplar.palette) is not None:
             snap_to(palette, maps["color"])
         drawings.append(with_maps(side.material, maps))

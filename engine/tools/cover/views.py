@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.material import Array
 from ...core.mesh import FIRST_TILE, TILES_ACROSS, Mesh, udim_tiles
-from ...synthesis.surface.surface import Surface, Triangles, areas_of, normals_of
+from ...synthesis.surface.halfedges import Surface, Triangles, areas_of, normals_of
 from ...synthesis.surface.texels import Raster, project
 
 _SIDES = 256, 8192  # Of an atlas whose size is not given. A larger one must be asked for, since it takes gigabytes.
@@ -44,7 +44,7 @@ def picture_view(surface: Surface, triangles: Triangles, side: int, up: Array) -
     eye, light = (np.roll(vector, up.argmax() - 2) for vector in (_EYE, _LIGHT))
     right = np.cross(up, eye) / np.linalg.norm(np.cross(up, eye))
     plane, axes = right + 1j * np.cross(eye, right), surface.axes[triangles.faces, None]
-    points = surface.middles[triangles.faces, None] + (triangles.flat[..., None] * axes.conj()).real
+    points = surface.middles[triangles.faces, None] + (triangles.local[..., None] * axes.conj()).real
     corners = np.einsum("nkc,c->nk", points, plane)
     low, high = (complex(extreme(corners.real), extreme(corners.imag)) for extreme in (np.min, np.max))
     corners = (corners - (low + high) / 2) * (0.96 * side / max((high - low).real, (high - low).imag, 1e-9))

@@ -52,13 +52,13 @@ def _mended(sample: Material, options: MendOptions, progress: Progress) -> Itera
         return
     exemplar = _exemplar(sample, holes, options.donor)
     exemplar, rules, pattern_notes = _fitted(exemplar, wrap, rough)
-    holes, loose = _work_area(exemplar, wrap, rough, options)
+    holes, editable = _work_area(exemplar, wrap, rough, options)
     if options.donor is not None:
         exemplar = exemplar.derived(_drawing_on_donor)
     mending = progress.part(0.1, 1, "Mending")
     for index, seed in enumerate(options.seeds):
         share = mending.nth(index, options.count)
-        result = filled_in(exemplar, holes, loose, wrap, _PATCH_SHARE * exemplar.side, seed, rules, share)
+        result = filled_in(exemplar, holes, editable, wrap, _PATCH_SHARE * exemplar.side, seed, rules, share)
         yield with_maps(sample, result, notes=notes + pattern_notes)
 
 
@@ -121,13 +121,13 @@ def _work_area(exemplar: ExemplarAtlas, wrap: Wrap, rough: Wrap, options: MendOp
     """The pixels that must be made anew, and those that may be."""
     holes = ~exemplar.usable[exemplar.boxes[0].place]
     reach = min(options.margin, *holes.shape)
-    loose = distances_to(holes, wrap, reach) <= reach if reach else holes.copy()
+    editable = distances_to(holes, wrap, reach) <= reach if reach else holes.copy()
     for axis in np.flatnonzero(rough).tolist():
         length = holes.shape[axis]
         inward = np.expand_dims(np.minimum(np.arange(length), np.arange(length)[::-1]), 1 - axis)
         holes = holes | (inward < max(1, 0.2 * options.band * length))
-        loose = loose | (inward < options.band * length)
-    return holes, loose
+        editable = editable | (inward < options.band * length)
+    return holes, editable
 
 
 def _drawing_on_donor(exemplar: ExemplarAtlas) -> ExemplarAtlas:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_up import detail
+from made_up import grain
 from scipy import ndimage
 
 from texloom import Material
@@ -59,7 +59,7 @@ def test_the_seam_follows_a_planted_ring_of_agreement():
 
 @given(st.integers(15, 48), st.integers(15, 48), st.sampled_from([0, 1, 2, 3]), st.sampled_from([1, -1]))
 def test_the_search_climbs_to_a_planted_match_and_reports_true_errors(y, x, quarters, flip):
-    values = (detail(64, 64, 4, sigma=4) * 255).astype(np.uint8)
+    values = (grain(64, 64, 4, sigma=4) * 255).astype(np.uint8)
     offsets = np.argwhere(np.ones((11, 11))) - 5
     seen = np.rot90(values[y - 5 : y + 6, x - 5 : x + 6], quarters)[:, ::flip].reshape(-1, 4)
     space, samples = (
@@ -84,7 +84,7 @@ def test_the_search_climbs_to_a_planted_match_and_reports_true_errors(y, x, quar
 def test_every_pixel_comes_from_a_usable_place(height, width, wrap, rotation):
     mask = np.zeros((300, 300))
     mask[100:130, 140:200] = 1
-    exemplar = make_exemplar([Material(detail(300, 300))], [Material(mask)])
+    exemplar = make_exemplar([Material(grain(300, 300))], [Material(mask)])
     canvas = Quilt(exemplar, (height, width), wrap, 90, PatchRules(rotation)).cover(height)
     assert canvas.labels.min() >= FIRST_PATCH
     laid, (y, x) = canvas.placements[canvas.labels], np.indices((height, width))

@@ -79,5 +79,5 @@ def _without(landmarks: list[Array], sample: Material, usable: Array, rules: Pat
     holes, side = resized(np.any(landmarks, axis=0).astype(np.float32), usable.shape) > 0.3, min(usable.shape)
     if not has_room(usable & ~holes):
         return None
-    loose = distances_to(holes, NO_WRAP, 0) < 0.05 * side
-    return filled_in(stacked([sample], [usable & ~holes]), holes, loose, NO_WRAP, 0.2 * side, 0, rules)
+    editable = distances_to(holes, NO_WRAP, 0) < 0.05 * side
+    return filled_in(stacked([sample], [usable & ~holes]), holes, editable, NO_WRAP, 0.2 * side, 0, rules)

@@ -22,7 +22,7 @@ def cracks_in(result):
     return measure.regionprops(measure.label(result[..., 0] < 0.3))
 
 
-@pytest.mark.parametrize("is_level", [False, True])
+@pytest.mark.parametrize("is_horizontal", [False, True])
 @pytest.mark.parametrize("slope", [0, 0.35])
 def test_a_crack_that_crosses_the_sample_never_ends(is_horizontal, slope):
     sample = cracked(slope=slope).swapaxes(0, is_horizontal)
@@ -49,7 +49,7 @@ def test_a_crack_that_ends_does_so_in_the_result_but_never_in_one_pose(first, le
     assert lengths.std() > 0.05
 
 
-@pytest.mark.parametrize("is_level", [False, True])
+@pytest.mark.parametrize("is_horizontal", [False, True])
 def test_the_normals_of_a_turned_crack_turn_too(is_horizontal):
     colour = cracked(0, 250, winding=2).swapaxes(0, is_horizontal)
     height = ndimage.gaussian_filter(colour[..., 0], 1.5)

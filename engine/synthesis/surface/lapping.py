@@ -15,11 +15,11 @@ from ...imaging.triangles import rasterised
 from ..patches.canvas import EMPTY, FIRST_PATCH, OUTSIDE
 from ..patches.outlines import BAND, CORE, OWN
 from ..patches.poses import Affine
-from ..patches.seams import Site, cut
-from .charts import Charting, affines_of, stretches_of
+from ..patches.seams import Target, cut
+from .charts import Charter, affines_of, stretches_of
+from .halfedges import Surface
 from .lapped import DEPTH_STEPS, LappedPatchBuilder, LappedPatches, mark_covered, to_patch_pixel, top_entry
 from .matching import Matcher
-from .surface import Surface
 from .tile import Tile
 
 _MOST_STRETCH = 1.3  # More lays fewer patches on curved forms, and bends their stones.
@@ -43,7 +43,7 @@ class DirectionField:
     """In space: the ways that its top rather points. Courses keep level along the first that fits."""
 
 
-class _Flattened(NamedTuple):
+class _ChartImage(NamedTuple):
     """A chart as a square picture."""
 
     faces: Array
@@ -52,7 +52,7 @@ class _Flattened(NamedTuple):
     owners: Array
     """For each pixel, one of the `faces`, or −1."""
     usable: Array
-    reaches: Array
+    radii: Array
     """Each pixel's distance from the middle, over the radius."""
 
 
@@ -60,21 +60,21 @@ def lay_patches(
     surface: Surface, tile: Tile, field: DirectionField | None, random: np.random.Generator, progress: Progress
 ) -> LappedPatches:
     """Outward from one face of each shell, so that every patch meets those before it."""
-    charting, matcher = Charting(surface, field.directions if field else None), Matcher(tile, random)
+    charter, matcher = Charter(surface, field.directions if field else None), Matcher(tile, random)
     builder, is_covered = LappedPatchBuilder(len(surface.areas)), np.zeros(len(surface.areas), bool)
-    order, done, shrinking = _outward(surface, int(random.integers(len(surface.areas)))), 0, 0
-    while (done := _first_bare(order, done, is_covered)) < len(order):
+    order, done, shrinking = _faces_outward(surface, int(random.integers(len(surface.areas)))), 0, 0
+    while (done := _first_uncovered(order, done, is_covered)) < len(order):
         face = int(order[done])
         rotation = complex(
             aligning_rotations(surface, field, order[done:][:1])[0] if field else np.exp(2j * np.pi * random.random())
         )
         for shrinking in range(max(shrinking - 1, 0), len(_SHRINKINGS)):  # noqa: B020 (it starts from the last patch's)
-            window = _window(surface, charting, face, rotation, tile.radius * _SHRINKINGS[shrinking])
-            middle = (window.reaches < 0.6) & (window.owners >= 0)
-            if window.usable[middle].sum() >= 0.85 * middle.sum():
+            chart = _chart_image(surface, charter, face, rotation, tile.radius * _SHRINKINGS[shrinking])
+            middle = (chart.radii < 0.6) & (chart.owners >= 0)
+            if chart.usable[middle].sum() >= 0.85 * middle.sum():
                 break
-        row = _horizontal_row(surface, window, field) if field and tile.course else None
-        _lay(surface, tile, window, row, matcher, builder, is_covered)
+        row = _horizontal_row(surface, chart, field) if field and tile.course_height else None
+        _lay(surface, tile, chart, row, matcher, builder, is_covered)
         is_covered[face] = True
         progress.report(done / len(order))
     return builder.lapped
@@ -88,27 +88,27 @@ def aligning_rotations(surface: Surface, field: DirectionField, faces: Array) ->
     return np.where(np.where(np.abs(first) > 0.05, first, second) < 0, -1j, 1j) / field.directions[faces]
 
 
-def _window(surface: Surface, charting: Charting, face: int, rotation: complex, radius: float) -> _Flattened:
-    faces, places = charting.round(face, rotation, radius)
+def _chart_image(surface: Surface, charter: Charter, face: int, rotation: complex, radius: float) -> _ChartImage:
+    faces, places = charter.chart_around(face, rotation, radius)
     half = math.ceil(min(radius, np.abs(places).max())) + _MARGIN
     places, side = places + complex(half, half), 2 * half + 1
     owners, hidden = rasterised(places, (side, side))
     owners[half, half] = max(owners[half, half], 0)
-    affines, is_drawn = affines_of(surface.flat[faces], places), owners >= 0
+    affines, is_drawn = affines_of(surface.local[faces], places), owners >= 0
     # Judged over a few pixels, since the tiny faces of a scan are all stretched a little, each its own way.
     strains = np.log(stretches_of(*affines[1:]).clip(1, 2)).astype(np.float32)[owners] * is_drawn
     is_flat = cv2.blur(strains, (7, 7)) <= math.log(_MOST_STRETCH) * cv2.blur(is_drawn.astype(np.float32), (7, 7))
-    reaches = np.hypot(*np.ogrid[-half : half + 1, -half : half + 1]).astype(np.float32) / np.float32(radius)
+    radii = np.hypot(*np.ogrid[-half : half + 1, -half : half + 1]).astype(np.float32) / np.float32(radius)
     is_folded = (hidden > 3) & (hidden > 0.3 * surface.areas[faces])
     is_folded[0] = False
-    parts = cv2.connectedComponents((is_drawn & (reaches < 1) & (is_flat | (reaches < 0.3))).view(np.uint8), None, 4)[1]
+    parts = cv2.connectedComponents((is_drawn & (radii < 1) & (is_flat | (radii < 0.3))).view(np.uint8), None, 4)[1]
     usable = (parts == parts[half, half]) & ~is_folded[owners]
-    return _Flattened(np.where(is_folded, -1, faces), places, affines, owners, usable, reaches)
+    return _ChartImage(np.where(is_folded, -1, faces), places, affines, owners, usable, radii)
 
 
-def _horizontal_row(surface: Surface, window: _Flattened, field: DirectionField) -> float | None:
+def _horizontal_row(surface: Surface, chart: _ChartImage, field: DirectionField) -> float | None:
     """The height of the window's first row, if its rows lie at true heights along an axis."""
-    faces, rows = window.faces[window.faces >= 0], window.places[window.faces >= 0].imag.mean(axis=1)
+    faces, rows = chart.faces[chart.faces >= 0], chart.places[chart.faces >= 0].imag.mean(axis=1)
     for axis in field.axes:
         gaps = np.einsum("nc,c->n", surface.middles[faces], axis) - rows
         first = float(np.average(gaps, weights=surface.areas[faces]))
@@ -120,51 +120,53 @@ def _horizontal_row(surface: Surface, window: _Flattened, field: DirectionField)
 def _lay(
     surface: Surface,
     tile: Tile,
-    window: _Flattened,
+    chart: _ChartImage,
     row: float | None,
     matcher: Matcher,
     builder: LappedPatchBuilder,
     is_covered: Array,
 ) -> None:
-    shown, is_painted = np.zeros((*window.owners.shape, 4), np.uint8), np.zeros(window.owners.shape, bool)
-    owners = np.where(window.usable, window.owners, np.int32(-1))
-    onward = np.zeros(owners.shape, np.complex128)
-    _show(builder.lapped, window.faces, *window.affines, owners, tile.guide.values, shown, is_painted, onward)
-    site, is_bare = _site(surface, window, shown, is_painted), window.usable & ~is_painted
-    to_bare = cv2.distanceTransform((~is_bare & (window.reaches > _CORE)).view(np.uint8), cv2.DIST_L2, 3)
+    shown, is_painted = np.zeros((*chart.owners.shape, 4), np.uint8), np.zeros(chart.owners.shape, bool)
+    owners = np.where(chart.usable, chart.owners, np.int32(-1))
+    continuations = np.zeros(owners.shape, np.complex128)
+    _read_painted(
+        builder.lapped, chart.faces, *chart.affines, owners, tile.guide.values, shown, is_painted, continuations
+    )
+    target, is_bare = _target(surface, chart, shown, is_painted), chart.usable & ~is_painted
+    to_bare = cv2.distanceTransform((~is_bare & (chart.radii > _CORE)).view(np.uint8), cv2.DIST_L2, 3)
     weights = np.exp(-to_bare / np.float32(_MATCHED * len(shown) / 2)) * is_painted
     # Any other place would join unlike bricks, so a level pattern simply goes on for as long as it can.
-    nearest = complex(onward.ravel()[np.where(is_painted, window.reaches, np.inf).argmin()])
+    nearest = complex(continuations.ravel()[np.where(is_painted, chart.radii, np.inf).argmin()])
     nearest = complex(nearest.real % tile.side, nearest.imag % tile.side)
-    goes_on = row is not None and matcher.goes_on(shown, weights, nearest)
-    sources = [nearest] if goes_on else matcher.sources(shown, weights, row)
+    continues = row is not None and matcher.continues(shown, weights, nearest)
+    sources = [nearest] if continues else matcher.sources(shown, weights, row)
     cuts = [
-        cut(site, tile.wider, Affine(1.0, 0.0, s.imag + tile.margin, 0.0, 1.0, s.real + tile.margin)) for s in sources
+        cut(target, tile.wider, Affine(1.0, 0.0, s.imag + tile.margin, 0.0, 1.0, s.real + tile.margin)) for s in sources
     ]
     best = int(np.argmin([each.cost for each in cuts]))
-    taken = cuts[best].taken | (window.usable & (window.reaches <= _CORE))
-    taken[site.core] = True
+    taken = cuts[best].taken | (chart.usable & (chart.radii <= _CORE))
+    taken[target.core] = True
     matcher.count_usage(sources[best], taken)
-    depths = _depths(taken, window.owners >= 0)
-    is_kept = (window.faces >= 0) & _reached(depths, window.places)
-    builder.add(window.faces[is_kept], [each[is_kept] for each in window.affines], depths, sources[best])
-    mark_covered(builder.lapped, surface.flat, window.faces[is_kept], is_covered)
+    depths = _depths(taken, chart.owners >= 0)
+    is_kept = (chart.faces >= 0) & _reached(depths, chart.places)
+    builder.add(chart.faces[is_kept], [each[is_kept] for each in chart.affines], depths, sources[best])
+    mark_covered(builder.lapped, surface.local, chart.faces[is_kept], is_covered)
     has_gap = np.bincount(owners[cv2.erode((is_bare & ~taken).view(np.uint8), None) > 0], minlength=len(is_kept)) > 0
-    is_covered[window.faces[has_gap]] = False
+    is_covered[chart.faces[has_gap]] = False
 
 
-def _site(surface: Surface, window: _Flattened, shown: Array, is_painted: Array) -> Site:
+def _target(surface: Surface, chart: _ChartImage, shown: Array, is_painted: Array) -> Target:
     """What is painted at the chart's rim must stay, since it goes on beyond. At the mesh's own edges it does not."""
-    rim = cv2.erode(window.usable.view(np.uint8), None) == 0
-    faces, corners = np.nonzero((surface.twins.reshape(-1, 3)[window.faces] < 0) & (window.faces[:, None] >= 0))
+    rim = cv2.erode(chart.usable.view(np.uint8), None) == 0
+    faces, corners = np.nonzero((surface.twins.reshape(-1, 3)[chart.faces] < 0) & (chart.faces[:, None] >= 0))
     if len(faces):
-        ends = np.column_stack([window.places[faces, corners], window.places[faces, (corners + 1) % 3]])
+        ends = np.column_stack([chart.places[faces, corners], chart.places[faces, (corners + 1) % 3]])
         lines = np.rint(np.dstack([ends.real, ends.imag])).astype(np.int32)
         rim &= cv2.polylines(np.zeros(rim.shape, np.uint8), lines, False, 1, 4) == 0
-    zones = np.where(window.reaches <= _CORE, CORE, BAND) * ~(rim & is_painted) + OWN * (window.reaches < _OWN)
-    labels = np.where(window.usable, np.where(is_painted, FIRST_PATCH, EMPTY), OUTSIDE)
+    zones = np.where(chart.radii <= _CORE, CORE, BAND) * ~(rim & is_painted) + OWN * (chart.radii < _OWN)
+    labels = np.where(chart.usable, np.where(is_painted, FIRST_PATCH, EMPTY), OUTSIDE)
     middle = len(shown) // 2
-    return Site(labels.astype(np.int32), shown.view(np.int32)[..., 0], zones.astype(np.uint8), (middle, middle))
+    return Target(labels.astype(np.int32), shown.view(np.int32)[..., 0], zones.astype(np.uint8), (middle, middle))
 
 
 def _depths(taken: Array, is_drawn: Array) -> Array:
@@ -188,7 +190,7 @@ def _reached(depths: Array, places: Array) -> Array:
 
 
 @kernel
-def _show(
+def _read_painted(
     lapped: LappedPatches,
     faces: Array,
     origins: Array,
@@ -198,7 +200,7 @@ def _show(
     guide: Array,
     shown: Array,
     is_painted: Array,
-    onward: Array,
+    continuations: Array,
 ) -> None:
     """For each pixel: the guide as it is painted, and the source from which a new patch would show the same."""
     side = len(guide)
@@ -209,12 +211,12 @@ def _show(
                 continue
             offset, along, against = complex(column, row) - origins[n], alongs[n], againsts[n]
             scale = along.real**2 + along.imag**2 - against.real**2 - against.imag**2 + 1e-30
-            flat = (along.conjugate() * offset - against * offset.conjugate()) * (1 / scale)
-            entry, depth = top_entry(lapped, lapped.newest[faces[n]], flat, 0.0)
+            local = (along.conjugate() * offset - against * offset.conjugate()) * (1 / scale)
+            entry, depth = top_entry(lapped, lapped.newest[faces[n]], local, 0.0)
             if depth > -0.5:
-                place = to_patch_pixel(lapped, entry, flat) + lapped.patches[lapped.entries[entry].patch].source
+                place = to_patch_pixel(lapped, entry, local) + lapped.patches[lapped.entries[entry].patch].source
                 y, x, is_painted[row, column] = math.floor(place.imag), math.floor(place.real), True
-                onward[row, column] = place - complex(column, row)
+                continuations[row, column] = place - complex(column, row)
                 up, right = place.imag - y, place.real - x
                 low, high, x, next_x = guide[y % side], guide[(y + 1) % side], x % side, (x + 1) % side
                 for c in range(4):
@@ -225,7 +227,7 @@ def _show(
 
 
 @kernel
-def _outward(surface: Surface, start: int) -> Array:
+def _faces_outward(surface: Surface, start: int) -> Array:
     """All faces, shell by shell, in the order of their distance from one."""
     count = len(surface.areas)
     order, is_seen, done = np.empty(count, np.int32), np.zeros(count, np.bool_), 0
@@ -241,13 +243,13 @@ def _outward(surface: Surface, start: int) -> Array:
             for k in range(3):
                 other = surface.twins[3 * face + k] // 3
                 if other >= 0 and not is_seen[other]:
-                    step = abs(surface.flat[face, k] + surface.flat[face, (k + 1) % 3])
+                    step = abs(surface.local[face, k] + surface.local[face, (k + 1) % 3])
                     heapq.heappush(waiting, (distance + step, int(other)))
     return order
 
 
 @kernel
-def _first_bare(order: Array, start: int, is_covered: Array) -> int:
+def _first_uncovered(order: Array, start: int, is_covered: Array) -> int:
     while start < len(order) and is_covered[order[start]]:
         start += 1
     return start

@@ -18,7 +18,7 @@ class Surface(NamedTuple):
 
     corners: Array
     """`(faces, 3)`: points, which faces share only if edges join them there."""
-    flat: Array
+    local: Array
     """`(faces, 3)`: the corners in the face's own plane, about its middle, counterclockwise."""
     twins: Array
     """For each edge, the same edge of the next face, or −1."""
@@ -32,7 +32,7 @@ class Triangles(NamedTuple):
     """All that are drawn. Doubles share a face."""
 
     faces: Array
-    flat: Array
+    local: Array
     """`(triangles, 3)`: the corners in that face's plane."""
     values: Array
     """`(triangles, 3, count)`: u, v and whatever else came with each corner."""
@@ -52,33 +52,33 @@ def make_surface(corners: Array, values: Array, longest: float) -> tuple[Surface
     """No edge is longer than `longest`. Triangles without area are left out."""
     points, indices = _welded(corners)
     has_area = areas_of(points[indices]) > 1e-9
-    halved = _halved(np.concatenate([points[indices[has_area]], values[has_area]], axis=2), longest)
-    points, indices = _welded(halved[..., :3])
+    subdivided = _subdivided(np.concatenate([points[indices[has_area]], values[has_area]], axis=2), longest)
+    points, indices = _welded(subdivided[..., :3])
     has_area = areas_of(points[indices]) > 1e-9
-    indices, values = indices[has_area], halved[has_area, :, 3:].astype(np.float32)
+    indices, values = indices[has_area], subdivided[has_area, :, 3:].astype(np.float32)
     firsts, faces = _without_doubles(indices)
     own, is_flipped = indices[firsts], np.zeros(len(firsts), bool)
     _orient(own, _twins(own, any_way=True), areas_of(points[own]), is_flipped)
     own[is_flipped] = own[is_flipped, ::-1]
-    surface = _laid_flat(points[own], _twins(own, any_way=False))
-    flat = np.einsum("nkc,nc->nk", points[indices] - points[own].mean(axis=1)[faces, None], surface.axes[faces])
+    surface = _with_local_frames(points[own], _twins(own, any_way=False))
+    local = np.einsum("nkc,nc->nk", points[indices] - points[own].mean(axis=1)[faces, None], surface.axes[faces])
     are_flipped = is_flipped[faces] & (np.bincount(faces)[faces] == 1)
     # A double with the same UVs is drawn with its face.
     sums = values[..., :2].sum(axis=1)
     is_own = np.abs(sums - sums[firsts[faces]]).max(axis=1) > 1e-6
     is_own[firsts] = True
-    triangles = faces.astype(np.int32), flat.astype(np.complex64), values, are_flipped
+    triangles = faces.astype(np.int32), local.astype(np.complex64), values, are_flipped
     return surface, Triangles(*(each[is_own] for each in triangles))
 
 
-def parted(surface: Surface, at_edges: Array) -> Surface:
+def cut_apart(surface: Surface, at_edges: Array) -> Surface:
     twins = np.where(at_edges | at_edges[surface.twins], -1, surface.twins).astype(np.int32)
     return surface._replace(twins=twins, corners=_fans(twins).reshape(-1, 3))
 
 
 def edges_of(surface: Surface) -> Array:
     """Each in its own face's plane."""
-    return (np.roll(surface.flat, -1, axis=1) - surface.flat).ravel()
+    return (np.roll(surface.local, -1, axis=1) - surface.local).ravel()
 
 
 def rotations_of(surface: Surface) -> Array:
@@ -98,11 +98,11 @@ def length(vector: complex) -> float:
 
 
 @inlined
-def rotation_across(flat: Array, edge: int, twin: int) -> complex:
+def rotation_across(local: Array, edge: int, twin: int) -> complex:
     """One of `rotations_of`."""
-    ours = flat[edge // 3, (edge + 1) % 3] - flat[edge // 3, edge % 3]
-    turn: complex = ours * (flat[twin // 3, twin % 3] - flat[twin // 3, (twin + 1) % 3]).conjugate() + 1e-20
-    return turn * (1 / length(turn))
+    ours = local[edge // 3, (edge + 1) % 3] - local[edge // 3, edge % 3]
+    rotation: complex = ours * (local[twin // 3, twin % 3] - local[twin // 3, (twin + 1) % 3]).conjugate() + 1e-20
+    return rotation * (1 / length(rotation))
 
 
 def _welded(corners: Array) -> tuple[Array, Array]:
@@ -113,7 +113,7 @@ def _welded(corners: Array) -> tuple[Array, Array]:
     return points[firsts], indices.reshape(-1, 3).astype(np.int32)
 
 
-def _halved(triangles: Array, longest: float) -> Array:
+def _subdivided(triangles: Array, longest: float) -> Array:
     """Each halves its own longest edge until none is too long. Both sides of an edge so end with the same points.
 
     Their order is kept. Where UVs overlap, one part of the mesh then wins all of their texels.
@@ -179,13 +179,13 @@ def _orient(indices: Array, twins: Array, areas: Array, is_flipped: Array) -> No
             is_flipped[shell[n]] = not is_flipped[shell[n]]
 
 
-def _laid_flat(corners: Array, twins: Array) -> Surface:
+def _with_local_frames(corners: Array, twins: Array) -> Surface:
     middles, along = corners.mean(axis=1), corners[:, 1] - corners[:, 0]
     across = np.cross(np.cross(along, corners[:, 2] - corners[:, 0]), along)
     x, y = (vectors / np.linalg.norm(vectors, axis=1, keepdims=True) for vectors in (along, across))
-    flat = np.einsum("nkc,nc->nk", corners - middles[:, None], x + 1j * y).astype(np.complex64)
+    local = np.einsum("nkc,nc->nk", corners - middles[:, None], x + 1j * y).astype(np.complex64)
     axes, areas = (x + 1j * y).astype(np.complex64), areas_of(corners).astype(np.float32)
-    return Surface(_fans(twins).reshape(-1, 3), flat, twins, axes, middles, areas)
+    return Surface(_fans(twins).reshape(-1, 3), local, twins, axes, middles, areas)
 
 
 @kernel

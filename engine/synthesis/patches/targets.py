@@ -12,40 +12,40 @@ from .canvas import copy_window, find_continuations
 from .guided_canvas import GuidedCanvas
 from .outlines import CORE, CORRIDOR, OWN, OWN_DEPTH, Outline, Window
 from .poses import POSE
-from .seams import Site
+from .seams import Target
 from .search import FEATURE_SAMPLE, sample_overlap
 
 _CORRIDOR_LIMITS = 0.02, 0.1, 0.9  # The planned patch's share nearby at which the rim, band and core begin.
 _MOST_NEIGHBOURS = 64
 
 
-class Survey(NamedTuple):
-    site: Site
+class TargetQuery(NamedTuple):
+    target: Target
     samples: Array
     continuations: Array
     """For each patch that shows in the window, the pose that would carry it on (Ashikhmin's coherence)."""
 
 
-def survey(
+def query_target(
     guided: GuidedCanvas, outline: Outline, window: Window, samples: int, planned: Array | None = None
-) -> Survey:
+) -> TargetQuery:
     """The seam runs near the superpixel's border, or near the border of what the patch was `planned` to take."""
     if planned is None:
         nearness, limits = -outline.depth, (-outline.margin - 1, -outline.margin, outline.margin)
     else:
         nearness, limits = cv2.boxFilter(planned.view(np.uint8), cv2.CV_32F, (CORRIDOR,) * 2), _CORRIDOR_LIMITS
     shape, canvas = window.shape, guided.canvas
-    site = Site(np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape, np.uint8), window.core)
+    target = Target(np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape, np.uint8), window.core)
     found = np.empty(samples, FEATURE_SAMPLE), np.empty(_MOST_NEIGHBOURS, POSE)
     layers = canvas.labels, guided.shown, canvas.placements, canvas.periods
-    counts = _survey(
-        *layers, (window.top, window.left), window.anchor, window.frame, outline.depth, nearness, limits, site, *found
+    counts = _read_target(
+        *layers, (window.top, window.left), window.anchor, window.frame, outline.depth, nearness, limits, target, *found
     )
-    return Survey(site, found[0][: counts[0]], found[1][: counts[1]])
+    return TargetQuery(target, found[0][: counts[0]], found[1][: counts[1]])
 
 
 @kernel
-def _survey(
+def _read_target(
     labels: Array,
     shown: Array,
     placements: Array,
@@ -56,18 +56,18 @@ def _survey(
     depth: Array,
     nearness: Array,
     limits: tuple[float, float, float],
-    site: Site,
+    target: Target,
     samples: Array,
     poses: Array,
 ) -> tuple[int, int]:
-    copy_window(labels, periods, corner, site.labels)
-    copy_window(shown, periods, corner, site.shown)
-    _zone(frame, depth, nearness, limits, site.zones)
-    site.zones[site.core] = CORE + OWN
-    _clear_frame(site.zones)
+    copy_window(labels, periods, corner, target.labels)
+    copy_window(shown, periods, corner, target.shown)
+    _zone(frame, depth, nearness, limits, target.zones)
+    target.zones[target.core] = CORE + OWN
+    _clear_frame(target.zones)
     return (
-        sample_overlap(site, anchor, samples),
-        find_continuations(site.labels, corner, anchor, placements, periods, poses),
+        sample_overlap(target, anchor, samples),
+        find_continuations(target.labels, corner, anchor, placements, periods, poses),
     )
 
 
