@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import Image, Plane
-from .elements.finding import Elements, best_segmentation, is_confident, traced
+from .elements.finding import Elements, best_segmentation, is_confident, trace_elements
 from .elements.segmentation import Segmentation
 from .energy import BandEnergy, band_energy
 from .exemplar import ExemplarAtlas
@@ -116,7 +116,7 @@ class Description:
         """Return the elements that lie whole in it, or None unless they are sure and many enough to stand for it."""
         if not (self.segmentation and is_confident(self.segmentation)):
             return None
-        found = traced(self.segmentation, self.exemplar.usable, self.guide, None)
+        found = trace_elements(self.segmentation, self.exemplar.usable, self.guide, None)
         are_typical = found.is_loose or found.areas.sum() >= _LEAST_WHOLE * self.exemplar.usable.sum()
         return found if len(found) >= _FEWEST_ELEMENTS and are_typical else None
 

@@ -21,7 +21,9 @@ _COPY = 0.3  # The share of a shape's variance that a copy may miss. More takes 
 _BROAD = (
     1.8  # In analysed pixels: the blur under which broad patches are sought. More sees fainter ones, and merges them.
 )
-_ODD_PATCH = 3.8  # In robust deviations. Less takes out ordinary blotches, and more leaves a pale stone to be stamped.
+_LEAST_DEVIATION = (
+    3.8  # In robust deviations. Less takes out ordinary blotches, and more leaves a pale stone to be stamped.
+)
 _LONGEST = 0.7  # Of the sample's side. Anything longer is a line, which should run on.
 _LARGEST = 0.25  # Of the sample's area. Anything larger is one of its kinds of texture.
 
@@ -37,7 +39,7 @@ def find_landmarks(material: Material, usable: Array) -> list[Array]:
         smooth = blurred(features, scale)
         mean, spread = moments(smooth, seen)
         smooth = (smooth - mean) / (spread + _FAINTEST[: features.shape[2]] / 2)
-        found += _outliers(smooth * seen[..., None], scale)
+        found += _small_outliers(smooth * seen[..., None], scale)
     found += _large_outliers(blurred(features, _BROAD), seen)
     masks: list[Array] = []
     for _, mask in sorted(found, key=lambda spot: -spot[0]):
@@ -79,24 +81,28 @@ def _large_outliers(features: Array, seen: Array) -> list[tuple[float, Array]]:
     salience, spots = blurred(np.sqrt(np.einsum("yxc,yxc->yx", features, features)), _BROAD), []
     for _ in range(2):
         peak = np.unravel_index(salience.argmax(), salience.shape)
-        oddness = float(np.linalg.norm(features[peak]))
-        if min(salience[peak], oddness) < _ODD_PATCH:
+        deviation = float(np.linalg.norm(features[peak]))
+        if min(salience[peak], deviation) < _LEAST_DEVIATION:
             break
-        leaning = np.einsum("yxc,c->yx", features, features[peak]) / oddness**2
-        _, labels, boxes, _ = cv2.connectedComponentsWithStats((leaning > 0.45).view(np.uint8))
+        projection = np.einsum("yxc,c->yx", features, features[peak]) / deviation**2
+        _, labels, boxes, _ = cv2.connectedComponentsWithStats((projection > 0.45).view(np.uint8))
         area, patch = boxes[labels[peak], 4], labels == labels[peak]
         mask = cv2.dilate(patch.view(np.uint8), cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (9, 9))).view(bool)
-        fellows = np.delete(boxes[:, 4], [0, labels[peak]])
+        other_areas = np.delete(boxes[:, 4], [0, labels[peak]])
         sides = boxes[labels[peak], 2:4]
         is_compact = area > 0.3 * sides.prod() and (sides < _LONGEST * np.array(seen.shape[::-1])).all()
-        is_lone = is_compact and (fellows > area / 5).sum() <= 1 and fellows.sum() < 1.5 * area
-        if is_lone and 0.006 < area / seen.sum() < _LARGEST and np.median(leaning[patch]) * oddness > 0.8 * _ODD_PATCH:
-            spots.append((oddness, mask))
+        is_lone = is_compact and (other_areas > area / 5).sum() <= 1 and other_areas.sum() < 1.5 * area
+        if (
+            is_lone
+            and 0.006 < area / seen.sum() < _LARGEST
+            and np.median(projection[patch]) * deviation > 0.8 * _LEAST_DEVIATION
+        ):
+            spots.append((deviation, mask))
         salience[mask] = 0
     return spots
 
 
-def _outliers(features: Array, scale: float) -> list[tuple[float, Array]]:
+def _small_outliers(features: Array, scale: float) -> list[tuple[float, Array]]:
     """The most salient spots, each with how unlike it is to all but its closest match, and with its extent."""
     salience = np.einsum("yxc,yxc->yx", features, features)
     peaks = np.argwhere((salience == cv2.dilate(salience, np.ones((7, 7)))) & (salience > 16))
@@ -107,8 +113,8 @@ def _outliers(features: Array, scale: float) -> list[tuple[float, Array]]:
         rarity = float(np.sqrt(cv2.circle(elsewhere, cv2.minMaxLoc(elsewhere)[2], _APART, 1e9, -1).min()))
         if rarity < max(_LEAST_RARITY, 0.3 * np.sqrt(salience[y, x])):
             continue
-        leaning = np.einsum("yxc,c->yx", features, features[y, x]) / salience[y, x]
-        _, labels, boxes, _ = cv2.connectedComponentsWithStats((leaning > 0.4).view(np.uint8))
+        projection = np.einsum("yxc,c->yx", features, features[y, x]) / salience[y, x]
+        _, labels, boxes, _ = cv2.connectedComponentsWithStats((projection > 0.4).view(np.uint8))
         if boxes[labels[y, x], 2:4].max() <= _WIDEST * min(gaps.shape):
             disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * round(scale + 0.5) + 1,) * 2)
             spots.append((rarity, cv2.dilate((labels == labels[y, x]).view(np.uint8), disc).view(bool)))

@@ -14,16 +14,16 @@ _LEFT_UNEVEN = 0.6  # The most that may remain. More also evens out stains, and 
 _MOST_GAIN = np.log(3)  # More evens out deeper shade, and blows up its noise.
 
 
-def light_of(material: Material, usable: Array, degree: int) -> Array:
+def fit_illumination(material: Material, usable: Array, degree: int) -> Array:
     """A small map of the log of the light, about zero: a polynomial of this degree, fitted to the brightness.
 
     Light leaves hue alone. So what hue explains, such as dark moss on pale rock, is not counted as light.
     """
     shape = analysed_shape(usable.shape, 96)
-    weight = resized(usable.astype(np.float32), shape) > 0.99
+    is_seen = resized(usable.astype(np.float32), shape) > 0.99
     if "alpha" in material:
-        weight &= resized(material["alpha"], shape)[..., 0] > 0.5
-    if "color" not in material or weight.sum() < 20 * (degree + 1) ** 2:
+        is_seen &= resized(material["alpha"], shape)[..., 0] > 0.5
+    if "color" not in material or is_seen.sum() < 20 * (degree + 1) ** 2:
         return np.zeros(shape, np.float32)
     colour = np.maximum(resized(material["color"], shape), _DARKEST).astype(np.float64)
     brightness = np.log(luma(colour))
@@ -31,20 +31,20 @@ def light_of(material: Material, usable: Array, degree: int) -> Array:
     orders = [(i, j) for i in range(degree + 1) for j in range(degree + 1 - i)]
     surfaces = np.stack([np.outer(down[:, i], across[:, j]) for i, j in orders], axis=2)
     hues = (np.log(colour) - brightness[..., None])[..., ::2]
-    terms, values = np.dstack([surfaces, hues - hues[weight].mean(axis=0)])[weight], brightness[weight]
-    trust = np.ones(len(values))
+    terms, values = np.dstack([surfaces, hues - hues[is_seen].mean(axis=0)])[is_seen], brightness[is_seen]
+    weights = np.ones(len(values))
     for _ in range(3):  # Joints and stains count less in each round.
-        normal = products(terms * trust[:, None], terms)
+        normal = products(terms * weights[:, None], terms)
         ridge = np.diag([0] + [1e-4] * (len(normal) - 1)) * len(values)
-        solution = np.linalg.solve(normal + ridge, np.einsum("ni,n->i", terms, values * trust))
-        misses = values - np.einsum("ni,i->n", terms, solution)
-        trust = 1 / (1 + (misses / (2 * misses.std() + 1e-6)) ** 2)
+        solution = np.linalg.solve(normal + ridge, np.einsum("ni,n->i", terms, values * weights))
+        residuals = values - np.einsum("ni,i->n", terms, solution)
+        weights = 1 / (1 + (residuals / (2 * residuals.std() + 1e-6)) ** 2)
     light = np.einsum("yxi,i->yx", surfaces, solution[: len(orders)])
-    light = light.clip(light[weight].min(), light[weight].max()) - np.log(np.exp(light[weight]).mean())
+    light = light.clip(light[is_seen].min(), light[is_seen].max()) - np.log(np.exp(light[is_seen]).mean())
     return light.clip(-_MOST_GAIN, _MOST_GAIN).astype(np.float32)
 
 
-def is_light(light: Array, material: Material, usable: Array) -> bool:
+def is_illumination(light: Array, material: Material, usable: Array) -> bool:
     """Light makes dark and pale things alike brighter, so taking it out must make the parts of a sample alike in both.
 
     A surface that was fitted to a few large squares or stones does that for neither.

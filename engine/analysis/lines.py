@@ -38,7 +38,7 @@ class Line:
 
 
 class _Path(NamedTuple):
-    worth: float
+    score: float
     is_horizontal: bool
     ridges: Array
     rows: Array
@@ -62,15 +62,15 @@ def find_lines(guide: Array, usable: Array) -> list[Line]:
         for channel in (0, 1)
         for sign in (1, -1)
     ]
-    first = max((_best_path(ridges, is_horizontal) for is_horizontal, ridges in maps), key=lambda path: path.worth)
+    first = max((_best_path(ridges, is_horizontal) for is_horizontal, ridges in maps), key=lambda path: path.score)
     paths, rest, lone = [first], first.ridges.copy(), []
     while len(paths) <= _MOST_LINES and len(paths[-1].rows) >= _SHORTEST * len(rest):
         _, _, _, rows, columns = paths[-1]
-        level = max(0.5 * np.median(first.ridges[rows, columns]), _FAINTEST)
-        if np.mean(first.ridges[rows, columns] > level) < _UNBROKEN:
+        threshold = max(0.5 * np.median(first.ridges[rows, columns]), _FAINTEST)
+        if np.mean(first.ridges[rows, columns] > threshold) < _UNBROKEN:
             break
         rest[rows[:, None], (columns[:, None] + np.arange(_WIDEST) - _WIDEST // 2).clip(0, rest.shape[1] - 1)] = 0
-        if (rest > level).sum() < _LONE * ((first.ridges > level) & (rest == 0)).sum():
+        if (rest > threshold).sum() < _LONE * ((first.ridges > threshold) & (rest == 0)).sum():
             lone = list(paths)
         paths.append(_best_path(rest, first.is_horizontal)._replace(ridges=first.ridges))
     return [_traced(path, usable.T.shape if path.is_horizontal else usable.shape) for path in lone]
@@ -86,8 +86,8 @@ def _ridges(image: Array, seen: Array) -> Array:
 
 def _best_path(ridges: Array, is_horizontal: bool) -> _Path:
     # Limited, so that one bold knot does not pay for a long stretch of nothing.
-    worth, last, columns = _follow(np.minimum(ridges / np.float32(_FAINTEST), np.float32(2.2)) - np.float32(1))
-    return _Path(worth, is_horizontal, ridges, np.arange(last + 1 - len(columns), last + 1), columns)
+    score, last, columns = _follow(np.minimum(ridges / np.float32(_FAINTEST), np.float32(2.2)) - np.float32(1))
+    return _Path(score, is_horizontal, ridges, np.arange(last + 1 - len(columns), last + 1), columns)
 
 
 @kernel
@@ -102,12 +102,12 @@ def _follow(gains: Array) -> tuple[float, int, Array]:
                     best, steps[y, x] = totals[y - 1, u] - np.float32(0.1) * abs(u - x), u - x
             totals[y, x] += best
     last, x = divmod(int(totals.argmax()), gains.shape[1])
-    worth, y, columns = totals[last, x], last, np.empty(len(gains), np.int64)
+    score, y, columns = totals[last, x], last, np.empty(len(gains), np.int64)
     columns[y] = x
     while steps[y, columns[y]] != 2:
         columns[y - 1] = columns[y] + steps[y, columns[y]]
         y -= 1
-    return float(worth), last, columns[y : last + 1].copy()
+    return float(score), last, columns[y : last + 1].copy()
 
 
 def _traced(path: _Path, size: tuple[int, ...]) -> Line:
@@ -116,10 +116,10 @@ def _traced(path: _Path, size: tuple[int, ...]) -> Line:
     middles = path.columns + (across * offsets).sum(axis=1) / across.sum(axis=1)
     straight = np.polyval(np.polyfit(rows, middles, 1), rows)
     if np.median(np.abs(middles - straight)) < _STRAIGHT:
-        course = np.full(len(rows), np.median(middles)) if np.ptp(straight) < 1 else straight
+        centreline = np.full(len(rows), np.median(middles)) if np.ptp(straight) < 1 else straight
     else:
-        course = straight + blurred((middles - straight)[None], height / 40)[0]
-    gaps = np.abs(path.columns[:, None] + offsets - course[:, None])
+        centreline = straight + blurred((middles - straight)[None], height / 40)[0]
+    gaps = np.abs(path.columns[:, None] + offsets - centreline[:, None])
     reach = np.percentile(np.where(across > 0.1 * np.median(across.max(axis=1)), gaps, 0).max(axis=1), 80) + 1
     first, last = (
         bool(min(row, height - 1 - row) < 0.04 * height or min(column, width - 1 - column) < 3)
@@ -131,5 +131,5 @@ def _traced(path: _Path, size: tuple[int, ...]) -> Line:
         int(max(rows[0] - tail * (not first), 0) * zoom),
         int(min(rows[-1] + 1 + tail * (not last), height) * zoom),
     )
-    middles = np.interp((np.arange(top, bottom) + 0.5) / zoom - 0.5, rows, (course + 0.5) * size[1] / width - 0.5)
+    middles = np.interp((np.arange(top, bottom) + 0.5) / zoom - 0.5, rows, (centreline + 0.5) * size[1] / width - 0.5)
     return Line(path.is_horizontal, top, middles, float(reach * zoom), _MARGIN * min(size) + 1, (first, last))

@@ -35,8 +35,8 @@ class Perspective(NamedTuple):
 class _Pencil(NamedTuple):
     """Straight lines that run roughly along one axis."""
 
-    clearness: float
-    parting: float
+    prominence: float
+    divergence: float
     """How fast they part along it, or 0."""
     tilt: float
     spreading: float
@@ -48,13 +48,15 @@ def find_perspective(guide: Array) -> Perspective | None:
     if min(shape) < 48:
         return None
     image = blurred(resized(guide, shape)[..., :2].astype(np.float32), 0.8)
-    level, upright = _pencil(image), _pencil(np.ascontiguousarray(image.swapaxes(0, 1)))
-    if min(level.clearness, upright.clearness) >= _CLEAR and (level.parting or upright.parting):
-        down, across = np.linalg.solve([[1, upright.tilt], [level.tilt, 1]], [upright.parting, level.parting]).tolist()
-    elif level.clearness > upright.clearness:
-        down, across = level.spreading, level.parting - level.spreading * level.tilt
+    horizontal, vertical = _pencil(image), _pencil(np.ascontiguousarray(image.swapaxes(0, 1)))
+    if min(horizontal.prominence, vertical.prominence) >= _CLEAR and (horizontal.divergence or vertical.divergence):
+        down, across = np.linalg.solve(
+            [[1, vertical.tilt], [horizontal.tilt, 1]], [vertical.divergence, horizontal.divergence]
+        ).tolist()
+    elif horizontal.prominence > vertical.prominence:
+        down, across = horizontal.spreading, horizontal.divergence - horizontal.spreading * horizontal.tilt
     else:
-        down, across = upright.parting - upright.spreading * upright.tilt, upright.spreading
+        down, across = vertical.divergence - vertical.spreading * vertical.tilt, vertical.spreading
     found = Perspective(down, across)
     return found if found.ratio >= _LEAST_RATIO else None
 
@@ -62,22 +64,22 @@ def find_perspective(guide: Array) -> Perspective | None:
 def _pencil(image: Array) -> _Pencil:
     """The pencil of nearly level lines along which most edges of one sign add up."""
     slopes = cv2.blur(cv2.Sobel(image, -1, 0, 1), (5, 1))[:, ::3]
-    bold = np.einsum("yxc,yxc->yx", slopes, slopes)
-    bold = (bold * (bold >= cv2.dilate(bold, np.ones((3, 1))))).ravel()
-    edges = np.argsort(-bold, kind="stable")[:_EDGES]
+    strength = np.einsum("yxc,yxc->yx", slopes, slopes)
+    strength = (strength * (strength >= cv2.dilate(strength, np.ones((3, 1))))).ravel()
+    edges = np.argsort(-strength, kind="stable")[:_EDGES]
     rows, columns = np.divmod(edges, slopes.shape[1])
     y, x = np.array([(rows + 0.5) / len(image) - 0.5, (3 * columns + 0.5) / image.shape[1] - 0.5], np.float32)
-    signs = slopes[rows, columns] / np.sqrt(bold[edges] + 1e-6)[:, None]
+    signs = slopes[rows, columns] / np.sqrt(strength[edges] + 1e-6)[:, None]
     scores, profile = np.zeros((len(_RATES), len(_TILTS))), np.zeros((2 * len(image), 2), np.float32)
     _try_pencils(y, x, signs, _RATES, _TILTS, profile, scores)
-    clearness = float(scores.max() / (np.median(scores) + 1e-6))
-    if clearness < _CLEAR:
-        return _Pencil(clearness, 0, 0, 0)
+    prominence = float(scores.max() / (np.median(scores) + 1e-6))
+    if prominence < _CLEAR:
+        return _Pencil(prominence, 0, 0, 0)
     if scores.max() < _LEAST_GAIN * scores[len(scores) // 2].max():
         scores[np.arange(len(scores)) != len(scores) // 2] = 0
     rate, tilt = np.unravel_index(scores.argmax(), scores.shape)
     _try_pencils(y, x, signs, _RATES[rate:][:1], _TILTS[tilt:][:1], profile, scores)
-    return _Pencil(clearness, float(_RATES[rate]), float(_TILTS[tilt]), _spreading(profile))
+    return _Pencil(prominence, float(_RATES[rate]), float(_TILTS[tilt]), _spreading(profile))
 
 
 @kernel
@@ -111,10 +113,10 @@ def _try_pencils(y: Array, x: Array, signs: Array, rates: Array, tilts: Array, p
 def _spreading(profile: Array) -> float:
     """The perspective across the lines that spaces them most evenly."""
     quarter = len(profile) // 4
-    places, values = (np.arange(quarter, 3 * quarter) + 0.5) / len(profile) * 2 - 1, profile[quarter : 3 * quarter]
+    positions, values = (np.arange(quarter, 3 * quarter) + 0.5) / len(profile) * 2 - 1, profile[quarter : 3 * quarter]
     powers = []
     for rate in _RATES:
-        even = places / (1 + rate * places)
+        even = positions / (1 + rate * positions)
         lines = np.rint((even - even[0]) / np.ptp(even) * 4 * quarter).astype(int)
         spectra = [np.fft.rfft(np.bincount(lines, channel), 16 * quarter) for channel in values.T]
         powers.append((np.abs(spectra) ** 2).sum(axis=0)[20 : 2 * quarter].max())

@@ -20,11 +20,11 @@ def commonness(tones: Array) -> Array:
     return ((usual / (nearest + 1e-9)) ** 3).clip(_RAREST, 1)
 
 
-def balancing(looks: Array, areas: Array, wanted: Array) -> Array:
+def balancing_factors(statistics: Array, areas: Array, wanted: Array) -> Array:
     """Factors for the `areas`, close to 1, that bring the mean of `(count, measures)` near to the `wanted` one."""
-    weights, spreads = areas / areas.sum(), looks.std(axis=0) + 1e-6
-    mean = np.einsum("n,nm->m", weights, looks)
-    centred = (looks - mean) / spreads
+    weights, spreads = areas / areas.sum(), statistics.std(axis=0) + 1e-6
+    mean = np.einsum("n,nm->m", weights, statistics)
+    centred = (statistics - mean) / spreads
     covariance = np.einsum("n,nm,nl->ml", weights, centred, centred) + 0.15 * np.eye(len(mean))
-    pulls = np.einsum("nm,m->n", centred, np.linalg.solve(covariance, (wanted - mean) / spreads))
-    return (1 + pulls).clip(1 / _MOST_FAVOUR, _MOST_FAVOUR)
+    corrections = np.einsum("nm,m->n", centred, np.linalg.solve(covariance, (wanted - mean) / spreads))
+    return (1 + corrections).clip(1 / _MOST_FAVOUR, _MOST_FAVOUR)

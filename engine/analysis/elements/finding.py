@@ -9,8 +9,8 @@ import numpy as np
 from ...core.material import Array, Material
 from ...imaging.radial import ROUGH_RAYS, areas_of, corners_of, directions, radial_functions, radii_of, thinned
 from ...imaging.resample import analysed_shape, blurred, resized
-from .figures import segment_by_alpha, segment_by_ground, segment_by_mask
-from .joined import segment_along, segment_by_joints
+from .by_ground import segment_by_alpha, segment_by_ground, segment_by_mask
+from .by_joints import segment_along, segment_by_joints
 from .segmentation import Segmentation, boxes_of, means_of, nearest_labels, weighted_median
 
 _CONFIDENT_GROUND = 0.5  # From this confidence a ground wins over joints, whose split would warp the things on it.
@@ -26,7 +26,7 @@ _MASK_SIDE = 1024  # A mask is traced at this size at most. More follows it more
 _MOST_ELEMENTS = 1500  # The best ones. More add no variety that an eye could count, and take longer.
 _RAY_SPACING = 2.2  # In pixels round a usual outline. Less follows a thin joint more truly, and slows the packing.
 _CLEAN = 0.55  # The confidence of clean joints. More cuts their corners, and less leaves rough ones ragged.
-_CALMING = 0.14  # Turns that are smoothed over, as confidence falls. More strains faces less, and cuts their corners.
+_SMOOTHING = 0.14  # Turns that are smoothed over, as confidence falls. More strains faces less, and cuts their corners.
 _STEPS = 48  # Along a ray. More place an outline more exactly.
 
 
@@ -74,16 +74,16 @@ class Elements:
 
 
 def best_segmentation(
-    material: Material, usable: Array, guide: Array, samples: int, is_wanted: bool, joint_cue: Array | None = None
+    material: Material, usable: Array, guide: Array, samples: int, is_forced: bool, joint_cue: Array | None = None
 ) -> Segmentation | None:
-    """Of this many `samples`, stacked. Unless one `is_wanted`, plain grain is soon given up."""
-    grounds = segment_by_alpha(material, samples) + segment_by_ground(guide, usable, samples, is_wanted)
+    """Of this many `samples`, stacked. Unless one `is_forced`, plain grain is soon given up."""
+    grounds = segment_by_alpha(material, samples) + segment_by_ground(guide, usable, samples, is_forced)
     confident = [
         segmentation
         for segmentation in grounds
         if segmentation.is_loose and segmentation.confidence >= _CONFIDENT_GROUND
     ]
-    segmentations = confident or grounds + segment_by_joints(material, guide, samples, is_wanted)
+    segmentations = confident or grounds + segment_by_joints(material, guide, samples, is_forced)
     if joint_cue is not None:
         segmentations.append(segment_along(joint_cue, guide))
     return max(segmentations, key=lambda segmentation: segmentation.confidence, default=None)
@@ -101,7 +101,7 @@ def is_confident(segmentation: Segmentation) -> bool:
 def masked_elements(mask: Array, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
     """`mask` is 1 on the faces and 0 between them."""
     segmentation = segment_by_mask(resized(mask, analysed_shape(mask.shape, _MASK_SIDE)) > 0.5)
-    return traced(segmentation, usable, guide, is_loose, 1 + 1.5 * _half_gap(segmentation.labels))
+    return trace_elements(segmentation, usable, guide, is_loose, 1 + 1.5 * _half_gap(segmentation.labels))
 
 
 def _half_gap(labels: Array) -> float:
@@ -111,7 +111,7 @@ def _half_gap(labels: Array) -> float:
     return float(np.percentile(between, 25)) if len(between) else 0.0
 
 
-def traced(
+def trace_elements(
     segmentation: Segmentation, usable: Array, guide: Array, is_loose: bool | None, joint: float = np.inf
 ) -> Elements:
     """There may be none. Unless told whether it `is_loose`, the split decides. A face takes at most `joint` px."""
@@ -132,22 +132,22 @@ def traced(
     numbers = np.flatnonzero(is_good)
     numbers = np.sort(numbers[np.argsort(-scores[numbers], kind="stable")[:_MOST_ELEMENTS]])
     centres = np.column_stack(
-        [means_of(places, labels, count)[numbers] for places in np.mgrid[: len(labels), : labels.shape[1]]]
+        [means_of(coordinates, labels, count)[numbers] for coordinates in np.mgrid[: len(labels), : labels.shape[1]]]
     )
     zoom = np.divide(usable.shape, labels.shape)
     perimeter = 2 * np.sqrt(np.pi * area) * zoom.mean()
     rays = directions(
         ROUGH_RAYS * next(n for n in (2, 4, 8, 16) if n == 16 or ROUGH_RAYS * n * _RAY_SPACING > perimeter)
     )
-    reaches, are_stars = _reaches(labels, numbers, centres, boxes_of(labels, count)[numbers], rays)
+    reaches, are_star_shaped = _reaches(labels, numbers, centres, boxes_of(labels, count)[numbers], rays)
     if not segmentation.is_loose:
-        numbers, centres, reaches = numbers[are_stars], centres[are_stars], reaches[are_stars]
+        numbers, centres, reaches = numbers[are_star_shaped], centres[are_star_shaped], reaches[are_star_shaped]
     centres, reaches = (centres + 0.5) * zoom - 0.5, reaches * zoom.mean()
     if segmentation.joints is not None and len(numbers):
-        reaches = _on_joints(reaches, centres, segmentation.joints, usable.shape, float(zoom.mean()))
+        reaches = _snapped_to_joints(reaches, centres, segmentation.joints, usable.shape, float(zoom.mean()))
     small = resized(guide, labels.shape)
     tones = np.column_stack([means_of(small[..., c], segmentation.labels, count)[numbers] for c in range(3)])
-    radials = radial_functions(_calmed(reaches, segmentation.confidence))
+    radials = radial_functions(_regularised(reaches, segmentation.confidence))
     side_light = _side_light(centres, thinned(radials), guide)
     return Elements(
         centres, radials, tones, numbers, labels, segmentation.is_loose, segmentation.confidence, side_light
@@ -159,8 +159,8 @@ def _with_joints(segmentation: Segmentation, is_face: Array, reach: float) -> Ar
     faces = segmentation.labels * is_face[segmentation.labels]
     if segmentation.joints is not None:
         joints, is_rim = resized(segmentation.joints, faces.shape), faces != np.roll(faces, (1, 1), (0, 1))
-        is_stray = (faces == 0) & (joints < (np.median(joints[faces > 0]) + np.median(joints[is_rim])) / 2)
-        faces[cv2.morphologyEx(is_stray.view(np.uint8), cv2.MORPH_OPEN, np.ones((2, 2))) > 0] = -1
+        is_lost_face = (faces == 0) & (joints < (np.median(joints[faces > 0]) + np.median(joints[is_rim])) / 2)
+        faces[cv2.morphologyEx(is_lost_face.view(np.uint8), cv2.MORPH_OPEN, np.ones((2, 2))) > 0] = -1
     nearest, distances = nearest_labels(faces)
     return nearest.clip(0) * (distances <= reach)
 
@@ -172,13 +172,13 @@ def _side_light(centres: Array, radials: Array, guide: Array) -> Array:
     y, x = (np.rint(rings[..., n]).astype(int).clip(0, guide.shape[n] - 1) for n in (0, 1))
     tones = guide[y, x, 0].astype(np.float32)
     tones, rays = tones - tones.mean(axis=2, keepdims=True), directions(ROUGH_RAYS)
-    leaning = np.einsum("snr,rc->sc", tones, rays / np.hypot(*rays.T)[:, None]) / tones[0].size
-    return np.abs(leaning).max(axis=0) * 2**0.5 / (tones.std() + 1)
+    gradients = np.einsum("snr,rc->sc", tones, rays / np.hypot(*rays.T)[:, None]) / tones[0].size
+    return np.abs(gradients).max(axis=0) * 2**0.5 / (tones.std() + 1)
 
 
 def _reaches(labels: Array, numbers: Array, centres: Array, boxes: Array, rays: Array) -> tuple[Array, Array]:
     """How far each element goes along each of the `rays`, and whether that describes it well."""
-    reaches, are_stars = np.ones((len(numbers), len(rays)), np.float32), np.zeros(len(numbers), bool)
+    reaches, are_star_shaped = np.ones((len(numbers), len(rays)), np.float32), np.zeros(len(numbers), bool)
     steps = (np.arange(_STEPS, dtype=np.float32) + 0.5) / _STEPS
     for index, (top, left, bottom, right) in enumerate(boxes.tolist()):
         mask = (labels[top:bottom, left:right] == numbers[index]).astype(np.float32)
@@ -189,8 +189,8 @@ def _reaches(labels: Array, numbers: Array, centres: Array, boxes: Array, rays: 
         inside = cv2.remap(mask, x, y, cv2.INTER_LINEAR)
         filled = np.maximum.accumulate(inside[:, ::-1], axis=1)
         reaches[index] = np.maximum(filled.mean(axis=1) * longest, 0.5)
-        are_stars[index] = np.percentile(1 - inside.sum(axis=1) / (filled.sum(axis=1) + 1e-6), 92) < 0.2
-    return reaches, are_stars
+        are_star_shaped[index] = np.percentile(1 - inside.sum(axis=1) / (filled.sum(axis=1) + 1e-6), 92) < 0.2
+    return reaches, are_star_shaped
 
 
 def _smoothed(reaches: Array) -> Array:
@@ -200,9 +200,9 @@ def _smoothed(reaches: Array) -> Array:
     return 2 / (1 / reaches + (1 / np.roll(reaches, 1, 1) + 1 / np.roll(reaches, -1, 1)) / to_chord)
 
 
-def _calmed(reaches: Array, confidence: float) -> Array:
+def _regularised(reaches: Array, confidence: float) -> Array:
     """A clean joint is followed into every corner. Through a rough one, the outline takes a calmer way."""
-    reach = round(_CALMING * reaches.shape[1] * max(_CLEAN - confidence, 0))
+    reach = round(_SMOOTHING * reaches.shape[1] * max(_CLEAN - confidence, 0))
     # A median takes off spikes, and leaves the broad corners.
     lengths = np.hypot(*directions(reaches.shape[1]).T)
     reaches = np.median([np.roll(reaches * lengths, n, 1) for n in range(-reach, reach + 1)], axis=0) / lengths
@@ -211,7 +211,7 @@ def _calmed(reaches: Array, confidence: float) -> Array:
     return reaches
 
 
-def _on_joints(reaches: Array, centres: Array, joints: Array, shape: tuple[int, ...], zoom: float) -> Array:
+def _snapped_to_joints(reaches: Array, centres: Array, joints: Array, shape: tuple[int, ...], zoom: float) -> Array:
     """Outlines that were found on a small copy, moved to the middle of the joints of a sharper one."""
     scale, rays = len(joints) / shape[0], directions(reaches.shape[1])
     smooth = blurred(joints, max(0.8, 0.55 * zoom * scale))

@@ -61,11 +61,11 @@ def basins_of(strength: Array) -> tuple[Array, int]:
                         row, column = v, u
             lowest[y * width + x], labels[y * width + x] = row * width + column, count
             count += row == y and column == x
-    for place in range(len(labels)):
-        pit = place
-        while lowest[pit] != pit:
-            pit = lowest[pit]
-        lowest[place], labels[place] = pit, labels[pit]
+    for pixel in range(len(labels)):
+        minimum = pixel
+        while lowest[minimum] != minimum:
+            minimum = lowest[minimum]
+        lowest[pixel], labels[pixel] = minimum, labels[minimum]
     return labels.reshape(height, width), count
 
 
@@ -102,7 +102,7 @@ def _borders(basins: Array, strength: Array, regions: Array) -> Array:
 
 
 @inlined
-def _level(total: float, length: float, area: float) -> float:
+def _merge_cost(total: float, length: float, area: float) -> float:
     return total / length * area / (area + _SPECK)
 
 
@@ -110,17 +110,17 @@ def _level(total: float, length: float, area: float) -> float:
 def _merge(regions: Array, borders: Array, count: int) -> int:
     """Add a region for each merge, and count them all."""
     roots, slots = np.arange(len(regions)), np.full(len(regions), -1)
-    waiting = [(0.0, 0, 0, 0)][:0]
+    queue = [(0.0, 0, 0, 0)][:0]
     for one in range(count):
         index = regions[one].first
         while index >= 0:
             border = borders[index]
             if one < border.other:
                 area = min(regions[one].area, regions[border.other].area)
-                heapq.heappush(waiting, (_level(border.total, border.length, area), one, border.other, index))
+                heapq.heappush(queue, (_merge_cost(border.total, border.length, area), one, border.other, index))
             index = border.next
-    while waiting:
-        _, one, other, index = heapq.heappop(waiting)
+    while queue:
+        _, one, other, index = heapq.heappop(queue)
         if roots[one] != one or roots[other] != other:
             continue
         _join(regions, one, other, count, borders[index].total, borders[index].length)
@@ -130,7 +130,7 @@ def _merge(regions: Array, borders: Array, count: int) -> int:
         while index >= 0:
             border = borders[index]
             slots[border.other], area = -1, min(regions[count].area, regions[border.other].area)
-            heapq.heappush(waiting, (_level(border.total, border.length, area), count, border.other, index))
+            heapq.heappush(queue, (_merge_cost(border.total, border.length, area), count, border.other, index))
             index = border.next
         count += 1
     return count

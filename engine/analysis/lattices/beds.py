@@ -17,15 +17,18 @@ def row_edges(guide: Array) -> Array:
 def find_beds(guide: Array, height: float) -> Array:
     """Found by their edges, and centred on the look of their rows: first all at one phase, and then each by itself."""
     edges = row_edges(guide)
-    bold, offsets = (edges - np.median(edges)).clip(0), np.arange(0, _WIDEST * height + 1, 0.5)
+    strength, offsets = (edges - np.median(edges)).clip(0), np.arange(0, _WIDEST * height + 1, 0.5)
 
-    def sides(places: Array) -> list[Array]:
-        return [np.interp(places[..., None] + way * offsets, np.arange(len(bold)) + 1, bold, 0, 0) for way in (1, -1)]
+    def sides(positions: Array) -> list[Array]:
+        return [
+            np.interp(positions[..., None] + way * offsets, np.arange(len(strength)) + 1, strength, 0, 0)
+            for way in (1, -1)
+        ]
 
     phases = np.arange(0, height, max(0.2, height / 600))
     below, above = sides(phases[:, None] + np.arange(0, len(edges), height))
     beds = np.arange(phases[(below.sum(axis=1) * above.sum(axis=1)).sum(axis=1).argmax()], len(edges) + 1, height)
-    beds += _to_middle(guide, beds, height)
+    beds += _symmetry_shift(guide, beds, height)
     beds = beds[(beds >= 0) & (beds <= len(guide))]
     reach = max(1.0, 0.02 * height)
     shifts = np.linspace(-reach, reach, 2 * round(5 * reach) + 1)
@@ -34,15 +37,23 @@ def find_beds(guide: Array, height: float) -> Array:
     return beds + best * (np.minimum(beds, len(guide) - beds) > offsets[-1] / 2)  # An edge may hide half of a bed.
 
 
-def _to_middle(guide: Array, beds: Array, height: float) -> float:
+def _symmetry_shift(guide: Array, beds: Array, height: float) -> float:
     """The shift to where the rows' tones and spreads are most symmetric. One edge of wide mortar may be the bolder."""
     rows = guide[:, :: max(1, guide.shape[1] // 256), :3].astype(np.float32)
-    looks = np.column_stack([rows.mean(axis=1), rows[..., 0].std(axis=1), rows[..., 1].std(axis=1)])
+    statistics = np.column_stack([rows.mean(axis=1), rows[..., 0].std(axis=1), rows[..., 1].std(axis=1)])
     shifts, offsets = np.linspace(-0.16, 0.16, 129) * height, np.arange(0, 0.25 * height + 1, 0.5)
-    places = np.linspace(-0.5, 0.5, max(64, round(3 * height))) * height
-    folded = [np.interp(beds[:, None] + places, np.arange(len(looks)) + 0.5, look).mean(axis=0) for look in looks.T]
+    positions = np.linspace(-0.5, 0.5, max(64, round(3 * height))) * height
+    folded = [
+        np.interp(beds[:, None] + positions, np.arange(len(statistics)) + 0.5, statistic).mean(axis=0)
+        for statistic in statistics.T
+    ]
     below, above = (
-        np.array([np.interp(shifts[:, None] + way * offsets, places, look - np.median(look)) for look in folded])
+        np.array(
+            [
+                np.interp(shifts[:, None] + way * offsets, positions, statistic - np.median(statistic))
+                for statistic in folded
+            ]
+        )
         for way in (1, -1)
     )
     return float(shifts[(below * above).sum(axis=(0, 2)).argmax()])

@@ -10,7 +10,7 @@ from ...core.material import Array
 from ...imaging.channels import channel_sums
 from ...imaging.resample import analysed_shape, blurred, resized
 from ..guides import SPREAD
-from ..rarity import balancing, commonness
+from ..rarity import balancing_factors, commonness
 from .beds import row_edges
 
 _TALLEST = 96  # In pixels, of a course as it is searched. More sees a thinner joint, and takes longer.
@@ -49,15 +49,15 @@ def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
     shape = round(len(guide) * zoom), round(guide.shape[1] * zoom)
     image = resized(guide, shape)[..., :3].astype(np.float32)
     scores = _joint_scores(blurred(image, 0.6), tops * shape[0] / len(guide), height * zoom)
-    found = [places * guide.shape[1] / shape[1] for places in _peaks(scores, height * zoom)]
+    found = [positions * guide.shape[1] / shape[1] for positions in _joint_positions(scores, height * zoom)]
     courses, whole, joints = _without_false_beds(beds, found, row_edges(guide)), [], []
-    for course, (top, bottom, places) in enumerate(courses):
+    for course, (top, bottom, positions) in enumerate(courses):
         if course and top - courses[course - 1][1] > 0.5:
             joints.append(np.zeros(0))
-        joints.append(places)
+        joints.append(positions)
         rows = slice(max(round(top), 0), round(bottom))
         is_clear = usable[rows].all(axis=0)
-        for left, right in pairwise(places):
+        for left, right in pairwise(positions):
             if is_clear[int(left) : int(right) + 1].all():
                 whole.append((len(joints) - 1, top, left, bottom - top, right - left))
     bricks: Array = np.array(whole, BRICK)
@@ -71,7 +71,7 @@ def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
         return None
     share = (bricks["length"] * bricks["height"]).sum() / height / (usable.mean() * len(tops) * guide.shape[1])
     # A course with no joint is a long plank, and a few joints elsewhere are then more likely its fellows' knots.
-    least = _LEAST_BRICKS * (1 if all(len(places) for *_, places in courses) else 3)
+    least = _LEAST_BRICKS * (1 if all(len(positions) for *_, positions in courses) else 3)
     are_enough = len(bricks) >= least and share >= _LEAST_SHARE
     return Bricks(bricks, joints, _shares(bricks, guide, usable), _are_symmetric(bricks, guide, height), are_enough)
 
@@ -80,16 +80,16 @@ def _without_false_beds(beds: Array, joints: list[Array], edges: Array) -> list[
     """Each course's top, bottom and cross joints. Where those run on through a bed that hardly shows, it is none."""
     slack = 0.06 * float(np.median(np.diff(beds)))
     near = beds[:, :1] + np.arange(-slack, slack + 1)
-    boldness = np.interp(near, np.arange(len(edges)) + 1, edges).max(axis=1) - np.median(edges)
+    strengths = np.interp(near, np.arange(len(edges)) + 1, edges).max(axis=1) - np.median(edges)
     courses = [(beds[0, 0], beds[0, 1], joints[0])]
-    for (top, bottom), places, bold in zip(beds[1:], joints[1:], boldness[1:], strict=True):
+    for (top, bottom), positions, strength in zip(beds[1:], joints[1:], strengths[1:], strict=True):
         first, last, above = courses[-1]
-        shared = (np.abs(places[:, None] - above) < slack).any(axis=1)
-        runs_on = abs(top - last) < 0.5 and shared.sum() >= max(2, 0.6 * max(len(places), len(above)))
-        if runs_on and bold < _FALSE_BED * np.median(boldness):
-            courses[-1] = first, bottom, places[shared]
+        shared = (np.abs(positions[:, None] - above) < slack).any(axis=1)
+        runs_on = abs(top - last) < 0.5 and shared.sum() >= max(2, 0.6 * max(len(positions), len(above)))
+        if runs_on and strength < _FALSE_BED * np.median(strengths):
+            courses[-1] = first, bottom, positions[shared]
         else:
-            courses.append((top, bottom, places))
+            courses.append((top, bottom, positions))
     return courses
 
 
@@ -98,17 +98,17 @@ def _shares(bricks: Array, guide: Array, usable: Array) -> Array:
     shape = analysed_shape(usable.shape, 384)
     image, zoom = resized(guide, shape)[..., :3].astype(np.float32), shape[0] / len(guide)
     bands = [(image[..., 0] - blurred(image[..., 0], sigma)) ** 2 for sigma in (1.0, 4.0)]
-    looks = np.dstack([image, (image - 128) ** 2, *bands])
+    statistics = np.dstack([image, (image - 128) ** 2, *bands])
     starts, sizes = (
         np.column_stack([bricks[y], bricks[x]]).clip(0) * zoom for y, x in (("top", "left"), ("height", "length"))
     )
     own = np.array(
-        [looks[y : y + h + 1, x : x + w + 1].mean(axis=(0, 1)) for y, x, h, w in np.c_[starts, sizes].astype(int)]
+        [statistics[y : y + h + 1, x : x + w + 1].mean(axis=(0, 1)) for y, x, h, w in np.c_[starts, sizes].astype(int)]
     )
     # Long bricks are cut off by the sample's edges more often than short ones.
     shares = commonness(own[:, :3]) / (1 - bricks["length"] / guide.shape[1]).clip(0.5)
-    wanted = looks[resized(usable.astype(np.float32), shape) > 0.5].mean(axis=0, dtype=np.float64)
-    return shares * balancing(own, shares * bricks["length"], wanted)
+    wanted = statistics[resized(usable.astype(np.float32), shape) > 0.5].mean(axis=0, dtype=np.float64)
+    return shares * balancing_factors(own, shares * bricks["length"], wanted)
 
 
 def _are_symmetric(bricks: Array, guide: Array, height: float) -> bool:
@@ -148,7 +148,7 @@ def _joint_scores(image: Array, tops: Array, height: float) -> Array:
     return np.einsum("cbxf,f->cbx", responses, weights / weights.sum())
 
 
-def _peaks(scores: Array, height: float) -> list[Array]:
+def _joint_positions(scores: Array, height: float) -> list[Array]:
     """For each course, its cross joints, to a fraction of a pixel."""
     means, slack = scores.mean(axis=1), np.ones((1, 2 * round(0.04 * height) + 1))
     weakest = cv2.dilate(scores.reshape(-1, scores.shape[2]), slack).reshape(scores.shape).min(axis=1)
@@ -156,9 +156,9 @@ def _peaks(scores: Array, height: float) -> list[Array]:
     is_peak = means == cv2.dilate(means, np.ones((1, 2 * round(_NARROWEST * height) + 1)))
     margin = max(2, round(0.06 * height))
     is_peak[:, :margin] = is_peak[:, -margin:] = False
-    boldest = np.sort(strengths[is_peak])[::-1][: max(3, round(means.size / height / 3))]
-    usual, noise = np.median(boldest) if len(boldest) else 0.0, 1.48 * np.median(np.abs(means - np.median(means)))
-    courses, places = np.nonzero(is_peak & (strengths > max(_FAINTEST * usual, _CLEAR * noise, 0.1)))
-    before, here, after = (means[courses, places + n] for n in (-1, 0, 1))
-    middles = places + 0.5 + (after - before) / (4 * here - 2 * before - 2 * after + 1e-9)
+    strongest = np.sort(strengths[is_peak])[::-1][: max(3, round(means.size / height / 3))]
+    usual, noise = np.median(strongest) if len(strongest) else 0.0, 1.48 * np.median(np.abs(means - np.median(means)))
+    courses, positions = np.nonzero(is_peak & (strengths > max(_FAINTEST * usual, _CLEAR * noise, 0.1)))
+    before, here, after = (means[courses, positions + n] for n in (-1, 0, 1))
+    middles = positions + 0.5 + (after - before) / (4 * here - 2 * before - 2 * after + 1e-9)
     return [middles[courses == course] for course in range(len(scores))]

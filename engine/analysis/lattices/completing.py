@@ -37,11 +37,13 @@ def _continued(exemplar: ExemplarAtlas, axis: int, shown: Array, size: float) ->
     """Longer along `axis`. For each line that way, `shown` has how much is left of its first and its last brick."""
     length, margin, are_completed = exemplar.usable.shape[axis], math.ceil(_FADE * size), shown >= _LEAST_SHOWN * size
     before, after = np.where(are_completed, np.ceil(size - shown) + margin, 0).max(axis=0).astype(int)
-    places = np.arange(-before, length + after)[:, None]
-    is_first, own = places < length / 2, places.clip(0, length - 1)
+    positions = np.arange(-before, length + after)[:, None]
+    is_first, own = positions < length / 2, positions.clip(0, length - 1)
     middles = np.where(is_first, shown[:, 0] - size / 2, length - shown[:, 1] + size / 2)
-    mirrored = np.rint(2 * middles - 1 - places).astype(int).clip(0, length - 1)
-    shares = (1 - np.minimum(places, length - 1 - places) / margin).clip(0, 1) * np.where(is_first, *are_completed.T)
+    mirrored = np.rint(2 * middles - 1 - positions).astype(int).clip(0, length - 1)
+    shares = (1 - np.minimum(positions, length - 1 - positions) / margin).clip(0, 1) * np.where(
+        is_first, *are_completed.T
+    )
 
     def at(values: Array, lines: Array) -> Array:
         return values.swapaxes(0, axis)[lines, np.arange(len(shown))]
@@ -51,5 +53,5 @@ def _continued(exemplar: ExemplarAtlas, axis: int, shown: Array, size: float) ->
         kept, other = at(values, own), at(values, mirrored)
         other = rotated_normals(other, np.diag([1, -1] if axis else [-1, 1])) if role == "normal" else other
         maps[role] = (kept + shares[..., None].astype(np.float32) * (other - kept)).swapaxes(0, axis)
-    usable = np.where(shares > 0.3, at(exemplar.usable, mirrored), at(exemplar.usable, own) & (places == own))
+    usable = np.where(shares > 0.3, at(exemplar.usable, mirrored), at(exemplar.usable, own) & (positions == own))
     return stacked([with_maps(exemplar.material, maps)], [usable.swapaxes(0, axis)])

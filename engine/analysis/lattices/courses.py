@@ -17,7 +17,7 @@ from .beds import find_beds
 from .bricks import Bricks, find_bricks
 from .completing import with_whole_courses, with_whole_ends
 from .lattice import Lattice
-from .straightening import fitted_basis, straight_places, straightened
+from .straightening import fitted_basis, straight_points, straightened
 
 FEW_BRICKS = 16
 """Fewer would be seen to repeat, so more are made of them. A higher limit mirrors bricks that need not be."""
@@ -71,7 +71,7 @@ def brick_labels(exemplar: ExemplarAtlas, lattices: Sequence[Lattice]) -> Labels
     bricks, beds = _bricks(straightened(exemplar, lattices, basis), axis, 1 / abs(basis[0, axis]))
     if not (bricks and bricks.are_enough and len(bricks.joints) == len(beds)):
         return None
-    places = straight_places(lattices[0], basis).swapaxes(0, axis)
+    places = straight_points(lattices[0], basis).swapaxes(0, axis)
     courses = np.searchsorted([beds[0, 0], *beds[:, 1]], np.arange(len(places)) + 0.5)
     joints = [np.zeros(0), *bricks.joints, np.zeros(0)]
     along = np.array([np.searchsorted(own, np.arange(places.shape[1]) + 0.5) for own in joints])

@@ -22,25 +22,25 @@ def faint_courses(image: Array, usable: Array) -> Array | None:
         halves = np.array([half.mean(axis=1) for half in np.array_split(np.sign(ridges), 2, axis=1)])
         halves /= 1.48 * np.median(np.abs(halves)) + 0.02
         for sign in (1, -1):
-            worth, period = _best_period(
+            score, period = _best_period(
                 np.minimum((sign * halves).min(axis=0) * 2, (sign * halves).sum(axis=0) / 2**0.5)
             )
-            found.append((worth, np.eye(2)[axis, None] / (period * usable.shape[axis] / len(lines))))
-    worth, frequency = max(found, key=lambda one: one[0])
-    return frequency if worth else None
+            found.append((score, np.eye(2)[axis, None] / (period * usable.shape[axis] / len(lines))))
+    score, frequency = max(found, key=lambda one: one[0])
+    return frequency if score else None
 
 
 def _best_period(profile: Array) -> tuple[float, float]:
     """The number of joints that a period accounts for, or 0, and that period."""
     smooth = blurred(profile[None].astype(np.float32), 0.6)[0]
-    places = np.flatnonzero((smooth == cv2.dilate(smooth[None], np.ones((1, 11)))[0]) & (profile > _CLEAR))
+    positions = np.flatnonzero((smooth == cv2.dilate(smooth[None], np.ones((1, 11)))[0]) & (profile > _CLEAR))
     best = 0.0, 1.0
-    for period in np.unique(np.diff(places)[np.diff(places) >= _NARROWEST]):
-        for start in places[:3]:
-            counts = np.rint((places - start) / period)
-            step, first = np.polyfit(counts, places, 1) if np.ptp(counts) else (period, start)
-            is_on = np.abs(places - first - counts * step) < 1.5
+    for period in np.unique(np.diff(positions)[np.diff(positions) >= _NARROWEST]):
+        for start in positions[:3]:
+            counts = np.rint((positions - start) / period)
+            step, first = np.polyfit(counts, positions, 1) if np.ptp(counts) else (period, start)
+            is_on = np.abs(positions - first - counts * step) < 1.5
             count = len(np.unique(counts[is_on]))
-            if count >= max(3, _LEAST_FOUND * (len(profile) / step - 0.5), _LEAST_FOUND * len(places), best[0] + 1):
-                best = float(count), float(np.polyfit(counts[is_on], places[is_on], 1)[0])
+            if count >= max(3, _LEAST_FOUND * (len(profile) / step - 0.5), _LEAST_FOUND * len(positions), best[0] + 1):
+                best = float(count), float(np.polyfit(counts[is_on], positions[is_on], 1)[0])
     return best

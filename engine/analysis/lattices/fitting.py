@@ -16,13 +16,13 @@ from ...imaging.resample import analysed_shape, blurred, resized, with_channel_a
 from .faint import faint_courses
 from .lattice import FIELD, Lattice, centres, fold, monomials
 from .periods import likely_bases
-from .proving import FinePoints, joint_spacing
+from .refinement import FinePoints, joint_spacing
 
 _LEAST_REGULARITY = 0.07  # Less finds patterns in gravel, and more misses them in worn walls.
 _LEAST_COURSES = 2.6  # Fewer let any two lines pass for a pattern, and more miss a sample of three planks.
 _ROUGH = 0.25  # A regularity. More also lays neat walls brick by brick, which keeps their bond less strictly.
 _WORTH_DEFORMING = 1.07  # The factor by which bends must explain more. Less bends true lines to follow stains.
-_WORTH_UNEVENNESS = 1.13  # The same for free bends. More leaves hand-laid paving out of step.
+_WORTH_FREE_FORM = 1.13  # The same for free bends. More leaves hand-laid paving out of step.
 _BY_CHANCE = 0.012  # What free bends explain of any grain. More leaves a faint, uneven wall as it is.
 _CLEAN = 0.4  # The share of the detail from which single joints are moved. Less lets stains move them.
 _SURELY_EXACT = 0.62  # The share of the detail from which no more bends are tried. More takes longer on clean tiles.
@@ -31,21 +31,21 @@ _MOST_STRAIN = {1: 0.35, 2: 0.16}  # For courses and for units. More keeps more 
 _BINS = 24  # Of a period. More resolve thinner joints, and leave fewer pixels to each mean.
 _POINTS = 2**14  # The pixels that are fitted. More give a steadier fit, in proportion to their time.
 # The bins by which a course or unit may be out of step. More lets it slip onto its neighbour.
-_OUTLIERS = np.arange(-6, 7)
+_SHIFTS = np.arange(-6, 7)
 # For courses and for units: the bins of a period, and the share of the sample's side that is judged together.
 _PASSES = {1: ((24, 0.3), (24, 0.2), (48, 0.12), (96, 0.08), (96, 0.08)), 2: ((24, 0.3), (40, 0.15), (48, 0.08))}
 
 
 def find_lattice(image: Array, usable: Array) -> Lattice | None:
     """`image` has a sample's principal components as channels."""
-    if lattice := _bold_lattice(image, usable):
+    if lattice := _by_autocorrelation(image, usable):
         return lattice
     if min(usable.shape) < 64 or (basis := faint_courses(image, usable)) is None:
         return None
     return Lattice((len(usable), usable.shape[1]), basis, np.zeros((*FIELD, 1), np.float32), is_exact=True)
 
 
-def _bold_lattice(image: Array, usable: Array) -> Lattice | None:
+def _by_autocorrelation(image: Array, usable: Array) -> Lattice | None:
     shape, size = analysed_shape(usable.shape), usable.shape
     weight = (resized(usable.astype(np.float32), shape) > 0.99).astype(np.float32)
     if min(shape) < 24 or weight.mean() < 0.2:
@@ -58,9 +58,9 @@ def _bold_lattice(image: Array, usable: Array) -> Lattice | None:
         return None
     picked = np.flatnonzero(weight)
     picked = picked[np.random.default_rng(0).random(len(picked)) < _POINTS / len(picked)]
-    places, values = centres(shape, size).reshape(-1, 2)[picked], features.reshape(weight.size, -1)[picked]
+    points, values = centres(shape, size).reshape(-1, 2)[picked], features.reshape(weight.size, -1)[picked]
     # Units must explain more than their courses alone do. A plank is like itself anywhere along its length.
-    found = each(lambda basis: _with_perspective(basis, size, places, values), hypotheses)
+    found = each(lambda basis: _with_polynomial(basis, size, points, values), hypotheses)
     # Fitting wins a few units as much again as chance gives them.
     found = [one for one in found if one.regularity >= _LEAST_REGULARITY + _unit_share(one.reciprocal_basis, size)]
     if not found:
@@ -71,19 +71,19 @@ def _bold_lattice(image: Array, usable: Array) -> Lattice | None:
     fine = FinePoints.of(image, usable, len(best.reciprocal_basis))
     rigid, rigid_fit = fine.registered(replace(best, deformation=0 * best.deformation), terms=2)
     if len(best.reciprocal_basis) == 1:  # Wavy grain can lead the fit astray from thin joints that are perfectly level.
-        rigid, rigid_fit = max((rigid, rigid_fit), fine.levelled(best), key=lambda fitted: fitted[1])
-    even, even_fit = (rigid, rigid_fit) if rigid_fit > _SURELY_EXACT else fine.registered(best, terms=7)
-    if even_fit < _WORTH_DEFORMING * rigid_fit:
-        even, even_fit = rigid, rigid_fit
-    if even_fit <= _SURELY_EXACT:
-        uneven = _with_all_unevenness(even, places, values, shape[0] / size[0])
-        if fine.explained(uneven) > max(_WORTH_UNEVENNESS * even_fit, even_fit + _BY_CHANCE):
-            strained = _strained(uneven, even)
-            gentle = even.deformation if strained.mean() > 0.05 else uneven.deformation
-            return replace(uneven, outliers=_out_of_step(uneven, places, values) | strained, gentle_deformation=gentle)
-    if even_fit > _CLEAN:
-        even = fine.line_by_line(even)
-    return fine.with_whole_repeat(replace(even, outliers=_out_of_step(even, places, values), is_exact=True))
+        rigid, rigid_fit = max((rigid, rigid_fit), fine.axis_aligned(best), key=lambda fitted: fitted[1])
+    smooth, smooth_fit = (rigid, rigid_fit) if rigid_fit > _SURELY_EXACT else fine.registered(best, terms=7)
+    if smooth_fit < _WORTH_DEFORMING * rigid_fit:
+        smooth, smooth_fit = rigid, rigid_fit
+    if smooth_fit <= _SURELY_EXACT:
+        free = _with_free_form(smooth, points, values, shape[0] / size[0])
+        if fine.explained(free) > max(_WORTH_FREE_FORM * smooth_fit, smooth_fit + _BY_CHANCE):
+            strained = _strained(free, smooth)
+            gentle = smooth.deformation if strained.mean() > 0.05 else free.deformation
+            return replace(free, outliers=_outliers(free, points, values) | strained, gentle_deformation=gentle)
+    if smooth_fit > _CLEAN:
+        smooth = fine.line_by_line(smooth)
+    return fine.with_whole_repeat(replace(smooth, outliers=_outliers(smooth, points, values), is_exact=True))
 
 
 def _unit_share(basis: Array, size: tuple[int, ...]) -> float:
@@ -98,14 +98,14 @@ def _finest_courses(basis: Array, image: Array, usable: Array) -> Array:
     return basis
 
 
-def _with_all_unevenness(lattice: Lattice, places: Array, values: Array, zoom: float) -> Lattice:
-    rates = np.hypot(*lattice.reciprocal_basis.T)
-    if rates.max() > 2 * rates.min():
-        lattice = _with_rows_first(lattice, int(rates.argmin()), places, values)
-    for bins, length in _PASSES[len(rates)]:
-        for frequency in range(len(rates)):
-            finest = max(_BINS, min(bins, int(2 * zoom / rates.min())))
-            lattice = _with_uneven_laying(lattice, frequency, places, values, finest, length)
+def _with_free_form(lattice: Lattice, points: Array, values: Array, zoom: float) -> Lattice:
+    frequencies = np.hypot(*lattice.reciprocal_basis.T)
+    if frequencies.max() > 2 * frequencies.min():
+        lattice = _with_rows_first(lattice, int(frequencies.argmin()), points, values)
+    for bins, length in _PASSES[len(frequencies)]:
+        for component in range(len(frequencies)):
+            finest = max(_BINS, min(bins, int(2 * zoom / frequencies.min())))
+            lattice = _refined(lattice, component, points, values, finest, length)
     return lattice
 
 
@@ -123,25 +123,25 @@ def _features(image: Array, weight: Array) -> Array:
     return np.dstack([tones, slant - slant[weight > 0].mean()]) * weight[..., None]
 
 
-def _with_perspective(basis: Array, size: tuple[int, ...], places: Array, values: Array) -> Lattice:
+def _with_polynomial(basis: Array, size: tuple[int, ...], points: Array, values: Array) -> Lattice:
     """Register the sample to its own mean unit (Lucas and Kanade 1981) by a polynomial, from its middle outward."""
-    terms = np.asfortranarray(monomials(places, size))  # So that sums run along the points.
-    count, level = len(basis), np.einsum("nc,kc->nk", places, basis)
+    terms = np.asfortranarray(monomials(points, size))  # So that sums run along the points.
+    count, linear = len(basis), np.einsum("nc,kc->nk", points, basis)
     deformation = np.zeros((count, terms.shape[1]))
     for radius in (0.3, 0.4, 0.5, 0.6, 0.75, 0.9, 1.2, 2, 9):
-        trust = np.exp(-(terms[:, 2] + terms[:, 4]) / radius**2)
-        unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, deformation), trust, _BINS)
+        weights = np.exp(-(terms[:, 2] + terms[:, 4]) / radius**2)
+        unit, cells = fold(values, linear + np.einsum("nm,km->nk", terms, deformation), weights, _BINS)
         grid = unit.reshape(*(_BINS,) * count, -1)
         # At first only the unit's broad shape pulls, which reaches joints that are far out of step.
-        sharp, slopes = _slopes(grid), _slopes(_softened(grid, min(2.0, 1.2 / radius)))
-        stiffness = np.einsum("bkc,blc->bkl", slopes, sharp).mean(axis=0)
-        pulls = (
-            np.einsum("nkc,nc->kn", slopes.take(cells, axis=0), values - unit.take(cells, axis=0), order="C") * trust
+        sharp, slopes = _slopes(grid), _slopes(_blurred_unit(grid, min(2.0, 1.2 / radius)))
+        hessian = np.einsum("bkc,blc->bkl", slopes, sharp).mean(axis=0)
+        gradients = (
+            np.einsum("nkc,nc->kn", slopes.take(cells, axis=0), values - unit.take(cells, axis=0), order="C") * weights
         )
-        centred = terms - np.einsum("n,nm->m", trust, terms) / trust.sum()
-        spread = products(centred * trust[:, None], centred) + 2e-3 * trust.sum() * np.eye(terms.shape[1])
-        deformation += np.linalg.pinv(stiffness) @ products(pulls.T, centred) @ np.linalg.inv(spread)
-    unit, cells = fold(values, level + np.einsum("nm,km->nk", terms, deformation), np.ones(len(values)), _BINS)
+        centred = terms - np.einsum("n,nm->m", weights, terms) / weights.sum()
+        spread = products(centred * weights[:, None], centred) + 2e-3 * weights.sum() * np.eye(terms.shape[1])
+        deformation += np.linalg.pinv(hessian) @ products(gradients.T, centred) @ np.linalg.inv(spread)
+    unit, cells = fold(values, linear + np.einsum("nm,km->nk", terms, deformation), np.ones(len(values)), _BINS)
     explained = 1 - total_variance(values - unit.take(cells, axis=0)) / (total_variance(values) + 1e-9)
     field = np.einsum("yxm,km->yxk", monomials(centres(FIELD, size), size)[..., 2:], deformation[:, 2:])
     basis = basis + deformation[:, :2] * 2 / size
@@ -157,101 +157,97 @@ def _slopes(grid: Array) -> Array:
     return slopes.reshape(-1, *slopes.shape[-2:])
 
 
-def _softened(grid: Array, sigma: float) -> Array:
+def _blurred_unit(grid: Array, sigma: float) -> Array:
     return blurred(grid.reshape(len(grid), -1, grid.shape[-1]), sigma, (True, True)).reshape(grid.shape)
 
 
-def _with_rows_first(lattice: Lattice, long: int, places: Array, values: Array) -> Lattice:
+def _with_rows_first(lattice: Lattice, long: int, points: Array, values: Array) -> Lattice:
     """Tall units, as in a herringbone, also match when slid along a diagonal. Their rows alone do not."""
     rows = Lattice(lattice.size, lattice.reciprocal_basis[long, None], np.zeros((*FIELD, 1), np.float32))
     for length in (0.4, 0.3, 0.3):
-        rows = _with_uneven_laying(rows, 0, places, values, _BINS, length)
+        rows = _refined(rows, 0, points, values, _BINS, length)
     deformation = lattice.deformation.copy()
     deformation[..., long] = rows.deformation[..., 0]
     lattice = replace(lattice, deformation=deformation)
     for bins in (12, _BINS):
-        lattice = _with_uneven_laying(lattice, 1 - long, places, values, bins, 0.3)
+        lattice = _refined(lattice, 1 - long, points, values, bins, 0.3)
     return lattice
 
 
-def _with_uneven_laying(
-    lattice: Lattice, frequency: int, places: Array, values: Array, bins: int, length: float
-) -> Lattice:
+def _refined(lattice: Lattice, component: int, points: Array, values: Array, bins: int, length: float) -> Lattice:
     """Follow courses that are a little higher or lower than the rest, smoothly enough that no joint bends."""
-    phases = lattice.phases(places)
+    phases = lattice.phases(points)
     unit, cells = fold(values, phases, np.ones(len(values)), bins)
     grid = unit.reshape(*(bins,) * len(lattice.reciprocal_basis), -1)
-    strayed = np.stack([np.roll(grid, -stray, frequency).reshape(unit.shape) for stray in _OUTLIERS], axis=1)
-    misfits = np.zeros((math.prod(FIELD), len(_OUTLIERS)), np.float32)
-    _add_misfits(values, strayed.astype(np.float32), cells, _spots(places, lattice), misfits)
-    bell = _course_bell(lattice, length)
+    shifted = np.stack([np.roll(grid, -shift, component).reshape(unit.shape) for shift in _SHIFTS], axis=1)
+    misfits = np.zeros((math.prod(FIELD), len(_SHIFTS)), np.float32)
+    _add_misfits(values, shifted.astype(np.float32), cells, _field_cells(points, lattice), misfits)
+    gaussian = _course_gaussian(lattice, length)
 
     def smoothed(field: Array) -> Array:
         return with_channel_axis(
-            cv2.filter2D(field.astype(np.float32), -1, bell, borderType=cv2.BORDER_CONSTANT), field
+            cv2.filter2D(field.astype(np.float32), -1, gaussian, borderType=cv2.BORDER_CONSTANT), field
         )
 
     costs = smoothed(misfits.reshape(*FIELD, -1))
     confidence = costs.mean(axis=2) - costs.min(axis=2) + 1e-9
-    costs = (costs - costs.min(axis=2, keepdims=True)) / confidence[..., None] + 0.3 * (
-        _OUTLIERS / _OUTLIERS.max()
-    ) ** 2
+    costs = (costs - costs.min(axis=2, keepdims=True)) / confidence[..., None] + 0.3 * (_SHIFTS / _SHIFTS.max()) ** 2
     odds = np.exp(-10 * costs)
-    outliers = (odds * _OUTLIERS).sum(axis=2) / odds.sum(axis=2) / bins
+    shifts = (odds * _SHIFTS).sum(axis=2) / odds.sum(axis=2) / bins
     deformation = lattice.deformation.copy()
-    deformation[..., frequency] += smoothed(outliers * confidence**2) / (
+    deformation[..., component] += smoothed(shifts * confidence**2) / (
         smoothed(confidence**2) + 0.1 * np.mean(confidence**2)
     )
     return replace(lattice, deformation=deformation)
 
 
 @kernel
-def _add_misfits(values: Array, strayed: Array, cells: Array, spots: Array, misfits: Array) -> None:
-    """`strayed` is `(cells, strays, channels)`: what the mean unit shows so far out of step."""
+def _add_misfits(values: Array, shifted: Array, cells: Array, field_cells: Array, misfits: Array) -> None:
+    """`shifted` is `(cells, strays, channels)`: what the mean unit shows so far out of step."""
     for n in range(len(values)):
-        for stray in range(strayed.shape[1]):
-            likeness = np.float32(0)
+        for shift in range(shifted.shape[1]):
+            product = np.float32(0)
             for c in range(values.shape[1]):
-                likeness += values[n, c] * strayed[np.uint64(cells[n]), stray, c]
-            misfits[np.uint64(spots[n]), stray] -= likeness
+                product += values[n, c] * shifted[np.uint64(cells[n]), shift, c]
+            misfits[np.uint64(field_cells[n]), shift] -= product
 
 
-def _spots(places: Array, lattice: Lattice) -> Array:
+def _field_cells(points: Array, lattice: Lattice) -> Array:
     """The cell of the field that each place lies in."""
-    return (places[:, 0] * (FIELD[0] / lattice.size[0])).astype(int) * FIELD[1] + (
-        places[:, 1] * (FIELD[1] / lattice.size[1])
+    return (points[:, 0] * (FIELD[0] / lattice.size[0])).astype(int) * FIELD[1] + (
+        points[:, 1] * (FIELD[1] / lattice.size[1])
     ).astype(int)
 
 
-def _on_field(measures: list[Array], places: Array, lattice: Lattice) -> Array:
-    spots = _spots(places, lattice)
-    sums = [np.bincount(spots, measure, math.prod(FIELD)) for measure in measures]
+def _sums_on_field(measures: list[Array], points: Array, lattice: Lattice) -> Array:
+    field_cells = _field_cells(points, lattice)
+    sums = [np.bincount(field_cells, measure, math.prod(FIELD)) for measure in measures]
     return np.stack(sums, axis=1).reshape(*FIELD, -1).astype(np.float32)
 
 
-def _out_of_step(lattice: Lattice, places: Array, values: Array) -> Array:
-    unit, cells = fold(values, lattice.phases(places), np.ones(len(values)), _BINS)
-    likenesses = [np.einsum("nc,nc->n", one, unit[cells]) for one in (values, unit[cells])]
+def _outliers(lattice: Lattice, points: Array, values: Array) -> Array:
+    unit, cells = fold(values, lattice.phases(points), np.ones(len(values)), _BINS)
+    correlations = [np.einsum("nc,nc->n", one, unit[cells]) for one in (values, unit[cells])]
     period = FIELD[0] / min(lattice.size) / np.hypot(*lattice.reciprocal_basis.T).max()
-    sums = blurred(_on_field(likenesses, places, lattice), max(2.5, 0.35 * period))
+    sums = blurred(_sums_on_field(correlations, points, lattice), max(2.5, 0.35 * period))
     agreement = sums[..., 0] / (sums[..., 1] + 1e-9)
     outliers = agreement < min(_LEAST_AGREEMENT, np.percentile(agreement, 25))
     return cv2.morphologyEx(outliers.view(np.uint8), cv2.MORPH_OPEN, np.ones((7, 7), np.uint8)).view(bool)
 
 
-def _strained(lattice: Lattice, even: Lattice) -> Array:
+def _strained(lattice: Lattice, smooth: Lattice) -> Array:
     """Where bringing the units into step would visibly bend them."""
-    moves = np.einsum("yxk,ck->yxc", lattice.deformation - even.deformation, np.linalg.pinv(lattice.reciprocal_basis))
+    moves = np.einsum("yxk,ck->yxc", lattice.deformation - smooth.deformation, np.linalg.pinv(lattice.reciprocal_basis))
     down, across = np.gradient(moves, *np.divide(lattice.size, FIELD), axis=(0, 1))
     strain = blurred(np.sqrt((down**2 + across**2).sum(axis=2)).astype(np.float32), 1.5)
     return strain > max(_MOST_STRAIN[len(lattice.reciprocal_basis)], np.percentile(strain, 75))
 
 
-def _course_bell(lattice: Lattice, length: float) -> Array:
+def _course_gaussian(lattice: Lattice, length: float) -> Array:
     """A Gaussian on the field's grid, narrow across the widest course and long along it."""
     frequency = lattice.reciprocal_basis[np.argmin(np.hypot(*lattice.reciprocal_basis.T))]
     period, side = 1 / np.hypot(*frequency), min(lattice.size)
     y, x = np.moveaxis(np.moveaxis(np.indices((41, 41)) - 20, 0, 2) * np.divide(lattice.size, FIELD), 2, 0)
     across, along = (y * frequency[0] + x * frequency[1]) * period, (y * frequency[1] - x * frequency[0]) * period
-    bell = np.exp(-0.5 * ((across / max(0.2 * period, side / 48)) ** 2 + (along / (side * length)) ** 2))
-    return (bell / bell.sum()).astype(np.float32)
+    gaussian = np.exp(-0.5 * ((across / max(0.2 * period, side / 48)) ** 2 + (along / (side * length)) ** 2))
+    return (gaussian / gaussian.sum()).astype(np.float32)

@@ -26,13 +26,13 @@ class Joints(NamedTuple):
 def find_joints(guide: Array, usable: Array, samples: Sequence[range], basis: Array) -> Joints:
     """`guide` is a `byte_guide` of stacked samples, each of which lies in a range of its rows."""
     shape = analysed_shape(guide.shape, round(256 * len(samples) ** 0.5))
-    places = centres(shape, guide.shape)
+    points = centres(shape, guide.shape)
     usable = resized(usable.astype(np.float32), shape) > 0.99
-    phases = np.einsum("yxc,kc->yxk", places, basis)
+    phases = np.einsum("yxc,kc->yxk", points, basis)
     period = float(shape[0] / len(guide) / np.hypot(*basis.T).max())
-    masks = [usable & (rows.start <= places[..., 0]) & (places[..., 0] < rows.stop) for rows in samples]
-    jointness = _jointness(resized(guide, shape)[..., :3].astype(np.float32), phases, masks[0], period)
-    depth = _depth(jointness, usable, period)
+    masks = [usable & (rows.start <= points[..., 0]) & (points[..., 0] < rows.stop) for rows in samples]
+    response = _joint_response(resized(guide, shape)[..., :3].astype(np.float32), phases, masks[0], period)
+    depth = _depth(response, usable, period)
     units = [fold(blurred(depth, period / 8)[m][:, None], phases[m], np.ones(m.sum()), _BINS)[0] for m in masks]
     spectra = [np.fft.fftn((unit - unit.mean()).reshape((_BINS,) * len(basis))) for unit in units]
     deepest = np.array(np.unravel_index(units[0].argmax(), spectra[0].shape)) + 0.5
@@ -51,12 +51,12 @@ def _along_units(depth: Array, axis: int, period: float) -> Array:
 
     Between two joints that just miss each other it differs widely, so a seam avoids the cut that would leave a sliver.
     """
-    places = np.indices(depth.shape)[axis]
-    since_joint = places - np.maximum.accumulate(np.where(depth == 0, places, -period), axis=axis)
+    points = np.indices(depth.shape)[axis]
+    since_joint = points - np.maximum.accumulate(np.where(depth == 0, points, -period), axis=axis)
     return blurred((np.sqrt(depth) * (1 - np.exp(-since_joint / (0.7 * period)))).astype(np.float32), 0.7)
 
 
-def _jointness(image: Array, phases: Array, usable: Array, period: float) -> Array:
+def _joint_response(image: Array, phases: Array, usable: Array, period: float) -> Array:
     """The mix of colours and scales that repeats best. It has no direction, so it finds irregular cross joints too.
 
     Mortar may be light or dark. It is told from the faces by being the thinner of the two.
@@ -73,14 +73,14 @@ def _jointness(image: Array, phases: Array, usable: Array, period: float) -> Arr
     return np.einsum("yxi,i->yx", bands, mix * (1 if skew >= 0 else -1)).astype(np.float32)
 
 
-def _depth(jointness: Array, usable: Array, period: float) -> Array:
+def _depth(response: Array, usable: Array, period: float) -> Array:
     """Only what runs in lines is a joint. Specks and stains on a face are not."""
     reach = max(1, round(0.3 * period))
-    lines = np.full_like(jointness, -np.inf)
+    lines = np.full_like(response, -np.inf)
     for angle in np.linspace(0, np.pi, 8, endpoint=False):
         end = np.rint(reach * np.array([np.cos(angle), np.sin(angle)])).astype(int)
         line = cv2.line(np.zeros((2 * reach + 1,) * 2, np.float32), (reach - end).tolist(), (reach + end).tolist(), 1)
-        lines = np.maximum(lines, cv2.filter2D(jointness, -1, line / line.sum()))
-    lines = np.minimum(lines, blurred(jointness, 0.7))
+        lines = np.maximum(lines, cv2.filter2D(response, -1, line / line.sum()))
+    lines = np.minimum(lines, blurred(response, 0.7))
     faces = lines < max(np.percentile(lines[usable], 62), 0.3 * np.percentile(lines[usable], 97))
     return 1 - np.exp(-cv2.distanceTransform(faces.view(np.uint8), cv2.DIST_L2, 3) / np.float32(0.2 * period + 0.5))

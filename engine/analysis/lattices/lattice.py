@@ -33,16 +33,16 @@ class Lattice:
     is_exact: bool = False
     """Its units keep to it to a fraction of a pixel, as made things do."""
 
-    def deformation_at(self, places: Array) -> Array:
+    def deformation_at(self, points: Array) -> Array:
         """For places of any shape that ends in 2."""
-        y, x = np.moveaxis((places * np.divide(FIELD, self.size) - 0.5).astype(np.float32), -1, 0)
+        y, x = np.moveaxis((points * np.divide(FIELD, self.size) - 0.5).astype(np.float32), -1, 0)
         y, x = (one.reshape(-1, one.shape[-1]) for one in (y, x))
         deformation = cv2.remap(self.deformation, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
-        return deformation.reshape(*places.shape[:-1], -1)
+        return deformation.reshape(*points.shape[:-1], -1)
 
-    def phases(self, places: Array) -> Array:
+    def phases(self, points: Array) -> Array:
         """In cycles."""
-        return np.einsum("...c,kc->...k", places, self.reciprocal_basis) + self.deformation_at(places)
+        return np.einsum("...c,kc->...k", points, self.reciprocal_basis) + self.deformation_at(points)
 
 
 def centres(shape: tuple[int, ...], size: tuple[int, ...]) -> Array:
@@ -58,8 +58,8 @@ def fold(values: Array, phases: Array, weight: Array, bins: int) -> tuple[Array,
     return np.stack([np.bincount(cells, v * weight, len(counts)) / counts for v in values.T], axis=1), cells
 
 
-def monomials(places: Array, size: tuple[int, ...]) -> Array:
-    y, x = np.moveaxis(places / size * 2 - 1, -1, 0)
+def monomials(points: Array, size: tuple[int, ...]) -> Array:
+    y, x = np.moveaxis(points / size * 2 - 1, -1, 0)
     return np.stack([y, x, y * y, y * x, x * x, y * y * x, y * x * x], axis=-1)
 
 

@@ -14,11 +14,11 @@ _TRIED_PEAKS = 60  # The nearest ones. More reach a longer repeat, and take long
 
 def likely_bases(features: Array, weight: Array) -> list[Array]:
     """Up to two guesses, as rows of cycles per pixel: one row for courses, and two for units."""
-    likeness = _self_likeness(features, weight)
-    return [basis for basis in (_courses(likeness), _units(likeness)) if basis is not None]
+    correlation = _autocorrelation(features, weight)
+    return [basis for basis in (_course_basis(correlation), _unit_basis(correlation)) if basis is not None]
 
 
-def _self_likeness(features: Array, weight: Array) -> Array:
+def _autocorrelation(features: Array, weight: Array) -> Array:
     """The autocorrelation, without wrapping, with the zero offset in the middle."""
     reach = [int(_REACH * n) for n in weight.shape]
     size = [cv2.getOptimalDFTSize(n + r) for n, r in zip(weight.shape, reach, strict=True)]
@@ -28,19 +28,19 @@ def _self_likeness(features: Array, weight: Array) -> Array:
         return cv2.mulSpectrums(spectrum, spectrum, 0, conjB=True)
 
     sums, counts = (cv2.idft(p) for p in (sum(map(power, np.moveaxis(features, 2, 0))), power(weight)))
-    likeness = sums / np.maximum(counts, 0.1 * counts[0, 0])
-    return np.roll(likeness / (likeness[0, 0] + 1e-12), reach, (0, 1))[: 2 * reach[0] + 1, : 2 * reach[1] + 1]
+    correlation = sums / np.maximum(counts, 0.1 * counts[0, 0])
+    return np.roll(correlation / (correlation[0, 0] + 1e-12), reach, (0, 1))[: 2 * reach[0] + 1, : 2 * reach[1] + 1]
 
 
-def _courses(likeness: Array) -> Array | None:
+def _course_basis(correlation: Array) -> Array | None:
     """The wave across the direction along which the sample stays most like itself, if it repeats across that."""
-    middle = np.array(likeness.shape) // 2
+    middle = np.array(correlation.shape) // 2
 
     def along_lines(offsets: Array, angles: Array) -> Array:
         steps = np.linspace(0.1, 0.6, 40) * middle.min() * np.array([[-1], [1]])
         y = middle[0] + (offsets * np.cos(angles))[:, None] + np.sin(angles)[:, None] * steps.ravel()
         x = middle[1] - (offsets * np.sin(angles))[:, None] + np.cos(angles)[:, None] * steps.ravel()
-        return cv2.remap(likeness, x.astype(np.float32), y.astype(np.float32), cv2.INTER_LINEAR).mean(axis=1)
+        return cv2.remap(correlation, x.astype(np.float32), y.astype(np.float32), cv2.INTER_LINEAR).mean(axis=1)
 
     angles = np.linspace(0, np.pi, 720, endpoint=False)
     angle = angles[along_lines(np.zeros(1), angles).argmax()]
@@ -60,27 +60,27 @@ def _courses(likeness: Array) -> Array | None:
     return np.array([[np.cos(angle), -np.sin(angle)]]) / period
 
 
-def _units(likeness: Array) -> Array | None:
+def _unit_basis(correlation: Array) -> Array | None:
     """The waves of the two shortest offsets at which the sample is more like itself than anywhere along a line."""
-    ridges = np.full_like(likeness, -1)
+    ridges = np.full_like(correlation, -1)
     for angle in np.linspace(0, np.pi, 8, endpoint=False):
         end = np.rint(10 * np.array([np.cos(angle), np.sin(angle)])).astype(int)
         line = cv2.line(np.zeros((21, 21), np.uint8), (10 - end).tolist(), (10 + end).tolist(), 1)
-        ridges = np.maximum(ridges, cv2.morphologyEx(likeness, cv2.MORPH_OPEN, line))
-    prominence = likeness - ridges.clip(0)
-    is_peak = (likeness == cv2.dilate(likeness, np.ones((5, 5)))) & (prominence > 0.5 * _LEAST_PROMINENCE)
-    places = np.argwhere(is_peak[1:-1, 1:-1]) + 1
-    offsets = places + _vertices(likeness, places) - np.array(likeness.shape) // 2
+        ridges = np.maximum(ridges, cv2.morphologyEx(correlation, cv2.MORPH_OPEN, line))
+    prominence = correlation - ridges.clip(0)
+    is_peak = (correlation == cv2.dilate(correlation, np.ones((5, 5)))) & (prominence > 0.5 * _LEAST_PROMINENCE)
+    positions = np.argwhere(is_peak[1:-1, 1:-1]) + 1
+    offsets = positions + _subpixel_shifts(correlation, positions) - np.array(correlation.shape) // 2
     order = [i for i in np.argsort(np.hypot(*offsets.T), kind="stable") if np.hypot(*offsets[i]) >= _SHORTEST]
-    offsets, strengths = offsets[order], prominence[tuple(places[order].T)]
+    offsets, strengths = offsets[order], prominence[tuple(positions[order].T)]
     if not len(offsets) or strengths.max() < _LEAST_PROMINENCE:
         return None
-    lasting = np.array([_score(likeness, 0 * each, each) for each in offsets[:_TRIED_PEAKS]])
+    lasting = np.array([_score(correlation, 0 * each, each) for each in offsets[:_TRIED_PEAKS]])
     lasting *= strengths[:_TRIED_PEAKS] >= 0.6 * strengths.max()
     first = offsets[np.argmax(lasting >= 0.75 * lasting.max())]
     sines = np.abs(offsets @ [first[1], -first[0]]) / np.hypot(*offsets.T) / np.hypot(*first)
     seconds = offsets[(sines > 0.4) & (offsets @ [first[1], -first[0]] > 0)][:_TRIED_PEAKS]
-    scores = np.array([_score(likeness, first, second) for second in seconds])
+    scores = np.array([_score(correlation, first, second) for second in seconds])
     if not len(scores) or scores.max() <= 0:
         return None
     basis = np.linalg.inv(np.array([first, seconds[np.argmax(scores >= 0.7 * scores.max())]]).T)
@@ -92,18 +92,18 @@ def _units(likeness: Array) -> Array | None:
     return basis
 
 
-def _score(likeness: Array, first: Array, second: Array) -> float:
+def _score(correlation: Array, first: Array, second: Array) -> float:
     """The mean likeness at a lattice's points off the first row. A herringbone has a short false repeat that fades."""
-    middle = np.array(likeness.shape) // 2
+    middle = np.array(correlation.shape) // 2
     points = np.array([np.arange(1, 5)[:, None] * second + n * first for n in range(-2, 3)]).reshape(-1, 2)
     points = np.rint(points[(np.abs(points) <= middle).all(axis=1)]).astype(int) + middle
-    return float(likeness[tuple(points.T)].mean()) if len(points) else 0.0
+    return float(correlation[tuple(points.T)].mean()) if len(points) else 0.0
 
 
-def _vertices(values: Array, places: Array) -> Array:
+def _subpixel_shifts(values: Array, positions: Array) -> Array:
     """How far the top of a parabola through each peak and its neighbours lies from the peak's pixel."""
     shifts = []
     for step in np.eye(2, dtype=int):
-        before, here, after = (values[tuple((places + k * step).T)] for k in (-1, 0, 1))
+        before, here, after = (values[tuple((positions + k * step).T)] for k in (-1, 0, 1))
         shifts.append((after - before) / (4 * here - 2 * before - 2 * after + 1e-9))
     return np.stack(shifts, axis=1)

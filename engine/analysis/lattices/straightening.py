@@ -38,13 +38,13 @@ def fitted_basis(basis: Array, shape: tuple[int, int], wrap: Wrap, trimming: boo
     When `trimming`, the result must be covered by the sample, so the pattern would rather grow than shrink.
     """
     cos, sin = np.cos(tilt(basis)), np.sin(tilt(basis))
-    level = basis @ np.array([[cos, sin], [-sin, cos]])
+    aligned = basis @ np.array([[cos, sin], [-sin, cos]])
     choices = [
         np.floor(cycles) + np.arange(-1, 3) if wraps else [cycles]
-        for cycles, wraps in zip((level * shape).ravel(), wrap * len(basis), strict=True)
+        for cycles, wraps in zip((aligned * shape).ravel(), wrap * len(basis), strict=True)
     ]
     candidates = np.array(list(product(*choices))).reshape(-1, *basis.shape) / shape
-    strains = np.linalg.pinv(level) @ (candidates - level)
+    strains = np.linalg.pinv(aligned) @ (candidates - aligned)
     stretches = np.diagonal(strains, axis1=1, axis2=2)
     costs = (stretches**2 * np.where(stretches > 0, _SHRINKING_COST if trimming else 1, 1)).sum(axis=1)
     best = np.argmin(costs + _SHEAR_COST * (strains[:, 0, 1] ** 2 + strains[:, 1, 0] ** 2))
@@ -62,7 +62,7 @@ def straightened(
                 lattice,
                 deformation=lattice.deformation if lattice.gentle_deformation is None else lattice.gentle_deformation,
             )
-        linear, source = _to_sample(lattice.reciprocal_basis, basis), straight_places(lattice, basis, is_kept)
+        linear, source = _to_sample(lattice.reciprocal_basis, basis), straight_points(lattice, basis, is_kept)
         sample, usable = exemplar.sample(index)
         if lattice.outliers is not None and not is_kept:
             usable = usable & (resized(lattice.outliers.astype(np.float32), usable.shape) < 0.5)
@@ -71,11 +71,11 @@ def straightened(
     return stacked(samples, masks)
 
 
-def straight_places(lattice: Lattice, basis: Array, keeps_size: bool = False) -> Array:
+def straight_points(lattice: Lattice, basis: Array, keeps_size: bool = False) -> Array:
     """For each pixel of a straightened sample, the x and y that it was taken from."""
     linear = _to_sample(lattice.reciprocal_basis, basis)
     rows, columns = (max(1, int(n / k + 0.5)) for n, k in zip(lattice.size, np.hypot(*linear), strict=True))
-    return _source_places(lattice, linear, lattice.size if keeps_size else (rows, columns))
+    return _source_points(lattice, linear, lattice.size if keeps_size else (rows, columns))
 
 
 def _to_sample(own: Array, wanted: Array) -> Array:
@@ -85,17 +85,17 @@ def _to_sample(own: Array, wanted: Array) -> Array:
     return np.linalg.inv(own) @ wanted
 
 
-def _source_places(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> Array:
+def _source_points(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> Array:
     """For each new pixel, the x and y to take it from. The middle stays in the middle."""
     small = analysed_shape(shape, 192)
     margin = np.divide(shape, small)
-    places = centres((small[0] + 2, small[1] + 2), tuple(shape + 2 * margin)) - margin
-    level = (places - np.divide(shape, 2)) @ linear.T + np.divide(lattice.size, 2)
-    deformation = lattice.deformation_at(level).mean(axis=(0, 1))
-    source, periods = level, np.linalg.pinv(lattice.reciprocal_basis)
+    points = centres((small[0] + 2, small[1] + 2), tuple(shape + 2 * margin)) - margin
+    affine = (points - np.divide(shape, 2)) @ linear.T + np.divide(lattice.size, 2)
+    deformation = lattice.deformation_at(affine).mean(axis=(0, 1))
+    source, periods = affine, np.linalg.pinv(lattice.reciprocal_basis)
     for _ in range(4):
-        source = level - np.einsum("yxk,ck->yxc", lattice.deformation_at(source) - deformation, periods)
-    shifts = (source - places)[..., ::-1].astype(np.float32)
+        source = affine - np.einsum("yxk,ck->yxc", lattice.deformation_at(source) - deformation, periods)
+    shifts = (source - points)[..., ::-1].astype(np.float32)
     to_small = np.array([[1 / margin[1], 0, 0.5 / margin[1] + 0.5], [0, 1 / margin[0], 0.5 / margin[0] + 0.5]])
     source = cv2.warpAffine(shifts, to_small, shape[::-1], flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
     source[..., 0] += np.arange(shape[1], dtype=np.float32)

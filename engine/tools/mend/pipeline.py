@@ -7,7 +7,7 @@ import numpy as np
 
 from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas, exemplar_with_holes, has_room
-from ...analysis.lighting import flattened, light_of
+from ...analysis.lighting import fit_illumination, flattened
 from ...analysis.tiling import wrap_of, wrap_of_every_map
 from ...core.errors import TexloomError
 from ...core.limits import require_memory, require_usable_size
@@ -42,17 +42,17 @@ def _mended(sample: Material, options: MendOptions, progress: Progress) -> Itera
     only_filling = options.tile == "auto" and bool(options.hole or holes.any())
     wrap = wrap_of(sample) if only_filling else WRAPS.get(options.tile, WRAPS["both"])
     if options.flatten:
-        sample = flattened(sample, light_of(sample, ~holes, _LIGHT_DEGREE), options.flatten)
+        sample = flattened(sample, fit_illumination(sample, ~holes, _LIGHT_DEGREE), options.flatten)
     tiles = wrap_of(sample) if only_filling else wrap_of_every_map(sample)
-    rough = wrap[0] and not tiles[0], wrap[1] and not tiles[1]
-    if not (holes.any() or any(rough)):
+    to_close = wrap[0] and not tiles[0], wrap[1] and not tiles[1]
+    if not (holes.any() or any(to_close)):
         if any(wrap):
             notes.append("The sample tiles already.")
         yield from (with_maps(sample, sample, notes=notes) for _ in options.seeds)
         return
     exemplar = _exemplar(sample, holes, options.donor)
-    exemplar, rules, pattern_notes = _fitted(exemplar, wrap, rough)
-    holes, editable = _work_area(exemplar, wrap, rough, options)
+    exemplar, rules, pattern_notes = _fitted(exemplar, wrap, to_close)
+    holes, editable = _work_area(exemplar, wrap, to_close, options)
     if options.donor is not None:
         exemplar = exemplar.derived(_drawing_on_donor)
     mending = progress.part(0.1, 1, "Mending")
@@ -90,13 +90,13 @@ def _exemplar(sample: Material, holes: Array, donor: Material | None) -> Exempla
     require_usable_size(donor)
     if main_role(sample) not in donor:
         raise TexloomError(f"The donor '{donor.name}' has no {main_role(sample)} map. Give one with the sample's maps.")
-    maps = {role: _like(sample, donor, role) for role in sample}
+    maps = {role: _donor_map(sample, donor, role) for role in sample}
     solid = donor["alpha"][..., 0] > _OPAQUE if "alpha" in donor else np.ones(donor.shape, bool)
     is_cut_out = "alpha" in sample and sample["alpha"].min() < _OPAQUE
     return exemplar_with_holes([sample, with_maps(sample, maps)], [~holes, solid | (is_cut_out or not has_room(solid))])
 
 
-def _like(sample: Material, donor: Material, role: str) -> Array:
+def _donor_map(sample: Material, donor: Material, role: str) -> Array:
     """The donor's map with the sample's channels. One that it lacks is the sample's mean."""
     values = donor[role] if role in donor else sample[role].mean(axis=(0, 1), keepdims=True)
     if values.shape[2] != sample[role].shape[2]:
@@ -104,10 +104,10 @@ def _like(sample: Material, donor: Material, role: str) -> Array:
     return np.broadcast_to(values, (*donor.shape, sample[role].shape[2]))
 
 
-def _fitted(exemplar: ExemplarAtlas, wrap: Wrap, rough: Wrap) -> tuple[ExemplarAtlas, PatchRules, list[str]]:
+def _fitted(exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap) -> tuple[ExemplarAtlas, PatchRules, list[str]]:
     """A regular pattern that has to tile is stretched to whole periods. One that need not stays where it is."""
     shape = exemplar.boxes[0].shape
-    if any(rough) and (pattern := fit_pattern(exemplar, shape, wrap, mending=True)):
+    if any(to_close) and (pattern := fit_pattern(exemplar, shape, wrap, mending=True)):
         return (
             pattern.exemplar,
             pattern.rules,
@@ -117,12 +117,12 @@ def _fitted(exemplar: ExemplarAtlas, wrap: Wrap, rough: Wrap) -> tuple[ExemplarA
     return exemplar, PatchRules(interiors=describe(exemplar).rough_traits.interiors, steering=steering), []
 
 
-def _work_area(exemplar: ExemplarAtlas, wrap: Wrap, rough: Wrap, options: MendOptions) -> tuple[Array, Array]:
+def _work_area(exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap, options: MendOptions) -> tuple[Array, Array]:
     """The pixels that must be made anew, and those that may be."""
     holes = ~exemplar.usable[exemplar.boxes[0].place]
     reach = min(options.margin, *holes.shape)
     editable = distances_to(holes, wrap, reach) <= reach if reach else holes.copy()
-    for axis in np.flatnonzero(rough).tolist():
+    for axis in np.flatnonzero(to_close).tolist():
         length = holes.shape[axis]
         inward = np.expand_dims(np.minimum(np.arange(length), np.arange(length)[::-1]), 1 - axis)
         holes = holes | (inward < max(1, 0.2 * options.band * length))

@@ -46,7 +46,9 @@ def estimated(colour: Array, light: float | str, wrap: Wrap, progress: Progress)
     rough = filtered(tone, sunlight if sun else None, fitted, 1, wrap)
     exemplar = stacked([Material(small)], [np.ones(small.shape[:2], bool)])
     joints = mixed(tones, mixes.joints)
-    stones = find_stones(Description(exemplar, joint_cue=-joints if mixes.lean > 1 else None), joints, rough, wrap)
+    stones = find_stones(
+        Description(exemplar, joint_cue=-joints if mixes.line_evidence > 1 else None), joints, rough, wrap
+    )
     progress.report(0.6)
     heights = rough
     if small.shape != colour.shape:

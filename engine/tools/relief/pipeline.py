@@ -87,13 +87,13 @@ def _height(
         span = max(float(np.ptp(heights)), 1e-3 * side)
         height = (heights - (heights.min() + heights.max()) / 2) / np.float32(span) + np.float32(0.5)
         return height.clip(0, 1), span, ["Worked out the height from the normals."]
-    estimate = _remembered(without_hidden_colour(photo), options.light, wrap, progress)
+    estimate = _cached_estimate(without_hidden_colour(photo), options.light, wrap, progress)
     limit, share = np.float32(estimate.reach), min(options.depth / _HEADROOM, 1)
     height = 0.5 + np.tanh(estimate.heights / limit) * np.float32(share * (-0.5 if options.invert else 0.5))
     return height, 2 * estimate.reach * side / SMALL_SIDE * max(options.depth, _HEADROOM), list(estimate.notes)
 
 
-def _remembered(photo: Material, light: float | str, wrap: Wrap, progress: Progress) -> Estimate:
+def _cached_estimate(photo: Material, light: float | str, wrap: Wrap, progress: Progress) -> Estimate:
     key = fingerprint(Material(photo["color"])), light, wrap
     _recent[key] = estimate = _recent.pop(key, None) or estimated(photo["color"], light, wrap, progress)
     for stale in list(_recent)[:-_KEPT]:
@@ -101,11 +101,11 @@ def _remembered(photo: Material, light: float | str, wrap: Wrap, progress: Progr
     return estimate
 
 
-def _roughness(brightness: Array, level: float, wrap: Wrap) -> Array:
+def _roughness(brightness: Array, mean: float, wrap: Wrap) -> Array:
     """Dark parts are mostly pores and dirt, and pale ones worn."""
     smooth = blurred(brightness.clip(0, 1), max(0.6, math.sqrt(brightness.size) / SMALL_SIDE * 0.6), wrap)
     darkness = (np.float32(smooth.mean(dtype=np.float64)) - smooth) / np.float32(smooth.std(dtype=np.float64) + 0.02)
-    return (level + np.float32(_VARIETY * 4 * level * (1 - level)) * darkness).clip(0, 1)
+    return (mean + np.float32(_VARIETY * 4 * mean * (1 - mean)) * darkness).clip(0, 1)
 
 
 def _listed(words: Sequence[str]) -> str:

@@ -39,11 +39,11 @@ def fitted_filter(tone: Array, sun: complex) -> Filter:
     """Waves that stand out from others of their length are form, such as courses or a grain. The rest is more noise."""
     window = np.outer(*map(np.hanning, tone.shape)).astype(np.float32) ** 0.5
     powers = fft.fftshift(np.abs(fft.fft2((tone - tone.mean()) * window)) ** 2)
-    rates = np.hypot(*np.meshgrid(*(fft.fftshift(fft.fftfreq(n)) for n in tone.shape[::-1])))
-    powers = blurred((powers * rates**2).astype(np.float32), _SMOOTHING) + np.float32(1e-9)
-    rings = (rates * 64).astype(int)
+    radii = np.hypot(*np.meshgrid(*(fft.fftshift(fft.fftfreq(n)) for n in tone.shape[::-1])))
+    powers = blurred((powers * radii**2).astype(np.float32), _SMOOTHING) + np.float32(1e-9)
+    rings = (radii * 64).astype(int)
     usual = np.bincount(rings.ravel(), powers.ravel()) / np.bincount(rings.ravel()).clip(1)
-    shares = powers / np.interp(rates * 64 - 0.5, np.arange(len(usual)), usual).clip(1e-9)
+    shares = powers / np.interp(radii * 64 - 0.5, np.arange(len(usual)), usual).clip(1e-9)
     return Filter(
         sun,
         (shares.clip(0.05, 4) ** _EMPHASIS).astype(np.float32),
@@ -67,19 +67,19 @@ def filtered(heights: Array, sunlight: Array | None, fitted: Filter, zoom: float
     total, lit = spectrum(heights), spectrum(sunlight) if sunlight is not None else None
     across, down = ((zoom * each).astype(np.float32) for each in (fft.rfftfreq(shape[1]), fft.fftfreq(shape[0])))
 
-    def weigh(top: int, bottom: int) -> None:
+    def apply_gains(top: int, bottom: int) -> None:
         rows = down[top:bottom, None]
-        rates = np.sqrt(across**2 + rows**2) + np.float32(1e-9)
-        logs, reach = np.log(rates), 1 / np.sqrt(rates**2 + _BROADEST**2)
+        radii = np.sqrt(across**2 + rows**2) + np.float32(1e-9)
+        logs, reach = np.log(radii), 1 / np.sqrt(radii**2 + _BROADEST**2)
         total[top:bottom] *= np.interp(logs, _FREQUENCIES, _SLOPES_IN_SHADE) * reach
         if lit is not None:
-            toward = (across * sun.real - rows * sun.imag) / rates
+            toward = (across * sun.real - rows * sun.imag) / radii
             total[top:bottom] += lit[top:bottom] * (1j * toward * np.interp(logs, _FREQUENCIES, _SLOPES_IN_SUN) * reach)
         x, y = np.broadcast_arrays(across * columns_known + columns_known // 2, rows * rows_known + rows_known // 2)
         places = np.dstack([x, y]).astype(np.float32)
         total[top:bottom] *= cv2.remap(fitted.emphases, places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
 
-    by_rows(weigh, total.shape)
+    by_rows(apply_gains, total.shape)
     return np.ascontiguousarray(fft.irfft2(total, shape)[margins[0] :, margins[1] :][:height, :width])
 
 
@@ -88,11 +88,11 @@ def guessed_sun(sunlight: Array, wrap: Wrap) -> complex:
     round tops, and not the reverse. That is often unclear, and then the sun is short."""
     window = np.outer(*map(np.hanning, sunlight.shape)).astype(np.float32)
     logs = np.log(np.abs(fft.rfft2((sunlight - sunlight.mean()) * window)) + 1e-6)
-    ways = fft.rfftfreq(sunlight.shape[1]) - 1j * fft.fftfreq(len(sunlight))[:, None]
-    is_used = (np.abs(ways) > 0.03) & (np.abs(ways) < 0.4) & (ways.real > 0)
-    logs, ways = logs[is_used], ways[is_used]
-    axis = np.exp(0.5j * np.angle(np.sum((logs - logs.mean()) * ways**2 / np.abs(ways) ** 3)))
+    frequencies = fft.rfftfreq(sunlight.shape[1]) - 1j * fft.fftfreq(len(sunlight))[:, None]
+    is_used = (np.abs(frequencies) > 0.03) & (np.abs(frequencies) < 0.4) & (frequencies.real > 0)
+    logs, frequencies = logs[is_used], frequencies[is_used]
+    axis = np.exp(0.5j * np.angle(np.sum((logs - logs.mean()) * frequencies**2 / np.abs(frequencies) ** 3)))
     height = filtered(0 * sunlight, sunlight, Filter(complex(axis), np.ones((2, 2), np.float32)), 1, wrap)
     band = blurred(height, 0.8, wrap) - blurred(height, 4, wrap)
-    lean = _FROM_ABOVE * axis.imag - np.mean(band**3, dtype=np.float64) / (band.std(dtype=np.float64) ** 3 + 1e-9)
-    return complex(axis * math.tanh(lean / _CLEAR_SUN))
+    skewness = _FROM_ABOVE * axis.imag - np.mean(band**3, dtype=np.float64) / (band.std(dtype=np.float64) ** 3 + 1e-9)
+    return complex(axis * math.tanh(skewness / _CLEAR_SUN))

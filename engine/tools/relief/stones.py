@@ -39,7 +39,7 @@ class Stones:
 def find_stones(description: Description, tone: Array, filtered: Array, wrap: Wrap) -> Stones | None:
     """On a small copy, whose `tone` is low in the joints."""
     segmentation = description.faces
-    if not (segmentation and (trust := float(np.interp(segmentation.confidence, _CONFIDENCE, (0, 1))))):
+    if not (segmentation and (weight := float(np.interp(segmentation.confidence, _CONFIDENCE, (0, 1))))):
         return None
     labels = cv2.resize(segmentation.labels, tone.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
     areas = np.bincount(labels.ravel(), minlength=len(segmentation.scores))
@@ -57,7 +57,7 @@ def find_stones(description: Description, tone: Array, filtered: Array, wrap: Wr
     stains = _mean_within(filtered, faces**4, _GRAIN * (1 + roundness), wrap)
     floors = _mean_within(filtered, 1 - faces, _GRAIN / 2, wrap)
     shapes = rise - rise.mean() - _ON_FACES * (floors + faces * (stains - floors))
-    return Stones(1 + trust * (_ON_FACES - 1), np.float32(trust) * shapes, roundness > 0.5)
+    return Stones(1 + weight * (_ON_FACES - 1), np.float32(weight) * shapes, roundness > 0.5)
 
 
 def _insideness(segmentation: Segmentation, labels: Array, tone: Array, width: float, wrap: Wrap) -> Array | None:
@@ -78,8 +78,8 @@ def _insideness(segmentation: Segmentation, labels: Array, tone: Array, width: f
     on_faces = profile[1:][np.bincount(steps)[1:] > 0].min()
     contrast = profile[0] - on_faces
     half = float(np.clip(np.argmax(profile < on_faces + contrast / 2) - 0.3, _THINNEST, reach))
-    boldness = contrast / (hollows[apart >= min(half + 1, apart.max())].std() + 1e-6)
-    half, clearness = half if boldness > _CLEAR[0] else _THINNEST, float(np.interp(boldness, _CLEAR, (0, 1)))
+    distinctness = contrast / (hollows[apart >= min(half + 1, apart.max())].std() + 1e-6)
+    half, clearness = half if distinctness > _CLEAR[0] else _THINNEST, float(np.interp(distinctness, _CLEAR, (0, 1)))
     lowness = ((hollows - on_faces) / np.float32(contrast + 1e-6)).clip(0, 1.2) - 0.5
     if clearness == 1:  # Then the tone also finds the joints along the edges, and those that the outlines missed.
         apart = np.minimum(apart, distances_to(_long_lines(lowness > 0, width), wrap, 2 * reach))
@@ -95,10 +95,10 @@ def _long_lines(is_low: Array, width: float) -> Array:
 
 
 def _roundness(depths: Array) -> float:
-    """0 if the outlines run two ways at right angles, as those of cut stones do, and 1 if they run every way."""
+    """0 if the outlines run two gradients at right angles, as those of cut stones do, and 1 if they run every way."""
     down, across = np.gradient(depths)
-    ways = (across + 1j * down)[(depths > 1) & (depths < 4)]
-    squareness = abs((ways**4).sum()) / ((np.abs(ways) ** 4).sum() + 1e-9)
+    gradients = (across + 1j * down)[(depths > 1) & (depths < 4)]
+    squareness = abs((gradients**4).sum()) / ((np.abs(gradients) ** 4).sum() + 1e-9)
     return float(np.interp(squareness, (0.25, 0.6), (1, 0)))
 
 

@@ -32,7 +32,7 @@ class Mixes:
     joints: Array
     height: Array
     sunlight: Array
-    lean: float
+    line_evidence: float
     """How surely the photo has lines of one colour. At 1 that counts as much as darkness."""
     is_pale_low: bool
 
@@ -59,36 +59,36 @@ def find_mixes(tones: Array, wrap: Wrap, noise: float) -> Mixes:
     def unit(weights: Array) -> Array:
         return weights / np.sqrt(weights @ covariance @ weights + 1e-12)
 
-    white = cv2.transform(tones, whitening.astype(np.float32))
-    lines = np.mean([_colour_of_lines(white, width, wrap) for width in _LINE_WIDTHS], axis=0) / _CHANCE
-    lean, bright = float(np.linalg.norm(lines)), unit(np.array([1.0, 0, 0]))
+    whitened = cv2.transform(tones, whitening.astype(np.float32))
+    lines = np.mean([_colour_of_lines(whitened, width, wrap) for width in _LINE_WIDTHS], axis=0) / _CHANCE
+    line_evidence, bright = float(np.linalg.norm(lines)), unit(np.array([1.0, 0, 0]))
     shade, sun = (unit(np.linalg.solve(covariance, (1, warmth, 0))) for warmth in (0, _SUNNY))
     dark_is_deep = unit(bright + _PURE * shade)
-    joints = unit(dark_is_deep + whitening.T @ lines * lean**2)
+    joints = unit(dark_is_deep + whitening.T @ lines * line_evidence**2)
     height = unit(joints + _STILL_DARK * (dark_is_deep - joints * (joints @ covariance @ dark_is_deep)))
     is_pale_low = bool(height @ covariance @ bright < 0)
-    return Mixes(joints, height, 0.4 * bright + 0.6 * sun + 0.5 * height, lean, is_pale_low)
+    return Mixes(joints, height, 0.4 * bright + 0.6 * sun + 0.5 * height, line_evidence, is_pale_low)
 
 
-def _colour_of_lines(white: Array, width: float, wrap: Wrap) -> Array:
+def _colour_of_lines(whitened: Array, width: float, wrap: Wrap) -> Array:
     """The way from the lines' colour to that beside them.
 
     Across a line the curvature has one sign, and along it there is none. So this is the mean curvature, weighted by
     how much it favours one direction, and by how far that direction holds. Edges and spots add nothing.
     """
     step = 1 + int(width > 2)
-    smooth = padded(blurred(white, width, wrap), 1, wrap)
+    smooth = padded(blurred(whitened, width, wrap), 1, wrap)
 
     def at(down: int, right: int) -> Array:
-        return smooth[1 + down : len(white) + 1 + down : step, 1 + right : white.shape[1] + 1 + right : step]
+        return smooth[1 + down : len(whitened) + 1 + down : step, 1 + right : whitened.shape[1] + 1 + right : step]
 
     def dot(one: Array, other: Array) -> Array:
         return np.einsum("yxc,yxc->yx", one, other)
 
     xx, yy = at(0, 1) + at(0, -1) - 2 * at(0, 0), at(1, 0) + at(-1, 0) - 2 * at(0, 0)
-    level, slanting = (xx - yy) / 2, (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / 4
-    ones, others = dot(level, level), dot(slanting, slanting)
-    turns = blurred(np.dstack([ones - others, 2 * dot(level, slanting), ones + others]), 3 * width / step, wrap)
-    weights = (ones + others) * (turns[..., 0] ** 2 + turns[..., 1] ** 2) / (turns[..., 2] ** 2 + 1e-20)
+    axial, diagonal = (xx - yy) / 2, (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / 4
+    ones, others = dot(axial, axial), dot(diagonal, diagonal)
+    tensors = blurred(np.dstack([ones - others, 2 * dot(axial, diagonal), ones + others]), 3 * width / step, wrap)
+    weights = (ones + others) * (tensors[..., 0] ** 2 + tensors[..., 1] ** 2) / (tensors[..., 2] ** 2 + 1e-20)
     total = np.einsum("yxc,yx->c", xx + yy, weights, dtype=np.float64)
     return 1.5 * total / weights.size / (np.mean(ones + others, dtype=np.float64) + 1e-9) ** 1.5

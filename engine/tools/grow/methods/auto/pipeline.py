@@ -20,7 +20,7 @@ from .....synthesis.rendering.layout import Synthesizer
 from .....synthesis.ribbons import Ribbons, beside
 from ..elements import pipeline as elements
 from .options import AutoOptions
-from .tidying import Tidied, evenly_lit, square_on, without_landmarks
+from .tidying import Tidied, evenly_lit, without_landmarks, without_perspective
 
 _ENERGY_RANGE = 0.9, 1.15  # A wider one holds contrast better, and uses a few parts of the sample too often.
 _MOST_PERSPECTIVE = 2.1  # The near edge over the far one. More keeps quiet about a blurred far end.
@@ -75,7 +75,7 @@ def _as_pattern(exemplar: ExemplarAtlas, given: ExemplarAtlas, options: AutoOpti
     """Return a plan that keeps stripes, bricks or a lattice in line, or None if the sample has none that fits."""
     if options.rotates:
         return None
-    flat, ratio = exemplar.derived(square_on) or (None, 1.0)
+    flat, ratio = exemplar.derived(without_perspective) or (None, 1.0)
     if ratio > _MOST_PERSPECTIVE:
         warn(
             f"'{exemplar.material.name}' is in strong perspective: its near edge is {ratio:.1f} times its far one, "

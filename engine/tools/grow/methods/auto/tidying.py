@@ -8,7 +8,7 @@ import numpy as np
 from .....analysis.description import describe
 from .....analysis.exemplar import ExemplarAtlas, has_room, stacked
 from .....analysis.landmarks import find_landmarks
-from .....analysis.lighting import flattened, is_light, light_of
+from .....analysis.lighting import fit_illumination, flattened, is_illumination
 from .....analysis.perspective import find_perspective, rectified
 from .....analysis.stripes import has_stripes
 from .....core.errors import counted
@@ -36,27 +36,32 @@ def evenly_lit(exemplar: ExemplarAtlas) -> Tidied | None:
     samples, masks = map(list, zip(*map(exemplar.sample, range(len(exemplar.boxes))), strict=True))
     is_changed = False
     for index, (sample, usable) in enumerate(zip(samples, masks, strict=True)):
-        light = light_of(sample, usable, _LIGHT_DEGREE)
+        light = fit_illumination(sample, usable, _LIGHT_DEGREE)
         if exemplar.palette is not None or np.ptp(np.percentile(light, [5, 95])) <= _UNEVEN:
             continue
         # Broad stripes cannot be told from light.
-        if is_light(light, sample, usable) and not has_stripes(describe(exemplar).guide[exemplar.boxes[index].place]):
+        if is_illumination(light, sample, usable) and not has_stripes(
+            describe(exemplar).guide[exemplar.boxes[index].place]
+        ):
             samples[index], is_changed = flattened(sample, light), True
     return Tidied(stacked(samples, masks), "Evened out the light.") if is_changed else None
 
 
-def square_on(exemplar: ExemplarAtlas) -> tuple[Tidied, float] | None:
+def without_perspective(exemplar: ExemplarAtlas) -> tuple[Tidied, float] | None:
     """Without strong perspective, if that brings out a pattern, and how much nearer its near edge was."""
     found = [find_perspective(describe(exemplar).guide[box.place]) for box in exemplar.boxes]
     if not any(found):
         return None
-    parts = [rectified(*exemplar.sample(n), seen) if seen else exemplar.sample(n) for n, seen in enumerate(found)]
+    parts = [
+        rectified(*exemplar.sample(n), perspective) if perspective else exemplar.sample(n)
+        for n, perspective in enumerate(found)
+    ]
     flat = stacked(*zip(*parts, strict=True))
     if not (after := describe(flat).lattices):
         return None
     if any(_BETTER * before.regularity > after[0].regularity for before in describe(exemplar).lattices):
         return None
-    return Tidied(flat, "Took out the perspective."), max(seen.ratio for seen in found if seen)
+    return Tidied(flat, "Took out the perspective."), max(perspective.ratio for perspective in found if perspective)
 
 
 def without_landmarks(exemplar: ExemplarAtlas) -> Tidied | None:

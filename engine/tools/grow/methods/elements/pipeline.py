@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .....analysis.description import describe
-from .....analysis.elements.finding import Elements, masked_elements, traced
+from .....analysis.elements.finding import Elements, masked_elements, trace_elements
 from .....analysis.exemplar import ExemplarAtlas, fingerprint
 from .....core.errors import TexloomError, counted, warn
 from .....core.material import Material, with_maps
@@ -59,7 +59,7 @@ def elements_for(exemplar: ExemplarAtlas, options: ElementsOptions) -> Elements:
 def _found_elements(exemplar: ExemplarAtlas, is_loose: bool | None) -> Elements:
     """Return the whole elements of the likeliest segmentation, however doubtful that is."""
     description = describe(exemplar)
-    return traced(description.forced_segmentation, exemplar.usable, description.guide, is_loose)
+    return trace_elements(description.forced_segmentation, exemplar.usable, description.guide, is_loose)
 
 
 def _masked_elements(

@@ -30,14 +30,14 @@ _LEAST_ALTERNATION = 0.035  # Less makes a rule of units that differ by chance, 
 
 @dataclass(frozen=True)
 class FinePoints:
-    places: Array
+    points: Array
     detail: Array
     tones: Array
     zoom: float
     """The sample's pixels along one analysed pixel."""
 
     @classmethod
-    def of(cls, image: Array, usable: Array, basis: int) -> Self:
+    def of(cls, image: Array, usable: Array, rank: int) -> Self:
         shape = analysed_shape(usable.shape, _SIDE)
         tones = blurred(resized(image, shape)[..., :3].astype(np.float32), 0.8)
         count = min(_POINTS, 4 * shape[0] * shape[1])
@@ -46,10 +46,10 @@ class FinePoints:
         # Where units differ in tone at random, only the edge between them repeats.
         slopes = [cv2.Sobel(tones[..., 0], -1, n, 1 - n) for n in (0, 1)]
         layers = np.dstack([tones[..., :2], np.sqrt(magnitudes(*slopes))])
-        detail = (layers - blurred(layers, _DETAIL[basis])).reshape(-1, 3)[picked]
+        detail = (layers - blurred(layers, _DETAIL[rank])).reshape(-1, 3)[picked]
         detail = np.tanh(detail / (3 * moments(detail)[1][[0, 0, 2]] + np.float32(1e-3)))
-        places = (np.column_stack(np.divmod(picked, shape[1])) + 0.5) * np.divide(usable.shape, shape)
-        return cls(places, detail, tones.reshape(-1, 3)[picked], len(usable) / shape[0])
+        points = (np.column_stack(np.divmod(picked, shape[1])) + 0.5) * np.divide(usable.shape, shape)
+        return cls(points, detail, tones.reshape(-1, 3)[picked], len(usable) / shape[0])
 
     @cached_property
     def _variance(self) -> float:
@@ -61,17 +61,17 @@ class FinePoints:
 
     def registered(self, lattice: Lattice, terms: int) -> tuple[Lattice, float]:
         """The lattice after the best change by the first `terms` monomials, and what it has `explained` then."""
-        design, start = np.asfortranarray(monomials(self.places, lattice.size)[:, :terms]), self._phases(lattice)
+        design, start = np.asfortranarray(monomials(self.points, lattice.size)[:, :terms]), self._phases(lattice)
         centred, changes = design - design.mean(axis=0), np.zeros((len(lattice.reciprocal_basis), terms))
         spread = np.linalg.pinv(np.einsum("nm,nl->ml", centred[::4], centred[::4]) * 4)
         best, most = changes, -np.inf
         for _ in range(_ROUNDS + 1):
-            share, pulls, stiffness = self._compared(
+            share, gradients, hessians = self._compared(
                 lattice.reciprocal_basis, start + np.einsum("nm,km->nk", design, changes)
             )
             if share > most:
                 best, most = changes, share
-            changes = changes + 1.3 * np.linalg.pinv(stiffness[::4].mean(axis=0)) @ products(pulls, centred) @ spread
+            changes = changes + 1.3 * np.linalg.pinv(hessians[::4].mean(axis=0)) @ products(gradients, centred) @ spread
         field = np.einsum(
             "yxm,km->yxk", monomials(centres(FIELD, lattice.size), lattice.size)[..., 2:terms], best[:, 2:]
         )
@@ -83,39 +83,41 @@ class FinePoints:
 
     def line_by_line(self, lattice: Lattice) -> Lattice:
         """Each level or upright joint moved as a whole, by the fraction of a pixel that it is out of step."""
-        _, pulls, stiffness = self._compared(lattice.reciprocal_basis, self._phases(lattice))
+        _, gradients, hessians = self._compared(lattice.reciprocal_basis, self._phases(lattice))
         deformation = lattice.deformation.copy()
-        for axis, rates in enumerate(lattice.reciprocal_basis.T):
-            lines = (self.places[:, axis] * FIELD[axis] / lattice.size[axis]).astype(int)
-            pull, stiff = (
+        for axis, frequencies in enumerate(lattice.reciprocal_basis.T):
+            lines = (self.points[:, axis] * FIELD[axis] / lattice.size[axis]).astype(int)
+            gradient, curvature = (
                 blurred(np.bincount(lines, each, FIELD[axis])[None], 1.2)[0]
-                for each in (np.einsum("nk,k->n", pulls, rates), np.einsum("nkl,k,l->n", stiffness, rates, rates))
+                for each in (
+                    np.einsum("nk,k->n", gradients, frequencies),
+                    np.einsum("nkl,k,l->n", hessians, frequencies, frequencies),
+                )
             )
-            moves = (1.2 * pull / (stiff + 0.2 * stiff.mean() + 1e-12)).clip(-self.zoom, self.zoom)
-            deformation += np.expand_dims(np.outer(moves, rates), 1 - axis).astype(np.float32)
+            moves = (1.2 * gradient / (curvature + 0.2 * curvature.mean() + 1e-12)).clip(-self.zoom, self.zoom)
+            deformation += np.expand_dims(np.outer(moves, frequencies), 1 - axis).astype(np.float32)
         return replace(lattice, deformation=deformation)
 
-    def levelled(self, courses: Lattice) -> tuple[Lattice, float]:
+    def axis_aligned(self, courses: Lattice) -> tuple[Lattice, float]:
         """The exactly level or upright courses of about this spacing that fit best, and what they have `explained`."""
         axis = np.abs(courses.reciprocal_basis).argmax()
-        lines = (self.places[:, axis] / self.zoom).astype(int)
+        lines = (self.points[:, axis] / self.zoom).astype(int)
         profile = (np.array([np.bincount(lines, v) for v in self.detail.T]) / np.bincount(lines).clip(1)).astype(
             np.float32
         )
-        rates = courses.reciprocal_basis[0, axis] * np.linspace(0.96, 1.04, 81)
+        frequencies = courses.reciprocal_basis[0, axis] * np.linspace(0.96, 1.04, 81)
         angles = np.multiply.outer(
-            rates[:, None] * np.arange(1, 9), 2 * np.pi * self.zoom * np.arange(profile.shape[1])
+            frequencies[:, None] * np.arange(1, 9), 2 * np.pi * self.zoom * np.arange(profile.shape[1])
         )
         powers = sum(
-            np.einsum("rhl,cl->rhc", frequency(angles.astype(np.float32)), profile) ** 2
-            for frequency in (np.cos, np.sin)
+            np.einsum("rhl,cl->rhc", sinusoid(angles.astype(np.float32)), profile) ** 2 for sinusoid in (np.cos, np.sin)
         )
-        level = replace(
+        aligned = replace(
             courses,
-            reciprocal_basis=np.eye(2)[axis, None] * rates[np.sum(powers, axis=(1, 2)).argmax()],
+            reciprocal_basis=np.eye(2)[axis, None] * frequencies[np.sum(powers, axis=(1, 2)).argmax()],
             deformation=0 * courses.deformation,
         )
-        return level, self.explained(level)
+        return aligned, self.explained(aligned)
 
     def with_whole_repeat(self, lattice: Lattice) -> Lattice:
         """Red and blue lines by turns repeat only every second line."""
@@ -129,7 +131,7 @@ class FinePoints:
             gain, change = max(gains, key=lambda tried: tried[0], default=(0, np.eye(1)))
             if gain < _LEAST_ALTERNATION:
                 break
-            change = _shortened(change @ lattice.reciprocal_basis) @ change
+            change = _reduction(change @ lattice.reciprocal_basis) @ change
             lattice = replace(
                 lattice,
                 reciprocal_basis=change @ lattice.reciprocal_basis,
@@ -138,12 +140,12 @@ class FinePoints:
         return lattice
 
     def _phases(self, lattice: Lattice) -> Array:
-        level = np.einsum("nc,kc->nk", self.places, lattice.reciprocal_basis)
+        linear = np.einsum("nc,kc->nk", self.points, lattice.reciprocal_basis)
         if not lattice.deformation.any():
-            return level
+            return linear
         # OpenCV takes no more than 32767 rows.
-        rows = np.resize(self.places, (-(-len(self.places) // 256), 256, 2))
-        return level + lattice.deformation_at(rows).reshape(-1, len(lattice.reciprocal_basis))[: len(level)]
+        rows = np.resize(self.points, (-(-len(self.points) // 256), 256, 2))
+        return linear + lattice.deformation_at(rows).reshape(-1, len(lattice.reciprocal_basis))[: len(linear)]
 
     def _compared(self, basis: Array, phases: Array) -> tuple[float, Array, Array]:
         """What the mean unit explains, and for each point how it pulls on each phase, and how stiffly."""
@@ -151,14 +153,17 @@ class FinePoints:
         rows, columns = [*np.clip(periods / 1.3, 6, 256 if count == 1 else 72).astype(int), 1][:2]
         unit, cells = np.zeros((rows, columns, 4), np.float32), np.zeros((len(phases), 2), np.float32)
         cells[:, :count] = (phases - np.floor(phases)) * (rows, columns)[:count]
-        _fold_softly(cells, self.detail, unit)
-        pulls, stiffness = np.zeros((len(cells), count), np.float32), np.zeros((len(cells), count, count), np.float32)
-        missed = _compare(cells, self.detail, unit / (unit[..., -1:] + np.float32(1e-3)), pulls, stiffness)
+        _fold_bilinearly(cells, self.detail, unit)
+        gradients, hessians = (
+            np.zeros((len(cells), count), np.float32),
+            np.zeros((len(cells), count, count), np.float32),
+        )
+        error = _compare(cells, self.detail, unit / (unit[..., -1:] + np.float32(1e-3)), gradients, hessians)
         bins = np.array([rows, columns])[:count]
         # Each mean is of few points, and so explains a little of every one of them.
-        missed *= len(phases) / max(len(phases) - 0.7 * rows * columns, 1)
-        share = 1 - missed / (self._variance + 1e-12)
-        return share, pulls * bins, stiffness * np.outer(bins, bins)
+        error *= len(phases) / max(len(phases) - 0.7 * rows * columns, 1)
+        share = 1 - error / (self._variance + 1e-12)
+        return share, gradients * bins, hessians * np.outer(bins, bins)
 
 
 def _alternation(tones: Array, phases: Array, by: tuple[int, ...], count: int) -> float:
@@ -174,7 +179,7 @@ def _alternation(tones: Array, phases: Array, by: tuple[int, ...], count: int) -
     return float((explained[0] - max(explained[1:])) / (tones.var(axis=0).sum() + 1e-6) / count**0.5)
 
 
-def _shortened(basis: Array) -> Array:
+def _reduction(basis: Array) -> Array:
     """The whole-numbered change to the same lattice's two shortest waves (Lagrange's reduction)."""
     change = np.eye(len(basis))
     for first, second in [(0, 1), (1, 0)] * 3 * (len(basis) - 1):
@@ -191,7 +196,7 @@ def _corners(cells: Array, n: int, unit: Array) -> tuple[int, int, int, int, flo
 
 
 @kernel
-def _fold_softly(cells: Array, values: Array, unit: Array) -> None:
+def _fold_bilinearly(cells: Array, values: Array, unit: Array) -> None:
     """Add each point to the four cells round it. The unit's last channel sums their weights."""
     for n in range(len(cells)):
         top, left, bottom, right, down, across = _corners(cells, n, unit)
@@ -204,22 +209,22 @@ def _fold_softly(cells: Array, values: Array, unit: Array) -> None:
 
 
 @kernel
-def _compare(cells: Array, values: Array, unit: Array, pulls: Array, stiffness: Array) -> float:
+def _compare(cells: Array, values: Array, unit: Array, gradients: Array, hessians: Array) -> float:
     """Sum each point's miss times the unit's slopes there, and those slopes' products. Returns the mean square miss."""
-    missed = 0.0
+    error = 0.0
     for n in range(len(cells)):
         top, left, bottom, right, down, across = _corners(cells, n, unit)
         for c in range(values.shape[1]):
             upper, lower = unit[top, right, c] - unit[top, left, c], unit[bottom, right, c] - unit[bottom, left, c]
             above = unit[top, left, c] + across * upper
             slopes = unit[bottom, left, c] + across * lower - above, upper + down * (lower - upper)
-            miss = values[n, c] - above - down * slopes[0]
-            missed += miss * miss
-            for k in range(pulls.shape[1]):
-                pulls[n, k] += miss * slopes[k]
-                for other in range(pulls.shape[1]):
-                    stiffness[n, k, other] += slopes[k] * slopes[other]
-    return missed / len(cells)
+            residual = values[n, c] - above - down * slopes[0]
+            error += residual * residual
+            for k in range(gradients.shape[1]):
+                gradients[n, k] += residual * slopes[k]
+                for other in range(gradients.shape[1]):
+                    hessians[n, k, other] += slopes[k] * slopes[other]
+    return error / len(cells)
 
 
 def joint_spacing(frequency: Array, image: Array, usable: Array) -> Array:
@@ -238,8 +243,8 @@ def joint_spacing(frequency: Array, image: Array, usable: Array) -> Array:
     period, profile = np.hypot(*normal) / np.hypot(*frequency), blurred(profile[None], 1.0)[0]
     lines = cv2.dilate(profile[None], np.ones((1, 7)))[0] > _LEAST_JOINT * np.median(profile)
     for parts in (4, 3, 2):
-        places = np.arange(period / parts)[:, None] + np.arange(0, len(lines) - period / parts, period / parts)
-        found = lines[places.astype(int).clip(0, len(lines) - 1)]
+        points = np.arange(period / parts)[:, None] + np.arange(0, len(lines) - period / parts, period / parts)
+        found = lines[points.astype(int).clip(0, len(lines) - 1)]
         if found.shape[1] >= 5 and found.mean(axis=1).max(initial=0) > max(0.65, 2.2 * lines.mean()):
             return frequency * parts
     return frequency

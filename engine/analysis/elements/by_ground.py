@@ -11,36 +11,44 @@ from .segmentation import Segmentation, boxes_of, means_of, solidities
 
 _SIDE = 320  # Of the copy that is split. A larger one parts things that nearly touch, and takes longer.
 _TRIED_GROUNDS = 2  # The commonest colours. More find a narrow ground among things of many colours, and take longer.
-_TWO_KINDS = 0.73  # Of the variance, between ground and things. Plain noise has 0.64. More misses a rough ground.
+_LEAST_SEPARABILITY = (
+    0.73  # Of the variance, between ground and things. Plain noise has 0.64. More misses a rough ground.
+)
 _LEAST_AREA = 30  # In analysed pixels. Less makes elements of the ground's own specks.
 _NECK = 0.82  # The widest neck that parts two things, over the smaller one's width. More cuts up long ones.
 _MOST_COVER = 0.8  # More takes denser things for loose ones, but rigid things cannot be laid as densely as that.
 # How wide the gaps are, over the things' width, from which these lie loose. Less takes mortar for a ground.
 _LOOSE_GAPS = 0.55
 _TOUCHING = 0.4  # The merit that is left to a thing that touches another. More uses it where whole ones abound.
-_PACKED_TRUST = 0.6  # Joints that have a colour of their own. More prefers that to their middle lines, which are surer.
+_PACKED_WEIGHT = (
+    0.6  # Joints that have a colour of their own. More prefers that to their middle lines, which are surer.
+)
 
 
-def segment_by_ground(guide: Array, usable: Array, samples: int, is_wanted: bool) -> list[Segmentation]:
-    """One for each colour that parts the sample clearly in two, or at all if a split `is_wanted`."""
+def segment_by_ground(guide: Array, usable: Array, samples: int, is_forced: bool) -> list[Segmentation]:
+    """One for each colour that parts the sample clearly in two, or at all if a split `is_forced`."""
     shape = analysed_shape(usable.shape, round(_SIDE * samples**0.5))
     image = blurred(resized(guide, shape)[..., :3].astype(np.float32), 0.8)
     seen = resized(usable.astype(np.float32), shape) > 0.5
     segmentations = (
-        [_against(colour, image, seen, is_wanted) for colour in _commonest(image[seen][::5])] if seen.any() else []
+        [_thresholded(colour, image, seen, is_forced) for colour in _colour_modes(image[seen][::5])]
+        if seen.any()
+        else []
     )
     return [segmentation for segmentation in segmentations if segmentation]
 
 
 def segment_by_mask(mask: Array) -> Segmentation:
-    labels = _parted(mask)
+    labels = _split_at_necks(mask)
     scores = np.minimum(np.arange(labels.max() + 1), 1.0)
     # The stones that the edges cut are often left out of a mask, and are no ground.
-    centres = np.column_stack([means_of(places, labels, len(scores))[1:] for places in np.indices(mask.shape)[::-1]])
-    among = np.full(mask.shape, len(centres) < 5, np.uint8)
+    centres = np.column_stack(
+        [means_of(coordinates, labels, len(scores))[1:] for coordinates in np.indices(mask.shape)[::-1]]
+    )
+    hull = np.full(mask.shape, len(centres) < 5, np.uint8)
     if len(centres):
-        cv2.fillConvexPoly(among, cv2.convexHull(centres.astype(np.int32)), 1)
-    return Segmentation(labels, scores, 1.0, _are_loose(labels, among.view(bool)))
+        cv2.fillConvexPoly(hull, cv2.convexHull(centres.astype(np.int32)), 1)
+    return Segmentation(labels, scores, 1.0, _are_loose(labels, hull.view(bool)))
 
 
 def segment_by_alpha(material: Material, samples: int) -> list[Segmentation]:
@@ -55,7 +63,7 @@ def segment_by_alpha(material: Material, samples: int) -> list[Segmentation]:
     return [Segmentation(segmentation.labels, scores, float(scores[segmentation.labels[mask]].mean()), is_loose=True)]
 
 
-def _commonest(colours: Array) -> list[Array]:
+def _colour_modes(colours: Array) -> list[Array]:
     found, tried = [], colours[:: max(1, len(colours) // 96)]
     for _ in range(_TRIED_GROUNDS):
         gaps = ((tried[:, None] - colours[:: max(1, len(colours) // 600)]) ** 2).sum(axis=2)
@@ -66,20 +74,20 @@ def _commonest(colours: Array) -> list[Array]:
     return found
 
 
-def _against(ground: Array, image: Array, seen: Array, is_wanted: bool) -> Segmentation | None:
+def _thresholded(ground: Array, image: Array, seen: Array, is_forced: bool) -> Segmentation | None:
     """The things that differ from a ground of this colour by more than Otsu's threshold."""
     gaps = np.sqrt(channel_sums((image - ground) ** 2))
     # Things have many colours. The root keeps the faintest of them from being counted with the ground.
-    levels = (np.sqrt(gaps) * 16).clip(0, 255).astype(np.uint8)
-    mask = (levels > cv2.threshold(levels[seen], 0, 1, cv2.THRESH_OTSU)[0]) & seen
+    quantised = (np.sqrt(gaps) * 16).clip(0, 255).astype(np.uint8)
+    mask = (quantised > cv2.threshold(quantised[seen], 0, 1, cv2.THRESH_OTSU)[0]) & seen
     if not 0.02 < mask.sum() / seen.sum() < _MOST_COVER:
         return None
-    share, parting = mask.sum() / seen.sum(), levels[mask].mean() - levels[seen & ~mask].mean()
-    if not is_wanted and share * (1 - share) * parting**2 < _TWO_KINDS * levels[seen].var():
+    share, separation = mask.sum() / seen.sum(), quantised[mask].mean() - quantised[seen & ~mask].mean()
+    if not is_forced and share * (1 - share) * separation**2 < _LEAST_SEPARABILITY * quantised[seen].var():
         return None
     outlines = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
     whole = cv2.drawContours(np.zeros(mask.shape, np.uint8), outlines, -1, 1, cv2.FILLED)
-    labels = _parted(cv2.morphologyEx(whole, cv2.MORPH_OPEN, np.ones((3, 3))).view(bool))
+    labels = _split_at_necks(cv2.morphologyEx(whole, cv2.MORPH_OPEN, np.ones((3, 3))).view(bool))
     bare = seen & (cv2.dilate((labels > 0).view(np.uint8), None) == 0)
     if not labels.any() or bare.mean() < 0.03:
         return None
@@ -88,15 +96,15 @@ def _against(ground: Array, image: Array, seen: Array, is_wanted: bool) -> Segme
     scores = contrasts.clip(0) * _convexities(labels)
     confidence = float(scores[labels[whole > 0]].mean())
     if confidence > 0.2 and _are_loose(labels, seen):
-        parted = _without_necks(labels)
-        scores[labels[parted != labels]] *= _TOUCHING
-        return Segmentation(parted, np.r_[scores, 0], confidence, is_loose=True)
-    return Segmentation(labels, scores, _PACKED_TRUST * confidence)
+        separated = _without_necks(labels)
+        scores[labels[separated != labels]] *= _TOUCHING
+        return Segmentation(separated, np.r_[scores, 0], confidence, is_loose=True)
+    return Segmentation(labels, scores, _PACKED_WEIGHT * confidence)
 
 
 def _without_necks(labels: Array) -> Array:
     """Where two things touch, what lies between their rounded faces gets a further label, and so goes with neither."""
-    values, count, parted = labels.astype(np.float32), labels.max() + 1, labels.copy()
+    values, count, separated = labels.astype(np.float32), labels.max() + 1, labels.copy()
     meet = (labels > 0) & (cv2.dilate(values, None) != cv2.erode(np.where(labels, values, np.float32(count)), None))
     boxes, near = boxes_of(labels, count), cv2.distanceTransform((~meet).view(np.uint8), cv2.DIST_L2, 3)
     for label in np.unique(labels[meet]):
@@ -105,15 +113,15 @@ def _without_necks(labels: Array) -> Array:
         depth = cv2.distanceTransform(np.pad(own & ~meet[place], 1).view(np.uint8), cv2.DIST_L2, 5)[1:-1, 1:-1]
         radius = 0.8 * depth.max()
         rounded = cv2.distanceTransform((depth < radius).view(np.uint8), cv2.DIST_L2, 5) < radius - 0.5
-        parted[place][own & ~rounded & (near[place] < radius)] = count
-    return parted
+        separated[place][own & ~rounded & (near[place] < radius)] = count
+    return separated
 
 
 def _convexities(labels: Array) -> Array:
     return ((solidities(labels, labels.max() + 1) - 0.86) / 0.1).clip(0, 1)
 
 
-def _parted(mask: Array) -> Array:
+def _split_at_necks(mask: Array) -> Array:
     """Labels of the mask's pieces, cut at their necks and without its specks."""
     depth = blurred(cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE).clip(0, 1e4), 0.8)
     basins, count = basins_of(-depth * mask)
@@ -148,8 +156,8 @@ def _are_loose(labels: Array, seen: Array) -> bool:
     gaps, faces = (cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3) for mask in (labels == 0, labels > 0))
     if np.percentile(gaps[seen & (labels == 0)], 90) > _LOOSE_GAPS * np.percentile(faces[labels > 0], 90):
         return True
-    ovals = []
+    ellipticities = []
     for label, (top, left, bottom, right) in enumerate(boxes_of(labels, labels.max() + 1).tolist()[1:], 1):
         m = cv2.moments((labels[top:bottom, left:right] == label).view(np.uint8))
-        ovals.append(m["m00"] ** 2 / (4 * np.pi * np.sqrt(max(m["mu20"] * m["mu02"] - m["mu11"] ** 2, 1))))
-    return bool(np.median(ovals) > 0.99)
+        ellipticities.append(m["m00"] ** 2 / (4 * np.pi * np.sqrt(max(m["mu20"] * m["mu02"] - m["mu11"] ** 2, 1))))
+    return bool(np.median(ellipticities) > 0.99)

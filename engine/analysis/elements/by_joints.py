@@ -17,69 +17,69 @@ _SIDES = 256, 150
 _FINEST_SIDE = 420
 _WIDEST_JOINT = 13  # In analysed pixels. More takes small dark stones for joints.
 # Edges alone make slivers of the joints. Less passes over stones that overlap, and have no joint.
-_EDGE_TRUST = 0.7
+_EDGE_WEIGHT = 0.7
 _PROMISING = 0.108  # A first confidence. Less spends time on plain grain, and more misses small stones in pale mortar.
 _LEAST_RIDGE = 1.25  # Over the step between two faces. Less takes camouflage for stones, and more misses faint joints.
-_HEIGHT_TRUST = 1.25  # A height map has no stains. More follows it even where it is only the colour in disguise.
+_HEIGHT_WEIGHT = 1.25  # A height map has no stains. More follows it even where it is only the colour in disguise.
 
 
 class _Cue(NamedTuple):
     strength: Array
     edges: Array
-    trust: float
+    weight: float
     joints: Array | None
 
 
-def segment_by_joints(material: Material, guide: Array, samples: int, is_wanted: bool) -> list[Segmentation]:
+def segment_by_joints(material: Material, guide: Array, samples: int, is_forced: bool) -> list[Segmentation]:
     """`guide` is the `byte_guide` of this many stacked `samples`.
 
-    Unless a split `is_wanted` whatever its worth, there are none if a first few show no promise.
+    Unless a split `is_forced` whatever its worth, there are none if a first few show no promise.
     """
     sharp = analysed_shape(material.shape, round(640 * samples**0.5))
     brightness = luma(resized(material[main_role(material)], sharp))
     shapes = [analysed_shape(material.shape, round(side * samples**0.5)) for side in _SIDES]
-    fine, coarse = (_edges(resized(guide, shape)[..., :3].astype(np.float32)) for shape in shapes)
+    fine, coarse = (_edge_strength(resized(guide, shape)[..., :3].astype(np.float32)) for shape in shapes)
 
-    def by_lines(joints: Array, edges: Array, trust: float = 1.0) -> _Cue:
-        return _Cue(_lines(resized(joints, edges.shape)), edges, trust, joints)
+    def ridge_cue(joints: Array, edges: Array, weight: float = 1.0) -> _Cue:
+        return _Cue(_ridge_strength(resized(joints, edges.shape)), edges, weight, joints)
 
-    dark, lows = by_lines(-brightness, fine), []
+    dark, height_cues = ridge_cue(-brightness, fine), []
     if "height" in material and np.ptp(material["height"]) > 0:
         depths = -resized(material["height"], sharp)[..., 0]
-        lows = [by_lines(depths, edges, _HEIGHT_TRUST) for edges in (fine, coarse)]
-    first = each(_segmentation, [dark, _Cue(coarse, coarse, _EDGE_TRUST, None), *lows])
-    if not is_wanted and max(segmentation.confidence for segmentation in first) < _PROMISING:
+        height_cues = [ridge_cue(depths, edges, _HEIGHT_WEIGHT) for edges in (fine, coarse)]
+    first = each(_segmentation, [dark, _Cue(coarse, coarse, _EDGE_WEIGHT, None), *height_cues])
+    if not is_forced and max(segmentation.confidence for segmentation in first) < _PROMISING:
         return []
-    both = dark._replace(strength=(dark.strength + 0.6 * _scaled(blurred(fine, 1.8))) / np.float32(1.6))
-    wide = [by_lines(sign * brightness, coarse) for sign in (-1, 1)]
+    both = dark._replace(strength=(dark.strength + 0.6 * _normalised(blurred(fine, 1.8))) / np.float32(1.6))
+    wide = [ridge_cue(sign * brightness, coarse) for sign in (-1, 1)]
     # Mortar may have the stones' tone, and still be rougher than they are.
-    rough = by_lines(blurred(np.abs(brightness - blurred(brightness, 2.0)), 1.5), coarse)
+    rough = ridge_cue(blurred(np.abs(brightness - blurred(brightness, 2.0)), 1.5), coarse)
     wide.append(wide[0]._replace(strength=(wide[0].strength + rough.strength) / 2))
-    return first + each(_segmentation, [both, by_lines(brightness, fine), _Cue(fine, fine, _EDGE_TRUST, None), *wide])
+    return first + each(_segmentation, [both, ridge_cue(brightness, fine), _Cue(fine, fine, _EDGE_WEIGHT, None), *wide])
 
 
 def segment_along(joints: Array, guide: Array) -> Segmentation:
     """By a map that is known to be high along the joints. It is split at a finer scale too, for small bricks."""
     shapes = [analysed_shape(joints.shape, side) for side in (_SIDES[0], _FINEST_SIDE)]
-    edges = [_edges(resized(guide, shape)[..., :3].astype(np.float32)) for shape in shapes]
-    cues = [_Cue(_lines(resized(joints, own.shape)), own, 1.0, joints) for own in edges]
+    edges = [_edge_strength(resized(guide, shape)[..., :3].astype(np.float32)) for shape in shapes]
+    cues = [_Cue(_ridge_strength(resized(joints, own.shape)), own, 1.0, joints) for own in edges]
     return max(each(_segmentation, cues), key=lambda segmentation: segmentation.confidence)
 
 
-def _scaled(strength: Array) -> Array:
+def _normalised(strength: Array) -> Array:
     return np.minimum(strength / np.float32(np.percentile(strength[::2, ::2], 95) + 1e-6), np.float32(1.3))
 
 
-def _edges(image: Array) -> Array:
+def _edge_strength(image: Array) -> Array:
     smooth = blurred(image, 1.0)
     down, across = (cv2.Sobel(smooth, -1, n, 1 - n) for n in (0, 1))
-    return _scaled(np.sqrt(np.einsum("yxc->yx", down * down + across * across)))
+    return _normalised(np.sqrt(np.einsum("yxc->yx", down * down + across * across)))
 
 
-def _lines(image: Array) -> Array:
+def _ridge_strength(image: Array) -> Array:
     """What is narrow, and higher than both its sides."""
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (_WIDEST_JOINT,) * 2)
-    return _scaled(blurred(cv2.morphologyEx(blurred(image, 0.7), cv2.MORPH_TOPHAT, disc), 0.7))
+    return _normalised(blurred(cv2.morphologyEx(blurred(image, 0.7), cv2.MORPH_TOPHAT, disc), 0.7))
 
 
 def _segmentation(cue: _Cue) -> Segmentation:
@@ -97,7 +97,7 @@ def _segmentation(cue: _Cue) -> Segmentation:
     contrast = 1 - np.sqrt(inside) / (means_of(np.sqrt(edges[rim]), labels[rim], count) ** 2 + 1e-6)
     scores = np.sqrt(scores * contrast.clip(0)) * ((solidities(labels, count) - 0.72) / 0.22).clip(0, 1)
     joints = cue.joints if cue.joints is not None and _run_along_ridges(labels, cue.joints) else None
-    return Segmentation(labels, scores, cue.trust * float(scores[labels].mean()), joints=joints)
+    return Segmentation(labels, scores, cue.weight * float(scores[labels].mean()), joints=joints)
 
 
 def _run_along_ridges(labels: Array, joints: Array) -> bool:
