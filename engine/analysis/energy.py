@@ -4,19 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.material import Array, Material, main_role
+from ..core.arrays import Image, Mask, Vector
+from ..core.material import Material, main_role
 from ..imaging.colour import luma
 from ..imaging.pyramid import laplacian_pyramid
 from ..imaging.resample import analysed_shape, resized
 
 
 class BandEnergy(NamedTuple):
-    relative: Array
-    """A small map of the energy at each scale, over its mean."""
-    means: Array
+    """This is the mean square of each of the four finest Laplacian bands of a sample's luma."""
+
+    relative: Image
+    """This small map has a channel for each band: its energy over its mean."""
+    means: Vector
 
 
-def band_energy(material: Material, usable: Array) -> BandEnergy:
+def band_energy(material: Material, usable: Mask) -> BandEnergy:
+    """Return the energies of the main map, on a copy of about 640². Only usable pixels count toward the means."""
     values = resized(material[main_role(material)][..., :3], analysed_shape(usable.shape, 640))
     shape = analysed_shape(usable.shape, 128)
     weight = resized(usable.astype(np.float32), shape)[..., None]

@@ -5,31 +5,35 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..core.material import Array, Material, main_role
+from ..core.arrays import Plane
+from ..core.material import Material, main_role
 from ..imaging.colour import luma
 from ..imaging.resample import blurred, resized
 from .elements.segmentation import Segmentation, weighted_median
 
 LEAST_ELEMENT = 0.02
-"""Of the sample's side. Smaller elements are grain, which a seam may cut. Less makes seams wind round noise."""
+"""Elements below this share of the side are grain, which a seam may cut. Less makes seams wind round noise."""
 
 
 @dataclass(frozen=True, eq=False)
 class Interiors:
-    """Where the stones, bricks or leaves are. Seams avoid them, and patches are matched by them."""
+    """These say where the stones, bricks or leaves are. Seams avoid them, and patches are matched by them."""
 
-    depth: Array
-    """At any resolution: 0 in the gaps, rising to 1 inside an element."""
+    depth: Plane
+    """At any resolution, it is 0 in the gaps, and rises to 1 inside an element."""
     weight: float
-    """How much they count in a match, where 1 is as much as all the maps together."""
+    """They count this much in a match, where 1 is as much as all the maps together."""
     cut_cost: float
-    """What it costs to cut through one, as a share of what a mismatch of that depth would cost."""
+    """It costs this much to cut through one, as a share of what a mismatch of that depth would cost."""
     are_known: bool = False
     """They are known and not guessed, so even where a patch borders nothing yet, its edge goes round them."""
 
 
 def interiors_of(segmentation: Segmentation, width: float) -> Interiors:
-    """Of a split whose usual element is `width` of its pixels wide. A doubtful one is cheaper to cut."""
+    """Return the interiors of a segmentation whose usual element is `width` of its pixels wide.
+
+    A doubtful element is shallower, and so cheaper to cut.
+    """
     outlines = cv2.morphologyEx(segmentation.labels.astype(np.float32), cv2.MORPH_GRADIENT, np.ones((2, 2))) > 0
     inside = cv2.distanceTransform((~outlines).view(np.uint8), cv2.DIST_L2, 3).clip(0, 1e4)
     scores = (segmentation.scores / (weighted_median(segmentation.scores, segmentation.scores) + 1e-9)).clip(0.4, 1) * (
@@ -40,7 +44,7 @@ def interiors_of(segmentation: Segmentation, width: float) -> Interiors:
 
 
 def find_interiors(material: Material, shape: tuple[int, int], size: float) -> Interiors | None:
-    """What stands above its surroundings, by the height map, or else lies between dark crevices.
+    """Return what stands out in the height map, or else lies between dark crevices, or None if that is only grain.
 
     They are looked for at `shape`, where a typical one is `size` pixels wide.
     """

@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from ..core.material import Array, Material, main_role
+from ..core.arrays import Image, Mask
+from ..core.material import Material, main_role
 from ..imaging.channels import moments
 from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, blurred, resized
@@ -18,9 +19,8 @@ _FAINTEST = np.array([0.02, 0.012, 0.012, 0.012], np.float32)
 _MOST_LANDMARKS = 4  # More would tidy away what gives a sample its character.
 _WIDEST = 0.24  # Of the sample's side, for a spot. Anything wider must prove itself by its whole extent.
 _COPY = 0.3  # The share of a shape's variance that a copy may miss. More takes any two blots for copies.
-_BROAD = (
-    1.8  # In analysed pixels: the blur under which broad patches are sought. More sees fainter ones, and merges them.
-)
+# In analysed pixels: the blur under which broad patches are sought. More sees fainter ones, and merges them.
+_BROAD = 1.8
 _LEAST_DEVIATION = (
     3.8  # In robust deviations. Less takes out ordinary blotches, and more leaves a pale stone to be stamped.
 )
@@ -28,8 +28,8 @@ _LONGEST = 0.7  # Of the sample's side. Anything longer is a line, which should 
 _LARGEST = 0.25  # Of the sample's area. Anything larger is one of its kinds of texture.
 
 
-def find_landmarks(material: Material, usable: Array) -> list[Array]:
-    """A small mask for each feature of which the sample has only one or two."""
+def find_landmarks(material: Material, usable: Mask) -> list[Mask]:
+    """Return a mask of about 128² for each feature of which the sample has only one or two, the oddest first."""
     shape = analysed_shape(usable.shape, _SIDE)
     seen = resized(usable.astype(np.float32), shape) > 0.99
     if min(shape) < _SIDE // 2 or seen.mean() < 0.5:
@@ -41,7 +41,7 @@ def find_landmarks(material: Material, usable: Array) -> list[Array]:
         smooth = (smooth - mean) / (spread + _FAINTEST[: features.shape[2]] / 2)
         found += _small_outliers(smooth * seen[..., None], scale)
     found += _large_outliers(blurred(features, _BROAD), seen)
-    masks: list[Array] = []
+    masks: list[Mask] = []
     for _, mask in sorted(found, key=lambda spot: -spot[0]):
         if _has_copies(features, mask):
             continue
@@ -53,8 +53,8 @@ def find_landmarks(material: Material, usable: Array) -> list[Array]:
     return masks
 
 
-def _features(image: Array, shape: tuple[int, int]) -> Array:
-    """Brightness, the amount of grain and, for colour, two opponent hues."""
+def _features(image: Image, shape: tuple[int, int]) -> Image:
+    """Return an image of this shape with the luma, the amount of grain and, for colour, two opponent hues."""
     finer = resized(image[..., :3], (min(2 * shape[0], len(image)), min(2 * shape[1], image.shape[1]))).clip(0, 2)
     brightness = luma(finer)
     layers = [brightness, np.abs(brightness - blurred(brightness, 1.5))]
@@ -63,8 +63,8 @@ def _features(image: Array, shape: tuple[int, int]) -> Array:
     return resized(np.dstack(layers), shape)
 
 
-def _has_copies(features: Array, mask: Array) -> bool:
-    """Whether the same shape lies in two more places, as every part of a pattern does."""
+def _has_copies(features: Image, mask: Mask) -> bool:
+    """Return whether what the mask covers lies in two more places, as every part of a pattern does."""
     left, top, width, height = cv2.boundingRect(cv2.dilate(mask.view(np.uint8), np.ones((5, 5))))
     image = blurred((features / (moments(features)[1] + _FAINTEST[: features.shape[2]])).astype(np.float32), 1.0)
     own = image[top : top + height, left : left + width]
@@ -72,8 +72,11 @@ def _has_copies(features: Array, mask: Array) -> bool:
     return bool(cv2.connectedComponents(is_alike.view(np.uint8))[0] > 3)
 
 
-def _large_outliers(features: Array, seen: Array) -> list[tuple[float, Array]]:
-    """Patches that are unlike the rest. They sway a mean and a deviation, so medians measure what is usual."""
+def _large_outliers(features: Image, seen: Mask) -> list[tuple[float, Mask]]:
+    """Return up to two broad patches that are unlike the rest, each as its distance in deviations and its mask.
+
+    They would sway a mean and a deviation, so medians measure what is usual.
+    """
     features = features - np.median(features[seen], axis=0)
     features *= seen[..., None] / (
         1.48 * np.median(np.abs(features[seen]), axis=0) + _FAINTEST[: features.shape[2]] / 2
@@ -102,8 +105,11 @@ def _large_outliers(features: Array, seen: Array) -> list[tuple[float, Array]]:
     return spots
 
 
-def _small_outliers(features: Array, scale: float) -> list[tuple[float, Array]]:
-    """The most salient spots, each with how unlike it is to all but its closest match, and with its extent."""
+def _small_outliers(features: Image, scale: float) -> list[tuple[float, Mask]]:
+    """Return the lone salient spots, each as its distance from its second closest match elsewhere, and its mask.
+
+    The features are in deviations about 0, and have been blurred by `scale`.
+    """
     salience = np.einsum("yxc,yxc->yx", features, features)
     peaks = np.argwhere((salience == cv2.dilate(salience, np.ones((7, 7)))) & (salience > 16))
     spots, planes = [], np.ascontiguousarray(np.moveaxis(features, 2, 0))

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from ..core.material import Array, Material, with_maps
+from ..core.arrays import Mask, Plane, Table
+from ..core.material import Material, with_maps
 from ..imaging.channels import products
 from ..imaging.colour import luma
 from ..imaging.resample import analysed_shape, resized
@@ -14,8 +15,8 @@ _LEFT_UNEVEN = 0.6  # The most that may remain. More also evens out stains, and 
 _MOST_GAIN = np.log(3)  # More evens out deeper shade, and blows up its noise.
 
 
-def fit_illumination(material: Material, usable: Array, degree: int) -> Array:
-    """A small map of the log of the light, about zero: a polynomial of this degree, fitted to the brightness.
+def fit_illumination(material: Material, usable: Mask, degree: int) -> Plane:
+    """Return a small map of the log of the illumination, about 0: a polynomial of this degree, fitted to the luma.
 
     Light leaves hue alone. So what hue explains, such as dark moss on pale rock, is not counted as light.
     """
@@ -44,16 +45,17 @@ def fit_illumination(material: Material, usable: Array, degree: int) -> Array:
     return light.clip(-_MOST_GAIN, _MOST_GAIN).astype(np.float32)
 
 
-def is_illumination(light: Array, material: Material, usable: Array) -> bool:
-    """Light makes dark and pale things alike brighter, so taking it out must make the parts of a sample alike in both.
+def is_illumination(light: Plane, material: Material, usable: Mask) -> bool:
+    """Return whether taking out this log illumination makes the parts of a sample alike in their dark and pale tones.
 
-    A surface that was fitted to a few large squares or stones does that for neither.
+    True light brightens both alike. A surface that was fitted to a few large squares or stones does so for neither.
     """
     shape = _BLOCKS * 24, _BLOCKS * 24
     brightness = np.log(np.maximum(luma(resized(material["color"], shape)), _DARKEST))
     seen = resized(usable.astype(np.float32), shape) > 0.5
 
-    def blocks(image: Array) -> Array:
+    def blocks(image: Plane) -> Table:
+        """Return the pixels of each block as a row."""
         return image.reshape(_BLOCKS, 24, _BLOCKS, 24).swapaxes(1, 2).reshape(_BLOCKS**2, -1)
 
     is_shown = blocks(seen).mean(axis=1) > 0.7
@@ -68,7 +70,8 @@ def is_illumination(light: Array, material: Material, usable: Array) -> bool:
     return bool(shares.max() < 1 and shares.mean() < _LEFT_UNEVEN)
 
 
-def flattened(material: Material, light: Array, amount: float = 1.0) -> Material:
+def flattened(material: Material, light: Plane, amount: float = 1.0) -> Material:
+    """Return the material with this `amount` of a log illumination divided out of its colour."""
     if "color" not in material:
         return material
     colour = material["color"] * resized(np.exp(-amount * light), material.shape)[..., None]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import Image, Indices, Mask, Plane, Vector
 from ..imaging.compiled import kernel
 from ..imaging.resample import analysed_shape, blurred, resized
 
@@ -23,29 +23,32 @@ _STRAIGHT = 0.45  # In analysed pixels, a line's usual miss. More straightens a 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """It runs down the sample, or down its transpose if it `is_horizontal`."""
+    """A line runs down the sample, or down its transpose if it `is_horizontal`. Lengths are in pixels."""
 
     is_horizontal: bool
     top: int
-    middles: Array
-    """The x of its middle in each row from the `top` on."""
+    middles: Vector
+    """This is the x of its middle in each row from the `top` on."""
     reach: float
-    """Half of its width."""
+    """This is half of its width."""
     margin: float
-    """How much of the ground beside it goes along, fading out."""
+    """This much of the ground beside it goes along, fading out."""
     open_ends: tuple[bool, bool]
-    """Whether it runs out of the sample at its first row, and at its last."""
+    """These say whether it runs out of the sample at its first row, and at its last."""
 
 
 class _Path(NamedTuple):
+    """A path has one column in each of a run of rows of a ridge map."""
+
     score: float
     is_horizontal: bool
-    ridges: Array
-    rows: Array
-    columns: Array
+    ridges: Plane
+    rows: Indices
+    columns: Indices
 
 
-def find_lines(guide: Array, usable: Array) -> list[Line]:
+def find_lines(guide: Image, usable: Mask) -> list[Line]:
+    """Return up to three long lines of one colour and direction, or none if the sample is full of such lines."""
     shape = analysed_shape(usable.shape, _SIDE)
     if min(shape) < 64:
         return []
@@ -76,23 +79,27 @@ def find_lines(guide: Array, usable: Array) -> list[Line]:
     return [_traced(path, usable.T.shape if path.is_horizontal else usable.shape) for path in lone]
 
 
-def _ridges(image: Array, seen: Array) -> Array:
-    """How far each place stands above both its sides, in units of what is usual."""
+def _ridges(image: Plane, seen: Mask) -> Plane:
+    """Return how far each pixel stands above both its left and its right, in units of what is usual."""
     smooth = cv2.GaussianBlur(np.ascontiguousarray(image), (0, 0), sigmaX=0.7, sigmaY=1.5)
     ridges = cv2.morphologyEx(smooth, cv2.MORPH_TOPHAT, np.ones((1, _WIDEST)), borderType=cv2.BORDER_REFLECT)
     middle, high = np.percentile(ridges[::3, ::2], [50, 80])
     return ((ridges - middle).clip(0) / (high - middle + 1.5) * seen).astype(np.float32)
 
 
-def _best_path(ridges: Array, is_horizontal: bool) -> _Path:
+def _best_path(ridges: Plane, is_horizontal: bool) -> _Path:
+    """Return the downward path that gathers most ridge beyond `_FAINTEST`."""
     # Limited, so that one bold knot does not pay for a long stretch of nothing.
     score, last, columns = _follow(np.minimum(ridges / np.float32(_FAINTEST), np.float32(2.2)) - np.float32(1))
     return _Path(score, is_horizontal, ridges, np.arange(last + 1 - len(columns), last + 1), columns)
 
 
 @kernel
-def _follow(gains: Array) -> tuple[float, int, Array]:
-    """The downward path that gains most, wherever it starts and ends: its sum, its last row, and its columns."""
+def _follow(gains: Plane) -> tuple[float, int, Indices]:
+    """Return the sum, the last row and the columns of the downward path that gains most, by dynamic programming.
+
+    It may start and end anywhere, and moves by at most one column in each row.
+    """
     totals, steps = gains.copy(), np.full(gains.shape, 2, np.int8)
     for y in range(1, len(gains)):
         for x in range(gains.shape[1]):
@@ -111,6 +118,7 @@ def _follow(gains: Array) -> tuple[float, int, Array]:
 
 
 def _traced(path: _Path, size: tuple[int, ...]) -> Line:
+    """Return the path as a smooth line on a sample of `size`, which is transposed if the path is horizontal."""
     (height, width), rows, offsets = path.ridges.shape, path.rows, np.arange(_WIDEST) - _WIDEST // 2
     across = path.ridges[rows[:, None], (path.columns[:, None] + offsets).clip(0, width - 1)] ** 2 + 1e-3
     middles = path.columns + (across * offsets).sum(axis=1) / across.sum(axis=1)

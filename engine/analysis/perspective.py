@@ -1,18 +1,19 @@
-"""Finding and undoing strong perspective, by the points at which a sample's lines meet."""
+"""Finding and undoing strong perspective, by the vanishing points of a sample's lines."""
 
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ..core.material import Array, Material, with_maps
+from ..core.arrays import Image, Mask, Pixels, Table, Vector
+from ..core.material import Material, with_maps
 from ..imaging.compiled import kernel
 from ..imaging.ranges import clamp_to_role
 from ..imaging.resample import analysed_shape, blurred, resized, with_channel_axis
 
-_LEAST_RATIO = 1.25  # Of the near edge to the far one. A lattice bends round less by itself, with one resampling fewer.
+_LEAST_RATIO = 1.25  # Of the near edge to the far one. A lattice's field takes out less, with one resampling fewer.
 _SIDE = 192  # Of the copy that is searched. A larger one sees finer courses, and needs more trials.
-_EDGES = 1800  # The boldest, which vote. More take longer, and let grain vote too.
+_EDGES = 1800  # The strongest, which vote. More take longer, and let grain vote too.
 _RATES, _TILTS = np.linspace(-1.4, 1.4, 57), np.linspace(-0.2, 0.2, 27)  # Those that are tried. More take longer.
 _LEAST_GAIN = 1.3  # Over parallel lines, or evenly spaced ones. Less finds perspective in wood grain.
 _CLEAR = 2.2  # The best trial over the usual one. Less trusts fainter lines.
@@ -27,23 +28,25 @@ class Perspective(NamedTuple):
 
     @property
     def ratio(self) -> float:
-        """The near edge's length over the far one's."""
+        """Return the near edge's length over the far one's."""
         most = min(max(abs(self.down), abs(self.across)), 1.9)
         return (2 + most) / (2 - most)
 
 
 class _Pencil(NamedTuple):
-    """Straight lines that run roughly along one axis."""
+    """A pencil is a family of straight lines that run roughly along one axis, and meet in one point."""
 
     prominence: float
+    """This is the best trial's score over the median one."""
     divergence: float
-    """How fast they part along it, or 0."""
+    """They part this fast along the axis, or it is 0."""
     tilt: float
     spreading: float
-    """How fast their spacing grows across it, or 0."""
+    """Their spacing grows this fast across the axis, or it is 0."""
 
 
-def find_perspective(guide: Array) -> Perspective | None:
+def find_perspective(guide: Image) -> Perspective | None:
+    """Return the perspective that a sample's horizontal and vertical pencils show, or None if it is slight."""
     shape = analysed_shape(guide.shape, _SIDE)
     if min(shape) < 48:
         return None
@@ -61,8 +64,8 @@ def find_perspective(guide: Array) -> Perspective | None:
     return found if found.ratio >= _LEAST_RATIO else None
 
 
-def _pencil(image: Array) -> _Pencil:
-    """The pencil of nearly level lines along which most edges of one sign add up."""
+def _pencil(image: Image) -> _Pencil:
+    """Return the pencil of nearly horizontal lines along which most edges of one sign add up, by a Hough transform."""
     slopes = cv2.blur(cv2.Sobel(image, -1, 0, 1), (5, 1))[:, ::3]
     strength = np.einsum("yxc,yxc->yx", slopes, slopes)
     strength = (strength * (strength >= cv2.dilate(strength, np.ones((3, 1))))).ravel()
@@ -83,8 +86,14 @@ def _pencil(image: Array) -> _Pencil:
 
 
 @kernel
-def _try_pencils(y: Array, x: Array, signs: Array, rates: Array, tilts: Array, profile: Array, scores: Array) -> None:
-    """Slide each edge along its line to the middle column. The last trial's sums stay in `profile`, from −1 to 1."""
+def _try_pencils(
+    y: Vector, x: Vector, signs: Table, rates: Vector, tilts: Vector, profile: Table, scores: Table
+) -> None:
+    """Write a score for each rate of divergence and each tilt into `scores`.
+
+    Each edge slides along its line to the middle column, where the `signs` are summed and squared. The last trial's
+    sums stay in `profile`, which spans y from −1 to 1.
+    """
     size, sums = len(profile), np.empty(2 * len(profile) + 2, np.float32)  # The last line takes all that miss.
     scales, lines = np.empty(len(y), np.float32), np.empty(len(y), np.uint32)
     for rate in range(len(rates)):
@@ -110,8 +119,8 @@ def _try_pencils(y: Array, x: Array, signs: Array, rates: Array, tilts: Array, p
         profile[line, 0], profile[line, 1] = sums[2 * line], sums[2 * line + 1]
 
 
-def _spreading(profile: Array) -> float:
-    """The perspective across the lines that spaces them most evenly."""
+def _spreading(profile: Table) -> float:
+    """Return the perspective across the lines that spaces them most evenly, or 0 if none is clearly better."""
     quarter = len(profile) // 4
     positions, values = (np.arange(quarter, 3 * quarter) + 0.5) / len(profile) * 2 - 1, profile[quarter : 3 * quarter]
     powers = []
@@ -124,8 +133,8 @@ def _spreading(profile: Array) -> float:
     return float(_RATES[best]) if powers[best] > _LEAST_GAIN**2 * parallel and abs(_RATES[best]) < 1.1 else 0.0
 
 
-def rectified(sample: Material, usable: Array, perspective: Perspective) -> tuple[Material, Array]:
-    """Seen square on, at the scale of its middle, and cropped to what the sample shows."""
+def rectified(sample: Material, usable: Mask, perspective: Perspective) -> tuple[Material, Mask]:
+    """Return the sample seen square on, and where it is usable. It is cropped, and has the scale of its middle."""
     corners = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) / 2
     corners *= ((1 - _FARTHEST) / -(corners @ perspective).clip(None, -1e-9)).clip(0, 1)[:, None] ** (
         np.abs(perspective) > 0.3
@@ -138,7 +147,8 @@ def rectified(sample: Material, usable: Array, perspective: Perspective) -> tupl
     to_pixels = np.array([[width, 0, width / 2 - 0.5], [0, height, height / 2 - 0.5], [0, 0, 1]])
     matrix = to_pixels @ np.array([[1, 0, 0], [0, 1, 0], [-perspective.across, -perspective.down, 1]]) @ to_flat
 
-    def warped(values: Array, interpolation: int) -> Array:
+    def warped(values: Pixels, interpolation: int) -> Pixels:
+        """Return one map after the homography."""
         flags = interpolation | cv2.WARP_INVERSE_MAP
         return cv2.warpPerspective(values, matrix, (columns, rows), flags=flags, borderMode=cv2.BORDER_REFLECT)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import Table, Vector
 
 # From this many times the usual gap in tone to its nearest fellow, one is a landmark. Less makes results bland.
 _ODD = 3.5
@@ -10,8 +10,8 @@ _RAREST = 0.03  # Of a common one's share. Less leaves a landmark out altogether
 _MOST_FAVOUR = 1.7  # More matches the sample's look more closely, and repeats a few bricks.
 
 
-def commonness(tones: Array) -> Array:
-    """For `(count, channels)`: 1 for most, and less for one whose colour is like no other's."""
+def commonness(tones: Table) -> Vector:
+    """Return a weight for each of `(count, channels)` tones: 1 for most, and less for one that is like no other."""
     if len(tones) < 4:
         return np.ones(len(tones))
     gaps = np.sqrt(sum((tone[:, None] - tone) ** 2 for tone in tones.T))
@@ -20,8 +20,8 @@ def commonness(tones: Array) -> Array:
     return ((usual / (nearest + 1e-9)) ** 3).clip(_RAREST, 1)
 
 
-def balancing_factors(statistics: Array, areas: Array, wanted: Array) -> Array:
-    """Factors for the `areas`, close to 1, that bring the mean of `(count, measures)` near to the `wanted` one."""
+def balancing_factors(statistics: Table, areas: Vector, wanted: Vector) -> Vector:
+    """Return factors near 1 for the `areas` that bring the mean of `(count, measures)` near to the `wanted` one."""
     weights, spreads = areas / areas.sum(), statistics.std(axis=0) + 1e-6
     mean = np.einsum("n,nm->m", weights, statistics)
     centred = (statistics - mean) / spreads

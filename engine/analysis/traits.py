@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.material import Array, Material
+from ..core.arrays import Image, Mask
+from ..core.material import Material
 from ..core.wrap import NO_WRAP
 from ..imaging.channels import moments, pixels_where
 from ..imaging.orientation import structure_tensors
@@ -13,25 +14,30 @@ from ..imaging.resample import analysed_shape, blurred, resized
 from .elements.segmentation import Segmentation, weighted_median
 from .interiors import Interiors, find_interiors, interiors_of
 
-_PATCH_SHARES = (0.26, 0.34)  # of the sample's side. Larger patches cannot move about, so their middles repeat.
+_PATCH_SHARES = (0.26, 0.34)  # Of the sample's side. Larger patches cannot move about, so their middles repeat.
 _ELEMENTS_IN_A_PATCH = 4  # Across it. More keeps more of them whole, and fewer gives more variety.
-_LONG_PATCH = 2.0  # Its aspect along a grain. More keeps longer streaks, and leaves the patch less room to move.
-_DIRECTED = 0.3  # The coherence from which a sample has a grain. Less stretches patches for a chance alignment.
+_LONG_PATCH = 2.0  # Its aspect along a direction. More keeps longer streaks, and leaves the patch less room to move.
+_DIRECTED = 0.3  # The coherence from which a sample has a direction. Less stretches patches for a chance one.
 
 
 @dataclass(frozen=True)
 class Traits:
+    """These are the size and direction of a sample's elements, and the patches that suit them."""
+
     element_size: float
-    """The typical width of a stone, leaf or clump, in pixels."""
+    """This is the typical width of a stone, leaf or clump, in pixels."""
     aspect: float
-    """The width over the height of a patch that lies along the sample's direction."""
+    """This is the width over the height of a patch that lies along the sample's direction."""
     interiors: Interiors | None
     patch_size: float
     coherence: float
-    """From 0, where as many edges are level as upright, to 1."""
+    """It runs from 0, where as many edges are horizontal as vertical, to 1."""
 
     def with_segmentation(self, segmentation: Segmentation, zoom: float, side: int) -> "Traits":
-        """Stones that were found tell more than the spectrum. One of the split's pixels is `zoom` of the sample's."""
+        """Return the traits with the size and interiors of a segmentation, which tells more than the spectrum.
+
+        One of its pixels is `zoom` of the sample's, and `side` is the sample's short side.
+        """
         areas = np.bincount(segmentation.labels.ravel(), minlength=len(segmentation.scores))
         width = 2 * np.sqrt(weighted_median(areas, areas * segmentation.scores) / np.pi)
         interiors = self.interiors if self.interiors and self.interiors.are_known else interiors_of(segmentation, width)
@@ -39,8 +45,11 @@ class Traits:
         return Traits(width * zoom, self.aspect, interiors, max(self.patch_size, share * side), self.coherence)
 
 
-def read_traits(material: Material, usable: Array, guide: Array, side: int, samples: int) -> Traits:
-    """Of this many `samples`, stacked, the smallest of which has this `side`. `guide` is their `byte_guide`."""
+def read_traits(material: Material, usable: Mask, guide: Image, side: int, samples: int) -> Traits:
+    """Return the traits of this many stacked `samples`, from their band energies and structure tensors.
+
+    `side` is the short side of the smallest, and `guide` is their `byte_guide`.
+    """
     shape = analysed_shape(usable.shape, round(256 * samples**0.5))
     image, zoom = resized(guide, shape)[..., :3].astype(np.float32), len(usable) / shape[0]
     inside = resized(usable.astype(np.float32), shape) > 0.5

@@ -1,1 +1,1 @@
-"""Finding whole stones, plates or fruit. `joined` and `figures` propose splits, and `finding` traces the best."""
+"""Finding whole stones or leaves. `by_joints` and `by_ground` propose segmentations, and `finding` traces the best."""

@@ -1,32 +1,34 @@
-"""Splitting things from a ground: by their colours, or by a user's mask."""
+"""Figure-ground segmentation: telling elements from their ground by colour, by alpha, or by an artist's mask."""
 
 import cv2
 import numpy as np
 
-from ...core.material import Array, Material
+from ...core.arrays import Image, Indices, Labels, Mask, Table, Vector
+from ...core.material import Material
 from ...imaging.channels import channel_sums
 from ...imaging.resample import analysed_shape, blurred, resized
 from .regions import basins_of
 from .segmentation import Segmentation, boxes_of, means_of, solidities
 
-_SIDE = 320  # Of the copy that is split. A larger one parts things that nearly touch, and takes longer.
-_TRIED_GROUNDS = 2  # The commonest colours. More find a narrow ground among things of many colours, and take longer.
+_SIDE = 320  # Of the copy that is segmented. A larger one parts elements that nearly touch, and takes longer.
+_TRIED_GROUNDS = 2  # The commonest colours. More find a narrow ground among many colours, and take longer.
 _LEAST_SEPARABILITY = (
-    0.73  # Of the variance, between ground and things. Plain noise has 0.64. More misses a rough ground.
+    0.73  # Of the variance, between ground and figure. Plain noise has 0.64. More misses a rough ground.
 )
 _LEAST_AREA = 30  # In analysed pixels. Less makes elements of the ground's own specks.
-_NECK = 0.82  # The widest neck that parts two things, over the smaller one's width. More cuts up long ones.
-_MOST_COVER = 0.8  # More takes denser things for loose ones, but rigid things cannot be laid as densely as that.
-# How wide the gaps are, over the things' width, from which these lie loose. Less takes mortar for a ground.
+_NECK = 0.82  # The widest neck that parts two elements, over the smaller one's width. More cuts up long ones.
+_MOST_COVER = 0.8  # More takes denser elements for loose ones, but rigid ones cannot be laid as densely as that.
+# How wide the gaps are, over the elements' width, from which these lie loose. Less takes mortar for a ground.
 _LOOSE_GAPS = 0.55
-_TOUCHING = 0.4  # The merit that is left to a thing that touches another. More uses it where whole ones abound.
-_PACKED_WEIGHT = (
-    0.6  # Joints that have a colour of their own. More prefers that to their middle lines, which are surer.
-)
+_TOUCHING = 0.4  # The score that is left to an element that touches another. More uses it where whole ones abound.
+_PACKED_WEIGHT = 0.6  # Of the confidence, for joints of their own colour. More prefers that to their surer crests.
 
 
-def segment_by_ground(guide: Array, usable: Array, samples: int, is_forced: bool) -> list[Segmentation]:
-    """One for each colour that parts the sample clearly in two, or at all if a split `is_forced`."""
+def segment_by_ground(guide: Image, usable: Mask, samples: int, is_forced: bool) -> list[Segmentation]:
+    """Return a segmentation for each common colour against which the pixels fall clearly into two classes.
+
+    `guide` is the `byte_guide` of this many stacked `samples`. If it `is_forced`, the classes need not be clear.
+    """
     shape = analysed_shape(usable.shape, round(_SIDE * samples**0.5))
     image = blurred(resized(guide, shape)[..., :3].astype(np.float32), 0.8)
     seen = resized(usable.astype(np.float32), shape) > 0.5
@@ -38,7 +40,8 @@ def segment_by_ground(guide: Array, usable: Array, samples: int, is_forced: bool
     return [segmentation for segmentation in segmentations if segmentation]
 
 
-def segment_by_mask(mask: Array) -> Segmentation:
+def segment_by_mask(mask: Mask) -> Segmentation:
+    """Return the segmentation of a mask that is true on the faces. Every element, and the whole, has a score of 1."""
     labels = _split_at_necks(mask)
     scores = np.minimum(np.arange(labels.max() + 1), 1.0)
     # The stones that the edges cut are often left out of a mask, and are no ground.
@@ -52,7 +55,10 @@ def segment_by_mask(mask: Array) -> Segmentation:
 
 
 def segment_by_alpha(material: Material, samples: int) -> list[Segmentation]:
-    """Things that have been cut out lie loose on nothing."""
+    """Return one segmentation of loose elements if the material is cut out, and otherwise none.
+
+    Each element is scored by its convexity. The material holds this many stacked `samples`.
+    """
     if "alpha" not in material:
         return []
     mask = resized(material["alpha"], analysed_shape(material.shape, round(_SIDE * samples**0.5)))[..., 0] > 0.5
@@ -63,7 +69,8 @@ def segment_by_alpha(material: Material, samples: int) -> list[Segmentation]:
     return [Segmentation(segmentation.labels, scores, float(scores[segmentation.labels[mask]].mean()), is_loose=True)]
 
 
-def _colour_modes(colours: Array) -> list[Array]:
+def _colour_modes(colours: Table) -> list[Vector]:
+    """Return the commonest of `(count, 3)` colours and then the next that is unlike it, by their kernel density."""
     found, tried = [], colours[:: max(1, len(colours) // 96)]
     for _ in range(_TRIED_GROUNDS):
         gaps = ((tried[:, None] - colours[:: max(1, len(colours) // 600)]) ** 2).sum(axis=2)
@@ -74,10 +81,13 @@ def _colour_modes(colours: Array) -> list[Array]:
     return found
 
 
-def _thresholded(ground: Array, image: Array, seen: Array, is_forced: bool) -> Segmentation | None:
-    """The things that differ from a ground of this colour by more than Otsu's threshold."""
+def _thresholded(ground: Vector, image: Image, seen: Mask, is_forced: bool) -> Segmentation | None:
+    """Return what differs from the `ground` colour by more than Otsu's threshold (1979), or None if that is no figure.
+
+    An element's score is its convexity times its rim's contrast with the ground. Only pixels that are `seen` count.
+    """
     gaps = np.sqrt(channel_sums((image - ground) ** 2))
-    # Things have many colours. The root keeps the faintest of them from being counted with the ground.
+    # Elements have many colours. The root keeps the faintest of them from being counted with the ground.
     quantised = (np.sqrt(gaps) * 16).clip(0, 255).astype(np.uint8)
     mask = (quantised > cv2.threshold(quantised[seen], 0, 1, cv2.THRESH_OTSU)[0]) & seen
     if not 0.02 < mask.sum() / seen.sum() < _MOST_COVER:
@@ -102,8 +112,8 @@ def _thresholded(ground: Array, image: Array, seen: Array, is_forced: bool) -> S
     return Segmentation(labels, scores, _PACKED_WEIGHT * confidence)
 
 
-def _without_necks(labels: Array) -> Array:
-    """Where two things touch, what lies between their rounded faces gets a further label, and so goes with neither."""
+def _without_necks(labels: Labels) -> Labels:
+    """Return the labels with one more for the necks where two elements touch, so that those go with neither."""
     values, count, separated = labels.astype(np.float32), labels.max() + 1, labels.copy()
     meet = (labels > 0) & (cv2.dilate(values, None) != cv2.erode(np.where(labels, values, np.float32(count)), None))
     boxes, near = boxes_of(labels, count), cv2.distanceTransform((~meet).view(np.uint8), cv2.DIST_L2, 3)
@@ -117,12 +127,16 @@ def _without_necks(labels: Array) -> Array:
     return separated
 
 
-def _convexities(labels: Array) -> Array:
+def _convexities(labels: Labels) -> Vector:
+    """Return a score for each label, from 0 at a solidity of 0.86 to 1 at 0.96."""
     return ((solidities(labels, labels.max() + 1) - 0.86) / 0.1).clip(0, 1)
 
 
-def _split_at_necks(mask: Array) -> Array:
-    """Labels of the mask's pieces, cut at their necks and without its specks."""
+def _split_at_necks(mask: Mask) -> Labels:
+    """Return labels from 1 up for the mask's components, cut at their necks and without specks.
+
+    This is a watershed of the distance transform. Basins merge unless the neck between them is narrow.
+    """
     depth = blurred(cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE).clip(0, 1e4), 0.8)
     basins, count = basins_of(-depth * mask)
     peaks, roots, necks = np.zeros(count, np.float32), np.arange(count), list[tuple[float, int, int]]()
@@ -138,19 +152,20 @@ def _split_at_necks(mask: Array) -> Array:
         roots = roots[roots]
     labels = np.where(mask, roots[basins] + 1, 0)
     is_kept = np.bincount(labels.ravel()) >= _LEAST_AREA
-    is_kept[labels[[0, -1]]] = is_kept[labels[:, [0, -1]]] = True  # These may be corners of large things.
+    is_kept[labels[[0, -1]]] = is_kept[labels[:, [0, -1]]] = True  # These may be corners of large elements.
     is_kept[0] = False
     return (np.cumsum(is_kept) * is_kept).astype(np.int32)[labels]
 
 
-def _root(roots: Array, basin: int) -> int:
+def _root(roots: Indices, basin: int) -> int:
+    """Return the basin that stands for all those that have merged with this one."""
     while roots[basin] != basin:
         basin = roots[basin]
     return basin
 
 
-def _are_loose(labels: Array, seen: Array) -> bool:
-    """Whether the gaps are wide, or the things so round that they leave gaps even as they touch."""
+def _are_loose(labels: Labels, seen: Mask) -> bool:
+    """Return whether the gaps are wide, or the elements so round that they leave gaps even as they touch."""
     if not labels.any() or (labels > 0)[seen].mean() >= _MOST_COVER:
         return False
     gaps, faces = (cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3) for mask in (labels == 0, labels > 0))

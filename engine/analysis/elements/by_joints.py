@@ -1,18 +1,19 @@
-"""Splitting packed things along their joints, which may be dark, pale, low, or a mere change of colour."""
+"""Segmenting packed elements along their joints, which may be dark, pale, low, or a mere change of colour."""
 
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ...core.material import Array, Material, main_role
+from ...core.arrays import Image, Labels, Plane
+from ...core.material import Material, main_role
 from ...imaging.colour import luma
 from ...imaging.parallel import each
 from ...imaging.resample import analysed_shape, blurred, resized
 from .regions import enclosed_regions
 from .segmentation import Segmentation, means_of, solidities
 
-# The sides of the copies that are split. The small one sees large, rough stones with wide joints.
+# The sides of the copies that are segmented. The small one sees large, rough stones with wide joints.
 _SIDES = 256, 150
 _FINEST_SIDE = 420
 _WIDEST_JOINT = 13  # In analysed pixels. More takes small dark stones for joints.
@@ -24,23 +25,31 @@ _HEIGHT_WEIGHT = 1.25  # A height map has no stains. More follows it even where 
 
 
 class _Cue(NamedTuple):
-    strength: Array
-    edges: Array
+    """A cue is one kind of evidence for outlines."""
+
+    strength: Plane
+    """It is high where the cue sees an outline."""
+    edges: Plane
+    """This is the strength of the guide's edges at the same size, by which every cue is judged."""
     weight: float
-    joints: Array | None
+    """The confidence is multiplied by this."""
+    joints: Plane | None
+    """This is the sharper map whose ridges gave the strength, if any did."""
 
 
-def segment_by_joints(material: Material, guide: Array, samples: int, is_forced: bool) -> list[Segmentation]:
-    """`guide` is the `byte_guide` of this many stacked `samples`.
+def segment_by_joints(material: Material, guide: Image, samples: int, is_forced: bool) -> list[Segmentation]:
+    """Return a segmentation for each cue: dark, pale, rough or low lines, and edges, at two scales.
 
-    Unless a split `is_forced` whatever its worth, there are none if a first few show no promise.
+    `guide` is the `byte_guide` of this many stacked `samples`. Unless it `is_forced`, the list is empty if the first
+    few cues show no promise.
     """
     sharp = analysed_shape(material.shape, round(640 * samples**0.5))
     brightness = luma(resized(material[main_role(material)], sharp))
     shapes = [analysed_shape(material.shape, round(side * samples**0.5)) for side in _SIDES]
     fine, coarse = (_edge_strength(resized(guide, shape)[..., :3].astype(np.float32)) for shape in shapes)
 
-    def ridge_cue(joints: Array, edges: Array, weight: float = 1.0) -> _Cue:
+    def ridge_cue(joints: Plane, edges: Plane, weight: float = 1.0) -> _Cue:
+        """Return the cue of the ridges of a map of joints, at the size of the `edges`."""
         return _Cue(_ridge_strength(resized(joints, edges.shape)), edges, weight, joints)
 
     dark, height_cues = ridge_cue(-brightness, fine), []
@@ -58,32 +67,40 @@ def segment_by_joints(material: Material, guide: Array, samples: int, is_forced:
     return first + each(_segmentation, [both, ridge_cue(brightness, fine), _Cue(fine, fine, _EDGE_WEIGHT, None), *wide])
 
 
-def segment_along(joints: Array, guide: Array) -> Segmentation:
-    """By a map that is known to be high along the joints. It is split at a finer scale too, for small bricks."""
+def segment_along(joints: Plane, guide: Image) -> Segmentation:
+    """Return the segmentation by a map that is known to be high along the joints.
+
+    A finer scale is tried too, for small bricks, and the more confident one wins.
+    """
     shapes = [analysed_shape(joints.shape, side) for side in (_SIDES[0], _FINEST_SIDE)]
     edges = [_edge_strength(resized(guide, shape)[..., :3].astype(np.float32)) for shape in shapes]
     cues = [_Cue(_ridge_strength(resized(joints, own.shape)), own, 1.0, joints) for own in edges]
     return max(each(_segmentation, cues), key=lambda segmentation: segmentation.confidence)
 
 
-def _normalised(strength: Array) -> Array:
+def _normalised(strength: Plane) -> Plane:
+    """Return the strength over its 95th percentile, limited to 1.3."""
     return np.minimum(strength / np.float32(np.percentile(strength[::2, ::2], 95) + 1e-6), np.float32(1.3))
 
 
-def _edge_strength(image: Array) -> Array:
+def _edge_strength(image: Image) -> Plane:
+    """Return the normalised magnitude of the gradient, over all channels."""
     smooth = blurred(image, 1.0)
     down, across = (cv2.Sobel(smooth, -1, n, 1 - n) for n in (0, 1))
     return _normalised(np.sqrt(np.einsum("yxc->yx", down * down + across * across)))
 
 
-def _ridge_strength(image: Array) -> Array:
-    """What is narrow, and higher than both its sides."""
+def _ridge_strength(image: Plane) -> Plane:
+    """Return the normalised white top-hat, which keeps what is narrow and higher than both its sides."""
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (_WIDEST_JOINT,) * 2)
     return _normalised(blurred(cv2.morphologyEx(blurred(image, 0.7), cv2.MORPH_TOPHAT, disc), 0.7))
 
 
 def _segmentation(cue: _Cue) -> Segmentation:
-    """Every cue finds outlines where it is strong. So all are also judged by the same edges, and by their shapes."""
+    """Return the regions that a cue encloses, with their scores.
+
+    Every cue finds outlines where it is strong. So all are also judged by the same edges, and by their solidity.
+    """
     labels, scores = enclosed_regions(cue.strength)
     count, edges, values = len(scores), cv2.dilate(cue.edges, None), labels.astype(np.float32)
     rim, near_rim = (
@@ -100,8 +117,8 @@ def _segmentation(cue: _Cue) -> Segmentation:
     return Segmentation(labels, scores, cue.weight * float(scores[labels].mean()), joints=joints)
 
 
-def _run_along_ridges(labels: Array, joints: Array) -> bool:
-    """Whether the borders stand above both their faces. Those between blotches only step from one to the other."""
+def _run_along_ridges(labels: Labels, joints: Plane) -> bool:
+    """Return whether the borders stand above both their faces. Those between blotches only step from one to another."""
     heights = resized(joints, labels.shape)
     faces, crests = means_of(heights, labels, labels.max() + 1)[labels], cv2.dilate(blurred(heights, 0.7), None)
     ridges = steps = 0.0

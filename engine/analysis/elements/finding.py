@@ -1,4 +1,4 @@
-"""Picking the best split of a sample, and tracing the outlines of its whole elements."""
+"""Picking the best segmentation of a sample, and tracing the outlines of its whole elements."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,16 +6,17 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ...core.material import Array, Material
+from ...core.arrays import Flags, Image, Indices, Labels, Mask, Plane, Points, Table, Vector
+from ...core.material import Material
 from ...imaging.radial import ROUGH_RAYS, areas_of, corners_of, directions, radial_functions, radii_of, thinned
 from ...imaging.resample import analysed_shape, blurred, resized
 from .by_ground import segment_by_alpha, segment_by_ground, segment_by_mask
 from .by_joints import segment_along, segment_by_joints
 from .segmentation import Segmentation, boxes_of, means_of, nearest_labels, weighted_median
 
-_CONFIDENT_GROUND = 0.5  # From this confidence a ground wins over joints, whose split would warp the things on it.
+_CONFIDENT_GROUND = 0.5  # From this confidence a ground wins over joints, which would have its elements warped.
 _CONFIDENT_JOINTS = 0.27  # Less also cuts up veined marble, and more leaves rough walls to patches.
-_LARGE = 0.045  # Of the sample, for one element. Patches break larger ones, so a rougher split will do.
+_LARGE = 0.045  # Of the sample, for one element. Patches break larger ones, so rougher outlines will do.
 _CONFIDENT_LARGE = 0.21  # Less also cuts up marble with few veins, and more leaves large stones to be broken.
 _CONFIDENT_EDGES = 0.38  # Where no line parts the elements. Less cuts up camouflage and peeling paint.
 _SQUARED = 0.3  # From 0 for sides that run every way, to 1. Less also lays rough stones in rows.
@@ -26,57 +27,62 @@ _MASK_SIDE = 1024  # A mask is traced at this size at most. More follows it more
 _MOST_ELEMENTS = 1500  # The best ones. More add no variety that an eye could count, and take longer.
 _RAY_SPACING = 2.2  # In pixels round a usual outline. Less follows a thin joint more truly, and slows the packing.
 _CLEAN = 0.55  # The confidence of clean joints. More cuts their corners, and less leaves rough ones ragged.
-_SMOOTHING = 0.14  # Turns that are smoothed over, as confidence falls. More strains faces less, and cuts their corners.
+_SMOOTHING = 0.14  # Of the rays, smoothed over as confidence falls. More strains faces less, and cuts their corners.
 _STEPS = 48  # Along a ray. More place an outline more exactly.
 
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """Those that lie whole in a sample. Places are y and x on the sample, with whole numbers at pixels' centres."""
+    """These are the elements that lie whole in a sample. Points are whole numbers at the centres of pixels."""
 
-    centres: Array
-    radials: Array
-    """Loose ones end at their faces. Packed ones own half of the joint round them."""
-    tones: Array
-    """Each one's mean on the guide."""
-    numbers: Array
-    """Each one's label."""
-    labels: Array
-    """At any resolution. It also has the elements that are cut off or doubtful."""
+    centres: Points
+    radials: Table
+    """These are their radial functions. Loose ones end at their faces. Packed ones own half of the joint round them."""
+    tones: Table
+    """This is each one's mean in the guide's three channels."""
+    numbers: Indices
+    """This is each one's label."""
+    labels: Labels
+    """These may have any resolution. They also have the elements that are cut off or doubtful."""
     is_loose: bool
     confidence: float
-    side_light: Array
-    """Down and across: how far the two sides of an element differ in tone, the same way in all, over its contrast."""
+    side_light: Vector
+    """Down and across, this is how far opposite sides differ in tone, the same way in all, over their contrast."""
 
     def __len__(self) -> int:
         return len(self.centres)
 
     @cached_property
-    def areas(self) -> Array:
+    def areas(self) -> Vector:
+        """Return each one's area in square pixels."""
         return areas_of(self.radials)
 
     @cached_property
     def width(self) -> float:
-        """Of the element that a random pixel most likely lies in."""
+        """Return the diameter in pixels of a disc as large as the element that a typical pixel lies in."""
         return float(2 * np.sqrt(weighted_median(self.areas, self.areas) / np.pi))
 
     @cached_property
     def elongation(self) -> float:
-        """A usual one's length over its width."""
+        """Return the median of their lengths over their widths."""
         return float(np.median(np.pi * radii_of(self.radials) ** 2 / self.areas))
 
     @cached_property
     def are_squared(self) -> bool:
-        """Whether their sides are mostly level or upright."""
+        """Return whether their sides are mostly horizontal or vertical."""
         corners = corners_of(thinned(self.radials))
         sides = np.diff(corners[..., 1] + 1j * corners[..., 0], axis=1)
         return bool((sides**4 / (abs(sides) ** 3 + 1e-9)).real.sum() > _SQUARED * abs(sides).sum())
 
 
 def best_segmentation(
-    material: Material, usable: Array, guide: Array, samples: int, is_forced: bool, joint_cue: Array | None = None
+    material: Material, usable: Mask, guide: Image, samples: int, is_forced: bool, joint_cue: Plane | None = None
 ) -> Segmentation | None:
-    """Of this many `samples`, stacked. Unless one `is_forced`, plain grain is soon given up."""
+    """Return the most confident segmentation of this many stacked `samples`, or None if no cue gives one.
+
+    Unless it `is_forced`, plain grain is given up after the first cues. `joint_cue` is a map that the caller knows to
+    be high along the joints.
+    """
     grounds = segment_by_alpha(material, samples) + segment_by_ground(guide, usable, samples, is_forced)
     confident = [
         segmentation
@@ -90,7 +96,7 @@ def best_segmentation(
 
 
 def is_confident(segmentation: Segmentation) -> bool:
-    """Whether its elements would make a better result than patches."""
+    """Return whether its elements would make a better result than patches."""
     if segmentation.is_loose or segmentation.joints is None:
         return segmentation.confidence >= (_CONFIDENT_GROUND if segmentation.is_loose else _CONFIDENT_EDGES)
     areas = np.bincount(segmentation.labels.ravel(), minlength=len(segmentation.scores))
@@ -98,24 +104,31 @@ def is_confident(segmentation: Segmentation) -> bool:
     return segmentation.confidence >= (_CONFIDENT_LARGE if are_large else _CONFIDENT_JOINTS)
 
 
-def masked_elements(mask: Array, usable: Array, guide: Array, is_loose: bool | None) -> Elements:
-    """`mask` is 1 on the faces and 0 between them."""
+def masked_elements(mask: Plane, usable: Mask, guide: Image, is_loose: bool | None) -> Elements:
+    """Return the whole elements of a `mask` that is 1 on the faces and 0 between them.
+
+    Where `is_loose` is None, the gaps between the faces decide.
+    """
     segmentation = segment_by_mask(resized(mask, analysed_shape(mask.shape, _MASK_SIDE)) > 0.5)
     return trace_elements(segmentation, usable, guide, is_loose, 1 + 1.5 * _half_gap(segmentation.labels))
 
 
-def _half_gap(labels: Array) -> float:
-    """Between faces that lie side by side. A mask may leave out most of the others."""
+def _half_gap(labels: Labels) -> float:
+    """Return half of the gap in pixels between faces that lie side by side. A mask may leave out most others."""
     nearest, distances = nearest_labels(labels)
     between = distances[1:][nearest[1:] != nearest[:-1]]
     return float(np.percentile(between, 25)) if len(between) else 0.0
 
 
 def trace_elements(
-    segmentation: Segmentation, usable: Array, guide: Array, is_loose: bool | None, joint: float = np.inf
+    segmentation: Segmentation, usable: Mask, guide: Image, is_loose: bool | None, joint: float = np.inf
 ) -> Elements:
-    """There may be none. Unless told whether it `is_loose`, the split decides. A face takes at most `joint` px."""
-    # Things that lay apart keep all the ground between them as their joints, unless a mask tells better.
+    """Return the well-scored elements that lie clear of the edges and of unusable pixels. There may be none.
+
+    Where `is_loose` is None, the segmentation decides. Packed faces share out the joints between them, and each takes
+    at most `joint` of the segmentation's pixels.
+    """
+    # Elements that lay apart keep all the ground between them as their joints, unless a mask tells better.
     joint_share = np.inf if segmentation.is_loose and np.isinf(joint) else _JOINT_SHARE
     segmentation = segmentation if is_loose is None else segmentation._replace(is_loose=is_loose)
     labels, scores, count = segmentation.labels, segmentation.scores, len(segmentation.scores)
@@ -154,8 +167,11 @@ def trace_elements(
     )
 
 
-def _with_joints(segmentation: Segmentation, is_face: Array, reach: float) -> Array:
-    """Labels in which the faces have shared out the joints between them. Faces of no element are left out."""
+def _with_joints(segmentation: Segmentation, is_face: Flags, reach: float) -> Labels:
+    """Return labels in which the faces have grown by up to `reach` pixels, to share out the joints.
+
+    Labels that are not flagged by `is_face` count as joints. Where those look like a face, they are left as 0.
+    """
     faces = segmentation.labels * is_face[segmentation.labels]
     if segmentation.joints is not None:
         joints, is_rim = resized(segmentation.joints, faces.shape), faces != np.roll(faces, (1, 1), (0, 1))
@@ -165,7 +181,8 @@ def _with_joints(segmentation: Segmentation, is_face: Array, reach: float) -> Ar
     return nearest.clip(0) * (distances <= reach)
 
 
-def _side_light(centres: Array, radials: Array, guide: Array) -> Array:
+def _side_light(centres: Points, radials: Table, guide: Image) -> Vector:
+    """Return `Elements.side_light`, from the tones on three rings inside each outline."""
     if not len(centres):
         return np.zeros(2)
     rings = np.stack([centres[:, None] + share * corners_of(radials) for share in (0.6, 0.75, 0.9)])
@@ -176,8 +193,11 @@ def _side_light(centres: Array, radials: Array, guide: Array) -> Array:
     return np.abs(gradients).max(axis=0) * 2**0.5 / (tones.std() + 1)
 
 
-def _reaches(labels: Array, numbers: Array, centres: Array, boxes: Array, rays: Array) -> tuple[Array, Array]:
-    """How far each element goes along each of the `rays`, and whether that describes it well."""
+def _reaches(labels: Labels, numbers: Indices, centres: Points, boxes: Table, rays: Points) -> tuple[Table, Flags]:
+    """Return how far each element goes along each of the `rays`, and whether it is star-shaped about its centre.
+
+    The reaches are `(elements, rays)`, in multiples of each ray's length.
+    """
     reaches, are_star_shaped = np.ones((len(numbers), len(rays)), np.float32), np.zeros(len(numbers), bool)
     steps = (np.arange(_STEPS, dtype=np.float32) + 0.5) / _STEPS
     for index, (top, left, bottom, right) in enumerate(boxes.tolist()):
@@ -193,15 +213,15 @@ def _reaches(labels: Array, numbers: Array, centres: Array, boxes: Array, rays: 
     return reaches, are_star_shaped
 
 
-def _smoothed(reaches: Array) -> Array:
-    """Each corner moves halfway to the chord between its neighbours, so straight sides stay as they are."""
+def _smoothed(reaches: Table) -> Table:
+    """Return the reaches with each corner halfway to the chord between its neighbours, which keeps straight sides."""
     rays = directions(reaches.shape[1])
     to_chord = np.abs(np.roll(rays, 1, 0) + np.roll(rays, -1, 0)).sum(axis=1)
     return 2 / (1 / reaches + (1 / np.roll(reaches, 1, 1) + 1 / np.roll(reaches, -1, 1)) / to_chord)
 
 
-def _regularised(reaches: Array, confidence: float) -> Array:
-    """A clean joint is followed into every corner. Through a rough one, the outline takes a calmer way."""
+def _regularised(reaches: Table, confidence: float) -> Table:
+    """Return the reaches, smoothed more the lower the confidence. A clean joint is followed into every corner."""
     reach = round(_SMOOTHING * reaches.shape[1] * max(_CLEAN - confidence, 0))
     # A median takes off spikes, and leaves the broad corners.
     lengths = np.hypot(*directions(reaches.shape[1]).T)
@@ -211,8 +231,11 @@ def _regularised(reaches: Array, confidence: float) -> Array:
     return reaches
 
 
-def _snapped_to_joints(reaches: Array, centres: Array, joints: Array, shape: tuple[int, ...], zoom: float) -> Array:
-    """Outlines that were found on a small copy, moved to the middle of the joints of a sharper one."""
+def _snapped_to_joints(reaches: Table, centres: Points, joints: Plane, shape: tuple[int, ...], zoom: float) -> Table:
+    """Return the reaches of outlines that were found on a small copy, moved to the crests of a sharper map of joints.
+
+    `shape` is the sample's, and one pixel of the small copy is `zoom` of its pixels.
+    """
     scale, rays = len(joints) / shape[0], directions(reaches.shape[1])
     smooth = blurred(joints, max(0.8, 0.55 * zoom * scale))
     for _ in range(2):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Indices, Labels, Plane, Records, Vector
 from ...imaging.compiled import inlined, kernel
 
 _SPECK = 12.0  # Regions of about this many pixels merge early. More clears larger specks, and loses small stones.
@@ -23,19 +23,24 @@ _REGION = np.dtype(
     + [(name, np.float64) for name in ("perimeter", "rim", "weakest")]
     + [(name, np.int64) for name in ("parent", "first")]
 )
-"""Sums over a region's pixels. `divide` is its strongest inner border times that border's length, and `cut` is how
-much of it lies on the map's edge. `rim` and `weakest` are strengths of its outline, and `first` starts its borders."""
+"""These are sums over a region's pixels. `divide` is the strength of its strongest inner border, weighted by the area
+that this cuts off, and `cut` counts its pixels on the map's edge. `rim` is the harmonic mean strength of its outline,
+`weakest` is that of the border along which it merged, and `first` starts its list of borders."""
 _BORDER = np.dtype([("total", np.float64), ("length", np.float64), ("other", np.int64), ("next", np.int64)])
+"""This is the summed strength and the length of a border with the `other` region. `next` is −1 at a list's end."""
 
 
 class Enclosures(NamedTuple):
-    labels: Array
-    """From 1 up, and 0 where there is none."""
-    scores: Array
-    """For each label, from 0 for what noise would give, to 1 for a clean outline round a plain, compact face."""
+    """These are disjoint regions, and how well each is enclosed."""
+
+    labels: Labels
+    """They run from 1 up, and are 0 where there is none."""
+    scores: Vector
+    """Each label has one, from 0 for what noise would give, to 1 for a clean outline round a plain, compact face."""
 
 
-def enclosed_regions(strength: Array) -> Enclosures:
+def enclosed_regions(strength: Plane) -> Enclosures:
+    """Return the cut through the merge tree that has the greatest sum of scores, each weighted by its area."""
     basins, count = basins_of(strength)
     regions = np.zeros(2 * count, _REGION)
     _measure(basins, strength, regions)
@@ -47,8 +52,11 @@ def enclosed_regions(strength: Array) -> Enclosures:
 
 
 @kernel
-def basins_of(strength: Array) -> tuple[Array, int]:
-    """Each pixel's label is that of the pit in which a steepest descent from it ends."""
+def basins_of(strength: Plane) -> tuple[Labels, int]:
+    """Return the watershed basins as labels from 0 up, and their number.
+
+    A pixel's label is that of the minimum in which a steepest descent from it ends.
+    """
     height, width = strength.shape
     lowest, labels, count = np.empty(height * width, np.int32), np.empty(height * width, np.int32), 0
     for y in range(height):
@@ -70,7 +78,8 @@ def basins_of(strength: Array) -> tuple[Array, int]:
 
 
 @kernel
-def _measure(basins: Array, strength: Array, regions: Array) -> None:
+def _measure(basins: Labels, strength: Plane, regions: Records) -> None:
+    """Add each pixel to the sums of its basin's `_REGION`, in place."""
     height, width = basins.shape
     for y in range(height):
         for x in range(width):
@@ -82,8 +91,8 @@ def _measure(basins: Array, strength: Array, regions: Array) -> None:
             region.cut += y == 0 or x == 0 or y == height - 1 or x == width - 1
 
 
-def _borders(basins: Array, strength: Array, regions: Array) -> Array:
-    """Each border twice, in lists that are linked from its two regions."""
+def _borders(basins: Labels, strength: Plane, regions: Records) -> Records:
+    """Return each `_BORDER` twice, in linked lists, and set each region's `first` and `parent` to start with."""
     count, keys, heights = np.int64(len(regions)), [], []
     for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
         differs = basins[here] != basins[there]
@@ -103,12 +112,13 @@ def _borders(basins: Array, strength: Array, regions: Array) -> Array:
 
 @inlined
 def _merge_cost(total: float, length: float, area: float) -> float:
+    """Return a border's mean strength, lowered where the smaller of its regions, of this `area`, is a speck."""
     return total / length * area / (area + _SPECK)
 
 
 @kernel
-def _merge(regions: Array, borders: Array, count: int) -> int:
-    """Add a region for each merge, and count them all."""
+def _merge(regions: Records, borders: Records, count: int) -> int:
+    """Merge the `count` basins, cheapest border first, and return the number of regions. Each merge adds one."""
     roots, slots = np.arange(len(regions)), np.full(len(regions), -1)
     queue = [(0.0, 0, 0, 0)][:0]
     for one in range(count):
@@ -137,7 +147,8 @@ def _merge(regions: Array, borders: Array, count: int) -> int:
 
 
 @kernel
-def _join(regions: Array, one: int, other: int, joined: int, total: float, length: float) -> None:
+def _join(regions: Records, one: int, other: int, joined: int, total: float, length: float) -> None:
+    """Write the union of two regions into `joined`. Their border has this `length` and this `total` of strength."""
     a, b, both = regions[one], regions[other], regions[joined]
     both.area, both.y, both.x, both.cut = a.area + b.area, a.y + b.y, a.x + b.x, a.cut + b.cut
     both.yy, both.yx, both.xx, both.strength = a.yy + b.yy, a.yx + b.yx, a.xx + b.xx, a.strength + b.strength
@@ -149,9 +160,13 @@ def _join(regions: Array, one: int, other: int, joined: int, total: float, lengt
 
 @kernel
 def _gather_borders(
-    regions: Array, borders: Array, roots: Array, slots: Array, parts: tuple[int, int], joined: int
+    regions: Records, borders: Records, roots: Indices, slots: Indices, parts: tuple[int, int], joined: int
 ) -> None:
-    """Link the borders of both parts into one list, with one entry for each neighbour, and note each part's rim."""
+    """Link the borders of both parts into one list, with one entry for each neighbour, and note each part's rim.
+
+    `roots` leads from a region to the one that now holds it. `slots` gets each neighbour's entry, for the caller to
+    clear.
+    """
     for part in parts:
         index, weakness, length = regions[part].first, 0.0, 0.0
         while index >= 0:
@@ -171,7 +186,8 @@ def _gather_borders(
         regions[part].rim, regions[part].perimeter = length / weakness, length
 
 
-def _scores(regions: Array, size: int) -> Array:
+def _scores(regions: Records, size: int) -> Vector:
+    """Return each region's distinctness times the quality of its shape, from 0 to 1. The map has `size` pixels."""
     area = regions["area"]
     y, x = regions["y"] / area, regions["x"] / area
     yy, yx, xx = (
@@ -194,8 +210,11 @@ def _scores(regions: Array, size: int) -> Array:
 
 
 @kernel
-def _best_cut(parents: Array, values: Array) -> Array:
-    """For each region, the one above it in the set of disjoint regions whose values add up to most, or −1."""
+def _best_cut(parents: Indices, values: Vector) -> Indices:
+    """Return, for each region, its ancestor in the set of disjoint regions whose values add up to most, or −1.
+
+    A region counts as its own ancestor. Children come before their parents.
+    """
     below, chosen = np.zeros(len(parents)), np.full(len(parents), -1)
     for region in range(len(parents)):
         if parents[region] != region:

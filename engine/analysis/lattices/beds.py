@@ -1,25 +1,30 @@
-"""Where exactly the joints between level courses lie."""
+"""Where exactly the bed joints lie, which run between horizontal courses."""
 
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Image, Values, Vector
 
 _WIDEST = 0.2  # Of a course, on each side of a joint's middle. More takes a thin face for a joint.
 
 
-def row_edges(guide: Array) -> Array:
-    """The mean step between each row and the next, which lies at that row's number plus 1."""
+def row_edges(guide: Image) -> Vector:
+    """Return the mean step between each row and the next, summed over the channels. Entry n lies at y = n + 1."""
     steps = cv2.absdiff(guide[1:], guide[:-1]).reshape(len(guide) - 1, -1)
     return cv2.reduce(steps, 1, cv2.REDUCE_AVG, dtype=cv2.CV_32F)[:, 0] * guide.shape[2]
 
 
-def find_beds(guide: Array, height: float) -> Array:
-    """Found by their edges, and centred on the look of their rows: first all at one phase, and then each by itself."""
+def find_beds(guide: Image, height: float) -> Vector:
+    """Return the y of the middle of each bed joint, from the guide's top edge, for courses `height` pixels high.
+
+    They are found by their pairs of edges and centred by the symmetry of their rows: first all at one phase, and then
+    each by itself.
+    """
     edges = row_edges(guide)
     strength, offsets = (edges - np.median(edges)).clip(0), np.arange(0, _WIDEST * height + 1, 0.5)
 
-    def sides(positions: Array) -> list[Array]:
+    def sides(positions: Values) -> list[Values]:
+        """Return the strength of the edges at each offset below the positions, and that above them."""
         return [
             np.interp(positions[..., None] + way * offsets, np.arange(len(strength)) + 1, strength, 0, 0)
             for way in (1, -1)
@@ -37,8 +42,11 @@ def find_beds(guide: Array, height: float) -> Array:
     return beds + best * (np.minimum(beds, len(guide) - beds) > offsets[-1] / 2)  # An edge may hide half of a bed.
 
 
-def _symmetry_shift(guide: Array, beds: Array, height: float) -> float:
-    """The shift to where the rows' tones and spreads are most symmetric. One edge of wide mortar may be the bolder."""
+def _symmetry_shift(guide: Image, beds: Vector, height: float) -> float:
+    """Return the shift of all beds to where the rows' tones and spreads are most symmetric, in pixels.
+
+    Edges alone do not tell, since one edge of wide mortar may be the stronger.
+    """
     rows = guide[:, :: max(1, guide.shape[1] // 256), :3].astype(np.float32)
     statistics = np.column_stack([rows.mean(axis=1), rows[..., 0].std(axis=1), rows[..., 1].std(axis=1)])
     shifts, offsets = np.linspace(-0.16, 0.16, 129) * height, np.arange(0, 0.25 * height + 1, 0.5)

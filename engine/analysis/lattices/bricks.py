@@ -1,4 +1,4 @@
-"""Finding the whole bricks in level courses. A cross joint is known by looking like the joints between the courses."""
+"""Finding the whole bricks in horizontal courses. A cross joint is known by looking like the bed joints."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -6,7 +6,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Image, Mask, Records, Stack, Table, Vector
 from ...imaging.channels import channel_sums
 from ...imaging.resample import analysed_shape, blurred, resized
 from ..guides import SPREAD
@@ -25,24 +25,30 @@ _SIDE_LIGHT = 0.8 * SPREAD  # More mirrors bricks whose one end is in shade, and
 _LEAST_BRICKS = 3  # Fewer make a pattern of their own faces.
 
 BRICK = np.dtype([("course", np.int64), *((name, np.float64) for name in ("top", "left", "height", "length"))])
-"""From the middle of a joint to the middle of the next. The sample's corner is at 0, 0."""
+"""A brick reaches from the middle of a joint to the middle of the next. The sample's corner is at 0, 0."""
 
 
 @dataclass(frozen=True, eq=False)
 class Bricks:
-    whole: Array
-    joints: list[Array]
-    """Where the cross joints of each course lie. An empty course parts two samples."""
-    shares: Array
-    """How often each brick is laid, in proportion."""
+    """These are the bricks that were found in an exemplar's courses."""
+
+    whole: Records
+    """There is a `BRICK` for each."""
+    joints: list[Vector]
+    """These are the x of each course's cross joints. An empty course parts two samples."""
+    shares: Vector
+    """Each brick is laid in proportion to its share."""
     are_symmetric: bool
     """Their two ends look alike, so a mirrored one would not be lit from the wrong side."""
     are_enough: bool
-    """To make a wall of."""
+    """They are many enough to make a wall of."""
 
 
-def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
-    """`beds` has the top and the bottom of each course that lies whole in a sample."""
+def find_bricks(guide: Image, usable: Mask, beds: Table) -> Bricks | None:
+    """Return the usable bricks that have a cross joint at each end, or None if there are none.
+
+    `beds` is `(courses, 2)`: the top and the bottom of each course that lies whole in a sample.
+    """
     if len(beds) < 2 or (height := float(np.median(np.diff(beds)))) < 8:
         return None
     zoom, tops = min(1.0, _TALLEST / height), beds[:, 0]
@@ -60,7 +66,7 @@ def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
         for left, right in pairwise(positions):
             if is_clear[int(left) : int(right) + 1].all():
                 whole.append((len(joints) - 1, top, left, bottom - top, right - left))
-    bricks: Array = np.array(whole, BRICK)
+    bricks: Records = np.array(whole, BRICK)
     if len(bricks) >= _LEAST_BRICKS:
         # The longest are runs whose joints were missed, and the shortest are mostly slivers between stains.
         lengths = bricks["length"]
@@ -76,8 +82,8 @@ def find_bricks(guide: Array, usable: Array, beds: Array) -> Bricks | None:
     return Bricks(bricks, joints, _shares(bricks, guide, usable), _are_symmetric(bricks, guide, height), are_enough)
 
 
-def _without_false_beds(beds: Array, joints: list[Array], edges: Array) -> list[tuple[float, float, Array]]:
-    """Each course's top, bottom and cross joints. Where those run on through a bed that hardly shows, it is none."""
+def _without_false_beds(beds: Table, joints: list[Vector], edges: Vector) -> list[tuple[float, float, Vector]]:
+    """Return each course's top, bottom and cross joints. Two become one where those run through a faint bed."""
     slack = 0.06 * float(np.median(np.diff(beds)))
     near = beds[:, :1] + np.arange(-slack, slack + 1)
     strengths = np.interp(near, np.arange(len(edges)) + 1, edges).max(axis=1) - np.median(edges)
@@ -93,8 +99,8 @@ def _without_false_beds(beds: Array, joints: list[Array], edges: Array) -> list[
     return courses
 
 
-def _shares(bricks: Array, guide: Array, usable: Array) -> Array:
-    """Landmarks are rare, and the rest together have the tone and the contrast of the whole sample."""
+def _shares(bricks: Records, guide: Image, usable: Mask) -> Vector:
+    """Return how often to lay each brick, so that landmarks are rare and all have the sample's tone and contrast."""
     shape = analysed_shape(usable.shape, 384)
     image, zoom = resized(guide, shape)[..., :3].astype(np.float32), shape[0] / len(guide)
     bands = [(image[..., 0] - blurred(image[..., 0], sigma)) ** 2 for sigma in (1.0, 4.0)]
@@ -111,7 +117,8 @@ def _shares(bricks: Array, guide: Array, usable: Array) -> Array:
     return shares * balancing_factors(own, shares * bricks["length"], wanted)
 
 
-def _are_symmetric(bricks: Array, guide: Array, height: float) -> bool:
+def _are_symmetric(bricks: Records, guide: Image, height: float) -> bool:
+    """Return whether the bricks' left and right ends have much the same mean profile of tone."""
     rows = (bricks["top"][:, None] + np.linspace(0.2, 0.8, 12) * height).astype(int).clip(0, len(guide) - 1)[..., None]
     inward = np.arange(1.5, 0.25 * height + 2)
     left, right = (
@@ -121,8 +128,11 @@ def _are_symmetric(bricks: Array, guide: Array, height: float) -> bool:
     return bool(np.ptp(left - right) < _SIDE_LIGHT)
 
 
-def _joint_scores(image: Array, tops: Array, height: float) -> Array:
-    """`(courses, bands, width)`: 1 where a band is crossed by a joint as bold as those along it, and 0 on a face."""
+def _joint_scores(image: Image, tops: Vector, height: float) -> Stack:
+    """Return `(courses, bands, width)`: 1 where a band is crossed by a joint as strong as the beds, and 0 on a face.
+
+    This is a matched filter, whose template is the mean profile across the beds.
+    """
     reach, last = max(3, round(0.22 * height)), len(image) - 1
     beds = np.rint(np.r_[tops, tops[-1] + height] - 0.5).astype(int)
     colours = np.dstack([image, blurred(channel_sums(np.abs(image - blurred(image, 1.5))), 1.0)])
@@ -130,7 +140,8 @@ def _joint_scores(image: Array, tops: Array, height: float) -> Array:
     spread = 1.5 * np.median(np.abs(mortar - np.median(mortar, axis=0)), axis=0) + 1
     likeness = np.exp(-np.einsum("yxc->yx", ((colours - np.median(mortar, axis=0)) / spread) ** 2) / 6)
 
-    def features(axis: int) -> Array:
+    def features(axis: int) -> Image:
+        """Return the colour, its likeness to the mortar's, and the strength of its slope along an axis."""
         slopes = cv2.Sobel(image, -1, axis, 1 - axis)
         return np.dstack([image, likeness, np.sqrt(np.sqrt(channel_sums(slopes * slopes)))]).astype(np.float32)
 
@@ -148,8 +159,8 @@ def _joint_scores(image: Array, tops: Array, height: float) -> Array:
     return np.einsum("cbxf,f->cbx", responses, weights / weights.sum())
 
 
-def _joint_positions(scores: Array, height: float) -> list[Array]:
-    """For each course, its cross joints, to a fraction of a pixel."""
+def _joint_positions(scores: Stack, height: float) -> list[Vector]:
+    """Return the x of each course's cross joints to a fraction of a pixel: the clear peaks of its `_joint_scores`."""
     means, slack = scores.mean(axis=1), np.ones((1, 2 * round(0.04 * height) + 1))
     weakest = cv2.dilate(scores.reshape(-1, scores.shape[2]), slack).reshape(scores.shape).min(axis=1)
     strengths = (means + np.minimum(means, weakest)) / 2

@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from ...core.material import Array, with_maps
+from ...core.arrays import Indices, Pixels, Table
+from ...core.material import with_maps
 from ...imaging.normals import rotated_normals
 from ..exemplar import ExemplarAtlas, stacked
 from .bricks import Bricks
@@ -18,13 +19,20 @@ _ALIKE = 1.04  # The longest stretch without a joint over the shortest brick. Mo
 
 
 def with_whole_courses(exemplar: ExemplarAtlas, axis: int, bed: float, height: float) -> ExemplarAtlas:
-    """`bed` is where any one joint between courses lies."""
+    """Return the exemplar with its first and last course completed, where most of each shows.
+
+    `bed` is where any one bed joint lies, and `height` is a course's, in pixels.
+    """
     shown = [bed % height, (exemplar.usable.shape[axis] - bed) % height]
     return _continued(exemplar, axis, np.tile(shown, (exemplar.usable.shape[1 - axis], 1)), height)
 
 
-def with_whole_ends(exemplar: ExemplarAtlas, axis: int, beds: Array, bricks: Bricks) -> ExemplarAtlas | None:
-    """None unless the bricks are of one length, and each is one course high."""
+def with_whole_ends(exemplar: ExemplarAtlas, axis: int, beds: Table, bricks: Bricks) -> ExemplarAtlas | None:
+    """Return the exemplar with the end bricks of its courses completed, where most of each shows.
+
+    It is None unless the bricks are of one length, and each is one course high. `beds` has each course's top and
+    bottom.
+    """
     width, lengths = exemplar.usable.shape[1 - axis], bricks.whole["length"]
     stretches = [np.diff(joints, prepend=0, append=width) for joints in bricks.joints]
     if len(stretches) != len(beds) or max(map(max, stretches)) > _ALIKE * lengths.min():
@@ -33,8 +41,12 @@ def with_whole_ends(exemplar: ExemplarAtlas, axis: int, beds: Array, bricks: Bri
     return _continued(exemplar, 1 - axis, np.array([each[[0, -1]] for each in stretches])[courses], lengths.mean())
 
 
-def _continued(exemplar: ExemplarAtlas, axis: int, shown: Array, size: float) -> ExemplarAtlas:
-    """Longer along `axis`. For each line that way, `shown` has how much is left of its first and its last brick."""
+def _continued(exemplar: ExemplarAtlas, axis: int, shown: Table, size: float) -> ExemplarAtlas:
+    """Return the exemplar made longer along `axis`, by mirroring each cut brick of this `size` about its middle.
+
+    `shown` is `(lines, 2)`: for each line of pixels that way, how much is left of its first and its last brick. What is
+    added beside a brick that shows too little is not usable.
+    """
     length, margin, are_completed = exemplar.usable.shape[axis], math.ceil(_FADE * size), shown >= _LEAST_SHOWN * size
     before, after = np.where(are_completed, np.ceil(size - shown) + margin, 0).max(axis=0).astype(int)
     positions = np.arange(-before, length + after)[:, None]
@@ -45,7 +57,8 @@ def _continued(exemplar: ExemplarAtlas, axis: int, shown: Array, size: float) ->
         is_first, *are_completed.T
     )
 
-    def at(values: Array, lines: Array) -> Array:
+    def at(values: Pixels, lines: Indices) -> Pixels:
+        """Return the pixels at these positions of each line, with `axis` first."""
         return values.swapaxes(0, axis)[lines, np.arange(len(shown))]
 
     maps = {}

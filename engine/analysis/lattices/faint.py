@@ -1,9 +1,9 @@
-"""Level or upright joints that are too faint or too tight to show in a small copy, but add up along their length."""
+"""Horizontal or vertical joints that are too faint or too tight for a small copy, but add up along their length."""
 
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Image, Mask, Matrix, Vector
 from ...imaging.resample import analysed_shape, blurred, resized
 
 _SIDE = 640  # Of the copy that is searched. A larger one sees a thinner joint, and takes longer.
@@ -12,8 +12,8 @@ _LEAST_FOUND = 0.75  # Of the places where joints should be. Less finds a period
 _NARROWEST = 12  # In analysed pixels, of a course. Less finds the blocks of a JPEG.
 
 
-def faint_courses(image: Array, usable: Array) -> Array | None:
-    """Their wave, if the sample has such joints at even steps."""
+def faint_courses(image: Image, usable: Mask) -> Matrix | None:
+    """Return the `(1, 2)` reciprocal basis of such joints, or None unless the sample has them at even steps."""
     shape = analysed_shape(usable.shape, _SIDE)
     tone, found = resized(np.ascontiguousarray(image[..., 0]), shape).astype(np.float32), []
     for axis, lines in enumerate((tone, np.ascontiguousarray(tone.T))):
@@ -30,8 +30,8 @@ def faint_courses(image: Array, usable: Array) -> Array | None:
     return frequency if score else None
 
 
-def _best_period(profile: Array) -> tuple[float, float]:
-    """The number of joints that a period accounts for, or 0, and that period."""
+def _best_period(profile: Vector) -> tuple[float, float]:
+    """Return how many of the profile's clear peaks the best period accounts for, or 0, and that period."""
     smooth = blurred(profile[None].astype(np.float32), 0.6)[0]
     positions = np.flatnonzero((smooth == cv2.dilate(smooth[None], np.ones((1, 11)))[0]) & (profile > _CLEAR))
     best = 0.0, 1.0

@@ -6,25 +6,30 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Image, Mask, Matrix, Plane, Table, Values
 from ...imaging.resample import analysed_shape, blurred, resized
 from .lattice import centres, fold
 
-_BINS = 32  # of a period. More place a joint more exactly, and leave fewer pixels to each mean.
+_BINS = 32  # Of a period. More place a joint more exactly, and leave fewer pixels to each mean.
 _CROSS_JOINTS = 0.12  # The share of the depth that must not repeat. Less takes knots in planks for ends of bricks.
 
 
 class Joints(NamedTuple):
-    depth: Array
-    """A small map of how far each place lies inside a unit, from 0 to 1."""
-    offsets: Array
-    """For each sample, the phase that lies deepest."""
+    """These say where the joints of a straight pattern lie."""
+
+    depth: Plane
+    """This small map says how far each point lies inside a unit, from 0 to 1."""
+    offsets: Table
+    """Each sample has a row: the phases that lie deepest, or for courses those half a period from a joint."""
     cross_courses: bool
     """Some joints do not repeat, which makes courses bricks and not planks."""
 
 
-def find_joints(guide: Array, usable: Array, samples: Sequence[range], basis: Array) -> Joints:
-    """`guide` is a `byte_guide` of stacked samples, each of which lies in a range of its rows."""
+def find_joints(guide: Image, usable: Mask, samples: Sequence[range], basis: Matrix) -> Joints:
+    """Return the joints of a pattern that has exactly this reciprocal basis.
+
+    `guide` is a `byte_guide` of stacked samples, each of which lies in a range of its rows.
+    """
     shape = analysed_shape(guide.shape, round(256 * len(samples) ** 0.5))
     points = centres(shape, guide.shape)
     usable = resized(usable.astype(np.float32), shape) > 0.99
@@ -46,8 +51,8 @@ def find_joints(guide: Array, usable: Array, samples: Sequence[range], basis: Ar
     return Joints(depth, (deepest + shifts) / _BINS, cross_courses)
 
 
-def _along_units(depth: Array, axis: int, period: float) -> Array:
-    """A depth that rises from one cross joint to the next and then drops.
+def _along_units(depth: Plane, axis: int, period: float) -> Plane:
+    """Return a depth that rises along `axis` from one cross joint to the next, and then drops.
 
     Between two joints that just miss each other it differs widely, so a seam avoids the cut that would leave a sliver.
     """
@@ -56,10 +61,11 @@ def _along_units(depth: Array, axis: int, period: float) -> Array:
     return blurred((np.sqrt(depth) * (1 - np.exp(-since_joint / (0.7 * period)))).astype(np.float32), 0.7)
 
 
-def _joint_response(image: Array, phases: Array, usable: Array, period: float) -> Array:
-    """The mix of colours and scales that repeats best. It has no direction, so it finds irregular cross joints too.
+def _joint_response(image: Image, phases: Values, usable: Mask, period: float) -> Plane:
+    """Return the mix of colours and scales that repeats best, with the sign that makes it high in the joints.
 
-    Mortar may be light or dark. It is told from the faces by being the thinner of the two.
+    It has no direction, so it finds irregular cross joints too. Mortar may be light or dark, and is told from the faces
+    by being the thinner of the two.
     """
     scales = [blurred(image, max(0.5, period * share)) for share in (1 / 40, 1 / 10, 1 / 3)]
     grain = np.sqrt(blurred(((image - scales[1]) ** 2).sum(axis=2, keepdims=True), max(0.7, period / 30)))
@@ -73,8 +79,8 @@ def _joint_response(image: Array, phases: Array, usable: Array, period: float) -
     return np.einsum("yxi,i->yx", bands, mix * (1 if skew >= 0 else -1)).astype(np.float32)
 
 
-def _depth(response: Array, usable: Array, period: float) -> Array:
-    """Only what runs in lines is a joint. Specks and stains on a face are not."""
+def _depth(response: Plane, usable: Mask, period: float) -> Plane:
+    """Return how far each pixel lies from a joint, from 0 to 1. Only lines count as joints, and no specks or stains."""
     reach = max(1, round(0.3 * period))
     lines = np.full_like(response, -np.inf)
     for angle in np.linspace(0, np.pi, 8, endpoint=False):

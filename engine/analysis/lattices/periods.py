@@ -3,27 +3,28 @@
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Image, Matrix, Plane, Points, Vector
 
-_REACH = 0.52  # of the sample's side: a pattern must show about two periods
+_REACH = 0.52  # Of the sample's side: a pattern must show about two periods
 _SHORTEST = 3.5  # In pixels. Less finds finer weaves, and takes pixel noise for them too.
 _LEAST_PROMINENCE = 0.11  # Of a peak. Less finds fainter patterns, and chance ones.
-_LEAST_COURSE_SHARE = 0.07  # Of the variance, constant along a line. Less takes a mere grain for courses.
+_LEAST_COURSE_SHARE = 0.07  # Of the variance, constant along a line. Less takes mere streaks for courses.
 _TRIED_PEAKS = 60  # The nearest ones. More reach a longer repeat, and take longer.
 
 
-def likely_bases(features: Array, weight: Array) -> list[Array]:
-    """Up to two guesses, as rows of cycles per pixel: one row for courses, and two for units."""
+def likely_bases(features: Image, weight: Plane) -> list[Matrix]:
+    """Return up to two reciprocal bases, in cycles per pixel: one of one row for courses, and one of two for units."""
     correlation = _autocorrelation(features, weight)
     return [basis for basis in (_course_basis(correlation), _unit_basis(correlation)) if basis is not None]
 
 
-def _autocorrelation(features: Array, weight: Array) -> Array:
-    """The autocorrelation, without wrapping, with the zero offset in the middle."""
+def _autocorrelation(features: Image, weight: Plane) -> Plane:
+    """Return the normalised autocorrelation where the weight is 1, without wrapping, with no offset in the middle."""
     reach = [int(_REACH * n) for n in weight.shape]
     size = [cv2.getOptimalDFTSize(n + r) for n, r in zip(weight.shape, reach, strict=True)]
 
-    def power(layer: Array) -> Array:
+    def power(layer: Plane) -> Plane:
+        """Return the power spectrum of a layer that is padded with zeros, in OpenCV's packed form."""
         spectrum = cv2.dft(np.pad(layer, [(0, n - m) for n, m in zip(size, layer.shape, strict=True)]))
         return cv2.mulSpectrums(spectrum, spectrum, 0, conjB=True)
 
@@ -32,11 +33,12 @@ def _autocorrelation(features: Array, weight: Array) -> Array:
     return np.roll(correlation / (correlation[0, 0] + 1e-12), reach, (0, 1))[: 2 * reach[0] + 1, : 2 * reach[1] + 1]
 
 
-def _course_basis(correlation: Array) -> Array | None:
-    """The wave across the direction along which the sample stays most like itself, if it repeats across that."""
+def _course_basis(correlation: Plane) -> Matrix | None:
+    """Return the basis of courses along the autocorrelation's strongest ridge, or None if nothing repeats across it."""
     middle = np.array(correlation.shape) // 2
 
-    def along_lines(offsets: Array, angles: Array) -> Array:
+    def along_lines(offsets: Vector, angles: Vector) -> Vector:
+        """Return the mean correlation along lines at these angles, and at these offsets from the middle."""
         steps = np.linspace(0.1, 0.6, 40) * middle.min() * np.array([[-1], [1]])
         y = middle[0] + (offsets * np.cos(angles))[:, None] + np.sin(angles)[:, None] * steps.ravel()
         x = middle[1] - (offsets * np.sin(angles))[:, None] + np.cos(angles)[:, None] * steps.ravel()
@@ -60,8 +62,8 @@ def _course_basis(correlation: Array) -> Array | None:
     return np.array([[np.cos(angle), -np.sin(angle)]]) / period
 
 
-def _unit_basis(correlation: Array) -> Array | None:
-    """The waves of the two shortest offsets at which the sample is more like itself than anywhere along a line."""
+def _unit_basis(correlation: Plane) -> Matrix | None:
+    """Return the reciprocal basis of the two shortest offsets whose peaks stand above every ridge, or None."""
     ridges = np.full_like(correlation, -1)
     for angle in np.linspace(0, np.pi, 8, endpoint=False):
         end = np.rint(10 * np.array([np.cos(angle), np.sin(angle)])).astype(int)
@@ -92,16 +94,19 @@ def _unit_basis(correlation: Array) -> Array | None:
     return basis
 
 
-def _score(correlation: Array, first: Array, second: Array) -> float:
-    """The mean likeness at a lattice's points off the first row. A herringbone has a short false repeat that fades."""
+def _score(correlation: Plane, first: Points, second: Points) -> float:
+    """Return the mean correlation at the lattice points of two offsets that are off the first row.
+
+    A herringbone has a short false repeat, which fades with distance.
+    """
     middle = np.array(correlation.shape) // 2
     points = np.array([np.arange(1, 5)[:, None] * second + n * first for n in range(-2, 3)]).reshape(-1, 2)
     points = np.rint(points[(np.abs(points) <= middle).all(axis=1)]).astype(int) + middle
     return float(correlation[tuple(points.T)].mean()) if len(points) else 0.0
 
 
-def _subpixel_shifts(values: Array, positions: Array) -> Array:
-    """How far the top of a parabola through each peak and its neighbours lies from the peak's pixel."""
+def _subpixel_shifts(values: Plane, positions: Points) -> Points:
+    """Return how far the top of a parabola through each peak and its neighbours lies from the peak's pixel."""
     shifts = []
     for step in np.eye(2, dtype=int):
         before, here, after = (values[tuple((positions + k * step).T)] for k in (-1, 0, 1))

@@ -1,4 +1,4 @@
-"""Trying a lattice on the sample at full sharpness, where a joint that is a pixel out of step shows."""
+"""Refining a lattice on a sharp copy of the sample, where a joint that is a pixel out of step shows."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,7 +7,7 @@ from typing import Self
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Image, Mask, Matrices, Matrix, Points, Table, Vector
 from ...imaging.channels import magnitudes, moments, products, total_variance
 from ...imaging.compiled import inlined, kernel
 from ...imaging.resample import analysed_shape, blurred, resized
@@ -19,7 +19,7 @@ _POINTS = 2**15  # More give a steadier fit, in proportion to their time.
 # joints, which mislead long courses most, and less leaves only grain.
 _DETAIL = {1: 2.5, 2: 7.0}
 _ROUNDS = 4  # More reach joints that start further out of step.
-# The ways in which units can differ by turns: as multiples of the waves that give the same kind of unit again.
+# The ways in which units can alternate: a direction in whole steps of each phase, and the number of kinds along it.
 _ALTERNATIONS: dict[int, list[tuple[tuple[int, ...], int]]] = {
     1: [((1,), 2), ((1,), 3)],
     2: [(by, n) for n in (2, 3) for by in ((1, 0), (0, 1), (1, 1), (1, -1))],
@@ -30,14 +30,18 @@ _LEAST_ALTERNATION = 0.035  # Less makes a rule of units that differ by chance, 
 
 @dataclass(frozen=True)
 class FinePoints:
-    points: Array
-    detail: Array
-    tones: Array
+    """These are random pixels of a sharp copy, on which lattices are compared and refined."""
+
+    points: Points
+    detail: Table
+    """These are the high-passed tones and edges at each point, softly limited."""
+    tones: Table
     zoom: float
-    """The sample's pixels along one analysed pixel."""
+    """One analysed pixel is this many of the sample's wide."""
 
     @classmethod
-    def of(cls, image: Array, usable: Array, rank: int) -> Self:
+    def of(cls, image: Image, usable: Mask, rank: int) -> Self:
+        """Return usable points of a `byte_guide`, for lattices whose basis has `rank` rows."""
         shape = analysed_shape(usable.shape, _SIDE)
         tones = blurred(resized(image, shape)[..., :3].astype(np.float32), 0.8)
         count = min(_POINTS, 4 * shape[0] * shape[1])
@@ -53,14 +57,15 @@ class FinePoints:
 
     @cached_property
     def _variance(self) -> float:
+        """Return the variance of the detail, summed over its channels."""
         return total_variance(self.detail)
 
     def explained(self, lattice: Lattice) -> float:
-        """The share of the detail that one repeated unit explains."""
+        """Return the share of the detail's variance that one repeated unit explains."""
         return self._compared(lattice.reciprocal_basis, self._phases(lattice))[0]
 
     def registered(self, lattice: Lattice, terms: int) -> tuple[Lattice, float]:
-        """The lattice after the best change by the first `terms` monomials, and what it has `explained` then."""
+        """Return the lattice after the best change by the first `terms` monomials, and what it has `explained` then."""
         design, start = np.asfortranarray(monomials(self.points, lattice.size)[:, :terms]), self._phases(lattice)
         centred, changes = design - design.mean(axis=0), np.zeros((len(lattice.reciprocal_basis), terms))
         spread = np.linalg.pinv(np.einsum("nm,nl->ml", centred[::4], centred[::4]) * 4)
@@ -82,7 +87,7 @@ class FinePoints:
         return replace(lattice, reciprocal_basis=basis, deformation=deformation), most
 
     def line_by_line(self, lattice: Lattice) -> Lattice:
-        """Each level or upright joint moved as a whole, by the fraction of a pixel that it is out of step."""
+        """Return the lattice with each horizontal or vertical joint moved as a whole, by up to an analysed pixel."""
         _, gradients, hessians = self._compared(lattice.reciprocal_basis, self._phases(lattice))
         deformation = lattice.deformation.copy()
         for axis, frequencies in enumerate(lattice.reciprocal_basis.T):
@@ -99,7 +104,7 @@ class FinePoints:
         return replace(lattice, deformation=deformation)
 
     def axis_aligned(self, courses: Lattice) -> tuple[Lattice, float]:
-        """The exactly level or upright courses of about this spacing that fit best, and what they have `explained`."""
+        """Return the best exactly horizontal or vertical courses of about this spacing, and what they explain."""
         axis = np.abs(courses.reciprocal_basis).argmax()
         lines = (self.points[:, axis] / self.zoom).astype(int)
         profile = (np.array([np.bincount(lines, v) for v in self.detail.T]) / np.bincount(lines).clip(1)).astype(
@@ -120,7 +125,7 @@ class FinePoints:
         return aligned, self.explained(aligned)
 
     def with_whole_repeat(self, lattice: Lattice) -> Lattice:
-        """Red and blue lines by turns repeat only every second line."""
+        """Return the lattice with a longer period if its units alternate, as red and blue lines may."""
         for _ in lattice.reciprocal_basis:
             phases, gains = self._phases(lattice)[::3], []
             for by, count in _ALTERNATIONS[len(lattice.reciprocal_basis)]:
@@ -139,7 +144,8 @@ class FinePoints:
             )
         return lattice
 
-    def _phases(self, lattice: Lattice) -> Array:
+    def _phases(self, lattice: Lattice) -> Table:
+        """Return `(points, phases)` in cycles."""
         linear = np.einsum("nc,kc->nk", self.points, lattice.reciprocal_basis)
         if not lattice.deformation.any():
             return linear
@@ -147,8 +153,11 @@ class FinePoints:
         rows = np.resize(self.points, (-(-len(self.points) // 256), 256, 2))
         return linear + lattice.deformation_at(rows).reshape(-1, len(lattice.reciprocal_basis))[: len(linear)]
 
-    def _compared(self, basis: Array, phases: Array) -> tuple[float, Array, Array]:
-        """What the mean unit explains, and for each point how it pulls on each phase, and how stiffly."""
+    def _compared(self, basis: Matrix, phases: Table) -> tuple[float, Table, Matrices]:
+        """Return the share of the detail that the mean unit explains, and each point's terms of a Gauss-Newton step.
+
+        Those are its residual times the unit's slope along each phase, and the products of those slopes.
+        """
         count, periods = len(basis), 1 / np.hypot(*basis.T) / self.zoom
         rows, columns = [*np.clip(periods / 1.3, 6, 256 if count == 1 else 72).astype(int), 1][:2]
         unit, cells = np.zeros((rows, columns, 4), np.float32), np.zeros((len(phases), 2), np.float32)
@@ -166,8 +175,11 @@ class FinePoints:
         return share, gradients * bins, hessians * np.outer(bins, bins)
 
 
-def _alternation(tones: Array, phases: Array, by: tuple[int, ...], count: int) -> float:
-    """The share of the variance that comes from every `count`th unit differing from the rest, beyond chance."""
+def _alternation(tones: Table, phases: Table, by: tuple[int, ...], count: int) -> float:
+    """Return the share of the variance that comes from every `count`th unit differing from the rest, beyond chance.
+
+    The units are counted along `by`, which has a whole number for each phase.
+    """
     _, cells = fold(tones[:, :1], phases, np.ones(len(tones)), 12 if len(by) == 2 else 32)
     units = np.floor(phases).astype(int)
     units -= units.min(axis=0)
@@ -179,8 +191,8 @@ def _alternation(tones: Array, phases: Array, by: tuple[int, ...], count: int) -
     return float((explained[0] - max(explained[1:])) / (tones.var(axis=0).sum() + 1e-6) / count**0.5)
 
 
-def _reduction(basis: Array) -> Array:
-    """The whole-numbered change to the same lattice's two shortest waves (Lagrange's reduction)."""
+def _reduction(basis: Matrix) -> Matrix:
+    """Return the whole-numbered matrix that takes a basis to its lattice's shortest one (Lagrange's reduction)."""
     change = np.eye(len(basis))
     for first, second in [(0, 1), (1, 0)] * 3 * (len(basis) - 1):
         one, other = (change @ basis)[[first, second]]
@@ -189,15 +201,16 @@ def _reduction(basis: Array) -> Array:
 
 
 @inlined
-def _corners(cells: Array, n: int, unit: Array) -> tuple[int, int, int, int, float, float]:
+def _corners(cells: Points, n: int, unit: Image) -> tuple[int, int, int, int, float, float]:
+    """Return the top, left, bottom and right cells round point `n`, and how far down and across it lies in them."""
     top, left = min(int(cells[n, 0]), unit.shape[0] - 1), min(int(cells[n, 1]), unit.shape[1] - 1)
     bottom, right = top + 1 if top + 1 < unit.shape[0] else 0, left + 1 if left + 1 < unit.shape[1] else 0
     return top, left, bottom, right, cells[n, 0] - top, cells[n, 1] - left
 
 
 @kernel
-def _fold_bilinearly(cells: Array, values: Array, unit: Array) -> None:
-    """Add each point to the four cells round it. The unit's last channel sums their weights."""
+def _fold_bilinearly(cells: Points, values: Table, unit: Image) -> None:
+    """Add each point's values to the four cells round it, in place. The unit's last channel sums their weights."""
     for n in range(len(cells)):
         top, left, bottom, right, down, across = _corners(cells, n, unit)
         for c in range(unit.shape[2]):
@@ -209,8 +222,8 @@ def _fold_bilinearly(cells: Array, values: Array, unit: Array) -> None:
 
 
 @kernel
-def _compare(cells: Array, values: Array, unit: Array, gradients: Array, hessians: Array) -> float:
-    """Sum each point's miss times the unit's slopes there, and those slopes' products. Returns the mean square miss."""
+def _compare(cells: Points, values: Table, unit: Image, gradients: Table, hessians: Matrices) -> float:
+    """Return the mean square residual from the unit, and add each point's terms to `gradients` and `hessians`."""
     error = 0.0
     for n in range(len(cells)):
         top, left, bottom, right, down, across = _corners(cells, n, unit)
@@ -227,8 +240,11 @@ def _compare(cells: Array, values: Array, unit: Array, gradients: Array, hessian
     return error / len(cells)
 
 
-def joint_spacing(frequency: Array, image: Array, usable: Array) -> Array:
-    """The wave of the finest courses, within those of this wave, most of which begin with a line right across."""
+def joint_spacing(frequency: Vector, image: Image, usable: Mask) -> Vector:
+    """Return the frequency of the courses times 4, 3 or 2 if most of those finer ones begin with a line right across.
+
+    Otherwise it is returned as it is. It is in cycles per pixel, down and across.
+    """
     shape = analysed_shape(usable.shape, 512)
     tone = resized(image, shape)[..., 0].astype(np.float32)
     down, across = ((np.arange(n) + 0.5) * full / n for n, full in zip(shape, usable.shape, strict=True))

@@ -1,4 +1,4 @@
-"""Redrawing a pattern so that it is level, repeats exactly, and fits a torus a whole number of times."""
+"""Resampling a pattern so that it lies along the axes, repeats exactly, and fits a torus a whole number of times."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +7,8 @@ from itertools import product
 import cv2
 import numpy as np
 
-from ...core.material import Array, Material, with_maps
+from ...core.arrays import Image, Matrix, Pixels, Points
+from ...core.material import Material, with_maps
 from ...core.wrap import Wrap
 from ...imaging.normals import rotated_normals
 from ...imaging.parallel import each
@@ -16,7 +17,7 @@ from ...imaging.resample import analysed_shape, blurred, resized, with_channel_a
 from ..exemplar import ExemplarAtlas, stacked
 from .lattice import MOST_STRETCH, Lattice, centres
 
-_MOST_TILT = np.radians(8)  # More levels a more careless photo, and also a pattern that is meant to slant.
+_MOST_TILT = np.radians(8)  # More straightens a more careless photo, and also a pattern that is meant to slant.
 _SHEAR_COST = 12  # A leaning joint shows far more than a slightly longer brick.
 _SHRINKING_COST = 31  # A sample that shrinks leaves a border to be made anew. More stretches it further instead.
 _MOST_SHARPENING = 0.15  # More restores more grain, and rings along joints.
@@ -24,18 +25,19 @@ _MOST_SHARPENING = 0.15  # More restores more grain, and rings along joints.
 _ROWS = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, -1), (1, -2), (2, 1), (1, 2)])
 
 
-def tilt(basis: Array) -> float:
-    """The angle by which a row of the pattern misses being level or upright, if that is small."""
+def tilt(basis: Matrix) -> float:
+    """Return the angle in radians by which a row of the pattern misses an axis, or 0 if none comes close."""
     rows = basis if len(basis) == 1 else _ROWS @ np.linalg.inv(basis).T
     misses = (np.arctan2(*rows.T) + np.pi / 4) % (np.pi / 2) - np.pi / 4
     misses = misses[np.argsort(np.hypot(*rows.T), kind="stable")]
     return float(next((miss for miss in misses if abs(miss) < _MOST_TILT), 0))
 
 
-def fitted_basis(basis: Array, shape: tuple[int, int], wrap: Wrap, trimming: bool = False) -> Array | None:
-    """The waves nearest to the levelled ones that go round the torus in whole cycles, or None if none are near.
+def fitted_basis(basis: Matrix, shape: tuple[int, int], wrap: Wrap, trimming: bool = False) -> Matrix | None:
+    """Return the nearest reciprocal basis that has no tilt and has whole cycles along the axes of `shape` that wrap.
 
-    When `trimming`, the result must be covered by the sample, so the pattern would rather grow than shrink.
+    It is None if that would stretch the pattern too far. When `trimming`, the result must be covered by the sample, so
+    the pattern would rather grow than shrink.
     """
     cos, sin = np.cos(tilt(basis)), np.sin(tilt(basis))
     aligned = basis @ np.array([[cos, sin], [-sin, cos]])
@@ -52,9 +54,13 @@ def fitted_basis(basis: Array, shape: tuple[int, int], wrap: Wrap, trimming: boo
 
 
 def straightened(
-    exemplar: ExemplarAtlas, lattices: Sequence[Lattice], basis: Array, keep_first_size: bool = False
+    exemplar: ExemplarAtlas, lattices: Sequence[Lattice], basis: Matrix, keep_first_size: bool = False
 ) -> ExemplarAtlas:
-    """An exemplar whose patterns have exactly these waves. Each sample grows or shrinks with its pattern."""
+    """Return an exemplar whose patterns have exactly this reciprocal basis, and whose outliers are not usable.
+
+    Each sample grows or shrinks with its pattern. With `keep_first_size`, the first one keeps its size and its
+    outliers, and is deformed only gently.
+    """
     samples, masks = [], []
     for index, lattice in enumerate(lattices):
         if is_kept := keep_first_size and not index:
@@ -71,22 +77,22 @@ def straightened(
     return stacked(samples, masks)
 
 
-def straight_points(lattice: Lattice, basis: Array, keeps_size: bool = False) -> Array:
-    """For each pixel of a straightened sample, the x and y that it was taken from."""
+def straight_points(lattice: Lattice, basis: Matrix, keeps_size: bool = False) -> Points:
+    """Return `(height, width, 2)`: the x and y on the sample that each pixel of its straightened copy is taken from."""
     linear = _to_sample(lattice.reciprocal_basis, basis)
     rows, columns = (max(1, int(n / k + 0.5)) for n, k in zip(lattice.size, np.hypot(*linear), strict=True))
     return _source_points(lattice, linear, lattice.size if keeps_size else (rows, columns))
 
 
-def _to_sample(own: Array, wanted: Array) -> Array:
-    """The matrix that takes a step on the straight pattern to the same step on the sample."""
+def _to_sample(own: Matrix, wanted: Matrix) -> Matrix:
+    """Return the matrix that takes a step on the straight pattern to the same step on the sample, given their bases."""
     if len(own) == 1:  # Along a course, lengths stay.
         own, wanted = (np.vstack([w, w[:, ::-1] * (1, -1) / np.hypot(*w[0])]) for w in (own, wanted))
     return np.linalg.inv(own) @ wanted
 
 
-def _source_points(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> Array:
-    """For each new pixel, the x and y to take it from. The middle stays in the middle."""
+def _source_points(lattice: Lattice, linear: Matrix, shape: tuple[int, int]) -> Points:
+    """Return the x and y to take each new pixel from, by inverting the deformation. The middle stays in the middle."""
     small = analysed_shape(shape, 192)
     margin = np.divide(shape, small)
     points = centres((small[0] + 2, small[1] + 2), tuple(shape + 2 * margin)) - margin
@@ -103,10 +109,12 @@ def _source_points(lattice: Lattice, linear: Array, shape: tuple[int, int]) -> A
     return source
 
 
-def _warped(sample: Material, source: Array, linear: Array, exemplar: ExemplarAtlas) -> Material:
+def _warped(sample: Material, source: Points, linear: Matrix, exemplar: ExemplarAtlas) -> Material:
+    """Return the sample resampled at the `source` points, with its normals rotated by `linear`."""
     interpolation = cv2.INTER_LANCZOS4 if exemplar.palette is None else cv2.INTER_NEAREST
 
-    def warp(role: str) -> Array:
+    def warp(role: str) -> Image:
+        """Return one map, resampled without ringing or loss of grain."""
         values = with_channel_axis(
             cv2.remap(sample[role], source, None, interpolation, borderMode=cv2.BORDER_REFLECT), sample[role]
         )
@@ -124,8 +132,8 @@ def _warped(sample: Material, source: Array, linear: Array, exemplar: ExemplarAt
     return with_maps(sample, dict(zip(sample, each(warp, sample), strict=True)))
 
 
-def _as_sharp_as(original: Array, resampled: Array) -> Array:
-    """Even Lanczos's filter takes a few percent from the finest grain. Put that back."""
+def _as_sharp_as(original: Image, resampled: Pixels) -> Pixels:
+    """Return the resampled map sharpened, since even Lanczos's filter takes a few percent from the finest grain."""
     before, after = (values - blurred(values, 0.8) for values in (original, resampled))
     lost = np.sqrt(
         cv2.norm(before, cv2.NORM_L2SQR) / before.size / (cv2.norm(after, cv2.NORM_L2SQR) / after.size + 1e-12)
