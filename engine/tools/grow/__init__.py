@@ -9,6 +9,7 @@ from .options import GrowOptions
 
 
 def _pipeline() -> Pipeline:
+    """Import and return the pipeline."""
     from .pipeline import run, sketch, sketch_use
 
     return Pipeline(run, sketch, sketch_use)

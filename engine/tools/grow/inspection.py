@@ -23,6 +23,7 @@ INSPECT_OPTIONS = {
 
 
 def inspect_options(given: Mapping[str, Any], open_picture: Opener) -> GrowOptions:
+    """Return Grow's options from those that `inspect` was given. It refuses any that do not shape an analysis."""
     for name in given.keys() - INSPECT_OPTIONS.keys():
         raise TexloomError(f"Inspect has no option '{name}'. {suggestion(name, INSPECT_OPTIONS)}")
     method = INSPECT_OPTIONS["method"].type.parse("method", given.get("method") or LAYERS.name)

@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from ...analysis.exemplar import ExemplarAtlas
 
 MOST_KINDS = 8
-"""As many as there are label colours that anyone can tell apart."""
+"""There are this many label colours that anyone can tell apart."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class MethodOptions(Options):
-    """What every method takes."""
+    """Every method takes these options."""
 
     size: tuple[int, int] = option(Size(), (2048, 2048), "Width and height of the result in pixels")
     tile: str = option(TILING, "both", "The directions in which the result tiles", label="Seamless")
@@ -40,25 +40,26 @@ class MethodOptions(Options):
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Return the result's height and width in pixels."""
         return self.size[1], self.size[0]
 
     @property
     def wrap(self) -> Wrap:
+        """Return whether the result tiles vertically and horizontally."""
         return WRAPS[self.tile]
 
 
 @dataclass(frozen=True, kw_only=True)
 class MirrorOptions(MethodOptions):
-    mirror: bool = option(
-        Switch(),
-        False,
-        "Also use mirror images of patches",
-        advanced=True,
-    )
+    """This is a base of the options of each method that can mirror what it copies."""
+
+    mirror: bool = option(Switch(), False, "Also use mirror images of patches", advanced=True)
 
 
 @dataclass(frozen=True, kw_only=True)
 class KindsOptions(MethodOptions):
+    """This is a base of the options of each method that tells several textures apart in one sample."""
+
     kinds: int | None = option(
         Whole(1, MOST_KINDS),
         None,
@@ -73,22 +74,24 @@ Analysis = TypeVar("Analysis")
 
 @dataclass(frozen=True)
 class Steps(Generic[OwnOptions, Analysis]):
+    """These are the functions that run a method: one analysis, and then one synthesis for each seed."""
+
     analyse: Callable[["ExemplarAtlas", OwnOptions, Progress], Analysis]
-    """All that does not depend on the seed. Costly steps go through `exemplar.derived`."""
+    """It does all that does not depend on the seed. Costly steps go through `exemplar.derived`."""
     synthesize: Callable[[Analysis, OwnOptions, int, Progress], Material]
     sketch: Callable[[Analysis, OwnOptions, int, Progress], Material] | None = None
-    """The same draw as `synthesize`, faster and in less detail."""
+    """It returns the same result as `synthesize`, faster and in less detail."""
 
 
 Inspect = Callable[["ExemplarAtlas", OwnOptions, Progress], dict[str, Material]]
-"""Pictures of the analysis by the stems of their files, and the `Model` as "model" if the method has one."""
+"""It returns pictures of the analysis by the stems of their files, and the `Model` as "model" if the method has one."""
 Restore = Callable[[Model], Any]
-"""What `analyse` returned, after checking all that the model holds."""
+"""It returns what `analyse` did, after checking all that the model holds."""
 
 
 @dataclass(frozen=True)
 class Method(Generic[OwnOptions]):
-    """Its code is heavy, so it comes from functions that import it only when they are called."""
+    """This declares a method. Its code is heavy, so it comes from functions that import it only when called."""
 
     name: str
     help: str
@@ -96,12 +99,12 @@ class Method(Generic[OwnOptions]):
     steps: Callable[[], Steps[OwnOptions, Any]]
     inspect: Callable[[], Inspect[OwnOptions]] | None = None
     inspect_options: tuple[str, ...] = ()
-    """The options that shape its analysis."""
+    """These options shape its analysis."""
     restore: Callable[[], Restore] | None = None
-    """For a method whose model can be saved."""
+    """Only a method whose model can be saved has this."""
     implied_by: tuple[str, ...] = ()
-    """The options that choose this method when they are given."""
+    """These options choose this method when they are given."""
     label: str = ""
-    """What Blender calls it, where its name comes from a paper or from the code."""
+    """Blender calls it this, where its name comes from a paper or from the code."""
     sketch_use: Callable[[OwnOptions, bool], SketchUse] | None = None
-    """Takes the options and whether a model is grown. Without it, any sketch serves for the whole result."""
+    """It takes the options and whether a model is grown. Without it, any sketch serves for the whole result."""

@@ -19,16 +19,18 @@ from .methods.pixels.options import PixelsOptions
 
 @dataclass(frozen=True, kw_only=True)
 class GrowOptions(WithReliefOptions, ElementsOptions, CompositeOptions, LayersOptions, PixelsOptions, AutoOptions):
+    """These are the options of Grow, with those of all its methods."""
+
     method: str = option(METHOD_NAMES, AUTO.name, "How new texture is made")
 
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:
-        """The size and the method come first. Each option says which methods take it."""
+        """Return the options by name, with the size and the method first. Each says which methods take it."""
         declared = super().declarations()
         return {name: replace(declared[name], only=_condition(name)) for name in ("size", "method", *declared)}
 
     def chosen_method(self, model: Model | None = None) -> Method[Any]:
-        """A model settles the method, and so does an option that implies one."""
+        """Return the method to run. A model settles it, and so does an option that implies one."""
         if model and model.method not in MODELLED:
             raise TexloomError(f"The model '{model.name}' is of a method that this Texloom lacks. Update Texloom.")
         needs = {f"The model '{model.name}'": METHODS[model.method]} if model else {}
@@ -44,5 +46,6 @@ class GrowOptions(WithReliefOptions, ElementsOptions, CompositeOptions, LayersOp
 
 @cache
 def _condition(name: str) -> dict[str, tuple[str, ...]]:
+    """Return an option's `only`: the methods that take it, or no condition if all or none do."""
     takers = tuple(method.name for method in METHODS.values() if name in method.options.declarations())
     return {"method": takers} if 0 < len(takers) < len(METHODS) else {}

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
+from ...core.arrays import Table
 from ...core.limits import require_memory
-from ...core.material import Array, Material, channel_count
+from ...core.material import Material, channel_count
 from ...core.progress import SILENT, Progress
 from ...core.tool import SketchUse
 from ...imaging.palette import snap_to
@@ -17,10 +18,12 @@ from .samples import exemplar_to_grow, exemplar_to_inspect, only_model
 
 
 def run(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    """Yield a result for each seed, or for each UDIM tile of each seed."""
     return _results(samples, options, progress, sketching=False)
 
 
 def sketch(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    """Yield the same results as `run`, faster and in less detail where the method can."""
     return _results(samples, options, progress, sketching=True)
 
 
@@ -35,6 +38,7 @@ def sketch_use(samples: Sequence[Material], options: GrowOptions) -> SketchUse:
 def _results(
     samples: Sequence[Material], options: GrowOptions, progress: Progress, sketching: bool
 ) -> Iterator[Material]:
+    """Yield each result or its sketch, from one analysis of the samples or from a saved model."""
     model = only_model(samples)
     method = options.chosen_method(model)
     if options.relief and method is COMPOSITE and not (model or options.labels):
@@ -59,12 +63,14 @@ def _results(
         yield _in_palette(synthesize(analysis, window, seed, growing.nth(index, total)), palette)
 
 
-def _in_palette(result: Material, palette: Array | None) -> Material:
+def _in_palette(result: Material, palette: Table | None) -> Material:
+    """Return the result, with its colours snapped in place to the palette of flat-colour art if there is one."""
     if palette is not None and "color" in result:
         snap_to(palette, result["color"])
     return result
 
 
 def inspect(samples: Sequence[Material], options: GrowOptions, progress: Progress = SILENT) -> dict[str, Material]:
+    """Return pictures of the chosen method's analysis by the stems of their files, and its model if it has one."""
     exemplar = exemplar_to_inspect(samples, options)
     return INSPECTED[options.method]()(exemplar, options, progress.part(0, 1, "Inspecting"))

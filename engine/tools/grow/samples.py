@@ -12,13 +12,14 @@ from .method import MethodOptions
 
 
 def only_model(samples: Sequence[Material]) -> Model | None:
+    """Return the model that is to be grown, or None if these are samples. A model among others is refused."""
     if len(samples) > 1 and any(isinstance(sample, Model) for sample in samples):
         raise TexloomError("A model cannot be grown together with anything else. Give it alone.")
     return samples[0] if isinstance(samples[0], Model) else None
 
 
 def exemplar_to_grow(samples: Sequence[Material], options: MethodOptions) -> ExemplarAtlas:
-    """Without what the user's masks select, and without any transparent margin."""
+    """Return the exemplar of the samples, without what the `ignore` masks select or any transparent margin."""
     exemplar = make_exemplar(samples, options.ignore)
     margins = exemplar.derived(_margins, samples=samples)
     if all(margin is None for margin in margins):
@@ -44,6 +45,7 @@ def _within(_: ExemplarAtlas, samples: Sequence[Material], masks: Sequence[Mask]
 
 
 def exemplar_to_inspect(samples: Sequence[Material], options: MethodOptions) -> ExemplarAtlas:
+    """Return the same exemplar as `exemplar_to_grow`, but refuse a model."""
     if not samples or only_model(samples):
         raise TexloomError("Inspect needs a sample, and makes the model itself. Give it an image or a material.")
     return exemplar_to_grow(samples, options)

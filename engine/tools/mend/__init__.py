@@ -5,6 +5,7 @@ from .options import MendOptions
 
 
 def _pipeline() -> Pipeline:
+    """Import and return the pipeline."""
     from .pipeline import run
 
     return Pipeline(run)

@@ -22,6 +22,8 @@ TRANSPARENCY = Choice(
 
 @dataclass(frozen=True, kw_only=True)
 class MendOptions(WithReliefOptions):
+    """These are the options of Mend."""
+
     tile: str = option(TILES, "auto", "The directions in which the result tiles", label="Seamless")
     flatten: float = option(Number(0, 1), 0.0, "How much of the uneven light to remove", label="Even Out Light")
     hole: Material | None = option(Picture(), None, "A mask whose white parts are made anew", label="Remove")  # noqa: RUF009

@@ -1,4 +1,4 @@
-"""Mend's pipeline."""
+"""Mend's pipeline: find the holes, even out the light, and fill the holes and any edges that must meet with patches."""
 
 from collections.abc import Iterator
 
@@ -9,9 +9,10 @@ from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas, exemplar_with_holes, has_room
 from ...analysis.lighting import fit_illumination, flattened
 from ...analysis.tiling import wrap_of, wrap_of_every_map
+from ...core.arrays import Image, Mask
 from ...core.errors import TexloomError
 from ...core.limits import require_memory, require_usable_size
-from ...core.material import Array, Material, channel_count, main_role, with_maps
+from ...core.material import Material, channel_count, main_role, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import WRAPS, Wrap
 from ...imaging.masks import clearance, distances_to, mask_values
@@ -28,13 +29,14 @@ _MOST_TRANSPARENT_HOLES = 16  # More fills more scattered holes, and also the ga
 
 
 def run(sample: Material, options: MendOptions, progress: Progress = SILENT) -> Iterator[Material]:
-    """Relief comes last, so that it sees neither holes nor seams."""
+    """Yield the mended sample for each seed. Relief comes last, so that it sees neither holes nor seams."""
     for result in _mended(sample, options, progress.part(0, 0.8 if options.relief else 1)):
         whole = relief.asked_for([result], options, SILENT)[0]
         yield with_maps(whole, whole, notes=list(dict.fromkeys([*result.notes, *whole.notes])))
 
 
 def _mended(sample: Material, options: MendOptions, progress: Progress) -> Iterator[Material]:
+    """Yield each seed's result without relief. An edge that does not tile is filled as a hole is."""
     require_usable_size(sample)
     require_memory(sample.size[0] * sample.size[1] * 4 * (4 * channel_count(sample) + 8), f"Mending '{sample.name}'")
     progress.part(0, 0.1, "Reading the sample")
@@ -62,8 +64,8 @@ def _mended(sample: Material, options: MendOptions, progress: Progress) -> Itera
         yield with_maps(sample, result, notes=notes + pattern_notes)
 
 
-def _holes(sample: Material, options: MendOptions) -> tuple[Array, Material, list[str]]:
-    """Where the sample is unknown, and the sample without the transparency that marked it."""
+def _holes(sample: Material, options: MendOptions) -> tuple[Mask, Material, list[str]]:
+    """Return where the sample is unknown, the sample without any transparency that marked that, and notes."""
     holes = np.zeros(sample.shape, bool) if options.hole is None else mask_values(options.hole, sample.shape) >= 0.5
     if "alpha" not in sample or len(sample) == 1 or options.transparency == "keep":
         return holes, sample, []
@@ -76,13 +78,15 @@ def _holes(sample: Material, options: MendOptions) -> tuple[Array, Material, lis
     return holes | clear, opaque, ["Filled the transparent pixels."]
 
 
-def _is_cut_out(clear: Array, options: MendOptions) -> bool:
+def _is_cut_out(clear: Mask, options: MendOptions) -> bool:
+    """Return whether the `clear` pixels are the gaps of a net or of leaves: many, or with too little between them."""
     if cv2.connectedComponents(clear.view(np.uint8))[0] > _MOST_TRANSPARENT_HOLES + 1:
         return True
     return options.donor is None and bool(2 * clearance(~clear).max() < 0.25 * min(clear.shape))
 
 
-def _exemplar(sample: Material, holes: Array, donor: Material | None) -> ExemplarAtlas:
+def _exemplar(sample: Material, holes: Mask, donor: Material | None) -> ExemplarAtlas:
+    """Return the exemplar of the sample without its holes, with any donor as its second sample."""
     if donor is None:
         if not has_room(~holes):
             raise TexloomError("The hole leaves nothing to fill it from. Make it smaller, or give a donor sample.")
@@ -96,8 +100,8 @@ def _exemplar(sample: Material, holes: Array, donor: Material | None) -> Exempla
     return exemplar_with_holes([sample, with_maps(sample, maps)], [~holes, solid | (is_cut_out or not has_room(solid))])
 
 
-def _donor_map(sample: Material, donor: Material, role: str) -> Array:
-    """The donor's map with the sample's channels. One that it lacks is the sample's mean."""
+def _donor_map(sample: Material, donor: Material, role: str) -> Image:
+    """Return the donor's map with the sample's channels. One that it lacks is the sample's mean."""
     values = donor[role] if role in donor else sample[role].mean(axis=(0, 1), keepdims=True)
     if values.shape[2] != sample[role].shape[2]:
         values = values.mean(axis=2, keepdims=True)
@@ -105,7 +109,10 @@ def _donor_map(sample: Material, donor: Material, role: str) -> Array:
 
 
 def _fitted(exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap) -> tuple[ExemplarAtlas, PatchRules, list[str]]:
-    """A regular pattern that has to tile is stretched to whole periods. One that need not stays where it is."""
+    """Return the exemplar to fill from, the rules for its patches, and notes.
+
+    A regular pattern is stretched to whole periods if it has edges `to_close`, and otherwise stays where it is.
+    """
     shape = exemplar.boxes[0].shape
     if any(to_close) and (pattern := fit_pattern(exemplar, shape, wrap, mending=True)):
         return (
@@ -117,8 +124,8 @@ def _fitted(exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap) -> tuple[Exempl
     return exemplar, PatchRules(interiors=describe(exemplar).rough_traits.interiors, steering=steering), []
 
 
-def _work_area(exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap, options: MendOptions) -> tuple[Array, Array]:
-    """The pixels that must be made anew, and those that may be."""
+def _work_area(exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap, options: MendOptions) -> tuple[Mask, Mask]:
+    """Return the pixels that must be made anew, and those that may be."""
     holes = ~exemplar.usable[exemplar.boxes[0].place]
     reach = min(options.margin, *holes.shape)
     editable = distances_to(holes, wrap, reach) <= reach if reach else holes.copy()
@@ -131,6 +138,7 @@ def _work_area(exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap, options: Men
 
 
 def _drawing_on_donor(exemplar: ExemplarAtlas) -> ExemplarAtlas:
+    """Return the exemplar with only its donor usable."""
     usable = exemplar.usable.copy()
     usable[exemplar.boxes[0].place] = False
     return ExemplarAtlas(exemplar.material, usable, exemplar.boxes)

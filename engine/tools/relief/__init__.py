@@ -9,7 +9,7 @@ from .options import ReliefOptions, WithReliefOptions
 
 
 def asked_for(samples: Sequence[Material], options: WithReliefOptions, progress: Progress) -> Sequence[Material]:
-    """Another tool's samples, with relief if its options say so."""
+    """Return another tool's samples, with the maps that they lack if its options ask for relief."""
     if not options.relief:
         return samples
     from .pipeline import with_relief
@@ -18,6 +18,7 @@ def asked_for(samples: Sequence[Material], options: WithReliefOptions, progress:
 
 
 def _pipeline() -> Pipeline:
+    """Import and return the pipeline."""
     from .pipeline import run
 
     return Pipeline(run)

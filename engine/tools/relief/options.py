@@ -11,6 +11,8 @@ LIGHTS = {"none": "Shade, a cloudy sky or a scan", "auto": "Guess where the sun 
 
 @dataclass(frozen=True, kw_only=True)
 class ReliefOptions(Options):
+    """These are the options of Relief."""
+
     light: float | str = option(
         Bearing(LIGHTS),
         "none",
@@ -26,6 +28,8 @@ class ReliefOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class WithReliefOptions(Options):
+    """This is a base of the options of each tool that can add relief."""
+
     relief: bool = option(
         Switch(),
         False,

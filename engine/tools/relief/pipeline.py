@@ -7,9 +7,10 @@ import numpy as np
 
 from ...analysis.exemplar import fingerprint
 from ...analysis.tiling import DATA_LINES, wrap_of
+from ...core.arrays import Plane
 from ...core.errors import TexloomError
 from ...core.limits import require_memory, require_usable_size
-from ...core.material import Array, Depth, Material
+from ...core.material import Depth, Material
 from ...core.model import Model
 from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
@@ -33,6 +34,7 @@ _recent: dict[tuple[bytes, float | str, Wrap], Estimate] = {}
 
 
 def run(photo: Material, options: ReliefOptions, progress: Progress = SILENT) -> Iterator[Material]:
+    """Yield the photo with the maps that it lacks. Every seed gives the same result."""
     if not _SOURCES & set(photo):
         raise TexloomError(f"'{photo.name}' has no colour, height or normal map. Give Relief a photo.")
     result = completed(photo, options, progress)
@@ -40,13 +42,14 @@ def run(photo: Material, options: ReliefOptions, progress: Progress = SILENT) ->
 
 
 def with_relief(sample: Material, progress: Progress) -> Material:
-    """For the tools that offer it. What has nothing to estimate from stays as it is."""
+    """Return another tool's sample with the maps that it lacks, or as it is if it has nothing to estimate from."""
     if isinstance(sample, Model):
         raise TexloomError("A model has no photo to estimate relief from. Run Relief on the result.")
     return completed(sample, ReliefOptions(), progress) if _SOURCES & set(sample) else sample
 
 
 def completed(photo: Material, options: ReliefOptions, progress: Progress) -> Material:
+    """Return the material with any height, normals, roughness and occlusion that it lacks, and notes on those."""
     require_usable_size(photo)
     missing = [role for role in _DEPTHS if role not in photo]
     if not missing:
@@ -75,8 +78,12 @@ def completed(photo: Material, options: ReliefOptions, progress: Progress) -> Ma
 
 def _height(
     photo: Material, options: ReliefOptions, wrap: Wrap, side: float, progress: Progress
-) -> tuple[Array, float, list[str]]:
-    """The map, how many pixels a height of 1 stands for, and notes."""
+) -> tuple[Plane, float, list[str]]:
+    """Return the height map, how many pixels a height of 1 stands for, and notes.
+
+    It is the material's own, or else the integral of its normals, or else an estimate from its colour. `side` is that
+    of a square with the photo's area.
+    """
     if "height" in photo:
         height = photo["height"][..., 0]
         if "normal" in photo:
@@ -94,6 +101,7 @@ def _height(
 
 
 def _cached_estimate(photo: Material, light: float | str, wrap: Wrap, progress: Progress) -> Estimate:
+    """Return the estimate for the photo's colour. The last few are kept, so that other options change quickly."""
     key = fingerprint(Material(photo["color"])), light, wrap
     _recent[key] = estimate = _recent.pop(key, None) or estimated(photo["color"], light, wrap, progress)
     for stale in list(_recent)[:-_KEPT]:
@@ -101,12 +109,13 @@ def _cached_estimate(photo: Material, light: float | str, wrap: Wrap, progress: 
     return estimate
 
 
-def _roughness(brightness: Array, mean: float, wrap: Wrap) -> Array:
-    """Dark parts are mostly pores and dirt, and pale ones worn."""
+def _roughness(brightness: Plane, mean: float, wrap: Wrap) -> Plane:
+    """Return a roughness about `mean` that is higher in dark parts, which are mostly pores and dirt."""
     smooth = blurred(brightness.clip(0, 1), max(0.6, math.sqrt(brightness.size) / SMALL_SIDE * 0.6), wrap)
     darkness = (np.float32(smooth.mean(dtype=np.float64)) - smooth) / np.float32(smooth.std(dtype=np.float64) + 0.02)
     return (mean + np.float32(_VARIETY * 4 * mean * (1 - mean)) * darkness).clip(0, 1)
 
 
 def _listed(words: Sequence[str]) -> str:
+    """Return the words as "a, b and c"."""
     return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...analysis.description import Description
 from ...analysis.elements.segmentation import Segmentation, weighted_median
-from ...core.material import Array
+from ...core.arrays import Labels, Mask, Plane
 from ...core.wrap import Wrap
 from ...imaging.masks import distances_to
 from ...imaging.resample import blurred, padded, resized
 
-_CONFIDENCE = 0.15, 0.45  # Of a split, from no use of its outlines to full use. Less carves up marble and rough rock.
+_CONFIDENCE = 0.15, 0.45  # Of a segmentation, from no use of it to full use. Less carves up marble and rough rock.
 _WORN, _BEVEL = 0.3, 2.0  # The share of a joint's side that is a bevel, and how many pixels that runs. More is softer.
 _DOME = 0.2  # How far in a round stone keeps rising, over its width. More makes it pointed.
 _JOINT_DEPTH = 15.0  # In the filter's units. More makes the grain of the faces count for less.
@@ -28,16 +28,19 @@ _WIDEST_JOINT = 0.22  # From its middle, over the stones' width. More sinks ston
 
 @dataclass(frozen=True)
 class Stones:
-    """The height is `offset + gain * filtered`."""
+    """With stones, the height is `offset + gain * filtered`."""
 
     gain: float
-    offset: Array
-    """A small map."""
+    offset: Plane
+    """It has the small copy's size, and is in the filter's units."""
     are_round: bool
 
 
-def find_stones(description: Description, tone: Array, filtered: Array, wrap: Wrap) -> Stones | None:
-    """On a small copy, whose `tone` is low in the joints."""
+def find_stones(description: Description, tone: Plane, filtered: Plane, wrap: Wrap) -> Stones | None:
+    """Return the shapes of the stones in a small copy, or None if it has none that are sure enough.
+
+    `tone` is low in the joints, and `filtered` is the height by the filter alone.
+    """
     segmentation = description.faces
     if not (segmentation and (weight := float(np.interp(segmentation.confidence, _CONFIDENCE, (0, 1))))):
         return None
@@ -60,8 +63,11 @@ def find_stones(description: Description, tone: Array, filtered: Array, wrap: Wr
     return Stones(1 + weight * (_ON_FACES - 1), np.float32(weight) * shapes, roundness > 0.5)
 
 
-def _insideness(segmentation: Segmentation, labels: Array, tone: Array, width: float, wrap: Wrap) -> Array | None:
-    """Below 0 in the joints. The outlines say roughly where those are, and the tone exactly."""
+def _insideness(segmentation: Segmentation, labels: Labels, tone: Plane, width: float, wrap: Wrap) -> Plane | None:
+    """Return a map that is below 0 in the joints and above 0 on the faces, or None if no outlines are left.
+
+    The outlines say roughly where the joints are, and the tone says exactly. A usual stone is `width` pixels wide.
+    """
     if segmentation.is_loose:
         return blurred((labels > 0).astype(np.float32), 1.3, wrap) - 0.5
     outlines = (labels != np.roll(labels, 1, 0)) | (labels != np.roll(labels, 1, 1))
@@ -87,21 +93,23 @@ def _insideness(segmentation: Segmentation, labels: Array, tone: Array, width: f
     return blurred(by_place - np.float32(_BY_TONE * clearness) * lowness, 0.7, wrap)
 
 
-def _long_lines(is_low: Array, width: float) -> Array:
+def _long_lines(is_low: Mask, width: float) -> Mask:
+    """Return the components of a mask that are much longer than a stone's `width`."""
     _, pieces, boxes, _ = cv2.connectedComponentsWithStats(is_low.view(np.uint8))
     is_long = boxes[:, 2:4].max(axis=1) > 1.5 * width
     is_long[0] = False
     return is_long[pieces]
 
 
-def _roundness(depths: Array) -> float:
-    """0 if the outlines run two gradients at right angles, as those of cut stones do, and 1 if they run every way."""
+def _roundness(depths: Plane) -> float:
+    """Return 0 if the outlines run two ways at right angles, as those of cut stones do, and 1 if they run every way."""
     down, across = np.gradient(depths)
     gradients = (across + 1j * down)[(depths > 1) & (depths < 4)]
     squareness = abs((gradients**4).sum()) / ((np.abs(gradients) ** 4).sum() + 1e-9)
     return float(np.interp(squareness, (0.25, 0.6), (1, 0)))
 
 
-def _mean_within(values: Array, weights: Array, sigma: float, wrap: Wrap) -> Array:
+def _mean_within(values: Plane, weights: Plane, sigma: float, wrap: Wrap) -> Plane:
+    """Return the weighted local mean of the values (normalised convolution, Knutsson and Westin 1993)."""
     weights = weights + np.float32(1e-3)
     return blurred(values * weights, sigma, wrap) / blurred(weights, sigma, wrap)

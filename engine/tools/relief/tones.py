@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Image, Plane, Vector
 from ...core.wrap import Wrap
 from ...imaging.colour import as_rgb
 from ...imaging.resample import blurred, padded
@@ -19,7 +19,7 @@ _BLACK = 0.02  # In linear light. Less sees more in shadows, and blows up their 
 _BAND = 1.2, 7.0  # The blurs between which colours are compared, in pixels of the small copy.
 _NOISE = 0.006  # A change of tone that says nothing. Less draws on fainter hues, and on a JPEG's errors.
 _LINE_WIDTHS = 1.6, 2.4, 3.6  # As blurs. Finer ones take grain for lines.
-_CHANCE = 0.035  # The lean to lines of one colour that plain grain reaches. Less turns more grain inside out.
+_CHANCE = 0.035  # The evidence for lines of one colour that plain grain gives. Less inverts more grain.
 _PURE = 0.2  # How far brightness is cleared of what goes with hue. More ignores more stains, and adds noise.
 _STILL_DARK = 0.4  # The say of such darkness as does not go with the lines. More brings back dark bricks as hollows.
 _SUNNY = 0.4  # How much warmer than shade the sun is, for a like change in brightness.
@@ -27,36 +27,41 @@ _SUNNY = 0.4  # How much warmer than shade the sun is, for a like change in brig
 
 @dataclass(frozen=True)
 class Mixes:
-    """Weights for the channels of `tones_of`. Each mix has a contrast of 1, unless the photo is almost plain."""
+    """These are weights for the channels of `tones_of`. Each mix has a contrast near 1, unless the photo is plain."""
 
-    joints: Array
-    height: Array
-    sunlight: Array
+    joints: Vector
+    """This mix is lowest in the joints and cracks."""
+    height: Vector
+    """This one is filtered into the height."""
+    sunlight: Vector
+    """This one follows the slope toward a sun."""
     line_evidence: float
-    """How surely the photo has lines of one colour. At 1 that counts as much as darkness."""
+    """This says how surely the photo has lines of one colour. At 1 that counts as much as darkness."""
     is_pale_low: bool
 
 
-def tones_of(colour: Array) -> Array:
-    """Brightness, warmth and greenness. They are logarithms, so that a shadow adds the same to any colour."""
+def tones_of(colour: Image) -> Image:
+    """Return brightness, warmth and greenness. They are logarithms, so that a shadow adds the same to any colour."""
     light = to_linear(np.ascontiguousarray(as_rgb(colour)).clip(0)) + np.float32(_BLACK)
     logs = cv2.transform(cv2.log(light), np.array([(0, 0, 0), (1, 0, -1), (-0.5, 1, -0.5)], np.float32))
     logs[..., 0] = cv2.log(cv2.transform(light, np.full((1, 3), 1 / 3, np.float32)))
     return logs
 
 
-def mixed(tones: Array, weights: Array) -> Array:
+def mixed(tones: Image, weights: Vector) -> Plane:
+    """Return the weighted sum of the channels."""
     return cv2.transform(tones, weights[None].astype(np.float32))
 
 
-def find_mixes(tones: Array, wrap: Wrap, noise: float) -> Mixes:
-    """Of a small copy, whose tones have this much `noise` beside the usual."""
+def find_mixes(tones: Image, wrap: Wrap, noise: float) -> Mixes:
+    """Return the mixes for a small copy, whose tones have this much `noise` beside the usual."""
     band = (blurred(tones, _BAND[0], wrap) - blurred(tones, _BAND[1], wrap)).reshape(-1, 3)[::3].astype(np.float64)
     covariance = np.einsum("ni,nj->ij", band, band) / len(band)
     covariance += np.eye(3) * (_NOISE**2 + noise**2 + 0.004 * np.trace(covariance))
     whitening = np.linalg.inv(np.linalg.cholesky(covariance))
 
-    def unit(weights: Array) -> Array:
+    def unit(weights: Vector) -> Vector:
+        """Return the weights scaled to give a contrast of 1."""
         return weights / np.sqrt(weights @ covariance @ weights + 1e-12)
 
     whitened = cv2.transform(tones, whitening.astype(np.float32))
@@ -70,19 +75,21 @@ def find_mixes(tones: Array, wrap: Wrap, noise: float) -> Mixes:
     return Mixes(joints, height, 0.4 * bright + 0.6 * sun + 0.5 * height, line_evidence, is_pale_low)
 
 
-def _colour_of_lines(whitened: Array, width: float, wrap: Wrap) -> Array:
-    """The way from the lines' colour to that beside them.
+def _colour_of_lines(whitened: Image, width: float, wrap: Wrap) -> Vector:
+    """Return the direction in whitened colour from the lines' colour to that beside them. Clearer lines lengthen it.
 
-    Across a line the curvature has one sign, and along it there is none. So this is the mean curvature, weighted by
-    how much it favours one direction, and by how far that direction holds. Edges and spots add nothing.
+    Across a line the curvature has one sign, and along it there is none. So this is the mean curvature, weighted by how
+    much it favours one direction, and by how far that direction holds. Edges and spots add nothing.
     """
     step = 1 + int(width > 2)
     smooth = padded(blurred(whitened, width, wrap), 1, wrap)
 
-    def at(down: int, right: int) -> Array:
+    def at(down: int, right: int) -> Image:
+        """Return each measured pixel's neighbour at this offset."""
         return smooth[1 + down : len(whitened) + 1 + down : step, 1 + right : whitened.shape[1] + 1 + right : step]
 
-    def dot(one: Array, other: Array) -> Array:
+    def dot(one: Image, other: Image) -> Plane:
+        """Return each pixel's dot product over the channels."""
         return np.einsum("yxc,yxc->yx", one, other)
 
     xx, yy = at(0, 1) + at(0, -1) - 2 * at(0, 0), at(1, 0) + at(-1, 0) - 2 * at(0, 0)

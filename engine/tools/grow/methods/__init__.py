@@ -19,4 +19,4 @@ METHODS = {method.name: method for method in _ALL}
 METHOD_NAMES = Choice({method.name: method.help for method in _ALL}, {method.name: method.label for method in _ALL})
 INSPECTED = {method.name: method.inspect for method in _ALL if method.inspect}
 MODELLED = {method.name: method.restore for method in _ALL if method.restore}
-"""The methods whose models can be saved."""
+"""These are the methods whose models can be saved."""

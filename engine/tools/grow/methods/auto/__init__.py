@@ -7,6 +7,7 @@ from .options import AutoOptions
 
 
 def _steps() -> Steps[AutoOptions, Any]:
+    """Import and return the method's steps."""
     from .pipeline import analyse, sketch, synthesize
 
     return Steps(analyse, synthesize, sketch)

@@ -9,6 +9,8 @@ from ..patches.options import PatchesOptions
 
 @dataclass(frozen=True, kw_only=True)
 class AutoOptions(PatchesOptions):
+    """These are the options of the method auto."""
+
     tidy: bool = option(
         Switch(), True, "Even out the light, and leave out lone landmarks", advanced=True, label="Tidy the Sample"
     )

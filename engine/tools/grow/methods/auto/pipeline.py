@@ -28,12 +28,12 @@ _MOST_PERSPECTIVE = 2.1  # The near edge over the far one. More keeps quiet abou
 
 @dataclass(frozen=True)
 class Plan:
-    """The synthesizer that suits a sample, and what was decided on the way, in words for the artist."""
+    """This is the synthesizer that suits a sample, and what was decided on the way, in words for the artist."""
 
     synthesizer: Synthesizer
     notes: tuple[str, ...]
     elements: ElementSynthesizer | None = None
-    """The same synthesizer, if it arranges whole stones or leaves freely. Cover arranges those on a mesh instead."""
+    """This is the same synthesizer, if it arranges whole elements freely. Cover arranges those on a mesh instead."""
 
     def after(self, tidied: Tidied | None) -> "Plan":
         """Return the plan with the note of a tidying step, if that step was taken."""

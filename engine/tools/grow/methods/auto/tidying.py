@@ -11,8 +11,9 @@ from .....analysis.landmarks import find_landmarks
 from .....analysis.lighting import fit_illumination, flattened, is_illumination
 from .....analysis.perspective import find_perspective, rectified
 from .....analysis.stripes import has_stripes
+from .....core.arrays import Mask
 from .....core.errors import counted
-from .....core.material import Array, Material
+from .....core.material import Material
 from .....core.wrap import NO_WRAP
 from .....imaging.masks import distances_to
 from .....imaging.resample import resized
@@ -27,12 +28,14 @@ _BETTER = 1.15  # In regularity. Less lets a mere crop pass for a better view, a
 
 
 class Tidied(NamedTuple):
+    """This is the exemplar after a tidying step, and a sentence that tells the artist of it."""
+
     exemplar: ExemplarAtlas
     note: str
 
 
 def evenly_lit(exemplar: ExemplarAtlas) -> Tidied | None:
-    """Without the uneven light that would become blotches."""
+    """Return the exemplar without the uneven light that would become blotches, or None if it has none."""
     samples, masks = map(list, zip(*map(exemplar.sample, range(len(exemplar.boxes))), strict=True))
     is_changed = False
     for index, (sample, usable) in enumerate(zip(samples, masks, strict=True)):
@@ -48,7 +51,10 @@ def evenly_lit(exemplar: ExemplarAtlas) -> Tidied | None:
 
 
 def without_perspective(exemplar: ExemplarAtlas) -> tuple[Tidied, float] | None:
-    """Without strong perspective, if that brings out a pattern, and how much nearer its near edge was."""
+    """Return the rectified exemplar and how many times as long its near edge was as its far one.
+
+    It is None unless the perspective is strong, and taking it out shows a clearly better lattice.
+    """
     found = [find_perspective(describe(exemplar).guide[box.place]) for box in exemplar.boxes]
     if not any(found):
         return None
@@ -65,7 +71,7 @@ def without_perspective(exemplar: ExemplarAtlas) -> tuple[Tidied, float] | None:
 
 
 def without_landmarks(exemplar: ExemplarAtlas) -> Tidied | None:
-    """Without what would be stamped all over."""
+    """Return the exemplar with its landmarks, which would be seen to repeat, filled in, or None if it has none."""
     samples, masks, removed = [], [], 0
     rules = PatchRules(steering=phase_steering(exemplar) if len(exemplar.boxes) == 1 else None)
     for index in range(len(exemplar.boxes)):
@@ -80,7 +86,8 @@ def without_landmarks(exemplar: ExemplarAtlas) -> Tidied | None:
     return Tidied(retouched, f"Left out {counted(removed, 'odd spot')} that would have been seen to repeat.")
 
 
-def _without(landmarks: list[Array], sample: Material, usable: Array, rules: PatchRules) -> Material | None:
+def _without(landmarks: list[Mask], sample: Material, usable: Mask, rules: PatchRules) -> Material | None:
+    """Return the sample with these landmarks filled by patches, or None if that leaves nothing to fill them from."""
     holes, side = resized(np.any(landmarks, axis=0).astype(np.float32), usable.shape) > 0.3, min(usable.shape)
     if not has_room(usable & ~holes):
         return None

@@ -7,12 +7,14 @@ from .options import ElementsOptions
 
 
 def _steps() -> Steps[ElementsOptions, Any]:
+    """Import and return the method's steps."""
     from .pipeline import analyse, sketch, synthesize
 
     return Steps(analyse, synthesize, sketch)
 
 
 def _inspect() -> Inspect[ElementsOptions]:
+    """Import and return the function that pictures the analysis."""
     from .report import inspect
 
     return inspect

@@ -15,6 +15,8 @@ ARRANGEMENTS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ElementsOptions(PatchesOptions):
+    """These are the options of the method elements."""
+
     elements: tuple[Material, ...] = option(
         Several(Picture()),
         (),

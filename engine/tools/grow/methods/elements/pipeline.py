@@ -21,6 +21,7 @@ _DOUBTFUL = 0.14  # Plain grain is about this sure. More also warns of rough sto
 
 
 def analyse(exemplar: ExemplarAtlas, options: ElementsOptions, progress: Progress) -> ElementSynthesizer:
+    """Return the synthesizer of the sample's whole elements. It refuses a sample with none, and warns of doubt."""
     elements = elements_for(exemplar, options)
     if not len(elements):
         cure = "Paint each white, with black all round it" if options.elements else "Mark them in an 'elements' mask"
@@ -37,14 +38,17 @@ def analyse(exemplar: ExemplarAtlas, options: ElementsOptions, progress: Progres
 
 
 def synthesize(synthesizer: ElementSynthesizer, options: ElementsOptions, seed: int, progress: Progress) -> Material:
+    """Return a seed's result, with a note on the elements."""
     return _noted(synthesizer.render(seed, progress), synthesizer)
 
 
 def sketch(synthesizer: ElementSynthesizer, options: ElementsOptions, seed: int, progress: Progress) -> Material:
+    """Return the main map of the same result at a smaller size, with a note on the elements."""
     return _noted(synthesizer.render(seed, progress, sketch=True), synthesizer)
 
 
 def elements_for(exemplar: ExemplarAtlas, options: ElementsOptions) -> Elements:
+    """Return the whole elements that the artist's masks show, or else those that are found. There may be none."""
     masks, is_loose = options.elements, None if options.arrangement is None else options.arrangement == "loose"
     if not masks:
         return exemplar.derived(_found_elements, is_loose)
@@ -73,15 +77,18 @@ def _masked_elements(
 
 
 def synthesizer_of(exemplar: ExemplarAtlas, elements: Elements, options: PatchesOptions) -> ElementSynthesizer:
+    """Return the synthesizer that packs these elements, or scatters them on their ground if they are loose."""
     shapes = make_shapes(elements, exemplar.boxes[0].shape, options.rotation, options.mirror)
     ground = exemplar.derived(find_ground, elements) if elements.is_loose else None
     return ElementSynthesizer(exemplar, options.shape, options.wrap, shapes, ground)
 
 
 def described(elements: Elements) -> str:
+    """Return a phrase that tells the artist how many elements there are, and how they lie."""
     lying = "loose on a ground" if elements.is_loose else "packed edge to edge"
     return f"{counted(len(elements), 'whole element')}, such as stones, {lying}"
 
 
 def _noted(result: Material, synthesizer: ElementSynthesizer) -> Material:
+    """Return the result with a note on the elements that were found."""
     return with_maps(result, result, notes=[f"Found {described(synthesizer.shapes.elements)}."])

@@ -16,7 +16,10 @@ _DIMMED = 0.35  # What is left of the parts that are not used. More shows them b
 
 
 def inspect(exemplar: ExemplarAtlas, options: ElementsOptions, progress: Progress) -> dict[str, Material]:
-    """The mask can be touched up, and given back as the option `elements`."""
+    """Return the elements as coloured "labels", as "outlines" over the sample, and as a "mask".
+
+    The mask can be touched up, and given back as the option `elements`.
+    """
     elements, shape = elements_for(exemplar, options), exemplar.usable.shape
     polygons = list(np.rint(8 * (corners_of(elements.radials) + elements.centres[:, None])[..., ::-1]).astype(np.int32))
     labels, thickness = np.zeros((*shape, 3), np.uint8), max(1, exemplar.side // 400)

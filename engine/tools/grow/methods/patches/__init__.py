@@ -7,6 +7,7 @@ from .options import PatchesOptions
 
 
 def _steps() -> Steps[PatchesOptions, Any]:
+    """Import and return the method's steps."""
     from .pipeline import analyse, sketch, synthesize
 
     return Steps(analyse, synthesize, sketch)

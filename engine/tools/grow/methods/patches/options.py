@@ -16,8 +16,11 @@ ROTATIONS = {
 
 @dataclass(frozen=True, kw_only=True)
 class PatchesOptions(MirrorOptions):
+    """These are the options of the method patches, which auto and elements take too."""
+
     rotation: str = option(Choice(ROTATIONS), "none", "How patches may turn", advanced=True)
 
     @property
     def rotates(self) -> bool:
+        """Return whether patches may be rotated or mirrored."""
         return self.rotation != "none" or self.mirror

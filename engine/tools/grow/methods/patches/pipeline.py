@@ -11,13 +11,16 @@ _PATCH_SHARE = 0.28  # Of the sample's side. Larger patches keep larger shapes, 
 
 
 def analyse(exemplar: ExemplarAtlas, options: PatchesOptions, progress: Progress) -> Quilt:
+    """Return the quilt that covers the result with patches of the exemplar."""
     rules = PatchRules(options.rotation, options.mirror, rolls=True)
     return Quilt(exemplar, options.shape, options.wrap, options.patch_size or _PATCH_SHARE * exemplar.side, rules)
 
 
 def synthesize(quilt: Quilt, options: PatchesOptions, seed: int, progress: Progress) -> Material:
+    """Return a seed's result."""
     return quilt.render(seed, progress)
 
 
 def sketch(quilt: Quilt, options: PatchesOptions, seed: int, progress: Progress) -> Material:
+    """Return the main map of the same result at a smaller size."""
     return quilt.render(seed, progress, sketch=True)

@@ -7,6 +7,7 @@ from .options import PixelsOptions
 
 
 def _steps() -> Steps[PixelsOptions, Any]:
+    """Import and return the method's steps."""
     from .pipeline import analyse, synthesize
 
     return Steps(analyse, synthesize)

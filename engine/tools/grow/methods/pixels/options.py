@@ -9,6 +9,8 @@ from ...method import MethodOptions
 
 @dataclass(frozen=True, kw_only=True)
 class PixelsOptions(MethodOptions):
+    """These are the options of the method pixels."""
+
     jitter: float = option(
         Number(0, 1),
         0.2,

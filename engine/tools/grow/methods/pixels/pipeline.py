@@ -7,8 +7,9 @@ import numpy as np
 
 from .....analysis.exemplar import ExemplarAtlas
 from .....analysis.guides import float_guide
+from .....core.arrays import Image, Indices, Stack, Vector
 from .....core.limits import require_memory
-from .....core.material import Array, Material, main_role
+from .....core.material import Material, main_role
 from .....core.progress import Progress
 from .....imaging.masks import clearance
 from .....imaging.randomness import stratified, stream
@@ -28,17 +29,21 @@ _SEARCH = Search(per_exemplar=2, depth=3)  # More candidates mend joins better, 
 
 @dataclass(frozen=True)
 class ExemplarStack:
+    """This is an exemplar with its Gaussian stack, from the coarsest level to the finest."""
+
     exemplar: ExemplarAtlas
     cell: int
-    """Sample pixels to a pixel of the finest level."""
+    """A pixel of the finest level is this many of the sample's wide."""
     levels: list[Level]
 
 
 def analyse(exemplar: ExemplarAtlas, options: PixelsOptions, progress: Progress) -> ExemplarStack:
+    """Return the exemplar's stack, which is built once."""
     return exemplar.derived(_analysis, progress=progress)
 
 
 def synthesize(analysis: ExemplarStack, options: PixelsOptions, seed: int, progress: Progress) -> Material:
+    """Return a seed's result: scatter and jitter, then upsample and correct at each level, and then magnify."""
     levels, cell, random = analysis.levels, analysis.cell, stream(seed, "pixels")
     height, width = (-(-n // cell) for n in options.shape)
     require_memory(30 * height * width, f"A result of {options.size[0]}x{options.size[1]} px")
@@ -57,11 +62,13 @@ def synthesize(analysis: ExemplarStack, options: PixelsOptions, seed: int, progr
 
 
 def _analysis(exemplar: ExemplarAtlas, progress: Progress) -> ExemplarStack:
+    """Return a new stack of the samples' guides, each reduced by `cell` and padded to one size."""
     count, (height, width) = len(exemplar.boxes), np.max([box.shape for box in exemplar.boxes], axis=0).tolist()
     cell = max(1, min(math.ceil(math.sqrt(count * height * width / _SEARCHED_PIXELS)), exemplar.clear_side // 12))
     require_memory(count * height * width / cell**2 * _BYTES_PER_PIXEL, "Reading these samples", "Use fewer samples.")
 
-    def by_sample(image: Array, beyond: str) -> Array:
+    def by_sample(image: Image, beyond: str) -> Stack:
+        """Return each sample's part of an image, reduced, and padded in numpy's mode `beyond`."""
         samples = (image[box.place] for box in exemplar.boxes)
         padded = (np.pad(s, [(0, height - len(s)), (0, width - s.shape[1]), (0, 0)], beyond) for s in samples)  # type: ignore[call-overload]
         return np.stack([reduced_by(sample, cell) for sample in padded])
@@ -74,8 +81,11 @@ def _analysis(exemplar: ExemplarAtlas, progress: Progress) -> ExemplarStack:
     return ExemplarStack(exemplar, cell, stack)
 
 
-def _scattered(level: Level, shape: tuple[int, int], piece: float, random: np.random.Generator) -> Array:
-    """Levels coarser than the stack, at full jitter and uncorrected: pieces from all over the samples, in courses."""
+def _scattered(level: Level, shape: tuple[int, int], piece: float, random: np.random.Generator) -> Indices:
+    """Return the coarsest level's places: squares `piece` cells wide from all over the samples, in shifted rows.
+
+    This stands for the levels that are coarser than the stack, at full jitter and with no correction.
+    """
     grid = level.grid
     side = max(1, round(piece / grid.spacing))
     y, x = np.indices(shape)
@@ -93,8 +103,11 @@ def _scattered(level: Level, shape: tuple[int, int], piece: float, random: np.ra
     return grid.places(sample[pieces], top[pieces] + y * grid.spacing, left[pieces] + x * grid.spacing)
 
 
-def _usage_weights(places: Array, level: Level) -> Array:
-    """Weights that steer away from what is overused. Left alone, correction drifts to the blandest parts."""
+def _usage_weights(places: Indices, level: Level) -> Vector:
+    """Return a weight for each place of the level, which is lower where it is overused and 0 where it is not allowed.
+
+    Without this usage penalty, correction drifts to the blandest parts.
+    """
     if level.grid.spacing < 4:
         return level.allowed
     uses = np.bincount(places.ravel(), minlength=len(level.allowed)).astype(np.float32)
