@@ -11,7 +11,6 @@ from ..core.arrays import Image, Mask, Pixels, Plane
 from ..core.material import Material, with_maps
 from ..core.wrap import NO_WRAP, Wrap
 
-_SHARPENING = 0.02  # For a shift of half a pixel, which dulls grain most. More makes it harsher than it was.
 _OVERSHOOT = 0.5  # Of the usual range of nine pixels. Less dulls grain, and more lets hard edges ring.
 
 
@@ -39,19 +38,6 @@ def window(image: Pixels, top: int, left: int, shape: tuple[int, ...], wrap: Wra
             mode: Any = "wrap" if wrap[axis] else "clip"
             image = image.take(np.arange(start, start + shape[axis]), axis, mode=mode)
     return image
-
-
-def shifted(image: Pixels, top: float, left: float, shape: tuple[int, ...]) -> Pixels:
-    """Return a window whose corner lies between pixels, by Lanczos's filter, which keeps more grain than a cubic."""
-    part = window(image, math.floor(top) - 3, math.floor(left) - 3, (shape[0] + 7, shape[1] + 7), NO_WRAP)
-    offsets = np.arange(-3, 5) - np.array([[top % 1], [left % 1]])
-    taps = np.sinc(offsets) * np.sinc(offsets / 4)
-    taps -= _SHARPENING * np.sin(np.pi * offsets[:, 3:4]) ** 2 * np.diff(np.pad(taps, ((0, 0), (1, 1))), 2)
-    down, across = (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
-    moved = cv2.sepFilter2D(part, -1, across, down, anchor=(3, 3))
-    nearest = 1 - round(left % 1), 1 - round(top % 1)
-    low, high = (extreme(part, np.ones((3, 3)), anchor=nearest) for extreme in (cv2.erode, cv2.dilate))
-    return np.ascontiguousarray(with_channel_axis(without_ringing(moved, low, high), image)[3:-4, 3:-4])
 
 
 def without_ringing(resampled: Pixels, low: Pixels, high: Pixels) -> Pixels:

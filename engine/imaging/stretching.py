@@ -2,27 +2,25 @@
 
 import numpy as np
 
-from ..core.material import Array
+from ..core.arrays import Plane, Vector
 from .compiled import kernel
 
 
 @kernel
-def stretched_across(rows: Array, whole_width: int, left: int, width: int, channels: int) -> Array:
-    """`width` pixels from `left` on, of rows enlarged to `whole_width`. Channels lie side by side in a row."""
-    result, columns = np.empty((rows.shape[0], width * channels), np.float32), rows.shape[1] // channels
+def stretched_across(rows: Plane, whole_width: int, left: int, width: int) -> Plane:
+    """Return `width` columns from `left` on, of a plane that is enlarged sideways to `whole_width`."""
+    result = np.empty((len(rows), width), np.float32)
     for x in range(width):
-        before, after, share = _between(left + x, whole_width, columns)
-        for c in range(channels):
-            for y in range(rows.shape[0]):
-                first = rows[y, np.uint64(before * channels + c)]
-                second = rows[y, np.uint64(after * channels + c)]
-                result[y, np.uint64(x * channels + c)] = first + share * (second - first)
+        before, after, share = _between(left + x, whole_width, rows.shape[1])
+        for y in range(len(rows)):
+            first, second = rows[y, np.uint64(before)], rows[y, np.uint64(after)]
+            result[y, x] = first + share * (second - first)
     return result
 
 
 @kernel
-def stretch_line(rows: Array, row: int, whole_height: int, line: Array) -> None:
-    """Fill in one line of these rows enlarged to `whole_height`."""
+def stretch_line(rows: Plane, row: int, whole_height: int, line: Vector) -> None:
+    """Write one row of a plane that is enlarged to `whole_height` into `line`."""
     before, after, share = _between(row, whole_height, rows.shape[0])
     first, second = rows[before], rows[after]
     for i in range(len(line)):
@@ -31,5 +29,6 @@ def stretch_line(rows: Array, row: int, whole_height: int, line: Array) -> None:
 
 @kernel
 def _between(place: int, large: int, small: int) -> tuple[int, int, np.float32]:
+    """Return the two of `small` pixels round one of `large` pixels, and how far it lies toward the second."""
     at = min(max((place + 0.5) * small / large - 0.5, 0.0), small - 1.0)
     return int(at), min(int(at) + 1, small - 1), np.float32(at - int(at))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Labels, Records
 from ...core.wrap import Wrap, periods_of
 from ...imaging.compiled import Record, inlined, kernel
 from ..rendering.coordinates import FIXED, CoordinateMap, make_placements, wrapped
@@ -21,24 +21,29 @@ FIRST_PATCH = 2  # The label of patch 0.
 PATCH = np.dtype(
     [(name, np.int64) for name in ("top", "left", "height", "width")] + [(name, np.float64) for name in Affine._fields]
 )
-"""A patch's window on the canvas, and the map from that to the exemplar."""
+"""A patch's window on the canvas, and the `Affine` map from that window to the exemplar."""
 
 
 @dataclass(frozen=True)
 class Canvas:
-    labels: Array
-    placements: Array
+    """A result that is being covered with patches. Once it is full, it gives a coordinate map."""
+
+    labels: Labels
+    """In int32: the patch that owns each pixel, from `FIRST_PATCH` on, or one of the labels below that."""
+    placements: Records
     """A `PATCH` for each label."""
     wrap: Wrap
 
     @classmethod
     def blank(cls, shape: tuple[int, int], patches: int, wrap: Wrap) -> "Canvas":
+        """Return an empty canvas with room for this many patches. A sample's own labels map each pixel to itself."""
         placements = np.zeros(FIRST_PATCH + patches, PATCH)
         placements[:FIRST_PATCH] = 0, 0, *shape, *Affine(yy=1, yx=0, y0=0, xy=0, xx=1, x0=0)
         return cls(np.full(shape, EMPTY, np.int32), placements, wrap)
 
     @cached_property
     def periods(self) -> tuple[int, int]:
+        """Return the height and the width along the axes that wrap, and 0 along the others."""
         return periods_of(self.labels.shape, self.wrap)
 
     def rolled(self, down: int, right: int) -> "Canvas":
@@ -62,12 +67,16 @@ class Canvas:
 
 @inlined
 def nearest(place: float, size: int) -> int:
+    """Return the index of the pixel that is nearest to a position, among `size` of them."""
     return min(max(int(place + 0.5), 0), size - 1)
 
 
 @inlined
-def run_at(layer: Array, periods: tuple[int, int], y: int, x: int, most: int) -> tuple[int, int, int]:
-    """The row, column and length of a run from a place to the layer's edge. The row is −1 where the run is outside."""
+def run_at(layer: Labels, periods: tuple[int, int], y: int, x: int, most: int) -> tuple[int, int, int]:
+    """Return the row, column and length of the pixels from (`y`, `x`) rightward to the layer's edge, up to `most`.
+
+    The start is wrapped round the torus first. The row is −1 for a run that lies outside the layer.
+    """
     y, x = wrapped(y, periods[0]), wrapped(x, periods[1])
     if not 0 <= y < layer.shape[0] or x >= layer.shape[1]:
         return -1, 0, most
@@ -75,8 +84,8 @@ def run_at(layer: Array, periods: tuple[int, int], y: int, x: int, most: int) ->
 
 
 @kernel
-def copy_window(layer: Array, periods: tuple[int, int], corner: tuple[int, int], copy: Array) -> None:
-    """Of the labels, or of another int32 array of their shape."""
+def copy_window(layer: Labels, periods: tuple[int, int], corner: tuple[int, int], copy: Labels) -> None:
+    """Write the window at `corner` of an int32 layer into `copy`, round the torus, and `OUTSIDE` beyond a plane."""
     for row in range(copy.shape[0]):
         column = 0
         while column < copy.shape[1]:
@@ -91,7 +100,7 @@ def copy_window(layer: Array, periods: tuple[int, int], corner: tuple[int, int],
 def source_of(
     placement: Record, pixel: tuple[int, int], step: tuple[int, int], periods: tuple[int, int]
 ) -> tuple[float, float]:
-    """The place on the exemplar that a patch would show, some steps away from one of its own pixels."""
+    """Return the y and x on the exemplar that a `PATCH` would show at a `step` from one of its own pixels."""
     down = wrapped(pixel[0] - placement.top, periods[0]) + step[0]
     across = wrapped(pixel[1] - placement.left, periods[1]) + step[1]
     return (
@@ -102,14 +111,18 @@ def source_of(
 
 @kernel
 def find_continuations(
-    labels: Array,
+    labels: Labels,
     corner: tuple[int, int],
     anchor: tuple[int, int],
-    placements: Array,
+    placements: Records,
     periods: tuple[int, int],
-    poses: Array,
+    poses: Records,
 ) -> int:
-    """Fill in a `POSE` that carries on each patch in a window of labels, and count them."""
+    """Write a `POSE` that would continue each patch in a window of labels, and return their number.
+
+    These are the coherent candidates of Ashikhmin (2001). The window lies at `corner` on the canvas, and the poses
+    refer to its pixel `anchor`.
+    """
     seen, count = np.empty(len(poses), np.int32), 0
     stride = max(1, min(labels.shape[0], labels.shape[1]) // 12)
     for row in range(0, labels.shape[0], stride):

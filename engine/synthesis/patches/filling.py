@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from ...analysis.exemplar import ExemplarAtlas
-from ...core.material import Array, Material, with_maps
+from ...core.arrays import Mask
+from ...core.material import Material, with_maps
 from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
 from .canvas import EDITABLE, EMPTY, FIRST_PATCH, LOCKED
@@ -19,15 +20,18 @@ _VARIETY = 0.25  # A few patches are soon counted, but a seam that must follow a
 
 def filled_in(
     exemplar: ExemplarAtlas,
-    holes: Array,
-    editable: Array,
+    holes: Mask,
+    editable: Mask,
     wrap: Wrap,
     patch_size: float,
     seed: int,
     rules: PatchRules,
     progress: Progress = SILENT,
 ) -> Material:
-    """The exemplar's first sample with new `holes`. Seams may stray onto its `editable` pixels, and all others stay."""
+    """Return the exemplar's first sample with its `holes` covered by patches of the usable pixels.
+
+    Seams may run over its `editable` pixels. All others keep their values exactly. `patch_size` is in pixels.
+    """
     base = np.where(holes, np.int8(EMPTY), np.where(editable, np.int8(EDITABLE), np.int8(LOCKED)))
     rules = replace(rules, effort=_EFFORT, variety=_VARIETY)
     layout = Quilt(exemplar, exemplar.boxes[0].shape, wrap, patch_size, rules, base).lay_out(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Labels, Mask, Records, Stack, Vector
 from ...imaging.compiled import kernel
 from .canvas import FIRST_PATCH, Canvas, run_at
 from .guides import Guide
@@ -16,14 +16,19 @@ from .seams import Cut, Target, cut_into
 
 @dataclass(frozen=True)
 class GuidedCanvas:
+    """A canvas together with a picture of the guide as its patches show it, which new patches are matched against."""
+
     canvas: Canvas
     guide: Guide
-    shown: Array
-    """The guide's words, as the patches laid so far have put them on the canvas."""
+    shown: Labels
+    """The guide's packed features, as the patches that were laid so far have put them on the canvas."""
 
     @classmethod
-    def on(cls, canvas: Canvas, guide: Guide, base: Array | None) -> "GuidedCanvas":
-        """`base` has the labels of a sample that is being mended, which lies at the exemplar's top left."""
+    def on(cls, canvas: Canvas, guide: Guide, base: Labels | None) -> "GuidedCanvas":
+        """Return the guided canvas for a blank one, and write any `base` into its labels.
+
+        `base` has the labels of a sample that is being mended, which lies at the exemplar's top left.
+        """
         shown = np.zeros(canvas.labels.shape, np.int32)
         if base is not None:
             canvas.labels[:] = base
@@ -38,11 +43,15 @@ class GuidedCanvas:
         index: int,
         window: Window,
         target: Target,
-        finalists: Array,
+        finalists: Records,
         seam_share: float = 1.0,
         judged: Target | None = None,
     ) -> tuple[Pose, Cut]:
-        """Cut the seam of each `MATCH`, and paste the best. The seams may be `judged` on a part of the site."""
+        """Cut a seam for each `MATCH` of the `finalists`, paste the best as patch `index`, and return its pose and cut.
+
+        `seam_share` is how much of a finalist's score is its seam's cost. Seams may be `judged` on a part of the target
+        only.
+        """
         shape, canvas, label = (len(finalists), *window.shape), self.canvas, FIRST_PATCH + index
         patch_features, taken = np.empty(shape, np.int32), np.empty(shape, np.uint8)
         winner, cost, numbers = _lay(
@@ -74,18 +83,23 @@ class GuidedCanvas:
 def _lay(
     targets: tuple[Target, Target],
     cuts_again: bool,
-    packed_features: Array,
+    packed_features: Labels,
     cut_costs: tuple[int, int],
-    finalists: Array,
+    finalists: Records,
     seam_share: float,
     anchor: tuple[int, int],
-    patch_features: Array,
-    taken: Array,
-    layers: tuple[Array, Array],
+    patch_features: Stack,
+    taken: Stack,
+    layers: tuple[Labels, Labels],
     periods: tuple[int, int],
     corner: tuple[int, int],
     label: int,
 ) -> tuple[int, int, tuple[float, ...]]:
+    """Return the best finalist's index, its seam's cost and its `Affine`, after pasting it on the `layers`.
+
+    Finalists are judged on the first of the `targets`. If it `cuts_again`, the winner is cut on the second. Each one's
+    features and mask are written into `patch_features` and `taken`.
+    """
     seams, winner = np.empty(len(finalists), np.int32), 0
     for attempt in range(len(finalists) + cuts_again):
         is_again = attempt == len(finalists)
@@ -102,8 +116,8 @@ def _lay(
 
 
 @kernel
-def _best(finalists: Array, seams: Array, seam_share: float) -> int:
-    """What shows in the end is the seam, so that is what the finalists are judged on."""
+def _best(finalists: Records, seams: Vector, seam_share: float) -> int:
+    """Return the index of the finalist with the best score, which mixes its seam's cost, its error and its penalty."""
     errors, costs, least, winner = 0.0, 1e-9, math.inf, 0
     for i in range(len(seams)):
         errors, costs = errors + finalists[i].error, costs + seams[i]
@@ -116,14 +130,15 @@ def _best(finalists: Array, seams: Array, seam_share: float) -> int:
 
 @kernel
 def _paste(
-    labels: Array,
-    shown: Array,
+    labels: Labels,
+    shown: Labels,
     periods: tuple[int, int],
     corner: tuple[int, int],
-    taken: Array,
-    patch_features: Array,
+    taken: Mask,
+    patch_features: Labels,
     label: int,
 ) -> None:
+    """Write a patch's label and features on the pixels that it has `taken` of the window at `corner`."""
     for row in range(taken.shape[0]):
         column = 0
         while column < taken.shape[1]:

@@ -10,7 +10,7 @@ from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.guides import SPREAD, as_bytes
 from ...analysis.interiors import Interiors
-from ...core.material import Array
+from ...core.arrays import Image, Labels, Mask, Plane
 from ...imaging.channels import total_variance
 from ...imaging.masks import clearance
 from ...imaging.resample import blurred, resized, shrunk
@@ -22,26 +22,30 @@ _DETAIL_WEIGHT = 0.45  # More keeps smooth from meeting rough, at the cost of th
 
 @dataclass(frozen=True)
 class Guide:
-    values: Array
+    """A few bytes for each pixel of an exemplar, which stand for all of its maps while patches are matched and cut."""
+
+    values: Image
     """`(height, width, CHANNELS)` of uint8. The last channel is the depth into an element, and stays under 255."""
-    usable: Array
+    usable: Mask
     cut_costs: tuple[int, int]
     """For a seam, and for a patch's free edge: the cost of each step of the last channel, in squared steps."""
 
     @cached_property
-    def packed_features(self) -> Array:
-        """Each pixel's channels as one int32, or −1 where it is unusable."""
+    def packed_features(self) -> Labels:
+        """Return each pixel's four channels as one int32, or −1 where it is unusable."""
         packed_features = self.values.view(np.int32)[..., 0]
         return packed_features if self.usable.all() else np.where(self.usable, packed_features, np.int32(-1))
 
     @cached_property
-    def unusable_sums(self) -> Array:
-        """The summed-area table of unusable pixels."""
+    def unusable_sums(self) -> Plane:
+        """Return the summed-area table of unusable pixels, which is one row and one column larger than the guide."""
         return cv2.integral((~self.usable).view(np.uint8))
 
 
 @dataclass(frozen=True)
 class PatchGuides:
+    """An exemplar's guide at full size, and a coarse one on which patches of this size are planned."""
+
     exemplar: ExemplarAtlas
     patch_size: float
     step: int
@@ -50,12 +54,13 @@ class PatchGuides:
     coarse: Guide
 
     @cached_property
-    def clearances(self) -> Array:
-        """The clearance round each pixel of the coarse guide."""
+    def clearances(self) -> Plane:
+        """Return how far each pixel of the coarse guide lies from the nearest unusable one, in its own pixels."""
         return clearance(self.coarse.usable)
 
 
 def make_guides(exemplar: ExemplarAtlas, patch_size: float, rules: PatchRules) -> PatchGuides:
+    """Return the guides for patches that are `patch_size` pixels wide. The exemplar keeps them for the next seed."""
     interiors, length = rules.interiors, patch_size * max(rules.stretch) ** 0.5
     step = max(1, min(round(length / _PLANNED_PATCH), exemplar.clear_side // 32))
     fine = exemplar.derived(fine_guide, interiors)
@@ -64,6 +69,7 @@ def make_guides(exemplar: ExemplarAtlas, patch_size: float, rules: PatchRules) -
 
 
 def fine_guide(exemplar: ExemplarAtlas, interiors: Interiors | None) -> Guide:
+    """Return the guide at full size: three principal components, and the depth into any `interiors`."""
     values, deepest = describe(exemplar).guide.copy(), 0.0
     values[..., -1] = 0
     if interiors is not None:
@@ -74,7 +80,10 @@ def fine_guide(exemplar: ExemplarAtlas, interiors: Interiors | None) -> Guide:
 
 
 def _coarse_guide(exemplar: ExemplarAtlas, interiors: Interiors | None, step: int) -> Guide:
-    """The third component gives way to the amount of grain that averaging took away, so that smooth meets smooth."""
+    """Return the guide shrunk by `step`.
+
+    Its third component gives way to the amount of grain that averaging took away, so that smooth meets smooth.
+    """
     fine = exemplar.derived(fine_guide, interiors)
     usable = shrunk((~fine.usable).astype(np.float32), step) == 0
     averaged = shrunk(fine.values, step)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Indices, Labels, Mask, Plane, Vector
 from ...core.wrap import Wrap
 from ...imaging.randomness import smooth_noise
 from ...imaging.resample import resized
@@ -35,7 +35,7 @@ _BATCH = 8  # Patches laid at once. More feed more threads, and each knows less 
 
 
 class Extent(NamedTuple):
-    """Of what must lie on usable pixels of the exemplar, from a window's anchor."""
+    """The half-height, half-width and radius, about a window's anchor, of what must lie on usable pixels."""
 
     down: float
     across: float
@@ -44,21 +44,25 @@ class Extent(NamedTuple):
 
 @dataclass(frozen=True)
 class Window:
-    """An outline on a canvas of some resolution. On a torus it may start before the edge or end beyond it."""
+    """An outline's box on a canvas of some resolution. On a torus it may start before the edge or end beyond it."""
 
     top: int
     left: int
     shape: tuple[int, int]
     anchor: tuple[int, int]
-    """The place in the window that a pose refers to."""
+    """The pixel of the window that a pose refers to."""
     core: tuple[int, int]
-    """The place that lies deepest in the superpixel."""
+    """The pixel of the window that lies deepest in the superpixel."""
     extent: Extent
     frame: tuple[int, int, int, int]
     """The top, left, height and width of the outline's whole box, from this window's corner."""
 
-    def pose_like(self, pose: Pose, rough: "Window", shrinking: Array, step: int) -> Pose:
-        """The pose that puts this window where `pose` puts the same outline's window on the coarse guide."""
+    def pose_like(self, pose: Pose, rough: "Window", shrinking: Vector, step: int) -> Pose:
+        """Return the pose that puts this window where `pose` puts the `rough` window of the same outline.
+
+        That one lies on the coarse guide, which has a pixel for each `step`. `shrinking` is the coarse canvas's height
+        and width over this one's.
+        """
         y, x, angle, flip = pose
         down = (self.top + self.anchor[0] + 0.5) * shrinking[0] - (rough.top + rough.anchor[0] + 0.5)
         across = ((self.left + self.anchor[1] + 0.5) * shrinking[1] - (rough.left + rough.anchor[1] + 0.5)) * flip
@@ -69,18 +73,24 @@ class Window:
 
 @dataclass(frozen=True)
 class Outline:
+    """One superpixel, which a patch must cover. Lengths are in pixels of the small image that it was drawn on."""
+
     canvas: tuple[int, int]
+    """That image's height and width."""
     box: tuple[int, int, int, int]
     """Top, left, bottom and right, with the margin."""
-    depth: Array
-    """The distance from the superpixel's border, negative inside."""
+    depth: Plane
+    """Over the box: the distance from the superpixel's border, which is negative inside."""
     margin: float
     """How far the patch may reach beyond its superpixel, and how far its seam may retreat into it."""
     centre: tuple[float, float]
     extent: Extent
 
-    def window(self, shape: tuple[int, ...], planned: Array | None = None) -> Window:
-        """The whole box, or only as much as is needed to cut close to a patch that was `planned` in it."""
+    def window(self, shape: tuple[int, ...], planned: Mask | None = None) -> Window:
+        """Return the outline's window on a canvas of this shape.
+
+        It is the whole box, or only as much as is needed to cut close to the mask of a patch that was `planned` in it.
+        """
         down, across = shape[0] / self.canvas[0], shape[1] / self.canvas[1]
         top, left, bottom, right = (round(n * k) for n, k in zip(self.box, (down, across) * 2, strict=True))
         box_top, box_left, _, _ = self.box
@@ -101,7 +111,11 @@ class Outline:
 
 
 def _needed(start: int, stop: int, middle: int, reach: float, first: int, count: int, cells: int) -> tuple[int, int]:
-    """The part of a box's side that holds the superpixel, and `count` of its `cells` with the corridor round them."""
+    """Return the start and stop of the part of a box's side that a window needs.
+
+    That holds the superpixel, which goes `reach` from `middle`, and the corridor round `count` of the side's `cells`
+    from the `first` on.
+    """
     cell, beyond = (stop - start) / cells, CORRIDOR // 2 + 0.5
     low, high = start + (first - beyond) * cell, start + (first + count + beyond) * cell
     return max(start, math.floor(min(low, middle - reach)) - 2), min(stop, math.ceil(max(high, middle + reach)) + 2)
@@ -115,11 +129,11 @@ def outline_patches(
     step: int,
     rules: PatchRules,
     random: np.random.Generator,
-    holes: Array | None = None,
+    holes: Mask | None = None,
 ) -> list[Outline]:
-    """Outlines that cover the result or its `holes`, none more than `largest` across, whichever way it may turn.
+    """Return outlines that cover the result or its `holes`, each about `patch_size` pixels wide.
 
-    They are drawn no finer than every `step` pixels.
+    None is more than `largest` pixels across, however it may rotate. They are drawn no finer than every `step` pixels.
     """
     if rules.courses and rules.phase:
         labels, margin = (
@@ -147,8 +161,11 @@ def outline_patches(
 
 def _superpixels(
     shape: tuple[int, int], wrap: Wrap, patch_size: float, step: int, rules: PatchRules, random: np.random.Generator
-) -> tuple[Array, float]:
-    """Labels whose borders follow the rules' edges, and noise where there are none, with their margin."""
+) -> tuple[Labels, float]:
+    """Return SLIC labels on a small copy of the result, and their margin in its pixels.
+
+    Their borders follow the rules' edges, and noise where there are none (Doyle and Mould, equation 1).
+    """
     scale = max(step / min(rules.stretch), patch_size / _OUTLINED_PATCH)
     rows, columns = (max(1, int(n / (scale * k))) for n, k in zip(shape, rules.stretch, strict=True))
     spacing = patch_size / scale
@@ -166,10 +183,14 @@ def _strips(
     patch_size: float,
     step: int,
     rules: PatchRules,
-    frequency: Array,
+    frequency: Vector,
     random: np.random.Generator,
-) -> Array:
-    """Labels of strips that run from joint to joint. A strip's end has to match only the one unit that it meets."""
+) -> Labels:
+    """Return labels of strips that run from bed joint to bed joint, on a small copy of the result.
+
+    `frequency` is the courses' cycles per pixel, down and across. A strip's end has to match only the one unit that it
+    meets.
+    """
     across = int(abs(frequency[1]) > abs(frequency[0]))
     thickness, length = patch_size * rules.stretch[across], patch_size * rules.stretch[1 - across]
     lines = max(1, int(shape[across] / max(step, thickness / _STRIP_UNITS[0])))
@@ -184,9 +205,12 @@ def _strips(
 
 
 def _fitted(
-    pixels: Sequence[Array], canvas: tuple[int, int], wrap: Wrap, margin: float, room: Sequence[float], rotates: bool
+    pixels: Sequence[Indices], canvas: tuple[int, int], wrap: Wrap, margin: float, room: Sequence[float], rotates: bool
 ) -> Iterator[Outline]:
-    """The region's outline, or those of its halves if it would not fit on the exemplar or would meet itself."""
+    """Yield the outline of a region, or those of its halves if it would exceed the `room` or meet itself round a torus.
+
+    `pixels` holds the region's rows and its columns.
+    """
     spans, pad = [_span(*axis) for axis in zip(pixels, canvas, wrap, strict=True)], math.ceil(margin) + 2
     down, across = (span.places - (span.centre - 0.5) for span in spans)
     radius = math.sqrt((down * down + across * across).max()) + OWN_DEPTH + 0.5
@@ -215,21 +239,23 @@ def _fitted(
 class _Span(NamedTuple):
     """A region's coordinates along one axis."""
 
-    places: Array
+    places: Indices
     low: int
     high: int
 
     @property
     def length(self) -> int:
+        """Return the number of pixels from the first to the last."""
         return self.high - self.low
 
     @property
     def centre(self) -> float:
+        """Return the middle, where a pixel's centre lies at a half."""
         return (self.low + self.high) / 2
 
 
-def _span(places: Array, period: int, wraps: bool) -> _Span:
-    """On a circle, some are moved on by a period where that brings them together."""
+def _span(places: Indices, period: int, wraps: bool) -> _Span:
+    """Return the span of some coordinates. On a circle, some move on by a period if that brings them together."""
     low, last = int(places.min()), int(places.max())
     if not wraps or low > 0 or last < period - 1 or period == 1:
         return _Span(places, low, last + 1)
@@ -240,10 +266,10 @@ def _span(places: Array, period: int, wraps: bool) -> _Span:
     )
 
 
-def batches(outlines: Sequence[Outline], wrap: Wrap, holes: Array | None = None) -> list[list[int]]:
-    """Groups of outlines that do not touch, so that they can be filled at once, growing outward from the middle.
+def batches(outlines: Sequence[Outline], wrap: Wrap, holes: Mask | None = None) -> list[list[int]]:
+    """Return the outlines' indices in groups that do not touch, so that each group can be filled at once.
 
-    `holes` are filled from their rims inward.
+    The groups grow outward from the middle of the result, or inward from the rims of any `holes`.
     """
     boxes = np.array([outline.box for outline in outlines], float)
     centres, halves = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]) / 2

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.guides import as_bytes
-from ...core.material import Array
+from ...core.arrays import Image, Labels, Mask, Points, Records
 from ...core.progress import Progress
 from ...imaging.compiled import kernel
 from ...imaging.parallel import each
@@ -37,6 +37,11 @@ _REPEAT_RANGE = 3.5  # In patch widths. More spreads repeats further apart, unti
 
 
 class Planner:
+    """The search for each outline's pose. It lays the patches on a coarse canvas as it goes.
+
+    Afterwards `poses` has a `POSE` for each outline, and `taken` the mask that each patch took of its window.
+    """
+
     def __init__(
         self, guides: PatchGuides, guided: GuidedCanvas, outlines: Sequence[Outline], rules: PatchRules, seed: int
     ) -> None:
@@ -44,7 +49,7 @@ class Planner:
         self._shape = guided.canvas.labels.shape
         self.windows = [outline.window(self._shape) for outline in outlines]
         self.poses = np.zeros(len(outlines), POSE)
-        self.taken: dict[int, Array] = {}
+        self.taken: dict[int, Mask] = {}
         self._outlines = outlines
         self._anchors = np.array([(w.top + w.anchor[0], w.left + w.anchor[1]) for w in self.windows])
         self._patch = guides.patch_size / guides.step
@@ -68,7 +73,10 @@ class Planner:
             self._space = replace(self._space, directions=np.arctan2(sin, cos) / np.float32(2))
 
     def plan(self, order: Sequence[Sequence[int]], progress: Progress) -> None:
-        """Find each outline's pose. Penalties change only between batches, so threads cannot sway them."""
+        """Find and lay each outline's patch, batch by batch.
+
+        Penalties change only between batches, so threads cannot sway them.
+        """
         usage = Usage(self.guides, self.rules)
         for done, batch in enumerate(order):
             self._space = replace(self._space, penalties=usage.penalties())
@@ -76,7 +84,8 @@ class Planner:
                 usage.add(chosen.affine, chosen.taken)
             progress.report((done + 1) / len(order))
 
-    def _lay(self, index: int, repeats: Array) -> Cut:
+    def _lay(self, index: int, repeats: Records) -> Cut:
+        """Find one outline's best patch, lay it, and return its cut. `repeats` are the `REPEAT`s to keep away from."""
         window, rules = self.windows[index], self.rules
         target, samples, coherent = query_target(self.guided, self._outlines[index], window, _OVERLAP_SAMPLES)
         if judged := self._ends(target, window) if rules.courses else None:
@@ -100,14 +109,14 @@ class Planner:
         return chosen
 
     def _ends(self, target: Target, window: Window) -> Target:
-        """A strip's long sides lie in joints, which always match, so only its ends are compared."""
+        """Return a strip's target without its long sides. Those lie in joints, which always match."""
         across, half = (1, window.extent.across) if self.rules.aspect < 1 else (0, window.extent.down)
         is_side = np.abs(np.arange(window.shape[across]) - window.anchor[across]) > 0.7 * half
         is_side = np.expand_dims(is_side, 1 - across)
         return target._replace(labels=np.where(is_side, np.int32(EMPTY), target.labels), zones=target.zones * ~is_side)
 
-    def _candidates(self, index: int, coherent: Array) -> Array:
-        """The neighbours carried on, and random poses."""
+    def _candidates(self, index: int, coherent: Records) -> Records:
+        """Return the `POSE`s to try: the `coherent` ones and random ones, rotated and moved as the rules demand."""
         drawn = self._pool[self._draws[index] :][: _CANDIDATES_PER_EFFORT * self.rules.effort]
         if orientation := self.rules.orientation:
             # A neighbour lends its place, and turns to the local direction, either way round.
@@ -127,40 +136,54 @@ class Planner:
             poses["x"] += across
         return poses
 
-    def _steering_samples(self, window: Window, target: Target, weight: float, random: np.random.Generator) -> Array:
+    def _steering_samples(self, window: Window, target: Target, weight: float, random: np.random.Generator) -> Records:
+        """Return `FEATURE_SAMPLE`s of the steering features that the result wants, at random pixels of a patch."""
         places = random.choice(np.argwhere(target.zones > RIM), _STEERING_SAMPLES)
         on_canvas, shape = places + np.array([window.top, window.left]), np.array(self._shape)
         rows, columns = np.where(self.guided.canvas.wrap, on_canvas % shape, on_canvas.clip(0, shape - 1)).T
         return feature_samples(places - window.anchor, self._steered[rows, columns], 1, weight)
 
-    def _repeats(self, index: int) -> Array:
-        """The places on the exemplar that nearby patches came from. The eye catches a repeat best at short range."""
+    def _repeats(self, index: int) -> Records:
+        """Return a `REPEAT` for the source of each nearby patch. The eye catches a repeat best at short range."""
         canvas = self.guided.canvas
-        repeats: Array = np.empty(128, REPEAT)
+        repeats: Records = np.empty(128, REPEAT)
         count = _find_repeats(canvas.labels, canvas.periods, self._anchors, self.poses, index, self._patch, repeats)
         repeats["penalty"][:count] *= self.rules.variety
         return repeats[:count]
 
-    def _on_guide(self, field: Array) -> Array:
+    def _on_guide(self, field: Image) -> Image:
+        """Return a field that spans the exemplar at any resolution, resampled to the coarse guide."""
         return shrunk(resized(field.astype(np.float32), self.guides.exemplar.usable.shape), self.guides.step)
 
 
-def _joined(*tables: Array) -> Array:
-    """As bytes, since numpy copies records a field at a time, and lets another thread in while it does."""
+def _joined(*tables: Records) -> Records:
+    """Return the records of all tables in one.
+
+    They are joined as bytes, since numpy copies records a field at a time, and lets another thread in while it does.
+    """
     return np.frombuffer(bytearray().join(table.view(np.uint8).data for table in tables), tables[0].dtype)
 
 
-def _closes(samples: Array, aspect: float) -> bool:
-    """Whether a strip has to meet finished ones at both of its ends, which few places in the sample allow."""
+def _closes(samples: Records, aspect: float) -> bool:
+    """Return whether a strip has to meet finished ones at both of its ends, which few places in the sample allow."""
     along = samples["across" if aspect > 1 else "down"]
     return bool(len(along) and along.min() < 0 < along.max())
 
 
 @kernel
 def _find_repeats(
-    labels: Array, periods: tuple[int, int], anchors: Array, poses: Array, index: int, patch: float, repeats: Array
+    labels: Labels,
+    periods: tuple[int, int],
+    anchors: Points,
+    poses: Records,
+    index: int,
+    patch: float,
+    repeats: Records,
 ) -> int:
-    """Fill in one for each patch that lies within range on the canvas, and count them."""
+    """Write a `REPEAT` for each patch within range of patch `index` on the canvas, and return their number.
+
+    `patch` is a patch's width in pixels of the canvas.
+    """
     span, stride = int(_REPEAT_RANGE * patch), max(1, int(patch / 2))
     seen, count = np.empty(len(repeats), np.int32), 0
     for down in range(-span, span + 1, stride):

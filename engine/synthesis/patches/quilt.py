@@ -1,4 +1,4 @@
-"""Covering a result with irregular patches of an exemplar."""
+"""Covering a result with irregular patches of an exemplar (Doyle and Mould 2019, section 3.1.1)."""
 
 import math
 from collections.abc import Sequence
@@ -8,8 +8,8 @@ import numpy as np
 
 from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.guides import CHANNELS
+from ...core.arrays import Labels, Plane, Records
 from ...core.limits import require_few_patches
-from ...core.material import Array
 from ...core.progress import SILENT, Progress
 from ...core.wrap import Wrap
 from ...imaging.parallel import each
@@ -43,8 +43,8 @@ class Quilt(Synthesizer):
     wrap: Wrap
     patch_size: float
     rules: PatchRules
-    base: Array | None = None
-    """To mend the exemplar's first sample: for each pixel, one of the canvas's EMPTY, LOOSE and LOCKED."""
+    base: Labels | None = None
+    """To mend the exemplar's first sample: for each pixel, one of the canvas's `EMPTY`, `EDITABLE` and `LOCKED`."""
 
     def lay_out(self, seed: int, progress: Progress = SILENT, *, sketch: bool = False) -> Layout:
         """Return the layout of a seed's patches. A `sketch` is their plan, at the coarse guide's resolution."""
@@ -76,6 +76,7 @@ class Quilt(Synthesizer):
         )
 
     def _plan(self, seed: int, progress: Progress) -> "_Plan":
+        """Return a seed's patches on the coarse guide: outline superpixels, order them, and match and cut each."""
         shape, wrap, rules = self.shape, self.wrap, self.rules
         guides = make_guides(self.exemplar, self.fitted_patch_size, rules)
         size, step = guides.patch_size, guides.step
@@ -92,7 +93,9 @@ class Quilt(Synthesizer):
 
     @property
     def fitted_patch_size(self) -> float:
-        """Small enough to move about on the exemplar, and to go twice round a torus."""
+        """Return the patch size in pixels, small enough to move about on the exemplar and to go twice round a
+        torus.
+        """
         around = [n / 2 for n, wraps in zip(self.shape, self.wrap, strict=True) if wraps]
         room = self.exemplar.clear_side * (0.42 if self.rules.rotates_freely else 0.55)
         return max(3.0, min(self.patch_size, min([room, *around]) / max(self.rules.stretch)))
@@ -126,8 +129,11 @@ class _Plan:
         return canvas.rolled(down, across) if down or across else canvas
 
 
-def _bring_into_step(placements: Array, phase: Phase) -> None:
-    """In place. Patches are cut on whole pixels, but a period is seldom a whole number of those."""
+def _bring_into_step(placements: Records, phase: Phase) -> None:
+    """Shift each `PATCH` in place by the fraction of a pixel that puts it exactly in phase.
+
+    Patches are cut on whole pixels, but a period is seldom a whole number of those.
+    """
     middles = np.column_stack([placements["height"], placements["width"]]) / 2
     on_exemplar = np.column_stack([placements["y0"], placements["x0"]]) + middles
     moves = phase.moves(on_exemplar, np.column_stack([placements["top"], placements["left"]]) + middles)
@@ -136,20 +142,23 @@ def _bring_into_step(placements: Array, phase: Phase) -> None:
     placements["x0"] += moves[:, 1]
 
 
-def _coarse_base(base: Array, shape: tuple[int, int]) -> Array:
-    """A coarse pixel is empty if any part of it is."""
+def _coarse_base(base: Labels, shape: tuple[int, int]) -> Labels:
+    """Return a mended sample's labels at a smaller shape. A coarse pixel is empty if any part of it is."""
     return np.floor(resized((base == EMPTY) * np.float32(-1e6) + base.astype(np.float32), shape) + 0.5).clip(EMPTY)
 
 
-def _calm_shift(lines: Array) -> int:
-    """The roll, of a few lines either way, that brings the smallest steps to the edge."""
+def _calm_shift(lines: Plane) -> int:
+    """Return the roll, of a few rows either way, that brings the smallest steps between rows to the edge."""
     near = lines[np.arange(-_ROLL - 2, _ROLL + 2) % len(lines)].astype(np.float32)
     steps = np.abs(np.diff(near, axis=0)).mean(axis=1)
     return _ROLL - int(np.convolve(steps, (1, 2, 1), "valid").argmin())
 
 
 def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) -> None:
-    """Each patch is nudged to its best place within a coarse pixel of the plan, and cut close to its planned seam."""
+    """Lay the planned patches on a canvas at full size.
+
+    Each is nudged to its best position within a coarse pixel of the plan, and cut close to its planned seam.
+    """
     planner, shape = planned.planner, guided.canvas.labels.shape
     space, step = SearchSpace.plain(guided.guide), planner.guides.step
     shrinking = np.divide(planner.guided.canvas.labels.shape, shape)
@@ -177,8 +186,8 @@ def _cut_at_full_size(planned: _Plan, guided: GuidedCanvas, progress: Progress) 
         progress.report((done + 1) / len(planned.order))
 
 
-def _with_alike(pose: Pose, others: Array, slack: tuple[float, float]) -> Array:
-    """Those of the other poses that differ from this one by little more than a nudge, and then itself."""
+def _with_alike(pose: Pose, others: Records, slack: tuple[float, float]) -> Records:
+    """Return those of the other `POSE`s that differ from this one by little more than `slack`, and then itself."""
     alike = [
         other
         for other in map(Pose._make, others.tolist())

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from ...analysis.interiors import Interiors
-from ...core.material import Array
+from ...core.arrays import Image, Indices, Matrix, Plane, Points, Table, Vector
 from ...imaging.compiled import brief
 
 FEATHER = 1.6
@@ -24,44 +24,47 @@ class Steering:
     whole patch costs `weight` times the error of an unrelated patch.
     """
 
-    on_exemplar: Array
-    on_result: Array
+    on_exemplar: Image
+    on_result: Image
     weight: float = 1.0
 
 
 @dataclass(frozen=True)
 class Orientation:
-    """Patches turn so that the exemplar's direction at their centre lies along the result's (section 3.1.2).
+    """Patches rotate so that the exemplar's direction at their centre lies along the result's (section 3.1.2).
 
-    Both are `(height, width)` at any resolution: angles modulo π, from the x axis toward the y axis, which points down.
+    Both fields are at any resolution. They hold angles modulo π, from the x axis toward the y axis, which points down.
     """
 
-    on_exemplar: Array
-    on_result: Array
+    on_exemplar: Plane
+    on_result: Plane
 
 
 @dataclass(frozen=True)
 class Phase:
     """Patches keep in step with a pattern that repeats exactly on the exemplar, and fits the result."""
 
-    reciprocal_basis: Array
+    reciprocal_basis: Matrix
     """One or two rows of cycles per pixel, down and across."""
-    tops: Array
+    tops: Indices
     """The top row of each sample."""
-    offsets: Array
-    """For each sample and wave, the cycles by which the result's corner is ahead of the exemplar's."""
+    offsets: Table
+    """For each sample and basis vector, the cycles by which the result's corner is ahead of the exemplar's."""
     shape: tuple[int, int]
+    """The result's height and width."""
     is_exact: bool = False
     """Patches must keep in step to a fraction of a pixel, and may not shift to match an uneven joint."""
 
-    def moves(self, on_exemplar: Array, on_result: Array) -> Array:
-        """The shortest move that brings each place on the exemplar into step with one place on the result."""
+    def moves(self, on_exemplar: Points, on_result: Points) -> Points:
+        """Return the shortest move, in pixels, that brings each point of the exemplar into phase with its point of the
+        result.
+        """
         moves, on_result = np.empty(on_exemplar.shape), on_result + np.zeros(on_exemplar.shape)
         _find_moves(on_exemplar, on_result, self.reciprocal_basis, self.tops, self.offsets, self._periods, moves)
         return moves
 
     def slack(self, pixels: float) -> tuple[float, float]:
-        """How far a search may move a patch down and across: this many pixels, or any way along a course."""
+        """Return how far a search may move one down and across: this many pixels, or any distance along a course."""
         return (pixels if self._repeats[0] else math.inf), (pixels if self._repeats[1] else math.inf)
 
     @property
@@ -74,28 +77,31 @@ class Phase:
 
     @cached_property
     def _repeats(self) -> list[bool]:
-        """Whether the pattern does so downward, and across."""
+        """Return whether the pattern repeats downward, and whether it does across."""
         return [bool(rate > 1e-9) for rate in np.abs(self.reciprocal_basis).max(axis=0)]
 
     @cached_property
-    def _periods(self) -> Array:
+    def _periods(self) -> Matrix:
+        """Return the lattice vectors in pixels, as columns."""
         return np.linalg.pinv(self.reciprocal_basis)
 
 
 @dataclass(frozen=True)
 class PatchRules:
+    """How patches are shaped, rotated, steered and judged. The defaults suit plain grain."""
+
     rotation: str = "none"
-    """none, half, quarter or any. With an `orientation`, this turn comes on top."""
+    """One of none, half, quarter and any. With an `orientation`, this rotation comes on top."""
     mirror: bool = False
     orientation: Orientation | None = None
     steering: Steering | None = None
     phase: Phase | None = None
     courses: int = 0
-    """If not 0, patches are strips of this many of the phase's courses, which are level or upright."""
+    """If not 0, patches are strips of this many of the phase's courses, which are horizontal or vertical."""
     interiors: Interiors | None = None
     aspect: float = 1.0
     """A patch's width over its height."""
-    edges: Array | None = None
+    edges: Image | None = None
     """An image whose edges the patches' outlines follow: Lab over 100, at any resolution."""
     overlap: float = 0.22
     """How far a seam may stray from the outline, as a share of the patch size."""
@@ -103,7 +109,7 @@ class PatchRules:
     """Whether the result may be rolled round its torus, so that its edges fall on calm lines."""
     feather: float = FEATHER
     """How many pixels from a seam its two sides are mixed. Where seams run along thin joints, that blurs them."""
-    energy: Array | float = 1.0
+    energy: Vector | float = 1.0
     """The energy that the result should have at each scale, over the exemplar's."""
     variety: float = 1.0
     """How much an even use of the sample counts against a good match."""
@@ -112,17 +118,18 @@ class PatchRules:
 
     @property
     def rotates_freely(self) -> bool:
+        """Return whether a patch may lie at any angle, and so needs a disc of room on the exemplar."""
         return self.rotation == "any" or self.orientation is not None
 
     @property
     def stretch(self) -> tuple[float, float]:
-        """A patch's height and width over its size."""
+        """Return a patch's height and width over its size."""
         return self.aspect**-0.5, self.aspect**0.5
 
-    def random_rotations(self, count: int, random: np.random.Generator) -> tuple[Array, Array]:
-        """An angle and a flip for each of `count` poses."""
+    def random_rotations(self, count: int, random: np.random.Generator) -> tuple[Vector, Vector]:
+        """Return `count` angles in radians that the rules allow, and as many flips of 1 or −1."""
         if self.rotation == "any":
-            angles: Array = random.uniform(0, math.tau, count)
+            angles: Vector = random.uniform(0, math.tau, count)
         else:
             angles = random.integers(0, _ROTATION_COUNTS[self.rotation], count) * (
                 math.tau / _ROTATION_COUNTS[self.rotation]
@@ -132,8 +139,9 @@ class PatchRules:
 
 @brief
 def _find_moves(
-    on_exemplar: Array, on_result: Array, basis: Array, tops: Array, offsets: Array, periods: Array, moves: Array
+    on_exemplar: Points, on_result: Points, basis: Matrix, tops: Indices, offsets: Table, periods: Matrix, moves: Points
 ) -> None:
+    """Write `Phase.moves` into `moves`. The other arguments are the phase's fields."""
     for n in range(len(moves)):
         sample, down, across = 0, 0.0, 0.0
         while sample + 1 < len(tops) and tops[sample + 1] <= on_exemplar[n, 0]:

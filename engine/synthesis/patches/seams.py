@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Flags, Labels, Mask, Table, Vector
 from ...imaging.compiled import inlined, kernel, single
 from .canvas import LOCKED, OUTSIDE
 from .guides import Guide
@@ -29,22 +29,28 @@ _QUEUED = np.dtype([("corner", np.int32), ("next", np.int32)])  # Each bucket is
 class Target(NamedTuple):
     """A window of the canvas, before a patch is laid there."""
 
-    labels: Array
-    shown: Array
-    zones: Array
+    labels: Labels
+    shown: Labels
+    """The packed features that earlier patches show."""
+    zones: Labels
+    """For each pixel, 0 or one of the outlines' `RIM`, `BAND` and `CORE`, plus `OWN` where the patch must fill a gap.
+    """
     core: tuple[int, int]
+    """A pixel that the patch is sure to take."""
 
 
 class Cut(NamedTuple):
+    """A patch at one pose, with the part of its window that lies inside its seam."""
+
     affine: Affine
-    patch_features: Array
-    """The guide's words under the whole window."""
-    taken: Array
+    patch_features: Labels
+    """The guide's packed features under the whole window."""
+    taken: Mask
     cost: int
 
 
 def cut(target: Target, guide: Guide, affine: Affine) -> Cut:
-    """Which pixels of the window a patch takes, and the total error along its seam."""
+    """Return which pixels of the target a patch takes at this map to the guide, and the total error along its seam."""
     patch_features, taken = np.empty(target.labels.shape, np.int32), np.empty(target.labels.shape, np.uint8)
     cost = cut_into(target, guide.packed_features, guide.cut_costs, affine, patch_features, taken)
     return Cut(affine, patch_features, taken.view(bool), cost)
@@ -53,12 +59,13 @@ def cut(target: Target, guide: Guide, affine: Affine) -> Cut:
 @kernel
 def cut_into(
     target: Target,
-    packed_features: Array,
+    packed_features: Labels,
     cut_costs: tuple[int, int],
     affine: Affine,
-    patch_features: Array,
-    taken: Array,
+    patch_features: Labels,
+    taken: Mask,
 ) -> int:
+    """Return the cost of a patch's seam, and write its features and its mask into `patch_features` and `taken`."""
     labels, shown, zones, core = target
     _read_features(packed_features, affine, patch_features)
     states, errors = np.empty(labels.size, np.uint8), np.empty(labels.size, np.int16)
@@ -73,7 +80,8 @@ def cut_into(
 
 
 @kernel
-def _read_features(packed_features: Array, affine: Affine, patch_features: Array) -> None:
+def _read_features(packed_features: Labels, affine: Affine, patch_features: Labels) -> None:
+    """Write the nearest packed features under each pixel of a window into `patch_features`, or −1 beyond the guide."""
     (yy, yx, top, xy, xx, left), (height, width) = affine, packed_features.shape
     for row in range(patch_features.shape[0]):
         line, y, x = patch_features[row], yy * row + top + 0.5, xy * row + left + 0.5
@@ -93,17 +101,18 @@ def _read_features(packed_features: Array, affine: Affine, patch_features: Array
 
 @kernel
 def _compare(
-    labels: Array,
-    shown: Array,
-    patch_features: Array,
-    zones: Array,
+    labels: Vector,
+    shown: Vector,
+    patch_features: Vector,
+    zones: Vector,
     cut_costs: tuple[int, int],
-    states: Array,
-    errors: Array,
+    states: Vector,
+    errors: Vector,
 ) -> None:
-    """The error is the squared difference, plus a cost for cutting through an element on either side.
+    """Write each pixel's state and error, for a flattened window.
 
-    Where nothing lies yet, there is only the cost for leaving half an element, which is held as a negative error.
+    The error is the squared difference, plus a cost for cutting through an element on either side. Where nothing lies
+    yet, there is only the cost for leaving half an element, which is held as a negative error.
     """
     seam_cost, edge_cost = single(cut_costs[0] / 16), single(cut_costs[1] / 16)
     for i in range(len(labels)):  # In floats, since numba widens whole numbers, and then does half as many at once.
@@ -123,15 +132,16 @@ def _compare(
 
 @inlined
 def _byte(packed: np.int32, shift: int) -> float:
+    """Return the channel of packed features that starts at bit `shift`."""
     return single(np.uint8(packed >> shift))  # type: ignore[arg-type]
 
 
 @kernel
-def cheapest_loop(states: Array, errors: Array, stride: int, core: int, inside: Array) -> int:
-    """Mark the inside of the cheapest loop round `core`, and return its cost.
+def cheapest_loop(states: Vector, errors: Vector, stride: int, core: int, inside: Flags) -> int:
+    """Return the cost of the cheapest loop round pixel `core`, and mark its `inside`. Rows are `stride` pixels long.
 
-    The outermost pixels must be `KEEP` or `VOID`. Parting two pixels costs the larger of their errors, as in the
-    paper, or nothing beside a void.
+    The outermost pixels must be `KEEP` or `VOID`. Parting two pixels costs the larger of their errors, as in the paper,
+    or nothing beside a void.
     """
     costs = np.empty((2, len(states)), np.int16)  # of going right from a corner, and of going down
     for way, step in enumerate((stride, 1)):
@@ -142,8 +152,8 @@ def cheapest_loop(states: Array, errors: Array, stride: int, core: int, inside: 
 
 
 @kernel
-def _edge_costs(these: Array, those: Array, these_errors: Array, those_errors: Array, costs: Array) -> None:
-    """What it costs to part each pair of pixels, or −1 if they must not be parted."""
+def _edge_costs(these: Vector, those: Vector, these_errors: Vector, those_errors: Vector, costs: Vector) -> None:
+    """Write what it costs to part each pair of pixels, by their states and errors, or −1 if they must not be parted."""
     for i in range(len(costs)):
         a, b = these[i], those[i]
         least, most = min(these_errors[i], those_errors[i]), max(these_errors[i], those_errors[i])
@@ -155,8 +165,8 @@ def _edge_costs(these: Array, those: Array, these_errors: Array, those_errors: A
 
 
 @kernel
-def _likely_corner(costs: Array) -> int:
-    """One that the best loop likely meets: about halfway through the free edges, or else the cheapest."""
+def _likely_corner(costs: Vector) -> int:
+    """Return a corner that the best loop likely meets: about halfway through the free edges, or else the cheapest."""
     free, cheapest, corner = 0, _MOST_COST + 1, 0
     for i in range(len(costs)):
         if np.uint16(costs[i]) <= cheapest:
@@ -168,10 +178,11 @@ def _likely_corner(costs: Array) -> int:
 
 
 @kernel
-def _shortest_loop(costs: Array, stride: int, start: int, core: int, inside: Array) -> int:
-    """Two shortest paths that meet after crossing a ray from the core an odd number of times close a loop round it.
+def _shortest_loop(costs: Table, stride: int, start: int, core: int, inside: Flags) -> int:
+    """Return the cost of the shortest loop through corner `start` that goes round `core`, and mark its `inside`.
 
-    `ways` holds the step by which each corner was reached, and above that the parity of its path's crossings.
+    Two shortest paths that meet after crossing a ray from the core an odd number of times close such a loop. `ways`
+    holds the step by which each corner was reached, and above that the parity of its path's crossings.
     """
     distances, ways = np.full(len(inside), _UNREACHED, np.int32), np.empty(len(inside), np.uint8)
     heads = np.full(_MOST_COST + 1, -1, np.int32)
@@ -211,8 +222,11 @@ def _shortest_loop(costs: Array, stride: int, start: int, core: int, inside: Arr
 
 
 @kernel
-def _fill_loop(ways: Array, stride: int, start: int, meeting: int, last_step: int, inside: Array) -> None:
-    """Mark the loop's level edges, where the stretch that both paths share cancels out, and fill down between them."""
+def _fill_loop(ways: Vector, stride: int, start: int, meeting: int, last_step: int, inside: Flags) -> None:
+    """Mark the `inside` of the loop that two paths from `start` close with a `last_step` from `meeting`.
+
+    Its horizontal edges are toggled, so that a stretch that both paths share cancels out, and then filled downward.
+    """
     steps = (1, stride, -1, -stride)
     if abs(last_step) == 1:
         inside[min(meeting, meeting + last_step)] ^= 1

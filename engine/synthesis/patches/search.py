@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...analysis.guides import CHANNELS, SPREAD
-from ...core.material import Array
+from ...core.arrays import Plane, Points, Records, Stack, Table
 from ...imaging.compiled import inlined, kernel
 from ...imaging.randomness import GOLDEN_STEP
 from .canvas import nearest
@@ -15,7 +15,7 @@ from .outlines import BAND, OWN, Extent
 from .poses import POSE, Pose
 from .seams import Target
 
-_CHECK_INTERVAL = 16  # Probes between two looks at a pose's chances. Fewer give up sooner, on good poses too.
+_CHECK_INTERVAL = 16  # Samples between two looks at a pose's chances. Fewer give up sooner, on good poses too.
 
 FEATURE_SAMPLE = np.dtype(
     [
@@ -39,20 +39,24 @@ class SearchSpace:
     """What the search knows about the exemplar, all at one guide's resolution."""
 
     guide: Guide
-    planes: Array
+    planes: Stack
     """`(planes, height, width, CHANNELS)`: the guide's values, and any that steer."""
-    directions: Array
-    """`(height, width)` angles that are added to a pose's own, or an empty array."""
-    penalties: Array
+    directions: Plane
+    """Angles in radians that are added to a pose's own where it lies, or an empty array."""
+    penalties: Plane
     """What each part of the exemplar costs to use, on a grid of any size that spans it."""
 
     @classmethod
     def plain(cls, guide: Guide) -> "SearchSpace":
+        """Return the space of a guide alone, with no steering, directions or penalties."""
         return cls(guide, guide.values[None], np.zeros((0, 0), np.float32), np.zeros((1, 1), np.float32))
 
 
-def feature_samples(offsets: Array, values: Array, plane: int, weight: float) -> Array:
-    """Weights are such that unrelated texture has an error of about `weight`."""
+def feature_samples(offsets: Points, values: Table, plane: int, weight: float) -> Records:
+    """Return a `FEATURE_SAMPLE` for each offset from the anchor, which wants these `values` on one of the planes.
+
+    They are weighted so that unrelated texture has an error of about `weight`.
+    """
     samples = np.empty(len(offsets), FEATURE_SAMPLE)
     samples["down"], samples["across"] = offsets.T
     samples["plane"], samples["values"] = plane, values
@@ -60,16 +64,17 @@ def feature_samples(offsets: Array, values: Array, plane: int, weight: float) ->
     return samples
 
 
-def overlap_samples(target: Target, anchor: tuple[int, int], count: int) -> Array:
+def overlap_samples(target: Target, anchor: tuple[int, int], count: int) -> Records:
+    """Return up to `count` `FEATURE_SAMPLE`s of what earlier patches show where the seam may run."""
     samples = np.empty(count, FEATURE_SAMPLE)
     return samples[: sample_overlap(target, anchor, samples)]
 
 
 @kernel
-def sample_overlap(target: Target, anchor: tuple[int, int], samples: Array) -> int:
-    """Put probes on the pixels that earlier patches have filled where the seam may run, and count them.
+def sample_overlap(target: Target, anchor: tuple[int, int], samples: Records) -> int:
+    """Write `overlap_samples` into `samples`, and return their number.
 
-    They are spread evenly at any length.
+    They come in golden-ratio order, so the first few are spread as evenly as all.
     """
     labels, shown, zones = target.labels.ravel(), target.shown.ravel(), target.zones
     overlap, found, flat_zones = np.empty(len(labels), np.uint32), 0, zones.ravel()
@@ -89,18 +94,18 @@ def sample_overlap(target: Target, anchor: tuple[int, int], samples: Array) -> i
 
 def best_poses(
     space: SearchSpace,
-    samples: Array,
+    samples: Records,
     extent: Extent,
-    candidates: Array,
+    candidates: Records,
     count: int,
     radius: int,
-    repeats: Array = _NO_REPEATS,
+    repeats: Records = _NO_REPEATS,
     slack: tuple[float, float] = (math.inf, math.inf),
-) -> Array:
-    """Up to `count` different `MATCH`es. Poses that do not fit are dropped.
+) -> Records:
+    """Return up to `count` different `MATCH`es: the candidate `POSE`s that suit the `FEATURE_SAMPLE`s best, improved.
 
-    The best candidates move by steps that halve from `radius` to one pixel, as in PatchMatch, and in all no more than
-    `slack`.
+    Poses whose `extent` does not fit on usable pixels are dropped. The best move by steps that halve from `radius` to
+    one pixel, as in PatchMatch (Barnes et al. 2009), and in all no more than `slack` pixels down and across.
     """
     best = _NO_MATCH.repeat(count)
     arrays = space.planes, space.guide.unusable_sums, space.directions, space.penalties, repeats, samples
@@ -112,7 +117,8 @@ def best_poses(
 
 
 @inlined
-def _fits(unusable_sums: Array, extent: Extent, y: float, x: float, cos: float, sin: float) -> bool:
+def _fits(unusable_sums: Plane, extent: Extent, y: float, x: float, cos: float, sin: float) -> bool:
+    """Return whether the box round a rotated extent at (`y`, `x`) holds only usable pixels."""
     down = min(abs(cos) * extent.down + abs(sin) * extent.across, extent.radius)
     across = min(abs(sin) * extent.down + abs(cos) * extent.across, extent.radius)
     if not (
@@ -129,7 +135,8 @@ def _fits(unusable_sums: Array, extent: Extent, y: float, x: float, cos: float, 
 
 
 @inlined
-def _penalty(penalties: Array, repeats: Array, y: float, x: float, height: int, width: int) -> float:
+def _penalty(penalties: Plane, repeats: Records, y: float, x: float, height: int, width: int) -> float:
+    """Return the usage penalty at a point of a guide of this size, plus that of each `REPEAT` near it."""
     penalty = float(penalties[int(y * penalties.shape[0] / height), int(x * penalties.shape[1] / width)])
     for i in range(len(repeats)):
         squares = (y - repeats[i].y) ** 2 + (x - repeats[i].x) ** 2
@@ -140,9 +147,9 @@ def _penalty(penalties: Array, repeats: Array, y: float, x: float, height: int, 
 
 @inlined
 def _error(
-    planes: Array, samples: Array, y: float, x: float, cos: float, sin: float, flip: float, most: float
+    planes: Stack, samples: Records, y: float, x: float, cos: float, sin: float, flip: float, most: float
 ) -> float:
-    """The weighted sum of squared differences, or infinity as soon as it is on course to end well above `most`."""
+    """Return a pose's weighted sum of squared differences, or infinity once it is heading well above `most`."""
     total, bytes_ = np.float32(0), planes.ravel()
     _, height, width, _ = planes.shape
     yy, yx, xy, xx = np.float32(cos), np.float32(sin * flip), np.float32(-sin), np.float32(cos * flip)
@@ -165,18 +172,18 @@ def _error(
 
 @kernel
 def _consider(
-    planes: Array,
-    unusable_sums: Array,
-    directions: Array,
-    penalties: Array,
-    repeats: Array,
-    samples: Array,
+    planes: Stack,
+    unusable_sums: Plane,
+    directions: Plane,
+    penalties: Plane,
+    repeats: Records,
+    samples: Records,
     extent: Extent,
     pose: Pose,
-    best: Array,
+    best: Records,
     slot: int,
 ) -> bool:
-    """Put a pose in a slot of `best`, if it fits, is new, and beats the one there."""
+    """Put a pose in a slot of `best` if it fits, is new, and beats the one there. Return whether it did."""
     (y, x, angle, flip), (height, width) = pose, planes.shape[1:3]
     rotation = angle + (directions[nearest(y, height), nearest(x, width)] if directions.size else 0.0)
     cos, sin = (1.0, 0.0) if rotation == 0 else (math.cos(rotation), math.sin(rotation))
@@ -196,18 +203,19 @@ def _consider(
 
 @kernel
 def _search(
-    planes: Array,
-    unusable_sums: Array,
-    directions: Array,
-    penalties: Array,
-    repeats: Array,
-    samples: Array,
+    planes: Stack,
+    unusable_sums: Plane,
+    directions: Plane,
+    penalties: Plane,
+    repeats: Records,
+    samples: Records,
     extent: Extent,
-    candidates: Array,
+    candidates: Records,
     radius: int,
     slack: tuple[float, float],
-    best: Array,
+    best: Records,
 ) -> None:
+    """Write the `best_poses` into `best`, whose errors start at infinity."""
     worst = len(best) - 1
     for i in range(len(candidates)):
         pose = Pose(candidates[i].y, candidates[i].x, candidates[i].angle, candidates[i].flip)

@@ -1,11 +1,11 @@
-"""All that the search needs to know about a patch's place, gathered in one call so that threads seldom wait."""
+"""Reading the canvas where a patch is to go, in one call, so that threads seldom wait for the GIL."""
 
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Labels, Mask, Plane, Records
 from ...imaging.compiled import kernel
 from ...imaging.stretching import stretch_line, stretched_across
 from .canvas import copy_window, find_continuations
@@ -20,16 +20,22 @@ _MOST_NEIGHBOURS = 64
 
 
 class TargetQuery(NamedTuple):
+    """All that the search needs to know about the place of one patch."""
+
     target: Target
-    samples: Array
-    continuations: Array
-    """For each patch that shows in the window, the pose that would carry it on (Ashikhmin's coherence)."""
+    samples: Records
+    """`FEATURE_SAMPLE`s of the overlap with earlier patches."""
+    continuations: Records
+    """For each patch that shows in the window, the `POSE` that would continue it."""
 
 
 def query_target(
-    guided: GuidedCanvas, outline: Outline, window: Window, samples: int, planned: Array | None = None
+    guided: GuidedCanvas, outline: Outline, window: Window, samples: int, planned: Mask | None = None
 ) -> TargetQuery:
-    """The seam runs near the superpixel's border, or near the border of what the patch was `planned` to take."""
+    """Return the target in an outline's window, up to this many `samples` of its overlap, and coherent poses.
+
+    The seam may run near the superpixel's border, or near the border of what the patch was `planned` to take.
+    """
     if planned is None:
         nearness, limits = -outline.depth, (-outline.margin - 1, -outline.margin, outline.margin)
     else:
@@ -46,20 +52,21 @@ def query_target(
 
 @kernel
 def _read_target(
-    labels: Array,
-    shown: Array,
-    placements: Array,
+    labels: Labels,
+    shown: Labels,
+    placements: Records,
     periods: tuple[int, int],
     corner: tuple[int, int],
     anchor: tuple[int, int],
     frame: tuple[int, int, int, int],
-    depth: Array,
-    nearness: Array,
+    depth: Plane,
+    nearness: Plane,
     limits: tuple[float, float, float],
     target: Target,
-    samples: Array,
-    poses: Array,
+    samples: Records,
+    poses: Records,
 ) -> tuple[int, int]:
+    """Fill in the `target`, the `samples` and the `poses`, and return the numbers of the last two."""
     copy_window(labels, periods, corner, target.labels)
     copy_window(shown, periods, corner, target.shown)
     _zone(frame, depth, nearness, limits, target.zones)
@@ -73,12 +80,16 @@ def _read_target(
 
 @kernel
 def _zone(
-    frame: tuple[int, int, int, int], depth: Array, nearness: Array, limits: tuple[float, float, float], zones: Array
+    frame: tuple[int, int, int, int], depth: Plane, nearness: Plane, limits: tuple[float, float, float], zones: Labels
 ) -> None:
+    """Write each pixel's zone. `depth` and `nearness` span the `frame` at any resolution.
+
+    A pixel is `OWN` by its depth, and is of the rim, the band or the core as its nearness passes the three `limits`.
+    """
     (top, left, whole_height, whole_width), (height, width) = frame, zones.shape
     rim, band, core = np.float32(limits[0]), np.float32(limits[1]), np.float32(limits[2])
-    depths = stretched_across(depth, whole_width, -left, width, 1)
-    nears = stretched_across(nearness, whole_width, -left, width, 1)
+    depths = stretched_across(depth, whole_width, -left, width)
+    nears = stretched_across(nearness, whole_width, -left, width)
     deep, near = np.empty(width, np.float32), np.empty(width, np.float32)
     for row in range(height):
         stretch_line(depths, row - top, whole_height, deep)
@@ -89,7 +100,8 @@ def _zone(
 
 
 @kernel
-def _clear_frame(zones: Array) -> None:
+def _clear_frame(zones: Labels) -> None:
+    """Put the outermost pixels in no zone, so that a seam can always run inside them."""
     for row in range(zones.shape[0]):
         zones[row, 0] = zones[row, -1] = 0
     for column in range(zones.shape[1]):

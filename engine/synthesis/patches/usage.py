@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ...analysis.description import describe
-from ...core.material import Array
+from ...core.arrays import Mask, Plane
 from ...imaging.compiled import kernel
 from ...imaging.resample import resized
 from .canvas import nearest
@@ -42,18 +42,20 @@ class Usage:
         # A patch must lie inside the sample, so few of them can cover its very edge.
         expected = resized((guides.clearances / (0.2 * patch)).clip(0, 1), grid)
         self._expected = expected / np.float32(expected.sum() + 1e-9)
-        feathering = 1.0 if rules.feather >= FEATHER else 0.25
+        feathering = (1 - 0.5 / rules.feather) / (1 - 0.5 / FEATHER)  # the mix right at a seam, over the usual one
         self._energy = resized(describe(guides.exemplar).energy.relative, grid) - (
             rules.energy + feathering * _SEAM_LOSSES
         )
         self._patch_energy = cv2.blur(self._energy, self._box)
 
-    def add(self, affine: Affine, taken: Array) -> None:
+    def add(self, affine: Affine, taken: Mask) -> None:
         """Count the pixels of a window that a patch took, which `affine` maps to the coarse guide."""
         _count(taken, affine, self._scale, self._counts)
 
-    def penalties(self) -> Array:
-        """For a patch centred on each cell."""
+    def penalties(self) -> Plane:
+        """Return the penalty for a patch centred on each cell of a grid over the exemplar, in errors of an unrelated
+        patch.
+        """
         excess = cv2.blur(self._counts - self._expected * self._counts.sum(), self._box, borderType=cv2.BORDER_CONSTANT)
         surplus = np.einsum("yx,yxs->s", self._counts, self._energy) / np.prod(self._box) - _INITIAL_DEFICIT
         costs = (
@@ -64,7 +66,8 @@ class Usage:
 
 
 @kernel
-def _count(taken: Array, affine: Affine, scale: tuple[float, float], counts: Array) -> None:
+def _count(taken: Mask, affine: Affine, scale: tuple[float, float], counts: Plane) -> None:
+    """Add the area that a patch has `taken` to the `counts` of the cells under it. `scale` is cells per pixel."""
     for row in range(0, taken.shape[0], 2):
         for column in range(0, taken.shape[1], 2):
             if taken[row, column]:

@@ -1,11 +1,15 @@
-"""Laying the faces round a place flat, with as little stretch as can be."""
+"""Charts: the faces round a point laid flat, with as little stretch as can be.
+
+Faces are unfolded outward, as for a discrete exponential map (Schmidt et al. 2006), and then relaxed by the local and
+global steps of as-rigid-as-possible parameterisation (Liu et al. 2008).
+"""
 
 import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import ComplexPoints, Indices, PerCorner, PerFace, PerVertex, Values, Vector
 from ...imaging.compiled import inlined, kernel
 from .halfedges import Surface, length, rotation_across
 
@@ -18,22 +22,28 @@ _ROUNDS, _STEPS = 2, 14  # Of turning the faces, and of moving the points for ea
 
 
 class Chart(NamedTuple):
-    faces: Array
+    """Some faces of a surface, laid flat."""
+
+    faces: Indices
     """From the middle outward."""
-    places: Array
-    """`(faces, 3)`, about the first face's middle."""
+    places: ComplexPoints
+    """`(faces, 3)`: their corners in the chart, about the first face's centroid."""
 
 
 class Scratch(NamedTuple):
     """The space that `unfold` needs. Between two calls, `rotations` are 0 and `slots` are −1."""
 
-    faces: Array
-    rotations: Array
-    slots: Array
-    points: Array
+    faces: Indices
+    """The faces that were unfolded, in order."""
+    rotations: PerFace
+    """What rotates each face's plane into the chart."""
+    slots: PerVertex
+    """Each vertex's index among the `points`."""
+    points: ComplexPoints
 
 
 def scratch_for(surface: Surface) -> Scratch:
+    """Return clean scratch space that is large enough for any chart of the surface."""
     faces, corners = len(surface.areas), len(surface.twins)
     return Scratch(
         np.empty(faces, np.int32), np.zeros(faces, complex), np.full(corners, -1, np.int32), np.empty(corners, complex)
@@ -41,12 +51,17 @@ def scratch_for(surface: Surface) -> Scratch:
 
 
 class Charter:
-    def __init__(self, surface: Surface, directions: Array | None) -> None:
+    """A maker of charts on one surface. It reuses its scratch space, so it serves one thread."""
+
+    def __init__(self, surface: Surface, directions: PerFace | None) -> None:
+        """Take the surface, and any direction field that its charts should keep along their y axis."""
         self._surface, self._scratch = surface, scratch_for(surface)
         self._directions = np.zeros(0, np.complex64) if directions is None else directions
 
     def chart_around(self, face: int, rotation: complex, radius: float) -> Chart:
-        """`rotation` turns that face's plane into the chart's. Any `directions` end up along the chart's y axis."""
+        """Return the chart of the faces within about `radius` of a face, whose plane `rotation` rotates into the
+        chart's.
+        """
         surface, (faces, placed, slots, points) = self._surface, self._scratch
         count, known = unfold(surface, self._directions, face, rotation, float(radius), self._scratch)
         faces, points = faces[:count].copy(), points[:known].copy()
@@ -64,22 +79,26 @@ class Charter:
         return Chart(faces, points[own] - points[own[0]].mean())
 
 
-def affines_of(local: Array, places: Array) -> tuple[Array, Array, Array]:
-    """For each triangle, the map `origin + along * z + against * conj(z)` that takes `local` to `places`."""
+def affines_of(local: ComplexPoints, places: Values) -> tuple[Vector, Vector, Vector]:
+    """Return `origin`, `along` and `against` for each triangle, from its `(triangles, 3)` corners in two planes.
+
+    The affine map `origin + along * z + against * conj(z)` takes its `local` corners to its `places`.
+    """
     (a, b), (p, q) = ((each[:, 1:] - each[:, :1]).astype(np.complex128).T for each in (local, places))
     twice = a * b.conj() - b * a.conj() + 1e-30
     along, against = (p * b.conj() - q * a.conj()) / twice, (a * q - b * p) / twice
     return places[:, 0] - along * local[:, 0] - against * local[:, 0].conj(), along, against
 
 
-def stretches_of(along: Array, against: Array) -> Array:
-    """The factor by which lengths change, at worst, either way."""
+def stretches_of(along: Vector, against: Vector) -> Vector:
+    """Return the worst factor by which each such affine map lengthens or shortens a vector. It is 1 if rigid."""
     most, least = np.abs(along) + np.abs(against), np.abs(along) - np.abs(against)
     return np.maximum(most, 1 / least.clip(1e-3))
 
 
 @inlined
-def _rotation_from_neighbours(surface: Surface, rotations: Array, face: int) -> complex:
+def _rotation_from_neighbours(surface: Surface, rotations: PerFace, face: int) -> complex:
+    """Return the mean of the rotations that a face's unfolded neighbours hand on, weighted by the shared edges."""
     total = 0j
     for edge in range(3 * face, 3 * face + 3):
         twin = surface.twins[edge]
@@ -90,8 +109,10 @@ def _rotation_from_neighbours(surface: Surface, rotations: Array, face: int) -> 
 
 
 @inlined
-def _middle(surface: Surface, face: int, rotation: complex, slots: Array, points: Array) -> tuple[complex, float]:
-    """Where a face lies by those of its corners that are placed, and by how far it then misses one."""
+def _middle(
+    surface: Surface, face: int, rotation: complex, slots: PerVertex, points: ComplexPoints
+) -> tuple[complex, float]:
+    """Return where a face's centroid lies by those of its corners that are placed, and how far it then misses one."""
     total, count, miss = 0j, 0, 0.0
     for k in range(3):
         if slots[surface.corners[face, k]] >= 0:
@@ -110,9 +131,13 @@ def _middle(surface: Surface, face: int, rotation: complex, slots: Array, points
 
 @kernel
 def unfold(
-    surface: Surface, directions: Array, first: int, first_rotation: complex, radius: float, scratch: Scratch
+    surface: Surface, directions: PerFace, first: int, first_rotation: complex, radius: float, scratch: Scratch
 ) -> tuple[int, int]:
-    """Hinge faces out from the first, but none that would close a loop. Counts the scratch's faces and points."""
+    """Unfold faces outward from the first into the `scratch`, and return the numbers of its faces and points.
+
+    A face is left out if it would not meet its corners, as where the chart closes round a tube, or if it deviates too
+    far from any `directions`.
+    """
     faces, rotations, slots, points = scratch
     waiting, count, known = [(0.0, int(first))], 0, 0
     while waiting:
@@ -142,7 +167,8 @@ def unfold(
 
 
 @kernel
-def _pull(corners: Array, weights: Array, points: Array, forces: Array) -> None:
+def _pull(corners: PerCorner, weights: PerCorner, points: ComplexPoints, forces: ComplexPoints) -> None:
+    """Write the weighted graph Laplacian of the `points` into `forces`."""
     forces[:] = 0
     for face in range(len(corners)):
         for k in range(3):
@@ -152,8 +178,11 @@ def _pull(corners: Array, weights: Array, points: Array, forces: Array) -> None:
 
 
 @kernel
-def _relax(corners: Array, local: Array, weights: Array, rotations: Array, points: Array) -> None:
-    """In place, by conjugate gradients: each edge toward the length and the direction that its turned face gives it."""
+def _relax(corners: PerCorner, local: PerCorner, weights: PerCorner, rotations: PerFace, points: ComplexPoints) -> None:
+    """Move the `points` in place, so that each edge comes close to its face's own edge under that face's rotation.
+
+    This is the global step, by a few rounds of preconditioned conjugate gradients.
+    """
     residuals, stiffness = np.zeros(len(points), np.complex128), np.full(len(points), 1e-9)
     for face in range(len(corners)):
         for k in range(3):

@@ -1,11 +1,11 @@
-"""Whole elements on a surface. Each has a small chart of its own, in which it is drawn as in a flat result."""
+"""Whole elements on a surface, as decals. Each has a small chart of its own, in which it is drawn as on a plane."""
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Indices, Labels, Matrices, Plane, Points, Records
 from ...core.progress import Progress
 from ...imaging.compiled import Record, inlined, kernel, single
 from ...imaging.radial import radii_of, relative_radius
@@ -23,29 +23,32 @@ from .layout import SurfaceLayout, TexelMaps, show_on_texel, tangents_of
 from .sites import Sites
 
 _SPARE = 1.25  # An element's chart over its cell. Less leaves more of the slivers between cells to further elements.
-_FACE_ENDS = 0.9  # The gauge that is drawn out where no neighbour comes. More draws out the dark joint instead.
+_FACE_ENDS = 0.9  # The relative radius drawn out where no neighbour comes. More draws out the dark joint instead.
 _TRIALS = 32  # Places where an element is tried. More judge a mesh more surely, and take longer.
 _MOST_TORN = 0.15  # The share of those where it tears. More keeps larger stones whole, and mangles them on small forms.
 _NO_MASK = np.zeros((0, 0), np.int8)
 
 
 class Decals(NamedTuple):
+    """The elements on a surface. Kernels take it as it is."""
+
     lapped: LappedPatches
     """Its patches are the elements. Their charts are in the sample's pixels, about their centres."""
     zoom: float
     """Those pixels along one of the surface's."""
-    centres: Array
-    """On the exemplar, as y and x."""
-    rotations: Array
+    centres: Points
+    """Each element's centre on the exemplar."""
+    rotations: Matrices
+    """What takes a step in its chart, with y down, to the exemplar."""
     warps: Warps
-    labels: Array
-    owners: Array
-    cover: Array
-    """These three are those of a `Ground`, and are empty where elements are packed."""
+    labels: Indices
+    owners: Labels
+    cover: Plane
+    """With `owners`, that of the `Ground`. Both are empty where elements are packed."""
 
 
 def lies_flat(surface: Surface, width: float) -> bool:
-    """Whether an element of this width would, in most places. Smaller forms tear it, and are better left to patches."""
+    """Return whether an element of this width would lie flat in most places. Smaller forms tear it."""
     charter, totals, torn = Charter(surface, None), np.cumsum(surface.areas, dtype=np.float64), []
     for face in np.searchsorted(totals, (np.arange(_TRIALS) + 0.5) / _TRIALS * totals[-1]):
         faces, places = charter.chart_around(int(face), 1 + 0j, width)
@@ -69,6 +72,7 @@ def decal_layout(
 def lay_elements(
     sites: Sites, shapes: Shapes, ground: Ground | None, random: np.random.Generator, progress: Progress
 ) -> Decals:
+    """Return decals that cover the sites' surface: scattered as on their `ground`, or else packed edge to edge."""
     if ground:
         chosen = scatter(shapes, sites, ground.density, ground.gap, random, progress.part(0, 0.7))
         cells, margin = shapes.radials[chosen], ground.halo
@@ -101,6 +105,7 @@ def lay_elements(
 
 
 def _add(sites: Sites, charter: Charter, builder: LappedPatchBuilder, place: np.void, radius: float) -> None:
+    """Add an element's chart to the `builder`, out to `radius` pixels of the sample from its `TEXEL`."""
     local = complex(place["local"])
     faces, places = charter.chart_around(
         int(place["face"]), complex(place["right"]).conjugate(), radius / sites.zoom + abs(local)
@@ -111,15 +116,17 @@ def _add(sites: Sites, charter: Charter, builder: LappedPatchBuilder, place: np.
 
 
 @inlined
-def _mapped(matrices: Array, index: int, step: complex) -> complex:
-    """The matrices have y down, and both steps have y up."""
+def _mapped(matrices: Matrices, index: int, step: complex) -> complex:
+    """Return a step under one of the matrices. They have y down, and both steps have y up."""
     y, x, own = -step.imag, step.real, matrices[index]
     return complex(own[1, 0] * y + own[1, 1] * x, -(own[0, 0] * y + own[0, 1] * x))
 
 
 @kernel
 def _priority(decals: Decals, entry: int, local: complex) -> float:
-    """How much of a loose element shows, or for a packed one, the negative of its gauge."""
+    """Return an entry's claim to a point of its face: a loose element's coverage, or minus a packed one's relative
+    radius.
+    """
     place, index = to_patch_pixel(decals.lapped, entry, local), decals.lapped.entries[entry].patch
     if not len(decals.owners):
         return -relative_radius(decals.warps.cells, index, single(-place.imag), single(place.real))
@@ -135,14 +142,17 @@ def _priority(decals: Decals, entry: int, local: complex) -> float:
 
 @inlined
 def _border(own: float, other: float) -> float:
-    """The gauge at which two cells truly meet. It is 1 on flat ground, but on a sharp bend their charts disagree."""
+    """Return the relative radius at which a cell truly ends, from a point's in its `own` cell and in the `other`.
+
+    It is 1 on flat ground, but on a sharp bend the two charts disagree.
+    """
     nearness = min(max(2 * own / (other + 1e-9) - 1, 0.0), 1.0)
     alone = max(1.0, own / _FACE_ENDS)
     return alone + nearness**2 * (3 - 2 * nearness) * ((own + other) / 2 - alone) if nearness else alone
 
 
 @kernel
-def _locate(decals: Decals, texels: Array, maps: TexelMaps) -> None:
+def _locate(decals: Decals, texels: Records, maps: TexelMaps) -> None:
     """Write the element that shows most on each texel into `maps`, and near a joint the one across it."""
     lapped = decals.lapped
     for n in range(len(texels)):

@@ -1,4 +1,8 @@
-"""Which way a sample runs on each face. A direction here has no sign, so it is held as its square until the end."""
+"""Direction fields: which way a sample runs on each face, as a unit complex number in the face's plane.
+
+A direction has no sign, so it is held as its square while it is smoothed (Knöppel et al. 2013). `radius` is always that
+of a patch, and sets the scale of the smoothing.
+"""
 
 from collections.abc import Sequence
 
@@ -6,7 +10,7 @@ import numpy as np
 from scipy import sparse, spatial
 from scipy.sparse import csgraph, linalg
 
-from ...core.material import Array
+from ...core.arrays import Indices, PerFace, PerHalfedge, Points, Values, Vector
 from .halfedges import Surface, cut_apart, edges_of, normals_of, rotations_of, unit
 
 _MOST_CELLS = 20_000  # Of the surface, that are solved for. More follow finer forms of a vast mesh, and take longer.
@@ -16,25 +20,26 @@ _LONG_SHELL = 1.6  # Its length over its width. Less lays the grain along a shap
 _FALLBACK, _STROKE = 0.12, 30.0  # Beside a clear form, which has 1. More of either overrules it sooner.
 
 
-def second_axis(up: Array) -> Array:
-    """What floors go by."""
+def second_axis(up: Vector) -> Vector:
+    """Return the axis in space that floors follow, since `up` has no direction on them."""
     return np.array([0, 1, 0] if abs(up[2]) > 0.5 else [0, 0, 1], float)
 
 
-def with_floors_apart(surface: Surface, up: Array) -> Surface:
-    """Parted at the sharp edges across which `up` does not carry on, as between a wall and its top."""
+def with_floors_apart(surface: Surface, up: Vector) -> Surface:
+    """Return the surface cut at the sharp edges across which `up` does not carry on, as between a wall and its top."""
     constraints, others = _projected(surface, up), surface.twins // 3
     gaps = np.abs(constraints.repeat(3) - rotations_of(surface) * constraints[others])
     return cut_apart(surface, (surface.twins >= 0) & (np.abs(_dihedral_angles(surface)) > 0.6) & (gaps > 0.35))
 
 
-def along_axis(surface: Surface, up: Array, radius: float) -> Array:
+def along_axis(surface: Surface, up: Vector, radius: float) -> PerFace:
+    """Return a smooth direction field that follows `up` on walls, and the `second_axis` on floors."""
     constraints = _projected(surface, up) ** 2 + 1e-3 * _projected(surface, second_axis(up)) ** 2
     return _FaceGroups(surface, radius).direction(constraints, radius / 4)
 
 
-def along_strokes(surface: Surface, strokes: Sequence[Array], radius: float) -> Array:
-    """Each face leans toward the nearest stroke, and the more so the nearer it is."""
+def along_strokes(surface: Surface, strokes: Sequence[Points], radius: float) -> PerFace:
+    """Return a smooth direction field that follows polylines in space, and the more closely the nearer they are."""
     places, steps = [], []
     for stroke in strokes:
         lengths = np.r_[0, np.cumsum(np.linalg.norm(np.diff(stroke, axis=0), axis=1))]
@@ -48,8 +53,11 @@ def along_strokes(surface: Surface, strokes: Sequence[Array], radius: float) -> 
     return _FaceGroups(surface, radius).direction(constraints * weights, radius / 2)
 
 
-def along_form(surface: Surface, up: Array, radius: float) -> Array:
-    """The way in which the surface bends least, as along a branch. Where it has none, along its shell or else `up`."""
+def along_form(surface: Surface, up: Vector, radius: float) -> PerFace:
+    """Return a smooth field of the direction of least curvature, as along a branch.
+
+    Where the surface has none, the field follows its shell's long axis, or else `up`.
+    """
     cells, angles, edges = _FaceGroups(surface, radius), _dihedral_angles(surface), edges_of(surface)
     angles = np.where((surface.twins >= 0) & (np.abs(angles) < _SHARP), angles, 0) * np.abs(edges) / 2
     creases, bulges = ((angles * each).reshape(-1, 3).sum(axis=1) / surface.areas for each in (unit(edges) ** 2, 1))
@@ -60,32 +68,35 @@ def along_form(surface: Surface, up: Array, radius: float) -> Array:
     return cells.direction(constraints * np.abs(constraints) ** 2 + _FALLBACK * fallback, radius / 4)
 
 
-def _projected(surface: Surface, vector: Array) -> Array:
+def _projected(surface: Surface, vector: Vector) -> PerFace:
+    """Return a vector in space as it falls on each face's plane."""
     return np.einsum("nc,c->n", surface.axes, vector)
 
 
-def _dihedral_angles(surface: Surface) -> Array:
-    """The angle at each edge, which is positive where it is convex."""
+def _dihedral_angles(surface: Surface) -> PerHalfedge:
+    """Return the angle between the normals across each halfedge, in radians. It is positive where convex."""
     normals, others = normals_of(surface), surface.twins // 3
     ours, theirs = normals.repeat(3, axis=0), normals[others]
     outward = np.einsum("nc,nc->n", surface.axes.repeat(3, axis=0), theirs) * (-1j * unit(edges_of(surface))).conj()
     return np.arctan2(outward.real, np.einsum("nc,nc->n", ours, theirs))
 
 
-def _groups(surface: Surface, is_joined: Array) -> Array:
+def _groups(surface: Surface, is_joined: PerHalfedge) -> PerFace:
+    """Return each face's connected component, where only the flagged halfedges connect."""
     edges, count = np.flatnonzero(is_joined & (surface.twins >= 0)), len(surface.areas)
     links = sparse.coo_matrix((np.ones(len(edges), bool), (edges // 3, surface.twins[edges] // 3)), (count, count))
-    groups: Array = csgraph.connected_components(links, directed=False)[1]
+    groups: PerFace = csgraph.connected_components(links, directed=False)[1]
     return groups
 
 
-def _sums(groups: Array, values: Array) -> Array:
-    """`(count, columns)`, summed for each group."""
-    sums: Array = sparse.csr_matrix((np.ones(len(groups)), (groups, np.arange(len(groups))))) @ values
+def _sums(groups: Indices, values: Values) -> Values:
+    """Return the sum of the rows of `values` in each group."""
+    sums: Values = sparse.csr_matrix((np.ones(len(groups)), (groups, np.arange(len(groups))))) @ values
     return sums
 
 
-def _shell_axes(surface: Surface, up: Array) -> Array:
+def _shell_axes(surface: Surface, up: Vector) -> PerFace:
+    """Return `(faces, 3)`: the long axis of each face's shell, or `up` if the shell is squat."""
     shells, areas = _groups(surface, np.ones(len(surface.twins), bool)), surface.areas[:, None]
     offsets = surface.middles - (_sums(shells, areas * surface.middles) / _sums(shells, areas))[shells]
     spreads = _sums(shells, areas * np.einsum("ni,nj->nij", offsets, offsets).reshape(-1, 9))
@@ -115,12 +126,18 @@ class _FaceGroups:
         self._weights = 2 * np.abs(edges_of(surface)[edges]) / (widths[self._pairs[0]] + widths[self._pairs[1]])
         self._transports = self._rotations[here] * rotations_of(surface)[edges] ** 2 * self._rotations[there].conj()
 
-    def direction(self, constraints: Array, reach: float) -> Array:
-        """For each face, a unit vector that keeps to the longer of these squared ones, and is smooth between them."""
+    def direction(self, constraints: PerFace, reach: float) -> PerFace:
+        """Return a unit direction for each face, which keeps to the longer of these squared `constraints` and is smooth
+        between.
+        """
         return np.sqrt(unit(self.smoothed(constraints, np.abs(constraints) + 1e-6, reach, True))).astype(np.complex64)
 
-    def smoothed(self, values: Array, trust: Array | float, reach: float, are_weighted: bool = False) -> Array:
-        """Squared directions if they are complex, and otherwise plain numbers."""
+    def smoothed(self, values: PerFace, trust: PerFace | float, reach: float, are_weighted: bool = False) -> PerFace:
+        """Return the values smoothed over about `reach`, by a screened Poisson solve that holds each by its `trust`.
+
+        Complex values are squared directions, and are transported between faces. Values that `are_weighted` have been
+        multiplied by their trust already.
+        """
         is_rotated, count = np.iscomplexobj(values), len(self._areas)
         rotations, transports = (self._rotations, self._transports) if is_rotated else (1, 1)
         pulls = _sums(self._of, values * rotations * self._face_areas * (1 if are_weighted else trust)) / reach**2

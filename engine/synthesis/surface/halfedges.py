@@ -1,12 +1,16 @@
-"""A mesh as one connected surface of small faces, whatever its winding, its doubles and its splits."""
+"""A mesh as one connected halfedge surface of small faces, whatever its winding, its doubles and its splits.
+
+Each face has a plane of its own, in which a point or a vector is one complex number. Lengths are in the units of the
+corners that were given, which Cover makes pixels of its guide.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core.arrays import ComplexPoints, Flags, Indices, PerCorner, PerFace, PerHalfedge, PerVertex
 from ...core.limits import require_memory
-from ...core.material import Array
 from ...imaging.compiled import inlined, kernel
 
 _WELD_STEPS = 2**20  # Along the mesh. Points that round to one step are one. Three of these must fit in 63 bits.
@@ -14,42 +18,53 @@ _TRIANGLE_BYTES = 1200  # At the peak. More refuses jobs that would fit.
 
 
 class Surface(NamedTuple):
-    """Edge `3 * face + k` runs from corner `k` to the next."""
+    """A manifold triangle mesh. Halfedge `3 * face + k` runs from corner `k` to the next."""
 
-    corners: Array
-    """`(faces, 3)`: points, which faces share only if edges join them there."""
-    local: Array
-    """`(faces, 3)`: the corners in the face's own plane, about its middle, counterclockwise."""
-    twins: Array
-    """For each edge, the same edge of the next face, or −1."""
-    axes: Array
-    """`(faces, 3)`: times a vector in space, its place in the face's plane."""
-    middles: Array
-    areas: Array
+    corners: PerCorner
+    """The vertex at each corner. Faces share a vertex only if edges join them there."""
+    local: PerCorner
+    """Each corner in its face's plane, about the face's centroid, counterclockwise."""
+    twins: PerHalfedge
+    """The opposite halfedge, or −1 on a boundary."""
+    axes: PerFace
+    """`(faces, 3)` complex: the plane's x axis plus i times its y axis.
+
+    Its dot product with a vector is that in the plane.
+    """
+    middles: PerFace
+    """`(faces, 3)`: the centroids in space."""
+    areas: PerFace
 
 
 class Triangles(NamedTuple):
-    """All that are drawn. Doubles share a face."""
+    """The triangles that are drawn. Doubles with UVs of their own are several triangles on one face."""
 
-    faces: Array
-    local: Array
-    """`(triangles, 3)`: the corners in that face's plane."""
-    values: Array
+    faces: Indices
+    """The surface's face under each."""
+    local: PerCorner
+    """Each corner in that face's plane."""
+    values: PerCorner
     """`(triangles, 3, count)`: u, v and whatever else came with each corner."""
-    are_flipped: Array
-    """They are wound against their neighbours, so they are seen from behind."""
+    are_flipped: Flags
+    """Which are wound against their neighbours, and so are seen from behind."""
 
 
-def areas_of(corners: Array) -> Array:
+def areas_of(corners: PerCorner) -> PerFace:
+    """Return the area of each triangle, from its `(faces, 3, 3)` corners in space."""
     return np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1) / 2
 
 
-def normals_of(surface: Surface) -> Array:
+def normals_of(surface: Surface) -> PerFace:
+    """Return `(faces, 3)`: each face's unit normal."""
     return np.cross(surface.axes.real, surface.axes.imag)
 
 
-def make_surface(corners: Array, values: Array, longest: float) -> tuple[Surface, Triangles]:
-    """No edge is longer than `longest`. Triangles without area are left out."""
+def make_surface(corners: PerCorner, values: PerCorner, longest: float) -> tuple[Surface, Triangles]:
+    """Return the surface of some triangles in space, and the triangles that carry their corners' `values`.
+
+    Vertices are welded, no edge is left longer than `longest`, and each shell is wound one way. Triangles without area
+    are left out. The first two `values` are the UVs.
+    """
     points, indices = _welded(corners)
     has_area = areas_of(points[indices]) > 1e-9
     subdivided = _subdivided(np.concatenate([points[indices[has_area]], values[has_area]], axis=2), longest)
@@ -71,41 +86,47 @@ def make_surface(corners: Array, values: Array, longest: float) -> tuple[Surface
     return surface, Triangles(*(each[is_own] for each in triangles))
 
 
-def cut_apart(surface: Surface, at_edges: Array) -> Surface:
+def cut_apart(surface: Surface, at_edges: PerHalfedge) -> Surface:
+    """Return the surface with a boundary at each edge of which either halfedge is flagged."""
     twins = np.where(at_edges | at_edges[surface.twins], -1, surface.twins).astype(np.int32)
     return surface._replace(twins=twins, corners=_fans(twins).reshape(-1, 3))
 
 
-def edges_of(surface: Surface) -> Array:
-    """Each in its own face's plane."""
+def edges_of(surface: Surface) -> PerHalfedge:
+    """Return each halfedge as a vector in its own face's plane."""
     return (np.roll(surface.local, -1, axis=1) - surface.local).ravel()
 
 
-def rotations_of(surface: Surface) -> Array:
-    """For each edge that has a twin, what takes a vector from the next face's plane to its own."""
+def rotations_of(surface: Surface) -> PerHalfedge:
+    """Return the rotation that transports a vector across each halfedge, from its twin's face to its own.
+
+    It means nothing on a boundary.
+    """
     edges = edges_of(surface)
     return unit(-edges * edges[surface.twins].conj())
 
 
-def unit(vectors: Array) -> Array:
+def unit(vectors: ComplexPoints) -> ComplexPoints:
+    """Return the vectors at length 1. A zero becomes 1."""
     return np.where(vectors == 0, 1, vectors) / np.where(vectors == 0, 1, np.abs(vectors))
 
 
 @inlined
 def length(vector: complex) -> float:
-    """Several times as fast as `abs`."""
+    """Return a vector's length, several times as fast as `abs`."""
     return math.sqrt(float(vector.real) ** 2 + float(vector.imag) ** 2)
 
 
 @inlined
-def rotation_across(local: Array, edge: int, twin: int) -> complex:
-    """One of `rotations_of`."""
+def rotation_across(local: PerCorner, edge: int, twin: int) -> complex:
+    """Return the rotation from the plane of `twin`'s face to that of `edge`'s, as `rotations_of` does for all."""
     ours = local[edge // 3, (edge + 1) % 3] - local[edge // 3, edge % 3]
     rotation: complex = ours * (local[twin // 3, twin % 3] - local[twin // 3, (twin + 1) % 3]).conjugate() + 1e-20
     return rotation * (1 / length(rotation))
 
 
-def _welded(corners: Array) -> tuple[Array, Array]:
+def _welded(corners: PerCorner) -> tuple[PerVertex, PerCorner]:
+    """Return the distinct vertices in space, and each corner's index among them."""
     points = corners.reshape(-1, 3)
     steps = np.rint((points - points.min(axis=0)) * (_WELD_STEPS / (np.ptp(points, axis=0).max() + 1e-30)))
     keys = np.ravel_multi_index(tuple(steps.astype(np.int64).T), (_WELD_STEPS + 1,) * 3)
@@ -113,12 +134,13 @@ def _welded(corners: Array) -> tuple[Array, Array]:
     return points[firsts], indices.reshape(-1, 3).astype(np.int32)
 
 
-def _subdivided(triangles: Array, longest: float) -> Array:
-    """Each halves its own longest edge until none is too long. Both sides of an edge so end with the same points.
+def _subdivided(triangles: PerCorner, longest: float) -> PerCorner:
+    """Return the triangles with their longest edges bisected until none is longer than `longest` (Rivara 1984).
 
-    Their order is kept. Where UVs overlap, one part of the mesh then wins all of their texels.
+    Each corner has its position first, and any values after it. Both sides of an edge end with the same vertices. The
+    order is kept, so where UVs overlap, one part of the mesh wins all of their texels.
     """
-    done: list[Array] = []
+    done: list[PerCorner] = []
     parents, ranks = np.arange(len(triangles)), []
     while len(triangles):
         count = len(triangles) + sum(map(len, done))
@@ -138,8 +160,8 @@ def _subdivided(triangles: Array, longest: float) -> Array:
     return np.concatenate(done)[np.argsort(np.concatenate(ranks), kind="stable")]
 
 
-def _without_doubles(indices: Array) -> tuple[Array, Array]:
-    """The first triangle of each face, and each triangle's face."""
+def _without_doubles(indices: PerCorner) -> tuple[Indices, Indices]:
+    """Return the first triangle on each distinct set of vertices, and for each triangle the number of its set."""
     keys = np.sort(indices, axis=1)
     order = np.lexsort(keys.T)
     is_first, faces = np.r_[True, np.diff(keys[order], axis=0).any(axis=1)], np.empty(len(order), np.int64)
@@ -147,8 +169,11 @@ def _without_doubles(indices: Array) -> tuple[Array, Array]:
     return order[is_first], faces
 
 
-def _twins(indices: Array, any_way: bool) -> Array:
-    """Where more than two faces meet at an edge, they pair off."""
+def _twins(indices: PerCorner, any_way: bool) -> PerHalfedge:
+    """Return each halfedge's twin, or −1. Twins run opposite ways, unless `any_way` will do.
+
+    Where more than two faces meet at an edge, they pair off.
+    """
     starts, ends = indices.ravel().astype(np.int64), np.roll(indices, -1, axis=1).ravel()
     keys = np.minimum(starts, ends) << 32 | np.maximum(starts, ends)
     order = np.argsort(keys, kind="stable")
@@ -160,8 +185,8 @@ def _twins(indices: Array, any_way: bool) -> Array:
 
 
 @kernel
-def _orient(indices: Array, twins: Array, areas: Array, is_flipped: Array) -> None:
-    """Mark the faces that are wound against most of their shell."""
+def _orient(indices: PerCorner, twins: PerHalfedge, areas: PerFace, is_flipped: PerFace) -> None:
+    """Mark in `is_flipped` the faces that are wound against most of their shell, by area."""
     is_seen, shell = np.zeros(len(areas), np.bool_), np.empty(len(areas), np.int32)
     for first in range(len(areas)):
         if is_seen[first]:
@@ -179,7 +204,8 @@ def _orient(indices: Array, twins: Array, areas: Array, is_flipped: Array) -> No
             is_flipped[shell[n]] = not is_flipped[shell[n]]
 
 
-def _with_local_frames(corners: Array, twins: Array) -> Surface:
+def _with_local_frames(corners: PerCorner, twins: PerHalfedge) -> Surface:
+    """Return the surface of these corners in space, with each face's x axis along its first edge."""
     middles, along = corners.mean(axis=1), corners[:, 1] - corners[:, 0]
     across = np.cross(np.cross(along, corners[:, 2] - corners[:, 0]), along)
     x, y = (vectors / np.linalg.norm(vectors, axis=1, keepdims=True) for vectors in (along, across))
@@ -189,8 +215,8 @@ def _with_local_frames(corners: Array, twins: Array) -> Surface:
 
 
 @kernel
-def _fans(twins: Array) -> Array:
-    """For each corner, the first corner of the fan of faces round its point."""
+def _fans(twins: PerHalfedge) -> Indices:
+    """Return a vertex number for each corner: the first corner of the fan of faces that edges join round it."""
     fans = np.full(len(twins), -1, np.int32)
     for first in range(len(twins)):
         if fans[first] >= 0:

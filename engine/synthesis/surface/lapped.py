@@ -1,4 +1,7 @@
-"""The decision for a surface: which place of a tile lies on each place of each face. It knows nothing of UVs."""
+"""Lapped textures (Praun, Finkelstein and Hoppe 2000): irregular patches of a tile that overlap on a mesh.
+
+Each face has a list of the patches that lie on it, from the top down. Nothing here knows of UVs.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Indices, PerCorner, PerFace, Plane, Records, Values, Vector
 from ...imaging.compiled import Record, inlined, kernel
 from ..patches.quilt import patch_levelling
 from ..rendering.coordinates import CoordinateMap
@@ -14,35 +17,38 @@ from .layout import SurfaceLayout, TexelMaps, show_on_texel, tangents_of
 from .tile import Tile
 
 DEPTH_STEPS = 8
-"""To a pixel, in a mask of int8."""
+"""The steps to a pixel in which a mask of int8 holds its depths."""
 
 _FEATHER = 0.9  # Pixels of the guide on each side of a seam. More hides it better, and doubles the grain along it.
 _ENTRY = np.dtype(
     [("older", np.int32), ("patch", np.int32), *((name, np.complex64) for name in ("origin", "along", "against"))]
 )
-"""One patch on one face: the layer under it or −1, and the map from the face's plane to the patch's mask."""
+"""One patch on one face: the entry under it or −1, and the affine map from the face's plane to the patch's mask."""
 _PATCH = np.dtype([("start", np.int64), ("side", np.int64), ("source", np.complex128)])
-"""Where its square mask starts among the depths, and what takes a place on that to the tile."""
+"""Where a patch's square mask starts among the depths, its side, and the pixel of the tile's guide under its corner."""
 
 
 class LappedPatches(NamedTuple):
-    newest: Array
-    """Each face's top layer, or −1."""
-    entries: Array
-    patches: Array
-    depths: Array
-    """How far inside its patch each pixel of a mask lies. It is negative outside."""
+    """The patches on a surface. Kernels take it as it is."""
+
+    newest: PerFace
+    """Each face's top entry, or −1."""
+    entries: Records
+    patches: Records
+    depths: Vector
+    """All masks, flattened: how far inside its patch each pixel lies. It is negative outside."""
 
 
 class LappedPatchBuilder:
-    """A coat that is being laid."""
+    """Lapped patches that are being laid. `lapped` holds those so far, and `count` is their number."""
 
     def __init__(self, faces: int) -> None:
         empty = (np.zeros(1, kind) for kind in (_ENTRY, _PATCH, np.int8))
         self.lapped = LappedPatches(np.full(faces, -1, np.int32), *empty)
         self._entries = self.count = self._depths = 0
 
-    def add(self, faces: Array, affines: Sequence[Array], depths: Array, source: complex) -> None:
+    def add(self, faces: Indices, affines: Sequence[Vector], depths: Plane, source: complex) -> None:
+        """Lay a patch on top of these faces. `affines`, from `affines_of`, take each face's plane to its mask."""
         newest, entries, patches, kept = self.lapped
         added = np.empty(len(faces), _ENTRY)
         added["older"], added["patch"] = newest[faces], self.count
@@ -57,7 +63,8 @@ class LappedPatchBuilder:
         self._entries, self.count, self._depths = self._entries + len(faces), self.count + 1, self._depths + depths.size
 
 
-def _appended(values: Array, used: int, more: Array) -> Array:
+def _appended(values: Values, used: int, more: Values) -> Values:
+    """Return `values`, or a longer copy, with `more` written after the first `used`."""
     if used + len(more) > len(values):
         values = np.concatenate([values[:used], np.zeros(used // 2 + len(more), values.dtype)])
     values[used : used + len(more)] = more
@@ -66,7 +73,11 @@ def _appended(values: Array, used: int, more: Array) -> Array:
 
 @inlined
 def to_patch_pixel(lapped: LappedPatches, entry: int, local: complex) -> complex:
-    """On the layer's mask."""
+    """Return the pixel of a patch's mask that lies on a point of a face, as column + i row.
+
+    `local` is x + iy in the face's own plane. `entry` names one patch on one face, and holds the affine map between
+    them.
+    """
     own = lapped.entries[entry]
     place: complex = own.origin + own.along * local + own.against * local.conjugate()
     return place
@@ -81,6 +92,7 @@ def to_patch_step(entry: Record, step: complex) -> complex:
 
 @inlined
 def _depth_at(lapped: LappedPatches, entry: int, local: complex) -> float:
+    """Return how many pixels inside an entry's patch a point of its face lies. It is negative outside."""
     place, patch = to_patch_pixel(lapped, entry, local), lapped.patches[lapped.entries[entry].patch]
     x, y = min(max(place.real, 0.0), patch.side - 1.001), min(max(place.imag, 0.0), patch.side - 1.001)
     at, depths = patch.start + int(y) * patch.side + int(x), lapped.depths
@@ -91,7 +103,10 @@ def _depth_at(lapped: LappedPatches, entry: int, local: complex) -> float:
 
 @inlined
 def top_entry(lapped: LappedPatches, entry: int, local: complex, margin: float) -> tuple[int, float]:
-    """From this one down, the first that comes within `margin` of a place, or else the nearest, and its depth."""
+    """Return the first entry from this one down whose patch comes within `margin` pixels of a point, and its depth.
+
+    If none does, it is the nearest. It is −1 on a face that has none.
+    """
     best, deepest = -1, -np.inf
     while entry >= 0 and deepest <= -margin:
         depth = _depth_at(lapped, entry, local)
@@ -102,8 +117,11 @@ def top_entry(lapped: LappedPatches, entry: int, local: complex, margin: float) 
 
 
 @kernel
-def mark_covered(lapped: LappedPatches, local: Array, faces: Array, is_covered: Array) -> None:
-    """Judged at the corners and the middle. A sliver between two patches takes after the nearer."""
+def mark_covered(lapped: LappedPatches, local: PerCorner, faces: Indices, is_covered: PerFace) -> None:
+    """Write into `is_covered` whether patches lie on each of these faces, judged at its corners and its centroid.
+
+    A sliver between two patches counts as covered, since it takes after the nearer.
+    """
     for face in faces:
         least = top_entry(lapped, lapped.newest[face], 0j, 1.0)[1]
         for k in range(3):
@@ -118,7 +136,7 @@ def lapped_layout(tile: Tile, lapped: LappedPatches, is_flat: bool) -> SurfaceLa
 
 
 @kernel
-def _locate(lapped: LappedPatches, zoom: float, texels: Array, maps: TexelMaps) -> None:
+def _locate(lapped: LappedPatches, zoom: float, texels: Records, maps: TexelMaps) -> None:
     """Write the top patch on each texel into `maps`, and near its edge the one under it."""
     for n in range(len(texels)):
         texel = texels[n]

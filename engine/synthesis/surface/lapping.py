@@ -1,4 +1,4 @@
-"""Covering a surface patch by patch. Each is matched and cut in a flat chart of its own."""
+"""Covering a surface with lapped patches, one by one. Each is matched and cut in a flat chart of its own."""
 
 import heapq
 import math
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import ComplexPoints, Flags, Image, Indices, Labels, Mask, PerFace, Plane, Vector
 from ...core.progress import Progress
 from ...imaging.compiled import kernel
 from ...imaging.triangles import rasterised
@@ -27,9 +27,7 @@ _SHRINKINGS = 1.0, 0.7, 0.5, 0.35, 0.25  # The shares of the radius that are tri
 _CORE = 0.12  # Of the radius, which a patch always takes. More leaves its seam less room.
 _OWN = 0.5  # Of the radius, which it takes if that is bare. Less lets its free edge go round larger stones.
 _MATCHED = 0.35  # Of the radius, from the bare part, over which a match fades. More matches where no seam will run.
-_HORIZONTAL = (
-    0.75  # Pixels by which a chart's rows may stray from a height, and still be held to it. More bends courses.
-)
+_HORIZONTAL = 0.75  # Pixels by which a chart's rows may miss a height, and still be held to it. More bends courses.
 _MARGIN = 3  # Pixels round a chart, where the seam can run.
 
 
@@ -37,29 +35,37 @@ _MARGIN = 3  # Pixels round a chart, where the seam can run.
 class DirectionField:
     """How the tile lies on the surface."""
 
-    directions: Array
-    """For each face, the direction of the tile's top, or its opposite."""
-    axes: tuple[Array, Array]
-    """In space: the ways that its top rather points. Courses keep level along the first that fits."""
+    directions: PerFace
+    """The direction of the tile's top in each face's plane, or its opposite."""
+    axes: tuple[Vector, Vector]
+    """Two axes in space that its top rather points along. Courses lie at true heights along the first that fits."""
 
 
 class _ChartImage(NamedTuple):
-    """A chart as a square picture."""
+    """A chart as a square image, whose pixels are those of the tile's guide."""
 
-    faces: Array
-    places: Array
-    affines: tuple[Array, Array, Array]
-    owners: Array
-    """For each pixel, one of the `faces`, or −1."""
-    usable: Array
-    radii: Array
+    faces: Indices
+    """The chart's faces, with −1 for those that are folded under others."""
+    places: ComplexPoints
+    """`(faces, 3)`: their corners, as column + i row."""
+    affines: tuple[Vector, Vector, Vector]
+    """What takes each face's plane to the image."""
+    owners: Labels
+    """For each pixel, an index into `faces`, or −1."""
+    usable: Mask
+    """Where the chart lies flat enough for a patch."""
+    radii: Plane
     """Each pixel's distance from the middle, over the radius."""
 
 
 def lay_patches(
     surface: Surface, tile: Tile, field: DirectionField | None, random: np.random.Generator, progress: Progress
 ) -> LappedPatches:
-    """Outward from one face of each shell, so that every patch meets those before it."""
+    """Return patches of the tile that cover the whole surface, and follow any direction field.
+
+    They are laid outward from one face of each shell, so that every patch meets those before it. A patch shrinks until
+    the middle of its chart lies flat.
+    """
     charter, matcher = Charter(surface, field.directions if field else None), Matcher(tile, random)
     builder, is_covered = LappedPatchBuilder(len(surface.areas)), np.zeros(len(surface.areas), bool)
     order, done, shrinking = _faces_outward(surface, int(random.integers(len(surface.areas)))), 0, 0
@@ -80,8 +86,8 @@ def lay_patches(
     return builder.lapped
 
 
-def aligning_rotations(surface: Surface, field: DirectionField, faces: Array) -> Array:
-    """What turns each face's plane so that the tile's top is up."""
+def aligning_rotations(surface: Surface, field: DirectionField, faces: Indices) -> ComplexPoints:
+    """Return the rotation of each of these faces' planes that makes the tile's top point up."""
     first, second = (
         (np.einsum("nc,c->n", surface.axes[faces], axis) / field.directions[faces]).real for axis in field.axes
     )
@@ -89,6 +95,7 @@ def aligning_rotations(surface: Surface, field: DirectionField, faces: Array) ->
 
 
 def _chart_image(surface: Surface, charter: Charter, face: int, rotation: complex, radius: float) -> _ChartImage:
+    """Return the image of the chart within `radius` pixels of a face, whose plane is rotated by `rotation`."""
     faces, places = charter.chart_around(face, rotation, radius)
     half = math.ceil(min(radius, np.abs(places).max())) + _MARGIN
     places, side = places + complex(half, half), 2 * half + 1
@@ -107,7 +114,7 @@ def _chart_image(surface: Surface, charter: Charter, face: int, rotation: comple
 
 
 def _horizontal_row(surface: Surface, chart: _ChartImage, field: DirectionField) -> float | None:
-    """The height of the window's first row, if its rows lie at true heights along an axis."""
+    """Return the height of the chart's first row in pixels, or None unless its rows lie at true heights on an axis."""
     faces, rows = chart.faces[chart.faces >= 0], chart.places[chart.faces >= 0].imag.mean(axis=1)
     for axis in field.axes:
         gaps = np.einsum("nc,c->n", surface.middles[faces], axis) - rows
@@ -124,8 +131,12 @@ def _lay(
     row: float | None,
     matcher: Matcher,
     builder: LappedPatchBuilder,
-    is_covered: Array,
+    is_covered: PerFace,
 ) -> None:
+    """Match a patch to what a chart shows, cut its seam, add it to the `builder`, and update `is_covered`.
+
+    `row` is the chart's `_horizontal_row`, if the patch must keep in step with the tile's courses.
+    """
     shown, is_painted = np.zeros((*chart.owners.shape, 4), np.uint8), np.zeros(chart.owners.shape, bool)
     owners = np.where(chart.usable, chart.owners, np.int32(-1))
     continuations = np.zeros(owners.shape, np.complex128)
@@ -135,7 +146,7 @@ def _lay(
     target, is_bare = _target(surface, chart, shown, is_painted), chart.usable & ~is_painted
     to_bare = cv2.distanceTransform((~is_bare & (chart.radii > _CORE)).view(np.uint8), cv2.DIST_L2, 3)
     weights = np.exp(-to_bare / np.float32(_MATCHED * len(shown) / 2)) * is_painted
-    # Any other place would join unlike bricks, so a level pattern simply goes on for as long as it can.
+    # Any other place would join unlike bricks, so a horizontal pattern simply goes on for as long as it can.
     nearest = complex(continuations.ravel()[np.where(is_painted, chart.radii, np.inf).argmin()])
     nearest = complex(nearest.real % tile.side, nearest.imag % tile.side)
     continues = row is not None and matcher.continues(shown, weights, nearest)
@@ -155,8 +166,11 @@ def _lay(
     is_covered[chart.faces[has_gap]] = False
 
 
-def _target(surface: Surface, chart: _ChartImage, shown: Array, is_painted: Array) -> Target:
-    """What is painted at the chart's rim must stay, since it goes on beyond. At the mesh's own edges it does not."""
+def _target(surface: Surface, chart: _ChartImage, shown: Image, is_painted: Mask) -> Target:
+    """Return a chart as the target of a seam.
+
+    What is painted at the chart's rim must stay, since it goes on beyond. At the mesh's own boundary it need not.
+    """
     rim = cv2.erode(chart.usable.view(np.uint8), None) == 0
     faces, corners = np.nonzero((surface.twins.reshape(-1, 3)[chart.faces] < 0) & (chart.faces[:, None] >= 0))
     if len(faces):
@@ -169,8 +183,11 @@ def _target(surface: Surface, chart: _ChartImage, shown: Array, is_painted: Arra
     return Target(labels.astype(np.int32), shown.view(np.int32)[..., 0], zones.astype(np.uint8), (middle, middle))
 
 
-def _depths(taken: Array, is_drawn: Array) -> Array:
-    """The mask runs on past the chart's rim, so that it covers the faces there to their very edges."""
+def _depths(taken: Mask, is_drawn: Mask) -> Plane:
+    """Return the signed distance into the `taken` pixels, in int8 of `DEPTH_STEPS` to a pixel.
+
+    The mask runs on past the chart's rim, so that it covers the faces there to their very edges.
+    """
     to_taken, to_rest = (cv2.distanceTransform((~m).view(np.uint8), cv2.DIST_L2, 3) for m in (taken, is_drawn & ~taken))
     inside, outside = (
         cv2.distanceTransform(m.view(np.uint8), cv2.DIST_L2, 3) for m in (to_taken < to_rest, to_taken >= to_rest)
@@ -178,8 +195,8 @@ def _depths(taken: Array, is_drawn: Array) -> Array:
     return ((inside - outside - np.sign(inside - outside) / 2).clip(-15, 15) * DEPTH_STEPS).astype(np.int8)
 
 
-def _reached(depths: Array, places: Array) -> Array:
-    """Whether any pixel in the box round each face comes near the patch."""
+def _reached(depths: Plane, places: ComplexPoints) -> Flags:
+    """Return for each face, by its corners' `places`, whether any pixel in the box round it comes near the patch."""
     sums = cv2.integral((depths > -3 * DEPTH_STEPS).view(np.uint8))
     top, bottom, left, right = (
         bound.clip(0, len(depths)).astype(int)
@@ -192,17 +209,20 @@ def _reached(depths: Array, places: Array) -> Array:
 @kernel
 def _read_painted(
     lapped: LappedPatches,
-    faces: Array,
-    origins: Array,
-    alongs: Array,
-    againsts: Array,
-    owners: Array,
-    guide: Array,
-    shown: Array,
-    is_painted: Array,
-    continuations: Array,
+    faces: Indices,
+    origins: Vector,
+    alongs: Vector,
+    againsts: Vector,
+    owners: Labels,
+    guide: Image,
+    shown: Image,
+    is_painted: Mask,
+    continuations: ComplexPoints,
 ) -> None:
-    """For each pixel: the guide as it is painted, and the source from which a new patch would show the same."""
+    """Write what earlier patches show of the guide on each pixel of a chart's image, and whether any does.
+
+    `continuations` gets the point of the tile at which the image's corner would have to lie to show the same there.
+    """
     side = len(guide)
     for row in range(len(owners)):
         for column in range(len(owners)):
@@ -227,8 +247,8 @@ def _read_painted(
 
 
 @kernel
-def _faces_outward(surface: Surface, start: int) -> Array:
-    """All faces, shell by shell, in the order of their distance from one."""
+def _faces_outward(surface: Surface, start: int) -> Indices:
+    """Return all faces, shell by shell, in the order of their distance from the face `start` or their shell's first."""
     count = len(surface.areas)
     order, is_seen, done = np.empty(count, np.int32), np.zeros(count, np.bool_), 0
     for first in range(start, start + count):
@@ -249,7 +269,8 @@ def _faces_outward(surface: Surface, start: int) -> Array:
 
 
 @kernel
-def _first_uncovered(order: Array, start: int, is_covered: Array) -> int:
+def _first_uncovered(order: Indices, start: int, is_covered: PerFace) -> int:
+    """Return the index of the first face in `order` from `start` on that is not covered, or its length."""
     while start < len(order) and is_covered[order[start]]:
         start += 1
     return start

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ...analysis.guides import SPREAD
-from ...core.material import Array
+from ...core.arrays import Image, Mask, Plane, Vector
 from ...imaging.compiled import kernel
 from ...imaging.resample import blurred, reduced_by
 from .tile import COARSE_STEP, Tile
@@ -16,18 +16,24 @@ _CHANCE = 0.02  # More makes seeds differ more where all places match alike.
 
 
 class Matcher:
+    """The search of one tile, by FFT on a coarse copy. It counts the use of each part, and penalises the overused.
+
+    A source is the point of the guide, as column + i row, that lies under the corner of a chart's image. `shown` is
+    that image of the guide so far, and `weights` say how much each of its pixels counts.
+    """
+
     def __init__(self, tile: Tile, random: np.random.Generator) -> None:
         self._tile, self._random = tile, random
         self._usage = np.zeros((tile.side // COARSE_STEP,) * 2, np.float32)
 
-    def sources(self, shown: Array, weights: Array, row: float | None) -> list[complex]:
-        """Where on the tile a window's corner could lie, the best first. A `row` must keep in step with the courses."""
+    def sources(self, shown: Image, weights: Plane, row: float | None) -> list[complex]:
+        """Return the sources that match best, the best first. With a `row`, they keep in step with the courses."""
         tile, count = self._tile, _CANDIDATES if weights.any() else 1
         costs = _CHANCE * self._random.random(self._usage.shape, np.float32)
         costs += _USAGE_PENALTY * np.roll(self._usage - self._usage.min(), -(len(shown) // 2 // COARSE_STEP), (0, 1))
         if weights.any():
             costs += self._errors(shown, weights)
-        rows: Array = np.arange(len(costs), dtype=float) * COARSE_STEP
+        rows: Vector = np.arange(len(costs), dtype=float) * COARSE_STEP
         if row is not None and tile.course_height:
             in_step = row + np.rint((rows - row) / tile.course_height) * tile.course_height
             costs[np.abs(in_step - rows) > COARSE_STEP / 2] = np.inf
@@ -39,24 +45,28 @@ class Matcher:
             found.append(self._refined(shown, weights, complex(x * COARSE_STEP, rows[y]), row is not None))
         return found
 
-    def continues(self, shown: Array, weights: Array, source: complex) -> bool:
-        """Whether the tile from this place on is what the window already shows."""
+    def continues(self, shown: Image, weights: Plane, source: complex) -> bool:
+        """Return whether the tile at this source is what the chart already shows."""
         tile, errors = self._tile, np.zeros((1, 1), np.float32)
         top, left = (round(n) + tile.margin for n in (source.imag, source.real))
         _compare(tile.wider.values, top, left, shown, weights, errors)
         return bool(5 * errors[0, 0] < _SAME * SPREAD**2 * weights[weights > 0.1].sum())
 
-    def count_usage(self, source: complex, taken: Array) -> None:
+    def count_usage(self, source: complex, taken: Mask) -> None:
+        """Count the pixels that a patch at this source has `taken` as used."""
         used = blurred(reduced_by(taken.astype(np.float32), COARSE_STEP), self._tile.radius / COARSE_STEP / 3)
         corner = (round(n / COARSE_STEP) for n in (source.imag, source.real))
         self._usage[np.ix_(*((n + np.arange(len(used))) % len(self._usage) for n in corner))] += used
 
-    def _errors(self, shown: Array, weights: Array) -> Array:
-        """Over the energy of both sides, since a plain difference favours the dullest places."""
+    def _errors(self, shown: Image, weights: Plane) -> Plane:
+        """Return the weighted squared difference at every coarse source, from 0 to 2.
+
+        It is taken over the energy of both sides, since a plain difference favours the dullest places.
+        """
         spectra, coarse = self._tile.spectra, reduced_by(weights, COARSE_STEP)
         weighted = reduced_by((shown - self._tile.mean) * weights[..., None], COARSE_STEP)
 
-        def product(spectrum: Array, plane: Array) -> Array:
+        def product(spectrum: Plane, plane: Plane) -> Plane:
             whole = np.zeros(self._usage.shape, np.float32)
             whole[: len(plane), : len(plane)] = plane
             return cv2.mulSpectrums(spectrum, cv2.dft(whole, nonzeroRows=len(plane)), 0, conjB=True)
@@ -68,8 +78,8 @@ class Matcher:
         own = np.einsum("yxc,yxc,yx->", weighted, weighted, 1 / (coarse + np.float32(1e-6)))
         return 1 - 2 * likeness / (energy + own + coarse.sum())
 
-    def _refined(self, shown: Array, weights: Array, source: complex, keeps_row: bool) -> complex:
-        """At the guide's own size, and between its pixels."""
+    def _refined(self, shown: Image, weights: Plane, source: complex, keeps_row: bool) -> complex:
+        """Return the best source near a coarse one, to a fraction of a pixel. It stays in its row if it `keeps_row`."""
         tile, reach = self._tile, COARSE_STEP // 2 + 1
         errors = np.zeros((1 if keeps_row else 2 * reach + 1, 2 * reach + 1), np.float32)
         top, left = round(source.imag) - len(errors) // 2, round(source.real) - reach
@@ -79,7 +89,8 @@ class Matcher:
         return complex(left + _lowest(errors[y], int(x)), row)
 
 
-def _lowest(values: Array, index: int) -> float:
+def _lowest(values: Vector, index: int) -> float:
+    """Return the position of the minimum of a parabola through the value at `index` and its two neighbours."""
     if not 0 < index < len(values) - 1:
         return index
     before, here, after = values[index - 1 : index + 2].tolist()
@@ -87,8 +98,8 @@ def _lowest(values: Array, index: int) -> float:
 
 
 @kernel
-def _compare(guide: Array, top: int, left: int, shown: Array, weights: Array, errors: Array) -> None:
-    """On a scattered fifth of the pixels."""
+def _compare(guide: Image, top: int, left: int, shown: Image, weights: Plane, errors: Plane) -> None:
+    """Add the weighted squared difference of a fifth of the pixels to `errors`, for sources from (`top`, `left`) on."""
     for row in range(len(shown)):
         for column in range(2 * row % 5, shown.shape[1], 5):
             weight = weights[row, column]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Flags, Indices, Points, Records, Vector
 from ...imaging.compiled import kernel
 from ..elements.neighbours import NEIGHBOUR
 from .charts import Scratch, scratch_for, unfold
@@ -15,29 +15,36 @@ _CURVE_BITS = 14  # Along each axis of the curve that orders the faces. More spr
 
 
 class Sites:
+    """The centres of elements on a mesh. It is a `Space`, whose lengths are in the sample's pixels."""
+
     def __init__(self, surface: Surface, field: DirectionField | None, zoom: float, width: float) -> None:
         """One pixel of the surface is `zoom` of the sample's, in which a usual element has this `width`."""
         self.surface, self.zoom, self._field, self._scratch = surface, zoom, field, scratch_for(surface)
         outline = float(np.abs(edges_of(surface)[surface.twins < 0]).sum()) * zoom
         self.area = float(surface.areas.sum(dtype=np.float64)) * zoom**2 + _OVERHANG * width * outline
-        self.places: Array = np.zeros(0, TEXEL)
+        self.places: Records = np.zeros(0, TEXEL)
         """Each one's `right` is its own x axis."""
 
-    def spread(self, areas: Array, random: np.random.Generator, row_height: float = 0, is_even: bool = True) -> None:
+    def spread(self, areas: Vector, random: np.random.Generator, row_height: float = 0, is_even: bool = True) -> None:
+        """Start with an element of each of these areas: evenly along a space-filling curve, or else by chance."""
         order = _along_a_curve(self.surface.middles)
         shares = (np.cumsum(areas) - areas / 2) / areas.sum() if is_even else random.random(len(areas))
         totals = np.cumsum(self.surface.areas[order], dtype=np.float64)
         self.places = self.at(order[np.searchsorted(totals, shares * totals[-1]).clip(0, len(order) - 1)], random)
 
-    def at(self, faces: Array, random: np.random.Generator) -> Array:
-        places: Array = np.zeros(len(faces), TEXEL)
+    def at(self, faces: Indices, random: np.random.Generator) -> Records:
+        """Return a `TEXEL` at a random point of each face, whose `right` follows the direction field, or else is
+        random.
+        """
+        places: Records = np.zeros(len(faces), TEXEL)
         places["face"], places["right"] = faces, np.exp(2j * np.pi * random.random(len(faces)))
         places["local"] = (random.dirichlet((2, 2, 2), len(faces)) * self.surface.local[faces]).sum(axis=1)
         if self._field:
             places["right"] = aligning_rotations(self.surface, self._field, faces).conj()
         return places
 
-    def near(self, radii: Array) -> tuple[Array, Array]:
+    def near(self, radii: Vector) -> tuple[Records, Indices]:
+        """Return the `NEIGHBOUR`s whose discs overlap each element's, and where each one's part of that list starts."""
         order = np.argsort(self.places["face"], kind="stable")
         firsts = np.searchsorted(self.places["face"][order], np.arange(len(self.surface.areas) + 1))
         starts, found = np.zeros(len(order) + 1, np.int64), np.empty(16 * len(order), NEIGHBOUR)
@@ -48,7 +55,8 @@ class Sites:
                 return found[: starts[-1]], starts
             found = np.empty(starts[-1], NEIGHBOUR)
 
-    def move(self, moves: Array) -> None:
+    def move(self, moves: Points) -> None:
+        """Walk each element over the surface by a step down and across in its own plane. It stops at a boundary."""
         places = self.places
         places["local"] += (moves[:, 1] - 1j * moves[:, 0]) / self.zoom * places["right"]
         _walk_all(self.surface, places)
@@ -56,12 +64,13 @@ class Sites:
             wanted = 1j * self._field.directions[places["face"]]
             places["right"] = unit(places["right"] + wanted * np.sign((places["right"] / wanted).real))
 
-    def keep(self, kept: Array) -> None:
+    def keep(self, kept: Flags) -> None:
+        """Drop the elements that are not flagged."""
         self.places = self.places[kept]
 
 
-def _along_a_curve(points: Array) -> Array:
-    """Morton's order, in which near points mostly follow each other."""
+def _along_a_curve(points: Points) -> Indices:
+    """Return the indices of points in space in Morton's order, in which near points mostly follow each other."""
     steps = ((points - points.min(axis=0)) * ((2**_CURVE_BITS - 1) / (np.ptp(points, axis=0).max() + 1e-9))).astype(
         np.int64
     )
@@ -70,15 +79,16 @@ def _along_a_curve(points: Array) -> Array:
 
 
 @kernel
-def _walk_all(surface: Surface, places: Array) -> None:
+def _walk_all(surface: Surface, places: Records) -> None:
+    """Move each `TEXEL` in place onto the face that its point lies on, or else to just inside the boundary."""
     for index in range(len(places)):
         edge = walk(surface, places, index)
         places[index].local = places[index].local if np.isnan(edge.real) else 0.99 * edge
 
 
 @kernel
-def _noted(found: Array, count: int, other: int, offset: complex, rotation: complex) -> int:
-    """Elements have y down."""
+def _noted(found: Records, count: int, other: int, offset: complex, rotation: complex) -> int:
+    """Write a `NEIGHBOUR` at index `count` if there is room, and return the next index. Its y runs down, not up."""
     if count < len(found):
         own = found[count]
         own.index, own.down, own.across, own.cos, own.sin = (
@@ -95,15 +105,19 @@ def _noted(found: Array, count: int, other: int, offset: complex, rotation: comp
 def _find(
     surface: Surface,
     scratch: Scratch,
-    places: Array,
-    radii: Array,
-    order: Array,
-    firsts: Array,
+    places: Records,
+    radii: Vector,
+    order: Indices,
+    firsts: Indices,
     zoom: float,
-    starts: Array,
-    found: Array,
+    starts: Indices,
+    found: Records,
 ) -> None:
-    """Beyond an open edge an element meets its own double, which keeps its cell from running into the void."""
+    """Write each element's `NEIGHBOUR`s into `found`, as far as there is room, and where its part ends into `starts`.
+
+    `order` sorts the elements by face, and `firsts` says where each face's begin. Beyond a boundary an element meets
+    its own double, which keeps its cell from running into the void.
+    """
     count, far, none = 0, np.percentile(radii, 90), np.zeros(0, np.complex64)
     for one in range(len(places)):
         own, rotation = places[one], complex(places[one].right).conjugate()

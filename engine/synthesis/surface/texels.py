@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import ComplexPoints, Indices, Labels, PerCorner, PerFace, Plane, Records
 from ...imaging.compiled import kernel
 from ...imaging.resample import padded
 from ...imaging.triangles import rasterised
@@ -15,7 +15,9 @@ from .halfedges import Surface, Triangles, rotation_across
 TEXEL = np.dtype(
     [("face", np.int32), ("triangle", np.int32), *((name, np.complex64) for name in ("local", "right", "up"))]
 )
-"""Its face or −1, the triangle that it lies in or beside, its place in the face's plane, and a texel's steps there."""
+"""A point of a surface: its face or −1, the raster's triangle that it lies in or beside, its position in the face's
+plane, and the steps there to the next texel on its right and the next one up.
+"""
 
 _LONGEST_WALK = 100  # Faces that a gutter may cross. More continue the texture further on a dense mesh.
 
@@ -23,24 +25,29 @@ _LONGEST_WALK = 100  # Faces that a gutter may cross. More continue the texture 
 class Raster(NamedTuple):
     """An image of some triangles, with its rows running up."""
 
-    owners: Array
+    owners: Labels
     """Each texel's triangle, or −1. It is `−2 − triangle` in a gutter."""
-    triangles: Array
-    """Which of the mesh's each of those is. One may show twice."""
-    corners: Array
-    faces: Array
-    origins: Array
-    rights: Array
-    ups: Array
-    """These three take a texel to its face's plane."""
+    triangles: Indices
+    """Which of the surface's `Triangles` each of those is. One may show twice."""
+    corners: ComplexPoints
+    """`(triangles, 3)`: their corners, as column + i row."""
+    faces: Indices
+    origins: ComplexPoints
+    rights: ComplexPoints
+    ups: ComplexPoints
+    """A texel lies at `origin + column * right + row * up` in its face's plane."""
     overlap: float
     """The share of the triangles' texels that others hide."""
 
 
 def project(
-    triangles: Triangles, corners: Array, shape: tuple[int, int], gutter: int = 0, depths: Array | None = None
+    triangles: Triangles, corners: ComplexPoints, shape: tuple[int, int], gutter: int = 0, depths: PerFace | None = None
 ) -> Raster:
-    """`corners` has each triangle's, as columns and rows. With a `gutter` the image wraps, as a renderer reads it."""
+    """Return the raster of triangles whose `(triangles, 3)` corners lie at column + i row in an image of this shape.
+
+    With a `gutter` of some texels round each island, the image wraps, as a renderer reads it. With `depths`, nearer
+    triangles hide further ones.
+    """
     shown, placed = _on_every_lap(corners, shape) if gutter else (np.arange(len(corners)), corners)
     owners, hidden = rasterised(placed, shape, depths)
     origins, along, against = affines_of(placed, triangles.local[shown])
@@ -53,21 +60,29 @@ def project(
     )
 
 
-def texels_of(surface: Surface, raster: Raster, top: int, bottom: int) -> Array:
+def texels_of(surface: Surface, raster: Raster, top: int, bottom: int) -> Records:
+    """Return a `TEXEL` for each pixel of the raster's rows from `top` up to `bottom`.
+
+    A gutter's texel lies where the surface goes on beyond its island.
+    """
     texels = np.zeros((bottom - top, raster.owners.shape[1]), TEXEL)
     _locate(surface, raster, top, texels)
     return texels
 
 
-def interpolated(raster: Raster, values: Array, top: int, bottom: int) -> Array:
-    """A band of the image, from `values` at each of the mesh's corners. A gutter has those of its island's edge."""
+def interpolated(raster: Raster, values: PerCorner, top: int, bottom: int) -> Plane:
+    """Return the raster's rows from `top` up to `bottom`, with `values` interpolated between the triangles' corners.
+
+    A gutter has the values of its island's edge.
+    """
     band = np.zeros((bottom - top, raster.owners.shape[1]), np.float32)
     _interpolate(raster, values, top, band)
     return band
 
 
 @kernel
-def _interpolate(raster: Raster, values: Array, top: int, band: Array) -> None:
+def _interpolate(raster: Raster, values: PerCorner, top: int, band: Plane) -> None:
+    """Write `interpolated` into `band`, by barycentric weights that are clamped at 0."""
     for row in range(len(band)):
         for column in range(band.shape[1]):
             owner, total, weights = raster.owners[top + row, column], 0.0, 1e-30
@@ -79,8 +94,11 @@ def _interpolate(raster: Raster, values: Array, top: int, band: Array) -> None:
             band[row, column] = total / weights
 
 
-def _on_every_lap(corners: Array, shape: tuple[int, int]) -> tuple[Array, Array]:
-    """A triangle that lies over an edge comes again at the other side. One with no area is left out."""
+def _on_every_lap(corners: ComplexPoints, shape: tuple[int, int]) -> tuple[Indices, ComplexPoints]:
+    """Return the indices and corners of the triangles, wrapped into the image.
+
+    One that lies over an edge comes again at the other side. One with no area is left out.
+    """
     sides = corners[:, 1:] - corners[:, :1]
     shown = np.flatnonzero(np.abs((sides[:, 0].conj() * sides[:, 1]).imag) > 1e-9)
     placed = corners[shown]
@@ -92,8 +110,8 @@ def _on_every_lap(corners: Array, shape: tuple[int, int]) -> tuple[Array, Array]
     return shown, placed
 
 
-def _claim_unseen(owners: Array, corners: Array) -> None:
-    """In place. An island that falls between texels still gets the nearest one."""
+def _claim_unseen(owners: Labels, corners: ComplexPoints) -> None:
+    """Give each triangle the nearest texel if that is free, so that an island between texels still shows."""
     middles = corners.mean(axis=1)
     rows, columns = (np.rint(n).astype(int) for n in (middles.imag, middles.real))
     inside = np.flatnonzero((rows >= 0) & (rows < len(owners)) & (columns >= 0) & (columns < owners.shape[1]))
@@ -101,7 +119,10 @@ def _claim_unseen(owners: Array, corners: Array) -> None:
     owners[rows[unseen], columns[unseen]] = -2 - unseen
 
 
-def _with_gutters(owners: Array, width: int) -> Array:
+def _with_gutters(owners: Labels, width: int) -> Labels:
+    """Return `owners`, in which each free texel within `width` of an island has become a gutter of the nearest
+    triangle.
+    """
     wider = padded(owners, width, (True, True))
     is_free = wider == -1
     if is_free.all() or not is_free.any():
@@ -117,7 +138,8 @@ def _with_gutters(owners: Array, width: int) -> Array:
 
 
 @kernel
-def _locate(surface: Surface, raster: Raster, top: int, texels: Array) -> None:
+def _locate(surface: Surface, raster: Raster, top: int, texels: Records) -> None:
+    """Write `texels_of` the rows from `top` on into `texels`."""
     height, width = raster.owners.shape
     for row in range(len(texels)):
         for column in range(width):
@@ -142,12 +164,16 @@ def _locate(surface: Surface, raster: Raster, top: int, texels: Array) -> None:
 
 @kernel
 def _laps(gap: float, size: int) -> int:
+    """Return how many whole images of this size lie in a gap between a gutter's texel and its triangle."""
     return int(gap / size * 4 / 3)
 
 
 @kernel
-def walk(surface: Surface, line: Array, column: int) -> complex:
-    """Straight from its face's middle to a place beyond that face. Returns where it fell off the mesh, or NaN."""
+def walk(surface: Surface, line: Records, column: int) -> complex:
+    """Move one `TEXEL` of a line in place, straight from its face's centroid, onto the face that its point lies on.
+
+    Return the point at which it fell off the mesh, or NaN if it did not.
+    """
     texel, start, local = line[column], 0j, surface.local
     for _ in range(_LONGEST_WALK):
         leaving, soonest = -1, 1.0

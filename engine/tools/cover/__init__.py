@@ -5,6 +5,7 @@ from .options import CoverOptions
 
 
 def _pipeline() -> Pipeline:
+    """Return the pipeline. It is imported only now, because Blender reads this file and must not load numba."""
     from .pipeline import run, sketch
 
     return Pipeline(run, sketch)

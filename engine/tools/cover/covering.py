@@ -1,4 +1,4 @@
-"""One sample on one mesh: deciding where its patches lie, and drawing that into any image."""
+"""One sample on one mesh: deciding where its pieces lie, and drawing that into any image."""
 
 import math
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas
-from ...core.material import Array
+from ...core.arrays import Image, Records, Vector
 from ...core.mesh import Mesh
 from ...core.progress import Progress
 from ...imaging.parallel import by_rows
@@ -36,26 +36,30 @@ _LONGEST_EDGE = 0.4  # Of a patch's radius. Less bends charts more finely, and m
 
 @dataclass(frozen=True)
 class Prepared:
-    """All that does not depend on the seed."""
+    """All that does not depend on the seed. The surface's lengths are in pixels of the guide."""
 
     exemplar: ExemplarAtlas
     surface: Surface
     triangles: Triangles
-    """Their values are u, v, the painted weight and the twist of the tangent."""
+    """Their values are u, v, the painted weight and the angle of the smooth tangent."""
     field: DirectionField | None
     note: str
 
 
-def up_of(direction: str) -> Array:
+def up_of(direction: str) -> Vector:
+    """Return the unit axis that the option `direction` names, or else Z."""
     return np.eye(3)["xyz".find(direction) if direction in ("x", "y", "z") else 2]
 
 
 def guide_scale(exemplar: ExemplarAtlas, sample_size: float) -> float:
-    """Pixels of the guide to a metre."""
+    """Return the pixels of the guide to a metre, for a sample that is `sample_size` metres wide."""
     return exemplar.boxes[0].width / zoom_of(exemplar) / sample_size
 
 
 def prepare(mesh: Mesh, exemplar: ExemplarAtlas, sample_size: float, direction: str) -> Prepared:
+    """Return the mesh as a surface at the guide's scale, with the direction field that the sample and the option ask
+    for.
+    """
     scale, radius = guide_scale(exemplar, sample_size), radius_of(exemplar)
     has_normals = "normal" in exemplar.material
     weights = np.zeros(mesh.uvs.shape[:2]) if mesh.weights is None else mesh.weights
@@ -123,9 +127,12 @@ def draw_maps(
     layouts: list[SurfaceLayout],
     raster: Raster,
     progress: Progress,
-    more: Callable[[Array], dict[str, Array]],
-) -> dict[str, Array]:
-    """Every map, with its rows running up, and `more` maps of the texels."""
+    more: Callable[[Records], dict[str, Image]],
+) -> dict[str, Image]:
+    """Return every map of the layouts on a raster, with its rows running up, and any `more` maps of its `TEXEL`s.
+
+    Normals are in the tangent space of smooth shading.
+    """
     areas = np.abs((raster.rights.conj() * raster.ups).imag)
     some = raster.owners[::7, ::7]
     drawing = SurfaceDrawing(
@@ -134,7 +141,7 @@ def draw_maps(
     shape, is_flipped = raster.owners.shape, np.r_[prepared.triangles.are_flipped[raster.triangles], False]
     corner_angles = np.ascontiguousarray(prepared.triangles.values[..., 3])
 
-    def rows(top: int, bottom: int) -> dict[str, Array]:
+    def rows(top: int, bottom: int) -> dict[str, Image]:
         texels = texels_of(prepared.surface, raster, top, bottom)
         part = drawing.maps(texels) | more(texels)
         if "normal" in part:  # A renderer turns the whole normal round on the back of a face.

@@ -1,11 +1,15 @@
-"""Blending two coats by Blend's vote. Each side's part of it is cast on its flat tile, so no UV seam can part it."""
+"""Mixing two materials on a mesh by Blend's vote. Each is scored on its flat tile, so no UV seam can part the vote.
+
+The factor, which is the second material's share, is an affine function on each face, as `affines_of` gives it.
+"""
 
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from ...core.material import Array, Material, harmonised, with_maps
+from ...core.arrays import Image, PerCorner, PerFace, Plane, Records, Values, Vector
+from ...core.material import Material, harmonised, with_maps
 from ...core.wrap import NO_WRAP
 from ...imaging.components import subsampled
 from ...imaging.ranges import clamp_to_role
@@ -21,52 +25,61 @@ _FLAT_ENOUGH = 0.95  # The same for all of it. Less covers more of the top.
 
 
 def with_score(layout: SurfaceLayout, sample_side: int, height: float, random: np.random.Generator) -> SurfaceLayout:
+    """Return the layout with one more map, `SCORE`: each pixel's claim to its place, by contrast and `height`."""
     material = layout.material
     score = one_sided_score(material, sample_side, random)
     score = combined_scores(score, material["height"][..., 0], height) if height else score
     return replace(layout, material=with_maps(material, {**material, SCORE: score}))
 
 
-def facing(surface: Surface, up: Array) -> tuple[Array, ...]:
-    """For each face, the share as a linear function, which is smooth across its edges."""
+def facing(surface: Surface, up: Vector) -> tuple[PerFace, ...]:
+    """Return the affine factor that rises as the smoothed normals point `up`."""
     corners, normals = surface.corners.ravel(), normals_of(surface) * surface.areas[:, None]
     sums = np.column_stack([np.bincount(corners, values.repeat(3))[corners] for values in normals.T])
     heights = (np.einsum("nc,c->n", sums, up) / (np.linalg.norm(sums, axis=1) + 1e-9)).reshape(-1, 3)
     return affines_of(surface.local, (heights - _STEEPEST) / (_FLAT_ENOUGH - _STEEPEST))
 
 
-def painted(triangles: Triangles) -> tuple[Array, ...]:
-    """The same, of the mesh's own weights."""
+def painted(triangles: Triangles) -> tuple[PerFace, ...]:
+    """Return the affine factor of the mesh's own painted weights."""
     return _linear(triangles, triangles.values[..., 2])
 
 
-def uv_maps(triangles: Triangles) -> tuple[Array, ...]:
+def uv_maps(triangles: Triangles) -> tuple[PerFace, ...]:
+    """Return the affine map from each face's plane to u + iv."""
     return _linear(triangles, triangles.values[..., 0] + 1j * triangles.values[..., 1])
 
 
-def shares_at(linear: tuple[Array, ...], texels: Array) -> dict[str, Array]:
+def shares_at(linear: tuple[PerFace, ...], texels: Records) -> dict[str, Image]:
+    """Return the map `FACTOR` on an image of `TEXEL`s, from an affine factor."""
     return {FACTOR: _at(linear, texels).real.clip(0, 1).astype(np.float32)[..., None]}
 
 
-def shares_by_uv(uvs: tuple[Array, ...], image: Array, texels: Array) -> dict[str, Array]:
+def shares_by_uv(uvs: tuple[PerFace, ...], image: Plane, texels: Records) -> dict[str, Image]:
+    """Return the map `FACTOR` on an image of `TEXEL`s, by reading a mask at their UVs."""
     places = _at(uvs, texels)
     x, y = places.real % 1 * image.shape[1] - 0.5, (1 - places.imag % 1) * len(image) - 0.5
     found = cv2.remap(image, x.astype(np.float32), y.astype(np.float32), cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
     return {FACTOR: found[..., None]}
 
 
-def _linear(triangles: Triangles, values: Array) -> tuple[Array, ...]:
+def _linear(triangles: Triangles, values: PerCorner) -> tuple[PerFace, ...]:
+    """Return the affine function on each face that takes these values at the corners of its first triangle."""
     own = np.unique(triangles.faces, return_index=True)[1]
     return affines_of(triangles.local[own], values[own])
 
 
-def _at(linear: tuple[Array, ...], texels: Array) -> Array:
+def _at(linear: tuple[PerFace, ...], texels: Records) -> Values:
+    """Return an affine function's complex value at each `TEXEL`, or 0 off the mesh."""
     origin, along, against = (each[texels["face"]] for each in linear)
     return np.where(texels["face"] >= 0, origin + along * texels["local"] + against * texels["local"].conj(), 0)
 
 
-def mixed(a: Material, b: Material, tiles: list[Material], factor: Array, height: float) -> dict[str, Array]:
-    """The map "mask" is white where `b` won."""
+def mixed(a: Material, b: Material, tiles: list[Material], factor: Plane, height: float) -> dict[str, Image]:
+    """Return the maps of two drawn materials mixed by their scores, and a map "mask" that is white where `b` won.
+
+    `tiles` are the flat materials, whose statistics set the threshold. `height` is how much the heights count.
+    """
     has_heights = "height" in a and "height" in b
     lead = (b[SCORE] - a[SCORE])[..., 0]
     mask = winner_mask(lead, score_threshold(_gaps(tiles, SCORE), factor), factor, NO_WRAP)[..., None]
@@ -81,7 +94,7 @@ def mixed(a: Material, b: Material, tiles: list[Material], factor: Array, height
     return maps | {"mask": mask}
 
 
-def _gaps(tiles: list[Material], role: str) -> Array:
-    """Between unrelated places of the two."""
+def _gaps(tiles: list[Material], role: str) -> Vector:
+    """Return the differences in one map between unrelated pixels of the two tiles, the second less the first."""
     first, second = (subsampled(tile[role].ravel()) for tile in tiles)
     return np.resize(second[::-1], len(first)) - first

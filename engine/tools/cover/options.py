@@ -19,6 +19,8 @@ _LENGTH = Length(1e-4, 1e5)
 
 @dataclass(frozen=True, kw_only=True)
 class CoverOptions(WithReliefOptions):
+    """Cover's options: the sample's size and direction on the mesh, the atlas, and any second material."""
+
     sample_size: float | None = option(
         _LENGTH, None, "The sample's width in metres. By default, six samples cover the mesh", label="Sample Width"
     )

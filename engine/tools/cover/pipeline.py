@@ -1,4 +1,4 @@
-"""Cover's pipeline: check the job, prepare the surface once, then lay and draw a coat for each seed."""
+"""Cover's pipeline: check the job, prepare the surface once, and then lay out and draw it for each seed."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from ...analysis.exemplar import ExemplarAtlas
+from ...core.arrays import Image, Records
 from ...core.errors import TexloomError, warn
 from ...core.limits import require_memory, side_seed
-from ...core.material import Array, Material, channel_count, main_role, with_maps
+from ...core.material import Material, channel_count, main_role, with_maps
 from ...core.mesh import Mesh
 from ...core.model import Model
 from ...core.progress import SILENT, Progress
@@ -38,7 +39,7 @@ _PICTURE_SIDE = 384  # Of a preview. More is sharper, and takes longer.
 
 @dataclass(frozen=True)
 class _Side:
-    """One of the materials, laid."""
+    """One of the two materials, laid out on the mesh."""
 
     prepared: Prepared
     layouts: list[SurfaceLayout]
@@ -46,13 +47,14 @@ class _Side:
 
     @property
     def material(self) -> Material:
+        """Return the flat maps of its top layout."""
         return self.layouts[-1].material
 
 
 def run(
     mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress = SILENT
 ) -> Iterator[Material]:
-    """For each seed, one result for each of the mesh's UDIM tiles."""
+    """Yield the mesh's atlas for each seed, or one for each of its UDIM tiles."""
     area, exemplars, sizes = _checked(mesh, samples, options, progress)
     if not (uv_area := views.uv_area(mesh)) > 1e-9:
         raise TexloomError(f"The UVs of '{mesh.name}' have no area. Unwrap it, and apply any modifier that drops UVs.")
@@ -81,7 +83,7 @@ def run(
 def sketch(
     mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress = SILENT
 ) -> Iterator[Material]:
-    """A picture of the mesh with the same coat, since an atlas tells an eye little."""
+    """Yield a picture of the mesh with each seed's layout, since an atlas tells an eye little."""
     _, exemplars, sizes = _checked(mesh, samples, options, progress)
     for sides, drawing in _layouts(mesh, exemplars, sizes, options, progress):
         seen, lights = zip(
@@ -102,7 +104,7 @@ def sketch(
 def _checked(
     mesh: Mesh, samples: Sequence[Material], options: CoverOptions, progress: Progress
 ) -> tuple[float, list[ExemplarAtlas], list[float]]:
-    """The mesh's area, and each material's exemplar and width in metres."""
+    """Return the mesh's area in square metres, and each material's exemplar and width in metres, or refuse the job."""
     area = float(areas_of(mesh.corners).sum())
     if not area > 1e-11 * np.ptp(mesh.corners, axis=(0, 1)).max() ** 2:
         raise TexloomError(f"The faces of '{mesh.name}' have no area. Check its scale, or give another mesh.")
@@ -131,7 +133,7 @@ def _checked(
 def _layouts(
     mesh: Mesh, exemplars: list[ExemplarAtlas], sizes: list[float], options: CoverOptions, progress: Progress
 ) -> Iterator[tuple[list[_Side], Progress]]:
-    """For each seed, with the part of the progress that is left for drawing."""
+    """Yield each seed's laid-out materials, with the part of the progress that is left for drawing them."""
     start = 0.1 / options.count
     progress.part(0, start, "Reading the mesh")
     surfaces = [
@@ -161,6 +163,7 @@ def _result(
     notes: list[str],
     progress: Progress,
 ) -> Material:
+    """Return the material that the sides show on their rasters, mixed if there are two, with its top row first."""
     drawings = []
     for index, (side, raster) in enumerate(zip(sides, seen, strict=True)):
         shares = _shares(mesh, side.prepared, options) if index else lambda texels: {}
@@ -176,7 +179,8 @@ def _result(
     return with_maps(like, {role: maps.pop(role)[::-1] for role in list(maps)}, f"{mesh.name}_{like.name}", notes)
 
 
-def _shares(mesh: Mesh, prepared: Prepared, options: CoverOptions) -> Callable[[Array], dict[str, Array]]:
+def _shares(mesh: Mesh, prepared: Prepared, options: CoverOptions) -> Callable[[Records], dict[str, Image]]:
+    """Return a function that gives the second material's share on an image of `TEXEL`s, as the map `FACTOR`."""
     factor = options.factor
     if mesh.weights is not None:
         return partial(mixing.shares_at, mixing.painted(prepared.triangles))

@@ -1,4 +1,4 @@
-"""Reading a sample, and preparing the tile that a surface's patches are cut from."""
+"""The scale at which a sample is matched, and the tile that a surface's patches are cut from."""
 
 import math
 from dataclasses import replace
@@ -24,17 +24,17 @@ _LONGEST_TILE = 4096  # In pixels, unless the sample itself needs more. More tak
 
 
 def zoom_of(exemplar: ExemplarAtlas) -> int:
-    """The sample's pixels along one of the guide's."""
+    """Return the sample's pixels along one of the guide's, on which patches are matched."""
     return max(1, round(exemplar.side / _GUIDE_SIDE))
 
 
 def radius_of(exemplar: ExemplarAtlas) -> float:
-    """Of a patch, in pixels of the guide."""
+    """Return a patch's radius, in pixels of the guide."""
     return max(12.0, _RADIUS * exemplar.side / zoom_of(exemplar))
 
 
 def tile_options(exemplar: ExemplarAtlas, area: float, tidy: bool) -> AutoOptions:
-    """For a surface of this `area`, in pixels of the guide."""
+    """Return Grow's options for a tile that suits a surface of this `area`, in square pixels of the guide."""
     zoom, sample = zoom_of(exemplar), radius_of(exemplar) / _RADIUS
     more = _FOR_A_PATTERN if describe(exemplar).is_pattern else 1
     wanted = min(0.7 * more * math.sqrt(area), _LONGEST_TILE / zoom)

@@ -1,10 +1,10 @@
-"""The images that a coat is drawn into: the mesh's atlas, or a picture of the mesh."""
+"""The images that a covered mesh is drawn into: its atlas, or a picture of it."""
 
 import math
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import PerFace, Vector
 from ...core.mesh import FIRST_TILE, TILES_ACROSS, Mesh, udim_tiles
 from ...synthesis.surface.halfedges import Surface, Triangles, areas_of, normals_of
 from ...synthesis.surface.texels import Raster, project
@@ -16,17 +16,18 @@ _EYE, _LIGHT = np.array([0.45, -0.78, 0.43]), np.array([-0.25, -0.62, 0.74])
 
 
 def uv_area(mesh: Mesh) -> float:
+    """Return the total area of the mesh's UVs, where the whole image has 1."""
     return float(areas_of(np.pad(mesh.uvs, ((0, 0), (0, 0), (0, 1)))).sum())
 
 
 def sharp_size(needed: float) -> tuple[int, int]:
-    """For a mesh whose atlas would be as sharp as the sample with a side of `needed`."""
+    """Return the atlas's width and height, a power of two, for a mesh that `needed` this side to be sharp."""
     side = 2 ** math.ceil(math.log2(_SOFTEST * needed))
     return (int(np.clip(side, *_SIDES)),) * 2
 
 
 def atlas_view(triangles: Triangles, tile: int | None, size: tuple[int, int]) -> Raster:
-    """Of one UDIM `tile`, or else of all UVs, wrapped round."""
+    """Return the raster of one UDIM `tile`, or else of all UVs wrapped round, at this width and height."""
     uvs = triangles.values[..., :2].astype(np.float64)
     if tile is not None:
         row, column = divmod(tile - FIRST_TILE, TILES_ACROSS)
@@ -36,11 +37,12 @@ def atlas_view(triangles: Triangles, tile: int | None, size: tuple[int, int]) ->
 
 
 def tiles_of(mesh: Mesh) -> list[int | None]:
+    """Return the numbers of the mesh's UDIM tiles, or a lone None if it has one plain image."""
     return [None] if udim_tiles(mesh.uvs) is None else [*mesh.tiles]
 
 
-def picture_view(surface: Surface, triangles: Triangles, side: int, up: Array) -> tuple[Raster, Array]:
-    """From above and to one side, and how brightly each face is lit."""
+def picture_view(surface: Surface, triangles: Triangles, side: int, up: Vector) -> tuple[Raster, PerFace]:
+    """Return a square raster of the mesh from above and to one side, and how brightly each face is lit."""
     eye, light = (np.roll(vector, up.argmax() - 2) for vector in (_EYE, _LIGHT))
     right = np.cross(up, eye) / np.linalg.norm(np.cross(up, eye))
     plane, axes = right + 1j * np.cross(eye, right), surface.axes[triangles.faces, None]

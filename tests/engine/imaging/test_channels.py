@@ -27,8 +27,8 @@ def test_the_sums_are_numpys(shape):
 
 @given(SHAPES, st.integers(20, 70), st.integers(20, 70), st.integers(0, 10))
 def test_stretching_by_lines_is_opencvs_enlargement(shape, height, width, left):
-    image = np.random.default_rng(0).random(shape, np.float32)
-    rows = stretched_across(image.reshape(len(image), -1), width, left, width - left, shape[2])
+    image = np.random.default_rng(0).random(shape[:2], np.float32)
+    rows = stretched_across(image, width, left, width - left)
     large = np.empty((height, rows.shape[1]), np.float32)
     for row, line in enumerate(large):
         stretch_line(rows, row, height, line)
