@@ -59,7 +59,7 @@ def steered_quilt(kinds: Kinds, layout: Labels, options: CompositeOptions) -> Qu
         _PAINTED if options.layout is not None or options.own_layout else _BY_SHARES if options.shares else _LOOSE
     )
     codes = _codes(kinds)
-    exemplar = kinds.exemplar.remember(("coded", kinds), lambda: _coded(kinds, codes))
+    exemplar = kinds.exemplar.derived(_coded, kinds)
     affordable = min(math.sqrt(layout.size / _MOST_PATCHES), _LOOSE.patch_share * exemplar.side)
     size, weight = max(guidance.patch_share * exemplar.side, affordable, _SMALLEST), guidance.weight
     rules = PatchRules(options.rotation, options.mirror, variety=guidance.variety, effort=guidance.effort)
@@ -90,11 +90,10 @@ def _codes(kinds: Kinds) -> Table:
     return (directions * np.minimum(0.8 * shares[:, None] ** -0.3, 2.5)).astype(np.float32)
 
 
-def _coded(kinds: Kinds, codes: Table) -> ExemplarAtlas:
-    """Return the exemplar with the kinds' codes as one more map, so that they go wherever their pixels go."""
-    exemplar = kinds.exemplar
+def _coded(exemplar: ExemplarAtlas, kinds: Kinds) -> ExemplarAtlas:
+    """Return the exemplar with the kinds' codes as an auxiliary channel, which is straightened and matched too."""
     return ExemplarAtlas(
-        with_maps(exemplar.material, {**exemplar.material, _CODES: codes[kinds.labels]}),
+        with_maps(exemplar.material, {**exemplar.material, _CODES: _codes(kinds)[kinds.labels]}),
         exemplar.usable,
         exemplar.boxes,
     )
