@@ -51,7 +51,9 @@ _OPTION_SOCKETS = dict.fromkeys(map(label_of, GROUP_OPTIONS), "Float")  # An end
 # Waves to a width of the sample, and how far they move it at full strength.
 _FORM_WAVES, _FORM_BEND = 2.0, 0.35
 _GRAIN_WAVES, _GRAIN_BEND = 0.7, 0.12  # Enough that its tile does not line up with itself, and too little to see.
-_CLAIM = 1.5  # Beside the logarithm of a copy's weight. More keeps forms whole further out, and shows more of them.
+_PRIORITY_WEIGHT = (
+    1.5  # Beside the logarithm of a copy's weight. More keeps forms whole further out, and shows more of them.
+)
 _HARDNESS, _HARDEST = 10, 48  # The power of the weights, for each step of sharpness. More would overflow.
 
 
@@ -139,9 +141,9 @@ def _copy_group(name: str, images: LayerImages) -> NodeTree:
     place = nodes.vector("SCALE", given["Vector"], nodes.math("DIVIDE", 1, given["Patch Size"]))
     soft, uv, angle = corner_copy(nodes, place, given, images.masks[0])
     masks = [nodes.add(ShaderNodeTexImage, uv, image=image, label="Masks") for image in images.masks]
-    claim = nodes.math("EXPONENT", nodes.vector("DOT_PRODUCT", masks[0], (_CLAIM, 0, 0)))
+    priority = nodes.math("EXPONENT", nodes.vector("DOT_PRODUCT", masks[0], (_PRIORITY_WEIGHT, 0, 0)))
     hardness = nodes.math("MINIMUM", nodes.math("MULTIPLY", given["Sharpness"], _HARDNESS), _HARDEST)
-    hard = nodes.math("POWER", nodes.math("MULTIPLY", soft, claim), hardness)
+    hard = nodes.math("POWER", nodes.math("MULTIPLY", soft, priority), hardness)
     soft = nodes.math("MULTIPLY", soft, soft)
     values: dict[str, tuple[NodeSocket, NodeSocket]] = {f"Masks {n}": (mask, hard) for n, mask in enumerate(masks)}
     for role, image in images.forms.items():

@@ -13,7 +13,7 @@ from ..core.material import Array, Material
 from ..core.progress import SILENT, Progress
 from ..core.wrap import Wrap
 from ..imaging.randomness import stratified, stream
-from .regular.weaving import find_jumps, runs_of
+from .regular.stripes import find_jumps, runs_of
 from .rendering.coordinates import CoordinateMap, make_placements
 from .rendering.layout import Layout, Synthesizer, sketch_step
 from .rendering.levelling import Levelling
@@ -36,7 +36,7 @@ class _Ribbon(NamedTuple):
     sources: Array
     middles: Array
     poses: Array
-    cover: Array
+    coverage: Array
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Ribbons(Synthesizer):
     """The exemplar without its lines."""
     shape: tuple[int, int]
     wrap: Wrap
-    places: Array | None = None
+    joints: Array | None = None
     """If given, the lines are the joints between planks, and one of them runs along each of these places."""
 
     def lay_out(self, seed: int, progress: Progress = SILENT, *, sketch: bool = False) -> Layout:
@@ -74,56 +74,61 @@ class Ribbons(Synthesizer):
             course_height=below.course_height,
         )
 
-    def _along(self, pair: tuple[int, ...]) -> tuple[int, int]:
+    def _oriented(self, pair: tuple[int, ...]) -> tuple[int, int]:
         return (pair[1], pair[0]) if self.lines[0].is_horizontal else (pair[0], pair[1])
 
     def _ribbons(self, random: np.random.Generator) -> list[_Ribbon]:
-        (height, width), (tall, wide) = self._along(self.shape), self._along(self.exemplar.usable.shape)
-        if self.places is not None:
-            chosen = (stratified(len(self.places), random) * len(self.lines)).astype(int)
+        (height, width), (tall, wide) = self._oriented(self.shape), self._oriented(self.exemplar.usable.shape)
+        if self.joints is not None:
+            chosen = (stratified(len(self.joints), random) * len(self.lines)).astype(int)
             return [
-                self._run(self.lines[n], place, place, random) for n, place in zip(chosen, self.places, strict=True)
+                self._endless_ribbon(self.lines[n], position, position, random)
+                for n, position in zip(chosen, self.joints, strict=True)
             ]
         endless = sorted((line for line in self.lines if all(line.open_ends)), key=lambda line: line.middles.mean())
-        ribbons = self._endless(endless, max(1, round(width / wide)), random) if endless else []
+        ribbons = self._endless_ribbons(endless, max(1, round(width / wide)), random) if endless else []
         taken = np.zeros((1 + height // _CELL, 1 + width // _CELL), bool)
         for ribbon in ribbons:
-            taken[self._cells(ribbon, taken)] = True
+            taken[self._covered_cells(ribbon, taken)] = True
         for line in (line for line in self.lines if not all(line.open_ends)):
             count = max(1, round(height * width / (tall * wide) / (1 + any(line.open_ends))))
             for _ in range(count):
-                tries = (_with_ends(line, int(y), x, random) for y, x in random.random((_TRIES, 2)) * (height, width))
-                if clear := next((ribbon for ribbon in tries if not taken[self._cells(ribbon, taken)].any()), None):
+                tries = (
+                    _finite_ribbon(line, int(y), x, random) for y, x in random.random((_TRIES, 2)) * (height, width)
+                )
+                if clear := next(
+                    (ribbon for ribbon in tries if not taken[self._covered_cells(ribbon, taken)].any()), None
+                ):
                     ribbons.append(clear)
-                    taken[self._cells(clear, taken)] = True
+                    taken[self._covered_cells(clear, taken)] = True
         return ribbons
 
-    def _cells(self, ribbon: _Ribbon, grid: Array) -> tuple[Array, Array]:
+    def _covered_cells(self, ribbon: _Ribbon, grid: Array) -> tuple[Array, Array]:
         """Those that it covers, of a coarse grid over the result."""
-        (height, width), reach = self._along(self.shape), ribbon.line.reach + ribbon.line.margin
+        (height, width), reach = self._oriented(self.shape), ribbon.line.reach + ribbon.line.margin
         columns = ribbon.middles[:, None] + np.linspace(-reach, reach, 2 + int(2 * reach / _CELL))
         rows = ribbon.rows[:, None] * len(grid) // height
         return rows % len(grid), np.floor(columns * grid.shape[1] / width).astype(int) % grid.shape[1]
 
-    def _endless(self, lines: list[Line], copies: int, random: np.random.Generator) -> list[_Ribbon]:
+    def _endless_ribbons(self, lines: list[Line], copies: int, random: np.random.Generator) -> list[_Ribbon]:
         """On a torus, a slanting line goes on as one of its copies further along."""
-        (height, width), wide = self._along(self.shape), self._along(self.exemplar.usable.shape)[1]
-        places, ribbons = np.array([line.middles.mean() / wide for line in lines]), []
+        (height, width), wide = self._oriented(self.shape), self._oriented(self.exemplar.usable.shape)[1]
+        positions, ribbons = np.array([line.middles.mean() / wide for line in lines]), []
         # The edge falls in the widest gap, since a line along it would look like a seam.
-        gaps = np.diff(places, append=places[0] + 1)
-        places -= places[gaps.argmax()] + gaps.max() * random.uniform(0.4, 0.6)
-        for line, place in zip(lines, places, strict=True):
+        gaps = np.diff(positions, append=positions[0] + 1)
+        positions -= positions[gaps.argmax()] + gaps.max() * random.uniform(0.4, 0.6)
+        for line, position in zip(lines, positions, strict=True):
             is_ruled = np.ptp(np.percentile(np.diff(line.middles), [10, 90])) < 1e-6
             jitter = 0 if is_ruled else random.uniform(-_JITTER, _JITTER, copies) / len(lines)
-            starts = np.rint((np.arange(copies) + place + jitter) * width / copies) + line.middles[0] % 1
+            starts = np.rint((np.arange(copies) + position + jitter) * width / copies) + line.middles[0] % 1
             laps = np.arange(copies) + round(np.diff(line.middles).mean() * height * copies / width)
             ends = starts[laps % copies] + laps // copies * width
-            ribbons += [self._run(line, start, end, random) for start, end in zip(starts, ends, strict=True)]
+            ribbons += [self._endless_ribbon(line, start, end, random) for start, end in zip(starts, ends, strict=True)]
         return ribbons
 
-    def _run(self, line: Line, start: float, end: float, random: np.random.Generator) -> _Ribbon:
+    def _endless_ribbon(self, line: Line, start: float, end: float, random: np.random.Generator) -> _Ribbon:
         """From the result's top to its bottom, in stretches of the line. It need reach the `end` only on a torus."""
-        height, wraps = self._along(self.shape)[0], bool(self._along(self.wrap)[0])
+        height, wraps = self._oriented(self.shape)[0], bool(self._oriented(self.wrap)[0])
         jumps = self._jumps[line]
         runs, rows, slopes = runs_of(jumps, height, wraps, random), np.arange(height), np.gradient(line.middles)
         along = (rows - runs[0, 0]) % height + runs[0, 0] if wraps else rows
@@ -145,25 +150,25 @@ class Ribbons(Synthesizer):
 
     def _draw(self, ribbon: _Ribbon, first: int, coordinates: CoordinateMap, step: int) -> None:
         """Write a ribbon where it covers more than those before it. Its rows' placements start at index `first`."""
-        line, fade, (height, width) = ribbon.line, ribbon.line.margin, self._along(coordinates.shape)
-        down, across = np.divide((height, width), self._along(self.shape))
+        line, fade, (height, width) = ribbon.line, ribbon.line.margin, self._oriented(coordinates.shape)
+        down, across = np.divide((height, width), self._oriented(self.shape))
         rows, picked = np.unique(np.floor(ribbon.rows * down + 1e-9).astype(int), return_index=True)
         sources, middles = ribbon.sources[picked, None], ribbon.middles[picked, None] * across
         reach = int((line.reach + fade) * across) + 1
         columns = np.floor(middles).astype(int) + np.arange(-reach, reach + 2)
         offsets = (columns - middles) / across * _FLIPS[ribbon.poses[picked], 1:]
         x = np.interp(sources, np.arange(len(line.middles)), line.middles) + offsets
-        cover = ((line.reach + fade - np.abs(offsets)) / fade).clip(0, 1) * ribbon.cover[picked, None]
-        cover *= (x >= 0) & (x <= self._along(self.exemplar.usable.shape)[1] - 1)
+        coverage = ((line.reach + fade - np.abs(offsets)) / fade).clip(0, 1) * ribbon.coverage[picked, None]
+        coverage *= (x >= 0) & (x <= self._oriented(self.exemplar.usable.shape)[1] - 1)
         rows = np.broadcast_to(rows[:, None], columns.shape)
-        for places, length, wraps in zip((rows, columns), (height, width), self._along(self.wrap), strict=True):
-            cover *= bool(wraps) | ((places >= 0) & (places < length))
-        y, cover = np.broadcast_to(line.top + sources, x.shape), np.rint(255 * cover)
+        for indices, length, wraps in zip((rows, columns), (height, width), self._oriented(self.wrap), strict=True):
+            coverage *= bool(wraps) | ((indices >= 0) & (indices < length))
+        y, coverage = np.broadcast_to(line.top + sources, x.shape), np.rint(255 * coverage)
         order = np.s_[:: -1 if line.is_horizontal else 1]
         pixels = (rows % height, columns % width)[order]
-        wins = cover > coordinates.coverage[pixels]
+        wins = coverage > coordinates.coverage[pixels]
         pixels = tuple(each[wins] for each in pixels)
-        coordinates.coverage[pixels] = cover[wins]
+        coordinates.coverage[pixels] = coverage[wins]
         coordinates.labels[pixels] = np.broadcast_to(first + picked[:, None], x.shape)[wins]
         coordinates.positions[pixels] = (np.column_stack((y[wins], x[wins])[order]) + 0.5) / step - 0.5
 
@@ -182,7 +187,7 @@ def _placements(ribbons: list[_Ribbon], is_horizontal: bool) -> Array:
     )
 
 
-def _with_ends(line: Line, y: int, x: float, random: np.random.Generator) -> _Ribbon:
+def _finite_ribbon(line: Line, y: int, x: float, random: np.random.Generator) -> _Ribbon:
     """A copy about this place, with a length, a way up and a sway of its own."""
     sources, poses = np.arange(len(line.middles)), np.zeros(len(line.middles), int)
     if any(line.open_ends):  # Its only end serves twice.
@@ -192,15 +197,15 @@ def _with_ends(line: Line, y: int, x: float, random: np.random.Generator) -> _Ri
     if random.random() < 0.5:
         sources, poses = sources[::-1], poses[::-1] ^ 3
     rows = np.arange(round(len(sources) * _STRETCH ** random.uniform(-1, 1)))
-    places = rows * (len(sources) - 1) / (len(rows) - 1)
-    shown, along = np.rint(places).astype(int), np.interp(places, np.arange(len(sources)), sources)
+    positions = rows * (len(sources) - 1) / (len(rows) - 1)
+    shown, along = np.rint(positions).astype(int), np.interp(positions, np.arange(len(sources)), sources)
     sway = np.cos(np.outer(rows / len(rows), np.pi * np.arange(3))) @ random.uniform(-_SWAY, _SWAY, 3)
     middles = np.cumsum(np.gradient(line.middles)[sources[shown]] * len(sources) / len(rows) + sway)
-    cover = (np.minimum(rows, rows[::-1]) / (2 * line.margin)).clip(0, 1)
-    return _Ribbon(line, rows + y - len(rows) // 2, along, middles - middles.mean() + x, poses[shown], cover)
+    coverage = (np.minimum(rows, rows[::-1]) / (2 * line.margin)).clip(0, 1)
+    return _Ribbon(line, rows + y - len(rows) // 2, along, middles - middles.mean() + x, poses[shown], coverage)
 
 
-def beside(lines: list[Line], usable: Array) -> Array:
+def usable_without(lines: list[Line], usable: Array) -> Array:
     """What is still usable without the lines."""
     clear = np.array(usable.T if lines[0].is_horizontal else usable)
     for line in lines:

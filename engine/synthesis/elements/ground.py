@@ -23,8 +23,8 @@ from ..rendering.layout import Layout
 
 _HALO = 0.22  # Of an element's width: the ground that goes with it. More keeps longer shadows, and leaves less to grow.
 _WIDE = 0.16  # Of the sample's side. Ground this wide is grown by patches. Less makes them so small that they crawl.
-_WOBBLE = 0.25  # Of a chip's side. More hides the chips' grid, and needs smaller chips.
-_WOBBLE_SIDE = 256  # Of the noise that is repeated. More never lets the eye find it, and takes longer.
+_JITTER = 0.25  # Of a chip's side. More hides the chips' grid, and needs smaller chips.
+_JITTER_SIDE = 256  # Of the noise that is repeated. More never lets the eye find it, and takes longer.
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Ground:
     """Usable only where it is bare."""
     owners: Array
     """For each pixel of the exemplar, the label of the nearest element."""
-    cover: Array
+    coverage: Array
     """In 255ths, how much of each pixel goes along with that element."""
     halo: float
     density: float
@@ -50,7 +50,7 @@ class Ground:
             return Quilt(exemplar, shape, wrap, 0.26 * exemplar.side, PatchRules()).lay_out(
                 seed, progress, sketch=sketch
             )
-        return _chips(exemplar, shape, wrap, stream(seed, "ground"))
+        return _chip_layout(exemplar, shape, wrap, stream(seed, "ground"))
 
 
 def find_ground(exemplar: ExemplarAtlas, elements: Elements) -> Ground:
@@ -61,50 +61,52 @@ def find_ground(exemplar: ExemplarAtlas, elements: Elements) -> Ground:
     to_border = cv2.distanceTransform((~borders).view(np.uint8), cv2.DIST_L2, 3).clip(0, 1e4)
     # The face and its blurred edge are whole. The rest fades out before it meets the next element's share.
     beyond = (distances - 1.5).clip(0)
-    cover = (1 - beyond / np.minimum(halo / zoom, beyond + to_border + 1e-3)).clip(0, 1)
+    coverage = (1 - beyond / np.minimum(halo / zoom, beyond + to_border + 1e-3)).clip(0, 1)
     gaps = np.full(labels.max() + 1, np.inf)
     np.minimum.at(gaps, nearest[borders], (2 * distances[borders] - 1) * zoom)
     seen = resized(exemplar.usable.astype(np.float32), labels.shape) > 0.5
     density = float((labels > 0)[seen].mean())
     widest_gap = elements.width * (np.sqrt(0.8 / density) - 1)
     gap = float(np.clip(np.percentile(gaps[elements.numbers].clip(0, 1e4), 40), 1, max(1, widest_gap)))
-    away = resized(distances * np.float32(zoom), shape)
-    between = away[exemplar.usable & (away > 0)]
-    bare = exemplar.usable & (away >= min(halo / 2 + 1.5 * zoom, np.percentile(between, 45) if len(between) else 0))
+    to_element = resized(distances * np.float32(zoom), shape)
+    between = to_element[exemplar.usable & (to_element > 0)]
+    bare = exemplar.usable & (
+        to_element >= min(halo / 2 + 1.5 * zoom, np.percentile(between, 45) if len(between) else 0)
+    )
     if (inner := bare & (clearance(exemplar.usable) > 2 * zoom)).any():  # The edge may hold slivers of elements.
         bare = inner
     maps = {role: filled(values, bare) for role, values in exemplar.material.items()}
     owners = cv2.resize(nearest, shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
-    cover = np.rint(255 * resized(cover.astype(np.float32), shape) * exemplar.usable).astype(np.uint8)
+    coverage = np.rint(255 * resized(coverage.astype(np.float32), shape) * exemplar.usable).astype(np.uint8)
     return Ground(
         ExemplarAtlas(with_maps(exemplar.material, maps), bare, exemplar.boxes),
         owners,
-        cover,
+        coverage,
         halo + 2 * zoom,
         density,
         gap,
     )
 
 
-def _chips(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Layout:
+def _chip_layout(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Layout:
     """Return a layout of small, ragged chips. Ground that is too narrow for patches has no room for shapes either."""
-    room = clearance(exemplar.usable)
-    reach = int(np.percentile(room[exemplar.usable], 85))
-    side, places = max(2.0, 2 * reach / (1 + 2 * _WOBBLE)), np.argwhere(room >= reach)
+    clearances = clearance(exemplar.usable)
+    reach = int(np.percentile(clearances[exemplar.usable], 85))
+    side, centres = max(2.0, 2 * reach / (1 + 2 * _JITTER)), np.argwhere(clearances >= reach)
     grid = [max(1, round(n / side)) for n in shape]
-    sources = places[random.integers(0, len(places), grid)].astype(np.int32)
-    noises = [smooth_noise((_WOBBLE_SIDE,) * 2, side / 2, random, octaves=2) for _ in "yx"]
-    wobble = np.rint(np.tanh(np.dstack(noises)) * _WOBBLE * side).astype(np.int32)
+    sources = centres[random.integers(0, len(centres), grid)].astype(np.int32)
+    noises = [smooth_noise((_JITTER_SIDE,) * 2, side / 2, random, octaves=2) for _ in "yx"]
+    jitter = np.rint(np.tanh(np.dstack(noises)) * _JITTER * side).astype(np.int32)
     lines = [_chip_lines(length, count, int(side) + 1) for length, count in zip(shape, grid, strict=True)]
     coordinates = CoordinateMap.blank(shape, translations(np.zeros((1, 2))), wrap, warped=True)
     coordinates.labels[:] = 0
     by_rows(
-        lambda top, end: _lay_chips(sources, wobble, lines[0], lines[1], top, coordinates.positions[top:end]), shape
+        lambda top, end: _write_chips(sources, jitter, lines[0], lines[1], top, coordinates.positions[top:end]), shape
     )
-    return Layout(exemplar.derived(_in_one_tone, side / 2) if exemplar.palette is None else exemplar, coordinates)
+    return Layout(exemplar.derived(_high_passed, side / 2) if exemplar.palette is None else exemplar, coordinates)
 
 
-def _in_one_tone(exemplar: ExemplarAtlas, sigma: float) -> ExemplarAtlas:
+def _high_passed(exemplar: ExemplarAtlas, sigma: float) -> ExemplarAtlas:
     """Return the exemplar without what is broader than `sigma` pixels, since chips are too small to be levelled."""
     maps = {
         role: v - blurred(v, sigma, NO_WRAP) + v[exemplar.usable].mean(axis=0) for role, v in exemplar.material.items()
@@ -119,11 +121,11 @@ def _chip_lines(length: int, count: int, margin: int) -> Array:
 
 
 @kernel
-def _lay_chips(sources: Array, wobble: Array, rows: Array, columns: Array, top: int, out: Array) -> None:
+def _write_chips(sources: Array, jitter: Array, rows: Array, columns: Array, top: int, out: Array) -> None:
     margin = (len(columns) - out.shape[1]) // 2
     for row in range(top, top + len(out)):
         for column in range(out.shape[1]):
-            shift = wobble[row % _WOBBLE_SIDE, column % _WOBBLE_SIDE]
+            shift = jitter[row % _JITTER_SIDE, column % _JITTER_SIDE]
             down, across = rows[row + shift[0] + margin], columns[column + shift[1] + margin]
             out[row - top, column, 0] = sources[down[0], across[0], 0] + row - down[1]
             out[row - top, column, 1] = sources[down[0], across[0], 1] + column - across[1]

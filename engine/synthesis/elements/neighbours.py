@@ -20,14 +20,14 @@ def neighbours_of(centres: Array, radii: Array, size: tuple[int, int]) -> tuple[
     firsts = np.searchsorted(cells[order], np.arange(grid[0] * grid[1] + 1))
     starts, found = np.zeros(len(centres) + 1, np.int64), np.empty(16 * len(centres), NEIGHBOUR)
     while True:
-        _find(centres, radii.astype(np.float32), size, grid, order, firsts, starts, found)
+        _find_overlaps(centres, radii.astype(np.float32), size, grid, order, firsts, starts, found)
         if starts[-1] <= len(found):
             return found[: starts[-1]], starts
         found = np.empty(starts[-1], NEIGHBOUR)
 
 
 @kernel
-def _find(
+def _find_overlaps(
     centres: Array,
     radii: Array,
     size: tuple[int, int],
@@ -56,14 +56,14 @@ def _find(
 
 
 @inlined
-def in_their_plane(neighbour: Record, y: float, x: float) -> tuple[float, float]:
+def to_neighbour_plane(neighbour: Record, y: float, x: float) -> tuple[float, float]:
     return neighbour.cos * y + neighbour.sin * x, neighbour.cos * x - neighbour.sin * y
 
 
 def spread_evenly(areas: Array, size: tuple[int, int], random: np.random.Generator) -> Array:
     """Centres, in any order, that give every part of the torus its due of these areas."""
     centres = np.empty((len(areas), 2), np.float32)
-    _halve(np.r_[0, np.cumsum(areas, dtype=np.float64)], size, random.random((len(areas), 3)), centres)
+    _bisect(np.r_[0, np.cumsum(areas, dtype=np.float64)], size, random.random((len(areas), 3)), centres)
     return ((centres + random.random(2) * size) % size).astype(np.float32)
 
 
@@ -79,16 +79,16 @@ def spread_in_rows(areas: Array, height: float, size: tuple[int, int], random: n
 
 
 @kernel
-def _halve(totals: Array, size: tuple[int, int], chances: Array, centres: Array) -> None:
+def _bisect(totals: Array, size: tuple[int, int], draws: Array, centres: Array) -> None:
     """Cut the longer side of a rectangle between two runs of the areas, until each has a rectangle to itself."""
     waiting = [(0, len(centres), 0.0, 0.0, float(size[0]), float(size[1]))]
     while waiting:
         first, end, top, left, height, width = waiting.pop()
         if end - first == 1:
-            centres[first, 0] = top + height * (0.25 + 0.5 * chances[first, 0])
-            centres[first, 1] = left + width * (0.25 + 0.5 * chances[first, 1])
+            centres[first, 0] = top + height * (0.25 + 0.5 * draws[first, 0])
+            centres[first, 1] = left + width * (0.25 + 0.5 * draws[first, 1])
             continue
-        middle = first + min(max(int((end - first) * (0.3 + 0.4 * chances[end - 1, 2]) + 0.5), 1), end - first - 1)
+        middle = first + min(max(int((end - first) * (0.3 + 0.4 * draws[end - 1, 2]) + 0.5), 1), end - first - 1)
         share = (totals[middle] - totals[first]) / (totals[end] - totals[first])
         down, across = (height * share, 0.0) if height > width else (0.0, width * share)
         waiting.append((first, middle, top, left, down or height, across or width))

@@ -23,22 +23,24 @@ from ...imaging.radial import (
     relative_radius,
     thinned,
 )
-from .neighbours import in_their_plane
+from .neighbours import to_neighbour_plane
 from .shapes import Shapes
 from .space import Space
 
-_ROUNDS = 18  # More fit the elements a little better, in proportion to their time.
-_OFFERS = 40  # Trades that an element considers in a round. More find better fits, and take longer.
-_TWIN_COST = 0.02  # For lying beside a copy of itself. More parts the copies further, and accepts worse fits.
-_GROWTH = 0.22  # How fast a claim follows the area that its cell lacks. More settles sooner, and may swing.
+_ITERATIONS = 18  # More fit the elements a little better, in proportion to their time.
+_PARTNERS = 40  # Trades that an element considers in a round. More find better fits, and take longer.
+_DUPLICATE_COST = 0.02  # For lying beside a copy of itself. More parts the copies further, and accepts worse fits.
+_WEIGHT_RATE = 0.22  # How fast a claim follows the area that its cell lacks. More settles sooner, and may swing.
 _SPARES = 128  # Shapes that are offered to a cell that fits badly. More find a better one, and take longer.
 # The log of the warp from which a cell takes any shape, and from which it is given up. Less changes the mix of shapes.
-_BAD_FIT, _HOPELESS_FIT = 0.16, 0.27
-_STRIDE = 1.8  # How far past its cell's middle an element moves. More settles sooner, and may swing.
+_BAD_FIT, _WORST_FIT = 0.16, 0.27
+_OVER_RELAXATION = 1.8  # How far past its cell's middle an element moves. More settles sooner, and may swing.
 # How far a cell's ray is followed, over the element's own, in stages. Longer stages may step over a small neighbour.
 _STAGES = 1.2, 1.6, 2.2
 _STRAIGHTENINGS = 2  # More leave less of a kink where a corner meets a side, and take longer.
-_WAVINESS = 1.15  # A joint is the mean of two outlines, which is calmer than either. More makes up for that, and dents.
+_DENT_POWER = (
+    1.15  # A joint is the mean of two outlines, which is calmer than either. More makes up for that, and dents.
+)
 _CHUNK = 256  # Cells for one thread at a time.
 
 
@@ -55,71 +57,77 @@ def pack(shapes: Shapes, space: Space, random: np.random.Generator, progress: Pr
     space.spread(areas[chosen], random, float(np.average(heights, weights=areas[chosen])) * shapes.elements.are_squared)
     weights = np.zeros(len(chosen), np.float32)
     reach = 1.3 * radii[chosen]
-    for done in range(_ROUNDS):
+    for iteration in range(_ITERATIONS):
         near = space.near(reach)
-        cells = _cells(rough[chosen], areas[chosen], weights, near, attempts=2, unmet=_STAGES[-1])
-        weights += single(_GROWTH) * (areas[chosen] - areas_of(cells))
+        cells = _power_cells(rough[chosen], areas[chosen], weights, near, refinements=2, unmet=_STAGES[-1])
+        weights += single(_WEIGHT_RATE) * (areas[chosen] - areas_of(cells))
         weights = (weights - weights.mean()).clip(-0.3 * areas[chosen], 0.3 * areas[chosen])
-        if 2 <= done < _ROUNDS - 4:
-            offers = random.integers(0, len(chosen), (len(chosen), _OFFERS))
-            _trade(np.log(cells[:, :-1]), outlines, len(shapes.rotations), *near, offers, chosen)
+        if 2 <= iteration < _ITERATIONS - 4:
+            partners = random.integers(0, len(chosen), (len(chosen), _PARTNERS))
+            _swap_shapes(np.log(cells[:, :-1]), outlines, len(shapes.rotations), *near, partners, chosen)
         moves = centroids_of(cells)
-        if done in (_ROUNDS - 5, _ROUNDS - 3):
-            kept = _refitted(np.log(cells[:, :-1]), outlines, chosen, shapes.drawn(_SPARES, random))
+        if iteration in (_ITERATIONS - 5, _ITERATIONS - 3):
+            kept = _refit(np.log(cells[:, :-1]), outlines, chosen, shapes.drawn(_SPARES, random))
             chosen, weights, cells, moves = (part[kept] for part in (chosen, weights, cells, moves))
             space.keep(kept)
-        space.move((_STRIDE if done < _ROUNDS - 2 else 1) * moves)
+        space.move((_OVER_RELAXATION if iteration < _ITERATIONS - 2 else 1) * moves)
         reach = 1.1 * np.maximum(radii[chosen], radii_of(cells))
-        progress.report(0.7 * (done + 1) / _ROUNDS)
+        progress.report(0.7 * (iteration + 1) / _ITERATIONS)
     near = space.near(1.1 * reach)
     sites = thinned(hulls, 2 * ROUGH_RAYS)[chosen]
-    for done in range(_STRAIGHTENINGS):  # A dent's hull claims half of the bulge that made it.
+    for iteration in range(_STRAIGHTENINGS):  # A dent's hull claims half of the bulge that made it.
         sites = convex_hulls(
-            _cells(sites, areas[chosen], weights * (done == 0), near, 2, unmet=1.0 if done else _STAGES[0])
+            _power_cells(
+                sites, areas[chosen], weights * (iteration == 0), near, 2, unmet=1.0 if iteration else _STAGES[0]
+            )
         )
-        progress.report(0.7 + 0.2 * (done + 1) / _STRAIGHTENINGS)
-    sites = refined(sites, radials.shape[1] - 1) * ((radials / hulls) ** single(_WAVINESS))[chosen]
-    cells = _cells(sites, areas[chosen], 0 * weights, near, attempts=5, unmet=1.0)
+        progress.report(0.7 + 0.2 * (iteration + 1) / _STRAIGHTENINGS)
+    sites = refined(sites, radials.shape[1] - 1) * ((radials / hulls) ** single(_DENT_POWER))[chosen]
+    cells = _power_cells(sites, areas[chosen], 0 * weights, near, refinements=5, unmet=1.0)
     return chosen, cells
 
 
-def _refitted(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Array:
+def _refit(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Array:
     """Give each cell that fits badly the best of the `spares`. Returns those to keep: all but the hopeless slivers."""
     misfits = np.square(cells - outlines[chosen]).mean(axis=1)
     for cell in np.flatnonzero(misfits > _BAD_FIT**2):
-        offered = np.square(outlines[spares] - cells[cell]).mean(axis=1)
-        if offered.min() < 0.7 * misfits[cell]:
-            chosen[cell], misfits[cell] = spares[offered.argmin()], offered.min()
+        spare_misfits = np.square(outlines[spares] - cells[cell]).mean(axis=1)
+        if spare_misfits.min() < 0.7 * misfits[cell]:
+            chosen[cell], misfits[cell] = spares[spare_misfits.argmin()], spare_misfits.min()
     sizes = cells.mean(axis=1)
-    return (misfits < _HOPELESS_FIT**2) | (sizes <= np.median(sizes))
+    return (misfits < _WORST_FIT**2) | (sizes <= np.median(sizes))
 
 
-def _cells(sites: Array, areas: Array, weights: Array, near: tuple[Array, Array], attempts: int, unmet: float) -> Array:
+def _power_cells(
+    sites: Array, areas: Array, weights: Array, near: tuple[Array, Array], refinements: int, unmet: float
+) -> Array:
     """A ray that meets no neighbour, as at the corner of a box, goes `unmet` times as far as its claim."""
     rays, scales = rays_of(sites), areas / single(np.pi)
     reaches = np.zeros((len(sites), len(rays)), np.float32)
     each(
-        lambda first: _cast(sites, scales, weights, *near, rays, attempts, unmet, first, reaches[first:][:_CHUNK]),
+        lambda first: _cast_rays(
+            sites, scales, weights, *near, rays, refinements, unmet, first, reaches[first:][:_CHUNK]
+        ),
         range(0, len(sites), _CHUNK),
     )
     return radial_functions(reaches)
 
 
 @inlined
-def _power(reach: float, scale: float, weight: float) -> float:
+def _power(radius: float, scale: float, weight: float) -> float:
     """The square of the tangent's length, if the outline were a circle. `reach` is a gauge."""
-    return (reach * reach - single(1)) * scale - weight
+    return (radius * radius - single(1)) * scale - weight
 
 
 @kernel
-def _cast(
+def _cast_rays(
     sites: Array,
     scales: Array,
     weights: Array,
     neighbours: Array,
     starts: Array,
     rays: Array,
-    attempts: int,
+    refinements: int,
     unmet: float,
     first: int,
     reaches: Array,
@@ -138,24 +146,24 @@ def _cast(
                         abs(neighbour.down) + abs(neighbour.across)
                     ):
                         continue
-                    y, x = in_their_plane(neighbour, -neighbour.down, -neighbour.across)
-                    their_down, their_across = in_their_plane(neighbour, down, across)
-                    low, high, lead, lag, place = single(0), found, single(0), single(0), found
-                    for attempt in range(attempts + 2):
-                        theirs = relative_radius(sites, other, y + place * their_down, x + place * their_across)
-                        margin = _power(theirs, scales[other], weights[other]) - _power(place * own, scale, weight)
+                    y, x = to_neighbour_plane(neighbour, -neighbour.down, -neighbour.across)
+                    their_down, their_across = to_neighbour_plane(neighbour, down, across)
+                    low, high, low_margin, high_margin, distance = single(0), found, single(0), single(0), found
+                    for refinement in range(refinements + 2):
+                        theirs = relative_radius(sites, other, y + distance * their_down, x + distance * their_across)
+                        margin = _power(theirs, scales[other], weights[other]) - _power(distance * own, scale, weight)
                         if margin < 0:
-                            high, lag, is_met = place, margin, True
-                        elif attempt:
-                            low, lead = place, margin + single(1e-6)
+                            high, high_margin, is_met = distance, margin, True
+                        elif refinement:
+                            low, low_margin = distance, margin + single(1e-6)
                         else:
                             break
-                        place = (
-                            low + (high - low) * lead / (lead - lag)
-                            if lead
+                        distance = (
+                            low + (high - low) * low_margin / (low_margin - high_margin)
+                            if low_margin
                             else min(single(0.75) * high, single(0.95) / own)
                         )
-                    found = place
+                    found = distance
                 if is_met:
                     break
             reaches[one - first, ray] = max(found, single(0.2) / own) if is_met else unmet / own
@@ -170,16 +178,16 @@ def _misfit(cells: Array, cell: int, outlines: Array, shape: int) -> float:
 
 
 @kernel
-def _twins(neighbours: Array, starts: Array, chosen: Array, poses: int, cell: int, shape: int) -> float:
+def _duplicate_cost(neighbours: Array, starts: Array, chosen: Array, poses: int, cell: int, shape: int) -> float:
     count, first = 0, shape - shape % poses
     for n in range(starts[cell], starts[cell + 1]):
         count += first <= chosen[neighbours[n].index] < first + poses
-    return count * _TWIN_COST
+    return count * _DUPLICATE_COST
 
 
 @kernel
-def _trade(
-    cells: Array, outlines: Array, poses: int, neighbours: Array, starts: Array, offers: Array, chosen: Array
+def _swap_shapes(
+    cells: Array, outlines: Array, poses: int, neighbours: Array, starts: Array, partners: Array, chosen: Array
 ) -> None:
     """`cells` and `outlines` are logs of gauges. Each element takes its best pose, and then any offer that gains."""
     costs = np.empty(len(cells), np.float32)
@@ -189,13 +197,13 @@ def _trade(
             misfit = _misfit(cells, one, outlines, shape)
             if misfit < costs[one]:
                 costs[one], chosen[one] = misfit, shape
-        costs[one] += _twins(neighbours, starts, chosen, poses, one, first)
+        costs[one] += _duplicate_cost(neighbours, starts, chosen, poses, one, first)
     for one in range(len(cells)):
-        for other in offers[one]:
+        for other in partners[one]:
             most, ours = costs[one] + costs[other], _misfit(cells, one, outlines, chosen[other])
             theirs = _misfit(cells, other, outlines, chosen[one]) if ours < most else most
             if ours + theirs < most:
-                ours += _twins(neighbours, starts, chosen, poses, one, chosen[other])
-                theirs += _twins(neighbours, starts, chosen, poses, other, chosen[one])
+                ours += _duplicate_cost(neighbours, starts, chosen, poses, one, chosen[other])
+                theirs += _duplicate_cost(neighbours, starts, chosen, poses, other, chosen[one])
                 if ours + theirs < most:
                     chosen[one], chosen[other], costs[one], costs[other] = chosen[other], chosen[one], ours, theirs

@@ -8,29 +8,29 @@ from ...core.material import Array
 from ...core.progress import Progress
 from ...imaging.compiled import kernel, single
 from ...imaging.radial import convex_hulls, corners_of, radial_functions, radii_of, relative_radius, thinned
-from .neighbours import in_their_plane
+from .neighbours import to_neighbour_plane
 from .shapes import Shapes
 from .space import Space
 
 _PUSHES = 6  # In a round, between two searches for neighbours. More saves time, and lets elements meet unseen.
-_ROUNDS = 8  # More settle a denser heap, so that fewer elements are dropped, and take longer.
+_ITERATIONS = 8  # More settle a denser heap, so that fewer elements are dropped, and take longer.
 _SPARSE = 0.2  # Below this cover, places are left to chance. More gives dense samples clumps that never part.
 _PUSH = 0.7  # Of an overlap, for each of the two. More settles sooner, and may swing.
 
 
 def scatter(
-    shapes: Shapes, space: Space, cover: float, gap: float, random: np.random.Generator, progress: Progress
+    shapes: Shapes, space: Space, density: float, gap: float, random: np.random.Generator, progress: Progress
 ) -> Array:
     """The shapes of elements that cover this share of the space, and keep a `gap` where they can. None overlap."""
-    chosen = shapes.drawn(max(1, round(cover * space.area / shapes.mean_area)), random)
+    chosen = shapes.drawn(max(1, round(density * space.area / shapes.mean_area)), random)
     hulls = thinned(convex_hulls(shapes.radials))
-    space.spread(shapes.areas[chosen], random, is_even=cover >= _SPARSE)
-    spaced, tight = (_widened(hulls, gap / parts)[chosen] for parts in (2, 4))
-    for done in range(_ROUNDS):
+    space.spread(shapes.areas[chosen], random, is_even=density >= _SPARSE)
+    spaced, tight = (_dilated(hulls, gap / parts)[chosen] for parts in (2, 4))
+    for iteration in range(_ITERATIONS):
         near, moves = space.near(1.25 * radii_of(spaced)), np.zeros((len(chosen), 2), np.float32)
         is_settled = not all(_push_apart(moves, spaced, corners_of(spaced), *near, _PUSH).any() for _ in range(_PUSHES))
         space.move(moves)
-        progress.report((done + 1) / _ROUNDS)
+        progress.report((iteration + 1) / _ITERATIONS)
         if is_settled and not moves.any():
             break
     is_clear = _push_apart(0 * moves, tight, corners_of(tight), *space.near(radii_of(tight)), 0.0) == 0
@@ -39,7 +39,7 @@ def scatter(
     return chosen[is_clear]
 
 
-def _widened(radials: Array, margin: float) -> Array:
+def _dilated(radials: Array, margin: float) -> Array:
     return radial_functions((1 + margin / np.hypot(*corners_of(radials).T).T) / radials[:, :-1])
 
 
@@ -52,13 +52,13 @@ def _push_apart(moves: Array, radials: Array, corners: Array, neighbours: Array,
             other = neighbour.index
             if other >= one:
                 continue
-            ours = in_their_plane(neighbour, moves[one, 0] - neighbour.down, moves[one, 1] - neighbour.across)
+            ours = to_neighbour_plane(neighbour, moves[one, 0] - neighbour.down, moves[one, 1] - neighbour.across)
             v, u = ours[0] - moves[other, 0], ours[1] - moves[other, 1]
             cos, sin = neighbour.cos, neighbour.sin
             y, x = cos * v - sin * u, cos * u + sin * v
             deepest = max(
-                _depth(radials, other, corners[one], v, u, cos, sin),
-                _depth(radials, one, corners[other], -y, -x, cos, -sin),
+                _penetration(radials, other, corners[one], v, u, cos, sin),
+                _penetration(radials, one, corners[other], -y, -x, cos, -sin),
             )
             if deepest > 0.05:
                 overlaps[one] += deepest
@@ -69,14 +69,14 @@ def _push_apart(moves: Array, radials: Array, corners: Array, neighbours: Array,
 
 
 @kernel
-def _depth(radials: Array, outline: int, corners: Array, y: float, x: float, cos: float, sin: float) -> float:
+def _penetration(radials: Array, outline: int, corners: Array, y: float, x: float, cos: float, sin: float) -> float:
     """How deep the corners of a polygon at this offset and turn reach into an outline."""
     deepest = single(0)
     for n in range(len(corners)):
         v, u = cos * corners[n, 0] + sin * corners[n, 1], cos * corners[n, 1] - sin * corners[n, 0]
         if v * y + u * x < 0:
             down, across = y + v, x + u
-            reach = relative_radius(radials, outline, down, across)
-            if reach < 1:
-                deepest = max(deepest, (1 / (reach + single(1e-6)) - 1) * math.hypot(down, across))
+            radius = relative_radius(radials, outline, down, across)
+            if radius < 1:
+                deepest = max(deepest, (1 / (radius + single(1e-6)) - 1) * math.hypot(down, across))
     return deepest

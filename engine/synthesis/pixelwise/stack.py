@@ -94,10 +94,12 @@ class Level:
     """1 where a result may point, and otherwise 0."""
 
 
-def build_stack(guides: Array, room: Array, count: int, search: Search, progress: Progress = SILENT) -> list[Level]:
+def build_stack(
+    guides: Array, clearances: Array, count: int, search: Search, progress: Progress = SILENT
+) -> list[Level]:
     """`count` levels from coarse to fine, of `(exemplars, height, width, CHANNELS)` guides.
 
-    `room` is each pixel's distance from what must not be used. A level keeps half a spacing away where it can.
+    `clearances` is each pixel's distance from what must not be used. A level keeps half a spacing away where it can.
     """
     levels: list[Level] = []
     work = np.cumsum([0] + [min(1, _MAX_STEP / 2**index) ** 2 for index in range(count)])
@@ -107,10 +109,10 @@ def build_stack(guides: Array, room: Array, count: int, search: Search, progress
         stack = _next_blur(stack, 2**index)
         grid = Grid(2**index, (len(stack), stack[0].shape[0], stack[0].shape[1]))
         pixels = grid.by_place(np.stack(stack))
-        allowed = _allowed(room[:, :: grid.stride, :: grid.stride], grid.spacing)
-        basis, descriptors, variance = _describe(grid, pixels, allowed)
+        allowed = _allowed(clearances[:, :: grid.stride, :: grid.stride], grid.spacing)
+        basis, descriptors, variance = _principal_descriptors(grid, pixels, allowed)
         finer = [(level.grid, level.descriptors) for level in levels[: search.depth - 1]]
-        deep = _multiscale([(grid, descriptors), *finer])
+        deep = _multiscale_descriptors([(grid, descriptors), *finer])
         sample, y, x = find_candidates(deep, allowed, search, share)
         candidates = grid.by_place(grid.places(sample, y * grid.stride, x * grid.stride))
         weights = grid.by_place(allowed.astype(np.float32), repeat_edges=False)
@@ -127,11 +129,11 @@ def _next_blur(stack: list[Array], spacing: int) -> list[Array]:
     return each(lambda image: np.ascontiguousarray(blurred(image, sigma)[::thinning, ::thinning]), stack)
 
 
-def _allowed(room: Array, spacing: int) -> Array:
-    return (room > 0) & (room >= min(spacing / 2 + 2, room.max() / 2))
+def _allowed(clearances: Array, spacing: int) -> Array:
+    return (clearances > 0) & (clearances >= min(spacing / 2 + 2, clearances.max() / 2))
 
 
-def _describe(grid: Grid, pixels: Array, allowed: Array) -> tuple[Array, Array, float]:
+def _principal_descriptors(grid: Grid, pixels: Array, allowed: Array) -> tuple[Array, Array, float]:
     """The principal axes of a level's 5×5 neighbourhoods, every neighbourhood along them, and their variance."""
     places = np.flatnonzero(grid.by_place(np.ones(grid.shape, bool), repeat_edges=False)).astype(np.int32)
     reach = np.arange(-2, 3, dtype=np.int32)
@@ -146,7 +148,7 @@ def _describe(grid: Grid, pixels: Array, allowed: Array) -> tuple[Array, Array, 
     return basis, descriptors, float(variances.sum()) + 1e-8
 
 
-def _multiscale(levels: list[tuple[Grid, Array]]) -> Array:
+def _multiscale_descriptors(levels: list[tuple[Grid, Array]]) -> Array:
     """The descriptors of a level and of finer ones at the same points, joined, with a total variance of one."""
     stride = levels[0][0].stride
     parts = [g.by_point(table)[:, :: stride // g.stride, :: stride // g.stride] for g, table in levels]

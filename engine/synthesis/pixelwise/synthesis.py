@@ -13,7 +13,7 @@ from .stack import COMPONENTS, VALUES, Grid, Level, project
 
 # The pixels of one subpass never touch, so they can all change at once.
 _SUBPASSES = ((0, 0), (1, 1), (0, 1), (1, 0))
-_WELCOME_WEIGHT = 0.2  # A pixel inside a whole piece is left alone, unless its weight is below this.
+_LEAST_KEPT_WEIGHT = 0.2  # A pixel inside a whole piece is left alone, unless its weight is below this.
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class _Subgrid(NamedTuple):
 
     top: int
     left: int
-    every: int
+    stride: int
 
 
 class _Tables(NamedTuple):
@@ -47,7 +47,7 @@ class _Tables(NamedTuple):
     weights: Array
 
 
-class _Layout(NamedTuple):
+class _Addressing(NamedTuple):
     pitch: int
     step: int
     wraps_down: bool
@@ -96,18 +96,20 @@ def correct(places: Array, rules: CorrectionRules, passes: int = 2) -> None:
 
 
 def _subpass(places: Array, rules: CorrectionRules, subgrid: _Subgrid, threshold: float, draws: Array) -> None:
-    level, (top, left, every) = rules.level, subgrid
+    level, (top, left, stride) = rules.level, subgrid
     half = (places.shape[1] + 1) // 2
-    some = places[top::every, left : half if rules.symmetric else None : every]
+    some = places[top::stride, left : half if rules.symmetric else None : stride]
     if not some.size:
         return
     chosen = np.empty(some.shape, np.int32)
     tables = _Tables(level.pixels, level.basis, level.descriptors, level.candidates, rules.weights)
-    layout = _Layout(level.grid.pitch, level.grid.step, *rules.wrap, rules.symmetric)
+    addressing = _Addressing(level.grid.pitch, level.grid.step, *rules.wrap, rules.symmetric)
     costs = _Costs(np.float32(rules.coherence), np.float32(1e-3 * level.variance), np.float32(threshold))
 
     def choose_rows(first: int, last: int) -> None:
-        _choose(places, tables, layout, costs, subgrid._replace(top=top + first * every), draws, chosen[first:last])
+        _choose(
+            places, tables, addressing, costs, subgrid._replace(top=top + first * stride), draws, chosen[first:last]
+        )
 
     by_rows(choose_rows, (len(some), 8 * some.shape[1]))
     some[:] = chosen
@@ -116,9 +118,9 @@ def _subpass(places: Array, rules: CorrectionRules, subgrid: _Subgrid, threshold
 
 
 @inlined
-def _gather(places: Array, y: int, x: int, layout: _Layout, neighbours: Array) -> None:
+def _gather(places: Array, y: int, x: int, addressing: _Addressing, neighbours: Array) -> None:
     """The places of a 5×5 neighbourhood, continued past open edges."""
-    pitch, step, wraps_down, wraps_across, _ = layout
+    pitch, step, wraps_down, wraps_across, _ = addressing
     height, width = places.shape
     for down in range(-2, 3):
         row, beyond = y + down, 0
@@ -134,7 +136,7 @@ def _gather(places: Array, y: int, x: int, layout: _Layout, neighbours: Array) -
 
 
 @inlined
-def _inside_a_piece(places: Array, y: int, x: int, pitch: int, step: int) -> bool:
+def _is_coherent(places: Array, y: int, x: int, pitch: int, step: int) -> bool:
     if not (0 < y < places.shape[0] - 1 and 0 < x < places.shape[1] - 1):
         return False
     misfit = 0
@@ -154,66 +156,72 @@ def _distance(descriptor: Array, descriptors: Array, place: int) -> np.float32:
 
 
 @inlined
-def _draw(errors: Array, chances: Array, count: int, threshold: np.float32, draw: float) -> int:
+def _draw_qualified(errors: Array, odds: Array, count: int, threshold: np.float32, draw: float) -> int:
     """One of the candidates within the threshold, by its chance."""
     low, high = errors[:count].min(), errors[:count].max()
     total, picked = 0.0, 0
     for index in range(count):
-        chances[index] *= errors[index] - low <= threshold * (high - low)
-        total += chances[index]
+        odds[index] *= errors[index] - low <= threshold * (high - low)
+        total += odds[index]
     left = draw * total
     for index in range(count):
-        if chances[index] > 0 and left >= 0:
-            picked, left = index, left - chances[index]
+        if odds[index] > 0 and left >= 0:
+            picked, left = index, left - odds[index]
     return picked
 
 
 @kernel
 def _choose(
-    places: Array, tables: _Tables, layout: _Layout, costs: _Costs, subgrid: _Subgrid, draws: Array, chosen: Array
+    places: Array,
+    tables: _Tables,
+    addressing: _Addressing,
+    costs: _Costs,
+    subgrid: _Subgrid,
+    draws: Array,
+    chosen: Array,
 ) -> None:
     """k-coherence search for the pixels of a subgrid: the best candidate, or with `draws` any good one."""
     pixels, basis, descriptors, candidates, weights = tables
-    pitch, step, symmetric = layout.pitch, layout.step, layout.symmetric
+    pitch, step, symmetric = addressing.pitch, addressing.step, addressing.symmetric
     coherence, floor, threshold = costs
-    neighbours, leads, votes = np.empty(25, np.int32), np.empty(9, np.int32), np.empty(9, np.float32)
-    here, facing = np.empty(COMPONENTS, np.float32), np.empty(COMPONENTS, np.float32)
+    neighbours, continuations, votes = np.empty(25, np.int32), np.empty(9, np.int32), np.empty(9, np.float32)
+    here, mirror_image = np.empty(COMPONENTS, np.float32), np.empty(COMPONENTS, np.float32)
     values, most = np.zeros(VALUES, np.float32), 9 * candidates.shape[1]
-    options, errors, chances = np.empty(most, np.int32), np.empty(most, np.float32), np.empty(most, np.float32)
+    considered, errors, odds = np.empty(most, np.int32), np.empty(most, np.float32), np.empty(most, np.float32)
     for row in range(chosen.shape[0]):
         for column in range(chosen.shape[1]):
-            y, x = subgrid.top + row * subgrid.every, subgrid.left + column * subgrid.every
+            y, x = subgrid.top + row * subgrid.stride, subgrid.left + column * subgrid.stride
             chosen[row, column] = places[y, x]
             if (
                 not len(draws)
-                and _inside_a_piece(places, y, x, pitch, step)
-                and weights[places[y, x]] >= _WELCOME_WEIGHT
+                and _is_coherent(places, y, x, pitch, step)
+                and weights[places[y, x]] >= _LEAST_KEPT_WEIGHT
             ):
                 continue
-            _gather(places, y, x, layout, neighbours)
+            _gather(places, y, x, addressing, neighbours)
             project(pixels, basis, neighbours, values, here)
             distinct = count = 0
             for tap in (12, 6, 7, 8, 11, 13, 16, 17, 18):
-                lead, index = neighbours[tap] - ((tap // 5 - 2) * pitch + tap % 5 - 2) * step, 0
-                while index < distinct and leads[index] != lead:
+                continuation, index = neighbours[tap] - ((tap // 5 - 2) * pitch + tap % 5 - 2) * step, 0
+                while index < distinct and continuations[index] != continuation:
                     index += 1
                 if index == distinct:
-                    leads[index], votes[index], distinct = lead, 0, distinct + 1
+                    continuations[index], votes[index], distinct = continuation, 0, distinct + 1
                 votes[index] += 1
             if symmetric:
-                _gather(places, y, places.shape[1] - 1 - x, layout, neighbours)
-                project(pixels, basis, neighbours, values, facing)
+                _gather(places, y, places.shape[1] - 1 - x, addressing, neighbours)
+                project(pixels, basis, neighbours, values, mirror_image)
             for index in range(distinct):
                 for rank in range(candidates.shape[1]):
-                    place = candidates[leads[index], rank]
+                    place = candidates[continuations[index], rank]
                     error, weight = floor + _distance(here, descriptors, place), weights[place]
                     if symmetric:
-                        error += _distance(facing, descriptors, place + pitch - 1 - 2 * (place % pitch))
+                        error += _distance(mirror_image, descriptors, place + pitch - 1 - 2 * (place % pitch))
                     if not len(draws):
-                        error *= (1 + coherence * (1 - (place == leads[index]) * votes[index] / 9)) / weight
-                    options[count], errors[count], chances[count] = place, error, weight * votes[index]
+                        error *= (1 + coherence * (1 - (place == continuations[index]) * votes[index] / 9)) / weight
+                    considered[count], errors[count], odds[count] = place, error, weight * votes[index]
                     count += weight > 0
             if count and len(draws):
-                chosen[row, column] = options[_draw(errors, chances, count, threshold, draws[y, x])]
+                chosen[row, column] = considered[_draw_qualified(errors, odds, count, threshold, draws[y, x])]
             elif count:
-                chosen[row, column] = options[errors[:count].argmin()]
+                chosen[row, column] = considered[errors[:count].argmin()]

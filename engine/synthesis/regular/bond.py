@@ -14,10 +14,10 @@ from .rectangles import RECTANGLE
 
 _ALIKE = 0.03  # Bricks within this share of one length are of one size. More evens out lengths that truly differ.
 _ATTEMPTS = 8  # At each course. More close it with less stretch, and take longer.
-_OFFERS = 6  # Bricks for each place. More keep the joints further apart, and favour some lengths.
+_CANDIDATES = 6  # Bricks for each place. More keep the joints further apart, and favour some lengths.
 # A course that is stretched by this share costs as much as every joint lining up. Less keeps lengths, and not the bond.
 _COSTLY_STRETCH = 0.035
-_KINDS_OF_COURSE = 0.5  # Of the variance in length, that lies between courses. Less keeps chance runs of short bricks.
+_BETWEEN_COURSES = 0.5  # Of the variance in length, that lies between courses. Less keeps chance runs of short bricks.
 
 
 class _Course(NamedTuple):
@@ -34,13 +34,13 @@ def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap
     is_usual = np.abs(lengths - np.median(lengths)) <= _ALIKE * np.median(lengths) + 0.5
     spans = np.rint(bricks.whole["height"] / height)
     if spans.max() > 1:
-        kinds = _by_height(bricks, spans, count, random)
-        courses = _of_many_sizes(bricks, shares * kinds, width, wrap[0], random)
+        allowed = _allowed_by_height(bricks, spans, count, random)
+        courses = _mixed_courses(bricks, shares * allowed, width, wrap[0], random)
     elif lengths[is_usual].sum() > 0.8 * lengths.sum():
-        courses = _of_one_size(bricks, shares * is_usual, count, width, wrap, random)
+        courses = _uniform_courses(bricks, shares * is_usual, count, width, wrap, random)
     else:
-        kinds = _kinds_of_course(bricks)
-        courses = _of_many_sizes(bricks, shares * kinds[np.arange(count) % len(kinds)], width, wrap[0], random)
+        allowed = _allowed_by_length(bricks)
+        courses = _mixed_courses(bricks, shares * allowed[np.arange(count) % len(allowed)], width, wrap[0], random)
     beds = np.cumsum([0, *(spans[course.bricks[0]] for course in courses)])
     beds = (beds - random.uniform(0.3, 0.7)) * (shape[0] / beds[-1] if wrap[0] else height)
     rows = np.repeat(np.arange(len(courses)), [len(course.bricks) for course in courses])
@@ -58,36 +58,36 @@ def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap
     return laid
 
 
-def _of_one_size(
+def _uniform_courses(
     bricks: Bricks, shares: Array, count: int, width: float, wrap: Wrap, random: np.random.Generator
 ) -> list[_Course]:
     """Each course is shifted against the last as those of the sample are, and the last one against the first."""
     length = float(np.average(bricks.whole["length"], weights=shares))
     phases = np.array([np.exp(2j * np.pi * joints / length).sum() for joints in bricks.joints])
-    turns = phases[1:] * phases[:-1].conj()
-    shifts = _continued(turns[turns != 0] / np.abs(turns[turns != 0]), count, wrap[0], random)
+    steps = phases[1:] * phases[:-1].conj()
+    shifts = _continued_shifts(steps[steps != 0] / np.abs(steps[steps != 0]), count, wrap[0], random)
     across = max(1, round(width / length)) if wrap[1] else math.ceil(width / length)
     joints = (np.arange(across + 1) + (np.cumsum(shifts) + random.random())[:, None] % 1) * (
         width / across if wrap[1] else length
     )
     chosen = np.full((len(shifts) + 1, across), -1)
     for row in range(len(shifts)):
-        offers = random.choice(len(shares), (across, _OFFERS), p=shares / shares.sum())
-        near = np.column_stack([np.roll(chosen[row - 1], n) for n in (-1, 0, 1)] + [np.roll(offers[:, 0], 1)])
-        chosen[row] = offers[np.arange(across), (offers[..., None] == near[:, None]).sum(axis=2).argmin(axis=1)]
+        candidates = random.choice(len(shares), (across, _CANDIDATES), p=shares / shares.sum())
+        near = np.column_stack([np.roll(chosen[row - 1], n) for n in (-1, 0, 1)] + [np.roll(candidates[:, 0], 1)])
+        chosen[row] = candidates[np.arange(across), (candidates[..., None] == near[:, None]).sum(axis=2).argmin(axis=1)]
     return list(map(_Course, chosen, joints))
 
 
-def _continued(turns: Array, count: int, wraps: bool, random: np.random.Generator) -> Array:
+def _continued_shifts(steps: Array, count: int, wraps: bool, random: np.random.Generator) -> Array:
     """About `count` shifts, in bricks, that go on as these unit complex numbers do. On a torus they add up to none."""
-    turns = turns if len(turns) else np.array([-1 + 0j])
-    for period in range(1, max(2, len(turns))):
-        if np.abs(np.angle(turns[period:] / turns[:-period])).max(initial=0) < 0.25:
-            cycle = np.angle([turns[start::period].sum() for start in range(period)])
+    steps = steps if len(steps) else np.array([-1 + 0j])
+    for period in range(1, max(2, len(steps))):
+        if np.abs(np.angle(steps[period:] / steps[:-period])).max(initial=0) < 0.25:
+            cycle = np.angle([steps[start::period].sum() for start in range(period)])
             tried = [np.resize(cycle, n) for n in range(period, 2 * count + period, period)]
             break
     else:
-        tried = list(random.choice(np.angle(turns), (32, count)))
+        tried = list(random.choice(np.angle(steps), (32, count)))
     if not wraps:
         return np.resize(tried[-1], count) / math.tau
     misses = [np.angle(np.exp(1j * shifts.sum())) / len(shifts) for shifts in tried]
@@ -97,7 +97,7 @@ def _continued(turns: Array, count: int, wraps: bool, random: np.random.Generato
     return (tried[best] - misses[best]) / math.tau
 
 
-def _of_many_sizes(
+def _mixed_courses(
     bricks: Bricks, wanted: Array, width: float, wraps: bool, random: np.random.Generator
 ) -> list[_Course]:
     """`wanted` has the bricks' shares for each course."""
@@ -108,13 +108,13 @@ def _of_many_sizes(
         beside = courses[-1:] + (courses[:1] if wraps and row == len(wanted) - 1 else [])
         above = np.concatenate([np.zeros(0), *(course.joints[1:] for course in beside)])
         above = np.sort(np.r_[above % width, above % width + width, -np.inf, np.inf])
-        offers = np.searchsorted(np.cumsum(weights) / weights.sum(), random.random((_ATTEMPTS, most, _OFFERS)))
+        candidates = np.searchsorted(np.cumsum(weights) / weights.sum(), random.random((_ATTEMPTS, most, _CANDIDATES)))
         # Bricks that have been laid more than their share cost extra, and so do those of the course above.
         costs = 0.15 * (used - used.sum() * shares / shares.sum()).clip(-3, 3)
         costs[courses[-1].bricks if courses else []] += 0.1
         starts = random.random(_ATTEMPTS) * np.median(lengths)
         chosen, start = _best_course(
-            lengths, costs, offers.clip(0, len(lengths) - 1), starts, above, stagger, float(width)
+            lengths, costs, candidates.clip(0, len(lengths) - 1), starts, above, stagger, float(width)
         )
         np.add.at(used, chosen, 1)
         courses.append(_Course(chosen, start + np.r_[0, np.cumsum(lengths[chosen])] * (width / lengths[chosen].sum())))
@@ -130,57 +130,57 @@ def _least_stagger(bricks: Bricks) -> float:
     return float(np.percentile(np.concatenate(gaps), 25)) + 1e-3 if gaps else 1e-3
 
 
-def _by_height(bricks: Bricks, spans: Array, count: int, random: np.random.Generator) -> Array:
+def _allowed_by_height(bricks: Bricks, spans: Array, count: int, random: np.random.Generator) -> Array:
     """For each course, which bricks it may take: those of one height. Together they span at least `count` low ones."""
     own = spans[np.unique(bricks.whole["course"], return_index=True)[1]]
     drawn = np.concatenate([random.permutation(own) for _ in range(count // len(own) + 1)])
     return drawn[: np.searchsorted(np.cumsum(drawn), count) + 1, None] == spans
 
 
-def _kinds_of_course(bricks: Bricks) -> Array:
+def _allowed_by_length(bricks: Bricks) -> Array:
     """For each course in turn, which bricks it may take. Headers and stretchers in courses of their own stay so."""
     sizes, (numbers, courses) = np.log(bricks.whole["length"]), np.unique(bricks.whole["course"], return_inverse=True)
     means = np.bincount(courses, sizes) / np.bincount(courses)
-    if means[courses].var() <= (_KINDS_OF_COURSE + 0.5 * len(numbers) / len(sizes)) * sizes.var():
+    if means[courses].var() <= (_BETWEEN_COURSES + 0.5 * len(numbers) / len(sizes)) * sizes.var():
         return np.ones((1, len(sizes)))
     return (np.abs(means[: max(2, len(means) // 2 * 2), None] - means[courses]) <= means.std()).astype(float)
 
 
 @kernel
-def _crowding(above: Array, place: float, stagger: float) -> float:
+def _alignment_cost(above: Array, joint: float, stagger: float) -> float:
     """1 for a joint right under one of the sorted ones above, falling to 0 at `stagger` from it."""
-    after = np.searchsorted(above, place)
-    return max(0.0, 1 - min(above[after] - place, place - above[after - 1]) / stagger)
+    after = np.searchsorted(above, joint)
+    return max(0.0, 1 - min(above[after] - joint, joint - above[after - 1]) / stagger)
 
 
 @kernel
 def _best_course(
-    lengths: Array, costs: Array, offers: Array, starts: Array, above: Array, stagger: float, width: float
+    lengths: Array, costs: Array, candidates: Array, starts: Array, above: Array, stagger: float, width: float
 ) -> tuple[Array, float]:
     """The bricks and the first joint of the best of several courses, each laid brick by brick until it closes."""
-    best, start, least, tried = offers[0, :1, 0].copy(), 0.0, np.inf, np.empty(offers.shape[1], np.int64)
+    best, start, least, tried = candidates[0, :1, 0].copy(), 0.0, np.inf, np.empty(candidates.shape[1], np.int64)
     usual = lengths.mean()
     for attempt in range(len(starts)):
         count, laid = 0, 0.0
         while count == 0 or (count < len(tried) and laid < width - 0.5 * usual):
             cheapest = np.inf
-            for brick in offers[attempt, count]:
+            for brick in candidates[attempt, count]:
                 left_over = abs(width - laid - lengths[brick])
                 cost = costs[brick] + 0.02 * (cheapest < np.inf)
                 if laid + lengths[brick] > width - 0.5 * usual:
                     cost += left_over / (_COSTLY_STRETCH * width)
                 else:
-                    cost += 2 * _crowding(above, starts[attempt] + laid + lengths[brick], stagger)
+                    cost += 2 * _alignment_cost(above, starts[attempt] + laid + lengths[brick], stagger)
                 for earlier in tried[max(count - 3, 0) : count]:
                     cost += 0.6 * (earlier == brick)
                 if cost < cheapest:
                     cheapest, tried[count] = cost, brick
             laid += lengths[tried[count]]
             count += 1
-        total, place = abs(width / laid - 1) / _COSTLY_STRETCH / 4, starts[attempt]
+        total, joint = abs(width / laid - 1) / _COSTLY_STRETCH / 4, starts[attempt]
         for brick in tried[:count]:
-            total += _crowding(above, place, stagger) / count**0.5
-            place += lengths[brick] * width / laid
+            total += _alignment_cost(above, joint, stagger) / count**0.5
+            joint += lengths[brick] * width / laid
         if total < least:
             best, start, least = tried[:count].copy(), starts[attempt], total
     return best, start

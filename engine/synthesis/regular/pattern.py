@@ -40,7 +40,7 @@ def fit_pattern(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap, men
     if basis is None:
         return None
     straight = exemplar.derived(_straight_pattern, basis.tobytes(), mending)
-    return straight and _in_step(*straight, basis, shape, mending, lattices)
+    return straight and _pattern_in_phase(*straight, basis, shape, mending, lattices)
 
 
 def _straight_pattern(
@@ -58,17 +58,17 @@ def _straight_pattern(
 
 def phase_steering(exemplar: ExemplarAtlas) -> Steering | None:
     """Keeps patches in step with the pattern of a lone sample as it lies, for filling holes in it."""
-    return exemplar.derived(_by_phase) if describe(exemplar).lattices else None
+    return exemplar.derived(_steering_by_phase) if describe(exemplar).lattices else None
 
 
-def _by_phase(exemplar: ExemplarAtlas) -> Steering:
+def _steering_by_phase(exemplar: ExemplarAtlas) -> Steering:
     lattice = describe(exemplar).lattices[0]
     angles = (2 * np.pi * lattice.phases(centres(analysed_shape(lattice.size, 512), lattice.size))).astype(np.float32)
-    clock = np.dstack([np.cos(angles), np.sin(angles)]) / np.float32(math.sqrt(angles.shape[2]))
-    return Steering(clock, clock, weight=2.0)
+    phasors = np.dstack([np.cos(angles), np.sin(angles)]) / np.float32(math.sqrt(angles.shape[2]))
+    return Steering(phasors, phasors, weight=2.0)
 
 
-def _in_step(
+def _pattern_in_phase(
     exemplar: ExemplarAtlas,
     joints: Joints,
     interiors: Interiors,
@@ -77,7 +77,7 @@ def _in_step(
     mending: bool,
     lattices: list[Lattice],
 ) -> Pattern:
-    description = described(lattices[0])
+    description = _described(lattices[0])
     offsets = joints.offsets - joints.offsets[0] if mending else joints.offsets
     phase = Phase(
         basis, np.array([box.top for box in exemplar.boxes]), offsets, shape, all(each.is_exact for each in lattices)
@@ -90,17 +90,19 @@ def _in_step(
         variety=0.8,
         feather=_JOINT_FEATHER,
     )
-    rates = np.hypot(*basis.T)
+    frequencies = np.hypot(*basis.T)
     # A patch must be free to move by a whole period, or some places in the result would find none in step.
-    size = max(min(_PATCH_SHARE * exemplar.side, 0.8 * (exemplar.clear_side - 1 / rates.min())), 0.12 * exemplar.side)
-    rate, length = np.abs(basis[rates.argmin()]), _STRIP_SHARE * exemplar.clear_side
-    if mending or rate.min() > 1e-9 or (len(basis) == 2 and rates.max() < 2 * rates.min()):
+    size = max(
+        min(_PATCH_SHARE * exemplar.side, 0.8 * (exemplar.clear_side - 1 / frequencies.min())), 0.12 * exemplar.side
+    )
+    lowest, length = np.abs(basis[frequencies.argmin()]), _STRIP_SHARE * exemplar.clear_side
+    if mending or lowest.min() > 1e-9 or (len(basis) == 2 and frequencies.max() < 2 * frequencies.min()):
         return Pattern(exemplar, rules, size, description)
-    if len(basis) == 2 or not joints.cross_courses or length * rate.max() < 2.5:
-        return Pattern(exemplar, replace(rules, aspect=2.0 if rate[0] > rate[1] else 0.5), size, description)
-    courses = math.ceil(_THINNEST_STRIP * exemplar.side * rate.max())
-    thickness = courses / rate.max()
-    aspect = length / thickness if rate[0] > rate[1] else thickness / length
+    if len(basis) == 2 or not joints.cross_courses or length * lowest.max() < 2.5:
+        return Pattern(exemplar, replace(rules, aspect=2.0 if lowest[0] > lowest[1] else 0.5), size, description)
+    courses = math.ceil(_THINNEST_STRIP * exemplar.side * lowest.max())
+    thickness = courses / lowest.max()
+    aspect = length / thickness if lowest[0] > lowest[1] else thickness / length
     return Pattern(
         exemplar,
         replace(rules, courses=courses, aspect=aspect, effort=_STRIP_EFFORT),
@@ -109,7 +111,7 @@ def _in_step(
     )
 
 
-def described(lattice: Lattice) -> str:
+def _described(lattice: Lattice) -> str:
     spacing = "its rows" if len(lattice.reciprocal_basis) == 1 else "its pattern"
     degrees = abs(np.degrees(tilt(lattice.reciprocal_basis)))
     return spacing + (f" (levelled by {degrees:.0f}°)" if degrees >= 0.5 else "")

@@ -13,13 +13,15 @@ from ..rendering.layout import Synthesizer
 from ..ribbons import Ribbons
 
 _WIDEST = 0.1  # Of a plank, on each side of a joint's middle. More covers a wider gap, and more of the grain.
-_UNLIKE = 1.8  # The boldest joint over the faintest. Patches join those that are more alike, and keep more variety.
+_LEAST_RATIO = (
+    1.8  # The boldest joint over the faintest. Patches join those that are more alike, and keep more variety.
+)
 _MARGIN = 2.0  # In pixels. More hides the joint's rim better, and cuts into the planks' knots.
 _KNOT = 6.0  # In robust deviations. Less takes grain for knots, and more repeats a knot all along a joint.
 _LEAST_CLEAR = 0.35  # The share of a joint that must be usable in one stretch. Less repeats a short one.
 
 
-def with_true_joints(quilt: Quilt) -> Synthesizer:
+def with_plank_joints(quilt: Quilt) -> Synthesizer:
     """The same quilt, with one joint of the sample laid along each of its own, if the sample's joints differ."""
     phase, exemplar = quilt.rules.phase, quilt.exemplar
     if (
@@ -31,29 +33,29 @@ def with_true_joints(quilt: Quilt) -> Synthesizer:
         return quilt
     axis = int(np.abs(phase.reciprocal_basis).argmax())
     height = 1 / abs(phase.reciprocal_basis[0, axis])
-    if len(lines := exemplar.derived(_lines, axis, height)) < 2:
+    if len(lines := exemplar.derived(_joint_lines, axis, height)) < 2:
         return quilt
     middles = np.eye(2)[axis] * np.array([line.middles[0] for line in lines])[:, None]
     # Where each joint would lie if it were in step with the result's corner.
     shown = np.exp(-2j * np.pi * phase.moves(middles, np.zeros(2))[:, axis] / height).sum()
     first = np.angle(shown) / (2 * np.pi) % 1 * height
-    places = first + np.arange(np.ceil(quilt.shape[axis] / height - 1e-6)) * height
-    return Ribbons(exemplar, lines, quilt, exemplar.material, quilt.shape, quilt.wrap, places)
+    positions = first + np.arange(np.ceil(quilt.shape[axis] / height - 1e-6)) * height
+    return Ribbons(exemplar, lines, quilt, exemplar.material, quilt.shape, quilt.wrap, positions)
 
 
-def _lines(exemplar: ExemplarAtlas, axis: int, height: float) -> list[Line]:
+def _joint_lines(exemplar: ExemplarAtlas, axis: int, height: float) -> list[Line]:
     guide, usable = np.ascontiguousarray(describe(exemplar).guide.swapaxes(0, axis)), exemplar.usable.swapaxes(0, axis)
     edges = row_edges(guide)
     beds, offsets = find_beds(guide, height), np.arange(-_WIDEST * height, _WIDEST * height)
     beds = beds[(beds > 0.15 * height + 4) & (beds < len(edges) - 0.15 * height - 4)]
-    boldness = np.interp(beds[:, None] + offsets, np.arange(len(edges)) + 1, edges - np.median(edges)).clip(0)
+    strengths = np.interp(beds[:, None] + offsets, np.arange(len(edges)) + 1, edges - np.median(edges)).clip(0)
     if (
         len(beds) < 2
-        or boldness.sum(axis=1).max() < _UNLIKE * boldness.sum(axis=1).min()
-        or boldness.max() < 1.5 * np.median(edges)
+        or strengths.sum(axis=1).max() < _LEAST_RATIO * strengths.sum(axis=1).min()
+        or strengths.max() < 1.5 * np.median(edges)
     ):
         return []
-    reach = np.abs(offsets[boldness.max(axis=0) >= 0.25 * boldness.max()]).max() + 1
+    reach = np.abs(offsets[strengths.max(axis=0) >= 0.25 * strengths.max()]).max() + 1
     lines = []
     for middle in beds - 0.5:
         top, bottom = max(round(middle - reach - 1), 0), min(round(middle + reach + 1), len(guide) - 1)

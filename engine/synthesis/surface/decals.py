@@ -9,12 +9,12 @@ from ...core.arrays import Indices, Labels, Matrices, Plane, Points, Records
 from ...core.progress import Progress
 from ...imaging.compiled import Record, inlined, kernel, single
 from ...imaging.radial import radii_of, relative_radius
+from ..elements.coordinates import Warps, warp_scale, warps_of
 from ..elements.ground import Ground
-from ..elements.laying import ElementSynthesizer
 from ..elements.packing import pack
-from ..elements.placing import Warps, warp_scale, warps_of
 from ..elements.scattering import scatter
 from ..elements.shapes import Shapes
+from ..elements.synthesizer import ElementSynthesizer
 from ..rendering.coordinates import CoordinateMap
 from .charts import Charter, affines_of
 from .halfedges import Surface
@@ -43,7 +43,7 @@ class Decals(NamedTuple):
     warps: Warps
     labels: Indices
     owners: Labels
-    cover: Plane
+    coverage: Plane
     """With `owners`, that of the `Ground`. Both are empty where elements are packed."""
 
 
@@ -89,8 +89,8 @@ def lay_elements(
             _add(sites, charter, builder, sites.at(np.array([face]), random)[0], radii[spares[-1]])
     chosen, cells = np.array([*chosen, *spares]), np.concatenate([cells, shapes.radials[spares]])
     elements = chosen // len(shapes.rotations)
-    owners, cover = (
-        (ground.owners, ground.cover) if ground else (np.zeros((0, 0), np.int32), np.zeros((0, 0), np.uint8))
+    owners, coverage = (
+        (ground.owners, ground.coverage) if ground else (np.zeros((0, 0), np.int32), np.zeros((0, 0), np.uint8))
     )
     return Decals(
         builder.lapped,
@@ -100,7 +100,7 @@ def lay_elements(
         warps_of(shapes, chosen, cells),
         shapes.elements.numbers[elements].astype(np.int32),
         owners,
-        cover,
+        coverage,
     )
 
 
@@ -134,7 +134,7 @@ def _priority(decals: Decals, entry: int, local: complex) -> float:
     y, x = decals.centres[index, 0] - step.imag + 0.5, decals.centres[index, 1] + step.real + 0.5
     is_inside = 0 <= y < decals.owners.shape[0] and 0 <= x < decals.owners.shape[1]
     return (
-        decals.cover[int(y), int(x)] / 255
+        decals.coverage[int(y), int(x)] / 255
         if is_inside and decals.owners[int(y), int(x)] == decals.labels[index]
         else 0.0
     )

@@ -14,7 +14,7 @@ from ...core.progress import Progress
 from ...imaging.parallel import by_rows
 from ...imaging.randomness import stream
 from ...imaging.ranges import clamp_to_role
-from ...synthesis.elements.laying import ElementSynthesizer
+from ...synthesis.elements.synthesizer import ElementSynthesizer
 from ...synthesis.rendering.layout import Layout
 from ...synthesis.surface.decals import decal_layout, lies_flat
 from ...synthesis.surface.drawing import SurfaceDrawing

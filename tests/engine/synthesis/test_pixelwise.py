@@ -1,7 +1,7 @@
 import numpy as np
 from made_up import grain
 
-from texloom.synthesis.pixelwise.candidates import APART, Search, find_candidates
+from texloom.synthesis.pixelwise.candidates import SEPARATION, Search, find_candidates
 from texloom.synthesis.pixelwise.stack import build_stack
 
 
@@ -12,7 +12,7 @@ def test_candidates_are_near_the_exhaustive_search_and_keep_apart():
     errors = ((descriptors[0].reshape(-1, 1, 4) - descriptors[1].reshape(1, -1, 4)) ** 2).sum(axis=2)
     found = errors[np.arange(32 * 32), (y[0, ..., 2] * 32 + x[0, ..., 2]).ravel()]
     assert np.median((errors < found[:, None]).mean(axis=1)) < 0.005
-    assert np.hypot(y[..., ::2] - y[..., 1::2], x[..., ::2] - x[..., 1::2]).min() >= APART * 32
+    assert np.hypot(y[..., ::2] - y[..., 1::2], x[..., ::2] - x[..., 1::2]).min() >= SEPARATION * 32
 
 
 def test_a_deep_descriptor_tells_apart_what_blurs_alike():

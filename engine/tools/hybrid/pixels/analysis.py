@@ -21,7 +21,7 @@ from ..palette import SharedPart, recoloured
 
 _SEARCHED_PIXELS = 340**2  # of one parent. Larger ones are matched on a smaller copy, and magnified.
 _SEARCHED_PAIRS = 16e6  # The table of candidates grows with the square of the number of parents.
-_PULL = 20.0  # More keeps parts in their places, and less lets an eye come from anywhere.
+_DISTANCE_COST = 20.0  # More keeps parts in their places, and less lets an eye come from anywhere.
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def _analysis(_: ExemplarAtlas, recolours: bool, depth: int, family: Family, pro
     frame = Frame(family.shape, math.ceil(math.sqrt(math.prod(family.shape) / searched)))
     parts = family.parts if recolours else []
     guides = _guides(parents, family.alphas, parts, frame)
-    search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=depth, pull=_PULL)
+    search = Search(per_exemplar=2 if len(parents) < 3 else 1, depth=depth, distance_cost=_DISTANCE_COST)
     room = np.full(guides.shape[:3], np.inf)
     return Analysis(frame, parts, build_stack(guides, room, frame.level_count, search, progress.part(0.2, 1)))
 

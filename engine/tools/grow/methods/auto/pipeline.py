@@ -9,15 +9,15 @@ from .....analysis.traits import Traits
 from .....core.errors import counted, warn
 from .....core.material import Material, with_maps
 from .....core.progress import Progress
-from .....synthesis.elements.laying import ElementSynthesizer
+from .....synthesis.elements.synthesizer import ElementSynthesizer
 from .....synthesis.patches.quilt import Quilt
 from .....synthesis.patches.rules import PatchRules
 from .....synthesis.regular.pattern import fit_pattern
-from .....synthesis.regular.planks import with_true_joints
+from .....synthesis.regular.planks import with_plank_joints
+from .....synthesis.regular.stripes import fit_stripes
 from .....synthesis.regular.walls import fit_wall
-from .....synthesis.regular.weaving import woven
 from .....synthesis.rendering.layout import Synthesizer
-from .....synthesis.ribbons import Ribbons, beside
+from .....synthesis.ribbons import Ribbons, usable_without
 from ..elements import pipeline as elements
 from .options import AutoOptions
 from .tidying import Tidied, evenly_lit, without_landmarks, without_perspective
@@ -84,7 +84,9 @@ def _as_pattern(exemplar: ExemplarAtlas, given: ExemplarAtlas, options: AutoOpti
     exemplar = flat.exemplar if flat else exemplar
     description, shape, wrap = describe(exemplar), options.shape, options.wrap
     if description.has_irregular_stripes:
-        return Plan(woven(exemplar, shape, wrap), ("Kept the sample's stripes running from edge to edge.",)).after(flat)
+        return Plan(
+            fit_stripes(exemplar, shape, wrap), ("Kept the sample's stripes running from edge to edge.",)
+        ).after(flat)
     if not options.patch_size and (wall := description.wall) and (paving := fit_wall(wall, shape, wrap)):
         return Plan(paving, (f"Laid the sample's {len(wall.bricks.whole)} whole bricks anew.",)).after(flat)
     if not description.lattices:
@@ -94,7 +96,7 @@ def _as_pattern(exemplar: ExemplarAtlas, given: ExemplarAtlas, options: AutoOpti
         return None
     quilt = _quilt(pattern.exemplar, given, pattern.patch_size, pattern.rules, options)
     note = f"Joined patches of the sample, and kept {pattern.description} in line."
-    return Plan(with_true_joints(quilt), (note,)).after(flat).after(plain)
+    return Plan(with_plank_joints(quilt), (note,)).after(flat).after(plain)
 
 
 def _as_elements(exemplar: ExemplarAtlas, given: ExemplarAtlas, options: AutoOptions) -> Plan | None:
@@ -117,7 +119,7 @@ def _as_lines(exemplar: ExemplarAtlas, given: ExemplarAtlas, options: AutoOption
 
 def _without_lines(exemplar: ExemplarAtlas) -> ExemplarAtlas:
     """Return the exemplar with its long lines made unusable, and smoothly filled."""
-    return stacked([exemplar.material], [beside(describe(exemplar).lines, exemplar.usable)])
+    return stacked([exemplar.material], [usable_without(describe(exemplar).lines, exemplar.usable)])
 
 
 def _as_stochastic(exemplar: ExemplarAtlas, given: ExemplarAtlas, options: AutoOptions) -> Plan:

@@ -12,8 +12,8 @@ from .....core.material import Material, with_maps
 from .....core.progress import Progress
 from .....imaging.masks import mask_values
 from .....synthesis.elements.ground import find_ground
-from .....synthesis.elements.laying import ElementSynthesizer
 from .....synthesis.elements.shapes import make_shapes
+from .....synthesis.elements.synthesizer import ElementSynthesizer
 from ..patches.options import PatchesOptions
 from .options import ElementsOptions
 

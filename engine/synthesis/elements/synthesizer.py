@@ -10,9 +10,9 @@ from ...core.wrap import Wrap
 from ...imaging.randomness import stream
 from ..rendering.layout import Layout, Synthesizer, sketch_step
 from ..rendering.levelling import Levelling
+from .coordinates import rigid_map, warped_map
 from .ground import Ground
 from .packing import pack
-from .placing import rigid_map, warped_map
 from .scattering import scatter
 from .shapes import Arrangement, Shapes
 from .space import Torus

@@ -20,7 +20,7 @@ _WHOLE = 0.88  # The share of the stripes that every run keeps. Less finds bette
 _LINES = 1024  # That are compared, at most. More see a finer weave, and take time by their square.
 
 
-def woven(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap) -> Paving:
+def fit_stripes(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap) -> Paving:
     jumps = exemplar.derived(_jumps_of)
     # Where no two lines match, a jump is one more edge of a stripe, and stays sharp.
     do_match, scale = max(axis[0, 2] for axis in jumps) < 0.4 * SPREAD, _LEVELLED * exemplar.side
@@ -28,7 +28,7 @@ def woven(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap) -> Paving
         exemplar,
         shape,
         wrap,
-        lambda seed: _weave(jumps, shape, wrap, stream(seed, "weave")),
+        lambda seed: _crossed_runs(jumps, shape, wrap, stream(seed, "weave")),
         Levelling(scale, scale) if do_match else None,
         has_courses=describe(exemplar).rough_traits.aspect >= 1,
     )
@@ -66,7 +66,7 @@ def find_jumps(guide: Array, shortest: float) -> Array:
     return np.column_stack([np.rint(ends), costs.ravel()[best]])
 
 
-def _weave(jumps: list[Array], shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Array:
+def _crossed_runs(jumps: list[Array], shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Array:
     """`RECTANGLE`s, from the jumps between rows and those between columns."""
     runs = [runs_of(*axis, random) for axis in zip(jumps, shape, wrap, strict=True)]
     laid = np.empty((len(runs[0]), len(runs[1])), RECTANGLE)

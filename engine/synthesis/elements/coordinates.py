@@ -26,7 +26,7 @@ from .shapes import Arrangement, Shapes
 _BROAD = 0.06  # Of a turn: the bends that reach a face's middle. More keeps the middle calmer, and strains the rim.
 _PAST_OUTLINE = 0.3  # In pixels, where cells leave a gap. More stretches the joint less, and shows the old neighbour.
 
-_PIECE = np.dtype(
+_INSTANCE = np.dtype(
     [(name, np.int32) for name in ("index", "label", "top", "left", "bottom", "right")]
     + [(name, np.float32) for name in ("y", "x", "source_y", "source_x", "yy", "yx", "xy", "xx")]
 )
@@ -44,11 +44,11 @@ class Warps(NamedTuple):
 
 def warps_of(shapes: Shapes, chosen: Array, cells: Array) -> Warps:
     outlines = shapes.radials[chosen]
-    stretches = _stretches(_spreads(cells), _spreads(outlines))
+    stretches = _transport_maps(_covariances(cells), _covariances(outlines))
     stretched = radial_functions(
         1 / relative_radii(outlines, np.einsum("nij,rj->nri", stretches, rays_of(cells), optimize=True))
     )
-    broad = radial_functions(1 / _blurred_round((cells / stretched)[:, :-1]))
+    broad = radial_functions(1 / _blurred_circularly((cells / stretched)[:, :-1]))
     return Warps(cells, shapes.rotations_of(chosen) @ stretches, broad, cells / stretched - broad)
 
 
@@ -62,9 +62,9 @@ def warped_map(
     corners = corners_of(cells) / step
     low, high = 1.12 * corners.min(axis=1) - 2, 1.12 * corners.max(axis=1) + 2
     warps = warps_of(shapes, arrangement.shapes, cells)._replace(cells=cells * single(step))
-    pieces = _pieces(shapes, arrangement, warps.maps, low, high, shape, step)
+    instances = _instances(shapes, arrangement, warps.maps, low, high, shape, step)
     coordinates = CoordinateMap.blank(shape, make_placements(warps.maps), wrap, warped=True)
-    by_rows(lambda top, end: _warp(_crossing(pieces, top, end), warps, coordinates.strip(top, end)), shape)
+    by_rows(lambda top, end: _write_warped(_crossing(instances, top, end), warps, coordinates.strip(top, end)), shape)
     return coordinates
 
 
@@ -77,45 +77,47 @@ def rigid_map(
     """
     corners, rotations, halo = corners_of(shapes.radials), shapes.rotations_of(arrangement.shapes), ground.halo / step
     low, high = (1.1 * extreme(corners, axis=1)[arrangement.shapes] / step for extreme in (np.min, np.max))
-    pieces = _pieces(shapes, arrangement, rotations, low - halo - 2, high + halo + 2, shape, step)
+    instances = _instances(shapes, arrangement, rotations, low - halo - 2, high + halo + 2, shape, step)
     for name in ("y", "x", "source_y", "source_x"):  # So that pixels fall on pixels, and stay sharp.
-        pieces[name] = np.floor(pieces[name] + 0.5)
+        instances[name] = np.floor(instances[name] + 0.5)
     placements = make_placements(np.concatenate([rotations, rotations]))
     coordinates = CoordinateMap.blank(shape, placements, wrap, warped=True, soft=True)
 
     def stamp(top: int, bottom: int) -> None:
-        _stamp(_crossing(pieces, top, bottom), ground.owners, ground.cover, step, coordinates.strip(top, bottom))
+        _write_rigid(
+            _crossing(instances, top, bottom), ground.owners, ground.coverage, step, coordinates.strip(top, bottom)
+        )
 
     by_rows(stamp, shape)
     return coordinates
 
 
-def _crossing(pieces: Array, top: int, bottom: int) -> Array:
-    """Return the `_PIECE`s that may reach the rows from `top` up to `bottom`."""
-    return pieces[(pieces["top"] < bottom) & (pieces["bottom"] > top)]
+def _crossing(instances: Array, top: int, bottom: int) -> Array:
+    """Return the `_INSTANCE`s that may reach the rows from `top` up to `bottom`."""
+    return instances[(instances["top"] < bottom) & (instances["bottom"] > top)]
 
 
-def _spreads(radials: Array) -> Array:
+def _covariances(radials: Array) -> Array:
     """`(outlines, 2, 2)`: the covariance of the places inside each outline, up to one factor."""
     rough = thinned(radials, 2 * ROUGH_RAYS)
     squares, rays = rough[:, :-1].astype(np.float64) ** -2, rays_of(rough)
     return np.einsum("nr,rij->nij", squares**2 / squares.sum(axis=1, keepdims=True), rays[:, None] * rays[..., None])
 
 
-def _stretches(cells: Array, outlines: Array) -> Array:
+def _transport_maps(cells: Array, outlines: Array) -> Array:
     """The linear maps that take the spreads of cells to those of outlines, and move places least."""
     root = np.sqrt(np.linalg.det(cells) * np.linalg.det(outlines))[:, None, None]
     trace = np.einsum("nij,nji->n", cells, outlines)[:, None, None]
     return ((outlines + root * np.linalg.inv(cells)) / np.sqrt(trace + 2 * root)).astype(np.float32)
 
 
-def _blurred_round(tables: Array) -> Array:
-    reach = round(_BROAD * tables.shape[1])
-    wider = cv2.copyMakeBorder(tables, 0, 0, 2 * reach, 2 * reach, cv2.BORDER_WRAP)
-    return cv2.blur(cv2.blur(wider, (2 * reach + 1, 1)), (2 * reach + 1, 1))[:, 2 * reach : -2 * reach]
+def _blurred_circularly(tables: Array) -> Array:
+    radius = round(_BROAD * tables.shape[1])
+    wider = cv2.copyMakeBorder(tables, 0, 0, 2 * radius, 2 * radius, cv2.BORDER_WRAP)
+    return cv2.blur(cv2.blur(wider, (2 * radius + 1, 1)), (2 * radius + 1, 1))[:, 2 * radius : -2 * radius]
 
 
-def _pieces(
+def _instances(
     shapes: Shapes, arrangement: Arrangement, maps: Array, low: Array, high: Array, shape: tuple[int, int], step: int
 ) -> Array:
     elements = arrangement.shapes // len(shapes.rotations)
@@ -125,19 +127,22 @@ def _pieces(
         centres = (arrangement.centres / arrangement.size + lap - most) * period
         starts, ends = np.floor(centres + low).clip(0), np.minimum(np.ceil(centres + high) + 1, shape)
         shown = np.flatnonzero((starts < ends).all(axis=1))
-        pieces = np.empty(len(shown), _PIECE)
-        pieces["index"] = shown
-        pieces["label"] = shapes.elements.numbers[elements[shown]]
-        (pieces["top"], pieces["left"]), (pieces["bottom"], pieces["right"]) = starts[shown].T, ends[shown].T
-        pieces["y"], pieces["x"] = centres[shown].T
-        pieces["source_y"], pieces["source_x"] = (shapes.elements.centres[elements[shown]].T + 0.5) / step - 0.5
-        pieces["yy"], pieces["yx"], pieces["xy"], pieces["xx"] = maps[shown].reshape(-1, 4).T
-        laps.append(pieces)
+        instances = np.empty(len(shown), _INSTANCE)
+        instances["index"] = shown
+        instances["label"] = shapes.elements.numbers[elements[shown]]
+        (instances["top"], instances["left"]), (instances["bottom"], instances["right"]) = (
+            starts[shown].T,
+            ends[shown].T,
+        )
+        instances["y"], instances["x"] = centres[shown].T
+        instances["source_y"], instances["source_x"] = (shapes.elements.centres[elements[shown]].T + 0.5) / step - 0.5
+        instances["yy"], instances["yx"], instances["xy"], instances["xx"] = maps[shown].reshape(-1, 4).T
+        laps.append(instances)
     return np.concatenate(laps)
 
 
 @inlined
-def _eased(share: float) -> float:
+def _smoothstep(share: float) -> float:
     share = min(max(share, single(0)), single(1))
     return share * share * (single(3) - single(2) * share)
 
@@ -148,29 +153,33 @@ def warp_scale(warps: Warps, index: int, y: float, x: float) -> float:
 
     Its broad part spreads over the whole face, and the fine rest over the outer half, where it shears less grain.
     """
-    turn = bearing(y, x)
-    per_pixel = looked_up(warps.cells, index, turn)
-    reach = (abs(y) + abs(x) + single(1e-6)) * per_pixel
-    moved = min(reach, single(1) + single(_PAST_OUTLINE) * per_pixel)
-    moved += (looked_up(warps.broad, index, turn) - single(1)) * _eased(reach)
-    return (moved + looked_up(warps.fine, index, turn) * _eased(single(2) * reach - single(1))) / reach
+    direction = bearing(y, x)
+    per_pixel = looked_up(warps.cells, index, direction)
+    radius = (abs(y) + abs(x) + single(1e-6)) * per_pixel
+    moved = min(radius, single(1) + single(_PAST_OUTLINE) * per_pixel)
+    moved += (looked_up(warps.broad, index, direction) - single(1)) * _smoothstep(radius)
+    return (moved + looked_up(warps.fine, index, direction) * _smoothstep(single(2) * radius - single(1))) / radius
 
 
 @kernel
-def _warp(pieces: Array, warps: Warps, strip: CoordinateMap) -> None:
+def _write_warped(instances: Array, warps: Warps, strip: CoordinateMap) -> None:
     """Give each pixel of a strip to the cell that it lies deepest in, and write where that cell's warp takes it."""
     labels, positions, first = strip.labels, strip.positions, strip.top
     nearest = np.full(labels.shape, np.inf, np.float32)
-    for piece in pieces:
-        for row in range(max(piece.top - first, 0), min(piece.bottom - first, len(labels))):
-            y, best = single(first + row) - piece.y, nearest[row]
-            for column in range(piece.left, piece.right):
-                x = single(column) - piece.x
-                reach = (abs(y) + abs(x) + single(1e-6)) * looked_up(warps.cells, piece.index, bearing(y, x))
-                if reach < best[column]:
-                    best[column], labels[row, column], scale = reach, piece.index, warp_scale(warps, piece.index, y, x)
-                    positions[row, column, 0] = piece.source_y + scale * (piece.yy * y + piece.yx * x)
-                    positions[row, column, 1] = piece.source_x + scale * (piece.xy * y + piece.xx * x)
+    for instance in instances:
+        for row in range(max(instance.top - first, 0), min(instance.bottom - first, len(labels))):
+            y, best = single(first + row) - instance.y, nearest[row]
+            for column in range(instance.left, instance.right):
+                x = single(column) - instance.x
+                radius = (abs(y) + abs(x) + single(1e-6)) * looked_up(warps.cells, instance.index, bearing(y, x))
+                if radius < best[column]:
+                    best[column], labels[row, column], scale = (
+                        radius,
+                        instance.index,
+                        warp_scale(warps, instance.index, y, x),
+                    )
+                    positions[row, column, 0] = instance.source_y + scale * (instance.yy * y + instance.yx * x)
+                    positions[row, column, 1] = instance.source_x + scale * (instance.xy * y + instance.xx * x)
     for row in range(len(labels)):  # What no cell reaches is a sliver of a joint, and takes after the pixel beside it.
         for column in range(1 - labels.shape[1], labels.shape[1]):
             here, beside = abs(column), abs(column - 1)
@@ -180,20 +189,20 @@ def _warp(pieces: Array, warps: Warps, strip: CoordinateMap) -> None:
 
 
 @kernel
-def _stamp(pieces: Array, owners: Array, cover: Array, step: int, strip: CoordinateMap) -> None:
+def _write_rigid(instances: Array, owners: Array, source_coverage: Array, step: int, strip: CoordinateMap) -> None:
     """Write each element and its halo into a strip, wherever it covers more than those before it."""
     labels, positions, coverage, first = strip.labels, strip.positions, strip.coverage, strip.top
     faces = len(strip.placements) // 2
-    for piece in pieces:
-        for row in range(max(piece.top - first, 0), min(piece.bottom - first, len(labels))):
-            down = single(first + row) - piece.y
-            for column in range(piece.left, piece.right):
-                y = piece.source_y + piece.yy * down + piece.yx * (single(column) - piece.x)
-                x = piece.source_x + piece.xy * down + piece.xx * (single(column) - piece.x)
+    for instance in instances:
+        for row in range(max(instance.top - first, 0), min(instance.bottom - first, len(labels))):
+            down = single(first + row) - instance.y
+            for column in range(instance.left, instance.right):
+                y = instance.source_y + instance.yy * down + instance.yx * (single(column) - instance.x)
+                x = instance.source_x + instance.xy * down + instance.xx * (single(column) - instance.x)
                 v, u = (y + single(0.5)) * single(step), (x + single(0.5)) * single(step)
                 is_inside = (v >= 0) & (v < owners.shape[0]) & (u >= 0) & (u < owners.shape[1])
-                if is_inside and owners[np.uint32(v), np.uint32(u)] == piece.label:
-                    shown = cover[np.uint32(v), np.uint32(u)]
+                if is_inside and owners[np.uint32(v), np.uint32(u)] == instance.label:
+                    shown = source_coverage[np.uint32(v), np.uint32(u)]
                     if shown > coverage[row, column]:
-                        labels[row, column], coverage[row, column] = piece.index + (shown < 255) * faces, shown
+                        labels[row, column], coverage[row, column] = instance.index + (shown < 255) * faces, shown
                         positions[row, column, 0], positions[row, column, 1] = y, x
