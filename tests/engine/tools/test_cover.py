@@ -116,7 +116,7 @@ def test_strokes_steer_the_grain():
 
 def test_courses_are_level_and_meet_round_corners():
     corners = np.array([(0, 0), (2, 0), (2, 1.3), (0, 1.3), (0, 0)])
-    house = meshes.exemplar(lambda u, v: (*corners[np.rint(4 * u).astype(int)].T, 2 * v), 4, 1)
+    house = meshes.sheet(lambda u, v: (*corners[np.rint(4 * u).astype(int)].T, 2 * v), 4, 1)
     is_mortar = (cover(house, brick_wall(), size=(1280, 384))["color"][..., 1] > 0.52).mean(axis=1)
     beds, count = ndimage.label(is_mortar > 0.97)
     assert count >= 11
@@ -125,7 +125,8 @@ def test_courses_are_level_and_meet_round_corners():
 
 
 def test_a_second_material_lies_on_top_with_no_seam():
-    rock, moss = GRAIN * np.float32([1, 0.4, 0.4]), grain(192, 192, seed=4) * np.float32([0.3, 1, 0.3])
+    rock, moss = GRAIN * np.float32([1, 0.1, 0.4]), grain(192, 192, seed=4) * np.float32([0.1, 1, 0.3])
+    assert (rock[..., 0] > rock[..., 1]).all()
     points, faces, uvs = mesh = meshes.ball()
     result = cover(mesh, rock, second=moss, size=640)
     x, y = (uvs.mean(axis=1) * 640).astype(int).T
