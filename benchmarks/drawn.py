@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage, optimize
+from scipy import ndimage, optimize, spatial
 
 JOINT = 5  # px of mortar, which a brick's given length includes
 
@@ -47,6 +47,33 @@ def regions(count: int, size: int = 192, seed: int = 0) -> np.ndarray:
     cells = random.permutation(9)[: 2 * count]
     centres = (np.column_stack(np.divmod(cells, 3)) + random.uniform(0.2, 0.8, (len(cells), 2))) * size / 3
     return (np.linalg.norm(places[:, :, None] - centres, axis=3).argmin(axis=2) % count).astype(np.uint8)
+
+
+def voronoi_cells(shape: tuple[int, ...], width: int, seed: int = 0) -> np.ndarray:
+    """Return a label from 0 up for each pixel of a torus: the cells of a jittered grid, about `width` pixels wide."""
+    counts = [max(2, round(length / width)) for length in shape]
+    grid = np.indices(counts).reshape(2, -1).T
+    sites = (grid + np.random.default_rng(seed).uniform(0.1, 0.9, grid.shape)) * np.divide(shape, counts)
+    return spatial.cKDTree(sites, boxsize=shape).query(np.indices(shape).transpose(1, 2, 0))[1]
+
+
+def voronoi_collage(sample: np.ndarray, side: int, feather: int = 0, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Return a torus of cells that are copied from random places, with no search and no cut, and the cells' labels.
+
+    A cell is a quarter of the sample wide. It fades into its neighbours over `feather` pixels on each side.
+    """
+    labels, random = voronoi_cells((side, side), min(*sample.shape[:2], side) // 4, seed), np.random.default_rng(seed)
+    collage = np.zeros((side, side, sample.shape[2]), np.float32)
+    for label in range(labels.max() + 1):
+        pixels = np.argwhere(labels == label)
+        steps = (pixels - pixels[0] + side // 2) % side  # The cell is whole here, even if it crosses an edge.
+        corner = pixels[0] - side // 2 + steps.min(axis=0) - feather
+        size = np.ptp(steps, axis=0) + 1 + 2 * feather
+        box = np.ix_(*((start + np.arange(length)) % side for start, length in zip(corner, size, strict=True)))
+        weights = ndimage.uniform_filter((labels[box] == label).astype(np.float32), 2 * feather + 1, mode="constant")
+        top, left = random.integers(sample.shape[:2] - size + 1)
+        collage[box] += weights[..., None] * sample[top : top + size[0], left : left + size[1]]
+    return collage, labels
 
 
 def agreement(found: np.ndarray, truth: np.ndarray) -> float:

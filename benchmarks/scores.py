@@ -5,6 +5,7 @@ noise has a perfect `repeat`, and none of them notices a stone that was cut in h
 """
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import cv2
@@ -26,6 +27,11 @@ _PATTERN_SIGMAS = 1.5, 10
 _LEAST_PEAK, _LEAST_PERIOD = 0.2, 12
 # A period may be found this far off, in pixels and as a share, because a pattern is stretched to make it tile.
 _SLACK, _STRETCH = 2, 0.05
+# The steps across a border, in pixels: what is skipped on each side, how far each is then averaged away from the
+# border, and how far along it. The first sees a cut. The others look past a feather, at structure and at tone.
+_STEPS = (0, 1, 1), (2, 2, 1), (2, 4, 16)
+# Borders are moved this far to find the usual step. Less leaves them on the seam, and more leaves out a wider margin.
+_ASIDE = 18
 _TINY = 1e-9  # keeps a flat image from dividing by zero
 
 
@@ -64,11 +70,28 @@ def seam(sample: np.ndarray, result: np.ndarray) -> float:
     """The most abrupt line anywhere on the result's torus, over the sample's most abrupt one. About 1 if it tiles.
 
     The wrap-around edge counts as one line among all, so rolling the result cannot hide a seam or earn a better score.
-    Rows are compared with rows and columns with columns, and the worse of the two counts.
+    Rows are compared with rows and columns with columns, and the worse of the two counts. Whole lines are
+    averaged, so this cannot see the seam round a patch, which `border` does.
     """
     return max(
         _abruptness(result, axis, wraps=True) / max(_abruptness(sample, axis, wraps=False), 1.0) for axis in (0, 1)
     )
+
+
+def border(image: np.ndarray, labels: np.ndarray) -> float:
+    """Return the mean step across the borders between labels, over that across the same borders moved aside.
+
+    It is the worst of three kinds of step, and about 1 where the borders have nothing to do with the image. Borders
+    that follow joints or outlines score high even if they are seamless. Those near the image's edges are left out.
+    """
+    pixels, normals, pairs = _crossings(labels)
+    moves = [move for move in product((-_ASIDE, 0, _ASIDE), repeat=2) if any(move)]
+    ratios = []
+    for gap, depth, length in _STEPS:
+        stretches = np.unique(np.column_stack([pairs, pixels[0] // length]), axis=0, return_inverse=True)[1].ravel()
+        on, *aside = (_step(image, pixels + move, normals, range(gap, gap + depth), stretches) for move in [0, *moves])
+        ratios.append((on + _TINY) / (np.mean(aside) + _TINY))
+    return float(max(ratios))
 
 
 def pattern(sample: np.ndarray, result: np.ndarray) -> float:
@@ -130,6 +153,33 @@ def _abruptness(image: np.ndarray, axis: int, *, wraps: bool) -> float:
     others = np.arange(-_NEARBY_LINES, _NEARBY_LINES + 1) != 0
     nearby = ndimage.maximum_filter(steps, footprint=others, mode="wrap" if wraps else "constant")
     return float(np.max((steps + _TINY) / (nearby + _TINY)))
+
+
+def _crossings(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the neighbouring pixels whose labels differ, the step from the first to the second, and their labels.
+
+    The pixels are `(2, count, 2)`, and the others `(count, 2)`. The pixel of the lower label comes first.
+    """
+    margin = _ASIDE + max(gap + depth for gap, depth, _ in _STEPS)
+    inner = labels[margin:-margin, margin:-margin]
+    firsts = [np.argwhere(np.diff(inner, axis=axis)) + margin for axis in (0, 1)]
+    pixels = np.concatenate([[each, each + step] for each, step in zip(firsts, ((1, 0), (0, 1)), strict=True)], axis=1)
+    if not pixels.size:
+        raise ValueError(f"The labels have no border that lies {margin} px clear of the edges.")
+    pairs = labels[pixels[..., 0], pixels[..., 1]]
+    pixels = np.where((pairs[0] < pairs[1])[:, None], pixels, pixels[::-1])
+    return pixels, pixels[1] - pixels[0], np.sort(pairs.T)
+
+
+def _step(image: np.ndarray, pixels: np.ndarray, normals: np.ndarray, depths: range, stretches: np.ndarray) -> float:
+    """Return the summed size of the steps in colour between the pixels at these depths on the two sides.
+
+    Steps keep their sign within each stretch of border, so that grain cancels and a step in tone adds up.
+    """
+    steps = np.zeros((len(normals), image.shape[2]))
+    for depth in depths:
+        steps += image[tuple((pixels[1] + depth * normals).T)] - image[tuple((pixels[0] - depth * normals).T)]
+    return float(np.linalg.norm([np.bincount(stretches, channel) for channel in steps.T], axis=0).sum())
 
 
 def _autocorrelation(image: np.ndarray, reach: int) -> np.ndarray:

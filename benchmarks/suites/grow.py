@@ -11,9 +11,11 @@ import texloom
 
 from .. import scores
 from ..costs import fresh_cost, seconds
+from ..drawn import voronoi_cells, voronoi_collage
 from ..figures import Figure
+from ..internals import grown_with_pieces
 from ..samples import SampleSet, rgb
-from .growing import MOST_REPEAT, MOST_SEAM, SCORED_SIDE, TIMED_SIDE, gmic_time, is_regular, unseen
+from .growing import MOST_BORDER, MOST_REPEAT, MOST_SEAM, SCORED_SIDE, TIMED_SIDE, gmic_time, is_regular, unseen
 
 _SPEED_UPS = {"patches": 4, "histogram": 15, "pixels": 1}  # the targets, in times as fast as G'MIC
 _LARGE = 8192
@@ -29,6 +31,7 @@ def quality(samples: SampleSet) -> Iterator[Figure]:
         f"patches: worst repeat of {len(repeats)} irregular samples", max(repeats, default=0), at_most=MOST_REPEAT
     )
     yield Figure("patches: worst seam", max(each.seam for each in patches.values()), at_most=MOST_SEAM)
+    yield from _borders([texloom.read(path) for path in samples.textures])
 
     pixels = [_scored(path, "pixels") for path in samples.textures]
     yield Figure("pixels: worst texture", max(each.texture for each in pixels), at_most=0.08)
@@ -48,6 +51,24 @@ def speed(samples: SampleSet) -> Iterator[Figure]:
         yield Figure(f"{method}: time at {_LARGE} px over that", growth, at_most=(_LARGE / TIMED_SIDE) ** 2)
         peak = fresh_cost(partial(texloom.grow, sample, size=_LARGE, method=method)).peak_megabytes
         yield Figure(f"{method}: peak MB at {_LARGE} px", peak, at_most=500 + 3 * _LARGE_MEGABYTES)
+
+
+def _borders(samples: list[texloom.Material]) -> Iterator[Figure]:
+    """Yield the score `border` of patches, between those of untouched samples and of collages that have seams."""
+    images = [rgb(sample) for sample in samples]
+    grown = (grown_with_pieces(sample, SCORED_SIDE, "patches") for sample in samples)
+    patches = [scores.border(rgb(result), labels) for result, labels in grown]
+    yield Figure("patches: median border", float(np.median(patches)))
+    yield Figure("patches: worst border", max(patches), at_most=MOST_BORDER)
+    untouched = [scores.border(image, voronoi_cells(image.shape[:2], min(image.shape[:2]) // 8)) for image in images]
+    yield Figure("control, cells over the untouched sample: median border", float(np.median(untouched)))
+    yield Figure("control, cells over the untouched sample: worst border", max(untouched), at_most=MOST_BORDER)
+    for feather in (0, 2, 4):
+        found = np.array([scores.border(*voronoi_collage(image, SCORED_SIDE, feather)) for image in images])
+        name = f"control, collage feathered by {feather} px"
+        yield Figure(f"{name}: median border", float(np.median(found)))
+        yield Figure(f"{name}: least border", found.min())
+        yield Figure(f"{name}: caught, of {len(found)}", (found > MOST_BORDER).sum())
 
 
 def _scored(path: Path, method: Any) -> scores.TextureScores:

@@ -18,6 +18,8 @@ from ..scores import repeat
 SCORED_SIDE, TIMED_SIDE = 1024, 2048
 # The targets. A lower limit catches fainter seams and repeats, and more of those that come by chance.
 MOST_SEAM, MOST_REPEAT = 1.25, 0.2
+# Less fails borders on an untouched sample and seamless results by chance, and more passes more feathered collages.
+MOST_BORDER = 1.25
 _names = itertools.count()
 
 

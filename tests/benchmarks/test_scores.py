@@ -4,8 +4,8 @@ from scipy import ndimage
 from skimage import data
 
 from benchmarks import scores
-from benchmarks.drawn import brick_wall, grain
-from benchmarks.suites.growing import MOST_SEAM
+from benchmarks.drawn import brick_wall, grain, voronoi_cells, voronoi_collage
+from benchmarks.suites.growing import MOST_BORDER, MOST_SEAM
 
 GRAVEL = np.atleast_3d(data.gravel()[:256, :256] / np.float32(255))
 FLAT = np.full((64, 64, 3), 0.5, np.float32)
@@ -70,6 +70,37 @@ def test_a_joint_on_the_edge_is_no_seam():
     joints = np.where(np.arange(256) % 32 < 4, 0.4, 0)[:, None, None]
     sample, result = (np.roll(joints, 10, axis=0) + torus(seed=1)), joints + torus()
     assert scores.seam(sample, result) < MOST_SEAM
+
+
+@pytest.mark.parametrize("image", [GRAVEL, torus(), grain(256, 256, sigma=5)])
+def test_borders_over_an_untouched_image_score_1(image):
+    assert scores.border(image, voronoi_cells((256, 256), 32)) == pytest.approx(1, abs=0.1)
+
+
+def test_a_cut_scores_the_step_between_strangers_over_that_between_neighbours():
+    # Neighbours in noise that is blurred by sigma have a correlation of exp(-1 / (4 sigma^2)).
+    wanted = (1 - np.exp(-1 / (4 * 1.5**2))) ** -0.5
+    labels = np.indices((512, 512))[1] // 50 % 2
+    collage = np.where(labels[..., None], torus(512), torus(512, seed=1))
+    assert scores.border(collage, labels) == pytest.approx(wanted, rel=0.05)
+    assert scores.border(collage, labels.T) == pytest.approx(1, abs=0.1)
+
+
+def test_a_feather_hides_neither_a_step_in_tone_nor_one_in_structure():
+    labels = voronoi_cells((256, 256), 64)
+    tones = ndimage.uniform_filter(np.random.default_rng(0).normal(0, 0.1, 16)[labels], 5, mode="wrap")
+    assert scores.border(torus() + tones[..., None], labels) > MOST_BORDER
+    assert scores.border(*voronoi_collage(grain(256, 256, sigma=4), 256, feather=2)) > MOST_BORDER
+
+
+@pytest.mark.parametrize("feather", [0, 3])
+def test_a_collages_cells_add_up_to_the_whole(feather):
+    assert np.allclose(voronoi_collage(FLAT, 96, feather)[0], 0.5)
+
+
+def test_labels_with_no_border_have_no_score():
+    with pytest.raises(ValueError, match="no border"):
+        scores.border(GRAVEL, np.zeros((256, 256), int))
 
 
 def test_pattern_is_kept_by_another_wall_and_lost_by_grain():

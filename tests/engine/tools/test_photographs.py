@@ -10,6 +10,9 @@ from scipy import ndimage
 
 import texloom
 from benchmarks import scores
+from benchmarks.drawn import voronoi_cells, voronoi_collage
+from benchmarks.internals import PATCH_METHODS, grown_with_pieces
+from benchmarks.suites.growing import MOST_BORDER
 from texloom.tools.grow.methods import METHODS
 
 NAMES = ["grass", "gravel"]
@@ -21,10 +24,12 @@ def photos():
     return {name: texloom.Material({role: v[:256, :256] for role, v in maps.items()}) for name, maps in sets.items()}
 
 
-def faults(sample, result):
+def faults(sample, result, pieces=None):
     found = scores.score(sample, result)
     limits = {"colour": 0.2, "texture": 0.055, "repeat": 0.1, "seam": 1.15}
     names = {name for name, most in limits.items() if getattr(found, name) > most}
+    if pieces is not None and scores.border(result, pieces) > MOST_BORDER:
+        names.add("border")
     return names if 0.9 < scores.contrast(result) / scores.contrast(sample) < 1.1 else names | {"contrast"}
 
 
@@ -36,10 +41,29 @@ def test_the_limits_catch_tiling_blur_and_a_tint(photos, name):
     assert "colour" in faults(sample, sample + 0.05)
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_only_the_border_catches_cells_that_are_pasted_with_no_search_and_no_cut(photos, name):
+    sample = photos[name]["color"]
+    assert faults(sample, *voronoi_collage(sample, 512)) == {"border"}
+    assert scores.border(sample, voronoi_cells(sample.shape[:2], 32)) == pytest.approx(1, abs=0.1)
+
+
+def test_a_feather_does_not_save_such_a_collage(photos):
+    gravel, grass = photos["gravel"]["color"], photos["grass"]["color"]
+    assert faults(gravel, *voronoi_collage(gravel, 512, feather=2)) == {"border"}
+    # Grass nearly hides feathered seams, so its collage falls on either side of the limit by the seed.
+    result, pieces = grown_with_pieces(photos["grass"], 512, "patches")
+    assert scores.border(*voronoi_collage(grass, 512, feather=2)) > scores.border(result["color"], pieces) + 0.1
+
+
 # Grass has no elements, and that method says so.
 @pytest.mark.parametrize(("name", "method"), [p for p in product(NAMES, METHODS) if p != ("grass", "elements")])
 def test_grow_gives_more_of_the_same_with_no_seam_or_repeat(photos, name, method):
-    assert not faults(photos[name]["color"], texloom.grow(photos[name], size=512, method=method)["color"])
+    result, pieces = texloom.grow(photos[name], size=512, method=method)["color"], None
+    if method in PATCH_METHODS:
+        same, pieces = grown_with_pieces(photos[name], 512, method)
+        assert np.array_equal(same["color"], result)
+    assert not faults(photos[name]["color"], result, pieces)
 
 
 @pytest.mark.parametrize("name", NAMES)
