@@ -1,7 +1,7 @@
 """The endless material's node group for two layers (Guingo et al. 2017): bent forms, and grain that is not bent.
 
-Of the three copies of the forms that overlap anywhere, the one that claims the pixel most takes it whole, so nothing
-ghosts. Its masks go with it, and say which grain is added.
+Of the three copies of the forms that overlap anywhere, the one with the highest priority takes the pixel whole, so
+nothing ghosts. Its masks go with it, and say which grain is added.
 """
 
 from collections.abc import Mapping, Sequence

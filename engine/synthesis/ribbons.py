@@ -1,4 +1,8 @@
-"""Laying a sample's long lines over a ground that was grown without them."""
+"""Laying a sample's long lines as ribbons, over a ground that was grown without them.
+
+A ribbon is a line with a fading margin, sheared row by row to follow a new path. Rows and columns here are those of
+vertical lines, and are swapped for horizontal ones.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +13,8 @@ import numpy as np
 from ..analysis.description import describe
 from ..analysis.exemplar import ExemplarAtlas
 from ..analysis.lines import Line
-from ..core.material import Array, Material
+from ..core.arrays import Indices, Mask, Records, Table, Vector
+from ..core.material import Material
 from ..core.progress import SILENT, Progress
 from ..core.wrap import Wrap
 from ..imaging.randomness import stratified, stream
@@ -21,7 +26,7 @@ from .rendering.levelling import Levelling
 _JITTER = 0.3  # Of the lines' spacing. More looks less ruled, and lets two of them cross.
 _SHORTEST_RUN = 0.3  # Of a line, between jumps. Less finds better jumps, and repeats a short stretch.
 _STRETCH = 1.3  # Of a line that ends. More makes its copies less alike, and smears the ground beside it.
-_SWAY = 0.15  # The slope that each of a few waves adds to it. More loses its direction.
+_SWAY = 0.15  # The slope that each of a few cosines adds to it. More loses its direction.
 _TRIES = 8  # To place a line that ends clear of the others, which it would cut. Fewer leave more of them out.
 _CELL = 8  # The pixels to which that is judged. Fewer let lines lie closer, and take more memory.
 _LEVELLED = 0.02  # Of the exemplar's side. Less follows the ground's tone more closely, and its grain too.
@@ -29,29 +34,34 @@ _FLIPS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])  # Along and across. A p
 
 
 class _Ribbon(NamedTuple):
-    """For each of its rows on the result: which row of its line it shows, its middle, and its pose."""
+    """One copy of a line. Each array has an entry for each of its rows on the result."""
 
     line: Line
-    rows: Array
-    sources: Array
-    middles: Array
-    poses: Array
-    coverage: Array
+    rows: Indices
+    """These are the result's rows, and may lie past its edges."""
+    sources: Vector
+    """This is the row of the line that each shows, counted from the line's top."""
+    middles: Vector
+    """This is the x of the ribbon's middle on the result."""
+    poses: Indices
+    """These index `_FLIPS`."""
+    coverage: Vector
+    """This falls from 1 to 0 toward the ends of a ribbon that has any."""
 
 
 @dataclass(frozen=True)
 class Ribbons(Synthesizer):
-    """A line that crosses the sample runs on without end. One that ends there ends in the same way."""
+    """A sample's lines over a ground. One that crosses the sample runs on without end, and any other keeps its ends."""
 
     exemplar: ExemplarAtlas
     lines: list[Line]
     ground: Synthesizer
     bare: Material
-    """The exemplar without its lines."""
+    """This is the exemplar without its lines."""
     shape: tuple[int, int]
     wrap: Wrap
-    joints: Array | None = None
-    """If given, the lines are the joints between planks, and one of them runs along each of these places."""
+    joints: Vector | None = None
+    """If given, the lines are the joints between planks, and one of them runs along each of these columns."""
 
     def lay_out(self, seed: int, progress: Progress = SILENT, *, sketch: bool = False) -> Layout:
         """Return the layout of a seed's ribbons, with the ground as its background."""
@@ -75,9 +85,15 @@ class Ribbons(Synthesizer):
         )
 
     def _oriented(self, pair: tuple[int, ...]) -> tuple[int, int]:
+        """Return a pair for y and x in the order along the lines and across them."""
         return (pair[1], pair[0]) if self.lines[0].is_horizontal else (pair[0], pair[1])
 
     def _ribbons(self, random: np.random.Generator) -> list[_Ribbon]:
+        """Return the ribbons of one result: one on each of the `joints`, or else as many for its area as the sample
+        has.
+
+        One with ends is left out if it finds no spot clear of the others.
+        """
         (height, width), (tall, wide) = self._oriented(self.shape), self._oriented(self.exemplar.usable.shape)
         if self.joints is not None:
             chosen = (stratified(len(self.joints), random) * len(self.lines)).astype(int)
@@ -103,15 +119,18 @@ class Ribbons(Synthesizer):
                     taken[self._covered_cells(clear, taken)] = True
         return ribbons
 
-    def _covered_cells(self, ribbon: _Ribbon, grid: Array) -> tuple[Array, Array]:
-        """Those that it covers, of a coarse grid over the result."""
+    def _covered_cells(self, ribbon: _Ribbon, grid: Mask) -> tuple[Indices, Indices]:
+        """Return the rows and the columns of the cells that a ribbon covers, in a coarse `grid` over the result."""
         (height, width), reach = self._oriented(self.shape), ribbon.line.reach + ribbon.line.margin
         columns = ribbon.middles[:, None] + np.linspace(-reach, reach, 2 + int(2 * reach / _CELL))
         rows = ribbon.rows[:, None] * len(grid) // height
         return rows % len(grid), np.floor(columns * grid.shape[1] / width).astype(int) % grid.shape[1]
 
     def _endless_ribbons(self, lines: list[Line], copies: int, random: np.random.Generator) -> list[_Ribbon]:
-        """On a torus, a slanting line goes on as one of its copies further along."""
+        """Return this many `copies` of each line that crosses the sample, spread across the result.
+
+        On a torus, a slanting line goes on as one of its copies further along.
+        """
         (height, width), wide = self._oriented(self.shape), self._oriented(self.exemplar.usable.shape)[1]
         positions, ribbons = np.array([line.middles.mean() / wide for line in lines]), []
         # The edge falls in the widest gap, since a line along it would look like a seam.
@@ -127,7 +146,10 @@ class Ribbons(Synthesizer):
         return ribbons
 
     def _endless_ribbon(self, line: Line, start: float, end: float, random: np.random.Generator) -> _Ribbon:
-        """From the result's top to its bottom, in stretches of the line. It need reach the `end` only on a torus."""
+        """Return a ribbon from the result's top to its bottom, made of runs of the line.
+
+        It begins at the column `start`. On a torus it is sheared to reach the column `end`.
+        """
         height, wraps = self._oriented(self.shape)[0], bool(self._oriented(self.wrap)[0])
         jumps = self._jumps[line]
         runs, rows, slopes = runs_of(jumps, height, wraps, random), np.arange(height), np.gradient(line.middles)
@@ -140,7 +162,8 @@ class Ribbons(Synthesizer):
         return _Ribbon(line, rows, sources, start + drift, np.zeros(height, int), np.ones(height))
 
     @cached_property
-    def _jumps(self) -> dict[Line, Array]:
+    def _jumps(self) -> dict[Line, Table]:
+        """Return the jumps between the rows of each line, from `find_jumps` on its straightened strip of the guide."""
         guide, jumps = describe(self.exemplar).guide.swapaxes(0, int(self.lines[0].is_horizontal)), {}
         for line in self.lines:
             columns = np.rint(line.middles[:, None] + np.arange(-line.reach, line.reach + 1)).astype(int)
@@ -149,7 +172,7 @@ class Ribbons(Synthesizer):
         return jumps
 
     def _draw(self, ribbon: _Ribbon, first: int, coordinates: CoordinateMap, step: int) -> None:
-        """Write a ribbon where it covers more than those before it. Its rows' placements start at index `first`."""
+        """Write a ribbon where its coverage exceeds that of earlier ones. Its placements start at index `first`."""
         line, fade, (height, width) = ribbon.line, ribbon.line.margin, self._oriented(coordinates.shape)
         down, across = np.divide((height, width), self._oriented(self.shape))
         rows, picked = np.unique(np.floor(ribbon.rows * down + 1e-9).astype(int), return_index=True)
@@ -173,7 +196,7 @@ class Ribbons(Synthesizer):
         coordinates.positions[pixels] = (np.column_stack((y[wins], x[wins])[order]) + 0.5) / step - 0.5
 
 
-def _placements(ribbons: list[_Ribbon], is_horizontal: bool) -> Array:
+def _placements(ribbons: list[_Ribbon], is_horizontal: bool) -> Records:
     """Return a `PLACEMENT` for each row of each ribbon, with its flip and shear. A new piece starts at each jump."""
     matrices, jumps = [np.zeros((0, 2, 2))], [np.zeros(0, bool)]
     for ribbon in ribbons:
@@ -188,7 +211,7 @@ def _placements(ribbons: list[_Ribbon], is_horizontal: bool) -> Array:
 
 
 def _finite_ribbon(line: Line, y: int, x: float, random: np.random.Generator) -> _Ribbon:
-    """A copy about this place, with a length, a way up and a sway of its own."""
+    """Return a copy of a line that ends, centred on (y, x), with a random length, direction and sway."""
     sources, poses = np.arange(len(line.middles)), np.zeros(len(line.middles), int)
     if any(line.open_ends):  # Its only end serves twice.
         sources, poses = np.r_[sources, sources[::-1]], np.r_[poses, poses ^ 1]
@@ -205,8 +228,8 @@ def _finite_ribbon(line: Line, y: int, x: float, random: np.random.Generator) ->
     return _Ribbon(line, rows + y - len(rows) // 2, along, middles - middles.mean() + x, poses[shown], coverage)
 
 
-def usable_without(lines: list[Line], usable: Array) -> Array:
-    """What is still usable without the lines."""
+def usable_without(lines: list[Line], usable: Mask) -> Mask:
+    """Return a copy of the `usable` mask that is false on the lines and just beside them."""
     clear = np.array(usable.T if lines[0].is_horizontal else usable)
     for line in lines:
         gaps = np.abs(np.arange(clear.shape[1], dtype=np.float32) - line.middles[:, None].astype(np.float32))

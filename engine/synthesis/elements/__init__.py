@@ -1,1 +1,1 @@
-"""Laying whole elements: packed ones edge to edge, and loose ones on a ground."""
+"""Synthesis from whole elements: packed ones are laid edge to edge, and loose ones are scattered on a ground."""

@@ -1,11 +1,11 @@
-"""From a layout to the place on the exemplar that each pixel shows."""
+"""From an arrangement of elements to its coordinate map: packed ones are warped, and loose ones stay rigid."""
 
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Indices, Labels, Matrices, Plane, Points, Records, Table
 from ...core.wrap import Wrap
 from ...imaging.compiled import inlined, kernel, single
 from ...imaging.parallel import by_rows
@@ -23,26 +23,35 @@ from ..rendering.coordinates import NONE, CoordinateMap, make_placements
 from .ground import Ground
 from .shapes import Arrangement, Shapes
 
-_BROAD = 0.06  # Of a turn: the bends that reach a face's middle. More keeps the middle calmer, and strains the rim.
+_BROAD = 0.06  # Of the circle: the blur of the warp that reaches a face's middle. More calms that, and strains the rim.
 _PAST_OUTLINE = 0.3  # In pixels, where cells leave a gap. More stretches the joint less, and shows the old neighbour.
 
 _INSTANCE = np.dtype(
     [(name, np.int32) for name in ("index", "label", "top", "left", "bottom", "right")]
     + [(name, np.float32) for name in ("y", "x", "source_y", "source_x", "yy", "yx", "xy", "xx")]
 )
-"""An element on one lap of the torus: the pixels that it may reach, its centre there and on the exemplar."""
+"""An element on one lap of the torus.
+
+It has its index in the arrangement, its label on the exemplar, the box of pixels that it may reach, its centre on the
+result and on the exemplar, and the linear map between steps about those.
+"""
 
 
 class Warps(NamedTuple):
-    """For each element: its cell, a linear map from that toward its outline, and tables of what is then left to do."""
+    """The map from each element's cell to its outline on the exemplar: a radial scaling, and then a linear map."""
 
-    cells: Array
-    maps: Array
-    broad: Array
-    fine: Array
+    cells: Table
+    """These are the cells' radial functions."""
+    maps: Matrices
+    """Each takes a step on the result to the exemplar. It holds the pose, and the stretch that fits the cell best."""
+    broad: Table
+    """This is the smooth part of the scale that is still needed along each ray, at the cell's border."""
+    fine: Table
+    """This is the rest of that scale, which is added to `broad`."""
 
 
-def warps_of(shapes: Shapes, chosen: Array, cells: Array) -> Warps:
+def warps_of(shapes: Shapes, chosen: Indices, cells: Table) -> Warps:
+    """Return the warps that take each of the `cells`, which are radial functions, to the outline of its shape."""
     outlines = shapes.radials[chosen]
     stretches = _transport_maps(_covariances(cells), _covariances(outlines))
     stretched = radial_functions(
@@ -53,7 +62,7 @@ def warps_of(shapes: Shapes, chosen: Array, cells: Array) -> Warps:
 
 
 def warped_map(
-    shapes: Shapes, arrangement: Arrangement, cells: Array, shape: tuple[int, int], wrap: Wrap, step: int
+    shapes: Shapes, arrangement: Arrangement, cells: Table, shape: tuple[int, int], wrap: Wrap, step: int
 ) -> CoordinateMap:
     """Return the map that stretches and warps each element until its outline lies on its cell's.
 
@@ -73,7 +82,7 @@ def rigid_map(
 ) -> CoordinateMap:
     """Return the map in which each element keeps its shape, and takes along a fading halo of the ground round it.
 
-    The faces are the first half of the pieces, and their halos the second, so that a halo can be levelled alone.
+    The faces are the first half of the map's pieces, and their halos the second, so that a halo can be levelled alone.
     """
     corners, rotations, halo = corners_of(shapes.radials), shapes.rotations_of(arrangement.shapes), ground.halo / step
     low, high = (1.1 * extreme(corners, axis=1)[arrangement.shapes] / step for extreme in (np.min, np.max))
@@ -92,34 +101,48 @@ def rigid_map(
     return coordinates
 
 
-def _crossing(instances: Array, top: int, bottom: int) -> Array:
+def _crossing(instances: Records, top: int, bottom: int) -> Records:
     """Return the `_INSTANCE`s that may reach the rows from `top` up to `bottom`."""
     return instances[(instances["top"] < bottom) & (instances["bottom"] > top)]
 
 
-def _covariances(radials: Array) -> Array:
-    """`(outlines, 2, 2)`: the covariance of the places inside each outline, up to one factor."""
+def _covariances(radials: Table) -> Matrices:
+    """Return the 2x2 second moments of the area inside each outline about its centre, up to one common factor."""
     rough = thinned(radials, 2 * ROUGH_RAYS)
     squares, rays = rough[:, :-1].astype(np.float64) ** -2, rays_of(rough)
     return np.einsum("nr,rij->nij", squares**2 / squares.sum(axis=1, keepdims=True), rays[:, None] * rays[..., None])
 
 
-def _transport_maps(cells: Array, outlines: Array) -> Array:
-    """The linear maps that take the spreads of cells to those of outlines, and move places least."""
+def _transport_maps(cells: Matrices, outlines: Matrices) -> Matrices:
+    """Return the linear maps that take the cells' covariances to the outlines', and move points least.
+
+    This is the closed form of optimal transport between two Gaussians in a plane.
+    """
     root = np.sqrt(np.linalg.det(cells) * np.linalg.det(outlines))[:, None, None]
     trace = np.einsum("nij,nji->n", cells, outlines)[:, None, None]
     return ((outlines + root * np.linalg.inv(cells)) / np.sqrt(trace + 2 * root)).astype(np.float32)
 
 
-def _blurred_circularly(tables: Array) -> Array:
+def _blurred_circularly(tables: Table) -> Table:
+    """Return each row under a triangular filter that wraps round its ends."""
     radius = round(_BROAD * tables.shape[1])
     wider = cv2.copyMakeBorder(tables, 0, 0, 2 * radius, 2 * radius, cv2.BORDER_WRAP)
     return cv2.blur(cv2.blur(wider, (2 * radius + 1, 1)), (2 * radius + 1, 1))[:, 2 * radius : -2 * radius]
 
 
 def _instances(
-    shapes: Shapes, arrangement: Arrangement, maps: Array, low: Array, high: Array, shape: tuple[int, int], step: int
-) -> Array:
+    shapes: Shapes,
+    arrangement: Arrangement,
+    maps: Matrices,
+    low: Points,
+    high: Points,
+    shape: tuple[int, int],
+    step: int,
+) -> Records:
+    """Return an `_INSTANCE` for each lap of the torus on which an element reaches a result of this `shape`.
+
+    `low` and `high` are the corners of each element's box, as steps from its centre in the result's pixels.
+    """
     elements = arrangement.shapes // len(shapes.rotations)
     period, laps = np.rint(np.divide(arrangement.size, step)), []
     most = np.ceil(np.maximum(-low, high).max(axis=0) / period).astype(int)
@@ -143,15 +166,17 @@ def _instances(
 
 @inlined
 def _smoothstep(share: float) -> float:
+    """Return the cubic that eases from 0 at a share of 0 to 1 at a share of 1, and is constant beyond."""
     share = min(max(share, single(0)), single(1))
     return share * share * (single(3) - single(2) * share)
 
 
 @inlined
 def warp_scale(warps: Warps, index: int, y: float, x: float) -> float:
-    """It eases in and out along each ray, so that the face's middle and the joint's width stay as they were.
+    """Return the factor on a step (y, x) from a cell's centre, before the element's linear map is applied.
 
-    Its broad part spreads over the whole face, and the fine rest over the outer half, where it shears less grain.
+    The warp eases in and out along each ray, so that the face's middle and the joint's width stay as they were. Its
+    broad part spreads over the whole face, and its fine part over the outer half, where it shears less grain.
     """
     direction = bearing(y, x)
     per_pixel = looked_up(warps.cells, index, direction)
@@ -162,8 +187,8 @@ def warp_scale(warps: Warps, index: int, y: float, x: float) -> float:
 
 
 @kernel
-def _write_warped(instances: Array, warps: Warps, strip: CoordinateMap) -> None:
-    """Give each pixel of a strip to the cell that it lies deepest in, and write where that cell's warp takes it."""
+def _write_warped(instances: Records, warps: Warps, strip: CoordinateMap) -> None:
+    """Give each pixel of a strip to the cell in which its relative radius is least, and write its warped position."""
     labels, positions, first = strip.labels, strip.positions, strip.top
     nearest = np.full(labels.shape, np.inf, np.float32)
     for instance in instances:
@@ -189,8 +214,11 @@ def _write_warped(instances: Array, warps: Warps, strip: CoordinateMap) -> None:
 
 
 @kernel
-def _write_rigid(instances: Array, owners: Array, source_coverage: Array, step: int, strip: CoordinateMap) -> None:
-    """Write each element and its halo into a strip, wherever it covers more than those before it."""
+def _write_rigid(instances: Records, owners: Labels, source_coverage: Plane, step: int, strip: CoordinateMap) -> None:
+    """Write each element and its halo into a strip, wherever its coverage is more than that of those before it.
+
+    `owners` and `source_coverage` are the `Ground`'s, at full size even for a sketch.
+    """
     labels, positions, coverage, first = strip.labels, strip.positions, strip.coverage, strip.top
     faces = len(strip.placements) // 2
     for instance in instances:

@@ -1,4 +1,4 @@
-"""The ground between loose elements: what there is of it in the sample, and growing more."""
+"""The ground between loose elements: separating it from them on the exemplar, and synthesising more of it."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,8 @@ import numpy as np
 from ...analysis.elements.finding import Elements
 from ...analysis.elements.segmentation import nearest_labels
 from ...analysis.exemplar import ExemplarAtlas
-from ...core.material import Array, with_maps
+from ...core.arrays import Labels, Plane, Points, Table
+from ...core.material import with_maps
 from ...core.progress import Progress
 from ...core.wrap import NO_WRAP, Wrap
 from ...imaging.compiled import kernel
@@ -29,17 +30,20 @@ _JITTER_SIDE = 256  # Of the noise that is repeated. More never lets the eye fin
 
 @dataclass(frozen=True)
 class Ground:
+    """An exemplar's bare ground, and how its loose elements lie on that. Lengths are in the exemplar's pixels."""
+
     exemplar: ExemplarAtlas
-    """Usable only where it is bare."""
-    owners: Array
-    """For each pixel of the exemplar, the label of the nearest element."""
-    coverage: Array
-    """In 255ths, how much of each pixel goes along with that element."""
+    """It is usable only on bare ground, and smoothly filled elsewhere."""
+    owners: Labels
+    """This is the label of the element nearest to each pixel of the exemplar."""
+    coverage: Plane
+    """This is how much each pixel hides of a new ground when it is laid with its owner, in 255ths."""
     halo: float
+    """The coverage falls to 0 within this distance of a face."""
     density: float
-    """The share of the sample that elements cover."""
+    """Elements take up this share of the sample."""
     gap: float
-    """What most elements keep from their nearest neighbours."""
+    """Most elements are at least this far from their nearest neighbours."""
 
     def lay_out(
         self, shape: tuple[int, int], wrap: Wrap, seed: int, progress: Progress, *, sketch: bool = False
@@ -54,6 +58,7 @@ class Ground:
 
 
 def find_ground(exemplar: ExemplarAtlas, elements: Elements) -> Ground:
+    """Return the ground on which these loose elements lie, with their halos, density and gap."""
     labels, shape = elements.labels, exemplar.usable.shape
     zoom, halo = shape[0] / len(labels), _HALO * elements.width
     nearest, distances = nearest_labels(labels)
@@ -89,7 +94,10 @@ def find_ground(exemplar: ExemplarAtlas, elements: Elements) -> Ground:
 
 
 def _chip_layout(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Layout:
-    """Return a layout of small, ragged chips. Ground that is too narrow for patches has no room for shapes either."""
+    """Return a layout of chips: the cells of a grid with ragged borders, each from a random spot of the ground.
+
+    Nothing is matched or cut, since ground that is too narrow for patches has no room for shapes either.
+    """
     clearances = clearance(exemplar.usable)
     reach = int(np.percentile(clearances[exemplar.usable], 85))
     side, centres = max(2.0, 2 * reach / (1 + 2 * _JITTER)), np.argwhere(clearances >= reach)
@@ -114,14 +122,22 @@ def _high_passed(exemplar: ExemplarAtlas, sigma: float) -> ExemplarAtlas:
     return ExemplarAtlas(with_maps(exemplar.material, maps), exemplar.usable, exemplar.boxes)
 
 
-def _chip_lines(length: int, count: int, margin: int) -> Array:
-    """For each line from `-margin` on: its chip, and the middle line of that."""
+def _chip_lines(length: int, count: int, margin: int) -> Table:
+    """Return a row for each pixel along one axis: the index of its chip, and the middle pixel of that.
+
+    The axis has `count` chips, and the table goes on round the torus for `margin` pixels past each end.
+    """
     chips = np.arange(-margin, length + margin) * count // length
     return np.column_stack([chips % count, (2 * chips + 1) * length // (2 * count)]).astype(np.int32)
 
 
 @kernel
-def _write_chips(sources: Array, jitter: Array, rows: Array, columns: Array, top: int, out: Array) -> None:
+def _write_chips(sources: Points, jitter: Points, rows: Table, columns: Table, top: int, out: Points) -> None:
+    """Write the point of the exemplar that each pixel shows into `out`, which starts at the result's row `top`.
+
+    `sources` has the centre of each chip on the exemplar, and `rows` and `columns` are `_chip_lines`. A pixel belongs
+    to the chip that its step of the tiling `jitter` lands in.
+    """
     margin = (len(columns) - out.shape[1]) // 2
     for row in range(top, top + len(out)):
         for column in range(out.shape[1]):

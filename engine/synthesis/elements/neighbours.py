@@ -1,18 +1,24 @@
-"""Which discs on a torus lie near each other."""
+"""Discs on a torus: spreading their centres, and finding those that overlap."""
 
 import math
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Indices, Points, Records, Table, Vector
 from ...imaging.compiled import Record, inlined, kernel
 
 NEIGHBOUR = np.dtype([("index", np.int32), *((name, np.float32) for name in ("down", "across", "cos", "sin"))])
-"""Another disc, its offset, and the turn from this one's plane to its own. It may be the same disc again."""
+"""Another disc, the step to its centre, and the rotation from this one's plane to its own.
+
+On a small torus it may be the same disc again.
+"""
 
 
-def neighbours_of(centres: Array, radii: Array, size: tuple[int, int]) -> tuple[Array, Array]:
-    """The discs that each one overlaps, in one list, and where each one's part of that starts and the last ends."""
+def neighbours_of(centres: Points, radii: Vector, size: tuple[int, int]) -> tuple[Records, Indices]:
+    """Return the `NEIGHBOUR`s that each disc overlaps, in one list, and where each disc's part of that starts.
+
+    Those of disc n are `found[starts[n] : starts[n + 1]]`. `size` is the torus's height and width.
+    """
     side = 2 * float(np.mean(radii))
     grid = max(1, int(size[0] / side)), max(1, int(size[1] / side))
     cells = np.ravel_multi_index(tuple((centres * np.divide(grid, size)).astype(int).T), grid, mode="clip")
@@ -28,15 +34,19 @@ def neighbours_of(centres: Array, radii: Array, size: tuple[int, int]) -> tuple[
 
 @kernel
 def _find_overlaps(
-    centres: Array,
-    radii: Array,
+    centres: Points,
+    radii: Vector,
     size: tuple[int, int],
     grid: tuple[int, int],
-    order: Array,
-    firsts: Array,
-    starts: Array,
-    found: Array,
+    order: Indices,
+    firsts: Indices,
+    starts: Indices,
+    found: Records,
 ) -> None:
+    """Write what `neighbours_of` returns into `starts` and `found`. What does not fit is only counted.
+
+    The discs in cell n of a uniform `grid` are `order[firsts[n] : firsts[n + 1]]`.
+    """
     largest, count = radii.max(), 0
     tall, wide = size[0] / grid[0], size[1] / grid[1]
     for one in range(len(centres)):
@@ -57,18 +67,19 @@ def _find_overlaps(
 
 @inlined
 def to_neighbour_plane(neighbour: Record, y: float, x: float) -> tuple[float, float]:
+    """Return a step of a disc's own plane, rotated into that of its `NEIGHBOUR`."""
     return neighbour.cos * y + neighbour.sin * x, neighbour.cos * x - neighbour.sin * y
 
 
-def spread_evenly(areas: Array, size: tuple[int, int], random: np.random.Generator) -> Array:
-    """Centres, in any order, that give every part of the torus its due of these areas."""
+def spread_evenly(areas: Vector, size: tuple[int, int], random: np.random.Generator) -> Points:
+    """Return a centre for each area, so that equal parts of the torus hold about equal sums of the areas."""
     centres = np.empty((len(areas), 2), np.float32)
     _bisect(np.r_[0, np.cumsum(areas, dtype=np.float64)], size, random.random((len(areas), 3)), centres)
     return ((centres + random.random(2) * size) % size).astype(np.float32)
 
 
-def spread_in_rows(areas: Array, height: float, size: tuple[int, int], random: np.random.Generator) -> Array:
-    """The same, in level rows of about this height."""
+def spread_in_rows(areas: Vector, height: float, size: tuple[int, int], random: np.random.Generator) -> Points:
+    """Return a centre for each area, in horizontal rows of about this `height` that hold equal sums of the areas."""
     count = min(max(1, round(size[0] / height)), len(areas))
     rows = ((np.cumsum(areas) - areas / 2) / areas.sum() * count).astype(int)
     totals = np.bincount(rows, areas, count)
@@ -79,8 +90,12 @@ def spread_in_rows(areas: Array, height: float, size: tuple[int, int], random: n
 
 
 @kernel
-def _bisect(totals: Array, size: tuple[int, int], draws: Array, centres: Array) -> None:
-    """Cut the longer side of a rectangle between two runs of the areas, until each has a rectangle to itself."""
+def _bisect(totals: Vector, size: tuple[int, int], draws: Table, centres: Points) -> None:
+    """Write a centre for each area into `centres`, near the middle of its own leaf of a random k-d tree.
+
+    A rectangle's longer side is cut in proportion to two runs of the areas. `totals` are their running sums from 0, and
+    `draws` has three uniform numbers for each.
+    """
     waiting = [(0, len(centres), 0.0, 0.0, float(size[0]), float(size[1]))]
     while waiting:
         first, end, top, left, height, width = waiting.pop()

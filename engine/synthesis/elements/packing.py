@@ -1,13 +1,14 @@
 """Packing elements edge to edge, so that each has to be warped as little as can be.
 
-Every element claims the cell in which its own outline is the nearest, as in a power diagram. Round by round, it moves
-to the middle of that cell, grows or shrinks its claim toward its own area, and trades places with one that fits better.
-Trades keep the set of elements, so sizes, elongation and direction stay those of the sample.
+The elements are the sites of a power diagram (Aurenhammer 1987), in which each measures distance by its own radial
+function. In each iteration of a Lloyd relaxation (Lloyd 1982), a site moves to the centroid of its cell, its weight
+brings the cell toward the element's own area, and it swaps shapes with any site whose shape fits better. Swaps keep
+the set of elements, so sizes, elongation and direction stay those of the sample.
 """
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Flags, Indices, Points, Records, Table, Vector
 from ...core.progress import Progress
 from ...imaging.compiled import inlined, kernel, single
 from ...imaging.parallel import each
@@ -28,14 +29,14 @@ from .shapes import Shapes
 from .space import Space
 
 _ITERATIONS = 18  # More fit the elements a little better, in proportion to their time.
-_PARTNERS = 40  # Trades that an element considers in a round. More find better fits, and take longer.
+_PARTNERS = 40  # Swaps that a site considers in an iteration. More find better fits, and take longer.
 _DUPLICATE_COST = 0.02  # For lying beside a copy of itself. More parts the copies further, and accepts worse fits.
-_WEIGHT_RATE = 0.22  # How fast a claim follows the area that its cell lacks. More settles sooner, and may swing.
+_WEIGHT_RATE = 0.22  # How fast a weight follows the area that its cell lacks. More settles sooner, and may swing.
 _SPARES = 128  # Shapes that are offered to a cell that fits badly. More find a better one, and take longer.
 # The log of the warp from which a cell takes any shape, and from which it is given up. Less changes the mix of shapes.
 _BAD_FIT, _WORST_FIT = 0.16, 0.27
-_OVER_RELAXATION = 1.8  # How far past its cell's middle an element moves. More settles sooner, and may swing.
-# How far a cell's ray is followed, over the element's own, in stages. Longer stages may step over a small neighbour.
+_OVER_RELAXATION = 1.8  # A site's move over the step to its centroid. More settles sooner, and may swing.
+# How far a cell's ray is followed, as a relative radius, in stages. Longer stages may step over a small neighbour.
 _STAGES = 1.2, 1.6, 2.2
 _STRAIGHTENINGS = 2  # More leave less of a kink where a corner meets a side, and take longer.
 _DENT_POWER = (
@@ -44,17 +45,46 @@ _DENT_POWER = (
 _CHUNK = 256  # Cells for one thread at a time.
 
 
-def pack(shapes: Shapes, space: Space, random: np.random.Generator, progress: Progress) -> tuple[Array, Array]:
-    """Cover the space. Returns each element's shape, and the gauges of its cell."""
+def pack(shapes: Shapes, space: Space, random: np.random.Generator, progress: Progress) -> tuple[Indices, Table]:
+    """Fill the `space` with elements, and return the shape of each and the radial function of its cell."""
     chosen = shapes.drawn(max(1, round(space.area / shapes.mean_area)), random)
     zoom = single(np.sqrt(space.area / shapes.areas[chosen].sum()))
     radials, areas = shapes.radials / zoom, shapes.areas * zoom**2
     hulls = convex_hulls(radials)
+    # Squared ones start in rows, since from anywhere else they would settle into a honeycomb.
+    space.spread(
+        areas[chosen], random, _mean_height(hulls[chosen], areas[chosen]) if shapes.elements.are_squared else 0
+    )
+    chosen, weights, reach = _relax(shapes, hulls, areas, chosen, space, random, progress.part(0, 0.7))
+    near = space.near(1.1 * reach)
+    sites = _convex_cells(hulls[chosen], areas[chosen], weights, near, progress.part(0.7, 0.9))
+    dents = (radials / hulls) ** single(_DENT_POWER)
+    sites = refined(sites, radials.shape[1] - 1) * dents[chosen]
+    return chosen, _power_cells(sites, areas[chosen], 0 * weights, near, refinements=5, unmet=1.0)
+
+
+def _mean_height(radials: Table, areas: Vector) -> float:
+    """Return the outlines' height through their centres in pixels, as a mean that is weighted by their areas."""
+    down_and_up = [radials.shape[1] // 4, 3 * radials.shape[1] // 4]
+    return float(np.average((1 / radials[:, down_and_up]).sum(axis=1), weights=areas))
+
+
+def _relax(
+    shapes: Shapes,
+    hulls: Table,
+    areas: Vector,
+    chosen: Indices,
+    space: Space,
+    random: np.random.Generator,
+    progress: Progress,
+) -> tuple[Indices, Vector, Vector]:
+    """Relax the sites of the `space`, and return each one's shape, its weight, and a radius that holds its cell.
+
+    `hulls` and `areas` have an entry for each shape, and `chosen` has the shape that each site starts with. A few
+    sites may be dropped.
+    """
     rough = thinned(hulls)
     outlines, radii = np.log(rough[:, :-1]), radii_of(hulls)
-    heights = (1 / hulls[chosen][:, [hulls.shape[1] // 4, 3 * hulls.shape[1] // 4]]).sum(axis=1)
-    # Squared ones start in rows, since from anywhere else they would settle into a honeycomb.
-    space.spread(areas[chosen], random, float(np.average(heights, weights=areas[chosen])) * shapes.elements.are_squared)
     weights = np.zeros(len(chosen), np.float32)
     reach = 1.3 * radii[chosen]
     for iteration in range(_ITERATIONS):
@@ -72,23 +102,28 @@ def pack(shapes: Shapes, space: Space, random: np.random.Generator, progress: Pr
             space.keep(kept)
         space.move((_OVER_RELAXATION if iteration < _ITERATIONS - 2 else 1) * moves)
         reach = 1.1 * np.maximum(radii[chosen], radii_of(cells))
-        progress.report(0.7 * (iteration + 1) / _ITERATIONS)
-    near = space.near(1.1 * reach)
-    sites = thinned(hulls, 2 * ROUGH_RAYS)[chosen]
-    for iteration in range(_STRAIGHTENINGS):  # A dent's hull claims half of the bulge that made it.
-        sites = convex_hulls(
-            _power_cells(
-                sites, areas[chosen], weights * (iteration == 0), near, 2, unmet=1.0 if iteration else _STAGES[0]
-            )
-        )
-        progress.report(0.7 + 0.2 * (iteration + 1) / _STRAIGHTENINGS)
-    sites = refined(sites, radials.shape[1] - 1) * ((radials / hulls) ** single(_DENT_POWER))[chosen]
-    cells = _power_cells(sites, areas[chosen], 0 * weights, near, refinements=5, unmet=1.0)
-    return chosen, cells
+        progress.report((iteration + 1) / _ITERATIONS)
+    return chosen, weights, reach
 
 
-def _refit(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Array:
-    """Give each cell that fits badly the best of the `spares`. Returns those to keep: all but the hopeless slivers."""
+def _convex_cells(
+    hulls: Table, areas: Vector, weights: Vector, near: tuple[Records, Indices], progress: Progress
+) -> Table:
+    """Return the radial functions of the sites' cells with straighter sides, by making each cell's hull its site."""
+    sites = thinned(hulls, 2 * ROUGH_RAYS)
+    for iteration in range(_STRAIGHTENINGS):  # A dented cell's hull takes back half of the bulge that dented it.
+        unmet = 1.0 if iteration else _STAGES[0]
+        sites = convex_hulls(_power_cells(sites, areas, weights * (iteration == 0), near, refinements=2, unmet=unmet))
+        progress.report((iteration + 1) / _STRAIGHTENINGS)
+    return sites
+
+
+def _refit(cells: Table, outlines: Table, chosen: Indices, spares: Indices) -> Flags:
+    """Give each cell that fits badly the best of the `spares`, in `chosen`, and return which cells to keep.
+
+    Those that are smaller than most and still fit very badly are dropped. `cells` and `outlines` are logs of radial
+    functions.
+    """
     misfits = np.square(cells - outlines[chosen]).mean(axis=1)
     for cell in np.flatnonzero(misfits > _BAD_FIT**2):
         spare_misfits = np.square(outlines[spares] - cells[cell]).mean(axis=1)
@@ -99,9 +134,13 @@ def _refit(cells: Array, outlines: Array, chosen: Array, spares: Array) -> Array
 
 
 def _power_cells(
-    sites: Array, areas: Array, weights: Array, near: tuple[Array, Array], refinements: int, unmet: float
-) -> Array:
-    """A ray that meets no neighbour, as at the corner of a box, goes `unmet` times as far as its claim."""
+    sites: Table, areas: Vector, weights: Vector, near: tuple[Records, Indices], refinements: int, unmet: float
+) -> Table:
+    """Return the radial function of each site's cell in the power diagram, about the site's own centre.
+
+    `sites` are radial functions too, and `near` comes from `Space.near`. Each border is found in this many
+    `refinements`. A ray that meets no neighbour, as at the corner of a box, ends at the relative radius `unmet`.
+    """
     rays, scales = rays_of(sites), areas / single(np.pi)
     reaches = np.zeros((len(sites), len(rays)), np.float32)
     each(
@@ -115,24 +154,30 @@ def _power_cells(
 
 @inlined
 def _power(radius: float, scale: float, weight: float) -> float:
-    """The square of the tangent's length, if the outline were a circle. `reach` is a gauge."""
+    """Return the power of a point at this relative `radius` from a site, whose `scale` is its area over π.
+
+    For a circle that is the squared length of the tangent, less the weight, as in a plain power diagram.
+    """
     return (radius * radius - single(1)) * scale - weight
 
 
 @kernel
 def _cast_rays(
-    sites: Array,
-    scales: Array,
-    weights: Array,
-    neighbours: Array,
-    starts: Array,
-    rays: Array,
+    sites: Table,
+    scales: Vector,
+    weights: Vector,
+    neighbours: Records,
+    starts: Indices,
+    rays: Points,
     refinements: int,
     unmet: float,
     first: int,
-    reaches: Array,
+    reaches: Table,
 ) -> None:
-    """Along each ray, the nearest place where a neighbour's power falls below the element's own, by false position."""
+    """Write how far the cells from number `first` on go along each ray into `reaches`, in multiples of the ray.
+
+    A cell ends at the nearest point where a neighbour's power falls below its own, which is found by false position.
+    """
     for one in range(first, first + len(reaches)):
         scale, weight, near = scales[one], weights[one], neighbours[starts[one] : starts[one + 1]]
         for ray in range(len(rays)):
@@ -170,7 +215,8 @@ def _cast_rays(
 
 
 @kernel
-def _misfit(cells: Array, cell: int, outlines: Array, shape: int) -> float:
+def _misfit(cells: Table, cell: int, outlines: Table, shape: int) -> float:
+    """Return the mean squared difference between the logs of a cell's radial function and of a shape's."""
     total = single(0)
     for ray in range(cells.shape[1]):
         total += (cells[cell, ray] - outlines[shape, ray]) ** 2
@@ -178,7 +224,8 @@ def _misfit(cells: Array, cell: int, outlines: Array, shape: int) -> float:
 
 
 @kernel
-def _duplicate_cost(neighbours: Array, starts: Array, chosen: Array, poses: int, cell: int, shape: int) -> float:
+def _duplicate_cost(neighbours: Records, starts: Indices, chosen: Indices, poses: int, cell: int, shape: int) -> float:
+    """Return the cost of giving a shape to a cell, for each neighbour that shows the same element in any pose."""
     count, first = 0, shape - shape % poses
     for n in range(starts[cell], starts[cell + 1]):
         count += first <= chosen[neighbours[n].index] < first + poses
@@ -187,9 +234,12 @@ def _duplicate_cost(neighbours: Array, starts: Array, chosen: Array, poses: int,
 
 @kernel
 def _swap_shapes(
-    cells: Array, outlines: Array, poses: int, neighbours: Array, starts: Array, partners: Array, chosen: Array
+    cells: Table, outlines: Table, poses: int, neighbours: Records, starts: Indices, partners: Indices, chosen: Indices
 ) -> None:
-    """`cells` and `outlines` are logs of gauges. Each element takes its best pose, and then any offer that gains."""
+    """Give each cell its element's best pose, and then swap shapes with any of its `partners` where that costs less.
+
+    `chosen` is changed in place. `cells` and `outlines` are logs of radial functions.
+    """
     costs = np.empty(len(cells), np.float32)
     for one in range(len(cells)):
         costs[one], first = np.inf, chosen[one] - chosen[one] % poses

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Indices, Points, Records, Table, Vector
 from ...core.progress import Progress
 from ...imaging.compiled import kernel, single
 from ...imaging.radial import convex_hulls, corners_of, radial_functions, radii_of, relative_radius, thinned
@@ -12,16 +12,20 @@ from .neighbours import to_neighbour_plane
 from .shapes import Shapes
 from .space import Space
 
-_PUSHES = 6  # In a round, between two searches for neighbours. More saves time, and lets elements meet unseen.
+_PUSHES = 6  # In an iteration, between two searches for neighbours. More saves time, and lets elements meet unseen.
 _ITERATIONS = 8  # More settle a denser heap, so that fewer elements are dropped, and take longer.
-_SPARSE = 0.2  # Below this cover, places are left to chance. More gives dense samples clumps that never part.
+_SPARSE = 0.2  # Below this density, centres are left to chance. More gives dense samples clumps that never part.
 _PUSH = 0.7  # Of an overlap, for each of the two. More settles sooner, and may swing.
 
 
 def scatter(
     shapes: Shapes, space: Space, density: float, gap: float, random: np.random.Generator, progress: Progress
-) -> Array:
-    """The shapes of elements that cover this share of the space, and keep a `gap` where they can. None overlap."""
+) -> Indices:
+    """Place elements on the `space`, and return the shape of each.
+
+    They take up about the share `density` of it, and keep `gap` pixels apart where they can. Those that overlap push
+    each other apart, and any that then still overlap are dropped.
+    """
     chosen = shapes.drawn(max(1, round(density * space.area / shapes.mean_area)), random)
     hulls = thinned(convex_hulls(shapes.radials))
     space.spread(shapes.areas[chosen], random, is_even=density >= _SPARSE)
@@ -39,13 +43,20 @@ def scatter(
     return chosen[is_clear]
 
 
-def _dilated(radials: Array, margin: float) -> Array:
+def _dilated(radials: Table, margin: float) -> Table:
+    """Return the radial functions of the outlines with every corner `margin` pixels further from the centre."""
     return radial_functions((1 + margin / np.hypot(*corners_of(radials).T).T) / radials[:, :-1])
 
 
 @kernel
-def _push_apart(moves: Array, radials: Array, corners: Array, neighbours: Array, starts: Array, push: float) -> Array:
-    """Move each pair that overlaps along the line through its centres. Returns the overlaps of the later of each."""
+def _push_apart(
+    moves: Points, radials: Table, corners: Points, neighbours: Records, starts: Indices, push: float
+) -> Vector:
+    """Push each overlapping pair apart along the line through its centres, and return each element's overlap.
+
+    Both move by the share `push` of the overlap, which is added to `moves` in place. An overlap is in pixels, and
+    counts for the later element of its pair.
+    """
     overlaps = np.zeros(len(moves), np.float32)
     for one in range(len(moves)):
         for neighbour in neighbours[starts[one] : starts[one + 1]]:
@@ -69,8 +80,11 @@ def _push_apart(moves: Array, radials: Array, corners: Array, neighbours: Array,
 
 
 @kernel
-def _penetration(radials: Array, outline: int, corners: Array, y: float, x: float, cos: float, sin: float) -> float:
-    """How deep the corners of a polygon at this offset and turn reach into an outline."""
+def _penetration(radials: Table, outline: int, corners: Points, y: float, x: float, cos: float, sin: float) -> float:
+    """Return how many pixels the deepest of a polygon's `corners` lies inside an outline, along the outline's ray.
+
+    The polygon is rotated by `cos` and `sin`, and its centre is at (y, x) from the outline's.
+    """
     deepest = single(0)
     for n in range(len(corners)):
         v, u = cos * corners[n, 0] + sin * corners[n, 1], cos * corners[n, 1] - sin * corners[n, 0]

@@ -1,4 +1,4 @@
-"""Covering a result with a sample's whole elements."""
+"""The synthesizer that fills a flat result with an exemplar's whole elements."""
 
 import math
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class ElementSynthesizer(Synthesizer):
     wrap: Wrap
     shapes: Shapes
     ground: Ground | None
-    """What loose elements lie on. Without it they are packed."""
+    """Loose elements lie on this. Without it they are packed."""
 
     @property
     def levelling(self) -> Levelling:

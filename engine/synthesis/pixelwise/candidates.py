@@ -1,37 +1,42 @@
-"""Candidate sets by PatchMatch (Barnes et al. 2009; Risser et al., "Precomputation")."""
+"""Precomputing each point's set of candidates by PatchMatch (Barnes et al. 2009; Risser et al. 2010, section 2)."""
 
 import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Image, Indices, Mask, Points, Stack
 from ...core.progress import SILENT, Progress
 from ...imaging.compiled import kernel
 from ...imaging.parallel import each
 from ...imaging.randomness import next_state
 
 SEPARATION = 0.05
-"""The least distance between two candidates from one exemplar, as a share of its size."""
+"""Two candidates from one exemplar lie at least this share of its size apart."""
 _SWEEPS = 3  # More come nearer to the exhaustive search, in proportion to their time.
 _SMALL = 80  # In a larger level, every other point is searched for, and the rest follow their neighbours.
 
 
 @dataclass(frozen=True)
 class Search:
+    """How candidates are searched for."""
+
     per_exemplar: int
+    """Each point gets this many candidates from each exemplar."""
     depth: int
-    """Levels in the multiscale descriptor."""
+    """The multiscale descriptor has this many levels."""
     distance_cost: float = 0.0
-    """What a match at the far side of the image costs, in variances. Aligned exemplars match best nearby."""
+    """A match at the far side of the image costs this many variances more. Aligned exemplars match best nearby."""
 
 
 def find_candidates(
-    descriptors: Array, allowed: Array, search: Search, progress: Progress = SILENT
-) -> tuple[Array, Array, Array]:
-    """The exemplar, row and column of each point's best matches. An allowed point is among its own.
+    descriptors: Stack, allowed: Stack, search: Search, progress: Progress = SILENT
+) -> tuple[Indices, Indices, Indices]:
+    """Return the exemplar, the row and the column of each point's best `allowed` matches.
 
-    `descriptors` is `(exemplars, rows, columns, components)`. Matches lie along the last axis of what is returned.
+    `descriptors` is `(exemplars, rows, columns, components)`. The rows and columns that are returned have that shape
+    with matches in place of components, and the exemplars are `(matches,)`, since they are the same for all points. An
+    allowed point is among its own matches.
     """
     count, rows, columns = allowed.shape
     targets = [index for index in range(count) if allowed[index].any()]
@@ -46,6 +51,7 @@ def find_candidates(
     points = np.moveaxis(np.indices((rows, columns), np.int32), 0, 2)
 
     def match(pair: tuple[int, int]) -> None:
+        """Write the matches of one exemplar's points in one of the targets into `found`."""
         source, target = pair[0], targets[pair[1]]
         allowed_points = np.ascontiguousarray(np.argwhere(allowed[target]), np.int32)
         best = np.empty((search.per_exemplar, rows, columns, 2), np.int32)
@@ -64,17 +70,22 @@ def find_candidates(
 
 @kernel
 def _patch_match(
-    source: Array,
-    target: Array,
-    allowed: Array,
-    allowed_points: Array,
+    source: Image,
+    target: Image,
+    allowed: Mask,
+    allowed_points: Points,
     stride: int,
     separation: float,
     distance_cost: np.float32,
     rank: int,
-    best: Array,
+    best: Indices,
 ) -> None:
-    """Fill `best[rank]` with each point's nearest match that keeps `separation` from those of lower rank."""
+    """Write each point's nearest match into `best[rank]`, at least `separation` from its matches of lower rank.
+
+    `source` and `target` are descriptors, and `best` is `(ranks, rows, columns, 2)`. Only every `stride`th row and
+    column is searched for. In each sweep a point tries one random match, two that propagate from its neighbours, and
+    six at shrinking distances round its best.
+    """
     rows, columns, components = source.shape
     errors = np.full((rows, columns), np.inf, np.float32)
     lines, length = (rows - 1) // stride + 1, (columns - 1) // stride + 1
@@ -119,7 +130,8 @@ def _patch_match(
 
 
 @kernel
-def _fill_skipped(allowed: Array, stride: int, best: Array) -> None:
+def _fill_skipped(allowed: Mask, stride: int, best: Points) -> None:
+    """Give the points that the search skipped the match of the point before them, moved along if that is allowed."""
     rows, columns = allowed.shape
     for y in range(rows):
         for x in range(columns):

@@ -1,11 +1,15 @@
-"""The analysis: a Gaussian stack of the exemplars, with a descriptor and a set of candidates for every pixel."""
+"""The analysis: a Gaussian stack of the exemplars, with a descriptor and a set of candidates for every point.
+
+A stack is a pyramid whose levels are blurred and not shrunk (Lefebvre and Hoppe 2005), so that a coarse level can still
+point between its own pixels.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...analysis.guides import CHANNELS
-from ...core.material import Array
+from ...core.arrays import Image, Indices, Matrix, Stack, Table, Vector
 from ...core.progress import SILENT, Progress
 from ...imaging.compiled import inlined, kernel
 from ...imaging.components import principal_axes, subsampled
@@ -13,12 +17,14 @@ from ...imaging.parallel import each
 from ...imaging.resample import blurred
 from .candidates import Search, find_candidates
 
-VALUES = 128  # in a 5×5 neighbourhood, and zeros up to a length that the compiler vectorises whole
+VALUES = 128
+"""A 5×5 neighbourhood is padded with zeros to this many values, which the compiler vectorises whole."""
 COMPONENTS = 16
-"""What is kept of a 5×5 neighbourhood. The paper's six lose thin lines once alpha is a channel."""
+"""This many principal components of a neighbourhood are kept. The paper's six lose thin lines once alpha is a channel.
+"""
 _DEEP_COMPONENTS = 6  # Of each level, in the multiscale descriptor. More match better, and slow the search.
 _MAX_STEP = 4  # Points to a spacing. More place coarse shapes more finely, and cost memory by their square.
-_MARGIN = 3  # in steps: a child lies one beyond its parent, and its neighbourhood two more
+_MARGIN = 3  # In steps. A child lies one beyond its parent, and its neighbourhood two more.
 
 
 @dataclass(frozen=True)
@@ -26,54 +32,58 @@ class Grid:
     """The points at which one level is stored. A *place* is one index that names an exemplar and a point in it."""
 
     spacing: int
-    """Exemplar pixels between neighbours, 2^(L − l) in the paper."""
+    """This many exemplar pixels lie between the neighbours of a neighbourhood. It is 2^(L − l) in the paper."""
     shape: tuple[int, int, int]
-    """Exemplars, rows and columns, without the margin that repeats each exemplar's edge."""
+    """This counts exemplars, rows and columns, without the margin that repeats each exemplar's edge."""
 
     @property
     def step(self) -> int:
-        """Points between neighbours. A blurred level loses nothing by keeping only four to a spacing."""
+        """Return the points from one neighbour to the next. A blurred level loses nothing by keeping only four."""
         return min(self.spacing, _MAX_STEP)
 
     @property
     def stride(self) -> int:
-        """Exemplar pixels between points."""
+        """Return the exemplar pixels from one point to the next."""
         return self.spacing // self.step
 
     @property
     def margin(self) -> int:
+        """Return the number of points that are added at each edge of each exemplar."""
         return _MARGIN * self.step
 
     @property
     def pitch(self) -> int:
-        """The difference between the places of a point and the one below it."""
+        """Return the difference between the places of a point and of the one below it."""
         return self.shape[2] + 2 * self.margin
 
-    def places(self, sample: Array | int, y: Array, x: Array) -> Array:
-        """The places nearest to coordinates in exemplar pixels, clamped to the exemplar."""
+    def places(self, sample: Indices | int, y: Indices, x: Indices) -> Indices:
+        """Return the places nearest to coordinates in exemplar pixels, clamped to the exemplar numbered `sample`."""
         _, rows, columns = self.shape
         row, column = (((v + self.stride // 2) // self.stride).clip(0, n - 1) for v, n in ((y, rows), (x, columns)))
         row = row + sample * (rows + 2 * self.margin)
         return ((row + self.margin) * self.pitch + column + self.margin).astype(np.int32)
 
-    def coordinates(self, places: Array) -> tuple[Array, Array, Array]:
-        """The exemplar, y and x of places."""
+    def coordinates(self, places: Indices) -> tuple[Indices, Indices, Indices]:
+        """Return the exemplar of each place, and its y and x in exemplar pixels."""
         line, column = np.divmod(places, self.pitch)
         sample, row = np.divmod(line, self.shape[1] + 2 * self.margin)
         return sample, (row - self.margin) * self.stride, (column - self.margin) * self.stride
 
-    def mirrored(self, places: Array) -> Array:
-        """The places as far from the right edge as these are from the left."""
+    def mirrored(self, places: Indices) -> Indices:
+        """Return the places as far from the right edge as these are from the left."""
         return places + self.pitch - 1 - 2 * (places % self.pitch)
 
-    def by_place(self, values: Array, repeat_edges: bool = True) -> Array:
-        """Values at the points of this grid, as a table indexed by place."""
+    def by_place(self, values: Stack, repeat_edges: bool = True) -> Table:
+        """Return `(exemplars, rows, columns, ...)` values as a table indexed by place.
+
+        Margins repeat the edge, or are 0.
+        """
         margins = [(0, 0), (self.margin,) * 2, (self.margin,) * 2] + [(0, 0)] * (values.ndim - 3)
         table = np.pad(values, margins, "edge") if repeat_edges else np.pad(values, margins)
         return table.reshape(-1, *values.shape[3:])
 
-    def by_point(self, table: Array) -> Array:
-        """The inverse of `by_place`."""
+    def by_point(self, table: Table) -> Stack:
+        """Return a table that is indexed by place as `(exemplars, rows, columns, ...)`, without the margins."""
         inside = slice(self.margin, -self.margin)
         return table.reshape(self.shape[0], -1, self.pitch, *table.shape[1:])[:, inside, inside]
 
@@ -83,23 +93,26 @@ class Level:
     """One level of the stack. Its tables are indexed by place."""
 
     grid: Grid
-    pixels: Array
-    basis: Array
-    """`(COMPONENTS, VALUES)`: the principal axes of the neighbourhoods."""
-    descriptors: Array
+    pixels: Table
+    """These are the channels of the blurred guides."""
+    basis: Matrix
+    """These are the principal axes of the neighbourhoods, `(COMPONENTS, VALUES)`."""
+    descriptors: Table
+    """Each is a place's neighbourhood along those axes."""
     variance: float
-    candidates: Array
-    """The places that look most like each place, equally many from each exemplar."""
-    allowed: Array
-    """1 where a result may point, and otherwise 0."""
+    """This is the total variance of the neighbourhoods."""
+    candidates: Indices
+    """Each row has the places that look most like its own, equally many from each exemplar."""
+    allowed: Vector
+    """This is 1 where a result may point, and otherwise 0."""
 
 
 def build_stack(
-    guides: Array, clearances: Array, count: int, search: Search, progress: Progress = SILENT
+    guides: Stack, clearances: Stack, count: int, search: Search, progress: Progress = SILENT
 ) -> list[Level]:
-    """`count` levels from coarse to fine, of `(exemplars, height, width, CHANNELS)` guides.
+    """Return `count` levels from coarse to fine, of `(exemplars, height, width, CHANNELS)` guides.
 
-    `clearances` is each pixel's distance from what must not be used. A level keeps half a spacing away where it can.
+    `clearances` has each pixel's distance from what must not be used. A level keeps half a spacing away where it can.
     """
     levels: list[Level] = []
     work = np.cumsum([0] + [min(1, _MAX_STEP / 2**index) ** 2 for index in range(count)])
@@ -120,8 +133,8 @@ def build_stack(
     return levels
 
 
-def _next_blur(stack: list[Array], spacing: int) -> list[Array]:
-    """The level of this spacing from the one before: blurred by half a spacing, and thinned where that allows."""
+def _next_blur(stack: list[Image], spacing: int) -> list[Image]:
+    """Return the images of this spacing from those of half of it: blurred by half a spacing, and thinned if coarse."""
     if spacing == 1:
         return stack
     thinning = 2 if spacing > _MAX_STEP else 1
@@ -129,12 +142,13 @@ def _next_blur(stack: list[Array], spacing: int) -> list[Array]:
     return each(lambda image: np.ascontiguousarray(blurred(image, sigma)[::thinning, ::thinning]), stack)
 
 
-def _allowed(clearances: Array, spacing: int) -> Array:
+def _allowed(clearances: Stack, spacing: int) -> Stack:
+    """Return which points are clear enough of unusable pixels for a level of this spacing."""
     return (clearances > 0) & (clearances >= min(spacing / 2 + 2, clearances.max() / 2))
 
 
-def _principal_descriptors(grid: Grid, pixels: Array, allowed: Array) -> tuple[Array, Array, float]:
-    """The principal axes of a level's 5×5 neighbourhoods, every neighbourhood along them, and their variance."""
+def _principal_descriptors(grid: Grid, pixels: Table, allowed: Stack) -> tuple[Matrix, Table, float]:
+    """Return the principal axes of a level's 5×5 neighbourhoods, every neighbourhood along them, and their variance."""
     places = np.flatnonzero(grid.by_place(np.ones(grid.shape, bool), repeat_edges=False)).astype(np.int32)
     reach = np.arange(-2, 3, dtype=np.int32)
     around = ((reach[:, None] * grid.pitch + reach) * grid.step).ravel().astype(np.int32)
@@ -148,8 +162,11 @@ def _principal_descriptors(grid: Grid, pixels: Array, allowed: Array) -> tuple[A
     return basis, descriptors, float(variances.sum()) + 1e-8
 
 
-def _multiscale_descriptors(levels: list[tuple[Grid, Array]]) -> Array:
-    """The descriptors of a level and of finer ones at the same points, joined, with a total variance of one."""
+def _multiscale_descriptors(levels: list[tuple[Grid, Table]]) -> Stack:
+    """Return the multiscale descriptor of each point of the first level, scaled to a total variance of 1.
+
+    It joins the leading components of that level and of the finer ones that follow (Risser et al. 2010, section 2).
+    """
     stride = levels[0][0].stride
     parts = [g.by_point(table)[:, :: stride // g.stride, :: stride // g.stride] for g, table in levels]
     deep = np.concatenate([part[..., :_DEEP_COMPONENTS] for part in parts], axis=3)
@@ -158,8 +175,8 @@ def _multiscale_descriptors(levels: list[tuple[Grid, Array]]) -> Array:
 
 
 @inlined
-def project(pixels: Array, basis: Array, neighbours: Array, values: Array, descriptor: Array) -> None:
-    """The descriptor of the neighbourhood whose 25 pixels lie at these places. `values` is scratch space."""
+def project(pixels: Table, basis: Matrix, neighbours: Indices, values: Vector, descriptor: Vector) -> None:
+    """Write the descriptor of the neighbourhood whose 25 places are `neighbours`. `values` is scratch space."""
     for tap in range(25):
         for channel in range(CHANNELS):
             values[tap * CHANNELS + channel] = pixels[np.uint32(neighbours[tap]), channel]
@@ -171,7 +188,8 @@ def project(pixels: Array, basis: Array, neighbours: Array, values: Array, descr
 
 
 @kernel
-def _project_all(pixels: Array, basis: Array, places: Array, around: Array, descriptors: Array) -> None:
+def _project_all(pixels: Table, basis: Matrix, places: Indices, around: Indices, descriptors: Table) -> None:
+    """Write the descriptors of these places. `around` has the 25 steps from a place to its neighbourhood."""
     neighbours, values = np.empty(25, np.int32), np.zeros(VALUES, np.float32)
     descriptor = np.empty(COMPONENTS, np.float32)
     for place in places:

@@ -1,11 +1,14 @@
-"""The three steps of a level: upsample, jitter and correct. A result is an array of places in the stack."""
+"""The three steps of a level: upsample, jitter and correct (Lefebvre and Hoppe 2005; Risser et al. 2010).
+
+A result is a `(height, width)` array of places in the stack, which is the papers' S.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.material import Array
+from ...core.arrays import Indices, Matrix, Plane, Table, Vector
 from ...core.wrap import NO_WRAP, Wrap
 from ...imaging.compiled import inlined, kernel
 from ...imaging.parallel import by_rows
@@ -13,7 +16,7 @@ from .stack import COMPONENTS, VALUES, Grid, Level, project
 
 # The pixels of one subpass never touch, so they can all change at once.
 _SUBPASSES = ((0, 0), (1, 1), (0, 1), (1, 0))
-_LEAST_KEPT_WEIGHT = 0.2  # A pixel inside a whole piece is left alone, unless its weight is below this.
+_LEAST_KEPT_WEIGHT = 0.2  # A pixel that all its neighbours continue is left alone, unless its weight is below this.
 
 
 @dataclass(frozen=True)
@@ -21,16 +24,17 @@ class CorrectionRules:
     """How the pixels of one level choose among their candidates."""
 
     level: Level
-    weights: Array
-    """How welcome each place is, up to 1. Errors are divided by it, and 0 forbids."""
+    weights: Vector
+    """Each place has a weight up to 1. Errors are divided by it, and 0 forbids the place."""
     coherence: float
-    """How much more a jump costs than a place that continues all neighbours."""
+    """A jump's error counts this share more than that of a place that continues all neighbours."""
     wrap: Wrap = NO_WRAP
     symmetric: bool = False
+    """Whether the right half of the result mirrors the left."""
 
 
 class _Subgrid(NamedTuple):
-    """The pixels that are visited together."""
+    """The pixels of one subpass: every `stride`th row and column from `top` and `left` on."""
 
     top: int
     left: int
@@ -38,16 +42,18 @@ class _Subgrid(NamedTuple):
 
 
 class _Tables(NamedTuple):
-    """A level's, by place."""
+    """A `Level`'s arrays and the rules' weights, as a kernel takes them."""
 
-    pixels: Array
-    basis: Array
-    descriptors: Array
-    candidates: Array
-    weights: Array
+    pixels: Table
+    basis: Matrix
+    descriptors: Table
+    candidates: Indices
+    weights: Vector
 
 
 class _Addressing(NamedTuple):
+    """How a kernel finds neighbours: by the `Grid`'s pitch and step, and by the result's wrap and symmetry."""
+
     pitch: int
     step: int
     wraps_down: bool
@@ -56,19 +62,22 @@ class _Addressing(NamedTuple):
 
 
 class _Costs(NamedTuple):
+    """The numbers by which a kernel compares candidates."""
+
     coherence: np.float32
     floor: np.float32
-    """Added to every error, so that weights and coherence decide between perfect matches."""
+    """This is added to every error, so that weights and coherence decide between perfect matches."""
     threshold: np.float32
+    """This is the jitter's J."""
 
 
 def level_shapes(shape: tuple[int, int], count: int) -> list[tuple[int, int]]:
-    """The result's shape at each level, from coarse to fine."""
+    """Return the result's height and width at each of `count` levels, from coarse to fine."""
     return [(-(-shape[0] // 2**index), -(-shape[1] // 2**index)) for index in reversed(range(count))]
 
 
-def upsampled(places: Array, coarse: Grid, fine: Grid, shape: tuple[int, int]) -> Array:
-    """Each child gets its parent's coordinates plus its own offset."""
+def upsampled(places: Indices, coarse: Grid, fine: Grid, shape: tuple[int, int]) -> Indices:
+    """Return the places of the next finer level, where each child has its parent's coordinates plus its own offset."""
     parents = fine.places(*coarse.coordinates(places))
     children = np.empty(shape, np.int32)
     for down, across in _SUBPASSES:
@@ -77,25 +86,29 @@ def upsampled(places: Array, coarse: Grid, fine: Grid, shape: tuple[int, int]) -
     return children
 
 
-def spatially_jittered(places: Array, grid: Grid, amount: float, random: np.random.Generator) -> Array:
-    """Spatial jitter: each pixel's coordinates move by up to `amount` spacings."""
+def spatially_jittered(places: Indices, grid: Grid, amount: float, random: np.random.Generator) -> Indices:
+    """Return the places, each moved by up to `amount` spacings along each axis. This is Lefebvre and Hoppe's jitter."""
     sample, y, x = grid.coordinates(places)
     down, across = np.rint(random.uniform(-1, 1, (2, *places.shape)) * amount * grid.spacing).astype(np.int32)
     return grid.places(sample, y + down, x + across)
 
 
-def jitter(places: Array, rules: CorrectionRules, threshold: float, random: np.random.Generator) -> None:
-    """Structure-preserving jitter: each pixel takes any candidate whose normalised error is within J."""
+def jitter(places: Indices, rules: CorrectionRules, threshold: float, random: np.random.Generator) -> None:
+    """Give each pixel a random candidate whose normalised error is within the `threshold`, in place.
+
+    This is the structure-preserving jitter of Risser et al., and the threshold is their J, from 0 to 1.
+    """
     _subpass(places, rules, _Subgrid(0, 0, 1), threshold, random.random(places.shape, np.float32))
 
 
-def correct(places: Array, rules: CorrectionRules, passes: int = 2) -> None:
-    """Each pixel takes the candidate that best matches its neighbourhood, in interleaved subpasses."""
+def correct(places: Indices, rules: CorrectionRules, passes: int = 2) -> None:
+    """Give each pixel the candidate that best matches its neighbourhood, in place, in four subpasses for each pass."""
     for top, left in _SUBPASSES * passes:
         _subpass(places, rules, _Subgrid(top, left, 2), 0.0, np.empty((0, 0), np.float32))
 
 
-def _subpass(places: Array, rules: CorrectionRules, subgrid: _Subgrid, threshold: float, draws: Array) -> None:
+def _subpass(places: Indices, rules: CorrectionRules, subgrid: _Subgrid, threshold: float, draws: Plane) -> None:
+    """Choose anew for all pixels of a subgrid at once, in place. With uniform `draws` it jitters, and else corrects."""
     level, (top, left, stride) = rules.level, subgrid
     half = (places.shape[1] + 1) // 2
     some = places[top::stride, left : half if rules.symmetric else None : stride]
@@ -107,6 +120,7 @@ def _subpass(places: Array, rules: CorrectionRules, subgrid: _Subgrid, threshold
     costs = _Costs(np.float32(rules.coherence), np.float32(1e-3 * level.variance), np.float32(threshold))
 
     def choose_rows(first: int, last: int) -> None:
+        """Write the choices for some rows of the subgrid into `chosen`."""
         _choose(
             places, tables, addressing, costs, subgrid._replace(top=top + first * stride), draws, chosen[first:last]
         )
@@ -118,8 +132,8 @@ def _subpass(places: Array, rules: CorrectionRules, subgrid: _Subgrid, threshold
 
 
 @inlined
-def _gather(places: Array, y: int, x: int, addressing: _Addressing, neighbours: Array) -> None:
-    """The places of a 5×5 neighbourhood, continued past open edges."""
+def _gather(places: Indices, y: int, x: int, addressing: _Addressing, neighbours: Indices) -> None:
+    """Write the places of the 5×5 pixels round (y, x) into `neighbours`. Past an open edge they continue the last."""
     pitch, step, wraps_down, wraps_across, _ = addressing
     height, width = places.shape
     for down in range(-2, 3):
@@ -136,7 +150,8 @@ def _gather(places: Array, y: int, x: int, addressing: _Addressing, neighbours: 
 
 
 @inlined
-def _is_coherent(places: Array, y: int, x: int, pitch: int, step: int) -> bool:
+def _is_coherent(places: Indices, y: int, x: int, pitch: int, step: int) -> bool:
+    """Return whether a pixel's eight neighbours all continue its own place. One on the result's edge never is."""
     if not (0 < y < places.shape[0] - 1 and 0 < x < places.shape[1] - 1):
         return False
     misfit = 0
@@ -148,7 +163,8 @@ def _is_coherent(places: Array, y: int, x: int, pitch: int, step: int) -> bool:
 
 
 @inlined
-def _distance(descriptor: Array, descriptors: Array, place: int) -> np.float32:
+def _distance(descriptor: Vector, descriptors: Table, place: int) -> np.float32:
+    """Return the squared distance between a descriptor and that of a place."""
     total = np.float32(0)
     for component in range(COMPONENTS):
         total += (descriptor[component] - descriptors[np.uint32(place), component]) ** 2
@@ -156,8 +172,11 @@ def _distance(descriptor: Array, descriptors: Array, place: int) -> np.float32:
 
 
 @inlined
-def _draw_qualified(errors: Array, odds: Array, count: int, threshold: np.float32, draw: float) -> int:
-    """One of the candidates within the threshold, by its chance."""
+def _draw_qualified(errors: Vector, odds: Vector, count: int, threshold: np.float32, draw: float) -> int:
+    """Return the index of one of the first `count` candidates, drawn by its `odds` with the uniform number `draw`.
+
+    The odds of those whose normalised error is over the threshold are first set to 0, in place.
+    """
     low, high = errors[:count].min(), errors[:count].max()
     total, picked = 0.0, 0
     for index in range(count):
@@ -172,15 +191,19 @@ def _draw_qualified(errors: Array, odds: Array, count: int, threshold: np.float3
 
 @kernel
 def _choose(
-    places: Array,
+    places: Indices,
     tables: _Tables,
     addressing: _Addressing,
     costs: _Costs,
     subgrid: _Subgrid,
-    draws: Array,
-    chosen: Array,
+    draws: Plane,
+    chosen: Indices,
 ) -> None:
-    """k-coherence search for the pixels of a subgrid: the best candidate, or with `draws` any good one."""
+    """Write a place for each pixel of a subgrid into `chosen`: the best candidate, or with `draws` any good one.
+
+    This is k-coherence search (Tong et al. 2002). Each of the 3×3 pixels round one votes for the place that would
+    continue it, and the candidates of those places are compared.
+    """
     pixels, basis, descriptors, candidates, weights = tables
     pitch, step, symmetric = addressing.pitch, addressing.step, addressing.symmetric
     coherence, floor, threshold = costs

@@ -1,1 +1,1 @@
-"""Regular patterns: finding their repeat, and straightening them so that whole periods fit a result."""
+"""Synthesis of regular textures: bricks in their bond, stripes, planks, and patches in phase with a lattice."""

@@ -1,4 +1,4 @@
-"""Laying whole bricks in courses: the bond is drawn first, and each place in it takes one brick of the sample."""
+"""Laying whole bricks in courses. The bond, which is the pattern of their joints, goes on as it does in the sample."""
 
 import math
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from ...analysis.lattices.bricks import Bricks
 from ...analysis.lattices.courses import FEW_BRICKS
-from ...core.material import Array
+from ...core.arrays import ComplexPoints, Flags, Indices, Records, Table, Vector
 from ...core.wrap import Wrap
 from ...imaging.compiled import kernel
 from .rectangles import RECTANGLE
@@ -21,13 +21,22 @@ _BETWEEN_COURSES = 0.5  # Of the variance in length, that lies between courses. 
 
 
 class _Course(NamedTuple):
-    bricks: Array
-    joints: Array
-    """One more than the bricks."""
+    """One course of a new wall, from left to right."""
+
+    bricks: Indices
+    """These index `Bricks.whole`."""
+    joints: Vector
+    """These are the x of the cross joints, of which there is one more than there are bricks."""
 
 
-def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Array:
-    """`RECTANGLE`s in level courses. Those of the sample are `height` tall."""
+def lay_bricks(
+    bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap, random: np.random.Generator
+) -> Records:
+    """Return a `RECTANGLE` for each brick of a wall in horizontal courses, which covers a result of `shape` once.
+
+    The sample's courses are `height` pixels tall, or a multiple of that. Along an axis that wraps, bricks are stretched
+    so that a whole number of them fits.
+    """
     lengths, shares = bricks.whole["length"], bricks.shares
     width = shape[1] if wrap[1] else shape[1] + 2 * lengths.max()
     count = max(1, round(shape[0] / height)) if wrap[0] else math.ceil(shape[0] / height) + 1
@@ -46,7 +55,7 @@ def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap
     rows = np.repeat(np.arange(len(courses)), [len(course.bricks) for course in courses])
     chosen = bricks.whole[np.concatenate([course.bricks for course in courses])]
     left = 0 if wrap[1] else 2 * lengths.max()
-    laid: Array = np.empty(len(rows), RECTANGLE)
+    laid: Records = np.empty(len(rows), RECTANGLE)
     laid["start"] = np.column_stack([beds[rows], np.concatenate([c.joints[:-1] for c in courses]) - left])
     laid["end"] = np.column_stack([beds[rows + 1], np.concatenate([c.joints[1:] for c in courses]) - left])
     laid["source"] = np.column_stack([chosen["top"], chosen["left"]])
@@ -59,9 +68,13 @@ def lay_bricks(bricks: Bricks, height: float, shape: tuple[int, int], wrap: Wrap
 
 
 def _uniform_courses(
-    bricks: Bricks, shares: Array, count: int, width: float, wrap: Wrap, random: np.random.Generator
+    bricks: Bricks, shares: Vector, count: int, width: float, wrap: Wrap, random: np.random.Generator
 ) -> list[_Course]:
-    """Each course is shifted against the last as those of the sample are, and the last one against the first."""
+    """Return about `count` courses of bricks of one length, each shifted against the last as the sample's are.
+
+    On a torus the first follows the last in the same way. Bricks are drawn by their `shares`, and avoid their own
+    copies beside and above them.
+    """
     length = float(np.average(bricks.whole["length"], weights=shares))
     phases = np.array([np.exp(2j * np.pi * joints / length).sum() for joints in bricks.joints])
     steps = phases[1:] * phases[:-1].conj()
@@ -78,8 +91,12 @@ def _uniform_courses(
     return list(map(_Course, chosen, joints))
 
 
-def _continued_shifts(steps: Array, count: int, wraps: bool, random: np.random.Generator) -> Array:
-    """About `count` shifts, in bricks, that go on as these unit complex numbers do. On a torus they add up to none."""
+def _continued_shifts(steps: ComplexPoints, count: int, wraps: bool, random: np.random.Generator) -> Vector:
+    """Return about `count` shifts from one course to the next, in lengths of a brick.
+
+    `steps` has the sample's shifts as unit complex numbers, with a full circle for one length. A cycle in them is
+    repeated, and otherwise they are drawn by chance. On a torus the shifts add up to a whole number.
+    """
     steps = steps if len(steps) else np.array([-1 + 0j])
     for period in range(1, max(2, len(steps))):
         if np.abs(np.angle(steps[period:] / steps[:-period])).max(initial=0) < 0.25:
@@ -98,9 +115,13 @@ def _continued_shifts(steps: Array, count: int, wraps: bool, random: np.random.G
 
 
 def _mixed_courses(
-    bricks: Bricks, wanted: Array, width: float, wraps: bool, random: np.random.Generator
+    bricks: Bricks, wanted: Table, width: float, wraps: bool, random: np.random.Generator
 ) -> list[_Course]:
-    """`wanted` has the bricks' shares for each course."""
+    """Return courses of bricks of mixed lengths, each `width` long, whose joints keep away from the course above.
+
+    `wanted` is `(courses, bricks)`: the share of each brick in each course. If the wall `wraps` vertically, the last
+    course also keeps away from the joints of the first.
+    """
     lengths, stagger = np.ascontiguousarray(bricks.whole["length"]), _least_stagger(bricks)
     shares, used, courses = wanted.mean(axis=0), np.zeros(len(lengths)), list[_Course]()
     most = math.ceil(width / lengths.min()) + 1
@@ -122,7 +143,7 @@ def _mixed_courses(
 
 
 def _least_stagger(bricks: Bricks) -> float:
-    """How far most cross joints keep from those of the next course."""
+    """Return the distance in pixels that three in four of the sample's cross joints keep from the next course's."""
     pairs = [
         (one, other) for one, other in zip(bricks.joints, bricks.joints[1:], strict=False) if len(one) and len(other)
     ]
@@ -130,15 +151,21 @@ def _least_stagger(bricks: Bricks) -> float:
     return float(np.percentile(np.concatenate(gaps), 25)) + 1e-3 if gaps else 1e-3
 
 
-def _allowed_by_height(bricks: Bricks, spans: Array, count: int, random: np.random.Generator) -> Array:
-    """For each course, which bricks it may take: those of one height. Together they span at least `count` low ones."""
+def _allowed_by_height(bricks: Bricks, spans: Vector, count: int, random: np.random.Generator) -> Flags:
+    """Return `(courses, bricks)`: which bricks each new course may take, which are those of one height.
+
+    `spans` has each brick's height in usual courses. The new courses together span at least `count` of those.
+    """
     own = spans[np.unique(bricks.whole["course"], return_index=True)[1]]
     drawn = np.concatenate([random.permutation(own) for _ in range(count // len(own) + 1)])
     return drawn[: np.searchsorted(np.cumsum(drawn), count) + 1, None] == spans
 
 
-def _allowed_by_length(bricks: Bricks) -> Array:
-    """For each course in turn, which bricks it may take. Headers and stretchers in courses of their own stay so."""
+def _allowed_by_length(bricks: Bricks) -> Table:
+    """Return `(courses, bricks)` for a cycle of courses: 1 for the bricks that each may take, and 0 for the rest.
+
+    Headers and stretchers that lie in courses of their own stay so. Otherwise the cycle is one course that takes all.
+    """
     sizes, (numbers, courses) = np.log(bricks.whole["length"]), np.unique(bricks.whole["course"], return_inverse=True)
     means = np.bincount(courses, sizes) / np.bincount(courses)
     if means[courses].var() <= (_BETWEEN_COURSES + 0.5 * len(numbers) / len(sizes)) * sizes.var():
@@ -147,17 +174,21 @@ def _allowed_by_length(bricks: Bricks) -> Array:
 
 
 @kernel
-def _alignment_cost(above: Array, joint: float, stagger: float) -> float:
-    """1 for a joint right under one of the sorted ones above, falling to 0 at `stagger` from it."""
+def _alignment_cost(above: Vector, joint: float, stagger: float) -> float:
+    """Return 1 for a joint right under one of the sorted joints `above`, falling to 0 at `stagger` pixels from it."""
     after = np.searchsorted(above, joint)
     return max(0.0, 1 - min(above[after] - joint, joint - above[after - 1]) / stagger)
 
 
 @kernel
 def _best_course(
-    lengths: Array, costs: Array, candidates: Array, starts: Array, above: Array, stagger: float, width: float
-) -> tuple[Array, float]:
-    """The bricks and the first joint of the best of several courses, each laid brick by brick until it closes."""
+    lengths: Vector, costs: Vector, candidates: Indices, starts: Vector, above: Vector, stagger: float, width: float
+) -> tuple[Indices, float]:
+    """Return the bricks and the first joint of the best of several courses, each laid greedily until it closes.
+
+    `candidates` is `(attempts, bricks of a course, choices)`, and `starts` has each attempt's first joint. The best
+    course needs little stretch to be `width` long, and has few joints under those `above`.
+    """
     best, start, least, tried = candidates[0, :1, 0].copy(), 0.0, np.inf, np.empty(candidates.shape[1], np.int64)
     usual = lengths.mean()
     for attempt in range(len(starts)):

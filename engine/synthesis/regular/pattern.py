@@ -1,4 +1,4 @@
-"""An exemplar's regular pattern, made ready for patches: straight, with its joints and its phase."""
+"""Preparing an exemplar's regular pattern for patches: it is straightened, and its joints and phase are found."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from ...analysis.interiors import Interiors
 from ...analysis.lattices.joints import Joints, find_joints
 from ...analysis.lattices.lattice import Lattice, centres
 from ...analysis.lattices.straightening import fitted_basis, straightened, tilt
-from ...core.material import Array
+from ...core.arrays import Matrix
 from ...core.wrap import Wrap
 from ...imaging.resample import analysed_shape
 from ..patches.rules import PatchRules, Phase, Steering
@@ -27,14 +27,20 @@ _EFFORT, _STRIP_EFFORT = 6, 2  # Strips are many and have only two short ends to
 
 @dataclass(frozen=True)
 class Pattern:
+    """A straightened exemplar, with the rules and the size of patches that keep its pattern in phase."""
+
     exemplar: ExemplarAtlas
     rules: PatchRules
     patch_size: float
     description: str
+    """This phrase tells the artist what is kept in line."""
 
 
 def fit_pattern(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap, mending: bool = False) -> Pattern | None:
-    """None if there is no pattern, or it cannot fit. When `mending`, the first sample keeps its size and its phase."""
+    """Return the exemplar's pattern, with whole periods along the axes that wrap, or None if it has none that fits.
+
+    When `mending`, the first sample keeps its size and its phase.
+    """
     lattices = describe(exemplar).lattices
     basis = fitted_basis(lattices[0].reciprocal_basis, shape, wrap, trimming=mending) if lattices else None
     if basis is None:
@@ -57,11 +63,15 @@ def _straight_pattern(
 
 
 def phase_steering(exemplar: ExemplarAtlas) -> Steering | None:
-    """Keeps patches in step with the pattern of a lone sample as it lies, for filling holes in it."""
+    """Return the steering that keeps patches in phase with a lone sample as it lies, or None if it has no lattice.
+
+    It serves to fill holes in that sample.
+    """
     return exemplar.derived(_steering_by_phase) if describe(exemplar).lattices else None
 
 
 def _steering_by_phase(exemplar: ExemplarAtlas) -> Steering:
+    """Return a steering whose features are the cosine and the sine of each of the lattice's phases."""
     lattice = describe(exemplar).lattices[0]
     angles = (2 * np.pi * lattice.phases(centres(analysed_shape(lattice.size, 512), lattice.size))).astype(np.float32)
     phasors = np.dstack([np.cos(angles), np.sin(angles)]) / np.float32(math.sqrt(angles.shape[2]))
@@ -72,11 +82,16 @@ def _pattern_in_phase(
     exemplar: ExemplarAtlas,
     joints: Joints,
     interiors: Interiors,
-    basis: Array,
+    basis: Matrix,
     shape: tuple[int, int],
     mending: bool,
     lattices: list[Lattice],
 ) -> Pattern:
+    """Return the pattern of a straight exemplar that has this reciprocal `basis`, with patches shaped to suit it.
+
+    Patches are twice as long as wide along rows that are horizontal or vertical, and thin strips of whole courses where
+    those hold bricks. Otherwise, and when `mending`, they are as wide as they are tall.
+    """
     description = _described(lattices[0])
     offsets = joints.offsets - joints.offsets[0] if mending else joints.offsets
     phase = Phase(
@@ -91,7 +106,7 @@ def _pattern_in_phase(
         feather=_JOINT_FEATHER,
     )
     frequencies = np.hypot(*basis.T)
-    # A patch must be free to move by a whole period, or some places in the result would find none in step.
+    # A patch must be free to move by a whole period, or some places in the result would find none in phase.
     size = max(
         min(_PATCH_SHARE * exemplar.side, 0.8 * (exemplar.clear_side - 1 / frequencies.min())), 0.12 * exemplar.side
     )
@@ -112,6 +127,7 @@ def _pattern_in_phase(
 
 
 def _described(lattice: Lattice) -> str:
+    """Return a phrase that tells the artist what repeats, and by how much it was rotated."""
     spacing = "its rows" if len(lattice.reciprocal_basis) == 1 else "its pattern"
     degrees = abs(np.degrees(tilt(lattice.reciprocal_basis)))
     return spacing + (f" (levelled by {degrees:.0f}°)" if degrees >= 0.5 else "")

@@ -7,14 +7,14 @@ from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.lattices.beds import find_beds, row_edges
 from ...analysis.lines import Line
-from ...core.material import Array
+from ...core.arrays import Flags, Table
 from ..patches.quilt import Quilt
 from ..rendering.layout import Synthesizer
 from ..ribbons import Ribbons
 
 _WIDEST = 0.1  # Of a plank, on each side of a joint's middle. More covers a wider gap, and more of the grain.
 _LEAST_RATIO = (
-    1.8  # The boldest joint over the faintest. Patches join those that are more alike, and keep more variety.
+    1.8  # The strongest joint over the faintest. Patches join those that are more alike, and keep more variety.
 )
 _MARGIN = 2.0  # In pixels. More hides the joint's rim better, and cuts into the planks' knots.
 _KNOT = 6.0  # In robust deviations. Less takes grain for knots, and more repeats a knot all along a joint.
@@ -22,7 +22,10 @@ _LEAST_CLEAR = 0.35  # The share of a joint that must be usable in one stretch. 
 
 
 def with_plank_joints(quilt: Quilt) -> Synthesizer:
-    """The same quilt, with one joint of the sample laid along each of its own, if the sample's joints differ."""
+    """Return a synthesizer that lays one of the sample's joints along each joint of the quilt's planks.
+
+    It is the quilt itself unless that has one sample, with horizontal or vertical courses whose joints differ.
+    """
     phase, exemplar = quilt.rules.phase, quilt.exemplar
     if (
         phase is None
@@ -36,7 +39,7 @@ def with_plank_joints(quilt: Quilt) -> Synthesizer:
     if len(lines := exemplar.derived(_joint_lines, axis, height)) < 2:
         return quilt
     middles = np.eye(2)[axis] * np.array([line.middles[0] for line in lines])[:, None]
-    # Where each joint would lie if it were in step with the result's corner.
+    # Where each joint would lie if it were in phase with the result's corner.
     shown = np.exp(-2j * np.pi * phase.moves(middles, np.zeros(2))[:, axis] / height).sum()
     first = np.angle(shown) / (2 * np.pi) % 1 * height
     positions = first + np.arange(np.ceil(quilt.shape[axis] / height - 1e-6)) * height
@@ -44,6 +47,10 @@ def with_plank_joints(quilt: Quilt) -> Synthesizer:
 
 
 def _joint_lines(exemplar: ExemplarAtlas, axis: int, height: float) -> list[Line]:
+    """Return the longest clear stretch of each joint between planks `height` pixels wide, or none if all are alike.
+
+    `axis` runs across the planks.
+    """
     guide, usable = np.ascontiguousarray(describe(exemplar).guide.swapaxes(0, axis)), exemplar.usable.swapaxes(0, axis)
     edges = row_edges(guide)
     beds, offsets = find_beds(guide, height), np.arange(-_WIDEST * height, _WIDEST * height)
@@ -65,13 +72,14 @@ def _joint_lines(exemplar: ExemplarAtlas, axis: int, height: float) -> list[Line
     return lines
 
 
-def _knots(flanks: Array) -> Array:
-    """Where either of two rows is far from its usual tone."""
+def _knots(flanks: Table) -> Flags:
+    """Return whether each column is near a spot where either of two rows of tones is far from its median."""
     gaps = np.abs(cv2.blur(flanks.astype(np.float32), (5, 1)) - np.median(flanks, axis=1, keepdims=True))
     return cv2.dilate((gaps > _KNOT * (1.48 * np.median(gaps) + 1)).view(np.uint8), np.ones((1, 9))).any(axis=0)
 
 
-def _longest_run(is_clear: Array) -> tuple[int, int]:
+def _longest_run(is_clear: Flags) -> tuple[int, int]:
+    """Return the start of the longest run of true flags, and the index after its end."""
     gaps = np.flatnonzero(~np.r_[False, is_clear, False])
     widest = np.diff(gaps).argmax()
     return int(gaps[widest]), int(gaps[widest + 1] - 1)

@@ -17,8 +17,11 @@ from ..rendering.levelling import Levelling
 RECTANGLE = np.dtype(
     [("start", np.float64, 2), ("end", np.float64, 2), ("source", np.float64, 2), ("size", np.float64, 2)]
 )
-"""Its corners on the result, which may lie past a wrapping edge, and its corner and size on the exemplar. Each is
-y and x, where an image's corner is at 0, 0. A negative size mirrors it."""
+"""A rectangle of the exemplar, stretched over one of the result.
+
+`start` and `end` are its corners on the result, and may lie past a wrapping edge. `source` and `size` are its corner
+and size on the exemplar, where a negative size mirrors it. Each is y and x, with an image's corner at 0, 0.
+"""
 
 _HALF = 0.50137  # Odd, so that an edge that lies on a pixel's centre is not rounded both ways.
 
@@ -31,7 +34,7 @@ class Paving(Synthesizer):
     shape: tuple[int, int]
     wrap: Wrap
     plan: Callable[[int], Records]
-    """For a seed, `RECTANGLE`s that cover the result once."""
+    """It takes a seed, and returns new `RECTANGLE`s that cover the result once."""
     levelling: Levelling | None
     has_elements: bool = False
     """Whether each rectangle is one brick."""

@@ -1,11 +1,15 @@
-"""Growing stripes that do not repeat: every row of the result is a row of the sample, and every column a column."""
+"""Growing stripes that do not repeat: every row of the result is a row of the sample, and every column a column.
+
+Along each axis, runs of the sample's lines are joined by jumps between lines that match, as the frames of a video
+texture are (Schödl et al. 2000).
+"""
 
 import numpy as np
 
 from ...analysis.description import describe
 from ...analysis.exemplar import ExemplarAtlas
 from ...analysis.guides import SPREAD
-from ...core.material import Array
+from ...core.arrays import Image, Records, Table
 from ...core.wrap import Wrap
 from ...imaging.randomness import stream
 from ...imaging.resample import resized
@@ -17,10 +21,11 @@ _JUMPS = 48  # The best ones, which are kept. More give more variety, and worse 
 _ATTEMPTS = 200  # More close a torus with less stretch, and take longer.
 _LEVELLED = 0.006  # Of the sample's side: the scale at which a jump is levelled. More reaches into the next stripe.
 _WHOLE = 0.88  # The share of the stripes that every run keeps. Less finds better jumps, and loses the outer stripes.
-_LINES = 1024  # That are compared, at most. More see a finer weave, and take time by their square.
+_LINES = 1024  # That are compared, at most. More see finer stripes, and take time by their square.
 
 
 def fit_stripes(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap) -> Paving:
+    """Return a paving of the exemplar's stripes for a result of this shape."""
     jumps = exemplar.derived(_jumps_of)
     # Where no two lines match, a jump is one more edge of a stripe, and stays sharp.
     do_match, scale = max(axis[0, 2] for axis in jumps) < 0.4 * SPREAD, _LEVELLED * exemplar.side
@@ -34,16 +39,17 @@ def fit_stripes(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap) -> 
     )
 
 
-def _jumps_of(exemplar: ExemplarAtlas) -> list[Array]:
+def _jumps_of(exemplar: ExemplarAtlas) -> list[Table]:
     """Return the jumps between its rows, and those between its columns."""
     guide = describe(exemplar).guide
     return [find_jumps(lines, _WHOLE) for lines in (guide, guide.swapaxes(0, 1))]
 
 
-def find_jumps(guide: Array, shortest: float) -> Array:
-    """`(count, 3)`: a row, an earlier one that could stand in for it, and what that costs. Long jumps are cheap.
+def find_jumps(guide: Image, shortest: float) -> Table:
+    """Return `(count, 3)`, cheapest first: a row, an earlier one that could stand in for it, and what that costs.
 
-    None is shorter than the share `shortest` of the rows.
+    The cost is the root mean square difference of the rows round the two, and a little more for a short jump. Jumps
+    span more than the share `shortest` of the rows that have a whole window round them.
     """
     count = min(len(guide), _LINES)
     lines = (
@@ -66,8 +72,8 @@ def find_jumps(guide: Array, shortest: float) -> Array:
     return np.column_stack([np.rint(ends), costs.ravel()[best]])
 
 
-def _crossed_runs(jumps: list[Array], shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Array:
-    """`RECTANGLE`s, from the jumps between rows and those between columns."""
+def _crossed_runs(jumps: list[Table], shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Records:
+    """Return a `RECTANGLE` for each run of rows with each run of columns, from the jumps along those two axes."""
     runs = [runs_of(*axis, random) for axis in zip(jumps, shape, wrap, strict=True)]
     laid = np.empty((len(runs[0]), len(runs[1])), RECTANGLE)
     for field, name in enumerate(("start", "end", "source", "size")):
@@ -75,8 +81,13 @@ def _crossed_runs(jumps: list[Array], shape: tuple[int, int], wrap: Wrap, random
     return laid.ravel()
 
 
-def runs_of(jumps: Array, length: int, wraps: bool, random: np.random.Generator) -> Array:
-    """`(count, 4)`: start and end on the result, and first line and size on the sample. Each ends in a jump."""
+def runs_of(jumps: Table, length: int, wraps: bool, random: np.random.Generator) -> Table:
+    """Return `(count, 4)` for runs that cover `length` lines: start and end on the result, first line and size on the
+    sample.
+
+    Each run ends where one of the `jumps` leaves, and the next starts where that lands. If the axis `wraps`, the last
+    jump leads to the first run, and all are stretched alike to fit.
+    """
     spans = jumps[:, 0] - jumps[:, 1]
     fewest = int(length / np.median(spans)) if wraps else int(length / spans.min()) + 2
     best, least = np.tile([jumps[0, 1], spans[0]], (fewest + 1, 1)), np.inf

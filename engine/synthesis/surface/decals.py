@@ -124,9 +124,7 @@ def _mapped(matrices: Matrices, index: int, step: complex) -> complex:
 
 @kernel
 def _priority(decals: Decals, entry: int, local: complex) -> float:
-    """Return an entry's claim to a point of its face: a loose element's coverage, or minus a packed one's relative
-    radius.
-    """
+    """Return an entry's priority at a point: a loose element's coverage, or minus a packed one's relative radius."""
     place, index = to_patch_pixel(decals.lapped, entry, local), decals.lapped.entries[entry].patch
     if not len(decals.owners):
         return -relative_radius(decals.warps.cells, index, single(-place.imag), single(place.real))

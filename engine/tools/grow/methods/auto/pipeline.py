@@ -84,9 +84,8 @@ def _as_pattern(exemplar: ExemplarAtlas, given: ExemplarAtlas, options: AutoOpti
     exemplar = flat.exemplar if flat else exemplar
     description, shape, wrap = describe(exemplar), options.shape, options.wrap
     if description.has_irregular_stripes:
-        return Plan(
-            fit_stripes(exemplar, shape, wrap), ("Kept the sample's stripes running from edge to edge.",)
-        ).after(flat)
+        note = "Kept the sample's stripes running from edge to edge."
+        return Plan(fit_stripes(exemplar, shape, wrap), (note,)).after(flat)
     if not options.patch_size and (wall := description.wall) and (paving := fit_wall(wall, shape, wrap)):
         return Plan(paving, (f"Laid the sample's {len(wall.bricks.whole)} whole bricks anew.",)).after(flat)
     if not description.lattices:
