@@ -5,7 +5,6 @@ noise has a perfect `repeat`, and none of them notices a stone that was cut in h
 """
 
 from collections.abc import Iterator
-from itertools import product
 from typing import NamedTuple
 
 import cv2
@@ -30,8 +29,9 @@ _SLACK, _STRETCH = 2, 0.05
 # The steps across a border, in pixels: what is skipped on each side, how far each is then averaged away from the
 # border, and how far along it. The first sees a cut. The others look past a feather, at structure and at tone.
 _STEPS = (0, 1, 1), (2, 2, 1), (2, 4, 16)
-# Borders are moved this far to find the usual step. Less leaves them on the seam, and more leaves out a wider margin.
-_ASIDE = 18
+# Borders are moved eight ways to find the usual step. None is along an axis, and the median passes over the two that
+# may slide a straight border along itself. Shorter moves stay on the seam, and longer ones leave out a wider margin.
+_MOVES = [(y, x) for a, b in ((7, 17), (17, 7)) for y in (-a, a) for x in (-b, b)]
 _TINY = 1e-9  # keeps a flat image from dividing by zero
 
 
@@ -85,12 +85,11 @@ def border(image: np.ndarray, labels: np.ndarray) -> float:
     that follow joints or outlines score high even if they are seamless. Those near the image's edges are left out.
     """
     pixels, normals, pairs = _crossings(labels)
-    moves = [move for move in product((-_ASIDE, 0, _ASIDE), repeat=2) if any(move)]
     ratios = []
     for gap, depth, length in _STEPS:
         stretches = np.unique(np.column_stack([pairs, pixels[0] // length]), axis=0, return_inverse=True)[1].ravel()
-        on, *aside = (_step(image, pixels + move, normals, range(gap, gap + depth), stretches) for move in [0, *moves])
-        ratios.append((on + _TINY) / (np.mean(aside) + _TINY))
+        on, *aside = (_step(image, pixels + move, normals, range(gap, gap + depth), stretches) for move in [0, *_MOVES])
+        ratios.append((on + _TINY) / (np.median(aside) + _TINY))
     return float(max(ratios))
 
 
@@ -160,7 +159,7 @@ def _crossings(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
     The pixels are `(2, count, 2)`, and the others `(count, 2)`. The pixel of the lower label comes first.
     """
-    margin = _ASIDE + max(gap + depth for gap, depth, _ in _STEPS)
+    margin = np.max(_MOVES) + max(gap + depth for gap, depth, _ in _STEPS)
     inner = labels[margin:-margin, margin:-margin]
     firsts = [np.argwhere(np.diff(inner, axis=axis)) + margin for axis in (0, 1)]
     pixels = np.concatenate([[each, each + step] for each, step in zip(firsts, ((1, 0), (0, 1)), strict=True)], axis=1)
