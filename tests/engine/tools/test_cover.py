@@ -125,8 +125,7 @@ def test_courses_are_level_and_meet_round_corners():
 
 
 def test_a_second_material_lies_on_top_with_no_seam():
-    rock, moss = GRAIN * np.float32([1, 0.1, 0.4]), grain(192, 192, seed=4) * np.float32([0.1, 1, 0.3])
-    assert (rock[..., 0] > rock[..., 1]).all()
+    rock, moss = GRAIN * np.float32([1, 0, 0.4]), grain(192, 192, seed=4) * np.float32([0, 1, 0.3])
     points, faces, uvs = mesh = meshes.ball()
     result = cover(mesh, rock, second=moss, size=640)
     x, y = (uvs.mean(axis=1) * 640).astype(int).T
