@@ -134,8 +134,8 @@ def test_a_second_material_lies_on_top_with_no_seam():
     assert not is_moss[heights < 0.1].any()
     assert 0.25 < is_moss[(heights > 0.5) & (heights < 0.7)].mean() < 0.8
     assert correlation(result["mask"][639 - y, x], is_moss) > 0.9
-    half = cover(mesh, rock, second=moss, factor=0.5, size=640)["color"]
-    assert surfaces.score(mesh, half, rock, 2).seam < 1.2
+    halves = cover(mesh, rock, second=moss, factor=0.5, size=640, count=4)  # One has few borders along its seams.
+    assert np.mean([surfaces.score(mesh, half["color"], rock, 2).seam for half in halves]) < 1.2
 
 
 def test_a_factor_map_goes_by_the_uvs():
