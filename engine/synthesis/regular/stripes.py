@@ -100,5 +100,6 @@ def runs_of(jumps: Table, length: int, wraps: bool, random: np.random.Generator)
         if sizes.min() > 0 and cost < least:
             best, least = np.column_stack([firsts, sizes]), cost
     edges = np.r_[0, np.cumsum(best[:, 1])]
-    edges = (edges * length / edges[-1] if wraps else edges) - np.floor(random.uniform(0.2, 0.8) * best[0, 1])
+    shift = np.floor(random.uniform(0.2, 0.8) * best[0, 1])
+    edges = edges * length / edges[-1] - shift if wraps else edges - min(shift, edges[-1] - length)
     return np.column_stack([edges[:-1], edges[1:], best])
