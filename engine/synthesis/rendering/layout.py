@@ -100,7 +100,8 @@ class Layout:
         weights = np.ones(len(seams.pixels), np.float32)
         if self.bare is None:
             return renderer.levelled(seams.ours, seams.theirs, weights, levelling)
-        if self.has_elements:  # A loose element's face keeps its own colour.
+        # Only the fading rims are compared. A stone's face or a plank's joint should differ from what it hides.
+        if self.coordinates.coverage.size:
             weights *= self.coordinates.coverage.ravel()[seams.pixels] < 255
         bare = {role: resized(self.bare[role], values.shape) for role, values in renderer.maps.items()}
         under = {role: values.reshape(-1, values.shape[2])[seams.pixels] for role, values in below.items()}
