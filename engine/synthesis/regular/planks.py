@@ -13,9 +13,7 @@ from ..rendering.layout import Synthesizer
 from ..ribbons import Ribbons
 
 _WIDEST = 0.1  # Of a plank, on each side of a joint's middle. More covers a wider gap, and more of the grain.
-_LEAST_RATIO = (
-    1.8  # The strongest joint over the faintest. Patches join those that are more alike, and keep more variety.
-)
+_LEAST_RATIO = 1.8  # Between joints, in contrast or width. Patches join those that are more alike, with more variety.
 _MARGIN = 2.0  # In pixels. More hides the joint's rim better, and cuts into the planks' knots.
 _KNOT = 6.0  # In robust deviations. Less takes grain for knots, and more repeats a knot all along a joint.
 _LEAST_CLEAR = 0.35  # The share of a joint that must be usable in one stretch. Less repeats a short one.
@@ -56,9 +54,11 @@ def _joint_lines(exemplar: ExemplarAtlas, axis: int, height: float) -> list[Line
     beds, offsets = find_beds(guide, height), np.arange(-_WIDEST * height, _WIDEST * height)
     beds = beds[(beds > 0.15 * height + 4) & (beds < len(edges) - 0.15 * height - 4)]
     strengths = np.interp(beds[:, None] + offsets, np.arange(len(edges)) + 1, edges - np.median(edges)).clip(0)
+    # A wide joint's edges are no stronger than those of a thin one that is as dark, but they lie further out.
+    measures = strengths.sum(axis=1), (strengths * np.abs(offsets)).sum(axis=1)
     if (
         len(beds) < 2
-        or strengths.sum(axis=1).max() < _LEAST_RATIO * strengths.sum(axis=1).min()
+        or all(measure.max() < _LEAST_RATIO * measure.min() for measure in measures)
         or strengths.max() < 1.5 * np.median(edges)
     ):
         return []
