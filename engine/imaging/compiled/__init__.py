@@ -23,6 +23,9 @@ single = cast(Callable[[float], float], np.float32)
 
 # Sums may be reordered, but infinity and NaN keep their meaning.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "numpy"}
+# A kernel that another calls is optimised twice. Fresh code calls the first version and cached code the second, so only
+# strict arithmetic gives the same pixels in both.
+_CALLEE_OPTIONS = {**_OPTIONS, "fastmath": False}
 _watchers: list[Callable[[], None]] = []
 _preparing = threading.RLock()
 _thread = threading.local()
@@ -31,7 +34,8 @@ _thread = threading.local()
 def kernel(function: Function) -> Function:
     """Return the function as a kernel, which Python and other kernels can call with positional arguments.
 
-    It releases the GIL, so `parallel` can share its work between threads.
+    It releases the GIL, so `parallel` can share its work between threads. Its sums may be reordered, unless another
+    kernel calls it.
     """
     return _as_kernel(function, nogil=True)
 
@@ -103,7 +107,9 @@ class _CachedDispatcher:
         """Return the dispatcher and its entry, which is None if there is nowhere to write."""
         with _preparing:
             if self._opened is None:
-                entry = open_entry(fingerprint(self._function, self._options, arguments))
+                entry = open_entry(
+                    fingerprint(self._function, {**self._options, "callees": _CALLEE_OPTIONS}, arguments)
+                )
                 # A dispatcher takes its folder from this setting when it is made. Other users of numba keep theirs.
                 theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(entry.folder) if entry else ""
                 try:
@@ -121,5 +127,5 @@ def _as_kernel(function: Function, nogil: bool) -> Function:
     def call(*arguments: Any) -> Any:
         return dispatcher.call(arguments)
 
-    overload(call, jit_options=_OPTIONS, strict=False)(lambda *_: function)
+    overload(call, jit_options=_CALLEE_OPTIONS, strict=False)(lambda *_: function)
     return cast(Function, call)

@@ -8,6 +8,7 @@ from pathlib import PureWindowsPath
 
 import pytest
 
+from texloom.imaging.compiled import kernel
 from texloom.imaging.compiled.cache import extended_length
 
 HELPERS = """
@@ -141,3 +142,18 @@ def test_kernels_run_as_plain_python_for_a_debugger(call):
 )
 def test_windows_paths_are_freed_of_their_length_limit(path, expected):
     assert extended_length(PureWindowsPath(path)) == expected
+
+
+@kernel
+def rounded_to(x, large):
+    return (x + large) - large
+
+
+@kernel
+def call_rounded_to(x, large):
+    return rounded_to(x, large)
+
+
+def test_a_kernel_that_another_calls_keeps_strict_arithmetic():
+    assert call_rounded_to(1.25, 2.0**52) == (1.25 + 2.0**52) - 2.0**52 == 1
+    assert rounded_to(1.25, 2.0**52) == 1.25
