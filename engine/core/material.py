@@ -8,12 +8,10 @@ from types import MappingProxyType
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .arrays import Image, Pixels
 from .errors import TexloomError, warn
 
-Array: TypeAlias = NDArray[Any]
 Depth: TypeAlias = Literal[8, 16, 32]
 """The bits per channel in a file. 32 is float, and the only depth that holds values beyond 0..1."""
 

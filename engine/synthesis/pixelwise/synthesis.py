@@ -201,7 +201,7 @@ def _choose(
 ) -> None:
     """Write a place for each pixel of a subgrid into `chosen`: the best candidate, or with `draws` any good one.
 
-    This is k-coherence search (Tong et al. 2002). Each of the 3×3 pixels round one votes for the place that would
+    This is k-coherence search. Each of the 3×3 pixels round one votes for the place that would
     continue it, and the candidates of those places are compared.
     """
     pixels, basis, descriptors, candidates, weights = tables

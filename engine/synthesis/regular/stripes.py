@@ -1,7 +1,7 @@
 """Growing stripes that do not repeat: every row of the result is a row of the sample, and every column a column.
 
 Along each axis, runs of the sample's lines are joined by jumps between lines that match, as the frames of a video
-texture are (Schödl et al. 2000).
+texture are.
 """
 
 import numpy as np

@@ -1,8 +1,7 @@
 """The leveller: smooth offsets that cancel the steps in tone along each piece's seams, and fade toward its middle.
 
-It stands in for Poisson blending, as the convolution pyramids of Farbman, Fattal and Lischinski (2011) do: the steps
-are spread by normalised convolution. Each piece has a coarse grid of its own over the part of the exemplar that it
-shows, so the result may be a plane, a torus or a mesh.
+It stands in for Poisson blending: the steps are spread by normalised convolution. Each piece has a coarse grid of its
+own over the part of the exemplar that it shows, so the result may be a plane, a torus or a mesh.
 """
 
 import math

@@ -1,6 +1,6 @@
 """Direction fields: which way a sample runs on each face, as a unit complex number in the face's plane.
 
-A direction has no sign, so it is held as its square while it is smoothed (Knöppel et al. 2013). `radius` is always that
+A direction has no sign, so it is held as its square while it is smoothed. `radius` is always that
 of a patch, and sets the scale of the smoothing.
 """
 

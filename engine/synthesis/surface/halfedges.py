@@ -135,7 +135,7 @@ def _welded(corners: PerCorner) -> tuple[PerVertex, PerCorner]:
 
 
 def _subdivided(triangles: PerCorner, longest: float) -> PerCorner:
-    """Return the triangles with their longest edges bisected until none is longer than `longest` (Rivara 1984).
+    """Return the triangles with their longest edges bisected until none is longer than `longest`.
 
     Each corner has its position first, and any values after it. Both sides of an edge end with the same vertices. The
     order is kept, so where UVs overlap, one part of the mesh wins all of their texels.

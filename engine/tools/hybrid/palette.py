@@ -12,6 +12,7 @@ import cv2
 import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
+from skimage.measure import regionprops
 
 from ...core.arrays import Image, Indices, Labels, Mask, Stack, Table, Values, Vector
 from ...imaging.parallel import each
@@ -134,12 +135,11 @@ def _components(colour: Image, opaque: Mask) -> _Components:
     steps = np.atleast_3d(steps).max(axis=2)
     grain = np.median(steps[opaque]) if opaque.any() else 0
     labels, _ = ndimage.label(opaque & (steps < max(_EDGE, 3 * grain)))
-    areas = np.bincount(labels.ravel())
-    kept = [n for n in np.argsort(-areas, kind="stable")[:_MOST_COMPONENTS] if n and areas[n] >= 4]
-    ranks = np.zeros(len(areas), np.int32)
-    ranks[kept] = np.arange(1, len(kept) + 1)
-    sums = np.stack([np.bincount(labels.ravel(), channel.ravel()) for channel in np.moveaxis(colour, 2, 0)], axis=1)
-    means = sums[kept] / areas[kept, None]
+    regions = [region for region in regionprops(labels, colour) if region.area >= 4]
+    regions = sorted(regions, key=lambda region: -region.area)[:_MOST_COMPONENTS]
+    ranks = np.zeros(labels.max() + 1, np.int32)
+    ranks[[region.label for region in regions]] = np.arange(1, len(regions) + 1)
+    means = np.reshape([region.intensity_mean for region in regions], (-1, colour.shape[2]))
     alike = np.abs(means[:, None] - means).max(axis=2, initial=0) < _SAME_COLOUR
     return _Components(
         ranks[labels], np.array([0, *(row.argmax() + 1 for row in alike)]), np.pad(means, [(1, 0), (0, 0)])

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 from scipy import ndimage
+from skimage.measure import regionprops
+from skimage.segmentation import expand_labels
 
 from ....core.arrays import Image, Indices, Labels, Mask, Plane, Records, Table, Vector
 from ....imaging.compiled import kernel
@@ -93,7 +95,7 @@ def find_colour_regions(colour: Image, subject: Mask, is_photo: bool) -> ColourR
         components *= flat
     else:
         components, count, is_photo = subject.astype(np.int32), 1, True
-    filled = components[_nearest(components > 0)] * subject
+    filled = expand_labels(components, np.inf) * subject
     region_of, swatches = _group_by_colour(colour, components, count)
     swatches[BACKGROUND] = np.median(colour[~subject], axis=0) if not subject.all() else 0
     labels = region_of[filled]
@@ -125,14 +127,12 @@ def _nearest(mask: Mask) -> tuple[Indices, ...]:
 
 def _small_parts(components: Labels, colours: Table) -> Records:
     """Return a `_PART` for each component that is not 0. `colours` has a row for each component."""
-    boxes = [(component, box) for component, box in enumerate(ndimage.find_objects(components), 1) if box]
-    small_parts = np.zeros(len(boxes), _PART)
-    for part, (component, box) in zip(small_parts, boxes, strict=True):
-        starts, stops = np.array([(lines.start, lines.stop) for lines in box[::-1]]).T
-        part["centre"], part["appearance"] = (
-            (starts + stops - 1) / 2,
-            [*colours[component] / 0.4, *np.log(stops - starts) / 1.4],
-        )
+    regions = regionprops(components)
+    small_parts = np.zeros(len(regions), _PART)
+    for part, region in zip(small_parts, regions, strict=True):
+        starts, stops = np.reshape(region.bbox, (2, 2))[:, ::-1]
+        part["centre"] = (starts + stops - 1) / 2
+        part["appearance"] = [*colours[region.label] / 0.4, *np.log(stops - starts) / 1.4]
     return small_parts
 
 
