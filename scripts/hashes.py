@@ -1,4 +1,4 @@
-"""Print a hash of a small run of every tool and method, to show that a change to the code kept their pixels.
+"""Print a hash of a small run of every method and tool that makes maps, to show that a change kept their pixels.
 
 Hashes depend on the processor and on the libraries' versions, so compare two lists from one machine.
 """

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,6 +27,7 @@ _CONFIDENT_LOOSE = 0.45  # Less takes patches of moss or paint for pebbles.
 _CLEAN = 0.6  # From this confidence a segmentation is preferred to courses of bricks. Less lets stains pass for bricks.
 _COURSES = 0.35  # The confidence of bricks that were found course by course.
 _PROVEN = 0.1  # What a pattern, or elements that could be laid whole, add to the confidence in their outlines.
+_descriptions: WeakKeyDictionary[ExemplarAtlas, "Description"] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,8 +123,8 @@ class Description:
         return found if len(found) >= _FEWEST_ELEMENTS and are_typical else None
 
     @cached_property
-    def faces(self) -> Segmentation | None:
-        """Return the faces of all stones or bricks of a lone sample, cut ones too, or None if it has none.
+    def stones(self) -> Segmentation | None:
+        """Return the outlines of all its stones or bricks, cut ones too, or None. The exemplar must be one sample.
 
         They come from the segmentation or from the courses of bricks, whichever is surer. The confidence includes
         what the lattice says.
@@ -148,9 +150,7 @@ class Description:
 
 def describe(exemplar: ExemplarAtlas) -> Description:
     """Return the exemplar's description. It is the same one each time, so no seed or tool repeats an analysis."""
-    return exemplar.derived(_description)
-
-
-def _description(exemplar: ExemplarAtlas) -> Description:
-    """Return a new description. It holds a twin with no cache, since a cycle would keep all maps in memory."""
-    return Description(ExemplarAtlas(exemplar.material, exemplar.usable, exemplar.boxes), exemplar.retouched_from)
+    if exemplar not in _descriptions:
+        twin = ExemplarAtlas(exemplar.material, exemplar.usable, exemplar.boxes)  # The key itself would never be freed.
+        _descriptions[exemplar] = Description(twin, exemplar.retouched_from)
+    return _descriptions[exemplar]

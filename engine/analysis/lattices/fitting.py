@@ -16,7 +16,7 @@ from ...imaging.resample import analysed_shape, blurred, resized, with_channel_a
 from .faint import faint_courses
 from .lattice import FIELD, Lattice, centres, fold, monomials
 from .periods import likely_bases
-from .refinement import FinePoints, joint_spacing
+from .refinement import FinePoints, joint_frequency
 
 _LEAST_REGULARITY = 0.07  # Less finds patterns in gravel, and more misses them in worn walls.
 _LEAST_COURSES = 2.6  # Fewer let any two lines pass for a pattern, and more miss a sample of three planks.
@@ -103,7 +103,7 @@ def _unit_share(basis: Matrix, size: tuple[int, ...]) -> float:
 def _finest_courses(basis: Matrix, image: Image, usable: Mask) -> Matrix:
     """Return the basis, subdivided if it has missed joints. Among a few planks, two strong ones may hide the rest."""
     if np.abs(basis * usable.shape).sum() < 5:
-        return joint_spacing(basis[0], image, usable)[None]
+        return joint_frequency(basis[0], image, usable)[None]
     return basis
 
 

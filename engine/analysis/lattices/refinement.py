@@ -33,6 +33,7 @@ class FinePoints:
     """These are random pixels of a sharp copy, on which lattices are compared and refined."""
 
     points: Points
+    """`(count, 2)`: y and x in pixels of the sample, where the first pixel's centre is at 0.5."""
     detail: Table
     """These are the high-passed tones and edges at each point, softly limited."""
     tones: Table
@@ -62,16 +63,19 @@ class FinePoints:
 
     def explained(self, lattice: Lattice) -> float:
         """Return the share of the detail's variance that one repeated unit explains."""
-        return self._compared(lattice.reciprocal_basis, self._phases(lattice))[0]
+        return self._fit_terms(lattice.reciprocal_basis, self._phases(lattice))[0]
 
     def registered(self, lattice: Lattice, terms: int) -> tuple[Lattice, float]:
-        """Return the lattice after the best change by the first `terms` monomials, and what it has `explained` then."""
+        """Return the lattice with its phase corrected by a polynomial, and the share of variance that it explains.
+
+        The polynomial has the first `terms` monomials, and is fitted by Gauss-Newton steps.
+        """
         design, start = np.asfortranarray(monomials(self.points, lattice.size)[:, :terms]), self._phases(lattice)
         centred, changes = design - design.mean(axis=0), np.zeros((len(lattice.reciprocal_basis), terms))
         spread = np.linalg.pinv(np.einsum("nm,nl->ml", centred[::4], centred[::4]) * 4)
         best, most = changes, -np.inf
         for _ in range(_ROUNDS + 1):
-            share, gradients, hessians = self._compared(
+            share, gradients, hessians = self._fit_terms(
                 lattice.reciprocal_basis, start + np.einsum("nm,km->nk", design, changes)
             )
             if share > most:
@@ -87,8 +91,8 @@ class FinePoints:
         return replace(lattice, reciprocal_basis=basis, deformation=deformation), most
 
     def line_by_line(self, lattice: Lattice) -> Lattice:
-        """Return the lattice with each horizontal or vertical joint moved as a whole, by up to an analysed pixel."""
-        _, gradients, hessians = self._compared(lattice.reciprocal_basis, self._phases(lattice))
+        """Return the lattice with each row and column of its deformation field shifted, by up to an analysed pixel."""
+        _, gradients, hessians = self._fit_terms(lattice.reciprocal_basis, self._phases(lattice))
         deformation = lattice.deformation.copy()
         for axis, frequencies in enumerate(lattice.reciprocal_basis.T):
             lines = (self.points[:, axis] * FIELD[axis] / lattice.size[axis]).astype(int)
@@ -145,7 +149,7 @@ class FinePoints:
         return lattice
 
     def _phases(self, lattice: Lattice) -> Table:
-        """Return `(points, phases)` in cycles."""
+        """Return an array of `(points, rank)`: each point's phase along each basis vector, in cycles."""
         linear = np.einsum("nc,kc->nk", self.points, lattice.reciprocal_basis)
         if not lattice.deformation.any():
             return linear
@@ -153,21 +157,24 @@ class FinePoints:
         rows = np.resize(self.points, (-(-len(self.points) // 256), 256, 2))
         return linear + lattice.deformation_at(rows).reshape(-1, len(lattice.reciprocal_basis))[: len(linear)]
 
-    def _compared(self, basis: Matrix, phases: Table) -> tuple[float, Table, Matrices]:
-        """Return the share of the detail that the mean unit explains, and each point's terms of a Gauss-Newton step.
+    def _fit_terms(self, basis: Matrix, phases: Table) -> tuple[float, Table, Matrices]:
+        """Return the share of the detail's variance that the mean unit explains, and the terms of a Gauss-Newton step.
 
-        Those are its residual times the unit's slope along each phase, and the products of those slopes.
+        Those are Jᵀr, which is `(points, rank)`, and JᵀJ, which is `(points, rank, rank)`. Both are summed over the
+        channels, and J is the unit's slope with respect to the phase in cycles.
         """
         count, periods = len(basis), 1 / np.hypot(*basis.T) / self.zoom
         rows, columns = [*np.clip(periods / 1.3, 6, 256 if count == 1 else 72).astype(int), 1][:2]
-        unit, cells = np.zeros((rows, columns, 4), np.float32), np.zeros((len(phases), 2), np.float32)
-        cells[:, :count] = (phases - np.floor(phases)) * (rows, columns)[:count]
-        _fold_bilinearly(cells, self.detail, unit)
+        unit, in_unit = np.zeros((rows, columns, 4), np.float32), np.zeros((len(phases), 2), np.float32)
+        in_unit[:, :count] = (phases - np.floor(phases)) * (rows, columns)[:count]
+        _fold_bilinearly(in_unit, self.detail, unit)
         gradients, hessians = (
-            np.zeros((len(cells), count), np.float32),
-            np.zeros((len(cells), count, count), np.float32),
+            np.zeros((len(in_unit), count), np.float32),
+            np.zeros((len(in_unit), count, count), np.float32),
         )
-        error = _compare(cells, self.detail, unit / (unit[..., -1:] + np.float32(1e-3)), gradients, hessians)
+        error = _add_residual_terms(
+            in_unit, self.detail, unit / (unit[..., -1:] + np.float32(1e-3)), gradients, hessians
+        )
         bins = np.array([rows, columns])[:count]
         # Each mean is of few points, and so explains a little of every one of them.
         error *= len(phases) / max(len(phases) - 0.7 * rows * columns, 1)
@@ -176,9 +183,10 @@ class FinePoints:
 
 
 def _alternation(tones: Table, phases: Table, by: tuple[int, ...], count: int) -> float:
-    """Return the share of the variance that comes from every `count`th unit differing from the rest, beyond chance.
+    """Return a score for how plainly every `count`th unit differs from the rest.
 
-    The units are counted along `by`, which has a whole number for each phase.
+    It is the share of the variance that this explains beyond chance, over the root of `count`. The units are counted
+    along `by`, which has a whole number for each phase.
     """
     _, cells = fold(tones[:, :1], phases, np.ones(len(tones)), 12 if len(by) == 2 else 32)
     units = np.floor(phases).astype(int)
@@ -201,18 +209,22 @@ def _reduction(basis: Matrix) -> Matrix:
 
 
 @inlined
-def _corners(cells: Points, n: int, unit: Image) -> tuple[int, int, int, int, float, float]:
-    """Return the top, left, bottom and right cells round point `n`, and how far down and across it lies in them."""
-    top, left = min(int(cells[n, 0]), unit.shape[0] - 1), min(int(cells[n, 1]), unit.shape[1] - 1)
+def _bins_round(in_unit: Points, n: int, unit: Image) -> tuple[int, int, int, int, float, float]:
+    """Return the unit's upper row, left column, lower row and right column round point `n`, and its two fractions.
+
+    `in_unit` has the points' positions in bins. The unit wraps, and the fractions are bilinear weights, down and
+    across.
+    """
+    top, left = min(int(in_unit[n, 0]), unit.shape[0] - 1), min(int(in_unit[n, 1]), unit.shape[1] - 1)
     bottom, right = top + 1 if top + 1 < unit.shape[0] else 0, left + 1 if left + 1 < unit.shape[1] else 0
-    return top, left, bottom, right, cells[n, 0] - top, cells[n, 1] - left
+    return top, left, bottom, right, in_unit[n, 0] - top, in_unit[n, 1] - left
 
 
 @kernel
-def _fold_bilinearly(cells: Points, values: Table, unit: Image) -> None:
+def _fold_bilinearly(in_unit: Points, values: Table, unit: Image) -> None:
     """Add each point's values to the four cells round it, in place. The unit's last channel sums their weights."""
-    for n in range(len(cells)):
-        top, left, bottom, right, down, across = _corners(cells, n, unit)
+    for n in range(len(in_unit)):
+        top, left, bottom, right, down, across = _bins_round(in_unit, n, unit)
         for c in range(unit.shape[2]):
             value = values[n, c] if c < values.shape[1] else 1.0
             unit[top, left, c] += (1 - down) * (1 - across) * value
@@ -222,11 +234,11 @@ def _fold_bilinearly(cells: Points, values: Table, unit: Image) -> None:
 
 
 @kernel
-def _compare(cells: Points, values: Table, unit: Image, gradients: Table, hessians: Matrices) -> float:
+def _add_residual_terms(in_unit: Points, values: Table, unit: Image, gradients: Table, hessians: Matrices) -> float:
     """Return the mean square residual from the unit, and add each point's terms to `gradients` and `hessians`."""
     error = 0.0
-    for n in range(len(cells)):
-        top, left, bottom, right, down, across = _corners(cells, n, unit)
+    for n in range(len(in_unit)):
+        top, left, bottom, right, down, across = _bins_round(in_unit, n, unit)
         for c in range(values.shape[1]):
             upper, lower = unit[top, right, c] - unit[top, left, c], unit[bottom, right, c] - unit[bottom, left, c]
             above = unit[top, left, c] + across * upper
@@ -237,13 +249,14 @@ def _compare(cells: Points, values: Table, unit: Image, gradients: Table, hessia
                 gradients[n, k] += residual * slopes[k]
                 for other in range(gradients.shape[1]):
                     hessians[n, k, other] += slopes[k] * slopes[other]
-    return error / len(cells)
+    return error / len(in_unit)
 
 
-def joint_spacing(frequency: Vector, image: Image, usable: Mask) -> Vector:
-    """Return the frequency of the courses times 4, 3 or 2 if most of those finer ones begin with a line right across.
+def joint_frequency(frequency: Vector, image: Image, usable: Mask) -> Vector:
+    """Return `(2,)`: the frequency of the bed joints, in cycles per pixel down and across.
 
-    Otherwise it is returned as it is. It is in cycles per pixel, down and across.
+    It is the courses' `frequency` times 4, 3 or 2 if most of those finer courses begin with a line right across, and
+    otherwise the same.
     """
     shape = analysed_shape(usable.shape, 512)
     tone = resized(image, shape)[..., 0].astype(np.float32)
@@ -257,10 +270,10 @@ def joint_spacing(frequency: Vector, image: Image, usable: Mask) -> Vector:
     counts = np.bincount(lines - lines.min())
     profile = (np.bincount(lines - lines.min(), edges.ravel()) / counts.clip(1))[counts > 0.3 * counts.max()]
     period, profile = np.hypot(*normal) / np.hypot(*frequency), blurred(profile[None], 1.0)[0]
-    lines = cv2.dilate(profile[None], np.ones((1, 7)))[0] > _LEAST_JOINT * np.median(profile)
+    is_joint = cv2.dilate(profile[None], np.ones((1, 7)))[0] > _LEAST_JOINT * np.median(profile)
     for parts in (4, 3, 2):
-        points = np.arange(period / parts)[:, None] + np.arange(0, len(lines) - period / parts, period / parts)
-        found = lines[points.astype(int).clip(0, len(lines) - 1)]
-        if found.shape[1] >= 5 and found.mean(axis=1).max(initial=0) > max(0.65, 2.2 * lines.mean()):
+        points = np.arange(period / parts)[:, None] + np.arange(0, len(is_joint) - period / parts, period / parts)
+        found = is_joint[points.astype(int).clip(0, len(is_joint) - 1)]
+        if found.shape[1] >= 5 and found.mean(axis=1).max(initial=0) > max(0.65, 2.2 * is_joint.mean()):
             return frequency * parts
     return frequency

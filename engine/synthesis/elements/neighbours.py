@@ -8,7 +8,7 @@ from ...core.arrays import Indices, Points, Records, Table, Vector
 from ...imaging.compiled import Record, inlined, kernel
 
 NEIGHBOUR = np.dtype([("index", np.int32), *((name, np.float32) for name in ("down", "across", "cos", "sin"))])
-"""Another disc, the step to its centre, and the rotation from this one's plane to its own.
+"""Another disc, the step to its centre in pixels of this one's plane, and the rotation from that plane to its own.
 
 On a small torus it may be the same disc again.
 """
@@ -72,14 +72,17 @@ def to_neighbour_plane(neighbour: Record, y: float, x: float) -> tuple[float, fl
 
 
 def spread_evenly(areas: Vector, size: tuple[int, int], random: np.random.Generator) -> Points:
-    """Return a centre for each area, so that equal parts of the torus hold about equal sums of the areas."""
+    """Return `(count, 2)` centres in pixels, so that equal parts of the torus hold about equal sums of the areas.
+
+    `size` is the torus's height and width.
+    """
     centres = np.empty((len(areas), 2), np.float32)
     _bisect(np.r_[0, np.cumsum(areas, dtype=np.float64)], size, random.random((len(areas), 3)), centres)
     return ((centres + random.random(2) * size) % size).astype(np.float32)
 
 
 def spread_in_rows(areas: Vector, height: float, size: tuple[int, int], random: np.random.Generator) -> Points:
-    """Return a centre for each area, in horizontal rows of about this `height` that hold equal sums of the areas."""
+    """Return `(count, 2)` centres in pixels, in horizontal rows of about this `height` with equal sums of the areas."""
     count = min(max(1, round(size[0] / height)), len(areas))
     rows = ((np.cumsum(areas) - areas / 2) / areas.sum() * count).astype(int)
     totals = np.bincount(rows, areas, count)

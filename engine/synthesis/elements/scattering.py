@@ -21,10 +21,10 @@ _PUSH = 0.7  # Of an overlap, for each of the two. More settles sooner, and may 
 def scatter(
     shapes: Shapes, space: Space, density: float, gap: float, random: np.random.Generator, progress: Progress
 ) -> Indices:
-    """Place elements on the `space`, and return the shape of each.
+    """Set the centres of elements in the `space`, and return `(kept,)`: the index of each among the `shapes`.
 
-    They take up about the share `density` of it, and keep `gap` pixels apart where they can. Those that overlap push
-    each other apart, and any that then still overlap are dropped.
+    They take up about the share `density` of it, and push each other `gap` pixels apart where they can. Of two that
+    stay closer than about half of that, the later is dropped.
     """
     chosen = shapes.drawn(max(1, round(density * space.area / shapes.mean_area)), random)
     hulls = thinned(convex_hulls(shapes.radials))
@@ -32,19 +32,20 @@ def scatter(
     spaced, tight = (_dilated(hulls, gap / parts)[chosen] for parts in (2, 4))
     for iteration in range(_ITERATIONS):
         near, moves = space.near(1.25 * radii_of(spaced)), np.zeros((len(chosen), 2), np.float32)
-        is_settled = not all(_push_apart(moves, spaced, corners_of(spaced), *near, _PUSH).any() for _ in range(_PUSHES))
+        for _ in range(_PUSHES):
+            if not _push_apart(moves, spaced, corners_of(spaced), *near, _PUSH).any():
+                break
         space.move(moves)
         progress.report((iteration + 1) / _ITERATIONS)
-        if is_settled and not moves.any():
+        if not moves.any():
             break
     is_clear = _push_apart(0 * moves, tight, corners_of(tight), *space.near(radii_of(tight)), 0.0) == 0
-    is_clear[0] |= not is_clear.any()
     space.keep(is_clear)
     return chosen[is_clear]
 
 
 def _dilated(radials: Table, margin: float) -> Table:
-    """Return the radial functions of the outlines with every corner `margin` pixels further from the centre."""
+    """Return `(outlines, rays + 1)` tables, as in `imaging.radial`, with every corner `margin` pixels further out."""
     return radial_functions((1 + margin / np.hypot(*corners_of(radials).T).T) / radials[:, :-1])
 
 
@@ -52,10 +53,10 @@ def _dilated(radials: Table, margin: float) -> Table:
 def _push_apart(
     moves: Points, radials: Table, corners: Points, neighbours: Records, starts: Indices, push: float
 ) -> Vector:
-    """Push each overlapping pair apart along the line through its centres, and return each element's overlap.
+    """Push overlapping pairs apart, and return `(count,)`: each element's summed depth in earlier ones, in pixels.
 
-    Both move by the share `push` of the overlap, which is added to `moves` in place. An overlap is in pixels, and
-    counts for the later element of its pair.
+    Both of a pair move along the line through their centres, by the share `push` of the depth. That is added to `moves`
+    in place.
     """
     overlaps = np.zeros(len(moves), np.float32)
     for one in range(len(moves)):
@@ -81,9 +82,10 @@ def _push_apart(
 
 @kernel
 def _penetration(radials: Table, outline: int, corners: Points, y: float, x: float, cos: float, sin: float) -> float:
-    """Return how many pixels the deepest of a polygon's `corners` lies inside an outline, along the outline's ray.
+    """Return how many pixels a polygon reaches into an outline along the outline's rays, or 0 if it does not.
 
-    The polygon is rotated by `cos` and `sin`, and its centre is at (y, x) from the outline's.
+    Only the `corners` that face the outline are tried. The polygon is rotated by `cos` and `sin`, and its centre is at
+    (y, x) from the outline's.
     """
     deepest = single(0)
     for n in range(len(corners)):

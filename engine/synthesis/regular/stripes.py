@@ -1,7 +1,7 @@
-"""Growing stripes that do not repeat: every row of the result is a row of the sample, and every column a column.
+"""Growing stripes that do not repeat, from runs of the sample's rows and runs of its columns.
 
-Along each axis, runs of the sample's lines are joined by jumps between lines that match, as the frames of a video
-texture are.
+Along each axis, runs are joined by jumps between lines that match, as the frames of a video texture are. Where the axis
+wraps, they are stretched a little to fit.
 """
 
 import numpy as np
@@ -20,7 +20,9 @@ _WINDOW = 4  # Lines on each side of a jump that must match. More hides it bette
 _JUMPS = 48  # The best ones, which are kept. More give more variety, and worse matches.
 _ATTEMPTS = 200  # More close a torus with less stretch, and take longer.
 _LEVELLED = 0.006  # Of the sample's side: the scale at which a jump is levelled. More reaches into the next stripe.
-_WHOLE = 0.88  # The share of the stripes that every run keeps. Less finds better jumps, and loses the outer stripes.
+_LEAST_SPAN = (
+    0.88  # The share of the stripes that every run keeps. Less finds better jumps, and loses the outer stripes.
+)
 _LINES = 1024  # That are compared, at most. More see finer stripes, and take time by their square.
 
 
@@ -42,14 +44,15 @@ def fit_stripes(exemplar: ExemplarAtlas, shape: tuple[int, int], wrap: Wrap) -> 
 def _jumps_of(exemplar: ExemplarAtlas) -> list[Table]:
     """Return the jumps between its rows, and those between its columns."""
     guide = describe(exemplar).guide
-    return [find_jumps(lines, _WHOLE) for lines in (guide, guide.swapaxes(0, 1))]
+    return [find_jumps(lines, _LEAST_SPAN) for lines in (guide, guide.swapaxes(0, 1))]
 
 
 def find_jumps(guide: Image, shortest: float) -> Table:
     """Return `(count, 3)`, cheapest first: a row, an earlier one that could stand in for it, and what that costs.
 
-    The cost is the root mean square difference of the rows round the two, and a little more for a short jump. Jumps
-    span more than the share `shortest` of the rows that have a whole window round them.
+    The cost is the root mean square difference of the rows round the two, in steps of the guide's bytes, and a little
+    more for a short jump. Jumps span more than the share `shortest` of the rows that have a whole window round them, or
+    as much as so few rows allow.
     """
     count = min(len(guide), _LINES)
     lines = (
@@ -59,34 +62,44 @@ def find_jumps(guide: Image, shortest: float) -> Table:
     )
     # Exact in floats, so that the order of the sums does not matter.
     products = lines.astype(np.float64) @ lines.T.astype(np.float64)
-    gaps = (np.diag(products)[:, None] + np.diag(products) - 2 * products) / lines.shape[1]
+    squared_distances = (np.diag(products)[:, None] + np.diag(products) - 2 * products) / lines.shape[1]
     window = min(_WINDOW, count // 8)
     shortest = min(shortest, 1 - 2 / (count - 2 * window))
-    size = count - 2 * window + 1
-    misses = np.sqrt(sum(gaps[n : n + size, n : n + size] for n in range(2 * window)) / (2 * window))
-    spans = np.subtract.outer(np.arange(size), np.arange(size)) / size
-    costs = misses + 0.3 * np.median(misses) * (1 - spans)
+    starts = count - 2 * window + 1
+    window_rms = np.sqrt(
+        sum(squared_distances[n : n + starts, n : n + starts] for n in range(2 * window)) / (2 * window)
+    )
+    spans = np.subtract.outer(np.arange(starts), np.arange(starts)) / starts
+    costs = window_rms + 0.3 * np.median(window_rms) * (1 - spans)
     allowed = np.flatnonzero(spans > shortest)
     best = allowed[np.argsort(costs.ravel()[allowed], kind="stable")[:_JUMPS]]
-    ends = (np.column_stack(np.divmod(best, size)) + window) * (len(guide) / count)
+    ends = (np.column_stack(np.divmod(best, starts)) + window) * (len(guide) / count)
     return np.column_stack([np.rint(ends), costs.ravel()[best]])
 
 
 def _crossed_runs(jumps: list[Table], shape: tuple[int, int], wrap: Wrap, random: np.random.Generator) -> Records:
     """Return a `RECTANGLE` for each run of rows with each run of columns, from the jumps along those two axes."""
-    runs = [runs_of(*axis, random) for axis in zip(jumps, shape, wrap, strict=True)]
+    runs = [_at_least_two(runs_of(*axis, random)) for axis in zip(jumps, shape, wrap, strict=True)]
     laid = np.empty((len(runs[0]), len(runs[1])), RECTANGLE)
     for field, name in enumerate(("start", "end", "source", "size")):
         laid[name][..., 0], laid[name][..., 1] = runs[0][:, field, None], runs[1][:, field]
     return laid.ravel()
 
 
-def runs_of(jumps: Table, length: int, wraps: bool, random: np.random.Generator) -> Table:
-    """Return `(count, 4)` for runs that cover `length` lines: start and end on the result, first line and size on the
-    sample.
+def _at_least_two(runs: Table) -> Table:
+    """Return the `(count, 4)` runs, with a lone one cut in half. Its jump is then a seam between two pieces."""
+    if len(runs) > 1:
+        return runs
+    start, end, first, size = runs[0]
+    return np.array([(start, (start + end) / 2, first, size / 2), ((start + end) / 2, end, first + size / 2, size / 2)])
 
-    Each run ends where one of the `jumps` leaves, and the next starts where that lands. If the axis `wraps`, the last
-    jump leads to the first run, and all are stretched alike to fit.
+
+def runs_of(jumps: Table, length: int, wraps: bool, random: np.random.Generator) -> Table:
+    """Return `(count, 4)` for runs that cover `length` lines: their start, end, first source line and size.
+
+    Start and end are in fractional pixels of the result. The first start may be negative, and the last end may pass
+    `length`. Each run ends where one of the `jumps` leaves, and the next starts where that lands. If the axis `wraps`,
+    the last jump leads to the first run, and all are stretched alike to fit.
     """
     spans = jumps[:, 0] - jumps[:, 1]
     fewest = int(length / np.median(spans)) if wraps else int(length / spans.min()) + 2

@@ -78,7 +78,7 @@ class CoordinateMap(NamedTuple):
 
     @classmethod
     def joined(cls, rows: Sequence[Self]) -> Self:
-        """Return one row that holds the points of several, each of which has one placement of its own for each."""
+        """Return one row with the points of several, at full coverage. In each, point `n` must have placement `n`."""
         placements, is_shown = (
             np.concatenate([r.placements for r in rows]),
             np.concatenate([r.labels[0] != NONE for r in rows]),
@@ -97,7 +97,10 @@ class CoordinateMap(NamedTuple):
         return self.periods[0] > 0, self.periods[1] > 0
 
     def pieces(self) -> Labels:
-        """Return the piece that each pixel shows, or `FIXED` where it shows none."""
+        """Return the piece that each pixel shows.
+
+        It is −1 where that is `FIXED`, and also where the pixel shows nothing.
+        """
         return np.append(self.placements["piece"], np.int32(FIXED))[self.labels]
 
     def strip(self, top: int, bottom: int) -> Self:

@@ -64,7 +64,7 @@ class Layout:
             out = {"values": resized(self.background.gather(values), self.coordinates.shape, self.coordinates.wrap)}
         else:
             out = self._blank(maps)
-        self.draw(Renderer(maps), out)
+        self.draw(Renderer(maps, self.exemplar.palette is not None), out)
         return out["values"]
 
     def element_labels(self) -> Labels | None:

@@ -31,7 +31,7 @@ class Renderer:
     """The tone offsets of the maps that are levelled."""
 
     def draw(self, role: str, coordinates: CoordinateMap, out: Image) -> None:
-        """Draw one map into `out`, which has the coordinate map's shape, over what is there."""
+        """Draw one map over what is in `out`, which is C-contiguous and has the coordinate map's shape."""
         drawn = np.zeros_like(out) if coordinates.coverage.size else out
         sample(self.maps[role], coordinates, filter_for(role, self.is_flat, self.wraps), drawn)
         if role in self.offsets:

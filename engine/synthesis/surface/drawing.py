@@ -21,7 +21,7 @@ _CHUNK = 2**16  # Points for one thread at a time.
 _BAND = 1.0  # Pixels of the surface on each side of a seam, where its step is measured.
 _LEAST_CELL = 4.0  # In pixels of the shrunk maps. Less levels what no texel shows, and takes memory by its square.
 _ANCHORS = 16  # One point in so many only marks how far its piece reaches, as it does at the edge of a mesh.
-_PLASTIC = 0.7548776662466927  # The steps of Roberts' sequence, which spreads any number of points evenly in a square.
+_EVEN_STEP = 0.7548776662466927  # Multiples of this and its square, modulo 1, spread evenly over a square.
 
 
 class _Layer(NamedTuple):
@@ -56,10 +56,13 @@ class SurfaceDrawing:
             for role, out in drawn.items():
                 for coordinates in (upper, lower) if layout.feather else (upper,):
                     renderer.draw(role, coordinates, out)
-        return {role: values.reshape(*texels.shape, -1) for role, values in drawn.items()}
+        return {role: values.reshape(*texels.shape, values.shape[2]) for role, values in drawn.items()}
 
     def _levelled(self, layer: _Layer, levelling: Levelling) -> Renderer:
-        """Return a layer's renderer with tone offsets, which are measured at points that are spread over the mesh."""
+        """Return a layer's renderer with tone offsets, which are measured at points that are spread over the mesh.
+
+        Loose elements take on the tone of the layers that were added before them.
+        """
         (layout, renderer, scale), totals = layer, np.cumsum(self._surface.areas, dtype=np.float64)
         count = int(np.clip(totals[-1], 1, _MOST_POINTS))
         area, zoom = totals[-1] / count, layout.zoom * scale[0]
@@ -74,6 +77,7 @@ class SurfaceDrawing:
 
         points, uppers, lowers, flags = zip(*each(measure, range(0, count, _CHUNK)), strict=True)
         weights: Vector = np.concatenate(flags).astype(np.float32)
+        # A point stands for its area over the width of the band that it was found in, as a length of seam.
         if layout.bare is None:
             ours, theirs = CoordinateMap.joined(uppers + lowers), CoordinateMap.joined(lowers + uppers)
             return renderer.levelled(ours, theirs, np.tile(weights, 2) * (area / (2 * _BAND) * zoom), levelling)
@@ -93,7 +97,7 @@ def _spread_points(surface: Surface, totals: Vector, numbers: Indices, area: flo
     """Return these `TEXEL`s of a sequence that has one in each `area` of the mesh. `totals` sums the faces' areas."""
     points = np.zeros(len(numbers), TEXEL)
     points["face"] = faces = np.searchsorted(totals, (numbers + 0.5) * area).clip(0, len(totals) - 1)
-    u, v = numbers * _PLASTIC % 1, numbers * _PLASTIC**2 % 1
+    u, v = numbers * _EVEN_STEP % 1, numbers * _EVEN_STEP**2 % 1
     u, v = np.where(u + v > 1, (1 - u, 1 - v), (u, v))
     a, b, c = surface.local[faces].T
     points["local"], points["right"], points["up"] = a + u * (b - a) + v * (c - a), 1, 1j

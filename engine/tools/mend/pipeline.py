@@ -53,10 +53,10 @@ def _mended(sample: Material, options: MendOptions, progress: Progress) -> Itera
         yield from (with_maps(sample, sample, notes=notes) for _ in options.seeds)
         return
     exemplar = _exemplar(sample, holes, options.donor)
-    exemplar, rules, pattern_notes = _fitted(exemplar, wrap, to_close)
+    exemplar, rules, pattern_notes = _exemplar_and_rules(exemplar, wrap, to_close)
     holes, editable = _work_area(exemplar, wrap, to_close, options)
     if options.donor is not None:
-        exemplar = exemplar.derived(_drawing_on_donor)
+        exemplar = exemplar.derived(_donor_only)
     mending = progress.part(0.1, 1, "Mending")
     for index, seed in enumerate(options.seeds):
         share = mending.nth(index, options.count)
@@ -69,24 +69,30 @@ def _holes(sample: Material, options: MendOptions) -> tuple[Mask, Material, list
     holes = np.zeros(sample.shape, bool) if options.hole is None else mask_values(options.hole, sample.shape) >= 0.5
     if "alpha" not in sample or len(sample) == 1 or options.transparency == "keep":
         return holes, sample, []
-    clear = sample["alpha"][..., 0] < _OPAQUE
-    if not clear.any():
+    transparent = sample["alpha"][..., 0] < _OPAQUE
+    if not transparent.any():
         return holes, sample, []
-    if options.transparency == "auto" and (options.hole or _is_cut_out(clear, options)):
+    if options.transparency == "auto" and (options.hole or _is_cut_out(transparent, options)):
         return holes, sample, ["Kept the transparency."]
     opaque = with_maps(sample, {**sample, "alpha": np.ones_like(sample["alpha"])})
-    return holes | clear, opaque, ["Filled the transparent pixels."]
+    return holes | transparent, opaque, ["Filled the transparent pixels."]
 
 
-def _is_cut_out(clear: Mask, options: MendOptions) -> bool:
-    """Return whether the `clear` pixels are the gaps of a net or of leaves: many, or with too little between them."""
-    if cv2.connectedComponents(clear.view(np.uint8))[0] > _MOST_TRANSPARENT_HOLES + 1:
+def _is_cut_out(transparent: Mask, options: MendOptions) -> bool:
+    """Return whether the `transparent` pixels are the gaps of a net or of leaves, and no holes.
+
+    They are if they are many, or if there is no donor and too little lies between them to fill them from.
+    """
+    if cv2.connectedComponents(transparent.view(np.uint8))[0] > _MOST_TRANSPARENT_HOLES + 1:
         return True
-    return options.donor is None and bool(2 * clearance(~clear).max() < 0.25 * min(clear.shape))
+    return options.donor is None and bool(2 * clearance(~transparent).max() < 0.25 * min(transparent.shape))
 
 
 def _exemplar(sample: Material, holes: Mask, donor: Material | None) -> ExemplarAtlas:
-    """Return the exemplar of the sample without its holes, with any donor as its second sample."""
+    """Return the exemplar of the sample without its holes, with any donor as its second sample.
+
+    The donor's transparent pixels are unusable, unless the sample is a cut-out too or too little would be left.
+    """
     if donor is None:
         if not has_room(~holes):
             raise TexloomError("The hole leaves nothing to fill it from. Make it smaller, or give a donor sample.")
@@ -101,14 +107,19 @@ def _exemplar(sample: Material, holes: Mask, donor: Material | None) -> Exemplar
 
 
 def _donor_map(sample: Material, donor: Material, role: str) -> Image:
-    """Return the donor's map with the sample's channels. One that it lacks is the sample's mean."""
+    """Return a read-only view of a map at the donor's size, with the sample's channels.
+
+    It is the donor's own, or the sample's mean if the donor lacks it.
+    """
     values = donor[role] if role in donor else sample[role].mean(axis=(0, 1), keepdims=True)
     if values.shape[2] != sample[role].shape[2]:
         values = values.mean(axis=2, keepdims=True)
     return np.broadcast_to(values, (*donor.shape, sample[role].shape[2]))
 
 
-def _fitted(exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap) -> tuple[ExemplarAtlas, PatchRules, list[str]]:
+def _exemplar_and_rules(
+    exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap
+) -> tuple[ExemplarAtlas, PatchRules, list[str]]:
     """Return the exemplar to fill from, the rules for its patches, and notes.
 
     A regular pattern is stretched to whole periods if it has edges `to_close`, and otherwise stays where it is.
@@ -137,7 +148,7 @@ def _work_area(exemplar: ExemplarAtlas, wrap: Wrap, to_close: Wrap, options: Men
     return holes, editable
 
 
-def _drawing_on_donor(exemplar: ExemplarAtlas) -> ExemplarAtlas:
+def _donor_only(exemplar: ExemplarAtlas) -> ExemplarAtlas:
     """Return the exemplar with only its donor usable."""
     usable = exemplar.usable.copy()
     usable[exemplar.boxes[0].place] = False

@@ -41,7 +41,7 @@ def find_stones(description: Description, tone: Plane, filtered: Plane, wrap: Wr
 
     `tone` is low in the joints, and `filtered` is the height by the filter alone.
     """
-    segmentation = description.faces
+    segmentation = description.stones
     if not (segmentation and (weight := float(np.interp(segmentation.confidence, _CONFIDENCE, (0, 1))))):
         return None
     labels = cv2.resize(segmentation.labels, tone.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)

@@ -1,5 +1,6 @@
 """A sample is analysed once, whichever tools and seeds follow."""
 
+import weakref
 from collections import Counter
 
 import numpy as np
@@ -8,6 +9,7 @@ from made_up import grain
 
 import texloom
 from texloom.analysis import description
+from texloom.analysis.exemplar import stacked
 from texloom.core.progress import SILENT
 from texloom.tools.endless.pipeline import prepare
 
@@ -40,3 +42,13 @@ def test_another_hole_is_another_analysis(calls):
         result = texloom.mend(sample, hole=mask)
         assert np.array_equal((result["color"] != sample["color"]).any(axis=2), mask)
     assert calls["read_traits"] == 2
+
+
+def test_a_description_outlasts_other_derived_data_and_goes_with_its_exemplar():
+    exemplar = stacked([texloom.Material(grain())], [np.ones((96, 96), bool)])
+    kept = weakref.ref(description.describe(exemplar))
+    for n in range(50):
+        exemplar.derived(lambda _, n: n, n)
+    assert description.describe(exemplar) is kept()
+    del exemplar
+    assert kept() is None

@@ -36,7 +36,7 @@ def render(layers: Layers, options: LayersOptions, seed: int, progress: Progress
     lattice = NodeLattice.of(options, layers.side, turbulence, warp_key)
     if strip := None if rotation else find_strip(layers, lattice):
         layers = strip.repeated(layers)
-    contents = make_contents(layers, lattice.steps, rotation, options.mirror, 2**options.stretch, strip)
+    contents = make_contents(layers, lattice.spacings, rotation, options.mirror, 2**options.stretch, strip)
     tiling = plan_tiles(contents, lattice, strip, tile_key, progress.part(0, 0.3))
     noise = NoiseField(layers.noises, noise_key, options.shrink, lattice.pixel_periods)
     maps = _sum_layers(layers, lattice, tiling, noise, progress.part(0.3, 1))
@@ -55,11 +55,11 @@ def _sum_layers(
     layers: Layers, lattice: NodeLattice, tiling: Tiling, noise: NoiseField, progress: Progress
 ) -> dict[str, Image]:
     """Return the window's maps by role, within the sample's range. They are made block by block."""
-    tones, source = _tones(layers, lattice.steps.min()), _structure_and_masks(layers, lattice.shrink)
+    tones, source = _tones(layers, lattice.spacings.min()), _structure_and_masks(layers, lattice.shrink)
     channels, shape = channels_of(layers.structure), tuple(map(len, lattice.window))
     maps = {role: np.empty((*shape, part.stop - part.start), np.float32) for role, part in channels.items()}
-    normal_at, steps = channels["normal"].start if "normal" in channels else -1, tuple(lattice.steps)
-    feather = min(max(_FEATHER, 0.7 * lattice.shrink / lattice.steps.min()), INNER - 0.5)
+    normal_at, steps = channels["normal"].start if "normal" in channels else -1, tuple(lattice.spacings)
+    feather = min(max(_FEATHER, 0.7 * lattice.shrink / lattice.spacings.min()), INNER - 0.5)
 
     def render_block(block: tuple[range, ...]) -> None:
         """Write these rows and columns of the plane into the maps."""

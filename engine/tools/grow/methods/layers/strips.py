@@ -52,7 +52,7 @@ def find_strip(layers: Layers, lattice: NodeLattice) -> RepeatedStrip | None:
     profile = grey.mean(axis=1, dtype=float)
     if abs(layers.direction[0]) < _ALIGNED or profile.var() <= _PERSISTENT * grey.var() or not layers.usable.all():
         return None
-    length, context = lattice.periods[axis] * lattice.steps[axis], max(2, len(profile) // 10)
+    length, context = lattice.periods[axis] * lattice.spacings[axis], max(2, len(profile) // 10)
     candidates = []
     for width in range(len(profile) // 2, len(profile) - context):
         scale = max(1, round(length / width)) * width / length if length else 1.0
@@ -62,4 +62,4 @@ def find_strip(layers: Layers, lattice: NodeLattice) -> RepeatedStrip | None:
         cost = misfits.min() + 2 * abs(math.log(scale)) - 0.8 * width / len(profile)
         if abs(math.log(scale)) < math.log(_MOST_STRETCH):
             candidates.append((cost, int(misfits.argmin()) + context // 2, width, scale))
-    return RepeatedStrip(axis, *min(candidates)[1:], math.ceil(3 * lattice.steps.max())) if candidates else None
+    return RepeatedStrip(axis, *min(candidates)[1:], math.ceil(3 * lattice.spacings.max())) if candidates else None

@@ -83,7 +83,7 @@ def plan_tiles(
         """Return the rows of nodes for axis 0, or their columns for axis 1."""
         numbers = wrapped(np.array(nodes[axis]), lattice.periods[axis])
         if strip and strip.axis == axis:
-            return _Lines(numbers, strip.positions(numbers, lattice.steps[axis]))
+            return _Lines(numbers, strip.positions(numbers, lattice.spacings[axis]))
         return _Lines(numbers, np.full(len(numbers), _FREE))
 
     row_lines, column_lines, polar = lines_along(0), lines_along(1), _polar_grid()
