@@ -41,7 +41,7 @@ def map_scales(
 
 
 def float_guide(maps: Mapping[str, Values], usable: Mask, main: str) -> Values:
-    """Return the `CHANNELS` leading principal components of small maps, or of stacks of them.
+    """Return `(..., CHANNELS)`: the leading principal components at each pixel of small maps, or of stacks of them.
 
     They are in units of the main map's contrast, and their mean over the usable pixels is 0.
     """

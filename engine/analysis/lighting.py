@@ -55,7 +55,7 @@ def is_illumination(light: Plane, material: Material, usable: Mask) -> bool:
     seen = resized(usable.astype(np.float32), shape) > 0.5
 
     def blocks(image: Plane) -> Table:
-        """Return the pixels of each block as a row."""
+        """Return `(_BLOCKS², 24²)`, with the pixels of each block as a row."""
         return image.reshape(_BLOCKS, 24, _BLOCKS, 24).swapaxes(1, 2).reshape(_BLOCKS**2, -1)
 
     is_shown = blocks(seen).mean(axis=1) > 0.7

@@ -120,7 +120,10 @@ class Ribbons(Synthesizer):
         return ribbons
 
     def _covered_cells(self, ribbon: _Ribbon, grid: Mask) -> tuple[Indices, Indices]:
-        """Return the rows and the columns of the cells that a ribbon covers, in a coarse `grid` over the result."""
+        """Return the cells that a ribbon covers in a coarse `grid` over the result, as indices that broadcast.
+
+        The rows are `(length, 1)` and the columns are `(length, across)`, for a ribbon `length` rows long.
+        """
         (height, width), reach = self._oriented(self.shape), ribbon.line.reach + ribbon.line.margin
         columns = ribbon.middles[:, None] + np.linspace(-reach, reach, 2 + int(2 * reach / _CELL))
         rows = ribbon.rows[:, None] * len(grid) // height
@@ -163,7 +166,7 @@ class Ribbons(Synthesizer):
 
     @cached_property
     def _jumps(self) -> dict[Line, Table]:
-        """Return the jumps between the rows of each line, from `find_jumps` on its straightened strip of the guide."""
+        """Return each line's `(count, 3)` jumps between rows, from `find_jumps` on its straightened guide strip."""
         guide, jumps = describe(self.exemplar).guide.swapaxes(0, int(self.lines[0].is_horizontal)), {}
         for line in self.lines:
             columns = np.rint(line.middles[:, None] + np.arange(-line.reach, line.reach + 1)).astype(int)

@@ -182,7 +182,7 @@ def _with_joints(segmentation: Segmentation, is_face: Flags, reach: float) -> La
 
 
 def _side_light(centres: Points, radials: Table, guide: Image) -> Vector:
-    """Return `Elements.side_light`, from the tones on three rings inside each outline."""
+    """Return `Elements.side_light` as `(2,)`, down and across, from the tones on three rings inside each outline."""
     if not len(centres):
         return np.zeros(2)
     rings = np.stack([centres[:, None] + share * corners_of(radials) for share in (0.6, 0.75, 0.9)])
@@ -214,14 +214,20 @@ def _reaches(labels: Labels, numbers: Indices, centres: Points, boxes: Table, ra
 
 
 def _smoothed(reaches: Table) -> Table:
-    """Return the reaches with each corner halfway to the chord between its neighbours, which keeps straight sides."""
+    """Return the `(outlines, rays)` reaches with each corner moved halfway to the chord between its neighbours.
+
+    This keeps straight sides. A reach is an outline's distance from its centre, in multiples of one of `directions`.
+    """
     rays = directions(reaches.shape[1])
     to_chord = np.abs(np.roll(rays, 1, 0) + np.roll(rays, -1, 0)).sum(axis=1)
     return 2 / (1 / reaches + (1 / np.roll(reaches, 1, 1) + 1 / np.roll(reaches, -1, 1)) / to_chord)
 
 
 def _regularised(reaches: Table, confidence: float) -> Table:
-    """Return the reaches, smoothed more the lower the confidence. A clean joint is followed into every corner."""
+    """Return the `(outlines, rays)` reaches, smoothed more the lower the confidence.
+
+    A clean joint is followed into every corner.
+    """
     reach = round(_SMOOTHING * reaches.shape[1] * max(_CLEAN - confidence, 0))
     # A median takes off spikes, and leaves the broad corners.
     lengths = np.hypot(*directions(reaches.shape[1]).T)
@@ -232,7 +238,7 @@ def _regularised(reaches: Table, confidence: float) -> Table:
 
 
 def _snapped_to_joints(reaches: Table, centres: Points, joints: Plane, shape: tuple[int, ...], zoom: float) -> Table:
-    """Return the reaches of outlines that were found on a small copy, moved to the crests of a sharper map of joints.
+    """Return the `(outlines, rays)` reaches, found on a small copy, moved to the crests of a sharper map of joints.
 
     `shape` is the sample's, and one pixel of the small copy is `zoom` of its pixels.
     """

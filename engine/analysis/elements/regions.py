@@ -211,7 +211,7 @@ def _scores(regions: Records, size: int) -> Vector:
 
 @kernel
 def _best_cut(parents: Indices, values: Vector) -> Indices:
-    """Return, for each region, its ancestor in the set of disjoint regions whose values add up to most, or −1.
+    """Return `(regions,)`: each one's ancestor in the set of disjoint regions whose values add up to most, or −1.
 
     A region counts as its own ancestor. Children come before their parents.
     """

@@ -24,7 +24,7 @@ def find_beds(guide: Image, height: float) -> Vector:
     strength, offsets = (edges - np.median(edges)).clip(0), np.arange(0, _WIDEST * height + 1, 0.5)
 
     def sides(positions: Values) -> list[Values]:
-        """Return the strength of the edges at each offset below the positions, and that above them."""
+        """Return two `(*positions.shape, offsets)` arrays: the edges' strength below each position, and above it."""
         return [
             np.interp(positions[..., None] + way * offsets, np.arange(len(strength)) + 1, strength, 0, 0)
             for way in (1, -1)

@@ -83,7 +83,10 @@ def find_bricks(guide: Image, usable: Mask, beds: Table) -> Bricks | None:
 
 
 def _without_false_beds(beds: Table, joints: list[Vector], edges: Vector) -> list[tuple[float, float, Vector]]:
-    """Return each course's top, bottom and cross joints. Two become one where those run through a faint bed."""
+    """Return each course's top and bottom y, and the x of its cross joints, in pixels.
+
+    `beds` is `(courses, 2)` tops and bottoms. Two courses become one where their cross joints run through a faint bed.
+    """
     slack = 0.06 * float(np.median(np.diff(beds)))
     near = beds[:, :1] + np.arange(-slack, slack + 1)
     strengths = np.interp(near, np.arange(len(edges)) + 1, edges).max(axis=1) - np.median(edges)
@@ -100,7 +103,10 @@ def _without_false_beds(beds: Table, joints: list[Vector], edges: Vector) -> lis
 
 
 def _shares(bricks: Records, guide: Image, usable: Mask) -> Vector:
-    """Return how often to lay each brick, so that landmarks are rare and all have the sample's tone and contrast."""
+    """Return `(bricks,)` relative frequencies with which to lay the bricks.
+
+    They make landmarks rare, and give the whole the sample's tone and contrast.
+    """
     shape = analysed_shape(usable.shape, 384)
     image, zoom = resized(guide, shape)[..., :3].astype(np.float32), shape[0] / len(guide)
     bands = [(image[..., 0] - blurred(image[..., 0], sigma)) ** 2 for sigma in (1.0, 4.0)]

@@ -101,7 +101,10 @@ def _unit_share(basis: Matrix, size: tuple[int, ...]) -> float:
 
 
 def _finest_courses(basis: Matrix, image: Image, usable: Mask) -> Matrix:
-    """Return the basis, subdivided if it has missed joints. Among a few planks, two strong ones may hide the rest."""
+    """Return the `(1, 2)` reciprocal basis of courses, in cycles per pixel, subdivided if it has missed joints.
+
+    Among a few planks, two strong ones may hide the rest.
+    """
     if np.abs(basis * usable.shape).sum() < 5:
         return joint_frequency(basis[0], image, usable)[None]
     return basis
@@ -177,7 +180,7 @@ def _slopes(grid: Values) -> Values:
 
 
 def _blurred_unit(grid: Values, sigma: float) -> Values:
-    """Return a mean unit blurred by `sigma` bins, round its period."""
+    """Return a mean unit, `(bins, channels)` or `(bins, bins, channels)`, blurred by `sigma` bins round its period."""
     return blurred(grid.reshape(len(grid), -1, grid.shape[-1]), sigma, (True, True)).reshape(grid.shape)
 
 

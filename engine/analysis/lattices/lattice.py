@@ -38,14 +38,14 @@ class Lattice:
     """Its units keep to it to a fraction of a pixel, as made things do."""
 
     def deformation_at(self, points: Points) -> Values:
-        """Return the deformation field at the points, in cycles, with one entry for each phase along the last axis."""
+        """Return `(..., phases)`: the deformation field, in cycles, at `(..., 2)` points of the sample."""
         y, x = np.moveaxis((points * np.divide(FIELD, self.size) - 0.5).astype(np.float32), -1, 0)
         y, x = (one.reshape(-1, one.shape[-1]) for one in (y, x))
         deformation = cv2.remap(self.deformation, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
         return deformation.reshape(*points.shape[:-1], -1)
 
     def phases(self, points: Points) -> Values:
-        """Return the phases at the points, in cycles, along the last axis."""
+        """Return `(..., phases)`: the phases, in cycles, at `(..., 2)` points of the sample."""
         return np.einsum("...c,kc->...k", points, self.reciprocal_basis) + self.deformation_at(points)
 
 
@@ -66,7 +66,7 @@ def fold(values: Table, phases: Table, weight: Vector, bins: int) -> tuple[Table
 
 
 def monomials(points: Points, size: tuple[int, ...]) -> Values:
-    """Return y, x, y², yx, x², y²x and yx² along a last axis, where y and x span −1 to 1 over a sample of `size`."""
+    """Return `(..., 7)`: each point's y, x, y², yx, x², y²x and yx², where y and x span −1 to 1 over `size`."""
     y, x = np.moveaxis(points / size * 2 - 1, -1, 0)
     return np.stack([y, x, y * y, y * x, x * x, y * y * x, y * x * x], axis=-1)
 

@@ -34,7 +34,10 @@ def _autocorrelation(features: Image, weight: Plane) -> Plane:
 
 
 def _course_basis(correlation: Plane) -> Matrix | None:
-    """Return the basis of courses along the autocorrelation's strongest ridge, or None if nothing repeats across it."""
+    """Return the `(1, 2)` reciprocal basis of courses along the autocorrelation's strongest ridge.
+
+    It is in cycles per pixel, or None if nothing repeats across the ridge.
+    """
     middle = np.array(correlation.shape) // 2
 
     def along_lines(offsets: Vector, angles: Vector) -> Vector:
@@ -63,7 +66,10 @@ def _course_basis(correlation: Plane) -> Matrix | None:
 
 
 def _unit_basis(correlation: Plane) -> Matrix | None:
-    """Return the reciprocal basis of the two shortest offsets whose peaks stand above every ridge, or None."""
+    """Return the `(2, 2)` reciprocal basis of the two shortest offsets whose peaks stand above every ridge.
+
+    It is in cycles per pixel, or None if there are no such peaks.
+    """
     ridges = np.full_like(correlation, -1)
     for angle in np.linspace(0, np.pi, 8, endpoint=False):
         end = np.rint(10 * np.array([np.cos(angle), np.sin(angle)])).astype(int)
@@ -106,7 +112,7 @@ def _score(correlation: Plane, first: Points, second: Points) -> float:
 
 
 def _subpixel_shifts(values: Plane, positions: Points) -> Points:
-    """Return how far the top of a parabola through each peak and its neighbours lies from the peak's pixel."""
+    """Return `(peaks, 2)` steps in pixels, from each peak to the top of a parabola through it and its neighbours."""
     shifts = []
     for step in np.eye(2, dtype=int):
         before, here, after = (values[tuple((positions + k * step).T)] for k in (-1, 0, 1))

@@ -36,8 +36,8 @@ def tilt(basis: Matrix) -> float:
 def fitted_basis(basis: Matrix, shape: tuple[int, int], wrap: Wrap, trimming: bool = False) -> Matrix | None:
     """Return the nearest reciprocal basis that has no tilt and has whole cycles along the axes of `shape` that wrap.
 
-    It is None if that would stretch the pattern too far. When `trimming`, the result must be covered by the sample, so
-    the pattern would rather grow than shrink.
+    Like `basis` it is `(phases, 2)`, in cycles per pixel. It is None if that would stretch the pattern too far. When
+    `trimming`, the result must be covered by the sample, so the pattern would rather grow than shrink.
     """
     cos, sin = np.cos(tilt(basis)), np.sin(tilt(basis))
     aligned = basis @ np.array([[cos, sin], [-sin, cos]])
@@ -85,14 +85,20 @@ def straight_points(lattice: Lattice, basis: Matrix, keeps_size: bool = False) -
 
 
 def _to_sample(own: Matrix, wanted: Matrix) -> Matrix:
-    """Return the matrix that takes a step on the straight pattern to the same step on the sample, given their bases."""
+    """Return the 2×2 matrix that takes a (y, x) step on the straight pattern to the same step on the sample.
+
+    `own` is the sample's reciprocal basis, and `wanted` is the straight pattern's.
+    """
     if len(own) == 1:  # Along a course, lengths stay.
         own, wanted = (np.vstack([w, w[:, ::-1] * (1, -1) / np.hypot(*w[0])]) for w in (own, wanted))
     return np.linalg.inv(own) @ wanted
 
 
 def _source_points(lattice: Lattice, linear: Matrix, shape: tuple[int, int]) -> Points:
-    """Return the x and y to take each new pixel from, by inverting the deformation. The middle stays in the middle."""
+    """Return `(*shape, 2)`: the x and y, in the sample's pixels, to take each new pixel from.
+
+    They are found by inverting the deformation. The middle stays in the middle.
+    """
     small = analysed_shape(shape, 192)
     margin = np.divide(shape, small)
     points = centres((small[0] + 2, small[1] + 2), tuple(shape + 2 * margin)) - margin

@@ -107,14 +107,14 @@ def _crossing(instances: Records, top: int, bottom: int) -> Records:
 
 
 def _covariances(radials: Table) -> Matrices:
-    """Return the 2x2 second moments of the area inside each outline about its centre, up to one common factor."""
+    """Return `(outlines, 2, 2)`: the second moments of each outline's area about its centre, up to a common factor."""
     rough = thinned(radials, 2 * ROUGH_RAYS)
     squares, rays = rough[:, :-1].astype(np.float64) ** -2, rays_of(rough)
     return np.einsum("nr,rij->nij", squares**2 / squares.sum(axis=1, keepdims=True), rays[:, None] * rays[..., None])
 
 
 def _transport_maps(cells: Matrices, outlines: Matrices) -> Matrices:
-    """Return the linear maps that take the cells' covariances to the outlines', and move points least.
+    """Return the `(cells, 2, 2)` linear maps that take the cells' covariances to the outlines', and move points least.
 
     This is the closed form of optimal transport between two Gaussians in a plane.
     """
@@ -124,7 +124,7 @@ def _transport_maps(cells: Matrices, outlines: Matrices) -> Matrices:
 
 
 def _blurred_circularly(tables: Table) -> Table:
-    """Return each row under a triangular filter that wraps round its ends."""
+    """Return `(outlines, rays)` tables with each row under a triangular filter that wraps round its ends."""
     radius = round(_BROAD * tables.shape[1])
     wider = cv2.copyMakeBorder(tables, 0, 0, 2 * radius, 2 * radius, cv2.BORDER_WRAP)
     return cv2.blur(cv2.blur(wider, (2 * radius + 1, 1)), (2 * radius + 1, 1))[:, 2 * radius : -2 * radius]

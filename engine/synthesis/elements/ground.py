@@ -123,7 +123,7 @@ def _high_passed(exemplar: ExemplarAtlas, sigma: float) -> ExemplarAtlas:
 
 
 def _chip_lines(length: int, count: int, margin: int) -> Table:
-    """Return a row for each pixel along one axis: the index of its chip, and the middle pixel of that.
+    """Return `(length + 2 * margin, 2)`: for each pixel along one axis, its chip's index and that chip's middle pixel.
 
     The axis has `count` chips, and the table goes on round the torus for `margin` pixels past each end.
     """
@@ -133,7 +133,7 @@ def _chip_lines(length: int, count: int, margin: int) -> Table:
 
 @kernel
 def _write_chips(sources: Points, jitter: Points, rows: Table, columns: Table, top: int, out: Points) -> None:
-    """Write the point of the exemplar that each pixel shows into `out`, which starts at the result's row `top`.
+    """Write the exemplar's (y, x) for each pixel into `out`, which is `(rows, width, 2)` from the result's row `top`.
 
     `sources` has the centre of each chip on the exemplar, and `rows` and `columns` are `_chip_lines`. A pixel belongs
     to the chip that its step of the tiling `jitter` lands in.

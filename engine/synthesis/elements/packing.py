@@ -46,7 +46,10 @@ _CHUNK = 256  # Cells for one thread at a time.
 
 
 def pack(shapes: Shapes, space: Space, random: np.random.Generator, progress: Progress) -> tuple[Indices, Table]:
-    """Fill the `space` with elements, and return the shape of each and the radial function of its cell."""
+    """Fill the `space` with elements, and return their shapes and their cells.
+
+    The shapes are `(kept,)` indices into `shapes`, and the cells are `(kept, rays + 1)` radial functions.
+    """
     chosen = shapes.drawn(max(1, round(space.area / shapes.mean_area)), random)
     zoom = single(np.sqrt(space.area / shapes.areas[chosen].sum()))
     radials, areas = shapes.radials / zoom, shapes.areas * zoom**2
@@ -78,7 +81,9 @@ def _relax(
     random: np.random.Generator,
     progress: Progress,
 ) -> tuple[Indices, Vector, Vector]:
-    """Relax the sites of the `space`, and return each one's shape, its weight, and a radius that holds its cell.
+    """Relax the sites of the `space`, and return three `(kept,)` arrays.
+
+    They hold each site's index into `shapes`, its weight in square pixels, and a radius in pixels that holds its cell.
 
     `hulls` and `areas` have an entry for each shape, and `chosen` has the shape that each site starts with. A few
     sites may be dropped.
@@ -109,7 +114,7 @@ def _relax(
 def _convex_cells(
     hulls: Table, areas: Vector, weights: Vector, near: tuple[Records, Indices], progress: Progress
 ) -> Table:
-    """Return the radial functions of the sites' cells with straighter sides, by making each cell's hull its site."""
+    """Return `(sites, rays + 1)` radial functions of straighter-sided cells, by making each cell's hull its site."""
     sites = thinned(hulls, 2 * ROUGH_RAYS)
     for iteration in range(_STRAIGHTENINGS):  # A dented cell's hull takes back half of the bulge that dented it.
         unmet = 1.0 if iteration else _STAGES[0]
@@ -136,7 +141,7 @@ def _refit(cells: Table, outlines: Table, chosen: Indices, spares: Indices) -> F
 def _power_cells(
     sites: Table, areas: Vector, weights: Vector, near: tuple[Records, Indices], refinements: int, unmet: float
 ) -> Table:
-    """Return the radial function of each site's cell in the power diagram, about the site's own centre.
+    """Return `(sites, rays + 1)`: the radial function of each site's cell in the power diagram, about its own centre.
 
     `sites` are radial functions too, and `near` comes from `Space.near`. Each border is found in this many
     `refinements`. A ray that meets no neighbour, as at the corner of a box, ends at the relative radius `unmet`.
@@ -174,7 +179,7 @@ def _cast_rays(
     first: int,
     reaches: Table,
 ) -> None:
-    """Write how far the cells from number `first` on go along each ray into `reaches`, in multiples of the ray.
+    """Write how far the cells from number `first` on go into `reaches`, `(cells, rays)`, in multiples of each ray.
 
     A cell ends at the nearest point where a neighbour's power falls below its own, which is found by false position.
     """

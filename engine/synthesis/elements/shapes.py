@@ -33,7 +33,7 @@ class Shapes:
 
     @cached_property
     def radials(self) -> Table:
-        """Return the radial function of each shape, as it lies on the result."""
+        """Return `(shapes, rays + 1)`: the radial function of each shape, as it lies on the result."""
         own = self.elements.radials
         posed = [relative_radii(own, (rays_of(own) @ rotation.T)[None]) for rotation in self.rotations]
         return radial_functions(1 / np.stack(posed, axis=1).reshape(-1, own.shape[1] - 1))
@@ -49,11 +49,11 @@ class Shapes:
         return float((self.shares * self.elements.areas).sum())
 
     def rotations_of(self, shapes: Indices) -> Matrices:
-        """Return the matrix of each shape's pose."""
+        """Return `(len(shapes), 2, 2)`: the matrix of the pose of each shape that these indices name."""
         return self.rotations[shapes % len(self.rotations)]
 
     def drawn(self, count: int, random: np.random.Generator) -> Indices:
-        """Return `count` shapes in a random order and in random poses, among which each element has its share."""
+        """Return `(count,)` indices of shapes, in random order and poses, among which each element has its share."""
         elements = np.searchsorted(np.cumsum(self.shares), stratified(count, random)).clip(0, len(self.shares) - 1)
         return elements * len(self.rotations) + random.integers(0, len(self.rotations), count)
 

@@ -19,7 +19,10 @@ class Space(Protocol):
         """Start with an element of each of these areas: in rows if those have a height, or else evenly or by chance."""
 
     def near(self, radii: Vector) -> tuple[Records, Indices]:
-        """Return the `NEIGHBOUR`s whose discs overlap each element's, and where each one's part of that list starts."""
+        """Return the `NEIGHBOUR`s whose discs overlap each element's, and `(elements + 1,)` starts in that list.
+
+        Those of element n are `neighbours[starts[n] : starts[n + 1]]`.
+        """
 
     def move(self, moves: Points) -> None:
         """Move each element by a step down and across in its own plane."""

@@ -56,9 +56,7 @@ class Phase:
     """Patches must keep in step to a fraction of a pixel, and may not shift to match an uneven joint."""
 
     def moves(self, on_exemplar: Points, on_result: Points) -> Points:
-        """Return the shortest move, in pixels, that brings each point of the exemplar into phase with its point of the
-        result.
-        """
+        """Return `(count, 2)`: the shortest moves, in pixels, that put exemplar points in phase with result points."""
         moves, on_result = np.empty(on_exemplar.shape), on_result + np.zeros(on_exemplar.shape)
         _find_moves(on_exemplar, on_result, self.reciprocal_basis, self.tops, self.offsets, self._periods, moves)
         return moves
@@ -82,7 +80,7 @@ class Phase:
 
     @cached_property
     def _periods(self) -> Matrix:
-        """Return the lattice vectors in pixels, as columns."""
+        """Return `(2, phases)`: the lattice vectors as columns of y and x, in pixels."""
         return np.linalg.pinv(self.reciprocal_basis)
 
 
@@ -141,7 +139,7 @@ class PatchRules:
 def _find_moves(
     on_exemplar: Points, on_result: Points, basis: Matrix, tops: Indices, offsets: Table, periods: Matrix, moves: Points
 ) -> None:
-    """Write `Phase.moves` into `moves`. The other arguments are the phase's fields."""
+    """Write `Phase.moves` into `moves`, `(count, 2)` in pixels. The other arguments are the phase's fields."""
     for n in range(len(moves)):
         sample, down, across = 0, 0.0, 0.0
         while sample + 1 < len(tops) and tops[sample + 1] <= on_exemplar[n, 0]:

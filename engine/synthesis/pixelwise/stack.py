@@ -143,12 +143,15 @@ def _next_blur(stack: list[Image], spacing: int) -> list[Image]:
 
 
 def _allowed(clearances: Stack, spacing: int) -> Stack:
-    """Return which points are clear enough of unusable pixels for a level of this spacing."""
+    """Return `(exemplars, rows, columns)` booleans: the points far enough from unusable pixels for this spacing."""
     return (clearances > 0) & (clearances >= min(spacing / 2 + 2, clearances.max() / 2))
 
 
 def _principal_descriptors(grid: Grid, pixels: Table, allowed: Stack) -> tuple[Matrix, Table, float]:
-    """Return the principal axes of a level's 5×5 neighbourhoods, every neighbourhood along them, and their variance."""
+    """Return the principal axes of a level's 5×5 neighbourhoods, every neighbourhood along them, and their variance.
+
+    The axes are `(COMPONENTS, VALUES)`, and the descriptors are `(places, COMPONENTS)`.
+    """
     places = np.flatnonzero(grid.by_place(np.ones(grid.shape, bool), repeat_edges=False)).astype(np.int32)
     reach = np.arange(-2, 3, dtype=np.int32)
     around = ((reach[:, None] * grid.pitch + reach) * grid.step).ravel().astype(np.int32)
@@ -163,9 +166,9 @@ def _principal_descriptors(grid: Grid, pixels: Table, allowed: Stack) -> tuple[M
 
 
 def _multiscale_descriptors(levels: list[tuple[Grid, Table]]) -> Stack:
-    """Return the multiscale descriptor of each point of the first level, scaled to a total variance of 1.
+    """Return `(exemplars, rows, columns, components)`: the first level's multiscale descriptors, of total variance 1.
 
-    It joins the leading components of that level and of the finer ones that follow (Risser et al. 2010, section 2).
+    Each joins the leading components of that level and of the finer ones that follow (Risser et al. 2010, section 2).
     """
     stride = levels[0][0].stride
     parts = [g.by_point(table)[:, :: stride // g.stride, :: stride // g.stride] for g, table in levels]
@@ -176,7 +179,10 @@ def _multiscale_descriptors(levels: list[tuple[Grid, Table]]) -> Stack:
 
 @inlined
 def project(pixels: Table, basis: Matrix, neighbours: Indices, values: Vector, descriptor: Vector) -> None:
-    """Write the descriptor of the neighbourhood whose 25 places are `neighbours`. `values` is scratch space."""
+    """Write the `(COMPONENTS,)` descriptor of the neighbourhood whose 25 places are `neighbours`.
+
+    `values` is `(VALUES,)` scratch space.
+    """
     for tap in range(25):
         for channel in range(CHANNELS):
             values[tap * CHANNELS + channel] = pixels[np.uint32(neighbours[tap]), channel]
@@ -189,7 +195,10 @@ def project(pixels: Table, basis: Matrix, neighbours: Indices, values: Vector, d
 
 @kernel
 def _project_all(pixels: Table, basis: Matrix, places: Indices, around: Indices, descriptors: Table) -> None:
-    """Write the descriptors of these places. `around` has the 25 steps from a place to its neighbourhood."""
+    """Write these places' rows of `descriptors`, which is `(all places, COMPONENTS)`.
+
+    `around` has the 25 steps from a place to its neighbourhood.
+    """
     neighbours, values = np.empty(25, np.int32), np.zeros(VALUES, np.float32)
     descriptor = np.empty(COMPONENTS, np.float32)
     for place in places:

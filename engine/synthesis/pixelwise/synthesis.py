@@ -77,7 +77,7 @@ def level_shapes(shape: tuple[int, int], count: int) -> list[tuple[int, int]]:
 
 
 def upsampled(places: Indices, coarse: Grid, fine: Grid, shape: tuple[int, int]) -> Indices:
-    """Return the places of the next finer level, where each child has its parent's coordinates plus its own offset."""
+    """Return a plane of `shape`: the next finer level's places, each at its parent's coordinates plus its offset."""
     parents = fine.places(*coarse.coordinates(places))
     children = np.empty(shape, np.int32)
     for down, across in _SUBPASSES:

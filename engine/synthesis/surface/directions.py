@@ -21,7 +21,7 @@ _FALLBACK, _STROKE = 0.12, 30.0  # Beside a clear form, which has 1. More of eit
 
 
 def second_axis(up: Vector) -> Vector:
-    """Return the axis in space that floors follow, since `up` has no direction on them."""
+    """Return the `(3,)` unit axis in space that floors follow, since `up` has no direction on them."""
     return np.array([0, 1, 0] if abs(up[2]) > 0.5 else [0, 0, 1], float)
 
 
@@ -90,7 +90,7 @@ def _groups(surface: Surface, is_joined: PerHalfedge) -> PerFace:
 
 
 def _sums(groups: Indices, values: Values) -> Values:
-    """Return the sum of the rows of `values` in each group."""
+    """Return `(groups, ...)`: the sum of the rows of `values` in each group. `groups` has each row's group number."""
     sums: Values = sparse.csr_matrix((np.ones(len(groups)), (groups, np.arange(len(groups))))) @ values
     return sums
 

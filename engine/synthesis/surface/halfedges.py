@@ -161,7 +161,7 @@ def _subdivided(triangles: PerCorner, longest: float) -> PerCorner:
 
 
 def _without_doubles(indices: PerCorner) -> tuple[Indices, Indices]:
-    """Return the first triangle on each distinct set of vertices, and for each triangle the number of its set."""
+    """Return `(sets,)`, the first triangle on each distinct set of vertices, and `(triangles,)`, each one's set."""
     keys = np.sort(indices, axis=1)
     order = np.lexsort(keys.T)
     is_first, faces = np.r_[True, np.diff(keys[order], axis=0).any(axis=1)], np.empty(len(order), np.int64)
@@ -216,7 +216,7 @@ def _with_local_frames(corners: PerCorner, twins: PerHalfedge) -> Surface:
 
 @kernel
 def _fans(twins: PerHalfedge) -> Indices:
-    """Return a vertex number for each corner: the first corner of the fan of faces that edges join round it."""
+    """Return `(3 * faces,)`: a vertex number for each corner, which is the first corner of its fan of joined faces."""
     fans = np.full(len(twins), -1, np.int32)
     for first in range(len(twins)):
         if fans[first] >= 0:

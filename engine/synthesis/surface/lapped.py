@@ -64,7 +64,7 @@ class LappedPatchBuilder:
 
 
 def _appended(values: Values, used: int, more: Values) -> Values:
-    """Return `values`, or a longer copy, with `more` written after the first `used`."""
+    """Return the one-dimensional `values`, or a longer copy, with `more` written after the first `used`."""
     if used + len(more) > len(values):
         values = np.concatenate([values[:used], np.zeros(used // 2 + len(more), values.dtype)])
     values[used : used + len(more)] = more

@@ -248,7 +248,7 @@ def _read_painted(
 
 @kernel
 def _faces_outward(surface: Surface, start: int) -> Indices:
-    """Return all faces, shell by shell, in the order of their distance from the face `start` or their shell's first."""
+    """Return `(faces,)` indices, shell by shell, in order of distance from the face `start` or their shell's first."""
     count = len(surface.areas)
     order, is_seen, done = np.empty(count, np.int32), np.zeros(count, np.bool_), 0
     for first in range(start, start + count):

@@ -44,7 +44,7 @@ class Sites:
         return places
 
     def near(self, radii: Vector) -> tuple[Records, Indices]:
-        """Return the `NEIGHBOUR`s whose discs overlap each element's, and where each one's part of that list starts."""
+        """Return the `NEIGHBOUR`s whose discs overlap each element's, and `(elements + 1,)` starts in that list."""
         order = np.argsort(self.places["face"], kind="stable")
         firsts = np.searchsorted(self.places["face"][order], np.arange(len(self.surface.areas) + 1))
         starts, found = np.zeros(len(order) + 1, np.int64), np.empty(16 * len(order), NEIGHBOUR)

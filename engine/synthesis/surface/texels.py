@@ -95,7 +95,7 @@ def _interpolate(raster: Raster, values: PerCorner, top: int, band: Plane) -> No
 
 
 def _on_every_lap(corners: ComplexPoints, shape: tuple[int, int]) -> tuple[Indices, ComplexPoints]:
-    """Return the indices and corners of the triangles, wrapped into the image.
+    """Return the triangles' `(count,)` indices and `(count, 3)` corners in pixels, wrapped into the image.
 
     One that lies over an edge comes again at the other side. One with no area is left out.
     """

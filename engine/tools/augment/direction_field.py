@@ -90,7 +90,7 @@ def guide_maps(field: DirectionField, shape: tuple[int, int], wrap: Wrap) -> dic
 
 
 def _orientation_distances(tensors: Image) -> Stack:
-    """Return equation 3's distance from each pixel to the one above it and the one to its left, as two planes.
+    """Return `(2, height, width)`: equation 3's distance from each pixel to the one above it and the one to its left.
 
     |sin Δθ| is half of the chord between the unit vectors at the doubled angles.
     """
@@ -100,7 +100,7 @@ def _orientation_distances(tensors: Image) -> Stack:
 
 
 def _normalised(distances: Stack, least: float) -> Stack:
-    """Return the distances over their 95th percentile, or over `least` if that is greater."""
+    """Return `(2, height, width)` distances over their 95th percentile, or over `least` if that is greater."""
     return distances / max(float(np.percentile(distances, 95)), least)
 
 

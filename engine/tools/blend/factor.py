@@ -34,7 +34,7 @@ def factor_map(options: BlendOptions, shape: tuple[int, int], seed: int) -> Plan
 
 
 def table_index(factor: Plane) -> Indices:
-    """Return the index of each factor in `TABLED_FACTORS`, as a byte."""
+    """Return `(height, width)` bytes: the index of each pixel's factor in `TABLED_FACTORS`."""
     return (factor * 255 + 0.5).astype(np.uint8)
 
 

@@ -69,7 +69,7 @@ def _normalised_colours(values: Image, shape: tuple[int, int], pair: Pair) -> Im
 
 
 def _joint_lengths(colours: Image, pair: Pair) -> Stack:
-    """Return the geodesic length of the vertical and of the horizontal step to each pixel, as two planes.
+    """Return `(2, height, width)`: the geodesic length of the vertical and of the horizontal step to each pixel.
 
     A step is long over a line, and next to nothing along it or on a flat face.
     """

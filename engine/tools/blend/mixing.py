@@ -86,7 +86,8 @@ def mix_coefficients(pair: Pair, factor: Plane) -> CoefficientMix:
 def _weights(a: Values, b: Values, t: Values) -> Values:
     """Return equations 6 to 8 for coefficients of unit contrast, as a multiple of the stronger one, negative for A.
 
-    The floor of 0.001 lets the factor decide between two flat inputs.
+    It has the shape that `a`, `b` and the factor `t` broadcast to. The floor of 0.001 lets the factor decide between
+    two flat inputs.
     """
     u, v = (1 - t) * (np.abs(a) + 1e-3), t * (np.abs(b) + 1e-3)
     boost = smooth_maximum(u, v, _SMOOTHNESS) / np.maximum(u, v)
@@ -94,7 +95,7 @@ def _weights(a: Values, b: Values, t: Values) -> Values:
 
 
 def _weighted(a: Values, b: Values, weights: Values) -> Values:
-    """Return the winning coefficient of each two, times the magnitude of its weight."""
+    """Return, element by element, `b` times a positive weight or `a` times the magnitude of a negative one."""
     return b * np.maximum(weights, 0) - a * np.minimum(weights, 0)
 
 

@@ -47,7 +47,7 @@ class Prepared:
 
 
 def up_of(direction: str) -> Vector:
-    """Return the unit axis that the option `direction` names, or else Z."""
+    """Return the `(3,)` unit axis, in x, y and z, that the option `direction` names, or else Z."""
     return np.eye(3)["xyz".find(direction) if direction in ("x", "y", "z") else 2]
 
 

@@ -70,7 +70,7 @@ def _linear(triangles: Triangles, values: PerCorner) -> tuple[PerFace, ...]:
 
 
 def _at(linear: tuple[PerFace, ...], texels: Records) -> Values:
-    """Return an affine function's complex value at each `TEXEL`, or 0 off the mesh."""
+    """Return an affine function's complex value at each `TEXEL`, in the shape of `texels`, with 0 off the mesh."""
     origin, along, against = (each[texels["face"]] for each in linear)
     return np.where(texels["face"] >= 0, origin + along * texels["local"] + against * texels["local"].conj(), 0)
 

@@ -109,9 +109,9 @@ def _priorities(structure: Image) -> Image:
 
 
 def _grain_tiles(noise: Noise) -> list[tuple[Image, Matrix]]:
-    """Return a noise as tiles of three components, each with what they add to every channel.
+    """Return a noise as `(BLOCK, BLOCK, 3)` tiles from 0 to 1, each with what its components add to every channel.
 
-    All kinds share their phases.
+    That matrix is `(3, channels)`, and multiplies a tile less 0.5. All kinds share their phases.
     """
     count = len(noise.tables)
     values = np.zeros((BLOCK, BLOCK, count), np.float32)
@@ -130,6 +130,6 @@ def _sharpened(tile: Image) -> Image:
 
 
 def _in_threes(values: Values, axis: int) -> list[Values]:
-    """Return the values cut into threes along an axis, with zeros to fill the last."""
+    """Return the values cut into arrays that are 3 long on `axis` and whole on the others. Zeros fill the last."""
     spare = [(0, -length % 3 if each == axis else 0) for each, length in enumerate(values.shape)]
     return np.split(np.pad(values, spare), -(-values.shape[axis] // 3), axis)

@@ -27,7 +27,7 @@ _FILLED = 0.8  # Of a thumbnail, by the canvas. The rest is room to move.
 
 
 def find_poses(parents: Sequence[Material], align: bool) -> tuple[list[Matrix], tuple[int, int]]:
-    """Return each parent's pose, and the shape of the canvas, which is that of the largest parent.
+    """Return each parent's 3×3 pose, and the shape of the canvas, which is that of the largest parent.
 
     Each parent is centred and scaled to fit. With `align`, it is then registered to the most typical parent.
     """
@@ -173,7 +173,7 @@ def _misfit(thumbnail: Image, medoid: Image, correction: Matrix) -> float:
 
 
 def _best_correction(thumbnail: Image, medoid: Image, by_silhouette: bool) -> Matrix | None:
-    """Return the similarity that registers a thumbnail to the medoid, or None unless it is clearly better than none.
+    """Return the 3×3 similarity that registers a thumbnail to the medoid, or None unless it clearly beats none.
 
     Nelder-Mead searches over a shift in x and y, the logarithm of the scale, and then also the angle.
     """
@@ -185,7 +185,7 @@ def _best_correction(thumbnail: Image, medoid: Image, by_silhouette: bool) -> Ma
     )
 
     def correction(x: Vector) -> Matrix:
-        """Return the similarity that a vector of parameters stands for."""
+        """Return the 3×3 similarity for a shift in x and y, a log scale and perhaps an angle in radians."""
         return _similarity(start, end + 20 * x[:2], target_size / size * math.exp(np.clip(x[2], -0.7, 0.7)), *x[3:])
 
     def misfit(x: Vector) -> float:

@@ -147,7 +147,7 @@ def _components(colour: Image, opaque: Mask) -> _Components:
 
 
 def _part_labels(components: list[_Components]) -> Stack:
-    """Return each parent's labels of shared parts, with the same number for a part in all parents, and 0 elsewhere."""
+    """Return `(parents, height, width)` labels of shared parts, the same for a part in all parents, and 0 elsewhere."""
     size = _MOST_COMPONENTS + 1
     links = [(0, 0)]
     for (i, ours), (j, theirs) in itertools.combinations(enumerate(components), 2):
@@ -212,9 +212,9 @@ def _coverage(
 
 
 def shading(colour: Values, swatch: Values, most: float = 1.3) -> Values:
-    """Return the factor, up to `most`, by which a swatch must be lit to match each colour. Black always gives 1.
+    """Return `(...)`: the factor, up to `most`, by which a swatch must be lit to match each colour.
 
-    Channels lie along the last axis of both.
+    Both arguments are `(..., channels)`. A black swatch always gives 1.
     """
     return ((np.sum(colour * swatch, axis=-1) + 0.02) / (np.sum(swatch * swatch, axis=-1) + 0.02)).clip(0, most)
 

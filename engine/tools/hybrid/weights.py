@@ -45,7 +45,7 @@ def weights_by_pixel(family: Family, parents: Sequence[Material], maps: Sequence
 
 
 def randomised(weights: Values, amount: float, random: np.random.Generator) -> Values:
-    """Return the weights times a log-normal factor for each parent. The parents lie along the last axis."""
+    """Return the `(..., parents)` weights times a log-normal factor for each parent."""
     return weights * np.exp(_RANDOM_SPREAD * amount * random.standard_normal(weights.shape[-1]))
 
 

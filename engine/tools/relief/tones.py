@@ -76,10 +76,11 @@ def find_mixes(tones: Image, wrap: Wrap, noise: float) -> Mixes:
 
 
 def _colour_of_lines(whitened: Image, width: float, wrap: Wrap) -> Vector:
-    """Return the direction in whitened colour from the lines' colour to that beside them. Clearer lines lengthen it.
+    """Return `(channels,)`: the direction in whitened colour from the lines' colour to that beside them.
 
-    Across a line the curvature has one sign, and along it there is none. So this is the mean curvature, weighted by how
-    much it favours one direction, and by how far that direction holds. Edges and spots add nothing.
+    Clearer lines lengthen it. Across a line the curvature has one sign, and along it there is none. So this is the mean
+    curvature, weighted by how much it favours one direction, and by how far that direction holds. Edges and spots add
+    nothing.
     """
     step = 1 + int(width > 2)
     smooth = padded(blurred(whitened, width, wrap), 1, wrap)

@@ -121,7 +121,7 @@ def _possible_support(core: Mask, others: Mask, colour: Image, region_colour: Im
 
 
 def _nearest(mask: Mask) -> tuple[Indices, ...]:
-    """Return the row and the column of the nearest true pixel, for each pixel."""
+    """Return two `(height, width)` arrays: the row and the column of the true pixel nearest to each pixel."""
     return tuple(ndimage.distance_transform_edt(~mask, return_distances=False, return_indices=True))
 
 
@@ -137,7 +137,7 @@ def _small_parts(components: Labels, colours: Table) -> Records:
 
 
 def _group_by_colour(colour: Image, components: Labels, count: int) -> tuple[Indices, Table]:
-    """Return the region of each component, and the regions' swatches.
+    """Return each component's region, `(count + 1,)`, and the swatches, `(regions + 1, channels)`. Regions start at 1.
 
     The largest components found the regions. A shaded one takes in all that lies within the spread of its colours.
     """
@@ -161,7 +161,7 @@ def _group_by_colour(colour: Image, components: Labels, count: int) -> tuple[Ind
 
 
 def _border_lengths(labels: Labels, count: int) -> Table:
-    """Return a symmetric table of how many pixel edges each two of `count` regions share."""
+    """Return `(count, count)`, symmetric: how many pixel edges each two regions share."""
     codes = [(lines[1:].astype(np.int32) * count + lines[:-1]).ravel() for lines in (labels, labels.T)]
     pairs = np.bincount(np.concatenate(codes), minlength=count**2).reshape(count, count)
     return (pairs + pairs.T) * ~np.eye(count, dtype=bool)

@@ -80,7 +80,10 @@ class ParentPair:
         return self.fit_warp(constraints, warp) if len(constraints) else warp
 
     def _edge_constraints(self, warp: SeparableWarp, seam: Points) -> Table:
-        """Return a constraint for each two edges that an optimal assignment matches along a seam."""
+        """Return `(matches, 5)`: a constraint of `fit_warp` for each two edges that are matched along a seam.
+
+        The matches are an optimal assignment.
+        """
         (ours, our_angles, our_outlines), (theirs, their_angles, their_outlines) = (
             _edge_crossings(parent, warp, which, seam) for which, parent in enumerate(self.features)
         )
@@ -135,21 +138,21 @@ class ParentPair:
 
     @cached_property
     def ellipse(self) -> Points:
-        """Return the (x, y) centre and radii of the axis-aligned ellipse that has the subjects' moments."""
+        """Return `(2, 2)`: the (x, y) centre, then radii, of the axis-aligned ellipse of the subjects' moments."""
         found = cv2.moments(self.features[0].subject + self.features[1].subject + np.float32(1e-9))
         centre, squares = np.array([[found["m10"], found["m01"]], [found["mu20"], found["mu02"]]]) / found["m00"]
         return np.array([centre, 2 * np.sqrt(squares)])
 
     @cached_property
     def _spline_bases(self) -> list[Matrix]:
-        """Return the matrices that take the knots' values to the shift of each column, and of each row."""
+        """Return the `(width, _KNOTS)` and `(height, _KNOTS)` matrices from knots to shifts of columns and of rows."""
         return [_spline_basis(np.arange(length), length) for length in self.features[0].shape[::-1]]
 
     @cached_property
     def _stiffness(self) -> Matrix:
-        """Return the quadratic form that penalises stretching and bending, over the horizontal and vertical knots.
+        """Return the `(2 * _KNOTS, 2 * _KNOTS)` quadratic form that penalises stretching and bending.
 
-        It pins the frame's edges, and lets an empty margin take up any stretch.
+        The horizontal knots come first. It pins the frame's edges, and lets an empty margin take up any stretch.
         """
         stiffness = np.zeros((2 * _KNOTS,) * 2)
         for axis, basis in enumerate(self._spline_bases):

@@ -108,7 +108,7 @@ def _measure_seam(
     points, zoom = np.vstack(seam.lines), WORKING_SIDE / max(features[0].shape)
 
     def both(images: list[Pixels], interpolation: int = cv2.INTER_LINEAR, shift: Points | float = 0) -> list[Table]:
-        """Return an image of each parent, sampled along the seam."""
+        """Return an image of each parent sampled along the seam: `(points, channels)`, or `(points,)` for a plane."""
         return [warp.sample(which, image, points + shift, interpolation) for which, image in enumerate(images)]
 
     labels = both([parent.regions.labels for parent in features], cv2.INTER_NEAREST)

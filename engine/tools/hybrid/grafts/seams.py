@@ -57,7 +57,7 @@ class Seam:
 
     @cached_property
     def lines(self) -> list[Points]:
-        """Return the path smoothed and resampled in steps of one pixel, and its mirror image if it is symmetric."""
+        """Return the smoothed path as `(count, 2)` (x, y) points a pixel apart, and its mirror image if symmetric."""
         path = cv2.blur(self.path, (1, 3), borderType=cv2.BORDER_REPLICATE)
         along = np.r_[0, np.hypot(*np.diff(path, axis=0).T).cumsum()]
         line = np.column_stack([np.interp(np.arange(max(along[-1], 2)), along, each) for each in path.T])
@@ -174,7 +174,7 @@ def _subject_ends(line: Vector) -> Indices:
 
 
 def _with_mirror_image(points: Points, axis: float | None) -> list[Points]:
-    """Return the points, and also their mirror image about x = `axis` if there is one."""
+    """Return the `(count, 2)` (x, y) points, and also their mirror image about x = `axis` if there is one."""
     return [points] if axis is None else [points, (points * [-1, 1] + [2 * axis, 0]).astype(points.dtype)]
 
 

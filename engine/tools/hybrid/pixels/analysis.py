@@ -54,7 +54,10 @@ class Frame:
         return np.pad(reduced_by(image, self.cell), [*self.margins, (0, 0)], "edge")
 
     def to_sources(self, coordinates: Sequence[Indices]) -> Indices:
-        """Return the finest level's planes of parent, y and x as the sources of a coordinate map, without margins."""
+        """Return `(rows, columns, 3)`: the parent, y and x that each cell of a coordinate map shows, in pixels.
+
+        `coordinates` holds those three as planes of the finest level, whose margins are cut off.
+        """
         (top, _), (left, _) = self.margins
         inside = np.stack(coordinates, axis=2)[top : top + self.inner[0], left : left + self.inner[1]]
         return ((inside - [0, top, left]) * [1, self.cell, self.cell]).astype(np.int32)
@@ -87,7 +90,10 @@ def _analysis(_: ExemplarAtlas, recolours: bool, depth: int, family: Family, pro
 
 
 def _guides(parents: list[Material], alphas: list[Image], parts: list[SharedPart], frame: Frame) -> Stack:
-    """Return the channels by which each parent is matched, on the finest level, with parts in their mean colours."""
+    """Return `(parents, rows, columns, channels)`: what each parent is matched by, on the finest level.
+
+    Shared parts are in their mean colours.
+    """
     alpha, main = np.stack([frame.to_level(each) for each in alphas]), main_role(parents[0])
     mean_swatches: list[Vector | None] = [part.mean_swatch for part in parts]
     maps = {}
@@ -105,9 +111,10 @@ def _guides(parents: list[Material], alphas: list[Image], parts: list[SharedPart
 
 
 def standardised(images: Stack, alpha: Stack) -> Stack:
-    """Return the images at one intensity: each is divided by the spread along its main colour axis, about its mean.
+    """Return `(parents, rows, columns, channels)` images at one intensity.
 
-    Both are measured where the parents agree best, so that one parent's sunglasses do not brighten its whole face.
+    Each is divided by the spread along its main colour axis, about its mean. Both are measured where the parents agree
+    best, so that one parent's sunglasses do not brighten its whole face.
     """
     shared = alpha.min(axis=0)[..., 0] > 0.5
     if shared.sum() < 16:

@@ -85,7 +85,7 @@ def synthesise_hybrids(
 
 
 def _coarse_to_fine(rules: list[CorrectionRules], lead: int, threshold: float, random: np.random.Generator) -> Indices:
-    """Return the place that each pixel of the finest level copies, starting from the parent `lead`.
+    """Return `(rows, columns)`: the place that each pixel of the finest level copies, starting from parent `lead`.
 
     `rules` has one entry for each level, from coarse to fine, and `threshold` is the `jitter` option.
     """
@@ -102,7 +102,7 @@ def _coarse_to_fine(rules: list[CorrectionRules], lead: int, threshold: float, r
 
 
 def _identity_places(level: Level, parent: Indices | int) -> Indices:
-    """Return the places at which each pixel of a level copies its own position, in one parent or in one for each."""
+    """Return `(rows, columns)` places at which each pixel copies its own position, in one parent or in one for each."""
     y, x = np.indices(_shape(level)) * level.grid.spacing
     return level.grid.places(parent, y, x)
 

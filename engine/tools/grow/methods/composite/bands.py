@@ -114,7 +114,7 @@ def _scales(material: Material, points: Table) -> Vector:
 
 
 def _quantised(along: Vector, picks: list[Indices]) -> Indices:
-    """Return the values as intensities that span the range of the picked ones, outliers aside."""
+    """Return each value as a byte below `INTENSITIES`. These span the range of the picked values, outliers aside."""
     low, high = np.percentile(along[np.concatenate(picks)], [0.02, 99.98]).astype(np.float32)
     return ((along - low) * np.float32(INTENSITIES / max(high - low, 1e-6))).clip(0, INTENSITIES - 1).astype(np.uint8)
 
@@ -127,7 +127,7 @@ def _gamut(bands: list[Indices]) -> Flags:
 
 
 def _means_by_intensity(intensities: Indices, points: Table) -> Table:
-    """Return the mean of the points at each intensity, interpolated where there are none."""
+    """Return `(INTENSITIES, channels)`: the mean of the points at each intensity, interpolated where there are none."""
     counts = np.bincount(intensities, minlength=INTENSITIES)
     seen = np.flatnonzero(counts)
     means = [np.bincount(intensities, channel, INTENSITIES)[seen] / counts[seen] for channel in points.T]

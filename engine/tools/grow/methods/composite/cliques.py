@@ -99,7 +99,7 @@ class LabelledImage:
 
 
 def offsets_within(reach: int) -> Points:
-    """Return every (y, x) offset of at most this length, shortest first, and only one of two that are opposite."""
+    """Return `(count, 2)`: every (y, x) offset of up to `reach` pixels, shortest first, without their opposites."""
     steps = np.mgrid[: reach + 1, -reach : reach + 1].reshape(2, -1).T
     squares = (steps**2).sum(axis=1)
     wanted = (squares <= reach**2) & ((steps[:, 0] > 0) | (steps[:, 1] > 0))
@@ -107,7 +107,7 @@ def offsets_within(reach: int) -> Points:
 
 
 def normalised(counts: Table) -> Table:
-    """Return the counts scaled to sum to 1 along the last axis, or zeros where there are none."""
+    """Return `(..., bins)` counts scaled to sum to 1 along the last axis, or zeros where there are none."""
     return counts.astype(np.float32) / np.maximum(counts.sum(axis=-1, keepdims=True), 1e-20).astype(np.float32)
 
 

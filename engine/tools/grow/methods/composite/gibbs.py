@@ -94,7 +94,7 @@ def fill_with_field(
 
 
 def mean_colours(field: GibbsField) -> Table:
-    """Return each kind's mean in the main map."""
+    """Return `(kinds, channels)`: each kind's mean in the main map."""
     tables = field.palette.tables[..., band_channels(field.like)[main_role(field.like)]]
     return np.einsum("bkl,bklc->kc", np.stack([band.singles for band in field.bands]), tables)
 

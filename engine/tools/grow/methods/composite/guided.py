@@ -84,7 +84,7 @@ def steered_quilt(kinds: Kinds, layout: Labels, options: CompositeOptions) -> Qu
 
 
 def _codes(kinds: Kinds) -> Table:
-    """Return a point in up to four dimensions for each kind. Rare kinds lie further out, or patches would skip them."""
+    """Return `(kinds, min(kinds, 4))`: a point for each kind. Rare ones lie further out, lest patches skip them."""
     shares = np.bincount(kinds.labels[kinds.exemplar.usable]) / np.count_nonzero(kinds.exemplar.usable)
     directions = np.concatenate([np.eye(4), -np.eye(4)])[: kinds.count, : kinds.count]
     return (directions * np.minimum(0.8 * shares[:, None] ** -0.3, 2.5)).astype(np.float32)

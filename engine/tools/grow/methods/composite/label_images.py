@@ -23,7 +23,7 @@ _OUTLIER_SHARE = 0.001  # More forgives more specks, and overlooks a small kind.
 
 
 def colours_in(pictures: Sequence[Material]) -> Table:
-    """Return the flat colours of label images as bytes: Texloom's own in their order, then others by frequency."""
+    """Return label images' flat colours as `(kinds, 3)` RGB bytes: Texloom's own in order, then others by frequency."""
     flat = np.concatenate([rgb[_is_flat(rgb)] for rgb in map(_rgb, pictures)])
     every = np.concatenate([_rgb(picture).reshape(-1, 3) for picture in pictures])
     colours, counts = _unique_colours(every)
@@ -106,7 +106,7 @@ def _rgb(picture: Material) -> Image:
 
 
 def _unique_colours(points: Table) -> tuple[Table, Vector]:
-    """Return the different colours as bytes, from the most common, and how often each occurs."""
+    """Return the different colours as `(count, 3)` bytes, from the most common, and how often each occurs."""
     codes, counts = np.unique((np.rint(points * 255).astype(np.int32) << [16, 8, 0]).sum(axis=1), return_counts=True)
     order = np.argsort(-counts, kind="stable")
     return (codes[order, None] >> [16, 8, 0] & 255).astype(np.uint8), counts[order]

@@ -103,7 +103,7 @@ def _with_shares(statistics: Statistics, shares: Vector) -> Statistics:
 
 
 def _without_drift(pairs: Matrices) -> Matrices:
-    """Return each clique's co-occurrence matrix with its net flow between kinds made symmetric.
+    """Return the `(cliques, kinds, kinds)` co-occurrence matrices with their net flow between kinds made symmetric.
 
     A sample may lead from one kind to another and never back, which a stationary texture cannot.
     """

@@ -59,7 +59,7 @@ def choose_cliques(
 
 
 def _extended(potentials: Table, statistics: Statistics) -> Table:
-    """Return the potentials with a row of zeros for each new clique type, or a first guess if there are none yet.
+    """Return `(kinds + cliques, bins)` potentials, with zeros for each new clique type, or a first guess if none exist.
 
     New cliques start with no say, so that the last round's image stays a good start.
     """

@@ -24,7 +24,7 @@ def partition(weights: Table) -> Indices:
 
 
 def _moved(weights: Table, groups: Indices) -> Indices:
-    """Return the groups after each vertex has joined the one that attracts it most, or a new one if all repel it."""
+    """Return `(vertices,)` group numbers, after each joins the group that attracts it most, or a new one if none."""
     groups = groups.copy()
     for vertex in np.random.default_rng(0).permutation(len(groups)):
         gains = np.bincount(groups, weights[vertex], groups.max() + 2)
@@ -35,7 +35,7 @@ def _moved(weights: Table, groups: Indices) -> Indices:
 
 
 def _group_weights(weights: Table, groups: Indices) -> Table:
-    """Return the sum of the weights between each two groups."""
+    """Return `(groups, groups)`: the sum of the `(vertices, vertices)` weights between each two groups."""
     order = np.argsort(groups, kind="stable")
     starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
     return np.add.reduceat(np.add.reduceat(weights[order], starts)[:, order], starts, axis=1)

@@ -68,7 +68,7 @@ def sketch(composite: Composite, options: CompositeOptions, seed: int, progress:
 
 
 def kind_means(source: Kinds | GibbsField) -> Table:
-    """Return each kind's mean in the main map."""
+    """Return `(kinds, channels)`: each kind's mean in the main map."""
     if isinstance(source, GibbsField):
         return mean_colours(source)
     material, usable = source.exemplar.material, source.exemplar.usable

@@ -60,7 +60,7 @@ def independent_draw(singles: Table, labels: Labels, random: np.random.Generator
 
 
 def initial_potentials(statistics: Statistics) -> Table:
-    """Return a guess at the Gibbs potentials, with a row for each kind and then one for each clique type.
+    """Return a guess at the Gibbs potentials, `(kinds + cliques, bins)`: each kind's row, then each clique type's.
 
     The clique types of a kind share the work equally.
     """
@@ -111,7 +111,7 @@ def relax(
 
 
 def _references(statistics: Statistics) -> Table:
-    """Return the reference histograms in the rows of the potentials: each kind's, and then each clique type's."""
+    """Return the reference histograms as `(kinds + cliques, bins)`: each kind's, and then each clique type's."""
     singles = np.pad(statistics.singles, [(0, 0), (0, statistics.binning.bins - statistics.binning.value_count)])
     return np.concatenate([singles, statistics.pairs], dtype=np.float32)
 

@@ -115,7 +115,7 @@ def _distinct_areas(graph: SuperpixelGraph, least: float) -> Indices:
 
 
 def _subdivided(groups: Indices, group: int, parts: Indices) -> Indices:
-    """Return the groups with one of them split by `parts`, which numbers that group's vertices from 0."""
+    """Return `(vertices,)` group numbers, with one group split by `parts`, which numbers its vertices from 0."""
     finer = groups.copy()
     finer[groups == group] = np.where(parts > 0, parts + groups.max(), group)
     return finer
@@ -148,7 +148,7 @@ def _mingled_kinds(graph: SuperpixelGraph, count: int | None) -> Indices:
 
 
 def _k_means(groups: Indices, points: Table) -> Indices:
-    """Return the groups after five rounds of Lloyd's algorithm, skipping any that would empty a group.
+    """Return `(vertices,)` group numbers after five rounds of Lloyd's algorithm, skipping any that empty a group.
 
     A large clique holds on to vertices by its size alone, and this lets each go to the nearest centre.
     """
@@ -180,7 +180,10 @@ def _cliques(gaps: Table, points: Table, least: float) -> Indices:
 
 
 def _merged(groups: Indices, dissimilarity: Callable[[Flags, Flags], float], most: int | None = None) -> Indices:
-    """Return the groups with the closest two joined until `most` are left, or else while any are closer than 1."""
+    """Return `(vertices,)` group numbers, after joining the closest two groups again and again.
+
+    Joining stops when `most` are left, or without `most` when none are closer than 1.
+    """
     while groups.max() >= (most or 1):
         gap, a, b = min(
             (dissimilarity(groups == a, groups == b), a, b) for a, b in combinations(range(groups.max() + 1), 2)
@@ -226,7 +229,7 @@ def _log_posteriors(
 
 
 def _without_outliers(points: Table) -> Table:
-    """Return the rows whose colour is near the median.
+    """Return `(kept, features)`: the rows whose colour, in the first three columns, is near the median.
 
     Pixels of another kind's colour, taken in along a border, would widen this kind until it took in more.
     """

@@ -44,7 +44,10 @@ class SuperpixelGraph:
 
     @cached_property
     def region_features(self) -> Table:
-        """Return colour and structure in units of their variation within a kind, on the axes that vary more overall."""
+        """Return `(vertices, features)`: colour and structure, in units of their variation within a kind.
+
+        They lie on the axes that vary more overall.
+        """
         return _region_features(np.hstack([self.colours, self.structures]), self.neighbours)
 
     def subgraph(self, chosen: Flags) -> "SuperpixelGraph":
@@ -63,20 +66,21 @@ class SuperpixelGraph:
 
 
 def group_means(values: Table, groups: Indices) -> Table:
-    """Return the mean of the rows in each group. Groups are numbered from 0, and none is empty."""
+    """Return `(groups, columns)`: the mean of the rows in each group. Groups are numbered from 0, and none is empty."""
     return np.stack([np.bincount(groups, column) for column in values.T], axis=1) / np.bincount(groups)[:, None]
 
 
 def whitening(centred: Table) -> Matrix:
-    """Return the matrix that gives the rows a variance of at most 1 in every direction."""
+    """Return the `(columns, columns)` matrix W for which `centred @ W` has a variance of at most 1 in any direction."""
     variances, axes = np.linalg.eigh(_covariance(centred))
     return axes / np.sqrt(variances.clip(0) + _LEAST_DIFFERENCE**2)
 
 
 def _region_features(means: Table, neighbours: Indices) -> Table:
-    """Return the vertices' means whitened by the steps between neighbours, with the axis that varies most last.
+    """Return `(vertices, features)`: the means whitened by the steps between neighbours, the most varied axis last.
 
     The largest steps cross borders, and are left out. Each axis fades as its variance nears what chance would give.
+    With too few neighbours, there is one column of zeros.
     """
     if len(neighbours) < 2 * means.shape[1]:
         return np.zeros((len(means), 1))
@@ -91,5 +95,5 @@ def _region_features(means: Table, neighbours: Indices) -> Table:
 
 
 def _covariance(centred: Table) -> Matrix:
-    """Return the covariance of rows whose mean is zero."""
+    """Return the `(columns, columns)` covariance of rows whose mean is zero."""
     return np.einsum("ni,nj->ij", centred, centred, dtype=np.float64) / len(centred)

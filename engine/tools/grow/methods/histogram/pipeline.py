@@ -92,8 +92,8 @@ class TriangleBlend:
 def _triangle_taps(sources: Points, stride: int, height: int, top: int, taps: Indices, weights: Image) -> None:
     """Write three flat source indices for each pixel from row `top` on, and weights whose squares sum to one.
 
-    Such weights keep the variance. They are the barycentric ones cubed, so that most pixels show one patch and few show
-    ghosts. `stride` is the samples' width, and `height` the result's.
+    `taps` and `weights` are `(rows, width, 3)`. Such weights keep the variance. They are the barycentric ones cubed, so
+    that most pixels show one patch and few show ghosts. `stride` is the samples' width, and `height` the result's.
     """
     rows, columns, width = sources.shape[0] - 1, sources.shape[1] - 2, taps.shape[1]
     starts = np.empty((2, columns + 2), np.int64)
@@ -128,9 +128,9 @@ def _triangle_taps(sources: Points, stride: int, height: int, top: int, taps: In
 def _blend(
     pixels: Table, taps: Indices, weights: Table, tables: Table, axes: Matrix, mean: tuple[float, ...], out: Table
 ) -> None:
-    """Write each pixel's mix of its three taps into `out`, mapped back from Gaussian space.
+    """Write each pixel's mix of its three taps into `out`, `(count, channels)`, mapped back from Gaussian space.
 
-    `mean` is a tuple so that the loops over channels unroll.
+    `taps` and `weights` are `(count, 3)`. `mean` is a tuple so that the loops over channels unroll.
     """
     last = tables.shape[1] - 1
     scale, middle, top = np.float32(last / (2 * REACH)), np.float32(last / 2), np.float32(last - 0.001)

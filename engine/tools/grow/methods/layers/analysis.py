@@ -108,7 +108,7 @@ def _all_noise(values: Image, masks: Image) -> SeparatedLayers:
 
 
 def _mean_direction(image: Image) -> Vector:
-    """Return `Layers.direction`, of the fine or the coarser forms, whichever are more aligned."""
+    """Return `Layers.direction`, a `(2,)` vector, of the fine or the coarser forms, whichever are more aligned."""
     means = [structure_tensors(blurred(image, sigma), 1, NO_WRAP).mean(axis=(0, 1), dtype=float) for sigma in (1, 3)]
     return max((mean[:2] / (mean[2] + 1e-12) for mean in means), key=lambda vector: np.hypot(*vector))
 

@@ -83,7 +83,7 @@ def _is_plain(grey: Plane, window: int) -> bool:
 
 
 def _k_means(points: Table, count: int) -> tuple[Table, Indices, float]:
-    """Return the centres, each point's nearest one, and the mean squared distance to it."""
+    """Return the `(count, features)` centres, each point's nearest by index, and the mean squared distance to it."""
     cv2.setRNGSeed(0)
     centres = cv2.kmeans(points, count, None, (cv2.TERM_CRITERIA_MAX_ITER, 20, 0), 3, cv2.KMEANS_PP_CENTERS)[2]
     distances = _squared_distances(points, centres)
@@ -91,6 +91,6 @@ def _k_means(points: Table, count: int) -> tuple[Table, Indices, float]:
 
 
 def _squared_distances(features: Values, centres: Table) -> Values:
-    """Return the squared distance from each feature vector to each centre, in place of the last axis."""
+    """Return `(..., centres)`: the squared distance from each of `(..., features)` vectors to each centre."""
     gaps = (features - centre for centre in centres)
     return np.stack([np.einsum("...c,...c->...", gap, gap) for gap in gaps], axis=-1)

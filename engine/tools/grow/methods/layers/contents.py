@@ -54,7 +54,7 @@ def make_contents(
 
 
 def _candidate_centres(usable: Mask, allowed: Mask) -> Points:
-    """Return a sample of the usable cells, with each that is not allowed reflected into the allowed area.
+    """Return the `(count, 2)` rows and columns of some usable cells, with any not allowed reflected into the allowed.
 
     The sample's rim then gets more of its share.
     """
@@ -65,7 +65,7 @@ def _candidate_centres(usable: Mask, allowed: Mask) -> Points:
 
 
 def _matrices(steps: Vector, rotation: float, mirror: bool, stretch: float) -> Matrices:
-    """Return `Contents.matrices`, with evenly spaced angles and random scales and flips."""
+    """Return `Contents.matrices`, `(_MATRICES, 2, 2)`, with evenly spaced angles and random scales and flips."""
     random = np.random.default_rng(0)
     angles = np.linspace(-rotation, rotation, _MATRICES)
     scales = stretch ** random.uniform(-1, 1, _MATRICES)

@@ -59,18 +59,24 @@ def masked_spectrum(windows: Stack, masks: Stack) -> Values:
 
 
 def _feathered(masks: Stack) -> Stack:
-    """Return weights that fade at the rim of each mask and window. A hard rim spreads error over all frequencies."""
+    """Return `(windows, height, width)` weights from 0 to 1 that fade at the rim of each mask and window.
+
+    A hard rim spreads error over all frequencies.
+    """
     inside = ndimage.gaussian_filter(masks.astype(np.float32), (0, 3, 3), mode="constant")
     return masks * (2 * inside - 1).clip(0.02)
 
 
 def _fullest_windows(values: Image, mask: Mask) -> tuple[Stack, Stack]:
-    """Return the values and the mask in those windows of `SIDE` pixels that hold the most of the mask."""
+    """Return the values and the mask in those windows that hold the most of the mask.
+
+    They are `(windows, SIDE, SIDE, channels)` and `(windows, SIDE, SIDE)`.
+    """
     corners = [(y, x) for y in range(0, len(mask), SIDE) for x in range(0, mask.shape[1], SIDE)]
     places = sorted((np.s_[y : y + SIDE, x : x + SIDE] for y, x in corners), key=lambda at: -mask[at].sum())
 
     def gathered(image: Pixels) -> Stack:
-        """Return an image's part in each of the windows, padded with zeros."""
+        """Return `(windows, SIDE, SIDE, ...)`: an image's part in each of the windows, padded with zeros."""
         parts = (image[at] for at in places[:_MOST_WINDOWS] if mask[at].any())
         return np.stack([np.pad(p, [(0, SIDE - n) for n in p.shape[:2]] + [(0, 0)] * (p.ndim - 2)) for p in parts])
 

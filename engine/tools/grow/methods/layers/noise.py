@@ -61,7 +61,10 @@ class NoiseField:
 
 
 def white_noise(key: int, lines: list[Indices], periods: tuple[int, int], count: int) -> Stack:
-    """Return `count` planes of Gaussian values at these rows and columns, each hashed from its position and `key`."""
+    """Return `(count, rows, columns)` Gaussian values, each hashed from its position and `key`.
+
+    `lines` holds the numbers of the rows and then those of the columns, which wrap at `periods`.
+    """
     rows, columns = map(wrapped, lines, periods)
     out = np.empty((count, len(rows), len(columns)), np.float32)
     _fill_white(key, rows, columns, _GAUSSIAN, out)
@@ -84,7 +87,7 @@ def hashed(state: int, value: int) -> int:
 
 @kernel
 def _fill_white(key: int, rows: Indices, columns: Indices, gaussian: Vector, out: Stack) -> None:
-    """Fill `out` with the entry of the 4,096 `gaussian` quantiles that each position's hash picks."""
+    """Fill `out`, `(count, rows, columns)`, with the one of 4,096 `gaussian` quantiles that each position hashes to."""
     for layer in range(len(out)):
         for y in range(len(rows)):
             state = hashed(hashed(key, layer), rows[y])
@@ -109,9 +112,9 @@ def _add_matched(
 
 
 def _coarsened(textons: Stack, shrink: float) -> Stack:
-    """Return the filters for pixels `shrink` times as wide, which is the anti-aliasing of section 6.
+    """Return the `(components, components, SIDE, SIDE)` filters for pixels `shrink` times as wide.
 
-    What such pixels cannot hold is cut, and the rest fades as in a mean.
+    This is the anti-aliasing of section 6. What such pixels cannot hold is cut, and the rest fades as in a mean.
     """
     if shrink == 1:
         return textons

@@ -150,7 +150,7 @@ def cell_of(table: Pixels, cell: Real, y: Real, x: Real) -> tuple[int, int]:
 
 @kernel
 def _sample_beneath(contents: Contents, tiling: Tiling, row: int, column: int, points: Records, out: Table) -> None:
-    """Write into `out` the guide as the patches of lower rank show it, at points round a node."""
+    """Write into `out`, `(points, 4)`, the guide as the patches of lower rank show it at points round a node."""
     guide, cell, poses, borders = contents.guide, contents.cell, tiling.poses, tiling.borders
     for index in range(len(points)):
         v, u = (row & 1) + points[index].dy, (column & 1) + points[index].dx

@@ -68,7 +68,7 @@ def _analysis(exemplar: ExemplarAtlas, progress: Progress) -> ExemplarStack:
     require_memory(count * height * width / cell**2 * _BYTES_PER_PIXEL, "Reading these samples", "Use fewer samples.")
 
     def by_sample(image: Image, beyond: str) -> Stack:
-        """Return each sample's part of an image, reduced, and padded in numpy's mode `beyond`."""
+        """Return `(samples, rows, columns, channels)`: each sample's part, padded in numpy's mode `beyond`, reduced."""
         samples = (image[box.place] for box in exemplar.boxes)
         padded = (np.pad(s, [(0, height - len(s)), (0, width - s.shape[1]), (0, 0)], beyond) for s in samples)  # type: ignore[call-overload]
         return np.stack([reduced_by(sample, cell) for sample in padded])
@@ -82,9 +82,10 @@ def _analysis(exemplar: ExemplarAtlas, progress: Progress) -> ExemplarStack:
 
 
 def _scattered(level: Level, shape: tuple[int, int], piece: float, random: np.random.Generator) -> Indices:
-    """Return the coarsest level's places: squares `piece` cells wide from all over the samples, in shifted rows.
+    """Return the coarsest level's places, a plane of `shape`: squares `piece` cells wide from all over the samples.
 
-    This stands for the levels that are coarser than the stack, at full jitter and with no correction.
+    The squares lie in shifted rows. This stands for the levels that are coarser than the stack, at full jitter and with
+    no correction.
     """
     grid = level.grid
     side = max(1, round(piece / grid.spacing))
