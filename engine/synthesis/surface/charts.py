@@ -79,7 +79,7 @@ class Charter:
         return Chart(faces, points[own] - points[own[0]].mean())
 
 
-def affines_of(local: ComplexPoints, places: Values) -> tuple[Vector, Vector, Vector]:
+def affines_of(local: ComplexPoints, places: Values) -> tuple[ComplexPoints, ComplexPoints, ComplexPoints]:
     """Return `origin`, `along` and `against` for each triangle, from its `(triangles, 3)` corners in two planes.
 
     The affine map `origin + along * z + against * conj(z)` takes its `local` corners to its `places`.
@@ -90,7 +90,7 @@ def affines_of(local: ComplexPoints, places: Values) -> tuple[Vector, Vector, Ve
     return places[:, 0] - along * local[:, 0] - against * local[:, 0].conj(), along, against
 
 
-def stretches_of(along: Vector, against: Vector) -> Vector:
+def stretches_of(along: ComplexPoints, against: ComplexPoints) -> Vector:
     """Return the worst factor by which each such affine map lengthens or shortens a vector. It is 1 if rigid."""
     most, least = np.abs(along) + np.abs(against), np.abs(along) - np.abs(against)
     return np.maximum(most, 1 / least.clip(1e-3))

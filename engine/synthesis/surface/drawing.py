@@ -15,6 +15,8 @@ from .halfedges import Surface
 from .layout import SurfaceLayout
 from .texels import TEXEL
 
+# An offset in height adds slopes that the normals lack. On a mesh, where patches meet at any angle, those are steep.
+_UNLEVELLED = "alpha", "height", "normal"
 _PIXELS_TO_A_TEXEL = 2  # Finer maps are shrunk to this first. More keeps more grain, and takes more taps.
 _MOST_POINTS = 2**22  # At which seams are looked for. More measures the steps of a vast surface better, and slowly.
 _CHUNK = 2**16  # Points for one thread at a time.
@@ -42,7 +44,8 @@ class SurfaceDrawing:
         for layout in layouts:
             whole, factor = layout.material.shape, min(1.0, _PIXELS_TO_A_TEXEL / layout.zoom / texel_size)
             shape = [max(min(8, n), round(factor * n)) for n in whole]
-            renderer = Renderer({role: resized(v, shape) for role, v in layout.material.items()}, wraps=layout.wraps)
+            maps = {role: resized(values, shape) for role, values in layout.material.items()}
+            renderer = Renderer(maps, wraps=layout.wraps, unlevelled=_UNLEVELLED)
             layer = _Layer(layout, renderer, (shape[0] / whole[0], shape[1] / whole[1]))
             if layout.levelling:
                 layer = layer._replace(renderer=self._levelled(layer, layout.levelling.scaled(factor, _LEAST_CELL)))

@@ -48,7 +48,7 @@ class _ChartImage(NamedTuple):
     """The chart's faces, with −1 for those that are folded under others."""
     places: ComplexPoints
     """`(faces, 3)`: their corners, as column + i row."""
-    affines: tuple[Vector, Vector, Vector]
+    affines: tuple[ComplexPoints, ComplexPoints, ComplexPoints]
     """What takes each face's plane to the image."""
     owners: Labels
     """For each pixel, an index into `faces`, or −1."""
@@ -210,9 +210,9 @@ def _reached(depths: Plane, places: ComplexPoints) -> Flags:
 def _read_painted(
     lapped: LappedPatches,
     faces: Indices,
-    origins: Vector,
-    alongs: Vector,
-    againsts: Vector,
+    origins: ComplexPoints,
+    alongs: ComplexPoints,
+    againsts: ComplexPoints,
     owners: Labels,
     guide: Image,
     shown: Image,
