@@ -15,6 +15,8 @@ from .coordinates import FIXED, NONE, CoordinateMap
 from .levelling import Leveller, Levelling, ToneOffsets, add_offsets
 from .sampler import composite, filter_for, rotate_normals, sample
 
+_UNLEVELLED = ("alpha",)  # An offset would show as a haze where there should be nothing.
+
 
 @dataclass(frozen=True)
 class Renderer:
@@ -25,8 +27,6 @@ class Renderer:
     """Whether they are flat-colour art, whose values must never be mixed."""
     wraps: bool = False
     """Whether they tile."""
-    unlevelled: tuple[str, ...] = ("alpha",)
-    """The roles whose tone stays. An offset in alpha would show as a haze where there should be nothing."""
     offsets: Mapping[str, ToneOffsets] = field(default_factory=dict)
     """The tone offsets of the maps that are levelled."""
 
@@ -79,7 +79,7 @@ class Renderer:
     @property
     def _roles(self) -> list[str]:
         """Return the roles whose tone may be levelled."""
-        return [role for role in self.maps if role not in self.unlevelled]
+        return [role for role in self.maps if role not in _UNLEVELLED]
 
     def _with_steps(self, ours: CoordinateMap, steps: dict[str, Table], weights: Vector, levelling: Levelling) -> Self:
         """Return a renderer whose offsets make these steps, which were measured in the result's frame."""

@@ -15,8 +15,6 @@ from .halfedges import Surface
 from .layout import SurfaceLayout
 from .texels import TEXEL
 
-# An offset in height adds slopes that the normals lack. On a mesh, where patches meet at any angle, those are steep.
-_UNLEVELLED = "alpha", "height", "normal"
 _PIXELS_TO_A_TEXEL = 2  # Finer maps are shrunk to this first. More keeps more grain, and takes more taps.
 _MOST_POINTS = 2**22  # At which seams are looked for. More measures the steps of a vast surface better, and slowly.
 _CHUNK = 2**16  # Points for one thread at a time.
@@ -44,10 +42,11 @@ class SurfaceDrawing:
         for layout in layouts:
             whole, factor = layout.material.shape, min(1.0, _PIXELS_TO_A_TEXEL / layout.zoom / texel_size)
             shape = [max(min(8, n), round(factor * n)) for n in whole]
-            maps = {role: resized(values, shape) for role, values in layout.material.items()}
-            renderer = Renderer(maps, wraps=layout.wraps, unlevelled=_UNLEVELLED)
+            renderer = Renderer({role: resized(v, shape) for role, v in layout.material.items()}, wraps=layout.wraps)
             layer = _Layer(layout, renderer, (shape[0] / whole[0], shape[1] / whole[1]))
-            if layout.levelling:
+            # An offset in height adds slopes that the normals lack, and on a mesh they can be steep. Maps must move
+            # together, so a material that has both is only feathered.
+            if layout.levelling and not {"height", "normal"} <= set(layout.material):
                 layer = layer._replace(renderer=self._levelled(layer, layout.levelling.scaled(factor, _LEAST_CELL)))
             self._layers.append(layer)
 
